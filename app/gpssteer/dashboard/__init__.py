@@ -1,0 +1,1 @@
+"""The operator's page: static files on the public API."""

@@ -1,0 +1,1 @@
+"""Clock models, weights and the composite."""

@@ -1,0 +1,1 @@
+"""File readers: bytes in, records out."""

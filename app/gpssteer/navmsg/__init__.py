@@ -1,0 +1,1 @@
+"""The UTC parameters of the navigation message, and their frames."""

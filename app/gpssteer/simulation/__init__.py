@@ -1,0 +1,1 @@
+"""Plants, replay and scores, on the cycle that the service runs."""

@@ -1,0 +1,1 @@
+"""The gate, the estimator, the laws, the limit and the ledger."""

@@ -1,0 +1,22 @@
+"""One measurement of GPS time against UTC."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+# Half a second or more can only be leap seconds that were left in.
+MAX_OFFSET_NS = 5e8
+# Bounds far past any clock, which keep the estimator's squares finite.
+MAX_RATE_NS_PER_DAY = 1e9
+MAX_SIGMA = 1e9
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """GPS − UTC − leap seconds = a0 + a1·(t − epoch). Positive: GPS is ahead."""
+
+    epoch: datetime
+    a0_ns: float
+    a1_ns_per_day: float | None = None
+    sigma_ns: float | None = None
+    sigma_ns_per_day: float | None = None
+    leap_seconds: int | None = None

@@ -1,0 +1,1 @@
+"""MJD, GPS weeks and the leap table."""

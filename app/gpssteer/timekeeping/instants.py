@@ -1,0 +1,51 @@
+"""UTC instants. Every `datetime` in gpssteer is zone-aware UTC, and a day is 86,400 s of it."""
+
+import math
+from datetime import UTC, datetime, timedelta
+
+from gpssteer.errors import InvalidInput
+
+DAY = timedelta(days=1)
+SECONDS_PER_DAY = 86_400
+MJD_EPOCH = datetime(1858, 11, 17, tzinfo=UTC)
+GPS_EPOCH = datetime(1980, 1, 6, tzinfo=UTC)
+# Far enough for any exercise, and near enough that date arithmetic cannot overflow.
+LATEST = datetime(2200, 1, 1, tzinfo=UTC)
+
+
+def days_between(start: datetime, end: datetime) -> float:
+    return (end - start).total_seconds() / SECONDS_PER_DAY
+
+
+def to_mjd(moment: datetime) -> float:
+    return days_between(MJD_EPOCH, moment)
+
+
+def from_mjd(mjd: float) -> datetime:
+    """To the millisecond: a float MJD is good to 1 µs only, and must equal its ISO spelling."""
+    if not (math.isfinite(mjd) and to_mjd(GPS_EPOCH) <= mjd < to_mjd(LATEST)):
+        raise InvalidInput(
+            f"MJD {mjd:g} is outside GPS time; give one from 44244 (1980-01-06) to {to_mjd(LATEST) - 1:.0f}"
+        )
+    return MJD_EPOCH + timedelta(milliseconds=round(mjd * SECONDS_PER_DAY * 1000))
+
+
+def in_gps_era(moment: datetime) -> datetime:
+    """The same instant in UTC, refused if GPS time does not reach it."""
+    if not GPS_EPOCH <= moment < LATEST:
+        raise InvalidInput(f"{moment.isoformat()} is outside GPS time; give a time from 1980-01-06 to 2199")
+    return moment.astimezone(UTC)
+
+
+def parse_utc(text: str) -> datetime:
+    """An ISO 8601 date or time, as typed in a file or a command: with no zone, it is UTC."""
+    try:
+        moment = datetime.fromisoformat(text.strip().upper())
+    except ValueError:
+        raise InvalidInput(f"{text[:40]!r} is not a time; write it like 2026-07-29T00:00:00Z") from None
+    return in_gps_era(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
+
+
+def stamp(moment: datetime) -> str:
+    """RFC 3339, in UTC."""
+    return moment.astimezone(UTC).isoformat().replace("+00:00", "Z")
