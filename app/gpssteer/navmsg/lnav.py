@@ -1,0 +1,136 @@
+"""LNAV subframe 4, page 18: ten words of 24 data bits and 6 parity bits."""
+
+from collections.abc import Mapping, Sequence
+from enum import StrEnum
+
+from gpssteer.errors import InvalidInput
+from gpssteer.navmsg.layout import Field, Fields, Fixed, Layout
+
+LAYOUT = Layout(
+    "LNAV subframe 4 page 18",
+    Fixed("preamble", 8, 0x8B),
+    Field("tlm_message", 14, default=0),
+    Field("tlm_bit23", 1, default=0),
+    Field("tlm_bit24", 1, default=0),
+    Field("tow_count", 17, default=89, valid=(0, 100_799)),  # 89: the week's first page 18
+    Field("alert", 1, default=0),
+    Field("anti_spoof", 1, default=1),
+    Fixed("subframe", 3, 4),
+    Fixed("solved bits of word 2", 2, None),
+    Fixed("data ID", 2, 1),
+    Fixed("SV ID", 6, 56),
+    Field("alpha", 8, signed=True, default=0, count=4),
+    Field("beta", 8, signed=True, default=0, count=4),
+    Field("A1", 24, signed=True),
+    Field("A0", 32, signed=True),
+    Field("tot", 8, valid=(0, 147)),
+    Field("WNt", 8),
+    Field("dtLS", 8, signed=True),
+    Field("WNLSF", 8),
+    Field("DN", 8, valid=(1, 7)),
+    Field("dtLSF", 8, signed=True),
+    Field("word10_reserved14", 14, default=0x2AAA),
+    Fixed("solved bits of word 10", 2, None),
+)
+UTC_FIELDS = ("A0", "A1", "tot", "WNt", "dtLS", "WNLSF", "DN", "dtLSF")
+WORDS = 10
+
+_CYCLE_S = 750
+_PAGE_START_S = 528
+_SUBFRAME_S = 6
+_COUNTS_PER_WEEK = 100_800
+_DATA = 0xFFFFFF
+_WORD = 0x3FFFFFFF
+# For bits 25 to 30: which of the last word's bits 29 and 30, and which data bits, are summed.
+_PARITY = (
+    (29, (1, 2, 3, 5, 6, 10, 11, 12, 13, 14, 17, 18, 20, 23)),
+    (30, (2, 3, 4, 6, 7, 11, 12, 13, 14, 15, 18, 19, 21, 24)),
+    (29, (1, 3, 4, 5, 7, 8, 12, 13, 14, 15, 16, 19, 20, 22)),
+    (30, (2, 4, 5, 6, 8, 9, 13, 14, 15, 16, 17, 20, 21, 23)),
+    (30, (1, 3, 5, 6, 7, 9, 10, 14, 15, 16, 17, 18, 21, 22, 24)),
+    (29, (3, 5, 6, 8, 9, 10, 11, 13, 15, 19, 22, 23, 24)),
+)
+
+
+class Convention(StrEnum):
+    """What a receiver has undone, in the words that follow one which ends in 1."""
+
+    AS_TRANSMITTED = "as_transmitted"
+    DATA_UPRIGHT = "data_upright_parity_as_transmitted"
+    ALL_UPRIGHT = "all_30_bits_xor_D30star"
+
+
+_UNDONE = {Convention.AS_TRANSMITTED: 0, Convention.DATA_UPRIGHT: _DATA << 6, Convention.ALL_UPRIGHT: _WORD}
+
+
+def _parity_table(data_bits: range) -> list[int]:
+    """What each value of some adjacent data bits adds to the parity, which is linear in them."""
+    table = [0]
+    for bit in reversed(data_bits):
+        added = sum(32 >> row for row, (_, summed) in enumerate(_PARITY) if bit in summed)
+        table += [parity ^ added for parity in table]
+    return table
+
+
+_FROM_HIGH, _FROM_LOW = _parity_table(range(1, 13)), _parity_table(range(13, 25))
+_FROM_TAIL = [
+    sum(32 >> row for row, (previous, _) in enumerate(_PARITY) if tail >> 30 - previous & 1)
+    for tail in range(4)
+]
+
+
+def parity(data: int, previous_word: int) -> int:
+    """The six parity bits of 24 upright data bits, after `previous_word` as it was sent."""
+    return _FROM_HIGH[data >> 12] ^ _FROM_LOW[data & 0xFFF] ^ _FROM_TAIL[previous_word & 3]
+
+
+def encode(fields: Mapping[str, object]) -> list[int]:
+    """Ten 30-bit words, as transmitted."""
+    bits, words, word = LAYOUT.pack(fields), [], 0
+    for shift in range(24 * (WORDS - 1), -1, -24):
+        data = bits >> shift & _DATA
+        if len(words) in (1, 9):
+            while parity(data, word) & 3:  # the two solved bits make these words end in 00
+                data += 1
+        word = (data ^ _DATA if word & 1 else data) << 6 | parity(data, word)
+        words.append(word)
+    return words
+
+
+def decode(words: Sequence[int]) -> tuple[Fields, Convention]:
+    """The fields of ten words logged in any of the three conventions. Bits above the 30 are padding."""
+    if len(words) != WORDS:
+        raise InvalidInput(f"an LNAV subframe has ten words, not {len(words)}; give all ten", field="lnav")
+    readings = {convention: _read(words, undone) for convention, undone in _UNDONE.items()}
+    convention = min(readings, key=lambda each: len(readings[each][1]))
+    bits, failed = readings[convention]
+    if failed:
+        raise InvalidInput(
+            f"word {failed[0]} fails its parity check; it was received or copied wrongly", field="lnav"
+        )
+    return LAYOUT.unpack(bits), convention
+
+
+def received_utc_fields(words: Sequence[int]) -> dict[str, int] | None:
+    """What a receiver takes from words on air; None if their parity fails."""
+    bits, failed = _read(words, 0)
+    return None if failed else LAYOUT.integers(bits, UTC_FIELDS)
+
+
+def _read(words: Sequence[int], undone: int) -> tuple[int, list[int]]:
+    """The 240 data bits, and the numbers of the words that fail parity."""
+    bits, failed, previous = 0, [], 0
+    for number, logged in enumerate(words, 1):
+        sent = (logged ^ undone if previous & 1 else logged) & _WORD
+        data = sent >> 6 ^ _DATA if previous & 1 else sent >> 6
+        if sent & 63 != parity(data, previous):
+            failed.append(number)
+        bits, previous = bits << 24 | data, sent
+    return bits, failed
+
+
+def next_tow_count(second_of_week: float) -> int:
+    """`tow_count` of the first page 18 that starts at or after a GPS second. The cycle restarts weekly."""
+    cycles = int(-((_PAGE_START_S - second_of_week) // _CYCLE_S))
+    count = (cycles * _CYCLE_S + _PAGE_START_S) // _SUBFRAME_S + 1
+    return count if count < _COUNTS_PER_WEEK else _PAGE_START_S // _SUBFRAME_S + 1

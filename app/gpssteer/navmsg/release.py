@@ -1,0 +1,59 @@
+"""The release guard: no set leaves until its own frame, read as a receiver reads it, says what we meant."""
+
+import math
+from collections.abc import Mapping
+
+from gpssteer.errors import GpssteerError, InvalidInput
+from gpssteer.navmsg import lnav
+from gpssteer.navmsg.receiver import LNAV, Scales, Signal
+from gpssteer.navmsg.utc import Line, UtcParameters, quantised
+from gpssteer.timekeeping.gpstime import gps_seconds
+from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY
+from gpssteer.timekeeping.leaps import LeapTable
+
+_MAX_TOT_LEAD_S = 4 * SECONDS_PER_DAY
+
+
+class ReleaseRefused(GpssteerError):
+    """UTC parameters that must not be broadcast."""
+
+
+def release(line: Line, leaps: LeapTable) -> UtcParameters:
+    """The LNAV set for a line, once it has passed the guard."""
+    if not math.isfinite(line.offset_ns * line.offset_ns + line.rate_ns_per_day * line.rate_ns_per_day):
+        raise ReleaseRefused("the predicted offset is out of all range; review the latest reports")
+    if not math.isfinite(line.sigma_ns):
+        raise ReleaseRefused("the prediction has no finite uncertainty; review the latest reports")
+    parameters = quantised(line, leaps)
+    try:
+        words = lnav.encode(parameters.raw)
+    except InvalidInput as error:
+        raise ReleaseRefused(f"{error}; review the latest reports", field=error.field) from None
+    received = lnav.received_utc_fields(words)
+    if received is None:
+        raise ReleaseRefused("our own frame fails its parity check; report this as a fault in gpssteer")
+    guard(received, LNAV, line, leaps)
+    return parameters
+
+
+def guard(received: Mapping[str, int], scales: Scales, line: Line, leaps: LeapTable) -> None:
+    """Refuse decoded fields that would mislead a receiver at either end of the line's day."""
+    start_s = gps_seconds(line.start, leaps)
+    signal = Signal.read(received, scales, start_s)
+    if not 0 < signal.tot_gps_s - start_s <= _MAX_TOT_LEAD_S:
+        raise ReleaseRefused(
+            f"the frame's reference time is {(signal.tot_gps_s - start_s) / SECONDS_PER_DAY:+.1f} days from "
+            "now, not in the coming days; report this as a fault in gpssteer"
+        )
+    # Half a unit of each rounding, and the second by which a leap changes the day's length.
+    rounding_ns = 0.501e9 * (scales.a0_s + scales.a1_s_per_s * SECONDS_PER_DAY / 2)
+    allowed_ns = rounding_ns + 1.001 * abs(line.rate_ns_per_day) / SECONDS_PER_DAY
+    for days, moment in enumerate((line.start, line.start + DAY)):
+        gps_s = gps_seconds(moment, leaps)
+        error_ns = signal.offset_ns(gps_s) - line.offset_ns - days * line.rate_ns_per_day
+        error_s = signal.leap_seconds(gps_s) - leaps.gps_minus_utc_s(moment)
+        if error_s or abs(error_ns) > allowed_ns:
+            raise ReleaseRefused(
+                f"a receiver would be {error_s:+d} s {error_ns:+.1f} ns from the estimate; "
+                "report this as a fault in gpssteer"
+            )

@@ -1,0 +1,184 @@
+"""The leap table: when TAI − UTC changed or will change, and until when that is known."""
+
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, time
+from functools import cache
+from importlib import resources
+from itertools import pairwise
+
+from gpssteer.errors import Conflict, InvalidInput, NotFound
+from gpssteer.timekeeping.instants import DAY, stamp
+
+TAI_MINUS_GPS_S = 19
+MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+
+
+@dataclass(frozen=True, slots=True)
+class Leap:
+    """TAI − UTC from `effective` on. That is the midnight after the added or dropped second."""
+
+    effective: datetime
+    tai_minus_utc: int
+
+    def __str__(self) -> str:
+        return f"TAI − UTC = {self.tai_minus_utc} s from {self.effective:%Y-%m-%d}"
+
+
+# Not a leap second, but where every list starts: UTC has kept whole seconds from TAI since then.
+FIRST_LEAP = Leap(datetime(1972, 1, 1, tzinfo=UTC), 10)
+
+
+def check_follows(before: Leap, leap: Leap, *, line: int | None = None) -> None:
+    """Refuse a leap that cannot be the next one after `before`."""
+    effective = leap.effective.astimezone(UTC)
+    if effective.day != 1 or effective.time() != time():
+        raise InvalidInput(
+            f"a leap second cannot take effect at {stamp(effective)}; give the midnight UTC that follows "
+            "it, on the first of a month, like 2017-01-01T00:00:00Z",
+            field="effective",
+            line=line,
+        )
+    if effective <= before.effective:
+        raise InvalidInput(
+            f"{leap} is not later than {before}; give each leap once, oldest first",
+            field="effective",
+            line=line,
+        )
+    if abs(leap.tai_minus_utc - before.tai_minus_utc) != 1:
+        raise InvalidInput(
+            f"{leap} cannot follow {before}; a leap changes it by one second, "
+            f"to {before.tai_minus_utc + 1} or {before.tai_minus_utc - 1}",
+            field="tai_minus_utc",
+            line=line,
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class LeapTable:
+    """Leaps, oldest first. From `expires` on there may be one that the table lacks."""
+
+    leaps: tuple[Leap, ...]
+    expires: datetime | None
+    _effective: tuple[datetime, ...] = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if not self.leaps:
+            raise InvalidInput("the list holds no leap seconds; fetch it again")
+        for before, leap in pairwise(self.leaps):
+            check_follows(before, leap)
+        object.__setattr__(self, "_effective", tuple(leap.effective for leap in self.leaps))
+
+    def last_leap(self, moment: datetime) -> Leap:
+        """The entry in force at `moment`."""
+        index = bisect_right(self._effective, moment)
+        if index == 0:
+            raise InvalidInput(f"the leap table starts at {stamp(self._effective[0])}; give a later time")
+        return self.leaps[index - 1]
+
+    def next_leap(self, moment: datetime) -> Leap | None:
+        index = bisect_right(self._effective, moment)
+        return self.leaps[index] if index < len(self.leaps) else None
+
+    def gps_minus_utc_s(self, moment: datetime) -> int:
+        """n: the leap seconds since 1980-01-06."""
+        return self.last_leap(moment).tai_minus_utc - TAI_MINUS_GPS_S
+
+    def vouches_for(self, moment: datetime) -> bool:
+        """Whether every leap up to `moment` is known to be in the table."""
+        return self.expires is not None and moment < self.expires
+
+
+@cache
+def packaged_table() -> LeapTable:
+    """The table of the installed tzdata package."""
+    text = resources.files("tzdata").joinpath("zoneinfo/leapseconds").read_text(encoding="utf-8")
+    leaps, expires = [FIRST_LEAP], None
+    for line in text.splitlines():
+        match line.split():
+            case ["Leap", year, month, day, _, sign, _]:
+                last_day = datetime(int(year), MONTHS.index(month.upper()) + 1, int(day), tzinfo=UTC)
+                leaps.append(Leap(last_day + DAY, leaps[-1].tai_minus_utc + int(f"{sign}1")))
+            case ["#expires", posix_seconds, *_]:
+                expires = datetime.fromtimestamp(int(posix_seconds), UTC)
+    return LeapTable(tuple(leaps), expires)
+
+
+def merged(current: LeapTable, offered: LeapTable, now: datetime | None = None) -> LeapTable:
+    """`current` with what a published list adds to it: later leaps, a later expiry, or nothing.
+
+    With `now`, a leap still to come may be added before `current` expires, as it may by announcement.
+    """
+    if offered.leaps[0].effective > current.leaps[0].effective:
+        raise InvalidInput(
+            f"the list is truncated: it starts on {offered.leaps[0].effective:%Y-%m-%d}, not "
+            f"{current.leaps[0].effective:%Y-%m-%d}; fetch the whole list"
+        )
+    for ours, theirs in zip(current.leaps, offered.leaps, strict=False):
+        if ours != theirs:
+            raise Conflict(
+                f"the list contradicts the leap table: it has {theirs} where the table has {ours}; "
+                "fetch it again from the IERS, or withdraw the table's leap if that is the wrong one"
+            )
+    if offered.expires and current.expires and offered.expires < current.expires:
+        raise Conflict(
+            f"the list is older than the leap table: it expires on {offered.expires:%Y-%m-%d}, and the table "
+            f"on {current.expires:%Y-%m-%d}; keep the table, or fetch the newest list"
+        )
+    for lacking in current.leaps[len(offered.leaps) :]:
+        _check_may_lack(offered, lacking, now)
+    for new in offered.leaps[len(current.leaps) :]:
+        if current.vouches_for(new.effective) and (now is None or new.effective <= now):
+            raise Conflict(
+                f"the list contradicts the leap table: it has {new}, when the table knows that there was "
+                "no leap; fetch it again from the IERS"
+            )
+    return LeapTable(max(current.leaps, offered.leaps, key=len), offered.expires or current.expires)
+
+
+def _check_may_lack(offered: LeapTable, lacking: Leap, now: datetime | None) -> None:
+    """A list may be silent only on a leap that was announced for after the time that it covers."""
+    to_come = now is not None and now < lacking.effective
+    if offered.vouches_for(lacking.effective) and to_come:
+        raise Conflict(
+            f"the list contradicts the leap table: it lacks the announced {lacking}; "
+            "fetch the newest list, or withdraw that leap if it is wrong"
+        )
+    if offered.vouches_for(lacking.effective) or (offered.expires is None and not to_come):
+        raise Conflict(
+            f"the list is older than the leap table, or truncated: it lacks {lacking}; fetch the newest list"
+        )
+
+
+def with_leap(table: LeapTable, leap: Leap, now: datetime) -> LeapTable:
+    """The table with one leap announced; an equal table if it has that leap already."""
+    if leap in table.leaps:
+        return table
+    last = table.leaps[-1]
+    if leap.effective <= last.effective:
+        cure = "withdraw that one first" if now < last.effective else "only a later leap can be added"
+        raise Conflict(
+            f"{leap} contradicts the leap table, which ends with {last}; {cure}", field="effective"
+        )
+    check_follows(last, leap)
+    # A leap that was missed while the table was out of date must still be repairable.
+    if leap.effective <= now and table.vouches_for(leap.effective):
+        raise Conflict(
+            f"{leap.effective:%Y-%m-%d} is past, and the leap table knows that it had no leap; "
+            "give a date that is still to come",
+            field="effective",
+        )
+    return LeapTable((*table.leaps, leap), table.expires)
+
+
+def without_leap(table: LeapTable, effective: datetime, now: datetime) -> LeapTable:
+    """The table with its last leap withdrawn, which must be at `effective` and still to come."""
+    if all(leap.effective != effective for leap in table.leaps):
+        raise NotFound(f"no leap takes effect at {stamp(effective)}; see the leap table for the dates")
+    if effective <= now:
+        raise Conflict(
+            f"the leap of {effective:%Y-%m-%d} has happened; only one still to come can be withdrawn"
+        )
+    if effective != table.leaps[-1].effective:
+        raise Conflict(f"{table.leaps[-1]} builds on that leap; withdraw the later one first")
+    return LeapTable(table.leaps[:-1], table.expires)
