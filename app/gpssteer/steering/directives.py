@@ -1,0 +1,44 @@
+"""A directive: what it advises, and where it stands.
+
+proposed ─▶ issued ─▶ applied
+    └──────────┴────▶ rejected, superseded or expired ─▶ applied, if the MCS entered it all the same
+"""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TYPE_CHECKING, Literal
+
+from gpssteer.steering.ledger import Steer
+
+if TYPE_CHECKING:
+    from gpssteer.steering.outlook import Outlook
+
+DirectiveStatus = Literal["proposed", "issued", "applied", "rejected", "superseded", "expired"]
+OPEN: tuple[DirectiveStatus, ...] = ("proposed", "issued")
+MANUAL = "manual"  # in place of a law's name
+
+
+@dataclass(frozen=True, slots=True)
+class Advice:
+    law: str
+    steer: Steer
+    reason: str
+    limited: bool = False
+    hold: bool = False  # zero for want of reports, not by the law's choice
+    outlook: "Outlook | None" = None  # the Kalman estimate when it was given
+    law_offset_ns: float | None = None  # what the law worked from: the same, or the means
+    law_rate_ns_per_day: float | None = None
+    parabola_starts_at: datetime | None = None
+    parabola_ends_at: datetime | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """What the cycle needs to know of the newest directive."""
+
+    status: DirectiveStatus
+    steer: Steer
+    issued_at: datetime
+    expires_at: datetime
+    limited: bool = False
+    manual: bool = False

@@ -1,0 +1,58 @@
+"""Pass reports through the gate and the estimator, in order of epoch."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Literal
+
+from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.ledger import Ledger
+from gpssteer.steering.reports import Report
+from gpssteer.steering.tracker import Tracker
+from gpssteer.timekeeping.leaps import LeapTable
+
+Decision = Literal["accept", "reject"]
+ReportStatus = Literal["accepted", "quarantined", "rejected"]
+
+
+@dataclass(frozen=True, slots=True)
+class Ruling:
+    """What became of the report of one epoch. An accepted one has the free-running estimate after it."""
+
+    epoch: datetime
+    status: ReportStatus
+    note: str | None = None
+    estimate: Estimate | None = None
+    step: bool = False
+
+
+def free_running(report: Report, ledger: Ledger) -> Report:
+    """What would have been measured had nobody steered."""
+    phase_ns, rate_ns_per_day = ledger.added_before(report.epoch)
+    if not (phase_ns or rate_ns_per_day):
+        return report
+    a1 = None if report.a1_ns_per_day is None else report.a1_ns_per_day - rate_ns_per_day
+    return replace(report, a0_ns=report.a0_ns - phase_ns, a1_ns_per_day=a1)
+
+
+def screen(report: Report, review: Decision | None, leaps: LeapTable) -> Ruling | None:
+    """The ruling on a report that is turned away whatever its value, from any source; else None."""
+    if review == "reject":
+        return Ruling(report.epoch, "rejected")
+    if report.leap_seconds is not None and review is None:
+        leap_seconds = leaps.gps_minus_utc_s(report.epoch)
+        if report.leap_seconds != leap_seconds:
+            note = f"It counts {report.leap_seconds} leap seconds, but the leap table has {leap_seconds} then"
+            return Ruling(report.epoch, "quarantined", note)
+    return None
+
+
+def judge(
+    tracker: Tracker, report: Report, review: Decision | None, ledger: Ledger, leaps: LeapTable
+) -> list[Ruling]:
+    """Rule on the next report, last in the list, and again on earlier ones that it shows to be a step."""
+    if turned_away := screen(report, review, leaps):
+        return [turned_away]
+    return [
+        Ruling(it.epoch, "accepted" if it.estimate else "quarantined", it.note, it.estimate, it.step)
+        for it in tracker.add(free_running(report, ledger), vouched=review == "accept")
+    ]

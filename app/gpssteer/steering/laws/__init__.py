@@ -1,0 +1,51 @@
+"""Steering laws. Each public module here is one law, named after the file, and defines `LAW`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import TYPE_CHECKING
+
+from gpssteer.steering.ledger import Steer
+
+if TYPE_CHECKING:
+    from gpssteer.steering.policy import Policy
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    """GPS − UTC now, with the steering applied so far."""
+
+    now: datetime
+    offset_ns: float
+    rate_ns_per_day: float
+    clock_drift_ns_per_day2: float = 0.0  # the clock's own; a new directive ends any drift of ours
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    """What a law wants, before the limit. `reason` is one sentence for an operator, with no full stop."""
+
+    steer: Steer
+    reason: str
+    parabola_starts_at: datetime | None = None
+    parabola_ends_at: datetime | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Law:
+    demand: Callable[[View, "Policy"], Demand]
+    uses_means: bool  # the paper's five-day means, rather than the Kalman estimate
+
+
+@cache
+def law_names() -> list[str]:
+    return sorted(module.name for module in iter_modules(__path__) if not module.name.startswith("_"))
+
+
+@cache
+def law_named(name: str) -> Law:
+    law: Law = import_module(f"{__name__}.{name}").LAW
+    return law

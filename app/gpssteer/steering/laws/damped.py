@@ -1,0 +1,21 @@
+"""The paper's critically damped oscillator: the offset follows (K1 + K2·t)·e^(−λt)."""
+
+from gpssteer.steering.laws import Demand, Law, View
+from gpssteer.steering.ledger import Steer
+from gpssteer.steering.policy import Policy
+from gpssteer.steering.words import offset_in_words
+
+
+def _demand(view: View, policy: Policy) -> Demand:
+    per_day = 1 / policy.damped_time_constant_days
+    drift = -(per_day**2) * view.offset_ns - 2 * per_day * view.rate_ns_per_day
+    action = "slow GPS time" if drift < 0 else "speed GPS time up" if drift > 0 else "leave the rate alone"
+    return Demand(
+        Steer(drift_ns_per_day2=drift),
+        f"On {policy.mean_days:g}-day means {offset_in_words(view.offset_ns, view.rate_ns_per_day)}, "
+        f"so {action} to bring the offset to rest at zero "
+        f"(time constant {policy.damped_time_constant_days:g} days)",
+    )
+
+
+LAW = Law(_demand, uses_means=True)

@@ -1,0 +1,117 @@
+"""The paper's limit: in any sliding 24 hours, |steps| + ∫|drift| ≤ 1e-13 = 8.64 ns/day.
+
+A window is open at its start and closed at its end, so steps exactly a day apart never share one.
+"""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+
+from gpssteer.steering.ledger import Entry, Ledger, Steer
+from gpssteer.timekeeping.instants import DAY, days_between
+
+PAPER_LIMIT_NS_PER_DAY = 8.64
+# Advice has six decimals, so that what an operator reads is exactly what the ledger records.
+DECIMALS = 6
+_ROUNDING_NS_PER_DAY = 1e-9
+
+
+class Usage:
+    """The running total of |steps| + ∫|drift| over a run of ledger entries, in ns/day."""
+
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        self._entries = entries
+        self._times = [entry.applied_at for entry in entries]
+        self._totals_before = [0.0]
+        for count, at in enumerate(self._times[1:], start=1):
+            self._totals_before.append(self._total(count, at))
+        # The total is a straight line between these times.
+        self.corners = [*self._times, *(at + DAY for at in self._times)]
+
+    def _total(self, count: int, at: datetime) -> float:
+        if not count:
+            return 0.0
+        entry = self._entries[count - 1]
+        drifted = abs(entry.steer.drift_ns_per_day2) * min(days_between(entry.applied_at, at), 1.0)
+        return self._totals_before[count - 1] + abs(entry.steer.frequency_step_ns_per_day) + drifted
+
+    def through(self, at: datetime) -> float:
+        return self._total(bisect_right(self._times, at), at)
+
+    def before(self, at: datetime) -> float:
+        return self._total(bisect_left(self._times, at), at)
+
+    def in_day_to(self, end: datetime) -> float:
+        """The use of the limit in the 24 hours that end at `end`."""
+        return self.through(end) - self.through(end - DAY)
+
+    def peak(self, first_end: datetime, last_end: datetime) -> float:
+        """The largest use in any 24 hours that end between these times."""
+        ends = {first_end, last_end, *self.corners, *(corner + DAY for corner in self.corners)}
+        uses = [self.in_day_to(end) for end in ends if first_end <= end <= last_end]
+        just_before = [
+            self.before(end) - self.before(end - DAY) for end in ends if first_end < end <= last_end
+        ]
+        return max(uses + just_before)
+
+
+def exceeds(use_ns_per_day: float, limit_ns_per_day: float) -> bool:
+    return use_ns_per_day > limit_ns_per_day + _ROUNDING_NS_PER_DAY
+
+
+def _worst_windows(ledger: Ledger, earliest: datetime, latest: datetime) -> Iterator[tuple[float, float]]:
+    """Each window that could bind a new directive: (use by the ledger, days of the new drift inside it).
+
+    Use is piecewise linear in the time of application and in the window's start, so corners suffice.
+    """
+    usage = Usage(ledger.since(earliest - DAY))
+    _, drift_end = ledger.running_drift(earliest)
+    for applied_at in {earliest, latest, min(drift_end or latest, latest)}:
+        total, day_before = usage.through(applied_at), applied_at - DAY
+        yield total - usage.through(day_before), 0.0
+        for start in (applied_at, *usage.corners):
+            if day_before < start <= applied_at:
+                yield total - usage.before(start), days_between(day_before, start)
+    for start in usage.corners:
+        if earliest < start + DAY <= latest:
+            yield usage.before(start + DAY) - usage.before(start), 0.0
+
+
+def share_that_fits(
+    steer: Steer, ledger: Ledger, limit_ns_per_day: float, earliest: datetime, latest: datetime
+) -> float:
+    """How much of `steer`, from 0 to 1, keeps the limit whenever it is entered between these times."""
+    share = 1.0
+    if steer.effort_ns_per_day:
+        for used, drift_days in _worst_windows(ledger, earliest, latest):
+            wanted = abs(steer.frequency_step_ns_per_day) + abs(steer.drift_ns_per_day2) * drift_days
+            if exceeds(used + wanted, limit_ns_per_day):
+                room = limit_ns_per_day - used
+                share = min(share, room / wanted if room > 0 else 0.0)
+    return share
+
+
+def trimmed(demand: Steer, ledger: Ledger, limit_ns_per_day: float, now: datetime) -> tuple[Steer, bool]:
+    """The demand, cut until it is safe to enter at any time in the coming day; and whether it was cut."""
+    parts = [
+        round(demand.frequency_step_ns_per_day, DECIMALS) + 0.0,  # adding zero turns −0.0 into 0.0
+        round(demand.drift_ns_per_day2, DECIMALS) + 0.0,
+    ]
+    share = share_that_fits(Steer(*parts), ledger, limit_ns_per_day, now, now + DAY)
+    if share < 1:
+        parts = [math.trunc(round(part * share * 10**DECIMALS, 4)) / 10**DECIMALS for part in parts]
+    return Steer(*parts), share < 1
+
+
+def safe_until(steer: Steer, ledger: Ledger, limit_ns_per_day: float, now: datetime) -> datetime | None:
+    """How late, up to a day from now, `steer` can be entered whole. None if not even for a second.
+
+    While an earlier drift runs it uses up the limit, so what fits now may not fit in some hours.
+    """
+
+    def too_late(seconds: int) -> bool:
+        return share_that_fits(steer, ledger, limit_ns_per_day, now, now + timedelta(seconds=seconds)) < 1
+
+    safe_seconds = bisect_left(range(1, DAY // timedelta(seconds=1) + 1), True, key=too_late)
+    return now + timedelta(seconds=safe_seconds) if safe_seconds else None
