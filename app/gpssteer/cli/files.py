@@ -1,0 +1,100 @@
+"""What the commands that read a file share: their options, the reading, and saying what was understood."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gpssteer.errors import GpssteerError, InvalidInput
+
+if TYPE_CHECKING:
+    from gpssteer.formats.records import ReportFile
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="When the file leaves it open")
+
+
+FileArgument = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A record of GPS − UTC in any known format; - reads stdin.")
+]
+FormatOption = Annotated[
+    str | None,
+    _option("--format", "NAME", "tempo2, csv, tsv, columns, xlsx, json, jsonl, usno-tracks, cggtts."),
+]
+SignOption = Annotated[str | None, _option("--sign", "gps-utc|utc-gps", "Which way round the values are.")]
+UnitOption = Annotated[str | None, _option("--unit", "s|ms|us|ns|ps", "The unit of the values.")]
+DateOrderOption = Annotated[str | None, _option("--date-order", "dmy|mdy", "How to read 01/02/2026.")]
+DecimalOption = Annotated[str | None, _option("--decimal", "point|comma", "How to read 1,234.")]
+ColumnOption = Annotated[str | None, _option("--column", "HEADING", "The column that has the offsets.")]
+SheetOption = Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")]
+SignalOption = Annotated[str | None, _option("--signal", "CODE", "The CGGTTS signal, such as L1C.")]
+SourceOption = Annotated[str | None, _option("--source", "NAME", "Whose rows, if a table has several.")]
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's content, or standard input's for "-"."""
+    from gpssteer.formats.text import MAX_BYTES, too_large
+
+    try:
+        if str(path) == "-":
+            data = sys.stdin.buffer.read(MAX_BYTES + 1)
+        elif path.stat().st_size > MAX_BYTES:
+            raise too_large()
+        else:
+            with path.open("rb") as file:
+                data = file.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise InvalidInput(f"there is no file {str(path)!r}; check the path") from None
+    except IsADirectoryError:
+        raise InvalidInput(f"{str(path)!r} is a folder; name a file in it") from None
+    except OSError as error:
+        raise InvalidInput(f"cannot read {str(path)!r}: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise too_large()
+    return data
+
+
+def load_reports(
+    path: Path,
+    format: str | None = None,
+    sign: str | None = None,
+    unit: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    column: str | None = None,
+    sheet: str | None = None,
+    signal: str | None = None,
+    source: str | None = None,
+) -> "ReportFile":
+    from gpssteer.formats.detect import read_reports
+    from gpssteer.formats.options import ReadOptions
+
+    options = ReadOptions(format, sign, unit, date_order, decimal, column, sheet, signal, source)
+    data = read_bytes(path)
+    try:
+        return read_reports(data, options)
+    except GpssteerError as error:
+        raise type(error)(f"{printable(path.name)}: {error}", field=error.field) from None
+
+
+def describe(file: "ReportFile") -> str:
+    """One line of plain text; print it without markup."""
+    reports = file.latest()
+    count = f"{len(reports):,} report{'' if len(reports) == 1 else 's'}"
+    tracks = f" from {len(file.tracks):,} {file.signal or 'GPS'} tracks" if file.tracks else ""
+    return printable(
+        f"{file.format}: {count} of {file.quantity}{tracks}, "
+        f"{reports[0].epoch:%Y-%m-%d} to {reports[-1].epoch:%Y-%m-%d} "
+        f"({describe_values(file.sign, file.unit)})"
+    )
+
+
+def describe_values(sign: str, unit: str) -> str:
+    return f"the file has {'that sign' if sign == 'gps-utc' else 'the opposite sign'}, in {unit}"
+
+
+def printable(text: str) -> str:
+    """Without the control characters that a terminal would obey."""
+    return "".join(character if character.isprintable() else "?" for character in text)

@@ -1,0 +1,52 @@
+"""Reports as CSV that imports back to the same reports, and is safe to open in a spreadsheet."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
+
+from gpssteer.timekeeping.instants import stamp
+
+REPORT_COLUMNS = (
+    "id",
+    "source",
+    "epoch",
+    "mjd",
+    "a0_ns",
+    "a1_ns_per_day",
+    "sigma_ns",
+    "sigma_ns_per_day",
+    "leap_seconds",
+    "revision",
+    "status",
+    "note",
+    "received_at",
+)
+_FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
+
+
+def reports_csv(rows: Iterable[Mapping[str, object]]) -> Iterator[str]:
+    """The header, then one piece of text a row. Numbers keep every digit."""
+    yield _line(REPORT_COLUMNS)
+    for row in rows:
+        yield _line(row.get(column) for column in REPORT_COLUMNS)
+
+
+def _line(values: Iterable[object]) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow(map(_cell, values))
+    return line.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, datetime):
+        return stamp(value)
+    if not isinstance(value, str):
+        return value
+    # Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
+    printable = "".join(character if character.isprintable() else " " for character in value)
+    return ";".join(map(_inert, printable.split(";")))
+
+
+def _inert(text: str) -> str:
+    return "'" + text if text.lstrip(' "').startswith(_FORMULA_STARTS) else text

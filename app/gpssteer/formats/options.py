@@ -1,0 +1,86 @@
+"""What a user can say to settle what a file leaves open."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from gpssteer.errors import InvalidInput
+
+Sign = Literal["gps-utc", "utc-gps"]
+DateOrder = Literal["dmy", "mdy"]
+DecimalMark = Literal["point", "comma"]
+
+TABLE_FORMATS = ("csv", "tsv", "columns", "xlsx", "json", "jsonl")
+FORMATS = ("tempo2", *TABLE_FORMATS, "usno-tracks", "cggtts", "leap-list", "rinex-clock", "sp3")
+_FORMAT_ALIASES = {"clk": "tempo2", "ndjson": "jsonl", "usno": "usno-tracks", "rinex": "rinex-clock"}
+
+NS_PER_UNIT = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3}
+_UNIT_PREFIXES = {"": "s", "milli": "ms", "micro": "us", "nano": "ns", "pico": "ps"}
+_UNIT_SPELLINGS = {
+    **{unit + end: unit for unit in NS_PER_UNIT for end in ("", "ec", "ecs")},
+    **{prefix + word: unit for prefix, unit in _UNIT_PREFIXES.items() for word in ("second", "seconds")},
+}
+
+
+def unit_named(text: str) -> str | None:
+    """The key of NS_PER_UNIT that a spelling such as "µs" or "Nanoseconds" means."""
+    return _UNIT_SPELLINGS.get(text.strip().casefold().replace("\N{GREEK SMALL LETTER MU}", "u"))
+
+
+@dataclass(frozen=True, slots=True)
+class ReadOptions:
+    """None leaves it to the file. A sign or unit that contradicts the file is refused, never preferred."""
+
+    format: str | None = None
+    sign: str | None = None
+    unit: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    column: str | None = None  # the heading of the offsets, in a table with several candidates
+    sheet: str | None = None
+    signal: str | None = None  # a CGGTTS frequency code, such as L1C
+    source: str | None = None  # whose rows to take from a table that has several sources
+
+    def __post_init__(self) -> None:
+        if self.format is not None:
+            object.__setattr__(self, "format", _FORMAT_ALIASES.get(self.format.lower(), self.format))
+        if self.unit is not None:
+            object.__setattr__(self, "unit", unit_named(self.unit) or self.unit)
+        self._choose("format", FORMATS)
+        self._choose("sign", get_args(Sign))
+        self._choose("unit", tuple(NS_PER_UNIT))
+        self._choose("date_order", get_args(DateOrder))
+        self._choose("decimal", get_args(DecimalMark))
+
+    def _choose(self, name: str, choices: tuple[str, ...]) -> None:
+        value = getattr(self, name)
+        if value is None:
+            return
+        if value.lower() not in choices:
+            raise InvalidInput(
+                f"{name} cannot be {value[:40]!r}; give one of {', '.join(choices)}", field=name
+            )
+        object.__setattr__(self, name, value.lower())
+
+    def settle_sign(self, stated: str | None, where: str) -> str:
+        """The sign of a file's values, from the file itself or else from the option."""
+        return _settle("sign", stated, self.sign, where, "gps-utc (positive: GPS is ahead) or utc-gps")
+
+    def settle_unit(self, stated: str | None, where: str) -> str:
+        return _settle("unit", stated, self.unit, where, "s, ms, us, ns or ps")
+
+
+def option(name: str) -> str:
+    """An option as a message names it, for the users of the API and of the command line alike."""
+    return f"the {name} option (--{name.replace('_', '-')})"
+
+
+def _settle(name: str, stated: str | None, given: str | None, where: str, choices: str) -> str:
+    if stated and given and stated != given:
+        raise InvalidInput(
+            f"{where} gives the {name} as {stated}, but {option(name)} says {given}; "
+            "drop the option, or correct the file",
+            field=name,
+        )
+    if settled := stated or given:
+        return settled
+    raise InvalidInput(f"{where} does not give the {name}; set {option(name)} to {choices}", field=name)

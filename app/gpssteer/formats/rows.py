@@ -1,0 +1,107 @@
+"""The rules that every row of reports meets, whatever the format."""
+
+from datetime import datetime
+from itertools import pairwise
+
+from gpssteer.errors import InvalidInput, TooLarge
+from gpssteer.formats.options import NS_PER_UNIT
+from gpssteer.formats.records import Row
+from gpssteer.steering.reports import MAX_OFFSET_NS
+from gpssteer.timekeeping.instants import from_mjd, stamp
+
+MAX_ROWS = 1_000_000
+# TEMPO2 files are padded with such rows, so that interpolation never runs off an end.
+_PLACEHOLDER_MJDS = (0, 99999)
+
+
+def scaled(value: float, factor: float) -> float:
+    """3e-9 s is exactly 3 ns, so one value in two units is no revision. Never a negative zero."""
+    product = value * factor
+    return (product if abs(factor) == 1 else float(f"{product:.15g}")) + 0.0
+
+
+def offset_ns(value: float, sign: str, unit: str) -> float:
+    """A file's value as GPS − reference in ns."""
+    offset = scaled(value, NS_PER_UNIT[unit] * (1 if sign == "gps-utc" else -1))
+    if not abs(offset) < MAX_OFFSET_NS:
+        raise InvalidInput(
+            f"the offset {value:g} {unit} is half a second or more; check the unit, or take out leap seconds"
+        )
+    return offset
+
+
+def epoch_of_mjd(mjd: float) -> datetime | None:
+    """None for a placeholder."""
+    return None if mjd // 1 in _PLACEHOLDER_MJDS else from_mjd(mjd)
+
+
+def at_line(error: InvalidInput, line: int) -> InvalidInput:
+    return error if error.line else InvalidInput(str(error), field=error.field, line=line)
+
+
+def name_lines(lines: list[int]) -> str:
+    if len(lines) == 1:
+        return f"line {lines[0]}"
+    more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
+    return f"lines {', '.join(map(str, lines[:5]))}{more}"
+
+
+class Skips:
+    """The lines that a reader left out, by reason, so that a thousand of them make one warning."""
+
+    def __init__(self) -> None:
+        self._lines: dict[str, list[int]] = {}
+
+    def add(self, line: int, reason: str) -> None:
+        self._lines.setdefault(reason, []).append(line)
+
+    @property
+    def count(self) -> int:
+        return sum(map(len, self._lines.values()))
+
+    def warnings(self) -> list[str]:
+        return [f"{name_lines(lines)}: skipped: {reason}" for reason, lines in self._lines.items()]
+
+    def nothing_left(self, what: str) -> InvalidInput:
+        why = "; ".join(self.warnings()) or "check the download or export that made it"
+        return InvalidInput(f"the file has no {what}; {why}")
+
+
+PLACEHOLDER = "a placeholder date (MJD 0 or 99999), not a measurement"
+
+
+def check_row_count(count: int) -> None:
+    if count > MAX_ROWS:
+        raise TooLarge(f"the file has more than {MAX_ROWS:,} rows; split it")
+
+
+def in_order_of_revision(rows: list[Row]) -> tuple[list[Row], list[str]]:
+    """The rows with the newest word on each epoch last, and a warning if any epoch comes twice."""
+    newest_first = rows[0].report.epoch > rows[-1].report.epoch and all(
+        upper.report.epoch >= lower.report.epoch for upper, lower in pairwise(rows)
+    )
+    if newest_first:
+        rows = rows[::-1]
+    seen: dict[tuple[str | None, datetime], Row] = {}
+    changed, same = [], []
+    for row in rows:
+        key = (row.source, row.report.epoch)
+        if earlier := seen.get(key):
+            (same if earlier.report == row.report else changed).append((earlier, row))
+        seen[key] = row
+    warnings = []
+    if changed:
+        earlier, row = changed[0]
+        winner = "the file runs newest first, so the upper row" if newest_first else "the later row"
+        warnings.append(
+            f"{_lines_of(changed)}: a date is repeated with another value; {winner} is taken as a revision "
+            f"(line {row.line} revises line {earlier.line}, {stamp(row.report.epoch)}, "
+            f"from {earlier.report.a0_ns:g} to {row.report.a0_ns:g} ns)"
+        )
+    if same:
+        warnings.append(f"{_lines_of(same)}: a date is repeated with the same value")
+    return rows, warnings
+
+
+def _lines_of(repeats: list[tuple[Row, Row]]) -> str:
+    return name_lines([row.line for _, row in repeats if row.line])

@@ -1,0 +1,173 @@
+"""From bytes, however they were packed and saved, to plain text with "\\n" line ends."""
+
+import codecs
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Iterator
+
+from gpssteer.errors import InvalidInput, TooLarge
+
+MAX_BYTES = 256 * 2**20
+# More than any real file of MAX_BYTES has; it bounds the memory that very short lines would take.
+MAX_LINES = 5_000_000
+_CHUNK_BYTES = 2**20
+_KEPT_UNMEASURED_BYTES = 16 * 2**20
+_GZIP = b"\x1f\x8b"
+
+_NOT_TEXT = {
+    rb"\x1f\x9d": "is packed with Unix compress (.Z); unpack it with uncompress, or use gzip",
+    rb"BZh\d1AY": "is packed with bzip2; unpack it, or use gzip",
+    rb"\xfd7zXZ": "is packed with xz; unpack it, or use gzip",
+    rb"\x28\xb5\x2f\xfd": "is packed with Zstandard; unpack it, or use gzip",
+    rb"PK\x03\x04": "is a zip archive; unpack it and give the files one by one",
+    rb"(?s).{257}ustar[\0 ]": "is a tar archive; unpack it and give the files one by one",
+    rb"\xd0\xcf\x11\xe0": "is an old or password-protected Office file; save it as plain xlsx or CSV",
+    rb"%PDF-": "is a PDF; give the data as text or xlsx",
+}
+# The UTF-32 marks come first, because one of them begins with a UTF-16 mark.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Not NFKC, which would turn a footnote mark after a number into one more digit.
+_PLAIN = {
+    **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # full-width ASCII
+    **dict.fromkeys([0x2212, 0xFE63, *range(0x2010, 0x2016)], ord("-")),
+    **dict.fromkeys([0xA0, 0x202F, 0x3000, *range(0x2000, 0x200B)], ord(" ")),
+    **dict.fromkeys([0xFEFF, 0x200B, 0x200E, 0x200F, 0x2060], None),
+}
+_HTML = re.compile(r"\s*<(?:.{0,2000}?<)?(?:!doctype\s+html|html|head|body|title|h1|table)\b", re.I | re.S)
+_CODE_FENCE = re.compile(r"^```\w* *$", re.M)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
+_UNDECODED = re.compile("[\udc80-\udcff]+")
+
+
+def unpack(data: bytes) -> bytes:
+    """The content of a gzip file; other data as it is."""
+    if len(data) > MAX_BYTES:
+        raise too_large()
+    # A web server may have packed a .gz file a second time.
+    for _ in range(2):
+        if data.startswith(_GZIP):
+            data = _gunzip(data)
+    return data
+
+
+def too_large() -> TooLarge:
+    return TooLarge(f"the file is larger than {MAX_BYTES // 2**20} MiB unpacked; split it")
+
+
+def _gunzip(data: bytes) -> bytes:
+    """Large content is measured before it is kept, so that refusing it takes little memory."""
+    kept, size = [], 0
+    for chunk in _inflate(data):
+        size += len(chunk)
+        if size > MAX_BYTES:
+            raise too_large()
+        if size <= _KEPT_UNMEASURED_BYTES:
+            kept.append(chunk)
+    return b"".join(kept if size <= _KEPT_UNMEASURED_BYTES else _inflate(data))
+
+
+def _inflate(data: bytes) -> Iterator[bytes]:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
+            while chunk := packed.read(_CHUNK_BYTES):
+                yield chunk
+    except EOFError:
+        raise InvalidInput("the gzip file is cut off (truncated); fetch or copy it again") from None
+    except (gzip.BadGzipFile, zlib.error):
+        raise InvalidInput("the gzip file is damaged; fetch or copy it again") from None
+
+
+def to_text(data: bytes) -> str:
+    """Unpacked and decoded, with every line where it was, so that errors can name it."""
+    data = unpack(data)
+    for signature, what in _NOT_TEXT.items():
+        if re.match(signature, data):
+            raise InvalidInput(f"the file {what}")
+    text = plain(_decode(data)).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.rstrip("\0\x1a")  # padding, and the end mark of DOS
+    if "```" in text:
+        text = _CODE_FENCE.sub("", text)
+    if not text or text.isspace():
+        raise InvalidInput("the file is empty; check the download or export that made it")
+    head = text[:4096]
+    if _HTML.match(head):
+        raise InvalidInput("the file is an HTML page, not data; it may be an error page, so check the URL")
+    if head.lstrip().startswith("<?xml"):
+        raise InvalidInput("the file is an XML document, not data; it may be an error page, so check the URL")
+    if len(_CONTROL.findall(head)) > 2 + len(head) // 25:
+        raise InvalidInput("the file is binary data of an unknown kind; give text, xlsx or gzip")
+    if text.count("\n") > MAX_LINES:
+        raise TooLarge(f"the file has more than {MAX_LINES:,} lines; split it")
+    return text
+
+
+def plain(text: str) -> str:
+    """Typographic minus signs, spaces and full-width characters as their ASCII selves."""
+    return text if text.isascii() else text.translate(_PLAIN)
+
+
+def _decode(data: bytes) -> str:
+    if encoding := _wide_encoding(data):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            raise InvalidInput(f"the {encoding.upper()} text is cut off or damaged; save it again") from None
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return _decode_legacy(data)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 still shows: mostly ASCII text has a zero in every other byte.
+    even, odd = data[:512:2], data[1:512:2]
+    if odd.count(0) > 0.7 * len(odd) and even.count(0) < 0.1 * len(even):
+        return "utf-16-le"
+    if even.count(0) > 0.7 * len(even) and odd.count(0) < 0.1 * len(odd):
+        return "utf-16-be"
+    return None
+
+
+def _decode_legacy(data: bytes) -> str:
+    """Digits are the same in every code page, so a wrong choice can spoil a word but not a number."""
+    text = data.decode(errors="surrogateescape")
+    # Whole words outside ASCII give a detector something to go on; a lone µ or é only misleads it.
+    if re.search("[\udc80-\udcff]{3}", text):
+        from charset_normalizer import from_bytes
+
+        if (guess := from_bytes(data[:65536]).best()) and "0;\n".encode(guess.encoding) == b"0;\n":
+            return data.decode(guess.encoding, errors="replace")
+    return _UNDECODED.sub(
+        lambda run: run[0].encode(errors="surrogateescape").decode("cp1252", errors="replace"), text
+    )
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not blank, each with its number, one at a time."""
+    start, number = 0, 0
+    while start < len(text):
+        end = text.find("\n", start)
+        end = len(text) if end < 0 else end
+        line, start, number = text[start:end], end + 1, number + 1
+        if len(line) > 65536:
+            raise InvalidInput(
+                "far too long for a row of data; check that this is the right file", line=number
+            )
+        if line and not line.isspace():
+            yield number, line
+
+
+def quoted(text: object) -> str:
+    """A piece of a file, short and without control characters, for a message."""
+    shown = str(text).strip()
+    return repr(shown if len(shown) <= 60 else shown[:57] + "...")
