@@ -121,8 +121,9 @@ class Layout:
     def _checked(self, field: Field, given: object) -> list[int]:
         if field.as_hex and isinstance(given, str):
             given = read_hex(given, field.name)
-        values = list(given) if field.count > 1 and isinstance(given, list | tuple) else [given]
-        if len(values) != field.count or any(type(value) is not int for value in values):
+        items = given if field.count > 1 and isinstance(given, list | tuple) else [given]
+        values = [item for item in items if type(item) is int]
+        if not len(values) == len(items) == field.count:
             wanted = f"a list of {field.count} raw integers" if field.count > 1 else "a raw integer"
             raise InvalidInput(
                 f"{field.name} must be {'hex digits' if field.as_hex else wanted}", field=field.name
@@ -136,6 +137,10 @@ class Layout:
                     field=field.name,
                 )
         return values
+
+
+def integer_fields(fields: Fields) -> dict[str, int]:
+    return {name: value for name, value in fields.items() if isinstance(value, int)}
 
 
 def hex_digits(text: str, what: str) -> str:

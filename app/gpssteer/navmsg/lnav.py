@@ -1,10 +1,11 @@
 """LNAV subframe 4, page 18: ten words of 24 data bits and 6 parity bits."""
 
+import re
 from collections.abc import Mapping, Sequence
 from enum import StrEnum
 
 from gpssteer.errors import InvalidInput
-from gpssteer.navmsg.layout import Field, Fields, Fixed, Layout
+from gpssteer.navmsg.layout import Field, Fields, Fixed, Layout, hex_digits, read_hex
 
 LAYOUT = Layout(
     "LNAV subframe 4 page 18",
@@ -29,16 +30,12 @@ LAYOUT = Layout(
     Field("WNLSF", 8),
     Field("DN", 8, valid=(1, 7)),
     Field("dtLSF", 8, signed=True),
-    Field("word10_reserved14", 14, default=0x2AAA),
+    Field("word10_reserved14", 14, default=0),
     Fixed("solved bits of word 10", 2, None),
 )
 UTC_FIELDS = ("A0", "A1", "tot", "WNt", "dtLS", "WNLSF", "DN", "dtLSF")
 WORDS = 10
 
-_CYCLE_S = 750
-_PAGE_START_S = 528
-_SUBFRAME_S = 6
-_COUNTS_PER_WEEK = 100_800
 _DATA = 0xFFFFFF
 _WORD = 0x3FFFFFFF
 # For bits 25 to 30: which of the last word's bits 29 and 30, and which data bits, are summed.
@@ -86,7 +83,8 @@ def parity(data: int, previous_word: int) -> int:
 
 def encode(fields: Mapping[str, object]) -> list[int]:
     """Ten 30-bit words, as transmitted."""
-    bits, words, word = LAYOUT.pack(fields), [], 0
+    words: list[int] = []
+    bits, word = LAYOUT.pack(fields), 0
     for shift in range(24 * (WORDS - 1), -1, -24):
         data = bits >> shift & _DATA
         if len(words) in (1, 9):
@@ -101,36 +99,51 @@ def decode(words: Sequence[int]) -> tuple[Fields, Convention]:
     """The fields of ten words logged in any of the three conventions. Bits above the 30 are padding."""
     if len(words) != WORDS:
         raise InvalidInput(f"an LNAV subframe has ten words, not {len(words)}; give all ten", field="lnav")
+    if max(words) <= _DATA:
+        raise InvalidInput("the words have no parity bits; give 30 bits each, not 24", field="lnav")
     readings = {convention: _read(words, undone) for convention, undone in _UNDONE.items()}
-    convention = min(readings, key=lambda each: len(readings[each][1]))
-    bits, failed = readings[convention]
-    if failed:
+    # A wrong convention fails at the first word where it differs, so the right one reads furthest.
+    convention = max(readings, key=lambda each: readings[each][1])
+    bits, good_words = readings[convention]
+    if good_words < WORDS:
         raise InvalidInput(
-            f"word {failed[0]} fails its parity check; it was received or copied wrongly", field="lnav"
+            f"word {good_words + 1} fails its parity check; it was received or copied wrongly", field="lnav"
         )
     return LAYOUT.unpack(bits), convention
 
 
 def received_utc_fields(words: Sequence[int]) -> dict[str, int] | None:
     """What a receiver takes from words on air; None if their parity fails."""
-    bits, failed = _read(words, 0)
-    return None if failed else LAYOUT.integers(bits, UTC_FIELDS)
+    bits, good_words = _read(words, 0)
+    return LAYOUT.integers(bits, UTC_FIELDS) if good_words == WORDS else None
 
 
-def _read(words: Sequence[int], undone: int) -> tuple[int, list[int]]:
-    """The 240 data bits, and the numbers of the words that fail parity."""
-    bits, failed, previous = 0, [], 0
-    for number, logged in enumerate(words, 1):
+def to_hex(words: Sequence[int]) -> list[str]:
+    return [f"{word:08X}" for word in words]
+
+
+def from_hex(logged: str | Sequence[str | int]) -> list[int]:
+    """Words from a list, or from one text: apart by spaces or commas, or 80 digits in a row."""
+    if isinstance(logged, str):
+        logged = re.findall(r"[^\s,;\[\]\"']+", logged)
+        if len(logged) == 1 and len(digits := hex_digits(logged[0], "lnav")) == 8 * WORDS:
+            logged = re.findall(".{8}", digits)
+    words = []
+    for number, given in enumerate(logged, 1):
+        word = read_hex(given, f"word {number}") if isinstance(given, str) else given
+        if not 0 <= word < 1 << 32:
+            raise InvalidInput(f"word {number} is not a 30-bit word; give at most 8 hex digits", field="lnav")
+        words.append(word)
+    return words
+
+
+def _read(words: Sequence[int], undone: int) -> tuple[int, int]:
+    """The data bits up to the first word that fails parity, and the count of words before it."""
+    bits = previous = 0
+    for count, logged in enumerate(words):
         sent = (logged ^ undone if previous & 1 else logged) & _WORD
         data = sent >> 6 ^ _DATA if previous & 1 else sent >> 6
         if sent & 63 != parity(data, previous):
-            failed.append(number)
+            return bits, count
         bits, previous = bits << 24 | data, sent
-    return bits, failed
-
-
-def next_tow_count(second_of_week: float) -> int:
-    """`tow_count` of the first page 18 that starts at or after a GPS second. The cycle restarts weekly."""
-    cycles = int(-((_PAGE_START_S - second_of_week) // _CYCLE_S))
-    count = (cycles * _CYCLE_S + _PAGE_START_S) // _SUBFRAME_S + 1
-    return count if count < _COUNTS_PER_WEEK else _PAGE_START_S // _SUBFRAME_S + 1
+    return bits, len(words)

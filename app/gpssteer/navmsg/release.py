@@ -4,10 +4,11 @@ import math
 from collections.abc import Mapping
 
 from gpssteer.errors import GpssteerError, InvalidInput
-from gpssteer.navmsg import lnav
-from gpssteer.navmsg.receiver import LNAV, Scales, Signal
-from gpssteer.navmsg.utc import Line, UtcParameters, quantised
-from gpssteer.timekeeping.gpstime import gps_seconds
+from gpssteer.navmsg import cnav, lnav
+from gpssteer.navmsg.layout import integer_fields
+from gpssteer.navmsg.receiver import CNAV, LNAV, Scales, Signal
+from gpssteer.navmsg.utc import Line, UtcParameters, fit_raw, quantised
+from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK, gps_seconds
 from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY
 from gpssteer.timekeeping.leaps import LeapTable
 
@@ -36,6 +37,33 @@ def release(line: Line, leaps: LeapTable) -> UtcParameters:
     return parameters
 
 
+def release_cnav(line: Line, parameters: UtcParameters, leaps: LeapTable) -> dict[str, int]:
+    """The raw CNAV fields of a released set: its tot and leap, and the line at CNAV's finer steps."""
+    lead_s = parameters.wnt_full * SECONDS_PER_WEEK + parameters.tot_s - gps_seconds(line.start, leaps)
+    a0, a1 = fit_raw(line, lead_s, CNAV.a0_s, CNAV.a1_s_per_s)
+    raw = {
+        "A0": a0,
+        "A1": a1,
+        "A2": 0,
+        "dtLS": parameters.delta_t_ls,
+        "tot": parameters.tot_s // CNAV.tot_s,
+        "WNot": parameters.wnt_full % 2**CNAV.week_bits,
+        "WNLSF": parameters.wnlsf_full % 2**CNAV.week_bits,
+        "DN": parameters.dn,
+        "dtLSF": parameters.delta_t_lsf,
+    }
+    try:
+        message = cnav.encode(raw)
+    except InvalidInput as error:
+        raise ReleaseRefused(
+            f"{error} (A0 within ±953.7 ns, A1 within ±157.2 ns/day); upload LNAV alone until steering "
+            "brings the offset back",
+            field=error.field,
+        ) from None
+    guard(integer_fields(cnav.decode(message)), CNAV, line, leaps)
+    return raw
+
+
 def guard(received: Mapping[str, int], scales: Scales, line: Line, leaps: LeapTable) -> None:
     """Refuse decoded fields that would mislead a receiver at either end of the line's day."""
     start_s = gps_seconds(line.start, leaps)
@@ -52,7 +80,8 @@ def guard(received: Mapping[str, int], scales: Scales, line: Line, leaps: LeapTa
         gps_s = gps_seconds(moment, leaps)
         error_ns = signal.offset_ns(gps_s) - line.offset_ns - days * line.rate_ns_per_day
         error_s = signal.leap_seconds(gps_s) - leaps.gps_minus_utc_s(moment)
-        if error_s or abs(error_ns) > allowed_ns:
+        # In the second that a negative leap drops, there is no UTC to be wrong about.
+        if (error_s and leaps.step_after_s(moment) >= 0) or abs(error_ns) > allowed_ns:
             raise ReleaseRefused(
                 f"a receiver would be {error_s:+d} s {error_ns:+.1f} ns from the estimate; "
                 "report this as a fault in gpssteer"

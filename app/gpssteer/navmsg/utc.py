@@ -9,13 +9,11 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from gpssteer.navmsg.receiver import LNAV
 from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK
 from gpssteer.timekeeping.instants import GPS_EPOCH, SECONDS_PER_DAY, days_between
 from gpssteer.timekeeping.leaps import TAI_MINUS_GPS_S, LeapTable
 
-LNAV_A0_UNIT_S = 2.0**-30
-LNAV_A1_UNIT_S_PER_S = 2.0**-50
-LNAV_TOT_UNIT_S = 4096
 LEAP_NOTICE = timedelta(days=183)
 TARGET_NS = 100.0
 # "100 ns or better" is taken at 95 %: two sigma must be within it.
@@ -83,9 +81,9 @@ class UtcParameters:
     @property
     def raw(self) -> dict[str, int]:
         return {
-            "A0": round(self.a0_s / LNAV_A0_UNIT_S),
-            "A1": round(self.a1_s_per_s / LNAV_A1_UNIT_S_PER_S),
-            "tot": self.tot_s // LNAV_TOT_UNIT_S,
+            "A0": round(self.a0_s / LNAV.a0_s),
+            "A1": round(self.a1_s_per_s / LNAV.a1_s_per_s),
+            "tot": self.tot_s // LNAV.tot_s,
             "WNt": self.wnt,
             "dtLS": self.delta_t_ls,
             "WNLSF": self.wnlsf,
@@ -97,11 +95,14 @@ class UtcParameters:
     def leap_fields(self) -> LeapFields:
         return LeapFields(self.delta_t_ls, self.wnlsf_full, self.dn, self.delta_t_lsf, self.leap_verified)
 
+    def leap_seconds(self, moment: datetime) -> int:
+        """n, by this set alone: one issued before a leap stays right after it."""
+        past_leap = (moment - GPS_EPOCH).days >= 7 * self.wnlsf_full + self.dn
+        return self.delta_t_lsf if past_leap else self.delta_t_ls
+
     def offset_ns(self, moment: datetime) -> float:
         """GPS − UTC − leap seconds, as a receiver that holds this set computes it."""
-        utc_s = (moment - GPS_EPOCH).total_seconds()
-        past_leap = utc_s >= self.wnlsf_full * SECONDS_PER_WEEK + self.dn * SECONDS_PER_DAY
-        gps_s = utc_s + (self.delta_t_lsf if past_leap else self.delta_t_ls)
+        gps_s = (moment - GPS_EPOCH).total_seconds() + self.leap_seconds(moment)
         return 1e9 * (self.a0_s + self.a1_s_per_s * (gps_s - self.wnt_full * SECONDS_PER_WEEK - self.tot_s))
 
 
@@ -120,12 +121,12 @@ def quantised(line: Line, leaps: LeapTable) -> UtcParameters:
     leap = leap_fields(line.start, leaps)
     start_s = (line.start - GPS_EPOCH).total_seconds() + leap.delta_t_ls
     week, second = divmod(int(start_s) + _TOT_LEAD_S, SECONDS_PER_WEEK)
-    tot_s = second - second % LNAV_TOT_UNIT_S
+    tot_s = second - second % LNAV.tot_s
     lead_s = week * SECONDS_PER_WEEK + tot_s - start_s
-    a0, a1 = fit_raw(line, lead_s, LNAV_A0_UNIT_S, LNAV_A1_UNIT_S_PER_S)
+    a0, a1 = fit_raw(line, lead_s, LNAV.a0_s, LNAV.a1_s_per_s)
     return UtcParameters(
-        a0_s=a0 * LNAV_A0_UNIT_S,
-        a1_s_per_s=a1 * LNAV_A1_UNIT_S_PER_S,
+        a0_s=a0 * LNAV.a0_s,
+        a1_s_per_s=a1 * LNAV.a1_s_per_s,
         tot_s=tot_s,
         wnt=week % 256,
         delta_t_ls=leap.delta_t_ls,

@@ -2,11 +2,14 @@
 
 from datetime import UTC, datetime, timedelta
 
-from gpssteer.timekeeping.instants import GPS_EPOCH
-from gpssteer.timekeeping.leaps import TAI_MINUS_GPS_S, LeapTable
+from gpssteer.errors import InvalidInput
+from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST
+from gpssteer.timekeeping.leaps import LeapTable
 
 SECONDS_PER_WEEK = 604_800
 _GPS_ORIGIN = GPS_EPOCH.replace(tzinfo=None)
+_GPS_END = LATEST.replace(tzinfo=None) + timedelta(minutes=5)  # GPS runs ahead of UTC
+_HOUR = timedelta(hours=1)
 
 
 def gps_seconds(moment: datetime, leaps: LeapTable) -> float:
@@ -25,14 +28,17 @@ def gps_to_utc(gps: datetime, leaps: LeapTable) -> datetime:
 
 def gps_to_utc_label(gps: datetime, leaps: LeapTable) -> tuple[datetime, bool]:
     """UTC, and whether it is within a leap second: then 23:59:59.x stands for 23:59:60.x."""
+    if not _GPS_ORIGIN <= gps < _GPS_END:
+        raise InvalidInput(f"{gps.isoformat()} is outside GPS time; give a time from 1980-01-06 to 2199")
     reading = gps.replace(tzinfo=UTC)
-    # n is first looked up by the GPS reading, which may lie on the other side of a leap from UTC.
-    for guess in (reading - timedelta(hours=1), reading + timedelta(hours=1)):
-        n = leaps.gps_minus_utc_s(guess)
-        moment = reading - timedelta(seconds=n)
-        if leaps.gps_minus_utc_s(moment) == n:
-            return moment, False
-    return moment, True
+    # The reading may lie on the other side of a leap from UTC, so try n from after it, then from before.
+    later_n = leaps.gps_minus_utc_s(reading + _HOUR)
+    moment = reading - timedelta(seconds=later_n)
+    earlier_n = leaps.gps_minus_utc_s(moment)
+    if earlier_n == later_n:
+        return moment, False
+    before = reading - timedelta(seconds=earlier_n)
+    return (before, False) if leaps.gps_minus_utc_s(before) == earlier_n else (moment, True)
 
 
 def utc_to_week_second(moment: datetime, leaps: LeapTable) -> tuple[int, float]:
@@ -51,10 +57,6 @@ def gps_to_week_second(gps: datetime) -> tuple[int, float]:
 
 def week_second_to_gps(week: int, second: float) -> datetime:
     return _GPS_ORIGIN + timedelta(weeks=week, seconds=second)
-
-
-def gps_to_tai(gps: datetime) -> datetime:
-    return gps + timedelta(seconds=TAI_MINUS_GPS_S)
 
 
 def nearest_week(cut_week: int, bits: int, near_week: int) -> int:

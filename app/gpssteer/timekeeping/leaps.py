@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime, time, timedelta
 from functools import cache
 from importlib import resources
 from itertools import pairwise
@@ -83,6 +83,10 @@ class LeapTable:
     def gps_minus_utc_s(self, moment: datetime) -> int:
         """n: the leap seconds since 1980-01-06."""
         return self.last_leap(moment).tai_minus_utc - TAI_MINUS_GPS_S
+
+    def step_after_s(self, moment: datetime) -> int:
+        """In the last 23:59:59 before a leap: +1 if 23:59:60 follows, −1 if UTC drops that second. Else 0."""
+        return self.gps_minus_utc_s(moment + timedelta(seconds=1)) - self.gps_minus_utc_s(moment)
 
     def vouches_for(self, moment: datetime) -> bool:
         """Whether every leap up to `moment` is known to be in the table."""
