@@ -1,0 +1,96 @@
+"""RINEX clock files, versions 2 to 3.04: each receiver's and satellite's clock minus a reference, in s."""
+
+import math
+import re
+from collections.abc import Iterator
+from datetime import datetime
+
+from gpssteer.ensemble.readings import MAX_READING_NS
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.clock_records import ClockFile, Gatherer, cut_off, joined
+from gpssteer.formats.text import numbered_lines, quoted
+from gpssteer.timekeeping.leaps import LeapTable
+
+_FIRST_LINE = re.compile(r"\s*\d\.?\d*[ \t]+C.*RINEX VERSION / TYPE", re.I)
+_WHOLE_NUMBER = re.compile(r"[-+]?\d*\.\d+[ED][-+]\d\d+", re.I)
+_ANALYSED = ("AR", "AS")
+# Calibrations, discontinuities and monitor data are not measured against the file's reference.
+_OTHER = ("CR", "DR", "MS")
+
+
+def looks_like_rinex_clock(text: str) -> bool:
+    return _FIRST_LINE.match(text[:1024]) is not None
+
+
+def read_rinex_clock(text: str, leaps: LeapTable) -> ClockFile:
+    lines, found = numbered_lines(text), Gatherer(leaps)
+    _read_header(lines, found)
+    last_line = text.count("\n", 0, len(text.rstrip())) + 1
+    when: list[str] = []
+    epoch: datetime | None = None
+    # Fields are split at spaces, since version 3.04 moved the columns to make room for longer names.
+    for number, line in lines:
+        fields = line.split()
+        count = _count_values(fields, line, number, number == last_line)
+        if count > 2:
+            _pass_continuation(lines, number)
+        if fields[0] in _OTHER:
+            found.skip("not a receiver's or a satellite's clock (AR or AS)")
+            continue
+        if fields[2:8] != when:
+            when = fields[2:8]
+            epoch = found.epoch(when, number)
+        value_ns = _seconds(fields[9], number) * 1e9
+        if abs(value_ns) <= MAX_READING_NS:
+            found.add(epoch, fields[1], value_ns, number)
+        else:
+            found.skip("missing")
+    return found.finish("rinex-clock", "s")
+
+
+def _read_header(lines: Iterator[tuple[int, str]], found: Gatherer) -> None:
+    number = 1
+    for number, line in lines:
+        label = line.rstrip().upper()
+        if label.endswith("END OF HEADER"):
+            return
+        if label.endswith("TIME SYSTEM ID"):
+            found.use_time_system(label.removesuffix("TIME SYSTEM ID").strip() or "GPS", number)
+    raise InvalidInput(
+        "the header has no END OF HEADER; the file may be cut off, so fetch it again", line=number
+    )
+
+
+def _count_values(fields: list[str], line: str, number: int, is_last: bool) -> int:
+    count = int(fields[8]) if len(fields) > 9 and fields[8] in ("1", "2", "3", "4", "5", "6") else 0
+    whole = count > 0 and len(fields) >= 9 + min(count, 2)
+    # A number that has lost its exponent would still parse, as a wrong one.
+    if is_last and not (whole and _WHOLE_NUMBER.fullmatch(fields[-1])) and fields[0][0] in "ACDM":
+        raise cut_off(number)
+    if whole and fields[0] in _ANALYSED + _OTHER:
+        return count
+    if looks_like_rinex_clock(line):
+        raise joined(number)
+    raise InvalidInput(
+        f"{quoted(line)} is not a clock record; mend the line or fetch the file again", line=number
+    )
+
+
+def _pass_continuation(lines: Iterator[tuple[int, str]], number: int) -> None:
+    """Rates and accelerations, on a line of their own. The composite finds its own from the phases."""
+    number, line = next(lines, (number, ""))
+    if not line:
+        raise cut_off(number)
+    _seconds(line.split()[0], number)
+
+
+def _seconds(field: str, number: int) -> float:
+    try:
+        value = float(field.replace("D", "E").replace("d", "e"))
+    except ValueError:
+        value = math.inf
+    if math.isinf(value):
+        raise InvalidInput(
+            f"{quoted(field)} is not a clock value; mend the line or fetch the file again", line=number
+        )
+    return value
