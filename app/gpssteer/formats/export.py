@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 
@@ -22,6 +23,7 @@ REPORT_COLUMNS = (
     "note",
     "received_at",
 )
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 
 
@@ -44,9 +46,17 @@ def _cell(value: object) -> object:
     if not isinstance(value, str):
         return value
     # Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
-    printable = "".join(character if character.isprintable() else " " for character in value)
-    return ";".join(map(_inert, printable.split(";")))
+    return ";".join(map(_inert, _CONTROL.sub(" ", value).split(";")))
 
 
 def _inert(text: str) -> str:
-    return "'" + text if text.lstrip(' "').startswith(_FORMULA_STARTS) else text
+    return "'" + text if _could_run(text) else text
+
+
+def _could_run(text: str) -> bool:
+    return text.lstrip(" \"'").startswith(_FORMULA_STARTS)
+
+
+def unguarded(cell: str) -> str:
+    """A text cell as it was before the export guarded it."""
+    return ";".join(part.removeprefix("'") if _could_run(part) else part for part in cell.split(";"))

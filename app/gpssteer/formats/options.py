@@ -6,7 +6,8 @@ from typing import Literal, get_args
 from gpssteer.errors import InvalidInput
 
 Sign = Literal["gps-utc", "utc-gps"]
-DateOrder = Literal["dmy", "mdy"]
+# The last two are for a date column of plain numbers: MJD, or a spreadsheet's count of days.
+DateOrder = Literal["dmy", "mdy", "ymd", "mjd", "serial"]
 DecimalMark = Literal["point", "comma"]
 
 TABLE_FORMATS = ("csv", "tsv", "columns", "xlsx", "json", "jsonl")

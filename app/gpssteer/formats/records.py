@@ -30,9 +30,13 @@ class Row:
 
 @dataclass(frozen=True, slots=True)
 class Track:
-    """One satellite, followed for some minutes. The epoch is the middle of the track."""
+    """One satellite, followed for some minutes. The epoch is the middle of the track.
+
+    It belongs to the UTC day on which it starts, as in daily files; `noon` is that day's.
+    """
 
     epoch: datetime
+    noon: datetime
     prn: int
     gps_minus_reference_ns: float
 

@@ -63,7 +63,8 @@ class Skips:
         return [f"{name_lines(lines)}: skipped: {reason}" for reason, lines in self._lines.items()]
 
     def nothing_left(self, what: str) -> InvalidInput:
-        why = "; ".join(self.warnings()) or "check the download or export that made it"
+        reasons = (f"{reason} ({name_lines(lines)})" for reason, lines in self._lines.items())
+        why = "; ".join(reasons) or "check the download or export that made it"
         return InvalidInput(f"the file has no {what}; {why}")
 
 
@@ -83,7 +84,8 @@ def in_order_of_revision(rows: list[Row]) -> tuple[list[Row], list[str]]:
     if newest_first:
         rows = rows[::-1]
     seen: dict[tuple[str | None, datetime], Row] = {}
-    changed, same = [], []
+    changed: list[tuple[Row, Row]] = []
+    same: list[tuple[Row, Row]] = []
     for row in rows:
         key = (row.source, row.report.epoch)
         if earlier := seen.get(key):

@@ -121,8 +121,9 @@ def _cells(line: str) -> list[str]:
 def _report(cells: list[str], line: str, sign: str) -> Report | None:
     if len(cells) < 2 or not (_NUMBER.fullmatch(cells[0]) and _NUMBER.fullmatch(cells[1])):
         raise InvalidInput(f"{quoted(line)} is not an MJD and a value in seconds; correct or delete the row")
-    epoch = epoch_of_mjd(float(cells[0].translate(_TO_PYTHON)))
-    return epoch and Report(epoch, offset_ns(float(cells[1].translate(_TO_PYTHON)), sign, "s"))
+    mjd, value = (float(cell.translate(_TO_PYTHON)) for cell in cells[:2])
+    epoch = epoch_of_mjd(mjd)
+    return None if epoch is None else Report(epoch, offset_ns(value, sign, "s"))
 
 
 def _refuse_cut_off_row(text: str) -> None:

@@ -21,6 +21,7 @@ _NOT_TEXT = {
     rb"BZh\d1AY": "is packed with bzip2; unpack it, or use gzip",
     rb"\xfd7zXZ": "is packed with xz; unpack it, or use gzip",
     rb"\x28\xb5\x2f\xfd": "is packed with Zstandard; unpack it, or use gzip",
+    rb"(?s)PK.{28}mimetype": "is an OpenDocument file; save it as xlsx or CSV",
     rb"PK\x03\x04": "is a zip archive; unpack it and give the files one by one",
     rb"(?s).{257}ustar[\0 ]": "is a tar archive; unpack it and give the files one by one",
     rb"\xd0\xcf\x11\xe0": "is an old or password-protected Office file; save it as plain xlsx or CSV",
@@ -85,12 +86,18 @@ def _inflate(data: bytes) -> Iterator[bytes]:
 
 
 def to_text(data: bytes) -> str:
-    """Unpacked and decoded, with every line where it was, so that errors can name it."""
+    """Unpacked, decoded and plain, with every line where it was, so that errors can name it."""
+    return plain(to_exact_text(data))
+
+
+def to_exact_text(data: bytes) -> str:
+    """The same with typography left alone, for formats in which a name must keep its spelling."""
     data = unpack(data)
     for signature, what in _NOT_TEXT.items():
         if re.match(signature, data):
             raise InvalidInput(f"the file {what}")
-    text = plain(_decode(data)).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = _decode(data).replace("\ufeff", "")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\0\x1a")  # padding, and the end mark of DOS
     if "```" in text:
         text = _CODE_FENCE.sub("", text)

@@ -1,0 +1,102 @@
+"""Tables whose columns are set apart by spaces."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.tables.dates import DATE_PATTERN, TIME_PATTERN, ZONE_PATTERN
+from gpssteer.formats.tables.grid import (
+    SEARCHED_LINES,
+    Line,
+    Table,
+    Top,
+    bare_headings,
+    best_top,
+    headings_of,
+    is_blank,
+    rank,
+    top_at,
+)
+from gpssteer.formats.tables.headings import Heading, Role
+from gpssteer.formats.text import numbered_lines, quoted
+
+_PHRASE = re.compile(r"\S+(?: \S+)*")
+# One heading: words joined by a minus, with the brackets and the unit that follow them.
+_HEADING = re.compile(
+    r"(?:[^\s(\[]|[(\[][^)\]]*[)\]]| +(?:-|minus) +| +(?=[(\[]|(?:in +)?[mun\u00b5p]s(?:/\w+)?(?!\S)))+", re.I
+)
+_DATE_AND_TIME = re.compile(rf"{DATE_PATTERN}(?:(?:t| +){TIME_PATTERN}{ZONE_PATTERN}?)?(?!\S)|\S+", re.I)
+_DATE = re.compile(rf"{DATE_PATTERN}(?!\S)|\S+", re.I)
+
+
+class _Layout:
+    """Splits lines into the columns of one row of headings."""
+
+    def __init__(self, spans: list[tuple[int, int]], headings: list[Heading]) -> None:
+        self._spans = spans
+        roles = [heading.role for heading in headings]
+        self._word = _DATE if Role.TIME in roles and Role.DATE in roles else _DATE_AND_TIME
+        self._ends_in_notes = roles[-1] is Role.UNKNOWN
+
+    def split(self, line: str) -> list[str] | None:
+        columns = len(self._spans)
+        line = re.sub(r"\s#\s.*", "", line)
+        words = [match[0] for match in self._word.finditer(line)]
+        phrases = list(_PHRASE.finditer(line))
+        if len(phrases) == columns:
+            cells = [phrase[0] for phrase in phrases]
+            # Wide values can close the gap between two columns while a note opens another.
+            if not self._ends_in_notes or " " not in cells[-1] or self._by_position(phrases):
+                return cells
+        placed = self._by_position(phrases)
+        if placed and len(phrases) > 1:
+            return placed
+        if len(words) == columns or (self._ends_in_notes and len(words) >= columns - 1):
+            return [*words[: columns - 1], " ".join(words[columns - 1 :])]
+        return placed
+
+    def _by_position(self, phrases: list[re.Match[str]]) -> list[str] | None:
+        """For a row with empty cells: each phrase must lie under one heading, and no other."""
+        cells = [""] * len(self._spans)
+        for phrase in phrases:
+            above = [i for i, (start, end) in enumerate(self._spans) if start < phrase.end() and phrase.start() < end]
+            if len(above) != 1 or cells[above[0]]:
+                return None
+            cells[above[0]] = phrase[0]
+        return cells
+
+
+def find_aligned(text: str) -> tuple[Top, Table] | None:
+    head = [line.expandtabs() for _, line in islice(numbered_lines(text[:131072]), SEARCHED_LINES)]
+    found: list[tuple[Top, _Layout]] = []
+    for index, line in enumerate(head):
+        uncommented = re.sub(r"^\s*[#%]+", lambda mark: " " * len(mark[0]), line[:2000])
+        choices = []
+        for pattern in (_PHRASE, _HEADING):
+            matches = list(pattern.finditer(uncommented))
+            if headings := headings_of([match[0] for match in matches]):
+                layout = _Layout([match.span() for match in matches], headings)
+                below = [layout.split(row) or row.split() for row in head[index + 1 : index + 30]]
+                choices.append((top_at(index, headings, below), layout))
+        if choices:
+            found.append(max(choices, key=lambda pair: rank(pair[0])))
+    if top := best_top(top for top, _ in found):
+        layout = next(layout for candidate, layout in found if candidate is top)
+    elif headings := bare_headings([[match[0] for match in _DATE_AND_TIME.finditer(row)] for row in head]):
+        top, layout = Top(headings, 0, True), _Layout([(0, 0), (0, 0)], headings)
+    else:
+        return None
+    return top, Table("columns", top.headings, _lines(text, top, layout))
+
+
+def _lines(text: str, top: Top, layout: _Layout) -> Iterator[Line]:
+    for number, line in islice(numbered_lines(text), top.end, None):
+        if is_blank([line]):
+            continue
+        if (cells := layout.split(line.expandtabs())) is None:
+            raise InvalidInput(
+                f"{quoted(line)} does not fit the {len(top.headings)} columns; correct or delete the row",
+                line=number,
+            )
+        yield number, cells

@@ -1,0 +1,113 @@
+"""Which columns of a table to read, and how to turn each into our sign and unit."""
+
+from dataclasses import dataclass, field
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.options import NS_PER_UNIT, ReadOptions, option
+from gpssteer.formats.records import Kind
+from gpssteer.formats.scales import Difference
+from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role
+from gpssteer.formats.text import quoted
+
+MEASURES = (Role.RATE, Role.SIGMA, Role.RATE_SIGMA)
+_SINGLE = (*EPOCH_ROLES, Role.YEAR, Role.MONTH, Role.LEAP_SECONDS, Role.SOURCE, Role.STATUS)
+
+
+@dataclass(slots=True)
+class Columns:
+    sign: str
+    unit: str
+    meaning: Difference
+    index: dict[Role, int]
+    factor: dict[Role, float] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def choose_columns(headings: list[Heading], options: ReadOptions) -> Columns:
+    index = {role: found[0] for role in _SINGLE if (found := _having(headings, role))}
+    _check_epochs(headings, index)
+    index[Role.OFFSET] = _offset_column(headings, options.column)
+    offset = headings[index[Role.OFFSET]]
+    where = f"column {quoted(offset.text)}"
+    if not (offset.sign or offset.unit or options.sign or options.unit):
+        raise InvalidInput(
+            f"{where} gives neither sign nor unit; set {option('sign')} to gps-utc or utc-gps and "
+            f"{option('unit')} to s, ms, us, ns or ps, or head it like 'GPS-UTC (ns)'",
+            field="sign",
+        )
+    sign, unit = options.settle_sign(offset.sign, where), options.settle_unit(offset.unit, where)
+    columns = Columns(sign, unit, offset.meaning or Difference("GPS − UTC", sign, "UTC", Kind.UTC), index)
+    others = [headings[i] for i in _having(headings, Role.OFFSET) if i != index[Role.OFFSET]]
+    if others:
+        columns.warnings.append(f"the offsets are taken from {where}, not from {_names(others)}")
+    for role in MEASURES:
+        found = [i for i in _having(headings, role) if i != index[Role.OFFSET]]
+        if len(found) == 1 and not any(other.meaning for other in others):
+            _add_measure(columns, found[0], headings[found[0]])
+        elif found:
+            names = _names([headings[i] for i in found])
+            columns.warnings.append(f"{names} ignored: it is not clear which belongs to {where}")
+    return columns
+
+
+def _having(headings: list[Heading], role: Role) -> list[int]:
+    return [index for index, heading in enumerate(headings) if heading.role is role]
+
+
+def _names(headings: list[Heading]) -> str:
+    return ", ".join(quoted(heading.text) for heading in headings[:12] if heading.text)
+
+
+def _check_epochs(headings: list[Heading], index: dict[Role, int]) -> None:
+    if not any(role in index for role in EPOCH_ROLES):
+        raise InvalidInput(f"none of {_names(headings)} is a date; head one column MJD, date or epoch")
+    role = next(role for role in EPOCH_ROLES if role in index)
+    if len(found := _having(headings, role)) > 1:
+        names = _names([headings[i] for i in found])
+        raise InvalidInput(f"each of {names} could be the date of a report; rename all but one")
+
+
+def _offset_column(headings: list[Heading], wanted: str | None) -> int:
+    usable = [i for i, heading in enumerate(headings) if heading.text and heading.role not in _SINGLE]
+    if wanted is not None:
+        found = [i for i in usable if _squeezed(headings[i].text) == _squeezed(wanted)]
+        problem = f"{'several columns are' if found else 'no column is'} headed {quoted(wanted)}"
+    else:
+        found = _having(headings, Role.OFFSET) or _having(headings, Role.UNKNOWN)
+        found = [i for i in found if headings[i].text]
+        signed = [i for i in found if headings[i].sign]
+        against_utc = [i for i in signed if not (meaning := headings[i].meaning) or meaning.kind is Kind.UTC]
+        found = against_utc or signed or found
+        problem = "it is not clear which column holds the offsets"
+    if len(found) == 1:
+        return found[0]
+    if not found and wanted is None:
+        raise InvalidInput(f"none of {_names(headings)} is an offset; head one like 'GPS-UTC (ns)' or a0_ns")
+    names = _names([headings[i] for i in found or usable])
+    raise InvalidInput(f"{problem}; set {option('column')} to one of {names}", field="column")
+
+
+def _squeezed(text: str) -> str:
+    return "".join(text.casefold().replace("−", "-").split())
+
+
+def _add_measure(columns: Columns, index: int, heading: Heading) -> None:
+    """A rate or a sigma is optional, so one that is in doubt is left out, with a warning."""
+    name, factor = f"column {quoted(heading.text)}", heading.factor
+    if heading.role is Role.SIGMA and factor is None and heading.text.isalpha():
+        factor = NS_PER_UNIT[columns.unit]
+        columns.warnings.append(f"{name} gives no unit; it is read in {columns.unit}, like the offsets")
+    if factor is None or (heading.role is not Role.SIGMA and heading.per_day is None):
+        example = "(ns)" if heading.role is Role.SIGMA else "(ns/day)"
+        columns.warnings.append(f"{name} is ignored: its unit is unknown; end the heading like {example}")
+        return
+    if heading.role is Role.RATE:
+        is_of_another = heading.meaning and heading.meaning.reference != columns.meaning.reference
+        if is_of_another or (not heading.meaning and heading.sign not in (None, columns.sign)):
+            columns.warnings.append(
+                f"{name} is ignored: its name does not match the offsets; head it like 'rate (ns/day)' "
+                "if it is their rate, in their sign"
+            )
+            return
+        factor *= 1 if (heading.sign or columns.sign) == "gps-utc" else -1
+    columns.index[heading.role], columns.factor[heading.role] = index, factor

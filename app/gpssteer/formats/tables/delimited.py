@@ -1,0 +1,74 @@
+"""Tables whose cells are separated by commas, semicolons, tabs or bars."""
+
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.tables.grid import SEARCHED_LINES, Line, Table, Top, bare_headings, find_top, is_blank, rank
+from gpssteer.formats.tables.numbers import is_number
+from gpssteer.formats.text import quoted
+
+_SEPARATORS = "\t;|,"
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+
+
+def find_delimited(text: str) -> tuple[Top, Table] | None:
+    """The table under whichever separator explains the headings best."""
+    head = text[:131072]
+    found = []
+    for separator in filter(head.__contains__, _SEPARATORS):
+        rows, last_lines = _first_rows(head, separator)
+        top = find_top(rows)
+        if top is None and (headings := bare_headings(rows)):
+            top = Top(headings, 0, True)
+        if top:
+            named = max(index for index, heading in enumerate(top.headings) if heading.text) + 1
+            lines = _lines(text, separator, last_lines[top.end], named)
+            found.append((top, Table("tsv" if separator == "\t" else "csv", top.headings, lines, separator)))
+    return max(found, key=lambda pair: rank(pair[0]), default=None)
+
+
+def _text_lines(text: str, skip: int = 0) -> Iterator[str]:
+    return (match[0] for match in islice(_LINE.finditer(text), skip, None))
+
+
+def _first_rows(head: str, separator: str) -> tuple[list[list[str]], list[int]]:
+    """The rows, and how many lines come before each: a quoted cell can span several."""
+    reader = csv.reader(_text_lines(head), delimiter=separator, skipinitialspace=True)
+    rows, lines_before = [], [0]
+    with suppress(csv.Error):
+        for cells in islice(reader, SEARCHED_LINES):
+            rows.append(cells)
+            lines_before.append(reader.line_num)
+    return rows, lines_before
+
+
+def _lines(text: str, separator: str, skip: int, columns: int) -> Iterator[Line]:
+    # Strict, because a quote that is never closed would swallow every row after it.
+    reader = csv.reader(_text_lines(text, skip), delimiter=separator, skipinitialspace=True, strict=True)
+    number = skip + 1
+    try:
+        for cells in reader:
+            if not is_blank(cells):
+                _refuse_surplus(cells[columns:], separator, number)
+                yield number, cells
+            number = skip + reader.line_num + 1
+    except csv.Error:
+        raise InvalidInput(
+            "a quotation mark is not closed where its cell ends, or the cell is far too long; correct the row",
+            line=number,
+        ) from None
+
+
+def _refuse_surplus(cells: list[str], separator: str, number: int) -> None:
+    """A decimal comma among commas would otherwise lose the fraction, and shift the cells after it."""
+    for cell in filter(None, map(str.strip, cells)):
+        if separator == "," or is_number(cell):
+            raise InvalidInput(
+                f"the row has more cells than there are headings ({quoted(cell)} has none); "
+                f"add the heading, or put quotes around a cell that holds {separator!r}",
+                line=number,
+            )

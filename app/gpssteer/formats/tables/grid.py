@@ -1,0 +1,132 @@
+"""Finding a table in rows of cells: below any title, its headings, perhaps a row of units, then data."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.tables.dates import is_date
+from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role, is_unit, read_heading
+from gpssteer.formats.tables.numbers import Cell, is_number
+from gpssteer.formats.text import plain
+
+Line = tuple[int, Sequence[Cell]]
+
+SEARCHED_LINES = 200
+MAX_COLUMNS = 256
+# A spreadsheet's error, such as #N/A or ####, starts with the same mark as a comment.
+_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|#+\s*$)")
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    format: str
+    headings: list[Heading]
+    lines: Iterable[Line]
+    separator: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Top:
+    """How a table starts. `end` is the index of the first line after its headings and units."""
+
+    headings: list[Heading]
+    end: int
+    has_data: bool
+
+
+def is_comment(cell: Cell) -> bool:
+    return isinstance(cell, str) and _COMMENT.match(cell) is not None
+
+
+def cell_at(cells: Sequence[Cell], index: int) -> Cell:
+    cell = cells[index] if index < len(cells) else ""
+    return plain(cell).strip() if isinstance(cell, str) else cell
+
+
+def is_blank(cells: Sequence[Cell]) -> bool:
+    """Empty, a comment, or a rule drawn with dashes."""
+    return not cells or is_comment(cells[0]) or all(isinstance(c, str) and not c.strip(" \t-=+:_|") for c in cells)
+
+
+def headings_of(cells: Sequence[Cell]) -> list[Heading] | None:
+    """None unless the row names an epoch and something more, and is not data itself."""
+    if not 2 <= len(cells) <= MAX_COLUMNS or any(is_date(cell_at(cells, i)) for i in range(len(cells))):
+        return None
+    headings = [read_heading(str(cell).lstrip("#% ")) for cell in cells]
+    has_epoch = any(heading.role in EPOCH_ROLES for heading in headings)
+    return headings if has_epoch and any(h.text and h.role not in EPOCH_ROLES for h in headings) else None
+
+
+def top_at(index: int, headings: list[Heading], below: Sequence[Sequence[Cell]]) -> Top:
+    """The table whose headings are on line `index`, given the lines below split in the same way."""
+    end = index + 1
+    filled = [(end + offset, cells) for offset, cells in enumerate(below) if not is_blank(cells)]
+    if filled and _is_units_row(filled[0][1]):
+        at, units = filled.pop(0)
+        headings, end = [_with_unit(h, str(cell_at(units, i))) for i, h in enumerate(headings)], at + 1
+    epochs = [i for i, heading in enumerate(headings) if heading.role in (*EPOCH_ROLES, Role.YEAR)]
+    # A few rows are tried, so that a bad first row gets its own message.
+    has_data = any(
+        is_date(cell := cell_at(cells, i)) or (headings[i].role is Role.YEAR and is_number(cell))
+        for _, cells in filled[:5]
+        for i in epochs
+    )
+    return Top(headings, end, has_data)
+
+
+def find_top(rows: Sequence[Sequence[Cell]]) -> Top | None:
+    return best_top(
+        top_at(index, headings, rows[index + 1 : index + 30])
+        for index, cells in enumerate(rows)
+        if (headings := headings_of(cells))
+    )
+
+
+def best_top(tops: Iterable[Top]) -> Top | None:
+    """The first with data; but a title can pass for headings, so one just below it that does as well wins."""
+    best = None
+    for top in tops:
+        if best and best.has_data and top.end > best.end + 8:
+            break
+        if best is None or rank(top) > rank(best):
+            best = top
+    return best
+
+
+def rank(top: Top) -> tuple[bool, bool, int]:
+    known = [heading for heading in top.headings if heading.role is not Role.UNKNOWN]
+    return top.has_data, any(h.role is Role.OFFSET for h in known), sum(1 + bool(h.unit) for h in known)
+
+
+def bare_headings(rows: Sequence[Sequence[Cell]]) -> list[Heading] | None:
+    """Headings for a table that has none. Only a date and a value can be told apart without them."""
+    first = next((cells for cells in rows if not is_blank(cells)), ())
+    cells = [cell for i in range(len(first)) if (cell := cell_at(first, i)) != ""]
+    if len(cells) == 2 and is_date(cells[0]) and is_number(cells[1]):
+        return [Heading("1", Role.DATE), Heading("2", Role.OFFSET)]
+    return None
+
+
+def no_table(where: str = "the file") -> InvalidInput:
+    return InvalidInput(
+        f"{where} is in no known format, or its table lacks headings; a table needs a column headed MJD, "
+        "date or epoch, and one such as 'GPS-UTC (ns)' or a0_ns"
+    )
+
+
+def _is_units_row(cells: Sequence[Cell]) -> bool:
+    texts = [cell_at(cells, i) for i in range(len(cells))]
+    return not any(map(is_number, texts)) and not any(map(is_date, texts)) and any(is_unit(str(t)) for t in texts)
+
+
+def _with_unit(heading: Heading, unit: str) -> Heading:
+    if not is_unit(unit) or heading.role in EPOCH_ROLES:
+        return heading
+    stated = read_heading(f"x ({unit.strip('()[] ')})")
+    if heading.unit is None:
+        return read_heading(f"{heading.text} {stated.text[2:]}")
+    if heading.unit != stated.unit:
+        raise InvalidInput(f"column {heading.text!r} has the unit {unit!r} below it; correct one of the two")
+    return heading

@@ -1,0 +1,165 @@
+"""What a column's heading says: what it holds, in which unit, and which way round."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from gpssteer.formats.options import NS_PER_UNIT, unit_named
+from gpssteer.formats.scales import Difference, difference
+from gpssteer.formats.text import plain
+from gpssteer.timekeeping.instants import SECONDS_PER_DAY
+
+
+class Role(Enum):
+    MJD = auto()
+    DATE = auto()
+    TIME = auto()  # the time of day beside a date, or else the whole epoch
+    YEAR = auto()
+    MONTH = auto()
+    DAY = auto()  # of the month beside those two, or else the whole epoch
+    OFFSET = auto()
+    RATE = auto()
+    SIGMA = auto()
+    RATE_SIGMA = auto()
+    LEAP_SECONDS = auto()
+    SOURCE = auto()
+    STATUS = auto()
+    UNKNOWN = auto()
+
+
+EPOCH_ROLES = (Role.MJD, Role.DATE, Role.TIME, Role.DAY)
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    text: str
+    role: Role
+    unit: str | None = None
+    per_day: float | None = None  # for a rate: how many of its time units make a day
+    sign: str | None = None
+    meaning: Difference | None = None
+
+    @property
+    def factor(self) -> float | None:
+        """From the column's unit to ns or ns/day."""
+        return None if self.unit is None else NS_PER_UNIT[self.unit] * (self.per_day or 1)
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# Without spaces or punctuation, so that any spacing matches.
+_FIELD_NAMES = {
+    "a0ns": (Role.OFFSET, "ns", None, "gps-utc"),
+    "a1nsperday": (Role.RATE, "ns", 1.0, "gps-utc"),
+    "sigmans": (Role.SIGMA, "ns", None, None),
+    "sigmansperday": (Role.RATE_SIGMA, "ns", 1.0, None),
+}
+_NAMES = {
+    "leapseconds": Role.LEAP_SECONDS,
+    "source": Role.SOURCE,
+    "status": Role.STATUS,
+    "modifiedjuliandate": Role.MJD,
+    "modifiedjulianday": Role.MJD,
+    "year": Role.YEAR,
+    "month": Role.MONTH,
+}
+_DATE_WORDS = _words("date datetime epoch timestamp stamp jd julian datum fecha utc")
+_BESIDE_DATE_WORDS = _words(
+    "time t day days d mjd gmt z iso 8601 unix of and the report observation obs measurement "
+    "yyyy yy mm dd hh ss yyyymmdd at 0h"
+)
+_OFFSET_WORDS = _words("offset offsets a0 value difference diff bias phase correction delta")
+_RATE_WORDS = _words("rate slope a1 frequency freq drift")
+_SIGMA_WORDS = _words("sigma \N{GREEK SMALL LETTER SIGMA} uncertainty unc std stdev stddev sd rms err error")
+# Any other word beside a difference, such as "abs" or "negated", might change its sign.
+_HARMLESS_WORDS = _OFFSET_WORDS | _words("time clock lab local daily mean measured smoothed of in utc usno")
+
+_UNIT = r"(?:in )?([^\W\d_]+)(?:(?: ?/ ?|[ _-]per[ _-])(d|day|h|hour|s|sec|second))?"
+_BRACKETED_UNIT = re.compile(rf"(.*?) ?[(\[] ?{_UNIT} ?[)\]]", re.I)
+_TRAILING_UNIT = re.compile(rf"(.*?)[ _,/-]+{_UNIT}", re.I)
+_PER_DAY = {"d": 1.0, "h": 24.0, "s": float(SECONDS_PER_DAY)}
+_SCALE = r"(gps[ _]?time|[a-z][a-z0-9]*(?: ?\([a-z0-9, ]{1,12}\))?(?:_c[c0]p?'?)?)"
+_DIFFERENCE = re.compile(rf"{_SCALE} ?- ?{_SCALE}", re.I)
+_KNOWN_SCALE = re.compile(r"GPS|UTC|TAI|USNO", re.I)
+
+
+def read_heading(text: str) -> Heading:
+    text = " ".join(plain(text[:200]).split())
+    squeezed = re.sub(r"[\s_()\[\].:#]|(?<=\w)-", "", text.casefold()).replace("/", "per")
+    if squeezed in _FIELD_NAMES:
+        return Heading(text, *_FIELD_NAMES[squeezed])
+    if squeezed in _NAMES:
+        return Heading(text, _NAMES[squeezed])
+    if role := _epoch_role(_words_of(text)):
+        return Heading(text, role)
+
+    name, unit, per_day = _split_unit(text)
+    meaning, rest = _split_difference(name)
+    words = _words_of(rest)
+    if words & _SIGMA_WORDS and not (meaning and words == {"error"}):
+        role = Role.RATE_SIGMA if per_day or words & _RATE_WORDS else Role.SIGMA
+    elif words & _RATE_WORDS or (per_day and (meaning or words & _OFFSET_WORDS)):
+        role = Role.RATE
+    elif meaning or words & _OFFSET_WORDS or {"gps", "utc"} <= words:
+        role = Role.OFFSET
+    else:
+        role = Role.UNKNOWN
+    # A factor such as "x 10" may scale the unit.
+    if any(re.fullmatch(r"x?\d.*", word) for word in words):
+        unit = None
+    is_plain = words <= _HARMLESS_WORDS | _RATE_WORDS and "-" not in rest.replace(" - ", " ")
+    return Heading(text, role, unit, per_day, meaning.sign if meaning and is_plain else None, meaning)
+
+
+def is_unit(text: str) -> bool:
+    return _split_unit(f"x ({text.strip('()[] ')})")[1] is not None
+
+
+def _words_of(text: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", text.casefold()))
+
+
+def _epoch_role(words: set[str]) -> Role | None:
+    """Only known words pass, so that `Time (local)` or `received_at` is never taken for the epoch."""
+    if not words <= _DATE_WORDS | _BESIDE_DATE_WORDS:
+        return None
+    if "mjd" in words:
+        return Role.MJD
+    if words & _DATE_WORDS - {"utc"}:
+        return Role.DATE
+    if "day" in words and "time" not in words:
+        return Role.DAY
+    return Role.TIME if words & {"time", "t", "utc"} else None
+
+
+def _split_unit(text: str) -> tuple[str, str | None, float | None]:
+    for pattern in (_BRACKETED_UNIT, _TRAILING_UNIT):
+        if (match := pattern.fullmatch(text)) and (unit := unit_named(match[2])):
+            return match[1], unit, _PER_DAY[match[3][0].lower()] if match[3] else None
+    return text, None, None
+
+
+def _split_difference(name: str) -> tuple[Difference | None, str]:
+    name = re.sub(r"(?i)[ _-]?minus[ _-]?", "-", name)
+    # In "Offset (GPS-UTC)" the brackets hold the difference, and in "UTC(USNO)-GPS" a laboratory.
+    for start in (0, *(gap.end() for gap in re.finditer(r"[-( _\[]", name))):
+        if not (match := _DIFFERENCE.match(name, start)):
+            continue
+        sides = [_scale_name(side) for side in match.groups()]
+        if not any(map(_KNOWN_SCALE.search, sides)) or any(map(_is_common_word, sides)):
+            continue
+        return difference(*sides), f"{name[: match.start()]} {name[match.end() :]}"
+    return None, name
+
+
+def _scale_name(side: str) -> str:
+    """In "UTC (smoothed)" the bracket is a remark; in "UTC (NIST)" it is part of the name."""
+    name, _, remark = side.partition(" (")
+    is_remark = remark[:-1].lower() in _HARMLESS_WORDS - {"usno", "lab", "local"}
+    return (name if is_remark else side.replace(" (", "(")).upper()
+
+
+def _is_common_word(side: str) -> bool:
+    return side.lower() in _OFFSET_WORDS | _RATE_WORDS | _SIGMA_WORDS | {"time", "week", "date", "to", "vs"}

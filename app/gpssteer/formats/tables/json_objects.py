@@ -1,0 +1,107 @@
+"""JSON and JSON Lines: objects, each a row, whose keys are the headings."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from gpssteer.errors import InvalidInput, TooLarge
+from gpssteer.formats.rows import MAX_ROWS
+from gpssteer.formats.tables.grid import MAX_COLUMNS, Table
+from gpssteer.formats.tables.headings import EPOCH_ROLES, read_heading
+from gpssteer.formats.tables.numbers import Cell
+from gpssteer.formats.text import quoted
+
+_START = re.compile(r'(?:\s*+(?:#|//)[^\n]*+)*+\s*+(?=\{\s*["}\']|\[\s*(?:[\[\]{"]|[-\d.]+\s*[,\]]|\Z))')
+_STRUCTURE = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?|[{}\n]')
+_BETWEEN_VALUES = re.compile(r"[\s,\x1e]*")
+_MORE_PAGES = "this is one page of a listing; its `next` link has more"
+
+
+class _Object(dict[str, object]):
+    line = 1
+
+
+def looks_like_json(text: str) -> bool:
+    return _START.match(text) is not None
+
+
+def read_json(text: str) -> Table:
+    if text.count("{") + text.count("[") > 3 * MAX_ROWS or text.count(",") > 15 * MAX_ROWS:
+        raise TooLarge(f"the JSON holds more than {MAX_ROWS:,} rows' worth of values; split it")
+    values = _values(text)
+    rows = [row for value in values for row in _rows(value)]
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    if not keys:
+        raise InvalidInput("the JSON has no rows of data; check the download or export that made it")
+    if len(keys) > MAX_COLUMNS:
+        raise InvalidInput(f"the JSON has more than {MAX_COLUMNS} keys; give a list of objects, one a report")
+    lines = ((row.line, [_cell(row.get(key)) for key in keys]) for row in rows)
+    has_more = isinstance(values[-1], dict) and "items" in values[-1] and values[-1].get("next")
+    headings = [read_heading(key) for key in keys]
+    return Table("json" if len(values) == 1 else "jsonl", headings, lines, None, (_MORE_PAGES,) if has_more else ())
+
+
+def _values(text: str) -> list[object]:
+    opening_lines = _opening_lines(text)
+
+    def located(pairs: list[tuple[str, object]]) -> _Object:
+        found = _Object(pairs)
+        found.line = next(opening_lines, 1)
+        if len(found) < len(pairs):
+            raise InvalidInput("an object has the same key twice; keep one", line=found.line)
+        return found
+
+    decoder = json.JSONDecoder(object_pairs_hook=located, parse_int=float, strict=False)
+    values, at = [], start.end() if (start := _START.match(text)) else 0
+    try:
+        while (gap := _BETWEEN_VALUES.match(text, at)) and gap.end() < len(text):
+            value, at = decoder.raw_decode(text, gap.end())
+            values.append(value)
+    except json.JSONDecodeError as error:
+        cause = "is cut off" if error.pos >= len(text.rstrip()) else f"is broken at column {error.colno}"
+        raise InvalidInput(f"the JSON {cause} ({error.msg}); correct it or fetch it again", line=error.lineno) from None
+    except RecursionError:
+        raise InvalidInput("the JSON is nested too deeply; give a list of objects, one a report") from None
+    return values
+
+
+def _opening_lines(text: str) -> Iterator[int]:
+    """The line on which each object opens, in the order in which the decoder finishes them."""
+    line, open_objects = 1, []
+    for token in _STRUCTURE.finditer(text):
+        if token[0] == "\n":
+            line += 1
+        elif token[0] == "{":
+            open_objects.append(line)
+        elif token[0] == "}" and open_objects:
+            yield open_objects.pop()
+
+
+def _rows(value: object, depth: int = 0) -> list[_Object]:
+    """A list of objects, one object, or a wrapper such as {"items": [...]} around one list."""
+    if isinstance(value, _Object):
+        inner = [item for item in value.values() if isinstance(item, list) and item and isinstance(item[0], dict)]
+        if len(inner) > 1:
+            raise InvalidInput("the JSON holds several lists of objects; keep only the reports", line=value.line)
+        if inner or value.get("items") == []:
+            return _rows(inner[0] if inner else [])
+        wrapped = [item for item in value.values() if isinstance(item, _Object)]
+        if len(wrapped) == 1 and depth < 3 and not any(read_heading(key).role in EPOCH_ROLES for key in value):
+            return _rows(wrapped[0], depth + 1)
+        return [value]
+    items: list[Any] = value if isinstance(value, list) else [value]
+    for item in items:
+        if not isinstance(item, _Object):
+            raise InvalidInput(
+                f'the JSON has {quoted(_cell(item))} where a report should be; give objects like {{"mjd": 60000, "a0_ns": 1.5}}'
+            )
+    return items
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, str | float):
+        return value
+    if isinstance(value, list | dict):
+        return "[...]" if isinstance(value, list) else "{...}"
+    return "" if value is None else json.dumps(value)

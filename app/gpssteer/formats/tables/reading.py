@@ -1,0 +1,204 @@
+"""From a table to reports."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime, time
+from typing import TypeVar
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.export import unguarded
+from gpssteer.formats.options import ReadOptions
+from gpssteer.formats.records import ReportFile, Row
+from gpssteer.formats.rows import (
+    PLACEHOLDER,
+    Skips,
+    at_line,
+    check_row_count,
+    epoch_of_mjd,
+    in_order_of_revision,
+    name_lines,
+    offset_ns,
+    scaled,
+)
+from gpssteer.formats.tables.aligned import find_aligned
+from gpssteer.formats.tables.columns import MEASURES, Columns, choose_columns
+from gpssteer.formats.tables.dates import DateReader, is_date, read_iso
+from gpssteer.formats.tables.delimited import find_delimited
+from gpssteer.formats.tables.grid import Table, cell_at, no_table, rank
+from gpssteer.formats.tables.headings import Role
+from gpssteer.formats.tables.numbers import Cell, NumberReader, is_missing
+from gpssteer.formats.text import plain, quoted
+from gpssteer.steering.policy import SOURCE_PATTERN
+from gpssteer.steering.reports import MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report
+from gpssteer.timekeeping.instants import DAY, stamp
+
+_Record = dict[Role, Cell]
+_T = TypeVar("_T")
+
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.I)
+_SOURCE = re.compile(SOURCE_PATTERN)
+
+
+def find_text_table(text: str) -> Table:
+    delimited = find_delimited(text)
+    if delimited and all(rank(delimited[0])[:2]):
+        return delimited[1]
+    found = [pair for pair in (delimited, find_aligned(plain(text))) if pair]
+    if not found:
+        raise no_table()
+    top, table = max(found, key=lambda pair: rank(pair[0]))
+    # Without data below it, a line of prose that has the word "date" is no table.
+    if not any(rank(top)[:2]):
+        raise no_table()
+    return table
+
+
+def read_table(table: Table, options: ReadOptions) -> ReportFile:
+    columns = choose_columns(table.headings, options)
+    skips = Skips()
+    records = _records(table, columns, skips)
+    reader = _RowReader(table, columns, [record for _, record in records], options)
+    rows = []
+    for number, record in records:
+        try:
+            if row := reader.read(record, number):
+                rows.append(row)
+            else:
+                skips.add(number, PLACEHOLDER)
+        except InvalidInput as error:
+            raise at_line(error, number) from None
+    if not rows:
+        raise skips.nothing_left("rows of data")
+    rows, repeats = in_order_of_revision(rows)
+    zeros = [f"{name_lines(reader.zero_sigmas)}: a sigma of zero is taken as unknown"] if reader.zero_sigmas else []
+    return ReportFile(
+        format=table.format,
+        quantity=columns.meaning.quantity,
+        sign=columns.sign,
+        unit=columns.unit,
+        reference=columns.meaning.reference,
+        kind=columns.meaning.kind,
+        rows=rows,
+        skipped=skips.count,
+        warnings=[*table.warnings, *columns.warnings, *repeats, *zeros, *skips.warnings()],
+    )
+
+
+def _records(table: Table, columns: Columns, skips: Skips) -> list[tuple[int, _Record]]:
+    """The cells that matter, of the lines that are data."""
+    records = []
+    offset_heading = table.headings[columns.index[Role.OFFSET]].text
+    for number, cells in table.lines:
+        record = {role: cell_at(cells, index) for role, index in columns.index.items()}
+        if record[Role.OFFSET] == offset_heading and not offset_heading.isdigit():
+            continue  # the headings again, where two files were joined
+        _join_date(record)
+        if _SUMMARY.fullmatch(str(cell_at(cells, 0))) and not any(
+            is_date(record.get(role, "")) for role in (Role.MJD, Role.DATE)
+        ):
+            skips.add(number, "a summary of the rows, not a measurement")
+            continue
+        if record.get(Role.SOURCE):
+            source = cells[columns.index[Role.SOURCE]]
+            record[Role.SOURCE] = unguarded(source.strip()) if isinstance(source, str) else _whole(source)
+        records.append((number, record))
+        check_row_count(len(records))
+    return records
+
+
+def _join_date(record: _Record) -> None:
+    """Leave the whole epoch under DATE, however many columns it was spread over."""
+    day, time_of_day = record.pop(Role.DAY, ""), record.pop(Role.TIME, "")
+    if Role.DATE not in record:
+        if Role.YEAR in record and Role.MONTH in record:
+            day = "-".join(map(_whole, (record[Role.YEAR], record[Role.MONTH], day)))
+        record[Role.DATE], time_of_day = (day, time_of_day) if is_date(day) or not time_of_day else (time_of_day, "")
+    if time_of_day != "" and time_of_day != record[Role.DATE]:
+        # A workbook's date comes with a midnight.
+        record[Role.DATE] = f"{_whole(record[Role.DATE]).removesuffix('T00:00:00')} {_whole(time_of_day)}".strip()
+        record[Role.TIME] = time_of_day
+
+
+def _whole(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+class _RowReader:
+    def __init__(self, table: Table, columns: Columns, records: list[_Record], options: ReadOptions) -> None:
+        self._columns = columns
+        self._names = {role: table.headings[index].text for role, index in columns.index.items()}
+        self._names.setdefault(Role.DATE, self._names.get(Role.DAY) or self._names.get(Role.TIME, "date"))
+        numeric = [role for role in (Role.MJD, Role.OFFSET, *MEASURES) if role in columns.index]
+        cells = (record[role] for record in records for role in numeric)
+        self._numbers = NumberReader(cells, options.decimal, table.separator)
+        self._dates = DateReader([record[Role.DATE] for record in records], options.date_order)
+        self.zero_sigmas: list[int] = []
+
+    def read(self, record: _Record, line: int) -> Row | None:
+        """None for a placeholder."""
+        if (epoch := self._epoch(record)) is None:
+            return None
+        value = self._cell(record, Role.OFFSET, self._numbers.read)
+        report = Report(
+            epoch,
+            offset_ns(value, self._columns.sign, self._columns.unit),
+            self._measure(record, Role.RATE, MAX_RATE_NS_PER_DAY),
+            self._sigma(record, Role.SIGMA, line),
+            self._sigma(record, Role.RATE_SIGMA, line),
+            self._leap_seconds(record),
+        )
+        source = str(record.get(Role.SOURCE, "")) or None
+        if source and not _SOURCE.fullmatch(source):
+            raise InvalidInput(f"{quoted(source)} cannot be a source; give a name of up to 64 printable characters")
+        return Row(report, line, source, str(record.get(Role.STATUS)).lower() == "rejected")
+
+    def _cell(self, record: _Record, role: Role, read: Callable[[Cell], _T]) -> _T:
+        try:
+            return read(record[role])
+        except InvalidInput as error:
+            joint = " " if str(error).startswith(("has ", "is ")) else ": "
+            raise InvalidInput(f"column {quoted(self._names[role])}{joint}{error}", field=error.field) from None
+
+    def _epoch(self, record: _Record) -> datetime | None:
+        if Role.MJD not in record or (record[Role.MJD] == "" and record[Role.DATE] != ""):
+            return self._cell(record, Role.DATE, self._dates.read)
+        epoch = self._cell(record, Role.MJD, lambda cell: epoch_of_mjd(self._numbers.read(cell)))
+        if epoch is None:
+            return None
+        if not (spelled := read_iso(record[Role.DATE])):
+            return self._with_time_of_day(epoch, record)
+        if abs(spelled - epoch) >= DAY:
+            raise InvalidInput(f"the MJD is {stamp(epoch)} but the date is {stamp(spelled)}; correct one of them")
+        # Whichever has a time of day says more; if both do, the MJD is the one that may have been rounded.
+        return spelled if spelled.time() != time() else epoch
+
+    def _with_time_of_day(self, epoch: datetime, record: _Record) -> datetime | None:
+        """A whole MJD may have the time in a column of its own."""
+        time_of_day = str(record.get(Role.TIME, record[Role.DATE]))
+        if epoch.time() != time() or not re.match(r"\d\d?:", time_of_day):
+            return epoch
+        return self._cell({Role.DATE: f"{epoch:%Y-%m-%d} {time_of_day}"}, Role.DATE, self._dates.read)
+
+    def _measure(self, record: _Record, role: Role, bound: float) -> float | None:
+        if role not in record or is_missing(record[role]):
+            return None
+        value = scaled(self._cell(record, role, self._numbers.read), self._columns.factor[role])
+        if not abs(value) <= bound:
+            raise InvalidInput(f"column {quoted(self._names[role])} is past any clock's range; check its unit")
+        return value
+
+    def _sigma(self, record: _Record, role: Role, line: int) -> float | None:
+        sigma = self._measure(record, role, MAX_SIGMA)
+        if sigma is not None and sigma < 0:
+            raise InvalidInput(f"column {quoted(self._names[role])} is negative; correct it or leave it empty")
+        if sigma == 0:
+            self.zero_sigmas.append(line)
+        return sigma or None
+
+    def _leap_seconds(self, record: _Record) -> int | None:
+        if is_missing(record.get(Role.LEAP_SECONDS, "")):
+            return None
+        count = self._cell(record, Role.LEAP_SECONDS, self._numbers.read)
+        if not count.is_integer() or not -128 <= count <= 127:
+            raise InvalidInput(f"{count:g} is no count of leap seconds; give GPS − UTC in whole seconds, such as 18")
+        return int(count)

@@ -1,0 +1,110 @@
+"""From satellite tracks to one report a day."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gpssteer.formats.records import Track
+from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report
+from gpssteer.timekeeping.instants import DAY, days_between
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Vector = NDArray[np.float64]
+
+WINDOW = timedelta(hours=38)
+# Over less time than this, a slope is mostly noise.
+_SHORTEST_LINE_DAYS = 3 / 24
+_OUTLIER_SIGMAS = 4.0
+_SIGMAS_PER_MAD = 1.4826
+_RESOLUTION_NS = 0.1
+
+
+def noon_of(moment: datetime) -> datetime:
+    """The epoch of the report of that UTC day."""
+    return moment.replace(hour=12, minute=0, second=0, microsecond=0)
+
+
+def distinct(tracks: Iterable[Track]) -> list[Track]:
+    """In order of time; of two tracks of one satellite at one time, the later in the list wins."""
+    by_key = {(track.epoch, track.prn): track for track in tracks}
+    return [by_key[key] for key in sorted(by_key)]
+
+
+def daily_reports(tracks: Iterable[Track]) -> list[Report]:
+    """For each UTC day that has a track: the line through the 38 hours up to its end, read at its noon."""
+    ordered = distinct(tracks)
+    epochs = [track.epoch for track in ordered]
+    reports = []
+    for noon in sorted({track.noon for track in ordered}):
+        end = noon + DAY / 2
+        near = ordered[bisect_left(epochs, end - WINDOW) : bisect_left(epochs, end + DAY / 2)]
+        window = [track for track in near if track.noon <= noon]
+        days = np.array([days_between(noon, track.epoch) for track in window])
+        reports.append(_fit(noon, days, np.array([track.gps_minus_reference_ns for track in window])))
+    return reports
+
+
+def _fit(noon: datetime, days: "Vector", values_ns: "Vector") -> Report:
+    if len(days) < 3 or np.ptp(days) < _SHORTEST_LINE_DAYS:
+        return _level(noon, days, values_ns)
+    residuals = values_ns - _resistant_slope(days, values_ns) * days
+    residuals -= np.median(residuals)
+    kept = np.zeros(len(days), dtype=bool)
+    for _ in range(10):
+        near = np.abs(residuals) <= _OUTLIER_SIGMAS * _scatter(residuals)
+        if near.sum() < 3 or np.ptp(days[near]) < _SHORTEST_LINE_DAYS:
+            return _level(noon, days, values_ns)
+        if np.array_equal(near, kept):
+            break
+        kept = near
+        a1, a0 = np.polyfit(days[kept], values_ns[kept], 1)
+        residuals = values_ns - a0 - a1 * days
+    if abs(a0) >= MAX_OFFSET_NS or abs(a1) >= MAX_RATE_NS_PER_DAY:
+        return _level(noon, days, values_ns)
+
+    days = days[kept]
+    rms = max(float(np.std(residuals[kept], ddof=2)), _RESOLUTION_NS)
+    sigma_of_mean = rms / np.sqrt(_independent(days))
+    sigma_a1 = sigma_of_mean / np.std(days)
+    sigma_a0 = np.hypot(sigma_of_mean, sigma_a1 * np.mean(days))
+    return Report(noon, _rounded(a0), _rounded(a1), _sigma(sigma_a0), _sigma(sigma_a1))
+
+
+def _level(noon: datetime, days: "Vector", values_ns: "Vector") -> Report:
+    """Too little for a line: the median of the day's own tracks, with no rate."""
+    values_ns = values_ns[days >= -0.5]
+    a0 = np.median(values_ns)
+    sigma = _sigma(_scatter(values_ns - a0)) if len(values_ns) >= 3 else None
+    return Report(noon, _rounded(a0), sigma_ns=sigma)
+
+
+def _resistant_slope(days: "Vector", values_ns: "Vector") -> float:
+    """Siegel's repeated median, on at most 100 tracks: nearly half of them may be wild."""
+    sample = np.linspace(0, len(days) - 1, min(len(days), 100)).round().astype(int)
+    days, values_ns = days[sample], values_ns[sample]
+    run = days[:, None] - days
+    slopes = (values_ns[:, None] - values_ns) / np.where(run == 0, np.nan, run)
+    return float(np.median(np.nanmedian(slopes, axis=1)))
+
+
+def _scatter(residuals: "Vector") -> float:
+    return max(_SIGMAS_PER_MAD * float(np.median(np.abs(residuals))), _RESOLUTION_NS)
+
+
+def _independent(days: "Vector") -> int:
+    """Tracks of one hour share the receiver's and the atmosphere's errors, so they count as one."""
+    return len(np.unique(np.floor(days * 24)))
+
+
+def _rounded(value: float) -> float:
+    """To the picosecond, so that the last bits of a fit never make a revision."""
+    return round(float(value), 3) + 0.0
+
+
+def _sigma(value: float) -> float:
+    return min(max(_rounded(value), 0.001), MAX_SIGMA / 2)

@@ -1,0 +1,79 @@
+"""USNO's track table: 14 columns a track, of which the fifth is the master clock − GPS in ns."""
+
+import re
+from itertools import islice
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.options import ReadOptions
+from gpssteer.formats.records import Kind, ReportFile, Row, Track
+from gpssteer.formats.rows import PLACEHOLDER, Skips, at_line, check_row_count, epoch_of_mjd, offset_ns
+from gpssteer.formats.text import numbered_lines, quoted
+from gpssteer.formats.tracks import daily_reports, distinct, noon_of
+from gpssteer.timekeeping.instants import DAY
+
+_COLUMNS = 14
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.A)
+# PRN, MJD of the midpoint, start as hhmm, seconds tracked.
+_START = re.compile(r"\d{1,2} \d{5}(\.\d*)? \d{1,4} \d{1,4} ", re.A)
+_HEADING = re.compile(r"\b(PRN|HHMM|MC-GPS)\b|^[-=*_\s]+$", re.I)
+
+
+def looks_like_usno_tracks(text: str) -> bool:
+    rows = (_cells(line) for _, line in islice(numbered_lines(text[:16384]), 60))
+    return any(_is_track(cells) and "." in cells[1] for cells in rows)
+
+
+def read_usno_tracks(text: str, options: ReadOptions) -> ReportFile:
+    sign = options.settle_sign("utc-gps", "USNO's track table")
+    unit = options.settle_unit("ns", "USNO's track table")
+    tracks: list[Track] = []
+    skips = Skips()
+    for number, line in numbered_lines(text):
+        cells = _cells(line)
+        if not cells or _HEADING.search(line) or (not tracks and _is_title(cells)):
+            continue
+        try:
+            if not _is_track(cells):
+                raise InvalidInput(
+                    f"{quoted(line)} is not a track of {_COLUMNS} numbers; correct or delete the row"
+                )
+            if epoch := epoch_of_mjd(float(cells[1])):
+                began_yesterday = epoch.hour == 0 and int(cells[2]) >= 2300
+                noon = noon_of(epoch - DAY if began_yesterday else epoch)
+                tracks.append(Track(epoch, noon, int(cells[0]), offset_ns(float(cells[4]), sign, unit)))
+                check_row_count(len(tracks))
+            else:
+                skips.add(number, PLACEHOLDER)
+        except InvalidInput as error:
+            raise at_line(error, number) from None
+    if not tracks:
+        raise skips.nothing_left("tracks")
+    return ReportFile(
+        format="usno-tracks",
+        quantity="GPS − UTC(USNO)",
+        sign=sign,
+        unit=unit,
+        reference="UTC(USNO)",
+        kind=Kind.UTC,
+        rows=[Row(report) for report in daily_reports(tracks)],
+        skipped=skips.count,
+        warnings=skips.warnings(),
+        tracks=distinct(tracks),
+    )
+
+
+def _cells(line: str) -> list[str]:
+    """A comma separates cells where the numbers have points, and is the decimal mark where they have none."""
+    data = line.partition("#")[0].replace('"', " ").replace(";", " ")
+    return data.replace(",", " " if "." in data or not data.strip(", ") else ".").split()
+
+
+def _is_track(cells: list[str]) -> bool:
+    return (
+        len(cells) == _COLUMNS and bool(_START.match(" ".join(cells))) and all(map(_NUMBER.fullmatch, cells))
+    )
+
+
+def _is_title(cells: list[str]) -> bool:
+    numbers = sum(1 for cell in cells if _NUMBER.fullmatch(cell))
+    return numbers <= len(cells) / 2 or not any(re.match(r"\d{5}\.", cell) for cell in cells[:2])
