@@ -1,6 +1,8 @@
 """Every constant that an operator may set, with its unit and range."""
 
-from pydantic import ConfigDict, Field, field_validator
+from typing import Self
+
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from gpssteer.steering.ensemble_policy import EnsemblePolicy
 from gpssteer.steering.laws import law_names
@@ -40,6 +42,50 @@ class Policy(EnsemblePolicy):
     damped_time_constant_days: float = Field(
         default=20, ge=5, le=365, description="1/λ of the damped oscillator, in days."
     )
+    winkler_sensible_ns_per_day: float = Field(
+        default=2, ge=0.01, le=100, description="Winkler: a rate above this, in ns/day, is sensible, not nil."
+    )
+    winkler_rapid_ns_per_day: float = Field(
+        default=20, ge=0.1, le=1000, description="Winkler: a decrease above this, in ns/day, is rapid."
+    )
+    winkler_warning_days: float = Field(
+        default=2,
+        ge=1,
+        le=30,
+        description="Winkler: an offset this many days from zero is about to change sign.",
+    )
+    winkler_slow_ns_per_day: float = Field(
+        default=6,
+        ge=0.01,
+        le=100,
+        description="Winkler: the most rate, in ns/day, given to a standing offset.",
+    )
+    winkler_return_days: float = Field(
+        default=20,
+        ge=5,
+        le=365,
+        description="Winkler: a standing offset gets the rate that would remove it in this many days.",
+    )
+    castro_span_days: float = Field(default=20, ge=4, le=365, description="Castro: S, the parabola's days.")
+    castro_longest_coast_days: float = Field(
+        default=365,
+        ge=1,
+        le=3650,
+        description="Castro: the longest coast, in days. Past it, the rate is turned further toward zero.",
+    )
+    bang_bang_drift_ns_per_day2: float = Field(
+        default=0.746,
+        ge=0.001,
+        le=PAPER_LIMIT_NS_PER_DAY,
+        description="Bang-bang: U, the size of the drift, in ns/day². 0.746 is 1e-19 s/s².",
+    )
+    optimal_effort_days: float = Field(
+        default=0.7,
+        ge=0.1,
+        le=1000,
+        description="Optimal: a step of 1 ns/day costs as much as a day's offset of this many ns, in days. "
+        "More steers more gently, and holds the offset less tightly.",
+    )
 
     @field_validator("law")
     @classmethod
@@ -47,3 +93,13 @@ class Policy(EnsemblePolicy):
         if name not in law_names():
             raise ValueError(f"there is no such law; choose one of {', '.join(law_names())}")
         return name
+
+    @model_validator(mode="after")
+    def _rapid_is_the_fastest(self) -> Self:
+        least = max(self.winkler_sensible_ns_per_day, self.winkler_slow_ns_per_day)
+        if self.winkler_rapid_ns_per_day < least:
+            raise ValueError(
+                f"winkler_rapid_ns_per_day must be at least {least:g}, the larger of "
+                "winkler_sensible_ns_per_day and winkler_slow_ns_per_day; change them together"
+            )
+        return self

@@ -1,0 +1,31 @@
+"""Winkler's fourfold way: frequency steps only, by four rules that an operator can follow by eye."""
+
+import math
+
+from gpssteer.steering.laws import Demand, Law, View
+from gpssteer.steering.ledger import HOLD, Steer
+from gpssteer.steering.policy import Policy
+from gpssteer.steering.words import offset_in_words
+
+
+def _demand(view: View, policy: Policy) -> Demand:
+    offset, rate = view.offset_ns, view.rate_ns_per_day
+    closing = abs(rate) if offset * rate < 0 else -abs(rate)
+    stop = Steer(frequency_step_ns_per_day=-rate)
+    if -closing > policy.winkler_sensible_ns_per_day:
+        steer, rule = stop, "Rule I: sensibly increasing, reduce the rate to zero"
+    elif closing > policy.winkler_rapid_ns_per_day:
+        steer, rule = stop, "Rule II: rapidly decreasing, reduce the rate to zero"
+    elif closing > 0 and abs(offset) <= closing * policy.winkler_warning_days:
+        steer, rule = stop, "Rule IV: about to change sign, reduce the rate to zero"
+    elif closing > policy.winkler_sensible_ns_per_day:
+        steer, rule = HOLD, "Rule III: slowly decreasing, do nothing"
+    else:
+        # The four rules alone would leave a standing offset for ever.
+        slow = min(abs(offset) / policy.winkler_return_days, policy.winkler_slow_ns_per_day)
+        steer = Steer(frequency_step_ns_per_day=-math.copysign(slow, offset) - rate)
+        rule = f"The rate is nil: set a slow rate of {slow:.2f} ns/day toward zero"
+    return Demand(steer, f"{rule} (on {policy.mean_days:g}-day means {offset_in_words(offset, rate)})")
+
+
+LAW = Law(_demand, uses_means=True)
