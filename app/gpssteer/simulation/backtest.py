@@ -1,0 +1,111 @@
+"""Predict each day of a record from the rows before it, and compare with the simplest rival."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from gpssteer.errors import InvalidInput
+from gpssteer.simulation.scores import rms
+from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.policy import Policy
+from gpssteer.steering.reports import Report
+from gpssteer.steering.tracker import Tracker
+from gpssteer.timekeeping.instants import DAY, days_between
+
+# Daily reports need not keep the same minute.
+_SLACK = timedelta(hours=3)
+_MOST_ERAS = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Errors:
+    """Both predictors, on the same days."""
+
+    first: datetime
+    last: datetime
+    predictions: int
+    one_day_rms_ns: float
+    two_point_rms_ns: float
+    ratio: float | None  # ours over theirs; None when theirs is exact
+    within_2_sigma_percent: float
+
+
+@dataclass(frozen=True, slots=True)
+class Backtest:
+    reports: int
+    quarantined: int
+    steps: int
+    overall: Errors
+    eras: list[Errors]
+
+
+@dataclass(frozen=True, slots=True)
+class _Trial:
+    epoch: datetime
+    our_error_ns: float
+    two_point_error_ns: float
+    our_sigma_ns: float
+
+
+def backtest(
+    reports: Sequence[Report], policy: Policy, each_report: Callable[[], None] = lambda: None
+) -> Backtest:
+    """Of reports in order of epoch. Every row with a row one day and two days before it is a trial."""
+    tracker = Tracker(policy.gate_sigmas, policy.gate_floor_ns)
+    known: list[Estimate | None] = []  # just after each row, with no hindsight
+    accepted = steps = 0
+    for report in reports:
+        for verdict in tracker.add(report):
+            accepted += verdict.estimate is not None
+            steps += verdict.step
+        known.append(tracker.estimate)
+        each_report()
+
+    epochs = [report.epoch for report in reports]
+    trials = []
+    for report in reports:
+        yesterday = _row_a_day_before(report.epoch, epochs)
+        earlier = None if yesterday is None else _row_a_day_before(epochs[yesterday], epochs)
+        if yesterday is not None and earlier is not None and (estimate := known[yesterday]):
+            ours = estimate.predict(report.epoch)
+            line_ns = _line_through(reports[earlier], reports[yesterday], report.epoch)
+            trials.append(
+                _Trial(report.epoch, ours.offset_ns - report.a0_ns, line_ns - report.a0_ns, ours.sigma_ns)
+            )
+    if not trials:
+        raise InvalidInput("a backtest needs reports on three days in a row; give a longer, daily record")
+    return Backtest(len(reports), len(reports) - accepted, steps, _errors(trials), _by_era(trials))
+
+
+def _row_a_day_before(epoch: datetime, epochs: Sequence[datetime]) -> int | None:
+    wanted = epoch - DAY
+    after = bisect_right(epochs, wanted)  # there is one: `epoch` itself
+    nearest = min(max(after - 1, 0), after, key=lambda index: abs(epochs[index] - wanted))
+    return nearest if abs(epochs[nearest] - wanted) <= _SLACK else None
+
+
+def _line_through(first: Report, second: Report, at: datetime) -> float:
+    slope = (second.a0_ns - first.a0_ns) / days_between(first.epoch, second.epoch)
+    return second.a0_ns + slope * days_between(second.epoch, at)
+
+
+def _errors(trials: Sequence[_Trial]) -> Errors:
+    ours = rms(trial.our_error_ns for trial in trials) or 0.0
+    theirs = rms(trial.two_point_error_ns for trial in trials) or 0.0
+    within = sum(abs(trial.our_error_ns) <= 2 * trial.our_sigma_ns for trial in trials)
+    ratio = ours / theirs if theirs > 1e-9 else None
+    return Errors(
+        trials[0].epoch, trials[-1].epoch, len(trials), ours, theirs, ratio, 100 * within / len(trials)
+    )
+
+
+def _by_era(trials: Sequence[_Trial]) -> list[Errors]:
+    """In round numbers of calendar years."""
+    span_years = trials[-1].epoch.year - trials[0].epoch.year + 1
+    years = next((years for years in (1, 2, 5, 10) if span_years <= years * _MOST_ERAS), 25)
+    eras = defaultdict(list)
+    for trial in trials:
+        eras[trial.epoch.year // years].append(trial)
+    return [_errors(era) for era in eras.values()]

@@ -1,0 +1,46 @@
+"""What lies ahead if the clock does just as predicted: under a law, or under one directive alone."""
+
+from dataclasses import replace
+
+from gpssteer import cycle
+from gpssteer.simulation.plants import as_steered
+from gpssteer.simulation.replay import Trace
+from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.ledger import Ledger, Steer
+from gpssteer.steering.means import mean_window
+from gpssteer.steering.outlook import Outlook, outlook
+from gpssteer.steering.reports import Report
+from gpssteer.timekeeping.instants import DAY
+
+
+def under_policy(present: cycle.Situation, free: Estimate, days: int) -> Trace:
+    """The cycle's advice, entered now and at this time each day, with a faultless report of the day before."""
+    ledger = Ledger(present.ledger.entries)
+    situation, trace = replace(present, ledger=ledger), Trace(present.policy)
+    for day in range(days + 1):
+        now = present.now + day * DAY
+        then = free.predict(now)
+        trace.sample_days.append(day)
+        trace.offsets_ns.append(then.offset_ns + ledger.added(now)[0])
+        if day == days:
+            break
+        advice = cycle.advise(situation)
+        ledger.record(now, advice.steer)
+        trace.steers.append(advice.steer)
+        trace.limited.append(advice.limited)
+
+        report = as_steered(Report(now, then.offset_ns, then.rate_ns_per_day), ledger)
+        earlier = [it for it in reversed(situation.mean_window) if it.epoch < now]
+        window = mean_window(((it, False) for it in [report, *earlier]), present.policy.mean_days)
+        situation = replace(situation, now=now + DAY, estimate=then, mean_window=window)
+    return trace
+
+
+def left_alone(
+    present: cycle.Situation, free: Estimate, days: int, steer: Steer | None = None
+) -> list[Outlook]:
+    """Day by day from now, with `steer` entered now if there is one, and no steering after it."""
+    ledger = Ledger(present.ledger.entries)
+    if steer:
+        ledger.record(present.now, steer)
+    return [outlook(free, ledger, present.now + day * DAY) for day in range(days + 1)]

@@ -1,0 +1,82 @@
+"""What a clock would do if nobody steered it, and what USNO would then report."""
+
+import math
+import random
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from gpssteer.steering.ledger import Ledger
+from gpssteer.steering.policy import Policy
+from gpssteer.steering.reports import Report
+from gpssteer.steering.tracker import Tracker
+from gpssteer.timekeeping.instants import DAY, days_between
+
+
+@dataclass(frozen=True, slots=True)
+class ClockModel:
+    offset_ns: float
+    rate_ns_per_day: float
+    white_fm_ns: float  # the offset's random walk, after one day
+    random_walk_fm_ns_per_day: float  # the rate's random walk, after one day
+    report_sigma_ns: float
+    report_sigma_ns_per_day: float
+    drift_ns_per_day2: float = 0.0
+
+
+MODELS = {
+    "caesium": ClockModel(800, 40, 8.64, 1.5, 10, 15),  # one reference clock and the receivers of 1983
+    "composite": ClockModel(5, 0.5, 0.7, 0.1, 0.5, 1.2),  # a modern ensemble
+    "maser": ClockModel(50, 2, 0.1, 0.03, 0.5, 1.2, drift_ns_per_day2=0.02),  # quiet, but it ages
+    "noiseless": ClockModel(5000, 0, 0, 0, 0, 0),  # shows a law's own shape
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    """The unsteered clock at one epoch. The truth is NaN where a record's value cannot be believed."""
+
+    report: Report
+    truth_ns: float
+
+    def moved(self, by_ns: float, by_ns_per_day: float) -> "Sample":
+        return Sample(_moved(self.report, by_ns, by_ns_per_day), self.truth_ns + by_ns)
+
+
+def _moved(report: Report, by_ns: float, by_ns_per_day: float) -> Report:
+    a1 = None if report.a1_ns_per_day is None else report.a1_ns_per_day + by_ns_per_day
+    return replace(report, a0_ns=report.a0_ns + by_ns, a1_ns_per_day=a1)
+
+
+def as_steered(report: Report, ledger: Ledger) -> Report:
+    """What USNO measures of an unsteered clock's report once the ledger has acted on the clock."""
+    return _moved(report, *ledger.added_before(report.epoch))
+
+
+def modelled(model: ClockModel, seed: int, start: datetime) -> Iterator[Sample]:
+    """One sample a day from `start`, without end. The same seed always gives the same days."""
+    normal = random.Random(seed).gauss
+    epoch, offset, rate = start, model.offset_ns, model.rate_ns_per_day
+    sigmas = model.report_sigma_ns, model.report_sigma_ns_per_day
+    # Given a day's change of rate, the path that led to it still leaves this much phase open.
+    phase_sigma = math.sqrt(model.white_fm_ns**2 + model.random_walk_fm_ns_per_day**2 / 12)
+    while True:
+        yield Sample(Report(epoch, normal(offset, sigmas[0]), normal(rate, sigmas[1]), *sigmas), offset)
+        change = normal(model.drift_ns_per_day2, model.random_walk_fm_ns_per_day)
+        offset += normal(rate + change / 2, phase_sigma)
+        rate += change
+        epoch += DAY
+
+
+def recorded(reports: Sequence[Report], policy: Policy) -> list[Sample]:
+    """A record as the unsteered clock. Its spikes are still reported, but are not taken for the truth."""
+    tracker = Tracker(policy.gate_sigmas, policy.gate_floor_ns)
+    believed = {verdict.epoch for report in reports for verdict in tracker.add(report) if verdict.estimate}
+    return [Sample(report, report.a0_ns if report.epoch in believed else math.nan) for report in reports]
+
+
+def with_rate_jump(samples: Iterable[Sample], at: datetime, by_ns_per_day: float) -> Iterator[Sample]:
+    """The paper's switch of reference clock: the phase is continuous, the rate is not, and nobody says."""
+    for sample in samples:
+        days = days_between(at, sample.report.epoch)
+        yield sample.moved(by_ns_per_day * days, by_ns_per_day) if days > 0 else sample

@@ -1,0 +1,105 @@
+"""The closed loop: play USNO and the MCS against the cycle, a day at a time."""
+
+import math
+import random
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import takewhile
+
+from gpssteer.navmsg.utc import UtcParameters
+from gpssteer.simulation.plants import Sample, as_steered, with_rate_jump
+from gpssteer.simulation.station import Station
+from gpssteer.steering.ledger import HOLD, Steer
+from gpssteer.steering.policy import Policy
+from gpssteer.timekeeping.instants import DAY, days_between
+from gpssteer.timekeeping.leaps import LeapTable
+
+MAX_DAYS = 36_525
+
+
+@dataclass(frozen=True, slots=True)
+class Scenario:
+    """What goes wrong, and when. Days count from `start`."""
+
+    start: datetime
+    days: int
+    seed: int = 1
+    report_delay_days: float = 1.0
+    outages: tuple[tuple[float, float], ...] = ()  # first day and length: these reports never come
+    rate_jumps: tuple[tuple[float, float], ...] = ()  # day and size in ns/day
+    missed_share: float = 0.0  # the chance that the MCS enters nothing on a day
+
+
+@dataclass(slots=True)
+class Trace:
+    """One law's run. Offsets are at the plant's samples; what the MCS entered is by whole days from 0."""
+
+    policy: Policy
+    sample_days: list[float] = field(default_factory=list)
+    offsets_ns: list[float] = field(default_factory=list)
+    broadcast_errors_ns: list[float] = field(default_factory=list)  # NaN while nothing is broadcast
+    steers: list[Steer] = field(default_factory=list)
+    limited: list[bool] = field(default_factory=list)
+    quarantined: int = 0
+
+
+def replay(
+    plant: Iterable[Sample],
+    scenario: Scenario,
+    policy: Policy,
+    leaps: LeapTable,
+    each_day: Callable[[], None] = lambda: None,
+) -> Trace:
+    """Each day: the reports that are due arrive, the cycle runs, the MCS enters the directive and uploads."""
+    start, delay = scenario.start, scenario.report_delay_days * DAY
+    for jump_day, size in scenario.rate_jumps:
+        plant = with_rate_jump(plant, start + jump_day * DAY, size)
+    end = start + scenario.days * DAY
+    coming = deque(takewhile(lambda sample: sample.report.epoch <= end, plant))
+    in_the_post: deque[Sample] = deque()
+    station, trace = Station(policy, leaps), Trace(policy)
+    chance = random.Random(f"missed days {scenario.seed}").random
+    broadcast: UtcParameters | None = None
+
+    for day in range(scenario.days + 1):
+        now = start + day * DAY
+        while coming and coming[0].report.epoch <= now:
+            sample = coming.popleft()
+            sample_day = days_between(start, sample.report.epoch)
+            _observe(trace, sample, sample_day, station, broadcast)
+            if not any(first <= sample_day < first + length for first, length in scenario.outages):
+                in_the_post.append(sample)
+        if now == end:
+            break
+        while in_the_post and in_the_post[0].report.epoch + delay <= now:
+            station.file([as_steered(in_the_post.popleft().report, station.ledger)])
+
+        upload = station.run(now).upload
+        directive, present = station.newest, chance() >= scenario.missed_share
+        if present and directive and directive.status == "issued":
+            station.acknowledge(now)
+            upload = station.run(now).upload
+            trace.steers.append(directive.steer)
+            trace.limited.append(directive.limited)
+        else:
+            trace.steers.append(HOLD)
+            trace.limited.append(False)
+        if present and upload:
+            broadcast = upload.parameters
+        each_day()
+
+    trace.quarantined = sum(ruling.status == "quarantined" for ruling in station.rulings())
+    return trace
+
+
+def _observe(
+    trace: Trace, sample: Sample, day: float, station: Station, broadcast: UtcParameters | None
+) -> None:
+    if not math.isnan(sample.truth_ns):
+        epoch = sample.report.epoch
+        offset_ns = sample.truth_ns + station.ledger.added(epoch)[0]
+        trace.sample_days.append(day)
+        trace.offsets_ns.append(offset_ns)
+        trace.broadcast_errors_ns.append(broadcast.offset_ns(epoch) - offset_ns if broadcast else math.nan)
