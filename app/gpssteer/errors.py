@@ -34,5 +34,9 @@ class Forbidden(GpssteerError):
     """A token whose role may not do this."""
 
 
+class TooFast(GpssteerError):
+    """More writes a second than one token may make."""
+
+
 class Unavailable(GpssteerError):
     """The database cannot be used just now; the same request may succeed later."""

@@ -1,0 +1,45 @@
+"""The app factory."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, nullcontext
+from functools import cache
+
+from anyio import CapacityLimiter
+from fastapi import FastAPI
+
+from gpssteer.api import logs, problems
+from gpssteer.api.access import WriteThrottle
+from gpssteer.api.description import describe
+from gpssteer.api.envelope import Envelope
+from gpssteer.api.routes import all_routes
+from gpssteer.api.timer import ticking
+from gpssteer.service.core import Service
+from gpssteer.service.polling import CurrentDirective
+from gpssteer.service.settings import Settings, load_settings
+
+
+def create_app(service: Service, settings: Settings) -> FastAPI:
+    """The API of a service whose database `startup.prepare` has made ready."""
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        with nullcontext() if service.exercise else ticking(service, settings.timer_s):
+            yield
+        service.close()
+
+    app = FastAPI(routes=all_routes(), lifespan=lifespan, docs_url=None, redoc_url=None)
+    app.openapi = cache(lambda: describe(app))  # type: ignore[method-assign]
+    app.state.service = service
+    app.state.throttle = WriteThrottle(settings.writes_per_s)
+    app.state.current = CurrentDirective(service)
+    app.state.poll_threads = CapacityLimiter(2)
+    app.add_middleware(Envelope, exercise=service.exercise)
+    problems.install(app)
+    return app
+
+
+def app_from_environment() -> FastAPI:
+    """What each of Uvicorn's workers calls."""
+    settings = load_settings()
+    logs.configure(settings.log_level)
+    return create_app(Service(settings.database_url), settings)

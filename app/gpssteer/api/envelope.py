@@ -1,0 +1,67 @@
+"""What every request gets: an id, safe headers, a line in the log, a latency, and never a traceback."""
+
+import logging
+import re
+import secrets
+import time
+from http import HTTPMethod
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from gpssteer.api import logs, metrics
+from gpssteer.api.problems import problem
+
+# A caller's id is logged, so it must be harmless text, and too short to be a token.
+_CALLERS_ID = re.compile(rb"[A-Za-z0-9._-]{1,40}")
+_DEFAULT_HEADERS = {
+    b"cache-control": b"no-store",
+    b"content-security-policy": b"default-src 'none'; frame-ancestors 'none'",
+    b"referrer-policy": b"no-referrer",
+    b"x-content-type-options": b"nosniff",
+}
+_log = logging.getLogger(__name__)
+
+
+class Envelope:
+    def __init__(self, app: ASGIApp, exercise: bool) -> None:
+        self._app = app
+        self._headers = _DEFAULT_HEADERS | ({b"x-gpssteer-exercise": b"true"} if exercise else {})
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        started_s, status = time.perf_counter(), 0
+        given = dict(scope["headers"]).get(b"x-request-id", b"")
+        request_id = given.decode() if _CALLERS_ID.fullmatch(given) else secrets.token_hex(8)
+        logs.request_id.set(request_id)
+
+        async def send_with_headers(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                headers = self._headers | dict(message["headers"]) | {b"x-request-id": request_id.encode()}
+                message["headers"] = list(headers.items())
+            await send(message)
+
+        try:
+            await self._app(scope, receive, send_with_headers)
+        except Exception:
+            _log.exception("unexpected failure")
+            if status:
+                raise
+            detail = f"gpssteer failed; report it with the log lines of request {request_id}"
+            await problem(500, detail)(scope, receive, send_with_headers)
+        finally:
+            _observe(scope, status, time.perf_counter() - started_s)
+
+
+def _observe(scope: Scope, status: int, duration_s: float) -> None:
+    # The route's pattern, not the URL, which is the caller's text and might hold a token.
+    route = getattr(scope.get("route"), "path", "other")
+    method = scope["method"] if scope["method"] in HTTPMethod.__members__ else "OTHER"
+    metrics.LATENCY.labels(method, route, status).observe(duration_s)
+    # Polls that succeed would bury everything else.
+    level = logging.DEBUG if method == "GET" and status < 400 else logging.INFO
+    if _log.isEnabledFor(level):
+        fields = {"method": method, "route": route, "status": status, "duration_ms": round(duration_s * 1e3, 2)}
+        _log.log(level, "request", extra={"fields": fields})

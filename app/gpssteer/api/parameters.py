@@ -1,0 +1,60 @@
+"""Query and path parameters that many routes share."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
+from urllib.parse import quote, urlencode
+
+from fastapi import Depends, Path, Query, Request
+from pydantic import BeforeValidator
+
+from gpssteer.errors import InvalidInput
+from gpssteer.store.paging import Span
+from gpssteer.timekeeping.instants import from_mjd
+from gpssteer.wire.base import Item, Page, zoned
+
+MAX_PAGE = 10_000
+
+
+def _time_or_mjd(value: object) -> datetime:
+    try:
+        return from_mjd(float(str(value)))
+    except InvalidInput as error:
+        raise ValueError(str(error)) from None
+    except ValueError:
+        text = str(value)
+    # A zone's + that was not escaped arrives as a space.
+    return zoned(text[:16] + text[16:].replace(" ", "+"))
+
+
+QueryTime = Annotated[datetime, BeforeValidator(_time_or_mjd)]
+RowId = Annotated[int, Path(alias="id", ge=0, lt=2**63)]
+From = Annotated[QueryTime | None, Query(alias="from", description="From this time or MJD, included.")]
+To = Annotated[QueryTime | None, Query(alias="to", description="To this time or MJD, included.")]
+
+
+@dataclass(frozen=True, slots=True)
+class Paging:
+    span: Span
+    request: Request
+
+    def page(self, items: list[Item], cursor: str | None) -> Page[Item]:
+        if cursor is None:
+            return Page(items=items)
+        query = urlencode({**self.request.query_params, "after": cursor})
+        return Page(items=items, next=f"{quote(self.request.scope['path'])}?{query}")
+
+
+async def _paging(
+    request: Request,
+    start: From = None,
+    end: To = None,
+    limit: Annotated[int, Query(ge=1, le=MAX_PAGE, description="Items a page.")] = 500,
+    after: Annotated[str | None, Query(max_length=60, description="Set by a page's `next` link.")] = None,
+) -> Paging:
+    if start and end and start > end:
+        raise InvalidInput("`from` is later than `to`; swap them", field="from")
+    return Paging(Span(start, end, limit, after), request)
+
+
+Paged = Annotated[Paging, Depends(_paging)]

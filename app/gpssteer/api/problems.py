@@ -1,0 +1,64 @@
+"""Every failure leaves as an RFC 9457 problem document."""
+
+import logging
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from gpssteer import errors
+from gpssteer.api.requests import body_model
+from gpssteer.wire.base import Problem
+from gpssteer.wire.faults import explained, one_line
+
+MEDIA_TYPE = "application/problem+json"
+_STATUSES: dict[type[errors.GpssteerError], int] = {
+    errors.Unauthenticated: 401,
+    errors.Forbidden: 403,
+    errors.NotFound: 404,
+    errors.Conflict: 409,
+    errors.TooLarge: 413,
+    errors.InvalidInput: 422,
+    errors.TooFast: 429,
+    errors.Unavailable: 503,
+}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}, 503: {"Retry-After": "2"}}
+_log = logging.getLogger(__name__)
+
+
+def problem(status: int, detail: str, headers: Mapping[str, str] | None = None, **more: Any) -> Response:
+    text = detail.encode(errors="replace").decode()  # a message may quote half a surrogate pair
+    document = Problem(title=HTTPStatus(status).phrase, status=status, detail=text, **more)
+    return Response(document.model_dump_json(), status, {**_HEADERS.get(status, {}), **(headers or {})}, MEDIA_TYPE)
+
+
+async def _ours(_: Request, error: errors.GpssteerError) -> Response:
+    status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 422)
+    if status == 503:
+        _log.error("%s", error)
+    return problem(status, str(error), field=error.field, line=error.line)
+
+
+async def _invalid(request: Request, error: RequestValidationError) -> Response:
+    faults = explained(error.errors(), body_model(request.scope.get("route")))
+    return problem(422, one_line(faults), field=faults[0].field, errors=faults)
+
+
+async def _routing(request: Request, error: HTTPException) -> Response:
+    cures = {404: "there is no such route; /docs lists them", 405: "this route does not take that method; see /docs"}
+    return problem(error.status_code, cures.get(error.status_code, error.detail), error.headers)
+
+
+async def _hung_up(_: Request, __: ClientDisconnect) -> Response:
+    return problem(400, "the body was cut off; nothing was stored, so send it again")
+
+
+def install(app: FastAPI) -> None:
+    app.exception_handler(errors.GpssteerError)(_ours)
+    app.exception_handler(RequestValidationError)(_invalid)
+    app.exception_handler(HTTPException)(_routing)
+    app.exception_handler(ClientDisconnect)(_hung_up)

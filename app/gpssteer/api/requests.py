@@ -1,0 +1,124 @@
+"""Read a request strictly and within bounds, before FastAPI looks at it."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Coroutine, Iterator
+from typing import Any, get_args
+
+from fastapi import APIRouter, Request, Response
+from fastapi.dependencies.models import Dependant
+from fastapi.routing import APIRoute
+from pydantic import BaseModel
+
+from gpssteer.errors import InvalidInput, TooLarge
+
+MAX_JSON_BYTES = 2**20
+MAX_JSON_DEPTH = 16
+
+
+async def bounded_body(request: Request, most_bytes: int, cure: str) -> bytes:
+    """Refused by its declared length if it has one, else as soon as it grows past the limit."""
+    refusal = TooLarge(f"the body is over {most_bytes / 2**20:g} MiB; {cure}")
+    declared = request.headers.get("content-length", "")
+    if declared.isdecimal() and int(declared) > most_bytes:
+        raise refusal
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > most_bytes:
+            raise refusal
+    return bytes(body)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        name = Counter(name for name, _ in pairs).most_common(1)[0][0]
+        raise InvalidInput(f"the field {name[:80]!r} is given twice; give it once")
+    return fields
+
+
+def _too_deep(value: Any) -> bool:
+    level = [value]
+    for _ in range(MAX_JSON_DEPTH + 1):
+        inner = [it.values() if isinstance(it, dict) else it for it in level if isinstance(it, dict | list)]
+        if not inner:
+            return False
+        level = [item for items in inner for item in items]
+    return True
+
+
+def _parsed(body: bytes) -> Any:
+    too_deep = InvalidInput(f"the JSON is nested over {MAX_JSON_DEPTH} deep; send the fields that /docs shows")
+    try:
+        value = json.loads(body, object_pairs_hook=_without_repeats)
+    except RecursionError:
+        raise too_deep from None
+    except json.JSONDecodeError as error:
+        raise InvalidInput(f"the body is not JSON: {error.msg} at column {error.colno}", line=error.lineno) from None
+    except ValueError:
+        raise InvalidInput("the body is not JSON in UTF-8, or holds a number of thousands of digits") from None
+    if _too_deep(value):
+        raise too_deep
+    return value
+
+
+class _JsonRequest(Request):
+    """Its body is JSON whatever its Content-Type, so a bare `curl -d` works. No cookie is ever trusted."""
+
+    def __init__(self, request: Request, body: bytes) -> None:
+        headers = [header for header in request.scope["headers"] if header[0] != b"content-type"]
+        request.scope["headers"] = [*headers, (b"content-type", b"application/json")]
+        super().__init__(request.scope, request.receive)
+        self._bytes, self._value = body, _parsed(body) if body else None
+
+    async def body(self) -> bytes:
+        return self._bytes
+
+    async def json(self) -> Any:
+        return self._value
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    kinds = (annotation, *get_args(annotation))
+    return next((kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)), None)
+
+
+def body_model(route: object) -> type[BaseModel] | None:
+    field = route.body_field if isinstance(route, APIRoute) else None
+    return _model_in(field.field_info.annotation) if field else None
+
+
+def _query_names(dependant: Dependant) -> Iterator[str]:
+    for parameter in dependant.query_params:
+        model = _model_in(parameter.field_info.annotation)
+        yield from model.model_fields if model else [parameter.alias]
+    for inner in dependant.dependencies:
+        yield from _query_names(inner)
+
+
+class _StrictRoute(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+        if self.methods == {"GET"}:
+            return handle
+        options = sorted(set(_query_names(self.dependant)))
+
+        async def strictly(request: Request) -> Response:
+            # A misspelt `dry_run` or `sign` must not be passed over in silence.
+            for name in request.query_params:
+                if name not in options:
+                    known = f"the options are {', '.join(options)}" if options else "this route takes none"
+                    raise InvalidInput(f"there is no option {name[:80]!r}; {known}", field=name[:80])
+            if self.body_field:
+                body = await bounded_body(request, MAX_JSON_BYTES, "send a file to POST /v1/imports instead")
+                request = _JsonRequest(request, body)
+            return await handle(request)
+
+        return strictly
+
+
+def new_router(tag: str, prefix: str = "/v1") -> APIRouter:
+    return APIRouter(
+        prefix=prefix, tags=[tag], route_class=_StrictRoute, generate_unique_id_function=lambda route: route.name
+    )

@@ -1,0 +1,86 @@
+from typing import Annotated
+
+from anyio import to_thread
+from fastapi import Request, Response
+
+from gpssteer.api.access import Anyone, Credentials, Mcs, Operator, TheService, token_in, writer
+from gpssteer.api.parameters import Paged, RowId
+from gpssteer.api.requests import new_router
+from gpssteer.service import directives, ledger
+from gpssteer.service.core import Actor
+from gpssteer.steering.directives import DirectiveStatus
+from gpssteer.wire.base import Page
+from gpssteer.wire.directives import AckIn, DecisionIn, DirectiveOut, LedgerEntryOut, ManualIn
+
+router = new_router("Directives")
+
+
+@router.get(
+    "/directives/current",
+    response_model=DirectiveOut,
+    responses={304: {"description": "It still has the ETag given in If-None-Match."}},
+)
+async def current_directive(request: Request, credentials: Credentials) -> Response:
+    """The newest directive, with an ETag; 404 before the first. Enter it only while it is `issued`."""
+    state = request.app.state
+    # Threads of its own, so that it never queues behind dashboards or waiting writers.
+    current = await to_thread.run_sync(state.current.fetch, token_in(credentials), limiter=state.poll_threads)
+    held = {tag.strip().removeprefix("W/") for tag in request.headers.get("if-none-match", "").split(",")}
+    if held & {current.etag, "*"}:
+        return Response(status_code=304, headers={"ETag": current.etag})
+    return Response(current.json, headers={"ETag": current.etag}, media_type="application/json")
+
+
+@router.get("/directives")
+def list_directives(
+    service: TheService, _: Anyone, paging: Paged, status: DirectiveStatus | None = None
+) -> Page[DirectiveOut]:
+    """Every directive, by time of issue."""
+    with service.reading() as tx:
+        return paging.page(*directives.listing(tx, paging.span, status))
+
+
+@router.post("/directives", status_code=201)
+def write_manual_directive(service: TheService, actor: Operator, body: ManualIn) -> DirectiveOut:
+    """As operator. It supersedes the open directive, and stays until it ends. 422 if it is past the limit."""
+    with service.writing(actor) as tx:
+        return directives.write_manual(tx, body)
+
+
+@router.get("/directives/{id}")
+def get_directive(service: TheService, _: Anyone, directive_id: RowId) -> DirectiveOut:
+    """One directive, with what the MCS entered for it."""
+    with service.reading() as tx:
+        return directives.get(tx, directive_id)
+
+
+@router.post("/directives/{id}/ack")
+def acknowledge_directive(
+    service: TheService, actor: Mcs, directive_id: RowId, body: AckIn | None = None
+) -> DirectiveOut:
+    """As mcs: record what was really entered, even late or with other values. Safe to send again."""
+    with service.writing(actor) as tx:
+        return ledger.acknowledge(tx, directive_id, body or AckIn())
+
+
+@router.post("/directives/{id}/approve")
+def approve_directive(service: TheService, actor: Operator, directive_id: RowId, body: DecisionIn) -> DirectiveOut:
+    """As operator: let the MCS enter a proposed directive."""
+    with service.writing(actor) as tx:
+        return directives.approve(tx, directive_id, body.reason)
+
+
+@router.post("/directives/{id}/reject")
+def reject_directive(
+    service: TheService, actor: Annotated[Actor, writer("operator", "mcs")], directive_id: RowId, body: DecisionIn
+) -> DirectiveOut:
+    """As operator or mcs. The law asks again when there is news, or when the directive's day is over."""
+    with service.writing(actor) as tx:
+        return directives.reject(tx, directive_id, body.reason)
+
+
+@router.get("/ledger")
+def list_ledger(service: TheService, _: Anyone, paging: Paged) -> Page[LedgerEntryOut]:
+    """What the MCS really entered, by time of entry."""
+    with service.reading() as tx:
+        return paging.page(*ledger.listing(tx, paging.span))

@@ -1,0 +1,45 @@
+from typing import Annotated
+
+from fastapi import Query
+
+from gpssteer.api.access import Anyone, Operator, TheService
+from gpssteer.api.parameters import Paged
+from gpssteer.api.requests import new_router
+from gpssteer.service import audit, cycle, status
+from gpssteer.wire.base import Page
+from gpssteer.wire.status import AuditOut, ExerciseTimeIn, ExerciseTimeOut, Identity, StatusOut
+
+router = new_router("Service")
+
+
+@router.get("/status")
+def get_status(service: TheService, _: Anyone) -> StatusOut:
+    """How GPS time is now, with every alarm and its cure."""
+    with service.reading() as tx:
+        return status.get(tx)
+
+
+@router.get("/me")
+async def get_identity(actor: Anyone) -> Identity:
+    """The name and role of the token that asks."""
+    return Identity.model_validate(actor, from_attributes=True)
+
+
+@router.get("/audit")
+def list_audit(
+    service: TheService,
+    _: Anyone,
+    paging: Paged,
+    action: Annotated[str | None, Query(pattern=r"^[a-z_.]{1,64}$")] = None,
+) -> Page[AuditOut]:
+    """Who wrote what, and when, in the order of writing."""
+    with service.reading() as tx:
+        return paging.page(*audit.listing(tx, paging.span, action))
+
+
+@router.put("/exercise/time")
+def set_exercise_time(service: TheService, actor: Operator, body: ExerciseTimeIn) -> ExerciseTimeOut:
+    """As operator, in an exercise: move time forward, and do the timer's work before answering."""
+    with service.writing(actor) as tx:
+        cycle.move_exercise_time(tx, body.now)
+        return ExerciseTimeOut(now=tx.now)

@@ -1,0 +1,67 @@
+import logging
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gpssteer.cli.local import local_service
+from gpssteer.cli.output import SERVER
+from gpssteer.errors import InvalidInput
+
+app = typer.Typer()
+
+
+def _checked_tls(certificate: Path | None, key: Path | None) -> tuple[Path, Path] | None:
+    import ssl
+
+    if not (certificate or key):
+        return None
+    if not (certificate and key):
+        raise InvalidInput("TLS needs both --tls-cert and --tls-key")
+    try:
+        ssl.create_default_context(ssl.Purpose.CLIENT_AUTH).load_cert_chain(certificate, key)
+    except OSError as error:
+        raise InvalidInput(f"cannot use --tls-cert with --tls-key ({error.strerror}); give two PEM files") from None
+    return certificate, key
+
+
+@app.command(rich_help_panel=SERVER)
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
+    workers: Annotated[int, typer.Option(min=1, max=64, help="Processes.")] = 1,
+    exercise: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Rehearse, on a clock that starts then and moves by request.")
+    ] = None,
+    tls_cert: Annotated[Path | None, typer.Option(help="Serve HTTPS with this PEM certificate chain.")] = None,
+    tls_key: Annotated[Path | None, typer.Option(help="The certificate's PEM private key.")] = None,
+) -> None:
+    """Migrate the database (GPSSTEER_DATABASE_URL), then serve the API and the dashboard."""
+    from gpssteer.api import logs, server
+    from gpssteer.service.settings import load_settings
+    from gpssteer.service.startup import prepare
+    from gpssteer.timekeeping.instants import parse_utc
+
+    start = None if exercise is None else parse_utc(exercise)
+    tls = _checked_tls(tls_cert, tls_key)
+    logs.configure(load_settings().log_level)
+    with server.listen(host, port) as listener:
+        with local_service(migrate=False) as service:
+            prepare(service, start)
+        logging.getLogger(__name__).info(
+            "serving %s at %s from %s",
+            "an exercise" if start else "live",
+            server.url_of(listener, "https" if tls else "http"),
+            service.database.name,
+        )
+        server.run(listener, workers, tls)
+
+
+@app.command(rich_help_panel=SERVER)
+def migrate() -> None:
+    """Bring the database to this release's schema. `serve` does it too."""
+    from gpssteer.store.schema import known_revisions
+
+    with local_service() as service:
+        print(f"{service.database.name} is at revision {known_revisions()[0]}.")

@@ -1,0 +1,64 @@
+from typing import Annotated, Literal
+
+import typer
+
+from gpssteer.cli.local import local_service
+from gpssteer.cli.output import SERVER, JsonOption, print_json, print_table, printable
+from gpssteer.errors import InvalidInput
+
+app = typer.Typer()
+_token = typer.Typer(no_args_is_help=True, help="Create, list and revoke tokens, in the database itself.")
+app.add_typer(_token, name="token", rich_help_panel=SERVER)
+
+
+@_token.command()
+def create(
+    role: Annotated[Literal["usno", "mcs", "operator", "viewer"], typer.Option(help="What it may write.")],
+    name: Annotated[str, typer.Option(help="Whose it is, as the audit trail will say.")],
+    expires: Annotated[
+        str | None, typer.Option(metavar="WHEN", help="A UTC time, or a span such as 90d or 12h. Default: never.")
+    ] = None,
+) -> None:
+    """Print a new token, alone. It cannot be shown again."""
+    from gpssteer.cli.spans import time_or_span
+    from gpssteer.service import tokens
+    from gpssteer.service.core import COMMAND_LINE
+
+    with local_service() as service, service.writing(COMMAND_LINE) as tx:
+        token = tokens.create(tx, role, name, None if expires is None else time_or_span(expires, tx.host_now))
+    print(token)
+
+
+@_token.command("list")
+def list_tokens(as_json: JsonOption = False) -> None:
+    """Every token's id, name, role and state."""
+    from gpssteer.store.control import all_tokens
+
+    with local_service() as service, service.reading() as tx:
+        rows = all_tokens(tx.db)
+    if as_json:
+        print_json([{name: value for name, value in row._mapping.items() if name != "sha256"} for row in rows])
+        return
+    table = []
+    for row in rows:
+        expired = row.expires_at and row.expires_at <= tx.host_now
+        state = "revoked" if row.revoked_at else "expired" if expired else "valid"
+        expiry = f"{row.expires_at:%Y-%m-%d %H:%M}" if row.expires_at else "never"
+        table.append((row.id, row.name, row.role, f"{row.created_at:%Y-%m-%d %H:%M}", expiry, state))
+    print_table(["Id", "Name", "Role", "Created (UTC)", "Expires (UTC)", "State"], table)
+
+
+@_token.command()
+def revoke(
+    which: Annotated[str | None, typer.Argument(metavar="ID_OR_NAME")] = None,
+    name: Annotated[str | None, typer.Option(help="The same as giving the name alone.")] = None,
+) -> None:
+    """Revoke a token, at once and on every replica."""
+    from gpssteer.service import tokens
+    from gpssteer.service.core import COMMAND_LINE
+
+    if (which is None) == (name is None):
+        raise InvalidInput("give one token's id or name; `gpssteer token list` shows them")
+    with local_service() as service, service.writing(COMMAND_LINE) as tx:
+        row = tokens.revoke(tx, which or name or "")
+    print(f"Token {row.id} ({printable(row.name)}) is revoked.")

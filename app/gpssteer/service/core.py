@@ -1,0 +1,122 @@
+"""The service and its transactions. A use case is a plain function of a `Tx`."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+from sqlalchemy import Connection
+
+from gpssteer.errors import Conflict, Unavailable
+from gpssteer.steering.policy import Policy
+from gpssteer.store import broadcast, control
+from gpssteer.store.database import WRITE_WAIT_S, Database
+from gpssteer.timekeeping.leaps import LeapTable
+from gpssteer.wire.base import Role
+
+Clock = Callable[[], datetime]
+
+
+def host_clock() -> datetime:
+    return datetime.now(UTC)
+
+
+@dataclass(frozen=True, slots=True)
+class Actor:
+    name: str
+    role: Role | None = None
+    token_id: int | None = None
+    expires_at: datetime | None = None
+
+
+CYCLE = Actor("cycle")
+COMMAND_LINE = Actor("command line")
+
+
+def service_time(exercise: bool, stored_now: datetime | None, host_now: datetime) -> datetime:
+    """Never before the last write, so a host clock that steps back cannot reopen a day's limit."""
+    if stored_now is None:
+        return host_now
+    return stored_now if exercise else max(stored_now, host_now)
+
+
+class Tx:
+    """One transaction: a connection, one instant, and who acts."""
+
+    def __init__(self, db: Connection, clock: Clock, actor: Actor | None = None) -> None:
+        self.db = db
+        self.actor = actor or CYCLE
+        self.state = control.state(db, lock=actor is not None)
+        self.exercise: bool = self.state.mode == "exercise"
+        self.host_now = clock()  # read under the lock, so that times follow the order of the writes
+        self.now = service_time(self.exercise, self.state.now, self.host_now)
+        self.seq: int = self.state.seq + 1
+        self.state_changes: dict[str, Any] = {}
+
+    @cached_property
+    def policy_and_version(self) -> tuple[Policy, int]:
+        row = control.newest_policy(self.db)
+        return control.policy_from(row.settings), row.id
+
+    @property
+    def policy(self) -> Policy:
+        return self.policy_and_version[0]
+
+    @cached_property
+    def leaps(self) -> LeapTable:
+        """Set it after storing a new table."""
+        table = broadcast.newest_leap_table(self.db)
+        if table is None:
+            raise Conflict("this database has never been served; run `gpssteer serve` first")
+        return table
+
+    def audit(self, action: str, *, by: Actor | None = None, **detail: Any) -> None:
+        """Every change calls this, and nothing else does: a transaction with no entry leaves no trace."""
+        actor = by or self.actor
+        who = {"actor": actor.name, "role": actor.role, "token_id": actor.token_id}
+        what = {"action": action, "detail": to_jsonable_python(detail)}
+        control.add_audit(self.db, {"seq": self.seq, "at": self.now} | who | what)
+        self.state_changes["seq"] = self.seq
+
+
+class Service:
+    """A database and a clock. It holds nothing that another process needs."""
+
+    def __init__(self, database_url: str, clock: Clock = host_clock) -> None:
+        self.database_url = database_url
+        self.database = Database(database_url)
+        self.clock = clock
+        # Writers queue here rather than in the database, where each would hold one of the readers' connections.
+        self._writer = threading.Lock()
+
+    @cached_property
+    def exercise(self) -> bool:
+        """Fixed by the first `serve`."""
+        with self.reading() as tx:
+            return tx.exercise
+
+    @contextmanager
+    def reading(self) -> Iterator[Tx]:
+        with self.database.snapshot() as db:
+            yield Tx(db, self.clock)
+
+    @contextmanager
+    def writing(self, actor: Actor, *, dry_run: bool = False) -> Iterator[Tx]:
+        """One writer at a time, across all processes. A dry run is rolled back."""
+        if not self._writer.acquire(timeout=WRITE_WAIT_S):
+            raise Unavailable("a long write, such as an import, is under way; try again shortly")
+        try:
+            with self.database.transaction(commit=not dry_run) as db:
+                tx = Tx(db, self.clock, actor)
+                yield tx
+                if tx.state_changes:
+                    control.save_state(db, tx.state_changes | {"seq": tx.seq, "now": tx.now})
+        finally:
+            self._writer.release()
+
+    def close(self) -> None:
+        self.database.close()

@@ -1,0 +1,97 @@
+"""Run the cycle on what is stored, and store what it decides."""
+
+from dataclasses import asdict, fields
+from datetime import datetime, timedelta
+
+from gpssteer import __version__, cycle
+from gpssteer.errors import Conflict
+from gpssteer.service.core import CYCLE, Service, Tx
+from gpssteer.steering.directives import MANUAL, Advice
+from gpssteer.steering.means import mean_window
+from gpssteer.store import broadcast, directives, estimates, ledger, reports
+from gpssteer.timekeeping.instants import DAY, stamp
+
+
+def situation(tx: Tx) -> cycle.Situation:
+    policy, policy_version = tx.policy_and_version
+    estimate, window, reach = estimates.newest(tx.db), [], tx.now - DAY
+    if estimate:
+        rows = estimates.accepted_since(tx.db, estimate.epoch - timedelta(days=policy.mean_days))
+        window = mean_window(((reports.report_from(row), row.step) for row in rows), policy.mean_days)
+        # Stale reports are not steered on, and the ledger since them could be of any length.
+        reach = max(min(reach, window[0].epoch), tx.now - timedelta(policy.staleness_days + policy.mean_days))
+    return cycle.Situation(
+        tx.now,
+        policy,
+        tx.leaps,
+        estimate,
+        window,
+        ledger.covering(tx.db, reach),
+        ledger.version(tx.db),
+        policy_version,
+        ledger.reference(tx.db)[1],
+    )
+
+
+def memory(tx: Tx) -> cycle.Memory:
+    state = dict(tx.state._mapping) | tx.state_changes
+    return cycle.Memory(**{field.name: state[field.name] for field in fields(cycle.Memory)})
+
+
+def run_cycle(tx: Tx) -> None:
+    """Call it once, last, in every write that can change its result."""
+    present, before, newest = situation(tx), memory(tx), directives.newest(tx.db)
+    outcome = cycle.run(present, before, directives.standing_from(newest) if newest else None)
+    if newest and outcome.closing:
+        directives.set_status(tx.db, newest.id, outcome.closing)
+        tx.audit("directive.close", by=CYCLE, id=newest.id, status=outcome.closing)
+    if outcome.advice:
+        directive_id = issue(tx, present, outcome.advice, tx.now + DAY)
+        tx.audit("directive.issue", by=CYCLE, id=directive_id, **asdict(outcome.advice.steer))
+    if outcome.upload:
+        broadcast.add_upload(tx.db, tx.seq, outcome.upload)
+    if outcome.memory != before:
+        tx.state_changes |= asdict(outcome.memory)
+
+
+def issue(tx: Tx, present: cycle.Situation, advice: Advice, expires_at: datetime) -> int:
+    """Store a new open directive. The one before must have been closed."""
+    manual = advice.law == MANUAL
+    cleared = manual or not tx.policy.require_approval
+    reference, _ = ledger.reference(tx.db)
+    bias_ns, rate_ns_per_day = reference.adopted(present.ledger, tx.now)
+    row = {
+        "seq": tx.seq,
+        "software_version": __version__,
+        "policy_version": present.policy_version,
+        "issued_at": tx.now,
+        "expires_at": expires_at,
+        "status": "issued" if cleared else "proposed",
+        "cleared": cleared,
+        "decided_by": tx.actor.name if manual else None,
+        "reference_clock": reference.clock,
+        "reference_bias_ns": bias_ns,
+        "reference_rate_ns_per_day": rate_ns_per_day + advice.steer.frequency_step_ns_per_day,
+    }
+    return directives.add(tx.db, row | directives.columns_of(advice))
+
+
+def tick(service: Service) -> None:
+    """The timer's work. It looks before it locks, since there is nearly always none."""
+    with service.reading() as tx:
+        before, newest = memory(tx), directives.newest(tx.db)
+        outcome = cycle.run(situation(tx), before, directives.standing_from(newest) if newest else None)
+    if outcome.advice or outcome.memory != before:
+        with service.writing(CYCLE) as tx:
+            run_cycle(tx)
+
+
+def move_exercise_time(tx: Tx, now: datetime) -> None:
+    if not tx.exercise:
+        raise Conflict("this service is live, and its time cannot be set; rehearse with `serve --exercise TIME`")
+    if now < tx.now:
+        raise Conflict(f"exercise time moves forward only; give {stamp(tx.now)} or later", field="now")
+    if now > tx.now:
+        tx.now = now
+        tx.audit("exercise.time", now=now)
+        run_cycle(tx)

@@ -1,0 +1,124 @@
+"""Read, write, approve and reject directives."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from gpssteer.errors import Conflict, InvalidInput, NotFound
+from gpssteer.service.core import Tx
+from gpssteer.service.cycle import issue, run_cycle, situation
+from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus
+from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE, Steer
+from gpssteer.steering.limit import Usage, exceeds, safe_until
+from gpssteer.steering.outlook import outlook
+from gpssteer.store import directives as stored
+from gpssteer.store.paging import AnyRow, Span
+from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY
+from gpssteer.wire.directives import AdviceOut, Adopted, Applied, DirectiveBasis, DirectiveOut, ManualIn
+
+
+def _advised(columns: Mapping[Any, Any]) -> dict[str, Any]:
+    drift_per_day = columns["drift_ns_per_day2"] / NS_PER_DAY_IN_UNIT_RATE
+    return {
+        **columns,
+        "frequency_step_fractional": columns["frequency_step_ns_per_day"] / NS_PER_DAY_IN_UNIT_RATE,
+        "drift_fractional_per_day": drift_per_day,
+        "drift_fractional_per_s": drift_per_day / SECONDS_PER_DAY,
+        "estimate": None if columns["offset_ns"] is None else DirectiveBasis(**columns),
+    }
+
+
+def advice_out(advice: Advice, now: datetime) -> AdviceOut:
+    return AdviceOut(**_advised(stored.columns_of(advice)), issued_at=now, expires_at=now + DAY)
+
+
+def status_at(row: AnyRow, now: datetime) -> DirectiveStatus:
+    """A directive is expired from its very instant, not from the timer's next tick."""
+    status: DirectiveStatus = row.status
+    return "expired" if status in OPEN and now >= row.expires_at else status
+
+
+def directive_out(tx: Tx, row: AnyRow) -> DirectiveOut:
+    reference = Adopted(
+        clock=row.reference_clock,
+        epoch=row.issued_at,
+        bias_ns=row.reference_bias_ns,
+        rate_ns_per_day=row.reference_rate_ns_per_day,
+    )
+    applied = row.applied_at and Applied(
+        applied_at=row.applied_at,
+        frequency_step_ns_per_day=row.applied_step_ns_per_day,
+        drift_ns_per_day2=row.applied_drift_ns_per_day2,
+        recorded_by=row.recorded_by,
+        broke_limit=row.broke_limit,
+    )
+    fields = _advised(row._mapping) | {"status": status_at(row, tx.now)}
+    return DirectiveOut(**fields, reference=reference, applied=applied, exercise=tx.exercise)
+
+
+def found(tx: Tx, directive_id: int) -> AnyRow:
+    row = stored.by_id(tx.db, directive_id)
+    if row is None:
+        raise NotFound(f"there is no directive {directive_id}; GET /v1/directives/current gives the newest")
+    return row
+
+
+def get(tx: Tx, directive_id: int) -> DirectiveOut:
+    return directive_out(tx, found(tx, directive_id))
+
+
+def current(tx: Tx) -> DirectiveOut:
+    row = stored.newest(tx.db)
+    if row is None:
+        raise NotFound(f"there is no directive yet; post a report from the source {tx.policy.source!r} first", field="directive")
+    return directive_out(tx, row)
+
+
+def listing(tx: Tx, span: Span, status: str | None) -> tuple[list[DirectiveOut], str | None]:
+    rows, cursor = stored.page(tx.db, span, status)
+    return [directive_out(tx, row) for row in rows], cursor
+
+
+def approve(tx: Tx, directive_id: int, reason: str) -> DirectiveOut:
+    status = status_at(found(tx, directive_id), tx.now)
+    if status not in OPEN:
+        raise Conflict(f"directive {directive_id} is {status}, so it cannot be approved; fetch the current one")
+    if status == "proposed":
+        decision = {"cleared": True, "decided_by": tx.actor.name, "decision_reason": reason}
+        stored.set_status(tx.db, directive_id, "issued", **decision)
+        tx.audit("directive.approve", id=directive_id, reason=reason)
+    return get(tx, directive_id)
+
+
+def reject(tx: Tx, directive_id: int, reason: str) -> DirectiveOut:
+    status = status_at(found(tx, directive_id), tx.now)
+    if status in OPEN:
+        decision = {"cleared": False, "decided_by": tx.actor.name, "decision_reason": reason}
+        stored.set_status(tx.db, directive_id, "rejected", **decision)
+        tx.audit("directive.reject", id=directive_id, reason=reason)
+        run_cycle(tx)
+    elif status != "rejected":
+        raise Conflict(f"directive {directive_id} is {status}, so it cannot be rejected; fetch the current one")
+    return get(tx, directive_id)
+
+
+def write_manual(tx: Tx, body: ManualIn) -> DirectiveOut:
+    """It needs no approval, being an operator's own. It expires early if it would stop fitting the limit."""
+    steer, present = Steer(body.frequency_step_ns_per_day, body.drift_ns_per_day2), situation(tx)
+    limit = tx.policy.limit_ns_per_day
+    expires_at = safe_until(steer, present.ledger, limit, tx.now)
+    if expires_at is None:
+        used = Usage(present.ledger.since(tx.now - DAY)).in_day_to(tx.now)
+        cure = "" if exceeds(steer.effort_ns_per_day, limit) else f", of which the last 24 hours used {used:.4g}"
+        raise InvalidInput(
+            f"|step| + |drift| is {steer.effort_ns_per_day:g} ns/day, and the limit is {limit:g} in any "
+            f"24 hours{cure}; ask for less, or spread it over more days",
+            field="frequency_step_ns_per_day" if steer.frequency_step_ns_per_day else "drift_ns_per_day2",
+        )
+    if (newest := stored.newest(tx.db)) and newest.status in OPEN:
+        status = status_at(newest, tx.now)
+        stored.set_status(tx.db, newest.id, "superseded" if status in OPEN else status)
+    seen = outlook(present.estimate, present.ledger, tx.now) if present.estimate else None
+    directive_id = issue(tx, present, Advice(MANUAL, steer, body.reason, outlook=seen), expires_at)
+    tx.audit("directive.write", id=directive_id, **body.model_dump())
+    return get(tx, directive_id)

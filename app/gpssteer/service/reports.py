@@ -1,0 +1,151 @@
+"""Take in reports, and review them. A report is never overwritten."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import groupby
+from typing import Any
+
+from gpssteer.errors import Conflict, InvalidInput, NotFound
+from gpssteer.service.core import Tx
+from gpssteer.service.cycle import run_cycle
+from gpssteer.service.estimation import rejudge
+from gpssteer.steering.reports import Report
+from gpssteer.store import reports as stored
+from gpssteer.store.paging import AnyRow, Span
+from gpssteer.timekeeping.instants import from_mjd, stamp, to_mjd
+from gpssteer.wire.reports import ReportIn, ReportOut, ReviewIn
+
+
+@dataclass
+class Filing:
+    """Each report given is counted once: added, in `revisions` as (old, new), or unchanged."""
+
+    added: int = 0
+    revisions: list[tuple[Report, Report]] = field(default_factory=list)
+    unchanged: int = 0
+
+    @property
+    def changed(self) -> bool:
+        return bool(self.added or self.revisions)
+
+
+def source_named(tx: Tx, name: str) -> str:
+    """`USNO` is the steering source `usno`: kept apart, its reports would silently not steer."""
+    return tx.policy.source if name.casefold() == tx.policy.source.casefold() else name
+
+
+def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
+    """Store what is new and judge it; the caller audits, and runs the cycle.
+
+    Of several reports for one epoch, each later one is a revision. Those up to the one that is stored
+    already were seen before, so the same batch twice changes nothing.
+    """
+    by_epoch: dict[datetime, list[Report]] = defaultdict(list)
+    for report in reports:
+        if report.epoch > tx.now:
+            raise InvalidInput(
+                f"the epoch {stamp(report.epoch)} is in the future: the service's time is {stamp(tx.now)}; "
+                "check the date and its zone",
+                field="epoch",
+            )
+        by_epoch[report.epoch].append(report)
+    if not by_epoch:
+        return Filing()
+    held = {row.epoch: row for row in stored.newest_between(tx.db, source, min(by_epoch), max(by_epoch))}
+
+    filing, new_rows, replaced = Filing(), [], []
+    for epoch in sorted(by_epoch):
+        row = held.get(epoch)
+        previous, revision = (stored.report_from(row), row.revision) if row else (None, 0)
+        values = [report for report, _ in groupby(by_epoch[epoch])]
+        if previous in values:
+            values = values[len(values) - values[::-1].index(previous) :]
+        if row and values:
+            replaced.append({"report_id": row.id, "newest": False})
+        for count, report in enumerate(values, start=1):
+            new_rows.append(_row(tx, source, report, revision + count, newest=count == len(values)))
+            if previous:
+                filing.revisions.append((previous, report))
+            else:
+                filing.added += 1
+            previous = report
+    filing.unchanged = len(reports) - len(new_rows)
+    if new_rows:
+        stored.change(tx.db, replaced)
+        stored.add(tx.db, new_rows)
+        rejudge(tx, source, new_rows[0]["epoch"], new_rows[-1]["epoch"])
+    return filing
+
+
+def _row(tx: Tx, source: str, report: Report, revision: int, *, newest: bool) -> dict[str, Any]:
+    return {
+        "seq": tx.seq,
+        "source": source,
+        "epoch": report.epoch,
+        "revision": revision,
+        "a0_ns": report.a0_ns,
+        "a1_ns_per_day": report.a1_ns_per_day,
+        "sigma_ns": report.sigma_ns,
+        "sigma_ns_per_day": report.sigma_ns_per_day,
+        "leap_seconds": report.leap_seconds,
+        "received_at": tx.now,
+        "newest": newest,
+        "status": "accepted",
+    }
+
+
+def _out(tx: Tx, row: AnyRow) -> ReportOut:
+    return ReportOut(**row._mapping, mjd=to_mjd(row.epoch), steers=row.source == tx.policy.source)
+
+
+def post(tx: Tx, body: ReportIn) -> tuple[ReportOut, bool]:
+    """The stored report, and whether it is new."""
+    try:
+        epoch = body.epoch or from_mjd(body.mjd or 0)
+    except InvalidInput as error:
+        raise InvalidInput(f"mjd: {error}", field="mjd") from None
+    source, values = source_named(tx, body.source), body.model_dump(exclude={"epoch", "mjd", "source"})
+    changed = file_reports(tx, source, [Report(epoch, **values)]).changed
+    report = _out(tx, stored.newest_between(tx.db, source, epoch, epoch)[0])
+    if changed:
+        tx.audit("report.post", **report.model_dump(include={"id", "source", "epoch", "a0_ns", "revision", "status"}))
+        run_cycle(tx)
+    return report, changed
+
+
+def _found(tx: Tx, report_id: int) -> AnyRow:
+    row = stored.by_id(tx.db, report_id)
+    if row is None:
+        raise NotFound(f"there is no report {report_id}; GET /v1/reports lists them")
+    return row
+
+
+def get(tx: Tx, report_id: int) -> ReportOut:
+    return _out(tx, _found(tx, report_id))
+
+
+def revisions(tx: Tx, report_id: int) -> list[ReportOut]:
+    row = _found(tx, report_id)
+    return [_out(tx, revision) for revision in stored.revisions_of(tx.db, row.source, row.epoch)]
+
+
+def listing(tx: Tx, span: Span, source: str | None, status: str | None) -> tuple[list[ReportOut], str | None]:
+    rows, cursor = stored.page(tx.db, span, source and source_named(tx, source), status)
+    return [_out(tx, row) for row in rows], cursor
+
+
+def review(tx: Tx, report_id: int, body: ReviewIn) -> ReportOut:
+    row = _found(tx, report_id)
+    if not row.newest:
+        newest = stored.newest_between(tx.db, row.source, row.epoch, row.epoch)[0]
+        raise Conflict(f"report {report_id} has been revised; review its newest revision, report {newest.id}")
+    if row.review != body.decision:
+        who = {"seq": tx.seq, "report_id": row.id, "reviewed_at": tx.now, "reviewed_by": tx.actor.name}
+        stored.add_review(tx.db, who | body.model_dump())
+        stored.change(tx.db, [{"report_id": row.id, "review": body.decision}])
+        rejudge(tx, row.source, row.epoch, row.epoch)
+        tx.audit("report.review", id=row.id, **body.model_dump())
+        run_cycle(tx)
+    return get(tx, report_id)

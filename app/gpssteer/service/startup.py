@@ -1,0 +1,56 @@
+"""Make a database ready to serve."""
+
+from datetime import datetime
+
+from gpssteer.errors import Conflict, Unavailable
+from gpssteer.service import leaps
+from gpssteer.service.core import CYCLE, Service, Tx
+from gpssteer.service.cycle import run_cycle
+from gpssteer.service.estimation import refold_all
+from gpssteer.steering.policy import Policy
+from gpssteer.steering.reference import COMPOSITE, Reference
+from gpssteer.store import broadcast, control, ledger, schema
+from gpssteer.timekeeping.leaps import packaged_table
+
+# Raise it when the estimator's arithmetic or its stored form changes: estimates are then made again.
+ESTIMATOR_VERSION = 1
+
+
+def prepare(service: Service, exercise_start: datetime | None = None) -> None:
+    """Migrate, mark or check the mode, and do the work that fell due while nothing was running."""
+    schema.upgrade(service.database)
+    mode = "live" if exercise_start is None else "exercise"
+    with service.writing(CYCLE) as tx:
+        if tx.state.mode is None:
+            _begin(tx, mode, exercise_start or tx.host_now)
+        elif tx.state.mode != mode:
+            raise Conflict(
+                "this database holds an exercise; add --exercise TIME, or serve another database"
+                if tx.exercise
+                else "this database is live; leave out --exercise, or give the exercise a database of its own"
+            )
+        if tx.state.estimator_version != ESTIMATOR_VERSION:
+            refold_all(tx)
+            tx.state_changes["estimator_version"] = ESTIMATOR_VERSION
+        leaps.adopt_packaged_table(tx)
+        run_cycle(tx)
+
+
+def _begin(tx: Tx, mode: str, now: datetime) -> None:
+    tx.now, tx.exercise = now, mode == "exercise"
+    tx.state_changes["mode"] = mode
+    control.add_policy(tx.db, 1, tx.seq, now, "default", Policy())
+    ledger.add_reference(tx.db, tx.seq, Reference(COMPOSITE, now))
+    broadcast.add_leap_table(tx.db, tx.seq, now, "tzdata", packaged_table())
+    tx.audit("service.begin", mode=mode)
+
+
+def check_ready(service: Service) -> None:
+    """Another replica may have migrated the database since this one started."""
+    try:
+        with service.database.snapshot() as db:
+            revision = schema.revision_of(db)
+    except Conflict as error:
+        raise Unavailable(str(error)) from None
+    if revision != schema.known_revisions()[0]:
+        raise Unavailable("the database's schema is missing or out of date; run `gpssteer migrate`")

@@ -1,0 +1,63 @@
+"""Bearer tokens. Only their hashes are stored, and they expire by the host's clock, in an exercise too."""
+
+import secrets
+from datetime import datetime
+from hashlib import sha256
+
+from gpssteer.errors import Conflict, InvalidInput, NotFound, Unauthenticated
+from gpssteer.service.core import Actor, Service, Tx
+from gpssteer.store import control
+from gpssteer.store.paging import AnyRow
+from gpssteer.timekeeping.instants import stamp
+from gpssteer.wire.base import Role
+
+_NEW_ONE = "ask for a new one (`gpssteer token create`)"
+
+
+def _digest(token: str) -> str:
+    # 256 random bits need neither salt nor a slow hash.
+    return sha256(token.encode()).hexdigest()
+
+
+def create(tx: Tx, role: Role, name: str, expires_at: datetime | None = None) -> str:
+    if not (name.strip() and name.isprintable() and len(name) <= 64):
+        raise InvalidInput("a token's name is 1 to 64 printable characters", field="name")
+    if expires_at and expires_at <= tx.host_now:
+        raise InvalidInput(f"the expiry {stamp(expires_at)} is past; give a later one", field="expires")
+    token = f"gps_{secrets.token_urlsafe(32)}"
+    facts = {"name": name.strip(), "role": role, "expires_at": expires_at}
+    token_id = control.add_token(tx.db, facts | {"sha256": _digest(token), "created_at": tx.host_now})
+    tx.audit("token.create", id=token_id, name=name.strip(), role=role, expires_at=expires_at)
+    return token
+
+
+def revoke(tx: Tx, id_or_name: str) -> AnyRow:
+    rows = control.all_tokens(tx.db)
+    matches = [row for row in rows if str(row.id) == id_or_name] or [row for row in rows if row.name == id_or_name]
+    if not matches:
+        raise NotFound("no token has that id or name; `gpssteer token list` shows them")
+    live = [row for row in matches if not row.revoked_at]
+    if len(live) > 1:
+        raise Conflict(f"tokens {', '.join(str(row.id) for row in live)} share that name; give one id")
+    for row in live:
+        control.revoke_token(tx.db, row.id, tx.host_now)
+        tx.audit("token.revoke", id=row.id, name=row.name)
+    return (live or matches)[0]
+
+
+def checked(service: Service, token: str) -> AnyRow:
+    """The token's row. It is read for every request, so a revocation holds at once on every replica."""
+    with service.database.statement() as db:
+        row = control.token_with(db, _digest(token))
+    if row is None:
+        raise Unauthenticated(f"the token is not known here; check it, or {_NEW_ONE}")
+    if row.revoked_at:
+        raise Unauthenticated(f"the token has been revoked; {_NEW_ONE}")
+    if row.expires_at and row.expires_at <= service.clock():
+        raise Unauthenticated(f"the token expired at {stamp(row.expires_at)}; {_NEW_ONE}")
+    return row
+
+
+def authenticate(service: Service, token: str) -> Actor:
+    row = checked(service, token)
+    return Actor(row.name, row.role, row.id, row.expires_at)

@@ -1,0 +1,66 @@
+"""Queries on directives. Each row comes with its ledger entry, if it has one."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from sqlalchemy import Connection, bindparam, func, insert, select, update
+
+from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus, Standing
+from gpssteer.steering.ledger import Steer
+from gpssteer.store.paging import AnyRow, Span, page_of
+from gpssteer.store.tables.steering import directives, ledger
+
+_ALL = select(
+    directives,
+    ledger.c.applied_at,
+    ledger.c.frequency_step_ns_per_day.label("applied_step_ns_per_day"),
+    ledger.c.drift_ns_per_day2.label("applied_drift_ns_per_day2"),
+    ledger.c.recorded_by,
+    ledger.c.broke_limit,
+).outerjoin_from(directives, ledger)
+_BY_ID = _ALL.where(directives.c.id == bindparam("id"))
+_NEWEST = _ALL.order_by(directives.c.id.desc()).limit(1)
+
+
+def columns_of(advice: Advice) -> dict[str, Any]:
+    columns = asdict(advice)
+    steer, outlook = columns.pop("steer"), columns.pop("outlook") or {}
+    estimate = {name: outlook.get(name) for name in ("offset_ns", "rate_ns_per_day", "sigma_ns", "sigma_ns_per_day")}
+    return {**columns, **steer, **estimate}
+
+
+def steer_from(row: AnyRow) -> Steer:
+    return Steer(row.frequency_step_ns_per_day, row.drift_ns_per_day2)
+
+
+def standing_from(row: AnyRow) -> Standing:
+    return Standing(row.status, steer_from(row), row.issued_at, row.expires_at, row.limited, row.law == MANUAL)
+
+
+def by_id(db: Connection, directive_id: int) -> AnyRow | None:
+    return db.execute(_BY_ID, {"id": directive_id}).first()
+
+
+def newest(db: Connection) -> AnyRow | None:
+    return db.execute(_NEWEST).first()
+
+
+def newest_with(db: Connection, status: DirectiveStatus) -> AnyRow | None:
+    newest_id = db.scalar(select(func.max(directives.c.id)).where(directives.c.status == status))
+    return None if newest_id is None else by_id(db, newest_id)
+
+
+def page(db: Connection, span: Span, status: str | None) -> tuple[Sequence[AnyRow], str | None]:
+    query = _ALL.where(directives.c.status == status) if status else _ALL
+    return page_of(db, query, directives.c.issued_at, directives.c.id, span)
+
+
+def add(db: Connection, row: dict[str, Any]) -> int:
+    directive_id: int = db.execute(insert(directives).returning(directives.c.id), row | {"open": True}).scalar_one()
+    return directive_id
+
+
+def set_status(db: Connection, directive_id: int, status: DirectiveStatus, **changes: Any) -> None:
+    changes |= {"status": status, "open": status in OPEN or None}
+    db.execute(update(directives).where(directives.c.id == directive_id), changes)

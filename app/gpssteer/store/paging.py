@@ -1,0 +1,63 @@
+"""Keyset paging: a page costs the same wherever it lies in the history."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, Select, or_
+
+from gpssteer.errors import InvalidInput
+from gpssteer.timekeeping.instants import GPS_EPOCH
+
+_MICROSECOND = timedelta(microseconds=1)
+AnyRow = Row[*tuple[Any, ...]]
+AnySelect = Select[*tuple[Any, ...]]
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """Which items to list: from `start` to `end`, both included, after the cursor of the last page."""
+
+    start: datetime | None = None
+    end: datetime | None = None
+    limit: int = 500
+    after: str | None = None
+
+
+def within(query: AnySelect, time: ColumnElement[Any], span: Span) -> AnySelect:
+    if span.start:
+        query = query.where(time >= span.start)
+    return query.where(time <= span.end) if span.end else query
+
+
+def _position(cursor: str) -> tuple[datetime, int]:
+    try:
+        microseconds, row_id = (int(part) for part in cursor.split("_"))
+        if 0 <= row_id < 2**63:
+            return GPS_EPOCH + microseconds * _MICROSECOND, row_id
+    except (ValueError, OverflowError):
+        pass
+    raise InvalidInput("`after` is not a cursor; follow the `next` link of a page", field="after")
+
+
+def page_of(
+    db: Connection,
+    query: AnySelect,
+    time: ColumnElement[Any],
+    row_id: ColumnElement[Any],
+    span: Span,
+    *,
+    by_id: bool = False,
+) -> tuple[Sequence[AnyRow], str | None]:
+    """A page in order of time (or of id alone), and the next page's cursor. Both must be selected."""
+    query = within(query, time, span)
+    if span.after is not None:
+        last_time, last_id = _position(span.after)
+        later = row_id > last_id
+        query = query.where(later) if by_id else query.where(time >= last_time, or_(time > last_time, later))
+    rows = db.execute(query.order_by(*([row_id] if by_id else [time, row_id])).limit(span.limit + 1)).all()
+    if len(rows) <= span.limit:
+        return rows, None
+    last = rows[span.limit - 1]._mapping
+    return rows[: span.limit], f"{(last[time] - GPS_EPOCH) // _MICROSECOND}_{last[row_id]}"

@@ -1,0 +1,35 @@
+"""The UTC parameters that were issued, and the leap tables behind them."""
+
+from sqlalchemy import JSON, BigInteger, Column, Double, ForeignKey, Table, Text
+
+from gpssteer.store.tables import Id, Instant, metadata, required
+
+# Each row is a whole table. The newest is in force.
+leap_tables = Table(
+    "leap_tables",
+    metadata,
+    Column("id", Id, primary_key=True),
+    required("seq", BigInteger),
+    required("changed_at", Instant),
+    required("origin", Text),
+    required("leaps", Text),  # JSON: [[effective, TAI − UTC], ...]
+    Column("expires", Instant),
+)
+
+uploads = Table(
+    "uploads",
+    metadata,
+    Column("id", Id, primary_key=True),
+    required("seq", BigInteger),
+    required("issued_at", Instant, index=True),
+    required("leap_table_id", Id, ForeignKey("leap_tables.id")),
+    # The estimate at `issued_at`.
+    required("offset_ns", Double),
+    required("rate_ns_per_day", Double),
+    required("sigma_ns", Double),
+    # The line fitted to the day from `issued_at`, before quantising.
+    required("line_offset_ns", Double),
+    required("line_rate_ns_per_day", Double),
+    required("line_sigma_ns", Double),
+    required("parameters", JSON),
+)

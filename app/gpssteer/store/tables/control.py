@@ -1,0 +1,57 @@
+"""The service itself: its state, who may use it, and what they did."""
+
+from sqlalchemy import JSON, BigInteger, Column, Integer, Table, Text
+
+from gpssteer.store.tables import Id, Instant, metadata, required
+
+# One row. Every writer locks it first, which puts all writes of all replicas in one order.
+service_state = Table(
+    "service_state",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("mode", Text),  # live or exercise; null until the first `serve`
+    Column("now", Instant),  # the exercise's time; when live, that of the last write
+    required("seq", BigInteger),
+    required("estimator_version", Integer),  # of the estimates and checkpoints
+    # The cycle's memory.
+    required("steering_basis", Text),
+    required("ledger_version", BigInteger),
+    required("upload_basis", Text),
+    Column("upload_at", Instant),
+    Column("upload_fault", Text),
+)
+
+tokens = Table(
+    "tokens",
+    metadata,
+    Column("id", Id, primary_key=True),
+    required("name", Text),
+    required("role", Text),
+    required("sha256", Text, unique=True),
+    required("created_at", Instant),
+    Column("expires_at", Instant),
+    Column("revoked_at", Instant),
+)
+
+audit = Table(
+    "audit",
+    metadata,
+    Column("id", Id, primary_key=True),
+    required("seq", BigInteger),
+    required("at", Instant, index=True),
+    required("actor", Text),
+    Column("role", Text),
+    Column("token_id", BigInteger),
+    required("action", Text),
+    required("detail", JSON),
+)
+
+policies = Table(
+    "policies",
+    metadata,
+    Column("id", Id, primary_key=True, autoincrement=False),  # the version
+    required("seq", BigInteger),
+    required("changed_at", Instant),
+    required("changed_by", Text),
+    required("settings", Text),  # JSON
+)

@@ -1,0 +1,81 @@
+"""Building blocks of requests and replies."""
+
+import re
+from datetime import datetime
+from typing import Annotated, Generic, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from gpssteer.errors import InvalidInput
+from gpssteer.steering.policy import SOURCE_PATTERN
+from gpssteer.timekeeping.instants import in_gps_era
+
+Role = Literal["usno", "mcs", "operator", "viewer"]
+Item = TypeVar("Item")
+
+_RFC_3339 = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(?P<zone>Z|[+-]\d\d:?\d\d)?", re.ASCII)
+_EXAMPLE = "2026-07-29T00:00:00Z"
+
+
+def zoned(value: object) -> datetime:
+    """Stricter than Pydantic, which would take an MJD for a count of seconds since 1970."""
+    if isinstance(value, str) and _RFC_3339.fullmatch(value.upper()):
+        value = datetime.fromisoformat(value.upper())
+    if not isinstance(value, datetime):
+        raise ValueError(f"not an RFC 3339 time; write it like {_EXAMPLE}")
+    if value.tzinfo is None:
+        raise ValueError(f"the time has no zone; end it with Z for UTC, like {_EXAMPLE}")
+    try:
+        return in_gps_era(value)
+    except InvalidInput as error:
+        raise ValueError(str(error)) from None
+
+
+def _prose(text: str) -> str:
+    if "\x00" in text:
+        raise ValueError("the text holds a NUL character; take it out")
+    if not text.strip():
+        raise ValueError("the text is blank; say why, for whoever reads the audit trail")
+    return text.strip()
+
+
+Time = Annotated[datetime, BeforeValidator(zoned), Field(examples=[_EXAMPLE])]
+Reason = Annotated[str, Field(min_length=1, max_length=1000), AfterValidator(_prose)]
+Source = Annotated[str, Field(pattern=SOURCE_PATTERN)]
+
+
+class Body(BaseModel):
+    """A request. A misspelt field, `true` for a number, or NaN is refused, never guessed at."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class Reply(BaseModel):
+    """A reply. Unknown fields are passed over, so that a client works with a later server."""
+
+    model_config = ConfigDict(json_schema_serialization_defaults_required=True)
+
+
+class Page(Reply, Generic[Item]):
+    items: list[Item] = Field(description="Oldest first.")
+    next: str | None = Field(default=None, description="The path of the next page; null on the last.")
+
+
+class FieldProblem(Reply):
+    field: str
+    message: str
+
+
+class Problem(Reply):
+    """An RFC 9457 problem document."""
+
+    type: str = "about:blank"
+    title: str = Field(examples=["Unprocessable Content"])
+    status: int = Field(examples=[422])
+    detail: str = Field(
+        description="The cause and the cure.",
+        examples=[f"epoch: the time has no zone; end it with Z for UTC, like {_EXAMPLE}"],
+    )
+    field: str | None = Field(default=None, description="The field at fault, if there is one.")
+    line: int | None = Field(default=None, description="The line of the file at fault, if there is one.")
+    errors: list[FieldProblem] = Field(default=[], description="Each fault of a request that is not valid.")

@@ -1,0 +1,108 @@
+"""Directives, acknowledgements, the ledger and the reference clock."""
+
+from datetime import datetime
+
+from pydantic import ConfigDict, Field
+
+from gpssteer.steering.directives import DirectiveStatus
+from gpssteer.wire.base import Body, Reason, Reply, Time
+
+_STEP = "The change of rate to enter at once, in ns/day. Positive speeds GPS time up."
+_DRIFT = "The drift to run for one day after the step, in ns/day². Positive speeds GPS time up."
+# Far past the limit, since an entry that broke it is still a fact; past this it can only be a wrong unit.
+_MOST = 1e6
+
+
+class Adopted(Reply):
+    """GPS time = clock + bias_ns + rate_ns_per_day·(t − epoch) + the running drift."""
+
+    clock: str = Field(description="A clock's name, or `composite`.")
+    epoch: datetime
+    bias_ns: float = Field(description="GPS time − clock at the epoch, in ns.")
+    rate_ns_per_day: float = Field(description="The rate of GPS time − clock at the epoch, in ns/day.")
+
+
+class ReferenceOut(Adopted):
+    drift_ns_per_day2: float = Field(description="It adds drift·(t − epoch)²/2 until drift_ends_at.")
+    drift_ends_at: datetime | None
+
+
+class DirectiveBasis(Reply):
+    """GPS − UTC when the directive was issued."""
+
+    offset_ns: float = Field(description="The Kalman estimate, in ns. Positive: GPS is ahead.")
+    rate_ns_per_day: float
+    sigma_ns: float
+    sigma_ns_per_day: float
+    law_offset_ns: float | None = Field(description="What the law worked from: the same, or the means.")
+    law_rate_ns_per_day: float | None
+
+
+class Applied(Reply):
+    """What the MCS really entered."""
+
+    applied_at: datetime
+    frequency_step_ns_per_day: float
+    drift_ns_per_day2: float
+    recorded_by: str
+    broke_limit: bool
+
+
+class AdviceOut(Reply):
+    """A frequency step, then a drift for one day. There is never a phase step."""
+
+    law: str = Field(description="The law that asked for it, or `manual`.", examples=["damped"])
+    frequency_step_ns_per_day: float = Field(description=_STEP, examples=[0])
+    drift_ns_per_day2: float = Field(description=_DRIFT, examples=[-1.25])
+    frequency_step_fractional: float = Field(description="The step as a fractional frequency, in s/s.")
+    drift_fractional_per_day: float = Field(description="The drift as a fractional frequency a day.")
+    drift_fractional_per_s: float = Field(description="The drift in s/s².")
+    issued_at: datetime
+    expires_at: datetime = Field(description="Do not enter it from this time on.")
+    limited: bool = Field(description="Whether the law's demand was trimmed to the limit.")
+    hold: bool = Field(description="Whether it is zero for want of fresh reports.")
+    reason: str
+    estimate: DirectiveBasis | None
+    parabola_starts_at: datetime | None = Field(description="Castro's law only.")
+    parabola_ends_at: datetime | None = Field(description="Castro's law only.")
+
+
+class DirectiveOut(AdviceOut):
+    id: int
+    status: DirectiveStatus = Field(description="Enter it only while this is `issued`.")
+    policy_version: int
+    reference: Adopted = Field(description="The adopted values if it is entered at issued_at, step included.")
+    decided_by: str | None = Field(description="Who wrote, approved or rejected it.")
+    decision_reason: str | None
+    applied_at: datetime | None
+    applied: Applied | None
+    exercise: bool = Field(description="True in a rehearsal: never enter it into a real system.")
+
+
+class AckIn(Body):
+    """`{}` means now, as advised. A value that is left out is the advised one."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{}]})
+
+    applied_at: Time | None = Field(default=None, description="When the MCS entered it.")
+    frequency_step_ns_per_day: float | None = Field(default=None, ge=-_MOST, le=_MOST, description=_STEP)
+    drift_ns_per_day2: float | None = Field(default=None, ge=-_MOST, le=_MOST, description=_DRIFT)
+
+
+class DecisionIn(Body):
+    reason: Reason = Field(examples=["Checked against the morning's report"])
+
+
+class ManualIn(Body):
+    frequency_step_ns_per_day: float = Field(default=0, ge=-_MOST, le=_MOST, description=_STEP, examples=[-2])
+    drift_ns_per_day2: float = Field(default=0, ge=-_MOST, le=_MOST, description=_DRIFT)
+    reason: Reason = Field(examples=["Take out the rate left by the clock swap"])
+
+
+class LedgerEntryOut(Applied):
+    id: int
+    directive_id: int
+    recorded_at: datetime
+    peak_use_ns_per_day: float = Field(description="The most |steps| + ∫|drift| in any 24 hours that hold it.")
+    phase_before_ns: float = Field(description="The phase that all earlier steering had added by then.")
+    rate_before_ns_per_day: float = Field(description="The rate that all earlier steering had added.")

@@ -1,0 +1,46 @@
+"""The policy on the wire. Both models are made from `Policy`, so each setting is written once."""
+
+from copy import copy
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from pydantic import ConfigDict, Field, create_model
+
+from gpssteer.steering.policy import Policy
+from gpssteer.wire.base import Body, Reply
+from gpssteer.wire.faults import validated
+
+
+class _Patch(Body):
+    model_config = ConfigDict(json_schema_extra={"examples": [{"law": "optimal"}]})
+
+    def applied_to(self, policy: Policy) -> Policy:
+        return validated(Policy, policy.model_dump() | self.model_dump(exclude_unset=True))
+
+
+class _Version(Reply):
+    model_config = ConfigDict(extra="allow")  # a later server's settings stay visible
+
+    version: int
+    changed_at: datetime
+    changed_by: str
+
+
+if TYPE_CHECKING:
+
+    class PolicyPatch(_Patch):
+        pass
+
+    class PolicyOut(_Version, Policy):
+        pass
+
+else:
+    _ranged: dict[str, Any] = {name: (it.annotation, copy(it)) for name, it in Policy.model_fields.items()}
+    _plain: dict[str, Any] = {
+        name: (it.annotation, Field(default=it.default, description=it.description))
+        for name, it in Policy.model_fields.items()
+    }
+    PolicyPatch = create_model(
+        "PolicyPatch", __base__=_Patch, __doc__="Settings to change. Those left out stay as they are.", **_ranged
+    )
+    PolicyOut = create_model("PolicyOut", __base__=_Version, __doc__="One version of the policy.", **_plain)

@@ -1,0 +1,76 @@
+"""USNO's report. This schema is our own: it holds what the paper says crosses that interface."""
+
+from datetime import datetime
+from typing import Literal, Self
+
+from pydantic import ConfigDict, Field, field_validator, model_validator
+
+from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY, MAX_SIGMA
+from gpssteer.wire.base import Body, Reason, Reply, Source, Time
+
+ReportStatus = Literal["accepted", "quarantined", "rejected"]
+_A0 = "GPS − UTC − leap seconds at the epoch, in ns. Positive: GPS is ahead."
+_A1 = "The rate of that offset, in ns/day. Positive: GPS is gaining."
+_SIGMA = "The standard uncertainty of a0_ns, in ns."
+_SIGMA_RATE = "The standard uncertainty of a1_ns_per_day, in ns/day."
+_LEAPS = "GPS − UTC in whole seconds at the epoch. If it disagrees with the leap table: quarantine."
+
+
+class ReportIn(Body):
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"epoch": "2026-07-28T00:00:00Z", "a0_ns": 12.5, "a1_ns_per_day": -0.4}]}
+    )
+
+    epoch: Time | None = Field(default=None, description="When it was measured. Give this or mjd.")
+    mjd: float | None = Field(default=None, description="The epoch as a Modified Julian Date of UTC.")
+    a0_ns: float = Field(
+        description=_A0,
+        json_schema_extra={"exclusiveMinimum": -MAX_OFFSET_NS, "exclusiveMaximum": MAX_OFFSET_NS},
+    )
+    a1_ns_per_day: float | None = Field(
+        default=None, ge=-MAX_RATE_NS_PER_DAY, le=MAX_RATE_NS_PER_DAY, description=_A1
+    )
+    sigma_ns: float | None = Field(default=None, gt=0, le=MAX_SIGMA, description=_SIGMA)
+    sigma_ns_per_day: float | None = Field(default=None, gt=0, le=MAX_SIGMA, description=_SIGMA_RATE)
+    leap_seconds: int | None = Field(default=None, ge=-128, le=127, description=_LEAPS)
+    source: Source = Field(default="usno", description="Who measured it. Only the policy's source steers.")
+
+    @field_validator("a0_ns")
+    @classmethod
+    def _without_leap_seconds(cls, a0_ns: float) -> float:
+        if abs(a0_ns) >= MAX_OFFSET_NS:
+            raise ValueError(
+                f"{a0_ns / 1e9:g} s is half a second or more; were the leap seconds left in? "
+                "Give GPS − UTC less the leap seconds, in ns"
+            )
+        return a0_ns
+
+    @model_validator(mode="after")
+    def _one_epoch(self) -> Self:
+        if (self.epoch is None) == (self.mjd is None):
+            raise ValueError("give the time as `epoch` or as `mjd`: one of the two")
+        return self
+
+
+class ReportOut(Reply):
+    id: int
+    source: str
+    epoch: datetime
+    mjd: float
+    a0_ns: float = Field(description=_A0)
+    a1_ns_per_day: float | None = Field(description=_A1)
+    sigma_ns: float | None = Field(description=_SIGMA)
+    sigma_ns_per_day: float | None = Field(description=_SIGMA_RATE)
+    leap_seconds: int | None = Field(description=_LEAPS)
+    revision: int = Field(description="From 1, for each source and epoch.")
+    newest: bool = Field(description="False once a later revision has replaced it.")
+    status: ReportStatus = Field(description="Only accepted reports count.")
+    note: str | None = Field(description="Why it was quarantined, or taken as a step.")
+    review: Literal["accept", "reject"] | None = Field(description="An operator's decision on it.")
+    steers: bool = Field(description="Whether its source is the policy's.")
+    received_at: datetime
+
+
+class ReviewIn(Body):
+    decision: Literal["accept", "reject"]
+    reason: Reason = Field(examples=["USNO confirms a receiver fault"])

@@ -1,0 +1,64 @@
+"""How GPS time is, who is asking, and who did what."""
+
+from datetime import datetime
+from typing import Any
+
+from pydantic import Field
+
+from gpssteer.wire.alarms import Alarm
+from gpssteer.wire.base import Body, Reply, Role, Time
+from gpssteer.wire.broadcast import BroadcastStatus
+from gpssteer.wire.directives import DirectiveOut
+
+
+class StatusOut(Reply):
+    """The estimate's fields are null until a report has been accepted."""
+
+    now: datetime
+    exercise: bool
+    offset_ns: float | None = Field(description="GPS − UTC − leap seconds now, in ns. Positive: GPS is ahead.")
+    rate_ns_per_day: float | None
+    sigma_ns: float | None
+    sigma_ns_per_day: float | None
+    margin_ns: float | None = Field(description="1,000 ns less the size of the offset.")
+    leap_seconds: int = Field(description="GPS − UTC in whole seconds now.")
+    source: str
+    last_report_epoch: datetime | None = Field(description="Of the newest accepted report.")
+    report_age_days: float | None
+    stale: bool
+    law: str
+    limit_ns_per_day: float
+    limit_used_ns_per_day: float = Field(description="|steps| + ∫|drift| in the last 24 hours.")
+    reference_clock: str
+    directive: DirectiveOut | None = Field(description="The newest.")
+    broadcast: BroadcastStatus | None
+    alarms: list[Alarm] = Field(description="The most severe first.")
+    version: str
+
+
+class Identity(Reply):
+    name: str
+    role: Role
+    expires_at: datetime | None
+
+
+class AuditOut(Reply):
+    id: int
+    at: datetime
+    actor: str = Field(description="The token's name; `cycle` or `command line` where there was no token.")
+    role: Role | None
+    token_id: int | None
+    action: str = Field(examples=["report.post"])
+    detail: dict[str, Any]
+
+
+class ExerciseTimeIn(Body):
+    now: Time
+
+
+class ExerciseTimeOut(Reply):
+    now: datetime
+
+
+class Health(Reply):
+    status: str = "ok"
