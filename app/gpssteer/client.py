@@ -67,7 +67,9 @@ class Client:
         url = url or os.environ.get("GPSSTEER_URL") or DEFAULT_URL
         token = (token or os.environ.get("GPSSTEER_TOKEN", "")).strip()
         if not (token and token.isascii() and token.isprintable()):
-            raise InvalidInput("there is no usable token; set GPSSTEER_TOKEN to one from `gpssteer token create`")
+            raise InvalidInput(
+                "there is no usable token; set GPSSTEER_TOKEN to one from `gpssteer token create`"
+            )
         try:
             base = httpx.URL(url)
         except httpx.InvalidURL:
@@ -98,7 +100,9 @@ class Client:
         A request that may have been carried out is sent again only if it is a GET or `repeatable`.
         """
         repeatable = repeatable or method == "GET"
-        options |= {key: to_jsonable_python(_given(options[key])) for key in ("params", "json") if key in options}
+        options |= {
+            key: to_jsonable_python(_given(options[key])) for key in ("params", "json") if key in options
+        }
         attempt = 0
         while True:
             pause_s = _FIRST_PAUSE_S * 2**attempt
@@ -108,7 +112,11 @@ class Client:
             except (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout) as error:
                 failure, again = Unreachable(f"cannot reach {self._where} ({error}); is it serving?"), True
             except httpx.RequestError as error:
-                cure = "it is safe to try again" if repeatable else "see whether it was stored before you try again"
+                cure = (
+                    "it is safe to try again"
+                    if repeatable
+                    else "see whether it was stored before you try again"
+                )
                 failure, again = Unreachable(f"no reply from {self._where} ({error}); {cure}"), repeatable
             else:
                 if reply.is_success or reply.status_code == 304:
@@ -153,7 +161,13 @@ class Client:
         source: str | None = None,
     ) -> ReportOut:
         """`a0_ns` is GPS − UTC − leap seconds: positive when GPS is ahead."""
-        values = {"epoch": epoch, "mjd": mjd, "a0_ns": a0_ns, "a1_ns_per_day": a1_ns_per_day, "source": source}
+        values = {
+            "epoch": epoch,
+            "mjd": mjd,
+            "a0_ns": a0_ns,
+            "a1_ns_per_day": a1_ns_per_day,
+            "source": source,
+        }
         more = {"sigma_ns": sigma_ns, "sigma_ns_per_day": sigma_ns_per_day, "leap_seconds": leap_seconds}
         body = validated(ReportIn, _given(values | more)).model_dump(exclude_unset=True)
         return self.call(ReportOut, "POST", "/v1/reports", json=body, repeatable=True)
@@ -196,9 +210,14 @@ class Client:
         drift_ns_per_day2: float | None = None,
     ) -> DirectiveOut:
         """Record what was entered. What is left out means now, and as advised."""
-        values = {"frequency_step_ns_per_day": frequency_step_ns_per_day, "drift_ns_per_day2": drift_ns_per_day2}
+        values = {
+            "frequency_step_ns_per_day": frequency_step_ns_per_day,
+            "drift_ns_per_day2": drift_ns_per_day2,
+        }
         body = validated(AckIn, values | {"applied_at": applied_at}).model_dump()
-        return self.call(DirectiveOut, "POST", f"/v1/directives/{directive_id}/ack", json=body, repeatable=True)
+        return self.call(
+            DirectiveOut, "POST", f"/v1/directives/{directive_id}/ack", json=body, repeatable=True
+        )
 
     def approve(self, directive_id: int, reason: str) -> DirectiveOut:
         path = f"/v1/directives/{directive_id}/approve"
@@ -212,7 +231,10 @@ class Client:
         self, reason: str, *, frequency_step_ns_per_day: float = 0.0, drift_ns_per_day2: float = 0.0
     ) -> DirectiveOut:
         """A manual directive. It is never sent twice, since that would make two."""
-        values = {"frequency_step_ns_per_day": frequency_step_ns_per_day, "drift_ns_per_day2": drift_ns_per_day2}
+        values = {
+            "frequency_step_ns_per_day": frequency_step_ns_per_day,
+            "drift_ns_per_day2": drift_ns_per_day2,
+        }
         body = validated(ManualIn, values | {"reason": reason}).model_dump()
         return self.call(DirectiveOut, "POST", "/v1/directives", json=body)
 

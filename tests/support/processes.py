@@ -38,7 +38,14 @@ class Server(Api):
     def __init__(self, database_url, start, arguments, variables, log, popen):
         super().__init__(None, Service(database_url), start)
         self.log, self._popen = log, popen
-        self._command = [*COMMAND, "serve", "--port", "0", *(["--exercise", stamp(start)] if start else []), *arguments]
+        self._command = [
+            *COMMAND,
+            "serve",
+            "--port",
+            "0",
+            *(["--exercise", stamp(start)] if start else []),
+            *arguments,
+        ]
         self._env = environment(**{"GPSSTEER_DATABASE_URL": database_url} | variables)
 
     def launch(self):

@@ -25,12 +25,17 @@ The report is our own schema. No conformance to ICD-GPS-202 is claimed.
 
 
 def _problem(description: str) -> dict[str, Any]:
-    return {"description": description, "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}}
+    return {
+        "description": description,
+        "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}},
+    }
 
 
 def describe(app: FastAPI) -> dict[str, Any]:
     """FastAPI's description, with problem documents in place of its own form of error."""
-    document = get_openapi(title="gpssteer", version=__version__, description=_INTRODUCTION, routes=app.routes)
+    document = get_openapi(
+        title="gpssteer", version=__version__, description=_INTRODUCTION, routes=app.routes
+    )
     schemas = document["components"]["schemas"]
     problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}", mode="serialization")
     schemas |= problem.pop("$defs") | {"Problem": problem}

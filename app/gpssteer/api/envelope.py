@@ -63,5 +63,10 @@ def _observe(scope: Scope, status: int, duration_s: float) -> None:
     # Polls that succeed would bury everything else.
     level = logging.DEBUG if method == "GET" and status < 400 else logging.INFO
     if _log.isEnabledFor(level):
-        fields = {"method": method, "route": route, "status": status, "duration_ms": round(duration_s * 1e3, 2)}
+        fields = {
+            "method": method,
+            "route": route,
+            "status": status,
+            "duration_ms": round(duration_s * 1e3, 2),
+        }
         _log.log(level, "request", extra={"fields": fields})

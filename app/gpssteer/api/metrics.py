@@ -31,7 +31,10 @@ class _Gauges(Collector):
             "offset_ns": ("GPS - UTC - leap seconds; positive when GPS is ahead.", status.offset_ns),
             "offset_sigma_ns": ("The standard uncertainty of the offset.", status.sigma_ns),
             "rate_ns_per_day": ("The rate of the offset.", status.rate_ns_per_day),
-            "report_age_seconds": ("The age of the newest accepted report.", age_days and age_days * SECONDS_PER_DAY),
+            "report_age_seconds": (
+                "The age of the newest accepted report.",
+                age_days and age_days * SECONDS_PER_DAY,
+            ),
             "limit_used_ns_per_day": ("Steering in the last 24 hours.", status.limit_used_ns_per_day),
             "limit_ns_per_day": ("The limit on steering in any 24 hours.", status.limit_ns_per_day),
             "alarms": ("How many alarms stand.", len(status.alarms)),
@@ -40,7 +43,9 @@ class _Gauges(Collector):
         for name, (text, value) in gauges.items():
             if value is not None:
                 yield GaugeMetricFamily(f"gpssteer_{name}", text, float(value))
-        alarms = GaugeMetricFamily("gpssteer_alarm", "1 for each alarm that stands.", labels=["code", "severity"])
+        alarms = GaugeMetricFamily(
+            "gpssteer_alarm", "1 for each alarm that stands.", labels=["code", "severity"]
+        )
         for labels in sorted({(alarm.code, alarm.severity) for alarm in status.alarms}):
             alarms.add_metric(labels, 1)
         yield alarms

@@ -33,7 +33,9 @@ _log = logging.getLogger(__name__)
 def problem(status: int, detail: str, headers: Mapping[str, str] | None = None, **more: Any) -> Response:
     text = detail.encode(errors="replace").decode()  # a message may quote half a surrogate pair
     document = Problem(title=HTTPStatus(status).phrase, status=status, detail=text, **more)
-    return Response(document.model_dump_json(), status, {**_HEADERS.get(status, {}), **(headers or {})}, MEDIA_TYPE)
+    return Response(
+        document.model_dump_json(), status, {**_HEADERS.get(status, {}), **(headers or {})}, MEDIA_TYPE
+    )
 
 
 async def _ours(_: Request, error: errors.GpssteerError) -> Response:
@@ -49,7 +51,10 @@ async def _invalid(request: Request, error: RequestValidationError) -> Response:
 
 
 async def _routing(request: Request, error: HTTPException) -> Response:
-    cures = {404: "there is no such route; /docs lists them", 405: "this route does not take that method; see /docs"}
+    cures = {
+        404: "there is no such route; /docs lists them",
+        405: "this route does not take that method; see /docs",
+    }
     return problem(error.status_code, cures.get(error.status_code, error.detail), error.headers)
 
 

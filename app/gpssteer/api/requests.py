@@ -49,15 +49,21 @@ def _too_deep(value: Any) -> bool:
 
 
 def _parsed(body: bytes) -> Any:
-    too_deep = InvalidInput(f"the JSON is nested over {MAX_JSON_DEPTH} deep; send the fields that /docs shows")
+    too_deep = InvalidInput(
+        f"the JSON is nested over {MAX_JSON_DEPTH} deep; send the fields that /docs shows"
+    )
     try:
         value = json.loads(body, object_pairs_hook=_without_repeats)
     except RecursionError:
         raise too_deep from None
     except json.JSONDecodeError as error:
-        raise InvalidInput(f"the body is not JSON: {error.msg} at column {error.colno}", line=error.lineno) from None
+        raise InvalidInput(
+            f"the body is not JSON: {error.msg} at column {error.colno}", line=error.lineno
+        ) from None
     except ValueError:
-        raise InvalidInput("the body is not JSON in UTF-8, or holds a number of thousands of digits") from None
+        raise InvalidInput(
+            "the body is not JSON in UTF-8, or holds a number of thousands of digits"
+        ) from None
     if _too_deep(value):
         raise too_deep
     return value
@@ -120,5 +126,8 @@ class _StrictRoute(APIRoute):
 
 def new_router(tag: str, prefix: str = "/v1") -> APIRouter:
     return APIRouter(
-        prefix=prefix, tags=[tag], route_class=_StrictRoute, generate_unique_id_function=lambda route: route.name
+        prefix=prefix,
+        tags=[tag],
+        route_class=_StrictRoute,
+        generate_unique_id_function=lambda route: route.name,
     )

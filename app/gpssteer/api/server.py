@@ -19,8 +19,10 @@ def listen(host: str, port: int) -> socket.socket:
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         listener = socket.create_server(address, family=family, backlog=2048)
     except (OSError, UnicodeError) as error:
-        cause = os.strerror(error.errno) if isinstance(error, OSError) and (error.errno or 0) > 0 else error
-        raise InvalidInput(f"cannot listen on {host}:{port} ({cause}); choose another --host or --port") from None
+        cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
+        raise InvalidInput(
+            f"cannot listen on {host}:{port} ({cause}); choose another --host or --port"
+        ) from None
     # Connections inherit it. Without it, a reply in two parts waits 40 ms for the client's ACK.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

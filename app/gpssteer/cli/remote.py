@@ -10,7 +10,9 @@ if TYPE_CHECKING:
 _PANEL = "Server"
 UrlOption = Annotated[
     str | None,
-    typer.Option("--url", envvar="GPSSTEER_URL", help="Default: http://127.0.0.1:8000.", rich_help_panel=_PANEL),
+    typer.Option(
+        "--url", envvar="GPSSTEER_URL", help="Default: http://127.0.0.1:8000.", rich_help_panel=_PANEL
+    ),
 ]
 TokenOption = Annotated[
     str | None,

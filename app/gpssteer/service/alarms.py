@@ -56,7 +56,9 @@ def of_stale_reports(source: str, last_epoch: datetime | None, now: datetime) ->
 
 def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
     # Counted back from the last good report, so that an outage cannot hide them.
-    latest, count = reports.quarantined_since(tx.db, tx.policy.source, (last_epoch or tx.now) - _QUARANTINE_SHOWN)
+    latest, count = reports.quarantined_since(
+        tx.db, tx.policy.source, (last_epoch or tx.now) - _QUARANTINE_SHOWN
+    )
     if latest:
         yield Alarm(
             code="report_quarantined",

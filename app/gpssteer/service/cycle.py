@@ -88,7 +88,9 @@ def tick(service: Service) -> None:
 
 def move_exercise_time(tx: Tx, now: datetime) -> None:
     if not tx.exercise:
-        raise Conflict("this service is live, and its time cannot be set; rehearse with `serve --exercise TIME`")
+        raise Conflict(
+            "this service is live, and its time cannot be set; rehearse with `serve --exercise TIME`"
+        )
     if now < tx.now:
         raise Conflict(f"exercise time moves forward only; give {stamp(tx.now)} or later", field="now")
     if now > tx.now:

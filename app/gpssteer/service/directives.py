@@ -14,7 +14,7 @@ from gpssteer.steering.outlook import outlook
 from gpssteer.store import directives as stored
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY
-from gpssteer.wire.directives import AdviceOut, Adopted, Applied, DirectiveBasis, DirectiveOut, ManualIn
+from gpssteer.wire.directives import Adopted, AdviceOut, Applied, DirectiveBasis, DirectiveOut, ManualIn
 
 
 def _advised(columns: Mapping[Any, Any]) -> dict[str, Any]:
@@ -70,7 +70,10 @@ def get(tx: Tx, directive_id: int) -> DirectiveOut:
 def current(tx: Tx) -> DirectiveOut:
     row = stored.newest(tx.db)
     if row is None:
-        raise NotFound(f"there is no directive yet; post a report from the source {tx.policy.source!r} first", field="directive")
+        raise NotFound(
+            f"there is no directive yet; post a report from the source {tx.policy.source!r} first",
+            field="directive",
+        )
     return directive_out(tx, row)
 
 
@@ -82,7 +85,9 @@ def listing(tx: Tx, span: Span, status: str | None) -> tuple[list[DirectiveOut],
 def approve(tx: Tx, directive_id: int, reason: str) -> DirectiveOut:
     status = status_at(found(tx, directive_id), tx.now)
     if status not in OPEN:
-        raise Conflict(f"directive {directive_id} is {status}, so it cannot be approved; fetch the current one")
+        raise Conflict(
+            f"directive {directive_id} is {status}, so it cannot be approved; fetch the current one"
+        )
     if status == "proposed":
         decision = {"cleared": True, "decided_by": tx.actor.name, "decision_reason": reason}
         stored.set_status(tx.db, directive_id, "issued", **decision)
@@ -98,7 +103,9 @@ def reject(tx: Tx, directive_id: int, reason: str) -> DirectiveOut:
         tx.audit("directive.reject", id=directive_id, reason=reason)
         run_cycle(tx)
     elif status != "rejected":
-        raise Conflict(f"directive {directive_id} is {status}, so it cannot be rejected; fetch the current one")
+        raise Conflict(
+            f"directive {directive_id} is {status}, so it cannot be rejected; fetch the current one"
+        )
     return get(tx, directive_id)
 
 
@@ -109,7 +116,9 @@ def write_manual(tx: Tx, body: ManualIn) -> DirectiveOut:
     expires_at = safe_until(steer, present.ledger, limit, tx.now)
     if expires_at is None:
         used = Usage(present.ledger.since(tx.now - DAY)).in_day_to(tx.now)
-        cure = "" if exceeds(steer.effort_ns_per_day, limit) else f", of which the last 24 hours used {used:.4g}"
+        cure = (
+            "" if exceeds(steer.effort_ns_per_day, limit) else f", of which the last 24 hours used {used:.4g}"
+        )
         raise InvalidInput(
             f"|step| + |drift| is {steer.effort_ns_per_day:g} ns/day, and the limit is {limit:g} in any "
             f"24 hours{cure}; ask for less, or spread it over more days",

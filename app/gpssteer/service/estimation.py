@@ -54,7 +54,9 @@ def refold(tx: Tx, changed_from: datetime) -> None:
         keep = since_kept >= _REPORTS_A_KEPT_CHECKPOINT
         if tracker.settled and (keep or row is rows[-1]):
             since_kept = 0 if keep else since_kept
-            checkpoints.append({"epoch": row.epoch, "reports_since_kept": since_kept, "tracker": tracker.to_bytes()})
+            checkpoints.append(
+                {"epoch": row.epoch, "reports_since_kept": since_kept, "tracker": tracker.to_bytes()}
+            )
 
     _save_statuses(tx, rows, rulings)
     accepted = [

@@ -35,7 +35,9 @@ def change(tx: Tx, patch: PolicyPatch) -> PolicyOut:
     new = patch.applied_to(old)
     if new.source != old.source:
         new = new.model_copy(update={"source": _as_stored(tx, new.source)})
-    changes = {name: {"from": getattr(old, name), "to": value} for name, value in new if value != getattr(old, name)}
+    changes = {
+        name: {"from": getattr(old, name), "to": value} for name, value in new if value != getattr(old, name)
+    }
     if changes:
         control.add_policy(tx.db, version + 1, tx.seq, tx.now, tx.actor.name, new)
         tx.policy_and_version = new, version + 1

@@ -110,7 +110,10 @@ def post(tx: Tx, body: ReportIn) -> tuple[ReportOut, bool]:
     changed = file_reports(tx, source, [Report(epoch, **values)]).changed
     report = _out(tx, stored.newest_between(tx.db, source, epoch, epoch)[0])
     if changed:
-        tx.audit("report.post", **report.model_dump(include={"id", "source", "epoch", "a0_ns", "revision", "status"}))
+        tx.audit(
+            "report.post",
+            **report.model_dump(include={"id", "source", "epoch", "a0_ns", "revision", "status"}),
+        )
         run_cycle(tx)
     return report, changed
 

@@ -33,7 +33,9 @@ def create(tx: Tx, role: Role, name: str, expires_at: datetime | None = None) ->
 
 def revoke(tx: Tx, id_or_name: str) -> AnyRow:
     rows = control.all_tokens(tx.db)
-    matches = [row for row in rows if str(row.id) == id_or_name] or [row for row in rows if row.name == id_or_name]
+    matches = [row for row in rows if str(row.id) == id_or_name] or [
+        row for row in rows if row.name == id_or_name
+    ]
     if not matches:
         raise NotFound("no token has that id or name; `gpssteer token list` shows them")
     live = [row for row in matches if not row.revoked_at]

@@ -26,7 +26,9 @@ _NEWEST = _ALL.order_by(directives.c.id.desc()).limit(1)
 def columns_of(advice: Advice) -> dict[str, Any]:
     columns = asdict(advice)
     steer, outlook = columns.pop("steer"), columns.pop("outlook") or {}
-    estimate = {name: outlook.get(name) for name in ("offset_ns", "rate_ns_per_day", "sigma_ns", "sigma_ns_per_day")}
+    estimate = {
+        name: outlook.get(name) for name in ("offset_ns", "rate_ns_per_day", "sigma_ns", "sigma_ns_per_day")
+    }
     return {**columns, **steer, **estimate}
 
 
@@ -35,7 +37,9 @@ def steer_from(row: AnyRow) -> Steer:
 
 
 def standing_from(row: AnyRow) -> Standing:
-    return Standing(row.status, steer_from(row), row.issued_at, row.expires_at, row.limited, row.law == MANUAL)
+    return Standing(
+        row.status, steer_from(row), row.issued_at, row.expires_at, row.limited, row.law == MANUAL
+    )
 
 
 def by_id(db: Connection, directive_id: int) -> AnyRow | None:
@@ -57,7 +61,9 @@ def page(db: Connection, span: Span, status: str | None) -> tuple[Sequence[AnyRo
 
 
 def add(db: Connection, row: dict[str, Any]) -> int:
-    directive_id: int = db.execute(insert(directives).returning(directives.c.id), row | {"open": True}).scalar_one()
+    directive_id: int = db.execute(
+        insert(directives).returning(directives.c.id), row | {"open": True}
+    ).scalar_one()
     return directive_id
 
 

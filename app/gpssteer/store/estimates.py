@@ -17,7 +17,9 @@ _ACCEPTED_SINCE = (
     .where(estimates.c.epoch >= bindparam("start"))
     .order_by(estimates.c.epoch.desc())
 )
-_LAST_STEP = select(func.max(estimates.c.epoch)).where(estimates.c.epoch >= bindparam("start"), estimates.c.step)
+_LAST_STEP = select(func.max(estimates.c.epoch)).where(
+    estimates.c.epoch >= bindparam("start"), estimates.c.step
+)
 _CHECKPOINT_BEFORE = (
     select(checkpoints)
     .where(checkpoints.c.epoch < bindparam("epoch"))
@@ -40,7 +42,8 @@ def accepted_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
 
 
 def last_step_since(db: Connection, start: datetime) -> datetime | None:
-    return db.scalar(_LAST_STEP, {"start": start})
+    epoch: datetime | None = db.scalar(_LAST_STEP, {"start": start})
+    return epoch
 
 
 def replace_from(db: Connection, start: datetime, rows: list[dict[str, Any]]) -> None:

@@ -21,7 +21,9 @@ _CHANGE = update(reports).where(reports.c.id == bindparam("report_id"))
 
 
 def report_from(row: AnyRow) -> Report:
-    return Report(row.epoch, row.a0_ns, row.a1_ns_per_day, row.sigma_ns, row.sigma_ns_per_day, row.leap_seconds)
+    return Report(
+        row.epoch, row.a0_ns, row.a1_ns_per_day, row.sigma_ns, row.sigma_ns_per_day, row.leap_seconds
+    )
 
 
 def by_id(db: Connection, report_id: int) -> AnyRow | None:

@@ -103,6 +103,8 @@ class LedgerEntryOut(Applied):
     id: int
     directive_id: int
     recorded_at: datetime
-    peak_use_ns_per_day: float = Field(description="The most |steps| + ∫|drift| in any 24 hours that hold it.")
+    peak_use_ns_per_day: float = Field(
+        description="The most |steps| + ∫|drift| in any 24 hours that hold it."
+    )
     phase_before_ns: float = Field(description="The phase that all earlier steering had added by then.")
     rate_before_ns_per_day: float = Field(description="The rate that all earlier steering had added.")

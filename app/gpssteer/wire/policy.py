@@ -41,6 +41,9 @@ else:
         for name, it in Policy.model_fields.items()
     }
     PolicyPatch = create_model(
-        "PolicyPatch", __base__=_Patch, __doc__="Settings to change. Those left out stay as they are.", **_ranged
+        "PolicyPatch",
+        __base__=_Patch,
+        __doc__="Settings to change. Those left out stay as they are.",
+        **_ranged,
     )
     PolicyOut = create_model("PolicyOut", __base__=_Version, __doc__="One version of the policy.", **_plain)

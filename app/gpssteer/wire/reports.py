@@ -18,7 +18,9 @@ _LEAPS = "GPS − UTC in whole seconds at the epoch. If it disagrees with the le
 
 class ReportIn(Body):
     model_config = ConfigDict(
-        json_schema_extra={"examples": [{"epoch": "2026-07-28T00:00:00Z", "a0_ns": 12.5, "a1_ns_per_day": -0.4}]}
+        json_schema_extra={
+            "examples": [{"epoch": "2026-07-28T00:00:00Z", "a0_ns": 12.5, "a1_ns_per_day": -0.4}]
+        }
     )
 
     epoch: Time | None = Field(default=None, description="When it was measured. Give this or mjd.")

@@ -16,7 +16,9 @@ class StatusOut(Reply):
 
     now: datetime
     exercise: bool
-    offset_ns: float | None = Field(description="GPS − UTC − leap seconds now, in ns. Positive: GPS is ahead.")
+    offset_ns: float | None = Field(
+        description="GPS − UTC − leap seconds now, in ns. Positive: GPS is ahead."
+    )
     rate_ns_per_day: float | None
     sigma_ns: float | None
     sigma_ns_per_day: float | None

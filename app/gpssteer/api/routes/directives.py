@@ -64,7 +64,9 @@ def acknowledge_directive(
 
 
 @router.post("/directives/{id}/approve")
-def approve_directive(service: TheService, actor: Operator, directive_id: RowId, body: DecisionIn) -> DirectiveOut:
+def approve_directive(
+    service: TheService, actor: Operator, directive_id: RowId, body: DecisionIn
+) -> DirectiveOut:
     """As operator: let the MCS enter a proposed directive."""
     with service.writing(actor) as tx:
         return directives.approve(tx, directive_id, body.reason)
@@ -72,7 +74,10 @@ def approve_directive(service: TheService, actor: Operator, directive_id: RowId,
 
 @router.post("/directives/{id}/reject")
 def reject_directive(
-    service: TheService, actor: Annotated[Actor, writer("operator", "mcs")], directive_id: RowId, body: DecisionIn
+    service: TheService,
+    actor: Annotated[Actor, writer("operator", "mcs")],
+    directive_id: RowId,
+    body: DecisionIn,
 ) -> DirectiveOut:
     """As operator or mcs. The law asks again when there is news, or when the directive's day is over."""
     with service.writing(actor) as tx:

@@ -1,5 +1,4 @@
 import logging
-
 from pathlib import Path
 from typing import Annotated
 
@@ -22,7 +21,9 @@ def _checked_tls(certificate: Path | None, key: Path | None) -> tuple[Path, Path
     try:
         ssl.create_default_context(ssl.Purpose.CLIENT_AUTH).load_cert_chain(certificate, key)
     except OSError as error:
-        raise InvalidInput(f"cannot use --tls-cert with --tls-key ({error.strerror}); give two PEM files") from None
+        raise InvalidInput(
+            f"cannot use --tls-cert with --tls-key ({error.strerror}); give two PEM files"
+        ) from None
     return certificate, key
 
 
@@ -32,9 +33,12 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
     workers: Annotated[int, typer.Option(min=1, max=64, help="Processes.")] = 1,
     exercise: Annotated[
-        str | None, typer.Option(metavar="TIME", help="Rehearse, on a clock that starts then and moves by request.")
+        str | None,
+        typer.Option(metavar="TIME", help="Rehearse, on a clock that starts then and moves by request."),
     ] = None,
-    tls_cert: Annotated[Path | None, typer.Option(help="Serve HTTPS with this PEM certificate chain.")] = None,
+    tls_cert: Annotated[
+        Path | None, typer.Option(help="Serve HTTPS with this PEM certificate chain.")
+    ] = None,
     tls_key: Annotated[Path | None, typer.Option(help="The certificate's PEM private key.")] = None,
 ) -> None:
     """Migrate the database (GPSSTEER_DATABASE_URL), then serve the API and the dashboard."""

@@ -16,7 +16,8 @@ def create(
     role: Annotated[Literal["usno", "mcs", "operator", "viewer"], typer.Option(help="What it may write.")],
     name: Annotated[str, typer.Option(help="Whose it is, as the audit trail will say.")],
     expires: Annotated[
-        str | None, typer.Option(metavar="WHEN", help="A UTC time, or a span such as 90d or 12h. Default: never.")
+        str | None,
+        typer.Option(metavar="WHEN", help="A UTC time, or a span such as 90d or 12h. Default: never."),
     ] = None,
 ) -> None:
     """Print a new token, alone. It cannot be shown again."""
@@ -37,7 +38,9 @@ def list_tokens(as_json: JsonOption = False) -> None:
     with local_service() as service, service.reading() as tx:
         rows = all_tokens(tx.db)
     if as_json:
-        print_json([{name: value for name, value in row._mapping.items() if name != "sha256"} for row in rows])
+        print_json(
+            [{name: value for name, value in row._mapping.items() if name != "sha256"} for row in rows]
+        )
         return
     table = []
     for row in rows:
