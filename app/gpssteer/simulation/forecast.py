@@ -14,7 +14,7 @@ from gpssteer.timekeeping.instants import DAY
 
 
 def under_policy(present: cycle.Situation, free: Estimate, days: int) -> Trace:
-    """The cycle's advice, entered now and at this time each day, with a faultless report of the day before."""
+    """The cycle's advice, entered now and at this time each day, on a faultless report a day old."""
     ledger = Ledger(present.ledger.entries)
     situation, trace = replace(present, ledger=ledger), Trace(present.policy)
     for day in range(days + 1):

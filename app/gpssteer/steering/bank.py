@@ -28,7 +28,7 @@ _LEAST_VARIANCE = 1e-4
 _MOST_VARIANCE = 1e12
 
 _SWITCH_CHANCE = 1e-3
-_SIZE_MEMORY_REPORTS = 60
+_SIZE_MEMORY_REPORTS = 40
 _TAIL = 12.0  # degrees of freedom of the Student's t that weighs misses
 _LARGEST_LESSON = 16.0  # one miss teaches no more than a miss of 4σ
 
@@ -39,7 +39,8 @@ def _blends() -> Array:
     plain = [(1, walk, 0, 0, report, 1) for walk, report in product(walks, [0.03, 0.3, 1.5, 10])]
     drifting = [(1, walk, walk * 1e-3, 0, report, 0.1) for walk, report in product([1e-3, 0.1], [0.1, 2])]
     wandering = [
-        (white, walk, 0, 1, 0.01, 0.3) for white, walk in product([0.03, 0.3, 1, 3], [1e-3, 0.02, 0.2])
+        (white, walk, 0, 1, 0.002, 0.3)
+        for white, walk in product([0.003, 0.1, 0.5, 2], [1e-3, 0.01, 0.05, 0.25, 1.5])
     ]
     blends = np.array(plain + drifting + wandering, dtype=float).T
     blends[:5] /= blends[:5].sum(axis=0)
@@ -112,7 +113,7 @@ class Bank:
             moments[RATE_VARIANCE] += step_variances[1]
 
         noise = np.maximum(_REPORT_BLEND * self.sizes_ns2, _variance(report.sigma_ns, 0.0))
-        surprise, variance = measure(moments, OFFSET, report.a0_ns, noise)
+        surprise, variance = _measure(moments, OFFSET, report.a0_ns, noise)
         odds = (_TAIL + surprise) ** -(_TAIL + 1) / variance
 
         # Learn fast at first, so that the first guess at the size is soon forgotten.
@@ -126,7 +127,7 @@ class Bank:
             miss = report.a1_ns_per_day - float(moments[RATE].dot(self.weights))
             a1_noise = _variance(report.sigma_ns_per_day, a1_variance)
             a1_noise = max(a1_noise, (a1_variance - float(moments[RATE_VARIANCE].dot(self.weights))) / 2)
-            surprise, variance = measure(moments, RATE, report.a1_ns_per_day, a1_noise)
+            surprise, variance = _measure(moments, RATE, report.a1_ns_per_day, a1_noise)
             odds *= (_TAIL + surprise) ** -(_TAIL + 1) / variance
             if not step_variances:
                 a1_variance += pace * (min(miss**2, _LARGEST_LESSON * a1_variance) - a1_variance)
@@ -139,8 +140,8 @@ class Bank:
         return Bank(columns, weights, sizes, a1_variance, self.reports + 1), numbers
 
     def to_bytes(self) -> bytes:
-        parts = [self.columns.ravel(), self.weights, self.sizes_ns2, [self.a1_variance, self.reports]]
-        return np.concatenate(parts).astype("<f8").tobytes()
+        rows = np.vstack([self.columns, self.weights, self.sizes_ns2])
+        return np.append(rows, [self.a1_variance, self.reports]).astype("<f8").tobytes()
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
@@ -153,7 +154,7 @@ def _variance(sigma: float | None, otherwise: float) -> float:
     return otherwise if sigma is None else min(max(sigma**2, _LEAST_VARIANCE), _MOST_VARIANCE)
 
 
-def measure(moments: Array, state: int, value: float, noise: Array | float) -> tuple[Array, Array]:
+def _measure(moments: Array, state: int, value: float, noise: Array | float) -> tuple[Array, Array]:
     """Kalman's update, in place, for a measurement of one state. Returns (miss/σ)² and σ² of each column."""
     covariance = moments[COVARIANCE].reshape(STATES, STATES, -1)
     shared = covariance[state]
@@ -174,10 +175,10 @@ def _pool(columns: Array, weights: Array, pooled: Array) -> Array:
     spread = (apart[:, None] * apart).reshape(STATES**2, -1)
     pooled[COVARIANCE] += spread.dot(weights)
 
-    weights = weights * (1 - _SWITCH_CHANCE) + _SWITCHED
-    borrowed = _SWITCHED / weights
+    mixed: Array = weights * (1 - _SWITCH_CHANCE) + _SWITCHED
+    borrowed = _SWITCHED / mixed
     change = pooled[_MOMENTS, None] - columns[_MOMENTS]
     change[COVARIANCE] += (1 - borrowed) * spread
     change *= borrowed
     columns[_MOMENTS] += change
-    return weights
+    return mixed

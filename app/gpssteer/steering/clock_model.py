@@ -18,14 +18,14 @@ OFFSET, RATE, DRIFT = 0, 1, 2
 # random-walk drift (ns²/day⁵), and the variance at which wander settles (ns²).
 NOISES = 4
 
-# Wander is a damped oscillator that noise drives.
-WANDER_DECAY_PER_DAY = 0.4
-WANDER_RADIANS_PER_DAY = 0.8
+# Wander is a damped oscillator that noise drives: it swings in a week and fades in four days.
+_WANDER_DECAY_PER_DAY = 1 / 4
+_WANDER_RADIANS_PER_DAY = 2 * np.pi / 7
 
 
 def motion(days: Array) -> tuple[Array, Array]:
     """For each span: the transition (n, 5, 5), and the covariance that each unit noise adds (n, 4, 5, 5)."""
-    decay, turn = WANDER_DECAY_PER_DAY, WANDER_RADIANS_PER_DAY
+    decay, turn = _WANDER_DECAY_PER_DAY, _WANDER_RADIANS_PER_DAY
     stiffness = decay**2 + turn**2
     fade = np.exp(-decay * days)
     cos, sin = fade * np.cos(turn * days), fade * np.sin(turn * days) / turn

@@ -70,7 +70,7 @@ class Estimate:
         return Estimate(at, numbers)
 
     def to_bytes(self) -> bytes:
-        return self.numbers[_STORED].astype(_BYTE_ORDER, copy=False).tobytes()
+        return self.numbers.take(_STORED).astype(_BYTE_ORDER, copy=False).tobytes()
 
     @classmethod
     def from_bytes(cls, epoch: datetime, data: bytes) -> Self:
