@@ -36,8 +36,13 @@ class Smoother:
         gains[-1], means[-1], covariances[-1] = 0, self._means[-1], self._covariances[-1]
         self._smoothed = _chained(gains, means, covariances)
 
-    def at_estimates(self) -> Path:
-        return _path(*self._smoothed)
+    def offsets_ns(self, days: Array) -> Array:
+        """The offsets that `at` gives, but quicker for times that are those of estimates."""
+        before = np.searchsorted(self._days, days, side="right") - 1
+        offsets_ns: Array = self._smoothed[0][before, OFFSET, 0]
+        between = self._days[before] < days
+        offsets_ns[between] = self.at(days[between]).offset_ns
+        return offsets_ns
 
     def at(self, days: Array) -> Path:
         """At times from the first estimate on. Past the last, it is a prediction."""
@@ -52,6 +57,12 @@ class Smoother:
             means[inside], covariances[inside], remaining_days, self._noises[before], self._steps[before]
         )
         means[inside], covariances[inside] = _pulled(*pulls, *(part[before + 1] for part in self._smoothed))
+
+        # A step could have come at any time between the two reports that show it.
+        passed_share = 1 - remaining_days / (self._days[before + 1] - self._days[before])
+        reached_ns = means[inside, OFFSET, 0] + means[inside, RATE, 0] * remaining_days
+        step_ns = (self._smoothed[0][before + 1, OFFSET, 0] - reached_ns) * self._steps[before].any(axis=1)
+        covariances[inside, OFFSET, OFFSET] += passed_share * step_ns**2
         return _path(means, covariances)
 
 

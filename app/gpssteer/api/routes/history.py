@@ -1,0 +1,60 @@
+from typing import Annotated
+
+from fastapi import Query, Response
+
+from gpssteer.api.access import Anyone, TheService
+from gpssteer.api.parameters import From, QueryTime, To
+from gpssteer.api.requests import new_router
+from gpssteer.service import forecasts, history
+from gpssteer.service.remembered import Remembered
+from gpssteer.steering.policy import SOURCE_PATTERN
+from gpssteer.wire.forecasts import ForecastIn, ForecastOut
+from gpssteer.wire.history import EstimateOut, HistoryOut
+
+MAX_POINTS = 20_000
+
+router = new_router("Estimates")
+_histories, _forecasts = Remembered(), Remembered()
+
+
+@router.get("/estimate")
+def get_estimate(
+    service: TheService,
+    _: Anyone,
+    at: Annotated[QueryTime | None, Query(description="A time or an MJD. Default: now.")] = None,
+) -> EstimateOut:
+    """The best value of GPS − UTC at any time from the first accepted report on; 404 before it."""
+    with service.reading() as tx:
+        return history.estimate(tx, at)
+
+
+@router.get("/history", response_model=HistoryOut)
+def get_history(
+    service: TheService,
+    _: Anyone,
+    start: From = None,
+    end: To = None,
+    points: Annotated[int, Query(ge=2, le=MAX_POINTS, description="The most points in each series.")] = 1000,
+    source: Annotated[
+        str | None, Query(pattern=SOURCE_PATTERN, description="Whose reports. Default: the steering source.")
+    ] = None,
+) -> Response:
+    """Reports, the estimate and the steering over a range, for a chart.
+
+    A series that is too long keeps its peaks, and its quarantined reports, steps and broken limits.
+    """
+    asked = start, end, points, source
+    json = _histories.json(service, asked, lambda tx: history.over_range(tx, *asked))
+    return Response(json, media_type="application/json")
+
+
+@router.post("/forecasts", response_model=ForecastOut)
+def make_forecast(service: TheService, _: Anyone, body: ForecastIn | None = None) -> Response:
+    """As any role, storing nothing: what each law, a changed policy or the open directive would do.
+
+    The clock is taken to do just as predicted, with no noise. 404 before the first accepted report.
+    """
+    asked = body or ForecastIn()
+    question = asked.model_dump_json(exclude_unset=True)
+    json = _forecasts.json(service, question, lambda tx: forecasts.look_ahead(tx, asked))
+    return Response(json, media_type="application/json")

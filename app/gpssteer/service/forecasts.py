@@ -1,0 +1,95 @@
+"""Look ahead from the present state. Nothing is stored."""
+
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import asdict
+
+from gpssteer import cycle
+from gpssteer.errors import InvalidInput, NotFound
+from gpssteer.service.core import Tx
+from gpssteer.service.cycle import situation
+from gpssteer.simulation import forecast
+from gpssteer.simulation.scores import score
+from gpssteer.steering.directives import OPEN
+from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.laws import law_names
+from gpssteer.steering.ledger import HOLD
+from gpssteer.steering.outlook import Outlook
+from gpssteer.steering.policy import Policy
+from gpssteer.store import directives
+from gpssteer.timekeeping.instants import DAY
+from gpssteer.wire.forecasts import (
+    ForecastDay,
+    ForecastIn,
+    ForecastOut,
+    ForecastRun,
+    ForecastScore,
+    PredictedDay,
+)
+
+
+def look_ahead(tx: Tx, asked: ForecastIn) -> ForecastOut:
+    policies = _policies(tx.policy, asked)
+    present = situation(tx)
+    free = present.estimate
+    if free is None:
+        raise NotFound(
+            f"there is nothing to forecast from; post a report of the source {tx.policy.source!r} first"
+        )
+    newest = directives.newest(tx.db)
+    waiting = newest if newest and newest.status in OPEN and tx.now < newest.expires_at else None
+    steer = directives.steer_from(waiting) if waiting else None
+    return ForecastOut(
+        at=tx.now,
+        days=asked.days,
+        band_ns=asked.band_ns,
+        runs=[_run(name, _under(tx, policy), free, asked) for name, policy in policies.items()],
+        directive_id=waiting.id if waiting else None,
+        with_directive=_days(forecast.left_alone(present, free, asked.days, steer)) if steer else None,
+        without_directive=_days(forecast.left_alone(present, free, asked.days)),
+    )
+
+
+def _policies(present: Policy, asked: ForecastIn) -> dict[str, Policy]:
+    if asked.policy is None:
+        laws = law_names() if asked.laws is None else asked.laws
+        return {law: present.model_copy(update={"law": law}) for law in laws}
+    proposed = asked.policy.applied_to(present)
+    if proposed.source != present.source:
+        raise InvalidInput(
+            "a forecast starts from the present source's estimate, so cannot show another's; leave `source` "
+            "out, and see that source's reports with GET /v1/history?source=NAME",
+            field="policy.source",
+        )
+    return {"present": present, "proposed": proposed}
+
+
+def _under(tx: Tx, policy: Policy) -> cycle.Situation:
+    """The situation as it would be read under another policy, whose means may reach further back."""
+    supposed = copy(tx)
+    supposed.policy_and_version = policy, tx.policy_and_version[1]
+    return situation(supposed)
+
+
+def _run(name: str, present: cycle.Situation, free: Estimate, asked: ForecastIn) -> ForecastRun:
+    trace = forecast.under_policy(present, free, asked.days)
+    days = zip(trace.offsets_ns, [*trace.steers, HOLD], [*trace.limited, False], strict=True)
+    return ForecastRun(
+        name=name,
+        law=present.policy.law,
+        score=ForecastScore(**asdict(score(trace, 0, asked.band_ns))),
+        path=[
+            ForecastDay(
+                at=present.now + day * DAY,
+                offset_ns=offset_ns,
+                frequency_step_ns_per_day=steer.frequency_step_ns_per_day,
+                drift_ns_per_day2=steer.drift_ns_per_day2,
+                limited=limited,
+            )
+            for day, (offset_ns, steer, limited) in enumerate(days)
+        ],
+    )
+
+
+def _days(outlooks: Iterable[Outlook]) -> list[PredictedDay]:
+    return [PredictedDay.model_validate(it, from_attributes=True) for it in outlooks]

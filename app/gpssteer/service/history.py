@@ -1,0 +1,134 @@
+"""GPS − UTC after the fact: the smoothed free-running clock, plus the ledger."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from gpssteer.errors import InvalidInput, NotFound
+from gpssteer.service.core import Tx
+from gpssteer.service.reports import source_named
+from gpssteer.steering.clock_model import Array
+from gpssteer.steering.estimate import unpacked
+from gpssteer.steering.smoother import LOOK_AHEAD_REPORTS, Smoother
+from gpssteer.steering.thinning import peaks, peaks_and_marked
+from gpssteer.store import history, ledger
+from gpssteer.store.paging import AnyRow
+from gpssteer.timekeeping.instants import GPS_EPOCH, days_between, stamp
+from gpssteer.wire.history import EstimateOut, HistoryOut, HistoryReport, HistorySteering
+
+# A gap is drawn through at most this many points, and at most one a day.
+_MOST_IN_A_GAP = 16
+
+
+class _Curve:
+    """The estimate over a range, from stored estimates that reach to either side of it."""
+
+    def __init__(self, tx: Tx, rows: Sequence[AnyRow], start: datetime, end: datetime) -> None:
+        self.epochs: list[datetime] = [epoch for epoch, _ in rows]
+        self._ledger = ledger.covering(tx.db, start, end)
+        self._smoother = Smoother(self.days(self.epochs), unpacked([stored for _, stored in rows]))
+
+    def days(self, times: Iterable[datetime]) -> Array:
+        return _days(self.epochs[0], times)
+
+    def offsets_ns(self, times: Sequence[datetime]) -> Array:
+        added_ns = [self._ledger.added(at)[0] for at in times]
+        return self._smoother.offsets_ns(self.days(times)) + np.array(added_ns, dtype=np.float64)
+
+    def points(self, times: Sequence[datetime]) -> list[EstimateOut]:
+        free, points = self._smoother.at(self.days(times)), []
+        for index, at in enumerate(times):
+            added_ns, added_ns_per_day = self._ledger.added(at)
+            point = EstimateOut(
+                at=at,
+                offset_ns=free.offset_ns[index] + added_ns,
+                rate_ns_per_day=free.rate_ns_per_day[index] + added_ns_per_day,
+                sigma_ns=free.sigma_ns[index],
+                sigma_ns_per_day=free.sigma_ns_per_day[index],
+                kind="smoothed" if at <= self.epochs[-1] else "predicted",
+            )
+            points.append(point)
+        return points
+
+
+def _days(origin: datetime, times: Iterable[datetime]) -> Array:
+    return np.array([days_between(origin, at) for at in times])
+
+
+def estimate(tx: Tx, at: datetime | None) -> EstimateOut:
+    at = at or tx.now
+    rows = history.estimates_around(tx.db, at, at, LOOK_AHEAD_REPORTS)
+    if not rows:
+        raise NotFound(f"there is no estimate yet; post a report of the source {tx.policy.source!r} first")
+    if at < rows[0].epoch:
+        first = stamp(rows[0].epoch)
+        raise NotFound(f"the first accepted report is of {first}; ask for that time or later", field="at")
+    return _Curve(tx, rows, at, at).points([at])[0]
+
+
+def over_range(
+    tx: Tx, start: datetime | None, end: datetime | None, points: int, source: str | None
+) -> HistoryOut:
+    if start and end and start > end:
+        raise InvalidInput("`from` is later than `to`; swap them", field="from")
+    first = start or GPS_EPOCH
+    last = end or max(tx.now, first)
+    source = source_named(tx, source or tx.policy.source)
+    reports = history.reports_between(tx.db, source, first, last)
+    steering = history.steering_between(tx.db, first, last)
+    curve, curve_thinned = _curve(tx, first, last, points)
+    firsts = [last, *(it.epoch for it in reports[:1]), *(it.applied_at for it in steering[:1])]
+    return HistoryOut(
+        start=start or min(*firsts, curve[0].at if curve else last),
+        end=last,
+        source=source,
+        report_count=len(reports),
+        thinned=curve_thinned or max(len(reports), len(steering)) > points,
+        limit_ns_per_day=tx.policy.limit_ns_per_day,
+        reports=_thinned_reports(reports, points),
+        estimate=curve,
+        steering=_thinned_steering(steering, points),
+    )
+
+
+def _curve(tx: Tx, start: datetime, end: datetime, points: int) -> tuple[list[EstimateOut], bool]:
+    """Its points, and whether it lost any."""
+    rows = history.estimates_around(tx.db, start, end, LOOK_AHEAD_REPORTS)
+    if not rows:
+        return [], False
+    # Years of prediction past the end of a record would dwarf the record itself.
+    stale_at = rows[-1].epoch + timedelta(days=tx.policy.staleness_days)
+    start, end = max(start, rows[0].epoch), min(end, stale_at)
+    if start > end:
+        return [], False
+    curve, times = _Curve(tx, rows, start, end), [start]
+    for at in [*(epoch for epoch in curve.epochs if start < epoch < end), end]:
+        before = times[-1]
+        if (parts := min((at - before).days, _MOST_IN_A_GAP)) > 1:
+            times += [before + (at - before) * part / parts for part in range(1, parts)]
+        if at > before:
+            times.append(at)
+    if len(times) <= points:
+        return curve.points(times), False
+    return curve.points(
+        [times[index] for index in peaks(curve.days(times), curve.offsets_ns(times), points)]
+    ), True
+
+
+def _thinned_reports(rows: Sequence[AnyRow], points: int) -> list[HistoryReport]:
+    if len(rows) > points:
+        _, epochs, offsets_ns, statuses, notes = zip(*rows, strict=True)
+        marked = (np.array(statuses) != "accepted") | np.array(notes, dtype=bool)
+        kept = peaks_and_marked(_days(GPS_EPOCH, epochs), np.array(offsets_ns), marked, points)
+        rows = [rows[index] for index in kept]
+    return [HistoryReport(**row._mapping) for row in rows]
+
+
+def _thinned_steering(rows: Sequence[AnyRow], points: int) -> list[HistorySteering]:
+    if len(rows) > points:
+        times, _, steps, drifts, uses, broke_limit = zip(*rows, strict=True)
+        signed_uses = np.copysign(uses, np.add(steps, drifts))
+        kept = peaks_and_marked(_days(GPS_EPOCH, times), signed_uses, np.array(broke_limit), points)
+        rows = [rows[index] for index in kept]
+    return [HistorySteering(**row._mapping) for row in rows]

@@ -1,0 +1,91 @@
+"""Laws run forward from the present state, on a clock that does just as predicted."""
+
+from datetime import datetime
+from typing import Self
+
+from pydantic import ConfigDict, Field, field_validator, model_validator
+
+from gpssteer.steering.laws import law_names
+from gpssteer.wire.base import Body, Reply
+from gpssteer.wire.policy import PolicyPatch
+
+MAX_FORECAST_DAYS = 365
+_OFFSET = "GPS − UTC − leap seconds, in ns. Positive: GPS is ahead."
+
+
+class ForecastIn(Body):
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"days": 90}, {"policy": {"damped_time_constant_days": 10}}]}
+    )
+
+    days: int = Field(default=90, ge=1, le=MAX_FORECAST_DAYS, description="How far to look ahead.")
+    laws: list[str] | None = Field(
+        default=None,
+        max_length=len(law_names()),
+        description="The laws to run, each with the present settings. Default: all. Empty: none.",
+        examples=[["damped", "optimal"]],
+    )
+    policy: PolicyPatch | None = Field(
+        default=None,
+        description="In place of `laws`: a change of policy, to run as `proposed` beside the `present` one. "
+        "Nothing is stored, and past reports are not judged again.",
+    )
+    band_ns: float = Field(
+        default=100, gt=0, le=1e9, description="The offset has settled once it stays within this, in ns."
+    )
+
+    @field_validator("laws")
+    @classmethod
+    def _known_laws(cls, names: list[str] | None) -> list[str] | None:
+        if not set(names or []) <= set(law_names()):
+            raise ValueError(f"there is no such law; choose from {', '.join(law_names())}")
+        return names and list(dict.fromkeys(names))
+
+    @model_validator(mode="after")
+    def _one_comparison(self) -> Self:
+        if self.laws is not None and self.policy is not None:
+            raise ValueError("give `laws` or `policy`, not both")
+        return self
+
+
+class ForecastScore(Reply):
+    rms_ns: float
+    peak_ns: float = Field(description="The largest offset either way.")
+    overshoot_ns: float = Field(description="The size of the first swing past zero.")
+    overshoot_percent: float = Field(description="That, against the largest offset before it.")
+    settle_days: float | None = Field(description="From then on it stays within band_ns. Null: not in time.")
+    steering_rms_ns_per_day: float = Field(description="The RMS of each day's |step| + |drift|.")
+    largest_daily_change_ns_per_day: float
+    days_at_limit: int = Field(description="Days on which the limit trimmed the law's demand.")
+
+
+class ForecastDay(Reply):
+    at: datetime
+    offset_ns: float = Field(description=_OFFSET)
+    frequency_step_ns_per_day: float = Field(description="Entered then. Zero on the last day.")
+    drift_ns_per_day2: float = Field(description="Entered then. Zero on the last day.")
+    limited: bool
+
+
+class ForecastRun(Reply):
+    name: str = Field(description="The law's name, or `present` or `proposed`.")
+    law: str
+    score: ForecastScore
+    path: list[ForecastDay]
+
+
+class PredictedDay(Reply):
+    at: datetime
+    offset_ns: float = Field(description=_OFFSET)
+    rate_ns_per_day: float
+    sigma_ns: float = Field(description="The standard uncertainty of the offset, in ns.")
+
+
+class ForecastOut(Reply):
+    at: datetime = Field(description="The start of every path.")
+    days: int
+    band_ns: float
+    runs: list[ForecastRun] = Field(description="Each with its directive entered at `at`, and then daily.")
+    directive_id: int | None = Field(description="The open directive, if there is one.")
+    with_directive: list[PredictedDay] | None = Field(description="If it is entered now, and nothing after.")
+    without_directive: list[PredictedDay] = Field(description="If nothing more is entered.")
