@@ -1,0 +1,117 @@
+"""Each clock's second-order model against the composite: phase + rate·t + drift·t²/2.
+
+The phase is measured. Rate and drift come from a bank of Kalman filters that differ in how fast they forget
+and in whether they look for a drift, blended by how well each has predicted this clock. Covariances are in
+units of the clock's white frequency noise, so that one bank suits a maser and a crystal.
+"""
+
+import numpy as np
+
+from gpssteer.ensemble.state import FILTERS, Clocks, Floats, Mask
+
+# The last filter is the steadiest: a straight line with a long memory.
+_MEMORY_READINGS = np.array([4.0, 30.0, 1000.0, 1.0, 6.0, 40.0, 1000.0])
+_LEARNS_DRIFT = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0])
+_RATE_WALK = _MEMORY_READINGS**-2
+_DRIFT_WALK = _LEARNS_DRIFT * (5 * _MEMORY_READINGS) ** -4
+# Nothing is known of a new clock's drift: it may bend the phase by 100 times its noise in one interval.
+_DRIFT_PRIOR = 1e4 * _LEARNS_DRIFT
+_JUDGED_OVER_READINGS = 200
+# Readings are taken to be no finer than 1 ps, which keeps the weights of noiseless clocks finite.
+RESOLUTION_NS = 1e-3
+
+
+def rate_ns_per_day(clocks: Clocks) -> Floats:
+    return _blend(clocks, "rate_ns_per_day")
+
+
+def drift_ns_per_day2(clocks: Clocks) -> Floats:
+    return _blend(clocks, "drift_ns_per_day2")
+
+
+def _blend(clocks: Clocks, name: str) -> Floats:
+    blend: Floats = (clocks["share"] * clocks[name]).sum(axis=1)
+    return blend
+
+
+def predicted_ns(clocks: Clocks, days: Floats) -> Floats:
+    """Clock − composite, `days` after each clock's last reading."""
+    phase: Floats = clocks["phase_ns"] + (rate_ns_per_day(clocks) + drift_ns_per_day2(clocks) * days / 2) * days
+    return phase
+
+
+def noise_span_days(clocks: Clocks, days: Floats) -> Floats:
+    """Times a clock's variance a day, the variance of its prediction: its noise, and the doubt in its rate."""
+    span: Floats = days + clocks["p_rate"][:, -1] * days**2
+    return span
+
+
+def prepare_for_gap(clocks: Clocks, which: Mask, days: Floats) -> None:
+    """Far ahead, a doubtful drift does more harm than none: favour the filters that are sure that far."""
+    if not which.any():
+        return
+    dt = days[which, None]
+    doubt = clocks["p_rate"][which] + (clocks["p_cross"][which] + clocks["p_drift"][which] * dt / 4) * dt
+    share = clocks["share"][which] / doubt
+    clocks["share"][which] = share / share.sum(axis=1, keepdims=True)
+
+
+def start(clocks: Clocks, which: Mask, measured_rate: Floats, days: Floats) -> None:
+    """Start these clocks' models afresh, from the rate over one interval."""
+    if not which.any():
+        return
+    dt = days[which, None]
+    p_drift = _DRIFT_PRIOR / dt**3
+    clocks["rate_ns_per_day"][which] = measured_rate[which, None]
+    clocks["p_rate"][which] = 1 / dt + p_drift * dt**2 / 4
+    clocks["p_cross"][which] = p_drift * dt / 2
+    clocks["p_drift"][which] = p_drift
+    for name in ("drift_ns_per_day2", "misfit", "vagueness"):
+        clocks[name][which] = 0
+    clocks["share"][which] = 1 / FILTERS
+    clocks["usual_interval_days"][which] = days[which]
+    clocks["intervals"][which] = 1
+
+
+def advance(clocks: Clocks, learn: Mask, measured_rate: Floats, days: Floats) -> None:
+    """Carry every model over its interval; those in `learn` take in the mean rate that was measured."""
+    dt, taken = days[:, None], learn[:, None]
+    usual = np.where(clocks["intervals"] > 0, clocks["usual_interval_days"], days)[:, None]
+    drift, p_drift = clocks["drift_ns_per_day2"], clocks["p_drift"]
+    # The mean rate over an interval is the rate at its middle, so go there, measure, and go on.
+    _carry(clocks, dt / 2, usual)
+    rate, p_rate, p_cross = clocks["rate_ns_per_day"], clocks["p_rate"], clocks["p_cross"]
+    surprise, spread = measured_rate[:, None] - rate, p_rate + 1 / dt
+    gain_rate, gain_drift = taken * p_rate / spread, taken * p_cross / spread
+    rate += gain_rate * surprise
+    drift += gain_drift * surprise
+    p_drift -= gain_drift * p_cross
+    np.maximum(p_drift, 0, out=p_drift)
+    kept = np.where(taken, 1 / (spread * dt), 1)
+    p_cross *= kept
+    p_rate *= kept
+    _carry(clocks, dt / 2, usual)
+    _judge(clocks, learn, (surprise**2 + (RESOLUTION_NS / dt) ** 2) / spread, np.log(spread * dt))
+    clocks["intervals"] += learn
+    # One long gap must not pass for a new cadence.
+    clocks["usual_interval_days"] = (usual * np.clip(dt / usual, 1 / 4, 4) ** 0.5)[:, 0]
+
+
+def _carry(clocks: Clocks, dt: Floats, usual: Floats) -> None:
+    rate_walk, drift_walk = _RATE_WALK * (dt / usual**2), _DRIFT_WALK * (dt / usual**4)
+    p_drift = clocks["p_drift"]
+    clocks["rate_ns_per_day"] += clocks["drift_ns_per_day2"] * dt
+    clocks["p_rate"] += (2 * clocks["p_cross"] + (p_drift + drift_walk / 3) * dt) * dt + rate_walk
+    clocks["p_cross"] += (p_drift + drift_walk / 2) * dt
+    p_drift += drift_walk
+
+
+def _judge(clocks: Clocks, learn: Mask, misfit: Floats, vagueness: Floats) -> None:
+    """Share each clock among its filters by their recent likelihood, the size of the noise left free."""
+    count = np.clip(clocks["intervals"], 1, _JUDGED_OVER_READINGS)[:, None]
+    gain = learn[:, None] / count
+    clocks["misfit"] += gain * (misfit - clocks["misfit"])
+    clocks["vagueness"] += gain * (vagueness - clocks["vagueness"])
+    cost = count / 2 * (np.log(clocks["misfit"] + 1e-300) + clocks["vagueness"])
+    likelihood = np.exp(np.maximum(cost.min(axis=1, keepdims=True) - cost, -200))
+    clocks["share"] = likelihood / likelihood.sum(axis=1, keepdims=True)

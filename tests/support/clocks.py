@@ -1,0 +1,78 @@
+"""Simulated clocks whose truth is known, and a run of the composite over them."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from gpssteer.ensemble.composite import step
+from gpssteer.ensemble.readings import Readings
+from gpssteer.ensemble.standing import standing
+from gpssteer.ensemble.state import State
+from gpssteer.steering.ensemble_policy import EnsemblePolicy
+
+START = datetime(2020, 1, 1, tzinfo=UTC)
+START_GPS_S = 2086 * 604_800 + 3 * 86_400 + 18
+POLICY = EnsemblePolicy()
+
+
+def name(column):
+    return f"C{column:02}"
+
+
+def true_phases(noises_ns, epochs, seed=1):
+    """Clock − true time in ns, one row an epoch, with white frequency noise of so many ns an epoch."""
+    random = np.random.default_rng(seed)
+    count = len(noises_ns)
+    steps = random.normal(0, 20, count) + random.normal(0, 1, (epochs, count)) * noises_ns
+    return random.normal(0, 1e5, count) + steps.cumsum(axis=0)
+
+
+def as_readings(phases, hours=None):
+    """NaN is a clock that was not read."""
+    return [
+        Readings(
+            START + timedelta(hours=float(hour)),
+            START_GPS_S + 3600.0 * hour,
+            {name(column): float(value) for column, value in enumerate(row) if not np.isnan(value)},
+        )
+        for hour, row in zip(range(len(phases)) if hours is None else hours, phases, strict=True)
+    ]
+
+
+@dataclass
+class Run:
+    state: State
+    composite_ns: np.ndarray  # composite − the reference of the readings
+    phases_ns: list  # clock − composite by name, one dict an epoch
+    weights: list  # likewise
+    events: list  # (epoch's index, event)
+
+    def weight(self, column):
+        return np.array([weights.get(name(column), 0.0) for weights in self.weights])
+
+    def kinds(self, *kinds):
+        return [(index, event.clock, event.kind) for index, event in self.events if event.kind in kinds]
+
+    def jumps(self):
+        return self.kinds("phase_jump", "rate_jump")
+
+    def standing(self, column):
+        return standing(self.state, self.state.id_of(name(column)))
+
+    def jolts_ns(self):
+        """The composite's second differences, each at the index of its last epoch."""
+        return np.abs(np.diff(self.composite_ns, 2, prepend=[np.nan, np.nan]))
+
+
+def run(epochs, policy=POLICY, between=lambda state, index: state):
+    state, composite, phases, weights, events = State(), [], [], [], []
+    for index, readings in enumerate(as_readings(epochs) if isinstance(epochs, np.ndarray) else epochs):
+        with np.errstate(all="raise", under="ignore"):
+            state, scale, happened = step(between(state, index), readings, policy)
+        names = [state.names[id] for id in scale.ids]
+        composite.append(readings.clock_minus_reference_ns[names[0]] - scale.clock_minus_composite_ns[0])
+        phases.append(dict(zip(names, scale.clock_minus_composite_ns, strict=True)))
+        weights.append(dict(zip(names, scale.weights, strict=True)))
+        events += [(index, event) for event in happened]
+    return Run(state, np.array(composite), phases, weights, events)
