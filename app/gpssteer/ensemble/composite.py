@@ -28,6 +28,10 @@ class Scale:
     clock_minus_composite_ns: Floats
     weights: Floats
 
+    def places_of(self, id: int) -> range:
+        """Where this clock is in the arrays: one place, or none if it was not read."""
+        return range(self.ids.searchsorted(id), self.ids.searchsorted(id, "right"))
+
 
 def step(state: State, readings: Readings, policy: EnsemblePolicy) -> tuple[State, Scale, list[Event]]:
     """Take in an epoch that is later than the state's last."""
@@ -46,7 +50,7 @@ def step(state: State, readings: Readings, policy: EnsemblePolicy) -> tuple[Stat
     unknown = new | (lapse > np.where(unbroken, _LONG_GAP, _LONG_ABSENCE))
     models.prepare_for_gap(clocks, lapse > _LONG_ABSENCE, days)
     noise.forget(clocks, unknown)
-    clocks["intervals"][unknown] = 0
+    clocks["intervals"][unknown] = clocks["drift_ns_per_day2"][unknown] = 0
     clocks["probation_left"][unknown | returned] = policy.clock_probation_readings + 1
 
     # The reference is arbitrary, so take it out before it can cost precision.
@@ -81,7 +85,8 @@ def step(state: State, readings: Readings, policy: EnsemblePolicy) -> tuple[Stat
         for i in np.flatnonzero(rate_jump)
     ]
     events += _events(state, "admitted", ids[admitted])
-    after = State(state.names, state.clocks, readings.gps_s, state.epochs + 1)
+    interval_days = (readings.gps_s - state.gps_s) / SECONDS_PER_DAY if state.gps_s >= 0 else 0.0
+    after = State(state.names, state.clocks, readings.gps_s, interval_days)
     return after, Scale(ids, phase_ns, result.weights), events
 
 
@@ -101,7 +106,7 @@ def _ranks(clocks: Clocks, unbroken: Mask, new: Mask) -> list[Mask]:
 
 
 def _diagnose(clocks: Clocks, result: Vote) -> tuple[Mask, Mask, Mask]:
-    """Phase jumps, outliers and rate jumps. Any miss is a phase jump until the next reading says otherwise."""
+    """Phase jumps, outliers and rate jumps. A miss is a phase jump until the next reading says more."""
     again, last_ns = result.jumped & (clocks["jumps"] > 0), clocks["last_miss_ns"]
     onward = result.miss_ns * last_ns > last_ns**2 / 2
     rate_jump = result.strayed | (again & (onward | (clocks["jumps"] > 1)))
@@ -141,7 +146,7 @@ def _learn(
 
 
 def _serve(clocks: Clocks, phase_jump: Mask, restarted: Mask, policy: EnsemblePolicy) -> Mask:
-    """Count one reading off each probation, or begin a new one. Returns the clocks that have served theirs."""
+    """Count one reading off each probation, or begin a new one. Returns who has served theirs."""
     serving = clocks["probation_left"] > 0
     left = clocks["probation_left"] - serving
     left[phase_jump] = np.maximum(left[phase_jump], policy.clock_recovery_readings)

@@ -3,7 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Kind = Literal["joined", "admitted", "dropout", "returned", "phase_jump", "outlier", "rate_jump", "excluded", "restored"]
+Kind = Literal[
+    "joined", "admitted", "dropout", "returned", "phase_jump", "outlier", "rate_jump", "excluded", "restored"
+]
+JUMPS: tuple[Kind, ...] = ("phase_jump", "outlier", "rate_jump")
+FAULTS: tuple[Kind, ...] = ("phase_jump", "rate_jump", "dropout")
 
 
 @dataclass(frozen=True, slots=True)

@@ -36,12 +36,14 @@ def _blend(clocks: Clocks, name: str) -> Floats:
 
 def predicted_ns(clocks: Clocks, days: Floats) -> Floats:
     """Clock − composite, `days` after each clock's last reading."""
-    phase: Floats = clocks["phase_ns"] + (rate_ns_per_day(clocks) + drift_ns_per_day2(clocks) * days / 2) * days
+    phase: Floats = (
+        clocks["phase_ns"] + (rate_ns_per_day(clocks) + drift_ns_per_day2(clocks) * days / 2) * days
+    )
     return phase
 
 
 def noise_span_days(clocks: Clocks, days: Floats) -> Floats:
-    """Times a clock's variance a day, the variance of its prediction: its noise, and the doubt in its rate."""
+    """Times a clock's variance a day, that of its prediction: its noise, and the doubt in its rate."""
     span: Floats = days + clocks["p_rate"][:, -1] * days**2
     return span
 

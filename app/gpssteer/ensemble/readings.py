@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from gpssteer.errors import InvalidInput
+from gpssteer.steering.reference import COMPOSITE
 
-COMPOSITE = "composite"
 MAX_CLOCKS_AN_EPOCH = 1000
 MAX_NAME_LENGTH = 64
 # 1000 s, which a float still holds to 0.1 ps.

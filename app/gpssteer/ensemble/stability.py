@@ -21,7 +21,9 @@ class Stability:
     hadamard_deviation: float
 
 
-def stability(gps_s: Floats, phase_ns: Floats, jumps_gps_s: Collection[float], octaves: int = 12) -> list[Stability]:
+def stability(
+    gps_s: Floats, phase_ns: Floats, jumps_gps_s: Collection[float], octaves: int = 12
+) -> list[Stability]:
     """Overlapping deviations at 1, 2, 4... intervals, pooled over the stretches between gaps and jumps."""
     if len(gps_s) <= _SPANS_IN_A_STRETCH:
         return []
@@ -32,7 +34,9 @@ def stability(gps_s: Floats, phase_ns: Floats, jumps_gps_s: Collection[float], o
     # The tolerance passes a leap second in readings that are taken on the UTC hour.
     broken = (np.abs(intervals_s - tau0_s) > 0.02 * tau0_s) | np.isin(gps_s[1:], list(jumps_gps_s))
     cuts = np.flatnonzero(broken) + 1
-    stretches = sorted(zip(np.split(gps_s, cuts), np.split(phase_ns, cuts), strict=True), key=lambda s: -len(s[0]))
+    stretches = sorted(
+        zip(np.split(gps_s, cuts), np.split(phase_ns, cuts), strict=True), key=lambda s: -len(s[0])
+    )
     sums: dict[int, Floats] = defaultdict(lambda: np.zeros((2, 2)))
     for times_s, phases_ns in stretches[:_MAX_STRETCHES]:
         spans = [2**octave for octave in range(octaves) if _SPANS_IN_A_STRETCH * 2**octave < len(phases_ns)]

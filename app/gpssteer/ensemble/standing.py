@@ -30,12 +30,15 @@ class Polynomial:
             self.drift_ns_per_day2,
         )
 
-    def __sub__(self, other: "Polynomial") -> "Polynomial":
+    def __add__(self, other: "Polynomial") -> "Polynomial":
         return Polynomial(
-            self.phase_ns - other.phase_ns,
-            self.rate_ns_per_day - other.rate_ns_per_day,
-            self.drift_ns_per_day2 - other.drift_ns_per_day2,
+            self.phase_ns + other.phase_ns,
+            self.rate_ns_per_day + other.rate_ns_per_day,
+            self.drift_ns_per_day2 + other.drift_ns_per_day2,
         )
+
+    def __sub__(self, other: "Polynomial") -> "Polynomial":
+        return self + Polynomial(-other.phase_ns, -other.rate_ns_per_day, -other.drift_ns_per_day2)
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,7 +98,9 @@ def exclude(state: State, name: str, policy: EnsemblePolicy) -> State:
     clocks = state.clocks
     clocks["excluded"][id], clocks["weight"][id] = True, 0
     if (clocks["excluded"] | clocks["missing"]).all() and not clocks["missing"][id]:
-        raise Conflict(f"{name!r} is the composite's last clock; restore or add another before you exclude it")
+        raise Conflict(
+            f"{name!r} is the composite's last clock; restore or add another before you exclude it"
+        )
     if (members := clocks["weight"] > 0).any():
         variance = 1 / np.where(members, clocks["weight"], 1)
         clocks["weight"] = capped_weights(variance, members, policy.clock_max_weight)

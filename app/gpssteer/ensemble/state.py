@@ -66,11 +66,13 @@ class State:
     names: tuple[str, ...] = ()
     clocks: Clocks = field(default_factory=lambda: np.zeros(0, CLOCK))
     gps_s: float = -1.0  # of the last epoch
-    epochs: int = 0
+    interval_days: float = 0.0  # between the last two
 
     def id_of(self, name: str) -> int:
         if name not in self.names:
-            raise NotFound(f"no clock named {name[:70]!r} has been read; GET /v1/clocks lists them", field="clock")
+            raise NotFound(
+                f"no clock named {name[:70]!r} has been read; GET /v1/clocks lists them", field="clock"
+            )
         return self.names.index(name)
 
     def with_names(self, names: Iterable[str]) -> tuple["State", Ids]:
@@ -84,14 +86,21 @@ class State:
             )
         # As bytes, because NumPy copies a record array one field at a time.
         room = bytearray(self.clocks.data) + bytes(CLOCK.itemsize * (len(ids) - len(self.names)))
-        return State(tuple(ids), np.frombuffer(room, CLOCK), self.gps_s, self.epochs), np.array(found, np.intp)
+        return State(tuple(ids), np.frombuffer(room, CLOCK), self.gps_s, self.interval_days), np.array(
+            found, np.intp
+        )
 
     def to_bytes(self) -> bytes:
-        head = {"layout": _LAYOUT, "names": self.names, "gps_s": self.gps_s, "epochs": self.epochs}
+        head = {
+            "layout": _LAYOUT,
+            "names": self.names,
+            "gps_s": self.gps_s,
+            "interval_days": self.interval_days,
+        }
         return json.dumps(head).encode() + b"\n" + self.clocks.tobytes()
 
     @staticmethod
     def from_bytes(data: bytes) -> "State":
         line, _, body = data.partition(b"\n")
         head = json.loads(line)
-        return State(tuple(head["names"]), np.frombuffer(body, CLOCK), head["gps_s"], head["epochs"])
+        return State(tuple(head["names"]), np.frombuffer(body, CLOCK), head["gps_s"], head["interval_days"])

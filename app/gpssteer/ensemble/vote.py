@@ -1,7 +1,7 @@
 """One epoch's vote: where the composite is, who had a say in it, and who has jumped.
 
-Each clock's reading less its prediction is its opinion of composite − reference. The composite is the weighted
-mean of the opinions, so a clock can come or go without moving it by more than its noise.
+Each clock's reading less its prediction is its opinion of composite − reference. The composite is the
+weighted mean of the opinions, so a clock can come or go without moving it by more than its noise.
 """
 
 from dataclasses import dataclass
@@ -31,7 +31,9 @@ class Vote:
     unwitnessed: bool  # only two clocks could be compared, so a fault may be the other one's
 
 
-def vote(clocks: Clocks, opinion_ns: Floats, span_days: Floats, ranks: list[Mask], policy: EnsemblePolicy) -> Vote:
+def vote(
+    clocks: Clocks, opinion_ns: Floats, span_days: Floats, ranks: list[Mask], policy: EnsemblePolicy
+) -> Vote:
     """The members are the first of `ranks` that has a clock in good order; the last holds every clock."""
     judged = clocks["samples"] > 0
     variance = clocks["variance_ns2_per_day"] * span_days + RESOLUTION_NS**2
@@ -63,7 +65,7 @@ def vote(clocks: Clocks, opinion_ns: Floats, span_days: Floats, ranks: list[Mask
     jumped = ~members & (wild | (jump > 1))
     strayed = ~members & ~jumped & (dropped | (fault > 1))
     allowed = np.where(judged, limit * sigma / upset, np.inf)
-    return Vote(composite, weights, miss, sigmas, allowed, jumped, strayed, np.count_nonzero(judged) <= 2)
+    return Vote(composite, weights, miss, sigmas, allowed, jumped, strayed, int(judged.sum()) <= 2)
 
 
 def _screen(

@@ -8,7 +8,7 @@ from gpssteer.ensemble.state import Floats, Mask
 def capped_weights(variance: Floats, members: Mask, max_weight: float) -> Floats:
     """In inverse proportion to variance, and summing to 1. What the cap takes from one goes to the rest."""
     merit = members / variance
-    count = np.count_nonzero(members)
+    count = int(np.count_nonzero(members))
     # 1/(count − 1), not 1/count: a cap must never force weight on the one bad clock among a few.
     cap = max(max_weight, 1 / max(count - 1, min(count, 2)))
     weights: Floats = merit / merit.sum()

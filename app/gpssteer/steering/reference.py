@@ -27,6 +27,13 @@ class Reference:
         base_ns = self.base_bias_ns + self.base_rate_ns_per_day * days_between(self.epoch, at)
         return base_ns + phase_ns, self.base_rate_ns_per_day + rate_ns_per_day
 
+    def moved_to(
+        self, clock: str, at: datetime, old_minus_new_ns: float, old_minus_new_ns_per_day: float
+    ) -> "Reference":
+        """The same GPS time, in phase and in rate at this instant, reckoned from another clock."""
+        bias_ns, rate_ns_per_day = self.adopted(Ledger(), at)
+        return Reference(clock, at, bias_ns + old_minus_new_ns, rate_ns_per_day + old_minus_new_ns_per_day)
+
     def last_change(self, ledger: Ledger, now: datetime) -> datetime:
         """Since this time, one bias, one rate and one drift have held."""
         entry = ledger.in_force(now)

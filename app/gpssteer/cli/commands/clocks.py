@@ -1,0 +1,110 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gpssteer.cli.output import OFFLINE, JsonOption, print_heading, print_json, print_table, printable
+from gpssteer.errors import GpssteerError
+
+if TYPE_CHECKING:
+    from gpssteer.ensemble.ranking import Ranking
+    from gpssteer.formats.clock_files import ClockFile
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel=OFFLINE)
+def clocks(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="RINEX clock or SP3 files, gzipped or not, in any order."),
+    ],
+    top: Annotated[int | None, typer.Option(min=1, metavar="N", help="Show only the best N.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Form the composite of the clocks in these files, and rank them. Nothing is stored."""
+    from rich.console import Console
+    from rich.progress import track
+
+    from gpssteer.ensemble.ranking import rank
+    from gpssteer.ensemble.readings import Readings
+    from gpssteer.steering.ensemble_policy import EnsemblePolicy
+
+    epochs: list[Readings] = []
+    warnings, skipped = [], 0
+    for path, file in sorted(((path, _read(path)) for path in files), key=lambda it: it[1].epochs[0].epoch):
+        later = [readings for readings in file.epochs if not epochs or readings.gps_s > epochs[-1].gps_s]
+        warnings += [
+            f"{path.name}: {warning}" for warning in file.warnings if not warning.startswith("skipped")
+        ]
+        if overlap := len(file.epochs) - len(later):
+            warnings.append(f"{path.name}: left out {overlap:,} of its epochs, which an earlier file covers")
+        epochs += later
+        skipped += file.skipped
+    terminal = Console(stderr=True)
+    progress = track(epochs, "Epochs", console=terminal, transient=True, disable=not terminal.is_terminal)
+    ranking = rank(progress, EnsemblePolicy())
+    if as_json:
+        span = {"first_epoch": epochs[0].epoch, "last_epoch": epochs[-1].epoch, "epochs": len(epochs)}
+        print_json(span | {"skipped": skipped, "warnings": warnings, "clocks": ranking[:top]})
+        return
+    print_heading(
+        f"{len(ranking):,} clocks at {len(epochs):,} epochs, "
+        f"{epochs[0].epoch:%Y-%m-%d %H:%M:%S} to {epochs[-1].epoch:%Y-%m-%d %H:%M:%S} UTC"
+    )
+    _print_ranking(ranking[:top])
+    if skipped:
+        print(f"Skipped {skipped:,} values: predicted, missing, repeated or not a clock's.")
+    for warning in warnings:
+        print(printable(f"Warning: {warning}"))
+
+
+def _read(path: Path) -> "ClockFile":
+    from gpssteer.cli.files import read_bytes
+    from gpssteer.formats.clock_files import read_clock_file
+    from gpssteer.formats.text import to_text
+    from gpssteer.timekeeping.leaps import packaged_table
+
+    data = read_bytes(path)
+    try:
+        return read_clock_file(to_text(data), packaged_table())
+    except GpssteerError as error:
+        raise type(error)(f"{printable(path.name)}: {error}") from None
+
+
+def _print_ranking(ranking: "Ranking") -> None:
+    def shown(value: float | None, form: str) -> str:
+        return "-" if value is None else format(value, form)
+
+    print_table(
+        [
+            "#",
+            "Clock",
+            "Status",
+            "Weight",
+            "Mean weight",
+            "τ (s)",
+            "Allan",
+            "Hadamard",
+            "ns/day",
+            "Jumps",
+            "Dropouts",
+        ],
+        (
+            [
+                place,
+                clock.name,
+                clock.status,
+                f"{clock.weight:.2%}",
+                f"{clock.mean_weight:.2%}",
+                shown(clock.tau_s, "g"),
+                shown(clock.allan_deviation, ".1e"),
+                shown(clock.hadamard_deviation, ".1e"),
+                f"{clock.rate_ns_per_day:+,.1f}",
+                clock.jumps,
+                clock.dropouts,
+            ]
+            for place, clock in enumerate(ranking, 1)
+        ),
+    )
+    print("Weights are at the last epoch and over all. Deviations and rates are against the composite.")

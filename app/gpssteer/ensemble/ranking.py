@@ -1,0 +1,74 @@
+"""A whole record through the composite, and its clocks in order of merit."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpssteer.ensemble.composite import step
+from gpssteer.ensemble.events import JUMPS
+from gpssteer.ensemble.readings import Readings
+from gpssteer.ensemble.stability import stability
+from gpssteer.ensemble.standing import Status, standing
+from gpssteer.ensemble.state import State
+from gpssteer.steering.ensemble_policy import EnsemblePolicy
+
+
+@dataclass(frozen=True, slots=True)
+class Ranked:
+    name: str
+    status: Status
+    weight: float
+    mean_weight: float
+    readings: int
+    rate_ns_per_day: float  # against the composite, as are the drift and the deviations
+    drift_ns_per_day2: float
+    tau_s: float | None
+    allan_deviation: float | None
+    hadamard_deviation: float | None
+    jumps: int
+    dropouts: int
+
+
+Ranking = list[Ranked]
+
+
+def rank(epochs: Iterable[Readings], policy: EnsemblePolicy) -> Ranking:
+    """By weight at the last epoch, then by mean weight. There must be an epoch."""
+    state, scales, times_s = State(), [], []
+    jumps_s: dict[str, list[float]] = defaultdict(list)
+    counts: Counter[tuple[str, str]] = Counter()
+    for readings in epochs:
+        state, scale, events = step(state, readings, policy)
+        scales.append(scale)
+        times_s.append(readings.gps_s)
+        for event in events:
+            counts[event.clock, event.kind] += 1
+            if event.kind in JUMPS:
+                jumps_s[event.clock].append(readings.gps_s)
+    ids = np.concatenate([scale.ids for scale in scales])
+    gps_s = np.repeat(times_s, [len(scale.ids) for scale in scales])
+    phases_ns = np.concatenate([scale.clock_minus_composite_ns for scale in scales])
+    mean_weights = np.bincount(ids, np.concatenate([scale.weights for scale in scales])) / len(scales)
+    ranking = []
+    for id, name in enumerate(state.names):
+        clock, own = standing(state, id), ids == id
+        point = next(iter(stability(gps_s[own], phases_ns[own], jumps_s[name], octaves=1)), None)
+        ranking.append(
+            Ranked(
+                name=name,
+                status=clock.status,
+                weight=clock.weight,
+                mean_weight=float(mean_weights[id]),
+                readings=clock.readings,
+                rate_ns_per_day=clock.clock_minus_composite.rate_ns_per_day,
+                drift_ns_per_day2=clock.clock_minus_composite.drift_ns_per_day2,
+                tau_s=point.tau_s if point else None,
+                allan_deviation=point.allan_deviation if point else None,
+                hadamard_deviation=point.hadamard_deviation if point else None,
+                jumps=counts[name, "phase_jump"] + counts[name, "rate_jump"],
+                dropouts=counts[name, "dropout"],
+            )
+        )
+    return sorted(ranking, key=lambda clock: (-clock.weight, -clock.mean_weight, clock.name))

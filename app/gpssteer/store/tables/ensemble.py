@@ -1,0 +1,48 @@
+"""The composite clock: its memory, its published scale, and what happened to its clocks."""
+
+from sqlalchemy import BigInteger, Boolean, Column, Double, Index, Integer, LargeBinary, Table, Text
+
+from gpssteer.store.tables import Id, Instant, metadata, required
+
+# One row, from the first readings on.
+ensemble_state = Table(
+    "ensemble_state",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    required("epoch", Instant),
+    required("received_at", Instant),  # when the last readings came
+    required("state", LargeBinary),
+)
+
+# One row an epoch, not one a reading: a day of a large network is 288 rows, not 50,000. Rows never change.
+clock_epochs = Table(
+    "clock_epochs",
+    metadata,
+    Column("id", Id, primary_key=True),
+    required("seq", BigInteger),
+    required("epoch", Instant, unique=True),
+    required("gps_s", Double),
+    required("closes_file", Boolean),
+    # Little-endian arrays of one length: ascending uint16, then float64 twice.
+    required("clock_ids", LargeBinary),
+    required("clock_minus_composite_ns", LargeBinary),
+    required("weights", LargeBinary),
+)
+
+clock_events = Table(
+    "clock_events",
+    metadata,
+    Column("id", Id, primary_key=True),
+    required("seq", BigInteger),
+    required("epoch", Instant, index=True),
+    required("recorded_at", Instant),
+    required("clock", Text),
+    required("kind", Text),
+    Column("phase_step_ns", Double),
+    Column("rate_step_ns_per_day", Double),
+    required("ambiguous", Boolean),
+    Column("reason", Text),
+    Column("actor", Text),
+    Index(None, "clock", "id"),
+    Index(None, "ambiguous", "id"),
+)
