@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from gpssteer.service.core import Tx
 from gpssteer.service.directives import status_at
-from gpssteer.steering.words import who_is_ahead
+from gpssteer.steering.words import minute, who_is_ahead
 from gpssteer.store import directives, estimates, ledger, reports
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import days_between
@@ -14,14 +14,10 @@ from gpssteer.wire.alarms import Alarm
 TOLERANCE_NS = 1000.0
 _WARNING_NS = 500.0
 # Alarms for things that happened, rather than things that are, stand this long.
-_QUARANTINE_SHOWN = timedelta(days=30)
-_STEP_SHOWN = timedelta(days=7)
+QUARANTINE_SHOWN = timedelta(days=30)
+STEP_SHOWN = timedelta(days=7)
 _ENTRY_SHOWN = timedelta(days=3)
 _CLOCK_SLACK = timedelta(minutes=1)
-
-
-def _minute(moment: datetime) -> str:
-    return f"{moment:%Y-%m-%d %H:%M} UTC"
 
 
 def of_offset(offset_ns: float) -> Iterator[Alarm]:
@@ -57,26 +53,30 @@ def of_stale_reports(source: str, last_epoch: datetime | None, now: datetime) ->
 def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
     # Counted back from the last good report, so that an outage cannot hide them.
     latest, count = reports.quarantined_since(
-        tx.db, tx.policy.source, (last_epoch or tx.now) - _QUARANTINE_SHOWN
+        tx.db, tx.policy.source, (last_epoch or tx.now) - QUARANTINE_SHOWN
     )
     if latest:
         yield Alarm(
             code="report_quarantined",
             severity="warning",
-            message=f"Report {latest.id} of {_minute(latest.epoch)} is quarantined"
+            message=f"Report {latest.id} of {minute(latest.epoch)} is quarantined"
             + (f", with {count - 1} more" if count > 1 else "")
             + f". {latest.note.rstrip('.')}.",
             cure="Check it with its sender, then accept or reject it, or have a revision sent.",
         )
-    step_epoch = estimates.last_step_since(tx.db, last_epoch - _STEP_SHOWN) if last_epoch else None
+    step_epoch = estimates.last_step_since(tx.db, last_epoch - STEP_SHOWN) if last_epoch else None
     if step_epoch:
-        yield Alarm(
-            code="step_accepted",
-            severity="warning",
-            message=f"The reports show a real step at {_minute(step_epoch)}, and the estimate has followed it.",
-            cure="Find its cause: a clock, a cable, a receiver, an entry never acknowledged. "
-            "If the reports are wrong, reject them.",
-        )
+        yield of_step(step_epoch)
+
+
+def of_step(epoch: datetime) -> Alarm:
+    return Alarm(
+        code="step_accepted",
+        severity="warning",
+        message=f"The reports show a real step at {minute(epoch)}, and the estimate has followed it.",
+        cure="Find its cause: a clock, a cable, a receiver, an entry never acknowledged. "
+        "If the reports are wrong, reject them.",
+    )
 
 
 def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
@@ -89,15 +89,15 @@ def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
         yield Alarm(
             code="directive_expired",
             severity="warning",
-            message=f"Directive {expired.id} expired unacknowledged at {_minute(expired.expires_at)}.",
-            cure="If the MCS entered it, acknowledge it with the time of entry. If not, enter the current one.",
+            message=f"Directive {expired.id} expired unacknowledged at {minute(expired.expires_at)}.",
+            cure="If it was entered, acknowledge it with the time of entry. If not, enter the current one.",
         )
     entries = ledger.alarming_since(tx.db, tx.now - _ENTRY_SHOWN)
     if broke := [entry for entry in entries if entry.broke_limit]:
         yield Alarm(
             code="limit_broken",
             severity="critical",
-            message=f"Directive {broke[-1].directive_id}, as entered at {_minute(broke[-1].applied_at)}, took "
+            message=f"Directive {broke[-1].directive_id}, as entered at {minute(broke[-1].applied_at)}, took "
             f"the change of rate to {broke[-1].peak_use_ns_per_day:.4g} ns/day in 24 hours, past the limit.",
             cure="Tell USNO. Do not undo it by hand: directives are trimmed until the limit holds again.",
         )
@@ -115,6 +115,6 @@ def of_host_clock(tx: Tx) -> Iterator[Alarm]:
         yield Alarm(
             code="host_clock_behind",
             severity="critical",
-            message=f"The host's clock reads {_minute(tx.host_now)}, before the last write at {_minute(tx.now)}.",
+            message=f"The host's clock reads {minute(tx.host_now)}; the last write was at {minute(tx.now)}.",
             cure="Correct the host's clock. The service's time stands still until the host's has caught up.",
         )

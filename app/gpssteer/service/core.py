@@ -90,7 +90,7 @@ class Service:
         self.database_url = database_url
         self.database = Database(database_url)
         self.clock = clock
-        # Writers queue here rather than in the database, where each would hold one of the readers' connections.
+        # Writers queue here, not in the database, where each would hold a connection that readers need.
         self._writer = threading.Lock()
 
     @cached_property

@@ -1,5 +1,11 @@
 """Signs spelled out, since a misread sign steers the wrong way."""
 
+from datetime import datetime
+
+
+def minute(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%d %H:%M} UTC"
+
 
 def who_is_ahead(offset_ns: float) -> str:
     if round(offset_ns, 1) == 0:
@@ -15,3 +21,11 @@ def gaining_or_losing(rate_ns_per_day: float) -> str:
 
 def offset_in_words(offset_ns: float, rate_ns_per_day: float) -> str:
     return f"{who_is_ahead(offset_ns)} and {gaining_or_losing(rate_ns_per_day)}"
+
+
+def rate_change_in_words(value: float, unit: str) -> str:
+    """With every digit that the ledger will record."""
+    if not value:
+        return f"0 {unit}"
+    digits = f"{value:+.6f}".rstrip("0").rstrip(".")
+    return f"{digits} {unit}, which {'speeds GPS time up' if value > 0 else 'slows GPS time'}"

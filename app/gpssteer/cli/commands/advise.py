@@ -1,0 +1,70 @@
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gpssteer.cli import facts, files
+from gpssteer.cli.output import OFFLINE, JsonOption, print_facts, print_heading, print_json
+from gpssteer.steering.laws import law_names
+from gpssteer.steering.words import minute
+
+if TYPE_CHECKING:
+    from gpssteer.wire.advice import AdvicePage
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel=OFFLINE)
+def advise(
+    path: files.FileArgument,
+    at: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Later rows are ignored. Default: a day after the last."),
+    ] = None,
+    law: Annotated[str, typer.Option(help=f"One of {', '.join(law_names())}.")] = "damped",
+    as_json: JsonOption = False,
+    format: files.FormatOption = None,
+    sign: files.SignOption = None,
+    unit: files.UnitOption = None,
+    date_order: files.DateOrderOption = None,
+    decimal: files.DecimalOption = None,
+    column: files.ColumnOption = None,
+    sheet: files.SheetOption = None,
+    signal: files.SignalOption = None,
+    source: files.SourceOption = None,
+) -> None:
+    """Say what to enter and what to broadcast, from a file of reports. Nothing is stored."""
+    from gpssteer.service.advice import advise_on
+    from gpssteer.steering.policy import Policy
+    from gpssteer.timekeeping.instants import parse_utc
+    from gpssteer.wire.faults import validated
+
+    policy, moment = validated(Policy, {"law": law}), None if at is None else parse_utc(at)
+    file = files.load_reports(path, format, sign, unit, date_order, decimal, column, sheet, signal, source)
+    page = advise_on(file, policy, moment)
+    if as_json:
+        print_json(page)
+    else:
+        _print_page(page, files.describe(file))
+
+
+def _print_page(page: "AdvicePage", understood: str) -> None:
+    print_heading(f"GPS − {page.reference} at {minute(page.at)}")
+    used = f"{page.reports - page.quarantined:,} used, the last of {minute(page.last_report_epoch)}"
+    print_facts(
+        [
+            *facts.of_offset(page.offset_ns, page.sigma_ns, page.rate_ns_per_day, page.sigma_ns_per_day),
+            ("Reports", used + (f"; {page.quarantined:,} quarantined" if page.quarantined else "")),
+            ("File", understood),
+        ]
+    )
+    print()
+    print_heading(f"Enter this ({page.directive.law} law), if nothing was entered in the last 24 hours")
+    print_facts(facts.of_advice(page.directive))
+    if page.utc:
+        print()
+        print_heading("Broadcast these UTC parameters")
+        print_facts(facts.of_utc(page.utc))
+    if page.warnings:
+        print()
+        print_heading("Warnings", "bold yellow")
+        print_facts(("!", warning) for warning in page.warnings)

@@ -1,0 +1,115 @@
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gpssteer.cli import facts
+from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json
+from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.errors import NotFound
+
+if TYPE_CHECKING:
+    from gpssteer.wire.directives import DirectiveOut
+
+app = typer.Typer()
+_directive = typer.Typer(
+    no_args_is_help=True, help="Show, acknowledge, approve, reject or write a directive."
+)
+app.add_typer(_directive, name="directive", rich_help_panel=REMOTE)
+
+# No default: the current directive may have changed since the operator read it.
+_Id = Annotated[int, typer.Argument(metavar="ID", min=1, help="As `directive show` printed it.")]
+_Reason = Annotated[str, typer.Option(help="Why, for the audit trail.")]
+
+
+def _print(directive: "DirectiveOut", as_json: bool) -> None:
+    if as_json:
+        print_json(directive)
+    else:
+        print_heading(facts.directive_heading(directive))
+        print_facts(facts.of_directive(directive))
+
+
+@_directive.command()
+def show(
+    directive_id: Annotated[
+        int | None, typer.Argument(metavar="ID", min=1, help="Default: the newest.")
+    ] = None,
+    as_json: JsonOption = False,
+    url: UrlOption = None,
+    token: TokenOption = None,
+) -> None:
+    """What to enter, and why."""
+    with connect(url, token) as client:
+        directive = client.directive(directive_id) if directive_id else client.current_directive()
+    if directive is None:
+        raise NotFound("there is no directive yet; post a report first")
+    _print(directive, as_json)
+
+
+@_directive.command()
+def ack(
+    directive_id: _Id,
+    applied_at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="When, in UTC. Default: now.")
+    ] = None,
+    step: Annotated[
+        float | None, typer.Option(help="The step entered, in ns/day, if not as advised.")
+    ] = None,
+    drift: Annotated[
+        float | None, typer.Option(help="The drift entered, in ns/day², if not as advised.")
+    ] = None,
+    as_json: JsonOption = False,
+    url: UrlOption = None,
+    token: TokenOption = None,
+) -> None:
+    """As mcs: record that a directive was entered."""
+    from gpssteer.timekeeping.instants import parse_utc
+
+    moment = None if applied_at is None else parse_utc(applied_at)
+    with connect(url, token) as client:
+        entered = client.acknowledge(
+            directive_id, applied_at=moment, frequency_step_ns_per_day=step, drift_ns_per_day2=drift
+        )
+    _print(entered, as_json)
+
+
+@_directive.command()
+def approve(
+    directive_id: _Id,
+    reason: _Reason,
+    as_json: JsonOption = False,
+    url: UrlOption = None,
+    token: TokenOption = None,
+) -> None:
+    """As operator: let the MCS enter a proposed directive."""
+    with connect(url, token) as client:
+        _print(client.approve(directive_id, reason), as_json)
+
+
+@_directive.command()
+def reject(
+    directive_id: _Id,
+    reason: _Reason,
+    as_json: JsonOption = False,
+    url: UrlOption = None,
+    token: TokenOption = None,
+) -> None:
+    """As operator or mcs: turn the open directive down."""
+    with connect(url, token) as client:
+        _print(client.reject(directive_id, reason), as_json)
+
+
+@_directive.command()
+def write(
+    reason: _Reason,
+    step: Annotated[float, typer.Option(help="In ns/day. Positive speeds GPS time up.")] = 0.0,
+    drift: Annotated[float, typer.Option(help="In ns/day², for one day. Positive speeds GPS time up.")] = 0.0,
+    as_json: JsonOption = False,
+    url: UrlOption = None,
+    token: TokenOption = None,
+) -> None:
+    """As operator: issue a manual directive in place of the law's."""
+    with connect(url, token) as client:
+        _print(
+            client.write_directive(reason, frequency_step_ns_per_day=step, drift_ns_per_day2=drift), as_json
+        )

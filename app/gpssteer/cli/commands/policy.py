@@ -1,0 +1,58 @@
+import json
+from typing import Annotated, Any
+
+import typer
+
+from gpssteer.cli.output import REMOTE, JsonOption, print_heading, print_json, print_table
+from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.errors import InvalidInput
+from gpssteer.steering.words import minute
+
+app = typer.Typer()
+
+
+def _setting(assignment: str) -> tuple[str, Any]:
+    from gpssteer.steering.policy import Policy
+
+    name, equals, text = assignment.partition("=")
+    if not equals:
+        raise InvalidInput(f"{assignment[:80]!r} is not a setting; write NAME=VALUE, like law=optimal")
+    name = name.strip().replace("-", "_")
+    known = Policy.model_fields.get(name)
+    if known and known.annotation is str:
+        return name, text
+    try:
+        return name, json.loads(text.lower(), parse_constant=str)
+    except ValueError:
+        return name, text  # the service says what it should have been
+
+
+@app.command(rich_help_panel=REMOTE)
+def policy(
+    changes: Annotated[
+        list[str] | None, typer.Argument(metavar="[NAME=VALUE]...", help="Settings to change, as operator.")
+    ] = None,
+    law: Annotated[str | None, typer.Option(help="The same as law=NAME.")] = None,
+    as_json: JsonOption = False,
+    url: UrlOption = None,
+    token: TokenOption = None,
+) -> None:
+    """Show the steering policy, or change it."""
+    from gpssteer.steering.policy import Policy
+
+    settings = dict(map(_setting, changes or [])) | ({} if law is None else {"law": law})
+    with connect(url, token) as client:
+        present = client.change_policy(**settings) if settings else client.policy()
+    if as_json:
+        print_json(present)
+        return
+    print_heading(
+        f"Policy version {present.version}, set by {present.changed_by} at {minute(present.changed_at)}"
+    )
+    values = present.model_dump(exclude={"version", "changed_at", "changed_by"})
+    meanings = {name: field.description for name, field in Policy.model_fields.items()}
+    rows = [
+        (name, value if isinstance(value, str) else json.dumps(value), meanings.get(name))
+        for name, value in values.items()
+    ]
+    print_table(["Setting", "Value", "Meaning"], rows)

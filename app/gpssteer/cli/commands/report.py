@@ -1,0 +1,51 @@
+from typing import Annotated
+
+import typer
+
+from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json
+from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.steering.words import gaining_or_losing, minute, who_is_ahead
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel=REMOTE)
+def report(
+    a0_ns: Annotated[float, typer.Option(help="GPS − UTC − leap seconds. Positive: GPS is ahead.")],
+    epoch: Annotated[str | None, typer.Option(metavar="TIME", help="When it was measured, in UTC.")] = None,
+    mjd: Annotated[float | None, typer.Option(help="The same as an MJD.")] = None,
+    a1_ns_per_day: Annotated[float | None, typer.Option(help="Its rate. Positive: GPS is gaining.")] = None,
+    sigma_ns: Annotated[float | None, typer.Option(help="The standard uncertainty of a0.")] = None,
+    sigma_ns_per_day: Annotated[float | None, typer.Option(help="The standard uncertainty of a1.")] = None,
+    leap_seconds: Annotated[int | None, typer.Option(help="n, to check against the leap table.")] = None,
+    source: Annotated[str | None, typer.Option(help="Who measured it. Default: usno.")] = None,
+    as_json: JsonOption = False,
+    url: UrlOption = None,
+    token: TokenOption = None,
+) -> None:
+    """As usno: post one report of GPS − UTC."""
+    from gpssteer.timekeeping.instants import parse_utc
+
+    with connect(url, token) as client:
+        stored = client.post_report(
+            a0_ns=a0_ns,
+            epoch=None if epoch is None else parse_utc(epoch),
+            mjd=mjd,
+            a1_ns_per_day=a1_ns_per_day,
+            sigma_ns=sigma_ns,
+            sigma_ns_per_day=sigma_ns_per_day,
+            leap_seconds=leap_seconds,
+            source=source,
+        )
+    if as_json:
+        print_json(stored)
+        return
+    rate = "" if stored.a1_ns_per_day is None else f" and {gaining_or_losing(stored.a1_ns_per_day)}"
+    print_heading(f"Report {stored.id} (revision {stored.revision}) is {stored.status}")
+    print_facts(
+        [
+            ("It says", f"at {minute(stored.epoch)} {who_is_ahead(stored.a0_ns)}{rate}"),
+            ("Source", stored.source + ("" if stored.steers else ", kept for comparison: it does not steer")),
+            *([("Note", stored.note)] if stored.note else []),
+        ]
+    )

@@ -1,0 +1,56 @@
+import sys
+from typing import TYPE_CHECKING
+
+import typer
+
+from gpssteer.cli import facts
+from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json, printable
+from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.errors import GpssteerError
+from gpssteer.steering.words import minute
+
+if TYPE_CHECKING:
+    from gpssteer.wire.status import StatusOut
+
+app = typer.Typer()
+# The exit codes that Nagios and its kin expect.
+_LEVELS = ("OK", "WARNING", "CRITICAL", "UNKNOWN")
+
+
+@app.command(rich_help_panel=REMOTE)
+def status(as_json: JsonOption = False, url: UrlOption = None, token: TokenOption = None) -> None:
+    """How GPS time is. Exits with 0 if well, 1 on a warning, 2 on a critical alarm, 3 with no answer."""
+    try:
+        with connect(url, token) as client:
+            present = client.status()
+    except GpssteerError as error:
+        print(f"gpssteer: UNKNOWN: {printable(str(error))}", file=sys.stderr)
+        raise typer.Exit(_LEVELS.index("UNKNOWN")) from None
+    level = max((_LEVELS.index(alarm.severity.upper()) for alarm in present.alarms), default=0)
+    if as_json:
+        print_json(present)
+    else:
+        _print_page(present, _LEVELS[level])
+    raise typer.Exit(level)
+
+
+def _print_page(present: "StatusOut", level: str) -> None:
+    codes = ", ".join(alarm.code for alarm in present.alarms) or "no alarms"
+    print_heading(f"{level}: {codes} at {minute(present.now)}{' (EXERCISE)' if present.exercise else ''}")
+    lines: facts.Facts = []
+    match present.offset_ns, present.sigma_ns, present.rate_ns_per_day, present.sigma_ns_per_day:
+        case float(offset), float(sigma), float(rate), float(rate_sigma):
+            lines += facts.of_offset(offset, sigma, rate, rate_sigma)
+            lines.append(("Last report", f"{present.report_age_days:.1f} days old, from {present.source}"))
+    used = f"{present.limit_used_ns_per_day:.2f} of {present.limit_ns_per_day:g} ns/day used in 24 hours"
+    lines.append(("Steering", f"{present.law} law; {used}; reference {present.reference_clock}"))
+    print_facts(lines)
+    if present.directive:
+        print()
+        print_heading(facts.directive_heading(present.directive))
+        print_facts(facts.of_directive(present.directive))
+    for alarm in present.alarms:
+        print()
+        colour = "red" if alarm.severity == "critical" else "yellow"
+        print_heading(f"{alarm.severity.upper()}: {alarm.code}", f"bold {colour}")
+        print_facts([("What", alarm.message), ("Cure", alarm.cure)])

@@ -1,0 +1,79 @@
+"""Replies as labelled lines for an operator, with each sign in words."""
+
+from typing import TYPE_CHECKING
+
+from gpssteer.steering.words import gaining_or_losing, minute, rate_change_in_words, who_is_ahead
+
+if TYPE_CHECKING:
+    from gpssteer.wire.broadcast import UtcValues
+    from gpssteer.wire.directives import AdviceOut, Applied, DirectiveOut
+
+Facts = list[tuple[str, str]]
+
+
+def of_offset(offset_ns: float, sigma_ns: float, rate_ns_per_day: float, sigma_ns_per_day: float) -> Facts:
+    return [
+        ("Offset", f"{offset_ns:+,.1f} ± {sigma_ns:,.1f} ns: {who_is_ahead(offset_ns)}"),
+        (
+            "Rate",
+            f"{rate_ns_per_day:+,.2f} ± {sigma_ns_per_day:,.2f} ns/day: GPS is {gaining_or_losing(rate_ns_per_day)}",
+        ),
+    ]
+
+
+def of_advice(advice: "AdviceOut") -> Facts:
+    step = rate_change_in_words(advice.frequency_step_ns_per_day, "ns/day")
+    drift = rate_change_in_words(advice.drift_ns_per_day2, "ns/day² for one day")
+    if advice.frequency_step_ns_per_day:
+        step += f" ({advice.frequency_step_fractional:+.3e} s/s)"
+    if advice.drift_ns_per_day2:
+        drift += f" ({advice.drift_fractional_per_s:+.3e} s/s²)"
+    facts = [("Frequency step", step), ("Drift", drift), ("Why", advice.reason)]
+    if advice.parabola_starts_at and advice.parabola_ends_at:
+        facts.append(
+            ("Parabola", f"{minute(advice.parabola_starts_at)} to {minute(advice.parabola_ends_at)}")
+        )
+    return facts
+
+
+def _of_entry(applied: "Applied") -> Facts:
+    return [
+        ("Entered", f"{minute(applied.applied_at)}, as recorded by {applied.recorded_by}"),
+        ("Step entered", rate_change_in_words(applied.frequency_step_ns_per_day, "ns/day")),
+        ("Drift entered", rate_change_in_words(applied.drift_ns_per_day2, "ns/day²")),
+        *([("WARNING", "This entry broke the limit.")] if applied.broke_limit else []),
+    ]
+
+
+def directive_heading(directive: "DirectiveOut") -> str:
+    action = {
+        "issued": f"enter it before {minute(directive.expires_at)}, then acknowledge it",
+        "proposed": "do not enter it until an operator has approved it",
+        "applied": "do not enter it again",
+    }.get(directive.status, "do not enter it")
+    exercise = "EXERCISE: " if directive.exercise else ""
+    return f"{exercise}Directive {directive.id} ({directive.law}) is {directive.status}: {action}"
+
+
+def of_directive(directive: "DirectiveOut") -> Facts:
+    facts = of_advice(directive)
+    if directive.decision_reason:
+        facts.append(("Decision", f"{directive.decided_by}: {directive.decision_reason}"))
+    return facts + (_of_entry(directive.applied) if directive.applied else [])
+
+
+def of_utc(utc: "UtcValues") -> Facts:
+    leap = "none announced" if utc.delta_t_lsf == utc.delta_t_ls else f"n becomes {utc.delta_t_lsf}"
+    return [
+        ("A0", f"{utc.a0_s:+.9e} s (raw {utc.raw['A0']}), the offset at tot"),
+        ("A1", f"{utc.a1_s_per_s:+.9e} s/s (raw {utc.raw['A1']})"),
+        ("tot, WNt", f"second {utc.tot_s} of week {utc.wnt} (modulo 256)"),
+        (
+            "Leap seconds",
+            f"n = {utc.delta_t_ls}; {leap} (WNLSF {utc.wnlsf}, DN {utc.dn}, ΔtLSF {utc.delta_t_lsf})",
+        ),
+        (
+            "Accuracy",
+            f"σ {utc.sigma_ns:,.1f} ns a day ahead: {'meets' if utc.meets_100_ns else 'DOES NOT MEET'} 100 ns",
+        ),
+    ]

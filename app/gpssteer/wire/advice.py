@@ -1,0 +1,22 @@
+"""What `gpssteer advise --json` prints."""
+
+from datetime import datetime
+
+from gpssteer.wire.base import Reply
+from gpssteer.wire.broadcast import UtcValues
+from gpssteer.wire.directives import AdviceOut
+
+
+class AdvicePage(Reply):
+    at: datetime
+    reports: int  # up to `at`, one an epoch
+    quarantined: int
+    last_report_epoch: datetime  # of the newest accepted one
+    reference: str  # what GPS time was measured against
+    offset_ns: float
+    rate_ns_per_day: float
+    sigma_ns: float
+    sigma_ns_per_day: float
+    directive: AdviceOut
+    utc: UtcValues | None  # None if the release guard refused them; a warning says why
+    warnings: list[str]

@@ -1,0 +1,69 @@
+import json
+
+import pytest
+from pytest import approx
+
+from gpssteer.errors import InvalidInput
+from tests.support.command import run
+from tests.support.needs import shared
+from tests.support.processes import gpssteer
+
+
+def advise(*arguments):
+    return json.loads(run("advise", *arguments, "--json"))
+
+
+@pytest.fixture
+def record(tmp_path):
+    """GPS is 400 ns behind for ten days, to 2020-01-10; then comes a wild row."""
+    path = tmp_path / "record.clk"
+    rows = [f"{58849 + day} 4e-7" for day in range(10)]
+    path.write_text("\n".join(["# UTC(GPST) UTC(USNO)", *rows, "58859 1.41e-5", ""]))
+    return path
+
+
+def test_the_real_record_today():
+    page = advise(shared("data/gps-utc/gps2utc_cc.clk"))
+    assert (page["at"], page["reports"], page["utc"]["delta_t_ls"]) == ("2026-07-29T00:00:00Z", 12_254, 18)
+    assert abs(page["offset_ns"]) < 4
+
+
+def test_the_real_record_at_its_worst():
+    page = advise(shared("data/gps-utc/gps2utc_cc.clk"), "--at", "1995-01-19T00:00:00Z")
+    assert page["offset_ns"] == approx(-291, abs=3)
+    assert page["directive"]["drift_ns_per_day2"] > 0
+    assert page["utc"]["delta_t_ls"] == 10
+
+
+def test_the_page_spells_out_signs_and_warnings(record):
+    page = run("advise", record)
+    assert "GPS is 400.0 ns behind UTC" in page
+    assert "+1 ns/day² for one day, which speeds GPS time up" in page
+    assert "The report of 2020-01-11 is quarantined" in page
+
+
+def test_later_rows_are_ignored_and_old_ones_give_a_hold(record):
+    early = advise(record, "--at", "2020-01-03")
+    assert (early["reports"], early["quarantined"]) == (3, 0)
+    late = advise(record, "--at", "2020-03-01")
+    assert late["directive"]["hold"] and any("51.0 days old" in warning for warning in late["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--at", "2019-01-01"], "starts at 2020-01-01"),
+        (["--at", "soon"], "not a time"),
+        (["--law", "x"], "damped"),
+    ],
+)
+def test_bad_options_name_the_cure(record, options, cause):
+    with pytest.raises(InvalidInput, match=cause):
+        run("advise", record, *options)
+
+
+def test_a_bad_file_is_one_line_with_its_line_number(record):
+    record.write_text(record.read_text().replace("58851 4e-7", "58851 4e-7x"))
+    result = gpssteer("advise", record)
+    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (1, "", 1)
+    assert "line 4" in result.stderr
