@@ -74,14 +74,16 @@ class Outcome:
     upload: Upload | None  # new UTC parameters
 
 
-def run(situation: Situation, memory: Memory, newest: Standing | None) -> Outcome:
-    """One cycle. With no news and nothing due it changes nothing, however often it runs."""
+def run(situation: Situation, memory: Memory, newest: Standing | None, *, uploads: bool = True) -> Outcome:
+    """One cycle. With no news and nothing due it changes nothing, however often it runs.
+
+    `uploads=False` leaves the UTC parameters to the next cycle, for a caller that will run it at once.
+    """
     now, estimate = situation.now, situation.estimate
     evidence = (
         blake2b(estimate.to_bytes(), digest_size=12).hexdigest() + str(estimate.epoch) if estimate else ""
     )
     steering_basis = f"{evidence} {situation.policy_version} {situation.reference_version} {situation.stale}"
-    upload_basis = f"{evidence} {situation.ledger_version} {leap_fields(now, situation.leaps)}"
 
     if newest is None:
         renew = estimate is not None
@@ -93,7 +95,11 @@ def run(situation: Situation, memory: Memory, newest: Standing | None) -> Outcom
         closing = "expired" if now >= newest.expires_at else "superseded"
 
     upload, upload_at, fault = None, memory.upload_at, memory.upload_fault
-    if upload_basis != memory.upload_basis or upload_at is None or now >= upload_at + UPLOAD_REFRESH:
+    upload_basis = memory.upload_basis
+    if uploads:
+        upload_basis = f"{evidence} {situation.ledger_version} {leap_fields(now, situation.leaps)}"
+    due = upload_at is None or now >= upload_at + UPLOAD_REFRESH
+    if uploads and (due or upload_basis != memory.upload_basis):
         upload_at, fault = now, None
         try:
             upload = fit_upload(situation)

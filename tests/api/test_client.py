@@ -60,7 +60,7 @@ def test_it_retries_only_where_that_is_safe(monkeypatch, failure, call, attempts
 
 
 @pytest.mark.parametrize(
-    ("url", "token"), [("127.0.0.1:8000", "t"), ("http://[", "t"), ("http://127.0.0.1", "a\nb")]
+    ("url", "token"), [("127.0.0.1:8000", "t"), ("http://127.0.0.1:x", "t"), ("http://127.0.0.1", "a\nb")]
 )
 def test_a_bad_url_or_token_is_named(url, token):
     with pytest.raises(InvalidInput):

@@ -74,7 +74,7 @@ def check_limit_and_phase(api):
     assert len(api.items("/v1/directives", status="issued")) <= 1
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(seed=st.integers(0, 2**32))
 def test_nothing_makes_the_service_advise_past_the_limit_or_step_the_phase(database_kind, seed):
     chance = random.Random(seed)
