@@ -63,18 +63,31 @@ def _check(lines: list[str], stated: str, number: int) -> list[str]:
     right = checksum(text)
     problem = f"the header checksum is {quoted(stated)}, not {right:02X}"
     if re.fullmatch(r"[0-9A-Fa-f]{1,2}", stated):
-        excess, line_ends = (int(stated, 16) - right) % 256, len(lines) - 1
-        if excess == 0:
+        if int(stated, 16) == right:
             return []
-        if excess in (_SPACE, 256 - _SPACE):
-            return [f"line {number}: {problem}: off by 0x20, one space, as some receivers write it"]
-        if excess in (line_ends * checksum("\n") % 256, line_ends * checksum("\r\n") % 256):
-            return [f"line {number}: {problem}: it counts the line feeds, as some receivers do"]
-        if excess % _SPACE == 0:
-            return [f"line {number}: {problem}: spaces were added or trimmed, as an editor does"]
+        trimmed = checksum("".join(map(str.rstrip, lines[:-1])) + lines[-1])
+        for total in (right, trimmed):
+            if quirk := _quirks(len(lines) - 1).get((int(stated, 16) - total) % 256):
+                return [f"line {number}: {problem}: {quirk}"]
     if not text.isascii():
         return [f"line {number}: the header checksum cannot be checked, because the header is not ASCII"]
     raise InvalidInput(
         f"{problem}, so the header is damaged; fetch the file again or, if you edited it, write {right:02X}",
         line=number,
     )
+
+
+def _quirks(line_ends: int) -> dict[int, str]:
+    """The known ways to get the checksum wrong, by how much they add to it."""
+    one_space = "off by 0x20, one space, as some receivers write it"
+    line_feeds = "it counts the line feeds, as some receivers do"
+    edited = "an editor has changed the spaces at the ends of lines"
+    return {
+        0: edited,
+        2 * _SPACE: edited,
+        3 * _SPACE: edited,
+        line_ends * checksum("\r\n") % 256: line_feeds,
+        line_ends * checksum("\n") % 256: line_feeds,
+        _SPACE: one_space,
+        256 - _SPACE: one_space,
+    }

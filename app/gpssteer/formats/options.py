@@ -19,6 +19,7 @@ _UNIT_PREFIXES = {"": "s", "milli": "ms", "micro": "us", "nano": "ns", "pico": "
 _UNIT_SPELLINGS = {
     **{unit + end: unit for unit in NS_PER_UNIT for end in ("", "ec", "ecs")},
     **{prefix + word: unit for prefix, unit in _UNIT_PREFIXES.items() for word in ("second", "seconds")},
+    "æs": "us",  # µs in the code pages of DOS, decoded as those of Windows
 }
 
 

@@ -10,11 +10,18 @@ from gpssteer.formats.rows import MAX_ROWS
 from gpssteer.formats.tables.grid import MAX_COLUMNS, Table
 from gpssteer.formats.tables.headings import EPOCH_ROLES, read_heading
 from gpssteer.formats.tables.numbers import Cell
-from gpssteer.formats.text import quoted
+from gpssteer.formats.text import plain, quoted
 
-_START = re.compile(r'(?:\s*+(?:#|//)[^\n]*+)*+\s*+(?=\{\s*["}\']|\[\s*(?:[\[\]{"]|[-\d.]+\s*[,\]]|\Z))')
-_STRUCTURE = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?|[{}\n]')
+# After any comments, or a few lines of title that are surely not rows of a table.
+_START = re.compile(
+    r"(?:\s*+(?:#|//)[^\n]*+)*+(?:\s*+[^\W\d][^\n\"{\[]*+\n){0,3}+\s*+"
+    r"(?=\{\s*[\"}']|\[\s*(?:[\[\]{\"]|[-\d.]+\s*[,\]]|\Z))"
+)
+_STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
+_STRUCTURE = re.compile(_STRING + r"|[{}\n]")
+_TYPOGRAPHY_OUTSIDE_STRINGS = re.compile(rf"({_STRING})|[^\x00-\x7f]")
 _BETWEEN_VALUES = re.compile(r"[\s,\x1e]*")
+_FRAME_KEYS = {"lnav", "cnav", "words_transmitted", "hex300", "word7"}
 _MORE_PAGES = "this is one page of a listing; its `next` link has more"
 
 
@@ -29,11 +36,15 @@ def looks_like_json(text: str) -> bool:
 def read_json(text: str) -> Table:
     if text.count("{") + text.count("[") > 3 * MAX_ROWS or text.count(",") > 15 * MAX_ROWS:
         raise TooLarge(f"the JSON holds more than {MAX_ROWS:,} rows' worth of values; split it")
+    if not text.isascii():
+        text = _TYPOGRAPHY_OUTSIDE_STRINGS.sub(lambda match: match[1] or plain(match[0]), text)
     values = _values(text)
     rows = [row for value in values for row in _rows(value)]
     keys = list(dict.fromkeys(key for row in rows for key in row))
     if not keys:
         raise InvalidInput("the JSON has no rows of data; check the download or export that made it")
+    if _FRAME_KEYS.intersection(keys) and "a0_ns" not in keys:
+        raise InvalidInput("the JSON holds frames of the navigation message, not reports; POST /v1/nav/decode reads those")
     if len(keys) > MAX_COLUMNS:
         raise InvalidInput(f"the JSON has more than {MAX_COLUMNS} keys; give a list of objects, one a report")
     lines = ((row.line, [_cell(row.get(key)) for key in keys]) for row in rows)
