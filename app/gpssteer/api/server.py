@@ -1,9 +1,13 @@
 """Run the app under Uvicorn."""
 
+import multiprocessing
 import os
+import signal
 import socket
+import threading
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import uvicorn
 from uvicorn.supervisors import Multiprocess
@@ -33,10 +37,23 @@ def url_of(listener: socket.socket, scheme: str = "http") -> str:
     return f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}"
 
 
+def _app() -> Any:
+    from gpssteer.api.app import app_from_environment
+
+    if parent := multiprocessing.parent_process():
+        # Workers that outlived a killed parent would keep the port from its successor.
+        def follow() -> None:
+            parent.join()
+            os.kill(os.getpid(), signal.SIGTERM)
+
+        threading.Thread(target=follow, name="parent watch", daemon=True).start()
+    return app_from_environment()
+
+
 def run(listener: socket.socket, workers: int = 1, tls: tuple[Path, Path] | None = None) -> None:
-    """Serve the database that the environment names. On SIGTERM, requests under way are finished first."""
+    """Serve the database that the environment names, until Ctrl-C or SIGTERM and the last reply."""
     config = uvicorn.Config(
-        "gpssteer.api.app:app_from_environment",
+        f"{__name__}:_app",
         factory=True,
         workers=workers,
         log_config=None,
@@ -45,11 +62,16 @@ def run(listener: socket.socket, workers: int = 1, tls: tuple[Path, Path] | None
         proxy_headers=False,
         ws="none",
         timeout_graceful_shutdown=_GRACE_S,
+        timeout_worker_healthcheck=_GRACE_S,  # a busy host is slow to start one
         ssl_certfile=tls[0] if tls else None,
         ssl_keyfile=tls[1] if tls else None,
     )
     if workers == 1:
-        uvicorn.Server(config).run([listener])
+        server = uvicorn.Server(config)
+        # Uvicorn ends by passing the signal to the handler that it found, and the default one is fatal.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, server.handle_exit)
+        server.run([listener])
         return
     with TemporaryDirectory(prefix="gpssteer-metrics-") as folder:
         os.environ.setdefault("PROMETHEUS_MULTIPROC_DIR", folder)

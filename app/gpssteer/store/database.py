@@ -5,22 +5,16 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
 
 from gpssteer.errors import InvalidInput, Unavailable
+from gpssteer.store.revisions import require_current
 
 # How long a write waits for the one before it, which may be a long import.
 WRITE_WAIT_S = 60
-_POSTGRESQL_DEFAULTS = {
-    "connect_timeout": "2",
-    # A server that vanishes without closing its sockets is noticed in seconds, not in hours.
-    "tcp_user_timeout": "5000",
-    "keepalives_idle": "2",
-    "keepalives_interval": "1",
-    "application_name": "gpssteer",
-}
+# PostgreSQL's codes for tables that are not as this release left them, or not ours to use.
+_SCHEMA_FAULTS = {"0A000", "3F000", "42501", "42703", "42P01"}
 
 
 def _parsed(text: str) -> URL:
@@ -31,7 +25,11 @@ def _parsed(text: str) -> URL:
     except (exc.ArgumentError, ValueError):
         raise InvalidInput(f"the database URL cannot be read; {cure}") from None
     if url.get_backend_name() in ("postgres", "postgresql"):
-        return url.set(drivername="postgresql+psycopg", query=_POSTGRESQL_DEFAULTS | dict(url.query))
+        if "@" in f"{url.host}{url.database}":
+            raise InvalidInput(
+                "the database URL's password holds @ or /; percent-encode it, or give it in PGPASSWORD"
+            )
+        return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() != "sqlite":
         raise InvalidInput(f"{url.get_backend_name()} databases are not supported; {cure}")
     if not url.database or url.database == ":memory:":
@@ -58,15 +56,15 @@ def _set_up_sqlite(connection: sqlite3.Connection, _: object) -> None:
     connection.execute("PRAGMA synchronous = FULL")  # a commit is on the disk before it returns
     connection.execute("PRAGMA fullfsync = ON")  # which macOS needs telling twice
     connection.execute("PRAGMA foreign_keys = ON")
+    connection.execute("PRAGMA journal_size_limit = 67108864")  # the log shrinks again after a large import
 
 
-def _set_up_postgresql(connection: Any, _: object) -> None:
-    connection.execute(
-        f"SET lock_timeout = '{WRITE_WAIT_S}s'; SET TIME ZONE 'UTC';"
-        # A frozen replica must not keep the write lock for ever.
-        "SET idle_in_transaction_session_timeout = '10min'"
+def _is_the_databases_fault(error: exc.DBAPIError) -> bool:
+    return (
+        isinstance(error, exc.OperationalError | exc.InterfaceError | exc.InternalError)
+        or type(error) is exc.DatabaseError  # SQLite's word for a damaged file
+        or getattr(error.orig, "sqlstate", "") in _SCHEMA_FAULTS
     )
-    connection.commit()
 
 
 class Database:
@@ -75,6 +73,7 @@ class Database:
     def __init__(self, url: str) -> None:
         parsed = _parsed(url)
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
+        self.file = Path(parsed.database or "") if self.is_sqlite else None
         self.name = parsed.set(drivername=parsed.get_backend_name(), query={}).render_as_string()
         self._engine = create_engine(
             parsed,
@@ -85,7 +84,13 @@ class Database:
             pool_timeout=5,
             hide_parameters=True,
         )
-        event.listen(self._engine, "connect", _set_up_sqlite if self.is_sqlite else _set_up_postgresql)
+        if self.is_sqlite:
+            event.listen(self._engine, "connect", _set_up_sqlite)
+        else:
+            from gpssteer.store.postgresql import Server
+
+            self._server = Server(WRITE_WAIT_S)
+            event.listen(self._engine, "do_connect", self._server.connect)
 
     @contextmanager
     def statement(self) -> Iterator[Connection]:
@@ -96,32 +101,36 @@ class Database:
         except exc.TimeoutError:
             raise Unavailable("every database connection is busy; try again shortly") from None
         except exc.DBAPIError as error:
-            # A bare DatabaseError is SQLite's word for a damaged file.
-            faults = exc.OperationalError | exc.InterfaceError | exc.InternalError
-            if not (isinstance(error, faults) or type(error) is exc.DatabaseError):
+            if not _is_the_databases_fault(error):
                 raise
             cause = (str(error.orig).strip() or "no answer").splitlines()[0]
             raise Unavailable(f"the database cannot be used ({cause}); try again when it is back") from error
 
     @contextmanager
-    def snapshot(self) -> Iterator[Connection]:
+    def snapshot(self, *, any_revision: bool = False) -> Iterator[Connection]:
         """A consistent view, which neither waits for a writer nor holds one up."""
         with self.statement() as connection:
             connection.exec_driver_sql(
                 "BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
             )
+            if not any_revision:
+                require_current(connection)
             yield connection
 
     @contextmanager
-    def transaction(self, *, commit: bool = True) -> Iterator[Connection]:
+    def transaction(self, *, commit: bool = True, any_revision: bool = False) -> Iterator[Connection]:
         """All or nothing, and durable once the block has ended."""
         with self.statement() as connection:
             connection.exec_driver_sql(
                 "BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
             )
+            if not any_revision:
+                require_current(connection, lock=True)
             yield connection
             if commit:
                 connection.commit()
 
     def close(self) -> None:
         self._engine.dispose()
+        if not self.is_sqlite:
+            self._server.close()

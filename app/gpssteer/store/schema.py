@@ -1,68 +1,68 @@
 """Bring a database to this release's schema, with Alembic."""
 
-from functools import cache
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, func, inspect, select
 
-from gpssteer import __version__
 from gpssteer.errors import Conflict
 from gpssteer.store.database import Database
+from gpssteer.store.revisions import known_revisions as known_revisions
+from gpssteer.store.revisions import migrations_folder, refuse_unknown, stored_revision
+
+if TYPE_CHECKING:
+    from alembic.config import Config
 
 _MIGRATION_LOCK = 0x4750_5353  # any number that other programs are unlikely to lock
 
 
-def _config() -> Config:
-    package = Path(__file__).resolve().parents[1]
-    folder = package / "_migrations"  # in a wheel; a checkout keeps them at its root
+def alembic_config() -> "Config":
+    from alembic.config import Config
+
     config = Config()
-    location = folder if folder.is_dir() else package.parents[1] / "migrations"
-    config.set_main_option("script_location", str(location).replace("%", "%%"))
+    config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
     return config
-
-
-@cache
-def known_revisions() -> list[str]:
-    """Newest first."""
-    return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()]
 
 
 def revision_of(connection: Connection) -> str | None:
     """The database's revision, None if it is empty; refused if a later release wrote it."""
-    revision = MigrationContext.configure(connection).get_current_revision()
+    if not inspect(connection).has_table("alembic_version"):
+        return None
+    revision = stored_revision(connection)
     refuse_unknown(revision)
     return revision
 
 
-def refuse_unknown(revision: str | None) -> None:
-    if revision is not None and revision not in known_revisions():
-        raise Conflict(
-            f"the schema is at revision {revision}, newer than gpssteer {__version__} knows "
-            f"({known_revisions()[0]}); upgrade gpssteer, or restore a backup made before the upgrade"
-        )
-
-
-def upgrade_within(connection: Connection, revision: str = "head") -> None:
-    """Migrate inside the caller's transaction, one process at a time."""
+def lock_for_migration(connection: Connection) -> str | None:
+    """Shut out writers and other migrations until the transaction ends. Returns the revision."""
     if connection.dialect.name == "postgresql":
+        # An empty database has no row to lock yet.
         connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
-    if revision_of(connection) is None and (tables := inspect(connection).get_table_names()):
+    # Listed by a query: a look-up by name could be answered from what was cached before the lock.
+    tables = inspect(connection).get_table_names()
+    revision = stored_revision(connection, lock=True) if "alembic_version" in tables else None
+    if tables and not (revision and "service_state" in tables):
         raise Conflict(
             f"the database holds tables of another program ({', '.join(tables[:3])}); "
             "give gpssteer a database or a schema of its own"
         )
-    config = _config()
+    refuse_unknown(revision)
+    return revision
+
+
+def upgrade_within(connection: Connection, revision: str = "head") -> None:
+    """Migrate inside the caller's transaction, one process at a time."""
+    from alembic import command
+
+    lock_for_migration(connection)
+    config = alembic_config()
     config.attributes["connection"] = connection
     command.upgrade(config, revision)
 
 
 def upgrade(database: Database) -> None:
-    with database.snapshot() as connection:
-        if revision_of(connection) == known_revisions()[0]:
+    with database.snapshot(any_revision=True) as connection:
+        has_revision = inspect(connection).has_table("alembic_version")
+        if has_revision and stored_revision(connection) == known_revisions()[0]:
             return
-    with database.transaction() as connection:
+    with database.transaction(any_revision=True) as connection:
         upgrade_within(connection)

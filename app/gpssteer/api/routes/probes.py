@@ -4,7 +4,7 @@ from fastapi.responses import PlainTextResponse
 from gpssteer.api import metrics
 from gpssteer.api.access import Anyone, TheService
 from gpssteer.api.requests import new_router
-from gpssteer.service import startup, status
+from gpssteer.service import status
 from gpssteer.wire.status import Health
 
 router = new_router("Service", prefix="")
@@ -19,8 +19,8 @@ async def is_alive() -> Health:
 @router.get("/readyz")
 def is_ready(service: TheService) -> Health:
     """200 while the database answers and has this release's schema; else 503. It needs no token."""
-    startup.check_ready(service)
-    return Health()
+    with service.reading():
+        return Health()
 
 
 @router.get("/metrics", response_class=PlainTextResponse)

@@ -65,7 +65,7 @@ def serve(
 @app.command(rich_help_panel=SERVER)
 def migrate() -> None:
     """Bring the database to this release's schema. `serve` does it too."""
-    from gpssteer.store.schema import known_revisions
+    from gpssteer.store.revisions import known_revisions
 
     with local_service() as service:
         print(f"{service.database.name} is at revision {known_revisions()[0]}.")
