@@ -1,5 +1,6 @@
 """The real command, and real servers on loopback."""
 
+import json
 import os
 import re
 import signal
@@ -11,7 +12,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import httpx
+from typer.testing import CliRunner
 
+from gpssteer.cli.main import build
+from gpssteer.errors import GpssteerError
 from gpssteer.service.core import Service
 from gpssteer.timekeeping.instants import stamp
 from tests.support.api import START, Api
@@ -32,12 +36,31 @@ def gpssteer(*arguments, stdin=None, **variables):
     return subprocess.run(command, env=env, input=stdin, capture_output=True, text=True, timeout=120)
 
 
+def run_here(*arguments, **variables):
+    """The same in this process, which is quicker. Returns the exit code and all that it printed."""
+    result = CliRunner().invoke(build(), list(map(str, arguments)), env=variables)
+    if isinstance(result.exception, GpssteerError):
+        return 1, f"{result.output}gpssteer: {result.exception}"
+    if not isinstance(result.exception, SystemExit | None):
+        raise result.exception
+    return result.exit_code, result.output
+
+
+def eventually(condition, what):
+    """Its first true value. The bound is far past any honest wait, even on a busy machine."""
+    deadline = time.monotonic() + 60
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"still waiting for {what}"
+        time.sleep(0.02)
+    return value
+
+
 class Server(Api):
     """`gpssteer serve` in a process group of its own, with the methods of Api."""
 
     def __init__(self, database_url, start, arguments, variables, log, popen):
         super().__init__(None, Service(database_url), start)
-        self.log, self._popen = log, popen
+        self.log, self._popen, self.process = log, popen, None
         self._command = [
             *COMMAND,
             "serve",
@@ -64,9 +87,14 @@ class Server(Api):
         raise AssertionError(f"the server did not start: {self.log.read_text()}")
 
     def kill(self):
-        with suppress(ProcessLookupError):
-            os.killpg(self.process.pid, signal.SIGKILL)
-        self.process.wait()
+        """kill -9, with its workers. `launch` starts it again, on another port."""
+        if self.process:
+            with suppress(ProcessLookupError):
+                os.killpg(self.process.pid, signal.SIGKILL)
+            self.process.wait()
+
+    def log_entries(self):
+        return [json.loads(line) for line in self.log.read_text().splitlines()]
 
     def cli(self, role, *arguments, **options):
         return gpssteer(*arguments, GPSSTEER_URL=self.url, GPSSTEER_TOKEN=self.token(role), **options)

@@ -1,0 +1,109 @@
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import NamedTemporaryFile, TemporaryFile
+from typing import IO, TYPE_CHECKING, Annotated
+
+import typer
+
+from gpssteer.cli.local import local_service
+from gpssteer.cli.output import SERVER, printable
+from gpssteer.errors import Conflict, GpssteerError, InvalidInput
+
+if TYPE_CHECKING:
+    from gpssteer.store.backup import Contents
+
+app = typer.Typer()
+_STREAM = Path("-")
+
+
+def _check_may_replace(path: Path, overwrite: bool) -> None:
+    from gpssteer.store.backup_file import header_of
+
+    if not path.exists():
+        return
+    if not path.is_file():
+        raise InvalidInput(f"{path} is not a file; give a file's name, or - for standard output")
+    if not path.stat().st_size:
+        return
+    try:
+        with path.open("rb") as file:
+            header_of(file)
+    except GpssteerError:
+        raise Conflict(f"{path} exists and is not a backup, so it is kept; give another name") from None
+    if not overwrite:
+        raise Conflict(f"{path} exists; give another name, or add --overwrite")
+
+
+@contextmanager
+def _whole_or_not_at_all(path: Path) -> Iterator[IO[bytes]]:
+    """A file that only its owner can read, and that takes its name once it is all on the disk."""
+    file = NamedTemporaryFile(dir=path.parent, prefix=".gpssteer-", suffix=".part", delete=False)  # noqa: SIM115
+    try:
+        with file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(file.name, path)
+    finally:
+        Path(file.name).unlink(missing_ok=True)
+    if os.name == "posix":
+        folder = os.open(path.parent, os.O_RDONLY)
+        os.fsync(folder)
+        os.close(folder)
+
+
+def _summary(contents: "Contents") -> str:
+    rows = contents.rows
+    return (
+        f"{sum(rows.values()):,} rows in {len(rows)} tables "
+        f"({rows['reports']:,} reports, {rows['directives']:,} directives)"
+    )
+
+
+@app.command(rich_help_panel=SERVER)
+def backup(
+    file: Annotated[Path, typer.Argument(help="The file to write, or - for standard output.")],
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier backup.")] = False,
+) -> None:
+    """Copy the whole database to one file, as of one instant, even while it is served."""
+    from gpssteer.store.backup import write_backup
+
+    if file == _STREAM and sys.stdout.isatty():
+        raise InvalidInput("a backup is not for a terminal; send it to a file or a pipe")
+    try:
+        with local_service(migrate=False) as service, ExitStack() as stack:
+            if file == _STREAM:
+                output: IO[bytes] = stack.enter_context(open(sys.stdout.fileno(), "wb", closefd=False))
+            else:
+                _check_may_replace(file, overwrite)
+                output = stack.enter_context(_whole_or_not_at_all(file.resolve()))
+            contents = write_backup(service.database, output, service.clock())
+    except OSError as error:
+        raise InvalidInput(f"cannot write {file} ({error.strerror}); choose another place") from None
+    report = f"Backed up {_summary(contents)} from {service.database.name} to {file}."
+    print(printable(report), file=sys.stderr if file == _STREAM else sys.stdout)
+
+
+@app.command(rich_help_panel=SERVER)
+def restore(
+    file: Annotated[Path, typer.Argument(help="A file from `backup`, or - for standard input.")],
+) -> None:
+    """Load a backup into an empty database (GPSSTEER_DATABASE_URL), SQLite or PostgreSQL."""
+    from gpssteer.store.backup import restore_backup
+
+    if file == _STREAM and sys.stdin.isatty():
+        raise InvalidInput("standard input is a terminal; send the backup there with < FILE")
+    try:
+        with local_service(migrate=False) as service, ExitStack() as stack:
+            source: IO[bytes] = sys.stdin.buffer if file == _STREAM else stack.enter_context(file.open("rb"))
+            if not source.seekable():  # it is read twice: first to check it
+                pipe, source = source, stack.enter_context(TemporaryFile())
+                shutil.copyfileobj(pipe, source)
+            contents = restore_backup(service.database, source)
+    except OSError as error:
+        raise InvalidInput(f"cannot read {file} ({error.strerror}); check its name") from None
+    print(printable(f"Restored {_summary(contents)} into {service.database.name}, as of {contents.made_at}."))

@@ -1,0 +1,52 @@
+from typing import TYPE_CHECKING
+
+import typer
+
+from gpssteer import __version__
+from gpssteer.cli.local import local_service
+from gpssteer.cli.output import SERVER, JsonOption, print_json, printable
+
+if TYPE_CHECKING:
+    from gpssteer.service.verification import Difference, Differing
+
+app = typer.Typer()
+_FAULTS = {
+    "exists": "it is in the audit trail, but its row is gone",
+    "audited": "it is not in the audit trail",
+    "within_limit": "it is manual, and past the limit",
+}
+
+
+def _in_words(difference: "Difference") -> str:
+    stored, expected = (
+        f"{value:.10g}" if isinstance(value, float) else value
+        for value in (difference.stored, difference.expected)
+    )
+    return _FAULTS.get(difference.field) or f"{difference.field} is {stored}, and should be {expected}"
+
+
+def _print(directive: "Differing") -> None:
+    when = f" of {directive.issued_at:%Y-%m-%d %H:%M} UTC" if directive.issued_at else ""
+    other = directive.software_version not in (None, __version__)
+    release = f", issued by gpssteer {directive.software_version}," if other else ""
+    print(printable(f"Directive {directive.id}{when}{release} differs:"))
+    for difference in directive.differences:
+        print(printable(f"  {_in_words(difference)}"))
+
+
+@app.command(rich_help_panel=SERVER)
+def verify(as_json: JsonOption = False) -> None:
+    """Recompute every directive from the facts of its time. Exits with 1 if any differs."""
+    from gpssteer.service import verification
+
+    with local_service(migrate=False) as service:
+        result = verification.verify(service)
+    if as_json:
+        print_json(result)
+    else:
+        for directive in result.differing:
+            _print(directive)
+        checked = f"Directives checked: {result.directives:,} ({result.manual:,} manual)."
+        print(checked, f"Differing: {len(result.differing):,}." if result.differing else "All agree.")
+    if result.differing:
+        raise typer.Exit(1)

@@ -1,0 +1,192 @@
+"""Copy every table out of a database and into another, of either kind.
+
+Tables are found by reflection, never from the models, since either side may be at an earlier revision.
+"""
+
+from base64 import b64decode, b64encode
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import IO, Any
+
+from sqlalchemy import (
+    JSON,
+    Column,
+    Connection,
+    DateTime,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    cast,
+    create_engine,
+    event,
+    exc,
+    func,
+    inspect,
+    select,
+)
+from sqlalchemy.types import NullType
+
+from gpssteer import __version__
+from gpssteer.errors import Conflict, InvalidInput, NotFound
+from gpssteer.store import backup_file, schema
+from gpssteer.store.database import Database
+from gpssteer.store.revisions import known_revisions
+from gpssteer.store.tables import Instant
+from gpssteer.timekeeping.instants import stamp
+
+_BATCH_ROWS = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class Contents:
+    revision: str
+    made_at: str
+    rows: dict[str, int]  # of each table
+
+
+def _table_names(revision: str) -> list[str]:
+    """Ours alone: an administrator may have put others beside them."""
+    engine = create_engine("sqlite://")
+    with engine.begin() as scratch:
+        schema.upgrade_within(scratch, revision)
+        names = inspect(scratch).get_table_names()
+    engine.dispose()
+    return [name for name in names if name != "alembic_version"]
+
+
+def _portable_type(_inspector: object, _table: object, column: Any) -> None:
+    if isinstance(column["type"], DateTime):
+        column["type"] = Instant()
+    elif isinstance(column["type"], JSON):
+        column["type"] = NullType()  # passed as its text, so that `null` stays apart from NULL
+
+
+def _tables(db: Connection, revision: str) -> list[Table]:
+    """Each after those that it refers to."""
+    metadata, names = MetaData(), _table_names(revision)
+    if missing := sorted(set(names) - set(inspect(db).get_table_names())):
+        raise Conflict(f"the database has lost its table {missing[0]}; restore a backup into a new database")
+    event.listen(metadata, "column_reflect", _portable_type)
+    metadata.reflect(db, only=names)
+    return metadata.sorted_tables
+
+
+def _encoded(value: Any) -> Any:
+    if isinstance(value, datetime):
+        return stamp(value)
+    return b64encode(value).decode() if isinstance(value, bytes) else value
+
+
+def _decoder(column: Column[Any]) -> Callable[[str], Any] | None:
+    if isinstance(column.type, Instant):
+        return datetime.fromisoformat
+    return b64decode if isinstance(column.type, LargeBinary) else None
+
+
+def _records(db: Connection, tables: Sequence[Table], counts: dict[str, int]) -> Iterator[Any]:
+    for table in tables:
+        yield {"table": table.name, "columns": table.columns.keys()}
+        columns = [cast(it, Text) if isinstance(it.type, NullType) else it for it in table.columns]
+        query = select(*columns).order_by(*table.primary_key).execution_options(yield_per=_BATCH_ROWS)
+        counts[table.name] = 0
+        with db.execute(query) as rows:
+            for row in rows:
+                counts[table.name] += 1
+                yield [_encoded(value) for value in row]
+
+
+def write_backup(database: Database, file: IO[bytes], now: datetime) -> Contents:
+    """The database at one instant, at its own revision. Writers are not held up."""
+    nothing = NotFound(f"{database.name} holds nothing to back up; check GPSSTEER_DATABASE_URL")
+    if database.file and not database.file.exists():
+        raise nothing
+    with database.snapshot(any_revision=True) as db:
+        revision = schema.revision_of(db)
+        if revision is None:
+            raise nothing
+        contents = Contents(revision, stamp(now.replace(microsecond=0)), {})
+        header = {"revision": revision, "software_version": __version__, "made_at": contents.made_at}
+        backup_file.write(file, header, _records(db, _tables(db, revision), contents.rows))
+    return contents
+
+
+def _make_way(db: Connection, name: str) -> None:
+    """A database that was migrated and never written to counts as empty."""
+    revision = schema.lock_for_migration(db)
+    if revision is None:
+        return
+    if db.exec_driver_sql("SELECT seq FROM service_state").scalar():
+        raise Conflict(
+            f"{name} is not empty, and is never overwritten; name a new database in GPSSTEER_DATABASE_URL"
+        )
+    for table in reversed(_tables(db, revision)):
+        table.drop(db)
+    db.exec_driver_sql("DROP TABLE alembic_version")
+
+
+def _batches(records: Iterator[Any], tables: dict[str, Table]) -> Iterator[tuple[str, list[dict[str, Any]]]]:
+    """Rows to insert, with their table's name. Every table gives at least one batch, perhaps empty."""
+    name, decoders = "", {}
+    batch: list[dict[str, Any]] = []
+    for record in records:
+        if name and (isinstance(record, dict) or len(batch) == _BATCH_ROWS):
+            yield name, batch
+            batch = []
+        if isinstance(record, dict):
+            name = record["table"]
+            decoders = {column: _decoder(tables[name].columns[column]) for column in record["columns"]}
+            continue
+        cells = zip(decoders.items(), record, strict=True)
+        batch.append({key: decode(it) if decode and it is not None else it for (key, decode), it in cells})
+    yield name, batch
+
+
+def _load(db: Connection, records: Iterator[Any], ordered: Sequence[Table]) -> dict[str, int]:
+    tables, counts = {table.name: table for table in ordered}, dict[str, int]()
+    for table in reversed(ordered):
+        db.execute(table.delete())  # the rows that migrations begin with
+    try:
+        for name, batch in _batches(records, tables):
+            counts[name] = counts.get(name, 0) + len(batch)
+            if batch:
+                db.execute(tables[name].insert(), batch)
+    except (exc.IntegrityError, exc.DataError) as error:
+        cause = str(error.orig).splitlines()[0]
+        raise InvalidInput(
+            f"this database cannot hold a row of {name} ({cause}); restore into the kind that was backed up"
+        ) from None
+    except (KeyError, TypeError, ValueError):
+        raise backup_file.damaged("its rows do not fit the tables of its revision") from None
+    if missing := sorted(tables.keys() - counts.keys()):
+        raise backup_file.damaged(f"it has no table {missing[0]}")
+    return counts
+
+
+def reset_sequences(db: Connection, tables: Sequence[Table]) -> None:
+    """PostgreSQL numbers new rows from a counter, which rows that came with their ids did not move."""
+    if db.dialect.name == "postgresql":
+        for table in tables:
+            if (column := table.autoincrement_column) is not None:
+                sequence = func.pg_get_serial_sequence(table.name, column.name)
+                db.execute(select(func.setval(sequence, func.coalesce(func.max(column), 0) + 1, False)))
+
+
+def restore_backup(database: Database, file: IO[bytes]) -> Contents:
+    """All or nothing: the tables as the backup's release had them, its rows, then the migrations since."""
+    header = backup_file.check(file)
+    revision = header.get("revision")
+    if revision not in known_revisions():
+        raise Conflict(
+            f"the backup is of gpssteer {header.get('software_version')}, whose schema is newer than "
+            f"gpssteer {__version__} knows; upgrade gpssteer"
+        )
+    with database.transaction(any_revision=True) as db:
+        _make_way(db, database.name)
+        schema.upgrade_within(db, revision)
+        tables = _tables(db, revision)
+        counts = _load(db, backup_file.records(file), tables)
+        reset_sequences(db, tables)
+        schema.upgrade_within(db)
+    return Contents(revision, str(header.get("made_at")), counts)
