@@ -39,7 +39,7 @@ def labels_around(midnight, n_before, step, span_s):
     """{GPS second: true UTC label} around a leap, by counting seconds off on the calendar."""
     midnight = midnight.replace(tzinfo=None)
     before = [(midnight - timedelta(seconds=s)).isoformat() for s in range(span_s, 0, -1)]
-    before = [*before, before[-1][:-2] + "60"] if step > 0 else before[:-1]
+    before = {1: [*before, before[-1][:-2] + "60"], 0: before, -1: before[:-1]}[step]
     after = [(midnight + timedelta(seconds=s)).isoformat() for s in range(span_s)]
     first = int((midnight - ORIGIN).total_seconds()) - span_s + n_before
     return {gps_s: f"{label}Z" for gps_s, label in enumerate(before + after, first)}

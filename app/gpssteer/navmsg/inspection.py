@@ -40,6 +40,13 @@ def inspect_cnav(digits: str, at: datetime, leaps: LeapTable) -> Inspection:
     return _inspect(cnav.decode(cnav.from_hex(digits)), None, at, leaps)
 
 
+def inspect_text(text: str, at: datetime, leaps: LeapTable) -> Inspection:
+    """Either kind of frame, told by its first bits: only CNAV has its preamble on a hex digit's edge."""
+    digits = "".join(text.split()).upper().removeprefix("0X")
+    is_cnav = digits.startswith("8B") and len(text.replace(",", " ").split()) != lnav.WORDS
+    return (inspect_cnav if is_cnav else inspect_lnav)(text, at, leaps)
+
+
 def _inspect(fields: Fields, lnav_convention: str | None, at: datetime, leaps: LeapTable) -> Inspection:
     layout, scales = (lnav.LAYOUT, LNAV) if lnav_convention else (cnav.LAYOUT, CNAV)
     raw, gps_s = integer_fields(fields), gps_seconds(at, leaps)

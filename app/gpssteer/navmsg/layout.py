@@ -107,7 +107,7 @@ class Layout:
         if name not in self.fields:
             raise InvalidInput(
                 f"{self.title} has no field {name[:40]!r}; its fields are {', '.join(self.fields)}",
-                field=name[:40],
+                field="fields",
             )
         return self.fields[name]
 

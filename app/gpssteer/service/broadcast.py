@@ -1,32 +1,166 @@
-"""The UTC parameters in force."""
+"""The UTC parameters that were issued, their frames, and their alarms."""
 
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 
 from gpssteer.errors import Conflict, NotFound
-from gpssteer.navmsg.utc import UtcParameters
+from gpssteer.navmsg import cnav, lnav
+from gpssteer.navmsg.release import ReleaseRefused, release_cnav
+from gpssteer.navmsg.rinex import header_lines
+from gpssteer.navmsg.utc import MAX_SIGMA_NS, TARGET_NS, Line, UtcParameters
+from gpssteer.service import leaps, scores
 from gpssteer.service.core import Tx
 from gpssteer.store import broadcast as stored
+from gpssteer.store.paging import AnyRow, Span
+from gpssteer.timekeeping.instants import DAY
+from gpssteer.timekeeping.leaps import LeapTable
 from gpssteer.wire.alarms import Alarm
-from gpssteer.wire.broadcast import BroadcastStatus, UtcValues
+from gpssteer.wire.broadcast import BroadcastStatus, IssuedSet, Prediction, UploadOut, UtcValues
+from gpssteer.wire.frames import CnavFrame, LnavFrame
 
 
 def utc_values(parameters: UtcParameters) -> UtcValues:
     return UtcValues(**asdict(parameters), raw=parameters.raw)
 
 
-def current(tx: Tx) -> UtcValues:
+def _found(tx: Tx, upload_id: int | None) -> AnyRow:
+    """A set by its id, or else the one to upload now."""
+    if upload_id is not None:
+        row = stored.upload(tx.db, upload_id)
+        if row is None:
+            raise NotFound(f"there is no set {upload_id}; GET /v1/nav/uploads lists them")
+        return row
     if tx.state.upload_fault:
-        raise Conflict(tx.state.upload_fault)
+        raise Conflict(f"no UTC parameters can be released: {tx.state.upload_fault}")
     row = stored.newest_upload(tx.db)
     if row is None:
         raise NotFound("there are no UTC parameters yet; post a report first")
-    return utc_values(UtcParameters(**row.parameters))
+    return row
+
+
+def _issued(tx: Tx, row: AnyRow) -> IssuedSet:
+    return IssuedSet(
+        **row.parameters,
+        raw=UtcParameters(**row.parameters).raw,
+        id=row.id,
+        issued_at=row.issued_at,
+        exercise=tx.exercise,
+        estimate=Prediction(
+            offset_ns=row.offset_ns, rate_ns_per_day=row.rate_ns_per_day, sigma_ns=row.sigma_ns
+        ),
+        line=Prediction(
+            offset_ns=row.line_offset_ns, rate_ns_per_day=row.line_rate_ns_per_day, sigma_ns=row.line_sigma_ns
+        ),
+    )
+
+
+def current(tx: Tx, upload_id: int | None = None) -> IssuedSet:
+    return _issued(tx, _found(tx, upload_id))
+
+
+def listing(tx: Tx, span: Span) -> tuple[list[UploadOut], str | None]:
+    rows, cursor = stored.upload_page(tx.db, span, tx.policy.source)
+    reports = stored.measurements(tx.db, {row.report_id for row in rows if row.report_id is not None})
+    items = []
+    for row in rows:
+        report, score = reports.get(row.report_id), None
+        if report and report.epoch <= row.issued_at + DAY:
+            score = scores.score(row.id, UtcParameters(**row.parameters), report)
+        items.append(UploadOut(**dict(_issued(tx, row)), score=score))
+    return items, cursor
+
+
+def lnav_frame(tx: Tx, upload_id: int | None, inputs: Mapping[str, object]) -> LnavFrame:
+    raw = UtcParameters(**_found(tx, upload_id).parameters).raw
+    return LnavFrame(lnav=lnav.to_hex(lnav.encode({**inputs, **raw})))
+
+
+def _cnav_fields(row: AnyRow, table: LeapTable) -> dict[str, int]:
+    line = Line(row.issued_at, row.line_offset_ns, row.line_rate_ns_per_day, row.line_sigma_ns)
+    return release_cnav(line, UtcParameters(**row.parameters), table)
+
+
+def cnav_frame(tx: Tx, upload_id: int | None, inputs: Mapping[str, object]) -> CnavFrame:
+    row = _found(tx, upload_id)
+    try:
+        raw = _cnav_fields(row, stored.leap_table(tx.db, row.leap_table_id))
+    except ReleaseRefused as refusal:
+        raise Conflict(str(refusal), field=refusal.field) from None
+    return CnavFrame(cnav=cnav.to_hex(cnav.encode({**inputs, **raw})))
+
+
+def rinex_lines(tx: Tx, upload_id: int | None, version: int) -> str:
+    row = _found(tx, upload_id)
+    return header_lines(
+        UtcParameters(**row.parameters), version, tx.now if upload_id is None else row.issued_at
+    )
 
 
 def summary(tx: Tx) -> BroadcastStatus | None:
     row = stored.newest_upload(tx.db)
-    return BroadcastStatus(meets_100_ns=row.parameters["meets_100_ns"]) if row else None
+    if row is None:
+        return None
+    recent = scores.recent(tx)
+    errors_ns = [score.error_ns for score in recent]
+    return BroadcastStatus(
+        upload_id=row.id,
+        issued_at=row.issued_at,
+        sigma_ns=row.parameters["sigma_ns"],
+        meets_100_ns=row.parameters["meets_100_ns"] and not tx.state.upload_fault,
+        leap_verified=row.parameters["leap_verified"],
+        target_ns=TARGET_NS,
+        scored=len(recent),
+        within_100_ns=sum(abs(error) <= TARGET_NS for error in errors_ns),
+        scored_from=recent[0].epoch if recent else None,
+        rms_error_ns=math.hypot(*errors_ns) / math.sqrt(len(recent)) if recent else None,
+        peak_error_ns=max(map(abs, errors_ns), default=None),
+        last_error_ns=errors_ns[-1] if recent else None,
+    )
 
 
 def alarms(tx: Tx) -> list[Alarm]:
-    return []
+    return [*_alarms_of_the_set(tx), *_alarms_of_the_scores(tx), *leaps.alarms(tx)]
+
+
+def _alarms_of_the_set(tx: Tx) -> Iterator[Alarm]:
+    if tx.state.upload_fault:
+        yield Alarm(
+            code="broadcast_refused",
+            severity="critical",
+            message=f"No UTC parameters can be released: {tx.state.upload_fault}.",
+            cure="Leave the last upload on the satellites, and reject any wrong report.",
+        )
+        return
+    row = stored.newest_upload(tx.db)
+    if row is None:
+        return
+    if not row.parameters["meets_100_ns"]:
+        yield Alarm(
+            code="broadcast_uncertain",
+            severity="warning",
+            message=f"The UTC parameters may miss 100 ns: their 1σ is {row.line_sigma_ns:.0f} ns, "
+            f"over {MAX_SIGMA_NS:.0f} ns.",
+            cure="Get fresh reports. Go on uploading: these are still the best values.",
+        )
+    try:
+        _cnav_fields(row, tx.leaps)
+    except ReleaseRefused as refusal:
+        yield Alarm(
+            code="cnav_unavailable",
+            severity="warning",
+            message=f"There is no CNAV message: {refusal}.",
+            cure="Upload LNAV alone. CNAV returns once the offset and its rate fit its fields.",
+        )
+
+
+def _alarms_of_the_scores(tx: Tx) -> Iterator[Alarm]:
+    for last in scores.recent(tx)[-1:]:
+        if abs(last.error_ns) > TARGET_NS:
+            yield Alarm(
+                code="broadcast_missed",
+                severity="warning",
+                message=f"The UTC parameters in force on {last.epoch:%Y-%m-%d} were {last.error_ns:+.0f} ns "
+                f"from report {last.report_id}, past the target of 100 ns.",
+                cure="Upload the newest set, and check that every steer was acknowledged as it was entered.",
+            )

@@ -1,34 +1,155 @@
 """Changes to the leap table. It is stored, so that every replica uses the same one."""
 
 import logging
+from collections.abc import Iterator
+from datetime import datetime, timedelta
 
-from gpssteer.errors import GpssteerError
+from gpssteer.errors import GpssteerError, InvalidInput
+from gpssteer.formats.leap_lists import LeapList
 from gpssteer.service.core import Tx
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation import refold_all
 from gpssteer.store import broadcast
-from gpssteer.timekeeping.leaps import LeapTable, merged, packaged_table
+from gpssteer.store.paging import Span
+from gpssteer.timekeeping.leaps import (
+    TAI_MINUS_GPS_S,
+    Leap,
+    LeapTable,
+    first_dispute,
+    merged,
+    packaged_table,
+    with_leap,
+    without_leap,
+)
+from gpssteer.wire.alarms import Alarm
+from gpssteer.wire.imports import ImportOut
+from gpssteer.wire.leaps import LeapIn, LeapOut, LeapTableOut
+
+_EXPIRY_NOTICE = timedelta(days=30)
 
 
-def replace_table(tx: Tx, table: LeapTable, origin: str) -> bool:
+def replace_table(tx: Tx, table: LeapTable, origin: str, reason: str | None = None) -> bool:
     """Put a table in force, unless it is so already."""
     if table == tx.leaps:
         return False
-    changed = set(table.leaps) ^ set(tx.leaps.leaps)
+    added, removed = set(table.leaps) - set(tx.leaps.leaps), set(tx.leaps.leaps) - set(table.leaps)
     broadcast.add_leap_table(tx.db, tx.seq, tx.now, origin, table)
     tx.leaps = table
-    tx.audit("leap_table.change", origin=origin, expires=table.expires, leaps=sorted(map(str, changed)))
-    if any(leap.effective <= tx.now for leap in changed):
+    changes = {"added": sorted(map(str, added)), "removed": sorted(map(str, removed))}
+    tx.audit("leap_table.change", origin=origin, expires=table.expires, reason=reason, leaps=changes)
+    if any(leap.effective <= tx.now for leap in added | removed):
         refold_all(tx)
     run_cycle(tx)
     return True
 
 
 def adopt_packaged_table(tx: Tx) -> None:
-    """Take what an upgrade of tzdata brings. A table that knows more is left alone."""
+    """Take a later edition of tzdata. The same edition again would bring back a withdrawn leap."""
+    packaged = packaged_table()
+    if tx.leaps.expires and not packaged.vouches_for(tx.leaps.expires):
+        return
     try:
-        table = merged(tx.leaps, packaged_table(), tx.now)
+        table = merged(tx.leaps, packaged, tx.now)
     except GpssteerError as refusal:
-        logging.getLogger(__name__).info("tzdata's leap table was not taken: %s", refusal)
+        logging.getLogger(__name__).warning("tzdata's leap table was not taken: %s", refusal)
     else:
         replace_table(tx, table, "tzdata")
+
+
+def import_leap_list(tx: Tx, leap_list: LeapList) -> ImportOut:
+    """Each leap counts as added or unchanged, and a later expiry as one revision."""
+    before, listed = tx.leaps, leap_list.table.leaps
+    table = merged(before, leap_list.table, tx.now)
+    replace_table(tx, table, leap_list.format)
+    new = table.leaps[len(before.leaps) :]
+    notes = [f"a new leap second: {leap}" for leap in new]
+    if later_expiry := table.expires != before.expires:
+        notes.append(f"the leap table now expires on {table.expires:%Y-%m-%d}")
+    if not table.vouches_for(tx.now):
+        notes.append("the leap table is still out of date; import the newest leap-seconds.list")
+    return ImportOut(
+        format=leap_list.format,
+        added=len(new),
+        revised=int(later_expiry),
+        unchanged=len(listed) - len(new),
+        warnings=[*leap_list.warnings, *notes],
+        quantity="TAI − UTC",
+        unit="s",
+        first_epoch=listed[0].effective,
+        last_epoch=listed[-1].effective,
+    )
+
+
+def announce(tx: Tx, body: LeapIn) -> tuple[LeapOut, bool]:
+    """The leap, and whether it is new."""
+    leap = Leap(body.effective, body.tai_minus_utc)
+    changed = replace_table(tx, with_leap(tx.leaps, leap, tx.now), "announcement", body.reason)
+    return _entries(tx)[tx.leaps.leaps.index(leap)], changed
+
+
+def withdraw(tx: Tx, effective: datetime, reason: str | None) -> LeapTableOut:
+    replace_table(tx, without_leap(tx.leaps, effective, tx.now), "withdrawal", reason)
+    return listing(tx, Span())[0]
+
+
+def reset(tx: Tx, reason: str) -> LeapTableOut:
+    """The way out of a wrong leap that has passed, which every true list would contradict."""
+    replace_table(tx, packaged_table(), "tzdata", reason)
+    return listing(tx, Span())[0]
+
+
+def _entries(tx: Tx) -> list[LeapOut]:
+    leaps = tx.leaps.leaps
+    return [
+        LeapOut(
+            effective=leap.effective,
+            tai_minus_utc=leap.tai_minus_utc,
+            gps_minus_utc_s=leap.tai_minus_utc - TAI_MINUS_GPS_S,
+            step_s=leap.tai_minus_utc - before.tai_minus_utc,
+            pending=leap.effective > tx.now,
+        )
+        for before, leap in zip((leaps[0], *leaps), leaps, strict=False)
+    ]
+
+
+def listing(tx: Tx, span: Span) -> tuple[LeapTableOut, str | None]:
+    """The table, and the cursor of the next page: the year and month of this page's last leap."""
+    if span.after is not None and not (len(span.after) == 6 and span.after.isdecimal()):
+        raise InvalidInput("`after` is not a cursor; follow the `next` link of a page", field="after")
+    entries, row = _entries(tx), broadcast.newest_leap_table_row(tx.db)
+    wanted = [
+        entry
+        for entry in entries
+        if (span.start or entry.effective) <= entry.effective <= (span.end or entry.effective)
+        and f"{entry.effective:%Y%m}" > (span.after or "")
+    ]
+    table = LeapTableOut(
+        items=wanted[: span.limit],
+        gps_minus_utc_s=tx.leaps.gps_minus_utc_s(tx.now),
+        next_leap=next((entry for entry in entries if entry.pending), None),
+        expires=tx.leaps.expires,
+        verified=tx.leaps.vouches_for(tx.now),
+        origin=row.origin,
+        changed_at=row.changed_at,
+    )
+    return table, f"{table.items[-1].effective:%Y%m}" if len(wanted) > span.limit else None
+
+
+def alarms(tx: Tx) -> Iterator[Alarm]:
+    cure = "Import the newest leap-seconds.list from the IERS, or upgrade tzdata and restart."
+    when = f" on {tx.leaps.expires:%Y-%m-%d}" if tx.leaps.expires else ""
+    if not tx.leaps.vouches_for(tx.now):
+        message = f"The leap table expired{when}: the leap fields that go out are unverified."
+        yield Alarm(code="leap_table_expired", severity="critical", message=message, cure=cure)
+    elif not tx.leaps.vouches_for(tx.now + _EXPIRY_NOTICE):
+        message = f"The leap table expires{when}."
+        yield Alarm(code="leap_table_expiring", severity="warning", message=message, cure=cure)
+    # An exercise is where leaps are invented.
+    if not tx.exercise and (leap := first_dispute(tx.leaps, packaged_table())):
+        ours, theirs = ("has", "rules out") if leap in tx.leaps.leaps else ("lacks", "has")
+        yield Alarm(
+            code="leap_table_disputed",
+            severity="critical",
+            message=f"The leap table {ours} {leap}, which the installed tzdata {theirs}.",
+            cure="Check IERS Bulletin C. Withdraw or announce that leap, or POST /v1/leap-seconds/reset.",
+        )

@@ -1,20 +1,48 @@
 """Queries on issued UTC parameters and on the leap table."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import datetime
 from functools import lru_cache
 
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, bindparam, func, insert, select
 
 from gpssteer.cycle import Upload
-from gpssteer.store.paging import AnyRow
+from gpssteer.navmsg.utc import UtcParameters
+from gpssteer.store.paging import AnyRow, Span, page_of
 from gpssteer.store.tables.broadcast import leap_tables, uploads
+from gpssteer.store.tables.reports import reports
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.timekeeping.leaps import Leap, LeapTable
 
 _NEWEST_LEAP_TABLE = select(leap_tables).order_by(leap_tables.c.id.desc()).limit(1)
+_LEAP_TABLE = select(leap_tables).where(leap_tables.c.id == bindparam("id"))
 _NEWEST_UPLOAD = select(uploads).order_by(uploads.c.id.desc()).limit(1)
+_UPLOAD = select(uploads).where(uploads.c.id == bindparam("id"))
+
+_ACCEPTED = (reports.c.source == bindparam("source"), reports.c.newest, reports.c.status == "accepted")
+_MEASURED = (reports.c.id.label("report_id"), reports.c.epoch, reports.c.a0_ns)
+# Strictly before the epoch: a set issued at it may have been fitted to that very report.
+_IN_FORCE = (
+    select(uploads.c.id)
+    .where(uploads.c.issued_at < reports.c.epoch)
+    .order_by(uploads.c.issued_at.desc(), uploads.c.id.desc())
+    .limit(1)
+    .correlate(reports)
+    .scalar_subquery()
+)
+_FIRST_ISSUE = select(func.min(uploads.c.issued_at)).scalar_subquery()
+_SCORABLE = select(*_MEASURED, _IN_FORCE.label("upload_id")).where(*_ACCEPTED, reports.c.epoch > _FIRST_ISSUE)
+_NEWEST_SCORABLE = _SCORABLE.order_by(reports.c.epoch.desc()).limit(bindparam("count"))
+_NEXT_REPORT_ID = (
+    select(reports.c.id)
+    .where(*_ACCEPTED, reports.c.epoch > uploads.c.issued_at)
+    .order_by(reports.c.epoch)
+    .limit(1)
+    .correlate(uploads)
+    .scalar_subquery()
+)
 
 
 @lru_cache(maxsize=8)
@@ -28,6 +56,15 @@ def newest_leap_table(db: Connection) -> LeapTable | None:
     return leap_table_from(row.leaps, row.expires) if row else None
 
 
+def newest_leap_table_row(db: Connection) -> AnyRow:
+    return db.execute(_NEWEST_LEAP_TABLE).one()
+
+
+def leap_table(db: Connection, table_id: int) -> LeapTable:
+    row = db.execute(_LEAP_TABLE, {"id": table_id}).one()
+    return leap_table_from(row.leaps, row.expires)
+
+
 def add_leap_table(db: Connection, seq: int, now: datetime, origin: str, table: LeapTable) -> None:
     leaps = json.dumps([[stamp(leap.effective), leap.tai_minus_utc] for leap in table.leaps])
     row = {"seq": seq, "changed_at": now, "origin": origin, "leaps": leaps, "expires": table.expires}
@@ -36,6 +73,34 @@ def add_leap_table(db: Connection, seq: int, now: datetime, origin: str, table: 
 
 def newest_upload(db: Connection) -> AnyRow | None:
     return db.execute(_NEWEST_UPLOAD).first()
+
+
+def upload(db: Connection, upload_id: int) -> AnyRow | None:
+    return db.execute(_UPLOAD, {"id": upload_id}).first()
+
+
+def upload_page(db: Connection, span: Span, source: str) -> tuple[Sequence[AnyRow], str | None]:
+    """Each with `report_id`: the source's first accepted report of a later epoch, if there is one."""
+    query = select(uploads, _NEXT_REPORT_ID.label("report_id")).params(source=source)
+    return page_of(db, query, uploads.c.issued_at, uploads.c.id, span)
+
+
+def measurements(db: Connection, report_ids: set[int]) -> dict[int, AnyRow]:
+    return {row.report_id: row for row in db.execute(select(*_MEASURED).where(reports.c.id.in_(report_ids)))}
+
+
+def parameters_of(db: Connection, upload_ids: set[int]) -> dict[int, UtcParameters]:
+    query = select(uploads.c.id, uploads.c.parameters).where(uploads.c.id.in_(upload_ids))
+    return {row.id: UtcParameters(**row.parameters) for row in db.execute(query)}
+
+
+def newest_scorable(db: Connection, source: str, count: int) -> Sequence[AnyRow]:
+    """The last accepted reports, oldest first, each with `upload_id`: the set in force at its epoch."""
+    return db.execute(_NEWEST_SCORABLE, {"source": source, "count": count}).all()[::-1]
+
+
+def scorable_page(db: Connection, span: Span, source: str) -> tuple[Sequence[AnyRow], str | None]:
+    return page_of(db, _SCORABLE.params(source=source), reports.c.epoch, _MEASURED[0], span)
 
 
 def add_upload(db: Connection, seq: int, upload: Upload) -> None:

@@ -154,6 +154,16 @@ def _check_may_lack(offered: LeapTable, lacking: Leap, now: datetime | None) -> 
         )
 
 
+def first_dispute(table: LeapTable, published: LeapTable) -> Leap | None:
+    """The first leap that only one of them has, within the time that the published list covers."""
+    if table.leaps == published.leaps:
+        return None
+    disputed = (
+        leap for leap in set(table.leaps) ^ set(published.leaps) if published.vouches_for(leap.effective)
+    )
+    return min(disputed, key=lambda leap: (leap.effective, leap.tai_minus_utc), default=None)
+
+
 def with_leap(table: LeapTable, leap: Leap, now: datetime) -> LeapTable:
     """The table with one leap announced; an equal table if it has that leap already."""
     if leap in table.leaps:

@@ -1,5 +1,7 @@
 """The UTC parameters of the navigation message."""
 
+from datetime import datetime
+
 from pydantic import Field
 
 from gpssteer.wire.base import Reply
@@ -9,18 +11,62 @@ class UtcValues(Reply):
     """GPS − UTC = delta_t_ls + a0_s + a1_s_per_s·(t − tot_s + 604800·(WN − wnt)), as LNAV quantises it."""
 
     a0_s: float = Field(description="The offset at tot, not now, in s. Positive: GPS is ahead.")
-    a1_s_per_s: float
+    a1_s_per_s: float = Field(description="The offset's rate, in s/s.")
     tot_s: int = Field(description="The reference time, in seconds of GPS week wnt.")
     wnt: int = Field(description="The reference week, modulo 256.")
     delta_t_ls: int = Field(description="GPS − UTC in whole seconds, before the leap named.")
     wnlsf: int = Field(description="The week of the coming leap, or else of the last, modulo 256.")
     dn: int = Field(description="The leap ends this UTC day of that week; Sunday is 1.")
     delta_t_lsf: int = Field(description="GPS − UTC in whole seconds, after the leap named.")
+    sigma_ns: float = Field(description="1σ of the prediction, 24 hours after issue.")
+    meets_100_ns: bool = Field(description="Whether twice sigma_ns is within 100 ns.")
+    leap_verified: bool = Field(description="False once the leap table has expired.")
+    raw: dict[str, int] = Field(description="LNAV's integers: A0, A1, tot, WNt, dtLS, WNLSF, DN and dtLSF.")
+
+
+class Prediction(Reply):
+    offset_ns: float = Field(description="GPS − UTC − leap seconds at the time of issue.")
+    rate_ns_per_day: float
     sigma_ns: float
-    meets_100_ns: bool
-    leap_verified: bool
-    raw: dict[str, int]
+
+
+class IssuedSet(UtcValues):
+    id: int
+    issued_at: datetime
+    exercise: bool
+    wnt_full: int = Field(description="wnt, counted from 1980-01-06.")
+    wnlsf_full: int = Field(description="wnlsf, counted from 1980-01-06.")
+    estimate: Prediction = Field(description="The estimate behind the set.")
+    line: Prediction = Field(description="The line fitted to the next 24 hours, before rounding.")
+
+
+class ScoreOut(Reply):
+    """A set against a report of a later epoch."""
+
+    epoch: datetime
+    report_id: int
+    upload_id: int
+    broadcast_ns: float = Field(description="The offset that a receiver got from the set at that epoch.")
+    measured_ns: float = Field(description="The offset that the report gives.")
+    error_ns: float = Field(description="Broadcast − measured.")
+
+
+class UploadOut(IssuedSet):
+    score: ScoreOut | None = Field(description="Against the first accepted report of the 24 h after issue.")
 
 
 class BroadcastStatus(Reply):
+    """The newest set, and how the sets in force did against the last 90 accepted reports."""
+
+    upload_id: int
+    issued_at: datetime
+    sigma_ns: float
     meets_100_ns: bool
+    leap_verified: bool
+    target_ns: float = Field(examples=[100])
+    scored: int = Field(description="How many of those reports had a set in force. If 0, errors are null.")
+    within_100_ns: int = Field(description="How many of those scored were within the target.")
+    scored_from: datetime | None
+    rms_error_ns: float | None
+    peak_error_ns: float | None = Field(description="The size of the largest error.")
+    last_error_ns: float | None = Field(description="Broadcast − measured, at the newest report.")

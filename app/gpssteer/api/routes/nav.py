@@ -1,13 +1,100 @@
+from typing import Annotated, Literal
+
+from fastapi import Query
+from fastapi.responses import PlainTextResponse
+
 from gpssteer.api.access import Anyone, TheService
+from gpssteer.api.parameters import Paged, QueryTime, RowId
 from gpssteer.api.requests import new_router
-from gpssteer.service import broadcast
-from gpssteer.wire.broadcast import UtcValues
+from gpssteer.errors import InvalidInput
+from gpssteer.service import broadcast, frames, scores
+from gpssteer.wire.base import Page
+from gpssteer.wire.broadcast import IssuedSet, ScoreOut, UploadOut
+from gpssteer.wire.frames import (
+    CnavFrame,
+    CnavQuery,
+    DecodedOut,
+    DecodeIn,
+    EncodeIn,
+    LnavFrame,
+    LnavQuery,
+    UploadId,
+)
 
 router = new_router("Navigation message")
 
 
 @router.get("/nav/utc")
-def get_utc_parameters(service: TheService, _: Anyone) -> UtcValues:
-    """The UTC parameters to upload."""
+def get_utc_parameters(service: TheService, _: Anyone) -> IssuedSet:
+    """The UTC parameters to upload. 404 before the first report; 409 if the release guard refuses them."""
     with service.reading() as tx:
         return broadcast.current(tx)
+
+
+@router.get("/nav/utc/lnav")
+def get_lnav_frame(service: TheService, _: Anyone, query: Annotated[LnavQuery, Query()]) -> LnavFrame:
+    """The UTC parameters in LNAV subframe 4, page 18, with parity."""
+    with service.reading() as tx:
+        return broadcast.lnav_frame(tx, query.upload_id, query.inputs())
+
+
+@router.get("/nav/utc/cnav")
+def get_cnav_frame(service: TheService, _: Anyone, query: Annotated[CnavQuery, Query()]) -> CnavFrame:
+    """The UTC parameters in CNAV message type 33, with its CRC. 409 if they do not fit its fields."""
+    with service.reading() as tx:
+        return broadcast.cnav_frame(tx, query.upload_id, query.inputs())
+
+
+@router.get("/nav/utc/rinex", response_class=PlainTextResponse)
+def get_rinex_lines(
+    service: TheService,
+    _: Anyone,
+    version: Annotated[Literal["3", "2"], Query(description="Of RINEX.")] = "3",
+    upload_id: UploadId = None,
+) -> str:
+    """The UTC parameters as lines of a RINEX navigation header."""
+    with service.reading() as tx:
+        return broadcast.rinex_lines(tx, upload_id, int(version))
+
+
+@router.get("/nav/uploads")
+def list_uploads(service: TheService, _: Anyone, paging: Paged) -> Page[UploadOut]:
+    """Every set that was issued, with the estimate behind it and its score."""
+    with service.reading() as tx:
+        return paging.page(*broadcast.listing(tx, paging.span))
+
+
+@router.get("/nav/uploads/{id}")
+def get_upload(service: TheService, _: Anyone, upload_id: RowId) -> IssuedSet:
+    """One set, with the estimate behind it."""
+    with service.reading() as tx:
+        return broadcast.current(tx, upload_id)
+
+
+@router.get("/nav/scores")
+def list_broadcast_scores(service: TheService, _: Anyone, paging: Paged) -> Page[ScoreOut]:
+    """Each accepted report of the steering source, against the set that was in force at its epoch."""
+    with service.reading() as tx:
+        return paging.page(*scores.listing(tx, paging.span))
+
+
+@router.post("/nav/encode")
+def encode_frame(_: Anyone, body: EncodeIn) -> LnavFrame | CnavFrame:
+    """Raw fields to a frame. A value that does not fit is refused. Nothing is stored."""
+    return frames.encode(body)
+
+
+@router.post("/nav/decode")
+def decode_frame(
+    service: TheService,
+    _: Anyone,
+    body: DecodeIn,
+    at: Annotated[QueryTime | None, Query(description="The same as `at` in the body.")] = None,
+) -> DecodedOut:
+    """A frame to its raw fields, with warnings. 422 if parity or the CRC fails. Nothing is stored."""
+    if at and body.at and at != body.at:
+        raise InvalidInput(
+            "`at` has one value in the query and another in the body; give it once", field="at"
+        )
+    with service.reading() as tx:
+        return frames.decode(body, at or body.at or tx.now, tx.leaps)

@@ -1,0 +1,78 @@
+import re
+from dataclasses import asdict
+from typing import Annotated
+
+from fastapi import Path, Query, Response
+
+from gpssteer.api.access import Anyone, Operator, TheService
+from gpssteer.api.parameters import Paged
+from gpssteer.api.requests import new_router
+from gpssteer.errors import InvalidInput
+from gpssteer.service import leaps
+from gpssteer.timekeeping.conversion import convert
+from gpssteer.timekeeping.instants import parse_utc
+from gpssteer.wire.base import Reason
+from gpssteer.wire.leaps import InstantOut, InstantQuery, LeapIn, LeapOut, LeapTableOut, ResetIn
+
+router = new_router("Leap seconds and time")
+
+# A zone's + that was not escaped arrives as a space.
+_ZONED = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*)(Z|[ +-]\d\d:?\d\d)", re.IGNORECASE)
+
+
+@router.get("/leap-seconds")
+def list_leap_seconds(service: TheService, _: Anyone, paging: Paged) -> LeapTableOut:
+    """The leap table, with its expiry and the next leap."""
+    with service.reading() as tx:
+        table, cursor = leaps.listing(tx, paging.span)
+    return table.model_copy(update={"next": paging.page(table.items, cursor).next})
+
+
+@router.post(
+    "/leap-seconds",
+    status_code=201,
+    responses={200: {"model": LeapOut, "description": "The table has this leap already."}},
+)
+def announce_leap_second(service: TheService, actor: Operator, body: LeapIn, response: Response) -> LeapOut:
+    """As operator. The UTC parameters announce it from 183 days before. Safe to send again."""
+    with service.writing(actor) as tx:
+        leap, new = leaps.announce(tx, body)
+    response.status_code = 201 if new else 200
+    return leap
+
+
+@router.post("/leap-seconds/reset")
+def reset_leap_table(service: TheService, actor: Operator, body: ResetIn) -> LeapTableOut:
+    """As operator: go back to the installed tzdata's table, dropping all that was announced or imported."""
+    with service.writing(actor) as tx:
+        return leaps.reset(tx, body.reason)
+
+
+@router.delete("/leap-seconds/{effective}")
+def withdraw_leap_second(
+    service: TheService,
+    actor: Operator,
+    effective: Annotated[
+        str, Path(description="The date on which it takes effect.", examples=["2030-01-01"])
+    ],
+    reason: Annotated[Reason | None, Query(description="For the audit trail.")] = None,
+) -> LeapTableOut:
+    """As operator: withdraw a leap that is still to come."""
+    moment = parse_utc(effective)
+    with service.writing(actor) as tx:
+        return leaps.withdraw(tx, moment, reason)
+
+
+@router.get("/time")
+def convert_time(service: TheService, _: Anyone, query: Annotated[InstantQuery, Query()]) -> InstantOut:
+    """One instant in UTC, GPS time, TAI and MJD, by the service's leap table. Default: now."""
+    if query.utc is not None and query.at is not None:
+        raise InvalidInput("utc and at each name a time; give only one", field="at")
+    utc = query.at if query.utc is None else query.utc
+    if utc is not None:
+        if not (zoned := _ZONED.fullmatch(utc)):
+            raise InvalidInput("give UTC in RFC 3339, with its zone, like 2016-12-31T23:59:60Z", field="utc")
+        utc = zoned[1] + zoned[2].replace(" ", "+")
+    with service.reading() as tx:
+        instant = convert(tx.leaps, tx.now, utc=utc, **query.model_dump(exclude={"utc", "at"}))
+    return InstantOut(**asdict(instant))

@@ -1,0 +1,51 @@
+"""Issued UTC parameters against what was later measured.
+
+Scores are worked out when they are read, so a revision or a review of a report is never missed.
+"""
+
+from collections.abc import Sequence
+from weakref import WeakKeyDictionary
+
+from sqlalchemy import Engine
+
+from gpssteer.navmsg.utc import UtcParameters
+from gpssteer.service.core import Tx
+from gpssteer.store import broadcast as stored
+from gpssteer.store.paging import AnyRow, Span
+from gpssteer.wire.broadcast import ScoreOut
+
+_RECENT_REPORTS = 90
+# For each database, the recent scores and the write that they follow: every poll of the status needs them.
+_recent: WeakKeyDictionary[Engine, tuple[int, list[ScoreOut]]] = WeakKeyDictionary()
+
+
+def score(upload_id: int, parameters: UtcParameters, report: AnyRow) -> ScoreOut:
+    broadcast_ns = parameters.offset_ns(report.epoch)
+    return ScoreOut(
+        epoch=report.epoch,
+        report_id=report.report_id,
+        upload_id=upload_id,
+        broadcast_ns=broadcast_ns,
+        measured_ns=report.a0_ns,
+        error_ns=broadcast_ns - report.a0_ns,
+    )
+
+
+def _scored(tx: Tx, reports: Sequence[AnyRow]) -> list[ScoreOut]:
+    sets = stored.parameters_of(tx.db, {report.upload_id for report in reports})
+    return [score(report.upload_id, sets[report.upload_id], report) for report in reports]
+
+
+def listing(tx: Tx, span: Span) -> tuple[list[ScoreOut], str | None]:
+    reports, cursor = stored.scorable_page(tx.db, span, tx.policy.source)
+    return _scored(tx, reports), cursor
+
+
+def recent(tx: Tx) -> list[ScoreOut]:
+    """The last 90 accepted reports, each against the set in force at its epoch."""
+    seq, scores = _recent.get(tx.db.engine, (None, []))
+    if seq != tx.seq or tx.state_changes:
+        scores = _scored(tx, stored.newest_scorable(tx.db, tx.policy.source, _RECENT_REPORTS))
+        if not tx.state_changes:  # a write may yet be rolled back
+            _recent[tx.db.engine] = tx.seq, scores
+    return scores

@@ -1,0 +1,108 @@
+"""Frames of the navigation message, and their fields."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from gpssteer.wire.base import Body, Reply, Time
+
+_WORDS = "22C1663E 216E0C6C 1E0200F7 000074AF 3DC001D8 00000000 00000000 002419BA 0392C1D9 3C55554C"
+_RAW = {"A0": 260, "A1": -261, "tot": 50, "WNt": 138, "dtLS": 17, "WNLSF": 137, "DN": 7, "dtLSF": 18}
+
+
+def _lower_case(value: object) -> object:
+    return value.lower() if isinstance(value, str) else value
+
+
+def _split_at_commas(values: object) -> object:
+    return ",".join(map(str, values)).split(",") if isinstance(values, list) else values
+
+
+UploadId = Annotated[
+    int | None, Field(ge=0, lt=2**63, description="An issued set. Default: the one to upload now.")
+]
+_Coefficients = Annotated[
+    list[int] | None,
+    BeforeValidator(_split_at_commas),
+    Field(description="Four raw ionosphere integers, as in 8,3,-1,-2. Default: zeros."),
+]
+
+
+class _FrameQuery(BaseModel):
+    """The fields of a frame that are not UTC parameters, as raw integers."""
+
+    # A misspelt one would leave its default in a frame that is then uploaded.
+    model_config = ConfigDict(extra="forbid")
+
+    upload_id: UploadId = None
+    alert: int | None = Field(default=None, description="Default: 0.")
+
+    def inputs(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"upload_id"}, exclude_none=True)
+
+
+class LnavQuery(_FrameQuery):
+    tlm_message: int | None = Field(default=None, description="Default: 0.")
+    tlm_bit23: int | None = Field(default=None, description="Default: 0.")
+    tlm_bit24: int | None = Field(default=None, description="Default: 0.")
+    tow_count: int | None = Field(default=None, description="Default: 89, the week's first page 18.")
+    anti_spoof: int | None = Field(default=None, description="Default: 1.")
+    alpha: _Coefficients = None
+    beta: _Coefficients = None
+    word10_reserved14: int | None = Field(default=None, description="Default: 0.")
+
+
+class CnavQuery(_FrameQuery):
+    prn: int | None = Field(default=None, description="Default: 1.")
+    tow_count: int | None = Field(default=None, description="Default: 0.")
+    clock_bits_39_127: str | None = Field(default=None, description="89 bits in hex. Default: 0.")
+    reserved51: str | None = Field(default=None, description="51 bits in hex. Default: 0.")
+
+
+class LnavFrame(Reply):
+    lnav: list[str] = Field(description="Subframe 4 page 18: ten 30-bit words in hex, as transmitted.")
+
+
+class CnavFrame(Reply):
+    cnav: str = Field(description="Message type 33: its 300 bits as 75 hex digits.")
+
+
+class EncodeIn(Body):
+    format: Annotated[Literal["lnav", "cnav"], BeforeValidator(_lower_case)]
+    fields: dict[str, Any] = Field(
+        description="Raw integers by name. Header, ionosphere and clock fields have defaults.",
+        examples=[_RAW],
+    )
+
+
+class DecodeIn(Body):
+    """Give one of `lnav` and `cnav`."""
+
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"lnav": [*_WORDS.split()], "at": "2006-07-06T18:06:04Z"}]}
+    )
+
+    lnav: list[str | int] | str | None = Field(
+        default=None, description="Ten words in hex, in any of the three ways in which receivers log them."
+    )
+    cnav: str | None = Field(default=None, description="75 hex digits.")
+    at: Time | None = Field(default=None, description="When the frame was received. Default: now.")
+
+    @model_validator(mode="after")
+    def _one_frame(self) -> Self:
+        if (self.lnav is None) == (self.cnav is None):
+            raise ValueError("give one frame: `lnav` as ten hex words, or `cnav` as 75 hex digits")
+        return self
+
+
+class DecodedOut(Reply):
+    format: Literal["lnav", "cnav"]
+    fields: dict[str, int | list[int] | str] = Field(description="Raw integers; the two widest are hex.")
+    warnings: list[str] = Field(description="What looks wrong, although parity or CRC holds.")
+    convention: str | None = Field(description="How the LNAV words were logged.", examples=["as_transmitted"])
+    at: datetime = Field(description="The time of reception, for which the values below hold.")
+    offset_ns: float = Field(description="GPS − UTC − leap seconds, as a receiver computes it.")
+    rate_ns_per_day: float
+    leap_seconds: int = Field(description="GPS − UTC in whole seconds, as a receiver computes it.")
+    tot_lead_hours: float = Field(description="How far ahead the reference time is; negative if it is past.")

@@ -1,0 +1,68 @@
+"""The leap table, and time on several scales."""
+
+from datetime import datetime
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from gpssteer.wire.base import Body, Page, Reason, Reply, Time
+
+
+class LeapIn(Body):
+    effective: Time = Field(
+        description="The first instant of the new value: midnight UTC on the first of a month.",
+        examples=["2030-01-01T00:00:00Z"],
+    )
+    tai_minus_utc: int = Field(ge=0, le=146, description="In s, from then on.", examples=[38])
+    reason: Reason | None = Field(default=None, description="For the audit trail.", examples=["Bulletin C"])
+
+
+class ResetIn(Body):
+    reason: Reason
+
+
+class LeapOut(Reply):
+    effective: datetime = Field(description="The first instant of the new value.")
+    tai_minus_utc: int = Field(description="In s.")
+    gps_minus_utc_s: int
+    step_s: int = Field(description="+1 if a second is added, −1 if dropped; 0 on the first entry, of 1972.")
+    pending: bool = Field(description="Whether it is still to come.")
+
+
+class LeapTableOut(Page[LeapOut]):
+    gps_minus_utc_s: int = Field(description="Now.")
+    next_leap: LeapOut | None
+    expires: datetime | None = Field(description="From then on, there may be a leap that the table lacks.")
+    verified: bool = Field(description="False once the table has expired.")
+    origin: str = Field(description="What last changed the table.", examples=["tzdata"])
+    changed_at: datetime
+
+
+class InstantQuery(BaseModel):
+    """A time on one scale; with none, now."""
+
+    # A misspelt name must not be answered with the present time.
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    utc: str | None = Field(default=None, description="RFC 3339, with a zone; the second may be 60.")
+    at: str | None = Field(default=None, description="The same as `utc`.")
+    mjd: float | None = Field(default=None, description="Of UTC.")
+    gps: str | None = Field(default=None, description="GPS time as a date and time, with no zone.")
+    gps_week: int | None = Field(default=None, description="Counted from 1980-01-06, with no rollover.")
+    gps_second: float | None = Field(default=None, description="Of that week. Default: 0.")
+    tai: str | None = Field(default=None, description="TAI as a date and time, with no zone.")
+
+
+class InstantOut(Reply):
+    """One instant on every scale."""
+
+    utc: str = Field(examples=["2016-12-31T23:59:60Z"])
+    mjd: float = Field(description="Of UTC, in days of 86,400 s: through a leap second it waits at midnight.")
+    gps: str = Field(description="GPS time, which has no zone.", examples=["2017-01-01T00:00:17"])
+    gps_week: int = Field(description="Counted from 1980-01-06, with no rollover.")
+    gps_second: float = Field(description="Of the week.")
+    gps_week_10bit: int = Field(description="As LNAV broadcasts it.")
+    tai: str = Field(examples=["2017-01-01T00:00:36"])
+    gps_minus_utc_s: int
+    tai_minus_utc_s: int
+    in_leap_second: bool
+    leap_verified: bool = Field(description="False if the instant is past the leap table's expiry.")

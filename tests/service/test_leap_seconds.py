@@ -1,0 +1,148 @@
+"""The leap table and time conversion, through HTTP."""
+
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from gpssteer.errors import Conflict
+from gpssteer.formats.leap_lists import LeapList
+from gpssteer.service import leaps
+from gpssteer.service.core import COMMAND_LINE
+from gpssteer.service.startup import prepare
+from gpssteer.timekeeping.instants import stamp
+from gpssteer.timekeeping.leaps import Leap, LeapTable, packaged_table
+from tests.support.api import DAY, START, in_process
+
+PACKAGED = packaged_table()
+# Years are counted from tzdata's expiry, so that these tests outlast its editions.
+SOON = datetime(PACKAGED.expires.year + 1, 1, 1, tzinfo=UTC)
+NEXT = Leap(SOON, PACKAGED.leaps[-1].tai_minus_utc + 1)
+LATER = LeapTable((*PACKAGED.leaps, NEXT), SOON + 178 * DAY)
+N = PACKAGED.gps_minus_utc_s(SOON)
+BODY = {"effective": stamp(SOON), "tai_minus_utc": NEXT.tai_minus_utc}
+PATH = "/v1/leap-seconds"
+
+
+@pytest.fixture
+def api(database_url):
+    with in_process(database_url, SOON - 20 * DAY) as api:
+        yield api
+
+
+def announced(api):
+    issued = api.get("/v1/nav/utc")
+    return issued["delta_t_ls"], issued["delta_t_lsf"]
+
+
+def imported(api, table):
+    with api.service.writing(COMMAND_LINE) as tx:
+        return leaps.import_leap_list(tx, LeapList("leap-seconds.list", table))
+
+
+def test_the_table_is_listed_in_pages(api):
+    entries = api.items(PATH, limit=5, to="2017-01-01T00:00:00Z")
+    assert [entry["tai_minus_utc"] for entry in entries] == list(range(10, 38))
+    assert api.items(PATH, **{"from": "2016-01-01T00:00:00Z"})[0] == {
+        "effective": "2017-01-01T00:00:00Z",
+        "tai_minus_utc": 37,
+        "gps_minus_utc_s": 18,
+        "step_s": 1,
+        "pending": False,
+    }
+    api.refused(422, "viewer", "GET", PATH, after="x")
+
+
+def test_a_leap_is_announced_once_broadcast_at_once_and_withdrawn(api):
+    api.report(10, 0)
+    api.refused(403, "mcs", "POST", PATH, BODY)
+    assert [api.send("operator", "POST", PATH, BODY).status_code for _ in range(2)] == [201, 200]
+    assert announced(api) == (N, N + 1)
+    assert api.get(PATH)["next_leap"]["effective"] == stamp(SOON)
+
+    api.refused(403, "mcs", "DELETE", f"{PATH}/{SOON:%Y-%m-%d}")
+    assert api.ok("operator", "DELETE", f"{PATH}/{SOON:%Y-%m-%d}", reason="a slip")["next_leap"] is None
+    assert announced(api) == (N, N)
+    api.refused(404, "operator", "DELETE", f"{PATH}/{stamp(SOON)}")
+    changes = [entry["detail"] for entry in api.items("/v1/audit") if entry["action"] == "leap_table.change"]
+    assert [(it["origin"], it["reason"]) for it in changes] == [
+        ("announcement", None),
+        ("withdrawal", "a slip"),
+    ]
+
+
+def test_a_wrong_leap_that_has_passed_is_undone_only_by_a_reset(api):
+    api.ok("operator", "POST", PATH, BODY)
+    api.advance(SOON + DAY)
+    assert api.report(10, 0, leap_seconds=N)["status"] == "quarantined"
+    api.refused(409, "operator", "DELETE", f"{PATH}/{SOON:%Y-%m-%d}")
+
+    assert api.ok("operator", "POST", f"{PATH}/reset", {"reason": "there was none"})["gps_minus_utc_s"] == N
+    assert [report["status"] for report in api.items("/v1/reports")] == ["accepted"]
+    assert announced(api) == (N, N)
+
+
+def test_a_missed_leap_added_late_frees_the_reports_that_knew_of_it(api):
+    api.advance(SOON + DAY)
+    assert api.report(10, 0, leap_seconds=N + 1)["status"] == "quarantined"
+    api.ok("operator", "POST", PATH, BODY)
+    assert [report["status"] for report in api.items("/v1/reports")] == ["accepted"]
+    assert announced(api) == (N + 1, N + 1)
+
+
+def test_a_list_is_taken_once_and_an_older_one_never(api):
+    api.report(10, 0)
+    assert not api.get("/v1/nav/utc")["leap_verified"]
+    first, again = imported(api, LATER), imported(api, LATER)
+    assert (first.added, first.revised, first.unchanged) == (1, 1, len(PACKAGED.leaps))
+    assert (again.added, again.revised, again.unchanged) == (0, 0, len(LATER.leaps))
+    with pytest.raises(Conflict, match="older"):
+        imported(api, PACKAGED)
+    assert (announced(api), api.get("/v1/nav/utc")["leap_verified"]) == ((N, N + 1), True)
+    assert api.get(PATH)["expires"] == stamp(LATER.expires)
+
+
+def test_a_restart_takes_a_new_tzdata_but_does_not_bring_back_a_withdrawn_leap(api, monkeypatch):
+    monkeypatch.setattr(leaps, "packaged_table", lambda: LATER)
+    prepare(api.service, api.now)
+    assert api.get(PATH)["next_leap"]["effective"] == stamp(SOON)
+    api.ok("operator", "DELETE", f"{PATH}/{SOON:%Y-%m-%d}")
+    prepare(api.service, api.now)
+    assert api.get(PATH)["next_leap"] is None
+
+
+def test_expiry_raises_an_alarm_from_30_days_before(database_url):
+    with in_process(database_url, PACKAGED.expires - 30 * DAY - timedelta(seconds=1)) as api:
+        api.report(10, 0)
+        assert api.alarms() == set()
+        api.advance(timedelta(seconds=1))
+        assert api.alarms() == {"leap_table_expiring"}
+        assert api.get("/v1/nav/utc")["leap_verified"]
+        api.advance(PACKAGED.expires)
+        assert "leap_table_expired" in api.alarms()
+        assert not api.get("/v1/nav/utc")["leap_verified"]
+
+        imported(api, LeapTable(PACKAGED.leaps, LATER.expires))
+        assert not any(code.startswith("leap") for code in api.alarms())
+        assert api.get("/v1/nav/utc")["leap_verified"]
+
+
+def test_a_live_service_alarms_on_a_leap_that_tzdata_rules_out(database_url):
+    last = PACKAGED.leaps[-1]
+    effective = (last.effective + 100 * DAY).replace(day=1)
+    with in_process(database_url, None, lambda: effective - 10 * DAY) as api:
+        assert "leap_table_disputed" not in api.alarms()
+        api.ok("operator", "POST", PATH, BODY | {"effective": stamp(effective)})
+        assert "leap_table_disputed" in api.alarms()
+
+
+@pytest.mark.parametrize("database_kind", ["sqlite"])
+def test_time_is_converted_by_the_services_own_table(api):
+    assert api.get("/v1/time")["utc"] == stamp(api.now)
+    assert api.get("/v1/time", at=stamp(START))["mjd"] == 58849
+    assert api.get("/v1/time?utc=2017-01-01T00:59:60+01:00")["gps_second"] == 17
+    assert api.get("/v1/time", gps_week=2048, gps_second=0)["utc"] == "2019-04-06T23:59:42Z"
+    leap_second = f"{SOON.year - 1}-12-31T23:59:60Z"
+    for query in ({"utc": leap_second}, {"utc": "2020-01-01T00:00:00"}, {"week": 2048}, {"mjd": "nan"}):
+        api.refused(422, "viewer", "GET", "/v1/time", **query)
+    api.ok("operator", "POST", PATH, BODY)
+    assert api.get("/v1/time", utc=leap_second)["in_leap_second"]
