@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from gpssteer.errors import Conflict, Unavailable
+from gpssteer.errors import Conflict
 from gpssteer.service import leaps
 from gpssteer.service.core import CYCLE, Service, Tx
 from gpssteer.service.cycle import run_cycle
@@ -43,14 +43,3 @@ def _begin(tx: Tx, mode: str, now: datetime) -> None:
     ledger.add_reference(tx.db, tx.seq, Reference(COMPOSITE, now))
     broadcast.add_leap_table(tx.db, tx.seq, now, "tzdata", packaged_table())
     tx.audit("service.begin", mode=mode)
-
-
-def check_ready(service: Service) -> None:
-    """Another replica may have migrated the database since this one started."""
-    try:
-        with service.database.snapshot() as db:
-            revision = schema.revision_of(db)
-    except Conflict as error:
-        raise Unavailable(str(error)) from None
-    if revision != schema.known_revisions()[0]:
-        raise Unavailable("the database's schema is missing or out of date; run `gpssteer migrate`")
