@@ -6,9 +6,12 @@ import math
 import pytest
 from pytest import approx
 
+from gpssteer.errors import Conflict
+from gpssteer.service import broadcast
+from gpssteer.service.cycle import tick
 from gpssteer.timekeeping.instants import GPS_EPOCH, stamp
 from tests.support import receiver
-from tests.support.api import DAY, HOUR, START
+from tests.support.api import DAY, HOUR, START, in_process
 from tests.support.needs import shared
 
 LEAP = {"dtLS": 17, "WNLSF": 59, "DN": 3, "dtLSF": 17}
@@ -71,6 +74,25 @@ def test_a_refused_set_is_never_served_and_a_correction_ends_the_alarm(api):
     api.report(0, 1)
     assert api.get("/v1/nav/utc")["line"]["rate_ns_per_day"] == approx(1)
     assert "broadcast_refused" not in api.alarms()
+
+
+def test_a_set_whose_only_report_was_rejected_is_withheld(api):
+    report = api.report(300, 0)
+    api.ok("operator", "POST", f"/v1/reports/{report['id']}/review", {"decision": "reject", "reason": "sign"})
+    assert "no longer has an accepted report" in api.refused(409, "mcs", "GET", "/v1/nav/utc/lnav")["detail"]
+    assert not api.get("/v1/status")["broadcast"]["meets_100_ns"]
+    assert "broadcast_refused" in api.alarms()
+
+
+def test_a_set_is_withheld_before_its_tot_passes_if_the_timer_has_stopped(database_url):
+    times = [START]
+    with in_process(database_url, None, lambda: times[-1]) as api:
+        api.report(300, 0)
+        times.append(START + 69 * HOUR)
+        with api.service.reading() as tx, pytest.raises(Conflict, match="timer is not running"):
+            broadcast.current(tx)
+        tick(api.service)
+        assert api.get("/v1/nav/utc")["issued_at"] == stamp(times[-1])
 
 
 def test_a_long_outage_no_longer_meets_100_ns(api):
@@ -164,6 +186,7 @@ def test_bad_frames_and_fields_are_refused_with_their_cause(api):
         ("decode", {"lnav": words}, "word 7 fails its parity"),
         ("decode", {"lnav": []}, "ten words, not 0"),
         ("decode", {"cnav": "8B" * 38}, "75 hex digits, not 76"),
+        ("decode", {"lnav": [1.5, None]}, "lnav: give a list of ten words"),
         ("decode", {"cnav": ""}, "not hex"),
         ("decode", {}, "give one frame"),
         ("encode", {"format": "lnav", "fields": fields | {"DN": 0}}, "DN = 0"),

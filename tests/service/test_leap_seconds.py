@@ -55,6 +55,8 @@ def test_the_table_is_listed_in_pages(api):
 def test_a_leap_is_announced_once_broadcast_at_once_and_withdrawn(api):
     api.report(10, 0)
     api.refused(403, "mcs", "POST", PATH, BODY)
+    the_second = BODY | {"effective": f"{SOON.year - 1}-12-31T23:59:60Z"}
+    assert "midnight that follows" in api.refused(422, "operator", "POST", PATH, the_second)["detail"]
     assert [api.send("operator", "POST", PATH, BODY).status_code for _ in range(2)] == [201, 200]
     assert announced(api) == (N, N + 1)
     assert api.get(PATH)["next_leap"]["effective"] == stamp(SOON)
@@ -142,7 +144,8 @@ def test_time_is_converted_by_the_services_own_table(api):
     assert api.get("/v1/time?utc=2017-01-01T00:59:60+01:00")["gps_second"] == 17
     assert api.get("/v1/time", gps_week=2048, gps_second=0)["utc"] == "2019-04-06T23:59:42Z"
     leap_second = f"{SOON.year - 1}-12-31T23:59:60Z"
-    for query in ({"utc": leap_second}, {"utc": "2020-01-01T00:00:00"}, {"week": 2048}, {"mjd": "nan"}):
+    for query in ({"utc": leap_second}, {"utc": "2020-01-01T00:00:00"}, {"mjd": "nan"}):
         api.refused(422, "viewer", "GET", "/v1/time", **query)
+    assert "gps_week" in api.refused(422, "viewer", "GET", "/v1/time", week=2048)["detail"]
     api.ok("operator", "POST", PATH, BODY)
     assert api.get("/v1/time", utc=leap_second)["in_leap_second"]

@@ -81,11 +81,10 @@ def test_nothing_jolts_and_a_receiver_is_right_at_every_second(tmp_path, quiet, 
 
     def last_minute(api, held):
         sets.append(held)
-        api.advance(midnight - 20 * SECOND)
-        while api.now < midnight - SECOND:
+        # GPS time passes midnight n seconds before UTC does.
+        for seconds in (n_before + 1, n_before, 2):
+            api.advance(midnight - seconds * SECOND)
             sets.append(on_air(api))
-            api.advance(3 * SECOND if api.now < midnight - 3 * SECOND else SECOND)
-        sets.append(on_air(api))
 
     rows = closed_loop(tmp_path, midnight, n_before, step, last_minute)
     for row, expected in zip(rows, quiet, strict=True):
@@ -93,10 +92,9 @@ def test_nothing_jolts_and_a_receiver_is_right_at_every_second(tmp_path, quiet, 
         assert row[3] == approx(expected[3], abs=1)  # A0 is rounded to 0.93 ns, at another tot
         assert abs(row[3]) < 15
 
-    # Whichever of these sets a receiver holds, and through all three of the specification's cases.
-    truth = receiver.labels_around(midnight, n_before, step, 6 * 3600 + 60)
-    for fields in {tuple(each.items()) for each in sets}:
-        raw = dict(fields)
+    # The day's upload through all three of the specification's cases, and those of the last seconds.
+    for raw, span_s in zip(sets, (6 * 3600 + 60 if step else 60, 60, 60, 60), strict=True):
+        truth = receiver.labels_around(midnight, n_before, step, span_s)
         assert all(receiver.utc_label(raw, gps_s) == label for gps_s, label in truth.items())
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from datetime import timedelta
 
 from gpssteer.errors import Conflict, NotFound
 from gpssteer.navmsg import cnav, lnav
@@ -12,6 +13,7 @@ from gpssteer.navmsg.utc import MAX_SIGMA_NS, TARGET_NS, Line, UtcParameters
 from gpssteer.service import leaps, scores
 from gpssteer.service.core import Tx
 from gpssteer.store import broadcast as stored
+from gpssteer.store import estimates
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.timekeeping.leaps import LeapTable
@@ -19,9 +21,23 @@ from gpssteer.wire.alarms import Alarm
 from gpssteer.wire.broadcast import BroadcastStatus, IssuedSet, Prediction, UploadOut, UtcValues
 from gpssteer.wire.frames import CnavFrame, LnavFrame
 
+# The timer renews a set every few hours. This is just short of the nearest that its tot can be.
+_SHELF_LIFE = timedelta(hours=68)
+
 
 def utc_values(parameters: UtcParameters) -> UtcValues:
     return UtcValues(**asdict(parameters), raw=parameters.raw)
+
+
+def _fault(tx: Tx, newest: AnyRow | None) -> str | None:
+    """Why the newest set must not go out, if it must not."""
+    if tx.state.upload_fault or newest is None:
+        return tx.state.upload_fault or None
+    if estimates.newest(tx.db) is None:
+        return "the steering source no longer has an accepted report; post or accept one"
+    if tx.now > newest.issued_at + _SHELF_LIFE:
+        return "the newest set is days old, so the timer is not running; see the log, and restart the service"
+    return None
 
 
 def _found(tx: Tx, upload_id: int | None) -> AnyRow:
@@ -31,9 +47,9 @@ def _found(tx: Tx, upload_id: int | None) -> AnyRow:
         if row is None:
             raise NotFound(f"there is no set {upload_id}; GET /v1/nav/uploads lists them")
         return row
-    if tx.state.upload_fault:
-        raise Conflict(f"no UTC parameters can be released: {tx.state.upload_fault}")
     row = stored.newest_upload(tx.db)
+    if fault := _fault(tx, row):
+        raise Conflict(f"no UTC parameters can be released: {fault}")
     if row is None:
         raise NotFound("there are no UTC parameters yet; post a report first")
     return row
@@ -107,7 +123,7 @@ def summary(tx: Tx) -> BroadcastStatus | None:
         upload_id=row.id,
         issued_at=row.issued_at,
         sigma_ns=row.parameters["sigma_ns"],
-        meets_100_ns=row.parameters["meets_100_ns"] and not tx.state.upload_fault,
+        meets_100_ns=row.parameters["meets_100_ns"] and not _fault(tx, row),
         leap_verified=row.parameters["leap_verified"],
         target_ns=TARGET_NS,
         scored=len(recent),
@@ -124,16 +140,15 @@ def alarms(tx: Tx) -> list[Alarm]:
 
 
 def _alarms_of_the_set(tx: Tx) -> Iterator[Alarm]:
-    if tx.state.upload_fault:
+    row = stored.newest_upload(tx.db)
+    if fault := _fault(tx, row):
         yield Alarm(
             code="broadcast_refused",
             severity="critical",
-            message=f"No UTC parameters can be released: {tx.state.upload_fault}.",
-            cure="Leave the last upload on the satellites, and reject any wrong report.",
+            message=f"No UTC parameters can be released: {fault}.",
+            cure="Leave the last upload on the satellites until there is a new set.",
         )
-        return
-    row = stored.newest_upload(tx.db)
-    if row is None:
+    if fault or row is None:
         return
     if not row.parameters["meets_100_ns"]:
         yield Alarm(

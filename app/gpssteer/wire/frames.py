@@ -15,6 +15,14 @@ def _lower_case(value: object) -> object:
     return value.lower() if isinstance(value, str) else value
 
 
+def _words(value: object) -> object:
+    """One plain complaint, in place of one for each type that `lnav` may have."""
+    listed = isinstance(value, list) and all(type(word) in (str, int) for word in value)
+    if not (listed or value is None or isinstance(value, str)):
+        raise ValueError('give a list of ten words in hex, like ["22C1663E", ...]')
+    return value
+
+
 def _split_at_commas(values: object) -> object:
     return ",".join(map(str, values)).split(",") if isinstance(values, list) else values
 
@@ -83,7 +91,7 @@ class DecodeIn(Body):
         json_schema_extra={"examples": [{"lnav": [*_WORDS.split()], "at": "2006-07-06T18:06:04Z"}]}
     )
 
-    lnav: list[str | int] | str | None = Field(
+    lnav: Annotated[list[str | int] | str | None, BeforeValidator(_words)] = Field(
         default=None, description="Ten words in hex, in any of the three ways in which receivers log them."
     )
     cnav: str | None = Field(default=None, description="75 hex digits.")

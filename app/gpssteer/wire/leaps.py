@@ -1,14 +1,21 @@
 """The leap table, and time on several scales."""
 
 from datetime import datetime
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from gpssteer.wire.base import Body, Page, Reason, Reply, Time
 
 
+def _not_the_leap_itself(value: object) -> object:
+    if isinstance(value, str) and "23:59:60" in value:
+        raise ValueError("give the midnight that follows the leap second, like 2017-01-01T00:00:00Z")
+    return value
+
+
 class LeapIn(Body):
-    effective: Time = Field(
+    effective: Annotated[Time, BeforeValidator(_not_the_leap_itself)] = Field(
         description="The first instant of the new value: midnight UTC on the first of a month.",
         examples=["2030-01-01T00:00:00Z"],
     )
@@ -40,7 +47,6 @@ class LeapTableOut(Page[LeapOut]):
 class InstantQuery(BaseModel):
     """A time on one scale; with none, now."""
 
-    # A misspelt name must not be answered with the present time.
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     utc: str | None = Field(default=None, description="RFC 3339, with a zone; the second may be 60.")
@@ -50,6 +56,14 @@ class InstantQuery(BaseModel):
     gps_week: int | None = Field(default=None, description="Counted from 1980-01-06, with no rollover.")
     gps_second: float | None = Field(default=None, description="Of that week. Default: 0.")
     tai: str | None = Field(default=None, description="TAI as a date and time, with no zone.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_names(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """A misspelt name must not be answered with the present time."""
+        if unknown := sorted(set(given) - set(cls.model_fields)):
+            raise ValueError(f"there is no option {unknown[0][:40]!r}; use {', '.join(cls.model_fields)}")
+        return given
 
 
 class InstantOut(Reply):
