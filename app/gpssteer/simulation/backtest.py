@@ -1,10 +1,12 @@
 """Predict each day of a record from the rows before it, and compare with the simplest rival."""
 
+import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from statistics import median
 
 from gpssteer.errors import InvalidInput
 from gpssteer.simulation.scores import rms
@@ -29,6 +31,8 @@ class Errors:
     one_day_rms_ns: float
     two_point_rms_ns: float
     ratio: float | None  # ours over theirs; None when theirs is exact
+    one_day_median_ns: float  # of the errors' sizes: a few wild rows can rule an RMS
+    two_point_median_ns: float
     within_2_sigma_percent: float
 
 
@@ -55,12 +59,14 @@ def backtest(
     """Of reports in order of epoch. Every row with a row one day and two days before it is a trial."""
     tracker = Tracker(policy.gate_sigmas, policy.gate_floor_ns)
     known: list[Estimate | None] = []  # just after each row, with no hindsight
+    report_sigmas_ns = []
     accepted = steps = 0
     for report in reports:
         for verdict in tracker.add(report):
             accepted += verdict.estimate is not None
             steps += verdict.step
         known.append(tracker.estimate)
+        report_sigmas_ns.append(tracker.report_sigma_ns(report))
         each_report()
 
     epochs = [report.epoch for report in reports]
@@ -71,8 +77,9 @@ def backtest(
         if yesterday is not None and earlier is not None and (estimate := known[yesterday]):
             ours = estimate.predict(report.epoch)
             line_ns = _line_through(reports[earlier], reports[yesterday], report.epoch)
+            sigma_ns = math.hypot(ours.sigma_ns, report_sigmas_ns[yesterday])
             trials.append(
-                _Trial(report.epoch, ours.offset_ns - report.a0_ns, line_ns - report.a0_ns, ours.sigma_ns)
+                _Trial(report.epoch, ours.offset_ns - report.a0_ns, line_ns - report.a0_ns, sigma_ns)
             )
     if not trials:
         raise InvalidInput("a backtest needs reports on three days in a row; give a longer, daily record")
@@ -97,7 +104,15 @@ def _errors(trials: Sequence[_Trial]) -> Errors:
     within = sum(abs(trial.our_error_ns) <= 2 * trial.our_sigma_ns for trial in trials)
     ratio = ours / theirs if theirs > 1e-9 else None
     return Errors(
-        trials[0].epoch, trials[-1].epoch, len(trials), ours, theirs, ratio, 100 * within / len(trials)
+        trials[0].epoch,
+        trials[-1].epoch,
+        len(trials),
+        ours,
+        theirs,
+        ratio,
+        median(abs(trial.our_error_ns) for trial in trials),
+        median(abs(trial.two_point_error_ns) for trial in trials),
+        100 * within / len(trials),
     )
 
 

@@ -106,6 +106,10 @@ class Tracker:
         """No later report can change a verdict already given."""
         return not self._suspects
 
+    def report_sigma_ns(self, report: Report) -> float:
+        """The noise that a report like this one is taken to have."""
+        return math.sqrt(self._belief.bank.report_variances(report)[0]) if self._belief else math.inf
+
     def add(self, report: Report, *, vouched: bool = False) -> list[Verdict]:
         """This report's verdict, after new ones for the quarantined reports that it shows to be a step.
 

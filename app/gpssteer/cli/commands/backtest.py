@@ -1,0 +1,75 @@
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import typer
+
+from gpssteer.cli import files
+from gpssteer.cli.output import OFFLINE, JsonOption, print_heading, print_json, print_table, printable
+from gpssteer.cli.progress import progress
+
+if TYPE_CHECKING:
+    from gpssteer.simulation.backtest import Errors
+
+app = typer.Typer()
+_HEADINGS = (
+    "Era",
+    "Days",
+    "Our RMS\nns",
+    "Two-point\nRMS ns",
+    "Ratio",
+    "Our\nmedian",
+    "Two-point\nmedian",
+    "Within\n2σ",
+)
+
+
+@app.command(rich_help_panel=OFFLINE)
+def backtest(
+    path: files.FileArgument,
+    as_json: JsonOption = False,
+    format: files.FormatOption = None,
+    sign: files.SignOption = None,
+    unit: files.UnitOption = None,
+    date_order: files.DateOrderOption = None,
+    decimal: files.DecimalOption = None,
+    column: files.ColumnOption = None,
+    sheet: files.SheetOption = None,
+    signal: files.SignalOption = None,
+    source: files.SourceOption = None,
+) -> None:
+    """Predict each day of a record from earlier rows alone, beside the line through the last two days."""
+    from gpssteer.simulation import backtest as testing
+    from gpssteer.steering.policy import Policy
+
+    file = files.load_reports(path, format, sign, unit, date_order, decimal, column, sheet, signal, source)
+    reports = file.latest()
+    with progress("Predicting", len(reports)) as each_report:
+        found = testing.backtest(reports, Policy(), each_report)
+    if as_json:
+        figures = asdict(found)
+        print_json(figures.pop("overall") | figures | {"quantity": file.quantity, "warnings": file.warnings})
+        return
+    print_heading(files.describe(file))
+    eras = [_row(_years(era), era) for era in found.eras if len(found.eras) > 1]
+    print_table(_HEADINGS, [*eras, _row("All", found.overall)])
+    print("\nErrors are of a prediction one day ahead, wild rows included. Medians are of their size, in ns.")
+    print(f"Reports quarantined: {found.quarantined:,}. Steps accepted: {found.steps:,}.")
+    for warning in file.warnings:
+        print(f"Warning: {printable(warning)}")
+
+
+def _years(era: "Errors") -> str:
+    return "–".join(map(str, sorted({era.first.year, era.last.year})))
+
+
+def _row(name: str, errors: "Errors") -> list[str]:
+    from gpssteer.cli.simulation.results import figure
+
+    figures = (
+        errors.one_day_rms_ns,
+        errors.two_point_rms_ns,
+        errors.ratio,
+        errors.one_day_median_ns,
+        errors.two_point_median_ns,
+    )
+    return [name, f"{errors.predictions:,}", *map(figure, figures), f"{errors.within_2_sigma_percent:.0f}%"]

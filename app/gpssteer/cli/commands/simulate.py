@@ -1,0 +1,130 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gpssteer.cli import files
+from gpssteer.cli.output import OFFLINE, JsonOption, print_json
+from gpssteer.cli.progress import progress
+from gpssteer.errors import InvalidInput
+
+app = typer.Typer()
+_RUN, _TROUBLE, _RESULTS = "The run", "What goes wrong", "Results"
+
+
+def _option(panel: str, flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+@app.command(rich_help_panel=OFFLINE)
+def simulate(
+    clock: Annotated[
+        str,
+        typer.Argument(
+            metavar="CLOCK",
+            help="A model (caesium, composite, maser, noiseless), or a file to take as the unsteered clock.",
+        ),
+    ] = "caesium",
+    laws: Annotated[list[str] | None, _option(_RUN, "--law", "LAW", "May be repeated. Default: all.")] = None,
+    settings: Annotated[
+        list[str] | None, _option(_RUN, "--set", "NAME=VALUE", "A policy setting. May be repeated.")
+    ] = None,
+    days: Annotated[
+        int | None, _option(_RUN, "--days", "N", "Up to 36525. Default: 500 of a model, all of a file.")
+    ] = None,
+    seed: Annotated[int, _option(_RUN, "--seed", "N", "For a model's noise, and for missed days.")] = 1,
+    start: Annotated[str | None, _option(_RUN, "--from", "TIME", "Where to start in a file, in UTC.")] = None,
+    offset: Annotated[float | None, _option(_RUN, "--offset", "NS", "The offset to start from.")] = None,
+    rate: Annotated[float | None, _option(_RUN, "--rate", "NS/DAY", "A model's rate at the start.")] = None,
+    delay: Annotated[float, _option(_TROUBLE, "--report-delay", "DAYS", "A report's age on arrival.")] = 1,
+    outages: Annotated[
+        list[str] | None, _option(_TROUBLE, "--outage", "DAY:DAYS", "Reports are lost. May be repeated.")
+    ] = None,
+    jumps: Annotated[
+        list[str] | None,
+        _option(_TROUBLE, "--rate-jump", "DAY:NS/DAY", "An unannounced change of rate. May be repeated."),
+    ] = None,
+    missed: Annotated[
+        float,
+        _option(_TROUBLE, "--missed-days", "SHARE", "The chance, 0 to 1, that nothing is entered on a day."),
+    ] = 0,
+    warm_up: Annotated[
+        int | None, _option(_RESULTS, "--warm-up", "DAYS", "Left out of RMS and peak. Default: 120, or half.")
+    ] = None,
+    band: Annotated[float, _option(_RESULTS, "--band", "NS", "The offset has settled within this.")] = 100,
+    csv: Annotated[Path | None, _option(_RESULTS, "--csv", "PATH", "Write every day of every law.")] = None,
+    html: Annotated[Path | None, _option(_RESULTS, "--html", "PATH", "Write a self-contained plot.")] = None,
+    as_json: JsonOption = False,
+    format: files.FormatOption = None,
+    sign: files.SignOption = None,
+    unit: files.UnitOption = None,
+    date_order: files.DateOrderOption = None,
+    decimal: files.DecimalOption = None,
+    column: files.ColumnOption = None,
+    sheet: files.SheetOption = None,
+    signal: files.SignalOption = None,
+    source: files.SourceOption = None,
+) -> None:
+    """Steer a modelled or a recorded clock by each law, through the service's own cycle, and compare."""
+    from gpssteer.cli.simulation import inputs, results
+    from gpssteer.simulation.plants import MODELS
+    from gpssteer.simulation.replay import MAX_DAYS, Scenario, replay
+    from gpssteer.simulation.scores import score, usual_warm_up_days
+    from gpssteer.timekeeping.instants import parse_utc
+    from gpssteer.timekeeping.leaps import packaged_table
+
+    rates = -inputs.MOST_RATE_NS_PER_DAY, inputs.MOST_RATE_NS_PER_DAY
+    inputs.check_range("--days", days, 1, MAX_DAYS)
+    inputs.check_range("--seed", seed, 0, 2**64)
+    inputs.check_range("--offset", offset, -(10**8), 10**8)
+    inputs.check_range("--rate", rate, *rates)
+    inputs.check_range("--report-delay", delay, 0, 60)
+    inputs.check_range("--missed-days", missed, 0, 1)
+    inputs.check_range("--band", band, 0.001, 10**9)
+    policy = inputs.policy_with(settings or [])
+    policies = inputs.policies(policy, laws or [])
+    first = None if start is None else parse_utc(start)
+    record = None if clock in MODELS else Path(clock)
+    results.check_destinations([path for path in (csv, html) if path], record)
+
+    warnings: list[str] = []
+    if record is None:
+        name, plant = (
+            f"the {clock} model, seed {seed}",
+            inputs.model_plant(clock, seed, first, days, offset, rate),
+        )
+    elif clock.isalpha() and not record.exists():
+        raise InvalidInput(f"there is no model or file {clock[:40]!r}; the models are {', '.join(MODELS)}")
+    elif rate is not None:
+        raise InvalidInput("--rate is for a model; to change a record's rate, give --rate-jump 0:NS/DAY")
+    else:
+        file = files.load_reports(
+            record, format, sign, unit, date_order, decimal, column, sheet, signal, source
+        )
+        name, warnings = f"{record.name} ({file.quantity})", file.warnings
+        plant = inputs.recorded_plant(file.latest(), policy, first, days, offset)
+
+    first = plant[0].report.epoch
+    days = (plant[-1].report.epoch - first).days
+    inputs.check_range("--warm-up", warm_up, 0, days - 1)
+    warm_up = usual_warm_up_days(days) if warm_up is None else warm_up
+    lost = inputs.events("--outage", outages or [], "200:14", days, (0, MAX_DAYS))
+    jumped = inputs.events("--rate-jump", jumps or [], "300:-50", days, rates)
+    scenario = Scenario(first, days, seed, delay, lost, jumped, missed)
+    if delay > policy.staleness_days:
+        warnings = [*warnings, "every report arrives stale, so steering holds; --set a larger staleness_days"]
+
+    with progress("Simulating", days * len(policies)) as each_day:
+        traces = [replay(plant, scenario, it, packaged_table(), each_day) for it in policies]
+    runs = [(trace, score(trace, warm_up, band)) for trace in traces]
+    found = results.Results(name, scenario, warm_up, band, runs, warnings)
+    if as_json:
+        print_json(results.as_json(found))
+    else:
+        results.print_results(found)
+    if csv:
+        results.write(csv, results.as_csv(found))
+    if html:
+        from gpssteer.cli.simulation.plot import as_html
+
+        results.write(html, as_html(found))

@@ -1,0 +1,104 @@
+"""From typed options to a policy, a plant and a scenario."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from itertools import islice
+
+from gpssteer.errors import InvalidInput
+from gpssteer.simulation.plants import MODELS, Sample, modelled, recorded
+from gpssteer.simulation.replay import MAX_DAYS
+from gpssteer.steering.laws import law_names
+from gpssteer.steering.policy import Policy
+from gpssteer.steering.reports import Report
+from gpssteer.timekeeping.instants import DAY, LATEST, stamp
+from gpssteer.wire.faults import validated
+
+MOST_RATE_NS_PER_DAY = 10_000
+_MODEL_START = datetime(1983, 1, 1, tzinfo=UTC)
+_MODEL_DAYS = 500
+
+
+def check_range(flag: str, value: float | None, least: float, most: float) -> None:
+    if value is not None and not least <= value <= most:
+        raise InvalidInput(f"{flag}: {value} is out of range; give a value from {least:,} to {most:,}")
+
+
+def policy_with(settings: Iterable[str]) -> Policy:
+    """The default policy, changed by each NAME=VALUE."""
+    values = {}
+    for setting in settings:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InvalidInput(f"--set {setting[:40]!r} has no value; write it like gate_sigmas=5")
+        values[name.strip()] = value.strip()
+    return validated(Policy, values)
+
+
+def policies(policy: Policy, laws: Sequence[str]) -> list[Policy]:
+    """One for each law asked for, by --law or by --set; with none, all."""
+    names = [name.strip() for listed in laws for name in listed.split(",")]
+    if "law" in policy.model_fields_set:
+        names.append(policy.law)
+    chosen = [law for name in names or ["all"] for law in (law_names() if name == "all" else [name])]
+    return [validated(Policy, policy.model_dump() | {"law": law}) for law in dict.fromkeys(chosen)]
+
+
+def events(
+    flag: str, texts: Iterable[str], example: str, days: int, sizes: tuple[float, float]
+) -> tuple[tuple[float, float], ...]:
+    """Each DAY:SIZE."""
+    found = []
+    for text in texts:
+        try:
+            day, size = map(float, text.split(":"))
+        except ValueError:
+            raise InvalidInput(f"{flag}: {text[:40]!r} is not two numbers; write it like {example}") from None
+        check_range(f"the day of {flag}", day, 0, days)
+        check_range(f"the size of {flag}", size, *sizes)
+        found.append((day, size))
+    return tuple(found)
+
+
+def model_plant(
+    name: str,
+    seed: int,
+    start: datetime | None,
+    days: int | None,
+    offset_ns: float | None,
+    rate: float | None,
+) -> list[Sample]:
+    model, start, days = MODELS[name], start or _MODEL_START, days or _MODEL_DAYS
+    if start + (days + 7) * DAY >= LATEST:
+        raise InvalidInput(
+            f"the run would pass the year {LATEST.year - 1}; give an earlier --from or fewer --days"
+        )
+    if offset_ns is not None:
+        model = replace(model, offset_ns=offset_ns)
+    if rate is not None:
+        model = replace(model, rate_ns_per_day=rate)
+    return list(islice(modelled(model, seed, start), days + 1))
+
+
+def recorded_plant(
+    reports: Sequence[Report],
+    policy: Policy,
+    start: datetime | None,
+    days: int | None,
+    offset_ns: float | None,
+) -> list[Sample]:
+    span = f"the record runs from {stamp(reports[0].epoch)} to {stamp(reports[-1].epoch)}"
+    reports = [report for report in reports if start is None or report.epoch >= start]
+    if reports:
+        end = reports[0].epoch + (days or MAX_DAYS) * DAY
+        reports = [report for report in reports if report.epoch <= end]
+    if not reports or reports[-1].epoch - reports[0].epoch < DAY:
+        raise InvalidInput(
+            f"a simulation needs reports that span a day or more, and {span}; choose more of it"
+        )
+    samples = recorded(reports, policy)
+    if offset_ns is None:
+        return samples
+    first_ns = next(sample.truth_ns for sample in samples if not math.isnan(sample.truth_ns))
+    return [sample.moved(offset_ns - first_ns, 0) for sample in samples]

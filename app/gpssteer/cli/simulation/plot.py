@@ -1,0 +1,94 @@
+"""A simulation as one HTML page that needs no network."""
+
+from html import escape
+
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from gpssteer.cli.simulation.results import HEADINGS, Results
+from gpssteer.steering.laws import law_names
+
+# Okabe and Ito's colours, each with a dash of its own, so that no reader depends on colour.
+_LINES = [
+    ("#D55E00", "2px,2px"),
+    ("#009E73", "5px,2px"),
+    ("#0072B2", "11px,2px"),
+    ("#000000", "solid"),
+    ("#CC79A7", "7px,2px,2px,2px"),
+    ("#E69F00", "12px,2px,2px,2px"),
+]
+_OFFSET_HEIGHT_PX, _STRIP_HEIGHT_PX = 420, 70
+_PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>
+body {{ font: 15px/1.5 system-ui, sans-serif; max-width: 72rem; margin: 1.5rem auto; padding: 0 1rem }}
+h1 {{ font-size: 1.4rem }}
+.wide {{ overflow-x: auto }}
+table {{ border-collapse: collapse; font-variant-numeric: tabular-nums }}
+th, td {{ padding: .2rem .9rem; text-align: right; border-bottom: 1px solid #ddd }}
+th:first-child, td:first-child {{ text-align: left; padding-left: 0 }}
+p {{ color: #555 }}
+</style>
+<h1>{title}</h1>
+<div class="wide"><table>{table}</table></div>
+<p>{notes}</p>
+{chart}
+</html>
+"""
+
+
+def as_html(results: Results) -> str:
+    heading = "".join(f"<th>{'<br>'.join(it.splitlines())}</th>" for it in HEADINGS)
+    rows = ("".join(f"<td>{escape(cell)}</td>" for cell in row) for row in results.rows())
+    notes = [
+        *results.notes(),
+        *results.warnings,
+        "The strips show each day's steering between the limits. Click the legend to hide a law; drag to zoom.",
+    ]
+    return _PAGE.format(
+        title=escape(results.title),
+        table="".join(f"<tr>{row}</tr>" for row in (heading, *rows)),
+        notes="<br>".join(map(escape, notes)),
+        chart=_chart(results).to_html(
+            full_html=False, include_plotlyjs=True, div_id="chart", config={"displaylogo": False}
+        ),
+    )
+
+
+def _chart(results: Results) -> go.Figure:
+    """The offsets together, and under them a strip of steering for each law."""
+    heights = [_OFFSET_HEIGHT_PX] + [_STRIP_HEIGHT_PX] * len(results.runs)
+    chart = make_subplots(rows=len(heights), shared_xaxes=True, vertical_spacing=0.015, row_heights=heights)
+    for row, (trace, _) in enumerate(results.runs, start=2):
+        law, limit = trace.policy.law, trace.policy.limit_ns_per_day
+        colour, dash = _LINES[law_names().index(law) % len(_LINES)]
+        shared = {"name": law, "legendgroup": law, "mode": "lines"}
+        line = {"color": colour, "dash": dash, "width": 1.6}
+        chart.add_scatter(x=trace.sample_days, y=trace.offsets_ns, line=line, row=1, col=1, **shared)
+        changes = [steer.frequency_step_ns_per_day + steer.drift_ns_per_day2 for steer in trace.steers]
+        line = {"color": colour, "width": 1, "shape": "hv"}
+        chart.add_scatter(y=changes, line=line, showlegend=False, row=row, col=1, **shared)
+        title = {"text": f"{law}<br>ns/day", "font_size": 12}
+        chart.update_yaxes(title=title, range=[-1.2 * limit, 1.2 * limit], tickvals=[-limit, limit], row=row)
+
+    for first, length in results.scenario.outages:
+        last = min(first + length, results.scenario.days)
+        shade = {"fillcolor": "#999", "opacity": 0.2, "line_width": 0}
+        chart.add_vrect(first, last, row=1, col=1, annotation_text="outage", **shade)
+    for day, size in results.scenario.rate_jumps:
+        line = {"color": "#777", "width": 1, "dash": "dash"}
+        chart.add_vline(day, line=line, row=1, col=1, annotation_text=f"rate jump {size:+g} ns/day")
+
+    chart.update_yaxes(hoverformat=",.2f", zerolinecolor="#ccc")
+    chart.update_yaxes(title="GPS − UTC, ns (positive: GPS is ahead)", row=1)
+    chart.update_xaxes(title=f"Days from {results.scenario.start:%Y-%m-%d}", row=len(heights))
+    return chart.update_layout(
+        template="plotly_white",
+        height=sum(heights) + 140,
+        hovermode="x unified",
+        legend={"orientation": "h", "y": 1, "yanchor": "bottom"},
+        margin={"l": 60, "r": 10, "t": 40, "b": 50},
+    )

@@ -1,0 +1,130 @@
+"""A simulation's results: as a table, as JSON and as CSV."""
+
+import csv
+import io
+import math
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from gpssteer.cli.output import print_heading, print_table, printable
+from gpssteer.errors import InvalidInput
+from gpssteer.simulation.replay import Scenario, Trace
+from gpssteer.simulation.scores import Score
+from gpssteer.timekeeping.instants import DAY, stamp
+
+HEADINGS = (
+    "Law",
+    "RMS\nns",
+    "Peak\nns",
+    "Overshoot\nns",
+    "Settles\nday",
+    "Effort\nns/day",
+    "Days at\nlimit",
+    "Broadcast\nRMS ns",
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Results:
+    clock: str
+    scenario: Scenario
+    warm_up_days: int
+    band_ns: float
+    runs: list[tuple[Trace, Score]]
+    warnings: list[str]
+
+    @property
+    def title(self) -> str:
+        return f"{self.scenario.days:,} days of {self.clock}"
+
+    def rows(self) -> list[list[str]]:
+        return [
+            [
+                trace.policy.law,
+                figure(score.rms_ns),
+                figure(score.peak_ns),
+                figure(score.overshoot_ns),
+                "never" if score.settle_days is None else f"{score.settle_days:,.0f}",
+                figure(score.steering_rms_ns_per_day),
+                f"{score.days_at_limit:,}",
+                figure(score.broadcast_rms_ns),
+            ]
+            for trace, score in self.runs
+        ]
+
+    def notes(self) -> list[str]:
+        notes = [
+            f"RMS, peak and effort (the RMS daily change of rate) count from day {self.warm_up_days:,}.",
+            f"Overshoot is the first swing past zero. Settled is within ±{self.band_ns:g} ns to the end.",
+        ]
+        if quarantined := max(score.quarantined_reports for _, score in self.runs):
+            notes.append(f"Reports quarantined: {quarantined:,}.")
+        return notes
+
+
+def figure(value: float | None) -> str:
+    if value is None:
+        return "–"
+    return f"{value:,.{2 if value < 10 else 1 if value < 1000 else 0}f}"
+
+
+def print_results(results: Results) -> None:
+    print_heading(results.title)
+    print_table(HEADINGS, results.rows())
+    print()
+    for line in [*results.notes(), *(f"Warning: {warning}" for warning in results.warnings)]:
+        print(printable(line))
+
+
+def as_json(results: Results) -> dict[str, Any]:
+    policy = results.runs[0][0].policy
+    return {
+        "clock": results.clock,
+        **asdict(results.scenario),
+        "warm_up_days": results.warm_up_days,
+        "band_ns": results.band_ns,
+        "settings": policy.model_dump(exclude_defaults=True, exclude={"law"}),
+        "runs": [{"law": trace.policy.law, **asdict(score)} for trace, score in results.runs],
+        "warnings": results.warnings,
+    }
+
+
+def as_csv(results: Results) -> str:
+    """A row for each law and time at which the offset is known or the MCS entered something."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    steering = ["frequency_step_ns_per_day", "drift_ns_per_day2", "limited"]
+    writer.writerow(["law", "day", "epoch", "offset_ns", "broadcast_error_ns", *steering])
+    for trace, _ in results.runs:
+        pairs = zip(trace.offsets_ns, trace.broadcast_errors_ns, strict=True)
+        seen = dict(zip(trace.sample_days, pairs, strict=True))
+        entered: dict[float, tuple[float, float, int]] = {
+            day: (steer.frequency_step_ns_per_day, steer.drift_ns_per_day2, int(limited))
+            for day, (steer, limited) in enumerate(zip(trace.steers, trace.limited, strict=True))
+        }
+        for day in sorted({*seen, *entered}):
+            values = [*seen.get(day, [math.nan] * 2), *entered.get(day, [math.nan] * 3)]
+            cells = ["" if math.isnan(value) else round(value, 6) for value in values]
+            writer.writerow(
+                [trace.policy.law, f"{day:.10g}", stamp(results.scenario.start + day * DAY), *cells]
+            )
+    return text.getvalue()
+
+
+def check_destinations(paths: list[Path], source: Path | None) -> None:
+    """Before the run, so that a slip costs neither the wait nor the record."""
+    taken = {source.resolve(): "the record itself"} if source else {}
+    for path in paths:
+        if path.is_dir() or not path.parent.is_dir():
+            raise InvalidInput(f"cannot write {str(path)!r}; name a file in a folder that exists")
+        if path.resolve() in taken:
+            raise InvalidInput(f"{str(path)!r} would overwrite {taken[path.resolve()]}; give another name")
+        taken[path.resolve()] = "the other output"
+
+
+def write(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InvalidInput(f"cannot write {str(path)!r}: {error.strerror}") from None
