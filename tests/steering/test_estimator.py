@@ -138,9 +138,8 @@ def test_a_years_gap_has_an_honest_sigma_and_the_next_report_is_believed():
         predicted = tracker.estimate.predict(clock[-1].report.epoch)
         scaled.append((predicted.offset_ns - clock[-1].truth_ns) / predicted.sigma_ns)
         (verdict,) = tracker.add(clock[-1].report)
-        assert (verdict.estimate.offset_ns, verdict.estimate.sigma_ns) == approx(
-            (clock[-1].report.a0_ns, 10), abs=2
-        )
+        assert verdict.estimate.offset_ns == approx(clock[-1].report.a0_ns, abs=2)
+        assert 9.9 < verdict.estimate.sigma_ns < 20  # the report's own, or more if reports seem noisier
     assert 0.5 < rms(scaled) < 1.3
 
 

@@ -17,6 +17,7 @@ from gpssteer.steering.estimate import COVARIANCE, MEAN, NOISE, OFFSET_VARIANCE,
 from gpssteer.steering.reports import Report
 
 _MOMENTS = slice(0, COVARIANCE.stop)
+_DRIFT_VARIANCE = RATE_VARIANCE + STATES + 1
 
 # Before any report, expect a caesium clock.
 _FIRST_SIZE_NS2 = 100.0
@@ -37,7 +38,7 @@ def _blends() -> Array:
     """Rows: the four noises of the clock, the noise of a report, and the prior weight."""
     walks = [1e-4, 1e-3, 6e-3, 0.03, 0.15, 1, 10]
     plain = [(1, walk, 0, 0, report, 1) for walk, report in product(walks, [0.03, 0.3, 1.5, 10])]
-    drifting = [(1, walk, walk * 1e-3, 0, report, 0.1) for walk, report in product([1e-3, 0.1], [0.1, 2])]
+    drifting = [(1, walk, walk * 1e-4, 0, report, 0.1) for walk, report in product([3e-3, 0.1, 3], [0.1, 1, 10])]
     wandering = [
         (white, walk, 0, 1, 0.002, 0.3)
         for white, walk in product([0.003, 0.1, 0.5, 2], [1e-3, 0.01, 0.05, 0.25, 1.5])
@@ -52,6 +53,8 @@ _BLENDS = _blends()
 _CLOCK_BLEND, _REPORT_BLEND, _PRIOR = _BLENDS[:4], _BLENDS[4], _BLENDS[5]
 _MEMBERS = len(_PRIOR)
 _SWITCHED = _SWITCH_CHANCE * _PRIOR
+# A member that switches in must be open to a drift that the others deny, or none would ever be found.
+_NEW_DRIFT_BLEND = 1e4 * _CLOCK_BLEND[2]
 
 
 def _kept() -> Array:
@@ -83,7 +86,7 @@ class Bank:
         columns[OFFSET], columns[RATE] = report.a0_ns, report.a1_ns_per_day or 0.0
         columns[OFFSET_VARIANCE] = _variance(report.sigma_ns, _FIRST_SIZE_NS2)
         columns[RATE_VARIANCE] = _UNKNOWN_RATE_VARIANCE if report.a1_ns_per_day is None else a1_variance
-        columns[RATE_VARIANCE + STATES + 1] = _FIRST_DRIFT_VARIANCE
+        columns[_DRIFT_VARIANCE] = _FIRST_DRIFT_VARIANCE
         columns[_MOMENTS] *= _KEPT
         columns[NOISE] = _CLOCK_BLEND * sizes
         numbers = np.zeros(STEP.stop)
@@ -136,7 +139,7 @@ class Bank:
         weights = self.weights * np.sqrt(odds + 1e-300)
         weights /= weights.sum()
         np.multiply(_CLOCK_BLEND, sizes, out=columns[NOISE])
-        weights = _pool(columns, weights, numbers)
+        weights = _pool(columns, weights, sizes, numbers)
         return Bank(columns, weights, sizes, a1_variance, self.reports + 1), numbers
 
     def to_bytes(self) -> bytes:
@@ -168,7 +171,7 @@ def _measure(moments: Array, state: int, value: float, noise: Array | float) -> 
     return miss * miss / variance, variance
 
 
-def _pool(columns: Array, weights: Array, pooled: Array) -> Array:
+def _pool(columns: Array, weights: Array, sizes_ns2: Array, pooled: Array) -> Array:
     """Write the bank as one Gaussian into `pooled`, and move each member toward it. Returns new weights."""
     pooled[: NOISE.stop] = columns.dot(weights)
     apart = columns[MEAN] - pooled[MEAN, None]
@@ -179,6 +182,7 @@ def _pool(columns: Array, weights: Array, pooled: Array) -> Array:
     borrowed = _SWITCHED / mixed
     change = pooled[_MOMENTS, None] - columns[_MOMENTS]
     change[COVARIANCE] += (1 - borrowed) * spread
+    change[_DRIFT_VARIANCE] += _NEW_DRIFT_BLEND * sizes_ns2
     change *= borrowed
     columns[_MOMENTS] += change
     return mixed

@@ -46,7 +46,7 @@ def as_html(results: Results) -> str:
     notes = [
         *results.notes(),
         *results.warnings,
-        "The strips show each day's steering between the limits. Click the legend to hide a law; drag to zoom.",
+        "The strips show daily steering between the limits. Click the legend to hide a law; drag to zoom.",
     ]
     return _PAGE.format(
         title=escape(results.title),
