@@ -16,8 +16,8 @@ from tests.support.steering import START, daily, samples
 
 
 def test_the_line_through_two_days_misses_a_parabola_by_its_second_difference():
-    found = backtest(daily([0.25 * day**2 for day in range(100)]), Policy()).overall
-    assert (found.predictions, found.two_point_rms_ns, found.two_point_median_ns) == approx((98, 0.5, 0.5))
+    found = backtest(daily([0.25 * day**2 for day in range(300)]), Policy()).overall
+    assert (found.predictions, found.two_point_rms_ns, found.two_point_median_ns) == approx((298, 0.5, 0.5))
     assert found.one_day_median_ns < 0.1
 
 

@@ -9,19 +9,12 @@ import subprocess
 
 import pytest
 from pytest import approx
-from typer.testing import CliRunner
 
-from gpssteer.cli.main import build
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.laws import law_names
+from tests.support.command import run as output
 from tests.support.processes import COMMAND, environment
 from tests.support.steering import rms
-
-
-def output(*arguments):
-    result = CliRunner().invoke(build(), list(map(str, arguments)), catch_exceptions=False)
-    assert result.exit_code == 0, result.output
-    return result.stdout
 
 
 @pytest.fixture
@@ -108,7 +101,7 @@ def test_the_plot_is_self_contained_and_a_files_name_stays_text(record, tmp_path
 
 def test_a_long_run_shows_progress_on_a_terminal_and_keeps_its_output_clean():
     screen, terminal = pty.openpty()
-    command = [*COMMAND, "simulate", "--days", "600", "--missed-days", "1", "--json"]
+    command = [*COMMAND, "simulate", "--days", "600", "--outage", "0:600", "--json"]
     with subprocess.Popen(
         command, env=environment(TERM="xterm"), stdout=subprocess.PIPE, stderr=terminal
     ) as process:

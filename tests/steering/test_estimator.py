@@ -3,7 +3,6 @@
 from dataclasses import replace
 from datetime import timedelta
 
-import control
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -18,7 +17,17 @@ from gpssteer.steering.estimate import Estimate
 from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report
 from gpssteer.steering.tracker import Tracker
 from gpssteer.timekeeping.instants import DAY
-from tests.support.steering import GATE, START, daily, rms, samples, smoother_of, tracked
+from tests.support.steering import (
+    GATE,
+    START,
+    daily,
+    rms,
+    samples,
+    smoother_of,
+    steady_gain,
+    told_predictions_ns,
+    tracked,
+)
 
 
 @pytest.mark.parametrize("days", [0.01, 1, 7.5])
@@ -38,14 +47,6 @@ def test_the_motion_is_that_of_the_differential_equations(days):
         assert noise == approx(added @ joint[5:, 5:].T @ joint[:5, 5:] @ added.T, rel=1e-9, abs=1e-11)
 
 
-def steady_filter(model):
-    """python-control's gain and covariance, for the prediction of the next day."""
-    white, walk = model.white_fm_ns**2, model.random_walk_fm_ns_per_day**2
-    noise = [[white + walk / 3, walk / 2], [walk / 2, walk]]
-    reported = np.diag([model.report_sigma_ns**2, model.report_sigma_ns_per_day**2])
-    return control.dlqe([[1, 1], [0, 1]], np.eye(2), np.eye(2), noise, reported)[:2]
-
-
 @pytest.mark.parametrize("model", [MODELS["caesium"], MODELS["composite"]])
 def test_a_member_settles_on_the_kalman_gain_of_python_control(model):
     # Two filters side by side: at last one sees a unit miss of a0, and the other one of a1.
@@ -55,22 +56,17 @@ def test_a_member_settles_on_the_kalman_gain_of_python_control(model):
         _measure(columns[:30], 0, a0, model.report_sigma_ns**2)
         _measure(columns[:30], 1, a1, model.report_sigma_ns_per_day**2)
         columns[:30] = flat_motion(1.0) @ columns
-    assert columns[:2] == approx(steady_filter(model)[0], rel=1e-8)
+    assert columns[:2] == approx(steady_gain(model), rel=1e-8)
 
 
 @pytest.mark.parametrize("name", ["caesium", "composite"])
 def test_the_bank_predicts_nearly_as_well_as_a_filter_that_is_told_the_noise(name):
     clock = samples(name, 1500)
     _, verdicts = tracked([sample.report for sample in clock])
-    gain, state = steady_filter(MODELS[name])[0], np.zeros(2)
-    ours, told, sigmas = [], [], []
-    for sample, verdict, tomorrow in zip(clock, verdicts, clock[1:], strict=False):
-        miss = np.array([sample.report.a0_ns, sample.report.a1_ns_per_day]) - state
-        state = np.array([state.sum(), state[1]]) + gain @ miss
-        predicted = verdict.estimate.predict(tomorrow.report.epoch)
-        ours.append(predicted.offset_ns - tomorrow.truth_ns)
-        told.append(state[0] - tomorrow.truth_ns)
-        sigmas.append(predicted.sigma_ns)
+    truth = np.array([sample.truth_ns for sample in clock[1:]])
+    predicted = [verdict.estimate.predict(verdict.epoch + DAY) for verdict in verdicts[:-1]]
+    ours, sigmas = [it.offset_ns for it in predicted] - truth, [it.sigma_ns for it in predicted]
+    told = told_predictions_ns(MODELS[name], clock, 1)[:-1] - truth
     assert rms(ours[100:]) <= 1.03 * rms(told[100:])
     assert np.mean(np.abs(ours) <= 2 * np.array(sigmas)) == approx(0.95, abs=0.025)
 

@@ -49,3 +49,23 @@ def run(model, days, law, settings=None, seed=1, **trouble):
 
 def rms(values):
     return float(np.sqrt(np.mean(np.square(values))))
+
+
+def steady_gain(model):
+    """python-control's Kalman gain for the next day's offset and rate, from the model's true noise."""
+    import control  # slow to load
+
+    white, walk = model.white_fm_ns**2, model.random_walk_fm_ns_per_day**2
+    noise = [[white + walk / 3, walk / 2], [walk / 2, walk]]
+    reported = np.diag([model.report_sigma_ns**2, model.report_sigma_ns_per_day**2])
+    return control.dlqe([[1, 1], [0, 1]], np.eye(2), np.eye(2), noise, reported)[0]
+
+
+def told_predictions_ns(model, clock, days_ahead):
+    """After each sample, the offset that a filter with that gain predicts."""
+    gain, state, predictions = steady_gain(model), np.array([model.offset_ns, model.rate_ns_per_day]), []
+    for sample in clock:
+        miss = np.array([sample.report.a0_ns, sample.report.a1_ns_per_day]) - state
+        state = np.array([state.sum(), state[1]]) + gain @ miss
+        predictions.append(state[0] + (days_ahead - 1) * state[1])
+    return np.array(predictions)

@@ -76,17 +76,16 @@ def replay(
         while in_the_post and in_the_post[0].report.epoch + delay <= now:
             station.file([as_steered(in_the_post.popleft().report, station.ledger)])
 
-        upload = station.run(now).upload
+        station.run(now, uploads=False)
         directive, present = station.newest, chance() >= scenario.missed_share
         if present and directive and directive.status == "issued":
             station.acknowledge(now)
-            upload = station.run(now).upload
             trace.steers.append(directive.steer)
             trace.limited.append(directive.limited)
         else:
             trace.steers.append(HOLD)
             trace.limited.append(False)
-        if present and upload:
+        if present and (upload := station.run(now).upload):
             broadcast = upload.parameters
         each_day()
 

@@ -103,9 +103,9 @@ class Station:
             self._policy_version,
         )
 
-    def run(self, now: datetime) -> cycle.Outcome:
+    def run(self, now: datetime, *, uploads: bool = True) -> cycle.Outcome:
         """One cycle. A new directive counts as approved at once."""
-        outcome = cycle.run(self.situation(now), self._memory, self.newest)
+        outcome = cycle.run(self.situation(now), self._memory, self.newest, uploads=uploads)
         self._memory = outcome.memory
         if advice := outcome.advice:
             self.newest = Standing("issued", advice.steer, now, now + DAY, advice.limited)
