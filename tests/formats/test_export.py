@@ -12,7 +12,7 @@ from gpssteer.formats.export import reports_csv
 from gpssteer.formats.options import ReadOptions
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import to_mjd
-from tests.formats.samples import DAYS, offsets, read
+from tests.support.formats import DAYS, offsets, read
 
 SIGMAS = st.none() | st.floats(1e-9, 1e6)
 REPORTS = st.builds(

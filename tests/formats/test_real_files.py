@@ -8,7 +8,7 @@ from gpssteer.formats.detect import read_file
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.records import Kind
 from gpssteer.timekeeping.instants import to_mjd
-from tests.formats.samples import read, refusal
+from tests.support.formats import read, refusal
 from tests.support.needs import shared
 
 

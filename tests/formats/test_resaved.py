@@ -12,7 +12,7 @@ from gpssteer.errors import GpssteerError
 from gpssteer.formats.options import FORMATS
 from gpssteer.steering.reports import MAX_OFFSET_NS
 from gpssteer.timekeeping.instants import GPS_EPOCH
-from tests.formats.samples import (
+from tests.support.formats import (
     CLK_HEADER,
     EXPECTED,
     cggtts_day,
@@ -96,7 +96,7 @@ def assert_sound_or_refused(data, **options):
     try:
         reports = read(data, **options).reports
     except GpssteerError as error:
-        assert str(error).isprintable()  # noqa: PT017
+        assert str(error).isprintable()
         return
     assert reports
     for report in reports:

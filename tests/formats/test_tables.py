@@ -5,7 +5,7 @@ import pytest
 
 from gpssteer.formats.records import Kind
 from gpssteer.steering.reports import Report
-from tests.formats.samples import DAYS, EXPECTED, offsets, read, refusal, workbook
+from tests.support.formats import DAYS, EXPECTED, offsets, read, refusal, workbook
 
 
 @pytest.mark.parametrize(
@@ -202,7 +202,7 @@ def test_a_comma_that_could_mark_thousands_needs_the_option(text):
         "MJD    GPS-UTC\n(d)    (ns)\n-----  -------\n60000     -1,5\n60001     2,25\n60016   1234,5\n",
         "MJD    sigma_ns   a0_ns\n60000       0.5    -1.5\n60001              2.25\n60016       0.5  1234.5\n",
         "| MJD | a0_ns |\n|---|--:|\n| 60000 | -1.5 |\n| 60001 | 2.25 |\n| 60016 | 1234.5 |\n",
-        'sep=;\nDate:;2024-01-01\n"MJD";"GPS-UTC\n(ns)"\n60000;-1,5\n60001;2,25\n60016;1234,5\n;;\nSum;1235\n',
+        'sep=;\nDate;2024-01-01\n"MJD";"GPS-UTC\n(ns)"\n60000;-1,5\n60001;2,25\n60016;1234,5\n;;\nSum;1\n',
         ",mjd,a0_ns\n0,60000,-1.5\n1,60001,2.25\n,mjd,a0_ns\n0,60016,1234.5\n",
         "mjd,a0_ns\n60000,-1.5\n60001,2.25\n60016,1234.5\n99999,0\n",
     ],

@@ -1,7 +1,7 @@
 import pytest
 
 from gpssteer.formats.records import Kind
-from tests.formats.samples import CLK_HEADER, DAYS, offsets, read, refusal
+from tests.support.formats import CLK_HEADER, DAYS, offsets, read, refusal
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 
 from gpssteer.errors import TooLarge
 from gpssteer.formats.text import to_text, unpack
-from tests.formats.samples import CLK_HEADER, read, refusal
+from tests.support.formats import CLK_HEADER, read, refusal
 
 MIB_OF_ZEROS = gzip.compress(b"0" * 2**20)
 PACKED = gzip.compress((CLK_HEADER + "".join(f"{60000 + n} {n}e-9\n" for n in range(99))).encode())

@@ -6,7 +6,7 @@ import pytest
 
 from gpssteer.formats.records import Kind
 from gpssteer.steering.reports import Report
-from tests.formats.samples import (
+from tests.support.formats import (
     DAYS,
     cggtts_day,
     cggtts_header,

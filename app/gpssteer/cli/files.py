@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from gpssteer.cli.output import printable
 from gpssteer.errors import GpssteerError, InvalidInput
 
 if TYPE_CHECKING:
@@ -25,7 +26,9 @@ FormatOption = Annotated[
 ]
 SignOption = Annotated[str | None, _option("--sign", "gps-utc|utc-gps", "Which way round the values are.")]
 UnitOption = Annotated[str | None, _option("--unit", "s|ms|us|ns|ps", "The unit of the values.")]
-DateOrderOption = Annotated[str | None, _option("--date-order", "dmy|mdy", "How to read 01/02/2026.")]
+DateOrderOption = Annotated[
+    str | None, _option("--date-order", "ORDER", "dmy, mdy or ymd; for plain numbers, mjd or serial.")
+]
 DecimalOption = Annotated[str | None, _option("--decimal", "point|comma", "How to read 1,234.")]
 ColumnOption = Annotated[str | None, _option("--column", "HEADING", "The column that has the offsets.")]
 SheetOption = Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")]
@@ -93,8 +96,3 @@ def describe(file: "ReportFile") -> str:
 
 def describe_values(sign: str, unit: str) -> str:
     return f"the file has {'that sign' if sign == 'gps-utc' else 'the opposite sign'}, in {unit}"
-
-
-def printable(text: str) -> str:
-    """Without the control characters that a terminal would obey."""
-    return "".join(character if character.isprintable() else "?" for character in text)

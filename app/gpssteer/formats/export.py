@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 
 from gpssteer.timekeeping.instants import stamp
@@ -28,10 +28,14 @@ _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 
 
 def reports_csv(rows: Iterable[Mapping[str, object]]) -> Iterator[str]:
+    return table_csv(REPORT_COLUMNS, rows)
+
+
+def table_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> Iterator[str]:
     """The header, then one piece of text a row. Numbers keep every digit."""
-    yield _line(REPORT_COLUMNS)
+    yield _line(columns)
     for row in rows:
-        yield _line(row.get(column) for column in REPORT_COLUMNS)
+        yield _line(row.get(column) for column in columns)
 
 
 def _line(values: Iterable[object]) -> str:

@@ -1,11 +1,32 @@
-"""The reply to an import."""
+"""The options of an import, and its reply."""
 
 from datetime import datetime
 
 from pydantic import BaseModel, Field
 
+from gpssteer.formats.options import FORMATS
+from gpssteer.wire.base import Reply, Source
 
-class RevisedValues(BaseModel):
+
+class ImportOptions(BaseModel):
+    """Each settles what a file leaves open. A format, sign or unit that contradicts the file is refused."""
+
+    source: Source | None = Field(
+        None,
+        description="Whose reports they are; in a table of several sources, whose to take. Default: usno.",
+    )
+    dry_run: bool = Field(False, description="Show what would change, and store nothing.")
+    format: str | None = Field(None, description=f"One of {', '.join(FORMATS)}.")
+    sign: str | None = Field(None, description="gps-utc (positive: GPS is ahead) or utc-gps.")
+    unit: str | None = Field(None, description="s, ms, us, ns or ps.")
+    date_order: str | None = Field(None, description="dmy, mdy or ymd; for plain numbers, mjd or serial.")
+    decimal: str | None = Field(None, description="The decimal mark: point or comma.")
+    column: str | None = Field(None, description="The heading of the column of offsets.")
+    sheet: str | None = Field(None, description="The sheet of a workbook.")
+    signal: str | None = Field(None, description="The signal of a CGGTTS file, such as L1C.")
+
+
+class RevisedValues(Reply):
     a0_ns: float = Field(description="GPS − reference at the epoch, in ns.")
     a1_ns_per_day: float | None = None
     sigma_ns: float | None = None
@@ -13,7 +34,7 @@ class RevisedValues(BaseModel):
     leap_seconds: int | None = None
 
 
-class RevisionOut(BaseModel):
+class RevisionOut(Reply):
     source: str
     epoch: datetime
     mjd: float
@@ -22,7 +43,7 @@ class RevisionOut(BaseModel):
     new: RevisedValues
 
 
-class ImportOut(BaseModel):
+class ImportOut(Reply):
     """What was understood, and what was stored or, in a dry run, would be."""
 
     format: str = Field(examples=["tempo2"])
@@ -30,7 +51,7 @@ class ImportOut(BaseModel):
     revised: int = Field(0, description="Reports that got a new value.")
     unchanged: int = Field(0, description="Rows that were stored already.")
     skipped: int = Field(0, description="Rows or tracks that were left out; the warnings say why.")
-    warnings: list[str] = []
+    warnings: list[str] = Field([], description="What an operator should know; each names its lines.")
     dry_run: bool = Field(False, description="True if nothing was stored.")
     quantity: str | None = Field(None, description="What the values are, as stored.", examples=["GPS − UTC"])
     sign: str | None = Field(None, description="Which way round the file has it.", examples=["utc-gps"])
@@ -41,5 +62,6 @@ class ImportOut(BaseModel):
     first_epoch: datetime | None = None
     last_epoch: datetime | None = None
     tracks: int | None = Field(None, description="The usable tracks in a file of tracks.")
+    not_yet_due: int = Field(0, description="Rows, tracks or days in the future; a later import takes them.")
     quarantined: int = Field(0, description="New or revised reports that the gate holds for review.")
     revisions: list[RevisionOut] = Field([], description="The old and the new value of each revision.")

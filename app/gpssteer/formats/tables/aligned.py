@@ -60,7 +60,11 @@ class _Layout:
         """For a row with empty cells: each phrase must lie under one heading, and no other."""
         cells = [""] * len(self._spans)
         for phrase in phrases:
-            above = [i for i, (start, end) in enumerate(self._spans) if start < phrase.end() and phrase.start() < end]
+            above = [
+                i
+                for i, (start, end) in enumerate(self._spans)
+                if start < phrase.end() and phrase.start() < end
+            ]
             if len(above) != 1 or cells[above[0]]:
                 return None
             cells[above[0]] = phrase[0]

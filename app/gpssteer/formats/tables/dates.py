@@ -27,7 +27,9 @@ TIME_PATTERN = (
     r"(?: ?(?:z|utc|gmt))?"
 )
 ZONE_PATTERN = r"(?P<zone>[-+](?:0\d|1[0-4])(?::?[0-5]\d)?)"
-_SPELLED = re.compile(rf"{DATE_PATTERN}(?:(?:t|,? +){TIME_PATTERN} ?{ZONE_PATTERN}?| ?(?:z|utc|gmt))?", re.I | re.A)
+_SPELLED = re.compile(
+    rf"{DATE_PATTERN}(?:(?:t|,? +){TIME_PATTERN} ?{ZONE_PATTERN}?| ?(?:z|utc|gmt))?", re.I | re.A
+)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d)|\d{8}(?:$|T\d)", re.A)
 _COUNT = re.compile(r"\d{5,13}(?:[.,]\d*)?|\d[.,]\d+[eE]\+?0?4|\d\d[,' ]\d{3}(?:[.,]\d*)?", re.A)
 

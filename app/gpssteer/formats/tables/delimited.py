@@ -7,7 +7,16 @@ from contextlib import suppress
 from itertools import islice
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.tables.grid import SEARCHED_LINES, Line, Table, Top, bare_headings, find_top, is_blank, rank
+from gpssteer.formats.tables.grid import (
+    SEARCHED_LINES,
+    Line,
+    Table,
+    Top,
+    bare_headings,
+    find_top,
+    is_blank,
+    rank,
+)
 from gpssteer.formats.tables.numbers import is_number
 from gpssteer.formats.text import quoted
 
@@ -58,7 +67,7 @@ def _lines(text: str, separator: str, skip: int, columns: int) -> Iterator[Line]
             number = skip + reader.line_num + 1
     except csv.Error:
         raise InvalidInput(
-            "a quotation mark is not closed where its cell ends, or the cell is far too long; correct the row",
+            "a quotation mark is not closed where its cell ends, or the cell is far too long; correct it",
             line=number,
         ) from None
 

@@ -47,7 +47,11 @@ def cell_at(cells: Sequence[Cell], index: int) -> Cell:
 
 def is_blank(cells: Sequence[Cell]) -> bool:
     """Empty, a comment, or a rule drawn with dashes."""
-    return not cells or is_comment(cells[0]) or all(isinstance(c, str) and not c.strip(" \t-=+:_|") for c in cells)
+    return (
+        not cells
+        or is_comment(cells[0])
+        or all(isinstance(c, str) and not c.strip(" \t-=+:_|") for c in cells)
+    )
 
 
 def headings_of(cells: Sequence[Cell]) -> list[Heading] | None:
@@ -118,7 +122,11 @@ def no_table(where: str = "the file") -> InvalidInput:
 
 def _is_units_row(cells: Sequence[Cell]) -> bool:
     texts = [cell_at(cells, i) for i in range(len(cells))]
-    return not any(map(is_number, texts)) and not any(map(is_date, texts)) and any(is_unit(str(t)) for t in texts)
+    return (
+        not any(map(is_number, texts))
+        and not any(map(is_date, texts))
+        and any(is_unit(str(t)) for t in texts)
+    )
 
 
 def _with_unit(heading: Heading, unit: str) -> Heading:

@@ -44,13 +44,17 @@ def read_json(text: str) -> Table:
     if not keys:
         raise InvalidInput("the JSON has no rows of data; check the download or export that made it")
     if _FRAME_KEYS.intersection(keys) and "a0_ns" not in keys:
-        raise InvalidInput("the JSON holds frames of the navigation message, not reports; POST /v1/nav/decode reads those")
+        raise InvalidInput(
+            "the JSON holds frames of the navigation message, not reports; POST /v1/nav/decode reads those"
+        )
     if len(keys) > MAX_COLUMNS:
         raise InvalidInput(f"the JSON has more than {MAX_COLUMNS} keys; give a list of objects, one a report")
     lines = ((row.line, [_cell(row.get(key)) for key in keys]) for row in rows)
     has_more = isinstance(values[-1], dict) and "items" in values[-1] and values[-1].get("next")
     headings = [read_heading(key) for key in keys]
-    return Table("json" if len(values) == 1 else "jsonl", headings, lines, None, (_MORE_PAGES,) if has_more else ())
+    return Table(
+        "json" if len(values) == 1 else "jsonl", headings, lines, None, (_MORE_PAGES,) if has_more else ()
+    )
 
 
 def _values(text: str) -> list[object]:
@@ -71,7 +75,9 @@ def _values(text: str) -> list[object]:
             values.append(value)
     except json.JSONDecodeError as error:
         cause = "is cut off" if error.pos >= len(text.rstrip()) else f"is broken at column {error.colno}"
-        raise InvalidInput(f"the JSON {cause} ({error.msg}); correct it or fetch it again", line=error.lineno) from None
+        raise InvalidInput(
+            f"the JSON {cause} ({error.msg}); correct it or fetch it again", line=error.lineno
+        ) from None
     except RecursionError:
         raise InvalidInput("the JSON is nested too deeply; give a list of objects, one a report") from None
     return values
@@ -92,20 +98,29 @@ def _opening_lines(text: str) -> Iterator[int]:
 def _rows(value: object, depth: int = 0) -> list[_Object]:
     """A list of objects, one object, or a wrapper such as {"items": [...]} around one list."""
     if isinstance(value, _Object):
-        inner = [item for item in value.values() if isinstance(item, list) and item and isinstance(item[0], dict)]
+        inner = [
+            item for item in value.values() if isinstance(item, list) and item and isinstance(item[0], dict)
+        ]
         if len(inner) > 1:
-            raise InvalidInput("the JSON holds several lists of objects; keep only the reports", line=value.line)
+            raise InvalidInput(
+                "the JSON holds several lists of objects; keep only the reports", line=value.line
+            )
         if inner or value.get("items") == []:
             return _rows(inner[0] if inner else [])
         wrapped = [item for item in value.values() if isinstance(item, _Object)]
-        if len(wrapped) == 1 and depth < 3 and not any(read_heading(key).role in EPOCH_ROLES for key in value):
+        if (
+            len(wrapped) == 1
+            and depth < 3
+            and not any(read_heading(key).role in EPOCH_ROLES for key in value)
+        ):
             return _rows(wrapped[0], depth + 1)
         return [value]
     items: list[Any] = value if isinstance(value, list) else [value]
     for item in items:
         if not isinstance(item, _Object):
             raise InvalidInput(
-                f'the JSON has {quoted(_cell(item))} where a report should be; give objects like {{"mjd": 60000, "a0_ns": 1.5}}'
+                f"the JSON has {quoted(_cell(item))} where a report should be; "
+                'give objects like {"mjd": 60000, "a0_ns": 1.5}'
             )
     return items
 

@@ -13,7 +13,9 @@ Cell = str | float
 
 _MISSING = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:[eEdD][-+]?\d+)?", re.A)
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[.,' \u2019])\d{3}(?:\1\d{3})*(?:(?!\1)(?P<mark>[.,])\d*)?", re.A)
+_GROUPED = re.compile(
+    r"[-+]?[1-9]\d{0,2}(?P<group>[.,' \u2019])\d{3}(?:\1\d{3})*(?:(?!\1)(?P<mark>[.,])\d*)?", re.A
+)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.A)
 _ACCOUNTANTS_MINUS = re.compile(r"\((\d[^()]*)\)|(\d.*)-")
 _TO_PYTHON = str.maketrans(",dD", ".ee")

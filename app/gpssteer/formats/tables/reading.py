@@ -70,7 +70,11 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
     if not rows:
         raise skips.nothing_left("rows of data")
     rows, repeats = in_order_of_revision(rows)
-    zeros = [f"{name_lines(reader.zero_sigmas)}: a sigma of zero is taken as unknown"] if reader.zero_sigmas else []
+    zeros = (
+        [f"{name_lines(reader.zero_sigmas)}: a sigma of zero is taken as unknown"]
+        if reader.zero_sigmas
+        else []
+    )
     return ReportFile(
         format=table.format,
         quantity=columns.meaning.quantity,
@@ -112,10 +116,14 @@ def _join_date(record: _Record) -> None:
     if Role.DATE not in record:
         if Role.YEAR in record and Role.MONTH in record:
             day = "-".join(map(_whole, (record[Role.YEAR], record[Role.MONTH], day)))
-        record[Role.DATE], time_of_day = (day, time_of_day) if is_date(day) or not time_of_day else (time_of_day, "")
+        record[Role.DATE], time_of_day = (
+            (day, time_of_day) if is_date(day) or not time_of_day else (time_of_day, "")
+        )
     if time_of_day != "" and time_of_day != record[Role.DATE]:
         # A workbook's date comes with a midnight.
-        record[Role.DATE] = f"{_whole(record[Role.DATE]).removesuffix('T00:00:00')} {_whole(time_of_day)}".strip()
+        record[Role.DATE] = (
+            f"{_whole(record[Role.DATE]).removesuffix('T00:00:00')} {_whole(time_of_day)}".strip()
+        )
         record[Role.TIME] = time_of_day
 
 
@@ -149,7 +157,9 @@ class _RowReader:
         )
         source = str(record.get(Role.SOURCE, "")) or None
         if source and not _SOURCE.fullmatch(source):
-            raise InvalidInput(f"{quoted(source)} cannot be a source; give a name of up to 64 printable characters")
+            raise InvalidInput(
+                f"{quoted(source)} cannot be a source; give a name of up to 64 printable characters"
+            )
         return Row(report, line, source, str(record.get(Role.STATUS)).lower() == "rejected")
 
     def _cell(self, record: _Record, role: Role, read: Callable[[Cell], _T]) -> _T:
@@ -157,7 +167,9 @@ class _RowReader:
             return read(record[role])
         except InvalidInput as error:
             joint = " " if str(error).startswith(("has ", "is ")) else ": "
-            raise InvalidInput(f"column {quoted(self._names[role])}{joint}{error}", field=error.field) from None
+            raise InvalidInput(
+                f"column {quoted(self._names[role])}{joint}{error}", field=error.field
+            ) from None
 
     def _epoch(self, record: _Record) -> datetime | None:
         if Role.MJD not in record or (record[Role.MJD] == "" and record[Role.DATE] != ""):
@@ -168,7 +180,9 @@ class _RowReader:
         if not (spelled := read_iso(record[Role.DATE])):
             return self._with_time_of_day(epoch, record)
         if abs(spelled - epoch) >= DAY:
-            raise InvalidInput(f"the MJD is {stamp(epoch)} but the date is {stamp(spelled)}; correct one of them")
+            raise InvalidInput(
+                f"the MJD is {stamp(epoch)} but the date is {stamp(spelled)}; correct one of them"
+            )
         # Whichever has a time of day says more; if both do, the MJD is the one that may have been rounded.
         return spelled if spelled.time() != time() else epoch
 
@@ -184,13 +198,17 @@ class _RowReader:
             return None
         value = scaled(self._cell(record, role, self._numbers.read), self._columns.factor[role])
         if not abs(value) <= bound:
-            raise InvalidInput(f"column {quoted(self._names[role])} is past any clock's range; check its unit")
+            raise InvalidInput(
+                f"column {quoted(self._names[role])} is past any clock's range; check its unit"
+            )
         return value
 
     def _sigma(self, record: _Record, role: Role, line: int) -> float | None:
         sigma = self._measure(record, role, MAX_SIGMA)
         if sigma is not None and sigma < 0:
-            raise InvalidInput(f"column {quoted(self._names[role])} is negative; correct it or leave it empty")
+            raise InvalidInput(
+                f"column {quoted(self._names[role])} is negative; correct it or leave it empty"
+            )
         if sigma == 0:
             self.zero_sigmas.append(line)
         return sigma or None
@@ -200,5 +218,7 @@ class _RowReader:
             return None
         count = self._cell(record, Role.LEAP_SECONDS, self._numbers.read)
         if not count.is_integer() or not -128 <= count <= 127:
-            raise InvalidInput(f"{count:g} is no count of leap seconds; give GPS − UTC in whole seconds, such as 18")
+            raise InvalidInput(
+                f"{count:g} is no count of leap seconds; give GPS − UTC in whole seconds, such as 18"
+            )
         return int(count)

@@ -1,0 +1,152 @@
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gpssteer.cli import files
+from gpssteer.cli.import_summary import print_import
+from gpssteer.cli.output import REMOTE, JsonOption, print_json, printable
+from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.spans import parse_span
+from gpssteer.errors import GpssteerError
+
+if TYPE_CHECKING:
+    from gpssteer.cli.download import Copy, Download
+    from gpssteer.client import Client
+    from gpssteer.wire.imports import ImportOut
+
+app = typer.Typer()
+
+_Source = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Whose reports they are. Default: usno, or as the table says."),
+]
+_DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")]
+
+
+def _query(context: typer.Context) -> dict[str, Any]:
+    """The route's options among a command's own, checked before anything is read or fetched."""
+    from gpssteer.formats.options import ReadOptions
+    from gpssteer.wire.imports import ImportOptions
+
+    query = {name: context.params[name] for name in ImportOptions.model_fields}
+    ReadOptions(**{name: value for name, value in query.items() if name != "dry_run"})
+    return query
+
+
+def _send(client: "Client", name: str, content: bytes, query: dict[str, Any]) -> "ImportOut":
+    from gpssteer.client import ProblemError
+
+    try:
+        return client.import_file(content, **query)
+    except ProblemError as error:
+        raise ProblemError(error.problem.model_copy(update={"detail": f"{name}: {error}"})) from None
+
+
+@app.command("import", rich_help_panel=REMOTE)
+def import_files(
+    context: typer.Context,
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="In any known format; - reads stdin.")
+    ],
+    source: _Source = None,
+    dry_run: _DryRun = False,
+    as_json: JsonOption = False,
+    format: files.FormatOption = None,
+    sign: files.SignOption = None,
+    unit: files.UnitOption = None,
+    date_order: files.DateOrderOption = None,
+    decimal: files.DecimalOption = None,
+    column: files.ColumnOption = None,
+    sheet: files.SheetOption = None,
+    signal: files.SignalOption = None,
+    url: UrlOption = None,
+    token: TokenOption = None,
+) -> None:
+    """Import reports, tracks, clock files or leap lists: each file whole, up to the first refusal."""
+    query = _query(context)
+    with connect(url, token) as client:
+        for path in paths:
+            reply = _send(client, path.name, files.read_bytes(path), query)
+            _show(path.name, reply, as_json)
+
+
+def _show(name: str, reply: "ImportOut", as_json: bool) -> None:
+    if as_json:
+        print_json(reply)
+    else:
+        print_import(name, reply)
+    sys.stdout.flush()
+
+
+@app.command(rich_help_panel=REMOTE)
+def pull(
+    context: typer.Context,
+    address: Annotated[str, typer.Argument(metavar="URL", help="Of the file, with https or http.")],
+    every: Annotated[
+        str | None, typer.Option(metavar="SPAN", help="Go on pulling, such as every 1h.")
+    ] = None,
+    timeout: Annotated[
+        str, typer.Option(metavar="SPAN", help="The longest silence of the file's server.")
+    ] = "20s",
+    retries: Annotated[int, typer.Option(min=0, max=10, help="After a failure that may pass.")] = 2,
+    max_mib: Annotated[int, typer.Option(min=1, max=256, help="The largest download.")] = 256,
+    source: _Source = None,
+    dry_run: _DryRun = False,
+    as_json: JsonOption = False,
+    format: files.FormatOption = None,
+    sign: files.SignOption = None,
+    unit: files.UnitOption = None,
+    date_order: files.DateOrderOption = None,
+    decimal: files.DecimalOption = None,
+    column: files.ColumnOption = None,
+    sheet: files.SheetOption = None,
+    signal: files.SignalOption = None,
+    url: UrlOption = None,
+    token: TokenOption = None,
+) -> None:
+    """Fetch a file from the web and import it, once or at intervals."""
+    from gpssteer.cli.download import Download
+    from gpssteer.client import ProblemError
+
+    interval = None if every is None else parse_span(every)
+    download = Download(address, parse_span(timeout).total_seconds(), retries, max_mib * 2**20)
+    with connect(url, token) as client:
+        puller = _Puller(download, client, _query(context), as_json)
+        while True:
+            try:
+                puller.pull()
+            except GpssteerError as error:
+                # Waiting may cure a server or a file, but not a token.
+                if interval is None or (isinstance(error, ProblemError) and error.status in (401, 403)):
+                    raise
+                print(
+                    f"gpssteer: {printable(str(error))} (trying again in {every})",
+                    file=sys.stderr,
+                    flush=True,
+                )
+            if interval is None:
+                return
+            time.sleep(interval.total_seconds())
+
+
+class _Puller:
+    def __init__(self, download: "Download", client: "Client", query: dict[str, Any], as_json: bool) -> None:
+        self._download, self._client, self._query, self._as_json = download, client, query, as_json
+        self._copy: Copy | None = download.kept_copy()
+        # A copy from an earlier run is imported all the same: the database may be another.
+        self._done_with_copy = False
+
+    def pull(self) -> None:
+        name = self._download.name
+        copy = self._download.fetch(self._copy)
+        if copy is self._copy and self._done_with_copy:
+            print(printable(f"{name}: not modified"), file=sys.stderr if self._as_json else None, flush=True)
+            return
+        reply = _send(self._client, name, copy.content, self._query)
+        if copy is not self._copy:
+            self._download.keep(copy)
+        self._copy, self._done_with_copy = copy, not reply.not_yet_due
+        _show(name, reply, self._as_json)

@@ -1,0 +1,42 @@
+"""Import a file: all of it, or nothing."""
+
+from gpssteer.errors import Forbidden
+from gpssteer.formats.clock_files import ClockFile
+from gpssteer.formats.detect import read_file
+from gpssteer.formats.leap_lists import LeapList
+from gpssteer.formats.options import ReadOptions
+from gpssteer.service.clock_readings import import_clock_file
+from gpssteer.service.core import Actor, Service
+from gpssteer.service.leaps import import_leap_list
+from gpssteer.service.report_imports import import_reports
+from gpssteer.wire.base import Role
+from gpssteer.wire.imports import ImportOut
+
+
+def import_file(
+    service: Service, actor: Actor, data: bytes, options: ReadOptions, dry_run: bool = False
+) -> ImportOut:
+    """The file is read before the transaction opens, so that other writers wait only for the storing."""
+    with service.reading() as tx:
+        leaps = tx.leaps
+    file = read_file(data, options, leaps)
+    if isinstance(file, LeapList):
+        _admit(actor, "a leap-second list", "operator")
+    elif isinstance(file, ClockFile):
+        _admit(actor, "a file of clock readings", "mcs", "operator")
+    else:
+        _admit(actor, "a file of reports", "usno", "operator")
+
+    with service.writing(actor, dry_run=dry_run) as tx:
+        if isinstance(file, LeapList):
+            reply = import_leap_list(tx, file)
+        elif isinstance(file, ClockFile):
+            reply = import_clock_file(tx, file)
+        else:
+            reply = import_reports(tx, file, options.source)
+    return reply.model_copy(update={"dry_run": dry_run})
+
+
+def _admit(actor: Actor, what: str, *roles: Role) -> None:
+    if actor.role not in roles:
+        raise Forbidden(f"{what} needs a token of the role {' or '.join(roles)}, and yours is {actor.role}")

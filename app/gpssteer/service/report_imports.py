@@ -1,0 +1,177 @@
+"""File the reports of an imported file, and say what became of them."""
+
+from dataclasses import asdict
+from datetime import datetime
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.detect import USNO, only_source, sources_of
+from gpssteer.formats.options import option
+from gpssteer.formats.records import Kind, ReportFile, Row
+from gpssteer.formats.rows import name_lines
+from gpssteer.formats.text import quoted
+from gpssteer.service.core import Tx
+from gpssteer.service.cycle import run_cycle
+from gpssteer.service.estimation import rejudge
+from gpssteer.service.reports import file_reports, source_named
+from gpssteer.service.tracks import keep_and_reduce
+from gpssteer.store import imports, reports
+from gpssteer.timekeeping.instants import stamp, to_mjd
+from gpssteer.wire.imports import ImportOut, RevisedValues, RevisionOut
+
+MAX_SOURCES = 100
+
+
+def import_reports(tx: Tx, file: ReportFile, source: str | None) -> ImportOut:
+    """`source` picks one of a table's several sources, and otherwise names the source of every row."""
+    if source is not None and len(sources_of(file)) > 1:
+        file = only_source(file, source)
+    by_source: dict[str, list[Row]] = {}
+    for row in file.rows:
+        by_source.setdefault(source_named(tx, source or row.source or _unnamed_source(file)), []).append(row)
+    if len(by_source) > MAX_SOURCES:
+        raise InvalidInput(f"the table names more than {MAX_SOURCES} sources; rename its source column")
+
+    epochs = [row.report.epoch for row in file.rows]
+    reply = ImportOut(
+        format=file.format,
+        quantity=file.quantity,
+        sign=file.sign,
+        unit=file.unit,
+        reference=file.reference,
+        signal=file.signal,
+        sources=sorted(by_source),
+        skipped=file.skipped,
+        warnings=[*file.warnings, *(note for name in by_source for note in _check_source(tx, file, name))],
+    )
+    new_tracks = 0
+    if file.tracks:
+        (name,) = by_source
+        by_source[name], new_tracks = _rows_from_tracks(tx, file, name, reply)
+    elif future := [row.line or 0 for row in file.rows if row.report.epoch > tx.now]:
+        _skip_future(tx, reply, name_lines(future), len(future), len(file.rows))
+        epochs = [epoch for epoch in epochs if epoch <= tx.now]
+    reply.first_epoch, reply.last_epoch = min(epochs), max(epochs)
+
+    for name, rows in by_source.items():
+        if rows := [row for row in rows if row.report.epoch <= tx.now]:
+            _file(tx, name, rows, reply)
+    if reply.added or reply.revised or new_tracks:
+        facts = {
+            "format",
+            "quantity",
+            "sign",
+            "unit",
+            "sources",
+            "added",
+            "revised",
+            "first_epoch",
+            "last_epoch",
+        }
+        tx.audit("report.import", **reply.model_dump(include=facts), new_tracks=new_tracks)
+        run_cycle(tx)
+    return reply
+
+
+def _unnamed_source(file: ReportFile) -> str:
+    if file.kind is Kind.LOCAL_CLOCK:
+        raise InvalidInput(
+            f"the file compares GPS time with {file.reference}, which is not UTC(USNO); "
+            f"set {option('source')} to a name for that clock",
+            field="source",
+        )
+    return USNO
+
+
+def _check_source(tx: Tx, file: ReportFile, source: str) -> list[str]:
+    """Refuse what must not steer; warn where the user may expect something else."""
+    steers = source == tx.policy.source
+    if file.kind is Kind.OTHER and (steers or source.casefold() == USNO):
+        raise InvalidInput(
+            f"the file holds another quantity, {file.quantity}, which must not steer; "
+            f"to keep it for comparison, set {option('source')} to a name other than {quoted(source)}",
+            field="source",
+        )
+    if file.kind is Kind.OTHER:
+        return [f"source {quoted(source)} holds another quantity: never make it the steering source"]
+    if file.kind is Kind.LOCAL_CLOCK and source.casefold() == USNO:
+        return [f"{file.reference} is not UTC(USNO), yet its reports are filed as USNO's"]
+    if not steers:
+        return [f"source {quoted(source)} is kept for comparison: only {quoted(tx.policy.source)} steers"]
+    return []
+
+
+def _skip_future(tx: Tx, reply: ImportOut, which: str, count: int, out_of: int) -> None:
+    """A published table may end in predictions; they are taken once their time has come."""
+    why = f"in the future: the service's time is {stamp(tx.now)}"
+    if count == out_of:
+        raise InvalidInput(f"everything in the file is {why}; check the dates, and the time of an exercise")
+    reply.skipped += count
+    reply.not_yet_due += count
+    reply.warnings.append(f"{which}: skipped: {why}")
+
+
+def _rows_from_tracks(tx: Tx, file: ReportFile, source: str, reply: ImportOut) -> tuple[list[Row], int]:
+    """The daily reports, and how many tracks are new."""
+    tracks = [track for track in file.tracks if track.epoch <= tx.now]
+    if future := len(file.tracks) - len(tracks):
+        _skip_future(tx, reply, f"{future:,} of the tracks", future, len(file.tracks))
+    found, new_tracks = keep_and_reduce(tx, source, file.signal, tracks)
+    reply.tracks = len(tracks)
+    for report in found:
+        if report.epoch > tx.now:
+            reply.not_yet_due += 1
+            reply.warnings.append(
+                f"the report of {stamp(report.epoch)} is not due yet; its tracks are kept for the next import"
+            )
+    return [Row(report) for report in found], new_tracks
+
+
+def _file(tx: Tx, source: str, rows: list[Row], reply: ImportOut) -> None:
+    filing = file_reports(tx, source, [row.report for row in rows])
+    reply.added += filing.added
+    reply.revised += len(filing.revisions)
+    reply.unchanged += filing.unchanged
+    if not filing.changed:
+        return
+    if filing.revisions:
+        lines = {row.report: row.line for row in rows}
+        reply.revisions += [
+            RevisionOut(
+                source=source,
+                epoch=new.epoch,
+                mjd=to_mjd(new.epoch),
+                line=lines[new],
+                old=RevisedValues.model_validate(asdict(old)),
+                new=RevisedValues.model_validate(asdict(new)),
+            )
+            for old, new in filing.revisions
+        ]
+        old, new = filing.revisions[-1]
+        reply.warnings.append(
+            f"{len(filing.revisions):,} revised for source {quoted(source)}; "
+            f"the latest is {stamp(new.epoch)}, from {old.a0_ns:g} to {new.a0_ns:g} ns"
+        )
+    last_rows = {row.report.epoch: row for row in rows}
+    if rejected := {epoch for epoch, row in last_rows.items() if row.rejected}:
+        _carry_over_rejections(tx, source, rejected)
+    if held := imports.reports_filed_by(tx.db, tx.seq, source, min(last_rows), max(last_rows), "quarantined"):
+        reply.quarantined += len(held)
+        reply.warnings.append(
+            f"{len(held):,} quarantined for source {quoted(source)}, the latest of {stamp(held[-1].epoch)}; "
+            "they move nothing until an operator accepts them"
+        )
+
+
+def _carry_over_rejections(tx: Tx, source: str, epochs: set[datetime]) -> None:
+    """What an export marks as rejected must not come back to life. A report stored before is left alone."""
+    first, last = min(epochs), max(epochs)
+    ids = [
+        row.id for row in imports.reports_filed_by(tx.db, tx.seq, source, first, last) if row.epoch in epochs
+    ]
+    review = {"seq": tx.seq, "decision": "reject", "reviewed_at": tx.now, "reviewed_by": tx.actor.name}
+    for report_id in ids:
+        reports.add_review(
+            tx.db, review | {"report_id": report_id, "reason": "Rejected in the imported file"}
+        )
+    reports.change(tx.db, ({"report_id": report_id, "review": "reject"} for report_id in ids))
+    rejudge(tx, source, first, last)

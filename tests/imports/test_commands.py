@@ -1,0 +1,179 @@
+"""`import` and `pull`, against a real service and a web server on loopback."""
+
+import gzip
+import json
+import threading
+from datetime import UTC, datetime
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
+
+import pytest
+
+from gpssteer.errors import GpssteerError
+from tests.support.command import run
+from tests.support.processes import serving
+
+TABLE = b"MJD,UTC-GPS (ns)\n60000,1.5\n"
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    url = f"sqlite:///{tmp_path_factory.mktemp('imports')}/served.sqlite"
+    with serving(url, datetime(2023, 3, 1, tzinfo=UTC)) as server:
+        yield server
+
+
+@pytest.fixture
+def command(server, tmp_path, monkeypatch):
+    """Each test has a source, and a folder of kept copies, of its own."""
+    monkeypatch.setattr("gpssteer.cli.download.user_cache_path", lambda *_, **__: tmp_path / "cache")
+
+    def command(*arguments, token=None, **more):
+        token = token or server.token("usno")
+        return run(
+            *arguments, "--source", tmp_path.name, GPSSTEER_URL=server.url, GPSSTEER_TOKEN=token, **more
+        )
+
+    command.stored = lambda: [it["a0_ns"] for it in server.items("/v1/reports", source=tmp_path.name)]
+    return command
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """The pauses between retries, not waited for."""
+    pauses = []
+    clock = iter(range(10**6))
+    fake = SimpleNamespace(sleep=pauses.append, monotonic=lambda: next(clock) / 1000)
+    monkeypatch.setattr("gpssteer.cli.download.time", fake)
+    return pauses
+
+
+@pytest.fixture
+def web():
+    """Gives its `replies` (status, headers, body) in turn, the last for ever. A status of None is silence."""
+    web, finished = SimpleNamespace(replies=[], requests=[]), threading.Event()
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            web.requests.append(self.headers)
+            status, headers, body = web.replies[min(len(web.requests), len(web.replies)) - 1]
+            if status is None:
+                finished.wait(10)
+                return
+            self.send_response(status)
+            for name, value in headers.items():
+                self.send_header(name, value)
+            self.end_headers()
+            self.wfile.write(body)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as http:
+        threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()
+        web.url = f"http://127.0.0.1:{http.server_port}/daily.csv"
+        yield web
+        finished.set()
+        http.shutdown()
+
+
+def test_import_shows_what_it_understood_and_each_revision(command, tmp_path):
+    first, second = tmp_path / "[red]first.csv", tmp_path / "second.txt"
+    first.write_bytes(TABLE)
+    second.write_text("60000 -2.5\n")
+    page = command("import", first)
+    assert "[red]first.csv: 1 added" in page
+    assert "the opposite sign, in ns" in page
+
+    page = command("import", second, "--sign", "gps-utc", "--unit", "ns", "--dry-run")
+    assert all(part in page for part in ("1 revised", "nothing was stored", "-1.5 ns", "-2.5 ns"))
+    assert command.stored() == [-1.5]
+    assert json.loads(command("import", first, "--json"))["unchanged"] == 1
+
+
+def test_import_names_the_file_that_is_refused(command, tmp_path):
+    (tmp_path / "good.csv").write_bytes(TABLE)
+    (tmp_path / "bad.csv").write_bytes(TABLE + b"60001,x\n")
+    with pytest.raises(GpssteerError, match=r"^bad\.csv: line 3: "):
+        command("import", tmp_path / "good.csv", tmp_path / "bad.csv")
+    assert command.stored() == [-1.5]
+    for path, cause in ((tmp_path / "none.csv", "no file"), (tmp_path, "folder")):
+        with pytest.raises(GpssteerError, match=cause):
+            command("import", path)
+
+
+def test_pull_retries_follows_a_redirect_and_keeps_the_token_to_itself(command, web, pauses):
+    web.replies = [
+        (503, {"Retry-After": "7"}, b""),
+        (200, {"Content-Length": "999"}, TABLE[:-3]),
+        (302, {"Location": "/moved.csv"}, b""),
+        (200, {"Content-Encoding": "gzip"}, gzip.compress(TABLE)),
+    ]
+    assert "1 added" in command("pull", web.url)
+    assert (command.stored(), pauses) == ([-1.5], [7, 1])
+    assert not any("Authorization" in headers for headers in web.requests)
+
+
+def test_a_later_pull_asks_conditionally_and_still_fills_an_empty_database(command, web):
+    changed = "Sat, 25 Feb 2023 00:00:00 GMT"
+    web.replies = [(200, {"ETag": '"a"', "Last-Modified": changed}, TABLE), (304, {}, b"")]
+    command("pull", web.url, "--dry-run")
+    command("pull", web.url)
+    assert (web.requests[1]["If-None-Match"], web.requests[1]["If-Modified-Since"]) == ('"a"', changed)
+    assert command.stored() == [-1.5]
+
+
+@pytest.mark.parametrize(
+    ("reply", "cause", "requests"),
+    [
+        ((404, {}, b""), "404", 1),
+        ((500, {}, b""), "500 Internal Server Error, after 3 tries", 3),
+        ((None, {}, b""), "timed out", 3),
+        ((200, {}, b"<html>Sign in</html>"), "HTML", 1),
+        ((200, {"Content-Length": str(2**30)}, b""), "larger than 1 MiB", 1),
+        ((200, {}, bytes(2**20 + 1)), "larger than 1 MiB", 1),
+        ((302, {"Location": "/again"}, b""), "redirects", 6),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_failed_pull_is_bounded_and_says_why(command, web, pauses, reply, cause, requests):
+    web.replies = [reply]
+    timeout = "0.3s" if cause == "timed out" else "20s"
+    with pytest.raises(GpssteerError, match=cause) as caught:
+        command("pull", web.url + "?key=secret", "--timeout", timeout, "--max-mib", 1)
+    assert "secret" not in str(caught.value)
+    assert (len(web.requests), command.stored()) == (requests, [])
+
+
+def test_a_download_that_drags_on_is_given_up(command, web, monkeypatch):
+    clock = iter(range(0, 10**6, 1000))
+    monkeypatch.setattr("gpssteer.cli.download.time", SimpleNamespace(monotonic=lambda: next(clock)))
+    web.replies = [(200, {}, TABLE)]
+    with pytest.raises(GpssteerError, match="not complete"):
+        command("pull", web.url, "--retries", 0)
+
+
+def test_pull_takes_only_web_addresses(command):
+    with pytest.raises(GpssteerError, match="gpssteer import"):
+        command("pull", "daily.csv")
+
+
+def test_pull_at_intervals_outlasts_failures_but_not_a_bad_token(command, web, monkeypatch):
+    web.replies = [
+        (200, {"ETag": '"a"'}, TABLE),
+        (304, {}, b""),
+        (404, {}, b""),
+        (200, {}, TABLE + b"60001,2\n"),
+    ]
+    waits = []
+
+    def wait(seconds):
+        waits.append(seconds)
+        if len(waits) == 4:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr("gpssteer.cli.commands.imports.time", SimpleNamespace(sleep=wait))
+    assert "not modified" in command("pull", web.url, "--every", "1h", exit_code=130)
+    assert (command.stored(), waits) == ([-1.5, -2], [3600] * 4)
+    with pytest.raises(GpssteerError, match="token"):
+        command("pull", web.url, "--every", "1h", token="wrong")
