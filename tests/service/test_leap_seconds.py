@@ -103,6 +103,29 @@ def test_a_list_is_taken_once_and_an_older_one_never(api):
     assert api.get(PATH)["expires"] == stamp(LATER.expires)
 
 
+def test_a_posted_file_changes_the_table_only_if_it_is_sound_and_newer(api):
+    def ntp(moment):
+        return int(moment.timestamp()) + 2_208_988_800
+
+    rows = [
+        f"#@ {ntp(LATER.expires)}\n",
+        *(f"{ntp(it.effective)} {it.tai_minus_utc}\n" for it in LATER.leaps),
+    ]
+    whole, before = "".join(rows).encode(), api.get(PATH)
+    for status, role, content in (
+        (403, "usno", whole),
+        (409, "operator", "".join(rows[:-3]).encode()),
+        (422, "operator", whole[:-7]),
+        (422, "operator", b"<!DOCTYPE html><html><body>404: leap-seconds.list not found</body></html>"),
+    ):
+        api.refused(status, role, "POST", "/v1/imports", content)
+    assert api.ok("operator", "POST", "/v1/imports", whole, dry_run=True)["added"] == 1
+    assert api.get(PATH) == before
+
+    assert [api.ok("operator", "POST", "/v1/imports", whole)["added"] for _ in range(2)] == [1, 0]
+    assert api.get(PATH)["next_leap"]["effective"] == stamp(SOON)
+
+
 def test_a_restart_takes_a_new_tzdata_but_does_not_bring_back_a_withdrawn_leap(api, monkeypatch):
     monkeypatch.setattr(leaps, "packaged_table", lambda: LATER)
     prepare(api.service, api.now)

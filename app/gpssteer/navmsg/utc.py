@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from gpssteer.navmsg.receiver import LNAV
 from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK
-from gpssteer.timekeeping.instants import GPS_EPOCH, SECONDS_PER_DAY, days_between
+from gpssteer.timekeeping.instants import GPS_EPOCH, SECONDS_PER_DAY
 from gpssteer.timekeeping.leaps import TAI_MINUS_GPS_S, LeapTable
 
 LEAP_NOTICE = timedelta(days=183)
@@ -30,9 +30,6 @@ class Line:
     offset_ns: float
     rate_ns_per_day: float
     sigma_ns: float
-
-    def value_ns(self, moment: datetime) -> float:
-        return self.offset_ns + self.rate_ns_per_day * days_between(self.start, moment)
 
 
 class LeapFields(NamedTuple):
@@ -90,10 +87,6 @@ class UtcParameters:
             "DN": self.dn,
             "dtLSF": self.delta_t_lsf,
         }
-
-    @property
-    def leap_fields(self) -> LeapFields:
-        return LeapFields(self.delta_t_ls, self.wnlsf_full, self.dn, self.delta_t_lsf, self.leap_verified)
 
     def leap_seconds(self, moment: datetime) -> int:
         """n, by this set alone: one issued before a leap stays right after it."""
