@@ -76,3 +76,33 @@ def run(epochs, policy=POLICY, between=lambda state, index: state):
         weights.append(dict(zip(names, scale.weights, strict=True)))
         events += [(index, event) for event in happened]
     return Run(state, np.array(composite), phases, weights, events)
+
+
+def hadamard_within_days_ns(phases_ns, epochs_a_day):
+    """The Hadamard deviation at one interval, times that interval, with no term that spans a midnight."""
+    return np.sqrt(np.mean(np.diff(np.reshape(phases_ns, (-1, epochs_a_day)), 3) ** 2) / 6)
+
+
+def rinex_clock(phases, start=START, interval_s=300, system="GPS"):
+    """A version 3.00 file of one row of ns an epoch; `start` is read in the file's own time system."""
+    lines = [
+        f"{'3.00':>9}{'C':>12}{'':39}RINEX VERSION / TYPE",
+        f"{system:>6}{'':54}TIME SYSTEM ID",
+        f"{'':60}END OF HEADER",
+    ]
+    for index, row in enumerate(phases):
+        when = f"{start + timedelta(seconds=index * interval_s):%Y %m %d %H %M %S.000000}"
+        lines += [
+            f"AR {name(column):4} {when}  1   {value * 1e-9:19.12E}"
+            for column, value in enumerate(row)
+            if not np.isnan(value)
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def feed(api, phases, first=0):
+    """Post hourly rows of readings from the index `first` on, with the exercise's time at the last."""
+    api.advance(max(api.now, START + timedelta(hours=len(phases) - 1)))
+    for readings in as_readings(phases)[first:]:
+        body = {"epoch": readings.epoch.isoformat(), "readings": readings.clock_minus_reference_ns}
+        api.ok("mcs", "POST", "/v1/clock-readings", body)

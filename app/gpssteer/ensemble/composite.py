@@ -9,7 +9,7 @@ from gpssteer.ensemble.events import Event, Kind
 from gpssteer.ensemble.readings import Readings
 from gpssteer.ensemble.state import Clocks, Floats, Ids, Mask, State
 from gpssteer.ensemble.vote import Vote, vote
-from gpssteer.ensemble.weights import middle
+from gpssteer.ensemble.weights import even_votes, middle
 from gpssteer.steering.ensemble_policy import EnsemblePolicy
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
@@ -58,7 +58,7 @@ def step(state: State, readings: Readings, policy: EnsemblePolicy) -> tuple[Stat
     opinion_ns = values_ns - models.predicted_ns(clocks, days)
     # Over a gap a rate may wander more than the model knows; and a short interval has a long one's jitter.
     span_days = models.noise_span_days(clocks, days) * np.maximum(lapse, 1 / lapse)
-    result = vote(clocks, opinion_ns, span_days, _ranks(clocks, unbroken, new), policy)
+    result = vote(clocks, opinion_ns, days, span_days, _ranks(clocks, unbroken, new), policy)
     phase_ns = values_ns - result.composite_minus_reference_ns
     measured_rate = (phase_ns - clocks["phase_ns"]) / days
 
@@ -108,8 +108,8 @@ def _ranks(clocks: Clocks, unbroken: Mask, new: Mask) -> list[Mask]:
 def _diagnose(clocks: Clocks, result: Vote) -> tuple[Mask, Mask, Mask]:
     """Phase jumps, outliers and rate jumps. A miss is a phase jump until the next reading says more."""
     again, last_ns = result.jumped & (clocks["jumps"] > 0), clocks["last_miss_ns"]
-    onward = result.miss_ns * last_ns > last_ns**2 / 2
-    rate_jump = result.strayed | (again & (onward | (clocks["jumps"] > 1)))
+    onward = (clocks["jumps"] > 0) & (result.weights == 0) & (result.miss_ns * last_ns > last_ns**2 / 2)
+    rate_jump = result.strayed | onward | (again & (clocks["jumps"] > 1))
     outlier = again & ~rate_jump & (np.abs(result.miss_ns + last_ns) < np.abs(last_ns) / 2)
     return result.jumped & ~rate_jump & ~outlier, outlier, rate_jump
 
@@ -137,7 +137,7 @@ def _learn(
         # It never misses itself; all that is known is how well the best of the others keeps to it.
         best = np.where(others, clocks["variance_ns2_per_day"], np.inf).argmin()
         variance[alone], compared = variance[best], compared | (alone & modelled)
-    sigmas = np.where(result.jumped, 0, result.miss_sigmas)
+    sigmas = np.where(result.jumped, 0, result.stray_sigmas)
     noise.learn(clocks, compared, variance, sigmas, policy.clock_weight_memory_readings)
     noise.forget(clocks, restarted)
     models.advance(clocks, modelled & ~result.jumped, measured_rate, days)
@@ -171,8 +171,9 @@ def _record(
 
 def _hold_drift(state: State, read: Clocks) -> None:
     """A drift common to all clocks cannot be seen in their differences: hold the members' median at zero."""
-    drifts = models.drift_ns_per_day2(read)
-    common = drifts[middle(drifts, np.sqrt(read["weight"]))]
+    members = read["weight"] > 0
+    drifts = models.drift_ns_per_day2(read)[members]
+    common = drifts[middle(drifts, even_votes(read["weight"][members]))]
     state.clocks["drift_ns_per_day2"] -= common / _DRIFT_HELD_OVER_EPOCHS
 
 

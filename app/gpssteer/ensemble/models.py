@@ -17,6 +17,7 @@ _DRIFT_WALK = _LEARNS_DRIFT * (5 * _MEMORY_READINGS) ** -4
 # Nothing is known of a new clock's drift: it may bend the phase by 100 times its noise in one interval.
 _DRIFT_PRIOR = 1e4 * _LEARNS_DRIFT
 _JUDGED_OVER_READINGS = 200
+_MOVED_OVER_READINGS = 12
 # Readings are taken to be no finer than 1 ps, which keeps the weights of noiseless clocks finite.
 RESOLUTION_NS = 1e-3
 
@@ -68,7 +69,7 @@ def start(clocks: Clocks, which: Mask, measured_rate: Floats, days: Floats) -> N
     clocks["p_rate"][which] = 1 / dt + p_drift * dt**2 / 4
     clocks["p_cross"][which] = p_drift * dt / 2
     clocks["p_drift"][which] = p_drift
-    for name in ("drift_ns_per_day2", "misfit", "vagueness"):
+    for name in ("drift_ns_per_day2", "misfit", "vagueness", "rate_moved_ns_per_day"):
         clocks[name][which] = 0
     clocks["share"][which] = 1 / FILTERS
     clocks["usual_interval_days"][which] = days[which]
@@ -80,6 +81,7 @@ def advance(clocks: Clocks, learn: Mask, measured_rate: Floats, days: Floats) ->
     dt, taken = days[:, None], learn[:, None]
     usual = np.where(clocks["intervals"] > 0, clocks["usual_interval_days"], days)[:, None]
     drift, p_drift = clocks["drift_ns_per_day2"], clocks["p_drift"]
+    expected_rate = rate_ns_per_day(clocks) + drift_ns_per_day2(clocks) * days
     # The mean rate over an interval is the rate at its middle, so go there, measure, and go on.
     _carry(clocks, dt / 2, usual)
     rate, p_rate, p_cross = clocks["rate_ns_per_day"], clocks["p_rate"], clocks["p_cross"]
@@ -95,6 +97,8 @@ def advance(clocks: Clocks, learn: Mask, measured_rate: Floats, days: Floats) ->
     _carry(clocks, dt / 2, usual)
     _judge(clocks, learn, (surprise**2 + (RESOLUTION_NS / dt) ** 2) / spread, np.log(spread * dt))
     clocks["intervals"] += learn
+    clocks["rate_moved_ns_per_day"] += rate_ns_per_day(clocks) - expected_rate
+    clocks["rate_moved_ns_per_day"] *= 1 - 1 / np.clip(clocks["intervals"] / 4, 1, _MOVED_OVER_READINGS)
     # One long gap must not pass for a new cadence.
     clocks["usual_interval_days"] = (usual * np.clip(dt / usual, 1 / 4, 4) ** 0.5)[:, 0]
 

@@ -35,7 +35,9 @@ def learn(clocks: Clocks, which: Mask, variance: Floats, miss_sigmas: Floats, me
     gain = which / np.maximum(clocks["samples"], 1)
     clocks["variance_ns2_per_day"] += gain * (variance - clocks["variance_ns2_per_day"])
     clocks["trend"] = next_trend(clocks, miss_sigmas)
-    clocks["trend_variance"] += gain * (clocks["trend"] ** 2 - clocks["trend_variance"])
+    # Clipped, or a change of rate would pass into the habit before it was noticed.
+    square = np.minimum(clocks["trend"] ** 2, (2 * trend_sigma(clocks)) ** 2)
+    clocks["trend_variance"] += gain * (square - clocks["trend_variance"])
 
 
 def forget(clocks: Clocks, which: Mask) -> None:

@@ -42,6 +42,7 @@ CLOCK = np.dtype(
         ("misfit", *_EACH_FILTER),
         ("vagueness", *_EACH_FILTER),
         ("share", *_EACH_FILTER),
+        ("rate_moved_ns_per_day", "<f8"),  # by learning, lately
         # The noise: see noise.py.
         ("samples", "<f8"),
         ("variance_ns2_per_day", "<f8"),

@@ -11,7 +11,7 @@ import numpy as np
 from gpssteer.ensemble import noise
 from gpssteer.ensemble.models import RESOLUTION_NS
 from gpssteer.ensemble.state import Clocks, Floats, Mask
-from gpssteer.ensemble.weights import capped_weights, median, middle
+from gpssteer.ensemble.weights import capped_weights, even_votes, median, middle
 from gpssteer.steering.ensemble_policy import EnsemblePolicy
 
 _SAMPLES_TO_WITNESS = 3
@@ -24,7 +24,7 @@ class Vote:
     composite_minus_reference_ns: float
     weights: Floats
     miss_ns: Floats
-    miss_sigmas: Floats
+    stray_sigmas: Floats  # the miss had the model not lately followed the clock, as it would a new rate
     allowed_ns: Floats  # the least miss that is a jump on a quiet epoch; infinite if not yet known
     jumped: Mask
     strayed: Mask  # a run of misses to one side, each too small to be a jump
@@ -32,7 +32,7 @@ class Vote:
 
 
 def vote(
-    clocks: Clocks, opinion_ns: Floats, span_days: Floats, ranks: list[Mask], policy: EnsemblePolicy
+    clocks: Clocks, opinion_ns: Floats, days: Floats, span_days: Floats, ranks: list[Mask], policy: EnsemblePolicy
 ) -> Vote:
     """The members are the first of `ranks` that has a clock in good order; the last holds every clock."""
     judged = clocks["samples"] > 0
@@ -43,7 +43,7 @@ def vote(
     wild &= judged
     members = next(rank & ~wild for rank in ranks if (rank & ~wild).any())
     if not judged[members].all():
-        variance = np.where(members & ~judged, _first_guess(opinion_ns, members), variance)
+        variance = np.where(members & ~judged, _first_guess(clocks, opinion_ns, members), variance)
     # A variance from a few samples may be small by luck, so it leans on the members' typical one.
     cautious = variance + median(variance[members]) / (1 + clocks["samples"]) ** 2
     trend_limit = limit * noise.trend_sigma(clocks)
@@ -55,8 +55,8 @@ def vote(
         # A member has pulled the composite toward itself, so less of a miss is to be expected of it.
         expected = (1 - 2 * weights) * variance + weights**2 @ variance
         sigma = upset * np.sqrt(np.maximum(expected, 0) + RESOLUTION_NS**2)
-        sigmas = judged * miss / sigma
-        jump = np.abs(sigmas) / limit
+        jump = judged * np.abs(miss) / (sigma * limit)
+        sigmas = judged * (miss + clocks["rate_moved_ns_per_day"] * days) / sigma
         fault = np.maximum(jump, np.abs(noise.next_trend(clocks, sigmas)) / trend_limit)
         worst = _worst(fault * members, clocks["weight"])
         if fault[worst] <= 1 or not members[worst] or np.count_nonzero(members) == 1:
@@ -75,9 +75,7 @@ def _screen(
     count = np.count_nonzero(witnesses)
     if count < 3:
         return np.zeros_like(witnesses), 1.0
-    votes = variance[witnesses] ** -0.5
-    # No two clocks, however good, outvote a crowd.
-    votes = np.minimum(votes, median(votes)) * (1 + 1e-3 * trusted[witnesses])
+    votes = even_votes(1 / variance[witnesses]) * (1 + 1e-3 * trusted[witnesses])  # the trusted win a tie
     centre = np.flatnonzero(witnesses)[middle(opinion_ns[witnesses], votes)]
     sigmas = np.abs(opinion_ns - opinion_ns[centre]) / np.sqrt(variance + variance[centre])
     # When most clocks miss at once, as between two days' solutions, the fault is in the measurement.
@@ -85,9 +83,10 @@ def _screen(
     return sigmas > upset * np.maximum(limit, limit[centre]), upset
 
 
-def _first_guess(opinion_ns: Floats, members: Mask) -> Floats:
+def _first_guess(clocks: Clocks, opinion_ns: Floats, members: Mask) -> Floats:
     """With no record to go by, a clock is as good as it is near the others."""
-    return (opinion_ns - median(opinion_ns[members])) ** 2 + RESOLUTION_NS**2
+    distance_ns = np.where(clocks["readings"] > 0, opinion_ns - median(opinion_ns[members]), 0)
+    return distance_ns**2 + RESOLUTION_NS**2
 
 
 def _worst(fault: Floats, last_weight: Floats) -> int:

@@ -20,6 +20,12 @@ def capped_weights(variance: Floats, members: Mask, max_weight: float) -> Floats
     return weights
 
 
+def even_votes(merit: Floats) -> Floats:
+    """Votes for a median: poor clocks count for less, but no few, however good, outvote the crowd."""
+    votes = np.sqrt(merit)
+    return np.minimum(votes, median(votes))
+
+
 def middle(values: Floats, votes: Floats) -> int:
     """Where the weighted median is. Of two that tie for it, the one with more votes, then the first."""
     order = values.argsort(kind="stable")

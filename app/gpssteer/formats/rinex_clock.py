@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 
 from gpssteer.ensemble.readings import MAX_READING_NS
@@ -45,7 +46,18 @@ def read_rinex_clock(text: str, leaps: LeapTable) -> ClockFile:
             found.add(epoch, fields[1], value_ns, number)
         else:
             found.skip("missing")
-    return found.finish("rinex-clock", "s")
+    file = found.finish("rinex-clock", "s")
+    if _ends_short(file):
+        warning = "the last epoch lacks its last clocks, so the file may be cut off; they count as dropouts"
+        return replace(file, warnings=(warning, *file.warnings))
+    return file
+
+
+def _ends_short(file: ClockFile) -> bool:
+    """The format has no end mark, so this is the only sign of a cut between two lines."""
+    *earlier, last = (epoch.clock_minus_reference_ns for epoch in file.epochs)
+    begins_alike = bool(earlier) and list(earlier[-1])[: len(last)] == list(last)
+    return begins_alike and all(epoch.keys() != last.keys() for epoch in earlier)
 
 
 def _read_header(lines: Iterator[tuple[int, str]], found: Gatherer) -> None:
