@@ -32,7 +32,12 @@ class Vote:
 
 
 def vote(
-    clocks: Clocks, opinion_ns: Floats, days: Floats, span_days: Floats, ranks: list[Mask], policy: EnsemblePolicy
+    clocks: Clocks,
+    opinion_ns: Floats,
+    days: Floats,
+    span_days: Floats,
+    ranks: list[Mask],
+    policy: EnsemblePolicy,
 ) -> Vote:
     """The members are the first of `ranks` that has a clock in good order; the last holds every clock."""
     judged = clocks["samples"] > 0

@@ -9,12 +9,12 @@ from gpssteer.ensemble.events import Event
 from gpssteer.ensemble.stability import stability
 from gpssteer.ensemble.standing import Polynomial, Standing, exclude, restore, standing
 from gpssteer.ensemble.state import State
-from gpssteer.errors import InvalidInput
-from gpssteer.service import reference
+from gpssteer.errors import InvalidInput, NotFound
+from gpssteer.service import history, reference
 from gpssteer.service.clock_events import event_out
 from gpssteer.service.core import Tx
 from gpssteer.service.timescale import utc_of
-from gpssteer.steering.outlook import outlook
+from gpssteer.steering.outlook import Outlook, outlook
 from gpssteer.store import clock_events, ensemble, estimates, ledger
 from gpssteer.store.ensemble import Saved
 from gpssteer.store.paging import Span
@@ -28,6 +28,7 @@ from gpssteer.wire.clocks import (
     StabilityPoint,
     WeightPoint,
 )
+from gpssteer.wire.history import EstimateOut
 
 _RECENT_EPOCHS = 4096
 _WEIGHT_POINTS = 512
@@ -48,8 +49,12 @@ class _Frame:
         )
         reference_minus_composite = reference.minus_composite(saved.state, then.clock, saved.state.gps_s)
         self._gps_minus_composite = gps_minus_reference + reference_minus_composite
-        estimate = estimates.newest(tx.db)
-        self._gps_minus_utc = outlook(estimate, applied, saved.epoch) if estimate else None
+        self._gps_minus_utc: EstimateOut | Outlook | None
+        try:
+            self._gps_minus_utc = history.estimate(tx, saved.epoch)
+        except NotFound:  # the reports, if any, begin later
+            estimate = estimates.newest(tx.db)
+            self._gps_minus_utc = outlook(estimate, applied, saved.epoch) if estimate else None
 
     def describe(self, clock: Standing) -> ClockOut:
         minus_composite = clock.minus_composite_at(self._saved.state.gps_s)
@@ -58,6 +63,7 @@ class _Frame:
             minus_utc = ClockLine(
                 a0_ns=minus_gps.phase_ns + self._gps_minus_utc.offset_ns,
                 a1_ns_per_day=minus_gps.rate_ns_per_day + self._gps_minus_utc.rate_ns_per_day,
+                sigma_ns=self._gps_minus_utc.sigma_ns,
             )
         return ClockOut(
             name=clock.name,

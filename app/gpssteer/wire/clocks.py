@@ -121,6 +121,7 @@ class ClockLine(Reply):
 
     a0_ns: float
     a1_ns_per_day: float
+    sigma_ns: float = Field(description="The uncertainty of GPS − UTC at the epoch, which a0 shares.")
 
 
 class ClockOut(Reply):
