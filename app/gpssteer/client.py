@@ -12,9 +12,12 @@ from pydantic_core import to_jsonable_python
 
 from gpssteer.errors import GpssteerError, InvalidInput
 from gpssteer.wire.base import Page, Problem
-from gpssteer.wire.broadcast import UtcValues
+from gpssteer.wire.broadcast import IssuedSet
+from gpssteer.wire.clocks import ClockOut, ClockReadingsIn, ClockReadingsOut
 from gpssteer.wire.directives import AckIn, DirectiveOut, LedgerEntryOut, ManualIn, ReferenceOut
 from gpssteer.wire.faults import validated
+from gpssteer.wire.frames import CnavFrame, LnavFrame
+from gpssteer.wire.history import EstimateOut
 from gpssteer.wire.imports import ImportOut
 from gpssteer.wire.policy import PolicyOut
 from gpssteer.wire.reports import ReportIn, ReportOut
@@ -242,8 +245,29 @@ class Client:
         """Filters: `start`, `end`."""
         return self.items(LedgerEntryOut, "/v1/ledger", **query)
 
-    def utc_parameters(self) -> UtcValues:
-        return self.call(UtcValues, "GET", "/v1/nav/utc")
+    def utc_parameters(self) -> IssuedSet:
+        return self.call(IssuedSet, "GET", "/v1/nav/utc")
+
+    def lnav_words(self, **query: Any) -> list[str]:
+        """Subframe 4, page 18, as ten hex words. `upload_id` pins the set."""
+        return self.call(LnavFrame, "GET", "/v1/nav/utc/lnav", params=query).lnav
+
+    def cnav_message(self, **query: Any) -> str:
+        """Message type 33, as 75 hex digits. `upload_id` pins the set."""
+        return self.call(CnavFrame, "GET", "/v1/nav/utc/cnav", params=query).cnav
+
+    def estimate(self, at: datetime | str | None = None) -> EstimateOut:
+        return self.call(EstimateOut, "GET", "/v1/estimate", params={"at": at})
+
+    def post_clock_readings(
+        self, epoch: datetime | str, readings_ns: Mapping[str, float]
+    ) -> ClockReadingsOut:
+        """Each clock minus any one reference."""
+        body = validated(ClockReadingsIn, {"epoch": epoch, "readings": dict(readings_ns)}).model_dump()
+        return self.call(ClockReadingsOut, "POST", "/v1/clock-readings", json=body, repeatable=True)
+
+    def clocks(self) -> Iterator[ClockOut]:
+        return self.items(ClockOut, "/v1/clocks")
 
     def reference(self) -> ReferenceOut:
         return self.call(ReferenceOut, "GET", "/v1/reference")

@@ -22,6 +22,10 @@ def test_a_day_through_the_client(server):
     directive = mcs.current_directive()
     assert mcs.acknowledge(directive.id).applied.drift_ns_per_day2 == -1
     assert mcs.utc_parameters().delta_t_ls == 18
+    assert (len(mcs.lnav_words()), len(mcs.cnav_message())) == (10, 75)
+    assert mcs.estimate(START - DAY).offset_ns == pytest.approx(400)
+    mcs.post_clock_readings(START, {"a": 0, "b": 5})
+    assert [clock.name for clock in mcs.clocks()] == ["a", "b"]
     with pytest.raises(ProblemError, match="role usno") as refusal:
         mcs.post_report(mjd=58849, a0_ns=1)
     assert refusal.value.status == 403
@@ -69,5 +73,6 @@ def test_a_bad_url_or_token_is_named(url, token):
 
 @pytest.mark.parametrize("code", ["import gpssteer.client", "from gpssteer.cli.main import build; build()"])
 def test_the_client_and_the_commands_help_load_neither_the_server_nor_numpy(code):
-    probe = f"{code}; import sys; print(sorted({{'numpy', 'fastapi', 'sqlalchemy', 'uvicorn'}} & set(sys.modules)))"
+    heavy = {"numpy", "fastapi", "sqlalchemy", "uvicorn"}
+    probe = f"{code}; import sys; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", probe], env=environment(), text=True) == "[]\n"

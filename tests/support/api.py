@@ -3,8 +3,6 @@
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 
-from fastapi.testclient import TestClient
-
 from gpssteer.api.app import create_app
 from gpssteer.service import tokens
 from gpssteer.service.core import COMMAND_LINE, Service, host_clock
@@ -82,6 +80,8 @@ class Api:
 @contextmanager
 def in_process(database_url, start=START, clock=host_clock, **settings):
     """An exercise that begins at `start`; with None, a live service on `clock`."""
+    from fastapi.testclient import TestClient  # it warns on import, and benchmarks do not need it
+
     service = Service(database_url, clock)
     prepare(service, start)
     with TestClient(create_app(service, Settings(database_url=database_url, **settings))) as http:

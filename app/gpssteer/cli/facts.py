@@ -12,12 +12,10 @@ Facts = list[tuple[str, str]]
 
 
 def of_offset(offset_ns: float, sigma_ns: float, rate_ns_per_day: float, sigma_ns_per_day: float) -> Facts:
+    rate = f"{rate_ns_per_day:+,.2f} ± {sigma_ns_per_day:,.2f} ns/day"
     return [
         ("Offset", f"{offset_ns:+,.1f} ± {sigma_ns:,.1f} ns: {who_is_ahead(offset_ns)}"),
-        (
-            "Rate",
-            f"{rate_ns_per_day:+,.2f} ± {sigma_ns_per_day:,.2f} ns/day: GPS is {gaining_or_losing(rate_ns_per_day)}",
-        ),
+        ("Rate", f"{rate}: GPS is {gaining_or_losing(rate_ns_per_day)}"),
     ]
 
 
@@ -63,6 +61,7 @@ def of_directive(directive: "DirectiveOut") -> Facts:
 
 
 def of_utc(utc: "UtcValues") -> Facts:
+    verdict = "meets" if utc.meets_100_ns else "DOES NOT MEET"
     leap = "none announced" if utc.delta_t_lsf == utc.delta_t_ls else f"n becomes {utc.delta_t_lsf}"
     return [
         ("A0", f"{utc.a0_s:+.9e} s (raw {utc.raw['A0']}), the offset at tot"),
@@ -74,6 +73,6 @@ def of_utc(utc: "UtcValues") -> Facts:
         ),
         (
             "Accuracy",
-            f"σ {utc.sigma_ns:,.1f} ns a day ahead: {'meets' if utc.meets_100_ns else 'DOES NOT MEET'} 100 ns",
+            f"σ {utc.sigma_ns:,.1f} ns a day ahead: {verdict} 100 ns",
         ),
     ]

@@ -63,7 +63,7 @@ def _of_gate(rulings: Sequence[Ruling], last_epoch: datetime) -> Iterator[str]:
     recent = [it for it in rulings if it.epoch >= last_epoch - alarms.QUARANTINE_SHOWN]
     if held := [it for it in recent if it.status == "quarantined"]:
         more = f", with {len(held) - 1} more lately" if len(held) > 1 else ""
-        yield f"The report of {held[-1].epoch:%Y-%m-%d} is quarantined{more}. {(held[-1].note or '').rstrip('.')}."
+        yield f"The report of {held[-1].epoch:%Y-%m-%d} is quarantined{more}. {held[-1].note}."
     if steps := [it for it in recent if it.step and it.epoch >= last_epoch - alarms.STEP_SHOWN]:
         yield alarms.of_step(steps[-1].epoch).message
 
