@@ -200,7 +200,7 @@ def test_a_comma_that_could_mark_thousands_needs_the_option(text):
         "date time a0_ns\n2023-02-25 00:00 -1.5\n2023-02-26 00:00 2.25\n2023-03-13 00:00 1234.5\n",
         "date a0_ns note\n25 Feb 2023 -1.5 all well\n26 Feb 2023 2.25\n13 Mar 2023 1234.5 ok\n",
         "MJD    GPS-UTC\n(d)    (ns)\n-----  -------\n60000     -1,5\n60001     2,25\n60016   1234,5\n",
-        "MJD    sigma_ns   a0_ns\n60000       0.5    -1.5\n60001              2.25\n60016       0.5  1234.5\n",
+        "MJD    sigma   a0_ns\n60000    0.5    -1.5\n60001           2.25\n60016    0.5  1234.5\n",
         "| MJD | a0_ns |\n|---|--:|\n| 60000 | -1.5 |\n| 60001 | 2.25 |\n| 60016 | 1234.5 |\n",
         'sep=;\nDate;2024-01-01\n"MJD";"GPS-UTC\n(ns)"\n60000;-1,5\n60001;2,25\n60016;1234,5\n;;\nSum;1\n',
         ",mjd,a0_ns\n0,60000,-1.5\n1,60001,2.25\n,mjd,a0_ns\n0,60016,1234.5\n",
@@ -238,6 +238,11 @@ def test_bad_json_names_the_line(bad):
     good = '{"mjd": 60000, "a0_ns": 1, "note": "{\\"}", "more": {}}'
     assert refusal(f'[\n{good},\n{{"mjd": 60001, {bad}]').startswith("line 3: ")
     assert refusal(f'{good}\n\n{{"mjd": 60001, {bad}').startswith("line 3: ")
+
+
+@pytest.mark.parametrize("source", ["x" * 65, "a\0b", "\ud800"], ids=["long", "NUL", "surrogate"])
+def test_a_source_that_cannot_be_stored_is_refused(source):
+    assert "cannot be a source" in refusal(json.dumps({"mjd": 60000, "a0_ns": 1, "source": source}))
 
 
 def test_json_that_is_no_table():

@@ -24,7 +24,7 @@ _NAME = r"([A-Za-z][\w()']{0,39})"
 # TEMPO2 allows a number after the names, which ranks the file among others.
 _HEADER = re.compile(rf'[\s"]*#+\s*{_NAME}[\s,;]+{_NAME}(?:\s+[\d.]+)?[\s,;"]*')
 _SCALE = re.compile(r"(UTC|GPST?|TAI|TT|UT1)(\(\w+\))?(_[\w']+)?", re.I)
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eEdD][-+]?\d+)?", re.A)
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][-+]?\d+)?", re.A)
 _TO_PYTHON = str.maketrans(",dD", ".ee")
 _MIXED = (
     "files headed UTC(GPS) may mix two quantities, GPS time and the UTC that GPS broadcasts; "
@@ -121,9 +121,15 @@ def _cells(line: str) -> list[str]:
 def _report(cells: list[str], line: str, sign: str) -> Report | None:
     if len(cells) < 2 or not (_NUMBER.fullmatch(cells[0]) and _NUMBER.fullmatch(cells[1])):
         raise InvalidInput(f"{quoted(line)} is not an MJD and a value in seconds; correct or delete the row")
-    mjd, value = (float(cell.translate(_TO_PYTHON)) for cell in cells[:2])
-    epoch = epoch_of_mjd(mjd)
-    return None if epoch is None else Report(epoch, offset_ns(value, sign, "s"))
+    epoch = epoch_of_mjd(_number(cells[0]))
+    return None if epoch is None else Report(epoch, offset_ns(_number(cells[1]), sign, "s"))
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return float(cell.translate(_TO_PYTHON))
 
 
 def _refuse_cut_off_row(text: str) -> None:

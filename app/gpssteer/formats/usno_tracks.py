@@ -12,7 +12,7 @@ from gpssteer.formats.tracks import daily_reports, distinct, noon_of
 from gpssteer.timekeeping.instants import DAY
 
 _COLUMNS = 14
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.A)
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.A)
 # PRN, MJD of the midpoint, start as hhmm, seconds tracked.
 _START = re.compile(r"\d{1,2} \d{5}(\.\d*)? \d{1,4} \d{1,4} ", re.A)
 _HEADING = re.compile(r"\b(PRN|HHMM|MC-GPS)\b|^[-=*_\s]+$", re.I)
@@ -69,9 +69,10 @@ def _cells(line: str) -> list[str]:
 
 
 def _is_track(cells: list[str]) -> bool:
-    return (
-        len(cells) == _COLUMNS and bool(_START.match(" ".join(cells))) and all(map(_NUMBER.fullmatch, cells))
-    )
+    if len(cells) != _COLUMNS or not _START.match(" ".join(cells)) or not _NUMBER.fullmatch(cells[4]):
+        return False
+    # The last column differs between editions; Fortran fills a column that overflows with stars.
+    return all(_NUMBER.fullmatch(cell) or not cell.strip("*") for cell in cells[5:-1])
 
 
 def _is_title(cells: list[str]) -> bool:

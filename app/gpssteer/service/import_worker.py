@@ -1,5 +1,6 @@
 """What a child process runs for a large import. It loads the service, and nothing of the web server."""
 
+import gc
 import os
 import signal
 from contextlib import closing
@@ -14,14 +15,17 @@ from gpssteer.wire.imports import ImportOut
 def import_in_child(
     database_url: str, actor: Actor, data: bytes, options: ReadOptions, dry_run: bool
 ) -> ImportOut:
-    _give_way()
+    _set_up()
     with closing(Service(database_url)) as service:
         return import_file(service, actor, data, options, dry_run)
 
 
 @cache
-def _give_way() -> None:
-    """Once: the server's reads come first, and on Ctrl-C the server decides when this process ends."""
+def _set_up() -> None:
+    # On Ctrl-C the server decides when this process ends.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Reads come first, but only just: starved of CPU, an import would hold the write lock for minutes.
     if hasattr(os, "nice"):
-        os.nice(10)
+        os.nice(2)
+    # An import makes many objects and keeps nearly all, so frequent collections find nothing.
+    gc.set_threshold(200_000)

@@ -36,6 +36,7 @@ _Record = dict[Role, Cell]
 _T = TypeVar("_T")
 
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.I)
+_HALF_A_CHARACTER = re.compile("[\ud800-\udfff]")  # JSON can spell one, but no database stores it
 _SOURCE = re.compile(SOURCE_PATTERN)
 
 
@@ -156,7 +157,7 @@ class _RowReader:
             self._leap_seconds(record),
         )
         source = str(record.get(Role.SOURCE, "")) or None
-        if source and not _SOURCE.fullmatch(source):
+        if source and (not _SOURCE.fullmatch(source) or _HALF_A_CHARACTER.search(source)):
             raise InvalidInput(
                 f"{quoted(source)} cannot be a source; give a name of up to 64 printable characters"
             )

@@ -36,6 +36,8 @@ def looks_like_workbook(data: bytes) -> bool:
 def read_workbook(data: bytes, sheet_name: str | None) -> Table:
     import openpyxl
 
+    # It warns of styles and extensions that it would drop on saving, which we never do.
+    warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
     with _damage_refused():
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             # zipfile never unpacks more than a member's stated size.
@@ -48,10 +50,9 @@ def read_workbook(data: bytes, sheet_name: str | None) -> Table:
 
 @contextmanager
 def _damage_refused() -> Iterator[None]:
-    """A damaged workbook makes openpyxl raise nearly anything, and warn about styles that we ignore."""
+    """A damaged workbook makes openpyxl raise nearly anything."""
     try:
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            yield
+        yield
     except GpssteerError:
         raise
     except Exception:
