@@ -58,9 +58,7 @@ def speed():
     )
     print(f"{CLOCKS} clocks at 5 minutes, on SQLite")
     print(f"  import a day {one:.2f} s (target: under 3); ten days {ten / one:.1f} times that (at most 12)")
-    print(
-        f"  post an epoch {early * 1e3:.1f} ms after a day; after ten, {late / early:.2f} times that"
-    )
+    print(f"  post an epoch {early * 1e3:.1f} ms after a day; after ten, {late / early:.2f} times that")
 
 
 def simulated():
@@ -75,12 +73,9 @@ def simulated():
         jolts = (run(phases).jolts_ns() / ideal_ns)[200:]
         ratios.append(np.sqrt(np.mean(jolts**2)))
         largest.append(jolts.max())
-    print(
-        f"12 simulated clocks that leave, join and jump, over {SEEDS} seeds, against ideal weights"
-    )
-    print(
-        f"  noise {min(ratios):.2f} to {max(ratios):.2f}; largest jolt {min(largest):.1f} to {max(largest):.1f}"
-    )
+    print(f"12 simulated clocks that leave, join and jump, over {SEEDS} seeds, against ideal weights")
+    print(f"  noise {min(ratios):.2f} to {max(ratios):.2f}")
+    print(f"  largest jolt {min(largest):.1f} to {max(largest):.1f}")
 
 
 def real(paths):

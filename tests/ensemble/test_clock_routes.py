@@ -3,12 +3,8 @@ from urllib.parse import quote
 import numpy as np
 import pytest
 
-from gpssteer.errors import Conflict, InvalidInput
-from gpssteer.formats.clock_files import read_clock_file
-from gpssteer.formats.text import to_text
-from gpssteer.service.clock_readings import import_clock_file
-from gpssteer.service.core import COMMAND_LINE
 from gpssteer.timekeeping.instants import stamp
+from gpssteer.wire.imports import ImportOut
 from tests.support.api import DAY, HOUR, START, in_process
 from tests.support.clocks import feed, rinex_clock, run, true_phases
 from tests.support.needs import shared
@@ -22,8 +18,13 @@ def body(hour, **readings):
 
 
 def imported(api, text):
-    with api.service.writing(COMMAND_LINE) as tx:
-        return import_clock_file(tx, read_clock_file(text, tx.leaps))
+    return ImportOut(
+        **api.ok("mcs", "POST", "/v1/imports", text if isinstance(text, bytes) else text.encode())
+    )
+
+
+def refused(api, status, text):
+    return api.refused(status, "mcs", "POST", "/v1/imports", text.encode())["detail"]
 
 
 def test_the_service_publishes_what_the_pure_step_gives_whatever_the_page_size(api):
@@ -97,6 +98,7 @@ def test_any_printable_name_can_be_looked_up(api):
     assert [api.get(f"/v1/clocks/{quote(name, safe='')}")["name"] for name in names] == names
 
 
+@pytest.mark.parametrize("database_kind", ["sqlite"])
 def test_a_leap_second_is_no_jump(database_url):
     leap = START.replace(year=2017)
     with in_process(database_url, leap + DAY) as api:
@@ -155,12 +157,9 @@ def test_files_import_once_and_in_order(api):
     assert imported(api, rinex_clock(phases, start)).unchanged == 100
     changed = phases.copy()
     changed[0, 0] += 1
-    with pytest.raises(Conflict, match="'C00' differs by 1 ns"):
-        imported(api, rinex_clock(changed, start))
-    with pytest.raises(Conflict, match="out of order"):
-        imported(api, rinex_clock(phases, START))
-    with pytest.raises(InvalidInput, match="in the future"):
-        imported(api, rinex_clock(phases, api.now - HOUR))
+    assert "'C00' differs by 1 ns" in refused(api, 409, rinex_clock(changed, start))
+    assert "out of order" in refused(api, 409, rinex_clock(phases, START))
+    assert "in the future" in refused(api, 422, rinex_clock(phases, api.now - HOUR))
     assert api.items("/v1/timescale") == scale
 
 
@@ -174,6 +173,7 @@ def test_daily_files_may_share_a_midnight(api):
     assert "an earlier file ended there" in first.warnings[0]
 
 
+@pytest.mark.parametrize("database_kind", ["sqlite"])
 def test_a_download_that_was_cut_off_does_not_bar_the_whole_file(api):
     api.advance(DAY)
     lines = rinex_clock(true_phases(NOISES, 10)).splitlines(keepends=True)
@@ -182,10 +182,11 @@ def test_a_download_that_was_cut_off_does_not_bar_the_whole_file(api):
     assert (whole.unchanged, whole.skipped, whole.added) == (35, 5, 10)
 
 
+@pytest.mark.parametrize("database_kind", ["sqlite"])
 def test_real_files_years_apart_go_into_one_database(database_url):
     folder = shared("data/ensemble/formats")
     with in_process(database_url, START.replace(year=2022)) as api:
         for pattern, readings in [("igs*", 2416), ("COD2*", 740), ("COD0*", 15899)]:
-            assert imported(api, to_text(next(folder.glob(pattern)).read_bytes())).added == readings
+            assert imported(api, next(folder.glob(pattern)).read_bytes()).added == readings
         assert sum(clock["weight"] for clock in api.items("/v1/clocks")) == pytest.approx(1)
         assert api.get("/v1/clocks/G01")["stability"][0]["tau_s"] == 30

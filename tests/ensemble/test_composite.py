@@ -1,6 +1,7 @@
 """The readings here are against true time, so `composite_ns` is the composite's own error."""
 
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from gpssteer.ensemble.state import MAX_CLOCKS, State
 from gpssteer.ensemble.weights import capped_weights
 from gpssteer.errors import Conflict, TooLarge
 from tests.support.clocks import POLICY, START, as_readings, name, run, true_phases
+from tests.support.needs import shared
 
 NOISES = np.array([0.4, 0.4, 0.5, 0.6, 1.0, 2.0])
 # Six sigmas of a second difference, with ideal weights and the two best clocks away.
@@ -74,6 +76,14 @@ def test_a_clock_that_leaves_and_returns_serves_probation_and_jolts_nothing():
     assert result.weight(0)[200 + PROBATION] > 0.1
     for at in (100, 200, 200 + PROBATION):
         assert_undisturbed(result, at)
+
+
+def test_a_jump_just_before_a_long_absence_is_not_held_against_the_clock_on_its_return():
+    phases = true_phases(NOISES, 100)
+    phases[50:, 0] += 100
+    phases[51:90, 0] = np.nan
+    phases[90:, 0] += 1e4
+    assert run(phases).jumps() == [(50, "C00", "phase_jump")]
 
 
 def test_a_new_clock_has_no_weight_even_while_the_founders_are_on_probation():
@@ -333,3 +343,16 @@ def test_a_drift_shows_in_the_allan_deviation_and_not_in_the_hadamard():
     assert first.allan_deviation / (1e-13 * 100 / np.sqrt(2)) == pytest.approx(1)
     assert first.hadamard_deviation < 1e-22
     assert stability(seconds[:3], seconds[:3], []) == []
+
+
+def test_the_outside_clients_own_clocks_and_score(monkeypatch):
+    monkeypatch.syspath_prepend(shared("acceptance"))
+    outside = import_module("ensemble")
+    history = outside.true_phases(7)
+    result = run(
+        [Readings(START, 3600.0 * hour, outside.readings(it, hour)) for hour, it in enumerate(history)]
+    )
+    score = outside.score(history, [it[name(outside.WITNESS)] for it in result.phases_ns])
+    assert score["noise_ratio"] <= 1.15
+    assert score["largest_step"] <= 5
+    assert score["rate_change"] <= 8

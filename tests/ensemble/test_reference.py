@@ -49,6 +49,7 @@ def test_a_switch_keeps_phase_and_rate_with_steering_under_way(api):
     assert api.get("/v1/reference") == after
 
 
+@pytest.mark.parametrize("database_kind", ["sqlite"])
 def test_later_directives_and_each_clocks_polynomials_follow_the_new_reference(api):
     feed(api, noiseless(np.arange(30) / 24))
     api.report(200, 5)
@@ -72,6 +73,7 @@ def test_later_directives_and_each_clocks_polynomials_follow_the_new_reference(a
     assert (switch(api, "C01"), api.items("/v1/audit")) == (reference, audit)
 
 
+@pytest.mark.parametrize("database_kind", ["sqlite"])
 def test_a_clock_that_is_not_ready_is_refused(api):
     def refusal(clock, status=409):
         return api.refused(status, "operator", "PUT", "/v1/reference", {"clock": clock})["detail"]

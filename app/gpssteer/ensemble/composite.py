@@ -50,7 +50,8 @@ def step(state: State, readings: Readings, policy: EnsemblePolicy) -> tuple[Stat
     unknown = new | (lapse > np.where(unbroken, _LONG_GAP, _LONG_ABSENCE))
     models.prepare_for_gap(clocks, lapse > _LONG_ABSENCE, days)
     noise.forget(clocks, unknown)
-    clocks["intervals"][unknown] = clocks["drift_ns_per_day2"][unknown] = 0
+    for name in ("intervals", "drift_ns_per_day2", "jumps"):
+        clocks[name][unknown] = 0
     clocks["probation_left"][unknown | returned] = policy.clock_probation_readings + 1
 
     # The reference is arbitrary, so take it out before it can cost precision.

@@ -90,7 +90,7 @@ def _screen(
 
 def _first_guess(clocks: Clocks, opinion_ns: Floats, members: Mask) -> Floats:
     """With no record to go by, a clock is as good as it is near the others."""
-    distance_ns = np.where(clocks["readings"] > 0, opinion_ns - median(opinion_ns[members]), 0)
+    distance_ns: Floats = np.where(clocks["readings"] > 0, opinion_ns - median(opinion_ns[members]), 0)
     return distance_ns**2 + RESOLUTION_NS**2
 
 
