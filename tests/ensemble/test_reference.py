@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.support.api import DAY, HOUR, START, in_process
-from tests.support.clocks import feed, name, true_phases
+from tests.support.clocks import feed, name, rinex_clock, true_phases
 
 BIASES, RATES, DRIFTS = np.array([5, 100, -300, 1e4]), np.array([3, -40, 12, 100]), np.array([0, 0, 0, 2])
 
@@ -89,8 +89,15 @@ def test_a_clock_that_is_not_ready_is_refused(api):
     assert "excluded" in refusal("C02")
     assert [clock["name"] for clock in api.items("/v1/clocks") if clock["ready"]] == ["C03", "C04"]
     api.advance(6 * DAY)
-    assert "no readings have come" in refusal("C03")
+    assert "no readings since" in refusal("C03")
     assert api.get("/v1/reference")["clock"] == "composite"
+
+
+def test_a_live_service_does_not_switch_on_old_readings_that_have_just_been_imported(tmp_path):
+    with in_process(f"sqlite:///{tmp_path}/live.sqlite", None, lambda: START + 30 * DAY) as api:
+        api.ok("mcs", "POST", "/v1/imports", rinex_clock(true_phases([1] * 4, 30)).encode())
+        problem = api.refused(409, "operator", "PUT", "/v1/reference", {"clock": "C00"})
+        assert "no readings since 2020-01-01" in problem["detail"]
 
 
 @pytest.mark.parametrize("fault_ns", [1e6, np.nan], ids=["jump", "dropout"])

@@ -1,7 +1,7 @@
 """The clock that GPS time is reckoned from."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from gpssteer.ensemble.standing import Polynomial, Standing, standing
 from gpssteer.ensemble.state import State
@@ -67,15 +67,20 @@ def in_touch(tx: Tx, saved: Saved) -> bool:
     return not _silent(tx, saved, tx.policy.staleness_days)
 
 
+def _last_heard(tx: Tx, saved: Saved) -> datetime:
+    """An exercise may replay old readings while its own time stands still; live, old readings are no news."""
+    return saved.received_at if tx.exercise else saved.epoch
+
+
 def _silent(tx: Tx, saved: Saved, days: float) -> bool:
-    return days_between(saved.received_at, tx.now) > max(days, 3 * saved.state.interval_days)
+    return days_between(_last_heard(tx, saved), tx.now) > max(days, 3 * saved.state.interval_days)
 
 
 def _check_ready(tx: Tx, saved: Saved, clock: Standing) -> None:
     if not clock.ready:
         why = _unready(clock)
     elif not in_touch(tx, saved):
-        why = f"no readings have come since {stamp(saved.received_at)}"
+        why = f"there are no readings since {stamp(_last_heard(tx, saved))}"
     else:
         return
     raise Conflict(
@@ -115,7 +120,7 @@ def _of_reference_clock(tx: Tx, saved: Saved, name: str) -> Iterator[Alarm]:
         yield Alarm(
             code="clock_readings_stale",
             severity="warning",
-            message=f"No clock readings have come since {stamp(saved.received_at)}, so a fault of {name!r}, "
+            message=f"There are no clock readings since {stamp(_last_heard(tx, saved))}, so a fault of {name!r}, "
             "which GPS time is reckoned from, would go unseen.",
             cure="Have the MCS send its clock readings again.",
         )
