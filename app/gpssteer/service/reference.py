@@ -120,8 +120,8 @@ def _of_reference_clock(tx: Tx, saved: Saved, name: str) -> Iterator[Alarm]:
         yield Alarm(
             code="clock_readings_stale",
             severity="warning",
-            message=f"There are no clock readings since {stamp(_last_heard(tx, saved))}, so a fault of {name!r}, "
-            "which GPS time is reckoned from, would go unseen.",
+            message=f"There are no clock readings since {stamp(_last_heard(tx, saved))}, so a fault of "
+            f"{name!r}, which GPS time is reckoned from, would go unseen.",
             cure="Have the MCS send its clock readings again.",
         )
 
