@@ -1,0 +1,85 @@
+"""The dashboard and /docs. They need no token, and all that they load comes from this host."""
+
+import gzip
+from dataclasses import dataclass
+from functools import cache
+from hashlib import blake2b
+from importlib.util import find_spec
+from pathlib import Path
+
+from fastapi import APIRouter, Request, Response
+
+from gpssteer.errors import NotFound
+
+router = APIRouter(include_in_schema=False)
+
+_OWN = Path(__file__).parents[2] / "dashboard" / "static"
+_PACKAGED = {
+    "plotly.min.js": ("plotly", "package_data"),
+    "swagger-ui-bundle.js": ("fastapi_swagger", "resources"),
+    "swagger-ui.css": ("fastapi_swagger", "resources"),
+}
+# Not from `mimetypes`, which takes them from the host, where they may be wrong.
+_MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+# Plotly adds an empty <style> and fills it from its script. This is the hash of nothing.
+_EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
+_CONTENT_POLICY = (
+    f"default-src 'none'; script-src 'self'; style-src 'self' {_EMPTY_STYLE}; img-src 'self' data:; "
+    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class _File:
+    plain: bytes
+    gzipped: bytes
+    etag: str
+
+
+@cache
+def _paths() -> dict[str, Path]:
+    """Every file that may be asked for, so that no request's text becomes a path."""
+    paths = {it.relative_to(_OWN).as_posix(): it for it in _OWN.rglob("*") if it.suffix in _MEDIA_TYPES}
+    for name, (package, folder) in _PACKAGED.items():
+        if (spec := find_spec(package)) and spec.origin:  # found, but not imported
+            paths[name] = Path(spec.origin).parent / folder / name
+    return paths
+
+
+@cache
+def _loaded(path: Path) -> _File:
+    plain = path.read_bytes()
+    return _File(plain, gzip.compress(plain, 3), f'"{blake2b(plain, digest_size=12).hexdigest()}"')
+
+
+def _reply(request: Request, name: str) -> Response:
+    if name not in _paths():
+        raise NotFound("there is no such file; the dashboard is at /")
+    path = _paths()[name]
+    file = _loaded(path)
+    headers = {
+        "Cache-Control": "no-cache",  # kept, but checked each time: an upgrade shows at once
+        "Content-Security-Policy": _CONTENT_POLICY,
+        "ETag": f"W/{file.etag}",
+        "Vary": "Accept-Encoding",
+    }
+    if file.etag in request.headers.get("if-none-match", ""):
+        return Response(status_code=304, headers=headers)
+    if "gzip" in request.headers.get("accept-encoding", ""):
+        return Response(file.gzipped, 200, headers | {"Content-Encoding": "gzip"}, _MEDIA_TYPES[path.suffix])
+    return Response(file.plain, 200, headers, _MEDIA_TYPES[path.suffix])
+
+
+@router.api_route("/", methods=["GET", "HEAD"])
+def dashboard_page(request: Request) -> Response:
+    return _reply(request, "index.html")
+
+
+@router.api_route("/docs", methods=["GET", "HEAD"])
+def api_docs_page(request: Request) -> Response:
+    return _reply(request, "docs.html")
+
+
+@router.api_route("/static/{name:path}", methods=["GET", "HEAD"])
+def static_file(request: Request, name: str) -> Response:
+    return _reply(request, name)

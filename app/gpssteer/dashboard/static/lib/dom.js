@@ -1,0 +1,53 @@
+// Building and updating the page. A string only ever becomes a text node, never markup.
+
+const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
+const HANDLERS = ["onclick", "onchange"];
+
+/** `el("p.quiet", {title}, ...children)`. The attributes may be left out; false and null are skipped. */
+export function el(selector, ...children) {
+  const [tag, ...classes] = selector.split(".");
+  const node = document.createElement(tag);
+  if (classes.length) node.className = classes.join(" ");
+  const attributes = children[0]?.constructor === Object ? children.shift() : {};
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) node[name] = value;
+    else if (name === "style") Object.assign(node.style, value);
+    else if (value !== false && value != null) node.setAttribute(name, value === true ? "" : value);
+  }
+  node.append(...present(children));
+  return node;
+}
+
+/** Make `parent` show these children, keeping the nodes that it can: focus and selection then stay put. */
+export function show(parent, ...children) {
+  const wanted = present(children).map((child) => (child instanceof Node ? child : new Text(child)));
+  const spare = [...parent.childNodes];
+  const nodes = wanted.map((fresh) => {
+    const index = spare.findIndex((old) => alike(old, fresh));
+    return index < 0 ? fresh : updated(spare.splice(index, 1)[0], fresh);
+  });
+  for (const old of spare) old.remove();
+  nodes.forEach((node, index) => {
+    if (parent.childNodes[index] !== node) parent.insertBefore(node, parent.childNodes[index] ?? null);
+  });
+}
+
+// A key keeps a focused button from turning into another's.
+const alike = (old, fresh) =>
+  old.nodeName === fresh.nodeName && old.className === fresh.className && old.dataset?.key === fresh.dataset?.key;
+
+function updated(old, fresh) {
+  if (old instanceof Text) {
+    if (old.data !== fresh.data) old.data = fresh.data;
+    return old;
+  }
+  for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
+    if (name === "open" || old.getAttribute(name) === fresh.getAttribute(name)) continue;
+    if (name === "style") old.style.cssText = fresh.style.cssText;
+    else if (fresh.hasAttribute(name)) old.setAttribute(name, fresh.getAttribute(name));
+    else old.removeAttribute(name);
+  }
+  for (const name of HANDLERS) old[name] = fresh[name];
+  show(old, ...fresh.childNodes);
+  return old;
+}

@@ -1,0 +1,62 @@
+// Numbers and times as an operator reads them: with sign and unit, and always in UTC.
+
+export const GPS_EPOCH = "1980-01-06T00:00:00.000Z";
+const DAY_MS = 86_400_000;
+const NONE = "–";
+
+const grouped = (value, options) => Math.abs(value).toLocaleString("en-US", options);
+const signOf = (value, digits) => (/[1-9]/.test(digits) ? (value < 0 ? "−" : "+") : "") + digits;
+
+export const size = (value, places = 1) =>
+  value == null ? NONE : grouped(value, { minimumFractionDigits: places, maximumFractionDigits: places });
+
+export const signed = (value, places = 1) => (value == null ? NONE : signOf(value, size(value, places)));
+
+/** A value to enter: to four places, with no separator that could be typed by mistake. */
+export const entry = (value) => signOf(value, grouped(value, { maximumFractionDigits: 4, useGrouping: false }));
+
+export const scientific = (value, places = 3) =>
+  value ? (value > 0 ? "+" : "") + value.toExponential(places).replaceAll("-", "−") : "0";
+
+export const count = (number, noun) => `${size(number, 0)} ${noun}${number === 1 ? "" : "s"}`;
+
+export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+export const spaced = (name) => sentence(name.replaceAll("_", " "));
+
+export const lawName = (law) => (law === "bang_bang" ? "Bang-bang" : spaced(law));
+
+export const iso = (time) => new Date(time).toISOString();
+export const day = (time) => iso(time).slice(0, 10);
+export const minute = (time) => `${iso(time).slice(0, 16).replace("T", " ")} UTC`;
+export const daysAfter = (time, days) => iso(new Date(time).getTime() + days * DAY_MS);
+/** Rounded, so that one query is repeated and the service can answer it from its cache. */
+export const hourOf = (time) => `${iso(time).slice(0, 13)}:00:00Z`;
+export const daysBetween = (start, end) => (new Date(end) - new Date(start)) / DAY_MS;
+
+export function span(days) {
+  if (days < 1 / 720) return `${Math.round(days * 86_400)} s`;
+  if (days < 1 / 24) return `${Math.round(days * 1440)} min`;
+  if (days < 2) return `${Math.round(days * 24)} h`;
+  return `${grouped(days, { maximumFractionDigits: days < 10 ? 1 : 0 })} days`;
+}
+
+const isNil = (value, places) => Number(value.toFixed(places)) === 0;
+
+export const side = (offsetNs) =>
+  isNil(offsetNs, 1) ? "level with UTC" : offsetNs > 0 ? "ahead of UTC" : "behind UTC";
+
+export const offsetInWords = (offsetNs) =>
+  isNil(offsetNs, 1) ? side(offsetNs) : `${size(offsetNs)} ns ${side(offsetNs)}`;
+
+export const trend = (rate) => (isNil(rate, 2) ? "steady at" : rate > 0 ? "gaining" : "losing");
+
+export const effect = (value) =>
+  isNil(value, 4) ? "no change" : value > 0 ? "speeds GPS time up" : "slows GPS time down";
+
+/** A typed number, with either minus sign; NaN for anything doubtful, such as a comma. */
+export function typedNumber(text) {
+  const plain = text.trim().replaceAll("−", "-");
+  const value = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
+  return Number.isFinite(value) ? value : NaN;
+}

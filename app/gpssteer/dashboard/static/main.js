@@ -1,0 +1,172 @@
+// The shell: signing in, the choice of view, and the poll.
+//
+// A view is `create(role)`, which returns {node, tick?(status), load?(status)}. `tick` runs at every poll;
+// `load` fetches more, and runs when the view is opened, when there is news, and else twice a minute.
+
+import { demoControls } from "./demo.js";
+import { forgetToken, get, keepToken, request, token } from "./lib/api.js";
+import { el, show } from "./lib/dom.js";
+import { note } from "./lib/parts.js";
+import { count, iso, minute, sentence, span } from "./lib/words.js";
+import * as broadcast from "./views/broadcast.js";
+import * as clocks from "./views/clocks.js";
+import * as compare from "./views/compare.js";
+import * as history from "./views/history.js";
+import * as upload from "./views/import.js";
+import * as now from "./views/now.js";
+import { signInForm } from "./views/sign-in.js";
+
+const VIEWS = { now, history, broadcast, clocks, compare, import: upload };
+const POLL_MS = 5000;
+const RELOAD_MS = 30_000;
+
+const place = (id) => document.getElementById(id);
+const main = place("main");
+const made = new Map(); // views are kept, so a half-filled form survives a look at another
+let me, identified, current, status, answeredAt, timer;
+let polls = 0; // a poll that a later one has overtaken gives way
+let loaded = {};
+
+const askedView = () => (Object.hasOwn(VIEWS, location.hash.slice(1)) ? location.hash.slice(1) : "now");
+
+function takeTokenFromLink() {
+  const link = new URLSearchParams(location.hash.slice(1));
+  const given = link.get("token");
+  if (given) {
+    keepToken(encodeURIComponent(given.trim()));
+    // Out of the address bar, and of the Back button's reach.
+    window.history.replaceState(null, "", `#${link.get("view") ?? "now"}`);
+  }
+  return Boolean(given);
+}
+
+function signOut(why) {
+  forgetToken();
+  if (why) sessionStorage.setItem("gpssteer.refusal", why);
+  location.reload();
+}
+
+function showShell() {
+  const alarms = status?.alarms.length ?? 0;
+  const title = [alarms && `(${alarms})`, status?.exercise && "EXERCISE ·", sentence(current), "· gpssteer"];
+  document.title = title.filter(Boolean).join(" ");
+  show(place("nav"), Object.keys(VIEWS).map((name) =>
+    el("a", { href: `#${name}`, "aria-current": name === current && "page" },
+      sentence(name),
+      name === "now" && alarms > 0 && el("span.count", { title: count(alarms, "alarm") }, alarms))));
+  if (!status) return;
+  show(place("clock"), el("time", minute(status.now)), el("small", `${me.name} · ${me.role}`));
+  show(place("about"), `gpssteer ${status.version} · All times are UTC · Refreshed at ${iso(answeredAt).slice(11, 19)}`);
+}
+
+function showTrouble(error) {
+  const isCutOff = error && (error.status === 0 || error.status >= 502);
+  let text;
+  if (isCutOff) {
+    const age = answeredAt ? `What you see is from ${minute(answeredAt)} and may be out of date. ` : "";
+    text = [el("strong", "The service is unreachable. "), age, "Trying again by itself."];
+    if (error.status) text.push(` ${sentence(error.message)}`);
+  } else if (error) {
+    text = [el("strong", "This view could not be refreshed. "), sentence(error.message)];
+  } else if (status.stale && status.last_report_epoch) {
+    const age = span(status.report_age_days);
+    text = [el("strong", "The data are stale. "), `The last usable report is ${age} old, and steering is on hold.`];
+  }
+  show(place("trouble"), text && note(error ? "critical" : "warning", text));
+  document.body.classList.toggle("cut-off", Boolean(isCutOff));
+}
+
+function openView() {
+  current = askedView();
+  if (!made.has(current)) {
+    made.set(current, VIEWS[current].create(me.role));
+    main.append(made.get(current).node);
+  }
+  for (const [name, view] of made) view.node.hidden = name !== current;
+  loaded = {};
+  if (status) made.get(current).tick?.(status);
+  showShell();
+}
+
+const newsIn = ({ exercise, now, directive, last_report_epoch, alarms, law, reference_clock, broadcast }) =>
+  JSON.stringify([
+    exercise && now, directive?.id, directive?.status, last_report_epoch, law, reference_clock, broadcast?.upload_id,
+    alarms.map((alarm) => alarm.code),
+  ]);
+
+async function identify() {
+  const reply = await request("GET", "/v1/me");
+  me = await reply.json();
+  place("exercise").hidden = !reply.headers.has("X-Gpssteer-Exercise");
+  if (reply.headers.has("X-Gpssteer-Demo")) await demoControls(place("demo"), me.role);
+}
+
+async function poll() {
+  clearTimeout(timer);
+  const turn = ++polls;
+  main.ariaBusy = "true";
+  try {
+    await (identified ??= identify());
+    if (current !== askedView()) openView();
+    const fresh = await get("/v1/status");
+    if (turn !== polls) return;
+    [status, answeredAt] = [fresh, Date.now()];
+    showShell();
+    dispatchEvent(new CustomEvent("status", { detail: status }));
+    const view = made.get(current);
+    view.tick?.(status);
+    if (loaded.news !== newsIn(status) || answeredAt - loaded.at > RELOAD_MS) {
+      await view.load?.(status);
+      if (turn !== polls) return;
+      loaded = { news: newsIn(status), at: answeredAt };
+    }
+    showTrouble(null);
+  } catch (error) {
+    if (error.status === 401) return signOut(error.message);
+    if (error.status === undefined) console.error(error); // our own fault, not the service's
+    if (turn !== polls) return;
+    if (!current) identified = null;
+    loaded = {};
+    showTrouble(error);
+  }
+  main.ariaBusy = "false";
+  timer = setTimeout(() => document.hidden || poll(), POLL_MS);
+}
+
+function start() {
+  place("sign-out").hidden = false;
+  addEventListener("hashchange", () => {
+    if (takeTokenFromLink()) return location.reload();
+    if (current) openView();
+    scrollTo(0, 0);
+    poll();
+  });
+  addEventListener("written", () => {
+    loaded = {};
+    poll();
+  });
+  document.addEventListener("visibilitychange", () => document.hidden || poll());
+  poll();
+}
+
+async function askForToken() {
+  addEventListener("hashchange", () => takeTokenFromLink() && location.reload());
+  show(main, signInForm(sessionStorage.getItem("gpssteer.refusal"), (typed) => {
+    keepToken(encodeURIComponent(typed));
+    location.reload();
+  }));
+  sessionStorage.removeItem("gpssteer.refusal");
+  main.querySelector("input").focus();
+  const reply = await request("GET", "/healthz").catch(() => null);
+  place("exercise").hidden = !reply?.headers.has("X-Gpssteer-Exercise");
+}
+
+place("theme").onclick = () => dispatchEvent(new Event("themetoggle"));
+place("sign-out").onclick = () => signOut();
+place("skip").onclick = (event) => {
+  event.preventDefault();
+  main.focus();
+};
+takeTokenFromLink();
+if (token()) start();
+else askForToken();

@@ -1,0 +1,128 @@
+// Broadcast: the UTC parameters to upload, their frames, leap seconds, and how past sets did.
+
+import { get, items, newestOnly, request } from "../lib/api.js";
+import { axis, chart, colour, column, dots, level, timeAxis } from "../lib/chart.js";
+import { el, show } from "../lib/dom.js";
+import { badge, card, copyable, empty, facts, heading, note, table } from "../lib/parts.js";
+import { GPS_EPOCH, day, daysAfter, minute, offsetInWords, scientific, sentence, size, trend } from "../lib/words.js";
+
+function parameters(set) {
+  const rate = set.a1_s_per_s * 86_400e9;
+  const tot = daysAfter(GPS_EPOCH, set.wnt_full * 7 + (set.tot_s - set.delta_t_ls) / 86_400);
+  const rows = [
+    ["A0", "A0", `${scientific(set.a0_s, 5)} s`, `At tot, ${offsetInWords(set.a0_s * 1e9)}`],
+    ["A1", "A1", `${scientific(set.a1_s_per_s, 5)} s/s`, sentence(`${trend(rate)} ${size(rate, 2)} ns/day`)],
+    ["tot", "tot", `${set.tot_s} s`, minute(tot)],
+    ["WNt", "WNt", set.wnt, `GPS week ${set.wnt_full}`],
+    ["ΔtLS", "dtLS", `${set.delta_t_ls} s`, "Leap seconds before the leap"],
+    ["WNLSF", "WNLSF", set.wnlsf, `The leap's week, ${set.wnlsf_full}`],
+    ["DN", "DN", set.dn, "The leap's day; Sunday is 1"],
+    ["ΔtLSF", "dtLSF", `${set.delta_t_lsf} s`, "Leap seconds after it"],
+  ];
+  return el("section.card",
+    el("div.spread", el("h2", "UTC parameters to upload"),
+      set.meets_100_ns ? badge("good", "Good to 100 ns") : badge("warning", "May miss 100 ns")),
+    el("p.quiet", `Set ${set.id}, issued ${minute(set.issued_at)}; ± ${size(set.sigma_ns)} ns (1σ) a day later.`),
+    table("UTC parameters", [
+      ["Field", ([name]) => name, "name"],
+      ["Value", ([, , value]) => String(value), "number"],
+      ["Raw", ([, key]) => String(set.raw[key]).replace("-", "−"), "number"],
+      ["Meaning", (row) => el("span.quiet", row[3]), "extra"],
+    ], rows, ([name]) => name));
+}
+
+/** All of one set, even if another is issued meanwhile. A format that cannot hold it says why. */
+function frames(uploadId) {
+  const frame = (label, format, read) =>
+    request("GET", `/v1/nav/utc/${format}`, { query: { upload_id: uploadId } }).then(
+      async (reply) => copyable(label, await read(reply)),
+      (error) => (error.status === 409 ? note("warning", `${label}: ${error.message}`) : Promise.reject(error)));
+  return Promise.all([
+    frame("LNAV subframe 4, page 18", "lnav", async (reply) => (await reply.json()).lnav.join(" ")),
+    frame("CNAV message type 33", "cnav", async (reply) => (await reply.json()).cnav),
+    frame("RINEX 3 header", "rinex", async (reply) => (await reply.text()).replace(/\n$/, "")),
+  ]);
+}
+
+function leapCard({ gps_minus_utc_s: seconds, next_leap: next, expires, verified, origin, items: leaps }) {
+  const last = leaps.findLast((leap) => !leap.pending && leap.step_s);
+  const when = (leap) => `End of ${day(daysAfter(leap.effective, -1))}`;
+  const what = (leap, tense) => `A second ${tense} ${leap.step_s > 0 ? "added" : "dropped"}`;
+  return el("section.card",
+    el("div.spread", el("h2", "Leap seconds"),
+      verified ? badge("good", "The table is in date") : badge("critical", "The table has expired")),
+    facts([
+      ["GPS − UTC", `${seconds} s`, "In whole seconds, now"],
+      ["Next leap", next ? when(next) : "None announced", next && what(next, "will be")],
+      last && ["Last leap", when(last), what(last, "was")],
+      ["The table expires", expires ? day(expires) : "It does not say", `From ${origin}`],
+    ]),
+    !verified && el("p", el("a", { href: "#import" }, "Import"), " a new leap-seconds.list from the IERS."));
+}
+
+function scoresFigure(scores, target) {
+  const points = (name, test, marker) => {
+    const chosen = scores.filter(test);
+    return dots(name, column(chosen, "epoch"), column(chosen, "error_ns"), marker);
+  };
+  const isWithin = (score) => Math.abs(score.error_ns) <= target;
+  const reach = 1.3 * scores.reduce((most, score) => Math.max(most, Math.abs(score.error_ns)), target);
+  return {
+    data: [
+      points(`Within ${target} ns`, isWithin, { color: colour("series-0"), size: 6 }),
+      points("Outside", (score) => !isWithin(score), { color: colour("critical"), size: 10, symbol: "x" }),
+    ],
+    layout: {
+      xaxis: timeAxis(),
+      yaxis: axis("Broadcast − measured, ns", { range: [-reach, reach] }),
+      shapes: [level(target, `+${target} ns`), level(-target, `−${target} ns`)],
+    },
+  };
+}
+
+const scoresInWords = ({ scored, within_100_ns: within, target_ns: target, rms_error_ns: rms, peak_error_ns: peak }) =>
+  scored
+    ? [
+      badge(within === scored ? "good" : "warning", `${within} of the last ${scored} within ${target} ns`),
+      el("span.quiet", `RMS ${size(rms)} ns; largest ${size(peak)} ns`),
+    ]
+    : el("span.quiet", "None yet: a set is scored when a report of a later time comes.");
+
+export function create() {
+  const newest = newestOnly();
+  const [upload, verdict, leaps] = [el("div.columns"), el("div.row"), el("div")];
+  const plot = chart("The error of past UTC parameters, against 100 ns", { kind: "low" });
+  const past = el("section.card", { hidden: true }, el("div.spread", el("h2", "Past error"), verdict), plot.node);
+
+  async function uploadCards({ broadcast, alarms }) {
+    const refusal = alarms.find((alarm) => alarm.code === "broadcast_refused");
+    if (refusal) return note("critical", el("p", el("strong", sentence(refusal.message))), el("p", refusal.cure));
+    if (!broadcast) {
+      return empty("There is nothing to upload yet",
+        el("p", "UTC parameters follow the first report. ", el("a", { href: "#import" }, "Import a record"), ", or have USNO post one."));
+    }
+    const set = await get("/v1/nav/utc");
+    return [parameters(set), card("Frames", await frames(set.id),
+      el("p.quiet", "Their header, ionosphere and clock fields hold defaults. The API takes your own values."))];
+  }
+
+  async function load(status) {
+    const { broadcast } = status;
+    const replies = await newest(Promise.all([
+      uploadCards(status),
+      get("/v1/leap-seconds"),
+      broadcast?.scored ? items("/v1/nav/scores", { from: broadcast.scored_from }) : [],
+    ]));
+    if (!replies) return;
+    const [cards, leapTable, scores] = replies;
+    show(upload, cards);
+    show(leaps, leapCard(leapTable));
+    past.hidden = !broadcast;
+    plot.node.hidden = !scores.length;
+    if (broadcast) show(verdict, scoresInWords(broadcast));
+    if (scores.length) await plot.draw(() => scoresFigure(scores, broadcast.target_ns));
+  }
+
+  const lead = "What the satellites tell receivers, so that they can turn GPS time into UTC.";
+  return { node: el("div.stack", heading("Broadcast", lead), upload, past, leaps), load };
+}

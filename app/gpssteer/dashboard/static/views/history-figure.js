@@ -1,0 +1,105 @@
+// The History view's figure: the offset above, the steering below, on one time axis.
+
+import { OFFSET_TITLE, axis, band, colour, column, dots, level, line, literal, stroke, timeAxis } from "../lib/chart.js";
+import { daysAfter, daysBetween, signed } from "../lib/words.js";
+
+const TOLERANCE_NS = 1000;
+
+function padded(values) {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const room = Math.max((high - low) * 0.08, 1);
+  return [low - room, high + room];
+}
+
+/** The range of what is believed: a report that is 0.2 s out must not flatten all the rest. */
+function offsetRange(reports, estimate) {
+  const believed = [
+    ...column(reports.filter((report) => report.status === "accepted"), "a0_ns"),
+    ...column(estimate, "offset_ns"),
+  ];
+  if (!believed.length) return reports.length ? padded(column(reports, "a0_ns")) : [-1, 1];
+  const sigmas = column(estimate, "sigma_ns").sort((a, b) => a - b);
+  const usualBand = 2 * (sigmas[sigmas.length >> 1] ?? 0);
+  const [low, high] = [Math.min(...believed) - usualBand, Math.max(...believed) + usualBand];
+  const near = column(reports, "a0_ns").filter((ns) => ns > 2 * low - high && ns < 2 * high - low);
+  const bounds = [TOLERANCE_NS, -TOLERANCE_NS].filter((ns) => 0.8 * ns > low && 0.8 * ns < high);
+  const zero = Math.min(Math.abs(low), Math.abs(high)) < high - low ? [0] : [];
+  return padded([low, high, ...near, ...bounds, ...zero]);
+}
+
+function setAside(name, reports, [low, high], symbol, tone) {
+  const inset = (high - low) * 0.025;
+  const values = column(reports, "a0_ns");
+  const symbols = values.map((ns) => (ns > high ? "triangle-up" : ns < low ? "triangle-down" : symbol));
+  const isOff = symbols.some((it) => it !== symbol);
+  return dots(
+    isOff ? `${name} (triangle: off the scale)` : name,
+    column(reports, "epoch"),
+    values.map((ns) => Math.max(low + inset, Math.min(high - inset, ns))),
+    { symbol: symbols, size: 10, color: colour(tone) },
+    {
+      meta: { symbol },
+      text: reports.map((report) => literal(`${name}: report ${report.id}, ${signed(report.a0_ns)} ns`)),
+      hovertemplate: "%{x}<br>%{text}<extra></extra>",
+    },
+  );
+}
+
+function steeringStems(steering) {
+  const words = (it) =>
+    `step ${signed(it.frequency_step_ns_per_day, 3)} ns/day, drift ${signed(it.drift_ns_per_day2, 3)} ns/day²`;
+  const use = (it) => (it.frequency_step_ns_per_day + it.drift_ns_per_day2 < 0 ? -1 : 1) * it.limit_use_ns_per_day;
+  // Stems rather than bars: they stay visible at every zoom.
+  return line(
+    "Steering in 24 h (+ speeds up)",
+    steering.flatMap((it) => [it.applied_at, it.applied_at, null]),
+    steering.flatMap((it) => [0, use(it), null]),
+    { color: colour("series-2"), width: steering.length > 200 ? 1 : 3 },
+    {
+      yaxis: "y2",
+      text: steering.flatMap((it) => [words(it), words(it), ""]),
+      hovertemplate: "%{x}<br>%{text}<extra></extra>",
+    },
+  );
+}
+
+export function historyFigure({ from, to, reports, estimate, steering, limit_ns_per_day: limit }) {
+  const having = (status) => reports.filter((report) => report.status === status);
+  const accepted = having("accepted");
+  const range = offsetRange(reports, estimate);
+  const roomDays = daysBetween(from, to) * 0.01 || 0.5;
+  const mostUse = Math.max(limit, ...column(steering, "limit_use_ns_per_day"));
+  const noSteering = {
+    text: "No steering was entered in this range", showarrow: false, xref: "paper", x: 0.5, yref: "y2", y: limit / 2,
+  };
+  return {
+    data: [
+      band("± 2σ", estimate),
+      dots("Reports", column(accepted, "epoch"), column(accepted, "a0_ns"), {
+        color: colour("quiet"),
+        size: accepted.length > 300 ? 3 : 5,
+      }),
+      line("Smoothed estimate", column(estimate, "at"), column(estimate, "offset_ns"), stroke(0, estimate.length > 400 ? 1.25 : 2)),
+      setAside("Quarantined", having("quarantined"), range, "x", "critical"),
+      setAside("Rejected", having("rejected"), range, "circle-open", "warning"),
+      steeringStems(steering),
+    ],
+    layout: {
+      dragmode: "zoom",
+      xaxis: timeAxis({
+        title: { text: "UTC", standoff: 4, font: { size: 12 } },
+        anchor: "y2",
+        fixedrange: false,
+        range: [daysAfter(from, -roomDays), daysAfter(to, roomDays)],
+      }),
+      yaxis: axis(OFFSET_TITLE, { domain: [0.33, 1], range }),
+      yaxis2: axis("Steering, ns/day", { domain: [0, 0.28], range: [-1.2 * mostUse, 1.5 * mostUse] }),
+      shapes: [
+        level(limit, `Limit: ${limit} ns/day`, "y2"),
+        level(-limit, "", "y2"),
+        ...[TOLERANCE_NS, -TOLERANCE_NS].filter((ns) => ns > range[0] && ns < range[1]).map((ns) => level(ns, "1 µs")),
+      ],
+      annotations: steering.length ? [] : [noSteering],
+    },
+  };
+}

@@ -1,0 +1,157 @@
+// Import: drop a file, see the dry run, confirm.
+
+import { newestOnly, send } from "../lib/api.js";
+import { el, show } from "../lib/dom.js";
+import { button, empty, facts, field, heading, note, table } from "../lib/parts.js";
+import { count, day, minute, sentence, signed, size } from "../lib/words.js";
+
+const MOST_BYTES = 256 * 2 ** 20;
+const MOST_REVISIONS_SHOWN = 200;
+const SIGNS = { "gps-utc": "GPS − UTC", "utc-gps": "UTC − GPS" };
+const OPTIONS = {
+  sign: ["Sign of the values", SIGNS],
+  unit: ["Unit", { s: "s", ms: "ms", us: "µs", ns: "ns", ps: "ps" }],
+  source: ["Source"],
+  date_order: ["Dates", { dmy: "Day first", mdy: "Month first", ymd: "Year first", mjd: "MJD", serial: "Spreadsheet days" }],
+  decimal: ["Decimal mark", { point: "Point", comma: "Comma" }],
+  column: ["Column of the offsets"],
+  sheet: ["Sheet"],
+  signal: ["CGGTTS signal"],
+  format: ["Format"],
+};
+const TAKEN = {
+  operator: "Reports (tables, spreadsheets, TEMPO2, CGGTTS, USNO tracks), RINEX clock, SP3 or a leap list",
+  usno: "Reports: tables, spreadsheets, TEMPO2, CGGTTS or USNO tracks",
+  mcs: "Clock readings: RINEX clock or SP3",
+};
+
+const optionInput = (name, choices) =>
+  choices
+    ? el("select", { name },
+      Object.entries({ "": "As the file says", ...choices }).map(([value, label]) => el("option", { value }, label)))
+    : el("input", { name, autocomplete: "off" });
+
+function understood(result) {
+  const isFlipped = result.sign === "utc-gps";
+  return facts([
+    ["Format", result.format, result.signal && `Signal ${result.signal}`],
+    result.sign && ["The file holds", `${SIGNS[result.sign]}, in ${result.unit}`, isFlipped ? "The sign is turned round" : "The sign is kept"],
+    result.quantity && ["Stored as", result.quantity, result.sign && "In ns; positive: GPS is ahead"],
+    result.first_epoch && ["Dates", day(result.first_epoch), `to ${day(result.last_epoch)}`],
+    result.sources.length > 0 && ["Source", result.sources.join(", ")],
+  ]);
+}
+
+const counts = (result) =>
+  facts(["added", "revised", "unchanged", "skipped", "quarantined"].map((name) => [sentence(name), size(result[name], 0)]));
+
+function revisions(result) {
+  const values = ({ a0_ns: offset, a1_ns_per_day: rate }) =>
+    `${signed(offset, 2)} ns${rate === null ? "" : `, ${signed(rate, 2)} ns/day`}`;
+  const rows = result.revisions.slice(0, MOST_REVISIONS_SHOWN);
+  return rows.length > 0 && el("details",
+    el("summary", `Old and new values of ${rows.length < result.revised ? "the first " : ""}${count(rows.length, "revision")}`),
+    table("Revisions", [
+      ["Measured", (it) => minute(it.epoch), "tight"],
+      ["Line", (it) => it.line, "number"],
+      ["Old", (it) => values(it.old), "number"],
+      ["New", (it) => values(it.new), "number"],
+    ], rows, (it) => it.epoch));
+}
+
+export function create(role) {
+  const title = heading("Import", "A dry run comes first: nothing is stored until you confirm.");
+  if (!TAKEN[role]) {
+    const why = el("p", "Sign in as an operator or as USNO to import reports, or as the MCS to import clock readings.");
+    return { node: el("div.stack", title, empty("A viewer cannot import", why)) };
+  }
+
+  let file, isStoring;
+  const newest = newestOnly();
+  const outcome = el("div", { "aria-live": "polite" });
+  const say = (...children) => show(outcome, el("section.card", el("h2", file.name), children));
+  const inputs = Object.entries(OPTIONS).map(([name, [, choices]]) => optionInput(name, choices));
+  // A dry run that was made with other options must not be left standing to be confirmed.
+  const oninput = () => {
+    newest(null);
+    if (file && !isStoring) say(el("p.quiet", "The options have changed."), el("div", button("Try again", dryRun)));
+  };
+  const options = el("details.card",
+    el("summary", "Options, for what a file leaves open"),
+    el("form.settings", { oninput, onchange: ({ target }) => target.matches("select") && dryRun() },
+      inputs.map((input) => field(OPTIONS[input.name][0], input))));
+
+  async function dryRun() {
+    if (!file || isStoring) return;
+    const query = Object.fromEntries(inputs.map((input) => [input.name, input.value.trim()]));
+    say(el("p.quiet", "Reading it…"));
+    const result = await newest(send("POST", "/v1/imports", file.bytes, { ...query, dry_run: true }).catch((error) => error));
+    if (!result) return;
+    for (const input of inputs) input.setAttribute("aria-invalid", input.name === result.field);
+    if (result instanceof Error) {
+      options.open ||= result.field in OPTIONS;
+      return say(note("critical", el("strong", "It cannot be imported. "), sentence(result.message)));
+    }
+    const isNews = result.added + result.revised > 0;
+    say(
+      el("p.eyebrow", "Dry run: nothing is stored yet"),
+      understood(result),
+      counts(result),
+      result.warnings.map((warning) => note("warning", sentence(warning))),
+      revisions(result),
+      !isNews && note("neutral", "It adds and revises nothing."),
+      el("div.row",
+        button("Confirm the import", () => store(query), { kind: isNews ? "primary" : "plain" }),
+        button("Cancel", cancel)));
+  }
+
+  async function store(query) {
+    isStoring = true;
+    say(el("p.quiet", "Importing…"));
+    try {
+      const result = await send("POST", "/v1/imports", file.bytes, query);
+      say(note("good", el("strong", "Imported. "), "See ", el("a", { href: "#now" }, "Now"), " for its effect."), counts(result));
+      file = null;
+      dispatchEvent(new Event("written"));
+    } catch (error) {
+      const again = "Importing the same file twice does no harm.";
+      say(note("critical", sentence(error.message), " ", again), el("div", button("Try again", dryRun)));
+    }
+    isStoring = false;
+    picker.focus();
+  }
+
+  function cancel() {
+    file = null;
+    show(outcome);
+    picker.focus();
+  }
+
+  async function choose([chosen, ...others]) {
+    if (!chosen || isStoring) return;
+    newest(null);
+    // Read once, so that what is confirmed is what was tried, even if the file is saved again meanwhile.
+    const bytes = chosen.size <= MOST_BYTES && !others.length && await chosen.arrayBuffer().catch(() => null);
+    picker.value = "";
+    options.querySelector("form").reset(); // one file's sign must never be taken for the next one's
+    file = bytes && { name: chosen.name, bytes: new Blob([bytes]) };
+    if (file) await dryRun();
+    else show(outcome, note("critical", "Choose one file at a time, of at most 256 MiB, and not a folder."));
+  }
+
+  const picker = el("input", { type: "file", onchange: () => choose([...picker.files]) });
+  const drop = el("label.drop", picker,
+    el("strong", "Drop a file here, or choose one"),
+    el("span.quiet", `${TAKEN[role]}; gzipped or not.`));
+  const node = el("div.stack", title, drop, outcome, options);
+  // Anywhere on the page: a near miss would make the browser leave it to show the file.
+  for (const type of ["dragover", "dragleave", "drop"]) {
+    addEventListener(type, (event) => {
+      if (node.hidden || !event.dataTransfer.types.includes("Files")) return;
+      event.preventDefault();
+      drop.classList.toggle("over", type === "dragover");
+      if (type === "drop") choose([...event.dataTransfer.files]);
+    });
+  }
+  return { node };
+}

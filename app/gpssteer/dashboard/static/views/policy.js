@@ -1,0 +1,146 @@
+// The policy's form. It is made from the OpenAPI description, so a new setting appears by itself.
+
+import { get, send } from "../lib/api.js";
+import { chart } from "../lib/chart.js";
+import { confirm } from "../lib/confirm.js";
+import { el, show } from "../lib/dom.js";
+import { button, field, note, table } from "../lib/parts.js";
+import { entry, lawName, minute, sentence, spaced, typedNumber } from "../lib/words.js";
+import { SCORES, bandFor, runsFigure } from "./runs.js";
+
+const UNITS = { _ns_per_day2: "ns/day²", _ns_per_day: "ns/day", _ns: "ns", _days: "days", _sigmas: "σ" };
+
+function labelOf(name) {
+  const ending = Object.keys(UNITS).find((it) => name.endsWith(it));
+  return ending ? `${spaced(name.slice(0, -ending.length))}, ${UNITS[ending]}` : spaced(name);
+}
+
+const inWords = (name, value) =>
+  name === "law" ? lawName(value) : typeof value === "boolean" ? (value ? "Yes" : "No") : String(value);
+
+/** One setting's field, with `read()` and `write(value)`. */
+function control(name, schema, disabled) {
+  const choices = schema.enum ?? (name === "law" && schema.examples);
+  const isNumber = ["number", "integer"].includes(schema.type);
+  const isFlag = schema.type === "boolean";
+  const input = choices
+    ? el("select", { name, disabled }, choices.map((value) => el("option", { value }, inWords(name, value))))
+    : el("input", { name, disabled, type: isFlag ? "checkbox" : "text", autocomplete: "off" });
+  const range = "minimum" in schema && "maximum" in schema ? ` From ${schema.minimum} to ${schema.maximum}.` : "";
+  return {
+    name,
+    input,
+    node: field(labelOf(name), input, (schema.description ?? "") + range),
+    read: () => (isFlag ? input.checked : isNumber ? typedNumber(input.value) : input.value.trim()),
+    write: (value) => (input[isFlag ? "checked" : "value"] = value),
+  };
+}
+
+function grouped(controls, laws) {
+  const isOfLaw = ({ name }) => laws.some((law) => name.startsWith(`${law}_`));
+  const isOfClocks = ({ name }) => name.startsWith("clock_");
+  const grid = (test) => el("div.settings", controls.filter(test).map((it) => it.node));
+  return [
+    grid((it) => !isOfLaw(it) && !isOfClocks(it)),
+    el("details", el("summary", "The laws' constants"), grid(isOfLaw)),
+    el("details", el("summary", "The composite clock"), grid(isOfClocks)),
+  ];
+}
+
+function effectOf({ runs, days }) {
+  const rows = [
+    ["First step, ns/day", (run) => entry(run.path[0].frequency_step_ns_per_day)],
+    ["First drift, ns/day²", (run) => entry(run.path[0].drift_ns_per_day2)],
+    ...SCORES.map(([title, cell]) => [title, (run) => cell(run.score)]),
+  ];
+  return table("The effect", [
+    [`Over ${days} days`, ([title]) => title, "name"],
+    ...runs.map((run) => [sentence(run.name), ([, cell]) => cell(run), "number"]),
+  ], rows, ([title]) => title);
+}
+
+export function policyPanel(role, status, days) {
+  const mayChange = role === "operator";
+  const [version, fields, failure] = [el("p.quiet"), el("div.stack"), el("div", { role: "alert" })];
+  const plot = chart("The offset under the present and the proposed policy", { kind: "low" });
+  let controls, policy;
+
+  const changed = () => controls.filter((it) => it.read() !== policy[it.name]);
+  const markChanges = () => controls.forEach((it) => it.node.classList.toggle("changed", changed().includes(it)));
+
+  function discard() {
+    for (const it of controls) {
+      it.write(policy[it.name]);
+      it.input.removeAttribute("aria-invalid");
+    }
+    markChanges();
+    show(failure);
+  }
+
+  async function propose(patch) {
+    const { offset_ns: offset } = status();
+    const forecast = offset !== null &&
+      await send("POST", "/v1/forecasts", { days: days(), policy: patch, band_ns: bandFor(offset) });
+    const changesEstimator = Object.keys(patch).some((name) => /^(source$|gate_)/.test(name));
+    confirm({
+      title: "Change the policy",
+      body: [
+        el("ul", Object.entries(patch).map(([name, value]) =>
+          el("li", `${labelOf(name)}: from ${inWords(name, policy[name])} to `, el("strong", inWords(name, value))))),
+        changesEstimator && note("warning", "This has every report judged again, which a preview cannot show."),
+        forecast ? [plot.node, effectOf(forecast)] : el("p.quiet", "There is no estimate yet, so no preview."),
+        el("p", "The law's open directive is replaced at once."),
+      ],
+      verb: "Confirm the change",
+      async act() {
+        policy = await send("PATCH", "/v1/policy", patch);
+        for (const it of controls) if (it.name in patch || !it.node.matches(".changed")) it.write(policy[it.name]);
+        return `Policy version ${policy.version} is in force.`;
+      },
+    });
+    if (forecast) await plot.draw(() => runsFigure(forecast.runs, (run) => sentence(run.name)));
+  }
+
+  function refuse(text, name) {
+    show(failure, note("critical", text));
+    const { input } = controls.find((it) => it.name === name?.split(".").at(-1)) ?? {};
+    input?.setAttribute("aria-invalid", "true");
+    input?.closest("details")?.setAttribute("open", "");
+  }
+
+  async function onsubmit(event) {
+    event.preventDefault();
+    show(failure);
+    for (const it of controls) it.input.removeAttribute("aria-invalid");
+    const unread = changed().find((it) => Number.isNaN(it.read()));
+    if (unread) return refuse(`${labelOf(unread.name)}: give a number, such as 2.5.`, unread.name);
+    if (!changed().length) return show(failure, note("neutral", "Nothing is changed yet."));
+    await propose(Object.fromEntries(changed().map((it) => [it.name, it.read()])))
+      .catch((error) => refuse(error.message, error.field));
+  }
+
+  async function load() {
+    const [fresh, description] = await Promise.all([get("/v1/policy"), !controls && get("/openapi.json")]);
+    if (!controls) {
+      const { properties } = description.components.schemas.PolicyPatch;
+      controls = Object.entries(properties).map(([name, schema]) => control(name, schema, !mayChange));
+      fields.append(...grouped(controls, properties.law.examples));
+    }
+    // What the operator has typed stays; every other field follows the service.
+    const typed = policy ? changed() : [];
+    policy = fresh;
+    for (const it of controls) if (!typed.includes(it) && it.read() !== policy[it.name]) it.write(policy[it.name]);
+    markChanges();
+    show(version, `Version ${policy.version}, set by ${policy.changed_by} at ${minute(policy.changed_at)}`);
+    node.hidden = false;
+  }
+
+  const node = el("form.card.stack", { onsubmit, oninput: markChanges, hidden: true },
+    el("div.spread", el("h2", "Policy"), version),
+    fields,
+    failure,
+    mayChange
+      ? el("div.row", el("button.primary", { type: "submit" }, "Preview the change"), button("Discard", discard))
+      : el("p.quiet", "Only an operator can change the policy."));
+  return { node, load, propose };
+}
