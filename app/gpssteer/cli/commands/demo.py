@@ -1,0 +1,84 @@
+import signal
+import sys
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gpssteer.cli import files
+from gpssteer.cli.output import SERVER, printable
+from gpssteer.errors import InvalidInput
+
+if TYPE_CHECKING:
+    import socket
+
+app = typer.Typer()
+
+_HOST, _USUAL_PORT = "127.0.0.1", 8000
+_STORY = (
+    "It holds three steered months: a pull-in from near 1 µs, an outage, a wild report,\n"
+    "a dozen clocks and a switch of reference."
+)
+
+
+def _listen(port: int | None) -> "socket.socket":
+    from gpssteer.api.server import listen
+
+    try:
+        return listen(_HOST, _USUAL_PORT if port is None else port)
+    except InvalidInput as error:
+        if port is not None:
+            raise InvalidInput(str(error).replace("--host or ", "")) from None
+    print(f"Port {_USUAL_PORT} is taken, so the demo uses a free one.")
+    return listen(_HOST, 0)
+
+
+def _leave_tidily_on_signals() -> None:
+    """By default these end the process where it stands, and the scratch folder would stay."""
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
+
+
+@app.command(rich_help_panel=SERVER)
+def demo(
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="Default: 8000, or a free one if that is taken.")
+    ] = None,
+    record: Annotated[
+        Path | None, typer.Option("--import", metavar="FILE", help="Show this record of GPS − UTC instead.")
+    ] = None,
+    format: files.FormatOption = None,
+    sign: files.SignOption = None,
+    unit: files.UnitOption = None,
+    date_order: files.DateOrderOption = None,
+    decimal: files.DecimalOption = None,
+    column: files.ColumnOption = None,
+    sheet: files.SheetOption = None,
+    signal: files.SignalOption = None,
+    source: files.SourceOption = None,
+) -> None:
+    """Serve an exercise with a history, on a scratch database. Start here."""
+    import uvicorn
+
+    from gpssteer.dashboard.demo import setup
+    from gpssteer.dashboard.demo.app import demo_app
+    from gpssteer.dashboard.demo.welcome import welcome
+    from gpssteer.service.core import Service
+
+    _leave_tidily_on_signals()
+    options = format, sign, unit, date_order, decimal, column, sheet, signal, source
+    file = files.load_reports(record, *options) if record else None
+    with (
+        _listen(port) as listener,
+        TemporaryDirectory(prefix="gpssteer-demo-") as folder,
+        closing(Service(f"sqlite:///{Path(folder, 'demo.sqlite')}")) as service,
+    ):
+        made = setup.with_record(service, file, source) if file else setup.with_story(service)
+        config = uvicorn.Config(demo_app(made), log_level="error", ws="none", timeout_graceful_shutdown=3)
+        url = f"http://{_HOST}:{listener.getsockname()[1]}"
+        contents = "\n".join([files.describe(file), *map(printable, file.warnings)]) if file else _STORY
+        print(welcome(made, url, contents), flush=True)
+        uvicorn.Server(config).run([listener])

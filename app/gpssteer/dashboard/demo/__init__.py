@@ -1,0 +1,1 @@
+"""`gpssteer demo`: an exercise with a past, on a scratch database."""

@@ -1,0 +1,50 @@
+"""The service's app, and two routes that exist only in the demo's process."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, FastAPI
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from gpssteer.api.access import writer
+from gpssteer.api.app import create_app
+from gpssteer.dashboard.demo.setup import Demo
+from gpssteer.errors import Conflict
+from gpssteer.service.core import Actor
+from gpssteer.service.settings import Settings
+
+_Player = Annotated[Actor, writer("operator", "mcs")]
+
+
+def _marked(app: ASGIApp) -> ASGIApp:
+    """The header tells the dashboard to show the demo's buttons."""
+
+    async def marked(scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_marked(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], (b"x-gpssteer-demo", b"true")]
+            await send(message)
+
+        await app(scope, receive, send_marked)
+
+    return marked
+
+
+def demo_app(demo: Demo) -> FastAPI:
+    service, story, tokens = demo.service, demo.story, demo.tokens
+    router = APIRouter(include_in_schema=False)
+
+    @router.get("/demo")
+    def describe_demo(_: _Player) -> dict[str, Any]:
+        return {"can_play": story is not None, "tokens": {role: tokens[role] for role in ("operator", "mcs")}}
+
+    @router.post("/demo/next-day")
+    def play_next_day(_: _Player) -> dict[str, str]:
+        if story is None:
+            raise Conflict("an imported record has no next day; start the demo without --import")
+        return {"message": story.play_a_day()}
+
+    # Built from defaults alone: the user's own GPSSTEER_* variables have no say here.
+    app = create_app(service, Settings.model_construct(database_url=service.database_url))
+    app.include_router(router)
+    app.add_middleware(_marked)
+    return app

@@ -1,0 +1,50 @@
+"""Fill a scratch database: with the story, or with a user's record."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+from gpssteer.dashboard.demo.story import PAST_DAYS, Story
+from gpssteer.formats.records import Kind, ReportFile
+from gpssteer.service import policy, startup, status, tokens
+from gpssteer.service.core import COMMAND_LINE, Service, host_clock
+from gpssteer.service.report_imports import import_reports
+from gpssteer.timekeeping.instants import DAY
+from gpssteer.wire.base import Role
+from gpssteer.wire.faults import validated
+from gpssteer.wire.policy import PolicyPatch
+from gpssteer.wire.status import StatusOut
+
+
+@dataclass(frozen=True, slots=True)
+class Demo:
+    service: Service
+    story: Story | None
+    tokens: dict[Role, str]
+    status: StatusOut
+
+
+def with_story(service: Service) -> Demo:
+    """It ends today, so that a visitor's own files are not in its future."""
+    start = host_clock().replace(hour=0, minute=0, second=0, microsecond=0) - PAST_DAYS * DAY
+    startup.prepare(service, start)
+    story = Story(service, start)
+    story.play_the_past()
+    return _opened(service, story)
+
+
+def with_record(service: Service, file: ReportFile, source: str | None) -> Demo:
+    """Its time is a day after the last report, as for `advise`, and the record steers, whoever's it is."""
+    source = source or file.rows[-1].source or ("local" if file.kind is Kind.LOCAL_CLOCK else "usno")
+    startup.prepare(service, file.latest()[-1].epoch + DAY)
+    with service.writing(COMMAND_LINE) as tx:
+        policy.change(tx, validated(PolicyPatch, {"source": source}))
+    with service.writing(COMMAND_LINE) as tx:
+        import_reports(tx, file, source)
+    return _opened(service, None)
+
+
+def _opened(service: Service, story: Story | None) -> Demo:
+    with service.writing(COMMAND_LINE) as tx:
+        made = {role: tokens.create(tx, role, f"demo-{role}") for role in get_args(Role)}
+    with service.reading() as tx:
+        return Demo(service, story, made, status.get(tx))

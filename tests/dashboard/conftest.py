@@ -1,0 +1,50 @@
+from contextlib import contextmanager
+
+import pytest
+
+from tests.support.api import DAY
+from tests.support.browser import Tab, chromium, served_here
+
+
+@pytest.fixture(scope="module")  # not for the session: Playwright holds this thread's event loop
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def tab_on(browser):
+    @contextmanager
+    def opened(url):
+        # Far from UTC, and with a decimal comma: neither may show.
+        with browser.new_context(timezone_id="Pacific/Auckland", locale="de-DE") as context:
+            tab = Tab(context, url)
+            yield tab
+            tab.check_clean()
+
+    return opened
+
+
+@pytest.fixture
+def site(tmp_path):
+    """An empty exercise at 2020-01-01, on a real socket."""
+    with served_here(f"sqlite:///{tmp_path}/site.sqlite") as api:
+        yield api
+
+
+@pytest.fixture
+def tab(tab_on, site):
+    with tab_on(site.url) as tab:
+        yield tab
+
+
+@pytest.fixture
+def wild_report(site):
+    """Twelve quiet days, and then this one, on 2020-01-14."""
+    for day in range(12):
+        site.advance(DAY)
+        site.report(20 + day % 2, sigma_ns=1)
+    site.advance(DAY)
+    report = site.report(2e8)
+    assert report["status"] == "quarantined"
+    return report

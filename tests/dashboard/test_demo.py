@@ -1,0 +1,87 @@
+"""`gpssteer demo`, as its user meets it."""
+
+import json
+import signal
+import socket
+import subprocess
+from contextlib import closing
+from datetime import datetime
+from itertools import pairwise
+
+import pytest
+
+from gpssteer.cli.commands import demo as command
+from gpssteer.service.core import Service
+from gpssteer.service.verification import verify
+from tests.support.api import DAY
+from tests.support.browser import running_demo
+from tests.support.needs import program
+from tests.support.processes import gpssteer
+
+
+def test_the_story_its_curl_lines_its_next_day_and_its_end(tmp_path):
+    program("curl")
+    own = tmp_path / "own.sqlite"
+    with running_demo(GPSSTEER_DATABASE_URL=f"sqlite:///{own}") as demo:
+        _check_the_story(demo)
+
+        lines = [line for line in demo.printed.splitlines() if line.startswith("  curl")]
+        replies = [json.loads(subprocess.run(it, shell=True, capture_output=True).stdout) for it in lines]
+        assert [reply["status"] for reply in replies] == ["issued", "applied", "accepted"]
+        assert demo.get("/v1/directives/current")["id"] == replies[0]["id"] + 1
+
+        assert demo.send("viewer", "GET", "/demo").status_code == 403
+        assert demo.send("viewer", "POST", "/demo/next-day").status_code == 403
+        now = datetime.fromisoformat(demo.get("/v1/status")["now"])
+        demo.send("operator", "PUT", "/v1/exercise/time", {"now": (now + 2.5 * DAY).isoformat()})
+        demo.send("operator", "POST", "/demo/next-day").raise_for_status()
+        assert datetime.fromisoformat(demo.get("/v1/status")["last_report_epoch"]) == now + 3 * DAY
+
+        (database,) = demo.scratch.glob("*/demo.sqlite")
+        with closing(Service(f"sqlite:///{database}")) as service:
+            assert verify(service).differing == []
+
+        demo.process.send_signal(signal.SIGTERM)
+        assert demo.process.wait(60) == 0
+        assert list(demo.scratch.iterdir()) == []
+    assert not own.exists()
+
+
+def _check_the_story(demo):
+    status, history = demo.get("/v1/status"), demo.get("/v1/history")
+    offsets = [point["offset_ns"] for point in history["estimate"]]
+    assert status["exercise"]
+    assert 900 < max(offsets) < 1000
+    assert abs(offsets[-1]) < 200
+    assert [report["status"] for report in history["reports"]].count("quarantined") == 1
+    epochs = [datetime.fromisoformat(report["epoch"]) for report in history["reports"]]
+    assert max(later - earlier for earlier, later in pairwise(epochs)) > 5 * DAY
+    assert any(directive["hold"] for directive in demo.get("/v1/directives")["items"])
+    assert len(demo.get("/v1/clocks")["items"]) == 12
+    assert status["reference_clock"] != "composite"
+
+
+def test_a_laboratorys_own_record_steers_and_ctrl_c_leaves_nothing(tmp_path):
+    record = tmp_path / "maser.clk"
+    record.write_text("# UTC(LAB) UTC(GPS)\n60000 3e-9\n60001 4e-9\n60002 5e-9\n")
+    with running_demo("--import", record) as demo:
+        status = demo.get("/v1/status")
+        assert (status["now"], status["source"]) == ("2023-02-28T00:00:00Z", "local")
+        assert status["offset_ns"] == pytest.approx(6, abs=1.5)
+        assert demo.send("operator", "POST", "/demo/next-day").status_code == 409
+        demo.process.send_signal(signal.SIGINT)
+        assert demo.process.wait(60) == 0
+        assert list(demo.scratch.iterdir()) == []
+
+
+def test_a_port_that_is_taken(monkeypatch, capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        asked = gpssteer("demo", "--port", port)
+        assert asked.returncode == 1
+        assert asked.stderr.endswith("choose another --port\n")
+
+        monkeypatch.setattr(command, "_USUAL_PORT", port)
+        with command._listen(None) as listener:
+            assert listener.getsockname()[1] != port
+        assert f"Port {port} is taken" in capsys.readouterr().out
