@@ -205,10 +205,23 @@ def test_a_comma_that_could_mark_thousands_needs_the_option(text):
         'sep=;\nDate;2024-01-01\n"MJD";"GPS-UTC\n(ns)"\n60000;-1,5\n60001;2,25\n60016;1234,5\n;;\nSum;1\n',
         ",mjd,a0_ns\n0,60000,-1.5\n1,60001,2.25\n,mjd,a0_ns\n0,60016,1234.5\n",
         "mjd,a0_ns\n60000,-1.5\n60001,2.25\n60016,1234.5\n99999,0\n",
+        "mjd\t\ta0_ns\n60000\t-1.5\n60001\t\t\t2.25\n60016\t\t1234.5\n",
+        "Date,UTC-GPS (ns)\n\nMJD,GPS-UTC (ns)\n60000,-1.5\n60001,2.25\n60016,1234.5\n",
+        "Date,Author\n2024-01-01,us\n\nmjd,a0_ns,Error\n60000,-1.5,none seen\n60001,2.25,\n60016,1234.5,\n",
     ],
 )
 def test_layouts(text):
     assert offsets(text) == EXPECTED
+
+
+def test_a_second_table_never_hides_the_first():
+    assert refusal("mjd,a0_ns\n60000,1\nmjd,UTC-GPS (ns),sigma_ns\n60001,1,1\n").startswith("line 3: ")
+
+
+@pytest.mark.parametrize("gap", [" ", "   "])
+def test_aligned_headings_of_several_words(gap):
+    text = gap.join(["MJD", "A0 NS", "A1 NS PER DAY", "1-sigma (ns)"]) + "\n60000 1.5 0.3 2\n"
+    assert read(text).reports == [Report(DAYS[0], 1.5, 0.3, 2)]
 
 
 def test_an_empty_aligned_cell_does_not_take_its_neighbour():

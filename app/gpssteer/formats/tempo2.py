@@ -25,6 +25,8 @@ _NAME = r"([A-Za-z][\w()']{0,39})"
 _HEADER = re.compile(rf'[\s"]*#+\s*{_NAME}[\s,;]+{_NAME}(?:\s+[\d.]+)?[\s,;"]*')
 _SCALE = re.compile(r"(UTC|GPST?|TAI|TT|UT1)(\(\w+\))?(_[\w']+)?", re.I)
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][-+]?\d+)?", re.A)
+# A remark may follow the value, but these are the rest of a broken number, or a second row.
+_NO_REMARK = re.compile(r"\d{3}|[eEdD][-+]?\d+|\d{5}([.,]\d*)?")
 _TO_PYTHON = str.maketrans(",dD", ".ee")
 _MIXED = (
     "files headed UTC(GPS) may mix two quantities, GPS time and the UTC that GPS broadcasts; "
@@ -115,11 +117,13 @@ def _cells(line: str) -> list[str]:
     """A file that went through a spreadsheet comes back with separators and quotes."""
     data = line.partition("#")[0].replace('"', " ").replace(";", " ").replace(", ", " ").strip(", \t")
     cells = data.split()
-    return cells[0].split(",") if len(cells) == 1 and cells[0].count(",") == 1 and "." in data else cells
+    is_csv = len(cells) == 1 and data.count(",") == 1 and re.search("[.eE]", data)
+    return data.split(",") if is_csv else cells
 
 
 def _report(cells: list[str], line: str, sign: str) -> Report | None:
-    if len(cells) < 2 or not (_NUMBER.fullmatch(cells[0]) and _NUMBER.fullmatch(cells[1])):
+    is_pair = len(cells) == 2 or (len(cells) > 2 and not _NO_REMARK.fullmatch(cells[2]))
+    if not (is_pair and _NUMBER.fullmatch(cells[0]) and _NUMBER.fullmatch(cells[1])):
         raise InvalidInput(f"{quoted(line)} is not an MJD and a value in seconds; correct or delete the row")
     epoch = epoch_of_mjd(_number(cells[0]))
     return None if epoch is None else Report(epoch, offset_ns(_number(cells[1]), sign, "s"))

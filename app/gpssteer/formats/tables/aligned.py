@@ -24,7 +24,9 @@ from gpssteer.formats.text import numbered_lines, quoted
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 # One heading: words joined by a minus, with the brackets and the unit that follow them.
 _HEADING = re.compile(
-    r"(?:[^\s(\[]|[(\[][^)\]]*[)\]]| +(?:-|minus) +| +(?=[(\[]|(?:in +)?[mun\u00b5p]s(?:/\w+)?(?!\S)))+", re.I
+    r"(?=\S)(?:[^\s(\[]|[(\[][^)\]]{0,40}+[)\]]| ++(?:-|minus) ++"
+    r"| ++(?=[(\[]|(?:in +)?[mun\u00b5p]s(?:/\w+)?(?!\S))| per (?=day))+",
+    re.I,
 )
 _DATE_AND_TIME = re.compile(rf"{DATE_PATTERN}(?:(?:t| +){TIME_PATTERN}{ZONE_PATTERN}?)?(?!\S)|\S+", re.I)
 _DATE = re.compile(rf"{DATE_PATTERN}(?!\S)|\S+", re.I)
@@ -84,14 +86,18 @@ def find_aligned(text: str) -> tuple[Top, Table] | None:
                 below = [layout.split(row) or row.split() for row in head[index + 1 : index + 30]]
                 choices.append((top_at(index, headings, below), layout))
         if choices:
-            found.append(max(choices, key=lambda pair: rank(pair[0])))
+            found.append(max(choices, key=lambda pair: (*rank(pair[0])[:2], _units_known(pair[0]))))
     if top := best_top(top for top, _ in found):
         layout = next(layout for candidate, layout in found if candidate is top)
     elif headings := bare_headings([[match[0] for match in _DATE_AND_TIME.finditer(row)] for row in head]):
-        top, layout = Top(headings, 0, True), _Layout([(0, 0), (0, 0)], headings)
+        top, layout = Top(headings, 0, 0), _Layout([(0, 0), (0, 0)], headings)
     else:
         return None
     return top, Table("columns", top.headings, _lines(text, top, layout))
+
+
+def _units_known(top: Top) -> int:
+    return sum(heading.unit is not None for heading in top.headings)
 
 
 def _lines(text: str, top: Top, layout: _Layout) -> Iterator[Line]:

@@ -1,5 +1,6 @@
 """Which columns of a table to read, and how to turn each into our sign and unit."""
 
+import re
 from dataclasses import dataclass, field
 
 from gpssteer.errors import InvalidInput
@@ -10,6 +11,7 @@ from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role
 from gpssteer.formats.text import quoted
 
 MEASURES = (Role.RATE, Role.SIGMA, Role.RATE_SIGMA)
+_BARE_SIGMA = re.compile(r"sigma|σ|uncertainty|rms|std\w*", re.I)
 _SINGLE = (*EPOCH_ROLES, Role.YEAR, Role.MONTH, Role.LEAP_SECONDS, Role.SOURCE, Role.STATUS)
 
 
@@ -94,7 +96,7 @@ def _squeezed(text: str) -> str:
 def _add_measure(columns: Columns, index: int, heading: Heading) -> None:
     """A rate or a sigma is optional, so one that is in doubt is left out, with a warning."""
     name, factor = f"column {quoted(heading.text)}", heading.factor
-    if heading.role is Role.SIGMA and factor is None and heading.text.isalpha():
+    if heading.role is Role.SIGMA and factor is None and _BARE_SIGMA.fullmatch(heading.text):
         factor = NS_PER_UNIT[columns.unit]
         columns.warnings.append(f"{name} gives no unit; it is read in {columns.unit}, like the offsets")
     if factor is None or (heading.role is not Role.SIGMA and heading.per_day is None):

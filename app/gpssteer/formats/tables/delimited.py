@@ -32,10 +32,9 @@ def find_delimited(text: str) -> tuple[Top, Table] | None:
         rows, last_lines = _first_rows(head, separator)
         top = find_top(rows)
         if top is None and (headings := bare_headings(rows)):
-            top = Top(headings, 0, True)
+            top = Top(headings, 0, 0)
         if top:
-            named = max(index for index, heading in enumerate(top.headings) if heading.text) + 1
-            lines = _lines(text, separator, last_lines[top.end], named)
+            lines = _lines(text, separator, last_lines[top.end], top)
             found.append((top, Table("tsv" if separator == "\t" else "csv", top.headings, lines, separator)))
     return max(found, key=lambda pair: rank(pair[0]), default=None)
 
@@ -55,14 +54,17 @@ def _first_rows(head: str, separator: str) -> tuple[list[list[str]], list[int]]:
     return rows, lines_before
 
 
-def _lines(text: str, separator: str, skip: int, columns: int) -> Iterator[Line]:
+def _lines(text: str, separator: str, skip: int, top: Top) -> Iterator[Line]:
+    named = [index for index, heading in enumerate(top.headings) if heading.text]
     # Strict, because a quote that is never closed would swallow every row after it.
     reader = csv.reader(_text_lines(text, skip), delimiter=separator, skipinitialspace=True, strict=True)
     number = skip + 1
     try:
         for cells in reader:
             if not is_blank(cells):
-                _refuse_surplus(cells[columns:], separator, number)
+                if separator == "\t" and len(cells) != len(top.headings):
+                    cells = _under_headings(cells, named)
+                _refuse_surplus(cells[named[-1] + 1 :], separator, number)
                 yield number, cells
             number = skip + reader.line_num + 1
     except csv.Error:
@@ -70,6 +72,15 @@ def _lines(text: str, separator: str, skip: int, columns: int) -> Iterator[Line]
             "a quotation mark is not closed where its cell ends, or the cell is far too long; correct it",
             line=number,
         ) from None
+
+
+def _under_headings(cells: list[str], named: list[int]) -> list[str]:
+    """Tabs typed to line columns up come in any number; with one value a heading, the order is enough."""
+    filled = [cell for cell in cells if cell.strip()]
+    if len(filled) != len(named):
+        return cells
+    placed = dict(zip(named, filled, strict=True))
+    return [placed.get(index, "") for index in range(named[-1] + 1)]
 
 
 def _refuse_surplus(cells: list[str], separator: str, number: int) -> None:

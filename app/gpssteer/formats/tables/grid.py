@@ -29,11 +29,15 @@ class Table:
 
 @dataclass(frozen=True, slots=True)
 class Top:
-    """How a table starts. `end` is the index of the first line after its headings and units."""
+    """How a table starts: the indexes of the line after its headings and units, and of its first date."""
 
     headings: list[Heading]
     end: int
-    has_data: bool
+    first_data: int | None
+
+    @property
+    def is_complete(self) -> bool:
+        return self.first_data is not None and any(heading.role is Role.OFFSET for heading in self.headings)
 
 
 def is_comment(cell: Cell) -> bool:
@@ -72,12 +76,13 @@ def top_at(index: int, headings: list[Heading], below: Sequence[Sequence[Cell]])
         headings, end = [_with_unit(h, str(cell_at(units, i))) for i, h in enumerate(headings)], at + 1
     epochs = [i for i, heading in enumerate(headings) if heading.role in (*EPOCH_ROLES, Role.YEAR)]
     # A few rows are tried, so that a bad first row gets its own message.
-    has_data = any(
-        is_date(cell := cell_at(cells, i)) or (headings[i].role is Role.YEAR and is_number(cell))
-        for _, cells in filled[:5]
+    dated = (
+        at
+        for at, cells in filled[:5]
         for i in epochs
+        if is_date(cell := cell_at(cells, i)) or (headings[i].role is Role.YEAR and is_number(cell))
     )
-    return Top(headings, end, has_data)
+    return Top(headings, end, next(dated, None))
 
 
 def find_top(rows: Sequence[Sequence[Cell]]) -> Top | None:
@@ -89,19 +94,22 @@ def find_top(rows: Sequence[Sequence[Cell]]) -> Top | None:
 
 
 def best_top(tops: Iterable[Top]) -> Top | None:
-    """The first with data; but a title can pass for headings, so one just below it that does as well wins."""
+    """A title can pass for headings, so the best of those above the first row of data wins."""
     best = None
     for top in tops:
-        if best and best.has_data and top.end > best.end + 8:
+        if best and best.is_complete and top.end > (best.first_data or 0):
             break
-        if best is None or rank(top) > rank(best):
+        # Of equals, the one nearest the data; but never one below data that it would hide.
+        hides_data = best and best.first_data is not None and top.end > best.first_data
+        if best is None or (rank(top)[:2] > rank(best)[:2] if hides_data else rank(top) >= rank(best)):
             best = top
     return best
 
 
 def rank(top: Top) -> tuple[bool, bool, int]:
     known = [heading for heading in top.headings if heading.role is not Role.UNKNOWN]
-    return top.has_data, any(h.role is Role.OFFSET for h in known), sum(1 + bool(h.unit) for h in known)
+    has_offsets = any(heading.role is Role.OFFSET for heading in known)
+    return top.first_data is not None, has_offsets, sum(1 + bool(heading.unit) for heading in known)
 
 
 def bare_headings(rows: Sequence[Sequence[Cell]]) -> list[Heading] | None:

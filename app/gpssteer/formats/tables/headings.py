@@ -107,14 +107,14 @@ def read_heading(text: str) -> Heading:
     else:
         role = Role.UNKNOWN
     # A factor such as "x 10" may scale the unit.
-    if any(re.fullmatch(r"x?\d.*", word) for word in words):
+    if any(re.fullmatch(r"x?\d.*", word) for word in words - {"1"}):
         unit = None
     is_plain = words <= _HARMLESS_WORDS | _RATE_WORDS and "-" not in rest.replace(" - ", " ")
     return Heading(text, role, unit, per_day, meaning.sign if meaning and is_plain else None, meaning)
 
 
 def is_unit(text: str) -> bool:
-    return _split_unit(f"x ({text.strip('()[] ')})")[1] is not None
+    return _split_unit(f"x ({text.strip('()[] ')})")[0] == "x"
 
 
 def _words_of(text: str) -> set[str]:

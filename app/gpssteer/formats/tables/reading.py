@@ -42,7 +42,7 @@ _SOURCE = re.compile(SOURCE_PATTERN)
 
 def find_text_table(text: str) -> Table:
     delimited = find_delimited(text)
-    if delimited and all(rank(delimited[0])[:2]):
+    if delimited and delimited[0].is_complete:
         return delimited[1]
     found = [pair for pair in (delimited, find_aligned(plain(text))) if pair]
     if not found:

@@ -82,7 +82,7 @@ def _which_sheet(problem: str, sheets: list[Any]) -> InvalidInput:
 def _top(sheet: Any) -> Top | None:
     rows = list(islice(_rows(sheet), SEARCHED_LINES))
     headings = bare_headings(rows)
-    return find_top(rows) or (Top(headings, 0, True) if headings else None)
+    return find_top(rows) or (Top(headings, 0, 0) if headings else None)
 
 
 def _lines(sheet: Any, top: Top) -> Iterator[Line]:
