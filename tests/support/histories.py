@@ -4,8 +4,9 @@ import random
 from datetime import timedelta
 
 from gpssteer.steering.laws import law_names
-from gpssteer.timekeeping.instants import stamp
+from gpssteer.timekeeping.instants import stamp, to_mjd
 from tests.support.api import DAY, HOUR
+from tests.support.formats import usno_track
 
 REASON = {"reason": 'It\'s 50% σ; "quoted"\\ and\non two lines'}
 
@@ -69,6 +70,9 @@ def fill_every_table(api):
         epoch = stamp(api.now - (3 - hour) * HOUR)
         api.ok("mcs", "POST", "/v1/clock-readings", {"epoch": epoch, "readings": readings})
     api.ok("operator", "PATCH", "/v1/clocks/Cs 2", {"excluded": True} | REASON)
+    noon_mjd = int(to_mjd(api.now)) - 1.5
+    tracks = (usno_track(noon_mjd + hour / 24, -100 - hour / 10) for hour in range(1, 13))
+    api.ok("usno", "POST", "/v1/imports", "\n".join(tracks).encode(), source="tracks")
     for day in range(3):
         api.report(100.1 + day / 3, 1e-300, sigma_ns=2.5, leap_seconds=18)
         api.ack()

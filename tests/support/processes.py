@@ -4,10 +4,13 @@ import json
 import os
 import re
 import signal
+import ssl
 import subprocess
 import sys
+import threading
 import time
-from contextlib import closing, contextmanager, suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -72,19 +75,30 @@ class Server(Api):
         self._env = environment(**{"GPSSTEER_DATABASE_URL": database_url} | variables)
 
     def launch(self):
+        self.spawn()
+        self.await_start()
+
+    def spawn(self):
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
                 self._command, env=self._env, stdout=log, stderr=log, start_new_session=True, **self._popen
             )
+
+    def await_start(self):
         deadline = time.monotonic() + 120
         while self.process.poll() is None and time.monotonic() < deadline:
-            if found := re.search(r"http://127\.0\.0\.1:\d+", self.log.read_text()):
+            if found := re.search(r"https?://127\.0\.0\.1:\d+", self.log.read_text()):
                 self.url = found[0]
-                self.http = httpx.Client(base_url=self.url, timeout=120)
+                self.http = httpx.Client(base_url=self.url, timeout=120, verify=self._trust())
                 self.http.get("/healthz").raise_for_status()
                 return
             time.sleep(0.02)
         raise AssertionError(f"the server did not start: {self.log.read_text()}")
+
+    def _trust(self):
+        if "--tls-cert" not in self._command:
+            return False  # there is no TLS, and loading the system's roots is slow
+        return ssl.create_default_context(cafile=self._command[self._command.index("--tls-cert") + 1])
 
     def kill(self):
         """kill -9, with its workers. `launch` starts it again, on another port."""
@@ -101,13 +115,52 @@ class Server(Api):
 
 
 @contextmanager
-def serving(database_url, start=START, *arguments, popen=None, **variables):
-    """An exercise that begins at `start`; with None, a live service."""
-    with TemporaryDirectory() as folder:
-        server = Server(database_url, start, arguments, variables, Path(folder, "log"), popen or {})
-        with closing(server.service):
-            try:
-                server.launch()
-                yield server
-            finally:
-                server.kill()
+def replicas(count, database_url, start=START, *arguments, popen=None, **variables):
+    """Servers that start at the same moment: an exercise that begins at `start`; with None, live."""
+    with ExitStack() as stack:
+        folder, servers = stack.enter_context(TemporaryDirectory()), []
+        for number in range(count):
+            server = Server(
+                database_url, start, arguments, variables, Path(folder, f"log{number}"), popen or {}
+            )
+            stack.enter_context(closing(server.service))
+            stack.callback(server.kill)
+            server.spawn()
+            servers.append(server)
+        for server in servers:
+            server.await_start()
+        yield servers
+
+
+@contextmanager
+def serving(database_url, start=START, *arguments, **options):
+    """One of them."""
+    with replicas(1, database_url, start, *arguments, **options) as (server,):
+        yield server
+
+
+def together(calls):
+    """Run them all at the same moment, each in a thread. Returns their results."""
+    barrier = threading.Barrier(len(calls))
+
+    def run(call):
+        barrier.wait()
+        return call()
+
+    with ThreadPoolExecutor(len(calls)) as pool:
+        return list(pool.map(run, calls))
+
+
+@contextmanager
+def running(command, env, log, **options):
+    """Any command, in a process group that is killed at the end."""
+    with log.open("w") as file:
+        process = subprocess.Popen(
+            command, env=env, stdout=file, stderr=file, start_new_session=True, **options
+        )
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()

@@ -1,0 +1,59 @@
+# Put POSTGRES_PASSWORD in .env, then: docker compose up -d. See docs/operations.md.
+
+x-logging: &logging
+  driver: local # it rotates
+
+x-gpssteer: &gpssteer
+  build: .
+  environment:
+    GPSSTEER_DATABASE_URL: postgresql://gpssteer@db/gpssteer
+    # Kept out of the URL, so that it may hold any character.
+    PGPASSWORD: ${POSTGRES_PASSWORD:?put POSTGRES_PASSWORD in .env}
+  init: true
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  logging: *logging
+
+services:
+  db:
+    image: postgres:17
+    environment:
+      POSTGRES_USER: gpssteer
+      POSTGRES_DB: gpssteer
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?put POSTGRES_PASSWORD in .env}
+      POSTGRES_INITDB_ARGS: --data-checksums
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      # Over TCP: while it first sets itself up, the server answers on its Unix socket alone.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, gpssteer, --dbname, gpssteer]
+      interval: 5s
+      timeout: 5s
+      retries: 24
+    restart: unless-stopped
+    logging: *logging
+
+  migrate:
+    <<: *gpssteer
+    command: [migrate]
+    healthcheck:
+      disable: true
+    depends_on:
+      db:
+        condition: service_healthy
+
+  gpssteer:
+    <<: *gpssteer
+    command: [serve, --host, 0.0.0.0, --port, "8000", --workers, "2"]
+    ports:
+      - "127.0.0.1:8000:8000" # add TLS before you open it to a network
+    depends_on:
+      migrate:
+        condition: service_completed_successfully
+    stop_grace_period: 45s
+    restart: unless-stopped
+
+volumes:
+  database:
