@@ -12,7 +12,14 @@ DecimalMark = Literal["point", "comma"]
 
 TABLE_FORMATS = ("csv", "tsv", "columns", "xlsx", "json", "jsonl")
 FORMATS = ("tempo2", *TABLE_FORMATS, "usno-tracks", "cggtts", "leap-list", "rinex-clock", "sp3")
-_FORMAT_ALIASES = {"clk": "tempo2", "ndjson": "jsonl", "usno": "usno-tracks", "rinex": "rinex-clock"}
+_FORMAT_ALIASES = {
+    "clk": "tempo2",
+    "ndjson": "jsonl",
+    "usno": "usno-tracks",
+    "rinex": "rinex-clock",
+    # As the reply to an import names them.
+    **dict.fromkeys(("leap-seconds.list", "leap_second.dat", "tai-utc.dat"), "leap-list"),
+}
 
 NS_PER_UNIT = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3}
 _UNIT_PREFIXES = {"": "s", "milli": "ms", "micro": "us", "nano": "ns", "pico": "ps"}
