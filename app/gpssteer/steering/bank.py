@@ -38,7 +38,9 @@ def _blends() -> Array:
     """Rows: the four noises of the clock, the noise of a report, and the prior weight."""
     walks = [1e-4, 1e-3, 6e-3, 0.03, 0.15, 1, 10]
     plain = [(1, walk, 0, 0, report, 1) for walk, report in product(walks, [0.03, 0.3, 1.5, 10])]
-    drifting = [(1, walk, walk * 1e-4, 0, report, 0.1) for walk, report in product([3e-3, 0.1, 3], [0.1, 1, 10])]
+    drifting = [
+        (1, walk, walk * 1e-4, 0, report, 0.1) for walk, report in product([3e-3, 0.1, 3], [0.1, 1, 10])
+    ]
     wandering = [
         (white, walk, 0, 1, 0.002, 0.3)
         for white, walk in product([0.003, 0.1, 0.5, 2], [1e-3, 0.01, 0.05, 0.25, 1.5])
