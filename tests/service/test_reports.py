@@ -150,3 +150,11 @@ def test_pages_hold_each_report_once_oldest_first(api):
         {"from": "2020-01-01T00:00:00"},
     ):
         assert api.refused(422, "viewer", "GET", "/v1/reports", **query)["field"] == next(iter(query))
+
+
+def test_a_source_that_holds_another_quantity_cannot_be_made_to_steer(api):
+    api.ok("usno", "POST", "/v1/imports", b"# UTC(GPS)_C0P UTC(USNO)\n58848 1e-9\n", source="c0p")
+    assert (
+        "another quantity" in api.refused(422, "operator", "PATCH", "/v1/policy", {"source": "C0P"})["detail"]
+    )
+    assert api.get("/v1/policy")["source"] == "usno"

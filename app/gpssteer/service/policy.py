@@ -1,9 +1,10 @@
 """The versioned policy."""
 
+from gpssteer.errors import InvalidInput
 from gpssteer.service.core import Tx
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation import refold_all
-from gpssteer.store import control, reports
+from gpssteer.store import control, imports, reports
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.wire.policy import PolicyOut, PolicyPatch
 
@@ -35,6 +36,12 @@ def change(tx: Tx, patch: PolicyPatch) -> PolicyOut:
     new = patch.applied_to(old)
     if new.source != old.source:
         new = new.model_copy(update={"source": _as_stored(tx, new.source)})
+        if quantity := imports.other_quantity_in(tx.db, new.source):
+            raise InvalidInput(
+                f"source {new.source!r} holds another quantity, {quantity}, which must not steer; "
+                "choose a source that measures GPS time itself",
+                field="source",
+            )
     changes = {
         name: {"from": getattr(old, name), "to": value} for name, value in new if value != getattr(old, name)
     }

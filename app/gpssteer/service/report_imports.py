@@ -19,6 +19,7 @@ from gpssteer.timekeeping.instants import stamp, to_mjd
 from gpssteer.wire.imports import ImportOut, RevisedValues, RevisionOut
 
 MAX_SOURCES = 100
+_AUDITED = {"format", "quantity", "sign", "unit", "sources", "added", "revised", "first_epoch", "last_epoch"}
 
 
 def import_reports(tx: Tx, file: ReportFile, source: str | None) -> ImportOut:
@@ -56,18 +57,8 @@ def import_reports(tx: Tx, file: ReportFile, source: str | None) -> ImportOut:
         if rows := [row for row in rows if row.report.epoch <= tx.now]:
             _file(tx, name, rows, reply)
     if reply.added or reply.revised or new_tracks:
-        facts = {
-            "format",
-            "quantity",
-            "sign",
-            "unit",
-            "sources",
-            "added",
-            "revised",
-            "first_epoch",
-            "last_epoch",
-        }
-        tx.audit("report.import", **reply.model_dump(include=facts), new_tracks=new_tracks)
+        facts = reply.model_dump(include=_AUDITED)
+        tx.audit("report.import", **facts, new_tracks=new_tracks, may_steer=file.kind is not Kind.OTHER)
         run_cycle(tx)
     return reply
 
@@ -92,7 +83,7 @@ def _check_source(tx: Tx, file: ReportFile, source: str) -> list[str]:
             field="source",
         )
     if file.kind is Kind.OTHER:
-        return [f"source {quoted(source)} holds another quantity: never make it the steering source"]
+        return [f"source {quoted(source)} holds another quantity, so it can never be the steering source"]
     if file.kind is Kind.LOCAL_CLOCK and source.casefold() == USNO:
         return [f"{file.reference} is not UTC(USNO), yet its reports are filed as USNO's"]
     if not steers:

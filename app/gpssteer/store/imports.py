@@ -7,6 +7,7 @@ from sqlalchemy import Connection, bindparam, delete, insert, select
 
 from gpssteer.formats.records import Track
 from gpssteer.store.paging import AnyRow
+from gpssteer.store.tables.control import audit
 from gpssteer.store.tables.reports import reports
 from gpssteer.store.tables.tracks import tracks
 
@@ -59,3 +60,9 @@ def reports_filed_by(
     if status is not None:
         query = query.where(reports.c.status == status)
     return db.execute(query.order_by(reports.c.epoch)).all()
+
+
+def other_quantity_in(db: Connection, source: str) -> str | None:
+    """What was imported under this source that is not GPS time against a clock, if anything."""
+    details = db.scalars(select(audit.c.detail).where(audit.c.action == "report.import"))
+    return next((it["quantity"] for it in details if source in it["sources"] and not it["may_steer"]), None)
