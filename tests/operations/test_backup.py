@@ -222,6 +222,13 @@ def test_the_file_is_private_and_replaces_only_a_backup(original, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@sqlite_only
+def test_a_row_that_cannot_be_read_is_one_line_and_no_backup(api, database_url, tmp_path):
+    run_sql(database_url, "UPDATE policies SET changed_at = 'Tuesday'")
+    assert "a row of policies cannot be read" in refusal(database_url, "backup", tmp_path / "backup")
+    assert list(tmp_path.iterdir()) == []
+
+
 @pytest.mark.parametrize("database_kind", ["postgresql"])
 def test_a_full_disk_leaves_the_earlier_backup(original, database_url, tmp_path):
     succeed(database_url, "restore", original.backup)

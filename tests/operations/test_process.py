@@ -85,10 +85,13 @@ def test_mistakes_at_start_are_one_line(secure, monkeypatch):
     monkeypatch.setattr("gpssteer.api.logs.configure", lambda level: None)
     monkeypatch.chdir(secure.folder)
     port = address_of(secure)[1]
+    lock = "openssl pkey -in key.pem -aes128 -passout pass:secret -out locked.pem"
+    subprocess.run(lock.split(), check=True)
     for arguments, variables, words in (
         ("", {}, "choose another --host or --port"),
         ("--tls-cert cert.pem", {}, "needs both"),
         ("--tls-cert key.pem --tls-key cert.pem", {}, "give two PEM files"),
+        ("--tls-cert cert.pem --tls-key locked.pem", {}, "has a passphrase"),
         ("--tls-cert absent.pem --tls-key key.pem", {}, "No such file"),
         ("", {"GPSSTEER_TIMER_S": "soon"}, "GPSSTEER_TIMER_S"),
     ):

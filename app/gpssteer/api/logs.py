@@ -29,6 +29,7 @@ def configure(level: str) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_JsonLines())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.captureWarnings(True)
     # Only these: at a low level, other libraries log headers and query parameters.
     logging.getLogger("gpssteer").setLevel(level.upper())
     logging.getLogger("uvicorn.error").setLevel("INFO" if level == "debug" else level.upper())

@@ -108,7 +108,12 @@ def write_backup(database: Database, file: IO[bytes], now: datetime) -> Contents
             raise nothing
         contents = Contents(revision, stamp(now.replace(microsecond=0)), {})
         header = {"revision": revision, "software_version": __version__, "made_at": contents.made_at}
-        backup_file.write(file, header, _records(db, _tables(db, revision), contents.rows))
+        try:
+            backup_file.write(file, header, _records(db, _tables(db, revision), contents.rows))
+        except (TypeError, ValueError):
+            raise Conflict(
+                f"a row of {[*contents.rows][-1]} cannot be read; mend it, or restore an earlier backup"
+            ) from None
     return contents
 
 

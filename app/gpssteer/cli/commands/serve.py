@@ -14,12 +14,18 @@ app = typer.Typer()
 def _checked_tls(certificate: Path | None, key: Path | None) -> tuple[Path, Path] | None:
     import ssl
 
+    def refuse_passphrase() -> str:
+        # Workers and supervisors have no terminal to ask at.
+        raise InvalidInput(
+            "--tls-key has a passphrase; remove it (`openssl pkey`), and keep the file private"
+        )
+
     if not (certificate or key):
         return None
     if not (certificate and key):
         raise InvalidInput("TLS needs both --tls-cert and --tls-key")
     try:
-        ssl.create_default_context(ssl.Purpose.CLIENT_AUTH).load_cert_chain(certificate, key)
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(certificate, key, refuse_passphrase)
     except OSError as error:
         raise InvalidInput(
             f"cannot use --tls-cert with --tls-key ({error.strerror}); give two PEM files"
