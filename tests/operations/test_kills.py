@@ -11,12 +11,14 @@ from datetime import datetime
 from itertools import count
 
 import httpx
+import psycopg
+from sqlalchemy import make_url
 
 from gpssteer.service.verification import verify
 from gpssteer.timekeeping.instants import stamp
-from tests.support.api import DAY, START
+from tests.support.api import DAY, HOUR, START
 from tests.support.databases import run_sql
-from tests.support.processes import serving
+from tests.support.processes import eventually, serving
 
 KILLS = int(os.environ.get("GPSSTEER_TEST_KILLS", "10"))
 ROWS_A_FILE = 400
@@ -91,3 +93,26 @@ def test_no_answered_write_is_lost_and_no_import_is_partial(database_url):
         assert len(server.items("/v1/directives", status="applied")) == len(entries)
         assert verify(server.service).differing == []
         print(f"{KILLS} kills; answered: {len(reports)} reports, {len(entries)} entries, {len(files)} files")
+
+
+def is_being_written(url):
+    """Whether a transaction that has not ended has written reports."""
+    if url.startswith("sqlite"):
+        return os.path.getsize(f"{make_url(url).database}-wal") > 1_000_000
+    held = "SELECT 1 FROM pg_locks WHERE relation = 'reports'::regclass AND mode = 'RowExclusiveLock'"
+    with psycopg.connect(url) as connection:
+        return connection.execute(held).fetchall()
+
+
+def test_a_large_import_killed_midway_in_its_own_process_leaves_nothing(database_url):
+    rows = (f"{stamp(START - hour * HOUR)},{hour % 7}" for hour in range(40_000))
+    file = "\n".join(["epoch,a0_ns", *rows]).encode()
+    with serving(database_url) as server, ThreadPoolExecutor(1) as pool:
+        server.report(100)
+        directive = server.current()
+        importing = pool.submit(server.send, "usno", "POST", "/v1/imports", file, source="large")
+        eventually(lambda: is_being_written(database_url), "the import to write")
+        assert server.current() == directive
+        server.kill()
+        assert isinstance(importing.exception(), httpx.TransportError)
+    assert run_sql(database_url, "SELECT count(*) FROM reports") == [(1,)]
