@@ -53,6 +53,7 @@ def test_a_refresh_moves_neither_the_focus_nor_the_directive_under_a_confirmatio
     expect(tab.dialog).to_contain_text("+1.5 ns/dayspeeds GPS time up")
     expect(step).to_be_focused()
     tab.confirm("Confirm entry")
+    expect(tab.button("Acknowledge")).to_be_focused()
 
     (entry,) = site.items("/v1/ledger")
     assert entry["directive_id"] == first["id"]

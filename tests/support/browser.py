@@ -89,6 +89,7 @@ class Tab:
 
     def forgive(self, text):
         """Chromium logs every refused request, the expected ones too."""
+        # Playwright delivers events only during a call, hence the title.
         eventually(lambda: self.page.title() and any(text in fault for fault in self.faults), text)
         self.faults[:] = [fault for fault in self.faults if text not in fault]
 

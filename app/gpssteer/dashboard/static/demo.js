@@ -16,7 +16,9 @@ export async function demoControls(place, role) {
     keepToken(tokens[other]);
     location.reload();
   };
-  show(place,
+  show(
+    place,
     button(other === "mcs" ? "Act as the MCS" : "Act as the operator", change, { kind: "small" }),
-    canPlay && button("Play the next day", play, { kind: "small.strong" }));
+    canPlay && button("Play the next day", play, { kind: "small.strong" }),
+  );
 }

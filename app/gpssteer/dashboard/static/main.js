@@ -50,13 +50,25 @@ function showShell() {
   const alarms = status?.alarms.length ?? 0;
   const title = [alarms && `(${alarms})`, status?.exercise && "EXERCISE ·", sentence(current), "· gpssteer"];
   document.title = title.filter(Boolean).join(" ");
-  show(place("nav"), Object.keys(VIEWS).map((name) =>
-    el("a", { href: `#${name}`, "aria-current": name === current && "page" },
-      sentence(name),
-      name === "now" && alarms > 0 && el("span.count", { title: count(alarms, "alarm") }, alarms))));
+  show(
+    place("nav"),
+    Object.keys(VIEWS).map((name) =>
+      el(
+        "a",
+        { href: `#${name}`, "aria-current": name === current && "page" },
+        sentence(name),
+        name === "now" &&
+          alarms > 0 &&
+          el(`span.count.${status.alarms[0].severity}`, { title: count(alarms, "alarm") }, alarms),
+      ),
+    ),
+  );
   if (!status) return;
   show(place("clock"), el("time", minute(status.now)), el("small", `${me.name} · ${me.role}`));
-  show(place("about"), `gpssteer ${status.version} · All times are UTC · Refreshed at ${iso(answeredAt).slice(11, 19)}`);
+  show(
+    place("about"),
+    `gpssteer ${status.version} · All times are UTC · Refreshed at ${iso(answeredAt).slice(11, 19)}`,
+  );
 }
 
 function showTrouble(error) {
@@ -70,7 +82,10 @@ function showTrouble(error) {
     text = [el("strong", "This view could not be refreshed. "), sentence(error.message)];
   } else if (status.stale && status.last_report_epoch) {
     const age = span(status.report_age_days);
-    text = [el("strong", "The data are stale. "), `The last usable report is ${age} old, and steering is on hold.`];
+    text = [
+      el("strong", "The data are stale. "),
+      `The last usable report is ${age} old, and steering is on hold.`,
+    ];
   }
   show(place("trouble"), text && note(error ? "critical" : "warning", text));
   document.body.classList.toggle("cut-off", Boolean(isCutOff));
@@ -90,7 +105,13 @@ function openView() {
 
 const newsIn = ({ exercise, now, directive, last_report_epoch, alarms, law, reference_clock, broadcast }) =>
   JSON.stringify([
-    exercise && now, directive?.id, directive?.status, last_report_epoch, law, reference_clock, broadcast?.upload_id,
+    exercise && now,
+    directive?.id,
+    directive?.status,
+    last_report_epoch,
+    law,
+    reference_clock,
+    broadcast?.upload_id,
     alarms.map((alarm) => alarm.code),
   ]);
 
@@ -151,10 +172,13 @@ function start() {
 
 async function askForToken() {
   addEventListener("hashchange", () => takeTokenFromLink() && location.reload());
-  show(main, signInForm(sessionStorage.getItem("gpssteer.refusal"), (typed) => {
-    keepToken(encodeURIComponent(typed));
-    location.reload();
-  }));
+  show(
+    main,
+    signInForm(sessionStorage.getItem("gpssteer.refusal"), (typed) => {
+      keepToken(encodeURIComponent(typed));
+      location.reload();
+    }),
+  );
   sessionStorage.removeItem("gpssteer.refusal");
   main.querySelector("input").focus();
   const reply = await request("GET", "/healthz").catch(() => null);

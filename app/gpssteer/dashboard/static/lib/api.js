@@ -2,7 +2,8 @@
 
 const TOKEN = "gpssteer.token";
 const READ_TIMEOUT_MS = 15_000;
-const WRITE_TIMEOUT_MS = 600_000; // a large import takes minutes
+const WRITE_TIMEOUT_MS = 90_000; // it may have to wait for another
+const IMPORT_TIMEOUT_MS = 900_000;
 
 export const token = () => sessionStorage.getItem(TOKEN);
 export const keepToken = (text) => sessionStorage.setItem(TOKEN, text);
@@ -22,6 +23,7 @@ export async function request(method, path, { query = {}, body } = {}) {
     if (value != null && value !== "") url.searchParams.set(name, value);
   }
   const isJson = body !== undefined && !(body instanceof Blob);
+  const isRead = method === "GET" || path === "/v1/forecasts";
   const reply = await fetch(url, {
     method,
     headers: {
@@ -29,7 +31,9 @@ export async function request(method, path, { query = {}, body } = {}) {
       ...(body && { "Content-Type": isJson ? "application/json" : "application/octet-stream" }),
     },
     body: isJson ? JSON.stringify(body) : body,
-    signal: AbortSignal.timeout(method === "GET" ? READ_TIMEOUT_MS : WRITE_TIMEOUT_MS),
+    signal: AbortSignal.timeout(
+      isRead ? READ_TIMEOUT_MS : body instanceof Blob ? IMPORT_TIMEOUT_MS : WRITE_TIMEOUT_MS,
+    ),
   }).catch(() => {
     throw new Problem(0, "The service does not answer.");
   });
@@ -40,7 +44,8 @@ export async function request(method, path, { query = {}, body } = {}) {
 
 export const get = async (path, query) => (await request("GET", path, { query })).json();
 
-export const send = async (method, path, body, query) => (await request(method, path, { body, query })).json();
+export const send = async (method, path, body, query) =>
+  (await request(method, path, { body, query })).json();
 
 /** Every page of a listing. */
 export async function items(path, query) {

@@ -19,7 +19,8 @@ export function loadPlotly() {
   return loading;
 }
 
-export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+export const colour = (name) =>
+  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
 /** Plotly reads tags and %{…} in its labels, so stored text goes through this. */
 export const literal = (text) => String(text).replace(/[&<>%]/g, (it) => `&#${it.charCodeAt(0)};`);
@@ -43,16 +44,28 @@ export const dots = (name, x, y, marker, more = {}) => ({ name, x, y, mode: "mar
 export function band(name, points) {
   const edge = (sign) => points.map((point) => point.offset_ns + sign * 2 * point.sigma_ns);
   const x = column(points, "at");
-  return line(name, [...x, ...[...x].reverse()], [...edge(1), ...edge(-1).reverse()], { width: 0 }, {
-    fill: "toself",
-    fillcolor: colour("band"),
-    hoverinfo: "skip",
-  });
+  return line(
+    name,
+    [...x, ...[...x].reverse()],
+    [...edge(1), ...edge(-1).reverse()],
+    { width: 0 },
+    {
+      fill: "toself",
+      fillcolor: colour("band"),
+      hoverinfo: "skip",
+    },
+  );
 }
 
 /** A labelled level across the whole chart. */
 export const level = (y, text, yref = "y") => ({
-  type: "line", xref: "paper", x0: 0, x1: 1, yref, y0: y, y1: y,
+  type: "line",
+  xref: "paper",
+  x0: 0,
+  x1: 1,
+  yref,
+  y0: y,
+  y1: y,
   line: { color: colour("critical"), width: 1, dash: "dash" },
   label: { text, textposition: "end", yanchor: "bottom", font: { size: 11, color: colour("critical") } },
 });
@@ -81,7 +94,12 @@ const frame = () => ({
   font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colour("quiet") },
   margin: { l: 8, r: 8, t: 8, b: 8 },
   showlegend: false, // ours wraps on a phone, where this one would take the plot's room
-  hoverlabel: { bgcolor: colour("surface"), bordercolor: colour("edge"), font: { color: colour("ink") }, namelength: -1 },
+  hoverlabel: {
+    bgcolor: colour("surface"),
+    bordercolor: colour("edge"),
+    font: { color: colour("ink") },
+    namelength: -1,
+  },
   dragmode: false,
 });
 
@@ -101,7 +119,12 @@ export function chart(description, { kind = "usual", onZoom, onReset } = {}) {
     const { data, layout } = figure();
     show(key, legend(data));
     const traces = data.map((trace) => ({ ...trace, name: literal(trace.name) }));
-    await Plotly.react(node, traces, { ...frame(), width: drawnWidth, height: node.clientHeight, ...layout }, CONFIG);
+    await Plotly.react(
+      node,
+      traces,
+      { ...frame(), width: drawnWidth, height: node.clientHeight, ...layout },
+      CONFIG,
+    );
     if (isFirst && onZoom) {
       node.on("plotly_relayout", (change) => {
         const ends = [change["xaxis.range[0]"], change["xaxis.range[1]"]];

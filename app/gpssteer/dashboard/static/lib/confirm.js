@@ -44,15 +44,21 @@ export function confirm({ title, body, verb, act, needsReason = false, overtaken
   }
 
   const id = `confirm-${++opened}`;
-  const dialog = el("dialog", { "aria-labelledby": id, onclose, oncancel: () => !submit.disabled },
-    el("form.stack", { onsubmit },
+  const dialog = el(
+    "dialog",
+    { "aria-labelledby": id, onclose, oncancel: () => !submit.disabled },
+    el(
+      "form.stack",
+      { onsubmit },
       !document.getElementById("exercise").hidden && el("p.exercise", el("strong", "EXERCISE")),
       el("h2", { id }, title),
       body,
       needsReason && field("Reason", reason, "It goes into the audit trail."),
       warning,
       failure,
-      el("div.row.end", cancel, submit)));
+      el("div.row.end", cancel, submit),
+    ),
+  );
   addEventListener("status", onStatus);
   document.body.append(dialog);
   dialog.showModal();

@@ -34,7 +34,9 @@ export function show(parent, ...children) {
 
 // A key keeps a focused button from turning into another's.
 const alike = (old, fresh) =>
-  old.nodeName === fresh.nodeName && old.className === fresh.className && old.dataset?.key === fresh.dataset?.key;
+  old.nodeName === fresh.nodeName &&
+  old.className === fresh.className &&
+  old.dataset?.key === fresh.dataset?.key;
 
 function updated(old, fresh) {
   if (old instanceof Text) {

@@ -27,5 +27,8 @@ function sample({ fillcolor, line, marker, meta }) {
 }
 
 export const legend = (traces) =>
-  traces.filter((trace) => trace.x.length && trace.showlegend !== false).map((trace) =>
-    el("span", shape("svg", { width: 28, height: 12, "aria-hidden": "true" }, sample(trace)), trace.name));
+  traces
+    .filter((trace) => trace.x.length && trace.showlegend !== false)
+    .map((trace) =>
+      el("span", shape("svg", { width: 28, height: 12, "aria-hidden": "true" }, sample(trace)), trace.name),
+    );

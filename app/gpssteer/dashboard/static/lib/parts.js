@@ -25,8 +25,14 @@ export const field = (label, input, hint) =>
 
 /** Rows of [label, value, remark]. */
 export const facts = (rows) =>
-  el("dl.facts", rows.filter(Boolean).map(([label, value, remark]) =>
-    el("div", el("dt", label), el("dd", value, remark && el("small", remark)))));
+  el(
+    "dl.facts",
+    rows
+      .filter(Boolean)
+      .map(([label, value, remark]) =>
+        el("div", el("dt", label), el("dd", value, remark && el("small", remark))),
+      ),
+  );
 
 /**
  * Columns are [heading, item => cell, class], or false to be left out. On a phone each row becomes a block,
@@ -34,14 +40,23 @@ export const facts = (rows) =>
  */
 export function table(name, columns, items, keyOf = (item) => item.id) {
   const shown = columns.filter(Boolean);
-  const isNarrow = shown.filter(([, , kind]) => !kind?.includes("extra")).length <= 3 &&
+  const isNarrow =
+    shown.filter(([, , kind]) => !kind?.includes("extra")).length <= 3 &&
     !shown.some(([, , kind]) => kind === "prose");
   const head = shown.map(([title, , kind]) => el("th", { scope: "col", class: kind }, title));
   const row = (item) =>
-    el("tr", { "data-key": keyOf(item) },
-      shown.map(([title, cell, kind]) => el("td", { class: kind, "data-label": title }, el("div", cell(item)))));
-  return el("div.scroll", { role: "region", "aria-label": name, tabindex: 0 },
-    el(isNarrow ? "table" : "table.blocks", el("thead", el("tr", head)), el("tbody", items.map(row))));
+    el(
+      "tr",
+      { "data-key": keyOf(item) },
+      shown.map(([title, cell, kind]) =>
+        el("td", { class: kind, "data-label": title }, el("div", cell(item))),
+      ),
+    );
+  return el(
+    "div.scroll",
+    { role: "region", "aria-label": name, tabindex: 0 },
+    el(isNarrow ? "table" : "table.blocks", el("thead", el("tr", head)), el("tbody", items.map(row))),
+  );
 }
 
 export const bar = (share) =>
@@ -76,7 +91,9 @@ export function copyable(label, text) {
       toast("It is selected: copy it with the keyboard or the menu.", "neutral");
     }
   };
-  return el("div.copyable",
+  return el(
+    "div.copyable",
     el("div.spread", el("h3", label), button("Copy", copy, { kind: "small", "aria-label": `Copy ${label}` })),
-    el(text.includes("\n") ? "pre" : "pre.wrap", { tabindex: 0 }, text));
+    el(text.includes("\n") ? "pre" : "pre.wrap", { tabindex: 0 }, text),
+  );
 }

@@ -13,7 +13,8 @@ export const size = (value, places = 1) =>
 export const signed = (value, places = 1) => (value == null ? NONE : signOf(value, size(value, places)));
 
 /** A value to enter: to four places, with no separator that could be typed by mistake. */
-export const entry = (value) => signOf(value, grouped(value, { maximumFractionDigits: 4, useGrouping: false }));
+export const entry = (value) =>
+  signOf(value, grouped(value, { maximumFractionDigits: 4, useGrouping: false }));
 
 export const scientific = (value, places = 3) =>
   value ? (value > 0 ? "+" : "") + value.toExponential(places).replaceAll("-", "−") : "0";
@@ -36,9 +37,9 @@ export const daysBetween = (start, end) => (new Date(end) - new Date(start)) / D
 
 export function span(days) {
   if (days < 1 / 720) return `${Math.round(days * 86_400)} s`;
-  if (days < 1 / 24) return `${Math.round(days * 1440)} min`;
-  if (days < 2) return `${Math.round(days * 24)} h`;
-  return `${grouped(days, { maximumFractionDigits: days < 10 ? 1 : 0 })} days`;
+  if (days < 1 / 12) return `${Math.round(days * 1440)} min`;
+  const [amount, unit] = days < 2 ? [days * 24, "h"] : [days, "days"];
+  return `${grouped(amount, { maximumFractionDigits: amount < 10 ? 1 : 0 })} ${unit}`;
 }
 
 const isNil = (value, places) => Number(value.toFixed(places)) === 0;

@@ -4,7 +4,17 @@ import { get, items, newestOnly, request } from "../lib/api.js";
 import { axis, chart, colour, column, dots, level, timeAxis } from "../lib/chart.js";
 import { el, show } from "../lib/dom.js";
 import { badge, card, copyable, empty, facts, heading, note, table } from "../lib/parts.js";
-import { GPS_EPOCH, day, daysAfter, minute, offsetInWords, scientific, sentence, size, trend } from "../lib/words.js";
+import {
+  GPS_EPOCH,
+  day,
+  daysAfter,
+  minute,
+  offsetInWords,
+  scientific,
+  sentence,
+  size,
+  trend,
+} from "../lib/words.js";
 
 function parameters(set) {
   const rate = set.a1_s_per_s * 86_400e9;
@@ -19,16 +29,29 @@ function parameters(set) {
     ["DN", "DN", set.dn, "The leap's day; Sunday is 1"],
     ["ΔtLSF", "dtLSF", `${set.delta_t_lsf} s`, "Leap seconds after it"],
   ];
-  return el("section.card",
-    el("div.spread", el("h2", "UTC parameters to upload"),
-      set.meets_100_ns ? badge("good", "Good to 100 ns") : badge("warning", "May miss 100 ns")),
-    el("p.quiet", `Set ${set.id}, issued ${minute(set.issued_at)}; ± ${size(set.sigma_ns)} ns (1σ) a day later.`),
-    table("UTC parameters", [
-      ["Field", ([name]) => name, "name"],
-      ["Value", ([, , value]) => String(value), "number"],
-      ["Raw", ([, key]) => String(set.raw[key]).replace("-", "−"), "number"],
-      ["Meaning", (row) => el("span.quiet", row[3]), "extra"],
-    ], rows, ([name]) => name));
+  return el(
+    "section.card",
+    el(
+      "div.spread",
+      el("h2", "UTC parameters to upload"),
+      set.meets_100_ns ? badge("good", "Good to 100 ns") : badge("warning", "May miss 100 ns"),
+    ),
+    el(
+      "p.quiet",
+      `Set ${set.id}, issued ${minute(set.issued_at)}; ± ${size(set.sigma_ns)} ns (1σ) a day later.`,
+    ),
+    table(
+      "UTC parameters",
+      [
+        ["Field", ([name]) => name, "name"],
+        ["Value", ([, , value]) => String(value), "number"],
+        ["Raw", ([, key]) => String(set.raw[key]).replace("-", "−"), "number"],
+        ["Meaning", (row) => el("span.quiet", row[3]), "extra"],
+      ],
+      rows,
+      ([name]) => name,
+    ),
+  );
 }
 
 /** All of one set, even if another is issued meanwhile. A format that cannot hold it says why. */
@@ -36,7 +59,9 @@ function frames(uploadId) {
   const frame = (label, format, read) =>
     request("GET", `/v1/nav/utc/${format}`, { query: { upload_id: uploadId } }).then(
       async (reply) => copyable(label, await read(reply)),
-      (error) => (error.status === 409 ? note("warning", `${label}: ${error.message}`) : Promise.reject(error)));
+      (error) =>
+        error.status === 409 ? note("warning", `${label}: ${error.message}`) : Promise.reject(error),
+    );
   return Promise.all([
     frame("LNAV subframe 4, page 18", "lnav", async (reply) => (await reply.json()).lnav.join(" ")),
     frame("CNAV message type 33", "cnav", async (reply) => (await reply.json()).cnav),
@@ -48,16 +73,21 @@ function leapCard({ gps_minus_utc_s: seconds, next_leap: next, expires, verified
   const last = leaps.findLast((leap) => !leap.pending && leap.step_s);
   const when = (leap) => `End of ${day(daysAfter(leap.effective, -1))}`;
   const what = (leap, tense) => `A second ${tense} ${leap.step_s > 0 ? "added" : "dropped"}`;
-  return el("section.card",
-    el("div.spread", el("h2", "Leap seconds"),
-      verified ? badge("good", "The table is in date") : badge("critical", "The table has expired")),
+  return el(
+    "section.card",
+    el(
+      "div.spread",
+      el("h2", "Leap seconds"),
+      verified ? badge("good", "The table is in date") : badge("critical", "The table has expired"),
+    ),
     facts([
       ["GPS − UTC", `${seconds} s`, "In whole seconds, now"],
       ["Next leap", next ? when(next) : "None announced", next && what(next, "will be")],
       last && ["Last leap", when(last), what(last, "was")],
       ["The table expires", expires ? day(expires) : "It does not say", `From ${origin}`],
     ]),
-    !verified && el("p", el("a", { href: "#import" }, "Import"), " a new leap-seconds.list from the IERS."));
+    !verified && el("p", el("a", { href: "#import" }, "Import"), " a new leap-seconds.list from the IERS."),
+  );
 }
 
 function scoresFigure(scores, target) {
@@ -80,39 +110,69 @@ function scoresFigure(scores, target) {
   };
 }
 
-const scoresInWords = ({ scored, within_100_ns: within, target_ns: target, rms_error_ns: rms, peak_error_ns: peak }) =>
+const scoresInWords = ({
+  scored,
+  within_100_ns: within,
+  target_ns: target,
+  rms_error_ns: rms,
+  peak_error_ns: peak,
+}) =>
   scored
     ? [
-      badge(within === scored ? "good" : "warning", `${within} of the last ${scored} within ${target} ns`),
-      el("span.quiet", `RMS ${size(rms)} ns; largest ${size(peak)} ns`),
-    ]
+        badge(within === scored ? "good" : "warning", `${within} of the last ${scored} within ${target} ns`),
+        el("span.quiet", `RMS ${size(rms)} ns; largest ${size(peak)} ns`),
+      ]
     : el("span.quiet", "None yet: a set is scored when a report of a later time comes.");
 
 export function create() {
   const newest = newestOnly();
   const [upload, verdict, leaps] = [el("div.columns"), el("div.row"), el("div")];
   const plot = chart("The error of past UTC parameters, against 100 ns", { kind: "low" });
-  const past = el("section.card", { hidden: true }, el("div.spread", el("h2", "Past error"), verdict), plot.node);
+  const past = el(
+    "section.card",
+    { hidden: true },
+    el("div.spread", el("h2", "Past error"), verdict),
+    plot.node,
+  );
 
   async function uploadCards({ broadcast, alarms }) {
     const refusal = alarms.find((alarm) => alarm.code === "broadcast_refused");
-    if (refusal) return note("critical", el("p", el("strong", sentence(refusal.message))), el("p", refusal.cure));
+    if (refusal)
+      return note("critical", el("p", el("strong", sentence(refusal.message))), el("p", refusal.cure));
     if (!broadcast) {
-      return empty("There is nothing to upload yet",
-        el("p", "UTC parameters follow the first report. ", el("a", { href: "#import" }, "Import a record"), ", or have USNO post one."));
+      return empty(
+        "There is nothing to upload yet",
+        el(
+          "p",
+          "UTC parameters follow the first report. ",
+          el("a", { href: "#import" }, "Import a record"),
+          ", or have USNO post one.",
+        ),
+      );
     }
     const set = await get("/v1/nav/utc");
-    return [parameters(set), card("Frames", await frames(set.id),
-      el("p.quiet", "Their header, ionosphere and clock fields hold defaults. The API takes your own values."))];
+    return [
+      parameters(set),
+      card(
+        "Frames",
+        await frames(set.id),
+        el(
+          "p.quiet",
+          "Their header, ionosphere and clock fields hold defaults. The API takes your own values.",
+        ),
+      ),
+    ];
   }
 
   async function load(status) {
     const { broadcast } = status;
-    const replies = await newest(Promise.all([
-      uploadCards(status),
-      get("/v1/leap-seconds"),
-      broadcast?.scored ? items("/v1/nav/scores", { from: broadcast.scored_from }) : [],
-    ]));
+    const replies = await newest(
+      Promise.all([
+        uploadCards(status),
+        get("/v1/leap-seconds"),
+        broadcast?.scored ? items("/v1/nav/scores", { from: broadcast.scored_from }) : [],
+      ]),
+    );
     if (!replies) return;
     const [cards, leapTable, scores] = replies;
     show(upload, cards);

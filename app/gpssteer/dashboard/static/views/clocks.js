@@ -10,18 +10,27 @@ import { count, minute, signed, size, spaced, span } from "../lib/words.js";
 const COMPOSITE = "composite";
 const EVENTS_SHOWN = 30;
 const TONES = {
-  active: "good", provisional: "warning", missing: "critical",
-  admitted: "good", dropout: "critical", phase_jump: "warning", rate_jump: "warning",
+  active: "good",
+  provisional: "warning",
+  missing: "critical",
+  admitted: "good",
+  dropout: "critical",
+  phase_jump: "warning",
+  rate_jump: "warning",
 };
 
 const toned = (word) => badge(TONES[word] ?? "neutral", spaced(word));
+const percent = (share) => (share > 0 && share < 0.0005 ? "< 0.1%" : `${size(100 * share)}%`);
 const pathOf = (name) => `/v1/clocks/${encodeURIComponent(name)}`;
 const named = (clock) => (clock === COMPOSITE ? "the composite" : clock);
 
 function moveReference(clock) {
   confirm({
     title: `Reckon GPS time from ${named(clock)}`,
-    body: el("p", "The adopted bias and rate are worked out again, so that GPS time keeps its phase and its rate."),
+    body: el(
+      "p",
+      "The adopted bias and rate are worked out again, so that GPS time keeps its phase and its rate.",
+    ),
     needsReason: true,
     verb: "Switch the reference",
     async act(reason) {
@@ -35,7 +44,10 @@ function changeStanding({ name, excluded }) {
   const verb = excluded ? "Restore" : "Exclude";
   confirm({
     title: `${verb} ${name}`,
-    body: el("p", excluded ? "It serves probation, and then has weight again." : "It is still tracked, with no weight."),
+    body: el(
+      "p",
+      excluded ? "It serves probation, and then has weight again." : "It is still tracked, with no weight.",
+    ),
     needsReason: true,
     verb: `${verb} the clock`,
     async act(reason) {
@@ -46,98 +58,165 @@ function changeStanding({ name, excluded }) {
 }
 
 const referenceCard = (reference, clocks, role) =>
-  el("section.card",
-    el("div.spread",
+  el(
+    "section.card",
+    el(
+      "div.spread",
       el("h2", `GPS time is reckoned from ${named(reference.clock)}`),
-      role === "operator" && reference.clock !== COMPOSITE &&
-        button("Use the composite", () => moveReference(COMPOSITE), { kind: "small" })),
+      role === "operator" &&
+        reference.clock !== COMPOSITE &&
+        button("Use the composite", () => moveReference(COMPOSITE), { kind: "small" }),
+    ),
     facts([
       ["Adopted bias", `${signed(reference.bias_ns, 2)} ns`, "GPS time − reference"],
       ["Adopted rate", `${signed(reference.rate_ns_per_day, 3)} ns/day`, `At ${minute(reference.epoch)}`],
-      clocks.length > 0 && ["In the composite", `${clocks.filter((it) => it.weight > 0).length} of ${count(clocks.length, "clock")}`,
-        `Last read ${minute(clocks[0].epoch)}`],
-    ]));
+      clocks.length > 0 && [
+        "In the composite",
+        `${clocks.filter((it) => it.weight > 0).length} of ${count(clocks.length, "clock")}`,
+        `Last read ${minute(clocks[0].epoch)}`,
+      ],
+    ]),
+  );
 
 function clockTable(clocks, chosen, choose) {
   const heaviest = Math.max(...column(clocks, "weight")) || 1;
-  return table("Clocks", [
-    ["Clock", (it) => [
-      button(it.name, choose(it.name), { kind: "link", "aria-pressed": String(it.name === chosen) }),
-      it.is_reference && el("small", "the reference"),
-    ], "name"],
-    ["Status", (it) => toned(it.status)],
-    ["Weight", (it) => [`${size(100 * it.weight)}%`, bar(it.weight / heaviest)], "number"],
-    ["Noise, ns/√day", (it) => size(it.noise_ns_per_sqrt_day, 2), "number extra"],
-  ], clocks, (it) => it.name);
+  return table(
+    "Clocks",
+    [
+      [
+        "Clock",
+        (it) => [
+          button(it.name, choose(it.name), { kind: "link", "aria-pressed": String(it.name === chosen) }),
+          it.is_reference && el("small", "the reference"),
+        ],
+        "name",
+      ],
+      ["Status", (it) => toned(it.status)],
+      ["Weight", (it) => [percent(it.weight), bar(it.weight / heaviest)], "number"],
+      ["Noise, ns/√day", (it) => size(it.noise_ns_per_sqrt_day, 2), "number extra"],
+    ],
+    clocks,
+    (it) => it.name,
+  );
 }
 
 function clockFacts(clock, role) {
   const { clock_minus_gps: gps, clock_minus_utc: utc } = clock;
   return [
-    el("div.spread", el("h2", clock.name), role === "operator" && el("div.row", { "data-key": clock.name },
-      clock.ready && !clock.is_reference && button("Make it the reference", () => moveReference(clock.name), { kind: "small" }),
-      button(clock.excluded ? "Restore" : "Exclude", () => changeStanding(clock), { kind: "small" }))),
+    el(
+      "div.spread",
+      el("h2", clock.name),
+      role === "operator" &&
+        el(
+          "div.row",
+          { "data-key": clock.name },
+          clock.ready &&
+            !clock.is_reference &&
+            button("Make it the reference", () => moveReference(clock.name), { kind: "small" }),
+          button(clock.excluded ? "Restore" : "Exclude", () => changeStanding(clock), { kind: "small" }),
+        ),
+    ),
     facts([
       ["Clock − GPS time", `${signed(gps.a0_ns)} ns`, `${signed(gps.a1_ns_per_day, 2)} ns/day`],
       utc && ["Clock − UTC", `${signed(utc.a0_ns)} ns`, `${signed(utc.a1_ns_per_day, 2)} ns/day`],
-      ["Readings", size(clock.readings, 0), clock.status === "probation" && `${clock.probation_readings_left} more on probation`],
+      [
+        "Readings",
+        size(clock.readings, 0),
+        clock.status === "probation" && `${clock.probation_readings_left} more on probation`,
+      ],
     ]),
   ];
 }
 
 function stabilityFigure({ stability }) {
   const curve = (name, field, index) =>
-    line(name, column(stability, "tau_s"), column(stability, field), stroke(index), { mode: "lines+markers" });
+    line(name, column(stability, "tau_s"), column(stability, field), stroke(index), {
+      mode: "lines+markers",
+    });
   const taus = column(stability, "tau_s");
   const allan = column(stability, "allan_deviation");
   const dtick = Math.max(...allan) / Math.min(...allan) > 100 ? 1 : "D2"; // each decade, or 1, 2 and 5
   const ticks = taus.filter((_, index) => index % Math.ceil(taus.length / 6) === 0);
   return {
-    data: [curve("Allan deviation", "allan_deviation", 0), curve("Hadamard deviation", "hadamard_deviation", 1)],
+    data: [
+      curve("Allan deviation", "allan_deviation", 0),
+      curve("Hadamard deviation", "hadamard_deviation", 1),
+    ],
     layout: {
-      xaxis: axis("Averaging time", { type: "log", tickvals: ticks, ticktext: ticks.map((s) => span(s / 86_400)), hoverformat: ",.0f" }),
-      yaxis: axis("Against the composite, s/s", { type: "log", hoverformat: ".2e", tickformat: ".0e", dtick }),
+      xaxis: axis("Averaging time", {
+        type: "log",
+        tickvals: ticks,
+        ticktext: ticks.map((s) => span(s / 86_400)),
+        hoverformat: ",.0f",
+      }),
+      yaxis: axis("Against the composite, s/s", {
+        type: "log",
+        hoverformat: ".2e",
+        tickformat: ".0e",
+        dtick,
+      }),
     },
   };
 }
 
 const weightFigure = ({ weight_history: points }) => ({
-  data: [line("Weight", column(points, "epoch"), column(points, "weight"), stroke(0, 1.5), { showlegend: false })],
+  data: [
+    line("Weight", column(points, "epoch"), column(points, "weight"), stroke(0, 1.5), { showlegend: false }),
+  ],
   layout: {
     xaxis: timeAxis(),
-    yaxis: axis("Weight", { tickformat: ".1~%", hoverformat: ".1%", range: [0, 1.1 * Math.max(0.01, ...column(points, "weight"))] }),
+    yaxis: axis("Weight", {
+      tickformat: ".1~%",
+      hoverformat: ".1%",
+      range: [0, 1.1 * Math.max(0.01, ...column(points, "weight"))],
+    }),
   },
 });
 
 const eventTable = (events) =>
-  table("Events", [
-    ["When", (it) => minute(it.epoch), "tight"],
-    ["Clock", (it) => it.clock],
-    ["Event", (it) => toned(it.kind)],
-    ["What happened", (it) => [it.message, it.reason && el("small", `${it.by}: ${it.reason}`)], "prose"],
-  ], events);
+  table(
+    "Events",
+    [
+      ["When", (it) => minute(it.epoch), "tight"],
+      ["Clock", (it) => it.clock],
+      ["Event", (it) => toned(it.kind)],
+      ["What happened", (it) => [it.message, it.reason && el("small", `${it.by}: ${it.reason}`)], "prose"],
+    ],
+    events,
+  );
 
 export function create(role) {
   let chosen, clocks;
+  const places = new Map();
   const newest = newestOnly();
   const [reference, list, about, events] = [el("div"), el("div"), el("div.stack"), el("div")];
   const tooFew = el("p.quiet", "Its stability appears here once it has a few more readings.");
   const stability = chart("The chosen clock's Allan and Hadamard deviations", { kind: "low" });
   const weight = chart("The chosen clock's weight over time", { kind: "strip" });
   const detail = el("section.card", about, tooFew, stability.node, weight.node);
-  const members = el("div.stack", { hidden: true },
+  const members = el(
+    "div.stack",
+    { hidden: true },
     el("div.columns", card("Weights", list), detail),
-    card("Latest events", events));
-  const nothing = empty("No clock has been read yet",
-    el("p", "Steering works without them. For a composite clock, ", el("a", { href: "#import" }, "import"),
-      " a RINEX clock or SP3 file, or have the MCS post to /v1/clock-readings."));
+    card("Latest events", events),
+  );
+  const nothing = empty(
+    "No clock has been read yet",
+    el(
+      "p",
+      "Steering works without them. For a composite clock, ",
+      el("a", { href: "#import" }, "import"),
+      " a RINEX clock or SP3 file, or have the MCS post to /v1/clock-readings.",
+    ),
+  );
   nothing.hidden = true;
 
-  const choose = (name) => guarded(async () => {
-    chosen = name;
-    await showChosen();
-    detail.scrollIntoView({ block: "nearest" });
-  });
+  const choose = (name) =>
+    guarded(async () => {
+      chosen = name;
+      await showChosen();
+      detail.scrollIntoView({ block: "nearest" });
+    });
 
   async function showChosen() {
     show(list, clockTable(clocks, chosen, choose));
@@ -155,14 +234,16 @@ export function create(role) {
       items("/v1/clocks"),
       get("/v1/clock-events", { latest: true, limit: EVENTS_SHOWN }),
     ]);
-    // By name, not by weight, so that no row moves under the pointer.
-    clocks = all.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
+    // The heaviest first, as they stood when first seen: no row may move under the pointer.
+    for (const { name } of all.sort((a, b) => b.weight - a.weight))
+      if (!places.has(name)) places.set(name, places.size);
+    clocks = all.sort((a, b) => places.get(a.name) - places.get(b.name));
     show(reference, referenceCard(adopted, clocks, role));
     nothing.hidden = clocks.length > 0;
     members.hidden = !nothing.hidden;
     if (members.hidden) return;
     show(events, eventTable(latest.items.reverse()));
-    chosen ??= (clocks.find((it) => it.is_reference) ?? clocks.reduce((a, b) => (b.weight > a.weight ? b : a))).name;
+    chosen ??= (clocks.find((it) => it.is_reference) ?? clocks[0]).name;
     await showChosen();
   }
 

@@ -4,7 +4,17 @@ import { send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
 import { el, show } from "../lib/dom.js";
 import { badge, button, field, note, table } from "../lib/parts.js";
-import { daysBetween, effect, entry, lawName, minute, scientific, sentence, span, typedNumber } from "../lib/words.js";
+import {
+  daysBetween,
+  effect,
+  entry,
+  lawName,
+  minute,
+  scientific,
+  sentence,
+  span,
+  typedNumber,
+} from "../lib/words.js";
 
 const NS_PER_DAY_IN_UNIT_RATE = 86_400e9;
 const TONES = { applied: "good", expired: "warning", rejected: "critical" };
@@ -13,17 +23,24 @@ export const isOpen = (directive) => ["proposed", "issued"].includes(directive?.
 
 function values({ frequency_step_ns_per_day: step, drift_ns_per_day2: drift }) {
   const value = (label, number, unit, fractionalUnit) =>
-    el("div",
+    el(
+      "div",
       el("dt", label),
       Number.isNaN(number)
         ? el("dd", el("small", "Type a number, such as -1.25"))
-        : el("dd",
-          el("strong", entry(number)), ` ${unit}`,
-          el("span", effect(number)),
-          number !== 0 && el("small", `${scientific(number / NS_PER_DAY_IN_UNIT_RATE)} ${fractionalUnit}`)));
-  return el("dl.values",
+        : el(
+            "dd",
+            el("strong", entry(number)),
+            ` ${unit}`,
+            el("span", effect(number)),
+            number !== 0 && el("small", `${scientific(number / NS_PER_DAY_IN_UNIT_RATE)} ${fractionalUnit}`),
+          ),
+    );
+  return el(
+    "dl.values",
     value("Frequency step", step, "ns/day", "s/s"),
-    value("Then drift, for one day", drift, "ns/day²", "s/s a day"));
+    value("Then drift, for one day", drift, "ns/day²", "s/s a day"),
+  );
 }
 
 /** Two fields, and their values said back in words as they are typed. */
@@ -31,23 +48,39 @@ function typedValues(start) {
   const names = ["frequency_step_ns_per_day", "drift_ns_per_day2"];
   const echo = el("div", { "aria-live": "polite" }, values(start));
   const oninput = () => show(echo, values(read()));
-  const inputs = names.map((name) => el("input", { value: entry(start[name]), autocomplete: "off", oninput }));
+  const inputs = names.map((name) =>
+    el("input", { value: entry(start[name]), autocomplete: "off", oninput }),
+  );
   // A field left alone keeps the advised value to its last digit.
-  const read = () => Object.fromEntries(inputs.map(({ value, defaultValue }, index) =>
-    [names[index], value === defaultValue ? start[names[index]] : typedNumber(value)]));
+  const read = () =>
+    Object.fromEntries(
+      inputs.map(({ value, defaultValue }, index) => [
+        names[index],
+        value === defaultValue ? start[names[index]] : typedNumber(value),
+      ]),
+    );
   const checked = () => {
-    if (Object.values(read()).some(Number.isNaN)) throw new Error("Give both values as numbers, such as -1.25.");
+    if (Object.values(read()).some(Number.isNaN))
+      throw new Error("Give both values as numbers, such as -1.25.");
     return read();
   };
-  const fields = el("div.pair", field("Frequency step, ns/day", inputs[0]), field("Drift, ns/day²", inputs[1]));
+  const fields = el(
+    "div.pair",
+    field("Frequency step, ns/day", inputs[0]),
+    field("Drift, ns/day²", inputs[1]),
+  );
   return { echo, fields, checked };
 }
 
-const overtaken = (directive, advice) => ({ directive: newest }) => {
-  if (!isOpen(directive)) return null;
-  if (newest.id !== directive.id) return `Directive ${newest.id} has since followed this one. ${advice}`;
-  return newest.status === directive.status ? null : `This directive has since been ${newest.status}. ${advice}`;
-};
+const overtaken =
+  (directive, advice) =>
+  ({ directive: newest }) => {
+    if (!isOpen(directive)) return null;
+    if (newest.id !== directive.id) return `Directive ${newest.id} has since followed this one. ${advice}`;
+    return newest.status === directive.status
+      ? null
+      : `This directive has since been ${newest.status}. ${advice}`;
+  };
 
 function typedTime(text) {
   const parts = text.trim().match(/^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d(?::\d\d)?) ?(?:Z|UTC)?$/i);
@@ -59,15 +92,22 @@ function acknowledge(directive) {
   const { echo, fields, checked } = typedValues(directive);
   const isLate = !isOpen(directive);
   const time = el("input", { placeholder: "YYYY-MM-DD hh:mm:ss", required: isLate, autocomplete: "off" });
-  const when = field("Time of entry, UTC", time, `It was issued at ${minute(directive.issued_at)}.${isLate ? "" : " Blank means now."}`);
+  const when = field(
+    "Time of entry, UTC",
+    time,
+    `It was issued at ${minute(directive.issued_at)}.${isLate ? "" : " Blank means now."}`,
+  );
   confirm({
     title: `Acknowledge directive ${directive.id}`,
     body: [
       el("p", "This puts in the ledger, for good, that the MCS has entered:"),
       echo,
       isLate && when,
-      el("details", el("summary", isLate ? "I entered other values" : "I entered other values, or earlier"),
-        el("div.stack", fields, !isLate && when)),
+      el(
+        "details",
+        el("summary", isLate ? "I entered other values" : "I entered other values, or earlier"),
+        el("div.stack", fields, !isLate && when),
+      ),
     ],
     verb: "Confirm entry",
     overtaken: overtaken(directive, "Confirm only if you have already entered these values."),
@@ -98,13 +138,17 @@ function writeManual(status) {
   confirm({
     title: "Write a manual directive",
     body: [
-      el("p", `It replaces any open directive. |Step| + |drift| may come to ${status.limit_ns_per_day} ns/day in 24 hours.`),
+      el(
+        "p",
+        `It replaces any open directive. |Step| + |drift| may come to ${status.limit_ns_per_day} ns/day in 24 hours.`,
+      ),
       fields,
       echo,
     ],
     needsReason: true,
     verb: "Issue the directive",
-    act: async (reason) => `Directive ${(await send("POST", "/v1/directives", { ...checked(), reason })).id} is issued.`,
+    act: async (reason) =>
+      `Directive ${(await send("POST", "/v1/directives", { ...checked(), reason })).id} is issued.`,
   });
 }
 
@@ -113,7 +157,9 @@ function actions(status, role) {
   const approve = () => decide(directive, "approve", "The MCS may then enter:", "approved");
   const reject = () => decide(directive, "reject", "The MCS must then not enter:", "rejected");
   return [
-    role === "mcs" && directive.status === "issued" && button("Acknowledge", () => acknowledge(directive), { kind: "primary" }),
+    role === "mcs" &&
+      directive.status === "issued" &&
+      button("Acknowledge", () => acknowledge(directive), { kind: "primary" }),
     role === "operator" && directive.status === "proposed" && button("Approve", approve, { kind: "primary" }),
     ["operator", "mcs"].includes(role) && isOpen(directive) && button("Reject", reject),
     role === "operator" && button("Write a manual directive", () => writeManual(status), { kind: "link" }),
@@ -126,9 +172,15 @@ function whatToDo({ status, hold, applied, decided_by: who, decision_reason: why
     case "issued":
       return [role === "mcs" ? `Enter ${what}, then acknowledge` : `The MCS is to enter ${what}`];
     case "proposed":
-      return [role === "operator" ? `Approve or reject ${what}` : "Do not enter this yet", "It waits for an operator's approval."];
+      return [
+        role === "operator" ? `Approve or reject ${what}` : "Do not enter this yet",
+        "It waits for an operator's approval.",
+      ];
     case "applied":
-      return ["Nothing to enter", `${applied.recorded_by} entered these values at ${minute(applied.applied_at)}.`];
+      return [
+        "Nothing to enter",
+        `${applied.recorded_by} entered these values at ${minute(applied.applied_at)}.`,
+      ];
     case "rejected":
       return ["Do not enter this", `${who} rejected it: ${why}`];
     default:
@@ -140,7 +192,9 @@ export function directiveCard(status, role) {
   const { directive } = status;
   const [title, remark] = whatToDo(directive, role);
   const expiry = `Expires in ${span(daysBetween(status.now, directive.expires_at))}, at ${minute(directive.expires_at)}`;
-  return el(`section.card.directive.${isOpen(directive) ? "open" : "closed"}`, { "aria-label": "Directive" },
+  return el(
+    "section.card.directive",
+    { "aria-label": "Directive", "data-open": isOpen(directive) },
     el("p.eyebrow", `Directive ${directive.id} · ${directive.status} · ${lawName(directive.law)}`),
     el("h2", title),
     remark && el("p", remark),
@@ -148,20 +202,26 @@ export function directiveCard(status, role) {
     el("p", el("strong", "Why: "), directive.reason),
     directive.limited && note("warning", "The law asked for more: this is trimmed to the limit."),
     isOpen(directive) && el("p.quiet", `${expiry}.`),
-    el("div.row", { "data-key": directive.id }, actions(status, role)));
+    el("div.row", actions(status, role)),
+  );
 }
 
 export function directiveTable(directives, role) {
   const value = (name) => (it) => entry((it.applied ?? it)[name]);
-  const late = (it) => ["expired", "superseded"].includes(it.status) &&
+  const late = (it) =>
+    ["expired", "superseded", "rejected"].includes(it.status) &&
     button("Record a late entry", () => acknowledge(it), { kind: "small" });
-  return table("Recent directives", [
-    ["Directive", (it) => it.id],
-    ["Issued", (it) => minute(it.issued_at), "tight"],
-    ["Status", (it) => badge(TONES[it.status] ?? "neutral", it.status)],
-    ["Step, ns/day", value("frequency_step_ns_per_day"), "number"],
-    ["Drift, ns/day²", value("drift_ns_per_day2"), "number"],
-    ["Reason", (it) => it.reason, "prose"],
-    role === "mcs" && ["Action", late, "tight"],
-  ], directives);
+  return table(
+    "Recent directives",
+    [
+      ["Directive", (it) => it.id],
+      ["Issued", (it) => minute(it.issued_at), "tight"],
+      ["Status", (it) => badge(TONES[it.status] ?? "neutral", it.status)],
+      ["Step, ns/day", value("frequency_step_ns_per_day"), "number"],
+      ["Drift, ns/day²", value("drift_ns_per_day2"), "number"],
+      ["Reason", (it) => it.reason, "prose"],
+      role === "mcs" && ["Action", late, "tight"],
+    ],
+    directives,
+  );
 }

@@ -1,9 +1,23 @@
 // The History view's figure: the offset above, the steering below, on one time axis.
 
-import { OFFSET_TITLE, axis, band, colour, column, dots, level, line, literal, stroke, timeAxis } from "../lib/chart.js";
+import {
+  OFFSET_TITLE,
+  axis,
+  band,
+  colour,
+  column,
+  dots,
+  level,
+  line,
+  literal,
+  stroke,
+  timeAxis,
+} from "../lib/chart.js";
 import { daysAfter, daysBetween, signed } from "../lib/words.js";
 
 const TOLERANCE_NS = 1000;
+// A finger on the chart must still scroll the page.
+export const CAN_DRAG = !matchMedia("(pointer: coarse)").matches;
 
 function padded(values) {
   const [low, high] = [Math.min(...values), Math.max(...values)];
@@ -14,7 +28,10 @@ function padded(values) {
 /** The range of what is believed: a report that is 0.2 s out must not flatten all the rest. */
 function offsetRange(reports, estimate) {
   const believed = [
-    ...column(reports.filter((report) => report.status === "accepted"), "a0_ns"),
+    ...column(
+      reports.filter((report) => report.status === "accepted"),
+      "a0_ns",
+    ),
     ...column(estimate, "offset_ns"),
   ];
   if (!believed.length) return reports.length ? padded(column(reports, "a0_ns")) : [-1, 1];
@@ -48,7 +65,8 @@ function setAside(name, reports, [low, high], symbol, tone) {
 function steeringStems(steering) {
   const words = (it) =>
     `step ${signed(it.frequency_step_ns_per_day, 3)} ns/day, drift ${signed(it.drift_ns_per_day2, 3)} ns/day²`;
-  const use = (it) => (it.frequency_step_ns_per_day + it.drift_ns_per_day2 < 0 ? -1 : 1) * it.limit_use_ns_per_day;
+  const use = (it) =>
+    (it.frequency_step_ns_per_day + it.drift_ns_per_day2 < 0 ? -1 : 1) * it.limit_use_ns_per_day;
   // Stems rather than bars: they stay visible at every zoom.
   return line(
     "Steering in 24 h (+ speeds up)",
@@ -69,9 +87,14 @@ export function historyFigure({ from, to, reports, estimate, steering, limit_ns_
   const range = offsetRange(reports, estimate);
   const roomDays = daysBetween(from, to) * 0.01 || 0.5;
   const mostUse = Math.max(limit, ...column(steering, "limit_use_ns_per_day"));
-  const noSteering = {
-    text: "No steering was entered in this range", showarrow: false, xref: "paper", x: 0.5, yref: "y2", y: limit / 2,
-  };
+  const remark = (text, yref) => ({
+    text,
+    showarrow: false,
+    xref: "paper",
+    x: 0.5,
+    yref: `${yref} domain`,
+    y: 0.62,
+  });
   return {
     data: [
       band("± 2σ", estimate),
@@ -79,13 +102,18 @@ export function historyFigure({ from, to, reports, estimate, steering, limit_ns_
         color: colour("quiet"),
         size: accepted.length > 300 ? 3 : 5,
       }),
-      line("Smoothed estimate", column(estimate, "at"), column(estimate, "offset_ns"), stroke(0, estimate.length > 400 ? 1.25 : 2)),
+      line(
+        "Smoothed estimate",
+        column(estimate, "at"),
+        column(estimate, "offset_ns"),
+        stroke(0, estimate.length > 400 ? 1.25 : 2),
+      ),
       setAside("Quarantined", having("quarantined"), range, "x", "critical"),
       setAside("Rejected", having("rejected"), range, "circle-open", "warning"),
       steeringStems(steering),
     ],
     layout: {
-      dragmode: "zoom",
+      dragmode: CAN_DRAG && "zoom",
       xaxis: timeAxis({
         title: { text: "UTC", standoff: 4, font: { size: 12 } },
         anchor: "y2",
@@ -97,9 +125,14 @@ export function historyFigure({ from, to, reports, estimate, steering, limit_ns_
       shapes: [
         level(limit, `Limit: ${limit} ns/day`, "y2"),
         level(-limit, "", "y2"),
-        ...[TOLERANCE_NS, -TOLERANCE_NS].filter((ns) => ns > range[0] && ns < range[1]).map((ns) => level(ns, "1 µs")),
+        ...[TOLERANCE_NS, -TOLERANCE_NS]
+          .filter((ns) => ns > range[0] && ns < range[1])
+          .map((ns) => level(ns, "1 µs")),
       ],
-      annotations: steering.length ? [] : [noSteering],
+      annotations: [
+        !reports.length && remark("No reports in this range", "y"),
+        !steering.length && remark("No steering was entered in this range", "y2"),
+      ].filter(Boolean),
     },
   };
 }

@@ -5,13 +5,26 @@ import { chart, loadPlotly } from "../lib/chart.js";
 import { el, show } from "../lib/dom.js";
 import { button, empty, field, guarded, heading } from "../lib/parts.js";
 import { GPS_EPOCH, count, day, daysAfter, daysBetween, hourOf } from "../lib/words.js";
-import { historyFigure } from "./history-figure.js";
+import { CAN_DRAG, historyFigure } from "./history-figure.js";
 import { reviewPanel } from "./review.js";
 
-const RANGES = { "All": null, "10 years": 3653, "1 year": 365, "90 days": 90, "30 days": 30, "7 days": 7, "1 day": 1 };
+const RANGES = {
+  All: null,
+  "10 years": 3653,
+  "1 year": 365,
+  "90 days": 90,
+  "30 days": 30,
+  "7 days": 7,
+  "1 day": 1,
+};
 const POINTS = 1000;
 // Not type="date", which shows the day and the month in the order of the browser's language.
-const DATE_FIELD = { pattern: "\\d{4}-\\d\\d-\\d\\d", title: "YYYY-MM-DD", required: true, autocomplete: "off" };
+const DATE_FIELD = {
+  pattern: "\\d{4}-\\d\\d-\\d\\d",
+  title: "YYYY-MM-DD",
+  required: true,
+  autocomplete: "off",
+};
 
 const inEra = (time) => (time < GPS_EPOCH ? GPS_EPOCH : time);
 
@@ -23,14 +36,15 @@ export function create(role) {
   const newest = newestOnly();
   const [ranges, summary] = [el("div.ranges", { role: "group", "aria-label": "Range" }), el("p.quiet")];
   const review = reviewPanel(role);
-  const go = (next, nextSource = chosenSource) => guarded(async () => {
-    const before = [range, chosenSource];
-    [range, chosenSource] = [next, nextSource];
-    await draw().catch((error) => {
-      [range, chosenSource] = before; // or every refresh would fail in the same way
-      throw error;
-    });
-  })();
+  const go = (next, nextSource = chosenSource) =>
+    guarded(async () => {
+      const before = [range, chosenSource];
+      [range, chosenSource] = [next, nextSource];
+      await draw().catch((error) => {
+        [range, chosenSource] = before; // or every refresh would fail in the same way
+        throw error;
+      });
+    })();
   const plot = chart("Reports, the smoothed offset and the steering, over time", {
     kind: "tall",
     onZoom: (from, to) => go({ from, to }),
@@ -47,61 +61,113 @@ export function create(role) {
   };
   const shift = (direction) => () => {
     const width = daysBetween(shown.from, shown.to);
-    const days = Math.max(Math.min(direction * width, daysBetween(shown.to, now)), daysBetween(shown.from, GPS_EPOCH));
+    const days = Math.max(
+      Math.min(direction * width, daysBetween(shown.to, now)),
+      daysBetween(shown.from, GPS_EPOCH),
+    );
     go({ from: daysAfter(shown.from, days), to: daysAfter(shown.to, days) });
   };
 
   function asked() {
-    if (!range.from) return RANGES[range.name] ? { from: inEra(hourOf(daysAfter(now, -RANGES[range.name]))) } : {};
+    if (!range.from)
+      return RANGES[range.name] ? { from: inEra(hourOf(daysAfter(now, -RANGES[range.name]))) } : {};
     return { from: inEra(range.from), to: inEra(range.to) };
   }
 
   async function download() {
-    const reply = await request("GET", "/v1/reports", { query: { format: "csv", source: shown.source, ...asked() } });
+    const reply = await request("GET", "/v1/reports", {
+      query: { format: "csv", source: shown.source, ...asked() },
+    });
     const href = URL.createObjectURL(await reply.blob());
     el("a", { href, download: `reports-${day(shown.from)}-to-${day(shown.to)}.csv` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
 
-  const record = el("section.card",
-    el("div.spread", ranges, el("div.ranges",
-      button("‹ Earlier", shift(-1), { kind: "small" }),
-      button("Later ›", shift(1), { kind: "small" }),
-      button("Download CSV", guarded(download), { kind: "small" }))),
+  const record = el(
+    "section.card",
+    el(
+      "div.spread",
+      ranges,
+      el(
+        "div.ranges",
+        button("‹ Earlier", shift(-1), { kind: "small" }),
+        button("Later ›", shift(1), { kind: "small" }),
+        button("Download CSV", guarded(download), { kind: "small" }),
+      ),
+    ),
     plot.node,
     summary,
-    el("form.row.dates", { onsubmit },
-      field("From", first), field("To", last), field("Source", source), el("button", { type: "submit" }, "Show")));
-  const nothing = empty("There is no history yet",
-    el("p", el("a", { href: "#import" }, "Import a record"), " of GPS − UTC, or have USNO post its first report."));
+    el(
+      "form.row.dates",
+      { onsubmit },
+      field("From", first),
+      field("To", last),
+      field("Source", source),
+      el("button", { type: "submit" }, "Show"),
+    ),
+  );
+  const otherSource = el("input", { autocomplete: "off", required: true });
+  const showOtherSource = (event) => {
+    event.preventDefault();
+    source.value = otherSource.value.trim();
+    go(range, source.value);
+  };
+  const nothing = empty(
+    "There is no history yet",
+    el(
+      "p",
+      el("a", { href: "#import" }, "Import a record"),
+      " of GPS − UTC, or have USNO post its first report.",
+    ),
+    el(
+      "details",
+      el("summary", "I imported another source's reports"),
+      el(
+        "form.row.dates",
+        { onsubmit: showOtherSource },
+        field("Its name", otherSource),
+        el("button", { type: "submit" }, "Show them"),
+      ),
+    ),
+  );
   record.hidden = nothing.hidden = true;
 
   async function draw() {
     const history = await newest(get("/v1/history", { ...asked(), points: POINTS, source: chosenSource }));
     if (!history) return;
-    record.hidden = !history.report_count && !shown;
+    record.hidden = !history.report_count && !shown && !chosenSource;
+    review.node.hidden = record.hidden;
     nothing.hidden = !record.hidden;
     if (record.hidden) return;
 
     const before = shown;
     shown = { from: history.from, to: history.to, source: history.source, range };
     // Dates that the operator has typed stay until the range itself is changed.
-    for (const [input, end] of [[first, "from"], [last, "to"]]) {
-      if (!before || before.range !== range || input.value === day(before[end])) input.value = day(shown[end]);
+    for (const [input, end] of [
+      [first, "from"],
+      [last, "to"],
+    ]) {
+      if (!before || before.range !== range || input.value === day(before[end]))
+        input.value = day(shown[end]);
     }
-    show(ranges, Object.keys(RANGES).map((name) =>
-      button(name, () => go({ name }), { kind: "small", "aria-pressed": String(name === range.name) })));
-    show(summary,
+    show(
+      ranges,
+      Object.keys(RANGES).map((name) =>
+        button(name, () => go({ name }), { kind: "small", "aria-pressed": String(name === range.name) }),
+      ),
+    );
+    show(
+      summary,
       `${count(history.report_count, "report")} from “${history.source}”`,
       history.thinned && ", thinned for drawing with the peaks kept",
-      ". Drag across the chart to zoom in.");
+      CAN_DRAG ? ". Drag across the chart to zoom in." : ".",
+    );
     await plot.draw(() => historyFigure(history));
   }
 
   async function load(status) {
     now = status.now;
     await Promise.all([draw(), review.load(), status.last_report_epoch && loadPlotly()]);
-    review.node.hidden = record.hidden;
   }
 
   const lead = "What was reported, what is believed after the fact, and the steering that was entered.";

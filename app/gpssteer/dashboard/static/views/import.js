@@ -12,7 +12,10 @@ const OPTIONS = {
   sign: ["Sign of the values", SIGNS],
   unit: ["Unit", { s: "s", ms: "ms", us: "µs", ns: "ns", ps: "ps" }],
   source: ["Source"],
-  date_order: ["Dates", { dmy: "Day first", mdy: "Month first", ymd: "Year first", mjd: "MJD", serial: "Spreadsheet days" }],
+  date_order: [
+    "Dates",
+    { dmy: "Day first", mdy: "Month first", ymd: "Year first", mjd: "MJD", serial: "Spreadsheet days" },
+  ],
   decimal: ["Decimal mark", { point: "Point", comma: "Comma" }],
   column: ["Column of the offsets"],
   sheet: ["Sheet"],
@@ -27,15 +30,24 @@ const TAKEN = {
 
 const optionInput = (name, choices) =>
   choices
-    ? el("select", { name },
-      Object.entries({ "": "As the file says", ...choices }).map(([value, label]) => el("option", { value }, label)))
+    ? el(
+        "select",
+        { name },
+        Object.entries({ "": "As the file says", ...choices }).map(([value, label]) =>
+          el("option", { value }, label),
+        ),
+      )
     : el("input", { name, autocomplete: "off" });
 
 function understood(result) {
   const isFlipped = result.sign === "utc-gps";
   return facts([
     ["Format", result.format, result.signal && `Signal ${result.signal}`],
-    result.sign && ["The file holds", `${SIGNS[result.sign]}, in ${result.unit}`, isFlipped ? "The sign is turned round" : "The sign is kept"],
+    result.sign && [
+      "The file holds",
+      `${SIGNS[result.sign]}, in ${result.unit}`,
+      isFlipped ? "The sign is turned round" : "The sign is kept",
+    ],
     result.quantity && ["Stored as", result.quantity, result.sign && "In ns; positive: GPS is ahead"],
     result.first_epoch && ["Dates", day(result.first_epoch), `to ${day(result.last_epoch)}`],
     result.sources.length > 0 && ["Source", result.sources.join(", ")],
@@ -43,26 +55,47 @@ function understood(result) {
 }
 
 const counts = (result) =>
-  facts(["added", "revised", "unchanged", "skipped", "quarantined"].map((name) => [sentence(name), size(result[name], 0)]));
+  facts(
+    ["added", "revised", "unchanged", "skipped", "quarantined"].map((name) => [
+      sentence(name),
+      size(result[name], 0),
+    ]),
+  );
 
 function revisions(result) {
   const values = ({ a0_ns: offset, a1_ns_per_day: rate }) =>
     `${signed(offset, 2)} ns${rate === null ? "" : `, ${signed(rate, 2)} ns/day`}`;
   const rows = result.revisions.slice(0, MOST_REVISIONS_SHOWN);
-  return rows.length > 0 && el("details",
-    el("summary", `Old and new values of ${rows.length < result.revised ? "the first " : ""}${count(rows.length, "revision")}`),
-    table("Revisions", [
-      ["Measured", (it) => minute(it.epoch), "tight"],
-      ["Line", (it) => it.line, "number"],
-      ["Old", (it) => values(it.old), "number"],
-      ["New", (it) => values(it.new), "number"],
-    ], rows, (it) => it.epoch));
+  return (
+    rows.length > 0 &&
+    el(
+      "details",
+      el(
+        "summary",
+        `Old and new values of ${rows.length < result.revised ? "the first " : ""}${count(rows.length, "revision")}`,
+      ),
+      table(
+        "Revisions",
+        [
+          ["Measured", (it) => minute(it.epoch), "tight"],
+          ["Line", (it) => it.line, "number"],
+          ["Old", (it) => values(it.old), "number"],
+          ["New", (it) => values(it.new), "number"],
+        ],
+        rows,
+        (it) => it.epoch,
+      ),
+    )
+  );
 }
 
 export function create(role) {
   const title = heading("Import", "A dry run comes first: nothing is stored until you confirm.");
   if (!TAKEN[role]) {
-    const why = el("p", "Sign in as an operator or as USNO to import reports, or as the MCS to import clock readings.");
+    const why = el(
+      "p",
+      "Sign in as an operator or as USNO to import reports, or as the MCS to import clock readings.",
+    );
     return { node: el("div.stack", title, empty("A viewer cannot import", why)) };
   }
 
@@ -74,18 +107,28 @@ export function create(role) {
   // A dry run that was made with other options must not be left standing to be confirmed.
   const oninput = () => {
     newest(null);
-    if (file && !isStoring) say(el("p.quiet", "The options have changed."), el("div", button("Try again", dryRun)));
+    if (file && !isStoring)
+      say(el("p.quiet", "The options have changed."), el("div", button("Try again", dryRun)));
   };
-  const options = el("details.card",
+  const onchange = ({ target }) => void (target.matches("select") && dryRun());
+  const onkeydown = ({ key, target }) => void (key === "Enter" && target.matches("input") && dryRun());
+  const options = el(
+    "details.card",
     el("summary", "Options, for what a file leaves open"),
-    el("form.settings", { oninput, onchange: ({ target }) => target.matches("select") && dryRun() },
-      inputs.map((input) => field(OPTIONS[input.name][0], input))));
+    el(
+      "form.settings",
+      { oninput, onchange, onkeydown },
+      inputs.map((input) => field(OPTIONS[input.name][0], input)),
+    ),
+  );
 
   async function dryRun() {
     if (!file || isStoring) return;
     const query = Object.fromEntries(inputs.map((input) => [input.name, input.value.trim()]));
     say(el("p.quiet", "Reading it…"));
-    const result = await newest(send("POST", "/v1/imports", file.bytes, { ...query, dry_run: true }).catch((error) => error));
+    const result = await newest(
+      send("POST", "/v1/imports", file.bytes, { ...query, dry_run: true }).catch((error) => error),
+    );
     if (!result) return;
     for (const input of inputs) input.setAttribute("aria-invalid", input.name === result.field);
     if (result instanceof Error) {
@@ -100,9 +143,12 @@ export function create(role) {
       result.warnings.map((warning) => note("warning", sentence(warning))),
       revisions(result),
       !isNews && note("neutral", "It adds and revises nothing."),
-      el("div.row",
+      el(
+        "div.row",
         button("Confirm the import", () => store(query), { kind: isNews ? "primary" : "plain" }),
-        button("Cancel", cancel)));
+        button("Cancel", cancel),
+      ),
+    );
   }
 
   async function store(query) {
@@ -110,7 +156,16 @@ export function create(role) {
     say(el("p.quiet", "Importing…"));
     try {
       const result = await send("POST", "/v1/imports", file.bytes, query);
-      say(note("good", el("strong", "Imported. "), "See ", el("a", { href: "#now" }, "Now"), " for its effect."), counts(result));
+      say(
+        note(
+          "good",
+          el("strong", "Imported. "),
+          "See ",
+          el("a", { href: "#now" }, "Now"),
+          " for its effect.",
+        ),
+        counts(result),
+      );
       file = null;
       dispatchEvent(new Event("written"));
     } catch (error) {
@@ -131,7 +186,8 @@ export function create(role) {
     if (!chosen || isStoring) return;
     newest(null);
     // Read once, so that what is confirmed is what was tried, even if the file is saved again meanwhile.
-    const bytes = chosen.size <= MOST_BYTES && !others.length && await chosen.arrayBuffer().catch(() => null);
+    const bytes =
+      chosen.size <= MOST_BYTES && !others.length && (await chosen.arrayBuffer().catch(() => null));
     picker.value = "";
     options.querySelector("form").reset(); // one file's sign must never be taken for the next one's
     file = bytes && { name: chosen.name, bytes: new Blob([bytes]) };
@@ -140,9 +196,12 @@ export function create(role) {
   }
 
   const picker = el("input", { type: "file", onchange: () => choose([...picker.files]) });
-  const drop = el("label.drop", picker,
+  const drop = el(
+    "label.drop",
+    picker,
     el("strong", "Drop a file here, or choose one"),
-    el("span.quiet", `${TAKEN[role]}; gzipped or not.`));
+    el("span.quiet", `${TAKEN[role]}; gzipped or not.`),
+  );
   const node = el("div.stack", title, drop, outcome, options);
   // Anywhere on the page: a near miss would make the browser leave it to show the file.
   for (const type of ["dragover", "dragleave", "drop"]) {

@@ -1,10 +1,32 @@
 // Now: is GPS time well, what is to be entered, and why.
 
 import { get, items, newestOnly, send } from "../lib/api.js";
-import { OFFSET_TITLE, axis, band, chart, colour, column, dots, line, stroke, timeAxis } from "../lib/chart.js";
+import {
+  OFFSET_TITLE,
+  axis,
+  band,
+  chart,
+  colour,
+  column,
+  dots,
+  line,
+  stroke,
+  timeAxis,
+} from "../lib/chart.js";
 import { el, show } from "../lib/dom.js";
 import { empty, facts, mark, note } from "../lib/parts.js";
-import { count, daysAfter, hourOf, minute, offsetInWords, side, signed, size, span, trend } from "../lib/words.js";
+import {
+  count,
+  daysAfter,
+  hourOf,
+  minute,
+  offsetInWords,
+  side,
+  signed,
+  size,
+  span,
+  trend,
+} from "../lib/words.js";
 import { directiveCard, directiveTable, isOpen } from "./directive.js";
 
 const TOLERANCE_NS = 1000;
@@ -20,50 +42,80 @@ const CURED_IN = [
 
 function verdict({ alarms, offset_ns: offset }) {
   const critical = alarms.filter((alarm) => alarm.severity === "critical").length;
-  const [tone, text] =
-    critical ? ["critical", `Act now: ${count(critical, "critical alarm")}`]
-    : offset === null ? ["neutral", "Waiting for the first report"]
-    : alarms.length ? ["warning", `GPS time is within tolerance, with ${count(alarms.length, "warning")}`]
-    : ["good", "GPS time is well"];
+  const [tone, text] = critical
+    ? ["critical", `Act now: ${count(critical, "critical alarm")}`]
+    : offset === null
+      ? ["neutral", "Waiting for the first report"]
+      : alarms.length
+        ? ["warning", `GPS time is within tolerance, with ${count(alarms.length, "warning")}`]
+        : ["good", "GPS time is well"];
   return el("h1.verdict", mark(tone), text);
 }
 
 function alarmNote({ code, severity, message, cure }) {
   const [, view, label] = CURED_IN.find(([pattern]) => pattern.test(code)) ?? [];
-  return note(severity,
+  return note(
+    severity,
     el("p", el("strong", severity === "critical" ? "Critical: " : "Warning: "), message),
-    el("p", el("strong", "What to do: "), cure, " ", view && el("a", { href: `#${view}` }, label)));
+    el("p", el("strong", "What to do: "), cure, " ", view && el("a", { href: `#${view}` }, label)),
+  );
 }
 
 function gauge(offset) {
   const share = Math.max(-1, Math.min(1, offset / TOLERANCE_NS));
-  return el("div.gauge", { "aria-hidden": "true" },
+  return el(
+    "div.gauge",
+    { "aria-hidden": "true" },
     el("div.track", el("span", { style: { left: `${50 + 50 * share}%` } })),
-    el("div.spread", el("span", "1 µs behind"), el("span", "UTC"), el("span", "1 µs ahead")));
+    el("div.spread", el("span", "1 µs behind"), el("span", "UTC"), el("span", "1 µs ahead")),
+  );
 }
 
 function offsetCard(status) {
   const { offset_ns: offset, rate_ns_per_day: rate, margin_ns: margin } = status;
-  return el("section.card.offset", { "aria-label": "Offset" },
-    el("p.eyebrow", "Offset, GPS − UTC"),
+  return el(
+    "section.card.offset",
+    { "aria-label": "Offset" },
+    el("p.eyebrow", "Offset, GPS − UTC", status.stale && " · predicted from stale reports"),
     el("p.figure", el("strong", signed(offset)), " ns ", el("span.quiet", `± ${size(status.sigma_ns)} (1σ)`)),
-    el("p.lead", `GPS is ${side(offset)}, and ${trend(rate)} `,
-      el("span.tight", `${size(rate, 2)} ± ${size(status.sigma_ns_per_day, 2)} ns/day.`)),
+    el(
+      "p.lead",
+      `GPS is ${side(offset)}, and ${trend(rate)} `,
+      el("span.tight", `${size(rate, 2)} ± ${size(status.sigma_ns_per_day, 2)} ns/day.`),
+    ),
     gauge(offset),
     facts([
       ["Margin to 1 µs", margin < 0 ? `${size(margin, 0)} ns over` : `${size(margin, 0)} ns`],
-      ["Last report", status.report_age_days ? `${span(status.report_age_days)} old` : "Just now", minute(status.last_report_epoch)],
-      ["Steering in 24 h", `${size(status.limit_used_ns_per_day, 2)} ns/day`, `of ${status.limit_ns_per_day} allowed`],
-    ]));
+      [
+        "Last report",
+        status.report_age_days ? `${span(status.report_age_days)} old` : "Just now",
+        minute(status.last_report_epoch),
+      ],
+      [
+        "Steering in 24 h",
+        `${size(status.limit_used_ns_per_day, 2)} ns/day`,
+        `of ${status.limit_ns_per_day} allowed`,
+      ],
+    ]),
+  );
 }
 
 const firstSteps = ({ source }) =>
-  empty("There is nothing to steer by yet",
-    el("p", "One report of GPS − UTC is enough for a first directive. ",
-      el("a", { href: "#import" }, "Import a file"), ", or post a report with a token of the role usno:"),
-    el("pre.wrap", `curl ${new URL("v1/reports", location.href)} -H "Authorization: Bearer $TOKEN" \\\n` +
-      `  -d '{"epoch": "YYYY-MM-DDT00:00:00Z", "a0_ns": 12.5}'`),
-    el("p.quiet", `Only reports from the source “${source}” steer.`));
+  empty(
+    "There is nothing to steer by yet",
+    el(
+      "p",
+      "One report of GPS − UTC is enough for a first directive. ",
+      el("a", { href: "#import" }, "Import a file"),
+      ", or post a report with a token of the role usno:",
+    ),
+    el(
+      "pre.wrap",
+      `curl ${new URL("v1/reports", location.href)} -H "Authorization: Bearer $TOKEN" \\\n` +
+        `  -d '{"epoch": "YYYY-MM-DDT00:00:00Z", "a0_ns": 12.5}'`,
+    ),
+    el("p.quiet", `Only reports from the source “${source}” steer.`),
+  );
 
 function pathFigure(past, { at, runs: [daily], with_directive: steered, without_directive: alone }) {
   const path = (name, points, style) => line(name, column(points, "at"), column(points, "offset_ns"), style);
@@ -72,7 +124,10 @@ function pathFigure(past, { at, runs: [daily], with_directive: steered, without_
   return {
     data: [
       band("± 2σ", [...before, ...(steered ?? alone)]),
-      dots("Reports", column(reports, "epoch"), column(reports, "a0_ns"), { color: colour("quiet"), size: 5 }),
+      dots("Reports", column(reports, "epoch"), column(reports, "a0_ns"), {
+        color: colour("quiet"),
+        size: 5,
+      }),
       path("Estimate", before, { color: colour("ink"), width: 1.5 }),
       steered && path("With the directive", steered, stroke(0, 3)),
       path(steered ? "Without it" : "With no more steering", alone, stroke(1)),
@@ -81,10 +136,18 @@ function pathFigure(past, { at, runs: [daily], with_directive: steered, without_
     layout: {
       xaxis: timeAxis(),
       yaxis: axis(OFFSET_TITLE),
-      shapes: [{
-        type: "line", x0: at, x1: at, yref: "paper", y0: 0, y1: 1, line: { color: colour("edge"), width: 1 },
-        label: { text: " now", textposition: "end", textangle: 0, xanchor: "left", yanchor: "top" },
-      }],
+      shapes: [
+        {
+          type: "line",
+          x0: at,
+          x1: at,
+          yref: "paper",
+          y0: 0,
+          y1: 1,
+          line: { color: colour("edge"), width: 1 },
+          label: { text: " now", textposition: "end", textangle: 0, xanchor: "left", yanchor: "top" },
+        },
+      ],
     },
   };
 }
@@ -98,33 +161,43 @@ function pathInWords({ with_directive: steered, without_directive: alone }) {
 export function create(role) {
   const [top, caption, recent] = [el("div.stack"), el("p.quiet"), el("div")];
   const path = chart("The offset: the last three weeks, and the predicted path", { kind: "low" });
-  const lower = el("div.stack", { hidden: true },
+  const lower = el(
+    "div.stack",
+    { hidden: true },
     el("section.card", el("div.spread", el("h2", "Predicted path"), caption), path.node),
-    el("details.card", el("summary", `Directives of the last ${DAYS_OF_DIRECTIVES} days`), recent));
+    el("details.card", el("summary", `Directives of the last ${DAYS_OF_DIRECTIVES} days`), recent),
+  );
   const newest = newestOnly();
 
   function tick(status) {
     const hasEstimate = status.offset_ns !== null;
     lower.hidden = !hasEstimate;
-    show(top,
+    show(
+      top,
       verdict(status),
       status.alarms.map(alarmNote),
-      el("div.columns",
+      el(
+        "div.columns",
         hasEstimate ? offsetCard(status) : firstSteps(status),
-        status.directive && directiveCard(status, role)));
+        status.directive && directiveCard(status, role),
+      ),
+    );
   }
 
   async function load(status) {
     if (status.offset_ns === null) return;
-    const replies = await newest(Promise.all([
-      get("/v1/history", { from: hourOf(daysAfter(status.now, -DAYS_BACK)), points: 200 }),
-      send("POST", "/v1/forecasts", { days: DAYS_AHEAD, laws: [status.law] }),
-      items("/v1/directives", { from: daysAfter(status.now, -DAYS_OF_DIRECTIVES) }),
-    ]));
+    const replies = await newest(
+      Promise.all([
+        get("/v1/history", { from: hourOf(daysAfter(status.now, -DAYS_BACK)), points: 200 }),
+        send("POST", "/v1/forecasts", { days: DAYS_AHEAD, laws: [status.law] }),
+        items("/v1/directives", { from: daysAfter(status.now, -DAYS_OF_DIRECTIVES) }),
+      ]),
+    );
     if (!replies) return;
     const [past, forecast, directives] = replies;
     // A path must never stand beside a directive that it does not belong to.
-    if (!isOpen(status.directive) || forecast.directive_id !== status.directive.id) forecast.with_directive = null;
+    if (!isOpen(status.directive) || forecast.directive_id !== status.directive.id)
+      forecast.with_directive = null;
     show(caption, pathInWords(forecast));
     show(recent, directiveTable(directives.reverse().slice(0, 100), role));
     await path.draw(() => pathFigure(past, forecast));

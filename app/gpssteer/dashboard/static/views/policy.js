@@ -24,9 +24,14 @@ function control(name, schema, disabled) {
   const isNumber = ["number", "integer"].includes(schema.type);
   const isFlag = schema.type === "boolean";
   const input = choices
-    ? el("select", { name, disabled }, choices.map((value) => el("option", { value }, inWords(name, value))))
+    ? el(
+        "select",
+        { name, disabled },
+        choices.map((value) => el("option", { value }, inWords(name, value))),
+      )
     : el("input", { name, disabled, type: isFlag ? "checkbox" : "text", autocomplete: "off" });
-  const range = "minimum" in schema && "maximum" in schema ? ` From ${schema.minimum} to ${schema.maximum}.` : "";
+  const range =
+    "minimum" in schema && "maximum" in schema ? ` From ${schema.minimum} to ${schema.maximum}.` : "";
   return {
     name,
     input,
@@ -39,7 +44,11 @@ function control(name, schema, disabled) {
 function grouped(controls, laws) {
   const isOfLaw = ({ name }) => laws.some((law) => name.startsWith(`${law}_`));
   const isOfClocks = ({ name }) => name.startsWith("clock_");
-  const grid = (test) => el("div.settings", controls.filter(test).map((it) => it.node));
+  const grid = (test) =>
+    el(
+      "div.settings",
+      controls.filter(test).map((it) => it.node),
+    );
   return [
     grid((it) => !isOfLaw(it) && !isOfClocks(it)),
     el("details", el("summary", "The laws' constants"), grid(isOfLaw)),
@@ -53,10 +62,15 @@ function effectOf({ runs, days }) {
     ["First drift, ns/day²", (run) => entry(run.path[0].drift_ns_per_day2)],
     ...SCORES.map(([title, cell]) => [title, (run) => cell(run.score)]),
   ];
-  return table("The effect", [
-    [`Over ${days} days`, ([title]) => title, "name"],
-    ...runs.map((run) => [sentence(run.name), ([, cell]) => cell(run), "number"]),
-  ], rows, ([title]) => title);
+  return table(
+    "The effect",
+    [
+      [`Over ${days} days`, ([title]) => title, "name"],
+      ...runs.map((run) => [sentence(run.name), ([, cell]) => cell(run), "number"]),
+    ],
+    rows,
+    ([title]) => title,
+  );
 }
 
 export function policyPanel(role, status, days) {
@@ -66,7 +80,8 @@ export function policyPanel(role, status, days) {
   let controls, policy;
 
   const changed = () => controls.filter((it) => it.read() !== policy[it.name]);
-  const markChanges = () => controls.forEach((it) => it.node.classList.toggle("changed", changed().includes(it)));
+  const markChanges = () =>
+    controls.forEach((it) => it.node.classList.toggle("changed", changed().includes(it)));
 
   function discard() {
     for (const it of controls) {
@@ -79,22 +94,35 @@ export function policyPanel(role, status, days) {
 
   async function propose(patch) {
     const { offset_ns: offset } = status();
-    const forecast = offset !== null &&
-      await send("POST", "/v1/forecasts", { days: days(), policy: patch, band_ns: bandFor(offset) });
+    const forecast =
+      offset !== null &&
+      (await send("POST", "/v1/forecasts", { days: days(), policy: patch, band_ns: bandFor(offset) }));
     const changesEstimator = Object.keys(patch).some((name) => /^(source$|gate_)/.test(name));
     confirm({
       title: "Change the policy",
       body: [
-        el("ul", Object.entries(patch).map(([name, value]) =>
-          el("li", `${labelOf(name)}: from ${inWords(name, policy[name])} to `, el("strong", inWords(name, value))))),
-        changesEstimator && note("warning", "This has every report judged again, which a preview cannot show."),
-        forecast ? [plot.node, effectOf(forecast)] : el("p.quiet", "There is no estimate yet, so no preview."),
+        el(
+          "ul",
+          Object.entries(patch).map(([name, value]) =>
+            el(
+              "li",
+              `${labelOf(name)}: from ${inWords(name, policy[name])} to `,
+              el("strong", inWords(name, value)),
+            ),
+          ),
+        ),
+        changesEstimator &&
+          note("warning", "This has every report judged again, which a preview cannot show."),
+        forecast
+          ? [plot.node, effectOf(forecast)]
+          : el("p.quiet", "There is no estimate yet, so no preview."),
         el("p", "The law's open directive is replaced at once."),
       ],
       verb: "Confirm the change",
       async act() {
         policy = await send("PATCH", "/v1/policy", patch);
-        for (const it of controls) if (it.name in patch || !it.node.matches(".changed")) it.write(policy[it.name]);
+        for (const it of controls)
+          if (it.name in patch || !it.node.matches(".changed")) it.write(policy[it.name]);
         return `Policy version ${policy.version} is in force.`;
       },
     });
@@ -115,8 +143,9 @@ export function policyPanel(role, status, days) {
     const unread = changed().find((it) => Number.isNaN(it.read()));
     if (unread) return refuse(`${labelOf(unread.name)}: give a number, such as 2.5.`, unread.name);
     if (!changed().length) return show(failure, note("neutral", "Nothing is changed yet."));
-    await propose(Object.fromEntries(changed().map((it) => [it.name, it.read()])))
-      .catch((error) => refuse(error.message, error.field));
+    await propose(Object.fromEntries(changed().map((it) => [it.name, it.read()]))).catch((error) =>
+      refuse(error.message, error.field),
+    );
   }
 
   async function load() {
@@ -129,18 +158,26 @@ export function policyPanel(role, status, days) {
     // What the operator has typed stays; every other field follows the service.
     const typed = policy ? changed() : [];
     policy = fresh;
-    for (const it of controls) if (!typed.includes(it) && it.read() !== policy[it.name]) it.write(policy[it.name]);
+    for (const it of controls)
+      if (!typed.includes(it) && it.read() !== policy[it.name]) it.write(policy[it.name]);
     markChanges();
     show(version, `Version ${policy.version}, set by ${policy.changed_by} at ${minute(policy.changed_at)}`);
     node.hidden = false;
   }
 
-  const node = el("form.card.stack", { onsubmit, oninput: markChanges, hidden: true },
+  const node = el(
+    "form.card.stack",
+    { onsubmit, oninput: markChanges, hidden: true },
     el("div.spread", el("h2", "Policy"), version),
     fields,
     failure,
     mayChange
-      ? el("div.row", el("button.primary", { type: "submit" }, "Preview the change"), button("Discard", discard))
-      : el("p.quiet", "Only an operator can change the policy."));
+      ? el(
+          "div.row",
+          el("button.primary", { type: "submit" }, "Preview the change"),
+          button("Discard", discard),
+        )
+      : el("p.quiet", "Only an operator can change the policy."),
+  );
   return { node, load, propose };
 }

@@ -38,42 +38,63 @@ export function reviewPanel(role) {
   const held = {};
 
   function listing(status, decisions) {
-    const actions = (report) => el("div.row", decisions.map((decision) =>
-      button(sentence(decision), () => rule(report, decision), {
-        kind: "small",
-        "aria-label": `${sentence(decision)} report ${report.id}`,
-      })));
+    const actions = (report) =>
+      el(
+        "div.row",
+        decisions.map((decision) =>
+          button(sentence(decision), () => rule(report, decision), {
+            kind: "small",
+            "aria-label": `${sentence(decision)} report ${report.id}`,
+          }),
+        ),
+      );
     const more = () => {
       rows[status] *= 4;
       render();
     };
     return [
-      table(`${sentence(status)} reports`, [
-        ["Measured", (it) => [minute(it.epoch), el("small", `Report ${it.id}, ${it.source}`)], "tight"],
-        ["Offset, ns", (it) => signed(it.a0_ns), "number"],
-        ["Why", (it) => it.note, "prose"],
-        role === "operator" && ["Review", actions, "actions"],
-      ], held[status].slice(0, rows[status])),
+      table(
+        `${sentence(status)} reports`,
+        [
+          ["Measured", (it) => [minute(it.epoch), el("small", `Report ${it.id}, ${it.source}`)], "tight"],
+          ["Offset, ns", (it) => signed(it.a0_ns), "number"],
+          ["Why", (it) => it.note, "prose"],
+          role === "operator" && ["Review", actions, "actions"],
+        ],
+        held[status].slice(0, rows[status]),
+      ),
       held[status].length > rows[status] && el("div", button("Show older ones", more, { kind: "link" })),
     ];
   }
 
   function render() {
     const [waiting, rejected] = [held.quarantined.length, held.rejected.length];
-    show(node,
-      el("div.spread", el("h2", "Quarantined reports"),
-        waiting ? badge("warning", `${size(waiting, 0)} to review`) : badge("good", "None to review")),
+    show(
+      node,
+      el(
+        "div.spread",
+        el("h2", "Quarantined reports"),
+        waiting ? badge("warning", `${size(waiting, 0)} to review`) : badge("good", "None to review"),
+      ),
       waiting > 0 && [
         el("p.quiet", "They move nothing until an operator accepts them. Check each with its sender."),
         listing("quarantined", ["accept", "reject"]),
       ],
-      rejected > 0 && el("details", el("summary", `Rejected reports (${size(rejected, 0)})`), listing("rejected", ["accept"])));
+      rejected > 0 &&
+        el(
+          "details",
+          el("summary", `Rejected reports (${size(rejected, 0)})`),
+          listing("rejected", ["accept"]),
+        ),
+    );
   }
 
   async function load() {
-    await Promise.all(Object.keys(rows).map(async (status) => {
-      held[status] = (await items("/v1/reports", { status })).reverse();
-    }));
+    await Promise.all(
+      Object.keys(rows).map(async (status) => {
+        held[status] = (await items("/v1/reports", { status })).reverse();
+      }),
+    );
     render();
   }
 

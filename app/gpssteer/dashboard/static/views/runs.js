@@ -9,7 +9,8 @@ export const bandFor = (offsetNs) => [100, 10].find((ns) => Math.abs(offsetNs) >
 
 export const runsFigure = (runs, nameOf) => ({
   data: runs.map((run, index) =>
-    line(nameOf(run), column(run.path, "at"), column(run.path, "offset_ns"), stroke(index))),
+    line(nameOf(run), column(run.path, "at"), column(run.path, "offset_ns"), stroke(index)),
+  ),
   layout: { xaxis: timeAxis(), yaxis: axis(OFFSET_TITLE), hovermode: "x unified" },
 });
 
@@ -23,8 +24,13 @@ export const SCORES = [
 ];
 
 export const scoreTable = (runs, choice) =>
-  table("The laws' scores", [
-    ["Law", (run) => lawName(run.law), "name"],
-    ...SCORES.map(([title, cell]) => [title, (run) => cell(run.score), "number"]),
-    ["Policy", choice, "actions"],
-  ], runs, (run) => run.name);
+  table(
+    "The laws' scores",
+    [
+      ["Law", (run) => lawName(run.law), "name"],
+      ...SCORES.map(([title, cell]) => [title, (run) => cell(run.score), "number"]),
+      ["Policy", choice, "actions"],
+    ],
+    runs,
+    (run) => run.name,
+  );

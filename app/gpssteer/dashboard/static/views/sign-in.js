@@ -8,11 +8,14 @@ export function signInForm(refusal, signIn) {
     event.preventDefault();
     signIn(input.value.trim());
   };
-  return el("form.card.stack.sign-in", { onsubmit },
+  return el(
+    "form.card.stack.sign-in",
+    { onsubmit },
     el("h1", "Sign in"),
     refusal && el("div", { role: "alert" }, note("critical", sentence(refusal))),
     field("Token", input, "It is kept in this tab until you close it."),
     el("button.primary", { type: "submit" }, "Sign in"),
     el("p.quiet", "No token yet? Make one on the server:"),
-    el("pre.wrap", "gpssteer token create --role operator --name NAME"));
+    el("pre.wrap", "gpssteer token create --role operator --name NAME"),
+  );
 }
