@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import AsyncIterator
 from typing import Annotated, Any
 
 from fastapi import Depends, Request
@@ -61,14 +62,16 @@ Anyone = Annotated[Actor, Depends(_reader)]
 def writer(*roles: Role) -> Any:
     """A dependency that admits these roles to a write."""
 
-    async def admitted(request: Request, service: TheService, actor: Anyone) -> Actor:
+    async def admitted(request: Request, service: TheService, actor: Anyone) -> AsyncIterator[Actor]:
         if actor.role not in roles:
             raise Forbidden(f"this needs a token of the role {' or '.join(roles)}, and yours is {actor.role}")
         if not service.exercise:
             request.app.state.throttle.admit(actor.token_id)
-        return actor
+        # A writer that waits for the lock holds a thread, and readers must never run out of those.
+        async with request.app.state.writers:
+            yield actor
 
-    return Depends(admitted)
+    return Depends(admitted, scope="function")
 
 
 Usno = Annotated[Actor, writer("usno")]

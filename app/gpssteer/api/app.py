@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, nullcontext
 from functools import cache
 
-from anyio import CapacityLimiter
+from anyio import CapacityLimiter, Semaphore
 from fastapi import FastAPI
 
 from gpssteer.api import logs, problems
@@ -33,6 +33,7 @@ def create_app(service: Service, settings: Settings) -> FastAPI:
     app.state.throttle = WriteThrottle(settings.writes_per_s)
     app.state.current = CurrentDirective(service)
     app.state.poll_threads = CapacityLimiter(2)
+    app.state.writers = Semaphore(16)
     app.add_middleware(Envelope, exercise=service.exercise)
     problems.install(app)
     return app

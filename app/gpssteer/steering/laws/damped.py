@@ -10,10 +10,12 @@ def _demand(view: View, policy: Policy) -> Demand:
     per_day = 1 / policy.damped_time_constant_days
     drift = -(per_day**2) * view.offset_ns - 2 * per_day * view.rate_ns_per_day
     action = "slow GPS time" if drift < 0 else "speed GPS time up" if drift > 0 else "leave the rate alone"
+    # Speeding up a clock that is ahead looks like a wrong sign, unless the reason says why.
+    aim = "brake its approach to zero" if drift * view.offset_ns > 0 else "bring the offset to rest at zero"
     return Demand(
         Steer(drift_ns_per_day2=drift),
         f"On {policy.mean_days:g}-day means {offset_in_words(view.offset_ns, view.rate_ns_per_day)}, "
-        f"so {action} to bring the offset to rest at zero "
+        f"so {action} to {aim} "
         f"(time constant {policy.damped_time_constant_days:g} days)",
     )
 
