@@ -1,6 +1,8 @@
 """Stated limits, token expiry, and a host clock that steps back."""
 
 import socket
+import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from urllib.parse import urlsplit
 
@@ -126,3 +128,17 @@ def test_a_host_clock_that_steps_back_does_not_double_a_days_steering(database_u
         assert api.current()["frequency_step_ns_per_day"] == -8.64
         assert "host_clock_behind" not in api.alarms()
         assert verify(api.service).differing == []
+
+
+def test_writes_queued_behind_a_long_one_hold_up_no_read(api):
+    api.report(100)
+    directive = api.current()
+    with ThreadPoolExecutor(61) as pool:
+        with api.service.writing(COMMAND_LINE):
+            writes = [pool.submit(api.report, 100) for _ in range(60)]  # more than the server has threads
+            time.sleep(0.5)
+            for path in ("/v1/directives/current", "/v1/nav/utc", "/readyz"):
+                assert pool.submit(api.get, path).result(timeout=30)
+            assert not any(write.done() for write in writes)
+        assert {write.result()["revision"] for write in writes} == {1}
+    assert api.current() == directive

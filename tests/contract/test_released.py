@@ -1,0 +1,83 @@
+"""What has been released keeps working: the API, the databases and the backups."""
+
+import json
+import sqlite3
+from contextlib import closing
+from datetime import datetime
+
+import psycopg
+import pytest
+from sqlalchemy import inspect, make_url
+
+from gpssteer.service.verification import verify
+from gpssteer.store.database import Database
+from gpssteer.store.revisions import known_revisions
+from tests.contract.compatibility import breaks
+from tests.contract.record import RELEASES, SNAPSHOT, present_api
+from tests.support.api import DAY, in_process
+from tests.support.histories import fill_every_table
+from tests.support.processes import run_here
+
+each_release = pytest.mark.parametrize("release", sorted(RELEASES.glob("*")), ids=lambda path: path.name)
+
+
+def test_the_api_breaks_no_client_and_the_snapshot_guards_all_of_it():
+    snapshot, present = json.loads(SNAPSHOT.read_text(encoding="utf-8")), present_api()
+    assert breaks(snapshot, present) == []
+    assert breaks(present, snapshot) == [], "the API has grown; run scripts/record api"
+
+
+def test_the_newest_schema_has_been_recorded():
+    assert (RELEASES / known_revisions()[0]).is_dir(), "run scripts/record schema"
+
+
+def load_dump(release, kind, url):
+    script = (release / f"{kind}.sql").read_text(encoding="utf-8")
+    if kind == "sqlite":
+        with closing(sqlite3.connect(make_url(url).database)) as connection:
+            connection.executescript(script)
+    else:
+        with psycopg.connect(url) as connection:
+            connection.execute(script)
+
+
+def row_counts(url):
+    with closing(Database(url)) as database, database.snapshot(any_revision=True) as db:
+        names = inspect(db).get_table_names()
+        return {name: db.exec_driver_sql(f"SELECT count(*) FROM {name}").scalar() for name in names}
+
+
+def holds(present, recorded):
+    """A later release may add fields, and rows after the old ones."""
+    if isinstance(recorded, dict):
+        return all(name in present and holds(present[name], value) for name, value in recorded.items())
+    if isinstance(recorded, list):
+        return len(present) >= len(recorded) and all(map(holds, present, recorded))
+    return present == (pytest.approx(recorded, rel=1e-12, abs=0) if isinstance(recorded, float) else recorded)
+
+
+def assert_opens_whole(release, url):
+    with in_process(url) as api:
+        for path, recorded in json.loads((release / "replies.json").read_text()).items():
+            assert recorded and holds(api.items(path), recorded), path
+        # It goes on from the stored estimator and composite, and from every counter of ids.
+        api.advance(datetime.fromisoformat(api.get("/v1/status")["now"]) + DAY)
+        fill_every_table(api)
+        assert verify(api.service).differing == []
+
+
+@each_release
+def test_a_released_database_opens_whole(release, database_kind, database_url):
+    load_dump(release, database_kind, database_url)
+    before = row_counts(database_url)
+    assert all(before.values())
+    assert run_here("migrate", GPSSTEER_DATABASE_URL=database_url)[0] == 0
+    after = row_counts(database_url)
+    assert all(after[name] >= before[name] for name in before.keys() & after.keys())
+    assert_opens_whole(release, database_url)
+
+
+@each_release
+def test_a_released_backup_restores(release, database_url):
+    assert run_here("restore", release / "backup.gz", GPSSTEER_DATABASE_URL=database_url)[0] == 0
+    assert_opens_whole(release, database_url)
