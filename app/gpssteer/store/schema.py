@@ -6,8 +6,7 @@ from sqlalchemy import Connection, func, inspect, select
 
 from gpssteer.errors import Conflict
 from gpssteer.store.database import Database
-from gpssteer.store.revisions import known_revisions as known_revisions
-from gpssteer.store.revisions import migrations_folder, refuse_unknown, stored_revision
+from gpssteer.store.revisions import known_revisions, migrations_folder, refuse_unknown, stored_revision
 
 if TYPE_CHECKING:
     from alembic.config import Config
