@@ -36,16 +36,18 @@ class Situation:
     leaps: LeapTable
     estimate: Estimate | None  # free-running, at the newest accepted report
     mean_window: Sequence[Report]
-    ledger: Ledger  # reaching back to the mean window, and at least a day
+    ledger: Ledger  # reaching back to the mean window, and at least two days
     ledger_version: int = 0  # these change whenever the thing does
     policy_version: int = 0
     reference_version: int = 0
 
     @property
     def stale(self) -> bool:
-        if self.estimate is None:
-            return True
-        return days_between(self.estimate.epoch, self.now) > self.policy.staleness_days
+        return is_stale(self.estimate, self.policy, self.now)
+
+
+def is_stale(estimate: Estimate | None, policy: Policy, now: datetime) -> bool:
+    return estimate is None or days_between(estimate.epoch, now) > policy.staleness_days
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,11 +90,8 @@ def run(situation: Situation, memory: Memory, newest: Standing | None, *, upload
     if newest is None:
         renew = estimate is not None
     else:
-        news = steering_basis != memory.steering_basis
-        renew = _needs_successor(situation, newest, news, situation.ledger_version != memory.ledger_version)
-    closing: Literal["expired", "superseded"] | None = None
-    if renew and newest and newest.status in OPEN:
-        closing = "expired" if now >= newest.expires_at else "superseded"
+        renew = _needs_successor(situation, newest, memory, steering_basis != memory.steering_basis)
+    closing = newest.closing_status(now) if renew and newest else None
 
     upload, upload_at, fault = None, memory.upload_at, memory.upload_fault
     upload_basis = memory.upload_basis
@@ -110,20 +109,31 @@ def run(situation: Situation, memory: Memory, newest: Standing | None, *, upload
     return Outcome(remembered, closing, advise(situation) if renew else None, upload)
 
 
-def _needs_successor(situation: Situation, newest: Standing, news: bool, ledger_changed: bool) -> bool:
-    now, last_applied = situation.now, situation.ledger.in_force(situation.now)
+def _needs_successor(situation: Situation, newest: Standing, memory: Memory, news: bool) -> bool:
+    now, ledger = situation.now, situation.ledger
+    # An acknowledgement of some other directive is news too.
+    news = news or situation.ledger_version not in (memory.ledger_version, newest.ledger_version)
     if newest.status == "applied":
-        return news or last_applied is None or now >= last_applied.drift_ends_at
-    if now >= newest.expires_at:
+        last_applied = ledger.in_force(now)
+        if last_applied is None or now >= last_applied.drift_ends_at:
+            return True
+    elif now >= newest.expires_at:
         return True
-    if newest.status not in OPEN:
+    elif newest.status not in OPEN:
         # A law whose directive was rejected would only ask for the same again.
         return news or newest.manual
-    if newest.manual:
+    elif newest.manual:
         limit = situation.policy.limit_ns_per_day
-        return share_that_fits(newest.steer, situation.ledger, limit, now, newest.expires_at) < 1
-    limit_freed = last_applied is not None and newest.issued_at < last_applied.drift_ends_at <= now
-    return news or ledger_changed or (newest.limited and limit_freed)
+        return share_that_fits(newest.steer, ledger, limit, now, newest.expires_at) < 1
+    return news or (newest.limited and _step_left_the_window(ledger, newest.issued_at, now))
+
+
+def _step_left_the_window(ledger: Ledger, since: datetime, now: datetime) -> bool:
+    """Yesterday's step, entered minutes late, must delay today's by minutes and not by a day."""
+    return any(
+        entry.steer.frequency_step_ns_per_day and since < entry.applied_at + DAY <= now
+        for entry in ledger.since(since - DAY)
+    )
 
 
 def advise(situation: Situation) -> Advice:

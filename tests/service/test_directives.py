@@ -169,3 +169,36 @@ def test_a_policy_may_lower_the_limit_and_never_raise_it(api):
     assert "damped" in api.refused(422, "operator", "PATCH", "/v1/policy", {"law": "pid"})["detail"]
     assert api.set_policy(limit_ns_per_day=2)["version"] == 2
     assert [policy["limit_ns_per_day"] for policy in api.items("/v1/policy/versions")] == [8.64, 2]
+
+
+def test_a_step_entered_late_delays_the_next_by_as_long_and_not_by_a_day(api):
+    api.set_policy(law="winkler")
+    api.report(300, 40)
+    api.advance(HOUR)
+    assert api.ack()["frequency_step_ns_per_day"] == -8.64
+    api.advance(23 * HOUR)
+    api.report(332, 31)
+    assert api.ack()["frequency_step_ns_per_day"] == 0
+    api.advance(HOUR)
+    assert (api.current()["status"], api.current()["frequency_step_ns_per_day"]) == ("issued", -8.64)
+    entered = api.ack()
+    api.advance(HOUR)
+    assert api.current() == entered
+
+
+def test_a_late_acknowledgement_is_news_even_after_the_newest_was_applied(api):
+    api.report(400, 0)
+    first = api.current()
+    api.report(401, 0)
+    api.ack()
+    api.ack(first, frequency_step_ns_per_day=3, drift_ns_per_day2=0)
+    assert (api.current()["status"], api.current()["drift_ns_per_day2"]) == ("issued", -1.3025)
+
+
+def test_a_silent_mcs_raises_an_alarm_though_no_directive_lives_to_expire(api):
+    for expected in (False, False, True):
+        api.report(400, 0)
+        assert ("directives_unanswered" in api.alarms()) == expected
+        api.advance(13 * HOUR)
+    api.ack()
+    assert "directives_unanswered" not in api.alarms()

@@ -1,9 +1,12 @@
 """Acknowledgements, and the bias and rate that follow from them."""
 
+from datetime import datetime, timedelta
+
+import pytest
 from pytest import approx
 
 from gpssteer.timekeeping.instants import stamp
-from tests.support.api import DAY, HOUR, START
+from tests.support.api import DAY, HOUR, START, in_process
 
 
 def adopted(api):
@@ -84,3 +87,14 @@ def test_the_utc_parameters_follow_the_steering_that_was_entered(api):
     assert api.get("/v1/nav/utc")["raw"]["A1"] == 0
     api.ack(frequency_step_ns_per_day=8.64)
     assert api.get("/v1/nav/utc")["raw"]["A1"] == round(1e-13 * 2**50)
+
+
+@pytest.mark.parametrize("skew", [timedelta(milliseconds=-250), timedelta(milliseconds=5)])
+def test_a_clock_that_is_a_little_off_neither_loses_an_entry_nor_steers_twice(database_url, skew):
+    now = START + timedelta(milliseconds=250)
+    with in_process(database_url, None, clock=lambda: now) as api:
+        api.set_policy(law="winkler")
+        api.report(300, 5)
+        for _ in range(2):
+            entered = api.ack(applied_at=stamp(now + skew))
+        assert (api.current()["id"], datetime.fromisoformat(entered["applied_at"])) == (1, now)

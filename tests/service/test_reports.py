@@ -158,3 +158,9 @@ def test_a_source_that_holds_another_quantity_cannot_be_made_to_steer(api):
         "another quantity" in api.refused(422, "operator", "PATCH", "/v1/policy", {"source": "C0P"})["detail"]
     )
     assert api.get("/v1/policy")["source"] == "usno"
+
+
+def test_a_source_keeps_its_spelling_while_another_steers(api):
+    api.report(400, 0, epoch=START - DAY)
+    api.set_policy(source="lab")
+    assert api.report(400, 0, source="USNO")["source"] == "usno"

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from gpssteer.service.core import Tx
+from gpssteer.service.core import CLOCK_SLACK, Tx
 from gpssteer.service.directives import status_at
 from gpssteer.steering.words import minute, who_is_ahead
 from gpssteer.store import directives, estimates, ledger, reports
 from gpssteer.store.paging import AnyRow
-from gpssteer.timekeeping.instants import days_between
+from gpssteer.timekeeping.instants import DAY, days_between
 from gpssteer.wire.alarms import Alarm
 
 TOLERANCE_NS = 1000.0
@@ -17,7 +17,6 @@ _WARNING_NS = 500.0
 QUARANTINE_SHOWN = timedelta(days=30)
 STEP_SHOWN = timedelta(days=7)
 _ENTRY_SHOWN = timedelta(days=3)
-_CLOCK_SLACK = timedelta(minutes=1)
 
 
 def of_offset(offset_ns: float) -> Iterator[Alarm]:
@@ -80,18 +79,34 @@ def of_step(epoch: datetime) -> Alarm:
 
 
 def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
-    if newest is None:
+    if newest is None or newest.status == "applied":
         return
-    status = status_at(newest, tx.now)
-    expired = newest if status == "expired" else directives.newest_with(tx.db, "expired")
-    applied = directives.newest_with(tx.db, "applied") if expired else None
-    if expired and not (applied and applied.id > expired.id):
+    applied_id = directives.newest_id_with(tx.db, "applied")
+    expired_id = (
+        newest.id if status_at(newest, tx.now) == "expired" else directives.newest_id_with(tx.db, "expired")
+    )
+    cure = "If it was entered, acknowledge it with the time of entry. If not, enter the current one."
+    if expired_id > applied_id and (expired := directives.by_id(tx.db, expired_id)):
         yield Alarm(
             code="directive_expired",
             severity="warning",
             message=f"Directive {expired.id} expired unacknowledged at {minute(expired.expires_at)}.",
-            cure="If it was entered, acknowledge it with the time of entry. If not, enter the current one.",
+            cure=cure,
         )
+        return
+    # With reports less than a day apart, each directive is superseded before it can expire.
+    first = directives.first_after(tx.db, max(applied_id, directives.newest_id_with(tx.db, "rejected")))
+    if first and tx.now >= first.issued_at + DAY:
+        yield Alarm(
+            code="directives_unanswered",
+            severity="warning",
+            message=f"Neither directive {first.id}, of {minute(first.issued_at)}, nor any later one has been "
+            "acknowledged or rejected.",
+            cure=cure,
+        )
+
+
+def of_entries(tx: Tx) -> Iterator[Alarm]:
     entries = ledger.alarming_since(tx.db, tx.now - _ENTRY_SHOWN)
     if broke := [entry for entry in entries if entry.broke_limit]:
         yield Alarm(
@@ -111,7 +126,7 @@ def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
 
 
 def of_host_clock(tx: Tx) -> Iterator[Alarm]:
-    if not tx.exercise and tx.now - tx.host_now > _CLOCK_SLACK:
+    if not tx.exercise and tx.now - tx.host_now > CLOCK_SLACK:
         yield Alarm(
             code="host_clock_behind",
             severity="critical",

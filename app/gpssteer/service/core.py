@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +19,8 @@ from gpssteer.timekeeping.leaps import LeapTable
 from gpssteer.wire.base import Role
 
 Clock = Callable[[], datetime]
+# Two hosts' clocks may differ by this much with nothing amiss.
+CLOCK_SLACK = timedelta(minutes=1)
 
 
 def host_clock() -> datetime:
@@ -75,7 +77,7 @@ class Tx:
         return table
 
     def audit(self, action: str, *, by: Actor | None = None, **detail: Any) -> None:
-        """Every change calls this, and nothing else does: a transaction with no entry leaves no trace."""
+        """Every change calls this, bar UTC parameters, which have their own record. A no-op must not."""
         actor = by or self.actor
         who = {"actor": actor.name, "role": actor.role, "token_id": actor.token_id}
         what = {"action": action, "detail": to_jsonable_python(detail)}

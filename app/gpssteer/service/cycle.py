@@ -6,15 +6,16 @@ from datetime import datetime, timedelta
 from gpssteer import __version__, cycle
 from gpssteer.errors import Conflict
 from gpssteer.service.core import CYCLE, Service, Tx
-from gpssteer.steering.directives import MANUAL, Advice
+from gpssteer.steering.directives import MANUAL, Advice, DirectiveStatus
 from gpssteer.steering.means import mean_window
 from gpssteer.store import broadcast, directives, estimates, ledger, reports
+from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY, stamp
 
 
 def situation(tx: Tx) -> cycle.Situation:
     policy, policy_version = tx.policy_and_version
-    estimate, window, reach = estimates.newest(tx.db), [], tx.now - DAY
+    estimate, window, reach = estimates.newest(tx.db), [], tx.now - 2 * DAY
     if estimate:
         rows = estimates.accepted_since(tx.db, estimate.epoch - timedelta(days=policy.mean_days))
         window = mean_window(((reports.report_from(row), row.step) for row in rows), policy.mean_days)
@@ -38,19 +39,31 @@ def memory(tx: Tx) -> cycle.Memory:
     return cycle.Memory(**{field.name: state[field.name] for field in fields(cycle.Memory)})
 
 
+def _decide(tx: Tx) -> tuple[cycle.Situation, AnyRow | None, cycle.Outcome]:
+    present, newest = situation(tx), directives.newest(tx.db)
+    return (
+        present,
+        newest,
+        cycle.run(present, memory(tx), directives.standing_from(newest) if newest else None),
+    )
+
+
+def close(tx: Tx, directive_id: int, status: DirectiveStatus) -> None:
+    directives.set_status(tx.db, directive_id, status)
+    tx.audit("directive.close", by=CYCLE, id=directive_id, status=status)
+
+
 def run_cycle(tx: Tx) -> None:
     """Call it once, last, in every write that can change its result."""
-    present, before, newest = situation(tx), memory(tx), directives.newest(tx.db)
-    outcome = cycle.run(present, before, directives.standing_from(newest) if newest else None)
+    present, newest, outcome = _decide(tx)
     if newest and outcome.closing:
-        directives.set_status(tx.db, newest.id, outcome.closing)
-        tx.audit("directive.close", by=CYCLE, id=newest.id, status=outcome.closing)
+        close(tx, newest.id, outcome.closing)
     if outcome.advice:
         directive_id = issue(tx, present, outcome.advice, tx.now + DAY)
         tx.audit("directive.issue", by=CYCLE, id=directive_id, **asdict(outcome.advice.steer))
     if outcome.upload:
         broadcast.add_upload(tx.db, tx.seq, outcome.upload)
-    if outcome.memory != before:
+    if outcome.memory != memory(tx):
         tx.state_changes |= asdict(outcome.memory)
 
 
@@ -79,9 +92,8 @@ def issue(tx: Tx, present: cycle.Situation, advice: Advice, expires_at: datetime
 def tick(service: Service) -> None:
     """The timer's work. It looks before it locks, since there is nearly always none."""
     with service.reading() as tx:
-        before, newest = memory(tx), directives.newest(tx.db)
-        outcome = cycle.run(situation(tx), before, directives.standing_from(newest) if newest else None)
-    if outcome.advice or outcome.memory != before:
+        *_, outcome = _decide(tx)
+    if outcome.advice or outcome.memory != memory(tx):
         with service.writing(CYCLE) as tx:
             run_cycle(tx)
 

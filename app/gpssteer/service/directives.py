@@ -6,7 +6,7 @@ from typing import Any
 
 from gpssteer.errors import Conflict, InvalidInput, NotFound
 from gpssteer.service.core import Tx
-from gpssteer.service.cycle import issue, run_cycle, situation
+from gpssteer.service.cycle import close, issue, run_cycle, situation
 from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus
 from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE, Steer
 from gpssteer.steering.limit import Usage, exceeds, safe_until
@@ -124,9 +124,8 @@ def write_manual(tx: Tx, body: ManualIn) -> DirectiveOut:
             f"24 hours{cure}; ask for less, or spread it over more days",
             field="frequency_step_ns_per_day" if steer.frequency_step_ns_per_day else "drift_ns_per_day2",
         )
-    if (newest := stored.newest(tx.db)) and newest.status in OPEN:
-        status = status_at(newest, tx.now)
-        stored.set_status(tx.db, newest.id, "superseded" if status in OPEN else status)
+    if (newest := stored.newest(tx.db)) and (closing := stored.standing_from(newest).closing_status(tx.now)):
+        close(tx, newest.id, closing)
     seen = outlook(present.estimate, present.ledger, tx.now) if present.estimate else None
     directive_id = issue(tx, present, Advice(MANUAL, steer, body.reason, outlook=seen), expires_at)
     tx.audit("directive.write", id=directive_id, **body.model_dump())

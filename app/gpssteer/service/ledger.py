@@ -1,11 +1,11 @@
 """Acknowledgements: the only way into the ledger. What the MCS entered is a fact, whatever was advised."""
 
 from dataclasses import asdict
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.service import directives
-from gpssteer.service.core import Tx
+from gpssteer.service.core import CLOCK_SLACK, Tx
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation import JUST_AFTER, refold
 from gpssteer.steering.ledger import Steer
@@ -22,8 +22,9 @@ def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
     row = directives.found(tx, directive_id)
     given = body.model_dump(exclude={"applied_at"}, exclude_none=True)
     steer = Steer(**asdict(stored_directives.steer_from(row)) | given)
+    slack = timedelta() if tx.exercise else CLOCK_SLACK
     if row.applied_at:
-        _check_is_a_resend(row, steer, body.applied_at)
+        _check_is_a_resend(row, steer, body.applied_at, slack)
         return directives.directive_out(tx, row)
     if not row.cleared and len(given) < 2:
         raise Conflict(
@@ -32,13 +33,14 @@ def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
             "frequency_step_ns_per_day and drift_ns_per_day2"
         )
     applied_at = body.applied_at or tx.now
-    # A clock that logs whole seconds may put it just before the directive.
-    if not row.issued_at.replace(microsecond=0) <= applied_at <= tx.now:
+    if not row.issued_at - slack <= applied_at <= tx.now + slack:
         raise InvalidInput(
             f"applied_at {stamp(applied_at)} is {'in the future' if applied_at > tx.now else 'too early'}; "
             f"give a time from the directive's issue, {stamp(row.issued_at)}, to now, {stamp(tx.now)}",
             field="applied_at",
         )
+    # The MCS's clock is not ours, but it cannot have entered a directive before its issue, or after now.
+    applied_at = min(max(applied_at, row.issued_at), tx.now)
     _record(tx, row.id, applied_at, steer)
     stored_directives.set_status(tx.db, row.id, "applied")
     tx.audit("directive.ack", id=row.id, was=row.status, applied_at=applied_at, **asdict(steer))
@@ -46,9 +48,9 @@ def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
     return directives.get(tx, row.id)
 
 
-def _check_is_a_resend(row: AnyRow, steer: Steer, applied_at: datetime | None) -> None:
+def _check_is_a_resend(row: AnyRow, steer: Steer, applied_at: datetime | None, slack: timedelta) -> None:
     entered = Steer(row.applied_step_ns_per_day, row.applied_drift_ns_per_day2)
-    if steer != entered or applied_at not in (None, row.applied_at):
+    if steer != entered or (applied_at and abs(applied_at - row.applied_at) > slack):
         raise Conflict(
             f"directive {row.id} is already in the ledger with other values: step "
             f"{entered.frequency_step_ns_per_day:+g} ns/day and drift {entered.drift_ns_per_day2:+g} ns/day² "

@@ -4,7 +4,8 @@ from gpssteer.errors import InvalidInput
 from gpssteer.service.core import Tx
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation import refold_all
-from gpssteer.store import control, imports, reports
+from gpssteer.service.reports import source_named
+from gpssteer.store import control, imports
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.wire.policy import PolicyOut, PolicyPatch
 
@@ -25,17 +26,11 @@ def listing(tx: Tx, span: Span) -> tuple[list[PolicyOut], str | None]:
     return [_out(row) for row in rows], cursor
 
 
-def _as_stored(tx: Tx, source: str) -> str:
-    """The spelling that this source's reports have, if they differ from it in case alone."""
-    alike = [name for name in reports.sources(tx.db) if name.casefold() == source.casefold()]
-    return alike[0] if len(alike) == 1 else source
-
-
 def change(tx: Tx, patch: PolicyPatch) -> PolicyOut:
     old, version = tx.policy_and_version
     new = patch.applied_to(old)
     if new.source != old.source:
-        new = new.model_copy(update={"source": _as_stored(tx, new.source)})
+        new = new.model_copy(update={"source": source_named(tx, new.source)})
         if quantity := imports.other_quantity_in(tx.db, new.source):
             raise InvalidInput(
                 f"source {new.source!r} holds another quantity, {quantity}, which must not steer; "

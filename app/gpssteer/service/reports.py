@@ -32,8 +32,12 @@ class Filing:
 
 
 def source_named(tx: Tx, name: str) -> str:
-    """`USNO` is the steering source `usno`: kept apart, its reports would silently not steer."""
-    return tx.policy.source if name.casefold() == tx.policy.source.casefold() else name
+    """The spelling already in use. Kept apart from `usno`, reports of `USNO` would silently not steer."""
+    if name.casefold() == tx.policy.source.casefold():
+        return tx.policy.source
+    if stored.has_source(tx.db, name):
+        return name
+    return next((known for known in stored.sources(tx.db) if known.casefold() == name.casefold()), name)
 
 
 def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:

@@ -1,6 +1,7 @@
 """How GPS time is now, in one reply."""
 
 from gpssteer import __version__
+from gpssteer.cycle import is_stale
 from gpssteer.service import alarms, broadcast, reference
 from gpssteer.service.core import Tx
 from gpssteer.service.directives import directive_out
@@ -17,12 +18,13 @@ def get(tx: Tx) -> StatusOut:
     present = outlook(estimate, applied, tx.now) if estimate else None
     last_epoch = estimate.epoch if estimate else None
     age_days = days_between(last_epoch, tx.now) if last_epoch else None
-    stale = age_days is None or age_days > policy.staleness_days
+    stale = is_stale(estimate, policy, tx.now)
     raised = [
         *(alarms.of_offset(present.offset_ns) if present else ()),
         *([alarms.of_stale_reports(policy.source, last_epoch, tx.now)] if stale else ()),
         *alarms.of_reports(tx, last_epoch),
         *alarms.of_directives(tx, newest),
+        *alarms.of_entries(tx),
         *alarms.of_host_clock(tx),
         *broadcast.alarms(tx),
         *reference.alarms(tx),

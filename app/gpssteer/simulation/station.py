@@ -82,7 +82,7 @@ class Station:
         """The MCS entered the newest directive as advised."""
         if self.newest and self.newest.status == "issued":
             self.record(applied_at, self.newest.steer)
-            self.newest = replace(self.newest, status="applied")
+            self.newest = replace(self.newest, status="applied", ledger_version=len(self.ledger.entries))
 
     def rulings(self) -> list[Ruling]:
         self._catch_up()

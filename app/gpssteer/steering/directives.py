@@ -42,3 +42,10 @@ class Standing:
     expires_at: datetime
     limited: bool = False
     manual: bool = False
+    ledger_version: int | None = None  # the one that its acknowledgement made
+
+    def closing_status(self, now: datetime) -> Literal["expired", "superseded"] | None:
+        """What becomes of it if another is issued now; None if it is closed already."""
+        if self.status not in OPEN:
+            return None
+        return "expired" if now >= self.expires_at else "superseded"

@@ -13,6 +13,7 @@ from gpssteer.store.tables.steering import directives, ledger
 
 _ALL = select(
     directives,
+    ledger.c.id.label("entry_id"),
     ledger.c.applied_at,
     ledger.c.frequency_step_ns_per_day.label("applied_step_ns_per_day"),
     ledger.c.drift_ns_per_day2.label("applied_drift_ns_per_day2"),
@@ -20,6 +21,8 @@ _ALL = select(
     ledger.c.broke_limit,
 ).outerjoin_from(directives, ledger)
 _BY_ID = _ALL.where(directives.c.id == bindparam("id"))
+_FIRST_AFTER = select(directives).where(directives.c.id > bindparam("id")).order_by(directives.c.id).limit(1)
+_NEWEST_ID_WITH = select(func.max(directives.c.id)).where(directives.c.status == bindparam("status"))
 _NEWEST = _ALL.order_by(directives.c.id.desc()).limit(1)
 
 
@@ -38,7 +41,13 @@ def steer_from(row: AnyRow) -> Steer:
 
 def standing_from(row: AnyRow) -> Standing:
     return Standing(
-        row.status, steer_from(row), row.issued_at, row.expires_at, row.limited, row.law == MANUAL
+        row.status,
+        steer_from(row),
+        row.issued_at,
+        row.expires_at,
+        row.limited,
+        row.law == MANUAL,
+        row.entry_id,
     )
 
 
@@ -50,14 +59,18 @@ def newest(db: Connection) -> AnyRow | None:
     return db.execute(_NEWEST).first()
 
 
-def newest_with(db: Connection, status: DirectiveStatus) -> AnyRow | None:
-    newest_id = db.scalar(select(func.max(directives.c.id)).where(directives.c.status == status))
-    return None if newest_id is None else by_id(db, newest_id)
+def newest_id_with(db: Connection, status: DirectiveStatus) -> int:
+    """0 if there is none."""
+    return db.scalar(_NEWEST_ID_WITH, {"status": status}) or 0
+
+
+def first_after(db: Connection, directive_id: int) -> AnyRow | None:
+    return db.execute(_FIRST_AFTER, {"id": directive_id}).first()
 
 
 def page(db: Connection, span: Span, status: str | None) -> tuple[Sequence[AnyRow], str | None]:
     query = _ALL.where(directives.c.status == status) if status else _ALL
-    return page_of(db, query, directives.c.issued_at, directives.c.id, span)
+    return page_of(db, query, directives.c.issued_at, directives.c.id, span, by_id=status is not None)
 
 
 def add(db: Connection, row: dict[str, Any]) -> int:

@@ -1,4 +1,4 @@
-"""Keyset paging: a page costs the same wherever it lies in the history."""
+"""Keyset paging: the next page is found by its key, never by counting rows."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

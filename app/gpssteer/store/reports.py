@@ -40,6 +40,10 @@ def revisions_of(db: Connection, source: str, epoch: datetime) -> Sequence[AnyRo
     return db.execute(query.order_by(reports.c.revision)).all()
 
 
+def has_source(db: Connection, source: str) -> bool:
+    return db.scalar(select(reports.c.id).where(reports.c.source == source).limit(1)) is not None
+
+
 def sources(db: Connection) -> Sequence[str]:
     return db.scalars(select(reports.c.source).distinct()).all()
 

@@ -23,7 +23,9 @@ class Adopted(Reply):
 
 
 class ReferenceOut(Adopted):
-    drift_ns_per_day2: float = Field(description="It adds drift·(t − epoch)²/2 until drift_ends_at.")
+    drift_ns_per_day2: float = Field(
+        description="It runs until drift_ends_at; the phase and rate that it has added then stay."
+    )
     drift_ends_at: datetime | None
 
 

@@ -1,6 +1,6 @@
 """The service itself: its state, who may use it, and what they did."""
 
-from sqlalchemy import JSON, BigInteger, Column, Integer, Table, Text
+from sqlalchemy import JSON, BigInteger, Column, Index, Integer, Table, Text
 
 from gpssteer.store.tables import Id, Instant, metadata, required
 
@@ -44,6 +44,7 @@ audit = Table(
     Column("token_id", BigInteger),
     required("action", Text),
     required("detail", JSON),
+    Index(None, "action", "id"),
 )
 
 policies = Table(

@@ -52,7 +52,8 @@ INSERT INTO "audit" VALUES(34,22,'2020-01-04 00:00:00.000003','test-operator','o
 INSERT INTO "audit" VALUES(35,23,'2020-01-04 00:00:00.000003','test-operator','operator',2,'policy.change','{"version": 2, "changes": {"law": {"from": "damped", "to": "castro"}}}');
 INSERT INTO "audit" VALUES(36,23,'2020-01-04 00:00:00.000003','cycle',NULL,NULL,'directive.close','{"id": 8, "status": "superseded"}');
 INSERT INTO "audit" VALUES(37,23,'2020-01-04 00:00:00.000003','cycle',NULL,NULL,'directive.issue','{"id": 9, "frequency_step_ns_per_day": 0.0, "drift_ns_per_day2": 0.0}');
-INSERT INTO "audit" VALUES(38,24,'2020-01-04 00:00:00.000003','test-operator','operator',2,'directive.write','{"id": 10, "frequency_step_ns_per_day": -2.0, "drift_ns_per_day2": 0, "reason": "It''s 50% \u03c3; \"quoted\"\\ and\non two lines"}');
+INSERT INTO "audit" VALUES(38,24,'2020-01-04 00:00:00.000003','cycle',NULL,NULL,'directive.close','{"id": 9, "status": "superseded"}');
+INSERT INTO "audit" VALUES(39,24,'2020-01-04 00:00:00.000003','test-operator','operator',2,'directive.write','{"id": 10, "frequency_step_ns_per_day": -2.0, "drift_ns_per_day2": 0, "reason": "It''s 50% \u03c3; \"quoted\"\\ and\non two lines"}');
 CREATE TABLE checkpoints (
 	epoch DATETIME NOT NULL, 
 	reports_since_kept INTEGER NOT NULL, 
@@ -270,10 +271,10 @@ CREATE TABLE tokens (
 	CONSTRAINT pk_tokens PRIMARY KEY (id), 
 	CONSTRAINT uq_tokens_sha256 UNIQUE (sha256)
 );
-INSERT INTO "tokens" VALUES(1,'test-mcs','mcs','24ad0a6fea00cfdda28ac8b3426186ad467ea70172565f3aca6ce7dcbf059530','2026-12-21 06:11:02.196518',NULL,NULL);
-INSERT INTO "tokens" VALUES(2,'test-operator','operator','d6154b995fad0dd64bca477163cde3e183a814a728a516406d62adb56f065ab6','2026-12-21 06:11:02.229480',NULL,NULL);
-INSERT INTO "tokens" VALUES(3,'test-usno','usno','be67c08f95e67481a84d5a4fea82b875bd48e19a335bef99c2ed18de16ef1a47','2026-12-21 06:11:02.239329',NULL,NULL);
-INSERT INTO "tokens" VALUES(4,'test-viewer','viewer','77054f655d449ae05a197b3fe57c5427bcbd958dbee2bd6ea9379e534c107c32','2026-12-21 06:11:02.282682',NULL,NULL);
+INSERT INTO "tokens" VALUES(1,'test-mcs','mcs','681b70d3567e5243acb772b0d993b81ac9c328d35b4c842304b6e4443a0dd49f','2026-12-21 06:21:14.853237',NULL,NULL);
+INSERT INTO "tokens" VALUES(2,'test-operator','operator','eb46fe7b8b0f1f1ba80445bec321a974c1432075c9afce8b952b91f36abbb0ed','2026-12-21 06:21:14.893881',NULL,NULL);
+INSERT INTO "tokens" VALUES(3,'test-usno','usno','6dba9cba5a14a7626016ca8cb2ec9dd49992d947bcd1796d7936961d02cb363c','2026-12-21 06:21:14.905991',NULL,NULL);
+INSERT INTO "tokens" VALUES(4,'test-viewer','viewer','f74d15146be0f65d2a2126004daecfd30b57e0ad6276b04c96d74e604b3b4faa','2026-12-21 06:21:14.955173',NULL,NULL);
 CREATE TABLE tracks (
 	source TEXT NOT NULL, 
 	epoch DATETIME NOT NULL, 
@@ -321,6 +322,7 @@ INSERT INTO "uploads" VALUES(8,18,'2020-01-03 00:00:00.000002',1,1.0070635907584
 INSERT INTO "uploads" VALUES(9,19,'2020-01-04 00:00:00.000003',1,1.00611624863749199226e+02,-2.16284500521888689572e-01,9.71013461542391098646e+00,1.00611624362761290288e+02,-2.16281494594466078273e-01,1.61257515323001392464e+01,'{"a0_s": 9.96515154838562e-08, "a1_s_per_s": -2.6645352591003757e-15, "tot_s": 163840, "wnt": 39, "delta_t_ls": 18, "wnlsf": 137, "dn": 7, "delta_t_lsf": 18, "sigma_ns": 16.12575153230014, "meets_100_ns": true, "leap_verified": true, "wnt_full": 2087, "wnlsf_full": 1929}');
 INSERT INTO "uploads" VALUES(10,20,'2020-01-04 00:00:00.000003',1,100.962944379265,-2.6859929757018785601e-02,3.06624786029252627272e+00,1.00962943014441904662e+02,-2.6851740818446344361e-02,7.79803250978507,'{"a0_s": 1.0058283805847168e-07, "a1_s_per_s": 0.0, "tot_s": 163840, "wnt": 39, "delta_t_ls": 18, "wnlsf": 137, "dn": 7, "delta_t_lsf": 18, "sigma_ns": 7.79803250978507, "meets_100_ns": true, "leap_verified": true, "wnt_full": 2087, "wnlsf_full": 1929}');
 INSERT INTO "uploads" VALUES(11,21,'2020-01-04 00:00:00.000003',1,1.00611624863749199226e+02,-2.16284500521888689572e-01,9.71013461542391098646e+00,1.00611624362761290288e+02,-2.16281494594466078273e-01,1.61257515323001392464e+01,'{"a0_s": 9.96515154838562e-08, "a1_s_per_s": -2.6645352591003757e-15, "tot_s": 163840, "wnt": 39, "delta_t_ls": 18, "wnlsf": 137, "dn": 7, "delta_t_lsf": 18, "sigma_ns": 16.12575153230014, "meets_100_ns": true, "leap_verified": true, "wnt_full": 2087, "wnlsf_full": 1929}');
+CREATE INDEX ix_audit_action_id ON audit (action, id);
 CREATE INDEX ix_audit_at ON audit (at);
 CREATE INDEX ix_reports_epoch_id ON reports (epoch, id);
 CREATE INDEX ix_reports_status_epoch ON reports (status, epoch);
