@@ -16,6 +16,7 @@ from tempfile import TemporaryDirectory
 from tests.support.browser import Tab, chromium, running_demo
 
 RUNS = 5
+WAYS = "a click on the Now view", "a reload", "a first visit, with Plotly to fetch and compile"
 TARGET_S = 1.5
 DEMO_TARGET_S = 10
 # The page's own clock, at the frame after the one that holds the chart.
@@ -38,22 +39,30 @@ def forget_cached_replies(demo):
     demo.send("operator", "PUT", "/v1/exercise/time", {"now": now.isoformat()}).raise_for_status()
 
 
-def seconds_to_draw(browser, demo, from_now):
-    """In a new browser profile: from a click on the Now view, or else from opening a link to History."""
+def seconds_to_draw(browser, demo):
+    """One figure for each of WAYS, in a new browser profile. No reply comes from the server's cache."""
     with browser.new_context() as context:
         context.add_init_script(NOTE_THE_DRAWING)
-        tab, began_ms = Tab(context, demo.url), 0
-        forget_cached_replies(demo)
-        if from_now:
-            tab.sign_in(demo.tokens["viewer"])
-            tab.page.wait_for_timeout(300)
-            began_ms = tab.page.evaluate("(location.hash = 'history', performance.now())")
-        else:
-            tab.page.goto(f"{demo.url}/#token={demo.tokens['viewer']}&view=history", wait_until="commit")
-        drawn_ms = tab.page.wait_for_function("() => window.drawnAt", polling=250).json_value()
-        assert len(tab.series("Reports")["y"]) >= 90
+        tab = Tab(context, demo.url)
+
+        def drawn_ms():
+            moment_ms = tab.page.wait_for_function("() => window.drawnAt", polling=250).json_value()
+            assert len(tab.series("Reports")["y"]) >= 90
+            forget_cached_replies(demo)
+            return moment_ms
+
+        tab.page.goto(f"{demo.url}/#token={demo.tokens['viewer']}&view=history", wait_until="commit")
+        first_ms = drawn_ms()
+        tab.page.reload(wait_until="commit")
+        reload_ms = drawn_ms()
+        tab.open("now")
+        tab.page.reload()
+        tab.settle()
+        tab.page.wait_for_timeout(300)
+        clicked_ms = tab.page.evaluate("(location.hash = 'history', performance.now())")
+        click_ms = drawn_ms() - clicked_ms
         tab.check_clean()
-        return (drawn_ms - began_ms) / 1000
+        return click_ms / 1000, reload_ms / 1000, first_ms / 1000
 
 
 def main():
@@ -62,15 +71,14 @@ def main():
         demo.get("/v1/status")
         print(f"The demo answers after {time.perf_counter() - began:.1f} s (target {DEMO_TARGET_S} s).")
 
-    ways = {"a click on the Now view": True, "a first visit, nothing cached": False}
-    seconds = {way: [] for way in ways}
+    medians = []
     with TemporaryDirectory() as folder, chromium() as browser:
         for record in (noise(folder, 90), Path(sys.argv[1]) if sys.argv[1:] else noise(folder, 12_254)):
             with running_demo("--import", record) as demo:
-                for way, from_now in ways.items():
-                    seconds[way].append(median(seconds_to_draw(browser, demo, from_now) for _ in range(RUNS)))
+                runs = [seconds_to_draw(browser, demo) for _ in range(RUNS)]
+            medians.append([median(seconds) for seconds in zip(*runs, strict=True)])
     print(f"History drawn, median of {RUNS} (target {TARGET_S} s):")
-    for way, (short, long) in seconds.items():
+    for way, short, long in zip(WAYS, *medians, strict=True):
         print(f"  from {way}: 33 years {long:.2f} s, 90 days {short:.2f} s, ratio {long / short:.2f}")
 
 
