@@ -20,6 +20,7 @@ from gpssteer.steering.means import means_now
 from gpssteer.steering.outlook import Outlook, best_line_for_a_day, outlook
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report
+from gpssteer.steering.words import minute
 from gpssteer.timekeeping.instants import DAY, days_between
 from gpssteer.timekeeping.leaps import LeapTable
 
@@ -125,15 +126,15 @@ def _needs_successor(situation: Situation, newest: Standing, memory: Memory, new
     elif newest.manual:
         limit = situation.policy.limit_ns_per_day
         return share_that_fits(newest.steer, ledger, limit, now, newest.expires_at) < 1
-    return news or (newest.limited and _step_left_the_window(ledger, newest.issued_at, now))
+    # Yesterday's step, entered minutes late, must delay today's by minutes and not by a day.
+    more_room_at = _more_room_at(ledger, newest.issued_at) if newest.limited else None
+    return news or (more_room_at is not None and more_room_at <= now)
 
 
-def _step_left_the_window(ledger: Ledger, since: datetime, now: datetime) -> bool:
-    """Yesterday's step, entered minutes late, must delay today's by minutes and not by a day."""
-    return any(
-        entry.steer.frequency_step_ns_per_day and since < entry.applied_at + DAY <= now
-        for entry in ledger.since(since - DAY)
-    )
+def _more_room_at(ledger: Ledger, after: datetime) -> datetime | None:
+    """When a step next leaves the sliding window."""
+    steps = (entry for entry in ledger.since(after - DAY) if entry.steer.frequency_step_ns_per_day)
+    return next((entry.applied_at + DAY for entry in steps if entry.applied_at + DAY > after), None)
 
 
 def advise(situation: Situation) -> Advice:
@@ -157,6 +158,8 @@ def advise(situation: Situation) -> Advice:
     demand = law.demand(view, policy)
     steer, limited = trimmed(demand.steer, ledger, policy.limit_ns_per_day, now)
     cut = f"; trimmed to keep within {policy.limit_ns_per_day:g} ns/day in any 24 hours" if limited else ""
+    if limited and (more_room_at := _more_room_at(ledger, now)):
+        cut += f", and another follows when there is more room, at {minute(more_room_at)}"
     return Advice(
         policy.law,
         steer,

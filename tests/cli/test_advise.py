@@ -67,3 +67,9 @@ def test_a_bad_file_is_one_line_with_its_line_number(record):
     result = gpssteer("advise", record)
     assert (result.returncode, result.stdout, result.stderr.count("\n")) == (1, "", 1)
     assert "line 4" in result.stderr
+
+
+def test_a_misused_option_is_one_line_too():
+    result = gpssteer("advise", "--lwa", "optimal")
+    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (2, "", 1)
+    assert "--law" in result.stderr

@@ -281,3 +281,27 @@ def test_a_bad_workbook():
     book = workbook(A=[["MJD", "a0_ns"], [60000, 1], [], [60001, "=B2+1"]])
     assert refusal(book).startswith("line 4: ")  # a formula that was never calculated has no value
     assert "cut off" in refusal(book[:-200])
+
+
+def test_our_own_definition_is_a_heading():
+    assert offsets("MJD,GPS - UTC(USNO) - n (ns)\n60000,2\n") == [(DAYS[0], 2)]
+    assert offsets("MJD,UTC - GPS + n (ns)\n60000,2\n") == [(DAYS[0], -2)]
+
+
+@pytest.mark.parametrize("day", ["Date,Hour,Minute\n2023-02-25", "MJD,Hour,Minute\n60000"])
+def test_the_hour_and_minute_may_have_columns_of_their_own(day):
+    text = "a0_ns," + day.replace("\n", "\n2,") + ",6,5\n"
+    assert offsets(text) == [(datetime(2023, 2, 25, 6, 5, tzinfo=UTC), 2)]
+
+
+def test_another_time_zone_is_never_read_as_utc():
+    assert offsets("Date,Time zone,a0_ns\n2023-02-25,UTC,2\n") == [(DAYS[0], 2)]
+    assert "line 2: the time zone is 'EST'" in refusal("Date,Time zone,a0_ns\n2023-02-25 19:00,EST,2\n")
+    assert "'Time (local)' ignored" in read("Date,Time (local),a0_ns\n2023-02-25,19:00,2\n").warnings[0]
+
+
+@pytest.mark.parametrize("separator", [",", "   "])
+def test_a_title_with_the_other_sign_is_warned_of(separator):
+    table = f"MJD{separator}a0_ns\n60000{separator}2\n"
+    assert "the title says utc-gps" in read(f"UTC − GPS in ns\n{table}").warnings[0]
+    assert read(f"GPS − UTC in ns\n{table}").warnings == []

@@ -179,6 +179,7 @@ def test_a_step_entered_late_delays_the_next_by_as_long_and_not_by_a_day(api):
     api.advance(23 * HOUR)
     api.report(332, 31)
     assert api.ack()["frequency_step_ns_per_day"] == 0
+    assert "more room, at 2020-01-02 01:00 UTC" in api.current()["reason"]
     api.advance(HOUR)
     assert (api.current()["status"], api.current()["frequency_step_ns_per_day"]) == ("issued", -8.64)
     entered = api.ack()

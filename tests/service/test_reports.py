@@ -164,3 +164,10 @@ def test_a_source_keeps_its_spelling_while_another_steers(api):
     api.report(400, 0, epoch=START - DAY)
     api.set_policy(source="lab")
     assert api.report(400, 0, source="USNO")["source"] == "usno"
+
+
+def test_a_report_that_passes_the_gate_only_by_its_huge_sigma_hardly_steers(api):
+    for day in range(10, 0, -1):
+        api.report(400, epoch=START - day * DAY)
+    assert api.report(13_700, sigma_ns=5000)["status"] == "accepted"
+    assert api.current()["drift_ns_per_day2"] == approx(-1, abs=0.02)

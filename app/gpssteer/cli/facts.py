@@ -13,9 +13,11 @@ Facts = list[tuple[str, str]]
 
 def of_offset(offset_ns: float, sigma_ns: float, rate_ns_per_day: float, sigma_ns_per_day: float) -> Facts:
     rate = f"{rate_ns_per_day:+,.2f} ± {sigma_ns_per_day:,.2f} ns/day"
+    unknown = not rate_ns_per_day and sigma_ns_per_day > 100  # one report, with no a1
+    trend = "not known yet" if unknown else f"GPS is {gaining_or_losing(rate_ns_per_day)}"
     return [
         ("Offset", f"{offset_ns:+,.1f} ± {sigma_ns:,.1f} ns: {who_is_ahead(offset_ns)}"),
-        ("Rate", f"{rate}: GPS is {gaining_or_losing(rate_ns_per_day)}"),
+        ("Rate", f"{rate}: {trend}"),
     ]
 
 

@@ -44,6 +44,13 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a legacy terminal cannot show "−" or "σ"
     try:
-        build()(prog_name="gpssteer")
+        sys.exit(build()(prog_name="gpssteer", standalone_mode=False))
     except GpssteerError as error:
         sys.exit(f"gpssteer: {printable(str(error))}")
+    except typer.TyperException as misuse:
+        # With no arguments the help has been printed, and there is nothing to add.
+        if message := " ".join(misuse.format_message().split()):
+            print(f"gpssteer: {printable(message)} (see --help)", file=sys.stderr)
+        sys.exit(misuse.exit_code)
+    except typer.Abort:
+        sys.exit(1)

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from gpssteer.cycle import Outcome
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.records import ReportFile
+from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.service import alarms
 from gpssteer.service.broadcast import utc_values
 from gpssteer.service.directives import advice_out
@@ -35,6 +35,7 @@ def advise_on(file: ReportFile, policy: Policy, at: datetime | None = None) -> A
         )
     present = outcome.advice.outlook
     last_epoch = next(ruling.epoch for ruling in reversed(rulings) if ruling.status == "accepted")
+    is_local = file.kind is Kind.LOCAL_CLOCK
     raised = list(alarms.of_offset(present.offset_ns))
     if outcome.advice.hold:
         raised.append(alarms.of_stale_reports(policy.source, last_epoch, now))
@@ -54,6 +55,7 @@ def advise_on(file: ReportFile, policy: Policy, at: datetime | None = None) -> A
             *(alarm.message for alarm in raised),
             *_of_gate(rulings, last_epoch),
             *_of_upload(outcome),
+            *([f"The reference is {file.reference}: read that for UTC in this advice."] if is_local else []),
             *file.warnings,
         ],
     )

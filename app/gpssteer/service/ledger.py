@@ -54,8 +54,8 @@ def _check_is_a_resend(row: AnyRow, steer: Steer, applied_at: datetime | None, s
         raise Conflict(
             f"directive {row.id} is already in the ledger with other values: step "
             f"{entered.frequency_step_ns_per_day:+g} ns/day and drift {entered.drift_ns_per_day2:+g} ns/day² "
-            f"at {stamp(row.applied_at)}; to record a further entry, have an operator write a manual "
-            "directive, and acknowledge that with what was entered"
+            f"at {stamp(row.applied_at)}; to add to that or to offset a mistake, have an operator write a "
+            "manual directive of zero, and acknowledge it with the difference"
         )
 
 

@@ -11,6 +11,9 @@ from gpssteer.timekeeping.instants import days_between
 
 # Over less than this, the slope of the offsets is mostly measurement noise.
 _SHORTEST_SLOPE_DAYS = 0.5
+# The paper's means are plain, and so are ours up to this σ (ns, or ns/day). The gate lets a report with a
+# larger one miss by as much more, so it must count for as much less.
+_PLAIN_UP_TO_SIGMA = 20.0
 
 
 def mean_window(newest_first: Iterable[tuple[Report, bool]], span_days: float) -> list[Report]:
@@ -28,6 +31,10 @@ def mean_window(newest_first: Iterable[tuple[Report, bool]], span_days: float) -
     return window[::-1]
 
 
+def _weight(sigma: float | None) -> float:
+    return 1.0 if sigma is None or sigma <= _PLAIN_UP_TO_SIGMA else (_PLAIN_UP_TO_SIGMA / sigma) ** 2
+
+
 def means_now(
     window: Sequence[Report], ledger: Ledger, now: datetime, fallback_free_rate_ns_per_day: float
 ) -> tuple[float, float]:
@@ -38,14 +45,16 @@ def means_now(
     free = [free_running(report, ledger) for report in window]
     days = [days_between(now, report.epoch) for report in free]
     offsets = [report.a0_ns for report in free]
-    rates = [report.a1_ns_per_day for report in free if report.a1_ns_per_day is not None]
-    mean_day, mean_offset = fmean(days), fmean(offsets)
-    if len(rates) < len(free) and days[-1] - days[0] >= _SHORTEST_SLOPE_DAYS:
-        spread = sum((day - mean_day) ** 2 for day in days)
-        rate = (
-            sum((day - mean_day) * (x - mean_offset) for day, x in zip(days, offsets, strict=True)) / spread
-        )
+    weights = [_weight(report.sigma_ns) for report in free]
+    rates = [(it.a1_ns_per_day, _weight(it.sigma_ns_per_day)) for it in free if it.a1_ns_per_day is not None]
+    mean_day, mean_offset = fmean(days, weights), fmean(offsets, weights)
+    spread = fmean([(day - mean_day) ** 2 for day in days], weights)
+    if len(rates) < len(free) and spread >= (_SHORTEST_SLOPE_DAYS / 2) ** 2:
+        products = [(day - mean_day) * (x - mean_offset) for day, x in zip(days, offsets, strict=True)]
+        rate = fmean(products, weights) / spread
+    elif rates:
+        rate = fmean([a1 for a1, _ in rates], [weight for _, weight in rates])
     else:
-        rate = fmean(rates) if rates else fallback_free_rate_ns_per_day
+        rate = fallback_free_rate_ns_per_day
     steered_ns, steered_ns_per_day = ledger.added(now)
     return mean_offset - rate * mean_day + steered_ns, rate + steered_ns_per_day

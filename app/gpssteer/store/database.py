@@ -104,7 +104,11 @@ class Database:
             if not _is_the_databases_fault(error):
                 raise
             cause = (str(error.orig).strip() or "no answer").splitlines()[0]
-            raise Unavailable(f"the database cannot be used ({cause}); try again when it is back") from error
+            damaged = self.is_sqlite and type(error) is exc.DatabaseError
+            cure = (
+                "check GPSSTEER_DATABASE_URL, or restore a backup" if damaged else "try again when it is back"
+            )
+            raise Unavailable(f"the database cannot be used ({cause}); {cure}") from error
 
     @contextmanager
     def snapshot(self, *, any_revision: bool = False) -> Iterator[Connection]:

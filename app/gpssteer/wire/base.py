@@ -20,6 +20,8 @@ _EXAMPLE = "2026-07-29T00:00:00Z"
 def zoned(value: object) -> datetime:
     """Stricter than Pydantic, which would take an MJD for a count of seconds since 1970."""
     if isinstance(value, str) and _RFC_3339.fullmatch(value.upper()):
+        if value[10:19].endswith(":59:60"):
+            raise ValueError("a time inside a leap second cannot be stored; give the second before or after")
         value = datetime.fromisoformat(value.upper())
     if not isinstance(value, datetime):
         raise ValueError(f"not an RFC 3339 time; write it like {_EXAMPLE}")

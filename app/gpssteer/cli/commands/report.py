@@ -4,6 +4,7 @@ import typer
 
 from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json
 from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.errors import InvalidInput
 from gpssteer.steering.words import gaining_or_losing, minute, who_is_ahead
 
 app = typer.Typer()
@@ -26,6 +27,8 @@ def report(
     """As usno: post one report of GPS − UTC."""
     from gpssteer.timekeeping.instants import parse_utc
 
+    if (epoch is None) == (mjd is None):
+        raise InvalidInput("say when it was measured with --epoch or --mjd: one of the two")
     with connect(url, token) as client:
         stored = client.post_report(
             a0_ns=a0_ns,

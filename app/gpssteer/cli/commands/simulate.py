@@ -117,6 +117,9 @@ def simulate(
     with progress("Simulating", days * len(policies)) as each_day:
         traces = [replay(plant, scenario, it, packaged_table(), each_day) for it in policies]
     runs = [(trace, score(trace, warm_up, band)) for trace in traces]
+    if record and all(result.settle_days is None for _, result in runs):
+        advice = "a record's resets and gaps count as the clock's own; pick a stretch with --from and --days"
+        warnings = [*warnings, f"the offset never settles: {advice}"]
     found = results.Results(name, scenario, warm_up, band, runs, warnings)
     if as_json:
         print_json(results.as_json(found))

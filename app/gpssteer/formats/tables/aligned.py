@@ -93,7 +93,8 @@ def find_aligned(text: str) -> tuple[Top, Table] | None:
         top, layout = Top(headings, 0, 0), _Layout([(0, 0), (0, 0)], headings)
     else:
         return None
-    return top, Table("columns", top.headings, _lines(text, top, layout))
+    title = " ".join(text.split("\n", top.start)[: top.start])
+    return top, Table("columns", top.headings, _lines(text, top, layout), title=title)
 
 
 def _units_known(top: Top) -> int:

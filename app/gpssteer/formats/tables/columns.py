@@ -12,7 +12,9 @@ from gpssteer.formats.text import quoted
 
 MEASURES = (Role.RATE, Role.SIGMA, Role.RATE_SIGMA)
 _BARE_SIGMA = re.compile(r"sigma|σ|uncertainty|rms|std\w*", re.I)
-_SINGLE = (*EPOCH_ROLES, Role.YEAR, Role.MONTH, Role.LEAP_SECONDS, Role.SOURCE, Role.STATUS)
+_ABOUT_TIME = re.compile(r"\b(time|hours?|zone)\b", re.I)
+_EPOCH_PARTS = (Role.YEAR, Role.MONTH, Role.HOUR, Role.MINUTE, Role.SECOND, Role.ZONE)
+_SINGLE = (*EPOCH_ROLES, *_EPOCH_PARTS, Role.LEAP_SECONDS, Role.SOURCE, Role.STATUS)
 
 
 @dataclass(slots=True)
@@ -42,6 +44,9 @@ def choose_columns(headings: list[Heading], options: ReadOptions) -> Columns:
     others = [headings[i] for i in _having(headings, Role.OFFSET) if i != index[Role.OFFSET]]
     if others:
         columns.warnings.append(f"the offsets are taken from {where}, not from {_names(others)}")
+    unread = [headings[i] for i in _having(headings, Role.UNKNOWN) if i != index[Role.OFFSET]]
+    if about_time := [heading for heading in unread if _ABOUT_TIME.search(heading.text)]:
+        columns.warnings.append(f"{_names(about_time)} ignored; a time of day in UTC must be headed 'time'")
     for role in MEASURES:
         found = [i for i in _having(headings, role) if i != index[Role.OFFSET]]
         if len(found) == 1 and not any(other.meaning for other in others):

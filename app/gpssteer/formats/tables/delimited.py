@@ -16,6 +16,7 @@ from gpssteer.formats.tables.grid import (
     find_top,
     is_blank,
     rank,
+    title_above,
 )
 from gpssteer.formats.tables.numbers import is_number
 from gpssteer.formats.text import quoted
@@ -35,7 +36,8 @@ def find_delimited(text: str) -> tuple[Top, Table] | None:
             top = Top(headings, 0, 0)
         if top:
             lines = _lines(text, separator, last_lines[top.end], top)
-            found.append((top, Table("tsv" if separator == "\t" else "csv", top.headings, lines, separator)))
+            name = "tsv" if separator == "\t" else "csv"
+            found.append((top, Table(name, top.headings, lines, separator, title=title_above(top, rows))))
     return max(found, key=lambda pair: rank(pair[0]), default=None)
 
 

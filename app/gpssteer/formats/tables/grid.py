@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.tables.dates import is_date
@@ -25,6 +26,7 @@ class Table:
     lines: Iterable[Line]
     separator: str | None = None
     warnings: tuple[str, ...] = ()
+    title: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +36,7 @@ class Top:
     headings: list[Heading]
     end: int
     first_data: int | None
+    start: int = 0  # of the headings; the title is above
 
     @property
     def is_complete(self) -> bool:
@@ -82,7 +85,11 @@ def top_at(index: int, headings: list[Heading], below: Sequence[Sequence[Cell]])
         for i in epochs
         if is_date(cell := cell_at(cells, i)) or (headings[i].role is Role.YEAR and is_number(cell))
     )
-    return Top(headings, end, next(dated, None))
+    return Top(headings, end, next(dated, None), index)
+
+
+def title_above(top: Top, rows: Iterable[Sequence[Cell]]) -> str:
+    return " ".join(str(cell) for cells in islice(rows, top.start) for cell in cells)
 
 
 def find_top(rows: Sequence[Sequence[Cell]]) -> Top | None:

@@ -17,6 +17,10 @@ class Role(Enum):
     YEAR = auto()
     MONTH = auto()
     DAY = auto()  # of the month beside those two, or else the whole epoch
+    HOUR = auto()
+    MINUTE = auto()
+    SECOND = auto()
+    ZONE = auto()
     OFFSET = auto()
     RATE = auto()
     SIGMA = auto()
@@ -64,6 +68,10 @@ _NAMES = {
     "modifiedjulianday": Role.MJD,
     "year": Role.YEAR,
     "month": Role.MONTH,
+    **dict.fromkeys(("hour", "hours", "hourutc", "hh", "hr"), Role.HOUR),
+    **dict.fromkeys(("minute", "minutes"), Role.MINUTE),
+    "second": Role.SECOND,
+    **dict.fromkeys(("timezone", "zone", "tz"), Role.ZONE),
 }
 _DATE_WORDS = _words("date datetime epoch timestamp stamp jd julian datum fecha utc")
 _BESIDE_DATE_WORDS = _words(
@@ -143,6 +151,7 @@ def _split_unit(text: str) -> tuple[str, str | None, float | None]:
 
 def _split_difference(name: str) -> tuple[Difference | None, str]:
     name = re.sub(r"(?i)[ _-]?minus[ _-]?", "-", name)
+    name = re.sub(r"(?i)(?<=[CS)]) ?[-+] ?(n|leap ?seconds)$", "", name)  # which no offset has in it
     # In "Offset (GPS-UTC)" the brackets hold the difference, and in "UTC(USNO)-GPS" a laboratory.
     for start in (0, *(gap.end() for gap in re.finditer(r"[-( _\[]", name))):
         if not (match := _DIFFERENCE.match(name, start)):

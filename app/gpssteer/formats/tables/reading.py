@@ -37,6 +37,11 @@ _T = TypeVar("_T")
 
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.I)
 _HALF_A_CHARACTER = re.compile("[\ud800-\udfff]")  # JSON can spell one, but no database stores it
+_UTC_ZONE = re.compile(r"(UTC?|GMT|Z|Etc/UTC)?([+-]?0+(:00)?)?", re.I)
+_TITLE_SIGNS = {
+    "gps-utc": re.compile(r"GPS(T| time)? ?- ?UTC", re.I),
+    "utc-gps": re.compile(r"UTC(\(\w+\))? ?- ?GPS", re.I),
+}
 _SOURCE = re.compile(SOURCE_PATTERN)
 
 
@@ -70,6 +75,11 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
             raise at_line(error, number) from None
     if not rows:
         raise skips.nothing_left("rows of data")
+    titled = [sign for sign, words in _TITLE_SIGNS.items() if words.search(plain(table.title))]
+    if titled and columns.sign not in titled:
+        columns.warnings.append(
+            f"check the sign: the title says {titled[0]}, but it is read as {columns.sign}"
+        )
     rows, repeats = in_order_of_revision(rows)
     zeros = (
         [f"{name_lines(reader.zero_sigmas)}: a sigma of zero is taken as unknown"]
@@ -114,6 +124,9 @@ def _records(table: Table, columns: Columns, skips: Skips) -> list[tuple[int, _R
 def _join_date(record: _Record) -> None:
     """Leave the whole epoch under DATE, however many columns it was spread over."""
     day, time_of_day = record.pop(Role.DAY, ""), record.pop(Role.TIME, "")
+    hour, *smaller = (_whole(record.pop(role, "")) for role in (Role.HOUR, Role.MINUTE, Role.SECOND))
+    if hour and time_of_day == "" and ":" not in str(record.get(Role.DATE, "")).removesuffix("T00:00:00"):
+        time_of_day = hour if ":" in hour else ":".join(part.zfill(2) for part in (hour, *smaller))
     if Role.DATE not in record:
         if Role.YEAR in record and Role.MONTH in record:
             day = "-".join(map(_whole, (record[Role.YEAR], record[Role.MONTH], day)))
@@ -145,6 +158,10 @@ class _RowReader:
 
     def read(self, record: _Record, line: int) -> Row | None:
         """None for a placeholder."""
+        if not _UTC_ZONE.fullmatch(zone := _whole(record.get(Role.ZONE, ""))):
+            raise InvalidInput(
+                f"the time zone is {quoted(zone)}; give the times in UTC, or each with its offset"
+            )
         if (epoch := self._epoch(record)) is None:
             return None
         value = self._cell(record, Role.OFFSET, self._numbers.read)

@@ -22,6 +22,7 @@ from gpssteer.formats.tables.grid import (
     is_blank,
     no_table,
     rank,
+    title_above,
 )
 from gpssteer.formats.tables.numbers import Cell
 from gpssteer.formats.text import MAX_BYTES, quoted, too_large
@@ -45,7 +46,8 @@ def read_workbook(data: bytes, sheet_name: str | None) -> Table:
                 raise too_large()
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         sheet, top = _choose(book.worksheets, sheet_name)
-    return Table("xlsx", top.headings, _lines(sheet, top))
+        title = title_above(top, _rows(sheet))
+    return Table("xlsx", top.headings, _lines(sheet, top), title=title)
 
 
 @contextmanager
