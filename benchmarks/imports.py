@@ -57,6 +57,7 @@ def measure(content, status=200):
     with TemporaryDirectory() as folder, serving(f"sqlite:///{folder}/imports.sqlite", NOW) as server:
         server.token("usno")
         server.http.timeout = 600
+        time.sleep(3)  # the server starts its import process in the background
         idle, started = usage(server.process.pid), time.perf_counter()
         reply = server.send("usno", "POST", "/v1/imports", content)
         seconds = time.perf_counter() - started

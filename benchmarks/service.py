@@ -28,12 +28,13 @@ CURRENT = "/v1/directives/current"
 TODAY = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0)
 YEARS_33 = 12_053
 DASHBOARDS = 50
-# What the Now view asks for, five times as often as it does.
-DASHBOARD_PERIOD_S = 1.0
+# All that the Now view asks for. It does so every 30 s, and for the status every 5 s; these are keener.
+DASHBOARD_PERIOD_S = 2.0
 DASHBOARD_REQUESTS = (
     ("GET", "/v1/status", b""),
-    ("GET", f"/v1/history?from={to_mjd(TODAY) - 30:.0f}&points=200", b""),
-    ("POST", "/v1/forecasts", {"laws": [], "days": 14}),
+    ("GET", f"/v1/history?from={to_mjd(TODAY) - 21:.0f}&points=200", b""),
+    ("POST", "/v1/forecasts", {"laws": ["damped"], "days": 14}),
+    ("GET", f"/v1/directives?from={to_mjd(TODAY) - 7:.0f}", b""),
 )
 
 
@@ -111,10 +112,10 @@ def posts(kind):
 
 
 def poll_p99_ms(server, seconds):
+    """Back to back: with pauses, the idle figure would be mostly the time that a processor takes to wake."""
     connection, times, deadline = Connection(server.port, server.token("mcs")), [], time.monotonic() + seconds
     while time.monotonic() < deadline:
         times.append(connection.ask("GET", CURRENT))
-        time.sleep(0.005)
     return 1e3 * quantiles(times, n=100)[98]
 
 

@@ -3,8 +3,11 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Coroutine, Iterator
+from functools import partial, wraps
+from inspect import iscoroutinefunction
 from typing import Any, get_args
 
+from anyio import to_thread
 from fastapi import APIRouter, Request, Response
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
@@ -103,7 +106,20 @@ def _query_names(dependant: Dependant) -> Iterator[str]:
         yield from _query_names(inner)
 
 
+def _in_one_thread(endpoint: Callable[..., Any]) -> Callable[..., Any]:
+    """For a plain function FastAPI would wake a second thread, only to check the type of the reply."""
+
+    @wraps(endpoint)
+    async def run(**arguments: Any) -> Any:
+        return await to_thread.run_sync(partial(endpoint, **arguments))
+
+    return endpoint if iscoroutinefunction(endpoint) else run
+
+
 class _StrictRoute(APIRoute):
+    def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
+        super().__init__(path, _in_one_thread(endpoint), **options)
+
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
         if self.methods == {"GET"}:

@@ -15,13 +15,13 @@ from gpssteer.wire.imports import ImportOut
 def import_in_child(
     database_url: str, actor: Actor, data: bytes, options: ReadOptions, dry_run: bool
 ) -> ImportOut:
-    _set_up()
+    set_up()
     with closing(Service(database_url)) as service:
         return import_file(service, actor, data, options, dry_run)
 
 
 @cache
-def _set_up() -> None:
+def set_up() -> None:
     # On Ctrl-C the server decides when this process ends.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Reads come first, but only just: starved of CPU, an import would hold the write lock for minutes.

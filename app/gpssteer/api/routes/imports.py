@@ -1,26 +1,18 @@
 from typing import Annotated
 
-import anyio
-from anyio import to_process, to_thread
-from anyio.lowlevel import RunVar
 from fastapi import Query, Request
 
 from gpssteer.api.access import TheService, writer
+from gpssteer.api.importing import run_import
 from gpssteer.api.requests import bounded_body, new_router
-from gpssteer.errors import InvalidInput, Unavailable
+from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
-from gpssteer.formats.text import MAX_BYTES, unpack
-from gpssteer.service.core import Actor, Service, host_clock
-from gpssteer.service.import_worker import import_in_child
-from gpssteer.service.imports import import_file
+from gpssteer.formats.text import MAX_BYTES
+from gpssteer.service.core import Actor
 from gpssteer.wire.imports import ImportOptions, ImportOut
 
 router = new_router("Imports")
 
-# Reading more than this would hold the interpreter long enough to delay the MCS's polls.
-_IN_THREAD_BYTES = 128 * 2**10
-_WORKBOOK_PACKING = 8
-_TURN: RunVar[anyio.Lock] = RunVar("import_turn")
 _RAW_BODY = "send the file as the raw body, as `curl --data-binary @FILE` does"
 _FILE = {"type": "string", "format": "binary", "examples": ["MJD,GPS-UTC (ns)\n58848,1.5\n"]}
 
@@ -47,8 +39,7 @@ async def import_a_file(
         raise InvalidInput(f"the body is a form; {_RAW_BODY}")
     data = await bounded_body(request, MAX_BYTES, "split the file")
     try:
-        async with _turn():
-            return await _run(service, actor, data, options, query.dry_run)
+        return await run_import(service, actor, data, options, query.dry_run)
     except InvalidInput as error:
         if (
             "urlencoded" in content_type
@@ -60,25 +51,3 @@ async def import_a_file(
                 f"{error} (the body has no line ends; {_RAW_BODY})", field=error.field
             ) from None
         raise
-
-
-def _turn() -> anyio.Lock:
-    """One import at a time in a process, which bounds the memory that imports take."""
-    if _TURN.get(None) is None:
-        _TURN.set(anyio.Lock())
-    return _TURN.get()
-
-
-async def _run(service: Service, actor: Actor, data: bytes, options: ReadOptions, dry_run: bool) -> ImportOut:
-    data = await to_thread.run_sync(unpack, data)
-    size = len(data) * (_WORKBOOK_PACKING if data.startswith(b"PK") else 1)
-    # A clock that was injected cannot follow into another process.
-    if size <= _IN_THREAD_BYTES or service.clock is not host_clock:
-        return await to_thread.run_sync(import_file, service, actor, data, options, dry_run)
-    try:
-        return await to_process.run_sync(import_in_child, service.database_url, actor, data, options, dry_run)
-    except (anyio.BrokenWorkerProcess, MemoryError, OSError):
-        raise Unavailable(
-            "the process of the import ended, perhaps for lack of memory; the file is stored whole or not "
-            "at all, so send it again, or split it"
-        ) from None

@@ -4,6 +4,7 @@ Every write transaction has a number, `seq`. The facts that it adds carry that n
 any directive can be rebuilt from the facts with a number no greater than the directive's.
 """
 
+from collections.abc import Callable
 from datetime import UTC, datetime
 from importlib import import_module
 from pkgutil import iter_modules
@@ -30,13 +31,22 @@ class Instant(TypeDecorator[datetime]):
     impl = DateTime(timezone=True)
     cache_ok = True
 
-    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        if value is not None and value.tzinfo is None:
-            raise ValueError("a time with no zone cannot be stored")
-        return value and value.astimezone(UTC)
+    # SQLite's text is SQLAlchemy's own, made here in one step since imports and histories handle so much.
+    def bind_processor(self, dialect: Dialect) -> Callable[[datetime | None], Any]:
+        if dialect.name == "sqlite":
+            return lambda value: value and _in_utc(value).isoformat(" ", "microseconds")[:-6]
+        return lambda value: value and _in_utc(value)
 
-    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
-        return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+    def result_processor(self, dialect: Dialect, coltype: object) -> Callable[[Any], datetime | None]:
+        if dialect.name == "sqlite":
+            return lambda text: text and datetime.fromisoformat(f"{text}Z")
+        return lambda value: value and value.astimezone(UTC)
+
+
+def _in_utc(moment: datetime) -> datetime:
+    if moment.tzinfo is None:
+        raise ValueError("a time with no zone cannot be stored")
+    return moment.astimezone(UTC)
 
 
 def required(name: str, *arguments: Any, **options: Any) -> Column[Any]:

@@ -1,0 +1,58 @@
+"""Where an import runs: a small one in a thread, a large one in a process of its own."""
+
+from contextlib import suppress
+
+import anyio
+from anyio import to_process, to_thread
+from anyio.lowlevel import RunVar
+
+from gpssteer.errors import Unavailable
+from gpssteer.formats.options import ReadOptions
+from gpssteer.formats.text import unpack
+from gpssteer.service import import_worker
+from gpssteer.service.core import Actor, Service, host_clock
+from gpssteer.service.imports import import_file
+from gpssteer.wire.imports import ImportOut
+
+# Reading more than this would hold the interpreter long enough to delay the MCS's polls.
+_IN_THREAD_BYTES = 128 * 2**10
+_WORKBOOK_PACKING = 8
+_TURN: RunVar[anyio.Lock] = RunVar("import_turn")
+
+
+async def start_import_process() -> None:
+    """Ahead of need, since it takes a second to load. If it cannot start, the first import will say so."""
+    with suppress(anyio.BrokenWorkerProcess, OSError):
+        async with _turn():
+            await to_process.run_sync(import_worker.set_up, cancellable=True)
+
+
+async def run_import(
+    service: Service, actor: Actor, data: bytes, options: ReadOptions, dry_run: bool
+) -> ImportOut:
+    async with _turn():
+        return await _run(service, actor, data, options, dry_run)
+
+
+def _turn() -> anyio.Lock:
+    """One import at a time in a process, which bounds the memory that imports take."""
+    if _TURN.get(None) is None:
+        _TURN.set(anyio.Lock())
+    return _TURN.get()
+
+
+async def _run(service: Service, actor: Actor, data: bytes, options: ReadOptions, dry_run: bool) -> ImportOut:
+    data = await to_thread.run_sync(unpack, data)
+    size = len(data) * (_WORKBOOK_PACKING if data.startswith(b"PK") else 1)
+    # A clock that was injected cannot follow into another process.
+    if size <= _IN_THREAD_BYTES or service.clock is not host_clock:
+        return await to_thread.run_sync(import_file, service, actor, data, options, dry_run)
+    try:
+        return await to_process.run_sync(
+            import_worker.import_in_child, service.database_url, actor, data, options, dry_run
+        )
+    except (anyio.BrokenWorkerProcess, MemoryError, OSError):
+        raise Unavailable(
+            "the process of the import ended, perhaps for lack of memory; the file is stored whole or not "
+            "at all, so send it again, or split it"
+        ) from None
