@@ -54,7 +54,10 @@ def usage(pid):
 
 def measure(content, status=200):
     """Seconds, CPU seconds, and MiB above the idle server, on a fresh server with an empty database."""
-    with TemporaryDirectory() as folder, serving(f"sqlite:///{folder}/imports.sqlite", NOW) as server:
+    with (
+        TemporaryDirectory() as folder,
+        serving(f"sqlite:///{folder}/imports.sqlite", NOW, GPSSTEER_WARM_IMPORTS="true") as server,
+    ):
         server.token("usno")
         server.http.timeout = 600
         time.sleep(3)  # the server starts its import process in the background

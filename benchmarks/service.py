@@ -46,7 +46,7 @@ def record(days, last, seed=1):
 
 @contextmanager
 def live_service(kind, days, last=TODAY):
-    with scratch_database(kind) as url, serving(url, None) as server:
+    with scratch_database(kind) as url, serving(url, None, GPSSTEER_WARM_IMPORTS="true") as server:
         server.port = int(server.url.rpartition(":")[2])
         server.ok("usno", "POST", "/v1/imports", record(days, last))
         yield server

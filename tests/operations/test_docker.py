@@ -13,7 +13,7 @@ from packaging.utils import canonicalize_name
 from sqlalchemy import make_url
 
 from tests.support import docker
-from tests.support.databases import rows_of, scratch_database
+from tests.support.databases import postgresql_url, rows_of, scratch_database
 from tests.support.needs import ROOT, program
 from tests.support.processes import COMMAND, environment, eventually, running
 from tests.support.proxy import proxied
@@ -74,10 +74,11 @@ def test_composes_own_commands_bring_up_a_healthy_service(free_port, tmp_path):
     health_check = [sys.executable, *here(check)]
     _, ready, *options = services["db"]["healthcheck"]["test"]
 
-    with scratch_database("postgresql") as url, proxied(url, PASSWORD) as proxy:
+    password = make_url(postgresql_url()).password or PASSWORD  # the server behind may ask for its own
+    with scratch_database("postgresql") as url, proxied(url, password) as proxy:
         given = services["gpssteer"]["environment"].items()
-        env = environment(**{name: REQUIRED_PASSWORD.sub(lambda _: PASSWORD, text) for name, text in given})
-        env["GPSSTEER_DATABASE_URL"] = proxy.url
+        env = environment(**{name: REQUIRED_PASSWORD.sub(lambda _: password, text) for name, text in given})
+        env["GPSSTEER_DATABASE_URL"] = re.sub(r"(//[^:/@]+):[^@/]*@", r"\1@", proxy.url)
         assert exit_code([program(ready), *options], PGPORT=str(proxy.port)) == 0
         assert exit_code(migrate, PGPASSWORD="wrong") == 1
         assert exit_code(migrate) == 0
@@ -88,4 +89,4 @@ def test_composes_own_commands_bring_up_a_healthy_service(free_port, tmp_path):
             assert exit_code(health_check) == 1
             process.terminate()
             assert process.wait(60) == 0
-    assert "p@ss" not in (tmp_path / "log").read_text()
+    assert password[:4] not in (tmp_path / "log").read_text()

@@ -105,7 +105,8 @@ def is_being_written(url):
 
 
 def test_a_large_import_killed_midway_in_its_own_process_leaves_nothing(database_url):
-    rows = (f"{stamp(START - hour * HOUR)},{hour % 7}" for hour in range(40_000))
+    hours = 40_000 if database_url.startswith("sqlite") else 10_000  # SQLite must outgrow its cache
+    rows = (f"{stamp(START - hour * HOUR)},{hour % 7}" for hour in range(hours))
     file = "\n".join(["epoch,a0_ns", *rows]).encode()
     with serving(database_url) as server, ThreadPoolExecutor(1) as pool:
         server.report(100)

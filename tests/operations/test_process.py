@@ -30,7 +30,7 @@ def address_of(server):
 @sqlite_only
 @pytest.mark.parametrize(("number", "workers"), [(signal.SIGTERM, 1), (signal.SIGINT, 1), (signal.SIGINT, 2)])
 def test_a_request_under_way_is_finished_before_a_clean_exit(database_url, number, workers):
-    with serving(database_url, START, "--workers", str(workers)) as server:
+    with serving(database_url, START, "--workers", str(workers), GPSSTEER_WARM_IMPORTS="true") as server:
         eventually(lambda: server.log.read_text().count("startup complete") == workers, "the workers")
         body = b'{"mjd": 58849, "a0_ns": 12.5}'
         with socket.create_connection(address_of(server), timeout=60) as client:

@@ -84,5 +84,7 @@ def in_process(database_url, start=START, clock=host_clock, **settings):
 
     service = Service(database_url, clock)
     prepare(service, start)
-    with TestClient(create_app(service, Settings(database_url=database_url, **settings))) as http:
+    with TestClient(
+        create_app(service, Settings(database_url=database_url, warm_imports=False, **settings))
+    ) as http:
         yield Api(http, service, start or clock())

@@ -103,7 +103,7 @@ def served_here(database_url, start=START):
     """Uvicorn on a loopback port, in a thread, which starts far sooner than a process."""
     service = Service(database_url)
     prepare(service, start)
-    app = create_app(service, Settings(database_url=database_url))
+    app = create_app(service, Settings(database_url=database_url, warm_imports=False))
     server = uvicorn.Server(uvicorn.Config(app, log_config=None, ws="none"))
     with listen("127.0.0.1", 0) as listener, httpx.Client(base_url=url_of(listener), timeout=120) as http:
         api = Api(http, service, start)

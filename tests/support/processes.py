@@ -30,7 +30,7 @@ COMMAND = [sys.executable, "-m", "gpssteer"]
 def environment(**variables):
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("GPSSTEER_")}
     inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of many starts compiles the package anew
-    return inherited | {"PYTHONPATH": str(ROOT / "app")} | variables
+    return inherited | {"PYTHONPATH": str(ROOT / "app"), "GPSSTEER_WARM_IMPORTS": "false"} | variables
 
 
 def gpssteer(*arguments, stdin=None, **variables):

@@ -21,14 +21,14 @@ from gpssteer.service.polling import CurrentDirective
 from gpssteer.service.settings import Settings, load_settings
 
 
-def create_app(service: Service, settings: Settings, *, warm_imports: bool = False) -> FastAPI:
+def create_app(service: Service, settings: Settings) -> FastAPI:
     """The API of a service whose database `startup.prepare` has made ready."""
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         with nullcontext() if service.exercise else ticking(service, settings.timer_s):
             async with create_task_group() as background:
-                if warm_imports:
+                if settings.warm_imports:
                     background.start_soon(start_import_process)
                 yield
                 background.cancel_scope.cancel()
@@ -50,7 +50,7 @@ def app_from_environment() -> FastAPI:
     """What each of Uvicorn's workers calls."""
     settings = load_settings()
     logs.configure(settings.log_level)
-    app = create_app(Service(settings.database_url), settings, warm_imports=True)
+    app = create_app(Service(settings.database_url), settings)
     # Both for the MCS's poll: it waits for the interpreter a dozen times, and through any full collection.
     sys.setswitchinterval(0.0005)
     gc.freeze()

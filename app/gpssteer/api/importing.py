@@ -1,5 +1,6 @@
 """Where an import runs: a small one in a thread, a large one in a process of its own."""
 
+import signal
 from contextlib import suppress
 
 import anyio
@@ -24,7 +25,16 @@ async def start_import_process() -> None:
     """Ahead of need, since it takes a second to load. If it cannot start, the first import will say so."""
     with suppress(anyio.BrokenWorkerProcess, OSError):
         async with _turn():
-            await to_process.run_sync(import_worker.set_up, cancellable=True)
+            await _have_process()
+
+
+async def _have_process() -> None:
+    # Ctrl-C goes to the whole group. A new process inherits this mask, so it is deaf to that from birth.
+    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        await to_process.run_sync(import_worker.set_up, cancellable=True)
+    finally:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
 
 
 async def run_import(
@@ -48,6 +58,7 @@ async def _run(service: Service, actor: Actor, data: bytes, options: ReadOptions
     if size <= _IN_THREAD_BYTES or service.clock is not host_clock:
         return await to_thread.run_sync(import_file, service, actor, data, options, dry_run)
     try:
+        await _have_process()
         return await to_process.run_sync(
             import_worker.import_in_child, service.database_url, actor, data, options, dry_run
         )

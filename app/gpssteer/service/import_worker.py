@@ -2,7 +2,6 @@
 
 import gc
 import os
-import signal
 from contextlib import closing
 from functools import cache
 
@@ -22,10 +21,7 @@ def import_in_child(
 
 @cache
 def set_up() -> None:
-    # On Ctrl-C the server decides when this process ends.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Reads come first, but only just: starved of CPU, an import would hold the write lock for minutes.
-    if hasattr(os, "nice"):
-        os.nice(2)
+    os.nice(2)
     # An import makes many objects and keeps nearly all, so frequent collections find nothing.
     gc.set_threshold(200_000)

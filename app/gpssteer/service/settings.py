@@ -19,6 +19,7 @@ class Settings(BaseSettings):
     database_url: str = Field(default_factory=_default_database_url, repr=False)
     timer_s: float = Field(default=5, ge=0.05, le=3600)
     writes_per_s: int = Field(default=1000, ge=1, le=1_000_000)
+    warm_imports: bool = True
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
 

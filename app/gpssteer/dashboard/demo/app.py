@@ -44,7 +44,7 @@ def demo_app(demo: Demo) -> FastAPI:
         return {"message": story.play_a_day()}
 
     # Built from defaults alone: the user's own GPSSTEER_* variables have no say here.
-    app = create_app(service, Settings.model_construct(database_url=service.database_url))
+    app = create_app(service, Settings.model_construct(database_url=service.database_url, warm_imports=False))
     app.include_router(router)
     app.add_middleware(_marked)
     return app
