@@ -61,7 +61,7 @@ def test_the_demo_prints_a_link_that_signs_in(tmp_path):
 
 
 def test_the_test_command(tmp_path):
-    assert " passed" in output_of(TESTS, tmp_path, PYTEST_ADDOPTS="tests/core/test_means_and_line.py")
+    assert " passed" in output_of(TESTS, tmp_path, PYTEST_ADDOPTS="tests/steering/test_means_and_line.py")
 
 
 def test_the_day_in_three_calls(tmp_path):

@@ -354,10 +354,10 @@ INSERT INTO reports VALUES (6, 21, 'usno', '2020-01-04 00:00:00.000003+00', 2, 5
 INSERT INTO reviews VALUES (1, 22, 6, 'reject', 'It''s 50% σ; "quoted"\ and
 on two lines', '2020-01-04 00:00:00.000003+00', 'test-operator');
 INSERT INTO service_state VALUES (1, 'exercise', '2020-01-04 00:00:00.000003+00', 24, 1, '404ce7a1a185891ca0c8c8712020-01-03 00:00:00.000002+00:00 2 1 False', 3, '404ce7a1a185891ca0c8c8712020-01-03 00:00:00.000002+00:00 3 LeapFields(delta_t_ls=18, wnlsf_full=1929, dn=7, delta_t_lsf=18, verified=True)', '2020-01-04 00:00:00.000003+00', NULL);
-INSERT INTO tokens VALUES (1, 'test-mcs', 'mcs', '681b70d3567e5243acb772b0d993b81ac9c328d35b4c842304b6e4443a0dd49f', '2026-12-21 06:21:14.853237+00', NULL, NULL);
-INSERT INTO tokens VALUES (2, 'test-operator', 'operator', 'eb46fe7b8b0f1f1ba80445bec321a974c1432075c9afce8b952b91f36abbb0ed', '2026-12-21 06:21:14.893881+00', NULL, NULL);
-INSERT INTO tokens VALUES (3, 'test-usno', 'usno', '6dba9cba5a14a7626016ca8cb2ec9dd49992d947bcd1796d7936961d02cb363c', '2026-12-21 06:21:14.905991+00', NULL, NULL);
-INSERT INTO tokens VALUES (4, 'test-viewer', 'viewer', 'f74d15146be0f65d2a2126004daecfd30b57e0ad6276b04c96d74e604b3b4faa', '2026-12-21 06:21:14.955173+00', NULL, NULL);
+INSERT INTO tokens VALUES (1, 'test-mcs', 'mcs', '62a998540a6fc9ba67a567bfc888fdcd29cc0fcd42ad2d20d6a4d4a2abe01fcd', '2026-12-21 07:04:32.461396+00', NULL, NULL);
+INSERT INTO tokens VALUES (2, 'test-operator', 'operator', '30071965271b204bfa6ad33bd5628fd19f5512f3956bdf108e72db508888c444', '2026-12-21 07:04:32.53596+00', NULL, NULL);
+INSERT INTO tokens VALUES (3, 'test-usno', 'usno', '5a099ebd5ac4b3fbf99475b22a3c79551f3fb1be387e9914ef691dc2a0b374d2', '2026-12-21 07:04:32.559234+00', NULL, NULL);
+INSERT INTO tokens VALUES (4, 'test-viewer', 'viewer', '9cb3ae839a3a46703517851baf7d14d3687cbec8cc0e8d487cf44617e3f8cba2', '2026-12-21 07:04:32.639269+00', NULL, NULL);
 INSERT INTO tracks VALUES ('tracks', '2019-12-30 13:00:00.288+00', 3, '2019-12-30 12:00:00+00', NULL, 100.1);
 INSERT INTO tracks VALUES ('tracks', '2019-12-30 13:59:59.712+00', 3, '2019-12-30 12:00:00+00', NULL, 100.2);
 INSERT INTO tracks VALUES ('tracks', '2019-12-30 15:00:00+00', 3, '2019-12-30 12:00:00+00', NULL, 100.3);

@@ -12,9 +12,9 @@ export const size = (value, places = 1) =>
 
 export const signed = (value, places = 1) => (value == null ? NONE : signOf(value, size(value, places)));
 
-/** A value to enter: to four places, with no separator that could be typed by mistake. */
+/** A value to enter: to the six places that the ledger records, with no separator that could be typed by mistake. */
 export const entry = (value) =>
-  signOf(value, grouped(value, { maximumFractionDigits: 4, useGrouping: false }));
+  signOf(value, grouped(value, { maximumFractionDigits: 6, useGrouping: false }));
 
 export const scientific = (value, places = 3) =>
   value ? (value > 0 ? "+" : "") + value.toExponential(places).replaceAll("-", "−") : "0";
@@ -53,7 +53,7 @@ export const offsetInWords = (offsetNs) =>
 export const trend = (rate) => (isNil(rate, 2) ? "steady at" : rate > 0 ? "gaining" : "losing");
 
 export const effect = (value) =>
-  isNil(value, 4) ? "no change" : value > 0 ? "speeds GPS time up" : "slows GPS time down";
+  isNil(value, 6) ? "no change" : value > 0 ? "speeds GPS time up" : "slows GPS time down";
 
 /** A typed number, with either minus sign; NaN for anything doubtful, such as a comma. */
 export function typedNumber(text) {
