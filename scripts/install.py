@@ -20,6 +20,8 @@ def install(folder: Path, pins: Path) -> None:
         if not (python.exists() and python.with_name("pip").exists()):
             venv.create(folder, with_pip=True, symlinks=True)
         pip = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps"]
+        if pins.name != "requirements.txt":
+            pip.append("--no-compile")  # most of what the tools bring is never imported
         if subprocess.run([*pip, "-r", str(pins)], check=False).returncode:
             sys.exit("The installation failed; pip says why above. Run the command again to resume it.")
         shutil.copyfile(pins, record)

@@ -26,6 +26,10 @@ def test_a_day_through_the_client(server):
     assert mcs.estimate(START - DAY).offset_ns == pytest.approx(400)
     mcs.post_clock_readings(START, {"a": 0, "b": 5})
     assert [clock.name for clock in mcs.clocks()] == ["a", "b"]
+    operator = Client(server.url, server.token("operator"))
+    assert operator.review_report(1, "reject", "a test").status == "rejected"
+    assert operator.set_exercise_time(START + DAY) == START + DAY
+    assert [entry.directive_id for entry in operator.ledger()] == [directive.id]
     with pytest.raises(ProblemError, match="role usno") as refusal:
         mcs.post_report(mjd=58849, a0_ns=1)
     assert refusal.value.status == 403
