@@ -1,3 +1,3 @@
 """Steer GPS time to UTC. Offsets are GPS − UTC − leap seconds, in ns: positive when GPS is ahead."""
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
