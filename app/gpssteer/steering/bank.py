@@ -16,6 +16,7 @@ from typing import Self
 
 import numpy as np
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.clock_model import DRIFT, OFFSET, RATE, STATES, Array, flat_motion
 from gpssteer.steering.estimate import (
     COVARIANCE,
@@ -30,24 +31,11 @@ from gpssteer.steering.reports import Report
 
 _MOMENTS = slice(0, COVARIANCE.stop)
 
-# Before any report, expect a caesium clock.
-_FIRST_SIZE_NS2 = 100.0
-_FIRST_A1_VARIANCE = 15.0**2
-_UNKNOWN_RATE_VARIANCE = 300.0**2
-_FIRST_DRIFT_VARIANCE = 0.3**2
 # These keep the arithmetic well conditioned, whatever sigmas a report claims.
 _LEAST_VARIANCE = 1e-4
 _MOST_VARIANCE = 1e12
 
-_SWITCH_CHANCE = 1e-3
-# A jump comes about once in a year of daily reports, and its size is known ten reports later.
-_JUMP_CHANCE = 3e-3
-_JUMP_VARIANCE_PER_WHITE = 3.0  # (ns/day)² for each ns²/day: a larger jump stands out by itself
-_SETTLING_CHANCE = 0.1
 _JUMPED, _SETTLED = 0, 1
-_SIZE_MEMORY_REPORTS = 40
-_TAIL = 12.0  # degrees of freedom of the Student's t that weighs misses
-_LARGEST_LESSON = 16.0  # one miss teaches no more than a miss of 4σ
 
 
 def _blends() -> Array:
@@ -71,8 +59,8 @@ def _blends() -> Array:
 _BLENDS = _blends()
 _CLOCK_BLEND, _REPORT_BLEND, _PRIOR = _BLENDS[:4], _BLENDS[4], _BLENDS[5]
 _MEMBERS = len(_PRIOR)
-_SWITCHED = _SWITCH_CHANCE * _PRIOR
-_SWITCHED[_JUMPED] += _JUMP_CHANCE
+_SWITCHED = tuning.SWITCH_CHANCE * _PRIOR
+_SWITCHED[_JUMPED] += tuning.JUMP_CHANCE
 _STAYED = 1 - _SWITCHED.sum()
 # A member that switches in must be open to a drift that the others deny, or none would ever be found.
 _NEW_DRIFT_BLEND = 1e4 * _CLOCK_BLEND[2]
@@ -101,13 +89,15 @@ class Bank:
     @classmethod
     def first(cls, report: Report) -> tuple[Self, Array]:
         """The bank after one report, and the numbers of its estimate."""
-        a1_variance = _variance(report.sigma_ns_per_day, _FIRST_A1_VARIANCE)
-        sizes = np.full(_MEMBERS, _FIRST_SIZE_NS2)
+        a1_variance = _variance(report.sigma_ns_per_day, tuning.FIRST_A1_SIGMA_NS_PER_DAY**2)
+        sizes = np.full(_MEMBERS, tuning.FIRST_NOISE_NS2)
         columns = np.zeros((NOISE.stop, _MEMBERS))
         columns[OFFSET], columns[RATE] = report.a0_ns, report.a1_ns_per_day or 0.0
-        columns[OFFSET_VARIANCE] = _variance(report.sigma_ns, _FIRST_SIZE_NS2)
-        columns[RATE_VARIANCE] = _UNKNOWN_RATE_VARIANCE if report.a1_ns_per_day is None else a1_variance
-        columns[DRIFT_VARIANCE] = _FIRST_DRIFT_VARIANCE
+        columns[OFFSET_VARIANCE] = _variance(report.sigma_ns, tuning.FIRST_NOISE_NS2)
+        columns[RATE_VARIANCE] = (
+            tuning.FIRST_RATE_SIGMA_NS_PER_DAY**2 if report.a1_ns_per_day is None else a1_variance
+        )
+        columns[DRIFT_VARIANCE] = tuning.FIRST_DRIFT_SIGMA_NS_PER_DAY2**2
         columns[_MOMENTS] *= _KEPT
         columns[NOISE] = _CLOCK_BLEND * sizes
         numbers = np.zeros(STEP.stop)
@@ -173,13 +163,13 @@ class Bank:
 
     def _learn_sizes(self, surprise: Array) -> Array:
         """Scale each member's noise toward that at which its misses match its own σ."""
-        pace = learning_pace(self.reports, _SIZE_MEMORY_REPORTS)
-        sizes = self.sizes_ns2 * (np.minimum(surprise, _LARGEST_LESSON) * pace + (1 - pace))
+        pace = learning_pace(self.reports, tuning.NOISE_MEMORY_REPORTS)
+        sizes = self.sizes_ns2 * (np.minimum(surprise, tuning.LARGEST_LESSON_SIGMAS2) * pace + (1 - pace))
         return np.minimum(np.maximum(sizes, 100 * _LEAST_VARIANCE), _MOST_VARIANCE)
 
     def _learn_a1_variance(self, miss_ns_per_day: float) -> float:
-        lesson = min(miss_ns_per_day**2, _LARGEST_LESSON * self.a1_variance)
-        pace = learning_pace(self.reports, _SIZE_MEMORY_REPORTS)
+        lesson = min(miss_ns_per_day**2, tuning.LARGEST_LESSON_SIGMAS2 * self.a1_variance)
+        pace = learning_pace(self.reports, tuning.NOISE_MEMORY_REPORTS)
         return bounded(self.a1_variance + pace * (lesson - self.a1_variance))
 
     def to_bytes(self) -> bytes:
@@ -222,7 +212,7 @@ def _measure(moments: Array, state: int, value: float, noise: Array | float) -> 
 
 def _odds(surprise: Array, variance: Array) -> Array:
     """The square of a miss's likelihood under a Student's t, up to a constant."""
-    return (_TAIL + surprise) ** -(_TAIL + 1) / variance
+    return (tuning.STUDENT_DEGREES + surprise) ** -(tuning.STUDENT_DEGREES + 1) / variance
 
 
 def _weigh(weights: Array, odds: Array) -> Array:
@@ -247,7 +237,7 @@ def _mix(columns: Array, weights: Array, sizes_ns2: Array, pooled: Array, spread
     change = pooled[_MOMENTS, None] - columns[_MOMENTS]
     change[COVARIANCE] += (1 - borrowed) * spread
     change[DRIFT_VARIANCE] += _NEW_DRIFT_BLEND * sizes_ns2
-    change[RATE_VARIANCE, _JUMPED] += _JUMP_VARIANCE_PER_WHITE * columns[NOISE.start, _JUMPED]
+    change[RATE_VARIANCE, _JUMPED] += tuning.JUMP_VARIANCE_PER_WHITE * columns[NOISE.start, _JUMPED]
     change *= borrowed
     columns[_MOMENTS] += change
     return mixed
@@ -255,7 +245,7 @@ def _mix(columns: Array, weights: Array, sizes_ns2: Array, pooled: Array, spread
 
 def _settle(columns: Array, weights: Array) -> None:
     """Pass some of the jumped member's weight and opinion to the settled one, to free it for the next."""
-    passed = _SETTLING_CHANCE * weights.item(_JUMPED)
+    passed = tuning.JUMP_SETTLING_CHANCE * weights.item(_JUMPED)
     weights[_JUMPED] -= passed
     weights[_SETTLED] += passed
     borrowed = passed / weights.item(_SETTLED)

@@ -10,6 +10,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from gpssteer.steering import _tuning as tuning
+
 Array = NDArray[np.float64]
 
 STATES = 5
@@ -18,14 +20,10 @@ OFFSET, RATE, DRIFT = 0, 1, 2
 # random-walk drift (ns²/day⁵), and the variance at which wander settles (ns²).
 NOISES = 4
 
-# Wander is a damped oscillator that noise drives: it swings in a week and fades in four days.
-_WANDER_DECAY_PER_DAY = 1 / 4
-_WANDER_RADIANS_PER_DAY = 2 * np.pi / 7
-
 
 def motion(days: Array) -> tuple[Array, Array]:
     """For each span: the transition (n, 5, 5), and the covariance that each unit noise adds (n, 4, 5, 5)."""
-    decay, turn = _WANDER_DECAY_PER_DAY, _WANDER_RADIANS_PER_DAY
+    decay, turn = 1 / tuning.WANDER_FADES_IN_DAYS, 2 * np.pi / tuning.WANDER_PERIOD_DAYS
     stiffness = decay**2 + turn**2
     fade = np.exp(-decay * days)
     cos, sin = fade * np.cos(turn * days), fade * np.sin(turn * days) / turn

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Self
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.estimate import Estimate
 from gpssteer.steering.gate import opening, steps
 from gpssteer.steering.gate.belief import OFFSETS_THAT_CHECK_A_RATE, Belief, Gate
@@ -29,11 +30,7 @@ from gpssteer.steering.gate.packing import packed, unpacked
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 
-# An accepted report that misses by this many σ, and by the gate's floor, still counts toward a doubt.
-_LARGE_MISS_SIGMAS = 3.0
-_UNPROVEN_SIGMAS = 2.0
-_AFTER_ANNOUNCED_STEP = Gate(4.0)
-_UNCHECKED_RATE_NS_PER_DAY = 100.0
+_AFTER_ANNOUNCED_STEP = Gate(tuning.CONTINUED_FIT_SIGMAS)
 _ANNOUNCED = "A step was announced"
 
 
@@ -126,7 +123,7 @@ class Tracker:
             return []
         found, estimate = [of_misses(self.state.misses)], belief.estimate
         if belief.rate_offsets == OFFSETS_THAT_CHECK_A_RATE - 1:
-            rate = max(abs(estimate.rate_ns_per_day), _UNCHECKED_RATE_NS_PER_DAY)
+            rate = max(abs(estimate.rate_ns_per_day), tuning.UNCHECKED_RATE_NS_PER_DAY)
             found.append(Doubt("unchecked rate", estimate.epoch, 0.0, rate))
         elif len(believed := [it for it in self._run if it.believed]) == 1:
             # One offset cannot tell a step of phase from a change of rate since the report before.
@@ -194,7 +191,10 @@ class Tracker:
         """It fits."""
         miss, misses = Miss(report.epoch, *belief.misses(report)), tuple[Miss, ...]()
         size_ns = 0.0 if leeway else abs(miss.offset_ns)
-        if size_ns > self._gate.floor_ns and size_ns > _LARGE_MISS_SIGMAS * belief.miss_sigmas(report)[0]:
+        if (
+            size_ns > self._gate.floor_ns
+            and size_ns > tuning.LARGE_MISS_SIGMAS * belief.miss_sigmas(report)[0]
+        ):
             misses = (*(it for it in self.state.misses[-1:] if it.offset_ns * miss.offset_ns > 0), miss)
         # A step taken on trust stays open for a day, in case it proves to be one of rate.
         run = tuple(held for held in self._run if held.believed)
@@ -210,7 +210,11 @@ class Tracker:
         """Of a report that got in while little was known: at the very first, or just after a step."""
         miss = Miss(report.epoch, *belief.misses(report))
         sigma_ns = belief.miss_sigmas(report, wide_at_first=False)[0]
-        return miss if abs(miss.offset_ns) > max(self._gate.floor_ns, _UNPROVEN_SIGMAS * sigma_ns) else None
+        return (
+            miss
+            if abs(miss.offset_ns) > max(self._gate.floor_ns, tuning.UNPROVEN_SIGMAS * sigma_ns)
+            else None
+        )
 
     def _hold(
         self, belief: Belief, offered: Offered, objection: str | None, misreading: Misreading | None

@@ -5,14 +5,11 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.bank import bounded
 from gpssteer.steering.evidence.bias import Bias
 from gpssteer.steering.gate.belief import Gate
 from gpssteer.timekeeping.instants import days_between
-
-_COMPARED_WITHIN_DAYS = 0.5
-_INTERVALS_OF_SILENCE = 3
-_LONGEST_WAIT_DAYS = 1.0
 
 Opening = Literal["silence", "quarantine"]
 
@@ -83,10 +80,10 @@ class Backups:
         self, reading: Reading, accepted: bool, worse: tuple[str, ...], rate_ns_per_day: float, gate: Gate
     ) -> "Backups":
         """With a report that came to the gate."""
-        wait_days = _LONGEST_WAIT_DAYS
+        wait_days = tuning.STAND_IN_AFTER_DAYS
         if before := self.heard.get(reading.source):
             interval_days = days_between(before.reading.epoch, reading.epoch)
-            wait_days = min(wait_days, _INTERVALS_OF_SILENCE * interval_days)
+            wait_days = min(wait_days, tuning.STAND_IN_AFTER_INTERVALS * interval_days)
         heard = _Heard(reading, accepted, wait_days)
         waiting = {name: it for name, it in self.waiting.items() if name not in worse}
         backups = Backups(self.biases, {**self.heard, reading.source: heard}, waiting)
@@ -112,4 +109,4 @@ class Backups:
 
 
 def _near(one: Reading, other: Reading) -> bool:
-    return abs(days_between(one.epoch, other.epoch)) <= _COMPARED_WITHIN_DAYS
+    return abs(days_between(one.epoch, other.epoch)) <= tuning.COMPARED_WITHIN_DAYS

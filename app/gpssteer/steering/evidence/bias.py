@@ -4,17 +4,10 @@ import math
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.bank import bounded, learning_pace
 from gpssteer.steering.gate.belief import Gate
 from gpssteer.timekeeping.instants import days_between
-
-_MEMORY_DAYS = 45.0
-_LONGEST_LESSON_DAYS = 5.0
-_SCATTER_MEMORY = 40
-_LARGEST_LESSON = 16.0
-# Fewer comparisons than this may themselves be the fault.
-_COMPARISONS_THAT_SETTLE = 3
-_MISSES_THAT_DISAGREE = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,12 +27,12 @@ class Bias:
     @property
     def sigma_ns(self) -> float:
         """Links wander, so comparisons within a day count as one."""
-        days = min(days_between(self.first_epoch, self.epoch), _MEMORY_DAYS)
+        days = min(days_between(self.first_epoch, self.epoch), tuning.BIAS_MEMORY_DAYS)
         return math.sqrt(self.scatter_ns2 / min(self.comparisons, days + 1))
 
     @property
     def disagrees(self) -> bool:
-        return self.misses >= _MISSES_THAT_DISAGREE
+        return self.misses >= tuning.MISSES_THAT_DISAGREE
 
     def report_sigma_ns(self, claimed_ns: float | None) -> float:
         """Of a report less this bias. Half of the scatter is put down to the other source."""
@@ -55,7 +48,7 @@ class Bias:
         missed = replace(
             self, misses=self.misses + 1, last_miss_ns=miss_ns, missing_since=since, missed_at=epoch
         )
-        if missed.disagrees and against_accepted and self.comparisons < _COMPARISONS_THAT_SETTLE:
+        if missed.disagrees and against_accepted and self.comparisons < tuning.COMPARISONS_THAT_SETTLE:
             return Bias(epoch, epoch, difference_ns, self.scatter_ns2)
         # Only a witness can be right against a better source: any other may have strayed unseen.
         witness = self.witness and not against_accepted
@@ -66,15 +59,15 @@ class Bias:
         return Bias(self.epoch, self.epoch, self.backup_minus_source_ns, self.scatter_ns2)
 
     def _taught(self, epoch: datetime, miss_ns: float) -> "Bias":
-        days = min(days_between(self.epoch, epoch), _LONGEST_LESSON_DAYS)
-        pace = max(1 / (self.comparisons + 1), days / _MEMORY_DAYS)
-        lesson_ns2 = min(miss_ns**2, _LARGEST_LESSON * self.scatter_ns2)
-        scatter_pace = learning_pace(self.comparisons, _SCATTER_MEMORY)
+        days = min(days_between(self.epoch, epoch), tuning.BIAS_LONGEST_LESSON_DAYS)
+        pace = max(1 / (self.comparisons + 1), days / tuning.BIAS_MEMORY_DAYS)
+        lesson_ns2 = min(miss_ns**2, tuning.LARGEST_LESSON_SIGMAS2 * self.scatter_ns2)
+        scatter_pace = learning_pace(self.comparisons, tuning.NOISE_MEMORY_REPORTS)
         return replace(
             self,
             epoch=epoch,
             backup_minus_source_ns=self.backup_minus_source_ns + pace * miss_ns,
             scatter_ns2=bounded(self.scatter_ns2 + scatter_pace * (lesson_ns2 - self.scatter_ns2)),
             comparisons=self.comparisons + 1,
-            witness=self.comparisons + 1 >= _COMPARISONS_THAT_SETTLE,
+            witness=self.comparisons + 1 >= tuning.COMPARISONS_THAT_SETTLE,
         )

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Self
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.estimate import Estimate
 from gpssteer.steering.evidence.backups import Backups, Reading
 from gpssteer.steering.evidence.correction import Passed, passed_by
@@ -28,7 +29,6 @@ from gpssteer.steering.tracker import Tracker, TrackerState, Verdict
 from gpssteer.timekeeping.leaps import LeapTable
 
 _JUST_AFTER = timedelta(microseconds=1)
-_LARGEST_GUESSED_SIGMA_NS = 10.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -245,7 +245,7 @@ class Fold:
         return self.estimate.rate_ns_per_day if self.estimate else 0.0
 
     def _reading(self, source: str, free: Report) -> Reading:
-        sigma_ns = free.sigma_ns or min(self._tracker.report_sigma_ns(free), _LARGEST_GUESSED_SIGMA_NS)
+        sigma_ns = free.sigma_ns or min(self._tracker.report_sigma_ns(free), tuning.LARGEST_GUESSED_SIGMA_NS)
         return Reading(source, free.epoch, free.a0_ns, sigma_ns)
 
     def copy(self) -> Self:

@@ -3,12 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.evidence.correction import Passed
 from gpssteer.steering.gate.doubt import Doubt
-
-# Enough for one wild report among the first two. More could hide a change of the clock's own.
-_MOST_TRIES = 3
-_LOOSE_SIZE_NS = 25.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +31,7 @@ class Sizes:
         """
         keys, sizes = self.unsized(passed) or self.on_trial(passed), self.borne_out(passed)
         count = self.tries.get(keys[0], 0) + 1
-        if miss_ns is not None and count < _MOST_TRIES:
+        if miss_ns is not None and count < tuning.STEP_SIZING_TRIES:
             sizes = replace(sizes, tries={**sizes.tries, **dict.fromkeys(keys, count)})
         return sizes._adding(keys, miss_ns or 0.0)
 
@@ -44,7 +41,7 @@ class Sizes:
 
     def in_doubt(self, passed: Passed, predicted_sigma_ns: float) -> "Sizes":
         """When a size is first taken from a prediction as uncertain as this."""
-        if predicted_sigma_ns <= _LOOSE_SIZE_NS or not self.unsized(passed):
+        if predicted_sigma_ns <= tuning.LOOSE_SIZE_NS or not self.unsized(passed):
             return self
         return replace(self, loose=(*self.loose, Doubt("known step", passed.epoch, predicted_sigma_ns)))
 

@@ -7,6 +7,7 @@ from typing import Annotated, NamedTuple
 
 from pydantic import PlainSerializer, PlainValidator
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.bank import Bank
 from gpssteer.steering.estimate import Estimate
 from gpssteer.steering.gate.link import Link
@@ -14,10 +15,6 @@ from gpssteer.steering.gate.packing import PackedBank
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 
-# The first few reports say little of the noise, so the gate starts this much wider (1σ) and closes fast.
-_EARLY_DOUBT_NS = 150.0
-# With no second report in any of this many days, the link's wave is no longer known.
-_LINK_KEPT_DAYS = 10.0
 # Any two offsets lie on a line, so only a third, or an a1, is a check on the rate.
 OFFSETS_THAT_CHECK_A_RATE = 3
 
@@ -62,7 +59,7 @@ class Belief:
         interval_days = days_between(self.estimate.epoch, report.epoch)
         ends_day = bool(step_variances) or days >= 1 - min(interval_days, 0.5) / 2
         link, point = self.link, report
-        if link and days_between(link.crowded_at, report.epoch) > _LINK_KEPT_DAYS:
+        if link and days_between(link.crowded_at, report.epoch) > tuning.LINK_KEPT_DAYS:
             link = None
         if link or not ends_day:
             link = link or Link.first(report)
@@ -93,7 +90,7 @@ class Belief:
         if self.link:
             a0_variance = max(a0_variance, self.link.scatter_ns2)
             a1_variance = max(a1_variance, self.link.a1_scatter)
-        doubt = _EARLY_DOUBT_NS**2 / self.bank.reports**3 if wide_at_first else 0.0
+        doubt = tuning.EARLY_WIDENING_NS**2 / self.bank.reports**3 if wide_at_first else 0.0
         return (
             math.sqrt(expected.sigma_ns**2 + a0_variance + doubt),
             math.sqrt(expected.sigma_ns_per_day**2 + a1_variance + doubt),

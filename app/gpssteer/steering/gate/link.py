@@ -11,6 +11,7 @@ from datetime import datetime
 
 import numpy as np
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.bank import bounded, learning_pace
 from gpssteer.steering.clock_model import OFFSET, RATE, Array
 from gpssteer.steering.estimate import NOISE, Estimate
@@ -22,13 +23,6 @@ from gpssteer.timekeeping.instants import days_between, to_mjd
 _STATES, _WAVE = 6, slice(2, 6)
 _IDENTITY = np.eye(_STATES)
 _WAVE_SHARES = np.array([1, 1, 0.25, 0.25])
-_WAVE_OVER_NOISE = 4.0  # the variance of a wave that is expected before any is seen
-_WAVE_MEMORY_DAYS = 60.0
-_FIRST_NOISE_NS2 = 25.0
-_NOISE_MEMORY_REPORTS = 100
-_LARGEST_LESSON = 16.0
-# Until some days have pinned the wave down, it can bend to fit any glitch, and would stay bent for weeks.
-_YOUNG_DAYS, _GLITCH_SURPRISE = 3.0, 36.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,12 +42,12 @@ class Link:
 
     @classmethod
     def first(cls, report: Report) -> "Link":
-        noise_ns2 = bounded(report.sigma_ns**2) if report.sigma_ns else _FIRST_NOISE_NS2
-        return cls._knowing_no_wave(report.epoch, min(noise_ns2, _FIRST_NOISE_NS2))
+        noise_ns2 = bounded(report.sigma_ns**2) if report.sigma_ns else tuning.LINK_FIRST_NOISE_NS2
+        return cls._knowing_no_wave(report.epoch, min(noise_ns2, tuning.LINK_FIRST_NOISE_NS2))
 
     @classmethod
     def _knowing_no_wave(cls, epoch: datetime, noise_ns2: float) -> "Link":
-        variances = np.r_[0, 0, _WAVE_SHARES * _WAVE_OVER_NOISE * max(noise_ns2, 1.0)]
+        variances = np.r_[0, 0, _WAVE_SHARES * tuning.LINK_WAVE_OVER_NOISE * max(noise_ns2, 1.0)]
         return cls(epoch, epoch, epoch, np.zeros(_STATES), np.diag(variances), noise_ns2)
 
     @property
@@ -92,8 +86,10 @@ class Link:
 
     def _begun(self, report: Report, expected: Estimate, sees: Array, noise_ns2: float) -> "Link":
         """The day's first report gives the offset, and the bank gives the rate. The wave may have changed."""
-        renewed = -math.expm1(-max(days_between(self.epoch, report.epoch), 1.0) / _WAVE_MEMORY_DAYS)
-        usual_ns2 = _WAVE_SHARES * max(_WAVE_OVER_NOISE * self.noise_ns2, self._wave_ns2)
+        renewed = -math.expm1(
+            -max(days_between(self.epoch, report.epoch), 1.0) / tuning.LINK_WAVE_MEMORY_DAYS
+        )
+        usual_ns2 = _WAVE_SHARES * max(tuning.LINK_WAVE_OVER_NOISE * self.noise_ns2, self._wave_ns2)
         wave = self.covariance[_WAVE, _WAVE] * (1 - renewed) + np.diag(renewed * usual_ns2)
         mean, covariance = self.mean.copy(), np.zeros((_STATES, _STATES))
         mean[OFFSET], mean[RATE] = report.a0_ns - sees[_WAVE].dot(mean[_WAVE]), expected.rate_ns_per_day
@@ -117,9 +113,9 @@ class Link:
 
         shared = covariance.dot(sees)
         prior_ns2, miss_ns = abs(float(sees.dot(shared))), report.a0_ns - float(sees.dot(mean))
-        young = days_between(self.born_at, report.epoch) < _YOUNG_DAYS
-        if young and miss_ns**2 > _GLITCH_SURPRISE * (prior_ns2 + noise_ns2):
-            noise_ns2 = bounded(max(2 * noise_ns2, _FIRST_NOISE_NS2))
+        young = days_between(self.born_at, report.epoch) < tuning.LINK_YOUNG_DAYS
+        if young and miss_ns**2 > tuning.LINK_GLITCH_SIGMAS**2 * (prior_ns2 + noise_ns2):
+            noise_ns2 = bounded(max(2 * noise_ns2, tuning.LINK_FIRST_NOISE_NS2))
             anew = replace(Link._knowing_no_wave(report.epoch, noise_ns2), lessons=self.lessons + 1)
             anew = anew._begun(report, daily.predict(report.epoch), sees, noise_ns2)
             # Or it is no glitch, but a very fast clock.
@@ -127,8 +123,8 @@ class Link:
             return anew, noise_ns2
         gain = shared / (prior_ns2 + noise_ns2)
         kept = _IDENTITY - gain[:, None] * sees
-        surprise = min(miss_ns**2 / (prior_ns2 + noise_ns2), _LARGEST_LESSON)
-        pace = learning_pace(self.lessons, _NOISE_MEMORY_REPORTS)
+        surprise = min(miss_ns**2 / (prior_ns2 + noise_ns2), tuning.LARGEST_LESSON_SIGMAS2)
+        pace = learning_pace(self.lessons, tuning.LINK_NOISE_MEMORY_REPORTS)
         link = Link(
             epoch=report.epoch,
             born_at=self.born_at,
@@ -145,7 +141,7 @@ class Link:
         return link, prior_ns2 * noise_ns2 / (prior_ns2 + noise_ns2)
 
     def _with_a1_miss(self, miss_ns_per_day: float) -> "Link":
-        pace = learning_pace(self.lessons, _NOISE_MEMORY_REPORTS)
+        pace = learning_pace(self.lessons, tuning.LINK_NOISE_MEMORY_REPORTS)
         return replace(
             self,
             a1_scatter=bounded(self.a1_scatter + pace * (miss_ns_per_day**2 - self.a1_scatter)),

@@ -6,6 +6,7 @@ No count of such reports makes a step. They wait for an operator or a revision.
 from dataclasses import dataclass
 from typing import Literal
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.gate.belief import Belief, Gate
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
@@ -20,9 +21,6 @@ _FACTORS = {
     1e-3: "It would fit if it were in ps, so its unit may be wrong",
 }
 _RATE_MIRRORED = "Its rate mirrors the prediction, so the sign of a1 may be wrong"
-_FIRST_FIT_SIGMAS, _LATER_FIT_SIGMAS = 3.0, 4.0
-_GAP_DAYS, _AFTER_A_GAP_SIGMAS = 2.5, 3.5
-_NEAR_ENOUGH_SHARE = 0.05  # of the predicted value
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +60,7 @@ class Misreading:
         """
         reread = offered.reread(self.factor)
         better = abs(self.corrected.misses(reread)[0]) < abs(self.corrected.misses(offered.report)[0])
-        if better and _fits(self.corrected, offered, self.factor, _LATER_FIT_SIGMAS):
+        if better and _fits(self.corrected, offered, self.factor, tuning.CONTINUED_FIT_SIGMAS):
             return Misreading(self.factor, self.corrected.after(reread), self.reports + 1)
         return None
 
@@ -73,16 +71,16 @@ def misreading_of(belief: Belief, offered: Offered) -> Misreading | None:
     for factor in _FACTORS:
         reread = offered.reread(factor)
         far_better = 2 * abs(belief.misses(reread)[0]) < as_sent_ns
-        if far_better and _fits(belief, offered, factor, _FIRST_FIT_SIGMAS):
+        if far_better and _fits(belief, offered, factor, tuning.CLOSE_FIT_SIGMAS):
             return Misreading(factor, belief.after(reread))
     return None
 
 
 def mirror_after_a_gap(belief: Belief, offered: Offered, gate: Gate) -> Misreading | None:
     """Of a report that is inside the gate, which has grown wide with no report accepted."""
-    if days_between(belief.estimate.epoch, offered.report.epoch) < _GAP_DAYS:
+    if days_between(belief.estimate.epoch, offered.report.epoch) < tuning.GAP_DAYS:
         return None
-    far_out = belief.objection(offered.report, gate._replace(sigmas=_AFTER_A_GAP_SIGMAS))
+    far_out = belief.objection(offered.report, gate._replace(sigmas=tuning.AFTER_A_GAP_SIGMAS))
     misreading = misreading_of(belief, offered) if far_out else None
     return misreading if misreading and misreading.suspicion == "sign" else None
 
@@ -95,7 +93,8 @@ def mirrored_rate(belief: Belief, offered: Offered) -> str | None:
     (miss_ns, miss_ns_per_day), sigmas = belief.misses(report), belief.miss_sigmas(report)
     mirrored_miss = miss_ns_per_day - 2 * (report.a1_ns_per_day + offered.removed_ns_per_day)
     fits = (
-        abs(miss_ns) <= _FIRST_FIT_SIGMAS * sigmas[0] and abs(mirrored_miss) <= _FIRST_FIT_SIGMAS * sigmas[1]
+        abs(miss_ns) <= tuning.CLOSE_FIT_SIGMAS * sigmas[0]
+        and abs(mirrored_miss) <= tuning.CLOSE_FIT_SIGMAS * sigmas[1]
     )
     return _RATE_MIRRORED if fits else None
 
@@ -107,4 +106,4 @@ def _fits(belief: Belief, offered: Offered, factor: float, sigmas: float) -> boo
     # Near zero, any value fits once it is made small enough.
     if factor > 0 and predicted_ns <= allowed_ns:
         return False
-    return abs(miss_ns) <= max(allowed_ns, _NEAR_ENOUGH_SHARE * predicted_ns)
+    return abs(miss_ns) <= max(allowed_ns, tuning.MISREAD_SHARE * predicted_ns)

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.gate.belief import Belief, Gate
 from gpssteer.steering.gate.misreading import Offered
 
-_REPORTS_THAT_OUTVOTE = 3
-_MOST_REPORTS = 8
-_CLOSE_FIT = Gate(3.0, wide_at_first=False)
+_CLOSE_FIT = Gate(tuning.CLOSE_FIT_SIGMAS, wide_at_first=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,12 +26,15 @@ class Outvoted:
 
 
 def is_over(opening: Sequence[Early]) -> bool:
-    return sum(early.accepted for early in opening) > _REPORTS_THAT_OUTVOTE or len(opening) >= _MOST_REPORTS
+    return (
+        sum(early.accepted for early in opening) > tuning.REPORTS_THAT_OUTVOTE
+        or len(opening) >= tuning.EARLY_REPORTS
+    )
 
 
 def bad_early_report(opening: Sequence[Early], gate: Gate) -> Outvoted | None:
     """The earliest accepted report that three others, the newest among them, agree in contradicting."""
-    if len(opening) <= _REPORTS_THAT_OUTVOTE:
+    if len(opening) <= tuning.REPORTS_THAT_OUTVOTE:
         return None
     for index, early in enumerate(opening[:-1]):
         if not early.accepted or early.vouched:
@@ -40,7 +42,7 @@ def bad_early_report(opening: Sequence[Early], gate: Gate) -> Outvoted | None:
         beliefs = _without(opening, index, _CLOSE_FIT._replace(floor_ns=gate.floor_ns))
         kept_vouched = all(belief or not it.vouched for belief, it in zip(beliefs, opening, strict=True))
         last = beliefs[-1]
-        if last is None or not kept_vouched or sum(map(bool, beliefs)) < _REPORTS_THAT_OUTVOTE:
+        if last is None or not kept_vouched or sum(map(bool, beliefs)) < tuning.REPORTS_THAT_OUTVOTE:
             continue
         if objection := last.objection(early.offered.report, gate._replace(wide_at_first=False)):
             return Outvoted(index, objection, beliefs, last)

@@ -3,23 +3,20 @@
 import math
 from collections.abc import Sequence
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.gate.belief import Belief, Gate
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 
-_REPORTS_IN_A_STEP = 3
-# A day, less what the hour of a report may slip.
-DAYS_IN_A_STEP = 0.98
-# A step of phase alone keeps what is known of the rate, so it is believed first if it fits this well.
-_CLOSE_FIT_SIGMAS = 3.0
-# The reports of a large step agree if they differ by less than this share of it.
-_LARGE_STEP_SHARE = 0.02
+DAYS_IN_A_STEP = tuning.DAYS_IN_A_STEP
 _LARGEST_RATE_STEP_NS_PER_DAY = 1e6
 
 
 def long_enough(run: Sequence[Report]) -> bool:
     """A step needs time as well as a count: a receiver's bad hour can give any number of reports."""
-    return len(run) >= _REPORTS_IN_A_STEP and days_between(run[0].epoch, run[-1].epoch) >= DAYS_IN_A_STEP
+    return (
+        len(run) >= tuning.REPORTS_IN_A_STEP and days_between(run[0].epoch, run[-1].epoch) >= DAYS_IN_A_STEP
+    )
 
 
 def as_a_step(before: Belief, run: Sequence[Report], gate: Gate) -> list[Belief] | None:
@@ -33,7 +30,7 @@ def as_a_step(before: Belief, run: Sequence[Report], gate: Gate) -> list[Belief]
 
 def step_of_phase(before: Belief, run: Sequence[Report]) -> list[Belief] | None:
     # Of many reports, the worst misses by more.
-    sigmas = _CLOSE_FIT_SIGMAS + max(math.log10(len(run) / _REPORTS_IN_A_STEP), 0)
+    sigmas = tuning.CLOSE_FIT_SIGMAS + max(math.log10(len(run) / tuning.REPORTS_IN_A_STEP), 0)
     return _followed(forgetting_the_phase(before, run[0]), run[1:], Gate(sigmas))
 
 
@@ -51,7 +48,7 @@ def step_of_rate(before: Belief, run: Sequence[Report], gate: Gate) -> list[Beli
 
 
 def large_step_of_phase(before: Belief, run: Sequence[Report], gate: Gate) -> list[Belief] | None:
-    near_enough_ns = _LARGE_STEP_SHARE * min(abs(before.misses(report)[0]) for report in run)
+    near_enough_ns = tuning.LARGE_STEP_SHARE * min(abs(before.misses(report)[0]) for report in run)
     wider = Gate(gate.sigmas, max(gate.floor_ns, near_enough_ns))
     return _followed(forgetting_the_phase(before, run[0]), run[1:], wider)
 

@@ -1,0 +1,79 @@
+"""The tuned constants of the estimator, the gate, the bound and the detector.
+
+Each section says what its constants were chosen on. To tune one again, change it, run what the section names
+before and after, and raise `ESTIMATOR_VERSION`. What an operator may set is in `policy.py` instead.
+"""
+
+# --- The clock model and the filter bank ---
+# Chosen for the least error of prediction, on the simulated clocks (`scripts/bench accuracy`) and on the
+# BIPM's record (`gpssteer backtest`).
+
+# Wander is a damped oscillator. A period of 5 to 14 days costs the backtest up to 0.03, and one of 4, 0.09.
+WANDER_PERIOD_DAYS = 7
+WANDER_FADES_IN_DAYS = 4
+# Before any report, the clock is taken for the paper's caesium, at an unknown rate.
+FIRST_NOISE_NS2 = 100.0
+FIRST_A1_SIGMA_NS_PER_DAY = 15.0
+FIRST_RATE_SIGMA_NS_PER_DAY = 300.0
+FIRST_DRIFT_SIGMA_NS_PER_DAY2 = 0.3
+# The share of the weight that is dealt out again at each report. More follows a changed clock sooner.
+SWITCH_CHANCE = 1e-3
+# A small jump of rate comes about once in a year of daily reports, and its size is known ten reports later.
+JUMP_CHANCE = 3e-3
+JUMP_SETTLING_CHANCE = 0.1
+JUMP_VARIANCE_PER_WHITE = 3.0  # (ns/day)² for each ns²/day: a larger jump stands out by itself
+# Noise is learnt over this many reports, and no innovation teaches more than one of 4σ.
+NOISE_MEMORY_REPORTS = 40
+LARGEST_LESSON_SIGMAS2 = 16.0
+STUDENT_DEGREES = 12.0  # of the t distribution that weighs the filters; fewer forgive an outlier more
+
+# --- The link filter, for reports that come more often than daily ---
+# Chosen on hourly reports with a daily wave and a glitch (tests/evidence/test_faulty_reports.py and
+# test_beginnings.py).
+
+LINK_FIRST_NOISE_NS2 = 25.0
+LINK_NOISE_MEMORY_REPORTS = 100
+LINK_WAVE_OVER_NOISE = 4.0  # the variance of the wave that is expected before any is seen
+LINK_WAVE_MEMORY_DAYS = 60.0
+LINK_KEPT_DAYS = 10.0  # with no second report in any of so many days, the wave is forgotten
+# Until some days have pinned the wave down it can bend to fit a glitch, so a glitch restarts the filter.
+LINK_YOUNG_DAYS = 3.0
+LINK_GLITCH_SIGMAS = 6.0
+
+# --- The gate ---
+# Chosen for the fewest misled days in `scripts/bench campaign`, with no report of the BIPM's quarantined.
+
+# The first reports say little of the noise, so the gate starts this much wider (1σ) and closes fast.
+EARLY_WIDENING_NS = 150.0
+EARLY_REPORTS = 8  # after this many, none of the first can be outvoted
+REPORTS_THAT_OUTVOTE = 3
+# A step needs time as well as a count: a receiver's bad hour can give any number of reports.
+REPORTS_IN_A_STEP = 3
+DAYS_IN_A_STEP = 0.98  # a day, less what the hour of a report may slip
+CLOSE_FIT_SIGMAS = 3.0  # an explanation must fit better than the gate asks, or it could explain anything
+CONTINUED_FIT_SIGMAS = 4.0  # for a report that continues an explanation, or follows an announced step
+LARGE_STEP_SHARE = 0.02  # the reports of a large step agree if they differ by less than this share of it
+MISREAD_SHARE = 0.05  # a corrected report fits if it is within this share of the prediction
+# After a gap the gate is wide enough to let a mirror image in, so one is looked for from fewer σ.
+GAP_DAYS = 2.5
+AFTER_A_GAP_SIGMAS = 3.5
+# An innovation inside the gate still casts doubt past this many σ, or past fewer while little is known.
+LARGE_MISS_SIGMAS = 3.0
+UNPROVEN_SIGMAS = 2.0
+UNCHECKED_RATE_NS_PER_DAY = 100.0  # the least doubt of a rate that only two offsets support
+
+# --- Backup sources and known steps ---
+# Chosen on the scenarios of tests/evidence/test_backups.py and test_known_steps.py.
+
+COMPARED_WITHIN_DAYS = 0.5
+# A backup stands in once its betters have missed this many reports, or after this long if that is sooner.
+STAND_IN_AFTER_INTERVALS = 3
+STAND_IN_AFTER_DAYS = 1.0
+BIAS_MEMORY_DAYS = 45.0
+BIAS_LONGEST_LESSON_DAYS = 5.0  # a comparison after a longer gap counts for no more
+COMPARISONS_THAT_SETTLE = 3  # fewer may themselves be the fault
+MISSES_THAT_DISAGREE = 2
+LARGEST_GUESSED_SIGMA_NS = 10.0  # of a report that claims none, in a first comparison
+# A source's step with no size is sized up to this often: enough for one wild report among the first two.
+STEP_SIZING_TRIES = 3
+LOOSE_SIZE_NS = 25.0  # a size taken from a prediction with a larger σ stays in doubt
