@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from datetime import timedelta
 
+from gpssteer._alarms.catalogue import broadcast as kinds
 from gpssteer.errors import Conflict, NotFound
 from gpssteer.navmsg import cnav, lnav
 from gpssteer.navmsg.release import ReleaseRefused
@@ -27,7 +28,6 @@ from gpssteer.wire.frames import CnavFrame, LnavFrame
 
 # The timer renews a set every few hours. This is just short of the nearest that its tot can be.
 _SHELF_LIFE = timedelta(hours=68)
-_GIVE_A_SIZE = "A known step is in doubt: withdraw it, and announce it again with its measured size. "
 
 
 def utc_values(parameters: UtcParameters) -> UtcValues:
@@ -153,42 +153,30 @@ def alarms(tx: Tx) -> list[Alarm]:
 def _alarms_of_the_set(tx: Tx) -> Iterator[Alarm]:
     row = tx.read(stored.newest_upload)
     if fault := _fault(tx, row):
-        yield Alarm(
-            code="broadcast_refused",
-            severity="critical",
-            message=f"No UTC parameters can be released: {fault}.",
-            cure="Leave the last upload on the satellites until there is a new set.",
+        yield kinds.BROADCAST_REFUSED.alarm(
+            f"No UTC parameters can be released: {fault}.",
         )
     if fault or row is None:
         return
     if not row.parameters["meets_100_ns"]:
         of_a_step = any(doubt.cause == "known step" for doubt in evidence.findings(tx).doubts)
-        yield Alarm(
-            code="broadcast_uncertain",
-            severity="warning",
-            message=f"The UTC parameters may miss 100 ns: their 1σ is {row.line_sigma_ns:.0f} ns, "
+        yield kinds.BROADCAST_UNCERTAIN.alarm(
+            f"The UTC parameters may miss 100 ns: their 1σ is {row.line_sigma_ns:.0f} ns, "
             f"over {MAX_SIGMA_NS:.0f} ns.",
-            cure=f"Get fresh reports. {_GIVE_A_SIZE if of_a_step else ''}"
-            "Go on uploading: these are still the best values.",
+            case=kinds.OF_A_STEP if of_a_step else None,
         )
     try:
         cnav_fields(row, tx.leaps)
     except ReleaseRefused as refusal:
-        yield Alarm(
-            code="cnav_unavailable",
-            severity="warning",
-            message=f"There is no CNAV message: {refusal}.",
-            cure="Upload LNAV alone. CNAV returns once the offset and its rate fit its fields.",
+        yield kinds.CNAV_UNAVAILABLE.alarm(
+            f"There is no CNAV message: {refusal}.",
         )
 
 
 def _alarms_of_the_scores(tx: Tx) -> Iterator[Alarm]:
     for last in scores.recent(tx)[-1:]:
         if abs(last.error_ns) > TARGET_NS:
-            yield Alarm(
-                code="broadcast_missed",
-                severity="warning",
-                message=f"The UTC parameters in force on {last.epoch:%Y-%m-%d} were {last.error_ns:+.0f} ns "
+            yield kinds.BROADCAST_MISSED.alarm(
+                f"The UTC parameters in force on {last.epoch:%Y-%m-%d} were {last.error_ns:+.0f} ns "
                 f"from report {last.report_id}, past the target of 100 ns.",
-                cure="Upload the newest set, and check that every steer was acknowledged as it was entered.",
             )

@@ -72,6 +72,15 @@ class Tx:
         answer: _Answer = self._answers[query]
         return answer
 
+    def once(self, work: Callable[["Tx"], _Answer]) -> _Answer:
+        """The same for what is worked out from queries."""
+        if self._answers is None:
+            return work(self)
+        if work not in self._answers:
+            self._answers[work] = work(self)
+        answer: _Answer = self._answers[work]
+        return answer
+
     def state_now(self, column: str) -> Any:
         """With this transaction's own changes."""
         return self.state_changes[column] if column in self.state_changes else getattr(self.state, column)

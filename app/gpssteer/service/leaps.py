@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from gpssteer._alarms.catalogue import leaps as kinds
 from gpssteer.errors import GpssteerError, InvalidInput
 from gpssteer.formats.leap_lists import LeapList
 from gpssteer.service.core import Tx
@@ -170,29 +171,22 @@ def listing(tx: Tx, span: Span) -> tuple[LeapTableOut, str | None]:
 
 
 def alarms(tx: Tx) -> Iterator[Alarm]:
-    cure = (
-        "Import the newest leap-seconds.list from the IERS. If there is none to be had, check IERS "
-        "Bulletin C and move the expiry with PUT /v1/leap-seconds/expiry."
-    )
     when = f" on {tx.leaps.expires:%Y-%m-%d}" if tx.leaps.expires else ""
     if not tx.leaps.vouches_for(tx.now):
         on_air = tx.policy.names.is_gps
         unverified = "the leap fields that go out" if on_air else "time conversions"
-        yield Alarm(
-            code="leap_table_expired",
+        yield kinds.LEAP_TABLE_EXPIRED.alarm(
+            f"The leap table expired{when}: {unverified} are unverified.",
             severity="critical" if on_air else "warning",
-            message=f"The leap table expired{when}: {unverified} are unverified.",
-            cure=cure,
         )
     elif not tx.leaps.vouches_for(tx.now + _EXPIRY_NOTICE):
         message = f"The leap table expires{when}."
-        yield Alarm(code="leap_table_expiring", severity="warning", message=message, cure=cure)
+        yield kinds.LEAP_TABLE_EXPIRING.alarm(
+            message,
+        )
     # An exercise is where leaps are invented.
     if not tx.exercise and (leap := first_dispute(tx.leaps, packaged_table())):
         ours, theirs = ("has", "rules out") if leap in tx.leaps.leaps else ("lacks", "has")
-        yield Alarm(
-            code="leap_table_disputed",
-            severity="critical",
-            message=f"The leap table {ours} {leap}, which the installed tzdata {theirs}.",
-            cure="Check IERS Bulletin C. Withdraw or announce that leap, or POST /v1/leap-seconds/reset.",
+        yield kinds.LEAP_TABLE_DISPUTED.alarm(
+            f"The leap table {ours} {leap}, which the installed tzdata {theirs}.",
         )

@@ -2,40 +2,30 @@
 
 from gpssteer import __version__
 from gpssteer.cycle import is_stale
-from gpssteer.service import alarms, broadcast, reference
+from gpssteer.service import _conditions, _integrity, _way_home, broadcast
+from gpssteer.service._present import last_day_of_ledger, outlook_now
 from gpssteer.service.core import Tx
+from gpssteer.service.cycle import situation
 from gpssteer.service.directives import directive_out
 from gpssteer.service.evidence import present as evidence
 from gpssteer.service.evidence import sources
 from gpssteer.steering.gate.doubt import widened_ns, widened_ns_per_day
-from gpssteer.steering.ledger import HOLD
 from gpssteer.steering.limit import Usage
-from gpssteer.steering.outlook import outlook
 from gpssteer.store import directives, ledger
-from gpssteer.timekeeping.instants import DAY, days_between
+from gpssteer.timekeeping.instants import days_between
 from gpssteer.wire.status import StatusOut
 
 
 def get(tx: Tx) -> StatusOut:
-    policy, estimate, newest = tx.policy, evidence.estimate(tx), directives.newest(tx.db)
-    applied = ledger.covering(tx.db, tx.now - DAY)
-    present = outlook(estimate, applied, tx.now) if estimate else None
+    policy, estimate, newest = tx.policy, evidence.estimate(tx), tx.read(directives.newest)
+    applied, present = last_day_of_ledger(tx), outlook_now(tx)
     last_epoch = estimate.epoch if estimate else None
     age_days = days_between(last_epoch, tx.now) if last_epoch else None
     stale = is_stale(estimate, policy, tx.now)
-    doubts, unseen = evidence.doubts(tx), evidence.findings(tx).unseen
-    braking = bool(newest and newest.hold and directives.steer_from(newest) != HOLD)
-    raised = [
-        *(alarms.of_offset(present.offset_ns, policy, steering_unseen=bool(unseen)) if present else ()),
-        *([alarms.of_stale_reports(policy.source, last_epoch, tx.now, braking=braking)] if stale else ()),
-        *alarms.of_reports(tx, last_epoch),
-        *alarms.of_directives(tx, newest),
-        *alarms.of_entries(tx),
-        *alarms.of_host_clock(tx),
-        *broadcast.alarms(tx),
-        *reference.alarms(tx),
-    ]
+    doubts, whole = evidence.doubts(tx), tx.once(situation)
     return StatusOut(
+        **_integrity.fields(whole),
+        **_way_home.fields(whole),
         now=tx.now,
         exercise=tx.exercise,
         offset_ns=present.offset_ns if present else None,
@@ -54,7 +44,7 @@ def get(tx: Tx) -> StatusOut:
         reference_clock=tx.read(ledger.reference)[0].clock,
         directive=directive_out(tx, newest) if newest else None,
         broadcast=broadcast.summary(tx),
-        alarms=sorted(raised, key=lambda alarm: alarm.severity != "critical"),
+        alarms=_conditions.standing(tx),
         version=__version__,
         scale=policy.scale,
         tolerance_ns=policy.tolerance_ns,

@@ -2,12 +2,13 @@
 
 from datetime import datetime
 
-from gpssteer.wire.base import Reply
+from gpssteer.wire._integrity import Integrity
+from gpssteer.wire._way_home import WayHome
 from gpssteer.wire.broadcast import UtcValues
 from gpssteer.wire.directives import AdviceOut
 
 
-class AdvicePage(Reply):
+class AdvicePage(Integrity, WayHome):
     at: datetime
     reports: int  # up to `at`, one an epoch
     quarantined: int

@@ -1,5 +1,6 @@
 """Something that an operator should look at."""
 
+from datetime import datetime
 from typing import Literal
 
 from pydantic import Field
@@ -8,7 +9,21 @@ from gpssteer.wire.base import Reply
 
 
 class Alarm(Reply):
-    code: str = Field(examples=["stale_reports"])
-    severity: Literal["warning", "critical"]
+    code: str = Field(description="Which kind of alarm it is.", examples=["stale_reports"])
+    severity: Literal["warning", "critical"] = Field(description="A critical alarm needs someone now.")
     message: str = Field(description="What is wrong.")
     cure: str = Field(description="What to do.")
+    subject: str | None = Field(
+        default=None, description="What tells it from others of its code, such as a source's name."
+    )
+    view: str = Field(default="now", description="The dashboard's view in which it is cured.")
+    holds_steering: bool = Field(default=False, description="While it does, new directives are `proposed`.")
+    explained_by: str | None = Field(
+        default=None, description="The code of a standing alarm that may be its cause."
+    )
+    id: int | None = Field(
+        default=None, description="Of its spell. Null until the next write or turn of the timer stores that."
+    )
+    since: datetime | None = Field(default=None, description="When its spell was raised.")
+    acknowledged_by: str | None = Field(default=None, description="The name of the token that did so.")
+    note: str | None = Field(default=None, description="What was said in acknowledging it.")

@@ -5,6 +5,8 @@ from typing import Any
 
 from pydantic import Field
 
+from gpssteer.wire._integrity import Integrity
+from gpssteer.wire._way_home import WayHome
 from gpssteer.wire.alarms import Alarm
 from gpssteer.wire.base import Body, Reply, Role, Time
 from gpssteer.wire.broadcast import BroadcastStatus
@@ -12,7 +14,7 @@ from gpssteer.wire.directives import DirectiveOut
 from gpssteer.wire.reports import BackupOut
 
 
-class StatusOut(Reply):
+class StatusOut(Integrity, WayHome):
     """The estimate's fields are null until a report has been accepted."""
 
     now: datetime
@@ -35,7 +37,7 @@ class StatusOut(Reply):
     reference_clock: str
     directive: DirectiveOut | None = Field(description="The newest.")
     broadcast: BroadcastStatus | None
-    alarms: list[Alarm] = Field(description="The most severe first.")
+    alarms: list[Alarm] = Field(description="The most severe first, each after its causes.")
     version: str
     scale: str = Field(default="GPS", description="What is steered. The offset is this minus its reference.")
     tolerance_ns: float = 1000

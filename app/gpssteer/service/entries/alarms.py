@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import timedelta
 
+from gpssteer._alarms import kinds
+from gpssteer._alarms.catalogue.entries import DIRECTIVE_EXPIRED, DIRECTIVES_UNANSWERED, WHEN_VOIDED
 from gpssteer.service.core import Tx
 from gpssteer.service.directives import status_at
 from gpssteer.service.entries.slips import in_figures, slips_in
@@ -17,7 +19,6 @@ from gpssteer.wire.alarms import Alarm
 
 _ENTRY_SHOWN = timedelta(days=3)
 _MOST_NAMED = 5
-_CRITICAL = ("limit_broken", "entry_opposite_sign")
 
 
 def _is_between_steers(tx: Tx) -> bool:
@@ -43,29 +44,19 @@ def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
     voided = expired and ledger.of_directive(tx.db, expired.id)
     if not (voided or (expired and expired.law == MANUAL)) and _is_between_steers(tx):
         return
-    cure = "If it was entered, acknowledge it with the time of entry. If not, enter the current one."
     if expired:
-        if voided:
-            cure = (
-                f"Its entry was voided. If it was entered after all, run `gpssteer ledger unvoid {voided.id} "
-                "--reason TEXT`. If not, enter the current one."
-            )
-        yield Alarm(
-            code="directive_expired",
-            severity="warning",
-            message=f"Directive {expired.id} expired unacknowledged at {minute(expired.expires_at)}.",
-            cure=cure,
+        yield DIRECTIVE_EXPIRED.alarm(
+            f"Directive {expired.id} expired unacknowledged at {minute(expired.expires_at)}.",
+            case=WHEN_VOIDED if voided else None,
+            id=voided and voided.id,
         )
         return
     # With reports less than a day apart, each directive is superseded before it can expire.
     first = directives.first_after(tx.db, max(applied_id, directives.newest_id_with(tx.db, "rejected")))
     if first and tx.now >= first.issued_at + DAY:
-        yield Alarm(
-            code="directives_unanswered",
-            severity="warning",
-            message=f"Neither directive {first.id}, of {minute(first.issued_at)}, nor any later one has been "
+        yield DIRECTIVES_UNANSWERED.alarm(
+            f"Neither directive {first.id}, of {minute(first.issued_at)}, nor any later one has been "
             "acknowledged or rejected.",
-            cure=cure,
         )
 
 
@@ -83,25 +74,9 @@ def of_entries(tx: Tx) -> Iterator[Alarm]:
         origin = (
             "with no directive" if entry.law == directives.RECORDED else f"for directive {entry.directive_id}"
         )
-        yield Alarm(
-            code=code,
-            severity="critical" if code in _CRITICAL else "warning",
-            message=f"Entry {entry.id}, {origin}, holds {in_figures(directives.steer_from(entry))} at "
+        yield kinds()[code].alarm(
+            f"Entry {entry.id}, {origin}, holds {in_figures(directives.steer_from(entry))} at "
             f"{minute(entry.applied_at)}. {why}" + (f" Other such entries: {named}." if others else ""),
-            cure=_cure(tx, code, entry.id),
+            names=tx.policy.names,
+            id=entry.id,
         )
-
-
-def _cure(tx: Tx, code: str, entry_id: int) -> str:
-    names = tx.policy.names
-    about_time = code in ("entry_long_expired", "entry_before_issue")
-    flags = "--applied-at TIME" if about_time else "--step=STEP --drift=DRIFT"
-    if_true = {
-        "limit_broken": f"tell {names.reporter}, leave it to the next directives to make up for it, and ",
-        "unapproved_entry": "find out why, and ",
-    }.get(code, "")
-    return (
-        f"Check what {names.enterer} really entered. If the entry is wrong, amend it in the Log or with "
-        f"`gpssteer ledger amend {entry_id} {flags} --reason TEXT`; void it if nothing was entered. If it is "
-        f"right, {if_true}confirm it: `gpssteer ledger confirm {entry_id} --reason TEXT`."
-    )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from gpssteer._alarms.catalogue import reports as kinds
 from gpssteer.service.core import Tx
 from gpssteer.service.evidence import present
 from gpssteer.steering.evidence.bias import Bias
@@ -63,33 +64,21 @@ def _of_unseen_steering(unseen: Unseen, names: Names, until: datetime) -> Alarm:
             "reverse",
         ),
     }[unseen.fault]
-    return Alarm(
-        code="steering_not_seen",
-        severity="critical",
-        message=f"The reports {what}, since about {minute(unseen.since)}.",
-        cure=f"Have {names.enterer} check its log, and put right how it enters directives: a positive value "
-        f"speeds {names.time} up. Then make the ledger say what was done, with the log's times if they "
-        f"differ: `gpssteer ledger amend-range {action} --from {stamp(unseen.since)} --to "
-        f"{stamp(until + timedelta(seconds=1))} --reason TEXT`. "
-        "Only then enter the current directive. If the log shows that all was entered rightly, leave the "
-        "ledger alone and carry on: reject the reports since then if their sign is wrong, and otherwise the "
-        "clock's own rate has changed, and this clears within two weeks. If it does not, set law=optimal, "
-        "whose steering no clock can mimic for long.",
+    return kinds.STEERING_NOT_SEEN.alarm(
+        f"The reports {what}, since about {minute(unseen.since)}.",
+        names=names,
+        action=action,
+        start=stamp(unseen.since),
+        end=stamp(until + timedelta(seconds=1)),
     )
 
 
 def _of_contrary_reports(doubt: Doubt, followed: bool, names: Names) -> Alarm:
-    return Alarm(
-        code="reports_disagree",
-        severity="critical",
-        message=f"Two reports in a row have missed the estimate, that of {minute(doubt.epoch)} by "
+    return kinds.REPORTS_DISAGREE.alarm(
+        f"Two reports in a row have missed the estimate, that of {minute(doubt.epoch)} by "
         f"{doubt.offset_ns:+,.0f} ns. Either they are wrong or the estimate is.",
-        cure=f"Have {names.reporter} check them. If they are wrong, reject them or have revisions sent. "
-        + (
-            "If they are right, do nothing: the estimate is following them."
-            if followed
-            else "If they are right, accept them, and the estimate follows at once."
-        ),
+        case=kinds.WHEN_FOLLOWED if followed else None,
+        names=names,
     )
 
 
@@ -100,13 +89,10 @@ def _of_quarantine(tx: Tx, start: datetime, contrary_epoch: datetime | None) -> 
         return
     latest, count = max(newest, key=lambda row: row.epoch), sum(count for _, count in counted)
     whose = "" if latest.source == tx.policy.source else f", from {latest.source},"
-    yield Alarm(
-        code="report_quarantined",
-        severity="warning",
-        message=f"Report {latest.id} of {minute(latest.epoch)}{whose} is quarantined"
+    yield kinds.REPORT_QUARANTINED.alarm(
+        f"Report {latest.id} of {minute(latest.epoch)}{whose} is quarantined"
         + (f", with {count - 1} more" if count > 1 else "")
         + f". {latest.note.rstrip('.')}.",
-        cure="Check it with its sender, then accept or reject it, or have a revision sent.",
     )
     for row in newest:
         first, last = reports.suspects(tx.db, row.source, start, "sign")
@@ -122,55 +108,40 @@ def _of_wrong_sign(first: AnyRow, last: AnyRow, names: Names, *, grave: bool) ->
         else f"Reports from {first.source}, of {minute(first.epoch)} to {minute(last.epoch)}, "
         "mirror the prediction, and are"
     )
-    return Alarm(
-        code="sign_suspect",
-        severity="critical" if grave else "warning",
-        message=f"{which} set aside: the sign may be wrong.",
-        cure=f"Ask the sender which way it subtracts: a report is {names.difference}, positive when "
-        f"{names.scale} is ahead. Have those with the wrong sign sent again, or reject them. If that is the "
-        "earlier reports and not these, reject the earlier ones.",
+    return kinds.SIGN_SUSPECT.alarm(
+        f"{which} set aside: the sign may be wrong.", severity="critical" if grave else "warning", names=names
     )
 
 
 def _of_disagreement(source: str, bias: Bias, steering_source: str) -> Alarm:
     since = bias.missing_since or bias.epoch
     overruling = not bias.distrusted
-    return Alarm(
-        code="sources_disagree",
-        severity="critical" if overruling else "warning",
-        message=f"Since {minute(since)}, {source} has left its usual bias of "
+    return kinds.SOURCES_DISAGREE.alarm(
+        f"Since {minute(since)}, {source} has left its usual bias of "
         f"{bias.backup_minus_source_ns:+,.1f} ns by {bias.last_miss_ns:+,.1f} ns. "
         + (
             f"It agrees with the prediction and {steering_source} does not, so it stands in."
             if overruling
             else "It will not stand in until that is explained."
         ),
-        cure="Find which of the two changed. If that was a fault, mend it and reject its wrong reports. "
-        "If it is there to stay, announce it: "
-        f"`gpssteer steps add --epoch {stamp(since)} --source NAME --reason TEXT`.",
+        severity="critical" if overruling else "warning",
+        subject=source,
+        time=stamp(since),
     )
 
 
 def of_step(epoch: datetime, size_ns: float | None = None, grave_ns: float = 100.0) -> Alarm:
     size = "" if size_ns is None else f" of {size_ns:+,.0f} ns"
-    return Alarm(
-        code="step_accepted",
+    return kinds.STEP_ACCEPTED.alarm(
+        f"The reports show a real step{size} at {minute(epoch)}, and the estimate has followed it.",
         severity="critical" if abs(size_ns or 0.0) > grave_ns else "warning",
-        message=f"The reports show a real step{size} at {minute(epoch)}, and the estimate has followed it.",
-        cure="Find its cause. If the reports are wrong, reject them; if an entry was never acknowledged, "
-        "record it; if a step was announced wrongly, withdraw it. If the clock itself stepped, say so: "
-        f"`gpssteer steps add --epoch {stamp(epoch)} --reason TEXT`. "
-        "For a cable or a receiver, add `--source NAME`, and the step is not steered out.",
+        time=stamp(epoch),
     )
 
 
 def _of_revival(latest: AnyRow, count: int) -> Alarm:
-    return Alarm(
-        code="rejection_revised",
-        severity="warning",
-        message=f"Report {latest.id}, from {latest.source} for {minute(latest.epoch)}, revises one that an "
+    return kinds.REJECTION_REVISED.alarm(
+        f"Report {latest.id}, from {latest.source} for {minute(latest.epoch)}, revises one that an "
         f"operator had rejected, and is {latest.status}"
         + (f"; so do {count - 1} more." if count > 1 else "."),
-        cure="Accept it if the new value is right, and reject it again if not. "
-        "`gpssteer review` takes a whole range.",
     )

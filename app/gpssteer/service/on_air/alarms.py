@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
+from gpssteer._alarms.catalogue import on_air as kinds
 from gpssteer.service.core import Tx
 from gpssteer.service.on_air.constellation import Wrong, present
 from gpssteer.service.on_air.sets import FRESH
 from gpssteer.wire.alarms import Alarm
-
-_RETIRE = "If a satellite is out of service, retire it (`gpssteer satellites retire`)."
 
 
 def raised(tx: Tx) -> list[Alarm]:
@@ -30,26 +29,14 @@ def _of_wrong(wrong: Sequence[Wrong]) -> Alarm:
     message = f"A wrong set of UTC parameters was heard from {_listed(who)}. {example} {wrong[0].reason}."
     if waiting := [name for name in names if all(it.uploaded_since for it in wrong if it.satellite == name)]:
         message += f" An upload since then to {_listed(waiting)} has yet to be heard."
-    cure = (
-        "If another alarm doubts the reports, the ledger or the leap table, cure it first: the fault may be "
-        "here. Upload the newest set to each (`gpssteer nav show`), then post or import what is heard from "
-        f"it in the same message: the alarm clears when each is heard right. {_RETIRE}"
+    return kinds.ON_AIR_WRONG.alarm(
+        message, case=kinds.WHEN_UNNAMED if has_unnamed else None, days=FRESH.days
     )
-    if has_unnamed:
-        cure += (
-            " For the unnamed one, check every satellite, then import a later file of the same kind; "
-            f"without one, it lapses after {FRESH.days} days."
-        )
-    return Alarm(code="on_air_wrong", severity="critical", message=message, cure=cure)
 
 
 def _of_overdue(reasons: Mapping[str, str]) -> Alarm:
     names = list(reasons)
     which = f"For {names[0]}," if len(names) > 1 else "The cause:"
-    return Alarm(
-        code="upload_overdue",
-        severity="warning",
-        message=f"An upload is overdue for {_listed(names)}. {which} {reasons[names[0]]}.",
-        cure="Upload the newest set to each (`gpssteer nav show`), and record that "
-        f"(`gpssteer satellites uploaded`). {_RETIRE}",
+    return kinds.UPLOAD_OVERDUE.alarm(
+        f"An upload is overdue for {_listed(names)}. {which} {reasons[names[0]]}.",
     )

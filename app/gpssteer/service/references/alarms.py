@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
+from gpssteer._alarms.catalogue import clocks as kinds
 from gpssteer.ensemble.standing import standing
 from gpssteer.service.clock_events import event_out
 from gpssteer.service.core import Tx
@@ -10,7 +11,7 @@ from gpssteer.service.evidence import steps
 from gpssteer.service.references.jumps import size_in_words
 from gpssteer.service.references.readiness import last_heard, silent, why_unready
 from gpssteer.steering.reference import COMPOSITE
-from gpssteer.steering.words import capital, minute
+from gpssteer.steering.words import minute
 from gpssteer.store import clock_events, ensemble, estimates, ledger
 from gpssteer.store.ensemble import Saved
 from gpssteer.timekeeping.instants import stamp
@@ -40,15 +41,13 @@ def _of_unconfirmed_jump(tx: Tx, reference: str) -> Alarm | None:
         return None
     step, names = found[-1], tx.policy.names
     more = f" Nor has any confirmed {len(found) - 1} more before it." if len(found) > 1 else ""
-    move = " Then move the reference to the composite or a ready clock." if step.clock == reference else ""
-    return Alarm(
-        code="reference_clock_failed",
-        severity="critical",
-        message=f"The reference clock {step.clock!r} jumped by {size_in_words(step)} at "
+    return kinds.REFERENCE_CLOCK_FAILED.alarm(
+        f"The reference clock {step.clock!r} jumped by {size_in_words(step)} at "
         f"{minute(step.epoch)}, and {names.time} with it. The estimate has taken the step; no report has yet "
         f"confirmed it.{more}",
-        cure=f"Get a report from {names.reporter}. If it shows no such step, only the clock's readings "
-        f"jumped: withdraw step {step.id} (POST /v1/steps/{step.id}/withdraw).{move}",
+        case=kinds.AFTER_A_JUMP if step.clock == reference else kinds.AFTER_A_SWITCH,
+        names=names,
+        id=step.id,
     )
 
 
@@ -59,35 +58,28 @@ def _of_fault(tx: Tx, saved: Saved, name: str) -> Alarm | None:
         return None
     state = "has recovered from a fault" if clock.ready else f"is not in good order: {why_unready(clock)}"
     event = f" At {stamp(fault.epoch)}: {event_out(fault).message}" if fault else ""
-    return Alarm(
-        code="reference_clock_failed",
+    return kinds.REFERENCE_CLOCK_FAILED.alarm(
+        f"The reference clock {name!r} {state}.{event}",
         severity="warning" if clock.ready else "critical",
-        message=f"The reference clock {name!r} {state}.{event}",
-        cure=f"Move the reference to the composite or a ready clock. {capital(names.time)} shares any jump "
-        f"of its reference, so check the offset with {names.reporter}.",
+        names=names,
     )
 
 
 def _of_silence(tx: Tx, saved: Saved, name: str) -> Iterator[Alarm]:
     if silent(tx, saved, _SILENCE_DAYS):
         names = tx.policy.names
-        yield Alarm(
-            code="clock_readings_stale",
-            severity="warning",
-            message=f"There are no clock readings since {stamp(last_heard(tx, saved))}, so a fault of "
+        yield kinds.CLOCK_READINGS_STALE.alarm(
+            f"There are no clock readings since {stamp(last_heard(tx, saved))}, so a fault of "
             f"{name!r}, which {names.time} is reckoned from, would go unseen.",
-            cure=f"Have {names.enterer} send its clock readings again.",
+            names=names,
         )
 
 
 def _of_ambiguous_jump(tx: Tx) -> Iterator[Alarm]:
     jump = clock_events.last_ambiguous(tx.db)
     if jump and tx.now - jump.recorded_at < _FAULT_SHOWN:
-        yield Alarm(
-            code="clock_jump_ambiguous",
-            severity="warning",
-            message=f"Two clocks parted at {stamp(jump.epoch)}, with no third to say which had jumped. "
+        yield kinds.CLOCK_JUMP_AMBIGUOUS.alarm(
+            f"Two clocks parted at {stamp(jump.epoch)}, with no third to say which had jumped. "
             f"{jump.clock!r} was taken out; if it was the other, the composite jumped with it.",
-            cure=f"Check the offset with {tx.policy.names.reporter}, exclude the faulty clock, "
-            "and add a third.",
+            names=tx.policy.names,
         )

@@ -1,0 +1,28 @@
+"""The satellites"""
+
+from gpssteer._alarms.kind import Kind
+
+_RETIRE = "If a satellite is out of service, retire it (`gpssteer satellites retire`)."
+
+WHEN_UNNAMED = "when a navigation file does not name the satellite"
+ON_AIR_WRONG = Kind(
+    code="on_air_wrong",
+    severity="critical",
+    view="broadcast",
+    meaning="A satellite was heard with a wrong set.",
+    cure="If another alarm doubts the reports, the ledger or the leap table, cure it first: the fault may be "
+    "here. Upload the newest set to each (`gpssteer nav show`), then post or import what is heard from "
+    f"it in the same message: the alarm clears when each is heard right. {_RETIRE}",
+    cases={
+        WHEN_UNNAMED: "{cure} For the unnamed one, check every satellite, then import a later file of the "
+        "same kind; without one, it lapses after {days} days."
+    },
+)
+UPLOAD_OVERDUE = Kind(
+    code="upload_overdue",
+    severity="warning",
+    view="broadcast",
+    meaning="A satellite's set is too old, or too far out, to trust.",
+    cure="Upload the newest set to each (`gpssteer nav show`), and record that "
+    f"(`gpssteer satellites uploaded`). {_RETIRE}",
+)
