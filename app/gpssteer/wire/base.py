@@ -42,7 +42,9 @@ def _prose(text: str) -> str:
 
 
 Time = Annotated[datetime, BeforeValidator(zoned), Field(examples=[_EXAMPLE])]
-Reason = Annotated[str, Field(min_length=1, max_length=1000), AfterValidator(_prose)]
+Reason = Annotated[
+    str, Field(min_length=1, max_length=1000, description="Why, for the audit trail."), AfterValidator(_prose)
+]
 Source = Annotated[str, Field(pattern=SOURCE_PATTERN)]
 
 
@@ -64,16 +66,18 @@ class Page(Reply, Generic[Item]):
 
 
 class FieldProblem(Reply):
-    field: str
-    message: str
+    field: str = Field(description="The field or option at fault.")
+    message: str = Field(description="The cause and the cure.")
 
 
 class Problem(Reply):
     """An RFC 9457 problem document."""
 
-    type: str = "about:blank"
-    title: str = Field(examples=["Unprocessable Content"])
-    status: int = Field(examples=[422])
+    type: str = Field(
+        default="about:blank", description="Always `about:blank`: the status says what kind it is."
+    )
+    title: str = Field(examples=["Unprocessable Content"], description="The name of the status.")
+    status: int = Field(examples=[422], description="The HTTP status.")
     detail: str = Field(
         description="The cause and the cure.",
         examples=[f"epoch: the time has no zone; end it with Z for UTC, like {_EXAMPLE}"],

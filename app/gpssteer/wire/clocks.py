@@ -88,7 +88,7 @@ class ReferenceIn(Body):
     clock: str = Field(
         min_length=1, max_length=MAX_NAME_LENGTH, description="A clock's name, or `composite`."
     )
-    reason: Reason | None = None
+    reason: Reason | None = Field(default=None, description="Why, for the audit trail.")
     dry_run: bool = Field(default=False, description="Show what the switch would give, and change nothing.")
 
 
@@ -104,23 +104,25 @@ class ReferenceDetailOut(ReferenceOut):
         description="If the rate's σ is over half the limit: a clock, or `composite`, with less.",
     )
     warnings: list[str] = Field(default=[], description="As they stood at the switch.")
-    dry_run: bool = False
+    dry_run: bool = Field(default=False, description="True if nothing was stored.")
 
 
 class TimescaleItem(Reply):
-    epoch: datetime
-    clock: str
+    epoch: datetime = Field(description="When the clock was read.")
+    clock: str = Field(description="The clock's name.")
     clock_minus_composite_ns: float = Field(description="Positive: the clock is ahead of the composite.")
     weight: float = Field(description=_WEIGHT)
     long_term_weight: float = Field(default=0, description=_LONG_TERM_WEIGHT)
 
 
 class ClockEventOut(Reply):
-    id: int
+    id: int = Field(description="Its number, which never changes.")
     epoch: datetime = Field(description="Of the readings that showed it, or when the operator acted.")
-    clock: str
-    kind: Kind
-    message: str = Field(examples=["The phase jumped by +1,000,000 ns."])
+    clock: str = Field(description="The clock's name.")
+    kind: Kind = Field(description="What happened to the clock.")
+    message: str = Field(
+        examples=["The phase jumped by +1,000,000 ns."], description="The same in a sentence."
+    )
     phase_step_ns: float | None = Field(description="Of a phase jump. Positive: the clock went ahead.")
     rate_step_ns_per_day: float | None = Field(description="Of a rate jump. Positive: it runs faster.")
     ambiguous: bool = Field(description="Only two clocks could be compared: it may have been the other.")
@@ -129,43 +131,43 @@ class ClockEventOut(Reply):
 
 
 class ClockReadingsOut(Reply):
-    epoch: datetime
-    clocks: list[TimescaleItem]
+    epoch: datetime = Field(description="When the clocks were read.")
+    clocks: list[TimescaleItem] = Field(description="Each clock against the composite then.")
     events: list[ClockEventOut] = Field(description="What these readings showed.")
 
 
 class ClockPolynomial(Reply):
     """The difference is a0 + a1·T + a2·T², with T in days from the epoch. Positive: the clock is ahead."""
 
-    a0_ns: float
-    a1_ns_per_day: float
+    a0_ns: float = Field(description="The difference at the epoch, in ns.")
+    a1_ns_per_day: float = Field(description="Its rate, in ns/day.")
     a2_ns_per_day2: float = Field(description="Half of the drift.")
 
 
 class ClockLine(Reply):
     """Clock − UTC − leap seconds = a0 + a1·T, with T in days from the epoch."""
 
-    a0_ns: float
-    a1_ns_per_day: float
+    a0_ns: float = Field(description="At the epoch, in ns. Positive: the clock is ahead.")
+    a1_ns_per_day: float = Field(description="The rate, in ns/day.")
     sigma_ns: float = Field(description="The uncertainty of GPS − UTC at the epoch, which a0 shares.")
 
 
 class ClockOut(Reply):
-    name: str
+    name: str = Field(description="As in its readings.")
     status: ClockStatus = Field(description=_STATUS)
     weight: float = Field(description=_WEIGHT)
-    excluded: bool
+    excluded: bool = Field(description="Whether an operator has taken it out.")
     is_reference: bool = Field(description="Whether GPS time is reckoned from it.")
     ready: bool = Field(description="Whether it may be made the reference.")
-    probation_readings_left: int
+    probation_readings_left: int = Field(description="The good readings that it needs to end its probation.")
     readings: int = Field(description="The epochs at which it was read.")
-    first_epoch: datetime
-    last_epoch: datetime
+    first_epoch: datetime = Field(description="When it was first read.")
+    last_epoch: datetime = Field(description="When it was last read.")
     noise_ns_per_sqrt_day: float | None = Field(
         description="Its prediction error, scaled to a day as white frequency noise. Weights go as 1/noise²."
     )
     epoch: datetime = Field(description="Of the polynomials: the composite's last.")
-    clock_minus_composite: ClockPolynomial
+    clock_minus_composite: ClockPolynomial = Field(description="The clock against the composite.")
     clock_minus_gps: ClockPolynomial = Field(description="The paper's A0, A1 and A2.")
     clock_minus_utc: ClockLine | None = Field(description="The paper's a0 and a1; null with no report.")
     long_term_weight: float = Field(default=0, description=_LONG_TERM_WEIGHT)
@@ -186,9 +188,9 @@ class StabilityPoint(Reply):
 
 
 class WeightPoint(Reply):
-    epoch: datetime
-    weight: float
-    long_term_weight: float = 0
+    epoch: datetime = Field(description="When the clock was read.")
+    weight: float = Field(description=_WEIGHT)
+    long_term_weight: float = Field(default=0, description=_LONG_TERM_WEIGHT)
 
 
 class ClockDetailOut(ClockOut):

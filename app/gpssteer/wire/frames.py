@@ -78,7 +78,9 @@ class CnavFrame(Reply):
 
 
 class EncodeIn(Body):
-    format: Annotated[Literal["lnav", "cnav"], BeforeValidator(_lower_case)]
+    format: Annotated[Literal["lnav", "cnav"], BeforeValidator(_lower_case)] = Field(
+        description="The kind of frame to make."
+    )
     fields: dict[str, Any] = Field(
         description="Raw integers by name. Header, ionosphere and clock fields have defaults.",
         examples=[_RAW],
@@ -104,12 +106,12 @@ class DecodeIn(Body):
 
 
 class DecodedOut(Reply):
-    format: Literal["lnav", "cnav"]
+    format: Literal["lnav", "cnav"] = Field(description="The kind of frame.")
     fields: dict[str, int | list[int] | str] = Field(description="Raw integers; the two widest are hex.")
     warnings: list[str] = Field(description="What looks wrong, although parity or CRC holds.")
     convention: str | None = Field(description="How the LNAV words were logged.", examples=["as_transmitted"])
     at: datetime = Field(description="The time of reception, for which the values below hold.")
     offset_ns: float = Field(description="GPS − UTC − leap seconds, as a receiver computes it.")
-    rate_ns_per_day: float
+    rate_ns_per_day: float = Field(description="The rate of that offset, in ns/day.")
     leap_seconds: int = Field(description="GPS − UTC in whole seconds, as a receiver computes it.")
     tot_lead_hours: float = Field(description="How far ahead the reference time is; negative if it is past.")

@@ -11,7 +11,7 @@ from gpssteer.wire.steps import StepOut
 
 
 class EstimateOut(Reply):
-    at: datetime
+    at: datetime = Field(description="The time that it is for.")
     offset_ns: float = Field(
         description="GPS − UTC − leap seconds, in ns. Positive: GPS is ahead.", examples=[12.4]
     )
@@ -25,30 +25,30 @@ class EstimateOut(Reply):
 
 
 class HistoryReport(Reply):
-    id: int
-    epoch: datetime
+    id: int = Field(description="The report's id.")
+    epoch: datetime = Field(description="When it was measured.")
     a0_ns: float = Field(description="As reported, in ns. Positive: GPS is ahead.")
-    status: ReportStatus
+    status: ReportStatus = Field(description="Only accepted reports count.")
     note: str | None = Field(description="Why it was quarantined, or taken as a step.")
 
 
 class HistoryStandIn(Reply):
-    id: int
-    source: str
-    epoch: datetime
+    id: int = Field(description="The report's id.")
+    source: str = Field(description="The backup source.")
+    epoch: datetime = Field(description="When it was measured.")
     a0_ns: float = Field(description="As reported, in ns.")
     less_ns: float = Field(description="Its bias then, and its source's known steps.")
 
 
 class HistorySteering(Reply):
-    applied_at: datetime
-    directive_id: int
+    applied_at: datetime = Field(description="When it was entered.")
+    directive_id: int = Field(description="The id of its directive.")
     frequency_step_ns_per_day: float = Field(description="As entered. Positive speeds GPS time up.")
     drift_ns_per_day2: float = Field(description="As entered. It runs for a day, or until the next entry.")
     limit_use_ns_per_day: float = Field(
         description="The largest |steps| + ∫|drift| in any 24 hours that hold it, as known when recorded."
     )
-    broke_limit: bool
+    broke_limit: bool = Field(description="Whether it took some 24 hours past the limit.")
 
 
 class HistoryOut(Reply):

@@ -38,14 +38,14 @@ class ExpiryIn(Body):
 class LeapOut(Reply):
     effective: datetime = Field(description="The first instant of the new value.")
     tai_minus_utc: int = Field(description="In s.")
-    gps_minus_utc_s: int
+    gps_minus_utc_s: int = Field(description="In s: 19 less than TAI − UTC.")
     step_s: int = Field(description="+1 if a second is added, −1 if dropped; 0 on the first entry, of 1972.")
     pending: bool = Field(description="Whether it is still to come.")
 
 
 class LeapTableOut(Page[LeapOut]):
     gps_minus_utc_s: int = Field(description="Now.")
-    next_leap: LeapOut | None
+    next_leap: LeapOut | None = Field(description="The next leap to come, if one is announced.")
     expires: datetime | None = Field(
         description="From then on, there may be a leap that the table lacks, unless it is final."
     )
@@ -54,7 +54,7 @@ class LeapTableOut(Page[LeapOut]):
         default=False, description="Whether it reaches the end of leap seconds, and so never expires."
     )
     origin: str = Field(description="What last changed the table.", examples=["tzdata"])
-    changed_at: datetime
+    changed_at: datetime = Field(description="When the table last changed.")
 
 
 class InstantQuery(BaseModel):
@@ -82,16 +82,18 @@ class InstantQuery(BaseModel):
 class InstantOut(Reply):
     """One instant on every scale."""
 
-    utc: str = Field(examples=["2016-12-31T23:59:60Z"])
+    utc: str = Field(
+        examples=["2016-12-31T23:59:60Z"], description="RFC 3339; in a leap second, the second is 60."
+    )
     mjd: float = Field(description="Of UTC, in days of 86,400 s: through a leap second it waits at midnight.")
     gps: str = Field(description="GPS time, which has no zone.", examples=["2017-01-01T00:00:17"])
     gps_week: int = Field(description="Counted from 1980-01-06, with no rollover.")
     gps_second: float = Field(description="Of the week.")
     gps_week_10bit: int = Field(description="As LNAV broadcasts it.")
-    tai: str = Field(examples=["2017-01-01T00:00:36"])
-    gps_minus_utc_s: int
-    tai_minus_utc_s: int
-    in_leap_second: bool
+    tai: str = Field(examples=["2017-01-01T00:00:36"], description="TAI, which has no zone.")
+    gps_minus_utc_s: int = Field(description="In whole seconds, then.")
+    tai_minus_utc_s: int = Field(description="In whole seconds, then.")
+    in_leap_second: bool = Field(description="Whether it falls within an added second.")
     leap_verified: bool = Field(
         description="False if the instant is past the expiry of a table that is not final."
     )

@@ -27,9 +27,13 @@ class AmendIn(Body):
         json_schema_extra={"examples": [{"drift_ns_per_day2": -1.25, "reason": "Typo"}]}
     )
 
-    applied_at: Time | None = None
-    frequency_step_ns_per_day: Step | None = None
-    drift_ns_per_day2: Drift | None = None
+    applied_at: Time | None = Field(default=None, description="When it was really entered.")
+    frequency_step_ns_per_day: Step | None = Field(
+        default=None, description="The step that was really entered, in ns/day."
+    )
+    drift_ns_per_day2: Drift | None = Field(
+        default=None, description="The drift that was really entered, in ns/day²."
+    )
     void: bool | None = Field(default=None, description="True: nothing was entered. False takes that back.")
     confirm: bool = Field(default=False, description="It was truly so: clear the alarms of its slips.")
     reason: Reason
@@ -60,38 +64,44 @@ class OpeningIn(Body):
     )
 
     epoch: Time | None = Field(default=None, description="When these values held. Default: now.")
-    bias_ns: float | None = Field(default=None, ge=-1e12, le=1e12)
-    rate_ns_per_day: float | None = Field(default=None, ge=-1e9, le=1e9)
+    bias_ns: float | None = Field(
+        default=None, ge=-1e12, le=1e12, description="GPS time − the reference clock at the epoch, in ns."
+    )
+    rate_ns_per_day: float | None = Field(default=None, ge=-1e9, le=1e9, description="Its rate, in ns/day.")
     reason: Reason
 
 
 class OpeningOut(Reply):
-    id: int
+    id: int = Field(description="Its number, which never changes.")
     clock: str = Field(description="The reference clock when it was given.")
-    epoch: datetime
-    bias_ns: float | None
-    rate_ns_per_day: float | None
-    recorded_at: datetime
-    recorded_by: str
-    reason: str
+    epoch: datetime = Field(description="When these values held.")
+    bias_ns: float | None = Field(
+        description="GPS time − the reference clock at the epoch, in ns. Null: unchanged."
+    )
+    rate_ns_per_day: float | None = Field(description="Its rate, in ns/day. Null: unchanged.")
+    recorded_at: datetime = Field(description="When it was given.")
+    recorded_by: str = Field(description="The name of the token that gave it.")
+    reason: str = Field(description="Why it was given.")
 
 
 class EntryValues(Reply):
-    applied_at: datetime
-    frequency_step_ns_per_day: float
-    drift_ns_per_day2: float
-    void: bool
+    applied_at: datetime = Field(description="When it was entered.")
+    frequency_step_ns_per_day: float = Field(
+        description="As entered, in ns/day. Positive speeds GPS time up."
+    )
+    drift_ns_per_day2: float = Field(description="As entered, in ns/day². Positive speeds GPS time up.")
+    void: bool = Field(description="True if it was never entered, and counts for nothing.")
 
 
 class AmendmentOut(Reply):
-    id: int
-    entry_id: int
+    id: int = Field(description="Its number, which never changes.")
+    entry_id: int = Field(description="The id of the entry that it changed.")
     action: str = Field(description="`amend` or `confirm`; over a range, `reverse`, `void` or `restore`.")
-    amended_at: datetime
-    amended_by: str
-    reason: str
-    before: EntryValues
-    after: EntryValues
+    amended_at: datetime = Field(description="When it was made.")
+    amended_by: str = Field(description="The name of the token that made it.")
+    reason: str = Field(description="Why it was made.")
+    before: EntryValues = Field(description="The entry's values before it.")
+    after: EntryValues = Field(description="The entry's values after it.")
 
 
 class EntryHistoryOut(LedgerEntryOut):
@@ -104,4 +114,4 @@ class RangeAmendOut(Reply):
 
 
 class SlipsOut(Reply):
-    slips: list[Slip]
+    slips: list[Slip] = Field(description="Why it would look like a mistake; empty if it would not.")

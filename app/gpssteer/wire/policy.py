@@ -24,9 +24,9 @@ class _Patch(Body):
 class _Version(Reply):
     model_config = ConfigDict(extra="allow")  # a later server's settings stay visible
 
-    version: int
-    changed_at: datetime
-    changed_by: str
+    version: int = Field(description="From 1; each change makes a new one.")
+    changed_at: datetime = Field(description="When it came into force.")
+    changed_by: str = Field(description="Who made the change.")
 
 
 if TYPE_CHECKING:

@@ -58,10 +58,10 @@ class ReportIn(Body):
 
 
 class ReportOut(Reply):
-    id: int
-    source: str
-    epoch: datetime
-    mjd: float
+    id: int = Field(description="The number of this revision of the report.")
+    source: str = Field(description="Who measured it.")
+    epoch: datetime = Field(description="When it was measured.")
+    mjd: float = Field(description="The epoch as a Modified Julian Date of UTC.")
     a0_ns: float = Field(description=_A0)
     a1_ns_per_day: float | None = Field(description=_A1)
     sigma_ns: float | None = Field(description=_SIGMA)
@@ -73,7 +73,7 @@ class ReportOut(Reply):
     note: str | None = Field(description="Why it was quarantined, or taken as a step.")
     review: Literal["accept", "reject"] | None = Field(description="An operator's decision on it.")
     steers: bool = Field(description="Whether its source is the policy's.")
-    received_at: datetime
+    received_at: datetime = Field(description="When the service stored it.")
     suspicion: Literal["sign", "unit"] | None = Field(
         default=None, description="What may be wrong with a quarantined report that would otherwise fit."
     )
@@ -82,7 +82,9 @@ class ReportOut(Reply):
 
 
 class ReviewIn(Body):
-    decision: Literal["accept", "reject"]
+    decision: Literal["accept", "reject"] = Field(
+        description="Whether the report is to count, whatever the gate says."
+    )
     reason: Reason = Field(examples=["USNO confirms a receiver fault"])
 
 
@@ -101,7 +103,7 @@ class RangeReviewIn(Body):
         }
     )
 
-    source: Source
+    source: Source = Field(description="Whose reports to decide on.")
     start: Time = Field(alias="from", description="From this epoch, included.")
     end: Time = Field(alias="to", description="To this epoch, included.")
     decision: RangeDecision = Field(
@@ -119,17 +121,17 @@ class RangeReviewIn(Body):
 
 
 class RangeReviewOut(Reply):
-    source: str
-    decision: RangeDecision
+    source: str = Field(description="Whose reports they are.")
+    decision: RangeDecision = Field(description="As it was given.")
     reviewed: int = Field(description="The reports that got this decision.")
     unchanged: int = Field(description="Those in the range that had it already, or have another status.")
     first_epoch: datetime | None = Field(description="Of those reviewed.")
-    last_epoch: datetime | None
-    dry_run: bool
+    last_epoch: datetime | None = Field(description="Of those reviewed.")
+    dry_run: bool = Field(description="True if nothing was stored.")
 
 
 class BackupOut(Reply):
-    source: str
+    source: str = Field(description="The backup source's name.")
     state: Literal["in_use", "ready", "no_overlap", "disagrees"] = Field(
         description="With no overlap yet, its bias is unknown and it cannot stand in."
     )

@@ -48,28 +48,28 @@ class StepIn(Body):
 
 
 class StepOut(Reply):
-    id: int
-    epoch: datetime
+    id: int = Field(description="Its number, which never changes.")
+    epoch: datetime = Field(description="When it happened, or will.")
     phase_ns: float | None = Field(description=_PHASE)
     rate_ns_per_day: float | None = Field(description=_RATE)
-    sigma_ns: float
-    sigma_ns_per_day: float
+    sigma_ns: float = Field(description="The standard uncertainty of phase_ns.")
+    sigma_ns_per_day: float = Field(description="That of rate_ns_per_day.")
     estimated_phase_ns: float | None = Field(description="From the first report after a step with no size.")
     source: str | None = Field(description=_SOURCE)
     clock: str | None = Field(
         description="The reference clock whose jump it is, if the other clocks found it."
     )
-    reason: str
-    announced_at: datetime
-    announced_by: str
-    withdrawn: bool
-    withdrawn_at: datetime | None
-    withdrawn_by: str | None
-    withdrawn_because: str | None
+    reason: str = Field(description="What caused it.")
+    announced_at: datetime = Field(description="When the service was told of it.")
+    announced_by: str = Field(description="Who announced it.")
+    withdrawn: bool = Field(description="True if it was taken back, and counts for nothing.")
+    withdrawn_at: datetime | None = Field(description="When it was taken back.")
+    withdrawn_by: str | None = Field(description="Who took it back.")
+    withdrawn_because: str | None = Field(description="The reason that they gave.")
 
 
 class AnnouncedStep(StepOut):
-    warnings: list[str]
+    warnings: list[str] = Field(description="What looks wrong with it.")
 
 
 class WithdrawalIn(Body):
