@@ -9,7 +9,8 @@ from gpssteer.errors import GpssteerError
 
 def run(*arguments, exit_code=0, **variables):
     """Its standard output. A GpssteerError is raised, not printed."""
-    result = CliRunner().invoke(build(), list(map(str, arguments)), env=variables, catch_exceptions=False)
+    words = list(map(str, arguments))
+    result = CliRunner().invoke(build(*words[:1]), words, env=variables, catch_exceptions=False)
     assert result.exit_code == exit_code, result.output
     return result.stdout
 

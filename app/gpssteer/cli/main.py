@@ -5,9 +5,10 @@ import os
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from gpssteer import __version__
 from gpssteer.cli import commands
@@ -29,12 +30,45 @@ def _root(
     """Steer GPS time to UTC. Offsets are GPS − UTC − leap seconds, in ns: positive when GPS is ahead."""
 
 
-def build() -> typer.Typer:
+def _name_no_type_for_flags(command: Any, context: Any) -> None:
+    """Typer shows `--json <bool>`, as if a flag took a value."""
+    for parameter in command.get_params(context):
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    for inner in getattr(command, "commands", {}).values():
+        _name_no_type_for_flags(inner, context)
+
+
+class _Root(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        _name_no_type_for_flags(self, ctx)
+        return super().parse_args(ctx, args)
+
+
+def _offers(family: typer.Typer, command: str) -> bool:
+    names = [it.name or getattr(it.callback, "__name__", "") for it in family.registered_commands]
+    return command in names or any(it.name == command for it in family.registered_groups)
+
+
+def _families(command: str) -> list[typer.Typer]:
+    """The one that offers the command, or else all. A module named after it is loaded first."""
+    names = [module.name for module in iter_modules(commands.__path__)]
+    names.sort(key=lambda name: (not name.lstrip("_").startswith(command), name.lstrip("_")))
+    families = []
+    for name in names:
+        families.append(import_module(f"{commands.__name__}.{name}").app)
+        if _offers(families[-1], command):
+            return families[-1:]
+    return families
+
+
+def build(command: str = "") -> typer.Typer:
+    """Every command, or only what the one that is named needs, which is quicker to load."""
     app = typer.Typer(
-        callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+        cls=_Root, callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
     )
-    for module in iter_modules(commands.__path__):
-        app.add_typer(import_module(f"{commands.__name__}.{module.name}").app)
+    for family in [] if command == "--version" else _families(command):
+        app.add_typer(family)
     return app
 
 
@@ -47,7 +81,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a legacy terminal cannot show "−" or "σ"
     try:
-        sys.exit(build()(prog_name="gpssteer", standalone_mode=False))
+        sys.exit(build(*sys.argv[1:2])(prog_name="gpssteer", standalone_mode=False))
     except GpssteerError as error:
         sys.exit(f"gpssteer: {printable(str(error))}")
     except typer.TyperException as misuse:
