@@ -5,8 +5,12 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from gpssteer.timekeeping.instants import stamp
+
+if TYPE_CHECKING:
+    from gpssteer.steering.policy import Policy
 
 REPORT_COLUMNS = (
     "id",
@@ -35,6 +39,18 @@ def reports_csv(rows: Iterable[Mapping[str, object]], scale: str = "GPS") -> Ite
 def scale_mark(scale: str) -> dict[str, str]:
     """What each exported report gains, so that a laboratory's offsets are never taken for GPS time's."""
     return {} if scale == "GPS" else {"steered_scale": scale}
+
+
+def report_marks(policy: "Policy", source: str | None = None) -> dict[str, str | None]:
+    """What an exported report of this source gains, so that it is never taken for GPS − UTC unless it is.
+
+    Every source gets the same keys. The policy names only the steering source's reference.
+    """
+    against = policy.reference if source == policy.source else None
+    return {
+        **scale_mark(policy.scale),
+        **({} if policy.reference == "UTC" else {"measured_against": against}),
+    }
 
 
 def table_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> Iterator[str]:

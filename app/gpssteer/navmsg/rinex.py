@@ -12,23 +12,24 @@ from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK, week_second_to_gps
 def header_lines(parameters: UtcParameters, version: int, moment: datetime) -> str:
     """The lines for a file written at `moment`, which may be after a leap that the set announces."""
     p, n = parameters, parameters.leap_seconds(moment)
-    if version == 3:
-        lines = {
-            "TIME SYSTEM CORR": f"GPUT {p.a0_s:17.10E}{p.a1_s_per_s:16.9E}{p.tot_s:7d}{p.wnt_full:5d}",
-            "LEAP SECONDS": f"{n:6d}{p.delta_t_lsf:6d}{p.wnlsf_full:6d}{p.dn:6d}",
-        }
+    leap = {"LEAP SECONDS": f"{n:6d}{p.delta_t_lsf:6d}{p.wnlsf_full:6d}{p.dn:6d}"}
+    if version == 4:
+        lines = leap
+    elif version == 3:
+        values = f"GPUT {p.a0_s:17.10E}{p.a1_s_per_s:16.9E}{p.tot_s:7d}{p.wnt_full:5d}"
+        lines = {"TIME SYSTEM CORR": values} | leap
     elif version == 2:
         lines = {
             "DELTA-UTC: A0,A1,T,W": f"   {p.a0_s:19.12E}{p.a1_s_per_s:19.12E}{p.tot_s:9d}{p.wnt_full:9d}",
             "LEAP SECONDS": f"{n:6d}",
         }
     else:
-        raise InvalidInput("only RINEX 2 and 3 have UTC header lines; ask for one of them", field="version")
+        raise InvalidInput("there is no such version of RINEX; ask for 2, 3 or 4", field="version")
     return "".join(f"{content:60}{label:20}\n" for label, content in lines.items())
 
 
 def sto_record(satellite: str, message: Message, polynomial: Polynomial, sent_gps_s: float) -> str:
-    """Version 4 has no such header lines, but a record. Its date is tot, in GPS time."""
+    """Version 4 has the line itself in a record, not the header. Its date is tot, in GPS time."""
     week, tot_s = divmod(polynomial.tot_gps_s, SECONDS_PER_WEEK)
     # The time of sending counts from the start of tot's week, so it is negative in the week before.
     numbers = sent_gps_s // 1 - week * SECONDS_PER_WEEK, *polynomial[:3]

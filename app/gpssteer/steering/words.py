@@ -1,7 +1,7 @@
 """Signs spelled out, in the owner's names, since a misread sign steers the wrong way."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
 
@@ -39,10 +39,12 @@ def scale_spelled(scale: str) -> str:
 
 
 @lru_cache(maxsize=8)
-def names_for(scale: str) -> Names:
-    """The names for the policy's `scale`."""
+def names_for(scale: str, reference: str = "UTC") -> Names:
+    """The names for the policy's `scale` and `reference`."""
     scale = scale_spelled(scale)
-    return GPS if scale == "GPS" else Names(scale, scale, "UTC", "the reports' sender", "the laboratory")
+    if scale == "GPS":
+        return replace(GPS, reference=reference)
+    return Names(scale, scale, reference, "the reports' sender", "the laboratory")
 
 
 def capital(name: str) -> str:
