@@ -19,14 +19,15 @@ from gpssteer.timekeeping.leaps import Leap, LeapTable
 
 _NEWEST_LEAP_TABLE = select(leap_tables).order_by(leap_tables.c.id.desc()).limit(1)
 _LEAP_TABLE = select(leap_tables).where(leap_tables.c.id == bindparam("id"))
-_NEWEST_UPLOAD = select(uploads).order_by(uploads.c.id.desc()).limit(1)
+_STANDS = uploads.c.withdrawn_at.is_(None)
+_NEWEST_UPLOAD = select(uploads).where(_STANDS).order_by(uploads.c.id.desc()).limit(1)
 _UPLOAD = select(uploads).where(uploads.c.id == bindparam("id"))
 _UPLOADS_IN = select(uploads.c.id, uploads.c.issued_at, uploads.c.parameters).where(
     uploads.c.id.in_(bindparam("ids", expanding=True))
 )
 _UPLOADS_BETWEEN = (
     select(uploads)
-    .where(uploads.c.issued_at.between(bindparam("start"), bindparam("end")))
+    .where(uploads.c.issued_at.between(bindparam("start"), bindparam("end")), _STANDS)
     .order_by(uploads.c.id)
 )
 _MOST_IDS = 10_000  # a statement's parameters are limited
@@ -36,13 +37,13 @@ _MEASURED = (reports.c.id.label("report_id"), reports.c.epoch, reports.c.a0_ns)
 # Strictly before the epoch: a set issued at it may have been fitted to that very report.
 _IN_FORCE = (
     select(uploads.c.id)
-    .where(uploads.c.issued_at < reports.c.epoch)
+    .where(uploads.c.issued_at < reports.c.epoch, _STANDS)
     .order_by(uploads.c.issued_at.desc(), uploads.c.id.desc())
     .limit(1)
     .correlate(reports)
     .scalar_subquery()
 )
-_FIRST_ISSUE = select(func.min(uploads.c.issued_at)).scalar_subquery()
+_FIRST_ISSUE = select(func.min(uploads.c.issued_at)).where(_STANDS).scalar_subquery()
 _SCORABLE = select(*_MEASURED, _IN_FORCE.label("upload_id")).where(*_ACCEPTED, reports.c.epoch > _FIRST_ISSUE)
 _NEWEST_SCORABLE = _SCORABLE.order_by(reports.c.epoch.desc()).limit(bindparam("count"))
 _NEXT_REPORT_ID = (
@@ -95,7 +96,7 @@ def upload(db: Connection, upload_id: int) -> AnyRow | None:
 
 def upload_page(db: Connection, span: Span, source: str) -> tuple[Sequence[AnyRow], str | None]:
     """Each with `report_id`: the source's first accepted report of a later epoch, if there is one."""
-    query = select(uploads, _NEXT_REPORT_ID.label("report_id")).params(source=source)
+    query = select(uploads, _NEXT_REPORT_ID.label("report_id")).where(_STANDS).params(source=source)
     return page_of(db, query, uploads.c.issued_at, uploads.c.id, span)
 
 

@@ -32,4 +32,5 @@ uploads = Table(
     required("line_rate_ns_per_day", Double),
     required("line_sigma_ns", Double),
     required("parameters", JSON),
+    Column("withdrawn_at", Instant),  # it was issued at a false time, and is found only by its id
 )

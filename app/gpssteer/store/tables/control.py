@@ -15,6 +15,15 @@ service_state = Table(
     required("estimator_version", Integer),  # of the estimates and checkpoints
     Column("findings", Text),  # JSON: what the estimator found besides the estimate
     Column("steps_version", BigInteger),  # it grows with each change to the known steps
+    Column("on_air_seq", BigInteger),  # the last write about a satellite or a measurement; null before any
+    Column("clocks_seq", BigInteger),  # the last write of clock readings; null before any
+    Column("time_confirmed_at", Instant),  # an operator's last word that the host's clock was right
+    # From the last write before a start to the first after it: an outage, unless the clock was wrong.
+    Column("outage_from", Instant),
+    Column("outage_until", Instant),
+    Column("clock_fault", Text),  # JSON: which host's clock disagrees with the service's time, and how
+    Column("restored_as_of", Instant),  # when the backup was made; null once the restore is confirmed
+    Column("restore_held_at", Instant),  # when it was first served
     # The cycle's memory.
     required("steering_basis", Text),
     required("ledger_version", BigInteger),
