@@ -1,0 +1,39 @@
+"""The words of a message."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from gpssteer.steering.words import minute
+from gpssteer.wire.alarms import Alarm
+
+State = Literal["warning", "critical", "cleared"]
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    state: State
+    title: str
+    body: str
+
+
+def titled(words: str, *, exercise: bool) -> str:
+    return f"{'EXERCISE ' if exercise else ''}gpssteer {words}"
+
+
+def about(
+    alarm: Alarm, state: State, at: datetime, *, exercise: bool, scale: str = "", flapping: bool = False
+) -> Message:
+    """The body stands alone, since some gateways drop the title, and leads with what a pager must not cut."""
+    heading = f"{state.upper()}: {alarm.code}"
+    lines = [f"{'EXERCISE, not the live service. ' if exercise else ''}{heading} at {minute(at)}."]
+    if state == "cleared":
+        lines.append(f"There is nothing more to do. It was: {alarm.message}")
+        if flapping:
+            lines.append("It keeps coming back, so this message waited to see that it stayed away.")
+    else:
+        lines += [alarm.message, f"Cure: {alarm.cure}"]
+        if alarm.holds_steering:
+            lines.append("New directives are only proposed while this stands.")
+    title = titled(f"{heading} ({scale})" if scale else heading, exercise=exercise)
+    return Message(state, title, "\n".join(lines))
