@@ -303,7 +303,7 @@ def test_a_step_leaves_the_old_state_alone_and_the_state_does_not_grow():
 
 
 def test_there_is_a_limit_to_the_names():
-    with pytest.raises(TooLarge, match=str(MAX_CLOCKS)):
+    with pytest.raises(TooLarge, match=f"up to {MAX_CLOCKS:,} distinct clocks"):
         State().with_names(map(str, range(MAX_CLOCKS + 1)))
 
 

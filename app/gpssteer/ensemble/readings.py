@@ -7,6 +7,7 @@ from datetime import datetime
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.reference import COMPOSITE
 
+MAX_CLOCKS = 5000  # ever named; ids are stored in 16 bits
 MAX_CLOCKS_AN_EPOCH = 1000
 MAX_NAME_LENGTH = 64
 # 1000 s, which a float still holds to 0.1 ps.

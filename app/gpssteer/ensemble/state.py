@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpssteer.ensemble.readings import MAX_CLOCKS as MAX_CLOCKS
 from gpssteer.errors import NotFound, TooLarge
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
@@ -17,7 +18,6 @@ Mask = NDArray[np.bool_]
 Ids = NDArray[np.intp]
 Clocks = NDArray[Any]  # of CLOCK
 
-MAX_CLOCKS = 5000  # ever named; ids are stored in 16 bits
 FILTERS = 7
 _EACH_FILTER = ("<f8", (FILTERS,))
 
@@ -119,7 +119,8 @@ class State:
         found = [ids.setdefault(name, len(ids)) for name in names]
         if len(ids) > MAX_CLOCKS:
             raise TooLarge(
-                f"the ensemble would know more than {MAX_CLOCKS} clocks; keep to the names that it has",
+                f"a database holds up to {MAX_CLOCKS:,} distinct clocks, and these readings would make it "
+                f"{len(ids):,}; give each clock the same name at every epoch",
                 field="readings",
             )
         # As bytes, because NumPy copies a record array one field at a time.
