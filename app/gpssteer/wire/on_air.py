@@ -34,18 +34,18 @@ class UploadAckIn(Body):
 
 
 class UploadAckOut(Reply):
-    upload_id: int
-    at: datetime
+    upload_id: int = Field(description="The id of the set.")
+    at: datetime = Field(description="When they took it.")
     satellites: list[str] = Field(description="Those that were recorded now.")
     unchanged: list[str] = Field(description="Those for which this upload was on record already.")
-    warnings: list[str]
+    warnings: list[str] = Field(description="What looks wrong with this upload.")
 
 
 class SatelliteUploadOut(Reply):
-    id: int
-    satellite: str
-    at: datetime
-    upload_id: int
+    id: int = Field(description="Its number, which never changes.")
+    satellite: str = Field(description="G and its PRN.")
+    at: datetime = Field(description="When it took the set.")
+    upload_id: int = Field(description="The id of the set.")
 
 
 class ObservationIn(DecodeIn):
@@ -53,29 +53,29 @@ class ObservationIn(DecodeIn):
 
     model_config = ConfigDict(json_schema_extra={"examples": [{"satellite": "G05"} | EXAMPLE_FRAME]})
 
-    satellite: Satellite
+    satellite: Satellite = Field(description="The satellite that sent it.")
 
 
 class HeardSet(Reply):
     """A set that was heard, judged by the decoder's checks and against the estimate of its time."""
 
     satellite: str | None = Field(description="Null for a file's header that does not say.", examples=["G05"])
-    message: Message
+    message: Message = Field(description="The kind of message that held it.")
     at: datetime = Field(description="When it was heard. For a header, the middle of the file.")
-    a0_s: float
-    a1_s_per_s: float
-    a2_s_per_s2: float
+    a0_s: float = Field(description="The offset at tot, in s. Positive: GPS is ahead.")
+    a1_s_per_s: float = Field(description="The offset's rate, in s/s.")
+    a2_s_per_s2: float = Field(description="The quadratic term, in s/s²; 0 in LNAV.")
     tot_s: int = Field(description="The reference time, in seconds of GPS week wnt_full.")
     wnt_full: int = Field(description="The reference week, counted from 1980-01-06.")
     offset_ns: float = Field(description="GPS − UTC − leap seconds that the set gives at `at`.")
     error_ns: float | None = Field(description="That, less the estimate; null before the first report.")
     wrong: bool = Field(description="Whether any of the warnings puts a receiver's UTC in doubt.")
-    warnings: list[str]
+    warnings: list[str] = Field(description="What looks wrong with it.")
 
 
 class ObservationOut(HeardSet):
-    id: int
-    received_at: datetime
+    id: int = Field(description="Its number, which never changes.")
+    received_at: datetime = Field(description="When the service was told of it.")
     upload_id: int | None = Field(description="The issued set that it is; null if it is foreign.")
     foreign: bool = Field(description="True if it is no set that this service issued.")
     frame: str | None = Field(description="In hex; null if it came from a navigation file.")
@@ -101,13 +101,13 @@ class NavCheck(Reply):
 class SatelliteOut(Reply):
     """The set that a satellite carries is the one last heard from it, unless a later upload is on record."""
 
-    name: str = Field(examples=["G05"])
+    name: str = Field(examples=["G05"], description="G and its PRN.")
     status: SatelliteStatus = Field(description="`unheard`: known only from hearing it, and not lately.")
     reason: str | None = Field(description="Why it is not good.")
-    retired: bool
+    retired: bool = Field(description="A retired satellite raises no alarm.")
     known_from: Literal["upload", "observation"] = Field(description="How we know which set it carries.")
     upload_id: int | None = Field(description="The issued set that it carries; null if that is foreign.")
-    foreign: bool
+    foreign: bool = Field(description="True if its set is none that this service issued.")
     uploaded_at: datetime | None = Field(description="Of its last acknowledged upload.")
     observed_at: datetime | None = Field(description="When it was last heard.")
     age_days: float = Field(description="Since its set was issued; for a foreign one, reckoned from tot.")
