@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.rinex_nav import looks_like_rinex_nav, read_rinex_nav
+from gpssteer.formats.rinex_nav import NoUtcParameters, looks_like_rinex_nav, read_rinex_nav
 from gpssteer.formats.text import to_text
 from gpssteer.timekeeping.leaps import packaged_table
 from tests.support.needs import shared
@@ -164,3 +164,56 @@ def test_a_file_with_nothing_to_judge_or_with_damage_says_so(text, cause):
 
 def test_a_clock_file_is_not_taken_for_one():
     assert not looks_like_rinex_nav(nav_file(3.04, kind="C                   G"))
+
+
+ZEROS = "    0.000000000000D+00 0.000000000000D+00"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(version_2(week, f"{ZEROS}        0") for week in (1024, 1590, 1591, 566)),
+        version_2(1078, f"{ZEROS}   503808"),  # another era's week, whose eight bits happen to fit
+        version_2(1500, f"{ZEROS}   503808"),
+        version_2(1590, f"{ZEROS}   388800"),  # the receiver's own time, which no frame can hold
+        version_2(9999, f"{ZEROS}   999999"),
+        version_2(1590, "   -0.000000000000D+00 0.494065645841D-323       0"),
+        version_2(0, "    0.999999999999D+09 0.999999999999D+09        0"),
+        version_2(0, "                   NaN                NaN        0"),
+        version_2(0, "                   0.0                0.0        0"),
+        nav_file(
+            2.11, (f"{ZEROS}   503808 1590", DELTA_UTC), ("0", "LEAP SECONDS"), body=ephemeris(2, THURSDAY)
+        ),
+        nav_file(2.11, ("", DELTA_UTC)),
+        nav_file(3.04, ("GPUT", CORR)),
+        nav_file(3.04, ("GPUT  0.0000000000E+00 0.000000000E+00      0 1024 G05", CORR)),
+        nav_file(4, body=sto("G05 LNAV", "1980 01 06 00 00 00", 0, 0)),
+        nav_file(4, body=sto("G05 LNAV", "0000 00 00 00 00 00", 0, 0)),
+        nav_file(4, body=sto("G05 CNVX", "1999 08 22 00 00 00", 388_800, 0) + ephemeris(4, THURSDAY)),
+        nav_file(4, body=sto("G05 LNAV", "2010 07 02 19 56 48", 388_800, 0.9999e9, 0.9999e9)),
+    ],
+)
+def test_a_placeholder_is_no_set(text):
+    with pytest.raises(NoUtcParameters, match="as a receiver writes before it has a set"):
+        read(text)
+
+
+def test_zeros_with_a_current_reference_time_are_a_set_as_on_2006_07_06():
+    assert only(version_2(566, f"{ZEROS}   503808")).polynomial == (0, 0, 0, 1590 * WEEK_S + 503_808)
+
+
+@pytest.mark.parametrize(
+    ("made", "kept", "heard", "misdated"),
+    [
+        ("20100702 001000 UTC", 30, 1, 9),
+        ("02-JUL-10 00:10", 30, 1, 9),
+        ("", 30, 5, 1),
+        ("20100610 130000", 1, 9, 0),
+    ],
+)
+def test_the_newest_believable_ephemerides_date_the_file(made, kept, heard, misdated):
+    counts = {at(2010, 6, 10, 12): kept, THURSDAY: heard, at(2010, 7, 8, 12): misdated}
+    body = "".join(count * ephemeris(3, epoch) for epoch, count in counts.items())
+    stale = sto("G09 LNAV", "2008 05 11 00 00 00", 381_600, -1.37e-5)
+    found = read(nav_file(4, (f"{'':40}{made}", "PGM / RUN BY / DATE"), (GPUT, CORR), body=body + stale))
+    assert [it.at for _, it in found.sets] == [at(2010, 7, 1, 9, 59, 45)] * 2

@@ -72,8 +72,11 @@ def test_our_own_lines_come_back_as_the_set_that_we_issued(api, version):
     api.advance(START + 3 * DAY)  # a Saturday, so that tot is in the next week
     api.report(300, -20)
     issued, lines = api.get("/v1/nav/utc"), api.get("/v1/nav/utc/rinex", version=version, satellite="G05")
-    header = [(line[:60], line[60:]) for line in lines.splitlines()] if version < 4 else []
-    text = nav_file(version, *header, body=(lines if version == 4 else "") + ephemeris(version, api.now))
+    lines = lines.splitlines(keepends=True)
+    records, header = (lines[:-1], lines[-1:]) if version == 4 else ([], lines)
+    assert (header[-1][:6], header[-1][60:].strip()) == ("    18", "LEAP SECONDS")
+    labelled = [(line[:60], line[60:-1]) for line in header]
+    text = nav_file(version, *labelled, body="".join(records) + ephemeris(version, api.now))
     steering = api.current()
 
     reply = send(api, text)
@@ -127,3 +130,18 @@ def test_a_wrong_header_raises_the_alarm_until_a_later_one_is_right(tmp_path):
             in api.refused(422, "usno", "POST", "/v1/imports", header(0, api.now + DAY).encode())["detail"]
         )
         api.refused(403, "mcs", "POST", "/v1/imports", header(0, api.now).encode())
+
+
+def test_a_placeholder_neither_clears_the_alarm_nor_raises_one(tmp_path):
+    wrong, zeros = (shared(f"data/faults/nav-{it}") for it in ("wrong-set.rnx", "zeros-week-1024.24n"))
+    with in_process(f"sqlite:///{tmp_path}/db", datetime(2024, 3, 6, 18, tzinfo=UTC)) as api:
+        api.report(-2, 0)
+        for alarms in (set(), {"on_air_wrong"}):
+            problem = api.refused(422, "usno", "POST", "/v1/imports", zeros.read_bytes())
+            assert ("line 3: skipped: all zeros" in problem["detail"], api.alarms()) == (True, alarms)
+            send(api, wrong.read_text())
+
+
+def test_a_file_of_mostly_stale_ephemerides_is_dated_by_the_fresh_ones():
+    (found,) = check(shared("data/faults/nav-stale-majority.rnx"))["sets"]
+    assert (found["at"][:10], round(found["next_midnight_offset_ns"], 2)) == ("2024-03-06", -1.53)

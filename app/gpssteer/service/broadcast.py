@@ -109,17 +109,18 @@ def cnav_frame(tx: Tx, upload_id: int | None, inputs: Mapping[str, object]) -> C
 
 
 def rinex_lines(tx: Tx, upload_id: int | None, version: int, satellite: str = "G01") -> str:
-    """Header lines; in version 4, a record for each message that can hold the set."""
+    """Header lines. In version 4 they follow a record for each message that can hold the set."""
     row = _found(tx, upload_id)
     moment = tx.now if upload_id is None else row.issued_at
+    header = header_lines(UtcParameters(**row.parameters), version, moment)
     if version != 4:
-        return header_lines(UtcParameters(**row.parameters), version, moment)
+        return header
     sent_gps_s = gps_seconds(moment, tx.leaps)
     records = sto_record(satellite, "LNAV", signal_of(row).polynomial, sent_gps_s)
     with suppress(ReleaseRefused):
         in_cnav = signal_of(row, cnav_fields(row, stored.leap_table(tx.db, row.leap_table_id)))
         records += sto_record(satellite, "CNAV", in_cnav.polynomial, sent_gps_s)
-    return records
+    return records + header
 
 
 def summary(tx: Tx) -> BroadcastStatus | None:

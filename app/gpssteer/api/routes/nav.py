@@ -55,7 +55,10 @@ def get_rinex_lines(
     upload_id: UploadId = None,
     satellite: Annotated[Satellite, Query(description="Whose name the records of version 4 bear.")] = "G01",
 ) -> str:
-    """The UTC parameters as lines of a RINEX navigation header, or in version 4 as STO records."""
+    """The UTC parameters as lines of a RINEX navigation header.
+
+    Version 4 has STO records for the file's body, and then the LEAP SECONDS line for its header.
+    """
     with service.reading() as tx:
         return broadcast.rinex_lines(tx, upload_id, int(version), satellite)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from gpssteer.navmsg.utc import TOT_LEAD_S
@@ -11,7 +12,11 @@ from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST, SECONDS_PER_DAY
 TIME = r"(\d{4}|\d\d?)" + r"[ \t]+(\d\d?)" * 5
 _EPHEMERIS = re.compile(rf"^[ \t]*(?:[A-Z][ \d]\d|\d\d?)[ \t]+{TIME}(?:\.\d)?[ \t+-]", re.M | re.A)
 _MADE = re.compile(r"\b(\d{4})[-/]?(\d\d)[-/]?(\d\d)[ T](\d\d):?(\d\d):?(\d\d)?", re.A)
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_MADE_IN_WORDS = re.compile(rf"\b(\d\d?)-({'|'.join(_MONTHS)})-(\d{{4}}|\d\d) (\d\d?):(\d\d)", re.I | re.A)
 
+# A receiver that is listening gets an ephemeris every two hours, and a header's date may be in any zone.
+_SESSION_GAP_S = 14 * 3600
 # An ephemeris is dated two hours after it is first sent.
 _EPHEMERIS_LEAD_S = 2 * 3600
 _UNKNOWN_TIME_S = 0.9999e9
@@ -38,13 +43,27 @@ def gps_s_of(date: Sequence[str]) -> int | None:
     return gps_s if hour <= 24 and max(minute, second) <= 60 and 0 <= gps_s < END_S else None
 
 
-def of_ephemerides(body: str) -> Dates | None:
+def of_ephemerides(body: str, made_gps_s: float | None = None) -> Dates | None:
     times = sorted(filter(None, map(gps_s_of, _EPHEMERIS.findall(body))))
     if not times:
         return None
-    # Receivers also write out old ephemerides that they had kept.
-    middle, stray = times[(len(times) - 1) // 2], len(times) // 20
-    return Dates(*(time - _EPHEMERIS_LEAD_S for time in (times[stray], middle, times[-1 - stray])))
+    session = _last_session(times, made_gps_s)
+    first, middle = min(times[len(times) // 20], session[0]), session[(len(session) - 1) // 2]
+    return Dates(*(time - _EPHEMERIS_LEAD_S for time in (first, middle, session[-1])))
+
+
+def _last_session(times: Sequence[int], made_gps_s: float | None) -> Sequence[int]:
+    """A receiver also writes out the ephemerides that it had kept, and a few may be misdated by weeks."""
+    cuts = [index for index in range(1, len(times)) if times[index] - times[index - 1] > _SESSION_GAP_S]
+    sessions = [times[start:end] for start, end in pairwise([0, *cuts, len(times)])]
+
+    def is_believed(session: Sequence[int]) -> bool:
+        if made_gps_s and session[0] > made_gps_s + _SESSION_GAP_S:
+            return len(session) > len(times) / 2
+        is_recent = made_gps_s is not None and session[-1] > made_gps_s - 2 * SECONDS_PER_DAY
+        return is_recent or len(session) > max(1, len(times) / 10)
+
+    return next(filter(is_believed, reversed(sessions)), max(sessions, key=len))
 
 
 def of_sending(sent_s: float, tot_gps_s: int, dates: Dates | None) -> float:
@@ -57,7 +76,9 @@ def of_sending(sent_s: float, tot_gps_s: int, dates: Dates | None) -> float:
         sent_gps_s = _in_the_week_around(sent_gps_s, tot_gps_s - SECONDS_PER_DAY / 2)
     if dates is None:
         return sent_gps_s
-    return _in_the_week_around(sent_gps_s, min(max(sent_gps_s, dates.first), dates.last))
+    nearest_s = min(max(sent_gps_s, dates.first), dates.last)
+    is_stale = abs(sent_gps_s - nearest_s) > SECONDS_PER_WEEK
+    return _in_the_week_around(sent_gps_s, dates.middle if is_stale else nearest_s)
 
 
 def _in_the_week_around(gps_s: float, middle_s: float) -> float:
@@ -65,6 +86,9 @@ def _in_the_week_around(gps_s: float, middle_s: float) -> float:
 
 
 def of_making(text: str) -> int | None:
-    """From the header's PGM / RUN BY / DATE, where that is in figures."""
+    """From the header's PGM / RUN BY / DATE: in figures, or like RINEX 2's 07-MAR-24 00:10."""
+    if found := _MADE_IN_WORDS.search(text):
+        day, month, year, hour, minute = found.groups()
+        return gps_s_of([year, str(_MONTHS.index(month.upper()) + 1), day, hour, minute, "0"])
     found = _MADE.search(text)
     return gps_s_of(found.groups("0")) if found else None

@@ -7,6 +7,7 @@ from datetime import datetime
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.rinex_nav import dates
+from gpssteer.formats.rinex_nav._placeholders import has_a_real_tot, is_unfilled, is_zero
 from gpssteer.formats.text import quoted
 from gpssteer.navmsg.heard import LAST_PRN, Heard, Message, satellite_name
 from gpssteer.navmsg.receiver import LNAV, Polynomial
@@ -93,26 +94,29 @@ class _Part:
                     line=first_line + text.rstrip().count("\n"),
                 )
             self._header, self._body = text[: end.start()], text[end.end() :]
-        self._dates = dates.of_ephemerides(self._body)
-
-    def read(self) -> None:
-        labelled = []
+        self._labelled: list[tuple[int, str, str]] = []
         for line, text in enumerate(self._header.upper().split("\n"), self._first_line):
             text = " ".join(text.split())
             if not text.endswith("COMMENT") and (match := _LABEL.search(text)):
-                labelled.append((line, match[1], text[: match.start()].strip()))
-        made = next((dates.of_making(text) for _, label, text in labelled if label == "PGM / RUN"), None)
-        for line, label, text in labelled:
+                self._labelled.append((line, match[1], text[: match.start()].strip()))
+        texts = {label: text for _, label, text in reversed(self._labelled)}
+        self._made_gps_s = dates.of_making(texts.get("PGM / RUN", ""))
+        self._dates = dates.of_ephemerides(self._body, self._made_gps_s)
+        # The count comes in the same page as the set, and has not been zero since 1981.
+        self._lacks_the_page = texts.get("LEAP SECONDS", "").split()[:1] == ["0"]
+
+    def read(self) -> None:
+        for line, label, text in self._labelled:
             if label == "DELTA-UTC" or text.startswith("GPUT"):
-                self._header_set(line, text.removeprefix("GPUT"), made)
+                self._header_set(line, text.removeprefix("GPUT"))
             elif label == "LEAP SECONDS":
                 self._check_leap_seconds(line, text)
             elif label != "PGM / RUN":
                 self._found.skipped += 1
-        self._read_records(made)
+        self._read_records()
 
-    def _read_records(self, made_gps_s: int | None) -> None:
-        count = len(self._found.sets)
+    def _read_records(self) -> None:
+        count, made_gps_s = len(self._found.sets), self._made_gps_s
         line, place = self._first_line + self._header.count("\n"), 0
         for record in _STO.finditer(self._body):
             line, place = line + self._body.count("\n", place, record.start()), record.start()
@@ -125,7 +129,9 @@ class _Part:
                     f"time, {days:,} days before the file was made; if it was heard later, it is stale"
                 )
 
-    def _header_set(self, line: int, text: str, made_gps_s: float | None) -> None:
+    def _header_set(self, line: int, text: str) -> None:
+        if is_unfilled(text):
+            return self._skip_placeholder(line, "no values")
         values = _matched(_HEADER_VALUES, text, "A0, A1, the second and the week", line)
         a0_s, a1_s_per_s, tot_s, given_week = (
             _real(values[1]),
@@ -133,25 +139,31 @@ class _Part:
             int(values[3]),
             int(values[4]),
         )
-        if not (a0_s or a1_s_per_s or tot_s or given_week):
-            self._found.warnings.append(f"line {line}: skipped: all zeros, as a receiver writes for none")
-            return
+        zeros = is_zero(a0_s, a1_s_per_s)
+        if zeros and (self._lacks_the_page or not 0 < tot_s < SECONDS_PER_WEEK):
+            return self._skip_placeholder(line)
         if tot_s >= SECONDS_PER_WEEK:
             raise InvalidInput(
                 f"{tot_s} is not a second of a week; mend the line or fetch it again", line=line
             )
-        heard_s = self._dates.middle if self._dates else self._undated(line, given_week, tot_s, made_gps_s)
+        heard_s = self._dates.middle if self._dates else self._undated(line, given_week, tot_s)
         # Eight bits are broadcast. The rest are the writer's guess, and it often leaves them out.
         week = nearest_week(given_week, LNAV.week_bits, int(heard_s // SECONDS_PER_WEEK))
         if given_week not in (week, week % 1024, week % 256):
+            if zeros:
+                return self._skip_placeholder(line)
             self._found.warnings.append(
                 f"line {line}: week {given_week} is taken as {week}, by the file's dates"
             )
         polynomial = Polynomial(a0_s, a1_s_per_s, 0.0, week * SECONDS_PER_WEEK + tot_s)
-        self._add(line, values[5], "LNAV", heard_s, polynomial)
+        return self._add(line, values[5], "LNAV", heard_s, polynomial)
 
-    def _undated(self, line: int, week: int, tot_s: int, made_gps_s: float | None) -> float:
+    def _skip_placeholder(self, line: int, what: str = "all zeros") -> None:
+        self._found.warnings.append(f"line {line}: skipped: {what}, as a receiver writes before it has a set")
+
+    def _undated(self, line: int, week: int, tot_s: int) -> float:
         """When a header with no ephemerides after it was heard."""
+        made_gps_s = self._made_gps_s
         by_its_week = week * SECONDS_PER_WEEK + tot_s - TOT_LEAD_S if week >= 1024 else None
         if made_gps_s and (by_its_week is None or abs(made_gps_s - by_its_week) < 128 * SECONDS_PER_WEEK):
             heard_s, when = made_gps_s, "when the file was made"
@@ -188,6 +200,9 @@ class _Part:
             return
         if (message := _MESSAGES.get(name.upper())) is None:
             raise InvalidInput(f"GPS has no message {quoted(name)}; mend it to LNAV or CNVX", line=line)
+        if _is_a_placeholder_record(third, date):
+            self._skip_placeholder(line, "no values")
+            return
         if (tot_gps_s := dates.gps_s_of(date)) is None:
             raise InvalidInput(f"{quoted(second[:19])} is not a date of GPS time; mend it", line=line + 1)
         values = _matched(_STO_VALUES, third, "the time of sending, A0, A1 and A2", line + 2)
@@ -198,6 +213,9 @@ class _Part:
     def _add(
         self, line: int, prn: str | None, message: Message, gps_s: float, polynomial: Polynomial
     ) -> None:
+        if is_zero(*polynomial[:2]) and not has_a_real_tot(polynomial, message, gps_s):
+            self._skip_placeholder(line)
+            return
         if (
             abs(polynomial.a0_s) > 2
             or abs(polynomial.a1_s_per_s) > 1e-8
@@ -216,6 +234,16 @@ class _Part:
         if not 0 <= gps_s < dates.END_S:
             raise InvalidInput("the time of sending is outside GPS time; mend the line", line=line)
         return gps_to_utc(week_second_to_gps(0, gps_s), self._leaps)
+
+
+def _is_a_placeholder_record(numbers: str, date: list[str]) -> bool:
+    """One that could not be read as a set: A0 and A1 are marks, or are zeros with no date."""
+    if not (sent := re.match(_NUMBER, numbers, re.I)) or not (rest := numbers[sent.end() :].strip()):
+        return False
+    values = _STO_VALUES.fullmatch(numbers)
+    return is_unfilled(rest) or bool(
+        values and is_zero(_real(values[2]), _real(values[3])) and not dates.gps_s_of(date)
+    )
 
 
 def _matched(pattern: re.Pattern[str], text: str, what: str, line: int) -> re.Match[str]:
