@@ -175,9 +175,8 @@ def _alarms_of_the_set(tx: Tx) -> Iterator[Alarm]:
 
 
 def _alarms_of_the_scores(tx: Tx) -> Iterator[Alarm]:
-    for last in scores.recent(tx)[-1:]:
-        if abs(last.error_ns) > TARGET_NS:
-            yield kinds.BROADCAST_MISSED.alarm(
-                f"The UTC parameters in force on {last.epoch:%Y-%m-%d} were {last.error_ns:+.0f} ns "
-                f"from report {last.report_id}, past the target of 100 ns.",
-            )
+    if (last := scores.last(tx)) and abs(last.error_ns) > TARGET_NS:
+        yield kinds.BROADCAST_MISSED.alarm(
+            f"The UTC parameters in force on {last.epoch:%Y-%m-%d} were {last.error_ns:+.0f} ns "
+            f"from report {last.report_id}, past the target of 100 ns.",
+        )

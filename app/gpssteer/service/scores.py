@@ -4,11 +4,9 @@ Scores are worked out when they are read, so a revision or a review of a report 
 """
 
 from collections.abc import Sequence
-from weakref import WeakKeyDictionary
-
-from sqlalchemy import Engine
 
 from gpssteer.navmsg.utc import UtcParameters
+from gpssteer.service._reuse import UntilNextWrite
 from gpssteer.service.core import Tx
 from gpssteer.service.evidence import steps
 from gpssteer.store import broadcast as stored
@@ -16,8 +14,8 @@ from gpssteer.store.paging import AnyRow, Span
 from gpssteer.wire.broadcast import ScoreOut
 
 _RECENT_REPORTS = 90
-# For each database, the recent scores and the write that they follow: every poll of the status needs them.
-_recent: WeakKeyDictionary[Engine, tuple[int, list[ScoreOut]]] = WeakKeyDictionary()
+# Every poll of the status needs both.
+_recent, _last = UntilNextWrite[list[ScoreOut]](), UntilNextWrite[list[ScoreOut]]()
 
 
 def score(
@@ -51,9 +49,13 @@ def listing(tx: Tx, span: Span) -> tuple[list[ScoreOut], str | None]:
 
 def recent(tx: Tx) -> list[ScoreOut]:
     """The last 90 accepted reports, each against the set in force at its epoch."""
-    seq, scores = _recent.get(tx.db.engine, (None, []))
-    if seq != tx.seq or tx.state_changes:
-        scores = _scored(tx, stored.newest_scorable(tx.db, tx.policy.source, _RECENT_REPORTS))
-        if not tx.state_changes:  # a write may yet be rolled back
-            _recent[tx.db.engine] = tx.seq, scores
-    return scores
+    return _recent.of(tx, lambda tx: _scored(tx, _newest(tx, _RECENT_REPORTS)))
+
+
+def _newest(tx: Tx, count: int) -> Sequence[AnyRow]:
+    return stored.newest_scorable(tx.db, tx.policy.source, count)
+
+
+def last(tx: Tx) -> ScoreOut | None:
+    """That of the newest accepted report."""
+    return next(iter(_last.of(tx, lambda tx: _scored(tx, _newest(tx, 1)))), None)

@@ -3,14 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
-
-from sqlalchemy import Engine
 
 from gpssteer.navmsg.heard import Truth
 from gpssteer.navmsg.receiver import Polynomial, Signal
+from gpssteer.service._reuse import UntilNextWrite
 from gpssteer.service.core import Tx
 from gpssteer.service.on_air.sets import FRESH, presumed_issue, signal_of, truths_at, verdict_on
 from gpssteer.steering.words import minute
@@ -20,9 +18,6 @@ from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.gpstime import gps_seconds
 from gpssteer.timekeeping.instants import DAY, LATEST, days_between
 from gpssteer.wire.on_air import SatelliteOut, SatelliteStatus
-
-# With nothing written, only ages move. Every poll of the status needs the picture, so it is kept this long.
-_GOOD_FOR = timedelta(seconds=30)
 
 
 class Wrong(NamedTuple):
@@ -47,16 +42,11 @@ class _Carried(NamedTuple):
     made_at: datetime
 
 
-_kept: WeakKeyDictionary[Engine, tuple[int, datetime, Constellation]] = WeakKeyDictionary()
+_kept = UntilNextWrite[Constellation]()  # every poll of the status needs it
 
 
 def present(tx: Tx) -> Constellation:
-    if tx.state_changes:  # a write may yet be rolled back
-        return _survey(tx)
-    kept = _kept.get(tx.db.engine)
-    if kept is None or kept[0] != tx.seq or abs(tx.now - kept[1]) >= _GOOD_FOR:
-        kept = _kept[tx.db.engine] = tx.seq, tx.now, _survey(tx)
-    return kept[2]
+    return _kept.of(tx, _survey)
 
 
 def place_in_time(row: AnyRow) -> tuple[datetime, int, int]:
