@@ -21,6 +21,10 @@ from tests.support.command import run
         ({"scale": "UTC(A)\n"}, "no control character"),
         ({"scale": "UTCr"}, "that is a reference"),
         ({"steer_every_days": 0.5}, "at least 1 and at most 31"),
+        ({"limit_ns_per_day": 8.65}, "limit_ns_per_day: .* at most 8.64, or name the scale"),
+        ({"scale": "UTC(A)", "stepper_step_ns_per_day": 86.4}, "set limit_ns_per_day to at least 86.4$"),
+        ({"stepper_step_ns_per_day": 86.4}, "at least 86.4, and name the scale"),
+        ({"stepper_step_ns_per_day": 2, "stepper_range_ns_per_day": 1}, "less than one step"),
         ({"tolerance_ns": 0}, "at least 1 and at most 1000000"),
     ],
 )
@@ -54,5 +58,11 @@ def test_the_command_sets_a_preset_and_lists(tmp_path):
         for typed, sources in [('["A, b"]', ["A, b"]), ("7", ["7"]), ("", [])]:
             policy(f"backup_sources={typed}")
             assert api.get("/v1/policy")["backup_sources"] == sources
+        policy("--preset", "rubidium", "stepper_range_ns_per_day=none")
+        found = api.get("/v1/policy")
+        assert (found["stepper_step_ns_per_day"], found["stepper_range_ns_per_day"]) == (86.4, None)
+        assert (
+            "at most 8.64" in api.refused(422, "operator", "PATCH", "/v1/policy", {"scale": "GPS"})["detail"]
+        )
         with pytest.raises(InvalidInput, match="choose laboratory"):
             policy("--preset", "lab")

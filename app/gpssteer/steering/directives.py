@@ -4,9 +4,9 @@ proposed ─▶ issued ─▶ applied
     └──────────┴────▶ rejected, superseded or expired ─▶ applied, if the MCS entered it all the same
 """
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from gpssteer.steering.ledger import Steer
 
@@ -30,6 +30,16 @@ class Advice:
     law_rate_ns_per_day: float | None = None
     parabola_starts_at: datetime | None = None
     parabola_ends_at: datetime | None = None
+
+
+def _columns_of(advice: Advice) -> dict[str, Any]:
+    """Flat, as it is stored and sent."""
+    columns = asdict(advice)
+    steer, outlook = columns.pop("steer"), columns.pop("outlook") or {}
+    estimate = {
+        name: outlook.get(name) for name in ("offset_ns", "rate_ns_per_day", "sigma_ns", "sigma_ns_per_day")
+    }
+    return {**columns, **steer, **estimate}
 
 
 @dataclass(frozen=True, slots=True)

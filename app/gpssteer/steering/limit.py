@@ -15,6 +15,8 @@ PAPER_LIMIT_NS_PER_DAY = 8.64
 # Advice has six decimals, so that what an operator reads is exactly what the ledger records.
 DECIMALS = 6
 _ROUNDING_NS_PER_DAY = 1e-9
+# 1e-16: the seventh digit of any setting under 1e-9, which is all that some steppers are sent.
+STEPPER_ROUNDING_NS_PER_DAY = 0.00864
 
 
 class Usage:

@@ -21,7 +21,17 @@ PRESETS: dict[str, dict[str, object]] = {
         "steer_every_days": 7,  # UTCr is weekly
         "staleness_days": 60,  # the newest value in Circular T can be seven weeks old
         "tolerance_ns": 100,
-    }
+    },
+    # A PRS10 or FS725, which has 2,000 steps of 1e-12 either way, steered daily from a GNSS receiver.
+    "rubidium": {
+        "law": "optimal",
+        "steps_only": True,
+        "steer_every_days": 1,
+        "tolerance_ns": 1000,
+        "limit_ns_per_day": 864,  # ten steps, where its ageing takes one in three days
+        "stepper_step_ns_per_day": 86.4,
+        "stepper_range_ns_per_day": 172_800,
+    },
 }
 
 

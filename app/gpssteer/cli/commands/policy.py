@@ -1,22 +1,14 @@
 import json
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from gpssteer.cli.output import REMOTE, JsonOption, print_heading, print_json, print_table
-from gpssteer.cli.policy_settings import PRESET_HELP, preset_named, typed_setting
+from gpssteer.cli.policy_settings import PRESET_HELP, _chosen
 from gpssteer.cli.remote import TokenOption, UrlOption, connect
-from gpssteer.errors import InvalidInput
 from gpssteer.steering.words import minute, names_for
 
 app = typer.Typer()
-
-
-def _setting(assignment: str) -> tuple[str, Any]:
-    name, equals, text = assignment.partition("=")
-    if not equals:
-        raise InvalidInput(f"{assignment[:80]!r} is not a setting; write NAME=VALUE, like law=optimal")
-    return typed_setting(name, text)
 
 
 @app.command(rich_help_panel=REMOTE)
@@ -33,9 +25,7 @@ def policy(
     """Show the steering policy, or change it."""
     from gpssteer.steering.policy import Policy
 
-    settings = (
-        preset_named(preset) | dict(map(_setting, changes or [])) | ({} if law is None else {"law": law})
-    )
+    settings = _chosen(preset, changes, law)
     with connect(url, token) as client:
         present = client.change_policy(**settings) if settings else client.policy()
     if as_json:

@@ -63,14 +63,19 @@ def _hold(situation: Situation, estimate: Estimate) -> Advice:
 
 def _how(fit: Fitted, at: datetime, situation: Situation) -> str:
     """What a reason says after the law has spoken."""
-    limit, clauses = situation.policy.limit_ns_per_day, []
+    policy, clauses = situation.policy, []
+    limit, least_step = policy.limit_ns_per_day, policy.stepper_step_ns_per_day
     if at != situation.now:
         clauses.append(f"these are the values expected at {minute(at)}, a day after the last entry")
     if fit.spread:
         clauses.append("given as a drift, since a step would collide with another day's entry in the limit")
+    if fit.at_range:
+        clauses.append(f"kept within the stepper's range of ±{policy.stepper_range_ns_per_day:,g} ns/day")
+    if least_step:
+        clauses.append(f"rounded to whole steps of {least_step:g} ns/day")
     if fit.limited:
         clauses.append(f"trimmed to keep within {limit:g} ns/day in any 24 hours")
-    if leaves_room(fit.steer, fit.limited, limit) and (
+    if leaves_room(fit.steer, fit.limited, limit, least_step) and (
         freed_at := more_room_at(situation.ledger, situation.now)
     ):
         clauses[-1] += f", and another follows when there is more room, at {minute(freed_at)}"

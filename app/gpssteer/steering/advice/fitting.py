@@ -1,12 +1,13 @@
-"""Fit a change of rate to the limit, in the form that suits whoever enters it.
+"""Fit a change of rate to the stepper and the limit, in the form that suits whoever enters it.
 
 A directive must be safe from the moment of its issue, and a step stays in the sliding window for a whole day.
 So when the MCS enters a large step some time after its issue, tomorrow's directive finds no room. Drifts
 never collide in that way, and nor do steps of up to half the limit.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from gpssteer.steering.advice import _stepper
 from gpssteer.steering.advice.cadence import is_due
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import DECIMALS, trimmed
@@ -21,17 +22,34 @@ class Fitted:
     steer: Steer
     limited: bool
     spread: bool = False  # a step was asked for, and this is a drift
+    at_range: bool = False  # more was asked for than the stepper's range has left
 
 
 def fitted(demand: Steer, situation: Situation, *, may_spread: bool) -> Fitted:
+    change = demand.frequency_step_ns_per_day + demand.drift_ns_per_day2
+    allowed = _stepper.within_range(change, situation.policy, *_stepper.totals(situation))
+    if allowed == change:
+        return _within_limit(demand, situation, may_spread)
+    share = allowed / change
+    cut = Steer(demand.frequency_step_ns_per_day * share, demand.drift_ns_per_day2 * share)
+    return replace(_within_limit(cut, situation, may_spread), at_range=True)
+
+
+def _within_limit(demand: Steer, situation: Situation, may_spread: bool) -> Fitted:
     policy = situation.policy
 
     def cut(steer: Steer) -> tuple[Steer, bool]:
         return trimmed(steer, situation.ledger, policy.limit_ns_per_day, situation.now)
 
     change = demand.frequency_step_ns_per_day + demand.drift_ns_per_day2
-    if policy.steps_only:
-        return Fitted(*cut(Steer(frequency_step_ns_per_day=change)))
+    if not policy.allows_drift:
+        total, _ = _stepper.totals(situation)
+        change = _stepper.in_whole_steps(change, policy, total)
+        steer, limited = cut(Steer(frequency_step_ns_per_day=change))
+        if limited:
+            room = abs(steer.frequency_step_ns_per_day)
+            steer = Steer(_stepper.in_whole_steps(steer.frequency_step_ns_per_day, policy, total, room))
+        return Fitted(steer, limited)
     as_asked = Fitted(*cut(demand))
     if not may_spread:
         return as_asked
@@ -43,9 +61,12 @@ def fitted(demand: Steer, situation: Situation, *, may_spread: bool) -> Fitted:
     return as_drift if gain > 0 or (blocks and as_drift.steer.effort_ns_per_day) else as_asked
 
 
-def leaves_room(steer: Steer, limited: bool, limit_ns_per_day: float) -> bool:
+def leaves_room(
+    steer: Steer, limited: bool, limit_ns_per_day: float, least_step_ns_per_day: float | None = None
+) -> bool:
     """Whether it was trimmed for the sake of earlier entries, and not just to the limit itself."""
-    return limited and steer.effort_ns_per_day < limit_ns_per_day - 2 * 10**-DECIMALS
+    spare, last_digits = limit_ns_per_day - steer.effort_ns_per_day, 2 * 10**-DECIMALS
+    return limited and spare > max((least_step_ns_per_day or 0) - last_digits, last_digits)
 
 
 def _would_block_tomorrow(step_ns_per_day: float, situation: Situation) -> bool:

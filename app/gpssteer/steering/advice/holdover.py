@@ -26,7 +26,7 @@ def brake(situation: Situation, free: Estimate, at: datetime) -> Demand | None:
 
     # Leave the rate at zero on average until the next steer. A drift of ours takes a day to act.
     days = policy.steer_every_days
-    rate_before_each_steer = drift * (days if policy.steps_only else days - 1) / 2
+    rate_before_each_steer = drift * (days - 1 if policy.allows_drift else days) / 2
     change = rate_before_each_steer - then.rate_ns_per_day - drift * days
     causes = [f"the rate of {rate:+,.2f} ns/day"] if rate else []
     causes += [f"the clock's drift of {drift:+.3g} ns/day²"] if drift else []

@@ -29,7 +29,7 @@ def needs_successor(situation: Situation, newest: Standing, seen_ledger_version:
     elif newest.manual:
         return share_that_fits(newest.steer, ledger, limit, now, newest.expires_at) < 1
     # Yesterday's step, entered minutes late, must delay today's by minutes and not by a day.
-    cramped = leaves_room(newest.steer, newest.limited, limit)
+    cramped = leaves_room(newest.steer, newest.limited, limit, situation.policy.stepper_step_ns_per_day)
     freed_at = more_room_at(ledger, newest.issued_at) if cramped else None
     return news or (freed_at is not None and freed_at <= now)
 

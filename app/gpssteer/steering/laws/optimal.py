@@ -47,7 +47,7 @@ def _demand(view: View, policy: LawPolicy) -> Demand:
     # The clock's own drift may work against the brake, and then takes its part of the limit first.
     limit = policy.limit_ns_per_day / days
     against = max(-own_drift if offset > 0 else own_drift, 0.0)
-    share = _BRAKING_SHARE_OF_DAILY_STEPS if policy.steps_only and days == 1 else _BRAKING_SHARE
+    share = _BRAKING_SHARE_OF_DAILY_STEPS if days == 1 and not policy.allows_drift else _BRAKING_SHARE
     brake = share * max(limit - against, limit / 10)
     if abs(offset) <= brake / (2 * slope_per_day**2):
         closing, plan = slope_per_day * abs(offset), "the best trade of offset against effort"

@@ -2,13 +2,16 @@
 
 from typing import Self
 
-from pydantic import BaseModel, Field, field_validator, model_validator
+from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
 
-from gpssteer.steering.limit import PAPER_LIMIT_NS_PER_DAY
+from gpssteer.steering.limit import PAPER_LIMIT_NS_PER_DAY, STEPPER_ROUNDING_NS_PER_DAY
 from gpssteer.steering.words import Names, names_for, scale_spelled
 
 # Any name of up to 64 characters, with no control character and no space at either end.
 NAME_PATTERN = r"^[^\x00-\x20\x7f-\xa0]([^\x00-\x1f\x7f-\x9f]{0,62}[^\x00-\x20\x7f-\xa0])?$"
+
+# The most that the API takes for one step: a fractional frequency of about 1e-8.
+_MOST_NS_PER_DAY = 1e6
 
 
 class LawPolicy(BaseModel):
@@ -16,6 +19,12 @@ class LawPolicy(BaseModel):
         default="GPS",
         pattern=NAME_PATTERN,
         description="The steered scale, such as UTC(AUS). The offset is this scale minus its reference.",
+    )
+    reference: str = Field(
+        default="UTC",
+        pattern=NAME_PATTERN,
+        description="What the steering source measures the scale against, such as UTC(GPS) or TAI. It only "
+        "names the offset in pages and exports. Importing a file that names its reference sets it.",
     )
     tolerance_ns: float = Field(
         default=1000,
@@ -32,8 +41,23 @@ class LawPolicy(BaseModel):
     limit_ns_per_day: float = Field(
         default=PAPER_LIMIT_NS_PER_DAY,
         ge=0.001,
-        le=PAPER_LIMIT_NS_PER_DAY,
-        description="The most that |steps| + ∫|drift| may come to in any 24 hours, in ns/day.",
+        le=_MOST_NS_PER_DAY,
+        description="The most that |steps| + ∫|drift| may come to in any 24 hours, in ns/day. "
+        "Only a scale other than GPS may raise it above 8.64, which is 1e-13.",
+    )
+    stepper_step_ns_per_day: float | None = Field(
+        default=None,
+        ge=0.001,
+        le=_MOST_NS_PER_DAY,
+        description="The stepper's least step, in ns/day: 1e-12 is 86.4. Each directive is then a step that "
+        "leaves the total on a multiple of it. Leave it unset for a finer stepper.",
+    )
+    stepper_range_ns_per_day: float | None = Field(
+        default=None,
+        ge=0.001,
+        le=_MOST_NS_PER_DAY,
+        description="The stepper's largest total, either way, in ns/day: 1e-12 is 86.4. No directive takes "
+        "the total past it. Unset, there is no such bound.",
     )
     mean_days: float = Field(
         default=5, ge=1, le=30, description="The span of the means that the paper's laws work from, in days."
@@ -45,7 +69,11 @@ class LawPolicy(BaseModel):
         default=2, ge=0.01, le=100, description="Winkler: a rate above this, in ns/day, is sensible, not nil."
     )
     winkler_rapid_ns_per_day: float = Field(
-        default=20, ge=0.1, le=1000, description="Winkler: a decrease above this, in ns/day, is rapid."
+        default=20,
+        ge=0.1,
+        le=1000,
+        description="Winkler: a decrease above this, in ns/day, is rapid. "
+        "It is no less than the sensible and the slow rate.",
     )
     winkler_warning_days: float = Field(
         default=2,
@@ -65,7 +93,9 @@ class LawPolicy(BaseModel):
         le=365,
         description="Winkler: a standing offset gets the rate that would remove it in this many days.",
     )
-    castro_span_days: float = Field(default=20, ge=4, le=365, description="Castro: S, the parabola's days.")
+    castro_span_days: float = Field(
+        default=20, ge=4, le=365, description="Castro: S, the length of the parabola, in days."
+    )
     castro_longest_coast_days: float = Field(
         default=365,
         ge=1,
@@ -88,7 +118,18 @@ class LawPolicy(BaseModel):
 
     @property
     def names(self) -> Names:
-        return names_for(self.scale)
+        return names_for(self.scale, self.reference)
+
+    @property
+    def allows_drift(self) -> bool:
+        """A stepper that moves in whole steps cannot run a drift, whatever `steps_only` says."""
+        return not self.steps_only and self.stepper_step_ns_per_day is None
+
+    @property
+    def limit_for_entries_ns_per_day(self) -> float:
+        """What an entry is held to: the limit, and the little that a stepper's rounding can add."""
+        has_stepper = not (self.names.is_gps and self.allows_drift)
+        return self.limit_ns_per_day + has_stepper * STEPPER_ROUNDING_NS_PER_DAY
 
     @field_validator("scale")
     @classmethod
@@ -96,6 +137,36 @@ class LawPolicy(BaseModel):
         if scale.upper() in ("UTC", "UTCR", "TAI"):
             raise ValueError("that is a reference; name the scale that is steered to it, such as UTC(AUS)")
         return scale_spelled(scale)
+
+    @field_validator("limit_ns_per_day")
+    @classmethod
+    def _gps_keeps_the_papers_limit(cls, limit: float, info: ValidationInfo) -> float:
+        if limit > PAPER_LIMIT_NS_PER_DAY and info.data.get("scale") == "GPS":
+            raise ValueError(
+                f"it is out of range for GPS; give a value at least 0.001 and at most "
+                f"{PAPER_LIMIT_NS_PER_DAY}, or name the scale that you steer, such as UTC(LAB), in `scale`"
+            )
+        return limit
+
+    @field_validator("stepper_step_ns_per_day")
+    @classmethod
+    def _one_step_fits_the_limit(cls, step: float | None, info: ValidationInfo) -> float | None:
+        if step and step > (limit := info.data.get("limit_ns_per_day", step)):
+            barred = step > PAPER_LIMIT_NS_PER_DAY and info.data.get("scale") == "GPS"
+            raise ValueError(
+                f"one step is more than the limit of {limit:.10g} ns/day, so nothing could be entered; set "
+                f"limit_ns_per_day to at least {step:.10g}"
+                + ", and name the scale that you steer, since GPS may not raise it"
+                * barred
+            )
+        return step
+
+    @field_validator("stepper_range_ns_per_day")
+    @classmethod
+    def _one_step_fits_the_range(cls, most: float | None, info: ValidationInfo) -> float | None:
+        if most and most < (step := info.data.get("stepper_step_ns_per_day") or 0):
+            raise ValueError(f"it is less than one step of the stepper; give at least {step:.10g} ns/day")
+        return most
 
     @model_validator(mode="after")
     def _rapid_is_the_fastest(self) -> Self:

@@ -1,0 +1,32 @@
+"""The cycle's results as replies. No SQL is loaded here, so `advise` starts quickly."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+from gpssteer.navmsg.utc import UtcParameters
+from gpssteer.steering.directives import Advice, _columns_of
+from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
+from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY
+from gpssteer.wire.broadcast import UtcValues
+from gpssteer.wire.directives import AdviceOut, DirectiveBasis
+
+
+def advised(columns: Mapping[Any, Any]) -> dict[str, Any]:
+    drift_per_day = columns["drift_ns_per_day2"] / NS_PER_DAY_IN_UNIT_RATE
+    return {
+        **columns,
+        "frequency_step_fractional": columns["frequency_step_ns_per_day"] / NS_PER_DAY_IN_UNIT_RATE,
+        "drift_fractional_per_day": drift_per_day,
+        "drift_fractional_per_s": drift_per_day / SECONDS_PER_DAY,
+        "estimate": None if columns["offset_ns"] is None else DirectiveBasis(**columns),
+    }
+
+
+def advice_out(advice: Advice, now: datetime) -> AdviceOut:
+    return AdviceOut(**advised(_columns_of(advice)), issued_at=now, expires_at=now + DAY)
+
+
+def utc_values(parameters: UtcParameters) -> UtcValues:
+    return UtcValues(**asdict(parameters), raw=parameters.raw)

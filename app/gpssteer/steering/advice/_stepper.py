@@ -1,0 +1,66 @@
+"""What the stepper can do. Its total, in ns/day, is the opening rate plus all the steering since."""
+
+import math
+
+from gpssteer.errors import InvalidInput
+from gpssteer.steering.ledger import Steer
+from gpssteer.steering.limit import DECIMALS
+from gpssteer.steering.settings.laws import LawPolicy
+from gpssteer.steering.situation import Situation
+from gpssteer.timekeeping.instants import DAY
+
+# A total this near to a whole step, as a share of one, is on it: the rest is a reading's last digit.
+_ON_A_STEP = 1e-3
+
+
+def totals(situation: Situation) -> tuple[float, float]:
+    """Now and in a day. They differ while a drift runs, and a new directive may end that at any time."""
+    base, ledger, now = situation.base_rate_ns_per_day, situation.ledger, situation.now
+    return base + ledger.added(now)[1], base + ledger.added(now + DAY)[1]
+
+
+def within_range(change: float, policy: LawPolicy, *totals: float) -> float:
+    """As much of it as keeps each total in range. One that is outside may come back, but is not pulled."""
+    if (most := policy.stepper_range_ns_per_day) is None:
+        return change
+    return min(max(change, min(-most - min(totals), 0.0)), max(most - max(totals), 0.0))
+
+
+def in_whole_steps(change: float, policy: LawPolicy, total: float, room: float = math.inf) -> float:
+    """The nearest change, no larger than `room`, that leaves the total in range and on a whole step."""
+    if (least := policy.stepper_step_ns_per_day) is None:
+        return change
+    slack = _ON_A_STEP * least
+    below = math.floor((total + change) / least) * least - total
+    for step in sorted((below, below + least), key=lambda it: round(abs(it - change), DECIMALS)):
+        if abs(step) <= slack:
+            break
+        if abs(step) <= room + slack and abs(within_range(step, policy, total) - step) <= slack:
+            return round(max(-room, min(room, step)), DECIMALS) + 0.0
+    return 0.0
+
+
+def require_possible(steer: Steer, situation: Situation) -> None:
+    """Refuse a manual directive that the stepper could not carry out."""
+    policy, (total, later) = situation.policy, totals(situation)
+    field, step = "frequency_step_ns_per_day", steer.frequency_step_ns_per_day
+    if steer.drift_ns_per_day2 and not policy.allows_drift:
+        setting = "steps_only" if policy.steps_only else "stepper_step_ns_per_day"
+        raise InvalidInput(
+            f"the policy has {setting}, so a drift cannot be entered; give the change of rate as a step",
+            field="drift_ns_per_day2",
+        )
+    for change in (step, step + steer.drift_ns_per_day2):
+        if abs((allowed := within_range(change, policy, total, later)) - change) > 10**-DECIMALS:
+            raise InvalidInput(
+                f"it takes the stepper's total of {total:+.10g} ns/day past stepper_range_ns_per_day; "
+                f"ask for no more than {allowed:+.6f}, or widen that setting",
+                field=field,
+            )
+    least = policy.stepper_step_ns_per_day
+    if step and least and abs(math.remainder(total + step, least)) > _ON_A_STEP * least:
+        raise InvalidInput(
+            f"the stepper moves in whole steps of {least:.10g} ns/day; the nearest step that it can make is "
+            f"{in_whole_steps(step, policy, total):+.10g}",
+            field=field,
+        )
