@@ -29,7 +29,7 @@ def typed_setting(name: str, text: str) -> tuple[str, Any]:
 
 
 def _assigned(assignments: Iterable[str] | None) -> dict[str, Any]:
-    settings = {}
+    settings: dict[str, Any] = {}
     for assignment in assignments or ():
         name, equals, text = assignment.partition("=")
         if not equals:

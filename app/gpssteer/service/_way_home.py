@@ -1,10 +1,101 @@
 """When the offset will be within the tolerance, and when to steer next."""
 
+from collections.abc import Iterator
 from typing import Any
 
+from gpssteer._alarms.catalogue import offset as kinds
+from gpssteer.steering.advice import _stepper
+from gpssteer.steering.advice._course import HORIZON_DAYS, Course, course
+from gpssteer.steering.advice._remedy import remedy, wander_ns_per_day
+from gpssteer.steering.advice.cadence import _due_at, _is_time_to_steer
+from gpssteer.steering.policy import Policy
 from gpssteer.steering.situation import Situation
+from gpssteer.steering.words import who_is_ahead
+from gpssteer.timekeeping.instants import DAY
+from gpssteer.wire.alarms import Alarm
 
 
 def fields(situation: Situation) -> dict[str, Any]:
     """Those of `wire._way_home.WayHome`."""
-    return {}
+    policy, ahead = situation.policy, course(situation)
+    due_at = _due_at(policy, situation.ledger, situation.now)
+    return {
+        "days_to_tolerance": ahead.home_in_days
+        if ahead and not _outruns_the_limit(situation, ahead)
+        else None,
+        "next_steer_at": due_at if ahead else None,
+        "steer_due": _is_time_to_steer(policy, due_at, situation.now),
+        "stepper_total_ns_per_day": _stepper.totals(situation)[0],
+    }
+
+
+def of_offset(offset_ns: float, policy: Policy) -> Iterator[Alarm]:
+    """The codes are named for the default tolerance, and stay the same under any other."""
+    tolerance_ns, where = policy.tolerance_ns, who_is_ahead(offset_ns, policy.names)
+    if abs(offset_ns) > tolerance_ns:
+        size = "1 µs" if tolerance_ns == 1000 else f"{tolerance_ns:,g} ns"
+        case = kinds.AT_A_SLOW_CADENCE if policy.steer_every_days > 1 else None
+        yield kinds.OFFSET_PAST_1_US.alarm(
+            f"{where}, outside the {size} tolerance.",
+            case=case if policy.names.is_gps else kinds.IN_A_LABORATORY,
+            names=policy.names,
+            phase=f"{-offset_ns:+.1f}",
+        )
+    elif abs(offset_ns) > tolerance_ns / 2:
+        yield kinds.OFFSET_PAST_500_NS.alarm(
+            f"{where}, past {tolerance_ns / 2:,g} ns: over half of the tolerance."
+        )
+
+
+def of_course(situation: Situation) -> Iterator[Alarm]:
+    """With stale reports the law does not steer, and `stale_reports` says so."""
+    ahead = None if situation.stale else course(situation)
+    if ahead is None or not (why := _why_not_held(situation, ahead)):
+        return
+    changes = remedy(situation)
+    case: str | None
+    if "stepper_range_ns_per_day" in changes:
+        case = kinds.AT_THE_END_OF_THE_RANGE
+    elif "limit_ns_per_day" in changes and not situation.policy.names.is_gps:
+        case = kinds.WITH_TOO_LOW_A_LIMIT
+    else:
+        case = None if changes else kinds.TOO_LATE
+    yield kinds.OFFSET_WILL_PASS_TOLERANCE.alarm(
+        why,
+        case=case,
+        names=situation.policy.names,
+        settings=" ".join(f"{name}={_typed(value)}" for name, value in changes.items()),
+    )
+
+
+def _typed(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value).lower()
+
+
+def _outruns_the_limit(situation: Situation, ahead: Course) -> bool:
+    """A young estimate overrates the wander, so it counts only for a laboratory that is not home."""
+    estimate, policy = situation.estimate, situation.policy
+    if estimate is None or ahead.home_in_days == 0 or policy.names.is_gps:
+        return False
+    return wander_ns_per_day(estimate, policy) > policy.limit_ns_per_day
+
+
+def _why_not_held(situation: Situation, ahead: Course) -> str | None:
+    policy = situation.policy
+    tolerance = f"the tolerance of {policy.tolerance_ns:,g} ns"
+    start = f"Under this policy {policy.names.scale} will"
+    if situation.estimate and _outruns_the_limit(situation, ahead):
+        return (
+            f"{start} not stay within {tolerance}: its rate wanders by "
+            f"{wander_ns_per_day(situation.estimate, policy):,.3g} ns/day between steers, and a steer may "
+            f"change it by {policy.limit_ns_per_day:g}."
+        )
+    if ahead.leaves_in_days is not None:
+        leaves = f"{start} pass {tolerance} about {situation.now + ahead.leaves_in_days * DAY:%Y-%m-%d}"
+        if ahead.home_in_days is None:
+            return f"{leaves}, and not come back to stay."
+        side = "ahead" if ahead.farthest_ns > 0 else "behind"
+        return f"{leaves}, and be {abs(ahead.farthest_ns):,.0f} ns {side} before it comes back."
+    if ahead.home_in_days is None:
+        return f"{start} not come within {tolerance} in {HORIZON_DAYS} days."
+    return None

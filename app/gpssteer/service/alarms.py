@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from gpssteer._alarms.order import after
 from gpssteer._deprecation import deprecated
-from gpssteer.service._conditions import host, offset
+from gpssteer.service import _way_home
+from gpssteer.service._conditions import host
 from gpssteer.service._conditions.reports import of_stale_reports as of_stale_reports
 from gpssteer.service.core import Tx
 from gpssteer.service.entries.alarms import of_directives as of_directives
@@ -22,7 +23,7 @@ TOLERANCE_NS = 1000.0
 def of_offset(
     offset_ns: float, policy: Policy | None = None, *, steering_unseen: bool = False
 ) -> Iterator[Alarm]:
-    for alarm in offset.of_offset(offset_ns, policy or Policy()):
+    for alarm in _way_home.of_offset(offset_ns, policy or Policy()):
         yield after("steering_not_seen", alarm) if steering_unseen else alarm
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict
 from datetime import timedelta
 
 from gpssteer._alarms.catalogue import broadcast as kinds
@@ -13,6 +12,7 @@ from gpssteer.navmsg.release import ReleaseRefused
 from gpssteer.navmsg.rinex import header_lines, sto_record
 from gpssteer.navmsg.utc import MAX_SIGMA_NS, TARGET_NS, UtcParameters
 from gpssteer.service import leaps, scores
+from gpssteer.service._replies import utc_values as utc_values
 from gpssteer.service.core import Tx
 from gpssteer.service.evidence import present as evidence
 from gpssteer.service.on_air import alarms as on_air_alarms
@@ -23,15 +23,11 @@ from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.gpstime import gps_seconds
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.alarms import Alarm
-from gpssteer.wire.broadcast import BroadcastStatus, IssuedSet, Prediction, UploadOut, UtcValues
+from gpssteer.wire.broadcast import BroadcastStatus, IssuedSet, Prediction, UploadOut
 from gpssteer.wire.frames import CnavFrame, LnavFrame
 
 # The timer renews a set every few hours. This is just short of the nearest that its tot can be.
 _SHELF_LIFE = timedelta(hours=68)
-
-
-def utc_values(parameters: UtcParameters) -> UtcValues:
-    return UtcValues(**asdict(parameters), raw=parameters.raw)
 
 
 def _fault(tx: Tx, newest: AnyRow | None) -> str | None:

@@ -17,7 +17,8 @@ from gpssteer.timekeeping.instants import DAY, stamp
 
 def situation(tx: Tx) -> cycle.Situation:
     policy, policy_version = tx.policy_and_version
-    estimate, window, reach = evidence.estimate(tx), [], tx.now - 2 * DAY
+    estimate, window, reach = evidence.estimate(tx), [], tx.now - max(2, policy.steer_every_days) * DAY
+    reference, reference_version = tx.read(ledger.reference)
     if estimate:
         rows = estimates.accepted_since(tx.db, estimate.epoch - timedelta(days=policy.mean_days))
         steps = evidence.known_steps(tx)
@@ -42,9 +43,10 @@ def situation(tx: Tx) -> cycle.Situation:
         ledger.covering(tx.db, reach),
         ledger.version(tx.db),
         policy_version,
-        ledger.reference(tx.db)[1],
+        reference_version,
         evidence.findings(tx),
         evidence.doubts(tx),
+        base_rate_ns_per_day=reference.base_rate_ns_per_day,
     )
 
 

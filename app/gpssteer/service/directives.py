@@ -1,36 +1,22 @@
 """Read, write, approve and reject directives."""
 
-from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
 
 from gpssteer.errors import Conflict, InvalidInput, NotFound
+from gpssteer.service import _replies
+from gpssteer.service._replies import advice_out as advice_out
 from gpssteer.service.core import Tx
 from gpssteer.service.cycle import close, issue, run_cycle, situation
 from gpssteer.service.entries.slips import slips_of
+from gpssteer.steering.advice._stepper import require_possible
 from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus
-from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE, Steer
+from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import Usage, exceeds, safe_until
 from gpssteer.steering.outlook import outlook
 from gpssteer.store import directives as stored
 from gpssteer.store.paging import AnyRow, Span
-from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY
-from gpssteer.wire.directives import Adopted, AdviceOut, Applied, DirectiveBasis, DirectiveOut, ManualIn
-
-
-def _advised(columns: Mapping[Any, Any]) -> dict[str, Any]:
-    drift_per_day = columns["drift_ns_per_day2"] / NS_PER_DAY_IN_UNIT_RATE
-    return {
-        **columns,
-        "frequency_step_fractional": columns["frequency_step_ns_per_day"] / NS_PER_DAY_IN_UNIT_RATE,
-        "drift_fractional_per_day": drift_per_day,
-        "drift_fractional_per_s": drift_per_day / SECONDS_PER_DAY,
-        "estimate": None if columns["offset_ns"] is None else DirectiveBasis(**columns),
-    }
-
-
-def advice_out(advice: Advice, now: datetime) -> AdviceOut:
-    return AdviceOut(**_advised(stored.columns_of(advice)), issued_at=now, expires_at=now + DAY)
+from gpssteer.timekeeping.instants import DAY
+from gpssteer.wire.directives import Adopted, Applied, DirectiveOut, ManualIn
 
 
 def status_at(row: AnyRow, now: datetime) -> DirectiveStatus:
@@ -61,7 +47,7 @@ def directive_out(tx: Tx, row: AnyRow) -> DirectiveOut:
         ),
         confirmed=row.confirmed,
     )
-    fields = _advised(row._mapping) | {"status": status_at(row, tx.now)}
+    fields = _replies.advised(row._mapping) | {"status": status_at(row, tx.now)}
     return DirectiveOut(**fields, reference=reference, applied=applied, exercise=tx.exercise)
 
 
@@ -121,11 +107,7 @@ def reject(tx: Tx, directive_id: int, reason: str) -> DirectiveOut:
 def write_manual(tx: Tx, body: ManualIn) -> DirectiveOut:
     """It needs no approval, being an operator's own. It expires early if it would stop fitting the limit."""
     steer, present = Steer(body.frequency_step_ns_per_day, body.drift_ns_per_day2), situation(tx)
-    if steer.drift_ns_per_day2 and tx.policy.steps_only:
-        raise InvalidInput(
-            "the policy has steps_only, so a drift cannot be entered; give the change of rate as a step",
-            field="drift_ns_per_day2",
-        )
+    require_possible(steer, present)
     limit = tx.policy.limit_ns_per_day
     expires_at = safe_until(steer, present.ledger, limit, tx.now)
     if expires_at is None:

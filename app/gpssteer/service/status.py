@@ -47,6 +47,7 @@ def get(tx: Tx) -> StatusOut:
         alarms=_conditions.standing(tx),
         version=__version__,
         scale=policy.scale,
+        reference=policy.reference,
         tolerance_ns=policy.tolerance_ns,
         source_in_use=sources.in_use(tx) if estimate else None,
         backups=sources.backups(tx),

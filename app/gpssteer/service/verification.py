@@ -6,7 +6,7 @@ held to all that does not depend on the method: its seal, the audit trail, the l
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
@@ -90,7 +90,9 @@ def _past_the_limit(replay: Replay, row: AnyRow) -> list[Difference]:
 
 def _by_todays_method(replay: Replay, row: AnyRow, manual: Steer | None) -> list[Difference]:
     now = row.issued_at
-    situation = replay.station.situation(now)
+    situation = replace(
+        replay.station.situation(now), base_rate_ns_per_day=replay.reference.base_rate_ns_per_day
+    )
     if manual is None:
         advice, expires_at = cycle.advise(situation), now + DAY
     else:

@@ -23,12 +23,13 @@ class Situation:
     leaps: LeapTable
     estimate: Estimate | None  # free-running, at the newest accepted report; known steps up to now are in it
     mean_window: Sequence[Report]
-    ledger: Ledger  # reaching back to the mean window, and at least two days
+    ledger: Ledger  # reaching back to the mean window, the last steer's interval, and at least two days
     ledger_version: int = 0  # these change whenever the thing does
     policy_version: int = 0
     reference_version: int = 0
     findings: Findings = field(default_factory=Findings)
     doubts: Sequence[Doubt] = ()  # they widen what is promised, and steer nothing
+    base_rate_ns_per_day: float = 0.0  # the stepper's total, less the ledger's steering
 
     @property
     def stale(self) -> bool:

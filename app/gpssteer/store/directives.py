@@ -1,13 +1,12 @@
 """Queries on directives. Each row comes with its ledger entry, if it has one that is not void."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, insert, select, update
 
-from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus, Standing
+from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus, Standing, _columns_of
 from gpssteer.steering.ledger import Steer
 from gpssteer.store.paging import AnyRow, Span, among, page_of
 from gpssteer.store.seals import seal_of
@@ -44,12 +43,7 @@ _NEWEST = _ALL.where(_ADVISED).order_by(directives.c.id.desc()).limit(1)
 
 
 def columns_of(advice: Advice) -> dict[str, Any]:
-    columns = asdict(advice)
-    steer, outlook = columns.pop("steer"), columns.pop("outlook") or {}
-    estimate = {
-        name: outlook.get(name) for name in ("offset_ns", "rate_ns_per_day", "sigma_ns", "sigma_ns_per_day")
-    }
-    return {**columns, **steer, **estimate}
+    return _columns_of(advice)
 
 
 def steer_from(row: AnyRow) -> Steer:

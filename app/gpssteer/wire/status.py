@@ -40,6 +40,7 @@ class StatusOut(Integrity, WayHome):
     alarms: list[Alarm] = Field(description="The most severe first, each after its causes.")
     version: str
     scale: str = Field(default="GPS", description="What is steered. The offset is this minus its reference.")
+    reference: str = Field(default="UTC", description="What it is measured against.")
     tolerance_ns: float = 1000
     source_in_use: str | None = Field(
         default=None, description="Whose report is the newest accepted: `source`, or a backup that stands in."

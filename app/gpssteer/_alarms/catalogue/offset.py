@@ -9,6 +9,7 @@ OFFSET_PAST_500_NS = Kind(
     cure="Check that directives are being entered and that the rate is turning toward zero.",
 )
 AT_A_SLOW_CADENCE = "at a slow cadence"
+IN_A_LABORATORY = "for a scale other than GPS"
 OFFSET_PAST_1_US = Kind(
     code="offset_past_1_us",
     severity="critical",
@@ -16,7 +17,29 @@ OFFSET_PAST_1_US = Kind(
     cure="Confirm the offset with {names.reporter}, and enter every directive on time. Never step the phase.",
     cases={
         AT_A_SLOW_CADENCE: "Check the reports, and steer on time. To return sooner, set steer_every_days=1 "
-        "meanwhile."
+        "meanwhile.",
+        IN_A_LABORATORY: "Check the reports, and steer on time: `days_to_tolerance` says how long that will "
+        "take. To be back at once, step the phase by {phase} ns, and record that: `gpssteer steps add "
+        "--phase-ns={phase} --epoch TIME --reason TEXT`.",
     },
     explains=("cnav_unavailable",),
+)
+AT_THE_END_OF_THE_RANGE = "when the stepper's range is too small"
+WITH_TOO_LOW_A_LIMIT = "when a laboratory's limit is too low"
+TOO_LATE = "when no setting would help"
+OFFSET_WILL_PASS_TOLERANCE = Kind(
+    code="offset_will_pass_tolerance",
+    severity="warning",
+    view="policy",
+    meaning="Even if every steer is entered, the policy in force lets the offset leave the tolerance in the "
+    "next 90 days, or does not bring it back in two years.",
+    cure="Change the policy: `gpssteer policy {settings}`.",
+    cases={
+        AT_THE_END_OF_THE_RANGE: "The stepper's range is too small for this clock. Adjust the clock's own "
+        "frequency, and record that with `gpssteer steps add --rate-ns-per-day=RATE --epoch TIME --reason "
+        "TEXT`. Or, if the stepper can go further: `gpssteer policy {settings}`.",
+        WITH_TOO_LOW_A_LIMIT: "{cure} For a rubidium, use `--preset rubidium` instead.",
+        TOO_LATE: "No setting can prevent it now. Check the reports, enter every directive on time, and warn "
+        "those who rely on {names.time}.",
+    },
 )

@@ -76,6 +76,6 @@ def slips_if_entered(
     entries.insert(index, Entry(at, steer))
     # As if it were recorded last, so that it answers for a breach with any other.
     ids.insert(index, max(ids, default=0) + 1)
-    limit = limits_for(tx, [own])[own.id] if own else tx.policy.limit_ns_per_day
+    limit = limits_for(tx, [own])[own.id] if own else tx.policy.limit_for_entries_ns_per_day
     use, broke = use_of_limit(entries, ids, index, limit)
     return SlipsOut(slips=slips_of(directive, advised, at, steer, use if broke else None))

@@ -43,10 +43,10 @@ def entry_in(row: AnyRow) -> Entry:
 
 def limits_for(tx: Tx, entries: Collection[AnyRow]) -> dict[int, float]:
     """By id. An entry is held to the limit that was in force when it was recorded."""
-    limits = {row.id: tx.policy.limit_ns_per_day for row in entries}
+    limits = {row.id: tx.policy.limit_for_entries_ns_per_day for row in entries}
     if older := [row.id for row in entries if row.seq != tx.seq]:
         for entry_id, settings in stored.policies_of(tx.db, older).items():
-            limits[entry_id] = control.policy_from(settings).limit_ns_per_day
+            limits[entry_id] = control.policy_from(settings).limit_for_entries_ns_per_day
     return limits
 
 
