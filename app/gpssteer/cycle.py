@@ -5,14 +5,15 @@ The service, `advise`, the simulator and `verify` all run this one function.
 
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from hashlib import blake2b
 from typing import Literal
 
 from gpssteer.navmsg.release import ReleaseRefused, release
 from gpssteer.navmsg.utc import Line, UtcParameters, leap_fields
+from gpssteer.steering._news import basis_after
 from gpssteer.steering.advice import advising
 from gpssteer.steering.advice.renewal import needs_successor
 from gpssteer.steering.directives import Advice, Standing
+from gpssteer.steering.estimate import Estimate
 from gpssteer.steering.gate.doubt import widened_ns
 from gpssteer.steering.outlook import Outlook, best_line_for_a_day, outlook
 from gpssteer.steering.situation import Situation, is_stale
@@ -66,10 +67,9 @@ def run(situation: Situation, memory: Memory, newest: Standing | None, *, upload
     `uploads=False` leaves the UTC parameters to the next cycle, for a caller that will run it at once.
     """
     now, estimate = situation.now, situation.estimate
-    evidence = (
-        blake2b(estimate.to_bytes(), digest_size=12).hexdigest() + str(estimate.epoch) if estimate else ""
-    )
-    steering_basis = f"{evidence} {situation.policy_version} {situation.reference_version} {situation.stale}"
+    epoch, evidence = estimate and estimate.epoch, _evidence(estimate)
+    facts = f"{epoch} {situation.policy_version} {situation.reference_version} {situation.stale}"
+    steering_basis = basis_after(memory.steering_basis, facts, evidence)
 
     if newest is None:
         renew = estimate is not None
@@ -83,9 +83,12 @@ def run(situation: Situation, memory: Memory, newest: Standing | None, *, upload
     upload_basis = memory.upload_basis
     uploads = uploads and situation.policy.names.is_gps
     if uploads:
-        upload_basis = f"{evidence} {situation.ledger_version} {leap_fields(now, situation.leaps)}"
-        if doubts := [doubt for doubt in situation.doubts if doubt.epoch <= now + DAY]:
-            upload_basis += " " + blake2b(repr(doubts).encode(), digest_size=12).hexdigest()
+        facts = f"{epoch} {situation.ledger_version} {leap_fields(now, situation.leaps)}"
+        for doubt in situation.doubts:
+            if doubt.epoch <= now + DAY:
+                facts += f" {doubt.cause} {doubt.epoch}"
+                evidence += [doubt.offset_ns, doubt.rate_ns_per_day]
+        upload_basis = basis_after(upload_basis, facts, evidence)
     due = upload_at is None or now >= upload_at + UPLOAD_REFRESH
     if uploads and (due or upload_basis != memory.upload_basis):
         upload_at, fault = now, None
@@ -96,6 +99,14 @@ def run(situation: Situation, memory: Memory, newest: Standing | None, *, upload
 
     remembered = Memory(steering_basis, situation.ledger_version, upload_basis, upload_at, fault)
     return Outcome(remembered, closing, advise(situation) if renew else None, upload)
+
+
+def _evidence(it: Estimate | None) -> list[float]:
+    return (
+        [it.offset_ns, it.rate_ns_per_day, it.drift_ns_per_day2, it.sigma_ns, it.sigma_ns_per_day]
+        if it
+        else []
+    )
 
 
 def advise(situation: Situation) -> Advice:
