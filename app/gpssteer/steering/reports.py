@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from operator import attrgetter
 
 # Half a second or more can only be leap seconds that were left in.
 MAX_OFFSET_NS = 5e8
@@ -20,3 +21,20 @@ class Report:
     sigma_ns: float | None = None
     sigma_ns_per_day: float | None = None
     leap_seconds: int | None = None
+
+
+_values = attrgetter(*Report.__match_args__)
+
+
+class UnambiguousReport(Report):
+    """From a format that fixes its own sign and unit, so the gate suspects neither.
+
+    It equals a plain report of the same values: where a value came from makes no revision of it.
+    """
+
+    __slots__ = ()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Report) and _values(self) == _values(other)
+
+    __hash__ = Report.__hash__
