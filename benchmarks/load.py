@@ -17,6 +17,13 @@ class Connection:
         """Seconds until the whole of a successful reply had come."""
         body = body if isinstance(body, bytes) else json.dumps(body).encode()
         started = time.perf_counter()
+        self._content(method, path, body)
+        return time.perf_counter() - started
+
+    def get(self, path):
+        return json.loads(self._content("GET", path, b""))
+
+    def _content(self, method, path, body):
         self._socket.sendall(f"{method} {path} {self._head}{len(body)}\r\n\r\n".encode() + body)
         status, length = self._replies.readline(), 0
         while (line := self._replies.readline().lower()).strip():
@@ -25,7 +32,7 @@ class Connection:
         content = self._replies.read(length)
         if not status.startswith(b"HTTP/1.1 2"):
             raise RuntimeError(f"{method} {path}: {status!r} {content[:300]!r}")
-        return time.perf_counter() - started
+        return content
 
 
 def requests_per_s(port, token, path, count, connections):
