@@ -39,6 +39,10 @@ LINK_KEPT_DAYS = 10.0  # with no second report in any of so many days, the wave 
 # Until some days have pinned the wave down it can bend to fit a glitch, so a glitch restarts the filter.
 LINK_YOUNG_DAYS = 3.0
 LINK_GLITCH_SIGMAS = 6.0
+# But a line that some reports have drawn outvotes a short burst: two reports, or half an hour of them.
+LINK_OUTVOTING_REPORTS = 5
+LINK_BURST_REPORTS = 2
+LINK_BURST_DAYS = 1 / 48
 
 # --- The gate ---
 # Chosen for the fewest misled days in `scripts/bench campaign`, with no report of the BIPM's quarantined.

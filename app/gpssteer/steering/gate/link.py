@@ -39,6 +39,7 @@ class Link:
     reports: int = 0
     a1_misses: int = 0
     a1_miss_sum: float = 0.0
+    passed_over: int = 0  # glitches in a row, since `crowded_at`
 
     @classmethod
     def first(cls, report: Report) -> "Link":
@@ -61,7 +62,7 @@ class Link:
 
     def new_day(self) -> "Link":
         """No report may count in two days, or the bank would take it twice."""
-        return replace(self, reports=0, a1_misses=0, a1_miss_sum=0.0)
+        return replace(self, reports=0, a1_misses=0, a1_miss_sum=0.0, passed_over=0)
 
     def after(self, report: Report, daily: Estimate, ends_day: bool) -> tuple["Link", Report]:
         """The link after this report, and the day's reports so far as one. `daily` is where the day began."""
@@ -115,6 +116,9 @@ class Link:
         prior_ns2, miss_ns = abs(float(sees.dot(shared))), report.a0_ns - float(sees.dot(mean))
         young = days_between(self.born_at, report.epoch) < tuning.LINK_YOUNG_DAYS
         if young and miss_ns**2 > tuning.LINK_GLITCH_SIGMAS**2 * (prior_ns2 + noise_ns2):
+            if self._outvotes(report):
+                coasting = replace(self, epoch=report.epoch, mean=mean, covariance=covariance)
+                return replace(coasting, passed_over=self.passed_over + 1), prior_ns2 + noise_ns2
             noise_ns2 = bounded(max(2 * noise_ns2, tuning.LINK_FIRST_NOISE_NS2))
             anew = replace(Link._knowing_no_wave(report.epoch, noise_ns2), lessons=self.lessons + 1)
             anew = anew._begun(report, daily.predict(report.epoch), sees, noise_ns2)
@@ -139,6 +143,11 @@ class Link:
             a1_miss_sum=self.a1_miss_sum,
         )
         return link, prior_ns2 * noise_ns2 / (prior_ns2 + noise_ns2)
+
+    def _outvotes(self, glitch: Report) -> bool:
+        is_brief = days_between(self.crowded_at, glitch.epoch) <= tuning.LINK_BURST_DAYS
+        is_burst = is_brief or self.passed_over < tuning.LINK_BURST_REPORTS
+        return is_burst and self.reports >= tuning.LINK_OUTVOTING_REPORTS * (self.passed_over + 1)
 
     def _with_a1_miss(self, miss_ns_per_day: float) -> "Link":
         pace = learning_pace(self.lessons, tuning.LINK_NOISE_MEMORY_REPORTS)
