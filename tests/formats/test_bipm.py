@@ -235,3 +235,28 @@ def test_a_dash_in_the_two_columns_is_no_value():
 
 def test_a_laboratory_is_told_to_head_its_column_in_its_own_name():
     assert "'UTC(XLAB)-UTC (ns)'" in refusal("mjd,source\n60004,link\n", scale=OURS)
+
+
+def _as_json(mjds, values):
+    return json.dumps({"data": [{"name": "UTC-UTC(XLAB)", "x": mjds, "y": values}]})
+
+
+def _as_text(mjds, values):
+    return "MJD UTC-UTC(XLAB)(ns)\n" + "".join(f"{mjd} {ns}\n" for mjd, ns in zip(mjds, values, strict=True))
+
+
+@pytest.mark.parametrize("write", [_as_json, _as_text])
+@pytest.mark.parametrize(
+    ("days", "values", "kept"),
+    [
+        ([1, 2, 3, 2], [5, 6, 7, 0], [5, 6, 7]),
+        ([1, 2, 2, 3], [5, 0, 6, 7], [5, 6, 7]),
+        ([1, 2, 3, 4, 5], [200, 201, 202, 0, 0], [200, 201, 202]),
+        ([1, 2, 3], [5, 0, -5], [5, 0, -5]),
+        ([1, 2, 3, 4, 5], [0.2, 0.1, 0, 0, 0.1], [0.2, 0.1, 0, 0, 0.1]),
+    ],
+    ids=["after its value", "before it", "a run far from the values", "a lone zero", "a run near them"],
+)
+def test_a_zero_placeholder_never_takes_the_place_of_a_value(write, days, values, kept):
+    file = read(write([60010 + day for day in days], values), scale="UTC(XLAB)")
+    assert ([-it.a0_ns for it in file.reports], file.skipped) == (kept, len(values) - len(kept))

@@ -38,7 +38,7 @@ def test_a_wrapped_reading_in_a_long_record_is_skipped_unless_it_ends_it():
     rows = [f"{59001 + day} 2e-6\n" for day in range(120)]
     file = read("".join([LOCAL, *rows[:50], "59051 0.999967589\n", *rows[51:]]))
     assert (len(file.rows), file.warnings[0][:17]) == (119, "line 52: skipped:")
-    assert "half a second" in refusal("".join([LOCAL, *rows, "59121 0.999967589\n"]))
+    assert offsets("".join([LOCAL, *rows, "59121 0.999967589\n"]))[-1][1] == -32_411
 
 
 @pytest.mark.parametrize(
@@ -279,6 +279,45 @@ def test_the_sample_faults_of_clocks_and_formats():
     for name, words in {
         "free-scale.clk": "TAI − TA(XLAB)",
         "tempo1.dat": "TEMPO",
+        "mjd-sod.tfex": "TFEX, an unsupported format",
         "leapseconds": "tz database's list of leap seconds, an unsupported format; give leap-seconds.list",
     }.items():
         assert words in refusal(fault(name).read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "first_ns", "last_ns", "last_at", "warning"),
+    [
+        ("mjd-sod-daily.txt", 12, 146, 674, "2026-09-28 23", None),
+        ("mjd-hhmmss.csv", 12, 146, 674, "2026-09-28 23", None),
+        ("mjd-sod.txt", 12, 100, 210, "2026-09-19 18", None),
+        ("missed-days.csv", 9, 102, 124, "2026-03-12 00", "lines 5, 8, 10: skipped"),
+        ("counter-wraps.csv", 12, 20, -24, "2026-09-28 00", "modulo one second"),
+        ("counter-timeout.csv", 11, 200, 211, "2026-09-28 00", "line 7: skipped"),
+        ("counter-grouped.txt", 12, 1200.5, 1211.5, "2026-09-28 00", None),
+        ("utc-op", 12, -10, -15.5, "2026-09-26 00", None),
+        ("three-columns-two-comments.txt", 12, -10, -15.5, "2026-08-13 00", "third column"),
+        ("zeros-on-repeated-dates.json", 12, -200, -260.5, "2025-10-07 00", "placeholder"),
+    ],
+)
+def test_the_sample_faults_of_a_laboratory(name, count, first_ns, last_ns, last_at, warning):
+    file = read(
+        fault(name).read_bytes(), scale="UTC(OP)" if name == "utc-op" else "UTC(LAB)", decimal="point"
+    )
+    first, *_, last = file.reports
+    assert (len(file.rows), first.a0_ns, last.a0_ns) == (count, first_ns, pytest.approx(last_ns))
+    assert f"{last.epoch:%F %H}" == last_at
+    assert [warning in text for text in file.warnings] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize(
+    ("name", "at", "field", "value", "within"),
+    [
+        ("mjd-sod-daily.txt", "2026-09-29", "offset_ns", 676, 0.1),
+        ("mjd-sod.txt", "2026-09-20", "offset_ns", 220, 0.1),
+        ("glitch-in-a-short-log.csv", "2026-11-21", "rate_ns_per_day", 864, 100),
+    ],
+)
+def test_the_advice_on_a_laboratorys_sample_faults(name, at, field, value, within):
+    page = run("advise", fault(name), "--scale", "UTC(LAB)", "--preset", "laboratory", "--at", at, "--json")
+    assert json.loads(page)[field] == pytest.approx(value, abs=within)

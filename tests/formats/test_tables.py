@@ -103,10 +103,7 @@ def test_optional_cells_may_be_missing():
 @pytest.mark.parametrize(
     "row",
     [
-        *(
-            f"60001,{value},1,18"
-            for value in ("", "n/a", "NaN", "inf", "#REF!", "1 2", "1.2.3", "12¹", "6e8")
-        ),
+        *(f"60001,{value},1,18" for value in ("inf", "#REF!", "1 2", "1.2.3", "12¹", "6e8")),
         *(f"60001,1,{rest}" for rest in ("-1,18", "x,18", "1e10,18", "1,18.5", "1,1e9", "5,1,18")),
         *(f"{mjd},1,1,18" for mjd in ("", "#N/A", "####", "6000", "1e300", "yesterday")),
         '60001,"1,1,18',
@@ -225,9 +222,8 @@ def test_aligned_headings_of_several_words(gap):
 
 
 def test_an_empty_aligned_cell_does_not_take_its_neighbour():
-    assert refusal("MJD     a0_ns  sigma_ns\n60000     1.5       0.5\n60001               0.5\n").startswith(
-        "line 3"
-    )
+    file = read("MJD     a0_ns  sigma_ns\n60000     1.5       0.5\n60001               0.5\n")
+    assert (len(file.rows), file.warnings) == (1, ["line 3: skipped: there is no reading"])
     assert refusal("MJD a0_ns sigma_ns\n60000 1.5 0.5\n60001 0.5\n").startswith("line 3")
     assert refusal("MJD     a0_ns\n60000     1.5\n60001   1 2\n").startswith("line 3")
 
@@ -245,7 +241,7 @@ def test_json_in_its_usual_wrappers():
 
 
 @pytest.mark.parametrize(
-    "bad", ['"a0_ns": true}', '"a0_ns": [1]}', '"a0_ns": NaN}', '"a0_ns": 1, "a0_ns": 2}', '"a0']
+    "bad", ['"a0_ns": true}', '"a0_ns": [1]}', '"a0_ns": Infinity}', '"a0_ns": 1, "a0_ns": 2}', '"a0']
 )
 def test_bad_json_names_the_line(bad):
     good = '{"mjd": 60000, "a0_ns": 1, "note": "{\\"}", "more": {}}'
@@ -279,7 +275,7 @@ def test_of_several_sheets_the_user_picks():
 
 def test_a_bad_workbook():
     book = workbook(A=[["MJD", "a0_ns"], [60000, 1], [], [60001, "=B2+1"]])
-    assert refusal(book).startswith("line 4: ")  # a formula that was never calculated has no value
+    assert read(book).warnings[0].startswith("line 4: skipped")  # a formula that was never calculated
     assert "cut off" in refusal(book[:-200])
 
 

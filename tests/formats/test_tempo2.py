@@ -56,11 +56,9 @@ def test_placeholders_are_skipped():
 @pytest.mark.parametrize(
     "row",
     [
-        "60001",
         "60001 abc",
         "60001 0.000 000 003",
         "60001 1e-9 60002 2e-9",
-        "60001 nan",
         "60001 1e999",
         "6000l 1e-9",
         "60001 1_0e-9",

@@ -43,7 +43,10 @@ DateOrderOption = Annotated[
     str | None, _option("--date-order", "ORDER", "dmy, mdy or ymd; for plain numbers, mjd or serial.")
 ]
 DecimalOption = Annotated[str | None, _option("--decimal", "point|comma", "How to read 1,234.")]
-ColumnOption = Annotated[str | None, _option("--column", "HEADING", "The column that has the offsets.")]
+ColumnOption = Annotated[
+    str | None,
+    _option("--column", "HEADING|N", "The column of the offsets: its heading, or its number from 1."),
+]
 SheetOption = Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")]
 SignalOption = Annotated[str | None, _option("--signal", "CODE", "The CGGTTS signal, such as L1C.")]
 SourceOption = Annotated[
@@ -55,6 +58,12 @@ LaboratoryOption = Annotated[
 ScaleOption = Annotated[
     str | None,
     typer.Option("--scale", metavar="NAME", help="What is steered, if not GPS time: such as 'UTC(AUS)'."),
+]
+_StartOption = Annotated[
+    str | None, _option("--start", "TIME", "Of bare readings, one a line: when the first was taken.")
+]
+_IntervalOption = Annotated[
+    str | None, _option("--interval", "SPAN", "From one bare reading to the next, such as 1s.")
 ]
 # By the fields of ReadOptions.
 _FILE_OPTIONS = {
@@ -69,6 +78,8 @@ _FILE_OPTIONS = {
     "source": SourceOption,
     "scale": ScaleOption,
     "laboratory": LaboratoryOption,
+    "start": _StartOption,
+    "interval": _IntervalOption,
 }
 
 
@@ -76,14 +87,16 @@ def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command every file option. It gets them, checked, as its keyword `reading: ReadOptions`."""
     signature = inspect.signature(command)
     own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
+    # A command may have a `start` of its own, under another flag.
+    names = {name: f"file_{name}" if name in signature.parameters else name for name in _FILE_OPTIONS}
     added = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        inspect.Parameter(names[name], inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
         for name, annotation in _FILE_OPTIONS.items()
     ]
 
     @wraps(command)
     def run(*arguments: Any, **keywords: Any) -> None:
-        reading = ReadOptions(**{name: keywords.pop(name, None) for name in _FILE_OPTIONS})
+        reading = ReadOptions(**{field: keywords.pop(name, None) for field, name in names.items()})
         command(*arguments, **keywords, reading=reading)
 
     # Typer makes a command's options from these two.

@@ -7,6 +7,7 @@ from functools import partial
 from shlex import quote
 
 from gpssteer.errors import InvalidInput
+from gpssteer.formats._counters.bare import looks_like_bare_readings, read_bare_readings
 from gpssteer.formats.bipm.circular_t import looks_like_circular_t, read_circular_t
 from gpssteer.formats.bipm.web_service import looks_like_bipm_json, read_bipm_json
 from gpssteer.formats.cggtts import looks_like_cggtts, read_cggtts
@@ -36,12 +37,18 @@ AnyFile = ReportFile | LeapList | ClockFile | NavFile
 def read_file(data: bytes, options: ReadOptions, leaps: LeapTable | None = None) -> AnyFile:
     """Any file that can be imported."""
     file = _read(unpack(data), options, leaps)
-    if isinstance(file, ReportFile) and file.scale != GPS and options.sign in ("gps-utc", "utc-gps"):
+    if not isinstance(file, ReportFile):
+        return file
+    warnings = []
+    if (options.start or options.interval) and file.format != "counter":
+        warnings.append(f"{option('start')} and {option('interval')} are ignored: the file has its own times")
+    if file.scale != GPS and options.sign in ("gps-utc", "utc-gps"):
         # Someone with a file of GPS − UTC(k) would write gps-utc, and mean the opposite.
         read_as = f"{file.scale} − reference" if options.sign == "gps-utc" else f"reference − {file.scale}"
-        warning = f"sign {options.sign} is read as {read_as}; scale-reference and reference-scale are plainer"
-        return replace(file, warnings=[*file.warnings, warning])
-    return file
+        warnings.append(
+            f"sign {options.sign} is read as {read_as}; scale-reference and reference-scale are plainer"
+        )
+    return replace(file, warnings=[*file.warnings, *warnings])
 
 
 def _read(data: bytes, options: ReadOptions, leaps: LeapTable | None) -> AnyFile:
@@ -61,6 +68,8 @@ def _read(data: bytes, options: ReadOptions, leaps: LeapTable | None) -> AnyFile
             return read_circular_t(text, options)
         case "bipm-json":
             return read_bipm_json(exact, options)
+        case "counter":
+            return read_bare_readings(text, options)
         case "leap-list":
             return read_leap_list(text)
         case "rinex-clock":
@@ -88,17 +97,20 @@ def _detect(text: str, options: ReadOptions) -> str | None:
     if found := next((name for name, looks_like in announced.items() if looks_like(text)), None):
         return found
     refuse_unsupported(text)
-    # These two are told by the look of their lines, which a table might share.
+    # These three are told by the look of their lines, which a table might share.
     is_a_table = options.format in TABLE_FORMATS
     if looks_like_leap_list(text) and (not is_a_table or _SURELY_OF_LEAPS.search(text[:16384])):
         return "leap-list"
+    if options.format != "tempo2" and looks_like_bare_readings(text):
+        return "counter"
     return "usno-tracks" if not is_a_table and looks_like_usno_tracks(text) else None
 
 
 def _settle_format(detected: str | None, options: ReadOptions) -> str | None:
     """Reading a file as what it is not would lose what its header says, such as the sign."""
     given = _FAMILIES.get(options.format or "", options.format)
-    if detected and given and given not in (detected, detected.removeprefix("bipm-")):
+    also = "csv" if detected == "counter" else (detected or "").removeprefix("bipm-")
+    if detected and given and given not in (detected, also):
         raise InvalidInput(
             f"the file looks like {detected.replace('rinex-clock', 'rinex-clock or sp3')}, "
             f"but {option('format')} says {options.format}; drop the option",

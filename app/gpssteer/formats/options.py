@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from gpssteer.errors import InvalidInput
+from gpssteer.formats._counters.timing import interval_s_of, start_of
 from gpssteer.steering.words import scale_spelled
 
 Sign = Literal["gps-utc", "utc-gps"]
@@ -14,7 +15,7 @@ DateOrder = Literal["dmy", "mdy", "ymd", "mjd", "serial"]
 DecimalMark = Literal["point", "comma"]
 
 TABLE_FORMATS = ("csv", "tsv", "columns", "xlsx", "json", "jsonl")
-REPORT_FORMATS = ("tempo2", *TABLE_FORMATS, "usno-tracks", "cggtts", "circular-t", "bipm-json")
+REPORT_FORMATS = ("tempo2", *TABLE_FORMATS, "usno-tracks", "cggtts", "circular-t", "bipm-json", "counter")
 FORMATS = (*REPORT_FORMATS, "leap-list", "rinex-clock", "sp3", "rinex-nav")
 _FORMAT_ALIASES = {
     "clk": "tempo2",
@@ -50,14 +51,21 @@ class ReadOptions:
     unit: str | None = None
     date_order: str | None = None
     decimal: str | None = None
-    column: str | None = None  # the heading of the offsets, in a table with several candidates
+    column: str | None = None  # the heading of the offsets, or their column's number from 1
     sheet: str | None = None
     signal: str | None = None  # a CGGTTS frequency code, such as L1C
     source: str | None = None  # whose rows to take from a table that has several sources
     scale: str | None = None  # what is steered; None is GPS time
     laboratory: str | None = None  # whose row of Circular T; in CGGTTS, the LAB of our own receiver
+    start: str | None = None  # the time of the first of bare readings
+    interval: str | None = None  # from one bare reading to the next, such as 1s
+    measurements: bool = False  # the file holds the error of broadcast UTC, not reports
 
     def __post_init__(self) -> None:
+        if self.start is not None:
+            start_of(self.start)
+        if self.interval is not None:
+            interval_s_of(self.interval)
         if self.format is not None:
             object.__setattr__(self, "format", _FORMAT_ALIASES.get(self.format.lower(), self.format))
         if self.unit is not None:

@@ -1,14 +1,22 @@
 """The rules that every row of reports meets, whatever the format."""
 
 import math
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 from gpssteer.errors import InvalidInput, TooLarge
 from gpssteer.formats.options import NS_PER_UNIT
 from gpssteer.formats.records import Row
 from gpssteer.steering.reports import MAX_OFFSET_NS
-from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST, from_mjd, stamp, to_mjd
+from gpssteer.timekeeping.instants import (
+    GPS_EPOCH,
+    LATEST,
+    MJD_EPOCH,
+    SECONDS_PER_DAY,
+    from_mjd,
+    stamp,
+    to_mjd,
+)
 
 MAX_ROWS = 1_000_000
 _FIRST_MJD, _END_MJD = to_mjd(GPS_EPOCH), to_mjd(LATEST)
@@ -25,10 +33,14 @@ def offset_ns(value: float, sign: str, unit: str) -> float:
     """A file's value as scale − reference in ns."""
     offset = scaled(value, NS_PER_UNIT[unit] * (1 if sign == "gps-utc" else -1))
     if not abs(offset) < MAX_OFFSET_NS:
-        raise InvalidInput(
-            f"the offset {value:g} {unit} is half a second or more; check the unit, or take out leap seconds"
-        )
+        raise too_large_an_offset(value, unit)
     return offset
+
+
+def too_large_an_offset(value: float, unit: str) -> InvalidInput:
+    return InvalidInput(
+        f"the offset {value:g} {unit} is half a second or more; check the unit, or take out leap seconds"
+    )
 
 
 def is_round_mjd(mjd: float) -> bool:
@@ -42,6 +54,8 @@ def is_outside_gps_time(mjd: float) -> bool:
 
 def epoch_of_mjd(mjd: float) -> datetime | None:
     """None for a date that can only be padding. Any other padding shows beside the rest of the rows."""
+    if _FIRST_MJD <= mjd < _ALL_NINES:  # as from_mjd, without the cost of its checks
+        return MJD_EPOCH + timedelta(milliseconds=round(mjd * SECONDS_PER_DAY * 1000))
     # 6000 is rather 60000 with a digit lost.
     is_far_out = is_outside_gps_time(mjd) and is_round_mjd(mjd) and not 1 <= mjd < 10_000
     if mjd // 1 == _ALL_NINES or is_far_out:
@@ -54,7 +68,8 @@ def at_line(error: InvalidInput, line: int) -> InvalidInput:
 
 
 def name_lines(lines: list[int]) -> str:
-    lines = list(dict.fromkeys(lines))
+    if len(lines) < 10_000:  # only a reader of a few rows names a line twice
+        lines = list(dict.fromkeys(lines))
     if len(lines) == 1:
         return f"line {lines[0]}"
     more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""

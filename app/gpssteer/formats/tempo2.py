@@ -2,9 +2,18 @@
 
 import re
 from dataclasses import replace
+from datetime import datetime
 from itertools import islice
 
 from gpssteer.errors import InvalidInput
+from gpssteer.formats._counters.habits import (
+    NO_READING,
+    is_no_reading,
+    is_wrapped,
+    may_wrap,
+    unwrapped_offset_ns,
+    wrap_warnings,
+)
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.records import Kind, ReportFile, Row
 from gpssteer.formats.rows import (
@@ -16,7 +25,7 @@ from gpssteer.formats.rows import (
     in_order_of_revision,
     is_outside_gps_time,
     name_lines,
-    offset_ns,
+    too_large_an_offset,
 )
 from gpssteer.formats.scales import (
     GPS,
@@ -47,8 +56,6 @@ _SECOND_ROW = re.compile(
 # Headings that were left outside a comment, and say nothing against the header: no difference, no other unit.
 _HEADINGS = re.compile(r"\s*MJD\b(?!.*(-|minus|(\b|_)([mun\u00b5\u03bcp]|milli|micro|nano|pico)s))", re.I)
 _HEADED_DIFFERENCE = re.compile(r"^\W*MJD\b.*?\s([\w()]+) ?- ?([\w()]+)", re.M)
-# A counter that is started by one clock's tick and stopped by the other's reads -30 µs as 0.99997 s.
-_WRAPPED_S = (0.999, 1.0)
 _ROWS_TO_A_WRAPPED_ONE = 100
 _TO_PYTHON = str.maketrans(",dD", ".ee")
 _MIXED = (
@@ -68,7 +75,7 @@ def read_tempo2(text: str, options: ReadOptions) -> ReportFile:
 
     rows: list[Row] = []
     skips, longer = Skips(), []
-    wrapped: list[InvalidInput] = []
+    wrapped: dict[int, float] = {}  # by line
     renamings: list[tuple[int, str]] = []
     for number, line in numbered_lines(text):
         if number <= header_line and not line.lstrip()[0].isdigit():
@@ -79,23 +86,27 @@ def read_tempo2(text: str, options: ReadOptions) -> ReportFile:
         try:
             if not cells:
                 renamings += [(number, line)] * _renames_the_clock(line, names, meaning)
-            elif report := _report(cells, line, meaning.sign):
-                rows.append(Row(report, number))
+            elif _has_no_reading(cells):
+                skips.add(number, NO_READING)
+            elif reading := _reading(cells, line):
+                epoch, value_s = reading
+                rows.append(Row(Report(epoch, unwrapped_offset_ns(value_s, meaning.sign, unit)), number))
+                if is_wrapped(value_s, unit):
+                    wrapped[number] = value_s
                 check_row_count(len(rows))
             else:
                 skips.add(number, PLACEHOLDER)
-        except _Wrapped as error:
-            wrapped.append(at_line(error, number))
-            skips.add(number, "a value just short of a second, as from a counter that has wrapped")
         except InvalidInput as error:
             raise at_line(error, number) from None
         if len(cells) > 2:
             longer.append(number)
-    # A few of them in a long record are misreadings; more, or one at its end, may be a leap second left in.
-    if wrapped and (
-        len(rows) < _ROWS_TO_A_WRAPPED_ONE * len(wrapped) or (wrapped[-1].line or 0) > (rows[-1].line or 0)
-    ):
-        raise wrapped[0]
+    # A few of them within a long record are misreadings, and no pulses that have crossed.
+    if wrapped and len(rows) > _ROWS_TO_A_WRAPPED_ONE * len(wrapped) and rows[-1].line not in wrapped:
+        for number in wrapped:
+            skips.add(number, "a value just short of a second, as from a counter that has wrapped")
+        rows, wrapped = [row for row in rows if row.line not in wrapped], {}
+    if wrapped and not may_wrap(meaning):
+        raise at_line(too_large_an_offset(wrapped[min(wrapped)], unit), min(wrapped))
     rows, of_dates = screened(rows, skips)
     if not rows:
         raise skips.nothing_left("rows of data")
@@ -106,14 +117,10 @@ def read_tempo2(text: str, options: ReadOptions) -> ReportFile:
     rows, repeats = in_order_of_revision(rows)
     if meaning.kind is Kind.UTC and names and "UTC(GPS)" in map(str.upper, names):
         warnings.insert(0, _MIXED)
-    warnings += _of_turned_heading(text, names) + repeats + of_dates
+    warnings += _of_turned_heading(text, names) + repeats + of_dates + wrap_warnings(list(wrapped))
     if longer:
         warnings.append(f"{name_lines(longer)}: what follows the second column is ignored")
     return meaning.file("tempo2", unit, rows, skips.count, warnings + skips.warnings())
-
-
-class _Wrapped(InvalidInput):
-    """A value that is past any offset, and just short of a whole second."""
 
 
 def _meaning(text: str, names: tuple[str, str] | None, options: ReadOptions) -> Difference:
@@ -201,7 +208,14 @@ def _cells(line: str) -> list[str]:
     return data.split(",") if is_csv else cells
 
 
-def _report(cells: list[str], line: str, sign: str) -> Report | None:
+def _has_no_reading(cells: list[str]) -> bool:
+    is_dated = _NUMBER.fullmatch(cells[0]) and not is_outside_gps_time(_number(cells[0]))
+    # Alone, "60001,5" may be an MJD and a value.
+    return bool(is_dated) and (is_no_reading(cells[1]) if cells[1:] else "," not in cells[0])
+
+
+def _reading(cells: list[str], line: str) -> tuple[datetime, float] | None:
+    """The epoch and the value in seconds; None for a placeholder."""
     rest = " ".join(cells[1:])
     is_pair = len(cells) == 2 or (
         len(cells) > 2 and not (_BROKEN_NUMBER.fullmatch(rest) or _SECOND_ROW.fullmatch(rest))
@@ -211,10 +225,7 @@ def _report(cells: list[str], line: str, sign: str) -> Report | None:
     mjd, value_s = _number(cells[0]), _number(cells[1])
     if (not value_s and is_outside_gps_time(mjd)) or not (epoch := epoch_of_mjd(mjd)):
         return None
-    try:
-        return Report(epoch, offset_ns(value_s, sign, "s"))
-    except InvalidInput as error:
-        raise (_Wrapped(str(error)) if _WRAPPED_S[0] < abs(value_s) < _WRAPPED_S[1] else error) from None
+    return epoch, value_s
 
 
 def _number(cell: str) -> float:

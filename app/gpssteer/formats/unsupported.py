@@ -42,6 +42,11 @@ _KNOWN = (
         "a GPS almanac (YUMA or SEM)",
         "it has no UTC parameters, as a RINEX navigation file does",
     ),
+    (
+        r"^\W*TFEX(?:VER)? *=|^\W*\{.*\btimetag *= *true",
+        "the BIPM's draft TFEX",
+        "replace its header with a line of headings, such as 'MJD  SoD  UTC(LAB)-GPS (ns)'",
+    ),
     (r"^\$G[A-Z]{4},\d", "a receiver's NMEA log", _NO_CLOCKS),
     (
         r"\A\* *TW\w+\.\d+\s.*^\* *FORMAT +\d",

@@ -26,7 +26,9 @@ class ImportOptions(BaseModel):
     unit: str | None = Field(None, description="s, ms, us, ns or ps.")
     date_order: str | None = Field(None, description="dmy, mdy or ymd; for plain numbers, mjd or serial.")
     decimal: str | None = Field(None, description="The decimal mark: point or comma.")
-    column: str | None = Field(None, description="The heading of the column of offsets.")
+    column: str | None = Field(
+        None, description="The column of the offsets: its heading, or its number from 1."
+    )
     sheet: str | None = Field(None, description="The sheet of a workbook.")
     signal: str | None = Field(None, description="The signal of a CGGTTS file, such as L1C.")
     scale: Source | None = Field(None, description="The scale that is steered; refused unless the policy's.")
@@ -34,29 +36,37 @@ class ImportOptions(BaseModel):
         None,
         description="Whose row of Circular T to take, if not the scale's; in CGGTTS, your receiver's LAB.",
     )
+    start: str | None = Field(
+        None, description="Of bare readings, one a line: when the first was taken, as a time or an MJD."
+    )
+    interval: str | None = Field(
+        None, description="From one bare reading to the next, such as 1s or 5m; a plain number is seconds."
+    )
 
 
 class RevisedValues(Reply):
     a0_ns: float = Field(description="The steered scale − reference at the epoch, in ns.")
-    a1_ns_per_day: float | None = None
-    sigma_ns: float | None = None
-    sigma_ns_per_day: float | None = None
-    leap_seconds: int | None = None
+    a1_ns_per_day: float | None = Field(default=None, description="Its rate, in ns/day.")
+    sigma_ns: float | None = Field(default=None, description="The standard uncertainty of the offset, in ns.")
+    sigma_ns_per_day: float | None = Field(
+        default=None, description="The standard uncertainty of the rate, in ns/day."
+    )
+    leap_seconds: int | None = Field(default=None, description="GPS − UTC in whole seconds, as reported.")
 
 
 class RevisionOut(Reply):
-    source: str
-    epoch: datetime
-    mjd: float
+    source: str = Field(description="Whose report it is.")
+    epoch: datetime = Field(description="When it was measured.")
+    mjd: float = Field(description="The epoch as a Modified Julian Date of UTC.")
     line: int | None = Field(None, description="The line of the new value; null if it comes from tracks.")
-    old: RevisedValues
-    new: RevisedValues
+    old: RevisedValues = Field(description="The values that were stored.")
+    new: RevisedValues = Field(description="The values in the file.")
 
 
 class ImportOut(Reply):
     """What was understood, and what was stored or, in a dry run, would be."""
 
-    format: str = Field(examples=["tempo2"])
+    format: str = Field(examples=["tempo2"], description="The format that the file was read as.")
     added: int = Field(0, description="New reports; for a clock file or a leap list, its new entries.")
     revised: int = Field(0, description="Reports that got a new value.")
     unchanged: int = Field(0, description="Rows that were stored already.")
@@ -73,8 +83,8 @@ class ImportOut(Reply):
     reference: str | None = Field(None, description="What the scale is compared with.", examples=["UTC"])
     signal: str | None = Field(None, description="The signal whose tracks were used.", examples=["L1C"])
     sources: list[str] = Field([], description="The sources that the reports belong to.")
-    first_epoch: datetime | None = None
-    last_epoch: datetime | None = None
+    first_epoch: datetime | None = Field(default=None, description="The earliest time in what was read.")
+    last_epoch: datetime | None = Field(default=None, description="The latest time in what was read.")
     tracks: int | None = Field(None, description="The usable tracks in a file of tracks.")
     not_yet_due: int = Field(0, description="Rows, tracks or days in the future; a later import takes them.")
     quarantined: int = Field(0, description="New or revised reports that the gate holds for review.")

@@ -23,10 +23,16 @@ app = typer.Typer()
 
 _MOST_ISSUES_A_ROUND = 600
 _DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")]
+_Measurements = Annotated[
+    bool,
+    typer.Option(
+        "--measurements", help="The file holds the error of broadcast UTC, which checks it and never steers."
+    ),
+]
 
 
-def _query(reading: ReadOptions, dry_run: bool) -> dict[str, Any]:
-    return asdict(reading) | {"dry_run": dry_run}
+def _query(reading: ReadOptions, dry_run: bool, measurements: bool) -> dict[str, Any]:
+    return asdict(reading) | {"dry_run": dry_run, "measurements": measurements or None}
 
 
 def _send(client: "Client", name: str, content: bytes, query: dict[str, Any]) -> "ImportOut":
@@ -48,11 +54,12 @@ def import_files(
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
+    measurements: _Measurements = False,
     *,
     reading: ReadOptions,
 ) -> None:
     """Import reports, tracks, clock files or leap lists: each file whole, up to the first refusal."""
-    query = _query(reading, dry_run)
+    query = _query(reading, dry_run, measurements)
     with connect(url, token) as client:
         for path in paths:
             reply = _send(client, path.name, files.read_bytes(path), query)
@@ -86,6 +93,7 @@ def pull(
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
+    measurements: _Measurements = False,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -98,7 +106,7 @@ def pull(
     if onward:
         download.next_issue()  # refuses a name with no number, before anything is fetched
     with connect(url, token) as client:
-        puller = _Puller(download, client, _query(reading, dry_run), as_json)
+        puller = _Puller(download, client, _query(reading, dry_run, measurements), as_json)
         while True:
             try:
                 (puller.pull_onward if onward else puller.pull)()

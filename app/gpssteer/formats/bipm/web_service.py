@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from gpssteer.errors import InvalidInput
+from gpssteer.formats.bipm._listings import PLACEHOLDER_ZERO, split_placeholders
 from gpssteer.formats.options import ReadOptions, option
 from gpssteer.formats.records import Kind, ReportFile, Row
 from gpssteer.formats.rows import Skips, check_row_count, in_order_of_revision, offset_ns
@@ -35,22 +36,34 @@ def read_bipm_json(text: str, options: ReadOptions) -> ReportFile:
     options.settle_sign(meaning.sign, f"the series {quoted(name)}")
     unit = options.settle_unit("ns", "the BIPM's web service")
     rows: list[Row] = []
+    placeholders: list[Row] = []
     missing, warnings = 0, []
     for one in series:
         if one["name"] == name:
             found = [_row(mjd, value, meaning.sign) for mjd, value in zip(one["x"], one["y"], strict=True)]
             missing += found.count(None)
-            rows += (own := [row for row in found if row])
+            own, zeros = split_placeholders([row for row in found if row])
+            rows, placeholders = rows + own, placeholders + zeros
             check_row_count(len(rows))
             if strays := out_of_order([row.report.epoch for row in own]):
-                mjds = ", ".join(f"{to_mjd(own[place].report.epoch):g}" for place in strays[:5])
-                warnings.append(f"MJD {mjds}: the date breaks the series' order; check it")
+                warnings.append(
+                    f"{_mjds([own[it] for it in strays])}: the date breaks the series' order; check it"
+                )
+    # A later reply may have a placeholder where an earlier one has the value.
+    rows, zeros = split_placeholders(rows)
+    if placeholders := placeholders + zeros:
+        warnings.append(f"{_mjds(placeholders)}: skipped: {PLACEHOLDER_ZERO}")
     if not rows:
         raise Skips().nothing_left(f"values of {quoted(name)}")
     if missing:
         warnings.append(f"skipped {missing:,} of the dates: they have no value")
     rows, repeats = in_order_of_revision(rows)
-    return meaning.file("bipm-json", unit, rows, missing, warnings + repeats)
+    return meaning.file("bipm-json", unit, rows, missing + len(placeholders), warnings + repeats)
+
+
+def _mjds(rows: list[Row]) -> str:
+    mjds = list(dict.fromkeys(f"{to_mjd(row.report.epoch):g}" for row in rows))
+    return f"MJD {', '.join(mjds[:5])}" + (f" and {len(mjds) - 5:,} more" if len(mjds) > 5 else "")
 
 
 def _series_of(reply: Any) -> list[dict[str, Any]]:

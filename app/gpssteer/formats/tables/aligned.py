@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, takewhile
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.tables.dates import DATE_PATTERN, TIME_PATTERN, ZONE_PATTERN
+from gpssteer.formats.tables._time_of_day import heads_a_time_of_day
+from gpssteer.formats.tables.dates import DATE_PATTERN, TIME_PATTERN, ZONE_PATTERN, is_date
 from gpssteer.formats.tables.grid import (
     SEARCHED_LINES,
     Line,
@@ -18,10 +19,16 @@ from gpssteer.formats.tables.grid import (
     rank,
     top_at,
 )
-from gpssteer.formats.tables.headings import Heading, Role
+from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role
+from gpssteer.formats.tables.numbers import is_number
 from gpssteer.formats.text import numbered_lines, quoted
 
 _PHRASE = re.compile(r"\S+(?: \S+)*")
+# The BIPM pads a laboratory's code inside its brackets.
+_HEADING_PHRASE = re.compile(r"(?:\( *\w+ *\)|\S)+(?: (?:\( *\w+ *\)|\S)+)*")
+_PLUS_OR_MINUS = re.compile(r"(?<=\s)(?:\+/-|±)(?=\s)")
+_TO_SHAPE = str.maketrans("123456789", "0" * 9)
+_MOST_SHAPES = 1000
 # One heading: words joined by a minus, with the brackets and the unit that follow them.
 _HEADING = re.compile(
     r"(?=\S)(?:[^\s(\[]|[(\[][^)\]]{0,40}+[)\]]| ++(?:-|minus) ++"
@@ -38,12 +45,27 @@ class _Layout:
     def __init__(self, spans: list[tuple[int, int]], headings: list[Heading]) -> None:
         self._spans = spans
         roles = [heading.role for heading in headings]
-        self._word = _DATE if Role.TIME in roles and Role.DATE in roles else _DATE_AND_TIME
+        has_time = any(map(heads_a_time_of_day, headings))
+        self._word = _DATE if has_time and Role.DATE in roles else _DATE_AND_TIME
         self._ends_in_notes = roles[-1] is Role.UNKNOWN
+        self._epoch_columns = len(
+            list(takewhile(lambda it: it.role in EPOCH_ROLES or heads_a_time_of_day(it), headings))
+        )
+        self._cuts: dict[str, list[slice]] = {}
 
     def split(self, line: str) -> list[str] | None:
+        """Lines that differ only in their digits are cut at the same places, which makes a log quick."""
+        shape = line.translate(_TO_SHAPE)
+        if cuts := self._cuts.get(shape):
+            return [line[cut] for cut in cuts]
+        cells = self._split(line)
+        if cells and len(self._cuts) < _MOST_SHAPES:
+            self._cuts[shape] = _places(cells, line)
+        return cells
+
+    def _split(self, line: str) -> list[str] | None:
         columns = len(self._spans)
-        line = re.sub(r"\s#\s.*", "", line)
+        line = _PLUS_OR_MINUS.sub(lambda sign: " " * len(sign[0]), re.sub(r"\s#\s.*", "", line))
         words = [match[0] for match in self._word.finditer(line)]
         phrases = list(_PHRASE.finditer(line))
         if len(phrases) == columns:
@@ -52,11 +74,20 @@ class _Layout:
             if not self._ends_in_notes or " " not in cells[-1] or self._by_position(phrases):
                 return cells
         placed = self._by_position(phrases)
-        if placed and len(phrases) > 1:
+        if placed and len(phrases) > 1 and not (len(words) == columns and self._runs_together(placed)):
             return placed
         if len(words) == columns or (self._ends_in_notes and len(words) >= columns - 1):
             return [*words[: columns - 1], " ".join(words[columns - 1 :])]
+        if len(words) == self._epoch_columns and is_date(words[0]):
+            return words + [""] * (columns - len(words))  # a day with no reading
         return placed
+
+    def _runs_together(self, cells: list[str]) -> bool:
+        """A number that is wider than its heading may stand one space from the next."""
+        return any(
+            " " in cell and not is_number(cell) and is_number(cell.split()[0])
+            for cell in cells[: len(cells) - self._ends_in_notes]
+        )
 
     def _by_position(self, phrases: list[re.Match[str]]) -> list[str] | None:
         """For a row with empty cells: each phrase must lie under one heading, and no other."""
@@ -73,13 +104,23 @@ class _Layout:
         return cells
 
 
+def _places(cells: list[str], line: str) -> list[slice]:
+    """Empty if a cell does not stand in the line as it is."""
+    places, end = [], 0
+    for cell in cells:
+        if (start := line.find(cell, end)) < 0 or line[end:start].strip():
+            return []
+        places.append(slice(start, end := start + len(cell)))
+    return places
+
+
 def find_aligned(text: str) -> tuple[Top, Table] | None:
     head = [line.expandtabs() for _, line in islice(numbered_lines(text[:131072]), SEARCHED_LINES)]
     found: list[tuple[Top, _Layout]] = []
     for index, line in enumerate(head):
         uncommented = re.sub(r"^\s*[#%]+", lambda mark: " " * len(mark[0]), line[:2000])
         choices = []
-        for pattern in (_PHRASE, _HEADING):
+        for pattern in (_HEADING_PHRASE, _HEADING):
             matches = list(pattern.finditer(uncommented))
             if headings := headings_of([match[0] for match in matches]):
                 layout = _Layout([match.span() for match in matches], headings)
@@ -90,7 +131,7 @@ def find_aligned(text: str) -> tuple[Top, Table] | None:
     if top := best_top(top for top, _ in found):
         layout = next(layout for candidate, layout in found if candidate is top)
     elif headings := bare_headings([[match[0] for match in _DATE_AND_TIME.finditer(row)] for row in head]):
-        top, layout = Top(headings, 0, 0), _Layout([(0, 0), (0, 0)], headings)
+        top, layout = Top(headings, 0, 0), _Layout([(0, 0)] * len(headings), headings)
     else:
         return None
     title = " ".join(text.split("\n", top.start)[: top.start])
@@ -103,7 +144,7 @@ def _units_known(top: Top) -> int:
 
 def _lines(text: str, top: Top, layout: _Layout) -> Iterator[Line]:
     for number, line in islice(numbered_lines(text), top.end, None):
-        if is_blank([line]):
+        if is_blank([line.lstrip()]):
             continue
         if (cells := layout.split(line.expandtabs())) is None:
             raise InvalidInput(

@@ -7,12 +7,12 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import NS_PER_UNIT, ReadOptions, option
 from gpssteer.formats.records import Kind
 from gpssteer.formats.scales import GPS, Difference, unnamed_difference
+from gpssteer.formats.tables._time_of_day import heads_a_time_of_day
 from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role, read_heading
 from gpssteer.formats.text import quoted
 
 MEASURES = (Role.RATE, Role.SIGMA, Role.RATE_SIGMA)
 _BARE_SIGMA = re.compile(r"sigma|σ|uncertainty|rms|std\w*", re.I)
-_ABOUT_TIME = re.compile(r"\b(time|hours?|zone)\b", re.I)
 _EPOCH_PARTS = (Role.YEAR, Role.MONTH, Role.HOUR, Role.MINUTE, Role.SECOND, Role.ZONE)
 _SINGLE = (*EPOCH_ROLES, *_EPOCH_PARTS, Role.LEAP_SECONDS, Role.SOURCE, Role.STATUS, Role.SCALE)
 
@@ -55,9 +55,13 @@ def choose_columns(headings: list[Heading], options: ReadOptions) -> Columns:
     others = [headings[i] for i in _having(headings, Role.OFFSET) if i != index[Role.OFFSET]]
     if others:
         columns.warnings.append(f"the offsets are taken from {where}, not from {_names(others)}")
-    unread = [headings[i] for i in _having(headings, Role.UNKNOWN) if i != index[Role.OFFSET]]
-    if about_time := [heading for heading in unread if _ABOUT_TIME.search(heading.text)]:
-        columns.warnings.append(f"{_names(about_time)} ignored; a time of day in UTC must be headed 'time'")
+    # With no headings, nothing shows a time of day such as 82800 for what it is.
+    if between := [
+        it for it in headings[1 : index[Role.OFFSET]] if it.role is Role.UNKNOWN and it.text.isdigit()
+    ]:
+        columns.warnings.append(
+            f"column {_names(between)} ignored; if it is the time of day, add headings like 'MJD SoD offset'"
+        )
     for role in MEASURES:
         found = [i for i in _having(headings, role) if i != index[Role.OFFSET]]
         if len(found) == 1 and not any(other.meaning for other in others):
@@ -98,12 +102,15 @@ def _offset_column(headings: list[Heading], wanted: str | None, scale: str) -> i
     if wanted is not None:
         found = [i for i in usable if _squeezed(headings[i].text) == _squeezed(wanted)]
         problem = f"{'several columns are' if found else 'no column is'} headed {quoted(wanted)}"
+        if not found and re.fullmatch(r"\s*-?\d{1,9}\s*", wanted):
+            found = [i for i in usable if i + 1 == int(wanted)]
+            problem = f"column {int(wanted)} of {len(headings)}, counted from 1, cannot hold the offsets"
     else:
         found = _having(headings, Role.OFFSET) or _having(headings, Role.UNKNOWN)
         found = [i for i in found if headings[i].text]
         signed = [i for i in found if headings[i].sign]
         against_utc = [i for i in signed if not (meaning := headings[i].meaning) or meaning.kind is Kind.UTC]
-        found = against_utc or signed or found
+        found = against_utc or signed or [i for i in found if not heads_a_time_of_day(headings[i])] or found
         problem = "it is not clear which column holds the offsets"
     if len(found) == 1:
         return found[0]

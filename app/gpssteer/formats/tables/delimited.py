@@ -42,7 +42,7 @@ def find_delimited(text: str) -> tuple[Top, Table] | None:
 
 
 def _text_lines(text: str, skip: int = 0) -> Iterator[str]:
-    return (match[0] for match in islice(_LINE.finditer(text), skip, None))
+    return map(re.Match.group, islice(_LINE.finditer(text), skip, None))
 
 
 def _first_rows(head: str, separator: str) -> tuple[list[list[str]], list[int]]:
@@ -66,7 +66,8 @@ def _lines(text: str, separator: str, skip: int, top: Top) -> Iterator[Line]:
             if not is_blank(cells):
                 if separator == "\t" and len(cells) != len(top.headings):
                     cells = _under_headings(cells, named)
-                _refuse_surplus(cells[named[-1] + 1 :], separator, number)
+                if len(cells) > named[-1] + 1:
+                    _refuse_surplus(cells[named[-1] + 1 :], separator, number)
                 yield number, cells
             number = skip + reader.line_num + 1
     except csv.Error:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.tables.dates import is_date
+from gpssteer.formats.tables.dates import TIME_PATTERN, is_date
 from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role, is_unit, read_heading
 from gpssteer.formats.tables.numbers import Cell, is_number
 from gpssteer.formats.text import plain
@@ -15,6 +15,7 @@ Line = tuple[int, Sequence[Cell]]
 
 SEARCHED_LINES = 200
 MAX_COLUMNS = 256
+_TIME = re.compile(TIME_PATTERN, re.I)
 # A spreadsheet's error, such as #N/A or ####, starts with the same mark as a comment.
 _COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|#+\s*$)")
 
@@ -49,11 +50,13 @@ def is_comment(cell: Cell) -> bool:
 
 def cell_at(cells: Sequence[Cell], index: int) -> Cell:
     cell = cells[index] if index < len(cells) else ""
-    return plain(cell).strip() if isinstance(cell, str) else cell
+    return (cell if cell.isascii() else plain(cell)).strip() if isinstance(cell, str) else cell
 
 
 def is_blank(cells: Sequence[Cell]) -> bool:
     """Empty, a comment, or a rule drawn with dashes."""
+    if cells and isinstance(cells[0], str) and cells[0][:1].isdigit():
+        return False
     return (
         not cells
         or is_comment(cells[0])
@@ -120,12 +123,20 @@ def rank(top: Top) -> tuple[bool, bool, int]:
 
 
 def bare_headings(rows: Sequence[Sequence[Cell]]) -> list[Heading] | None:
-    """Headings for a table that has none. Only a date and a value can be told apart without them."""
+    """Headings for a table that has none: its columns' numbers. The first column must be the date."""
     first = next((cells for cells in rows if not is_blank(cells)), ())
-    cells = [cell for i in range(len(first)) if (cell := cell_at(first, i)) != ""]
-    if len(cells) == 2 and is_date(cells[0]) and is_number(cells[1]):
-        return [Heading("1", Role.DATE), Heading("2", Role.OFFSET)]
-    return None
+    cells = {i: cell for i in range(len(first)) if (cell := cell_at(first, i)) != ""}
+    if not 2 <= len(cells) <= MAX_COLUMNS or not is_date(cells.pop(date_at := min(cells))):
+        return None
+    times = [i for i, cell in cells.items() if i == date_at + 1 and _TIME.fullmatch(str(cell))]
+    values = [i for i in cells if i not in times]
+    if not values or not all(is_number(cells[i]) for i in values):
+        return None
+    roles = dict.fromkeys(values, Role.OFFSET if len(values) == 1 else Role.UNKNOWN)
+    roles |= {date_at: Role.DATE} | dict.fromkeys(times, Role.TIME)
+    return [
+        Heading(str(i + 1) if i in roles else "", roles.get(i, Role.UNKNOWN)) for i in range(max(roles) + 1)
+    ]
 
 
 def no_table(where: str = "the file") -> InvalidInput:

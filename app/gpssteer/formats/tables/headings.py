@@ -68,6 +68,7 @@ _NAMES = {
     "steeredscale": Role.SCALE,
     "modifiedjuliandate": Role.MJD,
     "modifiedjulianday": Role.MJD,
+    "at": Role.DAY,  # as our listing of measurements heads it
     "year": Role.YEAR,
     "month": Role.MONTH,
     **dict.fromkeys(("hour", "hours", "hourutc", "hh", "hr"), Role.HOUR),
@@ -97,7 +98,7 @@ _KNOWN_SCALE = re.compile(r"GPS|UTC|TAI|USNO|GLONASS|^(TA|EAL|TT|TDB|UT1|GLO|GAL
 
 def read_heading(text: str, scale: str = GPS) -> Heading:
     """`scale` is the steered one, which the sign is about."""
-    text = " ".join(plain(text[:200]).split())
+    text = " ".join(plain(text[:200]).split()).replace("( ", "(").replace(" )", ")")
     squeezed = re.sub(r"[\s_()\[\].:#]|(?<=\w)-", "", text.casefold()).replace("/", "per")
     if squeezed in _FIELD_NAMES:
         return Heading(text, *_FIELD_NAMES[squeezed])

@@ -11,10 +11,18 @@ from gpssteer.formats.text import quoted
 # A workbook or JSON holds real numbers; any other cell is text, stripped.
 Cell = str | float
 
-_MISSING = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
+_MISSING = {
+    *("", "-", "--", "---", "?", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "-nan", "null", "none"),
+    *("missing", "no data", "no reading", "timeout"),
+}
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:[eEdD][-+]?\d+)?", re.A)
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}(?P<group>[.,' \u2019])\d{3}(?:\1\d{3})*(?:(?!\1)(?P<mark>[.,])\d*)?", re.A
+)
+# As a counter's display groups the decimals: 0.000,000,276,8.
+_GROUPED_DECIMALS = re.compile(
+    r"[-+]?\d+(?P<mark>[.,])\d{3}(?!(?P=mark))(?P<group>[., ])(?:\d{3}(?P=group))*\d{1,3}(?:[eE][-+]?\d+)?",
+    re.A,
 )
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.A)
 _ACCOUNTANTS_MINUS = re.compile(r"\((\d[^()]*)\)|(\d.*)-")
@@ -27,25 +35,45 @@ def is_missing(cell: Cell) -> bool:
 
 
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))
+    return not isinstance(cell, str) or any(
+        it.fullmatch(cell) for it in (_PLAIN, _GROUPED, _GROUPED_DECIMALS)
+    )
 
 
 class NumberReader:
-    """Reads the numbers of one table. Only 1,234 and 1.234 need the others to say what they mean."""
+    """Reads the numbers of one table. Only the like of 1,234 and 1.234,5 need the others to explain them."""
 
     def __init__(self, cells: Iterable[Cell], decimal: str | None, separator: str | None) -> None:
         self._told = _MARKS.get(decimal or "")
-        shown = {_decimal_mark(cell) for cell in cells if isinstance(cell, str)} - {None}
+        marks = {cell: mark for cell in cells if isinstance(cell, str) and (mark := _decimal_mark(cell))}
+        shown = set(marks.values())
         # Semicolons are what a spreadsheet separates with where the comma is the decimal mark.
         usual = {".", ","} if separator == ";" else {"."}
         self._surely_decimal = usual if not shown else shown if len(shown) == 1 else set()
+        self._is_mixed = len(shown) > 1
+        is_open = marks and not self._told and all(map(_could_group_either, marks))
+        self._doubtful = next(iter(marks)) if is_open and not self._is_mixed else None
+        self.reads_as_python = self._told == "." if self._told else "." in self._surely_decimal
 
     def read(self, cell: Cell) -> float:
+        # A month of readings is millions of cells, nearly all of them plain.
+        if self.reads_as_python and isinstance(cell, str) and cell.isascii() and "_" not in cell:
+            try:
+                if math.isfinite(number := float(cell)):
+                    return number
+            except ValueError:
+                pass
         value = self._parse(cell) if isinstance(cell, str) else cell
         if value is None or not math.isfinite(value):
             what = "is empty" if cell == "" else f"has {quoted(cell)}, which is not a number"
             raise InvalidInput(f"{what}; correct or delete the row")
         return value
+
+    def warnings(self) -> list[str]:
+        if self._doubtful is None:
+            return []
+        cure = f"if a counter has grouped its decimals, set {option('decimal')}"
+        return [f"{quoted(self._doubtful)} is read as {self.read(self._doubtful):.15g}; {cure}"]
 
     def _parse(self, text: str) -> float | None:
         if match := _ACCOUNTANTS_MINUS.fullmatch(text):
@@ -55,25 +83,39 @@ class NumberReader:
             return float(text.replace(match[1], "." if is_decimal else ""))
         if _PLAIN.fullmatch(text):
             return float(text.translate(_TO_PYTHON))
-        if match := _GROUPED.fullmatch(text):
-            return float(text.replace(match["group"], "").translate(_TO_PYTHON))
-        return None
+        thousands, decimals = _GROUPED.fullmatch(text), _GROUPED_DECIMALS.fullmatch(text)
+        if thousands and decimals and not self._told and self._is_mixed:
+            raise _ambiguous(text, *(f"{_ungrouped(it):.15g}" for it in (decimals, thousands)))
+        # A space alone may as well part two cells, so it groups decimals only from the second group on.
+        if decimals and (decimals["mark"] == self._told or not (thousands or text.count(" ") == 1)):
+            return _ungrouped(decimals) if self._told in (None, decimals["mark"]) else None
+        return _ungrouped(thousands) if thousands and self._told != thousands["group"] else None
 
     def _is_decimal(self, mark: str, text: str) -> bool:
         if self._told:
             return mark == self._told
         if mark in self._surely_decimal:
             return True
-        raise InvalidInput(
-            f"has {quoted(text)}, which could be {text.replace(',', '.')} or {text.replace(mark, '')}; "
-            f"set {option('decimal')} to point or comma",
-            field="decimal",
-        )
+        raise _ambiguous(text, text.replace(",", "."), text.replace(mark, ""))
+
+
+def _ambiguous(text: str, one: str, other: str) -> InvalidInput:
+    return InvalidInput(
+        f"has {quoted(text)}, which could be {one} or {other}; set {option('decimal')} to point or comma",
+        field="decimal",
+    )
+
+
+def _could_group_either(text: str) -> bool:
+    return " " not in text and bool(_GROUPED.fullmatch(text) and _GROUPED_DECIMALS.fullmatch(text))
+
+
+def _ungrouped(match: re.Match[str]) -> float:
+    return float(match[0].replace(match["group"], "").translate(_TO_PYTHON))
 
 
 def _decimal_mark(text: str) -> str | None:
-    if _EITHER.fullmatch(text):
-        return None
     if match := _PLAIN.fullmatch(text):
-        return match[1] or match[2]
-    return match["mark"] if (match := _GROUPED.fullmatch(text)) else None
+        return None if _EITHER.fullmatch(text) else match[1] or match[2]
+    grouped = _GROUPED.fullmatch(text) or _GROUPED_DECIMALS.fullmatch(text)
+    return grouped["mark"] if grouped else None
