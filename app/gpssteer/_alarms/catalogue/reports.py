@@ -54,7 +54,8 @@ SIGN_SUSPECT = Kind(
     meaning="Quarantined reports mirror the prediction.",
     cure="Ask the sender which way it subtracts: a report is {names.difference}, positive when "
     "{names.scale} is ahead. Have those with the wrong sign sent again, or reject them. If that is the "
-    "earlier reports and not these, reject the earlier ones.",
+    "earlier reports and not these, reject the earlier ones. If the signs are right and the clock was "
+    "stepped, say so: `gpssteer steps add --epoch TIME --reason TEXT`.",
     explains=("report_quarantined", "stale_reports", *_OF_THE_BROADCAST),
 )
 STEP_ACCEPTED = Kind(

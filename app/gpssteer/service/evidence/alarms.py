@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from gpssteer._alarms.catalogue import reports as kinds
+from gpssteer.service._report_alarms import QUARANTINE_SHOWN as QUARANTINE_SHOWN
+from gpssteer.service._report_alarms import STEP_SHOWN as STEP_SHOWN
+from gpssteer.service._report_alarms import of_step as of_step
 from gpssteer.service.core import Tx
 from gpssteer.service.evidence import present
 from gpssteer.steering.evidence.bias import Bias
@@ -16,9 +19,6 @@ from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY, stamp
 from gpssteer.wire.alarms import Alarm
 
-# Alarms for things that happened, rather than things that are, stand this long.
-QUARANTINE_SHOWN = timedelta(days=30)
-STEP_SHOWN = timedelta(days=7)
 REVIVAL_SHOWN = timedelta(days=30)
 # Of the tolerance: for GPS, the 100 ns that the broadcast must keep, and the σ that can promise it.
 _GRAVE_STEP_SHARE, _GRAVE_DOUBT_SHARE = 0.1, 0.05
@@ -127,15 +127,6 @@ def _of_disagreement(source: str, bias: Bias, steering_source: str) -> Alarm:
         severity="critical" if overruling else "warning",
         subject=source,
         time=stamp(since),
-    )
-
-
-def of_step(epoch: datetime, size_ns: float | None = None, grave_ns: float = 100.0) -> Alarm:
-    size = "" if size_ns is None else f" of {size_ns:+,.0f} ns"
-    return kinds.STEP_ACCEPTED.alarm(
-        f"The reports show a real step{size} at {minute(epoch)}, and the estimate has followed it.",
-        severity="critical" if abs(size_ns or 0.0) > grave_ns else "warning",
-        time=stamp(epoch),
     )
 
 
