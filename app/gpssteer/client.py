@@ -1,5 +1,6 @@
 """A typed client for USNO's and the MCS's programs. It loads httpx and the wire models, nothing more."""
 
+from gpssteer.calls._alarms import AlarmCalls
 from gpssteer.calls.broadcast import BroadcastCalls
 from gpssteer.calls.bulletin import BulletinCalls
 from gpssteer.calls.clocks import ClockCalls
@@ -12,5 +13,5 @@ from gpssteer.errors import GpssteerError
 __all__ = ["DEFAULT_URL", "Client", "GpssteerError", "ProblemError", "Unreachable"]
 
 
-class Client(ReportCalls, SteeringCalls, BroadcastCalls, BulletinCalls, ClockCalls, ControlCalls):
+class Client(ReportCalls, SteeringCalls, BroadcastCalls, BulletinCalls, ClockCalls, ControlCalls, AlarmCalls):
     """`url` and `token` default to GPSSTEER_URL and GPSSTEER_TOKEN. Every failure is a GpssteerError."""

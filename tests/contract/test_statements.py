@@ -95,6 +95,7 @@ def writes(api, size):
 
     yield "POST /v1/reports", "usno", {"epoch": stamp(api.now), "a0_ns": 100 + size}, {}
     yield "POST /v1/directives/{id}/ack", "mcs", {}, {"id": api.current()["id"]}
+    yield "POST /v1/alarms/{id}/ack", "operator", WHY, {}
     yield "POST /v1/reports/{id}/review", "operator", {"decision": "reject"} | WHY, {}
     accept = all_time | {"source": "usno", "decision": "accept"} | WHY
     yield "POST /v1/reports/review", "operator", accept, {}
@@ -163,7 +164,8 @@ def walk(size):
         ready = next(it["name"] for it in api.items("/v1/clocks") if it["ready"])
         send("PUT /v1/reference", "operator", {"clock": ready})
         send("PUT /v1/exercise/time", "operator", {"now": stamp(api.now + size * DAY)})
-    return found, routes - {"GET /openapi.json"}
+    # The two confirmations need a fault of the host, and change each table in one statement.
+    return found, routes - {"GET /openapi.json", "POST /v1/time/confirm", "POST /v1/restore/confirm"}
 
 
 def test_no_route_has_a_statement_for_each_row():

@@ -74,7 +74,7 @@ def test_the_alarm_says_which_and_since_when_and_its_cure_works(sqlite_api, gain
             break
     alarm = alarms["steering_not_seen"]
     assert (words in alarm["message"], alarm["severity"]) == (True, "critical")
-    assert "Enter no more directives" in alarms["offset_past_1_us"]["cure"]
+    assert alarms["offset_past_1_us"]["explained_by"] == "steering_not_seen"
 
     action, start, end = re.search(r"amend-range (\w+) --from (\S+) --to (\S+)", alarm["cure"]).groups()
     assert start == "2020-01-24T00:00:00Z"

@@ -4,6 +4,7 @@ import random
 from datetime import timedelta
 
 from gpssteer.steering.laws import law_names
+from gpssteer.store import _outbox
 from gpssteer.timekeeping.instants import stamp, to_mjd
 from tests.support.api import DAY, HOUR
 from tests.support.clocks import switch_reference_and_back
@@ -101,5 +102,8 @@ def fill_every_table(api):
     api.ok("usno", "POST", "/v1/steps", {"epoch": stamp(api.now - HOUR), "source": "usno"} | REASON)
     correct_the_ledger(api)
     fill_on_air_tables(api)
+    api.ok("operator", "POST", f"/v1/alarms/{api.items('/v1/alarms')[0]['id']}/ack", REASON)
+    with api.service.database.transaction() as db:
+        _outbox.add_address(db, "the digest of an address")
     api.set_policy(law="castro")
     api.ok("operator", "POST", "/v1/directives", {"frequency_step_ns_per_day": -2} | REASON)

@@ -30,6 +30,9 @@ WRITERS = {
     "PUT /v1/reference": {"operator"},
     "PATCH /v1/policy": {"operator"},
     "PUT /v1/exercise/time": {"operator"},
+    "POST /v1/alarms/{id}/ack": {"operator", "mcs"},
+    "POST /v1/time/confirm": {"operator"},
+    "POST /v1/restore/confirm": {"operator"},
     # These store nothing.
     "POST /v1/nav/decode": ROLES,
     "POST /v1/nav/encode": ROLES,

@@ -71,4 +71,4 @@ def _observe(scope: Scope, status: int, duration_s: float) -> None:
             "status": status,
             "duration_ms": round(duration_s * 1e3, 2),
         }
-        _log.log(level, "request", extra={"fields": fields})
+        _log.log(level, "request", extra={"fields": fields | scope.get("log_fields", {})})

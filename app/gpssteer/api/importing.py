@@ -64,7 +64,13 @@ async def _run(service: Service, actor: Actor, data: bytes, options: ReadOptions
     try:
         await _have_process()
         return await to_process.run_sync(
-            import_worker.import_in_child, service.database_url, actor, data, options, dry_run
+            import_worker.import_in_child,
+            service.database_url,
+            actor,
+            data,
+            options,
+            dry_run,
+            service._steady,
         )
     except (anyio.BrokenWorkerProcess, MemoryError, OSError):
         raise Unavailable(

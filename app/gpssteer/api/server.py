@@ -1,10 +1,13 @@
 """Run the app under Uvicorn."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
 import socket
 import threading
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -13,6 +16,9 @@ import uvicorn
 from uvicorn.supervisors import Multiprocess
 
 from gpssteer.errors import InvalidInput
+from gpssteer.service.settings import load_settings
+from gpssteer.store import _room
+from gpssteer.store.database import Database
 
 _GRACE_S = 30
 
@@ -37,9 +43,17 @@ def url_of(listener: socket.socket, scheme: str = "http") -> str:
     return f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}"
 
 
-def _app() -> Any:
+def _share_refusals(shared: ctypes.c_int64) -> None:
+    """So that every worker, and the sender of messages, knows when one has found the disk full."""
+    with closing(Database(load_settings().database_url)) as database:
+        _room.refused_after_seq[database._engine.url] = shared
+
+
+def _app(refusals: ctypes.c_int64 | None = None) -> Any:
     from gpssteer.api.app import app_from_environment
 
+    if refusals is not None:
+        _share_refusals(refusals)
     if parent := multiprocessing.parent_process():
         # Workers that outlived a killed parent would keep the port from its successor.
         def follow() -> None:
@@ -52,8 +66,9 @@ def _app() -> Any:
 
 def run(listener: socket.socket, workers: int = 1, tls: tuple[Path, Path] | None = None) -> None:
     """Serve the database that the environment names, until Ctrl-C or SIGTERM and the last reply."""
+    refusals = multiprocessing.RawValue(ctypes.c_int64, -1) if workers > 1 else None
     config = uvicorn.Config(
-        f"{__name__}:_app",
+        partial(_app, refusals),
         factory=True,
         workers=workers,
         log_config=None,
@@ -66,13 +81,14 @@ def run(listener: socket.socket, workers: int = 1, tls: tuple[Path, Path] | None
         ssl_certfile=tls[0] if tls else None,
         ssl_keyfile=tls[1] if tls else None,
     )
-    if workers == 1:
+    if refusals is None:
         server = uvicorn.Server(config)
         # Uvicorn ends by passing the signal to the handler that it found, and the default one is fatal.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, server.handle_exit)
         server.run([listener])
         return
+    _share_refusals(refusals)
     with TemporaryDirectory(prefix="gpssteer-metrics-") as folder:
         os.environ.setdefault("PROMETHEUS_MULTIPROC_DIR", folder)
         Multiprocess(config, sockets=[listener]).run()

@@ -61,6 +61,8 @@ def directive_heading(directive: "DirectiveOut") -> str:
         "proposed": "do not enter it until an operator has approved it",
         "applied": "do not enter it again",
     }.get(directive.status, "do not enter it")
+    if directive.status == "proposed" and directive.held_by:
+        action = f"do not enter it while {directive.held_by} holds the steering"
     exercise = "EXERCISE: " if directive.exercise else ""
     return f"{exercise}Directive {directive.id} ({directive.law}) is {directive.status}: {action}"
 

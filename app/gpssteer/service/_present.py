@@ -22,4 +22,4 @@ def _last_day_of_ledger(tx: Tx) -> Ledger:
 
 def _outlook_now(tx: Tx) -> Outlook | None:
     estimate = evidence.estimate(tx)
-    return estimate and outlook(estimate, last_day_of_ledger(tx), tx.now)
+    return outlook(estimate, last_day_of_ledger(tx), tx.now) if estimate else None

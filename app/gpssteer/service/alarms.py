@@ -29,4 +29,4 @@ def of_offset(
 
 @deprecated("read the alarms of `gpssteer.service.status.get`")
 def of_host_clock(tx: Tx) -> Iterator[Alarm]:
-    return iter(host.raised(tx))
+    return host.of_clock(tx)

@@ -4,14 +4,16 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any, TypeVar
+from types import SimpleNamespace
+from typing import Any, TypeVar, cast
 
 from pydantic_core import to_jsonable_python
 from sqlalchemy import Connection
 
 from gpssteer.errors import Conflict, Unavailable
+from gpssteer.service._host import clock as _clock
 from gpssteer.steering.policy import Policy
 from gpssteer.store import broadcast, control
 from gpssteer.store.database import POOL_SIZE, WRITE_WAIT_S, Database
@@ -21,8 +23,7 @@ from gpssteer.wire.base import Role
 
 _Answer = TypeVar("_Answer")
 Clock = Callable[[], datetime]
-# Two hosts' clocks may differ by this much with nothing amiss.
-CLOCK_SLACK = timedelta(minutes=1)
+CLOCK_SLACK = _clock.CLOCK_SLACK
 
 
 def host_clock() -> datetime:
@@ -54,13 +55,16 @@ class Tx:
     def __init__(self, db: Connection, clock: Clock, actor: Actor | None = None) -> None:
         self.db = db
         self.actor = actor or CYCLE
-        self.state = control.state(db, lock=actor is not None)
+        self.state = self._stored_state = control.state(db, lock=actor is not None)
         self.exercise: bool = self.state.mode == "exercise"
-        self.host_now = clock()  # read under the lock, so that times follow the order of the writes
+        self._reading = _clock.read(clock, self.state)  # under the lock, so times follow the order of writes
+        self.host_now = self._reading.steady
         self.now = service_time(self.exercise, self.state.now, self.host_now)
         self.seq: int = self.state.seq + 1
         self.state_changes: dict[str, Any] = {}
         self._answers: dict[object, Any] | None = None if actor else {}
+        self._last_answers: dict[object, Any] = {}  # from the cycle, which comes last in a write
+        self._on_commit: list[Callable[[], None]] = []
         self.steps_read: tuple[int | None, Sequence[AnyRow]] = None, ()  # their version, and the known steps
 
     def read(self, query: Callable[[Connection], _Answer]) -> _Answer:
@@ -80,6 +84,11 @@ class Tx:
             self._answers[work] = work(self)
         answer: _Answer = self._answers[work]
         return answer
+
+    def _settle(self, *, afresh: bool = False) -> None:
+        """A write's own work is done, so from here it can be read as a snapshot is."""
+        self.state = cast(AnyRow, SimpleNamespace(**self._stored_state._asdict() | self.state_changes))
+        self._answers = {} if afresh else self._last_answers
 
     def state_now(self, column: str) -> Any:
         """With this transaction's own changes."""
@@ -111,6 +120,18 @@ class Tx:
         self.state_changes["seq"] = self.seq
 
 
+def _finish(tx: Tx) -> None:
+    from gpssteer.service import _spells  # it rests on every use case, and so on this module
+
+    # A command has no past against which to check the host's clock, so it leaves the time alone.
+    serving = tx.actor is not COMMAND_LINE
+    if serving and tx.state_now("mode") and (tx.state_changes or tx.actor is CYCLE):
+        _spells.keep(tx)
+    if tx.state_changes:
+        now = tx.now if serving else tx.state.now or tx.now
+        control.save_state(tx.db, tx.state_changes | {"seq": tx.seq, "now": now})
+
+
 class Service:
     """A database and a clock. It holds nothing that another process needs."""
 
@@ -118,6 +139,7 @@ class Service:
         self.database_url = database_url
         self.database = Database(database_url, pool_size)
         self.clock = clock
+        self._steady: Clock = _clock.SteadyClock(clock) if clock is host_clock else clock
         # Writers queue here, not in the database, where each would hold a connection that readers need.
         self._writer = threading.Lock()
 
@@ -130,7 +152,7 @@ class Service:
     @contextmanager
     def reading(self) -> Iterator[Tx]:
         with self.database.snapshot() as db:
-            yield Tx(db, self.clock)
+            yield Tx(db, self._steady)
 
     @contextmanager
     def writing(self, actor: Actor, *, dry_run: bool = False) -> Iterator[Tx]:
@@ -139,12 +161,14 @@ class Service:
             raise Unavailable("a long write, such as an import, is under way; try again shortly")
         try:
             with self.database.transaction(commit=not dry_run) as db:
-                tx = Tx(db, self.clock, actor)
+                tx = Tx(db, self._steady, actor)
                 yield tx
-                if tx.state_changes:
-                    control.save_state(db, tx.state_changes | {"seq": tx.seq, "now": tx.now})
+                if not dry_run:
+                    _finish(tx)
         finally:
             self._writer.release()
+        for call in tx._on_commit:
+            call()
 
     def close(self) -> None:
         self.database.close()

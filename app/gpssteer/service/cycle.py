@@ -55,7 +55,7 @@ def memory(tx: Tx) -> cycle.Memory:
 
 
 def _decide(tx: Tx) -> tuple[cycle.Situation, AnyRow | None, cycle.Outcome]:
-    present, newest = situation(tx), directives.newest(tx.db)
+    present, newest = tx.once(situation), tx.read(directives.newest)
     return (
         present,
         newest,
@@ -74,12 +74,17 @@ def run_cycle(tx: Tx) -> None:
     if newest and outcome.closing:
         close(tx, newest.id, outcome.closing)
     if outcome.advice:
-        directive_id = issue(tx, present, outcome.advice, tx.now + DAY)
-        tx.audit("directive.issue", by=CYCLE, id=directive_id, **asdict(outcome.advice.steer))
+        _issue_advice(tx, present, outcome.advice)
     if outcome.upload:
         broadcast.add_upload(tx.db, tx.seq, outcome.upload)
     if outcome.memory != memory(tx):
         tx.state_changes |= asdict(outcome.memory)
+    tx._last_answers = {situation: present}
+
+
+def _issue_advice(tx: Tx, present: cycle.Situation, advice: Advice) -> None:
+    directive_id = issue(tx, present, advice, tx.now + DAY)
+    tx.audit("directive.issue", by=CYCLE, id=directive_id, **asdict(advice.steer))
 
 
 def issue(tx: Tx, present: cycle.Situation, advice: Advice, expires_at: datetime) -> int:
@@ -106,9 +111,12 @@ def issue(tx: Tx, present: cycle.Situation, advice: Advice, expires_at: datetime
 
 def tick(service: Service) -> None:
     """The timer's work. It looks before it locks, since there is nearly always none."""
+    from gpssteer.service import _spells  # it rests on this module
+
     with service.reading() as tx:
         *_, outcome = _decide(tx)
-    if outcome.advice or outcome.memory != memory(tx):
+        due = outcome.advice or outcome.memory != memory(tx) or _spells.are_due(tx)
+    if due:
         with service.writing(CYCLE) as tx:
             run_cycle(tx)
 

@@ -44,10 +44,13 @@ def directive_out(tx: Tx, row: AnyRow) -> DirectiveOut:
             row.applied_at,
             Steer(row.applied_step_ns_per_day, row.applied_drift_ns_per_day2),
             row.peak_use_ns_per_day if row.broke_limit else None,
+            row.acknowledged_again_by,
         ),
         confirmed=row.confirmed,
     )
     fields = _replies.advised(row._mapping) | {"status": status_at(row, tx.now)}
+    if row.decided_by and row.status != "proposed":  # an operator's word has overridden the hold
+        fields["held_by"] = None
     return DirectiveOut(**fields, reference=reference, applied=applied, exercise=tx.exercise)
 
 

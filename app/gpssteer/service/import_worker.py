@@ -6,16 +6,21 @@ from contextlib import closing
 from functools import cache
 
 from gpssteer.formats.options import ReadOptions
-from gpssteer.service.core import Actor, Service
+from gpssteer.service.core import Actor, Clock, Service, host_clock
 from gpssteer.service.imports import import_file
 from gpssteer.wire.imports import ImportOut
 
 
 def import_in_child(
-    database_url: str, actor: Actor, data: bytes, options: ReadOptions, dry_run: bool
+    database_url: str,
+    actor: Actor,
+    data: bytes,
+    options: ReadOptions,
+    dry_run: bool,
+    clock: Clock = host_clock,
 ) -> ImportOut:
     set_up()
-    with closing(Service(database_url)) as service:
+    with closing(Service(database_url, clock)) as service:
         return import_file(service, actor, data, options, dry_run)
 
 

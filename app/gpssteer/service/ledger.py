@@ -27,10 +27,12 @@ def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
     slack = timedelta() if tx.exercise else CLOCK_SLACK
     if entry := stored.of_directive(tx.db, row.id):
         _check_is_a_resend(tx, entry, steer, body.applied_at, slack)
-        return directives.directive_out(tx, row)
+        _note_a_second_token(tx, row.id)
+        return directives.get(tx, row.id)
     if not row.cleared and len(given) < 2:
+        why = f"was held by the alarm {row.held_by}" if row.held_by else "has not been approved"
         raise Conflict(
-            f"directive {row.id} {'was rejected' if row.status == 'rejected' else 'has not been approved'}, "
+            f"directive {row.id} {'was rejected' if row.status == 'rejected' else why}, "
             "so do not enter it; if it has been entered all the same, acknowledge it again with both "
             "frequency_step_ns_per_day and drift_ns_per_day2"
         )
@@ -48,6 +50,17 @@ def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
     tx.audit("directive.ack", id=row.id, was=row.status, applied_at=applied_at, **asdict(steer))
     run_cycle(tx)
     return directives.get(tx, row.id)
+
+
+def _note_a_second_token(tx: Tx, directive_id: int) -> None:
+    """Two consoles may each have entered the directive, and the ledger holds it once."""
+    entry = stored.of_directive(tx.db, directive_id)
+    if entry is None or entry.void or entry.acknowledged_again_by or entry.law == stored_directives.RECORDED:
+        return
+    if entry.token_id != tx.actor.token_id if entry.token_id else entry.recorded_by != tx.actor.name:
+        news = {"acknowledged_again_by": tx.actor.name, "confirmed": False, "changed_at": tx.now}
+        stored.change(tx.db, [news | {"entry_id": entry.id}])
+        tx.audit("directive.ack_again", id=directive_id)
 
 
 def _check_is_a_resend(

@@ -77,6 +77,10 @@ def _opened(it: _Detail) -> str:
     return f"Gave the opening {given} against {it['clock']} at {_time(it['epoch'])}."
 
 
+def _alarm(it: _Detail) -> str:
+    return f"alarm {it['id']}, {it['code']}"
+
+
 def _policy_changed(it: _Detail) -> str:
     shown = partial(json.dumps, ensure_ascii=False)
     changes = (f"{name} from {shown(by['from'])} to {shown(by['to'])}" for name, by in it["changes"].items())
@@ -98,6 +102,18 @@ _ACTIONS: dict[str, tuple[LogKind, Callable[[_Detail], str]]] = {
     "step.announce": ("review", lambda it: f"Announced known step {it['id']}, at {_time(it['epoch'])}."),
     "step.withdraw": ("review", lambda it: f"Withdrew known step {it['id']}."),
     "policy.change": ("policy", _policy_changed),
+    "directive.hold": ("directive", lambda it: f"Held directive {it['id']}, because of {it['held_by']}."),
+    "directive.ack_again": ("entry", lambda it: f"Acknowledged directive {it['id']} after another token."),
+    "alarm.raise": ("alarm", lambda it: f"Raised {_alarm(it)}, {it['severity']}: {it['message']}"),
+    "alarm.critical": ("alarm", lambda it: f"Made {_alarm(it)}, critical: {it['message']}"),
+    "alarm.ease": ("alarm", lambda it: f"Made {_alarm(it)}, a warning: {it['message']}"),
+    "alarm.ack": ("alarm", lambda it: f"Acknowledged {_alarm(it)}."),
+    "alarm.clear": ("alarm", lambda it: f"Cleared {_alarm(it)}."),
+    "time.confirm": (
+        "alarm",
+        lambda it: f"Confirmed the host's clock. The time had been {_time(it['was'])}.",
+    ),
+    "restore.confirm": ("alarm", lambda it: f"Confirmed the restore of the backup of {_time(it['as_of'])}."),
 }
 
 

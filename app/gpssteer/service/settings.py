@@ -4,7 +4,7 @@ import re
 from typing import Annotated, Literal
 
 from platformdirs import user_data_path
-from pydantic import Field, ValidationError, field_validator
+from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from gpssteer.errors import InvalidInput
@@ -23,14 +23,46 @@ def _default_database_url() -> str:
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="GPSSTEER_", env_ignore_empty=True)
 
-    database_url: str = Field(default_factory=_default_database_url, repr=False)
-    database_pool_size: int = Field(default=POOL_SIZE, ge=2, le=1000)
-    timer_s: float = Field(default=5, ge=0.05, le=3600)
-    writes_per_s: int = Field(default=1000, ge=1, le=1_000_000)
-    warm_imports: bool = True
-    log_level: Literal["debug", "info", "warning", "error"] = "info"
-    cors_origins: Annotated[tuple[str, ...], NoDecode] = ()
-    root_path: str = ""
+    database_url: str = Field(
+        default_factory=_default_database_url,
+        repr=False,
+        description="`sqlite:///PATH` or `postgresql://USER@HOST/DATABASE?sslmode=verify-full`. Give a "
+        "password in `PGPASSWORD` or `~/.pgpass`, or percent-encoded in the URL. The default is "
+        "`gpssteer.sqlite` in the user's data folder.",
+    )
+    database_pool_size: int = Field(
+        default=POOL_SIZE,
+        ge=2,
+        le=1000,
+        description="The most connections that one worker pools. Half stay open while idle.",
+    )
+    timer_s: float = Field(
+        default=5, ge=0.05, le=3600, description="Seconds between looks for work that has fallen due."
+    )
+    writes_per_s: int = Field(
+        default=1000,
+        ge=1,
+        le=1_000_000,
+        description="Writes a second for one token in one process. An exercise has no limit.",
+    )
+    warm_imports: bool = Field(
+        default=True,
+        description="Start the process for large imports with the server. `false` saves about 80 MiB a "
+        "worker until the first, which then takes a second longer.",
+    )
+    log_level: Literal["debug", "info", "warning", "error"] = Field(
+        default="info", description="The least level that is logged. `debug` adds each read that succeeds."
+    )
+    cors_origins: Annotated[tuple[str, ...], NoDecode] = Field(
+        default=(), description="Origins whose pages may call the API, with commas between, or `*`."
+    )
+    root_path: str = Field(
+        default="", description="The sub-path at which a proxy shows the service, such as `/steer`."
+    )
+    notify_urls: SecretStr = Field(
+        default=SecretStr(""),
+        description="Apprise addresses that are told of alarms, with spaces or commas between.",
+    )
 
     @field_validator("cors_origins", mode="before")
     @classmethod

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from gpssteer.errors import Conflict
 from gpssteer.service import leaps
-from gpssteer.service.core import CYCLE, Service, Tx
+from gpssteer.service.core import CLOCK_SLACK, CYCLE, Service, Tx
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation import refold_all
 from gpssteer.steering.policy import Policy
@@ -29,6 +29,8 @@ def prepare(service: Service, exercise_start: datetime | None = None) -> None:
                 if tx.exercise
                 else "this database is live; leave out --exercise, or give the exercise a database of its own"
             )
+        elif tx.now - tx.state.now > CLOCK_SLACK:
+            tx.state_changes |= {"outage_from": tx.state.now, "outage_until": tx.now}
         if tx.state.estimator_version != ESTIMATOR_VERSION:
             refold_all(tx)
             tx.state_changes["estimator_version"] = ESTIMATOR_VERSION

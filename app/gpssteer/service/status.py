@@ -4,6 +4,7 @@ from gpssteer import __version__
 from gpssteer.cycle import is_stale
 from gpssteer.service import _conditions, _integrity, _way_home, broadcast
 from gpssteer.service._present import last_day_of_ledger, outlook_now
+from gpssteer.service._spells.memory import with_spells
 from gpssteer.service.core import Tx
 from gpssteer.service.cycle import situation
 from gpssteer.service.directives import directive_out
@@ -44,7 +45,7 @@ def get(tx: Tx) -> StatusOut:
         reference_clock=tx.read(ledger.reference)[0].clock,
         directive=directive_out(tx, newest) if newest else None,
         broadcast=broadcast.summary(tx),
-        alarms=_conditions.standing(tx),
+        alarms=with_spells(tx, _conditions.standing(tx)),
         version=__version__,
         scale=policy.scale,
         reference=policy.reference,

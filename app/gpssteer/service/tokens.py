@@ -14,6 +14,14 @@ from gpssteer.wire.base import Role
 _NEW_ONE = "ask for a new one (`gpssteer token create`)"
 
 
+class _Lapsed(Unauthenticated):
+    """One of our own tokens. The log names it, so that an operator can find who still uses it."""
+
+    def __init__(self, row: AnyRow, what: str) -> None:
+        super().__init__(f"the token {what}; {_NEW_ONE}")
+        self.log_fields = {"token_id": row.id, "token_name": row.name}
+
+
 def _digest(token: str) -> str:
     # 256 random bits need neither salt nor a slow hash.
     return sha256(token.encode()).hexdigest()
@@ -54,9 +62,10 @@ def checked(service: Service, token: str) -> AnyRow:
     if row is None:
         raise Unauthenticated(f"the token is not known here; check it, or {_NEW_ONE}")
     if row.revoked_at:
-        raise Unauthenticated(f"the token has been revoked; {_NEW_ONE}")
-    if row.expires_at and row.expires_at <= service.clock():
-        raise Unauthenticated(f"the token expired at {stamp(row.expires_at)}; {_NEW_ONE}")
+        raise _Lapsed(row, "has been revoked")
+    # By both clocks, since whoever must say which is right needs a token.
+    if row.expires_at and row.expires_at <= min(service.clock(), service._steady()):
+        raise _Lapsed(row, f"expired at {stamp(row.expires_at)}")
     return row
 
 

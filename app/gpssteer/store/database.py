@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
 
 from gpssteer.errors import InvalidInput, Unavailable
-from gpssteer.store import sqlite
+from gpssteer.store import _room, sqlite
 from gpssteer.store.revisions import require_current
 
 # How long a write waits for the one before it, which may be a long import.
@@ -76,6 +76,8 @@ def _unavailable(error: exc.DBAPIError, is_sqlite: bool) -> Unavailable:
     cause = (str(error.orig).strip() or "no answer").splitlines()[0]
     damaged = is_sqlite and type(error) is exc.DatabaseError
     cure = "check GPSSTEER_DATABASE_URL, or restore a backup" if damaged else "try again when it is back"
+    if _room.is_refusal(error):
+        cure = "free some space on its disk, and try again"
     return Unavailable(f"the database cannot be used ({cause}); {cure}")
 
 
@@ -150,7 +152,7 @@ class Database:
     @contextmanager
     def transaction(self, *, commit: bool = True, any_revision: bool = False) -> Iterator[Connection]:
         """All or nothing, and durable once the block has ended."""
-        with ExitStack() as stack:
+        with self._noting_refusal(), ExitStack() as stack:
             try:
                 connection = stack.enter_context(self._begun(any_revision))
             except Unavailable as error:
@@ -161,6 +163,18 @@ class Database:
             yield connection
             if commit:
                 connection.commit()
+
+    @contextmanager
+    def _noting_refusal(self) -> Iterator[None]:
+        try:
+            yield
+        except Unavailable as error:
+            # A disk that is seen to be full has its alarm, which clears as soon as there is room.
+            if _room.is_refusal(error.__cause__) and not _room.is_below(self.file, _room.FULL):
+                with suppress(Unavailable, exc.DBAPIError), self.statement() as connection:
+                    seq = connection.exec_driver_sql("SELECT seq FROM service_state").scalar_one()
+                    _room.refused_after_seq[self._engine.url].value = seq
+            raise
 
     @contextmanager
     def _begun(self, any_revision: bool) -> Iterator[Connection]:

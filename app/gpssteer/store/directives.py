@@ -26,6 +26,7 @@ _ALL = select(
     ledger.c.broke_limit,
     ledger.c.peak_use_ns_per_day,
     ledger.c.confirmed,
+    ledger.c.acknowledged_again_by,
     ledger.c.version.label("ledger_version"),
 ).outerjoin_from(directives, ledger, (ledger.c.directive_id == directives.c.id) & ~ledger.c.void)
 _ADVISED = directives.c.law != RECORDED

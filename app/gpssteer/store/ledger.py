@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, func, insert, select, update
+from sqlalchemy import Connection, bindparam, func, insert, or_, select, update
 
 from gpssteer.steering.ledger import Entry, Ledger, Steer
 from gpssteer.steering.reference import Reference
@@ -53,6 +53,14 @@ _UNCONFIRMED = _WITH_DIRECTIVE.where(
     ledger.c.changed_at >= _START, ~ledger.c.void, ~ledger.c.confirmed
 ).order_by(ledger.c.changed_at, ledger.c.id)
 _ALARMING = _UNCONFIRMED.where(ledger.c.broke_limit | ~directives.c.cleared)
+_STEP, _DRIFT = ledger.c.frequency_step_ns_per_day, ledger.c.drift_ns_per_day2
+_ADVISED = directives.c.frequency_step_ns_per_day, directives.c.drift_ns_per_day2
+_MAYBE_GRAVE = _UNCONFIRMED.where(
+    ledger.c.changed_at < _END,
+    or_(
+        ledger.c.broke_limit, *(entered * advised < 0 for entered in (_STEP, _DRIFT) for advised in _ADVISED)
+    ),
+)
 _POLICY_AT = (
     select(policies.c.settings)
     .where(policies.c.seq <= ledger.c.seq)
@@ -134,6 +142,11 @@ def change(db: Connection, changes: Sequence[dict[str, Any]]) -> None:
 def unconfirmed_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
     """Entries recorded or changed since then that nobody has confirmed, with what was advised."""
     return db.execute(_UNCONFIRMED, {"start": start}).all()
+
+
+def _maybe_grave_between(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
+    """Those of them, from before `end`, that broke the limit or have a sign that their advice has not."""
+    return db.execute(_MAYBE_GRAVE, {"start": start, "end": end}).all()
 
 
 def alarming_since(db: Connection, start: datetime) -> Sequence[AnyRow]:

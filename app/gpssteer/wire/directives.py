@@ -98,6 +98,9 @@ class DirectiveOut(AdviceOut):
     applied: Applied | None
     exercise: bool = Field(description="True in a rehearsal: never enter it into a real system.")
     entry_id: int | None = Field(default=None, description="Its entry in the ledger, while it is `applied`.")
+    held_by: str | None = Field(
+        default=None, description="The code of the alarm that makes it `proposed`, or did while it was open."
+    )
 
 
 class AckIn(Body):

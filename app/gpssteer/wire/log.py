@@ -9,13 +9,13 @@ from gpssteer.wire.base import Reply
 from gpssteer.wire.directives import DirectiveOut
 from gpssteer.wire.ledger import EntryHistoryOut
 
-LogKind = Literal["directive", "entry", "review", "policy"]
+LogKind = Literal["directive", "entry", "review", "policy", "alarm"]
 
 
 class LogItem(Reply):
     id: int = Field(description="That of its entry in the audit trail.")
     at: datetime = Field(description="When it was written.")
-    kind: str = Field(description="`directive`, `entry`, `review` or `policy`.")
+    kind: str = Field(description="`directive`, `entry`, `review`, `policy` or `alarm`.")
     action: str = Field(description="As in the audit trail.", examples=["directive.ack"])
     actor: str
     summary: str = Field(description="What was written then, in one sentence.")

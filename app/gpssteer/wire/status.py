@@ -69,6 +69,29 @@ class AuditOut(Reply):
     detail: dict[str, Any]
 
 
+class TimeConfirmed(Reply):
+    """The lists are empty unless the service's time has gone back."""
+
+    now: datetime = Field(description="The service's time, which is now the host's.")
+    was: datetime = Field(description="The service's time until then.")
+    withdrawn_directives: list[int] = Field(
+        default=[], description="Issued at the false time, and not entered."
+    )
+    withdrawn_uploads: list[int] = Field(default=[], description="UTC parameters issued at the false time.")
+    redated_entries: list[int] = Field(
+        default=[],
+        description="Entries of the ledger that lay in the future. Each is amended to as much earlier as the "
+        "time went back, so that it still counts against the limit.",
+    )
+    written_then: list[AuditOut] = Field(
+        default=[], description="What tokens wrote at the false time. Any date in it is left to be checked."
+    )
+
+
+class RestoreConfirmed(Reply):
+    as_of: datetime = Field(description="The last write that the backup held.")
+
+
 class ExerciseTimeIn(Body):
     now: Time
 

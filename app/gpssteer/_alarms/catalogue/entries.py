@@ -91,3 +91,13 @@ UNAPPROVED_ENTRY = Kind(
     meaning="An entry of the last 3 days is for a directive that was rejected, or never approved.",
     cure=_check_the_entry(_VALUES, "find out why, and "),
 )
+ACKNOWLEDGED_TWICE = Kind(
+    code="acknowledged_twice",
+    severity="warning",
+    view="log",
+    meaning="In the last 3 days, a second token has acknowledged a directive. The ledger holds it once.",
+    cure="Let only one console enter directives, and revoke the other's token. If both did enter this one, "
+    "record the second: `gpssteer ledger record --applied-at TIME --step=STEP --drift=DRIFT --reason TEXT`. "
+    "Then confirm the first: `gpssteer ledger confirm {id} --reason TEXT`.",
+    explains=_OF_A_WRONG_LEDGER,
+)

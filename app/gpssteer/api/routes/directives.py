@@ -6,6 +6,7 @@ from fastapi import Query, Request, Response
 from gpssteer.api.access import Anyone, Credentials, Mcs, Operator, TheService, token_in, writer
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
+from gpssteer.errors import Conflict
 from gpssteer.service import directives, ledger
 from gpssteer.service.core import Actor
 from gpssteer.steering.directives import DirectiveStatus
@@ -59,8 +60,14 @@ def acknowledge_directive(
     service: TheService, actor: Mcs, directive_id: RowId, body: AckIn | None = None
 ) -> DirectiveOut:
     """As mcs: record what was really entered, even late or with other values. Safe to send again."""
-    with service.writing(actor) as tx:
-        return ledger.acknowledge(tx, directive_id, body or AckIn())
+    try:
+        with service.writing(actor) as tx:
+            return ledger.acknowledge(tx, directive_id, body or AckIn())
+    except Conflict:
+        # A second console that gives its own time is refused, and is the very thing to be told of.
+        with service.writing(actor) as tx:
+            ledger._note_a_second_token(tx, directive_id)
+        raise
 
 
 @router.post("/directives/{id}/approve")

@@ -20,6 +20,6 @@ def list_log(
     kind: LogKind | None = None,
     newest_first: Annotated[bool, Query(description="Turn the order round.")] = False,
 ) -> Page[LogItem]:
-    """Directives, entries, reviews and policy changes, in the order of writing."""
+    """Directives, entries, reviews, policy changes and alarms, in the order of writing."""
     with service.reading() as tx:
         return paging.page(*log.listing(tx, paging.span, kind, newest_first))

@@ -75,7 +75,7 @@ def backup(
     if file == _STREAM and sys.stdout.isatty():
         raise InvalidInput("a backup is not for a terminal; send it to a file or a pipe")
     try:
-        with local_service(migrate=False) as service, ExitStack() as stack:
+        with local_service(migrate=False, needs_history=True) as service, ExitStack() as stack:
             if file == _STREAM:
                 output: IO[bytes] = stack.enter_context(open(sys.stdout.fileno(), "wb", closefd=False))
             else:
@@ -107,3 +107,8 @@ def restore(
     except OSError as error:
         raise InvalidInput(f"cannot read {file} ({error.strerror}); check its name") from None
     print(printable(f"Restored {_summary(contents)} into {service.database.name}, as of {contents.made_at}."))
+    print(
+        "Directives will be held for 24 hours, or until `gpssteer confirm restore`. "
+        "First record whatever was entered since the backup.",
+        file=sys.stderr,
+    )

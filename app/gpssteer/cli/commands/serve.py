@@ -1,10 +1,11 @@
 import logging
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gpssteer.cli.local import local_service
+from gpssteer.cli.local import _is_new, local_service
 from gpssteer.cli.output import SERVER
 from gpssteer.errors import InvalidInput
 
@@ -49,23 +50,32 @@ def serve(
 ) -> None:
     """Migrate the database (GPSSTEER_DATABASE_URL), then serve the API and the dashboard."""
     from gpssteer.api import logs, server
+    from gpssteer.service._voice.addresses import addresses_in
+    from gpssteer.service._voice.sender import sending
+    from gpssteer.service.core import Service
     from gpssteer.service.settings import load_settings
     from gpssteer.service.startup import prepare
     from gpssteer.timekeeping.instants import parse_utc
 
     start = None if exercise is None else parse_utc(exercise)
     tls = _checked_tls(tls_cert, tls_key)
-    logs.configure(load_settings().log_level)
+    settings = load_settings()
+    logs.configure(settings.log_level)
+    addresses = addresses_in(settings.notify_urls.get_secret_value())
     with server.listen(host, port) as listener:
-        with local_service(migrate=False) as service:
+        with closing(Service(settings.database_url)) as service:
+            new = _is_new(service.database)
             prepare(service, start)
         logging.getLogger(__name__).info(
-            "serving %s at %s from %s",
+            "serving %s at %s from %s%s",
             "an exercise" if start else "live",
             server.url_of(listener, "https" if tls else "http"),
             service.database.name,
+            ", which is new" if new else "",
         )
-        server.run(listener, workers, tls)
+        # Here and not in each worker, so that a server says once that its database has failed.
+        with sending(settings.database_url, addresses, exercise=start is not None):
+            server.run(listener, workers, tls)
 
 
 @app.command(rich_help_panel=SERVER)

@@ -58,4 +58,10 @@ def _print_page(present: "StatusOut", level: str) -> None:
         print()
         colour = "red" if alarm.severity == "critical" else "yellow"
         print_heading(f"{alarm.severity.upper()}: {alarm.code}", f"bold {colour}")
-        print_facts([("What", alarm.message), ("Cure", alarm.cure)])
+        lines = [("What", alarm.message), ("Cure", alarm.cure)]
+        if alarm.since:
+            holds = ", and it holds the steering" if alarm.holds_steering else ""
+            lines.append(("Since", f"{minute(alarm.since)}, as alarm {alarm.id}{holds}"))
+        if alarm.note:
+            lines.append(("Note", f"{alarm.acknowledged_by}: {alarm.note}"))
+        print_facts(lines)

@@ -7,7 +7,7 @@ from typing import Literal
 from gpssteer.steering.words import minute
 from gpssteer.wire.alarms import Alarm
 
-State = Literal["warning", "critical", "cleared"]
+State = Literal["warning", "critical", "cleared", "test"]
 
 
 @dataclass(frozen=True, slots=True)

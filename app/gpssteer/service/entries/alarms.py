@@ -5,19 +5,26 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from gpssteer._alarms import kinds
-from gpssteer._alarms.catalogue.entries import DIRECTIVE_EXPIRED, DIRECTIVES_UNANSWERED, WHEN_VOIDED
+from gpssteer._alarms.catalogue.entries import (
+    DIRECTIVE_EXPIRED,
+    DIRECTIVES_UNANSWERED,
+    ENTRY_OPPOSITE_SIGN,
+    LIMIT_BROKEN,
+    WHEN_VOIDED,
+)
 from gpssteer.service.core import Tx
 from gpssteer.service.directives import status_at
 from gpssteer.service.entries.slips import in_figures, slips_in
 from gpssteer.steering.advice.cadence import may_go_unanswered
 from gpssteer.steering.directives import MANUAL
 from gpssteer.steering.words import minute
-from gpssteer.store import directives, ledger
+from gpssteer.store import _spells, directives, ledger
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.alarms import Alarm
 
 _ENTRY_SHOWN = timedelta(days=3)
+_GRAVE = {LIMIT_BROKEN.code, ENTRY_OPPOSITE_SIGN.code}
 _MOST_NAMED = 5
 
 
@@ -34,7 +41,7 @@ def _is_between_steers(tx: Tx) -> bool:
 
 
 def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
-    if newest is None or newest.status == "applied":
+    if newest is None or newest.status == "applied" or newest.held_by:
         return
     applied_id = directives.newest_id_with(tx.db, "applied")
     expired_id = (
@@ -44,7 +51,7 @@ def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
     voided = expired and ledger.of_directive(tx.db, expired.id)
     if not (voided or (expired and expired.law == MANUAL)) and _is_between_steers(tx):
         return
-    if expired:
+    if expired and not expired.held_by:
         yield DIRECTIVE_EXPIRED.alarm(
             f"Directive {expired.id} expired unacknowledged at {minute(expired.expires_at)}.",
             case=WHEN_VOIDED if voided else None,
@@ -53,7 +60,7 @@ def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
         return
     # With reports less than a day apart, each directive is superseded before it can expire.
     first = directives.first_after(tx.db, max(applied_id, directives.newest_id_with(tx.db, "rejected")))
-    if first and tx.now >= first.issued_at + DAY:
+    if first and not (expired or first.held_by) and tx.now >= first.issued_at + DAY:
         yield DIRECTIVES_UNANSWERED.alarm(
             f"Neither directive {first.id}, of {minute(first.issued_at)}, nor any later one has been "
             "acknowledged or rejected.",
@@ -63,9 +70,14 @@ def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
 def of_entries(tx: Tx) -> Iterator[Alarm]:
     """One alarm for each kind of slip."""
     slipped: dict[str, list[tuple[AnyRow, str]]] = defaultdict(list)
-    for entry in ledger.unconfirmed_since(tx.db, tx.now - _ENTRY_SHOWN):
+    shown_from = tx.now - _ENTRY_SHOWN
+    # A grave slip stands for good. Its spell says how far back to look, so the cost stays flat.
+    raised = [it.raised_at for it in tx.read(_spells.standing) if it.code in _GRAVE]
+    older = ledger._maybe_grave_between(tx.db, min(raised) - _ENTRY_SHOWN, shown_from) if raised else ()
+    for entry in (*older, *ledger.unconfirmed_since(tx.db, shown_from)):
         for slip in slips_in(entry):
-            slipped[slip.code].append((entry, slip.message))
+            if slip.code in _GRAVE or entry.changed_at >= shown_from:
+                slipped[slip.code].append((entry, slip.message))
     for code, found in slipped.items():
         # A mistyped entry takes its neighbours past the limit too, so name the largest.
         entry, why = max(reversed(found), key=lambda it: directives.steer_from(it[0]).effort_ns_per_day)

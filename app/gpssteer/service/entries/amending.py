@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, get_args
 
 from gpssteer.errors import InvalidInput
@@ -16,7 +16,7 @@ from gpssteer.steering.directives import DirectiveStatus
 from gpssteer.store import amendments, directives
 from gpssteer.store import ledger as stored
 from gpssteer.store.paging import AnyRow
-from gpssteer.timekeeping.instants import stamp
+from gpssteer.timekeeping.instants import LATEST, stamp
 from gpssteer.wire.ledger import AmendIn, EntryHistoryOut, RangeAction, RangeAmendIn, RangeAmendOut
 
 _Change = tuple[AnyRow, Values]  # an entry, and what it is to hold
@@ -70,6 +70,15 @@ def amend_range(tx: Tx, body: RangeAmendIn) -> RangeAmendOut:
         run_cycle(tx)
     changed = [row for row in stored.between(tx.db, body.start, body.end) if row.id in changed_ids]
     return RangeAmendOut(items=reading.entries_out(tx, changed), unchanged=len(rows) - len(changes))
+
+
+def _redate(tx: Tx, by: timedelta, reason: str) -> list[int]:
+    """Move the entries that lie in the future, and return their ids. The caller runs the cycle."""
+    rows = stored.between(tx.db, tx.now + timedelta.resolution, LATEST)
+    changes = [(row, replace(held(row), applied_at=row.applied_at + by)) for row in rows]
+    if changes:
+        _rewrite(tx, changes, "amend", reason)
+    return [row.id for row in rows]
 
 
 def _after(action: RangeAction, entry: AnyRow, earlier: Sequence[AnyRow]) -> Values:

@@ -57,7 +57,12 @@ def use_of_limit(
 
 
 def slips_of(
-    directive: AnyRow | None, advised: Steer, applied_at: datetime, steer: Steer, excess_use: float | None
+    directive: AnyRow | None,
+    advised: Steer,
+    applied_at: datetime,
+    steer: Steer,
+    excess_use: float | None,
+    acknowledged_again_by: str | None = None,
 ) -> list[Slip]:
     """`excess_use` is the entry's use of the limit, in ns/day, if it broke it."""
     found = {}
@@ -78,6 +83,8 @@ def slips_of(
             )
         if not directive.cleared:
             found["unapproved_entry"] = "Its directive was rejected, or never approved."
+    if acknowledged_again_by:
+        found["acknowledged_twice"] = f"A second token, {acknowledged_again_by!r}, has acknowledged it too."
     return [Slip(code=code, message=message) for code, message in found.items()]
 
 
@@ -87,4 +94,6 @@ def slips_in(entry: AnyRow) -> list[Slip]:
         return []
     advised = Steer(entry.advised_step_ns_per_day, entry.advised_drift_ns_per_day2)
     excess_use = entry.peak_use_ns_per_day if entry.broke_limit else None
-    return slips_of(entry, advised, entry.applied_at, steer_from(entry), excess_use)
+    return slips_of(
+        entry, advised, entry.applied_at, steer_from(entry), excess_use, entry.acknowledged_again_by
+    )

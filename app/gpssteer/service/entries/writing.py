@@ -19,6 +19,7 @@ from gpssteer.store.paging import AnyRow, Span
 def enter(tx: Tx, directive_id: int, applied_at: datetime, steer: Steer) -> None:
     """A new entry. The caller audits, and runs the cycle."""
     facts = {"seq": tx.seq, "directive_id": directive_id, "recorded_at": tx.now, "recorded_by": tx.actor.name}
+    facts["token_id"] = tx.actor.token_id
     to_be_derived = {"peak_use_ns_per_day": 0.0, "broke_limit": False}
     with changing(tx, [applied_at]):
         stored.add(tx.db, Entry(applied_at, steer), (), facts | to_be_derived)

@@ -3,6 +3,7 @@
 from sqlalchemy import JSON, BigInteger, Column, Double, ForeignKey, Table, Text
 
 from gpssteer.store.tables import Id, Instant, metadata, required
+from gpssteer.store.tables._ids import id_never_reused
 
 # Each row is a whole table. The newest is in force.
 leap_tables = Table(
@@ -19,7 +20,7 @@ leap_tables = Table(
 uploads = Table(
     "uploads",
     metadata,
-    Column("id", Id, primary_key=True),
+    id_never_reused("uploads"),
     required("seq", BigInteger),
     required("issued_at", Instant, index=True),
     required("leap_table_id", Id, ForeignKey("leap_tables.id")),

@@ -3,6 +3,7 @@
 from sqlalchemy import JSON, BigInteger, Column, Index, Integer, Table, Text
 
 from gpssteer.store.tables import Id, Instant, metadata, required
+from gpssteer.store.tables._ids import id_never_reused
 
 # One row. Every writer locks it first, which puts all writes of all replicas in one order.
 service_state = Table(
@@ -15,15 +16,14 @@ service_state = Table(
     required("estimator_version", Integer),  # of the estimates and checkpoints
     Column("findings", Text),  # JSON: what the estimator found besides the estimate
     Column("steps_version", BigInteger),  # it grows with each change to the known steps
-    Column("on_air_seq", BigInteger),  # the last write about a satellite or a measurement; null before any
-    Column("clocks_seq", BigInteger),  # the last write of clock readings; null before any
     Column("time_confirmed_at", Instant),  # an operator's last word that the host's clock was right
     # From the last write before a start to the first after it: an outage, unless the clock was wrong.
     Column("outage_from", Instant),
     Column("outage_until", Instant),
     Column("clock_fault", Text),  # JSON: which host's clock disagrees with the service's time, and how
-    Column("restored_as_of", Instant),  # when the backup was made; null once the restore is confirmed
+    Column("restored_as_of", Instant),  # the backup's last write; null once the restore is confirmed
     Column("restore_held_at", Instant),  # when it was first served
+    required("id_floor", BigInteger, server_default="1"),  # see `_ids.py`
     # The cycle's memory.
     required("steering_basis", Text),
     required("ledger_version", BigInteger),
@@ -35,7 +35,7 @@ service_state = Table(
 tokens = Table(
     "tokens",
     metadata,
-    Column("id", Id, primary_key=True),
+    id_never_reused("tokens"),
     required("name", Text),
     required("role", Text),
     required("sha256", Text, unique=True),
@@ -47,7 +47,7 @@ tokens = Table(
 audit = Table(
     "audit",
     metadata,
-    Column("id", Id, primary_key=True),
+    id_never_reused("audit"),
     required("seq", BigInteger),
     required("at", Instant, index=True),
     required("actor", Text),

@@ -15,11 +15,12 @@ from sqlalchemy import (
 )
 
 from gpssteer.store.tables import Id, Instant, metadata, required
+from gpssteer.store.tables._ids import id_never_reused
 
 reports = Table(
     "reports",
     metadata,
-    Column("id", Id, primary_key=True),
+    id_never_reused("reports"),
     required("seq", BigInteger),
     required("source", Text),
     required("epoch", Instant),
@@ -58,7 +59,7 @@ reviews = Table(
 steps = Table(
     "steps",
     metadata,
-    Column("id", Id, primary_key=True),
+    id_never_reused("steps"),
     required("seq", BigInteger),
     required("epoch", Instant),
     Column("phase_ns", Double),

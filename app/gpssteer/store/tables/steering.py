@@ -3,11 +3,12 @@
 from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Table, Text, false, true
 
 from gpssteer.store.tables import Id, Instant, metadata, required
+from gpssteer.store.tables._ids import id_never_reused
 
 directives = Table(
     "directives",
     metadata,
-    Column("id", Id, primary_key=True),
+    id_never_reused("directives"),
     required("seq", BigInteger),
     required("software_version", Text),
     required("policy_version", Id, ForeignKey("policies.id")),
@@ -37,6 +38,7 @@ directives = Table(
     required("cleared", Boolean),  # approved or needing no approval, and not rejected
     Column("decided_by", Text),
     Column("decision_reason", Text),
+    Column("held_by", Text),  # the code of an alarm that held the steering while it was open
     Index(None, "status", "id"),
 )
 
@@ -44,7 +46,7 @@ directives = Table(
 ledger = Table(
     "ledger",
     metadata,
-    Column("id", Id, primary_key=True),
+    id_never_reused("ledger"),
     required("seq", BigInteger),
     required("directive_id", Id, ForeignKey("directives.id"), unique=True),
     required("applied_at", Instant, index=True),
@@ -56,6 +58,8 @@ ledger = Table(
     required("confirmed", Boolean, server_default=false()),  # it looks like a slip, and was truly so
     required("version", BigInteger, index=True, server_default="0"),  # the ledger's, after its last change
     Column("changed_at", Instant, index=True),  # its alarms stand for some days from this time
+    Column("token_id", BigInteger),  # that recorded it
+    Column("acknowledged_again_by", Text),  # the name of another token
     # Derived from the entries before it, so a change to one of those changes these.
     required("peak_use_ns_per_day", Double),  # in any 24 hours that hold it
     required("broke_limit", Boolean),

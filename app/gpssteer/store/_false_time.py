@@ -1,0 +1,48 @@
+"""Queries that undo what was written while the service's time was ahead of the truth."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from sqlalchemy import Connection, select, update
+
+from gpssteer.store.paging import AnyRow
+from gpssteer.store.tables import all_tables
+from gpssteer.store.tables.broadcast import uploads
+from gpssteer.store.tables.control import audit
+from gpssteer.store.tables.steering import directives
+
+# The service's own stamps, from which alarms run out.
+_STAMPS = {
+    "alarms": ("raised_at", "critical_at", "cleared_at", "acknowledged_at"),
+    "clock_events": ("recorded_at",),
+    "ledger": ("changed_at",),
+    "reports": ("revived_at",),
+}
+
+
+def withdraw_directives(db: Connection, now: datetime) -> list[int]:
+    """One that was entered stays applied, since that is a fact. One that expired too soon is superseded."""
+    closed = update(directives).values(status="superseded", open=None)
+    db.execute(closed.where(directives.c.status == "expired", directives.c.expires_at > now))
+    false = closed.where(directives.c.issued_at > now, directives.c.status.not_in(["applied", "rejected"]))
+    return sorted(db.scalars(false.values(cleared=False).returning(directives.c.id)))
+
+
+def withdraw_uploads(db: Connection, now: datetime) -> list[int]:
+    false = update(uploads).where(uploads.c.issued_at > now, uploads.c.withdrawn_at.is_(None))
+    return sorted(db.scalars(false.values(withdrawn_at=now).returning(uploads.c.id)))
+
+
+def pull_back_stamps(db: Connection, now: datetime) -> None:
+    for name, columns in _STAMPS.items():
+        table = all_tables().tables[name]
+        for column in columns:
+            db.execute(update(table).where(table.c[column] > now).values({column: now}))
+
+
+def written_by_people(db: Connection, after: datetime, most: int) -> Sequence[AnyRow]:
+    """The audit trail of writes with a token, dated later than this, since the time was last confirmed."""
+    confirmed = select(audit.c.id).where(audit.c.action == "time.confirm").order_by(audit.c.id.desc())
+    query = select(audit).where(audit.c.at > after, audit.c.token_id.is_not(None))
+    since = query.where(audit.c.id > (db.scalar(confirmed.limit(1)) or 0))
+    return db.execute(since.order_by(audit.c.id).limit(most)).all()
