@@ -81,3 +81,27 @@ LARGEST_GUESSED_SIGMA_NS = 10.0  # of a report that claims none, in a first comp
 # A source's step with no size is sized up to this often: enough for one wild report among the first two.
 STEP_SIZING_TRIES = 3
 LOOSE_SIZE_NS = 25.0  # a size taken from a prediction with a larger σ stays in doubt
+
+# --- The detector of steering that is not seen ---
+# Chosen with `scripts/bench unseen`: the soonest alarm on the simulated clocks that leaves no certain finding
+# on a faultless run, after a jump of rate, or on a real maser. Each ratio is a natural log of likelihoods.
+
+SUSPECT_RATIO = 2.0  # from here the detector learns no more noise, which would hide the fault
+PROVEN_RATIO = 11.0  # over "entered as acknowledged"; each 1 less gives about e times the false findings
+OVER_BANK_RATIO = 2.0  # else the clock has only become noisier
+OVER_RIVAL_RATIO = 0.5  # over a step of the clock's own, which draws steering too
+RIVAL_STEP_SIGMAS = 100.0, 50.0, 2.0  # the usual sizes of such a step: ns, ns/day, ns/day²
+RIVAL_REACH_DAYS = 10  # a step longer before the fault is another matter
+# The random walk of drift that fits the Very Large Array's maser: 0.5 ns/day² in 25 days.
+WANDERING_DRIFT_NS2_PER_DAY5 = 0.01
+CERTAIN_RATIO = 7.0  # on a clock with that drift; the real masers reach 3.5
+CERTAIN_OVER_RIVAL_RATIO = 5.0  # one reversed entry is just a step of rate, so it takes several
+REFUTED_RATIO = -3.0  # on a clock with that drift
+FAULT_OVER_RATIO = 3.0  # the fault has stopped when its ratio has fallen this far from its peak
+LOST_TO_BANK_RATIO = -12.0  # the clock has changed, so the detector starts again from the bank
+BANK_LARGEST_SURPRISE_SIGMAS2 = 9.0  # the bank is a mixture, with longer tails than its one Gaussian
+NOISE_PACE = 0.1  # the share of the way to the bank's noise, each report
+PROOFS_THAT_STAND = 3  # reports; with fewer, a rival that overtakes a finding takes it back
+UNSHOWN_DAYS = 7.0  # of steering that does not show it, after which a finding lapses unless it is certain
+ENTRY_LAG_DAYS = 2.0  # entries go on for this long after the epoch of the report that stops them
+ONSETS_KEPT, NEWEST_ONSETS_KEPT = 32, 12  # more cost time, and date an old fault more closely

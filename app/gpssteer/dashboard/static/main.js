@@ -122,7 +122,7 @@ const newsIn = ({ exercise, now, directive, last_report_epoch, alarms, law, refe
     law,
     reference_clock,
     broadcast?.upload_id,
-    alarms.map((alarm) => alarm.code),
+    alarms.map((alarm) => [alarm.code, alarm.severity, alarm.id, alarm.note]),
   ]);
 
 async function identify() {

@@ -4,18 +4,19 @@ A Kalman filter is linear, so each cause leaves a signature in its misses that d
 Summing miss × signature gives the log-likelihood ratio of that cause, for every onset and size at once.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.clock_model import DRIFT, OFFSET, RATE, STATES, Array
 from gpssteer.steering.gate.packing import PackedArray
 
-# The first cause is that the ledger's steering is missing. Its rivals are steps of the clock itself.
-_CAUSES, _MISSING, _RIVALS = 4, 0, slice(1, None)
-_RIVAL_SIGMAS = np.array([[100.0], [50.0], [2.0]])  # ns, ns/day, ns/day²
-_KEPT, _NEWEST_KEPT = 32, 12
+# The first cause is that the ledger's steering is missing. The second is the same, as a filter sees it that
+# lets the clock's drift wander. The rest are its rivals: steps of the clock itself.
+_CAUSES, _MISSING, _MISSING_IF_DRIFTING, _RIVALS = 5, 0, 1, slice(2, None)
+_RIVAL_SIGMAS = np.array(tuning.RIVAL_STEP_SIGMAS)[:, None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,26 +37,42 @@ class Onsets:
     def carried(self, since: datetime, days: float, transition: Array, entered: Array) -> "Onsets":
         """Over an interval in which the ledger added this phase and rate, with a new onset at its start."""
         errors = _longer(transition.dot(self.errors.reshape(STATES, -1)).reshape(self.errors.shape))
-        errors[OFFSET : RATE + 1, _MISSING] -= entered[:, None]
+        errors[OFFSET : RATE + 1, : _RIVALS.start] -= entered[:, None, None]
         errors[OFFSET : DRIFT + 1, _RIVALS, -1] = np.array(
             [[1, days / 2, days**2 / 2], [0, 1, days], [0, 0, 1]]
         )
         matches, strengths, totals = map(_longer, (self.matches, self.strengths, self.totals))
         return Onsets((*self.epochs, since), errors, matches, strengths, totals)
 
-    def measured(self, state: int, miss: float, variance: float, gain: Array, over_bank: float) -> "Onsets":
+    def measured(
+        self,
+        state: int,
+        miss: float,
+        variance: float,
+        gain: Array,
+        over_bank: float,
+        drifting: tuple[float, float, Array] | None = None,
+    ) -> "Onsets":
+        """`drifting` is the miss, variance and gain of the filter that lets the drift wander."""
+        misses, variances = np.full((_CAUSES, 1), miss), np.full((_CAUSES, 1), variance)
+        gains = gain.repeat(_CAUSES).reshape(STATES, _CAUSES, 1)
+        if drifting:
+            cause = _MISSING_IF_DRIFTING
+            misses[cause], variances[cause], gains[:, cause, 0] = drifting
         signatures = self.errors[state]
-        return replace(
-            self,
-            errors=self.errors - gain[:, None, None] * signatures,
-            matches=self.matches + signatures * (miss / variance),
-            strengths=self.strengths + signatures**2 / variance,
-            totals=self.totals + np.array([[miss**2 / variance], [1], [over_bank]]),
+        weighted = signatures / variances
+        return Onsets(
+            self.epochs,
+            self.errors - gains * signatures,
+            self.matches + weighted * misses,
+            self.strengths + weighted * signatures,
+            self.totals + np.array([[miss**2 / variance], [1], [over_bank]]),
         )
 
-    def for_missing(self, share: float) -> Array:
+    def for_missing(self, share: float, *, drifting: bool = False) -> Array:
         """The log-likelihood ratio that this share of the steering since each onset is missing."""
-        ratios: Array = share * self.matches[_MISSING] - share**2 / 2 * self.strengths[_MISSING]
+        cause = _MISSING_IF_DRIFTING if drifting else _MISSING
+        ratios: Array = share * self.matches[cause] - share**2 / 2 * self.strengths[cause]
         return ratios
 
     def for_a_rival(self) -> Array:
@@ -75,13 +92,13 @@ class Onsets:
         return self.totals.item(2, onset)
 
     def lately_over_bank(self) -> float:
-        return float(self.totals[2, -_NEWEST_KEPT:].min())
+        return float(self.totals[2, -tuning.NEWEST_ONSETS_KEPT :].min())
 
     def pruned(self, promise: Array) -> "Onsets":
         """Without the least promising of the older onsets, if there are too many."""
-        if len(self.epochs) <= _KEPT:
+        if len(self.epochs) <= tuning.ONSETS_KEPT:
             return self
-        index = int(promise[:-_NEWEST_KEPT].argmin())
+        index = int(promise[: -tuning.NEWEST_ONSETS_KEPT].argmin())
         kept = np.arange(len(self.epochs)) != index
         arrays = (array[..., kept] for array in (self.errors, self.matches, self.strengths, self.totals))
         return Onsets(self.epochs[:index] + self.epochs[index + 1 :], *arrays)

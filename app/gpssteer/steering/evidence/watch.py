@@ -2,18 +2,23 @@
 
 The bank would learn a missing or reversed entry as noise. So one plain filter runs beside it, whose noise
 follows the bank's slowly, and never upward while anything is suspect. Its misses weigh "not entered" and
-"reversed" against "as acknowledged", for each day on which the fault may have begun.
+"reversed" against "as acknowledged", for each day on which the fault may have begun: a generalised
+likelihood-ratio test.
+
+A clock whose drift wanders can mimic smooth steering, but not a sharp change of it. So a second filter, which
+allows such a drift, weighs the same fault. Its ratio makes a finding certain, or refutes it.
 """
 
 import math
 from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.clock_model import OFFSET, RATE, Array, flat_motion
 from gpssteer.steering.estimate import COVARIANCE, MEAN, NOISE, STEP, update
 from gpssteer.steering.evidence.onsets import Onsets
@@ -24,17 +29,7 @@ from gpssteer.timekeeping.instants import days_between
 
 Fault = Literal["not entered", "reversed"]
 _MISSING_SHARES: dict[Fault, float] = {"not entered": 1.0, "reversed": 2.0}  # of the ledger's steering
-
-# Log-likelihood ratios. A fault must beat the ledger, the bank, and any step of the clock's own, which
-# also draws steering.
-_SUSPECT, _ALARM, _OVER_BANK, _OVER_RIVAL = 2.0, 11.0, 2.0, 0.5
-_RIVAL_REACH = timedelta(days=10)  # a step longer before the fault is another matter, and no rival
-_LOST_TO_BANK = -12.0  # the clock has changed, so the filter starts again from the bank
-_FAULT_OVER = 3.0  # the ratio has fallen this far from its peak
-_BANK_LARGEST_SURPRISE = 9.0  # the bank is a mixture, with longer tails than its one Gaussian
-_NOISE_PACE = 0.1
-_PROOFS_THAT_STAND = 3  # with fewer, a rival that overtakes it takes the finding back
-_SHOWN_DAYS = 7.0
+_DRIFT_NOISE = NOISE.start + 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +41,9 @@ class Unseen:
     until: datetime
     rate_error_ns_per_day: float  # what the last day's entries alone put the estimate out by
     proofs: int = 1  # the reports that have borne it out
+    certain: bool = False  # no drift of the clock's own could mimic it
+    found_at: datetime | None = None  # the epoch of the first of those reports
+    unshown_days: float = 0.0  # since `until`, on which the fault could have shown and did not
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +60,7 @@ class _Filter:
     numbers: PackedArray  # mean, covariance and noises, laid out as in an Estimate
     report_variances: tuple[float, float]
     onsets: Onsets
+    drifting: PackedArray  # the numbers of the filter that lets the drift wander
     peak: float = 0.0
 
 
@@ -71,39 +70,81 @@ class Watch:
     days: int = 1
     filter: _Filter | None = None  # none until something has been entered
     unseen: Unseen | None = None
+    mimicked: bool = False  # this clock's drift has passed for a fault before
 
     def restarted(self, day: Day) -> "Watch":
-        """What was found stands for a while, since the ledger stays wrong when the fault stops."""
-        recent = self.unseen and days_between(self.unseen.until, day.estimate.epoch) <= _SHOWN_DAYS
-        return Watch(day, self.days + 1, None, self.unseen if recent else None)
+        """What was found stands, since the ledger stays wrong when the fault stops."""
+        return Watch(day, self.days + 1, None, self._aged(day), self.mimicked)
 
     def after(self, point: Report, day: Day) -> "Watch":
-        last, watch = self.last, self.restarted(day)
-        days = days_between(last.estimate.epoch, point.epoch)
-        entered_ns = day.steered[0] - last.steered[0] - last.steered[1] * days
-        entered_ns_per_day = day.steered[1] - last.steered[1]
-        if self.filter is None and max(abs(entered_ns), abs(entered_ns_per_day)) < 1e-6:
+        last, watch, entered = self.last, self.restarted(day), _entered(self.last, day)
+        if self.filter is None and entered is None:
             return watch
-        ours = self.filter or _Filter(
-            last.estimate.numbers[: NOISE.stop], last.report_variances, Onsets.none()
-        )
-        ours = _advanced(ours, last, point, np.array([entered_ns, entered_ns_per_day]))
+        first = last.estimate.numbers[: NOISE.stop]
+        ours = self.filter or _Filter(first, last.report_variances, Onsets.none(), first)
+        ours = _advanced(ours, last, point, np.array(entered or (0.0, 0.0)))
 
         case = _strongest_case(ours.onsets)
-        unseen, proofs = watch.unseen, watch.unseen.proofs if watch.unseen else 0
-        if case.proven and case.ratio >= ours.peak - _FAULT_OVER:
-            error = _MISSING_SHARES[case.fault] * abs(entered_ns_per_day)
-            unseen = Unseen(case.fault, case.since, point.epoch, error, proofs + 1)
-        elif case.over_rival < 0 and proofs < _PROOFS_THAT_STAND:
+        if watch.unseen and _is_refuted(watch.unseen, ours.onsets):
+            return Watch(day, watch.days, mimicked=True)
+        unseen = watch.unseen
+        shown = case.certain if self.mimicked and not unseen else case.proven
+        if shown and case.ratio >= ours.peak - tuning.FAULT_OVER_RATIO:
+            unseen = _borne_out(unseen, case, point.epoch, entered[1] if entered else 0.0)
+        elif unseen and case.over_rival < 0 and unseen.proofs < tuning.PROOFS_THAT_STAND:
             unseen = None
         stepped = case.over_bank < 0 and day.estimate.numbers[STEP].any()
-        if stepped or ours.onsets.lately_over_bank() + max(case.ratio, 0) < _LOST_TO_BANK:
-            return Watch(day, watch.days, None, unseen)
-        if case.ratio < _SUSPECT or _is_quieter(day, ours):
-            ours = _following(ours, day, max(_NOISE_PACE, 3 / (self.days + 2)))
+        if stepped or ours.onsets.lately_over_bank() + max(case.ratio, 0) < tuning.LOST_TO_BANK_RATIO:
+            return Watch(day, watch.days, None, unseen, self.mimicked)
+        if case.ratio < tuning.SUSPECT_RATIO or _is_quieter(day, ours):
+            ours = _following(ours, day, max(tuning.NOISE_PACE, 3 / (self.days + 2)))
+        if unseen and unseen.since in ours.onsets.epochs:
+            case.promise[ours.onsets.epochs.index(unseen.since)] = math.inf
         peak = max(ours.peak, case.ratio) if unseen else 0.0
-        ours = _Filter(ours.numbers, ours.report_variances, ours.onsets.pruned(case.promise), peak)
-        return Watch(day, watch.days, ours, unseen)
+        ours = _Filter(
+            ours.numbers, ours.report_variances, ours.onsets.pruned(case.promise), ours.drifting, peak
+        )
+        return Watch(day, watch.days, ours, unseen, self.mimicked)
+
+    def _aged(self, day: Day) -> Unseen | None:
+        """A day with no steering says nothing of the fault, so a hold cannot make its own finding lapse."""
+        unseen = self.unseen
+        if unseen is None:
+            return None
+        # With the filter lost nothing can refute a finding, so one that a drift could mimic must run out.
+        if _entered(self.last, day) is None and (self.filter or unseen.certain):
+            return replace(unseen, rate_error_ns_per_day=0.0)
+        days = unseen.unshown_days + days_between(self.last.estimate.epoch, day.estimate.epoch)
+        if days <= tuning.UNSHOWN_DAYS:
+            return replace(unseen, unshown_days=days)
+        return replace(unseen, unshown_days=days, rate_error_ns_per_day=0.0) if unseen.certain else None
+
+
+def _entered(last: Day, day: Day) -> tuple[float, float] | None:
+    """The phase and rate that the ledger's entries between two reports added, if any."""
+    days = days_between(last.estimate.epoch, day.estimate.epoch)
+    phase_ns = day.steered[0] - last.steered[0] - last.steered[1] * days
+    rate_ns_per_day = day.steered[1] - last.steered[1]
+    return (phase_ns, rate_ns_per_day) if max(abs(phase_ns), abs(rate_ns_per_day)) >= 1e-6 else None
+
+
+def _borne_out(old: Unseen | None, case: "_Case", epoch: datetime, entered_ns_per_day: float) -> Unseen:
+    error = _MISSING_SHARES[case.fault] * abs(entered_ns_per_day)
+    if old is None:
+        return Unseen(case.fault, case.since, epoch, error, 1, case.certain, epoch)
+    if old.certain and case.since > old.until:  # a second spell: the first is still to be put right
+        return replace(old, rate_error_ns_per_day=error)
+    certain = old.certain or case.certain
+    return Unseen(case.fault, case.since, epoch, error, old.proofs + 1, certain, old.found_at)
+
+
+def _is_refuted(unseen: Unseen, onsets: Onsets) -> bool:
+    """The reports show the steering start or stop as the ledger has it. A hold is such a test."""
+    # Steering seen after a certain fault shows only that it has been mended.
+    if unseen.since not in onsets.epochs or (unseen.certain and unseen.unshown_days > tuning.ENTRY_LAG_DAYS):
+        return False
+    ratios = onsets.for_missing(_MISSING_SHARES[unseen.fault], drifting=True)
+    return ratios.item(onsets.epochs.index(unseen.since)) < tuning.REFUTED_RATIO
 
 
 class _Case(NamedTuple):
@@ -114,25 +155,41 @@ class _Case(NamedTuple):
     ratio: float  # over the ledger
     over_bank: float
     over_rival: float
+    if_drifting: float  # over the ledger, on a clock whose drift wanders
     misfit: float
     promise: Array  # of every onset, as that of a fault or of a rival
 
     @property
     def proven(self) -> bool:
-        strong = self.ratio >= _ALARM * max(self.misfit, 1)
-        return strong and self.over_bank >= _OVER_BANK and self.over_rival >= _OVER_RIVAL
+        return (
+            self.ratio >= tuning.PROVEN_RATIO * max(self.misfit, 1)
+            and self.over_bank >= tuning.OVER_BANK_RATIO
+            and self.over_rival >= tuning.OVER_RIVAL_RATIO
+            and self.if_drifting >= tuning.REFUTED_RATIO
+        )
+
+    @property
+    def certain(self) -> bool:
+        return (
+            self.proven
+            and self.if_drifting >= tuning.CERTAIN_RATIO * max(self.misfit, 1)
+            and self.over_rival >= tuning.CERTAIN_OVER_RIVAL_RATIO
+        )
 
 
 def _strongest_case(onsets: Onsets) -> _Case:
     ratios = np.array([onsets.for_missing(share) for share in _MISSING_SHARES.values()])
     fault, onset = divmod(int(ratios.argmax()), len(onsets.epochs))
     ratio, since, rivals = ratios.item(fault, onset), onsets.epochs[onset], onsets.for_a_rival()
+    name, share = list(_MISSING_SHARES.items())[fault]
+    reach = bisect_left(onsets.epochs, since - timedelta(tuning.RIVAL_REACH_DAYS))
     return _Case(
-        list(_MISSING_SHARES)[fault],
+        name,
         since,
         ratio,
         ratio + onsets.over_bank(onset),
-        ratio - float(rivals[bisect_left(onsets.epochs, since - _RIVAL_REACH) :].max()),
+        ratio - float(rivals[reach:].max()),
+        onsets.for_missing(share, drifting=True).item(onset),
         onsets.misfit(onset, ratio),
         np.maximum(ratios.max(axis=0), rivals),
     )
@@ -143,15 +200,19 @@ def _advanced(ours: _Filter, last: Day, point: Report, entered: Array) -> _Filte
     days = days_between(last.estimate.epoch, point.epoch)
     motion, numbers = flat_motion(days), ours.numbers.copy()
     numbers[: COVARIANCE.stop] = motion.dot(numbers)
+    drifting = np.concatenate([ours.drifting[: NOISE.start], numbers[NOISE]])
+    drifting[_DRIFT_NOISE] += tuning.WANDERING_DRIFT_NS2_PER_DAY5
+    drifting[: COVARIANCE.stop] = motion.dot(drifting)
     onsets = ours.onsets.carried(last.estimate.epoch, days, motion[MEAN, MEAN], entered)
     by_bank = _updates(motion.dot(last.estimate.numbers[: NOISE.stop]), point, last.report_variances)
-    for (state, miss, variance, gain), (_, bank_miss, bank_variance, _) in zip(
-        _updates(numbers, point, ours.report_variances), by_bank, strict=True
+    by_ours, by_drifting = (_updates(it, point, ours.report_variances) for it in (numbers, drifting))
+    for (state, miss, variance, gain), (_, bank_miss, bank_variance, _), if_drifting in zip(
+        by_ours, by_bank, by_drifting, strict=True
     ):
-        bank_surprise = min(bank_miss**2 / bank_variance, _BANK_LARGEST_SURPRISE)
+        bank_surprise = min(bank_miss**2 / bank_variance, tuning.BANK_LARGEST_SURPRISE_SIGMAS2)
         over_bank = (bank_surprise - miss**2 / variance + math.log(bank_variance / variance)) / 2
-        onsets = onsets.measured(state, miss, variance, gain, over_bank)
-    return _Filter(numbers, ours.report_variances, onsets, ours.peak)
+        onsets = onsets.measured(state, miss, variance, gain, over_bank, if_drifting[1:])
+    return _Filter(numbers, ours.report_variances, onsets, drifting, ours.peak)
 
 
 def _updates(
@@ -177,4 +238,4 @@ def _following(ours: _Filter, day: Day, pace: float) -> _Filter:
     a0, a1 = (
         old + pace * (new - old) for old, new in zip(ours.report_variances, day.report_variances, strict=True)
     )
-    return _Filter(numbers, (a0, a1), ours.onsets, ours.peak)
+    return _Filter(numbers, (a0, a1), ours.onsets, ours.drifting, ours.peak)

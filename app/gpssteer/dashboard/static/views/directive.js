@@ -95,13 +95,15 @@ function actions(status, role) {
     role === "mcs" &&
       directive.status === "issued" &&
       button("Acknowledge", () => acknowledge(directive), { kind: "primary" }),
-    role === "operator" && directive.status === "proposed" && button("Approve", approve, { kind: "primary" }),
+    role === "operator" &&
+      directive.status === "proposed" &&
+      button("Approve", approve, { kind: directive.held_by ? "plain" : "primary" }),
     ["operator", "mcs"].includes(role) && isOpen(directive) && button("Reject", reject),
     role === "operator" && button("Write a manual directive", () => writeManual(status), { kind: "link" }),
   ];
 }
 
-function whatToDo({ status, hold, applied, decided_by: who, decision_reason: why }, role) {
+function whatToDo({ status, hold, held_by: alarm, applied, decided_by: who, decision_reason: why }, role) {
   const what = hold ? "this hold" : "this";
   switch (status) {
     case "issued":
@@ -109,6 +111,7 @@ function whatToDo({ status, hold, applied, decided_by: who, decision_reason: why
         role === "mcs" ? `Enter ${what}, then acknowledge` : `${sentence(names.driver)} is to enter ${what}`,
       ];
     case "proposed":
+      if (alarm) return ["Do not enter this", `The alarm ${alarm} holds the steering. Do what its cure says.`];
       return [
         role === "operator" ? `Approve or reject ${what}` : "Do not enter this yet",
         "It waits for an operator's approval.",

@@ -1,21 +1,28 @@
-// Log: directives, entries, reviews and policy changes, newest first, and the corrections of the ledger.
+// Log: alarms, directives, entries, reviews and policy changes, newest first, and corrections of the ledger.
 
 import { get, newestOnly } from "../lib/api.js";
 import { el, show } from "../lib/dom.js";
-import { badge, button, field, guarded, heading, note, table } from "../lib/parts.js";
+import { download } from "../lib/download.js";
+import { badge, button, field, guarded, heading, table } from "../lib/parts.js";
 import { second } from "../lib/steer.js";
-import { sentence } from "../lib/words.js";
+import { alarmNote } from "./alarms.js";
 import * as corrections from "./corrections.js";
 import { TONES } from "./directive.js";
 
-const KINDS = { All: "", Directives: "directive", Entries: "entry", Reviews: "review", Policy: "policy" };
+const KINDS = {
+  All: "",
+  Alarms: "alarm",
+  Directives: "directive",
+  Entries: "entry",
+  Reviews: "review",
+  Policy: "policy",
+};
 const ROWS_AT_ONCE = 30;
 const MOST_ROWS = 1920;
 const DATE_FIELD = { pattern: "\\d{4}-\\d\\d-\\d\\d", placeholder: "YYYY-MM-DD", autocomplete: "off" };
-const LEDGER_ALARMS = /^(limit_broken|entry_|unapproved_entry|steering_not_seen)/;
 
 // An entry's state and buttons go with the row that put it in the ledger, not with each amendment.
-const entryMadeBy = (item) => item.action !== "ledger.amend" && item.entry;
+const entryMadeBy = (item) => ["directive.ack", "ledger.record"].includes(item.action) && item.entry;
 const isDoubtful = (entry) => entry.slips.length > 0 && !entry.confirmed;
 
 function what(item) {
@@ -85,6 +92,10 @@ export function create(role) {
     });
   }
 
+  const saveAlarms = guarded(() =>
+    download("alarms.csv", "/v1/alarms", { format: "csv", from: asked.from, to: asked.to }),
+  );
+
   const older = () =>
     asked.limit < MOST_ROWS
       ? el(
@@ -116,6 +127,7 @@ export function create(role) {
       list,
       page.items.length ? table("Log", columns, page.items) : el("p.quiet", none),
       page.next && older(),
+      asked.kind === "alarm" && el("div", button("Save the alarms as CSV", saveAlarms, { kind: "small" })),
     );
   }
 
@@ -123,9 +135,7 @@ export function create(role) {
     status = fresh;
     show(
       alarms,
-      status.alarms
-        .filter((alarm) => LEDGER_ALARMS.test(alarm.code))
-        .map((it) => note(it.severity, el("strong", `${sentence(it.severity)}: `), it.message)),
+      status.alarms.filter((alarm) => alarm.view === "log").map((alarm) => alarmNote(alarm, role, "log")),
     );
   }
 
@@ -133,7 +143,7 @@ export function create(role) {
     "div.stack.log",
     heading(
       "Log",
-      "What was advised, entered, reviewed and set. A correction keeps the old values on record.",
+      "What was raised, advised, entered, reviewed and set. A correction keeps the old values on record.",
     ),
     alarms,
     el(

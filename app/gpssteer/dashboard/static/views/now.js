@@ -3,7 +3,7 @@
 import { get, items, newestOnly, send } from "../lib/api.js";
 import { axis, band, chart, colour, column, dots, line, offsetTitle, stroke, timeAxis } from "../lib/chart.js";
 import { el, show } from "../lib/dom.js";
-import { empty, facts, mark, note } from "../lib/parts.js";
+import { empty, facts, mark } from "../lib/parts.js";
 import {
   count,
   daysAfter,
@@ -17,6 +17,7 @@ import {
   span,
   trend,
 } from "../lib/words.js";
+import { alarmNote } from "./alarms.js";
 import { directiveCard, directiveTable, isOpen } from "./directive.js";
 import { standIns, toleranceInWords } from "./history-figure.js";
 import { backupsCard } from "./sources.js";
@@ -24,13 +25,6 @@ import { backupsCard } from "./sources.js";
 const DAYS_BACK = 21;
 const DAYS_AHEAD = 14;
 const DAYS_OF_DIRECTIVES = 7;
-// Where an alarm is dealt with, by its code.
-const CURED_IN = [
-  [/quarantined|^(step|sign|rejection)_|_disagree$/, "history", "Review in History"],
-  [/^(limit_broken|entry_|unapproved_entry|steering_not_seen)/, "log", "Open the Log"],
-  [/^(leap|broadcast|cnav|on_air|upload)_/, "broadcast", "Open Broadcast"],
-  [/^(reference|clock)_/, "clocks", "Open Clocks"],
-];
 
 function verdict({ alarms, offset_ns: offset }) {
   const critical = alarms.filter((alarm) => alarm.severity === "critical").length;
@@ -42,18 +36,6 @@ function verdict({ alarms, offset_ns: offset }) {
         ? ["warning", `${names.time} is within tolerance, with ${count(alarms.length, "warning")}`]
         : ["good", `${names.time} is well`];
   return el("h1.verdict", mark(tone), text);
-}
-
-/** A cure marks what is to be typed with backticks. */
-const withCode = (text) => text.split("`").map((part, index) => (index % 2 ? el("code", part) : part));
-
-function alarmNote({ code, severity, message, cure }) {
-  const [, view, label] = CURED_IN.find(([pattern]) => pattern.test(code)) ?? [];
-  return note(
-    severity,
-    el("p", el("strong", severity === "critical" ? "Critical: " : "Warning: "), message),
-    el("p", el("strong", "What to do: "), withCode(cure), " ", view && el("a", { href: `#${view}` }, label)),
-  );
 }
 
 function gauge(offset, toleranceNs) {
@@ -177,7 +159,7 @@ export function create(role) {
     show(
       top,
       verdict(status),
-      status.alarms.map(alarmNote),
+      status.alarms.map((alarm) => alarmNote(alarm, role, "now")),
       el(
         "div.columns",
         hasEstimate ? offsetCard(status) : firstSteps(status),

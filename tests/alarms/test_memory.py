@@ -1,0 +1,134 @@
+"""A spell is stored from its raising to its clearing."""
+
+import logging
+from datetime import timedelta
+
+import pytest
+
+from gpssteer.service import tokens
+from gpssteer.service._conditions import offset
+from gpssteer.service.core import COMMAND_LINE, host_clock
+from gpssteer.timekeeping.instants import stamp
+from tests.support.alarms import (
+    WHY,
+    as_operator,
+    first,
+    follow_cure,
+    quiet_days,
+    reject,
+    standing,
+    wild_report,
+)
+from tests.support.api import DAY, HOUR
+from tests.support.databases import rows_of
+
+on_sqlite = pytest.mark.parametrize("database_kind", ["sqlite"])
+
+
+def test_the_next_shift_sees_what_was_raised_noted_and_cleared(api, monkeypatch, caplog):
+    caplog.set_level(logging.INFO, "gpssteer.alarms")
+    quiet_days(api)
+    report, raised_at = wild_report(api), stamp(api.now)
+    api.advance(HOUR)
+    alarm = first(api)
+    assert (alarm["code"], alarm["since"]) == ("report_quarantined", raised_at)
+
+    as_operator(api, monkeypatch, "alarms", "ack", alarm["id"], "--reason", "Rang USNO")
+    assert first(api) == alarm | {"acknowledged_by": "test-operator", "note": "Rang USNO"}
+    assert [it["id"] for it in api.items("/v1/alarms", standing=True)] == [alarm["id"]]
+    reject(api, report)
+
+    (spell,) = api.items("/v1/alarms", code="report_quarantined", standing=False)
+    assert (spell["raised_at"], spell["cleared_at"], spell["critical_at"]) == (
+        raised_at,
+        stamp(api.now),
+        None,
+    )
+    assert (spell["message"], spell["note"]) == (alarm["message"], "Rang USNO")
+    assert "test-operator: Rang USNO" in as_operator(api, monkeypatch, "alarms", "list")
+    logged = [it["action"] for it in api.items("/v1/log", kind="alarm") if "quarantined" in it["summary"]]
+    assert logged == ["alarm.raise", "alarm.ack", "alarm.clear"]
+    assert f"alarm raised: {alarm['message']}" in caplog.messages
+
+
+@on_sqlite
+def test_a_return_is_another_spell_whose_words_stay_current(api):
+    quiet_days(api, 1)
+    api.advance(6 * DAY)
+    first_spell, second = api.items("/v1/alarms", code="stale_reports")
+    assert (first_spell["severity"], second["severity"]) == ("warning", "critical")
+    assert (bool(first_spell["cleared_at"]), second["cleared_at"]) == (True, None)
+    api.advance(10 * DAY)
+    assert api.items("/v1/alarms", code="stale_reports")[-1]["message"].startswith(
+        "The last usable report is 16"
+    )
+
+
+@on_sqlite
+def test_bad_input_and_a_resend_change_nothing(api, database_url):
+    spell = api.ok("mcs", "POST", f"/v1/alarms/{first(api)['id']}/ack", WHY)
+    api.token("operator")
+    before = rows_of(database_url)
+    assert api.ok("mcs", "POST", f"/v1/alarms/{spell['id']}/ack", WHY) == spell
+    assert "no alarm 99" in api.refused(404, "operator", "POST", "/v1/alarms/99/ack", WHY)["detail"]
+    for path in (f"/v1/alarms/{spell['id']}/ack", "/v1/time/confirm", "/v1/restore/confirm"):
+        for body in ({}, {"reason": " "}):
+            assert api.refused(422, "operator", "POST", path, body)["field"] == "reason"
+    assert "nothing to confirm" in api.refused(409, "operator", "POST", "/v1/restore/confirm", WHY)["detail"]
+    assert "exercise" in api.refused(409, "operator", "POST", "/v1/time/confirm", WHY)["detail"]
+    assert rows_of(database_url) == before
+
+
+def test_a_typo_stands_first_until_its_cure_is_followed(api, monkeypatch):
+    quiet_days(api, 4, a0_ns=800)
+    api.advance(DAY)
+    api.report(800)
+    drift = api.current()["drift_ns_per_day2"]
+    api.ack(drift_ns_per_day2=100 * drift)
+    for _ in range(3):
+        api.advance(20 * DAY)
+        assert (first(api)["code"], first(api)["severity"]) == ("limit_broken", "critical")
+    follow_cure(api, monkeypatch, first(api), "ledger amend", STEP=0, DRIFT=drift)
+    assert "limit_broken" not in api.alarms()
+
+
+@on_sqlite
+@pytest.mark.parametrize(
+    ("later", "status"), [(None, 200), (HOUR, 409)], ids=["as advised", "at its own time"]
+)
+def test_a_second_console_is_noticed_and_the_first_may_resend(api, monkeypatch, later, status):
+    api.report(500, 0)
+    directive = api.ack()
+    api.advance(HOUR)
+    api.ack(directive)
+    assert "acknowledged_twice" not in api.alarms()
+    with api.service.writing(COMMAND_LINE) as tx:
+        api._tokens["second"] = tokens.create(tx, "mcs", "test-mcs")  # a name need not be unique
+    body = {"applied_at": stamp(api.now)} if later else {}
+    assert api.send("second", "POST", f"/v1/directives/{directive['id']}/ack", body).status_code == status
+    assert (first(api)["code"], len(api.items("/v1/ledger"))) == ("acknowledged_twice", 1)
+    follow_cure(api, monkeypatch, first(api), "ledger confirm")
+    assert "acknowledged_twice" not in api.alarms()
+
+
+@on_sqlite
+def test_a_token_about_to_expire_is_a_warning_until_it_is_replaced(api):
+    quiet_days(api, 1)
+    with api.service.writing(COMMAND_LINE) as tx:
+        tokens.create(tx, "usno", "far off", host_clock() + timedelta(days=8))
+        tokens.create(tx, "mcs", "console", host_clock() + timedelta(days=6))
+    (alarm,) = standing(api)
+    assert (alarm["code"], "(console) expires" in alarm["message"]) == ("token_expiring", True)
+    with api.service.writing(COMMAND_LINE) as tx:
+        tokens.revoke(tx, alarm["cure"].split("revoke ")[1].rstrip("`."))
+    assert standing(api) == []
+
+
+@on_sqlite
+def test_a_check_that_crashes_refuses_no_report_and_clears_nothing(api, monkeypatch):
+    api.report(700, 0)
+    monkeypatch.setattr(offset, "raised", lambda tx: 1 / 0)
+    api.advance(HOUR)
+    assert api.report(700, 0)["status"] == "accepted"
+    codes = {it["code"] for it in api.items("/v1/alarms", standing=True)}
+    assert codes == {"offset_past_500_ns", "alarm_check_failed"}

@@ -1,0 +1,30 @@
+"""Alarms on the Now view and in the Log."""
+
+from playwright.sync_api import expect
+
+from tests.support.alarms import first
+from tests.support.api import HOUR
+from tests.support.databases import run_sql
+
+
+def test_a_note_is_left_for_the_next_shift_and_stays_text(site, tab, wild_report):
+    tab.sign_in(site.token("operator"))
+    tab.button("Acknowledge report_quarantined").click()
+    tab.confirm("Leave the note", "<b>Rang</b> USNO")
+    expect(tab.main).to_contain_text("Note from test-operator: <b>Rang</b> USNO")
+    expect(tab.main).to_contain_text("report_quarantined, since 2020-01-14")
+    tab.open("log")
+    tab.button("Alarms").click()
+    expect(tab.main.locator("tbody tr").first).to_contain_text("Acknowledged alarm")
+
+
+def test_a_held_directive_says_why_and_a_confirmation_frees_it(site, tab):
+    site.report(300, 0)
+    run_sql(site.service.database_url, "UPDATE service_state SET restored_as_of = now")
+    site.advance(HOUR)
+    assert first(site)["holds_steering"]
+    tab.sign_in(site.token("operator"))
+    expect(tab.main).to_contain_text("The alarm restore_unconfirmed holds the steering")
+    tab.button("Confirm the restore").click()
+    tab.confirm("The ledger is whole", "Checked against the log")
+    expect(tab.main).to_contain_text("The MCS is to enter this")
