@@ -8,7 +8,6 @@ from pytest import approx
 
 from gpssteer.steering.clock_model import motion
 from gpssteer.steering.evidence.onsets import Onsets
-from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report
 from tests.support.needs import shared
 from tests.support.truth import Loop, Served, clock, when
@@ -64,7 +63,7 @@ def test_the_ratio_is_that_of_two_gaussian_likelihoods():
     assert onsets.for_missing(2)[0] == approx(expected)
 
 
-@pytest.mark.parametrize(("gain", "words"), [(-1, "entered reversed"), (0, "not entered")])
+@pytest.mark.parametrize(("gain", "words"), [(-1, "entered reversed"), (0, "not been entered")])
 def test_the_alarm_says_which_and_since_when_and_its_cure_works(sqlite_api, gain, words):
     api, world = sqlite_api, Served(sqlite_api, clock("composite", offset_ns=1400), 60, law="optimal")
     world.load([world.measure(day) for day in range(20)])
@@ -76,28 +75,48 @@ def test_the_alarm_says_which_and_since_when_and_its_cure_works(sqlite_api, gain
     assert (words in alarm["message"], alarm["severity"]) == (True, "critical")
     assert alarms["offset_past_1_us"]["explained_by"] == "steering_not_seen"
 
+    # Nothing more is offered, and the finding does not lapse for want of steering.
+    entries = len(api.items("/v1/ledger"))
+    for day in range(day + 1, day + 12):  # noqa: B020
+        world.day(day + 1, gain)
+    assert (api.current()["held_by"], len(api.items("/v1/ledger"))) == ("steering_not_seen", entries)
+    alarm = world.alarms()["steering_not_seen"]
+
     action, start, end = re.search(r"amend-range (\w+) --from (\S+) --to (\S+)", alarm["cure"]).groups()
     assert start == "2020-01-24T00:00:00Z"
     cure = {"action": action, "from": start, "to": end, "reason": "as the alarm says"}
     api.ok("operator", "POST", "/v1/ledger/amendments", cure)
+    assert api.current()["status"] == "issued"
     for later in range(day + 2, day + 5):
         assert not world.alarms().keys() & {"steering_not_seen", "report_quarantined", "step_accepted"}
         assert api.get("/v1/status")["offset_ns"] == approx(world.offset_ns(later - 1), abs=5)
         world.day(later)
 
 
-def test_a_real_maser_that_mimics_the_damped_law_is_cleared_by_the_optimal_one():
+def test_if_the_entries_were_right_approving_directives_ends_the_hold(sqlite_api):
+    api, world = sqlite_api, Served(sqlite_api, clock("composite", offset_ns=1400), 60, law="optimal")
+    world.load([world.measure(day) for day in range(20)])
+    for day in range(21, 45):
+        if day in range(23, 28):  # the clock does just the opposite, twice over
+            world.jump(day, ns_per_day=2 * 8.64)
+        api.advance(when(day))
+        world.post(world.measure(day - 1))
+        if (directive := api.current())["held_by"]:
+            api.ok("operator", "POST", f"/v1/directives/{directive['id']}/approve", {"reason": "The cure"})
+        world.obey(day)
+    (spell,) = api.items("/v1/alarms", code="steering_not_seen")
+    assert spell["critical_at"] and spell["cleared_at"]
+
+
+def test_a_real_maser_that_mimics_the_damped_law_gives_no_certain_finding():
     text = shared("data/clocks/vla2gps.clk").read_text()
     lines = (line.split("#")[0].split() for line in text.splitlines())
     record_ns = {round(float(row[0]) - 59054.5): -1e9 * float(row[1]) for row in lines if len(row) > 1}
-    loop, alarmed_days = Loop(clock("caesium"), 1), []
+    loop = Loop(clock("caesium"), 1)
     for day in range(1, 450):
         if day - 1 in record_ns:
             a0_ns = record_ns[day - 1] - record_ns[0] + loop.entered.added(when(day - 1))[0]
             loop.station.file([Report(when(day - 1), a0_ns)])
         loop.obey(day)
-        if loop.findings(day).unseen:
-            alarmed_days.append(day)
-            if len(alarmed_days) == 1:
-                loop.station.set_policy(Policy(law="optimal"))
-    assert 0 < len(alarmed_days) <= 14
+        unseen = loop.findings(day).unseen
+        assert not (unseen and unseen.certain), day

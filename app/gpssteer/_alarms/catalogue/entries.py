@@ -101,3 +101,22 @@ ACKNOWLEDGED_TWICE = Kind(
     "Then confirm the first: `gpssteer ledger confirm {id} --reason TEXT`.",
     explains=_OF_A_WRONG_LEDGER,
 )
+WHEN_IT_MAY_BE_THE_CLOCK = "when it is a warning"
+_PUT_IT_RIGHT = (
+    "Have {names.enterer} check its log: a positive value speeds {names.time} up. If the entries were "
+    "wrong, mend that, and make the ledger say what was done: "
+    "`gpssteer ledger amend-range {action} --from {start} --to {end} --reason TEXT`. If they were right, "
+    "leave the ledger alone, and reject the reports since then if their sign is wrong. "
+)
+STEERING_NOT_SEEN = Kind(
+    code="steering_not_seen",
+    severity="critical",
+    view="log",
+    meaning="The reports do not show the steering that the ledger holds, or show its opposite. It is a "
+    "warning while the clock's own drift could mimic that, and the offset is in no danger.",
+    cure=_PUT_IT_RIGHT + "Failing that, the clock has changed: set law=optimal, whose steering no clock can "
+    "mimic, and approve each directive until this clears.",
+    cases={WHEN_IT_MAY_BE_THE_CLOCK: _PUT_IT_RIGHT + "Failing that, the clock has changed: carry on."},
+    explains=tuple(code for code in _OF_A_WRONG_LEDGER if code not in ("steering_not_seen", "sign_suspect")),
+    holds=True,
+)

@@ -5,20 +5,6 @@ from gpssteer._alarms.kind import Kind
 _OF_THE_OFFSET = ("offset_past_500_ns", "offset_past_1_us", "offset_will_pass_tolerance")
 _OF_THE_BROADCAST = ("broadcast_uncertain", "broadcast_missed", "on_air_wrong", "upload_overdue")
 
-STEERING_NOT_SEEN = Kind(
-    code="steering_not_seen",
-    severity="critical",
-    view="log",
-    meaning="The reports do not show the steering that the ledger holds, or show its opposite.",
-    cure="Have {names.enterer} check its log, and put right how it enters directives: a positive value "
-    "speeds {names.time} up. Then make the ledger say what was done, with the log's times if they "
-    "differ: `gpssteer ledger amend-range {action} --from {start} --to {end} --reason TEXT`. "
-    "Only then enter the current directive. If the log shows that all was entered rightly, leave the "
-    "ledger alone and carry on: reject the reports since then if their sign is wrong, and otherwise the "
-    "clock's own rate has changed, and this clears within two weeks. If it does not, set law=optimal, "
-    "whose steering no clock can mimic for long.",
-    explains=("report_quarantined", "reports_disagree", "stale_reports", *_OF_THE_OFFSET, *_OF_THE_BROADCAST),
-)
 WHILE_BRAKING = "while the steering brakes"
 STALE_REPORTS = Kind(
     code="stale_reports",

@@ -11,7 +11,6 @@ from gpssteer.service.core import Tx
 from gpssteer.service.evidence import present
 from gpssteer.steering.evidence.bias import Bias
 from gpssteer.steering.evidence.fold import ranked_sources
-from gpssteer.steering.evidence.watch import Unseen
 from gpssteer.steering.gate.doubt import Doubt
 from gpssteer.steering.words import Names, minute
 from gpssteer.store import estimates, reports
@@ -26,10 +25,6 @@ _GRAVE_STEP_SHARE, _GRAVE_DOUBT_SHARE = 0.1, 0.05
 
 def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
     policy, found = tx.policy, present.findings(tx)
-    if found.unseen:
-        # While the newest reports still show the fault, the entries since them are suspect too.
-        goes_on = last_epoch is not None and last_epoch - found.unseen.until < DAY
-        yield _of_unseen_steering(found.unseen, policy.names, tx.now if goes_on else found.unseen.until)
     doubts = [doubt for doubt in found.doubts if doubt.cause == "contrary reports"]
     contrary = max(doubts, key=lambda doubt: doubt.ns_at(tx.now + DAY), default=None)
     grave = contrary and contrary.ns_at(tx.now + DAY) > _GRAVE_DOUBT_SHARE * policy.tolerance_ns
@@ -51,26 +46,6 @@ def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
         yield of_step(largest.epoch, largest.unexplained_ns, _GRAVE_STEP_SHARE * policy.tolerance_ns)
     if revived := reports.revived_since(tx.db, tx.now - REVIVAL_SHOWN):
         yield _of_revival(revived[-1], len(revived))
-
-
-def _of_unseen_steering(unseen: Unseen, names: Names, until: datetime) -> Alarm:
-    what, action = {
-        "not entered": (
-            "do not show the steering that the ledger holds: it was acknowledged, and not entered",
-            "void",
-        ),
-        "reversed": (
-            "show the opposite of the steering that the ledger holds: it was entered reversed",
-            "reverse",
-        ),
-    }[unseen.fault]
-    return kinds.STEERING_NOT_SEEN.alarm(
-        f"The reports {what}, since about {minute(unseen.since)}.",
-        names=names,
-        action=action,
-        start=stamp(unseen.since),
-        end=stamp(until + timedelta(seconds=1)),
-    )
 
 
 def _of_contrary_reports(doubt: Doubt, followed: bool, names: Names) -> Alarm:

@@ -42,7 +42,6 @@ class Unseen:
     rate_error_ns_per_day: float  # what the last day's entries alone put the estimate out by
     proofs: int = 1  # the reports that have borne it out
     certain: bool = False  # no drift of the clock's own could mimic it
-    found_at: datetime | None = None  # the epoch of the first of those reports
     unshown_days: float = 0.0  # since `until`, on which the fault could have shown and did not
 
 
@@ -115,9 +114,7 @@ class Watch:
         if _entered(self.last, day) is None and (self.filter or unseen.certain):
             return replace(unseen, rate_error_ns_per_day=0.0)
         days = unseen.unshown_days + days_between(self.last.estimate.epoch, day.estimate.epoch)
-        if days <= tuning.UNSHOWN_DAYS:
-            return replace(unseen, unshown_days=days)
-        return replace(unseen, unshown_days=days, rate_error_ns_per_day=0.0) if unseen.certain else None
+        return replace(unseen, unshown_days=days) if days <= tuning.UNSHOWN_DAYS else None
 
 
 def _entered(last: Day, day: Day) -> tuple[float, float] | None:
@@ -131,11 +128,8 @@ def _entered(last: Day, day: Day) -> tuple[float, float] | None:
 def _borne_out(old: Unseen | None, case: "_Case", epoch: datetime, entered_ns_per_day: float) -> Unseen:
     error = _MISSING_SHARES[case.fault] * abs(entered_ns_per_day)
     if old is None:
-        return Unseen(case.fault, case.since, epoch, error, 1, case.certain, epoch)
-    if old.certain and case.since > old.until:  # a second spell: the first is still to be put right
-        return replace(old, rate_error_ns_per_day=error)
-    certain = old.certain or case.certain
-    return Unseen(case.fault, case.since, epoch, error, old.proofs + 1, certain, old.found_at)
+        return Unseen(case.fault, case.since, epoch, error, 1, case.certain)
+    return Unseen(case.fault, case.since, epoch, error, old.proofs + 1, old.certain or case.certain)
 
 
 def _is_refuted(unseen: Unseen, onsets: Onsets) -> bool:
