@@ -1,6 +1,6 @@
 """When the offset will be within the tolerance, and when to steer next."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from gpssteer._alarms.catalogue import offset as kinds
@@ -48,9 +48,7 @@ def of_offset(offset_ns: float, policy: Policy) -> Iterator[Alarm]:
 
 
 def of_course(situation: Situation) -> Iterator[Alarm]:
-    """With stale reports the law does not steer, and `stale_reports` says so."""
-    ahead = None if situation.stale else course(situation)
-    if ahead is None or not (why := _why_not_held(situation, ahead)):
+    if not (why := why_not_held(situation)):
         return
     changes = remedy(situation)
     case: str | None
@@ -64,12 +62,15 @@ def of_course(situation: Situation) -> Iterator[Alarm]:
         why,
         case=case,
         names=situation.policy.names,
-        settings=" ".join(f"{name}={_typed(value)}" for name, value in changes.items()),
+        settings=" ".join(as_typed(changes)),
     )
 
 
-def _typed(value: object) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value).lower()
+def as_typed(settings: Mapping[str, object]) -> list[str]:
+    return [
+        f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}".lower()
+        for name, value in settings.items()
+    ]
 
 
 def _outruns_the_limit(situation: Situation, ahead: Course) -> bool:
@@ -80,7 +81,10 @@ def _outruns_the_limit(situation: Situation, ahead: Course) -> bool:
     return wander_ns_per_day(estimate, policy) > policy.limit_ns_per_day
 
 
-def _why_not_held(situation: Situation, ahead: Course) -> str | None:
+def why_not_held(situation: Situation) -> str | None:
+    # With stale reports the law does not steer, and `stale_reports` says so.
+    if situation.stale or (ahead := course(situation)) is None:
+        return None
     policy = situation.policy
     tolerance = f"the tolerance of {policy.tolerance_ns:,g} ns"
     start = f"Under this policy {policy.names.scale} will"

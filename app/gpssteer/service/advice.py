@@ -1,25 +1,51 @@
-"""One cycle on a file's reports, with no database and no steering on record."""
+"""One cycle on a file's reports and a log of steers, with no database."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
+from itertools import pairwise
+from statistics import median
+from typing import TYPE_CHECKING
 
-from gpssteer.cycle import Outcome
+from gpssteer import cycle
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.records import Kind, ReportFile
-from gpssteer.service import alarms
-from gpssteer.service.broadcast import utc_values
-from gpssteer.service.directives import advice_out
+from gpssteer.service import _integrity, _way_home
+from gpssteer.service._replies import advice_out, utc_values
+from gpssteer.service._report_alarms import QUARANTINE_SHOWN, STEP_SHOWN, of_stale_reports, of_step
 from gpssteer.simulation.station import Station
+from gpssteer.steering.advice._remedy import remedy
+from gpssteer.steering.advice.cadence import next_steer_at
+from gpssteer.steering.directives import Advice
+from gpssteer.steering.evidence.known_steps import KnownStep
+from gpssteer.steering.gate.doubt import widened_ns, widened_ns_per_day
 from gpssteer.steering.history import Ruling
-from gpssteer.steering.ledger import HOLD
-from gpssteer.steering.policy import Policy
-from gpssteer.timekeeping.instants import DAY, stamp
+from gpssteer.steering.ledger import HOLD, NS_PER_DAY_IN_UNIT_RATE
+from gpssteer.steering.policy import _BATCH_DELAY_DAYS, Policy
+from gpssteer.steering.situation import Situation
+from gpssteer.timekeeping.instants import DAY, days_between, stamp
 from gpssteer.timekeeping.leaps import packaged_table
 from gpssteer.wire.advice import AdvicePage
 
+if TYPE_CHECKING:
+    from gpssteer.formats._steers import LoggedSteer
 
-def advise_on(file: ReportFile, policy: Policy, at: datetime | None = None) -> AdvicePage:
-    """`at` defaults to a day after the last report. Later reports are ignored."""
+_SPACINGS_JUDGED = 9
+# Daily reports need not keep the same hour.
+_SLACK_DAYS = 0.25
+
+
+def advise_on(
+    file: ReportFile,
+    policy: Policy,
+    at: datetime | None = None,
+    steers: Sequence["LoggedSteer"] = (),
+    stepper_total_ns_per_day: float | None = None,
+) -> AdvicePage:
+    """`at` defaults to a day after the last report. Later reports are ignored, and so are steers among them.
+
+    The stepper's total is that at `at`. It defaults to the sum of the steers.
+    """
     everything = file.latest()
     now = at or everything[-1].epoch + DAY
     reports = [report for report in everything if report.epoch <= now]
@@ -27,53 +53,130 @@ def advise_on(file: ReportFile, policy: Policy, at: datetime | None = None) -> A
         raise InvalidInput(
             f"the file starts at {stamp(everything[0].epoch)}; give that or a later time in --at"
         )
+    if file.kind is Kind.LOCAL_CLOCK and not policy.names.is_gps and policy.reference == "UTC":
+        policy = policy.model_copy(update={"reference": file.reference})
     station = Station(policy, packaged_table())
+    _enter(steers, station, now, last_epoch=everything[-1].epoch)
     station.file(reports)
-    outcome, rulings = station.run(now), station.rulings()
-    if outcome.advice is None or outcome.advice.outlook is None:
+    situation, rulings = station.situation(now), station.rulings()
+    if stepper_total_ns_per_day is not None:
+        base = stepper_total_ns_per_day - station.ledger.added(now)[1]
+        situation = replace(situation, base_rate_ns_per_day=base)
+    outcome = cycle.run(situation, cycle.Memory(), None)
+    if (advice := outcome.advice) is None or (present := advice.outlook) is None:
         raise InvalidInput(
             f"no report can be used. The last, of {stamp(rulings[-1].epoch)}: {rulings[-1].note}"
         )
-    present = outcome.advice.outlook
     last_epoch = next(ruling.epoch for ruling in reversed(rulings) if ruling.status == "accepted")
-    is_local = file.kind is Kind.LOCAL_CLOCK
-    raised = list(alarms.of_offset(present.offset_ns, policy))
-    if outcome.advice.hold:
-        braking = outcome.advice.steer != HOLD
-        raised.append(alarms.of_stale_reports(policy.source, last_epoch, now, braking=braking))
+    way_home = _way_home.fields(situation)
+    new_total = way_home["stepper_total_ns_per_day"] + advice.steer.frequency_step_ns_per_day
+    is_of_a_local_clock = file.kind is Kind.LOCAL_CLOCK and policy.reference != file.reference
     return AdvicePage(
+        **_integrity.fields(situation),
+        **way_home,
         at=now,
         reports=len(reports),
+        steers=sum(it.applied_at <= now for it in steers),
         quarantined=sum(ruling.status == "quarantined" for ruling in rulings),
         last_report_epoch=last_epoch,
         scale=policy.scale,
-        reference=file.reference,
+        reference=file.reference if policy.reference == "UTC" else policy.reference,
         offset_ns=present.offset_ns,
         rate_ns_per_day=present.rate_ns_per_day,
-        sigma_ns=present.sigma_ns,
-        sigma_ns_per_day=present.sigma_ns_per_day,
-        directive=advice_out(outcome.advice, now),
+        rate_fractional=present.rate_ns_per_day / NS_PER_DAY_IN_UNIT_RATE,
+        drift_ns_per_day2=present.clock_drift_ns_per_day2,
+        drift_fractional_per_day=present.clock_drift_ns_per_day2 / NS_PER_DAY_IN_UNIT_RATE,
+        sigma_ns=widened_ns(present.sigma_ns, situation.doubts, now),
+        sigma_ns_per_day=widened_ns_per_day(present.sigma_ns_per_day, situation.doubts, now),
+        directive=advice_out(advice, now),
+        new_total_ns_per_day=new_total,
+        new_total_fractional=new_total / NS_PER_DAY_IN_UNIT_RATE,
+        following_steer_at=next_steer_at(policy, now),
         utc=utc_values(outcome.upload.parameters) if outcome.upload else None,
         warnings=[
-            *(alarm.message for alarm in raised),
+            *_of_log(situation),
+            *_of_offset(situation, present.offset_ns),
+            *_of_age(situation, advice, last_epoch),
+            *_of_spacing([report.epoch for report in reports[-_SPACINGS_JUDGED - 1 :]], policy),
             *_of_gate(rulings, last_epoch),
             *(_of_upload(outcome) if policy.names.is_gps else ()),
-            *([f"The reference is {file.reference}: read that for UTC in this advice."] if is_local else []),
+            *[f"The reference is {file.reference}: read that for UTC in this advice."] * is_of_a_local_clock,
             *file.warnings,
         ],
     )
 
 
+def _enter(steers: Sequence["LoggedSteer"], station: Station, now: datetime, last_epoch: datetime) -> None:
+    for number, logged in enumerate(steers):
+        # To pass over a steer that has been made would be to advise it again.
+        if logged.applied_at > max(now, last_epoch):
+            raise InvalidInput(
+                f"the steer of {stamp(logged.applied_at)}, on line {logged.line} of the log, is in the "
+                f"future: the advice is for {stamp(now)}; give --at now or a later time, or correct the row"
+            )
+        if logged.applied_at <= now and logged.steer:
+            station.record(logged.applied_at, logged.steer)
+        if logged.applied_at <= now and logged.phase_ns:
+            station.add_step(number, KnownStep(logged.applied_at, logged.phase_ns))
+
+
+def _of_log(situation: Situation) -> Iterator[str]:
+    if unseen := situation.findings.unseen:
+        what = "show the opposite of" if unseen.fault == "reversed" else "do not show"
+        yield (
+            f"The reports {what} the steers in the log since about {unseen.since:%Y-%m-%d}. Enter nothing "
+            f"until the log says what was done: a positive step makes {situation.policy.names.time} gain."
+        )
+
+
+def _of_offset(situation: Situation, offset_ns: float) -> Iterator[str]:
+    policy = situation.policy
+    if why := _way_home.why_not_held(situation):
+        changes = remedy(situation)
+        flags = " ".join(f"--set {it}" for it in _way_home.as_typed(changes))
+        cure = f"It would be held with {flags}." if flags else "No setting can prevent that now."
+        too_low = "limit_ns_per_day" in changes and not policy.names.is_gps
+        yield f"{why} {cure}{' For a rubidium, use --preset rubidium instead.' * too_low}"
+    yield from (alarm.message for alarm in _way_home.of_offset(offset_ns, policy))
+    if abs(offset_ns) > policy.tolerance_ns and not policy.names.is_gps:
+        yield (
+            f"To be back at once, step the phase by {-offset_ns:+.1f} ns, put that in the column phase_ns of "
+            "your --steers log, and ask again before you change the frequency."
+        )
+
+
+def _of_age(situation: Situation, advice: Advice, last_epoch: datetime) -> Iterator[str]:
+    policy, age_days = situation.policy, days_between(last_epoch, situation.now)
+    if advice.hold:
+        yield of_stale_reports(policy.source, last_epoch, situation.now, braking=advice.steer != HOLD).message
+    elif age_days > policy.steer_every_days + _BATCH_DELAY_DAYS:
+        yield (
+            f"The last usable report is {age_days:.0f} days old, and steer_every_days is "
+            f"{policy.steer_every_days:g}. Fetch newer results, or if they come no more often, steer less "
+            "often: for Circular T, add --set steer_every_days=30."
+        )
+
+
+def _of_spacing(epochs: Sequence[datetime], policy: Policy) -> Iterator[str]:
+    spacings = [days_between(*pair) for pair in pairwise(epochs)]
+    if spacings and (days := median(spacings)) > policy.steer_every_days + _SLACK_DAYS:
+        yield (
+            f"The reports are {days:.3g} days apart, sparser than the steers: steer_every_days is "
+            f"{policy.steer_every_days:g}. Give the days between your steers with --set "
+            f"steer_every_days=DAYS."
+        )
+
+
 def _of_gate(rulings: Sequence[Ruling], last_epoch: datetime) -> Iterator[str]:
-    recent = [it for it in rulings if it.epoch >= last_epoch - alarms.QUARANTINE_SHOWN]
+    recent = [it for it in rulings if it.epoch >= last_epoch - QUARANTINE_SHOWN]
     if held := [it for it in recent if it.status == "quarantined"]:
         more = f", with {len(held) - 1} more lately" if len(held) > 1 else ""
         yield f"The report of {held[-1].epoch:%Y-%m-%d} is quarantined{more}. {held[-1].note}."
-    if steps := [it for it in recent if it.step and it.epoch >= last_epoch - alarms.STEP_SHOWN]:
-        yield alarms.of_step(steps[-1].epoch).message
+    if steps := [it for it in recent if it.step and it.epoch >= last_epoch - STEP_SHOWN]:
+        yield of_step(steps[-1].epoch).message
 
 
-def _of_upload(outcome: Outcome) -> Iterator[str]:
+def _of_upload(outcome: cycle.Outcome) -> Iterator[str]:
     if outcome.upload is None:
         yield f"There are no UTC parameters: {outcome.memory.upload_fault}."
         return

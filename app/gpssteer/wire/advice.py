@@ -22,3 +22,10 @@ class AdvicePage(Integrity, WayHome):
     utc: UtcValues | None  # None if the scale is not GPS, or if the release guard refused them
     warnings: list[str]
     scale: str = "GPS"  # what is steered
+    steers: int = 0  # rows of the log, up to `at`
+    rate_fractional: float = 0
+    drift_ns_per_day2: float = 0  # the clock's own
+    drift_fractional_per_day: float = 0
+    new_total_ns_per_day: float = 0  # the stepper's, with the directive's step
+    new_total_fractional: float = 0
+    following_steer_at: datetime | None = None  # if the directive is entered at `at`

@@ -1,19 +1,26 @@
+from collections.abc import Sequence
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gpssteer.cli import facts, files
-from gpssteer.cli.output import OFFLINE, JsonOption, print_facts, print_heading, print_json
-from gpssteer.cli.policy_settings import PRESET_HELP, preset_named
+from gpssteer.cli import _way_home, facts, files
+from gpssteer.cli.output import OFFLINE, JsonOption, print_facts, print_heading, print_json, printable
+from gpssteer.cli.policy_settings import PRESET_HELP, _chosen
+from gpssteer.errors import GpssteerError, InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.steering.laws import law_names
-from gpssteer.steering.words import minute, names_for
+from gpssteer.steering.words import Names, minute, names_for
 
 if TYPE_CHECKING:
+    from gpssteer.formats._steers import LoggedSteer
+    from gpssteer.steering.policy import Policy
     from gpssteer.wire.advice import AdvicePage
 
 app = typer.Typer()
+_MOST_TOTAL_NS_PER_DAY = 1e6
 
 
 @app.command(rich_help_panel=OFFLINE)
@@ -22,13 +29,33 @@ def advise(
     paths: files.FilesArgument,
     at: Annotated[
         str | None,
-        typer.Option(metavar="TIME", help="Later rows are ignored. Default: a day after the last."),
+        typer.Option(
+            metavar="TIME", help="In UTC, or now. Later rows are ignored. Default: a day after the last."
+        ),
     ] = None,
     law: Annotated[
         str | None, typer.Option(help=f"One of {', '.join(law_names())}. Default: damped, or the preset's.")
     ] = None,
     as_json: JsonOption = False,
     preset: Annotated[str | None, typer.Option(metavar="NAME", help=PRESET_HELP)] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="A policy setting. May be repeated."),
+    ] = None,
+    steers: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="A table of what was entered, oldest first: a time, frequency_step_ns_per_day, and if need "
+            "be drift_ns_per_day2 and phase_ns.",
+        ),
+    ] = None,
+    stepper_total: Annotated[
+        float | None,
+        typer.Option(
+            metavar="NS/DAY", help="The stepper's setting now: 1e-14 is 0.864. Default: the sum of --steers."
+        ),
+    ] = None,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -38,36 +65,50 @@ def advise(
     from gpssteer.timekeeping.instants import parse_utc
     from gpssteer.wire.faults import validated
 
-    settings = preset_named(preset) | {"scale": reading.steered} | ({} if law is None else {"law": law})
-    policy = validated(Policy, settings)
-    moment = None if at is None else parse_utc(at)
+    chosen = _chosen(preset, settings, law) | ({"scale": reading.scale} if reading.scale else {})
+    policy, today = validated(Policy, chosen), datetime.now(UTC).replace(microsecond=0)
+    if "scale" in chosen:
+        reading = replace(reading, scale=policy.scale)
+    if stepper_total and not 1e-8 < abs(stepper_total) <= _MOST_TOTAL_NS_PER_DAY:
+        raise InvalidInput(f"--stepper-total cannot be {stepper_total:g}; give it in ns/day: 1e-14 is 0.864")
+    moment = None if at is None else today if at.strip().lower() == "now" else parse_utc(at)
     file = files.load_record(paths, reading)
-    page = advise_on(file, policy, moment)
+    page = advise_on(file, policy, moment, _read_log(steers, reading), stepper_total)
+    # GPS is advised on from old records as a matter of course. A laboratory would enter this today.
+    if at is None and not policy.names.is_gps and today - page.at > timedelta(days=1):
+        page.warnings.insert(
+            0, f"This is for {page.at:%Y-%m-%d}, a day after the last report. To steer today, add --at now."
+        )
     if as_json:
         print_json(page)
     else:
-        _print_page(page, files.describe(file), policy.steer_every_days)
+        _print_page(page, files.describe(file), policy, has_log=steers is not None)
 
 
-def _print_page(page: "AdvicePage", understood: str, steer_every_days: float) -> None:
-    names = names_for(page.scale)
-    if not names.is_gps:
-        names = replace(names, reference=page.reference)
+def _read_log(path: Path | None, reading: ReadOptions) -> Sequence["LoggedSteer"]:
+    if path is None:
+        return ()
+    from gpssteer.formats._steers import read_steers
+
+    data = files.read_bytes(path)
+    try:
+        return read_steers(data, reading)
+    except GpssteerError as error:
+        raise type(error)(f"{printable(path.name)}: {error}", field=error.field) from None
+
+
+def _print_page(page: "AdvicePage", understood: str, policy: "Policy", *, has_log: bool) -> None:
+    names = policy.names if policy.names.is_gps else names_for(page.scale, page.reference)
     print_heading(f"{page.scale} − {page.reference} at {minute(page.at)}")
-    used = f"{page.reports - page.quarantined:,} used, the last of {minute(page.last_report_epoch)}"
-    print_facts(
-        [
-            *facts.of_offset(
-                page.offset_ns, page.sigma_ns, page.rate_ns_per_day, page.sigma_ns_per_day, names
-            ),
-            ("Reports", used + (f"; {page.quarantined:,} quarantined" if page.quarantined else "")),
-            ("File", understood),
-        ]
-    )
+    print_facts([*_of_clock(page, names), *_of_inputs(page, names, has_log), ("File", understood)])
     print()
-    print_heading(f"Enter this ({page.directive.law} law), if nothing was entered in the last 24 hours")
-    plan = [("Next", f"in {steer_every_days:g} days: the advice is planned for that interval")]
-    print_facts([*facts.of_advice(page.directive, names), *(plan if steer_every_days > 1 else [])])
+    if page.steer_due or page.next_steer_at is None:
+        unless = "" if has_log else ", if nothing was entered in the last 24 hours"
+        print_heading(f"Enter this ({page.directive.law} law){unless}")
+        print_facts([*facts.of_advice(page.directive, names), *_of_plan(page, policy)])
+    else:
+        print_heading(f"Enter nothing: the next steer is due at {minute(page.next_steer_at)}")
+        print_facts([("Stepper", f"leave it at {_way_home.setting(page.stepper_total_ns_per_day)}")])
     if page.utc:
         print()
         print_heading("Broadcast these UTC parameters")
@@ -76,3 +117,32 @@ def _print_page(page: "AdvicePage", understood: str, steer_every_days: float) ->
         print()
         print_heading("Warnings", "bold yellow")
         print_facts(("!", warning) for warning in page.warnings)
+
+
+def _of_clock(page: "AdvicePage", names: Names) -> facts.Facts:
+    lines = facts.of_offset(page.offset_ns, page.sigma_ns, page.rate_ns_per_day, page.sigma_ns_per_day, names)
+    if not names.is_gps:
+        drift = f"the clock's own drift is {page.drift_fractional_per_day:+.1e} a day"
+        lines.append(("Frequency", f"{page.rate_fractional:+.2e}; {drift}"))
+    return lines + _way_home.of_return(page)
+
+
+def _of_inputs(page: "AdvicePage", names: Names, has_log: bool) -> facts.Facts:
+    used = f"{page.reports - page.quarantined:,} used, the last of {minute(page.last_report_epoch)}"
+    lines = [("Reports", used + (f"; {page.quarantined:,} quarantined" if page.quarantined else ""))]
+    if has_log:
+        lines.append(("Steers", f"{page.steers:,} in the log"))
+    elif not names.is_gps:
+        lines.append(("Steers", "taken to be none; if you have steered, list them in --steers"))
+    return lines
+
+
+def _of_plan(page: "AdvicePage", policy: "Policy") -> facts.Facts:
+    lines = []
+    if not policy.allows_drift:
+        before, after = map(_way_home.setting, (page.stepper_total_ns_per_day, page.new_total_ns_per_day))
+        lines.append(("New total", f"{after}, from {before}"))
+    if policy.steer_every_days > 1 and page.following_steer_at:
+        days = f"in {policy.steer_every_days:g} days, on {page.following_steer_at:%Y-%m-%d}"
+        lines.append(("Next", f"{days}: the advice is planned for that interval"))
+    return lines

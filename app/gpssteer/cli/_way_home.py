@@ -1,0 +1,27 @@
+"""The way home as labelled lines, for `status` and `advise`."""
+
+from typing import TYPE_CHECKING
+
+from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
+
+if TYPE_CHECKING:
+    from gpssteer.wire._way_home import WayHome
+
+
+def setting(total_ns_per_day: float) -> str:
+    """With the seven digits that a stepper is sent."""
+    if not round(total_ns_per_day, 6):
+        return "0"
+    return f"{total_ns_per_day / NS_PER_DAY_IN_UNIT_RATE:+.6e} ({round(total_ns_per_day, 6):+.12g} ns/day)"
+
+
+def of_return(way: "WayHome") -> list[tuple[str, str]]:
+    """Nothing if it is home. If it never will be, an alarm says so."""
+    if not (days := way.days_to_tolerance):
+        return []
+    return [
+        (
+            "Way home",
+            f"within the tolerance in about {days:,.0f} day{'s' * (days != 1)}, if every steer is entered",
+        )
+    ]
