@@ -87,13 +87,11 @@ def test_correcting_the_clock_ends_the_hold(host, error, code):
 
 def test_a_false_start_is_taken_back_and_the_days_limit_stays_spent(host, monkeypatch):
     with host.serving() as api:
-        api.set_policy(staleness_days=60)
+        api.set_policy(staleness_days=60, law="optimal", steps_only=True)
         api.report(5000, 0)
     host.truth[0] += HOUR
     host.error = 30 * DAY
     with host.serving() as api:
-        assert api.ack()["drift_ns_per_day2"] == -8.64
-        api.set_policy(law="optimal", steps_only=True)
         assert api.ack()["frequency_step_ns_per_day"] == -8.64
         api.set_policy(gate_sigmas=7)
         false_directive, false_set = api.current()["id"], api.get("/v1/nav/utc")["id"]
@@ -106,7 +104,7 @@ def test_a_false_start_is_taken_back_and_the_days_limit_stays_spent(host, monkey
             false_directive in reply["withdrawn_directives"],
             false_set in reply["withdrawn_uploads"],
         ) == (True, True)
-        assert [it["action"] for it in reply["written_then"]].count("directive.ack") == 2
+        assert [it["action"] for it in reply["written_then"]] == ["directive.ack", "policy.change"]
         assert {it["applied_at"] for it in api.items("/v1/ledger")} == {stamp(host.truth[0])}
         now = api.current()
         assert (now["status"], now["frequency_step_ns_per_day"], now["limited"]) == ("issued", 0, True)

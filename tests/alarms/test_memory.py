@@ -113,7 +113,7 @@ def test_a_second_console_is_noticed_and_the_first_may_resend(api, monkeypatch, 
 
 @on_sqlite
 def test_a_token_about_to_expire_is_a_warning_until_it_is_replaced(api):
-    quiet_days(api, 1)
+    quiet_days(api, 4)
     with api.service.writing(COMMAND_LINE) as tx:
         tokens.create(tx, "usno", "far off", host_clock() + timedelta(days=8))
         tokens.create(tx, "mcs", "console", host_clock() + timedelta(days=6))

@@ -95,7 +95,7 @@ def test_a_dead_database_is_told_without_it_and_a_short_outage_is_not(api, pager
 @on_sqlite
 @pytest.mark.parametrize(("free_mib", "severity"), [(100, "warning"), (5, "critical")])
 def test_a_disk_that_fills_is_an_alarm(api, pager, send, monkeypatch, free_mib, severity):
-    quiet_days(api, 1)
+    quiet_days(api, 4)
     usage = namedtuple("usage", "total used free")(2**40, 0, free_mib * 2**20)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
     api.advance(timedelta(seconds=1))

@@ -1,4 +1,4 @@
-"""Record what later releases must keep. `scripts/record` takes `api`, `schema` or `names`."""
+"""Record what later releases must keep. `scripts/record` takes `api`, `schema`, `names` or `reference`."""
 
 import json
 import sqlite3
@@ -14,6 +14,7 @@ from gpssteer.api.routes import all_routes
 from gpssteer.store.revisions import known_revisions
 from tests.contract.compatibility import breaks
 from tests.contract.surface import record_names
+from tests.docs.reference import record_reference
 from tests.support.api import in_process
 from tests.support.command import run
 from tests.support.databases import postgresql_url, run_sql, scratch_database
@@ -33,6 +34,7 @@ LISTINGS = [
     "/v1/clock-events",
     "/v1/steps",
     "/v1/nav/observations",
+    "/v1/alarms",
 ]
 
 
@@ -76,5 +78,5 @@ def _pg_dump(url):
 
 
 if __name__ == "__main__":
-    jobs = {"api": record_api, "schema": record_schema, "names": record_names}
+    jobs = {"api": record_api, "schema": record_schema, "names": record_names, "reference": record_reference}
     jobs.get(" ".join(sys.argv[1:]), lambda: sys.exit(__doc__))()

@@ -15,7 +15,9 @@ def test_a_note_is_left_for_the_next_shift_and_stays_text(site, tab, wild_report
     expect(tab.main).to_contain_text("report_quarantined, since 2020-01-14")
     tab.open("log")
     tab.button("Alarms").click()
-    expect(tab.main.locator("tbody tr").first).to_contain_text("Acknowledged alarm")
+    expect(tab.main.get_by_role("region", name="Log").locator("tbody tr").first).to_contain_text(
+        "Acknowledged alarm"
+    )
 
 
 def test_a_held_directive_says_why_and_a_confirmation_frees_it(site, tab):

@@ -14,6 +14,7 @@ from datetime import UTC, datetime
 import httpx
 import pytest
 
+from tests.docs import reference
 from tests.support.command import run
 from tests.support.needs import ROOT, program
 from tests.support.processes import environment, serving
@@ -113,8 +114,5 @@ def test_links_lead_somewhere(page):
     assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text()
 
 
-def test_every_alarm_is_on_the_operators_page():
-    source = "".join(path.read_text() for path in ROOT.glob("app/gpssteer/service/**/*.py"))
-    codes = set(re.findall(r'code="(\w+)"', source))
-    assert len(codes) > 10
-    assert {code for code in codes if f"`{code}`" not in (ROOT / "docs/operators.md").read_text()} == set()
+def test_the_reference_is_not_stale():
+    assert reference.PAGE.read_text(encoding="utf-8") == reference.text(), "run `scripts/record reference`"

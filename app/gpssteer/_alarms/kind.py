@@ -8,7 +8,7 @@ from gpssteer.steering.words import GPS, Names
 from gpssteer.wire.alarms import Alarm
 
 Severity = Literal["warning", "critical"]
-View = Literal["now", "history", "log", "broadcast", "clocks", "policy"]
+View = Literal["now", "history", "log", "broadcast", "clocks", "compare"]
 # For `explains`: a fault under which no other alarm can be taken at its word.
 EVERYTHING = ("*",)
 

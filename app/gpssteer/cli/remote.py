@@ -11,7 +11,10 @@ _PANEL = "Server"
 UrlOption = Annotated[
     str | None,
     typer.Option(
-        "--url", envvar="GPSSTEER_URL", help="Default: http://127.0.0.1:8000.", rich_help_panel=_PANEL
+        "--url",
+        envvar="GPSSTEER_URL",
+        help="The service. Default: http://127.0.0.1:8000.",
+        rich_help_panel=_PANEL,
     ),
 ]
 TokenOption = Annotated[
@@ -19,7 +22,7 @@ TokenOption = Annotated[
     typer.Option(
         "--token",
         envvar="GPSSTEER_TOKEN",
-        help="Prefer the variable: other users can see a command's arguments.",
+        help="From `token create`. Prefer the variable: other users can see a command's arguments.",
         rich_help_panel=_PANEL,
     ),
 ]

@@ -30,7 +30,7 @@ TOO_LATE = "when no setting would help"
 OFFSET_WILL_PASS_TOLERANCE = Kind(
     code="offset_will_pass_tolerance",
     severity="warning",
-    view="policy",
+    view="compare",
     meaning="Even if every steer is entered, the policy in force lets the offset leave the tolerance in the "
     "next 90 days, or does not bring it back in two years.",
     cure="Change the policy: `gpssteer policy {settings}`.",
