@@ -50,7 +50,7 @@ def less(report: Report, phase_ns: float, rate_ns_per_day: float) -> Report:
     if not (phase_ns or rate_ns_per_day):
         return report
     a1 = None if report.a1_ns_per_day is None else report.a1_ns_per_day - rate_ns_per_day
-    return Report(
+    return type(report)(
         report.epoch,
         report.a0_ns - phase_ns,
         a1,

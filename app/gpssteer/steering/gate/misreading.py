@@ -30,6 +30,7 @@ class Offered:
     report: Report
     removed_ns: float = 0.0
     removed_ns_per_day: float = 0.0
+    unambiguous: bool = False  # its format fixes its sign and unit
 
     def reread(self, factor: float) -> Report:
         """Its offset, had the value that was sent been this many times as large."""
