@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import ssl
+import subprocess
 import threading
 from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -12,6 +14,7 @@ import pytest
 from gpssteer.errors import GpssteerError
 from tests.support.command import refusal, run
 from tests.support.formats import bipm_reply, circular_t
+from tests.support.needs import program
 from tests.support.processes import serving
 
 TABLE = b"MJD,UTC-GPS (ns)\n60000,1.5\n"
@@ -51,14 +54,20 @@ def pauses(monkeypatch):
 
 @pytest.fixture
 def web():
-    """Gives its `replies` (status, headers, body) in turn, the last for ever. A status of None is silence."""
-    web, finished = SimpleNamespace(replies=[], requests=[], paths=[]), threading.Event()
+    """Gives its `files` by name, and else its `replies` (status, headers, body) in turn, the last for ever.
+
+    A status of None is silence.
+    """
+    web = SimpleNamespace(files={}, replies=[(404, {}, b"")], requests=[], paths=[])
+    finished = threading.Event()
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             web.requests.append(self.headers)
             web.paths.append(self.path)
             status, headers, body = web.replies[min(len(web.requests), len(web.replies)) - 1]
+            if text := web.files.get(self.path[1:]):
+                status, body = 200, text.encode()
             if status is None:
                 finished.wait(10)
                 return
@@ -74,6 +83,7 @@ def web():
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as http:
         threading.Thread(target=http.serve_forever, args=(0.01,), daemon=True).start()
         web.url = f"http://127.0.0.1:{http.server_port}/daily.csv"
+        web.http, web.of = http, lambda name: web.url.replace("daily.csv", name)
         yield web
         finished.set()
         http.shutdown()
@@ -188,6 +198,44 @@ def test_pull_onward_needs_a_number_and_stops_where_every_name_gives_one_page(co
     web.replies = [(200, {}, TABLE)]
     command("pull", web.url.replace("daily", "day7"), "--onward")
     assert (web.paths, command.stored()) == (["/day7.csv", "/day8.csv"], [-1.5])
+
+
+def table(**ns_by_day):
+    return "MJD,GPS-UTC (ns)\n" + "".join(f"{59990 + int(day[1:])},{ns}\n" for day, ns in ns_by_day.items())
+
+
+def test_pull_onward_crosses_a_new_year_and_a_missing_week(command, web):
+    web.files = {"UTCr_2053": table(d1=1), "UTCr_2101": table(d2=2), "UTCr_2103": table(d3=3)}
+    assert "UTCr_2104: not there yet" in command("pull", web.of("UTCr_2053"), "--onward")
+    assert command.stored() == [1, 2, 3]
+
+
+def test_pull_onward_again_takes_only_corrections_that_are_new(command, web, server, tmp_path):
+    def pulled():
+        command("pull", web.of("issue.1"), "--onward")
+        return [(it["a0_ns"], it["revision"]) for it in server.items("/v1/reports", source=tmp_path.name)]
+
+    web.files = {"issue.1": table(d1=1, d2=2), "issue.2": table(d3=3), "issue.3": table(d2=2.5, d4=4)}
+    assert pulled() == pulled() == [(1, 1), (2.5, 2), (3, 1), (4, 1)]
+    web.files |= {"issue.2": table(d3=3.5), "issue.4": table(d2=2.75)}
+    assert pulled() == pulled() == [(1, 1), (2.75, 3), (3.5, 2), (4, 1)]
+
+
+def test_an_untrusted_certificate_names_the_cure_and_is_not_retried(command, web, pauses, tmp_path):
+    pem = tmp_path / "server.pem"
+    make = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=mock -addext"
+    names = "subjectAltName=IP:127.0.0.1"
+    subprocess.run([program("openssl"), *make.split(), names, "-keyout", pem, "-out", pem], check=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(pem)
+    accept = web.http.get_request
+    web.http.get_request = lambda: (context.wrap_socket((pair := accept())[0], server_side=True), pair[1])
+    web.files, url = {"daily.csv": table(d1=1)}, web.url.replace("http", "https")
+
+    with pytest.raises(GpssteerError, match=r"not trusted \(self.signed.*SSL_CERT_FILE"):
+        command("pull", url)
+    assert pauses == []
+    assert "1 added" in command("pull", url, SSL_CERT_FILE=str(pem))
 
 
 def test_pull_takes_only_web_addresses(command):

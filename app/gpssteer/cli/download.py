@@ -3,16 +3,18 @@
 import hashlib
 import json
 import os
-import re
+import ssl
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 import httpx
 from platformdirs import user_cache_path
 
 from gpssteer import __version__
 from gpssteer.calls.environment import http_client
+from gpssteer.cli._series import later_paths
 from gpssteer.errors import InvalidInput, TooLarge, Unavailable
 
 _MAX_REDIRECTS = 5
@@ -60,12 +62,15 @@ class Download:
         self._kept = user_cache_path("gpssteer", appauthor=False) / "pull" / digest
 
     def next_issue(self) -> "Download":
-        """Of the file whose name ends in the next number, as cirt.466 follows cirt.465."""
-        if not (number := re.search(r"\d{1,9}(?=[^\d/]*$)", self._url.path)):
+        """As cirt.466 follows cirt.465, and UTCr_2701 follows UTCr_2653."""
+        return self.later_issues()[0]
+
+    def later_issues(self) -> list["Download"]:
+        """The next, and those to try if it is missing."""
+        if not (paths := later_paths(self._url.path, datetime.now(UTC))):
             raise InvalidInput(f"{self.name} has no number in its file's name; drop --onward")
-        following = f"{int(number[0]) + 1:0{len(number[0])}}"
-        path = self._url.path[: number.start()] + following + self._url.path[number.end() :]
-        return Download(str(self._url.copy_with(path=path)), self._timeout_s, self._retries, self._most_bytes)
+        bounds = self._timeout_s, self._retries, self._most_bytes
+        return [Download(str(self._url.copy_with(path=path)), *bounds) for path in paths]
 
     def fetch(self, known: Copy | None) -> Copy:
         """`known` itself, if the server says that it is still current."""
@@ -126,6 +131,11 @@ class Download:
         except httpx.TimeoutException:
             raise _TryAgain(f"timed out: no answer in {self._timeout_s:g} s") from None
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError, OverflowError) as error:
+            if fault := _certificate_fault(error):
+                raise Unavailable(
+                    f"{self.name}: the server's certificate is not trusted ({fault}); check the URL and this "
+                    "host's clock, or set SSL_CERT_FILE to a PEM file of the authority that signed it"
+                ) from None
             raise _TryAgain(f"the download failed ({error})") from None
         raise InvalidInput(f"{self.name} redirects more than {_MAX_REDIRECTS} times; give the file's own URL")
 
@@ -150,6 +160,12 @@ class Download:
             if time.monotonic() > deadline:
                 raise _TryAgain(f"timed out: not complete in {_TIMEOUTS_A_DOWNLOAD * self._timeout_s:g} s")
         return Copy(bytes(content), _conditions(reply.headers))
+
+
+def _certificate_fault(error: BaseException | None) -> str | None:
+    while error and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    return error.verify_message if isinstance(error, ssl.SSLCertVerificationError) else None
 
 
 def _conditions(headers: httpx.Headers) -> dict[str, str]:

@@ -1,6 +1,7 @@
 import sys
 import time
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,13 +16,11 @@ from gpssteer.errors import GpssteerError
 from gpssteer.formats.options import ReadOptions
 
 if TYPE_CHECKING:
-    from gpssteer.cli.download import Copy, Download
     from gpssteer.client import Client
     from gpssteer.wire.imports import ImportOut
 
 app = typer.Typer()
 
-_MOST_ISSUES_A_ROUND = 600
 _DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")]
 _Measurements = Annotated[
     bool,
@@ -82,7 +81,7 @@ def pull(
         str | None, typer.Option(metavar="SPAN", help="Go on pulling, such as every 1h.")
     ] = None,
     onward: Annotated[
-        bool, typer.Option("--onward", help="Take each later issue too: cirt.466 after cirt.465, and so on.")
+        bool, typer.Option("--onward", help="Take each later issue too, by the date or number in its name.")
     ] = False,
     timeout: Annotated[
         str, typer.Option(metavar="SPAN", help="The longest silence of the file's server.")
@@ -98,6 +97,7 @@ def pull(
     reading: ReadOptions,
 ) -> None:
     """Fetch a file from the web and import it, once or at intervals."""
+    from gpssteer.cli._pulling import Puller
     from gpssteer.cli.download import Download
     from gpssteer.client import ProblemError
 
@@ -106,7 +106,11 @@ def pull(
     if onward:
         download.next_issue()  # refuses a name with no number, before anything is fetched
     with connect(url, token) as client:
-        puller = _Puller(download, client, _query(reading, dry_run, measurements), as_json)
+
+        def send(name: str, content: bytes, is_trial: bool) -> "ImportOut":
+            return _send(client, name, content, _query(reading, dry_run or is_trial, measurements))
+
+        puller = Puller(download, reading, send, partial(_show, as_json=as_json), as_json)
         while True:
             try:
                 (puller.pull_onward if onward else puller.pull)()
@@ -122,54 +126,3 @@ def pull(
             if interval is None:
                 return
             time.sleep(interval.total_seconds())
-
-
-class _Puller:
-    def __init__(self, download: "Download", client: "Client", query: dict[str, Any], as_json: bool) -> None:
-        self._download, self._client, self._query, self._as_json = download, client, query, as_json
-        self._copy: Copy | None = download.kept_copy()
-        # A copy from an earlier run is imported all the same: the database may be another.
-        self._done_with_copy = False
-
-    def pull(self) -> None:
-        self._import(self._download.fetch(self._copy))
-
-    def pull_onward(self) -> None:
-        """Up to the newest issue. One that is refused, as when it has no value of ours, bars no later one."""
-        from gpssteer.cli.download import NotThere
-        from gpssteer.client import ProblemError
-
-        copy = self._download.fetch(self._copy)
-        for _ in range(_MOST_ISSUES_A_ROUND):
-            refusal = None
-            try:
-                self._import(copy)
-            except ProblemError as error:
-                if error.status != 422:
-                    raise
-                refusal = error
-            following = self._download.next_issue()
-            kept = following.kept_copy()
-            try:
-                later = following.fetch(kept)
-            except NotThere:
-                later = copy
-            # A server that answers every name with one page has no later issue either.
-            if later.content == copy.content:
-                if refusal:
-                    raise refusal
-                return
-            if refusal:
-                print(f"gpssteer: {printable(str(refusal))}", file=sys.stderr, flush=True)
-            self._download, self._copy, self._done_with_copy, copy = following, kept, False, later
-
-    def _import(self, copy: "Copy") -> None:
-        name = self._download.name
-        if copy is self._copy and self._done_with_copy:
-            print(printable(f"{name}: not modified"), file=sys.stderr if self._as_json else None, flush=True)
-            return
-        reply = _send(self._client, name, copy.content, self._query)
-        if copy is not self._copy:
-            self._download.keep(copy)
-        self._copy, self._done_with_copy = copy, not reply.not_yet_due
-        _show(name, reply, self._as_json)

@@ -1,0 +1,121 @@
+"""The names of a series' later issues: by the calendar that a name shows, or else by its last number."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+
+from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, MJD_EPOCH
+
+# A receiver may have been off for days. Only names whose time has passed are asked for beyond the next.
+_MOST_NAMES_TRIED = 10
+_HOUR = timedelta(hours=1)
+_SPANS = {"M": _HOUR / 60, "H": _HOUR, "D": DAY, "W": 7 * DAY}
+_IGS_CENTRES = "ig[sru]|co[dfm]|es[aru]|em[ru]|gf[zu]|gbm|gr[gm]|jp[lr]|mit|ngs|si[oru]|wum"
+
+# How each named group of a pattern spells an issue's time.
+_FIELDS: dict[str, Callable[[datetime], str]] = {
+    "year": lambda it: f"{it:%Y}",
+    "yy": lambda it: f"{it:%y}",
+    "month": lambda it: f"{it:%m}",
+    "day": lambda it: f"{it:%d}",
+    "day_of_year": lambda it: f"{it:%j}",
+    "hour": lambda it: f"{it:%H}",
+    "hour_letter": lambda it: chr(ord("a") + it.hour),
+    "minute": lambda it: f"{it:%M}",
+    "iso_week": lambda it: f"{it:%V}",
+    "gps_week": lambda it: f"{(it - GPS_EPOCH).days // 7:04}",
+    "gps_day": lambda it: f"{it:%w}",
+    "mjd_thousands": lambda it: f"{(it - MJD_EPOCH).days // 1000}",
+    "mjd_rest": lambda it: f"{(it - MJD_EPOCH).days % 1000:03}",
+}
+_CALENDARS = [
+    re.compile(pattern, re.I | re.A)
+    for pattern in (
+        # UTCr_2653
+        r"^UTCr[_.-]?(?P<yy>\d\d)(?P<iso_week>\d\d)\D*$",
+        # BRDC00IGS_R_20240660000_01D_MN.rnx, and the IGS's products
+        r"_(?P<year>\d{4})(?P<day_of_year>\d{3})(?P<hour>\d\d)(?P<minute>\d\d)_(?P<span>\d\d[MHDW])_",
+        # brdc0660.24n, and brdc066a.24n for an hour
+        r"^\w{4}(?P<day_of_year>\d{3})(?:\d|(?P<hour_letter>[a-x])(?P<minute>\d\d)?)\.(?P<yy>\d\d)[a-z]\b",
+        # igs23043.sp3, igu23043_06.sp3
+        rf"^(?:{_IGS_CENTRES})(?P<gps_week>[0-3]\d{{3}})(?P<gps_day>[0-6])(?:_(?P<hour>\d\d))?\.",
+        # GZLB0160.999, a CGGTTS file of MJD 60999
+        r"^[a-z]{2}\w{2,4}(?P<mjd_thousands>[5-9]\d)\.(?P<mjd_rest>\d{3})\D*$",
+        # log-2026-01-31.csv, 20260131.csv, 2026-01.csv
+        r"(?<!\d)(?P<year>20\d\d)(?P<mark>[-_.]?)(?P<month>\d\d)(?:(?P=mark)(?P<day>\d\d))?\D*$",
+    )
+]
+# Archives keep files in folders named for their time. Two digits are told apart by the folder above.
+_FOLDERS = ("year", "day_of_year", "gps_week", "yy")
+_SUBFOLDERS = {"year": "month", "month": "day", "day_of_year": "hour"}
+
+
+def later_paths(path: str, now: datetime) -> list[str]:
+    """The next issue's, and those to try if it is missing. Empty if the file's name has no number."""
+    folder, _, name = path.rpartition("/")
+    for match in filter(None, (calendar.search(name) for calendar in _CALENDARS)):
+        fields = {field: text for field, text in match.groupdict().items() if text and field in _FIELDS}
+        with suppress(ValueError, OverflowError):
+            moment = _time_of(fields)
+            if _renamed(match, fields, moment) == name:
+                return [
+                    f"{_moved(folder, moment, later)}/{_renamed(match, fields, later)}"
+                    for place, later in enumerate(_times_after(moment, _span(match, fields)))
+                    if place == 0 or later <= now
+                ]
+    if not (number := re.search(r"\d{1,9}(?=[^\d/]*$)", path)):
+        return []
+    return [f"{path[: number.start()]}{int(number[0]) + 1:0{len(number[0])}}{path[number.end() :]}"]
+
+
+def _time_of(fields: Mapping[str, str]) -> datetime:
+    numbers = {field: int(text) for field, text in fields.items() if text.isdigit()}
+    year = numbers.get("year") or 1980 + (numbers.get("yy", 0) - 80) % 100
+    if "iso_week" in numbers:  # its Thursday is always in the week's own year
+        day = datetime.fromisocalendar(year, numbers["iso_week"], 4).replace(tzinfo=UTC)
+    elif "gps_week" in numbers:
+        day = GPS_EPOCH + (7 * numbers["gps_week"] + numbers["gps_day"]) * DAY
+    elif "mjd_rest" in numbers:
+        day = MJD_EPOCH + (1000 * numbers["mjd_thousands"] + numbers["mjd_rest"]) * DAY
+    else:
+        day = datetime(year, numbers.get("month", 1), numbers.get("day", 1), tzinfo=UTC)
+        day += (numbers.get("day_of_year", 1) - 1) * DAY
+    hours = numbers.get("hour") or ord(fields.get("hour_letter", "a").lower()) - ord("a")
+    return day + timedelta(hours=hours, minutes=numbers.get("minute", 0))
+
+
+def _span(match: re.Match[str], fields: Mapping[str, str]) -> timedelta | None:
+    """From one issue to the next; None for a month."""
+    if "ULT_" in match.string.upper() or {"gps_week", "hour"} <= fields.keys():
+        return 6 * _HOUR  # an ultra-rapid product covers two days, and comes four times a day
+    if span := match.groupdict().get("span"):
+        return int(span[:2]) * _SPANS[span[2].upper()] or DAY
+    if "hour_letter" in fields:
+        return _HOUR / 4 if "minute" in fields else _HOUR
+    if "month" in fields and "day" not in fields:
+        return None
+    return 7 * DAY if "iso_week" in fields else DAY
+
+
+def _times_after(moment: datetime, span: timedelta | None) -> Iterator[datetime]:
+    for _ in range(_MOST_NAMES_TRIED):
+        yield (moment := moment + span if span else (moment + 31 * DAY).replace(day=1))
+
+
+def _renamed(match: re.Match[str], fields: Mapping[str, str], moment: datetime) -> str:
+    name = match.string
+    for field, old in fields.items():
+        new = _FIELDS[field](moment)
+        name = name[: match.start(field)] + (new.upper() if old.isupper() else new) + name[match.end(field) :]
+    return name
+
+
+def _moved(folder: str, old: datetime, new: datetime) -> str:
+    parts, above = [], ""
+    for part in folder.split("/"):
+        digits = part[:2] if re.fullmatch(r"\d\d[a-z]", part) else part  # 24n, beside a day's folder
+        choices = [_SUBFOLDERS[above]] if above in _SUBFOLDERS and len(part) == 2 else _FOLDERS
+        above = next((field for field in choices if _FIELDS[field](old) == digits), "")
+        parts.append(_FIELDS[above](new) + part[len(digits) :] if above else part)
+    return "/".join(parts)
