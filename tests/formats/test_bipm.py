@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from gpssteer.errors import GpssteerError
 from gpssteer.formats.export import reports_csv
 from gpssteer.formats.records import Kind
+from gpssteer.steering.reports import UnambiguousReport
 from gpssteer.timekeeping.instants import to_mjd
 from tests.support.formats import bipm_reply, cggtts_day, cggtts_header, circular_t, read, refusal, usno_day
 from tests.support.needs import shared
@@ -235,6 +236,18 @@ def test_a_dash_in_the_two_columns_is_no_value():
 
 def test_a_laboratory_is_told_to_head_its_column_in_its_own_name():
     assert "'UTC(XLAB)-UTC (ns)'" in refusal("mjd,source\n60004,link\n", scale=OURS)
+
+
+def test_only_a_format_that_fixes_its_sign_and_unit_says_so():
+    fixed = [
+        circular_t(60000, XLAB=[5, 6]),
+        bipm_reply("UTC-UTC(XLAB)", {60000: 5}),
+        "MJD UTC-UTC(XLAB)(ns)\n60000 5\n",
+        cggtts_header() + cggtts_day(),
+    ]
+    written_by_anyone = ["MJD,UTC-UTC(XLAB) (ns)\n60000,5\n", "# UTC(XLAB) UTC\n60000 5e-9\n"]
+    for text in fixed + written_by_anyone:
+        assert isinstance(read(text, scale="UTC(XLAB)").reports[0], UnambiguousReport) == (text in fixed)
 
 
 def _as_json(mjds, values):

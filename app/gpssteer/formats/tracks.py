@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gpssteer.formats.records import ReportFile, Row, Track
-from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report
+from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report, UnambiguousReport
 from gpssteer.timekeeping.instants import DAY, days_between
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ def _fit(noon: datetime, days: "Vector", values_ns: "Vector") -> Report:
     sigma_of_mean = rms / np.sqrt(_independent(days))
     sigma_a1 = sigma_of_mean / np.std(days)
     sigma_a0 = np.hypot(sigma_of_mean, sigma_a1 * np.mean(days))
-    return Report(noon, _rounded(a0), _rounded(a1), _sigma(sigma_a0), _sigma(sigma_a1))
+    return UnambiguousReport(noon, _rounded(a0), _rounded(a1), _sigma(sigma_a0), _sigma(sigma_a1))
 
 
 def _level(noon: datetime, days: "Vector", values_ns: "Vector") -> Report:
@@ -93,7 +93,7 @@ def _level(noon: datetime, days: "Vector", values_ns: "Vector") -> Report:
     values_ns = values_ns[days >= -0.5]
     a0 = np.median(values_ns)
     sigma = _sigma(_scatter(values_ns - a0)) if len(values_ns) >= 3 else None
-    return Report(noon, _rounded(a0), sigma_ns=sigma)
+    return UnambiguousReport(noon, _rounded(a0), sigma_ns=sigma)
 
 
 def _resistant_slope(days: "Vector", values_ns: "Vector") -> float:

@@ -13,7 +13,7 @@ from gpssteer.formats.rows import Skips, at_line, check_row_count, in_order_of_r
 from gpssteer.formats.scales import GPS, difference, laboratory_code
 from gpssteer.formats.screening import order_warning, out_of_order
 from gpssteer.formats.text import numbered_lines, quoted
-from gpssteer.steering.reports import Report
+from gpssteer.steering.reports import UnambiguousReport
 from gpssteer.timekeeping.instants import from_mjd
 
 _MARK = re.compile(r"^[^\w\n]*(?:Laboratory[ \t]+k\b.*\(k\)|CIRCULAR[ \t]+T[ \t]+\d+\b.*ISSN)", re.I | re.M)
@@ -196,4 +196,4 @@ def _by_column(cells: list[re.Match[str]], ends: list[int]) -> list[str]:
 
 
 def _row(mjd: int, value: float, issue: _Issue, sign: str, line: int) -> Row:
-    return Row(Report(from_mjd(mjd), offset_ns(value, sign, issue.unit)), line)
+    return Row(UnambiguousReport(from_mjd(mjd), offset_ns(value, sign, issue.unit)), line)

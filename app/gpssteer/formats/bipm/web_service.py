@@ -13,7 +13,7 @@ from gpssteer.formats.screening import out_of_order
 from gpssteer.formats.tables.json_objects import json_values, looks_like_json
 from gpssteer.formats.tables.numbers import NumberReader, is_missing
 from gpssteer.formats.text import plain, quoted
-from gpssteer.steering.reports import Report
+from gpssteer.steering.reports import UnambiguousReport
 from gpssteer.timekeeping.instants import from_mjd, to_mjd
 
 _FAILURE = re.compile(r'"errorcode"\s*:')
@@ -122,6 +122,6 @@ def _row(mjd: object, value: object, sign: str) -> Row | None:
         return None
     try:
         day, number = (_NUMBERS.read(it if isinstance(it, float) else str(it)) for it in (mjd, value))
-        return Row(Report(from_mjd(day), offset_ns(number, sign, "ns")))
+        return Row(UnambiguousReport(from_mjd(day), offset_ns(number, sign, "ns")))
     except InvalidInput as error:
         raise InvalidInput(f"the series, at x = {quoted(mjd)}: {error}") from None

@@ -4,7 +4,7 @@ import re
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import astuple, replace
 from itertools import chain, islice
 
 import numpy as np
@@ -45,7 +45,7 @@ from gpssteer.formats.tables.headings import Role, read_heading
 from gpssteer.formats.tables.numbers import Cell, NumberReader, is_missing
 from gpssteer.formats.text import leading_comments, plain, quoted
 from gpssteer.steering.policy import SOURCE_PATTERN
-from gpssteer.steering.reports import MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report
+from gpssteer.steering.reports import MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report, UnambiguousReport
 
 # These rows show how the table writes its dates and numbers: at one a second, more than a day of them.
 _SAMPLE_ROWS = 100_000
@@ -110,6 +110,9 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
             rows, zeros = split_placeholders(rows)
             for row in zeros:
                 skips.add(row.line or 0, PLACEHOLDER_ZERO)
+            # Its own listings are in aligned columns; a spreadsheet under that heading may have been typed.
+            if table.format == "columns":
+                rows = [replace(row, report=UnambiguousReport(*astuple(row.report))) for row in rows]
         rows, of_dates = screened(rows, skips)
         of_rows = [*reader.epochs.warnings(), *of_dates, *of_rows]
     if not rows:
