@@ -1,6 +1,8 @@
 """The two commands that `gpssteer follow` runs: what they are given, and how they may fail."""
 
 import os
+import shlex
+import sys
 
 import pytest
 
@@ -83,3 +85,27 @@ def test_commands_of_one_line_work_through_a_shell_that_the_user_names(api, foll
         ask_for(api, -0.864)
         follow(enter=enter, read_back=f"awk -F '|' '{{ print $1; }}' {device}")
     assert (float(device.read_text()), steps_in_ledger(api)) == (-2e-14, [-0.864, -0.864])
+
+
+@pytest.mark.parametrize("escape", ["as another user", "from its group"])
+def test_a_command_that_cannot_be_killed_stops_it_and_nothing_is_lost(
+    api, follow, stepper, tmp_path, monkeypatch, escape
+):
+    def refuse(*_):
+        raise PermissionError
+
+    ask_for(api, 4.32)
+    go = tmp_path / "go"
+    waits = f"for _ in $(seq 600); do [ -e {go} ] || sleep 0.05; done; {stepper.command('enter')}"
+    if escape == "as another user":
+        monkeypatch.setattr(os, "killpg", refuse)
+    else:
+        monkeypatch.setattr("gpssteer.follow.stepper._DYING_S", 0.5)
+        leave = "import os, sys; os.setsid(); os.execvp('sh', ['sh', '-c', sys.argv[1]])"
+        waits = shlex.join([sys.executable, "-S", "-c", leave, waits]) + " & wait"
+    assert "cannot be killed" in follow(
+        "--timeout", 1, enter=script(tmp_path, waits), read_back="echo 0", status=3
+    )
+    go.touch()
+    follow()
+    assert (len(stepper.lines()), steps_in_ledger(api)) == (1, [4.32])

@@ -8,4 +8,4 @@ class Halt(GpssteerError):
 
 
 class CommandFailed(GpssteerError):
-    """The user's command failed or hung. The next poll tries again."""
+    """The user's command failed or hung, or the time is in doubt. The next poll tries again."""

@@ -15,6 +15,7 @@ from pathlib import Path
 
 from gpssteer.client import Client, ProblemError
 from gpssteer.errors import Forbidden
+from gpssteer.follow._clock import Witness
 from gpssteer.follow.failures import CommandFailed, Halt
 from gpssteer.follow.folder import Folder, Intent
 from gpssteer.follow.frequency import Range, fractional, in_words, ns_per_day
@@ -23,6 +24,7 @@ from gpssteer.steering.directives import MANUAL
 from gpssteer.steering.words import minute
 from gpssteer.wire.clocks import ReferenceDetailOut
 from gpssteer.wire.directives import DirectiveOut
+from gpssteer.wire.policy import PolicyOut
 from gpssteer.wire.status import StatusOut
 
 
@@ -38,17 +40,26 @@ class Follower:
     dry_run: bool = False
     exercise: bool = False
     early: timedelta = timedelta()  # how long before its time a slow cadence may steer
+    range_under: Callable[[PolicyOut], Range] | None = None  # it replaces `range` at each poll
     _compared: bool = field(default=False, init=False)
     _rehearsed_id: int | None = field(default=None, init=False)
+    _held_id: int | None = field(default=None, init=False)
     _announced: datetime | None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        self._witness = Witness(self.folder.path / "time.json", self.client)
+        self._doubt: str | None = None
 
     def poll(self) -> None:
         status = self._status()
+        if self.range_under:
+            self.range = self.range_under(self.client.policy())
         if intent := self.folder.intent():
             self._recover(intent)
             status = self._status()
         self._heed_stop_file()
         if self._compared and not self._due(status):
+            self._tell_of_a_hold(status.directive)
             return
         # Nothing may be entered that could not then be acknowledged.
         if not self.dry_run and (role := self.client.identity().role) != "mcs":
@@ -65,14 +76,22 @@ class Follower:
             self._follow(directive, present, status, fetched_s)
         elif not self._compared:
             self.say(f"The stepper and the ledger agree on {in_words(present)}. There is nothing to enter.")
-            if status.directive and status.directive.status == "proposed":
-                self.say(f"Directive {status.directive.id} waits for an operator's approval.")
+            self._tell_of_a_hold(status.directive)
         self._compared = True
+
+    def _tell_of_a_hold(self, directive: DirectiveOut | None) -> None:
+        if directive and directive.status == "proposed" and directive.id != self._held_id:
+            self._held_id = directive.id
+            if directive.held_by:
+                self.warn(f"directive {directive.id} is not entered: {directive.held_by} holds the steering")
+            else:
+                self.say(f"Directive {directive.id} waits for an operator's approval.")
 
     def _status(self) -> StatusOut:
         status = self.client.status()
         if status.exercise and not self.exercise:
             raise Halt("the service is running an exercise; add --exercise if this stepper is a mock one")
+        self._doubt = None if status.exercise else self._witness.doubt(status.now)
         return status
 
     def _due(self, status: StatusOut) -> DirectiveOut | None:
@@ -150,12 +169,15 @@ class Follower:
                 f"directive {directive.id} has a drift, and a stepper holds one frequency; as operator, "
                 + ("reject it" if directive.law == "manual" else "run `gpssteer policy steps_only=true`")
             )
+        if self._doubt:
+            raise CommandFailed(self._doubt)
         step = fractional(directive.frequency_step_ns_per_day)
         target = self.range.target(present, step)
         if self.range.clamps(present, step):
             self.warn(
                 f"directive {directive.id} asks for {in_words(present + step)}, past the clamp of "
-                f"±{self.range.clamp:g}; check the steering's sign, and raise --clamp if the clock needs it"
+                f"±{self.range.clamp:g}; check the steering's sign. If the clock needs it, give the policy "
+                "stepper_range_ns_per_day, so that the law plans within it, and leave out --clamp"
             )
         if self.dry_run:
             self._rehearsed_id = directive.id

@@ -33,12 +33,13 @@ class Range:
 
     clamp: float = 1e-12
     resolution: float = 0.0  # 0 if it is not known
+    planned: bool = False  # whether the law knows the resolution, so that its steps are whole ones
 
     def __post_init__(self) -> None:
         if not 0 < self.clamp <= 1e-6:
             raise InvalidInput("--clamp is a fractional frequency above 0, like 1e-12 for 86.4 ns/day")
-        if not 0 <= self.resolution <= 1e-13:
-            raise InvalidInput("--resolution is a fractional frequency of at most 1e-13, like 1e-17")
+        if not 0 <= self.resolution <= 1e-7:
+            raise InvalidInput("--resolution is a fractional frequency like 1e-17, or 1e-12 for a rubidium")
 
     def same(self, one: float, other: float) -> bool:
         return abs(one - other) <= max(self.resolution / 2, _SAME)
@@ -47,13 +48,15 @@ class Range:
         return abs(reading - target) <= max(self.resolution / 2, _ROUNDING)
 
     def clamps(self, present: float, step: float) -> bool:
-        return abs(present + step) > max(self.clamp, abs(present))
+        return abs(present + step) > max(self.clamp, abs(present)) + _SAME
 
     def target(self, present: float, step: float) -> float:
         """It never moves further than the step, so what fits the limit still fits."""
         # A stepper that is past the clamp already may come back, but is not pulled back.
         wanted = min(max(present + step, min(-self.clamp, present)), max(self.clamp, present))
         if self.resolution:
-            units = math.trunc(round((wanted - present) / self.resolution, 6))
+            steps = (wanted - present) / self.resolution
+            is_whole = self.planned and not self.clamps(present, step)
+            units = round(steps) if is_whole else math.trunc(round(steps, 6))
             wanted = present + units * self.resolution
         return float(f"{wanted:.15g}") if wanted != present else present

@@ -2,21 +2,23 @@
 
 import os
 import re
+import select
 import shlex
 import shutil
 import signal
 import subprocess
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from tempfile import TemporaryFile
 from typing import IO
 
 from gpssteer.errors import InvalidInput
-from gpssteer.follow.failures import CommandFailed
+from gpssteer.follow.failures import CommandFailed, Halt
 from gpssteer.follow.folder import Intent, Lock
 
 # No stepper reaches this far, so a larger reading is in some other unit.
 _LARGEST_READING = 1e-6
+_DYING_S = 5
 _QUOTED = re.compile(r"""'[^']*'|"(?:\\.|[^"\\])*"|\\.""", re.S)
 _SHELL_SIGNS = re.compile(r"[|;<>`]|&&|\$\(")
 _VARIABLES = "$GPSSTEER_", "${GPSSTEER_"
@@ -45,6 +47,26 @@ def _words(option: str, command: str) -> list[str]:
 def _tail(file: IO[bytes]) -> str:
     file.seek(max(file.seek(0, os.SEEK_END) - 300, 0))
     return file.read().decode(errors="replace").strip()
+
+
+def _killed(process: "subprocess.Popen[bytes]", lifeline: IO[bytes]) -> bool:
+    """It may belong to another user, as under sudo, be stuck in a driver, or have left its process group."""
+    try:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait(_DYING_S)
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)  # refused if all that is left is another user's
+    except (PermissionError, subprocess.TimeoutExpired):
+        return False
+    return bool(select.select([lifeline], [], [], _DYING_S)[0])
+
+
+@contextmanager
+def _pipe() -> Iterator[tuple[IO[bytes], IO[bytes]]]:
+    reading, writing = os.pipe()
+    with open(reading, "rb") as one_end, open(writing, "wb") as other_end:
+        yield one_end, other_end
 
 
 class Stepper:
@@ -88,7 +110,12 @@ class Stepper:
         inherited = {name: value for name, value in os.environ.items() if name != "GPSSTEER_TOKEN"}
         try:
             # Files, since a pipe would break under the command, half way through, if we were killed.
-            with TemporaryFile() as stdin, TemporaryFile() as stdout, TemporaryFile() as stderr:
+            with (
+                TemporaryFile() as stdin,
+                TemporaryFile() as stdout,
+                TemporaryFile() as stderr,
+                _pipe() as (lifeline, held),
+            ):
                 stdin.write(given.encode())
                 stdin.seek(0)
                 process = subprocess.Popen(
@@ -97,10 +124,12 @@ class Stepper:
                     stdin=stdin,
                     stdout=stdout,
                     stderr=stderr,
-                    pass_fds=[self._lock.descriptor],  # so the next run waits for it, if it outlives us
+                    # The next run waits for the lock, if it outlives us. The pipe closes when all of it ends.
+                    pass_fds=[self._lock.descriptor, held.fileno()],
                     start_new_session=True,  # out of Ctrl-C's reach, and a time-out can end all of it
                 )
-                fault = self._await(process)
+                held.close()
+                fault = self._await(process, lifeline)
                 printed, complaint = _tail(stdout), " ".join(_tail(stderr).split())
         except OSError as error:
             fault, complaint = "could not be run", str(error.strerror)
@@ -109,15 +138,18 @@ class Stepper:
             raise CommandFailed(f"{option} {fault}{': ' if complaint else ''}{complaint}")
         return printed
 
-    def _await(self, process: "subprocess.Popen[bytes]") -> str | None:
+    def _await(self, process: "subprocess.Popen[bytes]", lifeline: IO[bytes]) -> str | None:
         """What went wrong, if anything."""
         with suppress(OSError):  # it is only for a message
             self._lock.sign(process.pid)
         try:
             status = process.wait(self.timeout_s)
         except subprocess.TimeoutExpired:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
+            if not _killed(process, lifeline):
+                # The lock stays with the command, and the note of the entry stays on the disk.
+                raise Halt(
+                    f"a command (process {process.pid}) is past the time-out of {self.timeout_s:g} s and "
+                    f"cannot be killed, so it may yet set the stepper; end it, and start `follow` again"
+                ) from None
             return f"was ended after the time-out of {self.timeout_s:g} s"
         return f"failed with exit status {status}" if status else None
