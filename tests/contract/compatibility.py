@@ -2,6 +2,7 @@
 
 _LOWER_BOUNDS = ("minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties")
 _UPPER_BOUNDS = ("maximum", "exclusiveMaximum", "maxLength", "maxItems", "maxProperties")
+_PARTIAL_UPDATES = "PATCH ", "POST /v1/forecasts body.policy.", "POST /v1/ledger/{id}/amend body."
 
 
 def operations(document):
@@ -39,7 +40,9 @@ class _Comparison:
 
     def schema(self, place, old, new, *, sent):
         """What the client `sent` must still be taken; what it gets must be what it could get before."""
-        if sent and old.get("default") != new.get("default"):
+        # Release 1.1 showed defaults for what a partial update leaves as it is. They were never applied.
+        was_never_applied = "default" not in new and place.startswith(_PARTIAL_UPDATES)
+        if sent and old.get("default") != new.get("default") and not was_never_applied:
             yield f"{place}: the default changed"
         olds, news = _alternatives(old, self._old), _alternatives(new, self._new)
         wides, narrows = (news, olds) if sent else (olds, news)

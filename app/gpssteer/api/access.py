@@ -71,6 +71,7 @@ def writer(*roles: Role) -> Any:
         async with request.app.state.writers:
             yield actor
 
+    vars(admitted)["roles"] = roles  # by which the description knows a write
     return Depends(admitted, scope="function")
 
 

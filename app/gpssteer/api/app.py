@@ -12,6 +12,7 @@ from fastapi import FastAPI
 from starlette.middleware.cors import CORSMiddleware
 
 from gpssteer.api import logs, problems
+from gpssteer.api._headers import MEANINGS, Gzip
 from gpssteer.api.access import WriteThrottle
 from gpssteer.api.addressing import Addressing
 from gpssteer.api.description import describe
@@ -22,18 +23,6 @@ from gpssteer.api.timer import ticking
 from gpssteer.service.core import Service
 from gpssteer.service.polling import CurrentDirective
 from gpssteer.service.settings import Settings, load_settings
-
-# A page from another origin sees no other headers than these and a few standard ones.
-_HEADERS_SHOWN = (
-    "Allow",
-    "Content-Disposition",
-    "ETag",
-    "Location",
-    "Retry-After",
-    "WWW-Authenticate",
-    "X-Gpssteer-Exercise",
-    "X-Request-Id",
-)
 
 
 async def _warm_up() -> None:
@@ -67,6 +56,7 @@ def create_app(service: Service, settings: Settings) -> FastAPI:
     app.state.poll_threads = CapacityLimiter(2)
     app.state.writers = Semaphore(16)
     app.add_middleware(Addressing, root_path=settings.root_path)
+    app.add_middleware(Gzip)
     app.add_middleware(Envelope, exercise=service.exercise)
     if settings.cors_origins:
         # Outermost, so that the page can read a 500 too. Tokens come in a header, so no cookie is allowed.
@@ -75,7 +65,7 @@ def create_app(service: Service, settings: Settings) -> FastAPI:
             allow_origins=settings.cors_origins,
             allow_methods=["*"],
             allow_headers=["*"],
-            expose_headers=_HEADERS_SHOWN,
+            expose_headers=list(MEANINGS),
         )
     problems.install(app)
     return app

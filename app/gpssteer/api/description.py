@@ -1,11 +1,16 @@
 """The OpenAPI description."""
 
+import re
+from collections.abc import Iterator
 from typing import Any
 
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
+from fastapi.routing import APIRoute
 
 from gpssteer import __version__
+from gpssteer._alarms import kinds
+from gpssteer.api._headers import IGNORED, MEANINGS
 from gpssteer.api.problems import MEDIA_TYPE
 from gpssteer.wire.base import Problem
 
@@ -18,17 +23,103 @@ and acknowledges what it entered.
 - Times are RFC 3339 with a zone.
 - Every role reads; each write names the role that it needs.
 - Errors are RFC 9457 problem documents.
+- A listing comes a page at a time, or whole with `format=csv`.
 - In an exercise, every reply has the header `X-Gpssteer-Exercise: true`.
 
 The report is our own schema. No conformance to ICD-GPS-202 is claimed.
 """
 
 
-def _problem(description: str) -> dict[str, Any]:
+_ERRORS = {
+    "401": "There is no token, or it is unknown, revoked or expired.",
+    "403": "The token's role may not do this.",
+    "404": "There is no such thing, or none yet.",
+    "409": "It does not fit what is on record. Nothing was stored.",
+    "413": "The body is too large. Nothing was stored.",
+    "422": "A value is not valid; `field` or `line` names it. Nothing was stored.",
+    "429": "The token writes too fast; see Retry-After.",
+    "4XX": "Refused, with the cause and the cure. Nothing was stored.",
+    "503": "The database cannot be used just now; see Retry-After.",
+}
+_HEADERS_OF_ERRORS = {
+    "401": "WWW-Authenticate",
+    "403": "WWW-Authenticate",
+    "429": "Retry-After",
+    "503": "Retry-After",
+}
+_IF_NONE_MATCH = {
+    "name": "If-None-Match",
+    "in": "header",
+    "required": False,
+    "description": "The ETag of a reply that you hold.",
+    "schema": {"type": "string"},
+}
+_WITH_ALARM_CODES = "Alarm", "SpellOut"
+
+
+def _problem(status: str) -> dict[str, Any]:
     return {
-        "description": description,
+        "description": _ERRORS[status],
         "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}},
     }
+
+
+def _errors(route: APIRoute, operation: dict[str, Any]) -> Iterator[str]:
+    """Those that follow from the route's shape, and those that its description names."""
+    yield from ("4XX", "503", *re.findall(rf"\b(?:{'|'.join(_ERRORS)})\b", route.description))
+    if "security" in operation:
+        yield "401"
+    if any(hasattr(it.call, "roles") for it in route.dependant.dependencies):
+        yield from ("403", "409", "429")
+    # Only GPS has a navigation message.
+    if route.param_convertors or route.path.startswith(("/v1/nav/", "/v1/satellites")):
+        yield "404"
+    if "requestBody" in operation:
+        yield "413"
+    if "parameters" in operation or route.methods != {"GET"}:
+        yield "422"
+
+
+def _headers(route: APIRoute, status: str, response: dict[str, Any]) -> Iterator[str]:
+    yield from ("X-Request-Id", "X-Gpssteer-Exercise")
+    if status in _HEADERS_OF_ERRORS:
+        yield _HEADERS_OF_ERRORS[status]
+    if status in _ERRORS:
+        return
+    if route.methods == {"GET"}:
+        yield IGNORED
+    if 304 in route.responses:
+        yield "ETag"
+    if "text/csv" in response.get("content", ()):
+        yield from ("Content-Disposition", "Link")
+    if route.path in ("/v1/reports", "/v1/steps") and route.methods == {"POST"}:
+        yield "Location"
+
+
+def _complete(operation: dict[str, Any], route: APIRoute) -> None:
+    responses = operation["responses"]
+    responses.pop("422", None)
+    responses |= {status: _problem(status) for status in sorted(set(_errors(route, operation)))}
+    for status, response in responses.items():
+        names = _headers(route, status, response)
+        response["headers"] = {name: {"$ref": f"#/components/headers/{name}"} for name in names}
+    if 304 in route.responses:
+        operation["parameters"] = [*operation.get("parameters", ()), _IF_NONE_MATCH]
+
+
+def _declare_alarm_codes(schemas: dict[str, Any]) -> None:
+    """No reply refers to the enum: a client that was generated today must take a later release's codes."""
+    codes = sorted(kinds())
+    meanings = "\n".join(f"- `{code}`: {kinds()[code].meaning}" for code in codes)
+    schemas["AlarmCode"] = {
+        "title": "AlarmCode",
+        "type": "string",
+        "enum": codes,
+        "description": f"This release's alarms. A later one may have more.\n\n{meanings}",
+    }
+    for name in _WITH_ALARM_CODES:
+        code = schemas[name]["properties"]["code"]
+        code |= {"description": f"{code['description']} See AlarmCode.", "x-extensible-enum": codes}
 
 
 def describe(app: FastAPI, root_path: str = "") -> dict[str, Any]:
@@ -43,11 +134,12 @@ def describe(app: FastAPI, root_path: str = "") -> dict[str, Any]:
     schemas |= problem.pop("$defs") | {"Problem": problem}
     for name in ("HTTPValidationError", "ValidationError"):
         schemas.pop(name, None)
-    for operations in document["paths"].values():
-        for operation in operations.values():
-            operation["responses"].pop("422", None)
-            operation["responses"] |= {
-                "4XX": _problem("Refused, with the cause and the cure. Nothing was stored."),
-                "503": _problem("The database cannot be used just now; see Retry-After."),
-            }
+    _declare_alarm_codes(schemas)
+    document["components"]["headers"] = {
+        name: {"description": meaning, "schema": {"type": "string"}} for name, meaning in MEANINGS.items()
+    }
+    for route in app.routes:
+        if isinstance(route, APIRoute) and route.include_in_schema:
+            for operation in (document["paths"][route.path_format][it.lower()] for it in route.methods or ()):
+                _complete(operation, route)
     return document

@@ -40,7 +40,7 @@ def _date_at(time_of_day: str) -> BeforeValidator:
 QueryTime = Annotated[datetime, BeforeValidator(_time_or_mjd)]
 RangeStart = Annotated[QueryTime, _date_at("00:00:00")]
 RangeEnd = Annotated[QueryTime, _date_at("23:59:59.999999")]
-RowId = Annotated[int, Path(alias="id", ge=0, lt=2**63)]
+RowId = Annotated[int, Path(alias="id", ge=0, lt=2**63, description="Its `id`, from a reply or a listing.")]
 From = Annotated[RangeStart | None, Query(alias="from", description="From this time, date or MJD, included.")]
 To = Annotated[RangeEnd | None, Query(alias="to", description="To this time, date or MJD, included.")]
 

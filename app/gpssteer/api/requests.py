@@ -13,6 +13,7 @@ from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
 
+from gpssteer.api import _csv, _headers
 from gpssteer.errors import InvalidInput, TooLarge
 
 MAX_JSON_BYTES = 2**20
@@ -118,13 +119,21 @@ def _in_one_thread(endpoint: Callable[..., Any]) -> Callable[..., Any]:
 
 class _StrictRoute(APIRoute):
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
+        if _csv.is_a_listing(endpoint) and "GET" in options["methods"]:
+            endpoint = _csv.with_csv(endpoint, path)
+            options["responses"] = _csv.RESPONSES | options["responses"]
         super().__init__(path, _in_one_thread(endpoint), **options)
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
-        if self.methods == {"GET"}:
-            return handle
-        options = sorted(set(_query_names(self.dependant)))
+        options, is_conditional = sorted(set(_query_names(self.dependant))), 304 in self.responses
+
+        async def leniently(request: Request) -> Response:
+            response = await handle(request)
+            if is_conditional:
+                response = _headers.unless_held(request, response)
+            _headers.name_the_ignored(request, options, response)
+            return response
 
         async def strictly(request: Request) -> Response:
             # A misspelt `dry_run` or `sign` must not be passed over in silence.
@@ -137,7 +146,7 @@ class _StrictRoute(APIRoute):
                 request = _JsonRequest(request, body)
             return await handle(request)
 
-        return strictly
+        return leniently if self.methods == {"GET"} else strictly
 
 
 def new_router(tag: str, prefix: str = "/v1") -> APIRouter:

@@ -2,12 +2,13 @@
 
 import csv
 import io
+import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
-from gpssteer.timekeeping.instants import stamp
+from pydantic_core import to_jsonable_python
 
 if TYPE_CHECKING:
     from gpssteer.steering.policy import Policy
@@ -68,7 +69,10 @@ def _line(values: Iterable[object]) -> str:
 
 def _cell(value: object) -> object:
     if isinstance(value, datetime):
-        return stamp(value)
+        # Always to the microsecond: pandas leaves as text a column whose times differ in form.
+        return f"{value.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%f}Z"
+    if isinstance(value, dict | list | tuple):
+        value = json.dumps(to_jsonable_python(value))
     if not isinstance(value, str):
         return value
     # Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.

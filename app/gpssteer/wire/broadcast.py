@@ -26,14 +26,14 @@ class UtcValues(Reply):
 
 class Prediction(Reply):
     offset_ns: float = Field(description="GPS − UTC − leap seconds at the time of issue.")
-    rate_ns_per_day: float
-    sigma_ns: float
+    rate_ns_per_day: float = Field(description="Its rate, in ns/day.")
+    sigma_ns: float = Field(description="The standard uncertainty of the offset, in ns.")
 
 
 class IssuedSet(UtcValues):
-    id: int
-    issued_at: datetime
-    exercise: bool
+    id: int = Field(description="Its number, by which its upload is acknowledged.")
+    issued_at: datetime = Field(description="When it was worked out.")
+    exercise: bool = Field(description="True in a rehearsal: never upload it to a real satellite.")
     wnt_full: int = Field(description="wnt, counted from 1980-01-06.")
     wnlsf_full: int = Field(description="wnlsf, counted from 1980-01-06.")
     estimate: Prediction = Field(description="The estimate behind the set.")
@@ -43,11 +43,11 @@ class IssuedSet(UtcValues):
 class ScoreOut(Reply):
     """A set against a report of a later epoch."""
 
-    epoch: datetime
-    report_id: int
-    upload_id: int
+    epoch: datetime = Field(description="The report's epoch.")
+    report_id: int = Field(description="The report's id.")
+    upload_id: int = Field(description="The set's id.")
     broadcast_ns: float = Field(description="The offset that a receiver got from the set at that epoch.")
-    measured_ns: float = Field(description="The offset that the report gives.")
+    measured_ns: float = Field(description="The offset that the report gives, less its source's known steps.")
     error_ns: float = Field(description="Broadcast − measured.")
 
 
@@ -58,15 +58,15 @@ class UploadOut(IssuedSet):
 class BroadcastStatus(Reply):
     """The newest set, and how the sets in force did against the last 90 accepted reports."""
 
-    upload_id: int
-    issued_at: datetime
-    sigma_ns: float
-    meets_100_ns: bool
-    leap_verified: bool
-    target_ns: float = Field(examples=[100])
+    upload_id: int = Field(description="The newest set's id.")
+    issued_at: datetime = Field(description="When it was issued.")
+    sigma_ns: float = Field(description="1σ of its prediction, 24 hours after issue.")
+    meets_100_ns: bool = Field(description="Whether it can be released, and promises 100 ns.")
+    leap_verified: bool = Field(description="False once the leap table has expired.")
+    target_ns: float = Field(examples=[100], description="The error that it is to stay within, in ns.")
     scored: int = Field(description="How many of those reports had a set in force. If 0, errors are null.")
     within_100_ns: int = Field(description="How many of those scored were within the target.")
-    scored_from: datetime | None
-    rms_error_ns: float | None
+    scored_from: datetime | None = Field(description="The epoch of the first that was scored.")
+    rms_error_ns: float | None = Field(description="The root mean square of their errors, in ns.")
     peak_error_ns: float | None = Field(description="The size of the largest error.")
     last_error_ns: float | None = Field(description="Broadcast − measured, at the newest report.")

@@ -20,7 +20,7 @@ class Adopted(Reply):
     """GPS time = clock + bias_ns + rate_ns_per_day·(t − epoch) + the running drift."""
 
     clock: str = Field(description="A clock's name, or `composite`.")
-    epoch: datetime
+    epoch: datetime = Field(description="The time for which the bias and rate are given.")
     bias_ns: float = Field(description="GPS time − clock at the epoch, in ns.")
     rate_ns_per_day: float = Field(description="The rate of GPS time − clock at the epoch, in ns/day.")
 
@@ -29,35 +29,37 @@ class ReferenceOut(Adopted):
     drift_ns_per_day2: float = Field(
         description="It runs until drift_ends_at; the phase and rate that it has added then stay."
     )
-    drift_ends_at: datetime | None
+    drift_ends_at: datetime | None = Field(description="When the running drift ends; null if none runs.")
 
 
 class DirectiveBasis(Reply):
     """GPS − UTC when the directive was issued."""
 
     offset_ns: float = Field(description="The Kalman estimate, in ns. Positive: GPS is ahead.")
-    rate_ns_per_day: float
-    sigma_ns: float
-    sigma_ns_per_day: float
+    rate_ns_per_day: float = Field(description="Its rate, in ns/day. Positive: GPS is gaining.")
+    sigma_ns: float = Field(description="The standard uncertainty of the offset, in ns.")
+    sigma_ns_per_day: float = Field(description="That of the rate, in ns/day.")
     law_offset_ns: float | None = Field(description="What the law worked from: the same, or the means.")
-    law_rate_ns_per_day: float | None
+    law_rate_ns_per_day: float | None = Field(description="The rate that the law worked from, in ns/day.")
 
 
 class Slip(Reply):
     """Why an entry looks like a mistake."""
 
     code: str = Field(description="That of the alarm which it raises.", examples=["limit_broken"])
-    message: str
+    message: str = Field(description="What is odd about the entry.")
 
 
 class Applied(Reply):
     """What the MCS really entered."""
 
-    applied_at: datetime
-    frequency_step_ns_per_day: float
-    drift_ns_per_day2: float
-    recorded_by: str
-    broke_limit: bool
+    applied_at: datetime = Field(description="When it was entered.")
+    frequency_step_ns_per_day: float = Field(
+        description="As entered, in ns/day. Positive speeds GPS time up."
+    )
+    drift_ns_per_day2: float = Field(description="As entered, in ns/day². Positive speeds GPS time up.")
+    recorded_by: str = Field(description="The name of the token that recorded it.")
+    broke_limit: bool = Field(description="Whether it took some 24 hours past the limit.")
     slips: list[Slip] = Field(default=[], description="Each raises an alarm, unless it is `confirmed`.")
     confirmed: bool = Field(default=False, description="Somebody has checked that it was truly entered so.")
 
@@ -74,28 +76,28 @@ class AdviceOut(Reply):
     frequency_step_fractional: float = Field(description="The step as a fractional frequency, in s/s.")
     drift_fractional_per_day: float = Field(description="The drift as a fractional frequency a day.")
     drift_fractional_per_s: float = Field(description="The drift in s/s².")
-    issued_at: datetime
+    issued_at: datetime = Field(description="When it was worked out.")
     expires_at: datetime = Field(description="Do not enter it from this time on.")
     limited: bool = Field(description="Whether the law's demand was trimmed to the limit.")
     hold: bool = Field(
         description="Whether the reports are stale. A hold is zero unless it must brake a known rate or "
         "drift, so enter its values as ever."
     )
-    reason: str
-    estimate: DirectiveBasis | None
+    reason: str = Field(description="Why, in one sentence for an operator.")
+    estimate: DirectiveBasis | None = Field(description="What it came from; null if there was no estimate.")
     parabola_starts_at: datetime | None = Field(description="Castro's law only.")
     parabola_ends_at: datetime | None = Field(description="Castro's law only.")
 
 
 class DirectiveOut(AdviceOut):
-    id: int
+    id: int = Field(description="Its number, by which it is acknowledged.")
     status: DirectiveStatus = Field(description="Enter it only while this is `issued`.")
-    policy_version: int
+    policy_version: int = Field(description="The version of the policy under which it was made.")
     reference: Adopted = Field(description="The adopted values if it is entered at issued_at, step included.")
     decided_by: str | None = Field(description="Who wrote, approved or rejected it.")
-    decision_reason: str | None
-    applied_at: datetime | None
-    applied: Applied | None
+    decision_reason: str | None = Field(description="The reason that they gave.")
+    applied_at: datetime | None = Field(description="When it was entered; null until then.")
+    applied: Applied | None = Field(description="What was really entered; null until then.")
     exercise: bool = Field(description="True in a rehearsal: never enter it into a real system.")
     entry_id: int | None = Field(default=None, description="Its entry in the ledger, while it is `applied`.")
     held_by: str | None = Field(
@@ -124,9 +126,9 @@ class ManualIn(Body):
 
 
 class LedgerEntryOut(Applied):
-    id: int
-    directive_id: int
-    recorded_at: datetime
+    id: int = Field(description="Its number, by which it is amended.")
+    directive_id: int = Field(description="The id of its directive.")
+    recorded_at: datetime = Field(description="When the service was told of it.")
     peak_use_ns_per_day: float = Field(
         description="The most |steps| + ∫|drift| in any 24 hours that hold it."
     )

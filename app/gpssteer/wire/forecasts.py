@@ -49,42 +49,44 @@ class ForecastIn(Body):
 
 
 class ForecastScore(Reply):
-    rms_ns: float
+    rms_ns: float = Field(description="The root mean square of the offset, in ns.")
     peak_ns: float = Field(description="The largest offset either way.")
     overshoot_ns: float = Field(description="The size of the first swing past zero.")
     overshoot_percent: float = Field(description="That, against the largest offset before it.")
     settle_days: float | None = Field(description="From then on it stays within band_ns. Null: not in time.")
     steering_rms_ns_per_day: float = Field(description="The RMS of each day's |step| + |drift|.")
-    largest_daily_change_ns_per_day: float
+    largest_daily_change_ns_per_day: float = Field(
+        description="The most that one day's steering changes the rate."
+    )
     days_at_limit: int = Field(description="Days on which the limit trimmed the law's demand.")
 
 
 class ForecastDay(Reply):
-    at: datetime
+    at: datetime = Field(description="The start of this day of the run.")
     offset_ns: float = Field(description=_OFFSET)
     frequency_step_ns_per_day: float = Field(description="Entered then. Zero on the last day.")
     drift_ns_per_day2: float = Field(description="Entered then. Zero on the last day.")
-    limited: bool
+    limited: bool = Field(description="Whether the limit trimmed the law's demand.")
 
 
 class ForecastRun(Reply):
     name: str = Field(description="The law's name, or `present` or `proposed`.")
-    law: str
-    score: ForecastScore
-    path: list[ForecastDay]
+    law: str = Field(description="The law that steers in it.")
+    score: ForecastScore = Field(description="How well it does.")
+    path: list[ForecastDay] = Field(description="Its course, a day at a time.")
 
 
 class PredictedDay(Reply):
-    at: datetime
+    at: datetime = Field(description="The time that it is for.")
     offset_ns: float = Field(description=_OFFSET)
-    rate_ns_per_day: float
+    rate_ns_per_day: float = Field(description="The offset's rate, in ns/day.")
     sigma_ns: float = Field(description="The standard uncertainty of the offset, in ns.")
 
 
 class ForecastOut(Reply):
     at: datetime = Field(description="The start of every path.")
-    days: int
-    band_ns: float
+    days: int = Field(description="How far it looks ahead.")
+    band_ns: float = Field(description="The offset has settled once it stays within this, in ns.")
     runs: list[ForecastRun] = Field(
         description="Each with its directive entered at `at`, then at its cadence."
     )

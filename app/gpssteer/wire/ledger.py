@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from gpssteer.wire._partial import without_defaults
 from gpssteer.wire.base import Body, Reason, Reply, Time
 from gpssteer.wire.directives import Drift, LedgerEntryOut, Slip, Step
 
@@ -24,7 +25,7 @@ class AmendIn(Body):
     """What was really entered. A value that is left out stays."""
 
     model_config = ConfigDict(
-        json_schema_extra={"examples": [{"drift_ns_per_day2": -1.25, "reason": "Typo"}]}
+        json_schema_extra=without_defaults({"examples": [{"drift_ns_per_day2": -1.25, "reason": "Typo"}]})
     )
 
     applied_at: Time | None = Field(default=None, description="When it was really entered.")

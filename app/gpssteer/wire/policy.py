@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import ConfigDict, Field, create_model
 
 from gpssteer.steering.policy import PRESETS, Policy
+from gpssteer.wire._partial import without_defaults
 from gpssteer.wire.base import Body, Reply
 from gpssteer.wire.faults import validated
 
@@ -15,7 +16,7 @@ _DESCRIBED: dict[str, Any] = {"examples": [{"law": "optimal"}], "x-presets": PRE
 
 
 class _Patch(Body):
-    model_config = ConfigDict(json_schema_extra=_DESCRIBED)
+    model_config = ConfigDict(json_schema_extra=without_defaults(_DESCRIBED))
 
     def applied_to(self, policy: Policy) -> Policy:
         return validated(Policy, policy.model_dump() | self.model_dump(exclude_unset=True))

@@ -17,31 +17,35 @@ from gpssteer.wire.reports import BackupOut
 class StatusOut(Integrity, WayHome):
     """The estimate's fields are null until a report has been accepted."""
 
-    now: datetime
-    exercise: bool
+    now: datetime = Field(description="The service's time.")
+    exercise: bool = Field(description="True in a rehearsal.")
     offset_ns: float | None = Field(
         description="GPS − UTC − leap seconds now, in ns. Positive: GPS is ahead."
     )
-    rate_ns_per_day: float | None
-    sigma_ns: float | None
-    sigma_ns_per_day: float | None
+    rate_ns_per_day: float | None = Field(
+        description="The offset's rate, in ns/day. Positive: GPS is gaining."
+    )
+    sigma_ns: float | None = Field(description="The standard uncertainty of the offset, in ns.")
+    sigma_ns_per_day: float | None = Field(description="That of the rate, in ns/day.")
     margin_ns: float | None = Field(description="The tolerance less the size of the offset.")
     leap_seconds: int = Field(description="GPS − UTC in whole seconds now.")
-    source: str
+    source: str = Field(description="The steering source.")
     last_report_epoch: datetime | None = Field(description="Of the newest accepted report.")
-    report_age_days: float | None
-    stale: bool
-    law: str
-    limit_ns_per_day: float
+    report_age_days: float | None = Field(description="From that epoch to now.")
+    stale: bool = Field(description="Whether that is past the staleness limit, or there is no report.")
+    law: str = Field(description="The steering law in force.")
+    limit_ns_per_day: float = Field(description="The limit on steering in any 24 hours.")
     limit_used_ns_per_day: float = Field(description="|steps| + ∫|drift| in the last 24 hours.")
-    reference_clock: str
+    reference_clock: str = Field(description="The clock that the scale is reckoned from, or `composite`.")
     directive: DirectiveOut | None = Field(description="The newest.")
-    broadcast: BroadcastStatus | None
+    broadcast: BroadcastStatus | None = Field(
+        description="The UTC parameters; null before the first, or if the scale is not GPS."
+    )
     alarms: list[Alarm] = Field(description="The most severe first, each after its causes.")
-    version: str
+    version: str = Field(description="The release of gpssteer.")
     scale: str = Field(default="GPS", description="What is steered. The offset is this minus its reference.")
     reference: str = Field(default="UTC", description="What it is measured against.")
-    tolerance_ns: float = 1000
+    tolerance_ns: float = Field(default=1000, description="The largest offset that the policy allows, in ns.")
     source_in_use: str | None = Field(
         default=None, description="Whose report is the newest accepted: `source`, or a backup that stands in."
     )
@@ -54,19 +58,19 @@ class StatusOut(Integrity, WayHome):
 
 
 class Identity(Reply):
-    name: str
-    role: Role
-    expires_at: datetime | None
+    name: str = Field(description="The token's name.")
+    role: Role = Field(description="What it may write.")
+    expires_at: datetime | None = Field(description="When it stops working; null if it never does.")
 
 
 class AuditOut(Reply):
-    id: int
-    at: datetime
+    id: int = Field(description="Its number, in the order of writing.")
+    at: datetime = Field(description="The service's time of the write.")
     actor: str = Field(description="The token's name; `cycle` or `command line` where there was no token.")
-    role: Role | None
-    token_id: int | None
-    action: str = Field(examples=["report.post"])
-    detail: dict[str, Any]
+    role: Role | None = Field(description="The token's role, if there was one.")
+    token_id: int | None = Field(description="The token's id, if there was one.")
+    action: str = Field(examples=["report.post"], description="What was done.")
+    detail: dict[str, Any] = Field(description="The values written, which depend on the action.")
 
 
 class TimeConfirmed(Reply):
@@ -93,12 +97,12 @@ class RestoreConfirmed(Reply):
 
 
 class ExerciseTimeIn(Body):
-    now: Time
+    now: Time = Field(description="The time to move to; never an earlier one.")
 
 
 class ExerciseTimeOut(Reply):
-    now: datetime
+    now: datetime = Field(description="The exercise's time.")
 
 
 class Health(Reply):
-    status: str = "ok"
+    status: str = Field(default="ok", description="Always `ok`: a fault is a 503.")

@@ -45,7 +45,7 @@ def get_bulletin(
             "or for the offset, when the scale is not GPS.",
         ),
     ] = None,
-    format: BulletinFormat = "json",
+    format: Annotated[BulletinFormat, Query(description="The form of the reply.")] = "json",
 ) -> Response:
     """The offset after the fact, a value a day, with the period's accuracy, stability, steering and events.
 

@@ -66,10 +66,13 @@ def list_clock_events(
     _: Anyone,
     paging: Paged,
     clock: _OneClock = None,
-    kind: Kind | None = None,
+    kind: Annotated[Kind | None, Query(description="Only this kind.")] = None,
     latest: Annotated[bool, Query(description="The last `limit` events, not the first.")] = False,
 ) -> Page[ClockEventOut]:
-    """Jumps, dropouts, probations and exclusions, in the order in which they were recorded."""
+    """Jumps, dropouts, probations and exclusions, in the order in which they were recorded.
+
+    404 for a clock that has never been read.
+    """
     with service.reading() as tx:
         return paging.page(*clock_events.listing(tx, paging.span, clock, kind, latest))
 
@@ -78,6 +81,6 @@ def list_clock_events(
 def list_timescale(
     service: TheService, _: Anyone, paging: Paged, clock: _OneClock = None
 ) -> Page[TimescaleItem]:
-    """The published scale: one item for each epoch at which a clock was read."""
+    """The published scale: one item for each epoch at which a clock was read. 404 if it never was."""
     with service.reading() as tx:
         return paging.page(*timescale.listing(tx, paging.span, clock))

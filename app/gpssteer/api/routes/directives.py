@@ -3,6 +3,7 @@ from typing import Annotated
 from anyio import to_thread
 from fastapi import Query, Request, Response
 
+from gpssteer.api._headers import UNCHANGED
 from gpssteer.api.access import Anyone, Credentials, Mcs, Operator, TheService, token_in, writer
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
@@ -16,25 +17,21 @@ from gpssteer.wire.directives import AckIn, DecisionIn, DirectiveOut, LedgerEntr
 router = new_router("Directives")
 
 
-@router.get(
-    "/directives/current",
-    response_model=DirectiveOut,
-    responses={304: {"description": "It still has the ETag given in If-None-Match."}},
-)
+@router.get("/directives/current", response_model=DirectiveOut, responses=UNCHANGED)
 async def current_directive(request: Request, credentials: Credentials) -> Response:
     """The newest directive, with an ETag; 404 before the first. Enter it only while it is `issued`."""
     state = request.app.state
     # Threads of its own, so that it never queues behind dashboards or waiting writers.
     current = await to_thread.run_sync(state.current.fetch, token_in(credentials), limiter=state.poll_threads)
-    held = {tag.strip().removeprefix("W/") for tag in request.headers.get("if-none-match", "").split(",")}
-    if held & {current.etag, "*"}:
-        return Response(status_code=304, headers={"ETag": current.etag})
     return Response(current.json, headers={"ETag": current.etag}, media_type="application/json")
 
 
 @router.get("/directives")
 def list_directives(
-    service: TheService, _: Anyone, paging: Paged, status: DirectiveStatus | None = None
+    service: TheService,
+    _: Anyone,
+    paging: Paged,
+    status: Annotated[DirectiveStatus | None, Query(description="Only those with this status.")] = None,
 ) -> Page[DirectiveOut]:
     """Every directive, by time of issue."""
     with service.reading() as tx:

@@ -1,7 +1,13 @@
+import sys
+from collections.abc import Iterator
+from heapq import merge
+from operator import itemgetter
 from typing import Annotated
 
-from fastapi import Query, Response
+from fastapi import Query, Request, Response
+from pydantic import BaseModel
 
+from gpssteer.api import _csv
 from gpssteer.api.access import Anyone, TheService
 from gpssteer.api.parameters import From, QueryTime, To
 from gpssteer.api.requests import new_router
@@ -9,9 +15,18 @@ from gpssteer.service import forecasts, history
 from gpssteer.service.remembered import Remembered
 from gpssteer.steering.policy import SOURCE_PATTERN
 from gpssteer.wire.forecasts import ForecastIn, ForecastOut
-from gpssteer.wire.history import EstimateOut, HistoryOut
+from gpssteer.wire.history import EstimateOut, HistoryOut, HistoryReport, HistoryStandIn, HistorySteering
+from gpssteer.wire.steps import StepOut
 
 MAX_POINTS = 20_000
+# The lists of a history, each with its items' model and their field of time.
+_SERIES: dict[str, tuple[type[BaseModel], str]] = {
+    "estimate": (EstimateOut, "at"),
+    "reports": (HistoryReport, "epoch"),
+    "stand_ins": (HistoryStandIn, "epoch"),
+    "steering": (HistorySteering, "applied_at"),
+    "steps": (StepOut, "epoch"),
+}
 
 router = new_router("Estimates")
 _histories, _forecasts = Remembered(), Remembered()
@@ -28,8 +43,9 @@ def get_estimate(
         return history.estimate(tx, at)
 
 
-@router.get("/history", response_model=HistoryOut)
+@router.get("/history", response_model=HistoryOut, responses=_csv.RESPONSES)
 def get_history(
+    request: Request,
     service: TheService,
     _: Anyone,
     start: From = None,
@@ -38,14 +54,34 @@ def get_history(
     source: Annotated[
         str | None, Query(pattern=SOURCE_PATTERN, description="Whose reports. Default: the steering source.")
     ] = None,
+    reply_format: _csv.Format = "json",
 ) -> Response:
     """Reports, the estimate and the steering over a range, for a chart.
 
-    A series that is too long keeps its peaks, and its quarantined reports, steps and broken limits.
+    A series that is too long keeps its peaks, and its quarantined reports, steps and broken limits. As CSV
+    it is one table in order of time, whose column `series` tells the rows apart.
     """
+    if reply_format == "csv":
+        with service.reading() as tx:
+            most = points if "points" in request.query_params else sys.maxsize
+            return _as_csv(history.over_range(tx, start, end, most, source))
     asked = start, end, points, source
     json = _histories.json(service, asked, lambda tx: history.over_range(tx, *asked))
     return Response(json, media_type="application/json")
+
+
+def _as_csv(whole: HistoryOut) -> Response:
+    columns = dict.fromkeys(("series", "at"))
+    for model, time in _SERIES.values():
+        columns |= dict.fromkeys(name for name in _csv.layout_of(model).columns if name != time)
+
+    def rows(series: str) -> Iterator[_csv.Row]:
+        model, time = _SERIES[series]
+        same = {"series": series} | ({"source": whole.source} if model is HistoryReport else {})
+        for row in map(_csv.layout_of(model).row_of, getattr(whole, series)):
+            yield {**row, **same, "at": row[time]}
+
+    return _csv.streamed("history", list(columns), merge(*map(rows, _SERIES), key=itemgetter("at")))
 
 
 @router.post("/forecasts", response_model=ForecastOut)

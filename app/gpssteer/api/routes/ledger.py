@@ -45,11 +45,14 @@ def check_entry(
     service: TheService,
     _: Anyone,
     directive_id: Annotated[int | None, Query(ge=0, lt=2**63, description="Leave it out to record.")] = None,
-    applied_at: QueryTime | None = None,
-    frequency_step_ns_per_day: Step | None = None,
-    drift_ns_per_day2: Drift | None = None,
+    applied_at: Annotated[QueryTime | None, Query(description="When it was entered.")] = None,
+    frequency_step_ns_per_day: Annotated[Step | None, Query(description="As entered, in ns/day.")] = None,
+    drift_ns_per_day2: Annotated[Drift | None, Query(description="As entered, in ns/day².")] = None,
 ) -> SlipsOut:
-    """Ask first: the alarms that this acknowledgement, amendment or record would raise."""
+    """Ask first: the alarms that this acknowledgement, amendment or record would raise.
+
+    404 if there is no such directive.
+    """
     values = {"frequency_step_ns_per_day": frequency_step_ns_per_day, "drift_ns_per_day2": drift_ns_per_day2}
     given = {name: value for name, value in values.items() if value is not None}
     with service.reading() as tx:

@@ -17,7 +17,7 @@ def list_log(
     service: TheService,
     _: Anyone,
     paging: Paged,
-    kind: LogKind | None = None,
+    kind: Annotated[LogKind | None, Query(description="Only this kind.")] = None,
     newest_first: Annotated[bool, Query(description="Turn the order round.")] = False,
 ) -> Page[LogItem]:
     """Directives, entries, reviews, policy changes and alarms, in the order of writing."""

@@ -3,6 +3,7 @@ from typing import Annotated, Literal
 from fastapi import Query
 from fastapi.responses import PlainTextResponse
 
+from gpssteer.api._headers import UNCHANGED
 from gpssteer.api.access import Anyone, TheService
 from gpssteer.api.parameters import Paged, QueryTime, RowId
 from gpssteer.api.requests import new_router
@@ -26,28 +27,28 @@ from gpssteer.wire.on_air import Satellite
 router = new_router("Navigation message")
 
 
-@router.get("/nav/utc")
+@router.get("/nav/utc", responses=UNCHANGED)
 def get_utc_parameters(service: TheService, _: Anyone) -> IssuedSet:
     """The UTC parameters to upload. 404 before the first report; 409 if the release guard refuses them."""
     with service.reading() as tx:
         return broadcast.current(tx)
 
 
-@router.get("/nav/utc/lnav")
+@router.get("/nav/utc/lnav", responses=UNCHANGED)
 def get_lnav_frame(service: TheService, _: Anyone, query: Annotated[LnavQuery, Query()]) -> LnavFrame:
-    """The UTC parameters in LNAV subframe 4, page 18, with parity."""
+    """The UTC parameters in LNAV subframe 4, page 18, with parity. 409 if the release guard refuses them."""
     with service.reading() as tx:
         return broadcast.lnav_frame(tx, query.upload_id, query.inputs())
 
 
-@router.get("/nav/utc/cnav")
+@router.get("/nav/utc/cnav", responses=UNCHANGED)
 def get_cnav_frame(service: TheService, _: Anyone, query: Annotated[CnavQuery, Query()]) -> CnavFrame:
     """The UTC parameters in CNAV message type 33, with its CRC. 409 if they do not fit its fields."""
     with service.reading() as tx:
         return broadcast.cnav_frame(tx, query.upload_id, query.inputs())
 
 
-@router.get("/nav/utc/rinex", response_class=PlainTextResponse)
+@router.get("/nav/utc/rinex", responses=UNCHANGED, response_class=PlainTextResponse)
 def get_rinex_lines(
     service: TheService,
     _: Anyone,
@@ -55,7 +56,7 @@ def get_rinex_lines(
     upload_id: UploadId = None,
     satellite: Annotated[Satellite, Query(description="Whose name the records of version 4 bear.")] = "G01",
 ) -> str:
-    """The UTC parameters as lines of a RINEX navigation header.
+    """The UTC parameters as lines of a RINEX navigation header. 409 if the release guard refuses them.
 
     Version 4 has STO records for the file's body, and then the LEAP SECONDS line for its header.
     """

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
 
+from gpssteer.api._headers import prefers_gzip
 from gpssteer.api.addressing import way_up
 from gpssteer.errors import NotFound
 
@@ -56,16 +57,6 @@ def _loaded(path: Path, way_up: str) -> _File:
     return _File(plain, gzip.compress(plain, 3), f'"{blake2b(plain, digest_size=12).hexdigest()}"')
 
 
-def _prefers_gzip(accept_encoding: str) -> bool:
-    """RFC 9110, section 12.5.3: each coding has a weight, and 0 refuses it."""
-    weights = {}
-    for item in accept_encoding.lower().split(","):
-        if found := re.fullmatch(r"\s*([\w*-]+)\s*(?:;\s*q=([01](?:\.\d*)?)\s*)?", item):
-            weights[found[1].removeprefix("x-")] = float(found[2] or 1)
-    others = weights.get("*", 0)
-    return weights.get("identity", others) <= weights.get("gzip", others) > 0
-
-
 def _reply(request: Request, name: str) -> Response:
     if name not in _paths():
         raise NotFound("there is no such file; the dashboard is at /")
@@ -80,7 +71,7 @@ def _reply(request: Request, name: str) -> Response:
     held = ",".join(request.headers.getlist("if-none-match"))
     if file.etag in held or held == "*":
         return Response(status_code=304, headers=headers)
-    if _prefers_gzip(",".join(request.headers.getlist("accept-encoding"))):
+    if prefers_gzip(",".join(request.headers.getlist("accept-encoding"))):
         return Response(file.gzipped, 200, headers | {"Content-Encoding": "gzip"}, _MEDIA_TYPES[path.suffix])
     return Response(file.plain, 200, headers, _MEDIA_TYPES[path.suffix])
 

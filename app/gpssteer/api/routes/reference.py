@@ -24,7 +24,10 @@ def put_reference(
     body: ReferenceIn,
     dry_run: Annotated[bool, Query(description="The same as in the body.")] = False,
 ) -> ReferenceDetailOut:
-    """As operator: move GPS time to another clock, or to `composite`. Phase and rate both carry on."""
+    """As operator: move GPS time to another clock, or to `composite`. Phase and rate both carry on.
+
+    404 for a clock that has never been read.
+    """
     body = body.model_copy(update={"dry_run": dry_run or body.dry_run})
     with service.reading() if body.dry_run else service.writing(actor) as tx:
         return reference.switch(tx, body)

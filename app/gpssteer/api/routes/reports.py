@@ -1,13 +1,14 @@
-from dataclasses import replace
-from typing import Literal
+from typing import Annotated
 
-from fastapi import Response
+from fastapi import Query, Response
 
+from gpssteer.api._csv import Layout, laid_out_by
 from gpssteer.api.access import Anyone, Operator, TheService, Usno
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
-from gpssteer.formats.export import reports_csv
+from gpssteer.formats.export import REPORT_COLUMNS, report_marks
 from gpssteer.service import reports
+from gpssteer.service.core import Service
 from gpssteer.service.evidence import ranges
 from gpssteer.wire.base import Page, Source
 from gpssteer.wire.reports import RangeReviewIn, RangeReviewOut, ReportIn, ReportOut, ReportStatus, ReviewIn
@@ -25,37 +26,35 @@ def post_report(service: TheService, actor: Usno, body: ReportIn, response: Resp
     return report
 
 
-@router.get(
-    "/reports",
-    response_model=Page[ReportOut],
-    responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}},
-)
+def _as_imported(service: Service, **_: object) -> Layout:
+    """The columns that import back as the same reports."""
+    with service.reading() as tx:
+        policy = tx.policy
+    return Layout(
+        [*REPORT_COLUMNS, *report_marks(policy)], lambda it: vars(it) | report_marks(policy, it.source)
+    )
+
+
+@router.get("/reports")
+@laid_out_by(_as_imported)
 def list_reports(
     service: TheService,
     _: Anyone,
     paging: Paged,
-    source: Source | None = None,
-    status: ReportStatus | None = None,
-    format: Literal["json", "csv"] = "json",
-) -> Page[ReportOut] | Response:
-    """The newest revision of each report, by epoch. CSV holds the whole range, unless `limit` is given."""
-    whole = format == "csv" and "limit" not in paging.request.query_params
+    source: Annotated[Source | None, Query(description="Only this source's.")] = None,
+    status: Annotated[ReportStatus | None, Query(description="Only those with this status.")] = None,
+) -> Page[ReportOut]:
+    """The newest revision of each report, by epoch."""
     with service.reading() as tx:
-        span = replace(paging.span, limit=2**31 - 2) if whole else paging.span
-        page, scale = paging.page(*reports.listing(tx, span, source, status)), tx.policy.scale
-    if format == "json":
-        return page
-    headers = {"Content-Disposition": 'attachment; filename="reports.csv"'}
-    if page.next:
-        headers["Link"] = f'<{page.next}>; rel="next"'
-    return Response(
-        "".join(reports_csv(map(vars, page.items), scale)), headers=headers, media_type="text/csv"
-    )
+        return paging.page(*reports.listing(tx, paging.span, source, status))
 
 
 @router.post("/reports/review")
 def review_reports(service: TheService, actor: Operator, body: RangeReviewIn) -> RangeReviewOut:
-    """As operator: one decision on a source's reports in a range, such as those of a mistaken import."""
+    """As operator: one decision on a source's reports in a range, such as those of a mistaken import.
+
+    404 if the range has none.
+    """
     with service.writing(actor, dry_run=body.dry_run) as tx:
         return ranges.review(tx, body)
 
@@ -68,6 +67,7 @@ def get_report(service: TheService, _: Anyone, report_id: RowId) -> ReportOut:
 
 
 @router.get("/reports/{id}/revisions")
+@laid_out_by(_as_imported)
 def list_report_revisions(service: TheService, _: Anyone, report_id: RowId) -> Page[ReportOut]:
     """Every revision for this report's source and epoch."""
     with service.reading() as tx:

@@ -5,9 +5,8 @@ from fastapi import Path, Query, Response
 from gpssteer.api.access import Anyone, Mcs, Operator, TheService, writer
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
-from gpssteer.service.core import Actor, Tx
+from gpssteer.service.core import Actor
 from gpssteer.service.on_air import observations, satellites
-from gpssteer.service.remembered import Remembered
 from gpssteer.wire.base import Page
 from gpssteer.wire.on_air import (
     ObservationIn,
@@ -23,8 +22,8 @@ from gpssteer.wire.on_air import (
 
 router = new_router("Satellites")
 
-_Name = Annotated[Satellite, Path()]
-_constellations = Remembered()
+_Name = Annotated[Satellite, Path(description="G and its PRN.")]
+_OneSatellite = Annotated[Satellite | None, Query(description="Only this satellite's.")]
 
 
 @router.post("/nav/uploads/{id}/ack")
@@ -54,21 +53,18 @@ def post_observation(
 
 @router.get("/nav/observations")
 def list_observations(
-    service: TheService, _: Anyone, paging: Paged, satellite: Annotated[Satellite | None, Query()] = None
+    service: TheService, _: Anyone, paging: Paged, satellite: _OneSatellite = None
 ) -> Page[ObservationOut]:
     """Every set that was heard, in a frame or a navigation file, with the verdict on it."""
     with service.reading() as tx:
         return paging.page(*observations.listing(tx, paging.span, satellite))
 
 
-def _all_satellites(tx: Tx) -> Page[SatelliteOut]:
-    return Page(items=satellites.listing(tx))
-
-
-@router.get("/satellites", response_model=Page[SatelliteOut])
-def list_satellites(service: TheService, _: Anyone) -> Response:
+@router.get("/satellites")
+def list_satellites(service: TheService, _: Anyone) -> Page[SatelliteOut]:
     """Each satellite that has had an upload or has been heard, by name, with the set that it carries."""
-    return Response(_constellations.json(service, None, _all_satellites), media_type="application/json")
+    with service.reading() as tx:
+        return Page(items=satellites.listing(tx))
 
 
 @router.get("/satellites/{name}")

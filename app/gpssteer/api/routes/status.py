@@ -30,7 +30,7 @@ def list_audit(
     service: TheService,
     _: Anyone,
     paging: Paged,
-    action: Annotated[str | None, Query(pattern=r"^[a-z_.]{1,64}$")] = None,
+    action: Annotated[str | None, Query(pattern=r"^[a-z_.]{1,64}$", description="Only this action.")] = None,
 ) -> Page[AuditOut]:
     """Who wrote what, and when, in the order of writing."""
     with service.reading() as tx:

@@ -14,7 +14,9 @@ app = typer.Typer()
 
 @app.command(rich_help_panel=REMOTE)
 def export(
-    what: Annotated[Literal["reports", "directives", "ledger", "audit"], typer.Argument()] = "reports",
+    what: Annotated[
+        Literal["reports", "directives", "ledger", "audit"], typer.Argument(help="Which listing.")
+    ] = "reports",
     start: Annotated[
         str | None, typer.Option("--from", metavar="TIME", help="From this UTC time on.")
     ] = None,
@@ -26,7 +28,9 @@ def export(
     token: TokenOption = None,
 ) -> None:
     """Write out the history as CSV or JSON. Reports import back as they were."""
-    from gpssteer.formats.export import REPORT_COLUMNS, scale_mark, table_csv
+    from pydantic_core import to_jsonable_python
+
+    from gpssteer.formats.export import REPORT_COLUMNS, report_marks, table_csv
     from gpssteer.timekeeping.instants import parse_utc
     from gpssteer.wire.directives import DirectiveOut, LedgerEntryOut
     from gpssteer.wire.status import AuditOut
@@ -41,16 +45,16 @@ def export(
             "ledger": (tuple(LedgerEntryOut.model_fields), client.ledger),
             "audit": (tuple(AuditOut.model_fields), client.audit),
         }[what]
-        mark = scale_mark(client.policy().scale) if what == "reports" else {}
-        rows = [item.model_dump(mode="json") | mark for item in listing(**span, source=source, limit=5000)]
-    if as_json:
-        text = json.dumps(rows, indent=2) + "\n"
-    else:
-        flat = (
-            {name: json.dumps(it) if isinstance(it, dict | list) else it for name, it in row.items()}
-            for row in rows
-        )
-        text = "".join(table_csv((*columns, *mark), flat))
+        rows = [item.model_dump() for item in listing(**span, source=source, limit=5000)]
+        if what == "reports":
+            policy = client.policy()
+            columns += tuple(report_marks(policy))
+            rows = [row | report_marks(policy, row["source"]) for row in rows]
+    text = (
+        json.dumps(to_jsonable_python(rows), indent=2) + "\n"
+        if as_json
+        else "".join(table_csv(columns, rows))
+    )
     # Written only now, so that a failure on the way leaves no half of a file.
     if output is None:
         sys.stdout.buffer.write(text.encode())
