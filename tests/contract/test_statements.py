@@ -114,6 +114,7 @@ def writes(api, size):
     yield "POST /v1/nav/uploads/{id}/ack", "mcs", {"satellites": satellites}, newest
     frame = api.get("/v1/nav/utc/lnav")
     yield "POST /v1/nav/observations", "usno", frame | {"satellite": "G01", "at": stamp(api.now)}, {}
+    yield "POST /v1/nav/measurements", "usno", {"error_ns": 2.5, "satellite": "G01"}, {}
     yield "PATCH /v1/satellites/{name}", "operator", {"retired": True} | WHY, {}
     yield "POST /v1/nav/decode", "viewer", frame, {}
     fields = api.ok("viewer", "POST", "/v1/nav/decode", frame)["fields"]

@@ -39,6 +39,11 @@ def test_each_cure_clears_its_alarm(tmp_path):
             assert ": right" in command("usno", "satellites", "heard", "G09", frame)
         assert alarms() == set()
 
+        measured = "satellites", "measured", "G09", "--error-ns"
+        assert ("WRONG" in command("usno", *measured, -250), alarms()) == (True, {"on_air_wrong"})
+        assert ("within" in command("usno", *measured, -2.5), alarms()) == (True, set())
+        assert "-2.5,G09,False,2" in command("viewer", "export", "measurements")
+
         assert "and overdue" in command("operator", "satellites", "restore", "G07", "--reason", "A slip")
         assert "> STO G09 CNVX" in command("mcs", "nav", "show", "--format", "rinex4", "--prn", 9)
         assert "not a GPS satellite" in command("mcs", "satellites", "uploaded", 1, "R05", by=refusal)

@@ -18,6 +18,11 @@ def hear(api, satellite, frame=None, at=None):
     return api.ok("usno", "POST", "/v1/nav/observations", body)
 
 
+def measure(api, error_ns, satellite=None, at=None):
+    body = {"at": stamp(at or api.now), "error_ns": error_ns, "satellite": satellite}
+    return api.ok("usno", "POST", "/v1/nav/measurements", body)
+
+
 def lnav_frame(api, fields):
     return api.ok("viewer", "POST", "/v1/nav/encode", {"format": "lnav", "fields": fields})
 
@@ -31,6 +36,7 @@ def fill_on_air_tables(api):
     """Call it once there is a report."""
     upload(api, "G05", "G07")
     hear(api, "G05")
+    measure(api, 2.5)
     retire(api, "G07")
 
 

@@ -9,6 +9,7 @@ WRITERS = {
     "POST /v1/ledger/amendments": {"mcs", "operator"},
     "POST /v1/ledger/openings": {"operator"},
     "POST /v1/nav/uploads/{id}/ack": {"mcs"},
+    "POST /v1/nav/measurements": {"usno", "operator"},
     "POST /v1/nav/observations": {"usno", "operator"},
     "PATCH /v1/satellites/{name}": {"operator"},
     "POST /v1/reports/review": {"operator"},

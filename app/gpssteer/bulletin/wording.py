@@ -71,6 +71,8 @@ def figures(bulletin: BulletinOut) -> Iterator[Table]:
     spreads = [_spread_row("Offset", bulletin.offset)]
     if bulletin.broadcast:
         spreads.append(_spread_row("Broadcast error", bulletin.broadcast))
+    if bulletin.measured:
+        spreads.append(_spread_row("The same, measured", bulletin.measured))
     yield Table("Accuracy", ("", *_SPREAD_HEADINGS), spreads)
     yield Table(
         "Targets",

@@ -8,7 +8,14 @@ from urllib.parse import quote
 from gpssteer.calls.connection import Connection
 from gpssteer.wire.broadcast import IssuedSet
 from gpssteer.wire.frames import CnavFrame, LnavFrame
-from gpssteer.wire.on_air import ObservationOut, ObservationReceipt, SatelliteOut, UploadAckOut
+from gpssteer.wire.on_air import (
+    MeasurementOut,
+    MeasurementReceipt,
+    ObservationOut,
+    ObservationReceipt,
+    SatelliteOut,
+    UploadAckOut,
+)
 
 
 class BroadcastCalls(Connection):
@@ -24,7 +31,7 @@ class BroadcastCalls(Connection):
         return self.call(CnavFrame, "GET", "/v1/nav/utc/cnav", params=query).cnav
 
     def rinex_lines(self, version: int = 3, **query: Any) -> str:
-        """Header lines of version 2 or 3, or STO records of version 4. `upload_id` pins the set."""
+        """Header lines; in version 4, after its STO records. `upload_id` pins the set."""
         return self.request("GET", "/v1/nav/utc/rinex", params={"version": version} | query).text
 
     def acknowledge_upload(
@@ -51,6 +58,19 @@ class BroadcastCalls(Connection):
     def observations(self, **query: Any) -> Iterator[ObservationOut]:
         """`start`, `end` and `satellite` narrow them."""
         return self.items(ObservationOut, "/v1/nav/observations", **query)
+
+    def measure(
+        self, error_ns: float, at: datetime | None = None, *, satellite: str | None = None
+    ) -> MeasurementReceipt:
+        """As usno or operator: UTC(USNO) − UTC as received, from one satellite or from all together."""
+        body = {"error_ns": error_ns, "at": at, "satellite": satellite}
+        return self.call(
+            MeasurementReceipt, "POST", "/v1/nav/measurements", json=body, repeatable=at is not None
+        )
+
+    def measurements(self, **query: Any) -> Iterator[MeasurementOut]:
+        """`start`, `end` and `satellite` narrow them."""
+        return self.items(MeasurementOut, "/v1/nav/measurements", **query)
 
     def satellites(self) -> list[SatelliteOut]:
         return list(self.items(SatelliteOut, "/v1/satellites"))

@@ -1,5 +1,6 @@
 """The after-the-fact bulletin. It is worked out when it is read, so no correction is ever missed."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, time, timedelta
 
@@ -16,7 +17,7 @@ from gpssteer.service.on_air.carried import carried_between
 from gpssteer.steering.clock_model import Array
 from gpssteer.steering.estimate import unpacked
 from gpssteer.steering.smoother import LOOK_AHEAD_REPORTS
-from gpssteer.store import amendments, history, ledger
+from gpssteer.store import _measurements, amendments, history, ledger
 from gpssteer.store import bulletin as stored
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, days_between, to_mjd
@@ -76,6 +77,7 @@ def over_range(tx: Tx, first: date | None, last: date | None, goal_ns: float | N
         source=tx.policy.source,
         offset=offset,
         broadcast=broadcast,
+        measured=_measured(tx, start, end) if broadcast else None,
         satellites=satellites,
         targets=list(figures.targets(tx.policy, days, offset, broadcast, goal_ns)),
         steering=figures.steering_used(applied, start, steered_until, tx.policy.limit_ns_per_day),
@@ -134,6 +136,14 @@ def _broadcast(tx: Tx, start: datetime, end: datetime) -> tuple[Spread, list[Sat
         return np.array([it.offset_ns for it in estimates_at(tx, times)])
 
     return broadcast_errors(issued, carried, start, end, smoothed_ns)
+
+
+def _measured(tx: Tx, start: datetime, end: datetime) -> Spread | None:
+    rows = _measurements.between(tx.db, start, end - timedelta.resolution)
+    days = [row.at.date() for row in rows]
+    counts = Counter(days)
+    shares = np.array([1 / counts[day] for day in days])
+    return figures.spread(np.array([row.error_ns for row in rows]), shares) if rows else None
 
 
 def _outages(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from gpssteer.errors import Conflict, Forbidden, InvalidInput
+from gpssteer.formats._measurements import read_measurements
 from gpssteer.formats.clock_files import ClockFile
 from gpssteer.formats.detect import read_file
 from gpssteer.formats.leap_lists import LeapList
@@ -11,6 +12,7 @@ from gpssteer.formats.rinex_nav import NavFile
 from gpssteer.service.clock_readings import import_clock_file
 from gpssteer.service.core import Actor, Service
 from gpssteer.service.leaps import import_leap_list
+from gpssteer.service.on_air import _measurements
 from gpssteer.service.on_air.imports import import_nav_file
 from gpssteer.service.report_imports import import_reports
 from gpssteer.wire.base import Role
@@ -29,6 +31,11 @@ def import_file(
             "or set the policy's scale first",
             field="scale",
         )
+    if options.measurements:
+        _admit(actor, "a file of measurements", "usno", "operator")
+        measured = read_measurements(data, options)
+        with service.writing(actor, dry_run=dry_run) as tx:
+            return _measurements.import_file(tx, measured).model_copy(update={"dry_run": dry_run})
     file = read_file(data, replace(options, scale=scale), leaps)
     if isinstance(file, LeapList):
         _admit(actor, "a leap-second list", "operator")

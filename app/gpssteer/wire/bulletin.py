@@ -101,6 +101,11 @@ class BulletinOut(Reply):
         description="What was on air, less the smoothed offset: the satellites' sets where any are known, "
         "and elsewhere the newest set issued. Null when the scale is not GPS."
     )
+    measured: Spread | None = Field(
+        default=None,
+        description="The same error as USNO measured it; each day that has measurements counts once. "
+        "Null if the period has none.",
+    )
     satellites: list[SatelliteSpread] = Field(description="The same for each, while its set is known.")
     targets: list[BulletinTarget] = Field(description="Each figure to meet, and whether it was met.")
     steering: SteeringUsed = Field(description="How much the scale was steered.")

@@ -17,6 +17,9 @@ class ImportOptions(BaseModel):
         "for a laboratory, the policy's source for that kind of file.",
     )
     dry_run: bool = Field(False, description="Show what would change, and store nothing.")
+    measurements: bool = Field(
+        False, description="The file holds the error of broadcast UTC, which checks it and never steers."
+    )
     format: str | None = Field(None, description=f"One of {', '.join(FORMATS)}.")
     sign: str | None = Field(
         None,

@@ -85,6 +85,34 @@ class ObservationReceipt(ObservationOut):
     alarms: list[Alarm] = Field(description="The satellites' alarms, now that this is stored.")
 
 
+_ERROR = "UTC(USNO) − UTC as received from GPS, in ns. Positive: receivers' UTC is behind."
+_MOST_ERROR_NS = 1e12  # a wrong count of leap seconds is a real error, of up to 128 s
+
+
+class MeasurementIn(Body):
+    """What USNO's own receivers got from the broadcast."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [{"error_ns": 2.1}]})
+
+    at: Time | None = Field(default=None, description="When it was measured. Default: now.")
+    error_ns: float = Field(ge=-_MOST_ERROR_NS, le=_MOST_ERROR_NS, description=_ERROR)
+    satellite: Satellite | None = Field(default=None, description="Leave it out for all of them together.")
+
+
+class MeasurementOut(Reply):
+    id: int = Field(description="That of this revision.")
+    at: datetime = Field(description="When it was measured.")
+    error_ns: float = Field(description=_ERROR)
+    satellite: str | None = Field(description="Null for all of them together.", examples=["G05"])
+    wrong: bool = Field(description="Whether it is past the policy's `satellite_tolerance_ns`.")
+    revision: int = Field(description="From 1; another value for the same time and satellite adds one.")
+    received_at: datetime = Field(description="When the service was told of it.")
+
+
+class MeasurementReceipt(MeasurementOut):
+    alarms: list[Alarm] = Field(description="The satellites' alarms, now that this is stored.")
+
+
 class CheckedSet(HeardSet):
     file: str
     line: int
@@ -113,6 +141,8 @@ class SatelliteOut(Reply):
     age_days: float = Field(description="Since its set was issued; for a foreign one, reckoned from tot.")
     offset_ns: float = Field(description="GPS − UTC − leap seconds that its set gives now.")
     error_ns: float | None = Field(description="That, less the estimate; null with no estimate.")
+    measured_at: datetime | None = Field(default=None, description="When USNO last measured it.")
+    measured_error_ns: float | None = Field(default=None, description=_ERROR)
 
 
 class SatellitePatch(Body):

@@ -6,9 +6,12 @@ from gpssteer.api.access import Anyone, Mcs, Operator, TheService, writer
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.service.core import Actor
-from gpssteer.service.on_air import observations, satellites
+from gpssteer.service.on_air import _measurements, observations, satellites
 from gpssteer.wire.base import Page
 from gpssteer.wire.on_air import (
+    MeasurementIn,
+    MeasurementOut,
+    MeasurementReceipt,
     ObservationIn,
     ObservationOut,
     ObservationReceipt,
@@ -22,6 +25,7 @@ from gpssteer.wire.on_air import (
 
 router = new_router("Satellites")
 
+_Listener = Annotated[Actor, writer("usno", "operator")]
 _Name = Annotated[Satellite, Path(description="G and its PRN.")]
 _OneSatellite = Annotated[Satellite | None, Query(description="Only this satellite's.")]
 
@@ -39,10 +43,7 @@ def acknowledge_upload(service: TheService, actor: Mcs, upload_id: RowId, body: 
     responses={200: {"model": ObservationReceipt, "description": "A resend."}},
 )
 def post_observation(
-    service: TheService,
-    actor: Annotated[Actor, writer("usno", "operator")],
-    body: ObservationIn,
-    response: Response,
+    service: TheService, actor: _Listener, body: ObservationIn, response: Response
 ) -> ObservationReceipt:
     """As usno or operator: a frame as it was received. It is judged at once, and never steers."""
     with service.writing(actor) as tx:
@@ -58,6 +59,30 @@ def list_observations(
     """Every set that was heard, in a frame or a navigation file, with the verdict on it."""
     with service.reading() as tx:
         return paging.page(*observations.listing(tx, paging.span, satellite))
+
+
+@router.post(
+    "/nav/measurements",
+    status_code=201,
+    responses={200: {"model": MeasurementReceipt, "description": "A resend."}},
+)
+def post_measurement(
+    service: TheService, actor: _Listener, body: MeasurementIn, response: Response
+) -> MeasurementReceipt:
+    """As usno or operator: the error of UTC as it was received. It never steers. Safe to send again."""
+    with service.writing(actor) as tx:
+        receipt, is_new = _measurements.post(tx, body)
+    response.status_code = 201 if is_new else 200
+    return receipt
+
+
+@router.get("/nav/measurements")
+def list_measurements(
+    service: TheService, _: Anyone, paging: Paged, satellite: _OneSatellite = None
+) -> Page[MeasurementOut]:
+    """The newest revision of each measurement of the broadcast, by time."""
+    with service.reading() as tx:
+        return paging.page(*_measurements.listing(tx, paging.span, satellite))
 
 
 @router.get("/satellites")

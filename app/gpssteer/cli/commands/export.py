@@ -15,7 +15,8 @@ app = typer.Typer()
 @app.command(rich_help_panel=REMOTE)
 def export(
     what: Annotated[
-        Literal["reports", "directives", "ledger", "audit"], typer.Argument(help="Which listing.")
+        Literal["reports", "directives", "ledger", "audit", "measurements"],
+        typer.Argument(help="Which listing."),
     ] = "reports",
     start: Annotated[
         str | None, typer.Option("--from", metavar="TIME", help="From this UTC time on.")
@@ -33,6 +34,7 @@ def export(
     from gpssteer.formats.export import REPORT_COLUMNS, report_marks, table_csv
     from gpssteer.timekeeping.instants import parse_utc
     from gpssteer.wire.directives import DirectiveOut, LedgerEntryOut
+    from gpssteer.wire.on_air import MeasurementOut
     from gpssteer.wire.status import AuditOut
 
     if source is not None and what != "reports":
@@ -44,6 +46,7 @@ def export(
             "directives": (tuple(DirectiveOut.model_fields), client.directives),
             "ledger": (tuple(LedgerEntryOut.model_fields), client.ledger),
             "audit": (tuple(AuditOut.model_fields), client.audit),
+            "measurements": (tuple(MeasurementOut.model_fields), client.measurements),
         }[what]
         rows = [item.model_dump() for item in listing(**span, source=source, limit=5000)]
         if what == "reports":

@@ -104,6 +104,33 @@ def heard(
     )
 
 
+@_satellites.command()
+def measured(
+    error_ns: Annotated[float, typer.Option(help="UTC(USNO) − UTC as received from GPS, in ns.")],
+    name: Annotated[
+        str | None, typer.Argument(metavar="[SATELLITE]", help="Such as G05. Default: all of them together.")
+    ] = None,
+    at: _At = None,
+    as_json: JsonOption = False,
+    url: UrlOption = None,
+    token: TokenOption = None,
+) -> None:
+    """As usno or operator: record the error of UTC as received. A file goes to `import --measurements`."""
+    from gpssteer.steering.words import minute
+    from gpssteer.wire.faults import validated
+    from gpssteer.wire.on_air import MeasurementIn
+
+    validated(MeasurementIn, {"error_ns": error_ns})  # JSON cannot carry a NaN to be refused
+    with connect(url, token) as client:
+        reply = client.measure(error_ns, _time(at), satellite=name)
+    if as_json:
+        print_json(reply)
+        return
+    verdict = f"{reply.error_ns:+,.1f} ns, {'WRONG' if reply.wrong else 'within the tolerance'}"
+    print_heading(f"{reply.satellite or 'GPS as a whole'}, {minute(reply.at)}: {verdict}")
+    print_facts((alarm.code, f"{alarm.message} {alarm.cure}") for alarm in reply.alarms)
+
+
 def _set_retired(name: str, reason: str, retired: bool, url: str | None, token: str | None) -> None:
     with connect(url, token) as client:
         now = client.retire_satellite(name, reason, retired=retired)

@@ -1,7 +1,7 @@
 """The set that each satellite carries now, and whether to trust it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from gpssteer.service._reuse import UntilNextWrite
 from gpssteer.service.core import Tx
 from gpssteer.service.on_air.sets import FRESH, presumed_issue, signal_of, truths_at, verdict_on
 from gpssteer.steering.words import minute
-from gpssteer.store import broadcast
+from gpssteer.store import _measurements, broadcast
 from gpssteer.store import on_air as stored
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.gpstime import gps_seconds
@@ -21,7 +21,7 @@ from gpssteer.wire.on_air import SatelliteOut, SatelliteStatus
 
 
 class Wrong(NamedTuple):
-    """A satellite's last hearing in one message, which was wrong."""
+    """A satellite's last hearing in one message, or its last measurement, which was wrong."""
 
     satellite: str | None
     at: datetime
@@ -34,6 +34,7 @@ class Constellation:
     satellites: list[SatelliteOut]
     wrong: list[Wrong]  # the newest first
     overdue: dict[str, str]  # why, by name
+    measured_wrong: Sequence[Wrong] = ()  # the newest first
 
 
 class _Carried(NamedTuple):
@@ -58,9 +59,10 @@ def _survey(tx: Tx) -> Constellation:
     if not (names := stored.names(tx.db)):
         return Constellation([], [], {})
     survey = _Survey(tx)
-    satellites = [survey.satellite(name) for name in names if name != stored.UNNAMED]
+    satellites = [survey.satellite(name) for name in names if survey.knows(name)]
     wrong = sorted((it for name in names for it in survey.wrong[name]), key=lambda it: it.at, reverse=True)
-    return Constellation(satellites, wrong, survey.overdue)
+    measured_wrong = sorted(survey.measured_wrong.values(), key=lambda it: it.at, reverse=True)
+    return Constellation(satellites, wrong, survey.overdue, measured_wrong)
 
 
 class _Survey:
@@ -76,7 +78,30 @@ class _Survey:
         self._issued = {row.id: (signal_of(row), row.issued_at) for row in broadcast.uploads_in(tx.db, ids)}
         self.overdue: dict[str, str] = {}
         self.wrong: dict[str, list[Wrong]] = defaultdict(list)
-        self._truth = self._judge([row for row in hearings if self._speaks_of_today(row)])
+        self._measured = {row.satellite: row for row in _measurements.last_of_each(tx.db)}
+        self.measured_wrong = dict(self._past_the_tolerance())
+        self._truth = (
+            self._judge([row for row in hearings if self._speaks_of_today(row)]) if ids or hearings else None
+        )
+
+    def knows(self, name: str) -> bool:
+        """Whether anything says which set it carries."""
+        return name != stored.UNNAMED and (name in self._uploads or name in self._heard)
+
+    def _past_the_tolerance(self) -> Iterator[tuple[str, Wrong]]:
+        """Only a later measurement clears one. A frame is judged by our estimate, which this checks."""
+        for name, row in self._measured.items():
+            counts = row.is_news and name not in self._retired
+            if counts and abs(row.error_ns) > self._tx.policy.satellite_tolerance_ns:
+                reason = f"{row.error_ns:+,.0f} ns out at {minute(row.at)}"
+                yield name, Wrong(name or None, row.at, reason, False)
+
+    def _was_measured_right_since(self, heard: AnyRow, offset_error_ns: float) -> bool:
+        """By a measurement that would have shown this set. Receivers that are measured use LNAV."""
+        measured, tolerance_ns = self._measured.get(heard.satellite), self._tx.policy.satellite_tolerance_ns
+        if measured is None or heard.message != "LNAV" or place_in_time(measured) < place_in_time(heard):
+            return False
+        return bool(abs(measured.error_ns) <= tolerance_ns < abs(offset_error_ns))
 
     def _speaks_of_today(self, row: AnyRow) -> bool:
         """What was news when it came stands until it is heard otherwise. An old file never was."""
@@ -88,7 +113,9 @@ class _Survey:
         """Note the wrong ones, and return the estimate of now, which the same reading gives."""
         truths = truths_at(self._tx, [self._tx.now, *(row.at for row in hearings)])
         for row in hearings:
-            if faults := verdict_on(self._tx, stored.heard_from(row), row.upload_id, truths).faults:
+            verdict = verdict_on(self._tx, stored.heard_from(row), row.upload_id, truths)
+            error_ns = verdict.offset_ns if verdict.error_ns is None else verdict.error_ns
+            if (faults := verdict.faults) and not self._was_measured_right_since(row, error_ns):
                 upload = self._uploads.get(row.satellite)
                 since = upload is not None and place_in_time(upload) > place_in_time(row)
                 reason = f"{row.message} at {minute(row.at)}: {'; '.join(faults)}"
@@ -96,7 +123,7 @@ class _Survey:
         return truths.get(self._tx.now)
 
     def satellite(self, name: str) -> SatelliteOut:
-        upload, heard = self._uploads.get(name), self._heard.get(name)
+        upload, heard, measured = self._uploads.get(name), self._heard.get(name), self._measured.get(name)
         last = max(filter(None, (upload, heard)), key=place_in_time)
         carried = self._carried(last, last is heard)
         age_days = max(days_between(carried.made_at, self._tx.now), 0)
@@ -116,6 +143,8 @@ class _Survey:
             age_days=age_days,
             offset_ns=offset_ns,
             error_ns=error_ns,
+            measured_at=measured.at if measured else None,
+            measured_error_ns=measured.error_ns if measured else None,
         )
 
     def _carried(self, last: AnyRow, was_heard: bool) -> _Carried:
@@ -150,6 +179,8 @@ class _Survey:
             self.overdue[name] = distrust
         if wrong:
             return "wrong", f"heard wrong in {wrong[-1].reason}"
+        if name in self.measured_wrong:
+            return "wrong", f"measured {self.measured_wrong[name].reason}"
         if not is_known:
             return "unheard", f"last heard on {last.at:%Y-%m-%d}, and no upload to it is on record"
         return ("overdue", distrust) if distrust else ("good", None)

@@ -12,6 +12,7 @@ import {
   offsetInWords,
   scientific,
   sentence,
+  signed,
   size,
   trend,
 } from "../lib/words.js";
@@ -115,6 +116,31 @@ function scoresFigure(scores, target) {
   };
 }
 
+/** Two months, to take in Circular T; or two days, if each satellite is measured many times a day. */
+async function recentMeasurements(now) {
+  const page = await get("/v1/nav/measurements", { from: daysAfter(now, -60), limit: 2000 });
+  return page.next ? items("/v1/nav/measurements", { from: daysAfter(now, -2) }) : page.items;
+}
+
+function measurementsFigure(measurements) {
+  const points = (name, isWrong, marker) => {
+    const chosen = measurements.filter((it) => it.wrong === isWrong);
+    return dots(name, column(chosen, "at"), column(chosen, "error_ns"), marker);
+  };
+  return {
+    data: [
+      points("Within the tolerance", false, { color: colour("series-0"), size: 6 }),
+      points("Wrong", true, { color: colour("critical"), size: 10, symbol: "x" }),
+    ],
+    layout: { xaxis: timeAxis(), yaxis: axis("UTC − as received, ns") },
+  };
+}
+
+const lastInWords = ({ at, satellite, error_ns: error, wrong }) => [
+  badge(wrong ? "critical" : "good", `${signed(error, 1)} ns`),
+  el("span.quiet", `${satellite ?? "GPS as a whole"}, ${minute(at)}`),
+];
+
 const scoresInWords = ({
   scored,
   within_100_ns: within,
@@ -138,6 +164,14 @@ export function create(role) {
     { hidden: true },
     el("div.spread", el("h2", "Past error"), verdict),
     plot.node,
+  );
+
+  const [last, checks] = [el("div.row"), chart("The error of UTC as it was received", { kind: "low" })];
+  const measured = el(
+    "section.card",
+    { hidden: true },
+    el("div.spread", el("h2", "As USNO measured it"), last),
+    checks.node,
   );
 
   async function uploadCards({ broadcast, alarms }) {
@@ -177,10 +211,11 @@ export function create(role) {
         items("/v1/satellites"),
         get("/v1/leap-seconds"),
         broadcast?.scored ? items("/v1/nav/scores", { from: broadcast.scored_from }) : [],
+        recentMeasurements(status.now),
       ]),
     );
     if (!replies) return;
-    const [cards, satellites, leapTable, scores] = replies;
+    const [cards, satellites, leapTable, scores, measurements] = replies;
     const isRefused = status.alarms.some((alarm) => alarm.code === "broadcast_refused");
     const uploadId = isRefused ? null : broadcast?.upload_id;
     show(onAir, (broadcast || satellites.length > 0) && constellationCard(satellites, uploadId, role));
@@ -190,8 +225,12 @@ export function create(role) {
     plot.node.hidden = !scores.length;
     if (broadcast) show(verdict, scoresInWords(broadcast));
     if (scores.length) await plot.draw(() => scoresFigure(scores, broadcast.target_ns));
+    measured.hidden = !measurements.length;
+    if (!measurements.length) return;
+    show(last, lastInWords(measurements.at(-1)));
+    await checks.draw(() => measurementsFigure(measurements));
   }
 
   const lead = "What the satellites tell receivers, so that they can turn GPS time into UTC.";
-  return { node: el("div.stack", heading("Broadcast", lead), onAir, upload, past, leaps), load };
+  return { node: el("div.stack", heading("Broadcast", lead), onAir, upload, past, measured, leaps), load };
 }

@@ -47,8 +47,12 @@ function offsetFigure({ days }) {
   };
 }
 
-function figures({ offset, broadcast, targets, steering, stability }) {
-  const spreads = [{ name: "Offset", ...offset }, broadcast && { name: "Broadcast error", ...broadcast }];
+function figures({ offset, broadcast, measured, targets, steering, stability }) {
+  const spreads = [
+    { name: "Offset", ...offset },
+    broadcast && { name: "Broadcast error", ...broadcast },
+    measured && { name: "The same, measured", ...measured },
+  ];
   const targetColumns = [
     ["Target", (it) => it.description, "prose"],
     numeric("Value, ns", (it) => size(it.value_ns, 2)),

@@ -16,6 +16,7 @@ const optionsNow = () => ({
   ],
   unit: ["Unit", { s: "s", ms: "ms", us: "µs", ns: "ns", ps: "ps" }],
   source: ["Source"],
+  ...(names.isGps && { measurements: ["It holds", { true: "Measured errors of the broadcast" }] }),
   date_order: [
     "Dates",
     { dmy: "Day first", mdy: "Month first", ymd: "Year first", mjd: "MJD", serial: "Spreadsheet days" },
