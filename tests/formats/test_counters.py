@@ -41,6 +41,19 @@ def beside_an_mjd(cells):
     return f"MJD  SoD  {HEADING}\n" + "".join(f"60000 {n:6} {cell}\n" for n, cell in enumerate(cells))
 
 
+def at_mjds(cells):
+    return f"MJD,{HEADING}\n" + "".join(f"{60000 + n / 86400:.8f},{cell}\n" for n, cell in enumerate(cells))
+
+
+def at_unix_times(cells):
+    return f"timestamp,{HEADING}\n" + "".join(f"{1677283200 + n},{cell}\n" for n, cell in enumerate(cells))
+
+
+def from_a_spreadsheet(cells):
+    rows = (f"{START + timedelta(seconds=n):%d.%m.%Y;%T};{cell}\n" for n, cell in enumerate(cells))
+    return f"Date;Time;{HEADING}\n" + "".join(rows).replace("0.0", "0,0")
+
+
 def log(write, cells):
     return read(write(cells), **(BARE if write is bare else LAB))
 
@@ -54,10 +67,10 @@ def assert_follows_the_truth(file, count=9):
 layouts = pytest.mark.parametrize("write", [bare, stamped, beside_an_mjd])
 
 
-@layouts
+@pytest.mark.parametrize("write", [bare, stamped, beside_an_mjd, at_mjds, at_unix_times, from_a_spreadsheet])
 def test_glitches_do_not_move_a_report(write):
     cells = readings_s()
-    cells[1000] = "+0.200000000000"
+    cells[1000] = "+0.020000000000"
     cells[3500:3600] = ["+0.000000200000"] * 100
     file = log(write, cells)
     assert_follows_the_truth(file)
@@ -105,6 +118,16 @@ def test_a_short_session_each_day_gives_a_report_each_day():
     assert found == [(START + timedelta(day, 3750), 10 * day) for day in range(1, 4)]
 
 
+def test_a_log_runs_over_midnight_and_a_garbled_time_is_left_out():
+    rows = [f"{60000 + n // 86400},{n % 86400},{n}e-12\n" for n in range(85_000, 88_000)]
+    rows[700] = "60000,857o0,1e-9\n"
+    file = read(f"MJD,SoD,{HEADING}\n{''.join(rows)}", **LAB)
+    assert [(it.epoch - START, it.a0_ns) for it in file.reports] == [
+        (timedelta(seconds=n), n / 1000) for n in (85_500, 86_400, 87_300)
+    ]
+    assert file.warnings[-1] == "line 702: skipped: the line cannot be read"
+
+
 def test_a_log_may_run_newest_first():
     heading, *rows = stamped(readings_s()).splitlines()
     assert_follows_the_truth(read(bare([heading, *reversed(rows)]), **LAB))
@@ -117,6 +140,10 @@ def test_a_log_may_run_newest_first():
         "# 53230A\r\nTime interval (s)\r\n1e-9\r\n2e-9\r\n3.5e-9",
         '"1,0E-09";\n"2,0E-09";\n"3,5E-09";\n',
         "0.000,000,001,0\n0.000,000,002,0\n0.000,000,003,5\n",
+        "1e-9\n2e-9\n3.5e-9\n\x1a \n\n",
+        "0,1e-9\n1,2e-9\n2,35e-10\n",
+        "# TICC\n1e-9 TI(A->B)\n2e-9 TI(A->B)\n3.5e-9 TI(A->B)\n",
+        "reading;remark\n1,0e-9;good\n2,0e-9;\n3,5e-9;good\n",
     ],
 )
 @pytest.mark.parametrize("timing", [{"interval": "1d"}, {"interval": "86400", "start": "60000"}])
@@ -124,9 +151,20 @@ def test_sparse_bare_readings_are_reports_as_they_stand(text, timing):
     assert offsets(text, **BARE | timing) == [(START + timedelta(n), ns) for n, ns in enumerate([1, 2, 3.5])]
 
 
-def test_a_bare_reading_may_carry_its_own_unit():
+def test_a_running_count_shows_a_gap_and_the_user_picks_among_readings():
+    text, options = (
+        "t,A,B\n0,1e-9,5e-9\n10,2e-9,6e-9\n20,3e-9,7e-9\n50,4e-9,8e-9\n",
+        BARE | {"interval": "1d"},
+    )
+    assert "--column) to one of 2, 3" in refusal(text, **options)
+    expected = [(START + timedelta(day), ns) for day, ns in ((0, 5), (1, 6), (2, 7), (5, 8))]
+    assert offsets(text, **options, column="B") == offsets(text, **options, column="3") == expected
+
+
+def test_a_reading_may_carry_its_own_unit():
     found = offsets("999.5 ns\n1.0005 us\n", **BARE | {"unit": None, "interval": "1h"})
     assert [ns for _, ns in found] == [999.5, 1000.5]
+    assert offsets(f"MJD,{HEADING}\n60000,1.0005 us\n", **LAB) == [(START, 1000.5)]
 
 
 def test_bare_readings_name_all_that_is_lacking_at_once():

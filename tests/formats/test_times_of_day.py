@@ -29,6 +29,7 @@ VOUCHED = {"sign": "gps-utc", "unit": "ns"}
         ("time", "19:30+01:00"),
         ("hour,minute", "18,30"),
         ("hh,mm,ss", "18,30,0"),
+        ("h,m,s", "18,30,0"),
     ],
 )
 @pytest.mark.parametrize("day", [("MJD", "60000"), ("Date", "2023-02-25")], ids=["MJD", "date"])
@@ -63,11 +64,18 @@ def test_an_impossible_time_is_refused_by_line(heading, cell):
         ("Uhrzeit", 60000, "18:30:00"),
         ("local time", 60000, "1830"),
         ("h", 60000, "18"),
+        ("Uhrzeit", 60000, "183000"),
+        ("epoch", 60000, "66600"),
         ("SoD", 60000.25, "66600"),
     ],
 )
 def test_a_time_that_is_not_used_is_named(heading, mjd, cell):
     assert f"'{heading}'" in read(f"MJD,{heading},a0_ns\n{mjd},{cell},1\n").warnings[0]
+
+
+def test_a_column_with_no_heading_is_named_by_its_number():
+    assert "'column 2' ignored" in read("MJD,,a0_ns\n60000,66600,1\n").warnings[0]
+    assert read("MJD,temperature,a0_ns,samples\n60000,21.5,1,86400\n").warnings == []
 
 
 def test_a_time_that_repeats_the_mjds_own_is_not_added_to_it():

@@ -101,7 +101,7 @@ def _detect(text: str, options: ReadOptions) -> str | None:
     is_a_table = options.format in TABLE_FORMATS
     if looks_like_leap_list(text) and (not is_a_table or _SURELY_OF_LEAPS.search(text[:16384])):
         return "leap-list"
-    if options.format != "tempo2" and looks_like_bare_readings(text):
+    if options.format != "tempo2" and looks_like_bare_readings(text, options):
         return "counter"
     return "usno-tracks" if not is_a_table and looks_like_usno_tracks(text) else None
 

@@ -1,7 +1,7 @@
 """The rules that every row of reports meets, whatever the format."""
 
 import math
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import pairwise
 
 from gpssteer.errors import InvalidInput, TooLarge
@@ -11,8 +11,6 @@ from gpssteer.steering.reports import MAX_OFFSET_NS
 from gpssteer.timekeeping.instants import (
     GPS_EPOCH,
     LATEST,
-    MJD_EPOCH,
-    SECONDS_PER_DAY,
     from_mjd,
     stamp,
     to_mjd,
@@ -54,8 +52,8 @@ def is_outside_gps_time(mjd: float) -> bool:
 
 def epoch_of_mjd(mjd: float) -> datetime | None:
     """None for a date that can only be padding. Any other padding shows beside the rest of the rows."""
-    if _FIRST_MJD <= mjd < _ALL_NINES:  # as from_mjd, without the cost of its checks
-        return MJD_EPOCH + timedelta(milliseconds=round(mjd * SECONDS_PER_DAY * 1000))
+    if _FIRST_MJD <= mjd < _ALL_NINES:
+        return from_mjd(mjd)
     # 6000 is rather 60000 with a digit lost.
     is_far_out = is_outside_gps_time(mjd) and is_round_mjd(mjd) and not 1 <= mjd < 10_000
     if mjd // 1 == _ALL_NINES or is_far_out:

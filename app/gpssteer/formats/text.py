@@ -99,7 +99,8 @@ def to_exact_text(data: bytes) -> str:
             raise InvalidInput(f"the file {what}")
     text = _decode(data).replace("\ufeff", "")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.rstrip("\0\x1a")  # padding, and the end mark of DOS
+    if text[-4096:].rstrip().endswith(("\0", "\x1a")):  # padding, and the end mark of DOS
+        text = text.rstrip().rstrip("\0\x1a")
     if "```" in text:
         text = _CODE_FENCE.sub("", text)
     if not text or text.isspace():

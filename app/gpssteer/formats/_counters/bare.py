@@ -3,16 +3,17 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import UTC, datetime
 from itertools import islice
 
 import numpy as np
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats._counters.habits import is_no_reading
+from gpssteer.formats._counters.columns import is_counted_with_commas, undated_columns
+from gpssteer.formats._counters.habits import is_no_reading, reading_in, split_unit
 from gpssteer.formats._counters.reduction import FEWEST_READINGS, Readings, Vector, is_dense, reduced
 from gpssteer.formats._counters.timing import interval_s_of, start_of
-from gpssteer.formats.options import NS_PER_UNIT, ReadOptions, option, unit_named
+from gpssteer.formats.options import ReadOptions, option
 from gpssteer.formats.records import ReportFile
 from gpssteer.formats.rows import Skips, name_lines
 from gpssteer.formats.scales import differences_in, unnamed_difference
@@ -28,7 +29,6 @@ _BLOCK_CHARACTERS = 2**18
 _MOST_TITLE_LINES = 30
 # What a spreadsheet may leave around a lone cell.
 _WRAPPING = ' \t",;'
-_UNIT_BEHIND = re.compile(r"(.*\d) ?([^\W\d_]{1,2})")
 _WITH_A_DATE = re.compile(r"[4-9]\d{4}(\.\d*)?,\d+|\d\d\.\d\d\.\d{2,4}", re.A)
 
 
@@ -40,8 +40,9 @@ class _Top:
     first_cells: list[str]
 
 
-def looks_like_bare_readings(text: str) -> bool:
-    return _top(text) is not None
+def looks_like_bare_readings(text: str, options: ReadOptions) -> bool:
+    """Several columns with no date could be anything, so those need the options to say so."""
+    return bool(_top(text) or ((options.start or options.interval) and undated_columns(text)))
 
 
 def _top(text: str) -> _Top | None:
@@ -57,6 +58,8 @@ def _top(text: str) -> _Top | None:
     # "60000,5" is an MJD and a value, not a number with a decimal comma.
     if _WITH_A_DATE.fullmatch(cells[0]) or (first and "," in above[-1] and "," in cells[0]):
         return None
+    if first and re.match(r"(?i)(mjd|date)\b", above[-1]):
+        return None
     return _Top(data[first][0], above[-1] if above else "", "\n".join(above), cells)
 
 
@@ -69,21 +72,24 @@ def _cell(line: str) -> str | None:
 
 
 def _is_reading(cell: str) -> bool:
-    return is_no_reading(cell) or is_number(_split_unit(cell)[0])
-
-
-def _split_unit(cell: str) -> tuple[str, str | None]:
-    match = _UNIT_BEHIND.fullmatch(cell)
-    return (match[1], unit) if match and (unit := unit_named(match[2])) else (cell, None)
+    return is_no_reading(cell) or is_number(split_unit(cell)[0])
 
 
 def read_bare_readings(text: str, options: ReadOptions) -> ReportFile:
+    counts = None
+    is_counted = options.decimal != "comma" and is_counted_with_commas(text)
+    if (is_counted or not _top(text)) and (columns := undated_columns(text)):
+        counts = None if columns.count is None else columns.alone(text, columns.count)
+        text, options = (
+            columns.alone(text, columns.of_readings(options.column)),
+            replace(options, column=None),
+        )
     if not (top := _top(text)):
         raise InvalidInput(f"the file is not one reading a line; drop {option('format')}", field="format")
     heading = read_heading(top.heading, options.steered)
     if heading.role not in (Role.OFFSET, Role.UNKNOWN) or not (heading.meaning or len(heading.text) < 40):
         heading = Heading("", Role.OFFSET)
-    written_unit = next(filter(None, (_split_unit(cell)[1] for cell in top.first_cells)), None)
+    written_unit = next(filter(None, (split_unit(cell)[1] for cell in top.first_cells)), None)
     heading = replace(heading, text=heading.text or "1", role=Role.OFFSET, unit=written_unit or heading.unit)
     start, interval_s = _timing(heading, options)
     if options.column not in (None, "1", heading.text):
@@ -91,7 +97,9 @@ def read_bare_readings(text: str, options: ReadOptions) -> ReportFile:
     sign, unit = options.settle_sign(heading.sign, "the log"), options.settle_unit(heading.unit, "the log")
 
     readings, blanks = _readings(text, top, unit, options.decimal)
-    unix_s = np.arange(len(readings.values)) * interval_s + start_of(start).timestamp()
+    places = np.arange(len(readings.values)) if counts is None else _places(counts, top, readings)
+    unix_s = places * interval_s + start_of(start).timestamp()
+    del places
     if unix_s[-1] >= LATEST.timestamp():
         raise InvalidInput(f"the last reading would be after {LATEST:%Y}; check {option('interval')}")
     skips = Skips()
@@ -113,15 +121,26 @@ def read_bare_readings(text: str, options: ReadOptions) -> ReportFile:
     elif readings.first_fault:
         raise readings.first_fault
     else:
-        times = (stamp(start_of(start) + timedelta(seconds=interval_s * n)) for n in range(len(unix_s)))
+        times = (stamp(datetime.fromtimestamp(round(it, 3), UTC)) for it in unix_s.tolist())
         lines = zip(readings.lines.tolist(), zip(readings.values.tolist(), times, strict=True), strict=True)
         table = Table("counter", [heading, Heading("time", Role.DATE)], lines, title=top.title)
         file = read_table(table, replace(options, sign=sign, unit=unit, column=None))
     # In a file with a blank line after every reading, none of them is a missed one.
-    if 0 < len(blanks) < len(unix_s) - 1:
+    if counts is None and 0 < len(blanks) < len(unix_s) - 1:
         hint = "a blank line is not counted as a reading; if one was missed there, write NaN"
         return replace(file, warnings=[*file.warnings, f"{name_lines(blanks)}: {hint}"])
     return file
+
+
+def _places(counts: str, top: _Top, readings: Readings) -> Vector:
+    """How many intervals each reading is after the first, by a running count, which shows any gap."""
+    counted, _ = _readings(counts, top, "s", "point")
+    steps = np.diff(counted.values)
+    if len(counted.values) != len(readings.values) or not (steps > 0).all():
+        line = int(counted.lines[1 + np.argmin(steps > 0)]) if not (steps > 0).all() else None
+        raise InvalidInput("the first column stops counting up; split the file there", line=line)
+    places: Vector = (counted.values - counted.values[0]) / (np.median(steps) if len(steps) else 1)
+    return places
 
 
 def _timing(heading: Heading, options: ReadOptions) -> tuple[str, float]:
@@ -141,7 +160,7 @@ def _timing(heading: Heading, options: ReadOptions) -> tuple[str, float]:
 
 def _readings(text: str, top: _Top, unit: str, decimal: str | None) -> tuple[Readings, list[int]]:
     """A value for each reading's time, NaN if there is none; and the blank lines among them."""
-    numbers = NumberReader([_split_unit(cell)[0] for cell in top.first_cells], decimal, None)
+    numbers = NumberReader([split_unit(cell)[0] for cell in top.first_cells], decimal, None)
     values: list[Vector] = []
     lines, blanks, unreadable, first_fault = [], [], [], None
     for first, block in _blocks(text, top.line):
@@ -155,7 +174,7 @@ def _readings(text: str, top: _Top, unit: str, decimal: str | None) -> tuple[Rea
                 blanks += [number] * (not line.strip(_WRAPPING))
                 continue
             try:
-                found[number] = _value(cell, unit, numbers)
+                found[number] = np.nan if is_no_reading(cell) else reading_in(unit, cell, numbers)
             except InvalidInput as error:
                 found[number] = np.nan
                 unreadable.append(number)
@@ -187,11 +206,3 @@ def _plain_numbers(block: list[str], numbers: NumberReader) -> Vector | None:
         return np.fromiter(map(float, block), np.float64, len(block)) if numbers.reads_as_python else None
     except ValueError:
         return None
-
-
-def _value(cell: str, unit: str, numbers: NumberReader) -> float:
-    if is_no_reading(cell):
-        return np.nan
-    number, own_unit = _split_unit(cell)
-    # A counter that writes the unit changes it with the size of the reading.
-    return numbers.read(number) * (NS_PER_UNIT[own_unit] / NS_PER_UNIT[unit] if own_unit else 1)

@@ -1,11 +1,12 @@
-"""What a counter writes that is not the offset: a wrap at one second, and a number for no reading."""
+"""What a counter writes that is not a plain offset: a unit, a wrap at one second, a number for no reading."""
 
 import math
+import re
 
-from gpssteer.formats.options import NS_PER_UNIT
-from gpssteer.formats.rows import name_lines, offset_ns
+from gpssteer.formats.options import NS_PER_UNIT, unit_named
+from gpssteer.formats.rows import name_lines, offset_ns, scaled
 from gpssteer.formats.scales import GPS, Difference
-from gpssteer.formats.tables.numbers import Cell, is_missing
+from gpssteer.formats.tables.numbers import Cell, NumberReader, is_missing
 
 NO_READING = "there is no reading"
 SECOND_NS = 1e9
@@ -13,6 +14,20 @@ SECOND_NS = 1e9
 WRAP_REACH_NS = 1e7
 # SCPI instruments send 9.91E+37 for no reading, and ±9.9E+37 for an overflow.
 SCPI_NO_READING = (9.9e37, 9.91e37)
+_UNIT_BEHIND = re.compile(r"(.*\d) ?([^\W\d_]{1,2})")
+
+
+def split_unit(cell: str) -> tuple[str, str | None]:
+    match = _UNIT_BEHIND.fullmatch(cell)
+    return (match[1], unit) if match and (unit := unit_named(match[2])) else (cell, None)
+
+
+def reading_in(unit: str, cell: Cell, numbers: NumberReader) -> float:
+    """A counter that writes the unit changes it with the size of the reading."""
+    if not (isinstance(cell, str) and cell[-1:].isalpha()):
+        return numbers.read(cell)
+    number, own_unit = split_unit(cell)
+    return scaled(numbers.read(number), NS_PER_UNIT[own_unit or unit] / NS_PER_UNIT[unit])
 
 
 def is_no_reading(cell: Cell) -> bool:

@@ -3,13 +3,17 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from datetime import datetime, time, timedelta
+from datetime import UTC, datetime, time, timedelta
 from functools import lru_cache, partial
+from math import isfinite, nan
+from operator import itemgetter
+from typing import Any
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.rows import epoch_of_mjd, name_lines
 from gpssteer.formats.tables._time_of_day import (
     TimeReader,
+    could_be_times,
     heads_a_time_of_day,
     is_spelled,
     looks_like_a_time,
@@ -17,10 +21,10 @@ from gpssteer.formats.tables._time_of_day import (
 )
 from gpssteer.formats.tables.dates import DateReader, is_date, read_iso
 from gpssteer.formats.tables.grid import cell_at
-from gpssteer.formats.tables.headings import Heading, Role
+from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role
 from gpssteer.formats.tables.numbers import Cell, NumberReader, is_missing, is_number
 from gpssteer.formats.text import quoted
-from gpssteer.timekeeping.instants import DAY, stamp
+from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY, stamp
 
 Cells = Sequence[Cell]
 
@@ -29,6 +33,7 @@ _MIDNIGHT = time()
 # Two columns agree on a time within the rounding of an MJD with three decimals.
 _ROUNDING = timedelta(minutes=2)
 _ROWS_LOOKED_AT = 200
+_UNIX_MJD = 40_587
 _BESIDE_AN_HOUR = (("minute", "minutes", "min", "mm", "m"), ("second", "seconds", "sec", "ss", "s"))
 
 
@@ -52,14 +57,16 @@ class EpochReader:
         numbers: NumberReader,
         date_order: str | None,
     ) -> None:
-        self._headings, self._numbers = headings, numbers
+        self._headings, self._numbers = _with_a_plain_hour(headings), numbers
         self._mjd, self._zone = index.get(Role.MJD), index.get(Role.ZONE)
         self._some = rows[:: len(rows) // _ROWS_LOOKED_AT + 1]
         parts = (Role.DATE, Role.TIME, Role.DAY, Role.HOUR, Role.MINUTE, Role.SECOND)
         self._used = {column for role, column in index.items() if role not in parts}
         self._date_name, self._date_cell = self._find_date(index)
         self._read_date = lru_cache(maxsize=4)(DateReader(list(map(self._date_cell, rows)), date_order).read)
-        self._time_name = ""
+        self._day_columns = [index[role] for role in EPOCH_ROLES if index.get(role) in self._used]
+        self._time_name, self._time_columns = "", list[int]()
+        self._known_times_s: dict[object, float] = {}
         self._time_of_day = self._find_time_of_day(index)
         self._overruled: dict[str, list[int]] = {}
 
@@ -84,19 +91,67 @@ class EpochReader:
             return epoch and self._timed(epoch, cells, line)
         return self._of_both(epoch, date, cells, line)
 
+    def read_plain(self, rows: Sequence[Cells]) -> list[float] | None:
+        """The Unix times of rows that are alike and run forward, at a fraction of the cost; else None."""
+        if self._zone is not None or len(self._day_columns) != 1:
+            return None
+        with suppress(InvalidInput, ValueError, IndexError, TypeError):
+            unix_s = self._plain_times([cells[self._day_columns[0]] for cells in rows], rows)
+            # The ends are read in full, and every other row must lie between them.
+            ends = [self._in_full(rows[0]), self._in_full(rows[-1])]
+            if abs(unix_s[0] - ends[0]) + abs(unix_s[-1] - ends[1]) < 0.002 and unix_s == sorted(unix_s):
+                return unix_s if isfinite(sum(unix_s)) else None
+        return None
+
+    def _plain_times(self, days: list[Any], rows: Sequence[Cells]) -> list[float]:
+        if self._time_of_day:
+            if days.count(days[0]) < len(days):
+                raise ValueError("the day changes")
+            times_s = self._times_of_day_s(rows, self._time_of_day)
+            midnight_s = self._in_full(rows[0]) - times_s[0]
+            return [midnight_s + time_s for time_s in times_s]
+        if self._mjd is not None:
+            return [round((float(mjd) - _UNIX_MJD) * SECONDS_PER_DAY, 3) for mjd in days]
+        if is_number(days[0]):
+            return list(map(float, days))
+        moments = list(map(datetime.fromisoformat, days))
+        zero = datetime(1970, 1, 1, tzinfo=moments[0].tzinfo and UTC)
+        return [(moment - zero).total_seconds() for moment in moments]
+
+    def _times_of_day_s(
+        self, rows: Sequence[Cells], read: Callable[[Cells], timedelta | None]
+    ) -> list[float]:
+        """Every day of a log has the same ones."""
+        known, keys = self._known_times_s, list(map(itemgetter(*self._time_columns), rows))
+        if len(known) > 2 * SECONDS_PER_DAY:
+            known.clear()
+        for key, cells in zip(keys, rows, strict=True):
+            if key not in known:
+                known[key] = nan if (found := read(cells)) is None else found.total_seconds()
+        return [known[key] for key in keys]
+
+    def _in_full(self, cells: Cells) -> float:
+        return epoch.timestamp() if (epoch := self.read(cells, 0)) else nan
+
     def is_undated(self, cells: Cells) -> bool:
         return self._date_cell(cells) == "" and (self._mjd is None or cell_at(cells, self._mjd) == "")
 
     def warnings(self) -> list[str]:
         """Once every row is read."""
+        # Under any heading, or none, numbers next to a day with no time may be its time.
+        has_times = self._time_of_day or self._own_times()
+        beside = set() if has_times else {column + 1 for column in self._day_columns}
         unread = [
-            quoted(heading.text or column + 1)
+            quoted(heading.text or f"column {column + 1}")
             for column, heading in enumerate(self._headings)
-            if column not in self._used and looks_like_a_time(heading, self._filled(column))
+            if column not in self._used
+            and (
+                looks_like_a_time(heading, cells := self._filled(column))
+                or (column in beside and heading.role is Role.UNKNOWN and could_be_times(cells))
+            )
         ]
-        found = [f"{', '.join(unread[:12])} ignored; a time of day in UTC must be headed 'time'"] * bool(
-            unread
-        )
+        cure = "a time of day in UTC must be headed 'time', or 'SoD' if it is in seconds"
+        found = [f"{', '.join(unread[:12])} ignored; {cure}"] if unread else []
         return found + [
             f"{name_lines(lines)}: column {quoted(name)} is ignored: it disagrees with the rest of the epoch"
             for name, lines in self._overruled.items()
@@ -111,7 +166,7 @@ class EpochReader:
         with suppress(InvalidInput):
             spelled = spelled or self._read_date(date)
         if not spelled or abs(spelled - of_mjd) >= DAY:
-            if ":" in str(date) or (spelled and spelled.time() != _MIDNIGHT):
+            if ":" in str(date) or is_number(date) or (spelled and spelled.time() != _MIDNIGHT):
                 self._overruled.setdefault(self._date_name, []).append(line)
             return self._timed(of_mjd, cells, line)
         # Whichever has a time of day says more; if both do, the MJD is the one that may have been rounded.
@@ -166,11 +221,11 @@ class EpochReader:
         heading, columns = self._headings[first], [first]
         if heading.role is Role.HOUR and not any(map(is_spelled, self._filled(first))):
             columns += self._minute_and_second()
-        self._time_name = heading.text
+        self._time_name, self._time_columns = heading.text, columns
 
         def cell_of(cells: Cells) -> Cell:
-            if len(columns) == 1 or cell_at(cells, first) == "":
-                return cell_at(cells, first)
+            if (cell := cell_at(cells, first)) == "" or len(columns) == 1:
+                return cell
             return ":".join(_two_digits(cell_at(cells, column)) for column in columns)
 
         def read(reader: TimeReader, cells: Cells) -> timedelta | None:
@@ -210,6 +265,15 @@ class EpochReader:
                 if epoch and epoch.time() != _MIDNIGHT:
                     found.append((epoch, cells))
         return found
+
+
+def _with_a_plain_hour(headings: Sequence[Heading]) -> Sequence[Heading]:
+    """Alone, h may be a height; before m it is the hour."""
+    texts = [heading.text.lower() for heading in headings]
+    return [
+        Heading("hh", Role.HOUR) if texts[column : column + 2] in (["h", "m"], ["h", "min"]) else heading
+        for column, heading in enumerate(headings)
+    ]
 
 
 def _agree(epoch: datetime, since_midnight: timedelta | None) -> bool:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
-from functools import lru_cache
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.tables.dates import DateReader
@@ -78,6 +77,14 @@ def looks_like_a_time(heading: Heading, cells: Sequence[Cell]) -> bool:
     return bool(by_heading) or 2 * sum(bool(_HAS_A_TIME.fullmatch(str(it))) for it in cells) > len(cells)
 
 
+def could_be_times(cells: Sequence[Cell]) -> bool:
+    """Numbers that would do as seconds of the day or as hhmmss, and are too large for a temperature."""
+    numbers = [_number(cell) for cell in cells]
+    if not numbers or None in numbers:
+        return False
+    return 1000 <= max(filter(None, numbers), default=0) <= 240_000
+
+
 def is_spelled(cell: Cell) -> bool:
     return isinstance(cell, str) and _SPELLED.fullmatch(cell) is not None
 
@@ -96,7 +103,6 @@ def time_reader(heading: Heading, cells: Sequence[Cell]) -> TimeReader:
         )
     form = forms.pop() if forms else "hhmmss"
 
-    @lru_cache(maxsize=SECONDS_PER_DAY)
     def read(cell: Cell) -> timedelta:
         try:
             if isinstance(cell, str) and (match := _SPELLED.fullmatch(cell)):
@@ -127,6 +133,8 @@ def _forms_shown(cells: Sequence[Cell]) -> set[str]:
         return {"days"}  # as a spreadsheet holds a time
     widths = {len(re.split(r"[.,]", _text(cell))[0]) for cell in cells}
     forms = {form for form in _FORMS if all(_seconds(number, form) is not None for number in numbers)}
+    if widths == {4} and any(_text(cell).startswith("0") for cell in cells):
+        return forms & {"hhmm"}
     # Seconds of a day have five digits at most.
     return forms & {"hhmmss"} if widths == {6} else forms
 

@@ -55,13 +55,6 @@ def choose_columns(headings: list[Heading], options: ReadOptions) -> Columns:
     others = [headings[i] for i in _having(headings, Role.OFFSET) if i != index[Role.OFFSET]]
     if others:
         columns.warnings.append(f"the offsets are taken from {where}, not from {_names(others)}")
-    # With no headings, nothing shows a time of day such as 82800 for what it is.
-    if between := [
-        it for it in headings[1 : index[Role.OFFSET]] if it.role is Role.UNKNOWN and it.text.isdigit()
-    ]:
-        columns.warnings.append(
-            f"column {_names(between)} ignored; if it is the time of day, add headings like 'MJD SoD offset'"
-        )
     for role in MEASURES:
         found = [i for i in _having(headings, role) if i != index[Role.OFFSET]]
         if len(found) == 1 and not any(other.meaning for other in others):

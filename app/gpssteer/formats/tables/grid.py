@@ -142,7 +142,8 @@ def bare_headings(rows: Sequence[Sequence[Cell]]) -> list[Heading] | None:
 def no_table(where: str = "the file") -> InvalidInput:
     return InvalidInput(
         f"{where} is in no known format, or its table lacks headings; a table needs a column headed MJD, "
-        "date or epoch, and one such as 'GPS-UTC (ns)' or a0_ns (the steered scale − UTC)"
+        "date or epoch, and one such as 'GPS-UTC (ns)' or a0_ns (the steered scale − UTC). "
+        "Readings with no times need the options start and interval (--start, --interval)"
     )
 
 

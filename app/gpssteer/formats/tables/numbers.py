@@ -13,7 +13,7 @@ Cell = str | float
 
 _MISSING = {
     *("", "-", "--", "---", "?", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "-nan", "null", "none"),
-    *("missing", "no data", "no reading", "timeout"),
+    *("missing", "no data", "no reading", "no signal", "timeout", "off", "gap", "nil"),
 }
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:[eEdD][-+]?\d+)?", re.A)
 _GROUPED = re.compile(

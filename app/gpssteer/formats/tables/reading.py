@@ -1,13 +1,9 @@
 """From a table to reports."""
 
 import re
-from array import array
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import astuple, replace
 from itertools import chain, islice
-
-import numpy as np
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats._counters.habits import (
@@ -15,10 +11,11 @@ from gpssteer.formats._counters.habits import (
     is_no_reading,
     is_wrapped,
     may_wrap,
+    reading_in,
     unwrapped_offset_ns,
     wrap_warnings,
 )
-from gpssteer.formats._counters.reduction import FEWEST_READINGS, Readings, is_dense, reduced
+from gpssteer.formats._counters.reduction import reduced
 from gpssteer.formats.bipm._listings import PLACEHOLDER_ZERO, split_placeholders, without_uncertainties
 from gpssteer.formats.export import unguarded
 from gpssteer.formats.options import ReadOptions
@@ -36,6 +33,7 @@ from gpssteer.formats.rows import (
 from gpssteer.formats.scales import RAPID_UTC, Difference, difference, differences_in
 from gpssteer.formats.screening import screened
 from gpssteer.formats.tables._epochs import Cells, EpochReader, as_text, in_column
+from gpssteer.formats.tables._logs import LogReader, is_a_log
 from gpssteer.formats.tables.aligned import find_aligned
 from gpssteer.formats.tables.columns import MEASURES, Columns, choose_columns
 from gpssteer.formats.tables.dates import is_date
@@ -98,8 +96,8 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
     lines = _data_lines(table, columns, skips)
     sample = list(islice(lines, _SAMPLE_ROWS))
     reader = _RowReader(table, columns, [cells for _, cells in sample], options)
-    if Role.SOURCE not in columns.index and reader.is_a_log(sample):
-        readings = reader.readings(chain(sample, lines), skips)
+    if Role.SOURCE not in columns.index and is_a_log(sample, reader.epochs):
+        readings = LogReader(table, columns, reader.epochs, reader.numbers).read(chain(sample, lines), skips)
         rows, of_rows = reduced(readings, columns.sign, columns.unit, skips)
     else:
         rows, of_rows = reader.rows(chain(sample, lines), skips), reader.warnings()
@@ -186,43 +184,6 @@ class _RowReader:
         zeros = f"{name_lines(self._zero_sigmas)}: a sigma of zero is taken as unknown"
         return [zeros] * bool(self._zero_sigmas) + wrap_warnings(self._wrapped)
 
-    def is_a_log(self, sample: list[Line]) -> bool:
-        unix_s, middle = [], max(len(sample) // 2 - FEWEST_READINGS, 0)
-        for number, cells in sample[middle : middle + 2 * FEWEST_READINGS]:
-            with suppress(InvalidInput):
-                unix_s += [epoch.timestamp()] if (epoch := self.epochs.read(cells, number)) else []
-        return is_dense(unix_s)
-
-    def readings(self, lines: Iterable[Line], skips: Skips) -> Readings:
-        """Of a log, only the times and the offsets are kept, and in no more room than they need."""
-        unix_s, values, numbers = array("d"), array("d"), array("q")
-        unreadable: list[int] = []
-        first_fault, offset_at, has_status = None, self._index[Role.OFFSET], Role.STATUS in self._index
-        for number, cells in lines:
-            try:
-                epoch = self.epochs.read(cells, number)
-                try:
-                    value = self.numbers.read(cell_at(cells, offset_at))
-                except InvalidInput:
-                    value = (
-                        np.nan
-                        if is_no_reading(cell_at(cells, offset_at))
-                        else self._number(cells, Role.OFFSET)
-                    )
-            except InvalidInput as error:
-                if error.field:  # an option would settle it
-                    raise at_line(error, number) from None
-                unreadable.append(number)
-                first_fault = first_fault or at_line(error, number)
-                continue
-            if epoch is None or (has_status and self._is_rejected(cells)):
-                skips.add(number, "the row is marked as rejected" if epoch else PLACEHOLDER)
-                continue
-            unix_s.append(epoch.timestamp())
-            values.append(value)
-            numbers.append(number)
-        return Readings(np.asarray(unix_s), np.asarray(values), np.asarray(numbers), unreadable, first_fault)
-
     def rows(self, lines: Iterable[Line], skips: Skips) -> list[Row]:
         rows = []
         for number, cells in lines:
@@ -251,7 +212,7 @@ class _RowReader:
             raise
         if epoch is None or is_no_reading(offset):
             return NO_READING if epoch else PLACEHOLDER
-        value = self._number(cells, Role.OFFSET)
+        value = self._offset(cells)
         if is_wrapped(value, self._columns.unit):
             if not may_wrap(self._columns.meaning):
                 raise too_large_an_offset(value, self._columns.unit)
@@ -266,7 +227,9 @@ class _RowReader:
         )
         if scale := self._cell(cells, Role.SCALE):
             self.scales.add(unguarded(str(scale)))
-        return Row(report, line, self._source(cells), self._is_rejected(cells))
+        return Row(
+            report, line, self._source(cells), str(self._cell(cells, Role.STATUS)).lower() == "rejected"
+        )
 
     def _cell(self, cells: Cells, role: Role) -> Cell:
         column = self._index.get(role)
@@ -281,8 +244,11 @@ class _RowReader:
         except InvalidInput as error:
             raise in_column(self._name(role), error) from None
 
-    def _is_rejected(self, cells: Cells) -> bool:
-        return str(self._cell(cells, Role.STATUS)).lower() == "rejected"
+    def _offset(self, cells: Cells) -> float:
+        try:
+            return reading_in(self._columns.unit, self._cell(cells, Role.OFFSET), self.numbers)
+        except InvalidInput as error:
+            raise in_column(self._name(Role.OFFSET), error) from None
 
     def _source(self, cells: Cells) -> str | None:
         if not self._cell(cells, Role.SOURCE):
