@@ -27,6 +27,14 @@ def refused(api, status, text):
     return api.refused(status, "mcs", "POST", "/v1/imports", text.encode())["detail"]
 
 
+def test_readings_past_the_limit_of_distinct_clocks_are_refused_whole(api, monkeypatch):
+    monkeypatch.setattr("gpssteer.ensemble.state.MAX_CLOCKS", 3)
+    api.ok("mcs", "POST", PATH, body(-2, A=0, B=1, C=2))
+    assert "up to 3 distinct clocks" in api.refused(413, "mcs", "POST", PATH, body(-1, A=0, D=1))["detail"]
+    api.ok("mcs", "POST", PATH, body(-1, A=0, B=1))
+    assert sorted(clock["name"] for clock in api.items("/v1/clocks")) == ["A", "B", "C"]
+
+
 def test_the_service_publishes_what_the_pure_step_gives_whatever_the_page_size(api):
     phases = true_phases(NOISES, 40)
     phases[10:20, 1] = np.nan

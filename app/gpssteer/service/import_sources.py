@@ -1,6 +1,7 @@
 """Which source a file's reports go to, and whether a source's files let it steer."""
 
 from gpssteer.errors import InvalidInput
+from gpssteer.formats._measurements import holds_measurements
 from gpssteer.formats.detect import USNO, how_to_vouch, not_ours
 from gpssteer.formats.options import option
 from gpssteer.formats.records import Kind, ReportFile
@@ -54,9 +55,10 @@ def check_source(tx: Tx, file: ReportFile, source: str) -> list[str]:
     steers = source.casefold() in _steering(tx)
     is_usnos = file.scale == GPS and source.casefold() == USNO
     if file.kind is Kind.OTHER and (steers or is_usnos):
+        check = f"; to check the broadcast by it, set {option('measurements')}" * holds_measurements(file)
         raise InvalidInput(
-            f"{not_ours(file)}; to keep it for comparison, set {option('source')} to a name other than "
-            f"{quoted(source)}{_how_to_steer(file)}{how_to_vouch(file)}",
+            f"{not_ours(file)}{check}; to keep it for comparison, set {option('source')} to a name other "
+            f"than {quoted(source)}{_how_to_steer(file)}{how_to_vouch(file)}",
             field="source",
         )
     if file.kind is Kind.OTHER:

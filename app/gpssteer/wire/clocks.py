@@ -6,7 +6,13 @@ from typing import Annotated, Literal, Self
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from gpssteer.ensemble.events import Kind
-from gpssteer.ensemble.readings import MAX_CLOCKS_AN_EPOCH, MAX_NAME_LENGTH, MAX_READING_NS, check_name
+from gpssteer.ensemble.readings import (
+    MAX_CLOCKS,
+    MAX_CLOCKS_AN_EPOCH,
+    MAX_NAME_LENGTH,
+    MAX_READING_NS,
+    check_name,
+)
 from gpssteer.errors import InvalidInput
 from gpssteer.wire.base import Body, Reason, Reply, Time
 from gpssteer.wire.directives import ReferenceOut
@@ -35,7 +41,8 @@ class ClockReadingsIn(Body):
     mjd: float | None = Field(default=None, description="The epoch as a Modified Julian Date of UTC.")
     readings: dict[str, Annotated[float, Field(ge=-MAX_READING_NS, le=MAX_READING_NS)]] = Field(
         description="By name, each clock minus any one reference, in ns. Positive: the clock is ahead. "
-        "The reference may differ from epoch to epoch; if it is one of the clocks, give it as 0.",
+        "The reference may differ from epoch to epoch; if it is one of the clocks, give it as 0. "
+        f"A database holds up to {MAX_CLOCKS:,} distinct clocks; readings that would pass that get 413.",
         json_schema_extra={"minProperties": 1, "maxProperties": MAX_CLOCKS_AN_EPOCH},
     )
 
