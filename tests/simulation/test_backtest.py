@@ -73,3 +73,11 @@ def test_a_sparser_record_is_predicted_one_report_ahead(spacing_days):
 def test_a_few_daily_rows_do_not_set_the_horizon():
     days = [0, 1, 2, 3, 4, *range(5, 100, 5)]
     assert backtest([Report(START + timedelta(days=day), 1) for day in days], Policy()).horizon_days == 5
+
+
+def test_a_few_resets_do_not_swamp_the_leading_figures():
+    """1 ns of white noise leaves the two-point line an error of √6 ns, of which 95% is within 1.96 times."""
+    noise = np.random.default_rng(1).normal(size=600)
+    found = backtest(daily(noise + 5000 * (np.arange(600) // 250)), Policy()).overall
+    assert found.two_point_p95_ns == approx(1.96 * 6**0.5, rel=0.15)
+    assert found.one_day_p95_ns < found.two_point_p95_ns < 100 < found.one_day_rms_ns

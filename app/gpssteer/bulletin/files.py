@@ -10,16 +10,21 @@ from gpssteer.wire.bulletin import BulletinDay, BulletinOut
 
 def as_csv(bulletin: BulletinOut) -> str:
     # In ASCII, which every spreadsheet reads alike.
-    same = {"quantity": names_for(bulletin.scale).difference.replace("−", "-"), "exercise": bulletin.exercise}
+    same = {
+        "quantity": names_for(bulletin.scale, bulletin.reference).difference.replace("−", "-"),
+        "exercise": bulletin.exercise,
+    }
     return "".join(table_csv([*BulletinDay.model_fields, *same], (dict(day) | same for day in bulletin.days)))
 
 
 def as_tempo2(bulletin: BulletinOut) -> str:
     """Under a header `# A B` the values are B − A in seconds: the opposite of our offset."""
     if names_for(bulletin.scale).is_gps:
-        scale, reference = "UTC(GPST)", "UTC(USNO)"
+        scale, reference = "UTC(GPST)", "UTC(USNO)" if bulletin.reference == "UTC" else bulletin.reference
     else:
-        scale, reference = re.sub(r"[^\w()']", "_", bulletin.scale, flags=re.ASCII), "UTC"
+        # TEMPO2 chains its files by name, and this is its name for GPS time in an observatory's.
+        scale, reference = bulletin.scale, "UTC(GPS)" if bulletin.reference == "GPS" else bulletin.reference
+    scale, reference = (re.sub(r"[^\w()']", "_", name, flags=re.ASCII) for name in (scale, reference))
     remarks = [
         f"{scale} {reference}",
         f"The MJD, then {reference} minus {scale} in seconds.",

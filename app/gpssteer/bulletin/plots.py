@@ -101,7 +101,7 @@ def offset_plot(bulletin: BulletinOut) -> str:
     points, settled = [(it.mjd, it.offset_ns) for it in days], sum(not it.provisional for it in days)
     dashed = " The dashed part may still change." if bulletin.provisional_from else ""
     return frame.figure(
-        f"{names_for(bulletin.scale).difference} in ns, with a band of ± 2σ.{dashed}",
+        f"{names_for(bulletin.scale, bulletin.reference).difference} in ns, with a band of ± 2σ.{dashed}",
         frame.line("band", band),
         frame.line("value", points[:settled]),
         frame.line("value provisional", points[max(settled - 1, 0) :]),

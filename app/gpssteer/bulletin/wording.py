@@ -23,13 +23,14 @@ class Table:
 
 
 def title(bulletin: BulletinOut) -> str:
-    return f"{names_for(bulletin.scale).difference}, {bulletin.start} to {bulletin.end}"
+    return f"{names_for(bulletin.scale, bulletin.reference).difference}, {bulletin.start} to {bulletin.end}"
 
 
 def lead(bulletin: BulletinOut) -> str:
     return (
-        f"A positive offset means that {bulletin.scale} is ahead of UTC. The values are smoothed, for "
-        f"0 h UTC. Issued {minute(bulletin.issued_at)}; the steering source is {bulletin.source!r}."
+        f"A positive offset means that {bulletin.scale} is ahead of {bulletin.reference}. The values are "
+        f"smoothed, for 0 h UTC. Issued {minute(bulletin.issued_at)}; the steering source is "
+        f"{bulletin.source!r}."
     )
 
 

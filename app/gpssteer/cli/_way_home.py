@@ -2,10 +2,13 @@
 
 from typing import TYPE_CHECKING
 
+from gpssteer.steering.directives import MANUAL
 from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
+from gpssteer.steering.words import minute
 
 if TYPE_CHECKING:
     from gpssteer.wire._way_home import WayHome
+    from gpssteer.wire.directives import DirectiveOut
 
 
 def setting(total_ns_per_day: float) -> str:
@@ -25,3 +28,12 @@ def of_return(way: "WayHome") -> list[tuple[str, str]]:
             f"within the tolerance in about {days:,.0f} day{'s' * (days != 1)}, if every steer is entered",
         )
     ]
+
+
+def between_steers(way: "WayHome", directive: "DirectiveOut") -> str | None:
+    """A law's directive is open on every day, but at a slow cadence most are meant to lapse."""
+    if way.steer_due or not way.next_steer_at or directive.status != "issued" or directive.law == MANUAL:
+        return None
+    exercise = "EXERCISE: " if directive.exercise else ""
+    due = f"the next steer is due at {minute(way.next_steer_at)}"
+    return f"{exercise}Enter nothing, and leave directive {directive.id}: {due}"

@@ -74,6 +74,7 @@ def over_range(tx: Tx, first: date | None, last: date | None, goal_ns: float | N
         issued_at=tx.now,
         exercise=tx.exercise,
         scale=tx.policy.scale,
+        reference=tx.policy.reference,
         source=tx.policy.source,
         offset=offset,
         broadcast=broadcast,

@@ -1,6 +1,7 @@
 """The versioned policy."""
 
 from gpssteer.errors import Conflict, InvalidInput
+from gpssteer.service._named_reference import as_its_files_say
 from gpssteer.service.core import Tx
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation import refold_all
@@ -47,6 +48,8 @@ def change(tx: Tx, patch: PolicyPatch) -> PolicyOut:
         )
     if (ranked_sources(new), new.scale) != (ranked_sources(old), old.scale):
         new = _with_known_spellings(tx, new)
+    if new.source != old.source and "reference" not in patch.model_fields_set:
+        new = new.model_copy(update={"reference": as_its_files_say(tx, new) or new.reference})
     changes = {
         name: {"from": getattr(old, name), "to": value} for name, value in new if value != getattr(old, name)
     }

@@ -11,6 +11,7 @@ from gpssteer.formats.rows import name_lines
 from gpssteer.formats.scales import GPS
 from gpssteer.formats.text import quoted
 from gpssteer.formats.tracks import reports_of
+from gpssteer.service._named_reference import follow_the_files
 from gpssteer.service.core import Tx
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.import_sources import check_source, unnamed_source
@@ -60,6 +61,8 @@ def import_reports(tx: Tx, file: ReportFile, source: str | None) -> ImportOut:
         if file.scale != GPS:
             facts |= {"scale": file.scale, "clock": file.clock}
         tx.audit("report.import", **facts, new_tracks=new_tracks, may_steer=file.kind is not Kind.OTHER)
+        if file.clock and tx.policy.source in by_source:
+            follow_the_files(tx)
         run_cycle(tx)
     return reply
 

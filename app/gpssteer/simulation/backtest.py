@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -36,6 +36,8 @@ class Errors:
     one_day_median_ns: float  # of the errors' sizes: a few wild rows can rule an RMS
     two_point_median_ns: float
     within_2_sigma_percent: float
+    one_day_p95_ns: float = 0.0  # 95% of the errors are no larger
+    two_point_p95_ns: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,7 +138,14 @@ def _errors(trials: Sequence[_Trial]) -> Errors:
         median(abs(trial.our_error_ns) for trial in trials),
         median(abs(trial.two_point_error_ns) for trial in trials),
         100 * within / len(trials),
+        _p95(trial.our_error_ns for trial in trials),
+        _p95(trial.two_point_error_ns for trial in trials),
     )
+
+
+def _p95(errors_ns: Iterable[float]) -> float:
+    sizes = sorted(map(abs, errors_ns))
+    return sizes[math.ceil(0.95 * len(sizes)) - 1]
 
 
 def _by_era(trials: Sequence[_Trial]) -> list[Errors]:

@@ -29,6 +29,9 @@ MODELS = {
     "caesium": ClockModel(800, 40, 8.64, 1.5, 10, 15),  # one reference clock and the receivers of 1983
     "composite": ClockModel(5, 0.5, 0.7, 0.1, 0.5, 1.2),  # a modern ensemble
     "maser": ClockModel(50, 2, 0.1, 0.03, 0.5, 1.2, drift_ns_per_day2=0.02),  # quiet, but it ages
+    "rubidium": ClockModel(
+        0, 1728, 9.5, 26, 3, 30, drift_ns_per_day2=28.8
+    ),  # 2e-11 off, ageing 1e-11 a month
     "noiseless": ClockModel(5000, 0, 0, 0, 0, 0),  # shows a law's own shape
 }
 

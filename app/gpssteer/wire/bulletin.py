@@ -15,7 +15,7 @@ class BulletinDay(Reply):
 
     date: dt.date = Field(description="The day, in UTC.")
     mjd: int = Field(description="The day as a Modified Julian Date.")
-    offset_ns: float = Field(description="The scale − UTC, in ns. Positive: the scale is ahead.")
+    offset_ns: float = Field(description="The scale − its reference, in ns. Positive: the scale is ahead.")
     sigma_ns: float = Field(description="Its standard uncertainty, in ns.")
     rate_ns_per_day: float = Field(description="The offset's rate, in ns/day.")
     steering_ns_per_day: float = Field(description="The change of rate that steering made during the day.")
@@ -95,6 +95,7 @@ class BulletinOut(Reply):
     issued_at: dt.datetime = Field(description="When these figures were worked out.")
     exercise: bool = Field(description="True in a rehearsal: never use it in a real system.")
     scale: str = Field(examples=["GPS"], description="What is steered.")
+    reference: str = Field(default="UTC", description="What it is measured against.")
     source: str = Field(description="The steering source.")
     offset: Spread = Field(description="Of the daily values.")
     broadcast: Spread | None = Field(

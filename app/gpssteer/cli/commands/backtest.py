@@ -15,12 +15,14 @@ app = typer.Typer()
 _HEADINGS = (
     "Era",
     "Rows",
-    "Our RMS\nns",
-    "Two-point\nRMS ns",
-    "Ratio",
     "Our\nmedian",
     "Two-point\nmedian",
+    "Our\n95%",
+    "Two-point\n95%",
     "Within\n2σ",
+    "Our\nRMS",
+    "Two-point\nRMS",
+    "RMS\nratio",
 )
 
 
@@ -33,10 +35,11 @@ def backtest(
     reading: ReadOptions,
 ) -> None:
     """Predict each report of a record from earlier rows alone, beside the line through the last two."""
+    from gpssteer.cli.simulation._free_scale import load_clock
     from gpssteer.simulation import backtest as testing
     from gpssteer.steering.policy import Policy
 
-    file = files.load_record(paths, reading)
+    file = load_clock(paths, reading)
     reports = file.latest()
     with progress("Predicting", len(reports)) as each_report:
         found = testing.backtest(reports, Policy(), each_report)
@@ -45,12 +48,14 @@ def backtest(
         print_json(figures.pop("overall") | figures | {"quantity": file.quantity, "warnings": file.warnings})
         return
     print_heading(files.describe(file))
-    eras = [_row(_years(era), era) for era in found.eras if len(found.eras) > 1]
-    print_table(_HEADINGS, [*eras, _row("All", found.overall)])
-    ahead = "one day" if found.horizon_days == 1 else f"{found.horizon_days} days"
+    ahead, overall = "one day" if found.horizon_days == 1 else f"{found.horizon_days} days", found.overall
     print(
-        f"\nErrors are of a prediction {ahead} ahead, wild rows included. Medians are of their size, in ns."
+        f"Predicted {ahead} ahead, half of the errors are within {overall.one_day_median_ns:,.1f} ns, and "
+        f"95% within {overall.one_day_p95_ns:,.1f} ns.\n"
     )
+    eras = [_row(_years(era), era) for era in found.eras if len(found.eras) > 1]
+    print_table(_HEADINGS, [*eras, _row("All", overall)])
+    print("\nErrors are in ns. Wild rows and resets of the clock are included, and a few can rule an RMS.")
     print(f"Reports quarantined: {found.quarantined:,}. Steps accepted: {found.steps:,}.")
     for warning in file.warnings:
         print(f"Warning: {printable(warning)}")
@@ -63,11 +68,12 @@ def _years(era: "Errors") -> str:
 def _row(name: str, errors: "Errors") -> list[str]:
     from gpssteer.cli.simulation.results import figure
 
-    figures = (
-        errors.one_day_rms_ns,
-        errors.two_point_rms_ns,
-        errors.ratio,
+    robust = (
         errors.one_day_median_ns,
         errors.two_point_median_ns,
+        errors.one_day_p95_ns,
+        errors.two_point_p95_ns,
     )
-    return [name, f"{errors.predictions:,}", *map(figure, figures), f"{errors.within_2_sigma_percent:.0f}%"]
+    squares = errors.one_day_rms_ns, errors.two_point_rms_ns, errors.ratio
+    within = f"{errors.within_2_sigma_percent:.0f}%"
+    return [name, f"{errors.predictions:,}", *map(figure, robust), within, *map(figure, squares)]

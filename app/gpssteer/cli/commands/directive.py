@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gpssteer.cli import facts
+from gpssteer.cli import _way_home, facts
 from gpssteer.cli.entries import YesOption, ask_about_slips, print_slips
 from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json
 from gpssteer.cli.remote import TokenOption, UrlOption, connect
@@ -26,14 +26,14 @@ _Reason = Annotated[str, typer.Option(help="Why, for the audit trail.")]
 
 def _names(client: "Client", as_json: bool) -> Names | None:
     """None for JSON. Fetched before a write, whose success a later failure must not hide."""
-    return None if as_json else names_for(client.policy().scale)
+    return None if as_json else names_for((policy := client.policy()).scale, policy.reference)
 
 
-def _print(directive: "DirectiveOut", names: Names | None) -> None:
+def _print(directive: "DirectiveOut", names: Names | None, heading: str | None = None) -> None:
     if names is None:
         print_json(directive)
     else:
-        print_heading(facts.directive_heading(directive))
+        print_heading(heading or facts.directive_heading(directive))
         print_facts(facts.of_directive(directive, names))
         if directive.applied and directive.entry_id:
             print_slips(directive.entry_id, directive.applied)
@@ -52,9 +52,10 @@ def show(
     with connect(url, token) as client:
         names = _names(client, as_json)
         directive = client.directive(directive_id) if directive_id else client.current_directive()
+        waiting = names and directive and _way_home.between_steers(client.status(), directive)
     if directive is None:
         raise NotFound("there is no directive yet; post a report first")
-    _print(directive, names)
+    _print(directive, names, waiting)
 
 
 @_directive.command()

@@ -55,7 +55,8 @@ def report(
         [
             (
                 "It says",
-                f"at {minute(stored.epoch)} {who_is_ahead(stored.a0_ns, names_for(policy.scale))}{rate}",
+                f"at {minute(stored.epoch)} "
+                f"{who_is_ahead(stored.a0_ns, names_for(policy.scale, policy.reference))}{rate}",
             ),
             ("Source", stored.source + use),
             *([("Note", stored.note)] if stored.note else []),

@@ -26,8 +26,8 @@ def simulate(
         list[str] | None,
         typer.Argument(
             metavar="[CLOCK]...",
-            help="A model (caesium, the default; composite, maser, noiseless), or the files of a record to "
-            "take as the unsteered clock.",
+            help="A model (caesium, the default; composite, maser, rubidium, noiseless), or the files of a "
+            "record to take as the unsteered clock. A free scale against TAI will do.",
         ),
     ] = None,
     laws: Annotated[list[str] | None, _option(_RUN, "--law", "LAW", "May be repeated. Default: all.")] = None,
@@ -39,7 +39,9 @@ def simulate(
     ] = None,
     seed: Annotated[int, _option(_RUN, "--seed", "N", "For a model's noise, and for missed days.")] = 1,
     start: Annotated[str | None, _option(_RUN, "--from", "TIME", "Where to start in a file, in UTC.")] = None,
-    offset: Annotated[float | None, _option(_RUN, "--offset", "NS", "The offset to start from.")] = None,
+    offset: Annotated[
+        float | None, _option(_RUN, "--offset", "NS", "The offset to start from. Against TAI, 0.")
+    ] = None,
     rate: Annotated[float | None, _option(_RUN, "--rate", "NS/DAY", "A model's rate at the start.")] = None,
     delay: Annotated[float, _option(_TROUBLE, "--report-delay", "DAYS", "A report's age on arrival.")] = 1,
     outages: Annotated[
@@ -75,6 +77,7 @@ def simulate(
 ) -> None:
     """Steer a modelled or a recorded clock by each law, through the service's own cycle, and compare."""
     from gpssteer.cli.simulation import inputs, results
+    from gpssteer.cli.simulation._free_scale import TAI, load_clock
     from gpssteer.simulation.plants import MODELS
     from gpssteer.simulation.replay import MAX_DAYS, Scenario, replay
     from gpssteer.simulation.scores import score, usual_warm_up_days
@@ -96,7 +99,7 @@ def simulate(
     policy = inputs.policy_with([*(settings or []), *given], preset)
     if link is not None:
         policy = inputs.with_link(policy)
-    policies = inputs.policies(policy, laws or [])
+    inputs.policies(policy, laws or [])  # a wrong name is refused before a long file is read
     first = None if start is None else parse_utc(start)
     clock, *more = clocks or ["caesium"]
     record = [] if clock in MODELS and not more else [Path(it) for it in (clock, *more)]
@@ -115,12 +118,15 @@ def simulate(
     else:
         if "scale" in policy.model_fields_set:
             reading = replace(reading, scale=policy.scale)
-        file = files.load_record(record, reading)
+        file = load_clock(record, reading)
         others = f" and {len(more):,} more" if more else ""
         name, warnings = f"{record[0].name}{others} ({file.quantity})", file.warnings
+        if file.reference == TAI:
+            policy = policy.model_copy(update={"scale": reading.scale or file.scale, "reference": TAI})
+            offset = offset or 0.0  # a free scale can be any way from TAI, and its steered copy starts level
         plant = inputs.recorded_plant(file.latest(), policy, first, days, offset)
 
-    first = plant[0].report.epoch
+    policies, first = inputs.policies(policy, laws or []), plant[0].report.epoch
     days = (plant[-1].report.epoch - first).days
     inputs.check_range("--warm-up", warm_up, 0, days - 1)
     warm_up = usual_warm_up_days(days) if warm_up is None else warm_up

@@ -21,7 +21,7 @@ def welcome(demo: Demo, url: str, contents: str) -> str:
     report: dict[str, object] = {"epoch": stamp(status.now), "a0_ns": round(status.offset_ns or 0, 1)}
     if status.source != "usno":
         report["source"] = status.source
-    names = names_for(status.scale)
+    names = names_for(status.scale, status.reference)
     directive_id = status.directive.id if status.directive else 1
     return "\n".join(
         [

@@ -142,7 +142,7 @@ async function poll() {
     if (turn !== polls) return;
     [status, answeredAt] = [fresh, Date.now()];
     // Views hold the scale's names, so they are made once it is known, and anew when it changes.
-    if (adoptScale(status.scale) && made.size) return location.reload();
+    if (adoptScale(status.scale, status.reference) && made.size) return location.reload();
     if (current !== askedView()) openView();
     showShell();
     dispatchEvent(new CustomEvent("status", { detail: status }));

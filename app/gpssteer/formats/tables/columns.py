@@ -14,7 +14,15 @@ from gpssteer.formats.text import quoted
 MEASURES = (Role.RATE, Role.SIGMA, Role.RATE_SIGMA)
 _BARE_SIGMA = re.compile(r"sigma|σ|uncertainty|rms|std\w*", re.I)
 _EPOCH_PARTS = (Role.YEAR, Role.MONTH, Role.HOUR, Role.MINUTE, Role.SECOND, Role.ZONE)
-_SINGLE = (*EPOCH_ROLES, *_EPOCH_PARTS, Role.LEAP_SECONDS, Role.SOURCE, Role.STATUS, Role.SCALE)
+_SINGLE = (
+    *EPOCH_ROLES,
+    *_EPOCH_PARTS,
+    Role.LEAP_SECONDS,
+    Role.SOURCE,
+    Role.STATUS,
+    Role.SCALE,
+    Role.REFERENCE,
+)
 
 
 @dataclass(slots=True)

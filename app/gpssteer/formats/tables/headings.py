@@ -29,6 +29,7 @@ class Role(Enum):
     SOURCE = auto()
     STATUS = auto()
     SCALE = auto()  # which scale an export's offsets are of
+    REFERENCE = auto()  # and what they are against
     UNKNOWN = auto()
 
 
@@ -66,6 +67,7 @@ _NAMES = {
     "source": Role.SOURCE,
     "status": Role.STATUS,
     "steeredscale": Role.SCALE,
+    "measuredagainst": Role.REFERENCE,
     "modifiedjuliandate": Role.MJD,
     "modifiedjulianday": Role.MJD,
     "at": Role.DAY,  # as our listing of measurements heads it

@@ -101,7 +101,7 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
         rows, of_rows = reduced(readings, columns.sign, columns.unit, skips)
     else:
         rows, of_rows = reader.rows(chain(sample, lines), skips), reader.warnings()
-    meaning = replace(_meaning(table, columns, reader.scales), sign=columns.sign)
+    meaning = replace(_meaning(table, columns, reader.scales, reader.references), sign=columns.sign)
     # What we export was stored as it stands, so it must come back as it stands.
     if not {Role.SOURCE, Role.STATUS} <= columns.index.keys():
         if _is_the_bipms(columns):
@@ -134,7 +134,7 @@ def _is_the_bipms(columns: Columns) -> bool:
     return is_of_a_laboratory and (columns.sign, columns.unit) == ("utc-gps", "ns")
 
 
-def _meaning(table: Table, columns: Columns, scales: set[str]) -> Difference:
+def _meaning(table: Table, columns: Columns, scales: set[str], references: set[str]) -> Difference:
     """What the offsets are: by their heading, or else by an export's own column, or else by the title."""
     scale = columns.meaning.scale
     titled = differences_in(plain(table.title), scale)
@@ -145,10 +145,12 @@ def _meaning(table: Table, columns: Columns, scales: set[str]) -> Difference:
         )
     if columns.is_named:
         return columns.meaning
-    if len(scales) > 1:
+    if len(scales) > 1 or len(references) > 1:
         raise InvalidInput("the table joins the exports of several steered scales; give them apart")
     if scales:
-        return difference("".join(filter(str.isprintable, scales.pop()[:64])), "UTC", scale)
+        names = scales.pop(), references.pop() if references else "UTC"
+        steered, reference = ("".join(filter(str.isprintable, name[:64])) for name in names)
+        return difference(steered, reference, scale)
     return titled[0] if titled else columns.meaning
 
 
@@ -177,6 +179,7 @@ class _RowReader:
         self.numbers = NumberReader(cells, options.decimal, table.separator)
         self.epochs = EpochReader(table.headings, columns.index, sample, self.numbers, options.date_order)
         self.scales: set[str] = set()
+        self.references: set[str] = set()
         self._zero_sigmas: list[int] = []
         self._wrapped: list[int] = []
 
@@ -227,6 +230,8 @@ class _RowReader:
         )
         if scale := self._cell(cells, Role.SCALE):
             self.scales.add(unguarded(str(scale)))
+        if reference := self._cell(cells, Role.REFERENCE):
+            self.references.add(unguarded(str(reference)))
         return Row(
             report, line, self._source(cells), str(self._cell(cells, Role.STATUS)).lower() == "rejected"
         )

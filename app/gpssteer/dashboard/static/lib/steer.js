@@ -7,6 +7,9 @@ import { effect, entry, iso, scientific, typedNumber } from "./words.js";
 
 const NS_PER_DAY_IN_UNIT_RATE = 86_400e9;
 
+/** A stepper's total as a fractional frequency, with the seven digits that it is sent. */
+export const setting = (nsPerDay) => scientific(Number(nsPerDay.toFixed(6)) / NS_PER_DAY_IN_UNIT_RATE, 6);
+
 export function values({ frequency_step_ns_per_day: step, drift_ns_per_day2: drift }) {
   const value = (label, number, unit, fractionalUnit) =>
     el(

@@ -4,25 +4,22 @@ export const GPS_EPOCH = "1980-01-06T00:00:00.000Z";
 const DAY_MS = 86_400_000;
 const NONE = "–";
 
-const namesOf = (scale) =>
-  scale === "GPS"
-    ? { isGps: true, scale, time: "GPS time", offset: "GPS − UTC", reporter: "USNO", driver: "the MCS" }
-    : {
-        isGps: false,
-        scale,
-        time: scale,
-        offset: `${scale} − UTC`,
-        reporter: "the reports' sender",
-        driver: "the laboratory",
-      };
+const namesOf = (scale, reference) => ({
+  scale,
+  reference,
+  offset: `${scale} − ${reference}`,
+  ...(scale === "GPS"
+    ? { isGps: true, time: "GPS time", reporter: "USNO", driver: "the MCS" }
+    : { isGps: false, time: scale, reporter: "the reports' sender", driver: "the laboratory" }),
+});
 
 /** What is steered, who reports on it and who enters directives. Read it when drawing, never on import. */
-export const names = namesOf("GPS");
+export const names = namesOf("GPS", "UTC");
 
-/** Take the policy's scale. True if the names have changed, so that what was drawn is out of date. */
-export function adoptScale(scale = "GPS") {
-  const isNew = scale !== names.scale;
-  Object.assign(names, namesOf(scale));
+/** Take the policy's names. True if they have changed, so that what was drawn is out of date. */
+export function adoptScale(scale = "GPS", reference = "UTC") {
+  const isNew = scale !== names.scale || reference !== names.reference;
+  Object.assign(names, namesOf(scale, reference));
   return isNew;
 }
 
@@ -67,7 +64,7 @@ export function span(days) {
 const isNil = (value, places) => Number(value.toFixed(places)) === 0;
 
 export const side = (offsetNs) =>
-  isNil(offsetNs, 1) ? "level with UTC" : offsetNs > 0 ? "ahead of UTC" : "behind UTC";
+  `${isNil(offsetNs, 1) ? "level with" : offsetNs > 0 ? "ahead of" : "behind"} ${names.reference}`;
 
 export const offsetInWords = (offsetNs) =>
   isNil(offsetNs, 1) ? side(offsetNs) : `${size(offsetNs)} ns ${side(offsetNs)}`;

@@ -161,7 +161,7 @@ function clockFacts(clock, role) {
     ),
     facts([
       [`Clock − ${names.time}`, `${signed(gps.a0_ns)} ns`, `${signed(gps.a1_ns_per_day, 2)} ns/day`],
-      utc && ["Clock − UTC", `${signed(utc.a0_ns)} ns`, `${signed(utc.a1_ns_per_day, 2)} ns/day`],
+      utc && [`Clock − ${names.reference}`, `${signed(utc.a0_ns)} ns`, `${signed(utc.a1_ns_per_day, 2)} ns/day`],
       ["Short-term weight", percent(clock.weight), noise(clock.noise_ns_per_sqrt_day)],
       ["Long-term weight", percent(clock.long_term_weight), noise(clock.long_term_noise_ns_per_sqrt_day)],
       ["Drift", `${signed(2 * clock.clock_minus_composite.a2_ns_per_day2, 2)} ns/day²`, anchorWords(clock)],

@@ -4,12 +4,16 @@ import { send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
 import { el } from "../lib/dom.js";
 import { badge, button, field, note, table } from "../lib/parts.js";
-import { slipsOf, timeInput, typedTime, typedValues, values } from "../lib/steer.js";
+import { setting, slipsOf, timeInput, typedTime, typedValues, values } from "../lib/steer.js";
 import { daysBetween, entry, lawName, minute, names, sentence, span } from "../lib/words.js";
 
 export const TONES = { applied: "good", expired: "warning", rejected: "critical" };
 
 export const isOpen = (directive) => ["proposed", "issued"].includes(directive?.status);
+
+/** A law's directive is open on every day, but at a slow cadence most are meant to lapse. */
+export const isBetweenSteers = ({ steer_due: isDue, directive }) =>
+  !isDue && isOpen(directive) && directive.law !== "manual" && !directive.held_by;
 
 const overtaken =
   (directive, advice) =>
@@ -128,7 +132,29 @@ function whatToDo({ status, hold, held_by: alarm, applied, decided_by: who, deci
   }
 }
 
+function waitingCard(status, role) {
+  const { directive } = status;
+  return el(
+    "section.card.directive",
+    { "aria-label": "Directive" },
+    el("p.eyebrow", `Between steers · ${lawName(directive.law)}`),
+    el("h2", "Nothing to enter"),
+    el("p", `The next steer is due at ${minute(status.next_steer_at)}. Leave the stepper as it is until then.`),
+    el(
+      "details",
+      el("summary", `Directive ${directive.id}, should you steer early`),
+      el("div.stack", values(directive), el("p", directive.reason), el("div.row", actions(status, role))),
+    ),
+  );
+}
+
+function newTotal({ directive, stepper_total_ns_per_day: total }) {
+  const after = total + directive.frequency_step_ns_per_day;
+  return el("p", el("strong", "New total: "), `${setting(after)} (${entry(after)} ns/day)`);
+}
+
 export function directiveCard(status, role) {
+  if (isBetweenSteers(status)) return waitingCard(status, role);
   const { directive } = status;
   const [title, remark] = whatToDo(directive, role);
   const expiry = `Expires in ${span(daysBetween(status.now, directive.expires_at))}, at ${minute(directive.expires_at)}`;
@@ -139,6 +165,7 @@ export function directiveCard(status, role) {
     el("h2", title),
     remark && el("p", remark),
     values(directive.applied ?? directive),
+    !names.isGps && isOpen(directive) && !directive.drift_ns_per_day2 && newTotal(status),
     directive.applied &&
       ["mcs", "operator"].includes(role) &&
       el("p.quiet", "If that was mistyped, ", el("a", { href: "#log" }, "amend it in the Log"), "."),

@@ -4,9 +4,13 @@ import { get, items, newestOnly, send } from "../lib/api.js";
 import { axis, band, chart, colour, column, dots, line, offsetTitle, stroke, timeAxis } from "../lib/chart.js";
 import { el, show } from "../lib/dom.js";
 import { empty, facts, mark } from "../lib/parts.js";
+import { setting } from "../lib/steer.js";
 import {
   count,
+  day,
   daysAfter,
+  daysBetween,
+  entry,
   hourOf,
   minute,
   names,
@@ -18,7 +22,7 @@ import {
   trend,
 } from "../lib/words.js";
 import { alarmNote } from "./alarms.js";
-import { directiveCard, directiveTable, isOpen } from "./directive.js";
+import { directiveCard, directiveTable, isBetweenSteers, isOpen } from "./directive.js";
 import { standIns, toleranceInWords } from "./history-figure.js";
 import { backupsCard } from "./sources.js";
 
@@ -45,8 +49,20 @@ function gauge(offset, toleranceNs) {
     "div.gauge",
     { "aria-hidden": "true" },
     el("div.track", el("span", { style: { left: `${50 + 50 * share}%` } })),
-    el("div.spread", el("span", `${edge} behind`), el("span", "UTC"), el("span", `${edge} ahead`)),
+    el("div.spread", el("span", `${edge} behind`), el("span", names.reference), el("span", `${edge} ahead`)),
   );
+}
+
+function wayHome({ days_to_tolerance: days, now }) {
+  if (days === 0) return null;
+  return days === null
+    ? ["Within tolerance", "Not under this policy"]
+    : ["Within tolerance", `In about ${count(days, "day")}`, `${day(daysAfter(now, days))}, if every steer is entered`];
+}
+
+function nextSteer({ next_steer_at: at, now }) {
+  const days = daysBetween(now, at);
+  return ["Next steer", days > 0 ? `In ${span(days)}` : "Due now", days !== 0 && minute(at)];
 }
 
 function offsetCard(status) {
@@ -79,6 +95,13 @@ function offsetCard(status) {
         `${size(status.limit_used_ns_per_day, 2)} ns/day`,
         `of ${status.limit_ns_per_day} allowed`,
       ],
+      wayHome(status),
+      !names.isGps && [
+        "Stepper's total",
+        setting(status.stepper_total_ns_per_day),
+        `${entry(status.stepper_total_ns_per_day)} ns/day`,
+      ],
+      !names.isGps && nextSteer(status),
     ]),
   );
 }
@@ -181,7 +204,7 @@ export function create(role) {
     if (!replies) return;
     const [past, forecast, directives] = replies;
     // A path must never stand beside a directive that it does not belong to.
-    if (!isOpen(status.directive) || forecast.directive_id !== status.directive.id)
+    if (!isOpen(status.directive) || isBetweenSteers(status) || forecast.directive_id !== status.directive.id)
       forecast.with_directive = null;
     show(caption, pathInWords(forecast));
     show(recent, directiveTable(directives.reverse().slice(0, 100), role));

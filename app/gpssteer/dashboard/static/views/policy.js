@@ -18,7 +18,7 @@ function labelOf(name) {
 function inWords(name, value) {
   if (Array.isArray(value)) return value.join(", ") || "none";
   if (typeof value === "boolean") return value ? "Yes" : "No";
-  return name === "law" ? lawName(value) : String(value);
+  return name === "law" ? lawName(value) : String(value ?? "none");
 }
 
 const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
@@ -31,7 +31,9 @@ const typedList = (text) =>
 const listText = (items) => items.map((item) => (item.includes(",") ? `"${item}"` : item)).join(", ");
 
 /** One setting's field, with `read()` and `write(value)`. */
-function control(name, schema, disabled) {
+function control(name, described, disabled) {
+  const mayBeUnset = described.anyOf?.some((it) => it.type === "null");
+  const schema = { ...described.anyOf?.[0], ...described };
   const choices = schema.enum ?? (name === "law" && schema.examples);
   const isNumber = ["number", "integer"].includes(schema.type);
   const isFlag = schema.type === "boolean";
@@ -45,16 +47,17 @@ function control(name, schema, disabled) {
     : el("input", { name, disabled, type: isFlag ? "checkbox" : "text", autocomplete: "off" });
   const range =
     "minimum" in schema && "maximum" in schema ? ` From ${schema.minimum} to ${schema.maximum}.` : "";
-  const hint = isList ? " Put commas between them." : range;
+  const hint = isList ? " Put commas between them." : range + (mayBeUnset ? " It may be blank." : "");
   return {
     name,
     input,
     node: field(labelOf(name), input, (schema.description ?? "") + hint),
     read() {
       if (isList) return typedList(input.value);
+      if (mayBeUnset && !input.value.trim()) return null;
       return isFlag ? input.checked : isNumber ? typedNumber(input.value) : input.value.trim();
     },
-    write: (value) => (input[isFlag ? "checked" : "value"] = isList ? listText(value) : value),
+    write: (value) => (input[isFlag ? "checked" : "value"] = isList ? listText(value) : (value ?? "")),
   };
 }
 
