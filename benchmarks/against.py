@@ -1,6 +1,6 @@
-"""This tree beside an earlier one, in one run: the cost of a report, of the poll and of a long import.
+"""This tree beside an earlier one, in one run: a report, the poll, a long import and `advise`.
 
-scripts/bench against COMMIT_OR_FOLDER [--database postgresql] [post] [satellites] [poll] [import]
+scripts/bench against COMMIT_OR_FOLDER [--database postgresql] [post] [satellites] [poll] [import] [advise]
 
 Both are real servers, and take turns. The cost is the CPU time of the server's processes, which a busy
 machine hardly moves; the elapsed time beside it includes the database's. Linux only.
@@ -8,6 +8,7 @@ machine hardly moves; the elapsed time beside it includes the database's. Linux 
 
 import argparse
 import io
+import os
 import re
 import subprocess
 import tarfile
@@ -118,18 +119,39 @@ def long_import(serve):
     return "importing 33 years", np.mean(costs[1:], axis=0), 1.3
 
 
+def advise(trees):
+    """The whole process, on the example, as a person runs it. The first run compiles, and is left out."""
+
+    def cost_s(tree):
+        before, started = os.times(), time.perf_counter()
+        command, env = [*COMMAND, "advise", "examples/gps2utc.clk"], environment(PYTHONPATH=str(tree / "app"))
+        env.pop("PYTHONDONTWRITEBYTECODE", None)
+        subprocess.run(command, env=env, cwd=tree, stdout=subprocess.DEVNULL, check=True)
+        after = os.times()
+        cpu_s = after.children_user + after.children_system - before.children_user - before.children_system
+        return cpu_s, time.perf_counter() - started
+
+    costs = [[cost_s(tree) for tree in trees] for _ in range(1 + 2 * ROUNDS)]
+    return "advise on the example", np.median(costs[1:], axis=0), 0.5
+
+
 def main():
     works = {"post": post, "satellites": satellites, "poll": poll, "import": long_import}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("earlier", help="A commit, or a folder that holds its files.")
-    parser.add_argument("names", nargs="*", default=list(works))
+    parser.add_argument("names", nargs="*", default=[*works, "advise"])
     parser.add_argument("--database", choices=["sqlite", "postgresql"], default="sqlite")
     options = parser.parse_intermixed_args()
     with tree_of(options.earlier) as earlier:
         for name in options.names:
             with ExitStack() as stack:
-                work, (now, then), limit = works[name](
-                    lambda: [Served(stack, tree, options.database) for tree in (ROOT, earlier)]
+                trees = ROOT, earlier
+                work, (now, then), limit = (
+                    advise(trees)
+                    if name == "advise"
+                    else works[name](
+                        lambda: [Served(stack, tree, options.database) for tree in (ROOT, earlier)]
+                    )
                 )
             print(
                 f"{work}: {now[0] / then[0]:.2f} times the CPU time ({now[0] * 1e3:,.2f} ms against "

@@ -74,7 +74,7 @@ def as_typed(settings: Mapping[str, object]) -> list[str]:
 
 
 def _outruns_the_limit(situation: Situation, ahead: Course) -> bool:
-    """A young estimate overrates the wander, so it counts only for a laboratory that is not home."""
+    """A jump can pass for wander for a while, so it counts only for a laboratory that is not home."""
     estimate, policy = situation.estimate, situation.policy
     if estimate is None or ahead.home_in_days == 0 or policy.names.is_gps:
         return False

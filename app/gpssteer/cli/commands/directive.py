@@ -52,7 +52,7 @@ def show(
     with connect(url, token) as client:
         names = _names(client, as_json)
         directive = client.directive(directive_id) if directive_id else client.current_directive()
-        waiting = names and directive and _way_home.between_steers(client.status(), directive)
+        waiting = _way_home.between_steers(client.status(), directive) if names and directive else None
     if directive is None:
         raise NotFound("there is no directive yet; post a report first")
     _print(directive, names, waiting)
