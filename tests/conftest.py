@@ -21,6 +21,10 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish():
+    if "sqlalchemy" in sys.modules and not os.environ.get("CI"):
+        from tests.support.compiled import share_statements
+
+        share_statements()
     gc.freeze()
 
 

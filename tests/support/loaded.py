@@ -1,10 +1,16 @@
 """What `forking` loads once, for all its processes."""
 
 import gc
+import logging
+import os
+import warnings
 from importlib import import_module
 
 from gpssteer.api.routes import all_routes
 from gpssteer.cli.main import build
+from tests.support.api import DAY, in_process
+from tests.support.compiled import share_statements
+from tests.support.databases import scratch_database
 
 for name in (
     "alembic.command",
@@ -19,4 +25,14 @@ for name in (
     import_module(name)
 all_routes()
 build()
+if not os.environ.get("CI"):
+    # A day's work, so that no fork has to compile its statements and load what is loaded late.
+    share_statements()
+    logging.disable()
+    with warnings.catch_warnings(action="ignore"), scratch_database("sqlite") as url, in_process(url) as api:
+        api.report(1, 0)
+        api.ack()
+        api.advance(DAY)
+        api.alarms()
+    logging.disable(logging.NOTSET)
 gc.freeze()

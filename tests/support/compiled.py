@@ -1,0 +1,26 @@
+"""Compile each SQLite statement once. An engine has its own cache, and most tests have their own engine."""
+
+from functools import cache
+
+from sqlalchemy import Engine, event
+from sqlalchemy.util import LRUCache
+
+
+class _Statements(LRUCache):
+    """A key begins with its engine's dialect, and one SQLite dialect is like another."""
+
+    def get(self, key, default=None):
+        return super().get(key[1:], default)
+
+    def __setitem__(self, key, value):
+        super().__setitem__(key[1:], value)
+
+
+@cache
+def share_statements():
+    statements = _Statements(5000)
+
+    @event.listens_for(Engine, "engine_connect")
+    def share(connection):
+        if connection.dialect.name == "sqlite":
+            connection.execution_options(compiled_cache=statements)
