@@ -29,3 +29,19 @@ def test_a_laboratory_imports_in_its_own_names(site, tab):
     tab.button("Confirm the import").click()
     expect(tab.main).to_contain_text("Imported.")
     assert [report["a0_ns"] for report in site.items("/v1/reports")] == [5]
+
+
+def test_bare_readings_are_given_their_times(site, tab):
+    site.set_policy(scale="UTC(XLAB)")
+    tab.sign_in(site.token("usno"), "import")
+    choose(tab, "GPS - UTC(XLAB) (ns)\n5\n6\n")
+    expect(tab.main).to_contain_text("bare readings, with no times")
+    tab.forgive("422")
+    tab.main.get_by_label("First bare reading").fill("2019-12-30")
+    tab.main.get_by_label("Interval").fill("1d")
+    tab.button("Try again").click()
+    expect(tab.button("Confirm the import")).to_be_visible()
+    tab.button("Confirm the import").click()
+    expect(tab.main).to_contain_text("Imported.")
+    stored = [(report["epoch"][:10], report["a0_ns"]) for report in site.items("/v1/reports")]
+    assert stored == [("2019-12-30", -5), ("2019-12-31", -6)]

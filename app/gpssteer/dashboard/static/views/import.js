@@ -22,9 +22,9 @@ const optionsNow = () => ({
     { dmy: "Day first", mdy: "Month first", ymd: "Year first", mjd: "MJD", serial: "Spreadsheet days" },
   ],
   decimal: ["Decimal mark", { point: "Point", comma: "Comma" }],
-  column: ["Column of the offsets: heading or number"],
-  start: ["Bare readings: time of the first, in UTC"],
-  interval: ["Bare readings: interval, such as 1s"],
+  column: ["Column of the offsets"],
+  start: ["First bare reading, in UTC"],
+  interval: ["Interval, such as 1s"],
   sheet: ["Sheet"],
   signal: ["CGGTTS signal"],
   laboratory: ["Laboratory"],
@@ -33,7 +33,7 @@ const optionsNow = () => ({
 function takenFrom(role) {
   const reports = names.isGps
     ? "Reports (tables, spreadsheets, TEMPO2, CGGTTS, USNO tracks), RINEX navigation"
-    : "Reports (Circular T, UTCr, the BIPM's web service, CGGTTS, TEMPO2, tables, spreadsheets)";
+    : "Reports (Circular T, UTCr, the BIPM's web service, CGGTTS, TEMPO2, tables, counter logs)";
   return {
     operator: `${reports}, RINEX clock, SP3 or a leap list`,
     usno: reports,
