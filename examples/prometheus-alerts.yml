@@ -36,10 +36,10 @@ groups:
           summary: At its present rate, the offset will be past the tolerance in a week.
 
       - alert: GpssteerReportLate
-        # Well before steering holds: by default, at two days of five.
+        # By the source's own cadence, and before steering holds: for daily reports, at two days.
         expr: >-
           max(last_over_time(gpssteer_report_age_seconds{job="gpssteer"}[3m])
-          > 0.4 * last_over_time(gpssteer_staleness_limit_seconds{job="gpssteer"}[3m]))
+          > last_over_time(gpssteer_report_late_after_seconds{job="gpssteer"}[3m]))
         labels: {severity: warning}
         annotations:
           summary: "The newest accepted report is {{ $value | humanizeDuration }} old."

@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from datetime import timedelta
 
 import pytest
 import yaml
@@ -68,6 +69,45 @@ def test_the_example_alerts_and_the_manual_know_the_metrics_that_exist(api):
     } <= documented
 
 
+def is_late(api):
+    values = values_of(api)
+    return values["gpssteer_report_age_seconds"] > values["gpssteer_report_late_after_seconds"]
+
+
+@sqlite_only
+@pytest.mark.parametrize(
+    ("gaps_days", "spacing_days", "delay_days", "policy", "late_day"),
+    [
+        ([1] * 5, 1, 0, {}, 3),
+        ([7] * 4, 1, 3, {"steer_every_days": 7, "staleness_days": 14}, 9),  # UTCr
+        ([30, 35, 25, 30, 30], 5, 11, {"steer_every_days": 30, "staleness_days": 60}, 38),  # Circular T
+    ],
+)
+def test_a_report_is_late_by_its_sources_cadence_and_before_it_is_stale(
+    api, gaps_days, spacing_days, delay_days, policy, late_day
+):
+    api.set_policy(**policy)
+    for number, gap_days in enumerate(gaps_days):
+        api.advance(gap_days * DAY)
+        assert number < 1 or not is_late(api)
+        for age_days in reversed(range(delay_days, delay_days + gap_days, spacing_days)):
+            api.report(0, epoch=api.now - age_days * DAY)
+    api.advance((late_day - 1) * DAY)
+    assert not is_late(api)
+    api.advance(DAY)
+    assert (is_late(api), api.get("/v1/status")["stale"]) == (True, False)
+
+
+@sqlite_only
+def test_the_staleness_gauge_is_the_age_at_which_a_slow_cadence_goes_stale(api):
+    api.set_policy(steer_every_days=30)
+    api.report(0)
+    api.advance(timedelta(seconds=values_of(api)["gpssteer_staleness_limit_seconds"]))
+    assert not api.get("/v1/status")["stale"]
+    api.advance(timedelta(seconds=1))
+    assert api.get("/v1/status")["stale"]
+
+
 MINUTES, MISSED = 80, 30
 # A quiet service that answered three requests with 503 long ago.
 WELL = {
@@ -75,7 +115,7 @@ WELL = {
     "rate_ns_per_day{}": 2,
     "tolerance_ns{}": 1000,
     "report_age_seconds{}": 86_400,
-    "staleness_limit_seconds{}": 432_000,
+    "report_late_after_seconds{}": 172_800,
     "database_writable{}": 1,
     "timer_failed{}": 0,
     "server_errors_total{}": 3,
@@ -93,7 +133,7 @@ SCENES = {
     "an alarm": ({'alarm{code="steering_not_seen",severity="critical",}': 1}, {"Alarm": (0, MINUTES)}),
     "a laboratory's tolerance": ({"tolerance_ns{}": 50}, {"OffsetHeadingPastTolerance": (60, MINUTES)}),
     "a late report": ({"report_age_seconds{}": 3 * 86_400}, {"ReportLate": (0, MINUTES)}),
-    "weekly reports": ({"report_age_seconds{}": 7 * 86_400, "staleness_limit_seconds{}": 20 * 86_400}, {}),
+    "weekly reports": ({"report_age_seconds{}": 7 * 86_400, "report_late_after_seconds{}": 9 * 86_400}, {}),
     "read-only": ({"database_writable{}": 0}, {"DatabaseReadOnly": (5, MINUTES)}),
     "one worker's timer": ({"timer_failed{}": lambda minute: minute % 7 == 0}, {"TimerFailed": (0, MINUTES)}),
 }

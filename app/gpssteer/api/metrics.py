@@ -25,8 +25,15 @@ SERVER_ERRORS = Counter("gpssteer_server_errors", "Replies with a status of 5xx.
 
 
 class _Gauges(Collector):
-    def __init__(self, status: StatusOut, policy: Policy, writable: bool, timer_failed: bool) -> None:
-        self._status, self._policy = status, policy
+    def __init__(
+        self,
+        status: StatusOut,
+        policy: Policy,
+        writable: bool,
+        timer_failed: bool,
+        late_after_s: float | None,
+    ) -> None:
+        self._status, self._policy, self._late_after_s = status, policy, late_after_s
         self._writable, self._timer_failed = writable, timer_failed
 
     def collect(self) -> Iterator[Metric]:
@@ -42,7 +49,11 @@ class _Gauges(Collector):
             ),
             "staleness_limit_seconds": (
                 "The age of the newest report at which steering holds.",
-                self._policy.staleness_days * SECONDS_PER_DAY,
+                self._policy.stale_after_days * SECONDS_PER_DAY,
+            ),
+            "report_late_after_seconds": (
+                "The age of the newest report at which the next is late, by the source's cadence.",
+                self._late_after_s,
             ),
             "limit_used_ns_per_day": ("Steering in the last 24 hours.", status.limit_used_ns_per_day),
             "limit_ns_per_day": ("The limit on steering in any 24 hours.", status.limit_ns_per_day),
@@ -68,10 +79,15 @@ class _Gauges(Collector):
 
 
 def rendered(
-    status: StatusOut, policy: Policy | None = None, *, writable: bool = True, timer_failed: bool = False
+    status: StatusOut,
+    policy: Policy | None = None,
+    *,
+    writable: bool = True,
+    timer_failed: bool = False,
+    late_after_s: float | None = None,
 ) -> bytes:
     registry = CollectorRegistry()
-    registry.register(_Gauges(status, policy or Policy(), writable, timer_failed))
+    registry.register(_Gauges(status, policy or Policy(), writable, timer_failed, late_after_s))
     if "PROMETHEUS_MULTIPROC_DIR" in os.environ:  # set by `serve --workers`
         multiprocess.MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
     else:

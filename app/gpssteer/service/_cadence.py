@@ -25,6 +25,7 @@ class Cadence:
     newest_epoch: datetime
     heard_at: datetime  # when the first report of that epoch arrived, so a revision does not count
     every: timedelta  # the usual time from one delivery to the next
+    is_a_guess: bool = False  # too few deliveries have been seen
 
     def intervals_since(self, now: datetime) -> float:
         """Up to about 1 while the source is on time."""
@@ -49,7 +50,18 @@ def cadence_of(tx: Tx, source: str) -> Cadence | None:
         # Whoever fetches a bulletin at random finds its last point a day and half an interval old.
         # Dense reports that came in a file are taken to come in one a day.
         every = max(2 * (rows[0].received_at - rows[0].epoch) - DAY, DAY, *gaps)
-    return Cadence(rows[0].epoch, rows[0].received_at, max(every, spacing))
+    return Cadence(rows[0].epoch, rows[0].received_at, max(every, spacing), len(gaps) < _GAPS_THAT_TELL)
+
+
+def late_after(tx: Tx) -> timedelta:
+    """The age of the newest accepted report at which the next is late."""
+    stale, cadence = timedelta(days=tx.policy.stale_after_days), cadence_of(tx, tx.policy.source)
+    delay, every = (cadence.heard_at - cadence.newest_epoch, cadence.every) if cadence else (timedelta(), DAY)
+    if cadence and cadence.is_a_guess:  # a bulletin that is fetched as it comes out looks twice as frequent
+        every = 2 * every - DAY
+    # A day's grace, or a week's for a monthly bulletin; but half of what is left stays for the cure.
+    grace = min(max(DAY, every / 4), (stale - delay - every) / 2)
+    return min(delay + every + grace, stale)
 
 
 def silence_of(tx: Tx, source: str) -> Cadence | None:

@@ -6,6 +6,7 @@ from gpssteer.api.access import Anyone, TheService
 from gpssteer.api.requests import new_router
 from gpssteer.errors import Unavailable
 from gpssteer.service import status
+from gpssteer.service._cadence import late_after
 from gpssteer.store.database import takes_writes
 from gpssteer.wire.status import Health
 
@@ -40,6 +41,10 @@ def get_metrics(service: TheService, _: Anyone, request: Request) -> Response:
     """Prometheus metrics."""
     with service.reading() as tx:
         text = metrics.rendered(
-            status.get(tx), tx.policy, writable=takes_writes(tx.db), timer_failed=bool(_timer_fault(request))
+            status.get(tx),
+            tx.policy,
+            writable=takes_writes(tx.db),
+            timer_failed=bool(_timer_fault(request)),
+            late_after_s=late_after(tx).total_seconds(),
         )
     return Response(text, media_type=metrics.MEDIA_TYPE)
