@@ -244,6 +244,13 @@ def test_one_glitch_anywhere_in_a_short_log_leaves_the_rate(every_s, hour, tmp_p
     assert advice(path, *options)["rate_ns_per_day"] == approx(864, abs=100)
 
 
+def test_one_start_is_not_given_to_several_files(tmp_path):
+    (path := tmp_path / "log").write_text("1e-9\n2e-9\n")
+    options = [f"--{name}={value}" for name, value in BARE.items()]
+    for name in ("advise", "import"):
+        assert "one --start" in command.refusal(name, path, path, *options)
+
+
 def test_a_real_log_keeps_the_mean_of_its_last_day():
     data = shared("data/counters/gps_1pps_phase_data.txt.gz").read_bytes()
     file = read(data, **BARE)

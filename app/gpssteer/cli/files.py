@@ -147,6 +147,7 @@ def load_record(paths: Sequence[Path], reading: ReadOptions) -> "ReportFile":
     """The files as one record of the steered scale, with a warning if they seem to be of another's."""
     from gpssteer.formats.joining import joined
 
+    _refuse_one_start_for_many(reading, len(paths) > 1)
     file = joined([(printable(path.name), _load(path, reading)) for path in paths])
     if reading.scale or not file.clock:
         return file
@@ -155,6 +156,11 @@ def load_record(paths: Sequence[Path], reading: ReadOptions) -> "ReportFile":
         f"opposite sign, add --scale {quote(file.clock)}"
     )
     return replace(file, warnings=[warning, *file.warnings])
+
+
+def _refuse_one_start_for_many(reading: ReadOptions, are_many: bool) -> None:
+    if reading.start and are_many:
+        raise InvalidInput("one --start cannot time several files; give one, or join them in order first")
 
 
 def _load(path: Path, options: ReadOptions) -> "ReportFile":

@@ -58,6 +58,7 @@ def import_files(
     reading: ReadOptions,
 ) -> None:
     """Import reports, tracks, clock files or leap lists: each file whole, up to the first refusal."""
+    files._refuse_one_start_for_many(reading, len(paths) > 1)
     query = _query(reading, dry_run, measurements)
     with connect(url, token) as client:
         for path in paths:
@@ -103,6 +104,7 @@ def pull(
 
     interval = None if every is None else parse_span(every)
     download = Download(address, parse_span(timeout).total_seconds(), retries, max_mib * 2**20)
+    files._refuse_one_start_for_many(reading, onward)
     if onward:
         download.next_issue()  # refuses a name with no number, before anything is fetched
     with connect(url, token) as client:
