@@ -42,7 +42,7 @@ def _value(value):
 
 
 def _settings(model, named=str):
-    fields = model.model_json_schema()["properties"].items()
+    fields = sorted(model.model_json_schema()["properties"].items())
     return [
         [f"`{named(name)}`", _value(it.get("default")), _range(it), it["description"]] for name, it in fields
     ]

@@ -5,8 +5,8 @@ from gpssteer._alarms.kind import EVERYTHING, Kind
 DISK_FULL = Kind(
     code="disk_full",
     severity="critical",
-    meaning="The disk of a SQLite file has less free than 16 MiB and 2%, or any database has refused a write "
-    "for want of room. It is a warning from 256 MiB and 10%.",
+    meaning="The disk of a SQLite file has under 16 MiB free, or any database has refused a write "
+    "for want of room. It is a warning under 256 MiB. On a small disk the marks are 2% and 10%.",
     cure="Free some space on the database's disk, and leave the database's own files alone. "
     "Then send again whatever was refused.",
     cases={

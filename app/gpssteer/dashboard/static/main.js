@@ -69,7 +69,7 @@ function showShell() {
         sentence(name),
         name === "now" &&
           alarms > 0 &&
-          el(`span.count.${status.alarms[0].severity}`, { title: count(alarms, "alarm") }, alarms),
+          el(`span.count.${worst(status.alarms)}`, { title: count(alarms, "alarm") }, alarms),
       ),
     ),
   );
@@ -111,6 +111,11 @@ function openView() {
   loaded = {};
   if (status) made.get(current).tick?.(status);
   showShell();
+}
+
+// The first is the cause, which need not be the most severe.
+function worst(alarms) {
+  return alarms.some((alarm) => alarm.severity === "critical") ? "critical" : "warning";
 }
 
 const newsIn = ({ exercise, now, directive, last_report_epoch, alarms, law, reference_clock, broadcast }) =>

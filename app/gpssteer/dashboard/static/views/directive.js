@@ -60,7 +60,13 @@ function acknowledge(directive) {
 function decide(directive, verb, consequence, done) {
   confirm({
     title: `${sentence(verb)} directive ${directive.id}`,
-    body: [el("p", consequence), values(directive)],
+    body: [
+      verb === "approve" &&
+        directive.held_by &&
+        note("warning", `This overrides the alarm ${directive.held_by}, under which it may do harm.`),
+      el("p", consequence),
+      values(directive),
+    ],
     needsReason: true,
     verb: `Confirm ${verb === "approve" ? "approval" : "rejection"}`,
     overtaken: overtaken(directive, "Cancel, and look again."),
