@@ -19,7 +19,8 @@ RAISED, CLEARED = (f"EXERCISE gpssteer {state}: report_quarantined (GPS)" for st
 
 
 @pytest.fixture
-def pager():
+def pager(monkeypatch):
+    monkeypatch.setenv("no_proxy", "")  # the sender adds loopback to it
     with gateway() as pager:
         yield pager
 

@@ -60,9 +60,12 @@ def holds(present, recorded):
     return present == (pytest.approx(recorded, rel=1e-12, abs=0) if isinstance(recorded, float) else recorded)
 
 
-def assert_opens_whole(release, url):
+def assert_opens_whole(release, url, *, restored=False):
+    replies = json.loads((release / "replies.json").read_text())
+    if restored:
+        replies["/v1/directives"][-1] |= {"status": "proposed", "held_by": "restore_unconfirmed"}
     with in_process(url) as api:
-        for path, recorded in json.loads((release / "replies.json").read_text()).items():
+        for path, recorded in replies.items():
             assert recorded and holds(api.items(path), recorded), path
         # It goes on from the stored estimator and composite, and from every counter of ids.
         api.advance(datetime.fromisoformat(api.get("/v1/status")["now"]) + DAY)
@@ -84,7 +87,7 @@ def test_a_released_database_opens_whole(release, database_kind, database_url):
 @each_release
 def test_a_released_backup_restores(release, database_url):
     run("restore", release / "backup.gz", GPSSTEER_DATABASE_URL=database_url)
-    assert_opens_whole(release, database_url)
+    assert_opens_whole(release, database_url, restored=True)
 
 
 @pytest.fixture

@@ -34,8 +34,10 @@ QUERIES = {"/v1/timescale": {"clock": "C00"}}
 def counting():
     statements = Counter()
 
-    def count(connection, cursor, statement, *_):
-        statements[" ".join(statement.split())[:150]] += 1
+    def count(connection, cursor, statement, parameters, *_):
+        # These go by how many alarms change, and not by the rows.
+        if not re.search(r"(INTO|UPDATE) alarms|outbox|INTO audit.*'alarm\.", f"{statement} {parameters}"):
+            statements[" ".join(statement.split())[:150]] += 1
 
     event.listen(Engine, "before_cursor_execute", count)
     try:

@@ -180,6 +180,7 @@ def test_the_work_of_an_amendment_does_not_grow_with_the_history(api):
     def work_after(days):
         for day in days:
             record(api, START + day * DAY, step=1)
+        api.advance(4 * DAY)  # what was written lately is looked over for slips
         manual(api)
         ticks.clear()
         amend(api, 1, frequency_step_ns_per_day=len(days) / 100)

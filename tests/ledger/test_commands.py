@@ -55,8 +55,8 @@ def test_the_log_has_every_kind_in_either_order(server, cli):
     server.set_policy(law="castro")
     server.ok("operator", "POST", f"/v1/reports/{report['id']}/review", {"decision": "reject"} | WHY)
     items = server.items("/v1/log", limit=2)
-    assert [it["kind"] for it in items[:2]] == ["directive", "entry"]
-    assert (items[0]["directive"]["status"], items[1]["entry"]["id"]) == ("applied", 1)
+    assert [it["kind"] for it in items[:4]] == ["alarm", "directive", "alarm", "entry"]
+    assert (items[1]["directive"]["status"], items[3]["entry"]["id"]) == ("applied", 1)
     assert server.items("/v1/log", limit=2, newest_first=True) == items[::-1]
     assert [it["summary"] for it in server.items("/v1/log", kind="review")] == ["Rejected report 1."]
     page = cli("log", "--from", "2020-01-02")

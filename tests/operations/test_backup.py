@@ -14,7 +14,7 @@ from gpssteer.store import backup_file, revisions, schema
 from gpssteer.store.backup import write_backup
 from tests.support import command
 from tests.support.api import DAY, START, in_process
-from tests.support.databases import rows_of, run_sql, scratch_database
+from tests.support.databases import kept, rows_of, run_sql, scratch_database
 from tests.support.histories import fill_every_table
 from tests.support.processes import COMMAND, environment
 
@@ -54,20 +54,22 @@ def test_sqlite_moves_to_postgresql_and_back_with_every_value(original, tmp_path
     assert [name for name in rows if not rows[name]] == [], "add rows in fill_every_table"
     with scratch_database("postgresql") as there, scratch_database("sqlite") as back:
         succeed(there, "restore", original.backup)
-        assert rows_of(there) == rows
+        assert kept(there) == kept(original.url)
         succeed(there, "backup", tmp_path / "second")
         succeed(back, "restore", tmp_path / "second")
-        assert rows_of(back) == rows
+        assert kept(back) == kept(original.url)
 
 
 def test_a_restored_service_carries_on_with_the_old_tokens(original, database_url):
     succeed(database_url, "restore", original.backup)
     with in_process(database_url) as api:
         api._tokens, api.now = original._tokens, original.now
-        assert api.get("/v1/status") == original.get("/v1/status")
+        api.ok("operator", "POST", "/v1/restore/confirm", {"reason": "Nothing was lost"})
+        same = ("now", "offset_ns", "rate_ns_per_day", "sigma_ns", "broadcast", "alarms")
+        assert [api.get("/v1/status")[it] for it in same] == [original.get("/v1/status")[it] for it in same]
         api.advance(DAY)
         fill_every_table(api)  # every counter of ids must be past the restored rows
-        assert api.items("/v1/reports")[-1]["id"] == 2 * original.items("/v1/reports")[-1]["id"]
+        assert len(api.items("/v1/reports")) == 2 * len(original.items("/v1/reports"))
         assert verify(api.service).differing == []
 
 
@@ -95,7 +97,7 @@ def test_values_that_the_two_databases_keep_differently(api, database_url, tmp_p
 def test_writes_during_a_backup_go_through_and_are_not_in_it(api, database_url, tmp_path, monkeypatch):
     api.report(100)
     api.ack()
-    before, write = rows_of(database_url), backup_file.write
+    before, write = kept(database_url), backup_file.write
 
     def between_tables(records):
         for record in records:
@@ -110,7 +112,7 @@ def test_writes_during_a_backup_go_through_and_are_not_in_it(api, database_url, 
     assert len(api.items("/v1/reports")) == 1 + len(before)
     with scratch_database("sqlite") as url:
         succeed(url, "restore", tmp_path / "backup")
-        assert rows_of(url) == before
+        assert kept(url) == before
 
 
 def test_a_used_database_is_never_overwritten(original, database_url):
@@ -123,7 +125,7 @@ def test_a_used_database_is_never_overwritten(original, database_url):
 def test_a_database_that_was_only_migrated_is_empty(original, database_url):
     succeed(database_url, "migrate")
     succeed(database_url, "restore", original.backup)
-    assert rows_of(database_url) == rows_of(original.url)
+    assert kept(database_url) == kept(original.url)
 
 
 def test_tables_of_others_are_neither_copied_nor_overwritten(api, original, database_url, tmp_path):
@@ -176,7 +178,7 @@ def test_an_unpacked_copy_saved_on_windows_restores(original, database_url, tmp_
     plain = gzip.decompress(original.backup.read_bytes())
     (tmp_path / "copy").write_bytes(b"\xef\xbb\xbf" + plain.replace(b"\n", b"\r\n"))
     succeed(database_url, "restore", tmp_path / "copy")
-    assert rows_of(database_url) == rows_of(original.url)
+    assert kept(database_url) == kept(original.url)
 
 
 @contextmanager
@@ -252,4 +254,4 @@ def test_backup_pipes_into_restore(original, database_url):
     packed = run(original.url, "backup")
     assert json.loads(gzip.decompress(packed).splitlines()[0])["revision"] == revisions.known_revisions()[0]
     assert b"Restored" in run(database_url, "restore", input=packed)
-    assert rows_of(database_url) == rows_of(original.url)
+    assert kept(database_url) == kept(original.url)

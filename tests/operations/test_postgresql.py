@@ -14,7 +14,7 @@ from gpssteer.store.database import Database
 from tests.support.api import DAY, START, in_process
 from tests.support.cluster import own_cluster
 from tests.support.command import refusal, run
-from tests.support.databases import rows_of
+from tests.support.databases import kept
 from tests.support.needs import program
 from tests.support.processes import eventually, serving, together
 from tests.support.proxy import proxied
@@ -120,7 +120,7 @@ def test_latin1_is_refused_at_start_and_the_cure_keeps_the_data(cluster, tmp_pat
     subprocess.run([program(create), *where, *options, "cured"], check=True)
     run("backup", tmp_path / "backup", GPSSTEER_DATABASE_URL=western)
     run("restore", tmp_path / "backup", GPSSTEER_DATABASE_URL=cured)
-    assert rows_of(cured) == rows_of(western)
+    assert kept(cured) == kept(western)
     with in_process(cured) as api:
         assert api.ok("operator", "POST", "/v1/directives", MANUAL)["reason"] == MANUAL["reason"]
 

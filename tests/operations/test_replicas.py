@@ -97,7 +97,9 @@ def test_of_two_timers_one_acts(live_pair):
     one.report(100, 0, datetime.now(UTC) - 5 * DAY + timedelta(seconds=2))
     eventually(lambda: other.current()["hold"], "the report to go stale")
     assert [it["hold"] for it in one.items("/v1/directives")].count(True) == 1
-    assert {entry["level"] for it in (one, other) for entry in it.log_entries()} == {"info"}
+    assert {entry["level"] for it in (one, other) for entry in it.log_entries() if "code" not in entry} == {
+        "info"
+    }
 
 
 def test_a_token_is_revoked_at_once_on_every_replica(live_pair):

@@ -54,6 +54,8 @@ def test_other_values_are_a_fact_and_past_the_limit_an_alarm(api):
     assert (api.current()["drift_ns_per_day2"], api.current()["limited"]) == (0, True)
     assert not api.ack()["applied"]["broke_limit"]
     api.advance(4 * DAY)
+    assert "limit_broken" in api.alarms()
+    api.ok("mcs", "POST", "/v1/ledger/1/amend", {"confirm": True, "reason": "It was entered so"})
     assert "limit_broken" not in api.alarms()
 
 

@@ -74,6 +74,13 @@ def rows_of(url):
         }
 
 
+def kept(url):
+    """The same, less what a restore itself changes."""
+    rows = rows_of(url) | {"notify_addresses": []}
+    rows["service_state"][0] |= dict.fromkeys(("id_floor", "restored_as_of"))
+    return rows
+
+
 def run_sql(url, *statements):
     """As an administrator would, behind the service's back. Returns the rows of the last."""
     with closing(Database(url)) as database, database.transaction(any_revision=True) as db:

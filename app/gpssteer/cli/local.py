@@ -28,7 +28,9 @@ def _was_served(database: "Database") -> bool:
 
 
 @contextmanager
-def local_service(*, migrate: bool = True, needs_history: bool = False) -> Iterator["Service"]:
+def local_service(
+    *, migrate: bool = True, needs_history: bool = False, say_which: bool = False
+) -> Iterator["Service"]:
     """The service on GPSSTEER_DATABASE_URL.
 
     A variable that is missing or mistyped gives an empty database, on which most commands succeed. So unless
@@ -55,5 +57,5 @@ def local_service(*, migrate: bool = True, needs_history: bool = False) -> Itera
                 error.args = (f"{error} (the {'new ' * new}database {which})",)  # a failure is one line
             raise
         note = " It is new." if new else "" if _was_served(database) else " It has never been served."
-        if note or not named:
+        if say_which or note or not named:
             print(printable(f"Database: {which}.{note}"), file=sys.stderr)

@@ -141,4 +141,4 @@ def add_upload(db: Connection, seq: int, upload: Upload) -> None:
         "line_sigma_ns": upload.line.sigma_ns,
         "parameters": asdict(upload.parameters),
     }
-    db.execute(insert(uploads), row)
+    db.execute(insert(uploads).inline(), row)

@@ -66,7 +66,7 @@ def revoke_token(db: Connection, token_id: int, now: datetime) -> None:
 
 
 def add_audit(db: Connection, row: dict[str, Any]) -> None:
-    db.execute(insert(audit), row)
+    db.execute(insert(audit).inline(), row)
 
 
 def audit_page(db: Connection, span: Span, action: str | None) -> tuple[Sequence[AnyRow], str | None]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, func, insert, or_, select, update
 
+from gpssteer._deprecation import deprecated
 from gpssteer.steering.ledger import Entry, Ledger, Steer
 from gpssteer.steering.reference import Reference
 from gpssteer.store.paging import AnyRow, Span, among, page_of
@@ -55,11 +56,14 @@ _UNCONFIRMED = _WITH_DIRECTIVE.where(
 _ALARMING = _UNCONFIRMED.where(ledger.c.broke_limit | ~directives.c.cleared)
 _STEP, _DRIFT = ledger.c.frequency_step_ns_per_day, ledger.c.drift_ns_per_day2
 _ADVISED = directives.c.frequency_step_ns_per_day, directives.c.drift_ns_per_day2
-_MAYBE_GRAVE = _UNCONFIRMED.where(
-    ledger.c.changed_at < _END,
+_SUSPECT = _UNCONFIRMED.where(
     or_(
-        ledger.c.broke_limit, *(entered * advised < 0 for entered in (_STEP, _DRIFT) for advised in _ADVISED)
-    ),
+        ledger.c.broke_limit,
+        ~directives.c.cleared,
+        ledger.c.acknowledged_again_by.is_not(None),
+        ~ledger.c.applied_at.between(directives.c.issued_at, directives.c.expires_at),
+        *(entered * advised < 0 for entered in (_STEP, _DRIFT) for advised in _ADVISED),
+    )
 )
 _POLICY_AT = (
     select(policies.c.settings)
@@ -126,7 +130,7 @@ def add(db: Connection, entry: Entry, later: Sequence[Entry], facts: dict[str, A
         "drift_ns_per_day2": entry.steer.drift_ns_per_day2,
     }
     newness = {"version": version(db) + 1, "changed_at": facts["recorded_at"]}
-    db.execute(insert(ledger), facts | values | newness | _sums(entry))
+    db.execute(insert(ledger).inline(), facts | values | newness | _sums(entry))
     if later:
         after = select(ledger.c.id).where(ledger.c.applied_at > entry.applied_at, ~ledger.c.void)
         ids = db.scalars(after.order_by(*_IN_ORDER)).all()
@@ -139,16 +143,18 @@ def change(db: Connection, changes: Sequence[dict[str, Any]]) -> None:
         db.execute(_CHANGE, changes)
 
 
+@deprecated("read the alarms of `gpssteer.service.status.get`")
 def unconfirmed_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
     """Entries recorded or changed since then that nobody has confirmed, with what was advised."""
     return db.execute(_UNCONFIRMED, {"start": start}).all()
 
 
-def _maybe_grave_between(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
-    """Those of them, from before `end`, that broke the limit or have a sign that their advice has not."""
-    return db.execute(_MAYBE_GRAVE, {"start": start, "end": end}).all()
+def _suspect_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
+    """Only those of them that may hold a slip, since a whole log can be recorded in one day."""
+    return db.execute(_SUSPECT, {"start": start}).all()
 
 
+@deprecated("read the alarms of `gpssteer.service.status.get`")
 def alarming_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
     """Those of them that broke the limit or whose directive was not `cleared`."""
     return db.execute(_ALARMING, {"start": start}).all()

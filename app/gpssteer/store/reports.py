@@ -82,7 +82,7 @@ def sources(db: Connection) -> Sequence[str]:
 
 def add(db: Connection, rows: list[dict[str, Any]]) -> None:
     if rows:
-        db.execute(insert(reports), rows)
+        db.execute(insert(reports).inline(), rows)
 
 
 def change(db: Connection, changes: Iterable[dict[str, Any]]) -> None:

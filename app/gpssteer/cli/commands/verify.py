@@ -40,7 +40,7 @@ def verify(as_json: JsonOption = False) -> None:
     """Recompute every directive from the facts of its time. Exits with 1 if any differs."""
     from gpssteer.service import verification
 
-    with local_service(migrate=False, needs_history=True) as service:
+    with local_service(migrate=False, needs_history=True, say_which=True) as service:
         result = verification.verify(service)
     if as_json:
         print_json(result)
@@ -50,7 +50,6 @@ def verify(as_json: JsonOption = False) -> None:
         recorded = f", {result.recorded:,} recorded" if result.recorded else ""
         checked = f"Directives checked: {result.directives:,} ({result.manual:,} manual{recorded})."
         print(checked, f"Differing: {len(result.differing):,}." if result.differing else "All agree.")
-        print(printable(f"Database: {service.database.name}."))
         if result.not_recomputed:
             print(
                 f"Made by an earlier release's method: {result.not_recomputed:,}. These were checked against "

@@ -64,7 +64,8 @@ def _store(tx: Tx, event: Event) -> None:
     tx.audit(_ACTIONS.get(what, "alarm.ease"), by=CYCLE, id=spell_id, **told)
     if what != "eased":
         outbox.enqueue(tx, spell_id, what, alarm)
-    level = logging.WARNING if what in ("raised", "critical") else logging.INFO
+    # A new database has a warning of its own, and a healthy log has always held nothing above `info`.
+    level = logging.WARNING if alarm.severity == "critical" and what != "cleared" else logging.INFO
     fields = {"alarm_id": spell_id, "code": alarm.code, "severity": alarm.severity}
     say = partial(_log.log, level, "alarm %s: %s", what, alarm.message, extra={"fields": fields})
     tx._on_commit.append(say)

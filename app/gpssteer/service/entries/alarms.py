@@ -73,8 +73,7 @@ def of_entries(tx: Tx) -> Iterator[Alarm]:
     shown_from = tx.now - _ENTRY_SHOWN
     # A grave slip stands for good. Its spell says how far back to look, so the cost stays flat.
     raised = [it.raised_at for it in tx.read(_spells.standing) if it.code in _GRAVE]
-    older = ledger._maybe_grave_between(tx.db, min(raised) - _ENTRY_SHOWN, shown_from) if raised else ()
-    for entry in (*older, *ledger.unconfirmed_since(tx.db, shown_from)):
+    for entry in ledger._suspect_since(tx.db, min([tx.now, *raised]) - _ENTRY_SHOWN):
         for slip in slips_in(entry):
             if slip.code in _GRAVE or entry.changed_at >= shown_from:
                 slipped[slip.code].append((entry, slip.message))
