@@ -124,3 +124,9 @@ def test_a_misused_option_is_one_line_too():
 def test_advice_that_is_planned_for_a_week_says_so(record):
     assert "in 7 days" in run("advise", record, "--preset", "laboratory")
     assert "in 7 days" not in run("advise", record)
+
+
+def test_it_loads_none_of_the_libraries_that_it_does_not_need(record):
+    imports = gpssteer("advise", record, PYTHONPROFILEIMPORTTIME="1").stderr
+    loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
+    assert loaded & {"numpy", "sqlalchemy", "fastapi", "httpx", "rich"} == {"numpy"}

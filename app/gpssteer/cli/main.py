@@ -75,8 +75,10 @@ def build(command: str = "") -> typer.Typer:
 def main() -> None:
     # Our matrices are tiny: a pool of BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Or Pydantic would read the metadata of every installed package, in search of plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     # Loading makes many objects and frees none, so frequent collections only slow the start.
-    gc.set_threshold(20_000)
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a legacy terminal cannot show "−" or "σ"
@@ -91,3 +93,5 @@ def main() -> None:
         sys.exit(misuse.exit_code)
     except typer.Abort:
         sys.exit(1)
+    finally:
+        gc.freeze()  # or the interpreter would search every loaded module for garbage on its way out

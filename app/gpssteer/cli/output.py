@@ -1,7 +1,10 @@
 """Printing. Text from users, files and servers stays text: no markup, no escape codes."""
 
 import json
+import os
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,6 +18,10 @@ OFFLINE = "With no server"
 SERVER = "Run a server"
 REMOTE = "Talk to a server"
 
+# A pipe has no width, and narrower wrapping would only break lines that scripts search.
+_WIDTH_OF_A_PIPE = 110
+_NARROWEST = 20
+
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
 
 
@@ -26,8 +33,7 @@ def printable(text: str) -> str:
 def console() -> "Console":
     from rich.console import Console
 
-    # A pipe has no width, and wrapping would only break lines that scripts search.
-    return Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 110)
+    return Console(markup=False, emoji=False, highlight=False, width=_width())
 
 
 def print_json(value: Any) -> None:
@@ -37,23 +43,34 @@ def print_json(value: Any) -> None:
 
 
 def print_heading(text: str, style: str = "bold") -> None:
-    console().print(printable(text), style=style)
+    """Rich is loaded only for tables: it would add a tenth to the time that `advise` takes."""
+    print(_styled("\n".join(_wrapped(text, _width())), style))
 
 
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:
     """Labels and their values, aligned."""
-    from rich.padding import Padding
-    from rich.table import Table
+    rows = [(printable(label), text) for label, text in facts]
+    widest = max((len(label) for label, _ in rows), default=0)
+    for label, text in rows:
+        first, *rest = _wrapped(text, max(_width() - widest - 4, _NARROWEST))
+        print(f"  {_styled(label, 'bold')}{' ' * (widest - len(label))}  {first}".rstrip())
+        for line in rest:
+            print(" " * (widest + 4) + line)
 
-    grid = Table.grid(padding=(0, 2))
-    grid.add_column(style="bold", no_wrap=True)
-    grid.add_column(overflow="fold")
-    for label, text in facts:
-        grid.add_row(printable(label), printable(text))
-    screen = console()
-    with screen.capture() as captured:
-        screen.print(Padding(grid, (0, 0, 0, 2), expand=False))
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+def _width() -> int:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_OF_A_PIPE
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    return textwrap.wrap(printable(text), width, break_on_hyphens=False) or [""]
+
+
+def _styled(text: str, style: str) -> str:
+    if not sys.stdout.isatty() or os.environ.get("NO_COLOR") or os.environ.get("TERM") in (None, "dumb"):
+        return text
+    colour = next((word for word in style.split() if word != "bold"), None)
+    return typer.style(text, fg=colour, bold="bold" in style)
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

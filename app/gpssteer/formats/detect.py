@@ -7,7 +7,6 @@ from functools import partial
 from shlex import quote
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats._counters.bare import looks_like_bare_readings, read_bare_readings
 from gpssteer.formats.bipm.circular_t import looks_like_circular_t, read_circular_t
 from gpssteer.formats.bipm.web_service import looks_like_bipm_json, read_bipm_json
 from gpssteer.formats.cggtts import looks_like_cggtts, read_cggtts
@@ -17,13 +16,11 @@ from gpssteer.formats.options import TABLE_FORMATS, ReadOptions, option
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.formats.rinex_nav import NavFile, NoUtcParameters, looks_like_rinex_nav, read_rinex_nav
 from gpssteer.formats.scales import GPS
+from gpssteer.formats.tables.grid import Table
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
-from gpssteer.formats.tables.reading import find_text_table, read_table
 from gpssteer.formats.tables.workbook import looks_like_workbook, read_workbook
 from gpssteer.formats.tempo2 import looks_like_tempo2, read_tempo2
 from gpssteer.formats.text import plain, quoted, to_exact_text, unpack
-from gpssteer.formats.unsupported import refuse_unsupported
-from gpssteer.formats.usno_tracks import looks_like_usno_tracks, read_usno_tracks
 from gpssteer.steering.policy import Policy
 from gpssteer.timekeeping.leaps import LeapTable, packaged_table
 
@@ -54,7 +51,7 @@ def read_file(data: bytes, options: ReadOptions, leaps: LeapTable | None = None)
 def _read(data: bytes, options: ReadOptions, leaps: LeapTable | None) -> AnyFile:
     if looks_like_workbook(data):
         _settle_format("xlsx", options)
-        return read_table(read_workbook(data, options.sheet), options)
+        return _read_table(read_workbook(data, options.sheet), options)
     exact = to_exact_text(data)
     text = plain(exact)
     match _settle_format(_detect(text, options), options):
@@ -63,12 +60,16 @@ def _read(data: bytes, options: ReadOptions, leaps: LeapTable | None) -> AnyFile
         case "tempo2":
             return read_tempo2(text, options)
         case "usno-tracks":
+            from gpssteer.formats.usno_tracks import read_usno_tracks
+
             return read_usno_tracks(text, options)
         case "circular-t":
             return read_circular_t(text, options)
         case "bipm-json":
             return read_bipm_json(exact, options)
         case "counter":
+            from gpssteer.formats._counters.bare import read_bare_readings
+
             return read_bare_readings(text, options)
         case "leap-list":
             return read_leap_list(text)
@@ -77,10 +78,16 @@ def _read(data: bytes, options: ReadOptions, leaps: LeapTable | None) -> AnyFile
         case "rinex-nav":
             return read_rinex_nav(text, leaps or packaged_table())
         case "json":
-            return read_table(read_json(exact), options)
+            return _read_table(read_json(exact), options)
         case "xlsx":
             raise InvalidInput(f"the file is text, not a workbook; drop {option('format')}", field="format")
-    return read_table(find_text_table(exact), options)
+    return _read_table(exact, options)
+
+
+def _read_table(table: Table | str, options: ReadOptions) -> ReportFile:
+    from gpssteer.formats.tables.reading import find_text_table, read_table
+
+    return read_table(find_text_table(table) if isinstance(table, str) else table, options)
 
 
 def _detect(text: str, options: ReadOptions) -> str | None:
@@ -96,6 +103,11 @@ def _detect(text: str, options: ReadOptions) -> str | None:
     }
     if found := next((name for name, looks_like in announced.items() if looks_like(text)), None):
         return found
+    # Loaded only now, since their many patterns are slow to compile.
+    from gpssteer.formats._counters.bare import looks_like_bare_readings
+    from gpssteer.formats.unsupported import refuse_unsupported
+    from gpssteer.formats.usno_tracks import looks_like_usno_tracks
+
     refuse_unsupported(text)
     # These three are told by the look of their lines, which a table might share.
     is_a_table = options.format in TABLE_FORMATS
