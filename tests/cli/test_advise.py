@@ -127,6 +127,6 @@ def test_advice_that_is_planned_for_a_week_says_so(record):
 
 
 def test_it_loads_none_of_the_libraries_that_it_does_not_need(record):
-    imports = gpssteer("advise", record, PYTHONPROFILEIMPORTTIME="1").stderr
+    imports = gpssteer("advise", record, stdin="", PYTHONPROFILEIMPORTTIME="1").stderr
     loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert loaded & {"numpy", "sqlalchemy", "fastapi", "httpx", "rich"} == {"numpy"}

@@ -70,7 +70,8 @@ def simulate(
         int, _option(_TROUBLE, "--batch-every", "DAYS", "Reports arrive together, this many days apart.")
     ] = 1,
     link: Annotated[
-        float | None, _option(_RUN, "--link", "NS", "Add a biased daily link with this noise, as a backup.")
+        float | None,
+        _option(_RUN, "--link", "NS", "Add a daily backup link with this noise, biased by 25 ns."),
     ] = None,
     *,
     reading: ReadOptions,
