@@ -125,6 +125,8 @@ def test_between_steers_none_is_due_and_a_hold_is_no_steer(api):
     api.advance(3 * DAY)
     api.report(5, 0)
     assert when_next() == (stamp(START + 7 * DAY), False)
+    path = api.ok("viewer", "POST", "/v1/forecasts", {"days": 9, "laws": ["optimal"]})["runs"][0]["path"]
+    assert [day for day, it in enumerate(path) if it["frequency_step_ns_per_day"]] == [1, 8]
     api.advance(18 * HOUR)
     assert when_next() == (stamp(START + 7 * DAY), True)
 
@@ -139,6 +141,11 @@ def test_a_laboratory_far_out_is_offered_the_phase_step_and_that_brings_it_home(
     phase_ns = float(re.search(r"--phase-ns=(\S+)", status["alarms"][0]["cure"])[1])
     api.ok("operator", "POST", "/v1/steps", {"epoch": stamp(api.now), "phase_ns": phase_ns, "reason": "Home"})
     assert (api.get("/v1/status")["days_to_tolerance"], api.alarms()) == (0, set())
+
+
+def test_a_step_of_phase_during_a_slew_is_offered_only_after_the_brake():
+    (alarm,) = _way_home.of_offset(9000, Policy(**LAB), rate_ns_per_day=-180)
+    assert re.search("first stop its rate of -180.0 ns/day.*--phase-ns=-9000.0", alarm.cure)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -29,17 +29,27 @@ def fields(situation: Situation) -> dict[str, Any]:
     }
 
 
-def of_offset(offset_ns: float, policy: Policy) -> Iterator[Alarm]:
+def would_run_out_again(rate_ns_per_day: float, policy: Policy) -> bool:
+    """After a step of phase to zero: a steer's interval at this rate, and then braking at the limit."""
+    steers = 1 + abs(rate_ns_per_day) / policy.limit_ns_per_day / 2
+    return abs(rate_ns_per_day) * policy.steer_every_days * steers > policy.tolerance_ns
+
+
+def of_offset(offset_ns: float, policy: Policy, rate_ns_per_day: float = 0.0) -> Iterator[Alarm]:
     """The codes are named for the default tolerance, and stay the same under any other."""
     tolerance_ns, where = policy.tolerance_ns, who_is_ahead(offset_ns, policy.names)
     if abs(offset_ns) > tolerance_ns:
         size = "1 µs" if tolerance_ns == 1000 else f"{tolerance_ns:,g} ns"
         case = kinds.AT_A_SLOW_CADENCE if policy.steer_every_days > 1 else None
+        if not policy.names.is_gps:
+            fast = would_run_out_again(rate_ns_per_day, policy)
+            case = kinds.WHILE_IT_MOVES_FAST if fast else kinds.IN_A_LABORATORY
         yield kinds.OFFSET_PAST_1_US.alarm(
             f"{where}, outside the {size} tolerance.",
-            case=case if policy.names.is_gps else kinds.IN_A_LABORATORY,
+            case=case,
             names=policy.names,
             phase=f"{-offset_ns:+.1f}",
+            rate=f"{rate_ns_per_day:+.1f}",
         )
     elif abs(offset_ns) > tolerance_ns / 2:
         yield kinds.OFFSET_PAST_500_NS.alarm(

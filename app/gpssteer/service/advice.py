@@ -95,7 +95,7 @@ def advise_on(
         utc=utc_values(outcome.upload.parameters) if outcome.upload else None,
         warnings=[
             *_of_log(situation),
-            *_of_offset(situation, present.offset_ns),
+            *_of_offset(situation, present.offset_ns, present.rate_ns_per_day),
             *_of_age(situation, advice, last_epoch),
             *_of_spacing([report.epoch for report in reports[-_SPACINGS_JUDGED - 1 :]], policy),
             *_of_gate(rulings, last_epoch),
@@ -129,7 +129,7 @@ def _of_log(situation: Situation) -> Iterator[str]:
         )
 
 
-def _of_offset(situation: Situation, offset_ns: float) -> Iterator[str]:
+def _of_offset(situation: Situation, offset_ns: float, rate_ns_per_day: float) -> Iterator[str]:
     policy = situation.policy
     if why := _way_home.why_not_held(situation):
         changes = remedy(situation)
@@ -142,6 +142,8 @@ def _of_offset(situation: Situation, offset_ns: float) -> Iterator[str]:
         yield (
             f"To be back at once, step the phase by {-offset_ns:+.1f} ns, put that in the column phase_ns of "
             "your --steers log, and ask again before you change the frequency."
+            + f" At {rate_ns_per_day:+,.1f} ns/day it would soon be out again, so stop that rate first."
+            * _way_home.would_run_out_again(rate_ns_per_day, policy)
         )
 
 

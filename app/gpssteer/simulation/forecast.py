@@ -5,6 +5,7 @@ from dataclasses import replace
 from gpssteer import cycle
 from gpssteer.simulation.plants import as_steered
 from gpssteer.simulation.replay import Trace, days_of_steers
+from gpssteer.steering.advice.cadence import _due_at, _is_time_to_steer
 from gpssteer.steering.estimate import Estimate
 from gpssteer.steering.ledger import HOLD, Ledger, Steer
 from gpssteer.steering.means import mean_window
@@ -14,10 +15,12 @@ from gpssteer.timekeeping.instants import DAY
 
 
 def under_policy(present: cycle.Situation, free: Estimate, days: int) -> Trace:
-    """The cycle's advice, entered now and then at the policy's cadence, on a faultless report a day old."""
+    """The cycle's advice, entered whenever a steer is due, on a faultless report a day old."""
     ledger = Ledger(present.ledger.entries)
     situation, trace = replace(present, ledger=ledger), Trace(present.policy)
-    steer_days = days_of_steers(present.policy, days)
+    due_at = _due_at(present.policy, ledger, present.now)
+    is_due = _is_time_to_steer(present.policy, due_at, present.now)
+    steer_days = days_of_steers(present.policy, days, 0 if is_due else round((due_at - present.now) / DAY))
     for day in range(days + 1):
         now = present.now + day * DAY
         then = free.predict(now)

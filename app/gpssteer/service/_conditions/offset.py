@@ -11,5 +11,5 @@ from gpssteer.wire.alarms import Alarm
 
 def raised(tx: Tx) -> Iterator[Alarm]:
     if present := outlook_now(tx):
-        yield from of_offset(present.offset_ns, tx.policy)
+        yield from of_offset(present.offset_ns, tx.policy, present.rate_ns_per_day)
         yield from of_course(tx.once(situation))

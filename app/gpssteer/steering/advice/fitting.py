@@ -22,7 +22,7 @@ class Fitted:
     steer: Steer
     limited: bool
     spread: bool = False  # a step was asked for, and this is a drift
-    at_range: bool = False  # more was asked for than the stepper's range has left
+    at_range: bool = False  # it is the stepper's range that holds it back
 
 
 def fitted(demand: Steer, situation: Situation, *, may_spread: bool) -> Fitted:
@@ -32,7 +32,8 @@ def fitted(demand: Steer, situation: Situation, *, may_spread: bool) -> Fitted:
         return _within_limit(demand, situation, may_spread)
     share = allowed / change
     cut = Steer(demand.frequency_step_ns_per_day * share, demand.drift_ns_per_day2 * share)
-    return replace(_within_limit(cut, situation, may_spread), at_range=True)
+    fit = _within_limit(cut, situation, may_spread)
+    return replace(fit, at_range=not fit.limited)
 
 
 def _within_limit(demand: Steer, situation: Situation, may_spread: bool) -> Fitted:

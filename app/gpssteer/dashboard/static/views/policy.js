@@ -78,10 +78,13 @@ function grouped(controls, laws) {
   ];
 }
 
+const firstSteer = ({ path }) =>
+  path.find((it) => it.frequency_step_ns_per_day || it.drift_ns_per_day2) ?? path[0];
+
 function effectOf({ runs, days }) {
   const rows = [
-    ["First step, ns/day", (run) => entry(run.path[0].frequency_step_ns_per_day)],
-    ["First drift, ns/day²", (run) => entry(run.path[0].drift_ns_per_day2)],
+    ["First step, ns/day", (run) => entry(firstSteer(run).frequency_step_ns_per_day)],
+    ["First drift, ns/day²", (run) => entry(firstSteer(run).drift_ns_per_day2)],
     ...SCORES.map(([title, cell]) => [title, (run) => cell(run.score)]),
   ];
   return table(
