@@ -63,7 +63,7 @@ class Tx:
         self.seq: int = self.state.seq + 1
         self.state_changes: dict[str, Any] = {}
         self._answers: dict[object, Any] | None = None if actor else {}
-        self._last_answers: dict[object, Any] = {}  # from the cycle, which comes last in a write
+        self._last_answers: dict[object, Any] = {}
         self._on_commit: list[Callable[[], None]] = []
         self.steps_read: tuple[int | None, Sequence[AnyRow]] = None, ()  # their version, and the known steps
 
@@ -84,6 +84,15 @@ class Tx:
             self._answers[work] = work(self)
         answer: _Answer = self._answers[work]
         return answer
+
+    @contextmanager
+    def _reading_for_the_last_time(self) -> Iterator[None]:
+        """For what the rest of a write cannot change, so that its alarms need not ask again."""
+        before, self._answers = self._answers, {}
+        try:
+            yield
+        finally:
+            self._last_answers, self._answers = self._answers, before
 
     def _settle(self, *, afresh: bool = False) -> None:
         """A write's own work is done, so from here it can be read as a snapshot is."""

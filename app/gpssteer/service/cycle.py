@@ -54,13 +54,8 @@ def memory(tx: Tx) -> cycle.Memory:
     return cycle.Memory(**{field.name: tx.state_now(field.name) for field in fields(cycle.Memory)})
 
 
-def _decide(tx: Tx) -> tuple[cycle.Situation, AnyRow | None, cycle.Outcome]:
-    present, newest = tx.once(situation), tx.read(directives.newest)
-    return (
-        present,
-        newest,
-        cycle.run(present, memory(tx), directives.standing_from(newest) if newest else None),
-    )
+def _decide(tx: Tx, present: cycle.Situation, newest: AnyRow | None) -> cycle.Outcome:
+    return cycle.run(present, memory(tx), directives.standing_from(newest) if newest else None)
 
 
 def close(tx: Tx, directive_id: int, status: DirectiveStatus) -> None:
@@ -70,7 +65,10 @@ def close(tx: Tx, directive_id: int, status: DirectiveStatus) -> None:
 
 def run_cycle(tx: Tx) -> None:
     """Call it once, last, in every write that can change its result."""
-    present, newest, outcome = _decide(tx)
+    with tx._reading_for_the_last_time():
+        present = tx.once(situation)
+    newest = directives.newest(tx.db)
+    outcome = _decide(tx, present, newest)
     if newest and outcome.closing:
         close(tx, newest.id, outcome.closing)
     if outcome.advice:
@@ -79,7 +77,6 @@ def run_cycle(tx: Tx) -> None:
         broadcast.add_upload(tx.db, tx.seq, outcome.upload)
     if outcome.memory != memory(tx):
         tx.state_changes |= asdict(outcome.memory)
-    tx._last_answers = {situation: present}
 
 
 def _issue_advice(tx: Tx, present: cycle.Situation, advice: Advice) -> None:
@@ -114,7 +111,7 @@ def tick(service: Service) -> None:
     from gpssteer.service import _spells  # it rests on this module
 
     with service.reading() as tx:
-        *_, outcome = _decide(tx)
+        outcome = _decide(tx, tx.once(situation), tx.read(directives.newest))
         due = outcome.advice or outcome.memory != memory(tx) or _spells.are_due(tx)
     if due:
         with service.writing(CYCLE) as tx:

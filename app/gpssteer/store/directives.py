@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, insert, select, update
+from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus, Standing, _columns_of
 from gpssteer.steering.ledger import Steer
@@ -39,6 +39,15 @@ _NEWEST_ID_WITH = (
     .where(directives.c.status == bindparam("status"), _ADVISED)
     .order_by(directives.c.id.desc())
     .limit(1)
+)
+_NEWEST_CLOSED = select(
+    *(
+        select(func.coalesce(func.max(directives.c.id), 0))
+        .where(directives.c.status == status, _ADVISED)
+        .scalar_subquery()
+        .label(status)
+        for status in ("applied", "expired", "rejected")
+    )
 )
 _NEWEST = _ALL.where(_ADVISED).order_by(directives.c.id.desc()).limit(1)
 
@@ -91,6 +100,11 @@ def newest(db: Connection) -> AnyRow | None:
 def newest_id_with(db: Connection, status: DirectiveStatus) -> int:
     """0 if there is none."""
     return db.scalar(_NEWEST_ID_WITH, {"status": status}) or 0
+
+
+def _newest_closed(db: Connection) -> AnyRow:
+    """The same for `applied`, `expired` and `rejected`, at once."""
+    return db.execute(_NEWEST_CLOSED).one()
 
 
 def first_after(db: Connection, directive_id: int) -> AnyRow | None:

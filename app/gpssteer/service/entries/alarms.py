@@ -43,10 +43,9 @@ def _is_between_steers(tx: Tx) -> bool:
 def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
     if newest is None or newest.status == "applied" or newest.held_by:
         return
-    applied_id = directives.newest_id_with(tx.db, "applied")
-    expired_id = (
-        newest.id if status_at(newest, tx.now) == "expired" else directives.newest_id_with(tx.db, "expired")
-    )
+    applied_id, expired_id, rejected_id = directives._newest_closed(tx.db)
+    if status_at(newest, tx.now) == "expired":
+        expired_id = newest.id
     expired = directives.by_id(tx.db, expired_id) if expired_id > applied_id else None
     voided = expired and ledger.of_directive(tx.db, expired.id)
     if not (voided or (expired and expired.law == MANUAL)) and _is_between_steers(tx):
@@ -59,7 +58,8 @@ def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
         )
         return
     # With reports less than a day apart, each directive is superseded before it can expire.
-    first = directives.first_after(tx.db, max(applied_id, directives.newest_id_with(tx.db, "rejected")))
+    answered_id = max(applied_id, rejected_id)
+    first = newest if newest.id == answered_id + 1 else directives.first_after(tx.db, answered_id)
     if first and not (expired or first.held_by) and tx.now >= first.issued_at + DAY:
         yield DIRECTIVES_UNANSWERED.alarm(
             f"Neither directive {first.id}, of {minute(first.issued_at)}, nor any later one has been "
