@@ -9,12 +9,12 @@ from typing import Literal
 
 from gpssteer.navmsg.release import ReleaseRefused, release
 from gpssteer.navmsg.utc import Line, UtcParameters, leap_fields
+from gpssteer.steering._integrity.bound import uncertainty
 from gpssteer.steering._news import basis_after
 from gpssteer.steering.advice import advising
 from gpssteer.steering.advice.renewal import needs_successor
 from gpssteer.steering.directives import Advice, Standing
 from gpssteer.steering.estimate import Estimate
-from gpssteer.steering.gate.doubt import widened_ns
 from gpssteer.steering.outlook import Outlook, best_line_for_a_day, outlook
 from gpssteer.steering.situation import Situation, is_stale
 from gpssteer.timekeeping.instants import DAY
@@ -67,9 +67,9 @@ def run(situation: Situation, memory: Memory, newest: Standing | None, *, upload
     `uploads=False` leaves the UTC parameters to the next cycle, for a caller that will run it at once.
     """
     now, estimate = situation.now, situation.estimate
-    epoch, evidence = estimate and estimate.epoch, _evidence(estimate)
-    facts = f"{epoch} {situation.policy_version} {situation.reference_version} {situation.stale}"
-    steering_basis = basis_after(memory.steering_basis, facts, evidence)
+    versions = f"{situation.policy_version} {situation.reference_version}"
+    facts = f"{estimate and estimate.epoch} {versions} {situation.stale}"
+    steering_basis = basis_after(memory.steering_basis, facts, _evidence(estimate))
 
     if newest is None:
         renew = estimate is not None
@@ -83,12 +83,7 @@ def run(situation: Situation, memory: Memory, newest: Standing | None, *, upload
     upload_basis = memory.upload_basis
     uploads = uploads and situation.policy.names.is_gps
     if uploads:
-        facts = f"{epoch} {situation.ledger_version} {leap_fields(now, situation.leaps)}"
-        for doubt in situation.doubts:
-            if doubt.epoch <= now + DAY:
-                facts += f" {doubt.cause} {doubt.epoch}"
-                evidence += [doubt.offset_ns, doubt.rate_ns_per_day]
-        upload_basis = basis_after(upload_basis, facts, evidence)
+        upload_basis = _upload_basis(upload_basis, situation)
     due = upload_at is None or now >= upload_at + UPLOAD_REFRESH
     if uploads and (due or upload_basis != memory.upload_basis):
         upload_at, fault = now, None
@@ -102,15 +97,30 @@ def run(situation: Situation, memory: Memory, newest: Standing | None, *, upload
 
 
 def _evidence(it: Estimate | None) -> list[float]:
-    return (
-        [it.offset_ns, it.rate_ns_per_day, it.drift_ns_per_day2, it.sigma_ns, it.sigma_ns_per_day]
-        if it
-        else []
-    )
+    if it is None:
+        return []
+    return [it.offset_ns, it.rate_ns_per_day, it.drift_ns_per_day2, it.sigma_ns, it.sigma_ns_per_day]
+
+
+def _upload_basis(before: str, situation: Situation) -> str:
+    now, estimate, findings = situation.now, situation.estimate, situation.findings
+    leaps = leap_fields(now, situation.leaps), findings.leap_dispute is None
+    facts, numbers = f"{estimate and estimate.epoch} {situation.ledger_version} {leaps}", _evidence(estimate)
+    for doubt in situation.doubts:
+        if doubt.epoch <= now + DAY:
+            facts += f" {doubt.cause} {doubt.epoch}"
+            numbers += [doubt.offset_ns, doubt.rate_ns_per_day]
+    for separation in findings.separations:
+        numbers += _evidence(separation.less_estimate)
+    return basis_after(before, facts, numbers)
 
 
 def advise(situation: Situation) -> Advice:
     """What to enter now. The reason says so when it rests on a backup source."""
+    if unused_at := situation.findings.a1_unused_at:
+        # Nor may the paper's means use that a1, or those that came before the fault showed.
+        window = [it.without_a1() if it.epoch <= unused_at else it for it in situation.mean_window]
+        situation = replace(situation, mean_window=window)
     advice, source = advising.advise(situation), situation.findings.stand_in
     if source is None:
         return advice
@@ -128,6 +138,13 @@ def fit_upload(situation: Situation) -> Upload | None:
         return None
     present = outlook(situation.estimate, situation.ledger, situation.now)
     end = situation.now + DAY
-    sigma_ns = widened_ns(situation.estimate.predict(end).sigma_ns, situation.doubts, end)
-    line = Line(situation.now, *best_line_for_a_day(present, situation.ledger), sigma_ns)
+    offset_ns, rate_ns_per_day = best_line_for_a_day(present, situation.ledger)
+    unsure = uncertainty(situation, situation.estimate, end)
+    bend_ns = (
+        offset_ns + rate_ns_per_day - situation.estimate.line_at(end)[0] - situation.ledger.added(end)[0]
+    )
+    disputed = situation.findings.leap_dispute is not None
+    line = Line(
+        situation.now, offset_ns, rate_ns_per_day, unsure.sigma_ns, unsure.bound_ns + abs(bend_ns), disputed
+    )
     return Upload(present, line, release(line, situation.leaps))

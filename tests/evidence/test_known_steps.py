@@ -38,7 +38,7 @@ def test_an_announced_step_is_followed_with_nothing_quarantined(a1, sized, ns, n
         error_ns, promised = loop.broadcast(today)
         assert error_ns < 15 or not promised or today < 5
         assert promised or not 5 < today < 19
-        assert promised or today < (20 if sized else 24)
+        assert promised or today < (22 if sized else 24)  # once a report has borne it out
     assert {(it.status, it.unexplained_ns) for it in loop.station.rulings()} == {("accepted", None)}
 
 
@@ -192,7 +192,10 @@ def test_a_report_that_belies_an_announced_step_names_it_and_ends_the_promise(ap
     world = settled(api)
     step = announce(api, 19.5, phase_ns=250)
     world.jump(19.5, real_ns)
-    assert f"without step {step['id']}" in world.day(21)["note"]
+    assert world.day(21)["status"] == "accepted"
+    code, alarm = next(iter(world.alarms().items()))
+    assert (code, f"steps withdraw {step['id']}" in alarm["cure"]) == ("step_contradicted", True)
+    assert api.get("/v1/status")["offset_ns"] == approx(world.offset_ns(21), abs=5)
     assert not api.get("/v1/nav/utc")["meets_100_ns"]
 
     api.ok("usno", "POST", f"/v1/steps/{step['id']}/withdraw", WHY)

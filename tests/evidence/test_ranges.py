@@ -16,7 +16,8 @@ def of_days(first, last, decision, **more):
 
 def state(api):
     status = api.get("/v1/status")
-    return status["offset_ns"], status["sigma_ns"], status["alarms"], api.current()["drift_ns_per_day2"]
+    alarms = [alarm["message"] for alarm in status["alarms"]]
+    return status["offset_ns"], status["sigma_ns"], alarms, api.current()["drift_ns_per_day2"]
 
 
 @pytest.fixture

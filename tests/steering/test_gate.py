@@ -35,9 +35,9 @@ def test_a_wild_report_is_quarantined_and_moves_nothing(earlier, miss_ns, bare):
     assert tracker.to_bytes() == tracked(reports[:earlier] + reports[earlier + 1 :])[0].to_bytes()
 
 
-def test_a_wild_rate_is_quarantined_too():
-    _, verdicts = tracked([Report(START + day * DAY, 0, 900 if day == 9 else 0) for day in range(10)])
-    assert quarantined(verdicts) == [9]
+def test_a_wild_rate_does_not_cost_a_report_its_offset():
+    tracker, verdicts = tracked([Report(START + day * DAY, 0, 900 if day == 9 else 0) for day in range(10)])
+    assert (quarantined(verdicts), tracker.estimate.rate_ns_per_day) == ([], 0)
     assert verdicts[9].note.startswith("Its rate is 900.0 ns/day above")
 
 

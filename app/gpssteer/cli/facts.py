@@ -13,13 +13,23 @@ Facts = list[tuple[str, str]]
 
 
 def of_offset(
-    offset_ns: float, sigma_ns: float, rate_ns_per_day: float, sigma_ns_per_day: float, names: Names = GPS
+    offset_ns: float,
+    sigma_ns: float,
+    rate_ns_per_day: float,
+    sigma_ns_per_day: float,
+    names: Names = GPS,
+    bound_ns: float | None = None,
 ) -> Facts:
     rate = f"{rate_ns_per_day:+,.2f} ± {sigma_ns_per_day:,.2f} ns/day"
     unknown = not rate_ns_per_day and sigma_ns_per_day > 100  # one report, with no a1
     trend = "not known yet" if unknown else f"{names.scale} is {gaining_or_losing(rate_ns_per_day)}"
     return [
         ("Offset", f"{offset_ns:+,.1f} ± {sigma_ns:,.1f} ns: {who_is_ahead(offset_ns, names)}"),
+        *(
+            []
+            if bound_ns is None
+            else [("Bound", f"within {bound_ns:,.0f} ns of that, even if one input is wrong")]
+        ),
         ("Rate", f"{rate}: {trend}"),
     ]
 
@@ -76,6 +86,7 @@ def of_directive(directive: "DirectiveOut", names: Names = GPS) -> Facts:
 
 def of_utc(utc: "UtcValues") -> Facts:
     verdict = "meets" if utc.meets_100_ns else "DOES NOT MEET"
+    bound = "" if utc.bound_ns is None else f" and bound {utc.bound_ns:,.0f} ns,"
     leap = "none announced" if utc.delta_t_lsf == utc.delta_t_ls else f"n becomes {utc.delta_t_lsf}"
     return [
         ("A0", f"{utc.a0_s:+.9e} s (raw {utc.raw['A0']}), the offset at tot"),
@@ -87,6 +98,6 @@ def of_utc(utc: "UtcValues") -> Facts:
         ),
         (
             "Accuracy",
-            f"σ {utc.sigma_ns:,.1f} ns a day ahead: {verdict} 100 ns",
+            f"σ {utc.sigma_ns:,.1f} ns{bound} a day ahead: {verdict} 100 ns",
         ),
     ]

@@ -23,7 +23,7 @@ def release(line: Line, leaps: LeapTable) -> UtcParameters:
     """The LNAV set for a line, once it has passed the guard."""
     if not math.isfinite(line.offset_ns * line.offset_ns + line.rate_ns_per_day * line.rate_ns_per_day):
         raise ReleaseRefused("the predicted offset is out of all range; review the latest reports")
-    if not math.isfinite(line.sigma_ns):
+    if not math.isfinite(line.sigma_ns + (line.bound_ns or 0.0)):
         raise ReleaseRefused("the prediction has no finite uncertainty; review the latest reports")
     parameters = quantised(line, leaps)
     try:

@@ -18,6 +18,8 @@ LEAP_NOTICE = timedelta(days=183)
 TARGET_NS = 100.0
 # "100 ns or better" is taken at 95 %: two sigma must be within it.
 MAX_SIGMA_NS = TARGET_NS / 2
+# And with any one input wrong, the error must stay within half as much again.
+MAX_BOUND_NS = 1.5 * TARGET_NS
 TOT_LEAD_S = 70 * 3600
 
 
@@ -29,6 +31,8 @@ class Line:
     offset_ns: float
     rate_ns_per_day: float
     sigma_ns: float
+    bound_ns: float | None = None  # on its error then, whichever one input is wrong
+    leap_disputed: bool = False  # the reports count other leap seconds than the table
 
 
 class LeapFields(NamedTuple):
@@ -73,6 +77,7 @@ class UtcParameters:
     leap_verified: bool
     wnt_full: int
     wnlsf_full: int
+    bound_ns: float | None = None  # None in a set from before there was one
 
     @property
     def raw(self) -> dict[str, int]:
@@ -116,6 +121,9 @@ def quantised(line: Line, leaps: LeapTable) -> UtcParameters:
     tot_s = second - second % LNAV.tot_s
     lead_s = week * SECONDS_PER_WEEK + tot_s - start_s
     a0, a1 = fit_raw(line, lead_s, LNAV.a0_s, LNAV.a1_s_per_s)
+    rounding_ns = 0.5e9 * (LNAV.a0_s + LNAV.a1_s_per_s * SECONDS_PER_DAY / 2)
+    bound_ns = None if line.bound_ns is None else line.bound_ns + rounding_ns
+    bounded = line.sigma_ns <= MAX_SIGMA_NS and (bound_ns is None or bound_ns <= MAX_BOUND_NS)
     return UtcParameters(
         a0_s=a0 * LNAV.a0_s,
         a1_s_per_s=a1 * LNAV.a1_s_per_s,
@@ -126,8 +134,9 @@ def quantised(line: Line, leaps: LeapTable) -> UtcParameters:
         dn=leap.dn,
         delta_t_lsf=leap.delta_t_lsf,
         sigma_ns=line.sigma_ns,
-        meets_100_ns=line.sigma_ns <= MAX_SIGMA_NS,
-        leap_verified=leap.verified,
+        meets_100_ns=bounded and not line.leap_disputed,
+        leap_verified=leap.verified and not line.leap_disputed,
         wnt_full=week,
         wnlsf_full=leap.wnlsf_full,
+        bound_ns=bound_ns,
     )

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from gpssteer.steering._integrity.bound import uncertainty
 from gpssteer.steering.situation import Situation
 
 
 def fields(situation: Situation) -> dict[str, Any]:
     """Those of `wire._integrity.Integrity`."""
-    return {}
+    free = situation.estimate
+    return {"bound_ns": uncertainty(situation, free, situation.now).bound_ns} if free else {}

@@ -1,10 +1,17 @@
 """The alarms on reports that `advise` gives too. No SQL is loaded here, so it starts quickly."""
 
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from gpssteer._alarms.catalogue import reports as kinds
+from gpssteer._alarms.catalogue.leaps import LEAP_COUNT_DISPUTED
 from gpssteer._alarms.catalogue.reports import STALE_REPORTS, STEP_ACCEPTED, WHILE_BRAKING
+from gpssteer.navmsg.utc import MAX_BOUND_NS, MAX_SIGMA_NS, UtcParameters
+from gpssteer.steering.evidence.findings import Findings
+from gpssteer.steering.policy import Policy
 from gpssteer.steering.words import minute
 from gpssteer.timekeeping.instants import days_between, stamp
+from gpssteer.timekeeping.leaps import LeapTable
 from gpssteer.wire.alarms import Alarm
 
 # Alarms for things that happened, rather than things that are, stand this long.
@@ -32,3 +39,48 @@ def of_stale_reports(
         severity="critical" if last_epoch else "warning",
         case=WHILE_BRAKING if braking else None,
     )
+
+
+def of_inputs(
+    found: Findings, last_epoch: datetime | None, policy: Policy, leaps: LeapTable
+) -> Iterator[Alarm]:
+    """Each input that the others contradict."""
+    if found.leap_dispute:
+        source, dispute = found.leap_dispute
+        yield LEAP_COUNT_DISPUTED.alarm(
+            f"Since {minute(dispute.since)}, the reports of {source} count {dispute.counted_s} leap seconds, "
+            f"and the leap table has {leaps.gps_minus_utc_s(dispute.until)}. One of the two is whole seconds "
+            f"out.",
+            severity="critical" if policy.names.is_gps else "warning",
+        )
+    for source, since in found.stuck.items():
+        steers = source == (found.stand_in or policy.source)
+        yield kinds.SOURCE_STUCK.alarm(
+            f"Since {minute(since)}, {source} has sent the same value under new dates. That counts as "
+            f"silence.",
+            severity="critical" if steers else "warning",
+            subject=source,
+        )
+    wrong_a1 = dict(found.wrong_a1)
+    if last_epoch and found.a1_unused_at == last_epoch:
+        wrong_a1.setdefault(found.stand_in or policy.source, last_epoch)
+    for source, since in wrong_a1.items():
+        yield kinds.A1_CONTRADICTED.alarm(
+            f"The a1 of {source} contradicts its offsets, as found on {since:%Y-%m-%d}, and is set aside. "
+            "The offsets are still used.",
+            subject=source,
+            names=policy.names,
+        )
+    for step_id, factor in found.step_factors.items():
+        shown = "its opposite, which is used" if factor else "no such step, so it is set aside"
+        yield kinds.STEP_CONTRADICTED.alarm(
+            f"Step {step_id} was announced, but the reports show {shown}.", subject=str(step_id), id=step_id
+        )
+
+
+def why_not_promised(parameters: UtcParameters) -> str:
+    if parameters.sigma_ns > MAX_SIGMA_NS:
+        return f"their 1σ is {parameters.sigma_ns:,.0f} ns, over {MAX_SIGMA_NS:.0f} ns"
+    if (bound_ns := parameters.bound_ns or 0.0) > MAX_BOUND_NS:
+        return f"with one input wrong they could be {bound_ns:,.0f} ns out, over {MAX_BOUND_NS:.0f} ns"
+    return "the reports and the leap table count different leap seconds"

@@ -12,7 +12,14 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.service import _integrity, _way_home
 from gpssteer.service._replies import advice_out, utc_values
-from gpssteer.service._report_alarms import QUARANTINE_SHOWN, STEP_SHOWN, of_stale_reports, of_step
+from gpssteer.service._report_alarms import (
+    QUARANTINE_SHOWN,
+    STEP_SHOWN,
+    of_inputs,
+    of_stale_reports,
+    of_step,
+    why_not_promised,
+)
 from gpssteer.simulation.station import Station
 from gpssteer.steering.advice._remedy import remedy
 from gpssteer.steering.advice.cadence import next_steer_at
@@ -98,6 +105,7 @@ def advise_on(
             *_of_offset(situation, present.offset_ns, present.rate_ns_per_day),
             *_of_age(situation, advice, last_epoch),
             *_of_spacing([report.epoch for report in reports[-_SPACINGS_JUDGED - 1 :]], policy),
+            *(it.message for it in of_inputs(situation.findings, last_epoch, policy, situation.leaps)),
             *_of_gate(rulings, last_epoch),
             *(_of_upload(outcome) if policy.names.is_gps else ()),
             *[f"The reference is {file.reference}: read that for UTC in this advice."] * is_of_a_local_clock,
@@ -184,6 +192,6 @@ def _of_upload(outcome: cycle.Outcome) -> Iterator[str]:
         return
     parameters = outcome.upload.parameters
     if not parameters.meets_100_ns:
-        yield f"The UTC parameters may be over 100 ns out: their σ is {parameters.sigma_ns:,.0f} ns."
-    if not parameters.leap_verified:
+        yield f"The UTC parameters may be over 100 ns out: {why_not_promised(parameters)}."
+    if not (parameters.leap_verified or outcome.upload.line.leap_disputed):
         yield "The leap table has expired by this date, so the leap fields are unverified; upgrade tzdata."

@@ -10,9 +10,10 @@ from gpssteer.errors import Conflict, NotFound
 from gpssteer.navmsg import cnav, lnav
 from gpssteer.navmsg.release import ReleaseRefused
 from gpssteer.navmsg.rinex import header_lines, sto_record
-from gpssteer.navmsg.utc import MAX_SIGMA_NS, TARGET_NS, UtcParameters
+from gpssteer.navmsg.utc import TARGET_NS, UtcParameters
 from gpssteer.service import leaps, scores
 from gpssteer.service._replies import utc_values as utc_values
+from gpssteer.service._report_alarms import why_not_promised
 from gpssteer.service.core import Tx
 from gpssteer.service.evidence import present as evidence
 from gpssteer.service.on_air import alarms as on_air_alarms
@@ -129,6 +130,7 @@ def summary(tx: Tx) -> BroadcastStatus | None:
         upload_id=row.id,
         issued_at=row.issued_at,
         sigma_ns=row.parameters["sigma_ns"],
+        bound_ns=row.parameters.get("bound_ns"),
         meets_100_ns=row.parameters["meets_100_ns"] and not _fault(tx, row),
         leap_verified=row.parameters["leap_verified"],
         target_ns=TARGET_NS,
@@ -156,10 +158,10 @@ def _alarms_of_the_set(tx: Tx) -> Iterator[Alarm]:
     if fault or row is None:
         return
     if not row.parameters["meets_100_ns"]:
-        of_a_step = any(doubt.cause == "known step" for doubt in evidence.findings(tx).doubts)
+        found = evidence.findings(tx)
+        of_a_step = any(doubt.cause == "known step" and not doubt.bound_only for doubt in found.doubts)
         yield kinds.BROADCAST_UNCERTAIN.alarm(
-            f"The UTC parameters may miss 100 ns: their 1σ is {row.line_sigma_ns:.0f} ns, "
-            f"over {MAX_SIGMA_NS:.0f} ns.",
+            f"The UTC parameters may miss 100 ns: {why_not_promised(UtcParameters(**row.parameters))}.",
             case=kinds.OF_A_STEP if of_a_step else None,
         )
     try:

@@ -46,7 +46,7 @@ def refold(tx: Tx, changed_from: datetime) -> None:
     if resumed:
         start, since_kept = resumed.epoch + JUST_AFTER, resumed.reports_since_kept
     rows = reports.ranked_since(tx.db, ranked_sources(tx.policy), start)
-    givens = Givens(ledger.covering(tx.db, start), tx.leaps, present.known_steps(tx))
+    givens = Givens(ledger.covering(tx.db, start), tx.leaps, present._announced_steps(tx))
 
     rulings: dict[tuple[str | None, datetime], Ruling] = {}
     checkpoints: list[dict[str, Any]] = []

@@ -1,6 +1,5 @@
 """Look ahead from the present state. Nothing is stored."""
 
-from collections.abc import Iterable
 from copy import copy
 from dataclasses import asdict
 
@@ -10,11 +9,11 @@ from gpssteer.service.core import Tx
 from gpssteer.service.cycle import situation
 from gpssteer.simulation import forecast
 from gpssteer.simulation.scores import score
+from gpssteer.steering._integrity.bound import uncertainty
 from gpssteer.steering.directives import OPEN
 from gpssteer.steering.estimate import Estimate
 from gpssteer.steering.laws import law_names
-from gpssteer.steering.ledger import HOLD
-from gpssteer.steering.outlook import Outlook
+from gpssteer.steering.ledger import HOLD, Steer
 from gpssteer.steering.policy import Policy
 from gpssteer.store import directives
 from gpssteer.timekeeping.instants import DAY
@@ -45,8 +44,8 @@ def look_ahead(tx: Tx, asked: ForecastIn) -> ForecastOut:
         band_ns=asked.band_ns,
         runs=[_run(name, _under(tx, policy), free, asked) for name, policy in policies.items()],
         directive_id=waiting.id if waiting else None,
-        with_directive=_days(forecast.left_alone(present, free, asked.days, steer)) if steer else None,
-        without_directive=_days(forecast.left_alone(present, free, asked.days)),
+        with_directive=_days(present, free, asked.days, steer) if steer else None,
+        without_directive=_days(present, free, asked.days),
     )
 
 
@@ -91,5 +90,16 @@ def _run(name: str, present: cycle.Situation, free: Estimate, asked: ForecastIn)
     )
 
 
-def _days(outlooks: Iterable[Outlook]) -> list[PredictedDay]:
-    return [PredictedDay.model_validate(it, from_attributes=True) for it in outlooks]
+def _days(
+    present: cycle.Situation, free: Estimate, days: int, steer: Steer | None = None
+) -> list[PredictedDay]:
+    return [
+        PredictedDay(
+            at=it.at,
+            offset_ns=it.offset_ns,
+            rate_ns_per_day=it.rate_ns_per_day,
+            sigma_ns=(unsure := uncertainty(present, free, it.at)).sigma_ns,
+            bound_ns=unsure.bound_ns,
+        )
+        for it in forecast.left_alone(present, free, days, steer)
+    ]

@@ -8,11 +8,12 @@ from itertools import groupby
 from typing import Any
 
 from gpssteer.errors import Conflict, InvalidInput, NotFound
+from gpssteer.service._report_alarms import STEP_SHOWN
 from gpssteer.service.core import Tx
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation import rejudge
 from gpssteer.steering.evidence.fold import ranked_sources
-from gpssteer.steering.reports import Report
+from gpssteer.steering.reports import Report, UnambiguousReport
 from gpssteer.store import reports as stored
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.instants import from_mjd, stamp, to_mjd
@@ -78,7 +79,11 @@ def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
             filing.revived.append(epoch)
         for count, report in enumerate(values, start=1):
             new_row = _row(tx, source, report, revision + count, newest=count == len(values))
-            new_rows.append(new_row | {"revived_at": tx.now if revives else None})
+            backdated = (
+                _revises_far(tx, row, report) if row else len(reports) == 1 and tx.now - epoch > STEP_SHOWN
+            )
+            when = {"revived_at": tx.now if revives else None, "backdated_at": tx.now if backdated else None}
+            new_rows.append(new_row | when)
             if previous:
                 filing.revisions.append((previous, report))
             else:
@@ -90,6 +95,12 @@ def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
         stored.add(tx.db, new_rows)
         rejudge(tx, source, new_rows[0]["epoch"], new_rows[-1]["epoch"])
     return filing
+
+
+def _revises_far(tx: Tx, row: AnyRow, report: Report) -> bool:
+    """To revise a report that was turned away is only to follow the cure."""
+    near_ns = max(tx.policy.gate_floor_ns, tx.policy.gate_sigmas * (row.sigma_ns or 0.0))
+    return bool(row.status == "accepted" or row.backdated_at) and abs(report.a0_ns - row.a0_ns) > near_ns
 
 
 def _row(tx: Tx, source: str, report: Report, revision: int, *, newest: bool) -> dict[str, Any]:
@@ -104,6 +115,7 @@ def _row(tx: Tx, source: str, report: Report, revision: int, *, newest: bool) ->
         "sigma_ns_per_day": report.sigma_ns_per_day,
         "leap_seconds": report.leap_seconds,
         "received_at": tx.now,
+        "unambiguous": isinstance(report, UnambiguousReport) or None,
         "newest": newest,
         "status": "accepted",
     }

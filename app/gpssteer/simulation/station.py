@@ -7,10 +7,11 @@ from dataclasses import replace
 from datetime import datetime
 
 from gpssteer import cycle
+from gpssteer.steering._integrity.announced import as_found
 from gpssteer.steering.directives import Standing
 from gpssteer.steering.evidence.findings import as_if_after, doubts_at, with_steps
 from gpssteer.steering.evidence.fold import Filed, Fold, Givens, basis_of, ranked_sources
-from gpssteer.steering.evidence.known_steps import KnownStep
+from gpssteer.steering.evidence.known_steps import KnownStep, Steps
 from gpssteer.steering.history import Decision, Ruling
 from gpssteer.steering.ledger import Ledger, Steer
 from gpssteer.steering.means import mean_window
@@ -131,25 +132,26 @@ class Station:
         rank = self._ranks[source or self.policy.source]
         return [self._rulings[place] for place in self._places if place[1] == rank]
 
-    def _accepted_newest_first(self, now: datetime) -> Iterator[tuple[Report, bool]]:
+    def _accepted_newest_first(self, steps: Steps, now: datetime) -> Iterator[tuple[Report, bool]]:
         for place in reversed(self._places):
             if (ruling := self._rulings[place]).estimate:
-                yield as_if_after(self._filed[place].report, ruling.less, self._steps, now), ruling.step
+                yield as_if_after(self._filed[place].report, ruling.less, steps, now), ruling.step
 
     def situation(self, now: datetime) -> cycle.Situation:
         self._catch_up()
         estimate, findings = self._fold.estimate, self._fold.findings()
+        steps = as_found(self._steps, findings.step_factors)
         return cycle.Situation(
             now,
             self.policy,
             self.leaps,
-            estimate and with_steps(estimate, self._steps, now),
-            mean_window(self._accepted_newest_first(now), self.policy.mean_days),
+            estimate and with_steps(estimate, steps, now),
+            mean_window(self._accepted_newest_first(steps, now), self.policy.mean_days),
             self.ledger,
             self._ledger_version,
             self._policy_version,
             findings=findings,
-            doubts=doubts_at(now, findings, self._steps, self.policy.tolerance_ns),
+            doubts=doubts_at(now, findings, steps, self.policy.tolerance_ns),
         )
 
     def run(self, now: datetime, *, uploads: bool = True) -> cycle.Outcome:

@@ -106,3 +106,52 @@ UNSHOWN_DAYS = 7.0  # of steering that does not show it, after which a finding l
 DANGER_DAYS = 20.0  # a doubtful finding holds if the rate would pass the tolerance in the default law's time
 ENTRY_LAG_DAYS = 2.0  # entries go on for this long after the epoch of the report that stops them
 ONSETS_KEPT, NEWEST_ONSETS_KEPT = 32, 12  # more cost time, and date an old fault more closely
+
+# --- The bound ---
+# Chosen with `scripts/bench integrity`: the least multiples that leave no day misled, and cover 99% of the
+# days of the real records.
+
+BOUND_SIGMAS = 3.3  # of the estimate itself: one day in a thousand, were its errors Gaussian
+# Real records have longer tails. The multiple rises with each innovation beyond it, until this share are.
+TAIL_SHARE = 0.003
+TAIL_PACE_SIGMAS = 0.3
+TAIL_MOST_SIGMAS = 6.0
+SEPARATED_SIGMAS = 2.0  # of a solution, beyond its distance from the estimate
+SOLUTION_LEAST_REPORTS = 4
+SOLUTION_LEAST_INTERVAL_DAYS = 0.75
+SOLUTION_SILENT_AFTER_DAYS = 3.0  # behind the newest report; what one source alone says cannot be checked
+SEPARATION_IN_DOUBT_SIGMAS = 4.0  # past this, and the gate's floor, a separation widens the σ too
+STEP_IN_THE_BOUND_DAYS = 7.0  # by then the solutions have taken in any step too small to show
+# Without the ledger, steering is random-walk frequency noise, in ns²/day³.
+STEERING_WALK_PER_WHITE = 0.25  # the least that is assumed: on a caesium, half of the paper's limit each day
+STEERING_LARGEST_WALK = 75.0  # the paper's limit, squared: a mistyped entry teaches no more
+STEERING_WALK_SHARE = 0.5  # of what the entries would be if they were random: a law's soon cancel
+STEERING_MEMORY_REPORTS = 5
+
+# --- Setting an input aside ---
+# Chosen on the same runs, for the earliest alarm that the faultless runs and the real records never raise.
+
+# A value repeats if it is within this share of the usual change, which is also about the chance of that.
+REPEAT_SHARE_OF_NOISE = 0.04
+STUCK_CHANCE = 1e-6  # of so long a run of repeats from a live feed
+REPEAT_LARGEST_CHANCE = 0.3  # in a coarser record, no run proves anything
+CHANGES_THAT_SHOW_LIFE = 6
+LEAST_NOISE_THAT_SHOWS_LIFE = 0.01  # ns or ns/day: less is the rounding of a computed series
+# The cumulative sums of a1 against the offsets, in σ.
+PARITY_LEAST_DAYS = 0.98  # over a whole day, a link's wave cancels
+PARITY_LEAST_SIGMA_NS_PER_DAY = 3.0  # a smaller bias leaves `damped` within 60 ns
+PARITY_MOST_SIGMAS = 6.0  # so that two wild values set a1 aside, and one does not
+PARITY_SLACK_SIGMAS = 0.5
+PARITY_SCATTER_SIGMAS = 2.0
+PARITY_ALARM = 7.5
+PARITY_AGREES = 2.0
+# A bias's own past is the mean of its first days. Then it moves this slowly, by at most 2σ of a comparison.
+USUAL_BIAS_SETTLES_IN_DAYS = 20.0
+USUAL_BIAS_MEMORY_DAYS = 730.0
+USUAL_BIAS_LESSON_SIGMAS = 2.0
+LEAST_DISAGREEMENT_NS = 10.0  # whatever the gate's floor: two links' daily waves differ by less
+AGREEMENTS_THAT_MEND = 3
+AGREEING_SHARE = 1 / 3  # a third source sides with whichever it is within this share of their distance from
+JUMP_LONGEST_GAP_DAYS = 6.0
+JUMP_EXPLAINS_DAYS = 3.0  # from the day that two sources part
+A1_EXPLAINS_DAYS = 14.0  # before that day

@@ -1,6 +1,6 @@
 """One measurement of GPS time against UTC."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from operator import attrgetter
 
@@ -21,6 +21,11 @@ class Report:
     sigma_ns: float | None = None
     sigma_ns_per_day: float | None = None
     leap_seconds: int | None = None
+
+    def without_a1(self) -> "Report":
+        return (
+            self if self.a1_ns_per_day is None else replace(self, a1_ns_per_day=None, sigma_ns_per_day=None)
+        )
 
 
 _values = attrgetter(*Report.__match_args__)

@@ -10,11 +10,12 @@ from dataclasses import replace
 from typing import Self
 
 from gpssteer.steering import _tuning as tuning
-from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.clock_model import Array
+from gpssteer.steering.estimate import NOISE, Estimate
 from gpssteer.steering.gate import opening
 from gpssteer.steering.gate._case import Case
 from gpssteer.steering.gate._explanations import explained
-from gpssteer.steering.gate._state import Leeway, Run, TrackerState, Verdict, accepted, not_quarantined
+from gpssteer.steering.gate._state import Leeway, Run, TrackerState, Verdict, accepted, taken_on_trust
 from gpssteer.steering.gate.belief import OFFSETS_THAT_CHECK_A_RATE, Belief, Gate
 from gpssteer.steering.gate.doubt import Doubt, of_misses
 from gpssteer.steering.gate.misreading import Offered
@@ -66,6 +67,25 @@ class Tracker:
         gate = Gate(tuning.CONTINUED_FIT_SIGMAS) if closely else self._gate
         return not (self.state.belief and self.state.belief.objection(report, gate))
 
+    def _admits_with(self, report: Report, leeway: Leeway | None) -> bool:
+        belief, leeway = self.state.belief, leeway or Leeway()
+        return leeway.unsized or not (belief and belief.objection(report, self._gate, leeway.variances))
+
+    def _noises(self, report: Report) -> tuple[Array, float]:
+        """The clock's noises as learnt, and the variance of this report's offset."""
+        belief = self.state.belief or Belief.first(report)
+        scatter_ns2 = belief.link.scatter_ns2 if belief.link else 0.0
+        return belief.daily.numbers[NOISE], max(belief.bank.report_variances(report)[0], scatter_ns2)
+
+    def _noise_ceilings(self) -> tuple[float, float]:
+        """About the most that noise moves a0 and a1 from one report to the next."""
+        belief = self.state.belief
+        if belief is None:
+            return math.inf, math.inf
+        return math.sqrt(belief.daily.numbers[NOISE].sum() + belief.daily.sigma_ns**2), math.sqrt(
+            belief.bank.a1_variance
+        )
+
     def doubts(self) -> list[Doubt]:
         belief = self.state.belief
         if belief is None:
@@ -74,7 +94,7 @@ class Tracker:
         if belief.rate_offsets == OFFSETS_THAT_CHECK_A_RATE - 1:
             rate = max(abs(estimate.rate_ns_per_day), tuning.UNCHECKED_RATE_NS_PER_DAY)
             found.append(Doubt("unchecked rate", estimate.epoch, 0.0, rate))
-        elif len(believed := not_quarantined(self._run)) == 1:
+        elif len(believed := taken_on_trust(self._run)) == 1:
             # One offset cannot tell a step of phase from a change of rate since the report before.
             report, before = believed[0].report, believed[0].before
             if report.a1_ns_per_day is None:
@@ -117,6 +137,24 @@ class Tracker:
             over = opening.is_over(early) or any(verdict.step for verdict in verdicts)
             self.state = replace(self.state, opening=None if over else early)
         return verdicts
+
+    def _forget_every_a1(self) -> list[Verdict]:
+        """Of the reports still pending. The very first are judged again, as they alone gave the rate."""
+        early, self._run = (
+            self.state.opening,
+            tuple(replace(it, report=it.report.without_a1()) for it in self._run),
+        )
+        if not early:
+            return []
+        self.state, self._run, verdicts = TrackerState(), (), []
+        for it in early:
+            removed = it.offered.removed_ns, it.offered.removed_ns_per_day
+            verdicts += self.add(it.offered.report.without_a1(), vouched=it.vouched, removed=removed)
+        return verdicts
+
+    def _give_up(self) -> None:
+        """No later report will explain those that are pending."""
+        self._run = ()
 
     def copy(self) -> Self:
         return copy.copy(self)

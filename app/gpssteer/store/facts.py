@@ -24,7 +24,7 @@ _KINDS = {
     "policy": (policies, ("settings",)),
     "leap_table": (leap_tables, ("leaps", "expires")),
     "reference": (reference_clocks, ("clock", "epoch", "base_bias_ns", "base_rate_ns_per_day")),
-    "report": (reports, _REPORT),
+    "report": (reports, (*_REPORT, "unambiguous")),
     "review": (reviews, ("report_id", "decision")),
     "step": (steps, ("epoch", "phase_ns", "rate_ns_per_day", "sigma_ns", "sigma_ns_per_day", "source")),
     "step_withdrawal": (step_withdrawals, ("step_id",)),

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, func, insert, select, update
 
-from gpssteer.steering.reports import Report
+from gpssteer.steering.reports import Report, UnambiguousReport
 from gpssteer.store.paging import AnyRow, AnySelect, Span, page_of
 from gpssteer.store.tables.reports import reports, reviews
 from gpssteer.timekeeping.instants import LATEST
@@ -45,7 +45,8 @@ _CHANGE = update(reports).where(reports.c.id == bindparam("report_id"))
 
 
 def report_from(row: AnyRow) -> Report:
-    return Report(
+    # `verify` may be reading a schema from before the column.
+    return (UnambiguousReport if getattr(row, "unambiguous", None) else Report)(
         row.epoch, row.a0_ns, row.a1_ns_per_day, row.sigma_ns, row.sigma_ns_per_day, row.leap_seconds
     )
 

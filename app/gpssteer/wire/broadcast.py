@@ -6,6 +6,12 @@ from pydantic import Field
 
 from gpssteer.wire.base import Reply
 
+_BOUND = (
+    "The most that a receiver can be out 24 hours after issue, in ns, if any one input is wrong. Null in a "
+    "set from before release 1.2."
+)
+_VERIFIED = "False once the leap table has expired, or while the reports count other leap seconds."
+
 
 class UtcValues(Reply):
     """GPS − UTC = delta_t_ls + a0_s + a1_s_per_s·(t − tot_s + 604800·(WN − wnt)), as LNAV quantises it."""
@@ -19,8 +25,12 @@ class UtcValues(Reply):
     dn: int = Field(description="The leap ends this UTC day of that week; Sunday is 1.")
     delta_t_lsf: int = Field(description="GPS − UTC in whole seconds, after the leap named.")
     sigma_ns: float = Field(description="1σ of the prediction, 24 hours after issue.")
-    meets_100_ns: bool = Field(description="Whether twice sigma_ns is within 100 ns.")
-    leap_verified: bool = Field(description="False once the leap table has expired.")
+    bound_ns: float | None = Field(default=None, description=_BOUND)
+    meets_100_ns: bool = Field(
+        description="Whether twice sigma_ns is within 100 ns, bound_ns is 150 or less, and no leap is "
+        "disputed."
+    )
+    leap_verified: bool = Field(description=_VERIFIED)
     raw: dict[str, int] = Field(description="LNAV's integers: A0, A1, tot, WNt, dtLS, WNLSF, DN and dtLSF.")
 
 
@@ -62,7 +72,8 @@ class BroadcastStatus(Reply):
     issued_at: datetime = Field(description="When it was issued.")
     sigma_ns: float = Field(description="1σ of its prediction, 24 hours after issue.")
     meets_100_ns: bool = Field(description="Whether it can be released, and promises 100 ns.")
-    leap_verified: bool = Field(description="False once the leap table has expired.")
+    bound_ns: float | None = Field(default=None, description=_BOUND)
+    leap_verified: bool = Field(description=_VERIFIED)
     target_ns: float = Field(examples=[100], description="The error that it is to stay within, in ns.")
     scored: int = Field(description="How many of those reports had a set in force. If 0, errors are null.")
     within_100_ns: int = Field(description="How many of those scored were within the target.")

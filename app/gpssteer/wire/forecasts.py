@@ -80,7 +80,10 @@ class PredictedDay(Reply):
     at: datetime = Field(description="The time that it is for.")
     offset_ns: float = Field(description=_OFFSET)
     rate_ns_per_day: float = Field(description="The offset's rate, in ns/day.")
-    sigma_ns: float = Field(description="The standard uncertainty of the offset, in ns.")
+    sigma_ns: float = Field(description="The standard uncertainty of the offset, in ns, doubts included.")
+    bound_ns: float | None = Field(
+        default=None, description="The most that it can be out, in ns, if any one input so far is wrong."
+    )
 
 
 class ForecastOut(Reply):

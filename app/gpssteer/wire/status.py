@@ -52,7 +52,7 @@ class StatusOut(Integrity, WayHome):
     backups: list[BackupOut] = Field(default=[], description="The policy's backup sources, best first.")
     doubts: list[str] = Field(
         default=[],
-        description="What has widened the σs beyond the estimator's own.",
+        description="What has widened the σs or the bound beyond the estimator's own.",
         examples=[["known step"]],
     )
 

@@ -16,7 +16,8 @@ BROADCAST_UNCERTAIN = Kind(
     code="broadcast_uncertain",
     severity="warning",
     view="broadcast",
-    meaning="The prediction is too uncertain to promise 100 ns.",
+    meaning="100 ns is not promised: the σ is over 50 ns, the bound is over 150 ns, or a leap second is "
+    "disputed.",
     cure=f"Get fresh reports. {_GO_ON}",
     cases={
         OF_A_STEP: "Get fresh reports. A known step is in doubt: withdraw it, and announce it again with its "

@@ -4,6 +4,8 @@ from gpssteer._alarms.kind import Kind
 
 # What follows when the ledger is not what was done: the prediction is wrong, so right reports seem wild.
 _OF_A_WRONG_LEDGER = (
+    "a1_contradicted",
+    "unit_suspect",
     "steering_not_seen",
     "report_quarantined",
     "reports_disagree",

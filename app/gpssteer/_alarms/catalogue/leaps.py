@@ -29,3 +29,14 @@ LEAP_TABLE_DISPUTED = Kind(
     cure="Check IERS Bulletin C. Withdraw or announce that leap, or POST /v1/leap-seconds/reset.",
     explains=("report_quarantined", "on_air_wrong"),
 )
+LEAP_COUNT_DISPUTED = Kind(
+    code="leap_count_disputed",
+    severity="critical",
+    view="broadcast",
+    meaning="The newest report that counts leap seconds contradicts the leap table, whether or not it was "
+    "accepted. It is a warning for a scale other than GPS.",
+    cure="Settle the leap from IERS Bulletin C. If the table is wrong, import the newest leap-seconds.list, "
+    "or announce or withdraw that leap at /v1/leap-seconds. If the reports are, reject them or have "
+    "revisions sent. To accept them settles nothing.",
+    explains=("report_quarantined", "stale_reports", "broadcast_uncertain", "on_air_wrong"),
+)

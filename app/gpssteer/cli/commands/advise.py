@@ -120,7 +120,9 @@ def _print_page(page: "AdvicePage", understood: str, policy: "Policy", *, has_lo
 
 
 def _of_clock(page: "AdvicePage", names: Names) -> facts.Facts:
-    lines = facts.of_offset(page.offset_ns, page.sigma_ns, page.rate_ns_per_day, page.sigma_ns_per_day, names)
+    lines = facts.of_offset(
+        page.offset_ns, page.sigma_ns, page.rate_ns_per_day, page.sigma_ns_per_day, names, page.bound_ns
+    )
     if not names.is_gps:
         drift = f"the clock's own drift is {page.drift_fractional_per_day:+.1e} a day"
         lines.append(("Frequency", f"{page.rate_fractional:+.2e}; {drift}"))

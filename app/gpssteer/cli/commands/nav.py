@@ -60,7 +60,9 @@ def show(
         except ProblemError as refusal:
             facts.append(("CNAV", f"none: {refusal}"))
     if not issued.leap_verified:
-        facts.append(("WARNING", "The leap table has expired, so the leap fields are unverified."))
+        facts.append(
+            ("WARNING", "The leap fields are unverified: the table has expired, or reports dispute it.")
+        )
     exercise = "EXERCISE: " if issued.exercise else ""
     print_heading(f"{exercise}UTC parameters, set {issued.id}, issued {minute(issued.issued_at)}")
     print_facts(facts)

@@ -1,6 +1,6 @@
 """Alarms on what the reports show: of themselves, of each other, and of the steering."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 
 from gpssteer._alarms.catalogue import reports as kinds
@@ -12,6 +12,7 @@ from gpssteer.service.evidence import present
 from gpssteer.steering.evidence.bias import Bias
 from gpssteer.steering.evidence.fold import ranked_sources
 from gpssteer.steering.gate.doubt import Doubt
+from gpssteer.steering.policy import Policy
 from gpssteer.steering.words import Names, minute
 from gpssteer.store import estimates, reports
 from gpssteer.store.paging import AnyRow
@@ -35,10 +36,12 @@ def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
     # A wrong sign explains them, and has its own cure.
     if contrary and grave and not any(alarm.severity == "critical" for alarm in quarantine):
         followed = last_epoch is not None and contrary.epoch <= last_epoch and not found.stand_in
-        yield _of_contrary_reports(contrary, followed, policy.names)
+        stepped = any(it.cause == "known step" and it.epoch <= contrary.epoch for it in present.doubts(tx))
+        case = kinds.AFTER_A_STEP if stepped else kinds.WHEN_FOLLOWED if followed else None
+        yield _of_contrary_reports(contrary, case, policy.names)
     for source, bias in found.biases.items():
         if bias.disagrees:
-            yield _of_disagreement(source, bias, policy.source)
+            yield _of_disagreement(source, bias, found.outvoted, policy)
     steps = estimates.unexplained_since(tx.db, last_epoch - STEP_SHOWN) if last_epoch else ()
     # Steering that was not done explains them, and has its own cure.
     if steps := [it for it in steps if not (found.unseen and it.epoch > found.unseen.since)]:
@@ -48,11 +51,11 @@ def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
         yield _of_revival(revived[-1], len(revived))
 
 
-def _of_contrary_reports(doubt: Doubt, followed: bool, names: Names) -> Alarm:
+def _of_contrary_reports(doubt: Doubt, case: str | None, names: Names) -> Alarm:
     return kinds.REPORTS_DISAGREE.alarm(
         f"Two reports in a row have missed the estimate, that of {minute(doubt.epoch)} by "
         f"{doubt.offset_ns:+,.0f} ns. Either they are wrong or the estimate is.",
-        case=kinds.WHEN_FOLLOWED if followed else None,
+        case=case,
         names=names,
     )
 
@@ -74,6 +77,15 @@ def _of_quarantine(tx: Tx, start: datetime, contrary_epoch: datetime | None) -> 
         if first and last:
             yield _of_wrong_sign(first, last, tx.policy.names, grave=last.epoch == contrary_epoch)
             break
+    for row in newest:
+        first, last = reports.suspects(tx.db, row.source, start, "unit")
+        if first and last:
+            yield kinds.UNIT_SUSPECT.alarm(
+                f"Reports from {row.source}, of {minute(first.epoch)} to {minute(last.epoch)}, are set "
+                f"aside. Of the last: {last.note.rpartition('. ')[2]}.",
+                severity="critical" if last.epoch == contrary_epoch else "warning",
+            )
+            break
 
 
 def _of_wrong_sign(first: AnyRow, last: AnyRow, names: Names, *, grave: bool) -> Alarm:
@@ -84,22 +96,26 @@ def _of_wrong_sign(first: AnyRow, last: AnyRow, names: Names, *, grave: bool) ->
         "mirror the prediction, and are"
     )
     return kinds.SIGN_SUSPECT.alarm(
-        f"{which} set aside: the sign may be wrong.", severity="critical" if grave else "warning", names=names
+        f"{which} set aside: the sign may be wrong.",
+        severity="critical" if grave else "warning",
+        names=names,
+        time=stamp(first.epoch),
     )
 
 
-def _of_disagreement(source: str, bias: Bias, steering_source: str) -> Alarm:
+def _of_disagreement(source: str, bias: Bias, outvoted: Mapping[str, str], policy: Policy) -> Alarm:
     since = bias.missing_since or bias.epoch
-    overruling = not bias.distrusted
+    if source in outvoted:
+        verdict, grave = f"It {outvoted[source]}, so it is set aside until they agree again.", False
+    elif policy.source in outvoted:
+        verdict, grave = f"But {policy.source} {outvoted[policy.source]}, so {source} stands in.", True
+    else:
+        verdict = f"Nothing says which is right. {policy.source} still steers, and the bound covers both."
+        grave = abs(bias.last_miss_ns) > _GRAVE_STEP_SHARE * policy.tolerance_ns
     return kinds.SOURCES_DISAGREE.alarm(
         f"Since {minute(since)}, {source} has left its usual bias of "
-        f"{bias.backup_minus_source_ns:+,.1f} ns by {bias.last_miss_ns:+,.1f} ns. "
-        + (
-            f"It agrees with the prediction and {steering_source} does not, so it stands in."
-            if overruling
-            else "It will not stand in until that is explained."
-        ),
-        severity="critical" if overruling else "warning",
+        f"{bias.backup_minus_source_ns:+,.1f} ns by {bias.last_miss_ns:+,.1f} ns. {verdict}",
+        severity="critical" if grave else "warning",
         subject=source,
         time=stamp(since),
     )

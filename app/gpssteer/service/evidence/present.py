@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from gpssteer.service.core import Tx
+from gpssteer.steering._integrity.announced import as_found
 from gpssteer.steering.estimate import Estimate
 from gpssteer.steering.evidence.findings import Findings, doubts_at, with_steps
 from gpssteer.steering.evidence.known_steps import Steps
@@ -22,8 +23,13 @@ def standing_steps(tx: Tx) -> Sequence[AnyRow]:
     return tx.steps_read[1]
 
 
-def known_steps(tx: Tx) -> Steps:
+def _announced_steps(tx: Tx) -> Steps:
     return {row.id: stored.step_from(row) for row in standing_steps(tx)}
+
+
+def known_steps(tx: Tx) -> Steps:
+    """As the reports show them, where they contradict an announcement."""
+    return as_found(_announced_steps(tx), findings(tx).step_factors)
 
 
 @lru_cache(maxsize=8)

@@ -66,7 +66,8 @@ def between(tx: Tx, start: datetime, end: datetime) -> list[StepOut]:
 def is_confirmed(tx: Tx, step_id: int) -> bool:
     """A report since has been accepted, and needed no step of its own to fit."""
     first = estimates.first_since(tx.db, _found(tx, step_id).epoch + JUST_AFTER)
-    return first is not None and first.unexplained_ns is None
+    contradicted = step_id in present.findings(tx).step_factors
+    return first is not None and first.unexplained_ns is None and not contradicted
 
 
 def unconfirmed_of_clocks(tx: Tx) -> list[StepOut]:
@@ -99,7 +100,7 @@ def announce(tx: Tx, body: StepIn) -> tuple[AnnouncedStep, bool]:
     """The stored step, and whether it is new."""
     source = body.source and source_named(tx, body.source)
     step = KnownStep(**body.model_dump(exclude={"source", "reason"}), source=source)
-    others = {key: it for key, it in present.known_steps(tx).items() if it.source == source}
+    others = {key: it for key, it in present._announced_steps(tx).items() if it.source == source}
     step_id = next((key for key, it in others.items() if it.epoch == step.epoch), None)
     if step_id is not None and others.pop(step_id) != step:
         raise Conflict(

@@ -59,9 +59,13 @@ class Backups:
         bias = self.biases[source]
         if bias.misses == 1:
             again = abs(miss_ns - bias.last_miss_ns) < abs(miss_ns)
-            difference_ns = bias.backup_minus_source_ns + (bias.last_miss_ns if again else 0.0)
+            difference_ns = bias.usual_ns + (bias.last_miss_ns if again else 0.0)
             bias = bias.after(epoch, difference_ns, gate, against_accepted=again)
         return self._with_bias(source, replace(bias, witness=False))
+
+    def _trusting(self, source: str) -> "Backups":
+        """When the source that it disagrees with has been outvoted."""
+        return self._with_bias(source, replace(self.biases[source], distrusted=False, witness=True))
 
     def after_a_step(self, source: str) -> "Backups":
         bias = self.biases.get(source)
@@ -96,12 +100,13 @@ class Backups:
         better = heard.reading
         carried_ns = better.offset_ns + rate_ns_per_day * days_between(better.epoch, backup.epoch)
         difference_ns = backup.offset_ns - carried_ns
+        claimed_ns2 = bounded(backup.sigma_ns**2 + better.sigma_ns**2)
         if bias := self.biases.get(backup.source):
-            bias = bias.after(backup.epoch, difference_ns, gate, against_accepted=heard.accepted)
-        elif heard.accepted:
-            bias = Bias(
-                backup.epoch, backup.epoch, difference_ns, bounded(backup.sigma_ns**2 + better.sigma_ns**2)
+            bias = bias.after(
+                backup.epoch, difference_ns, gate, against_accepted=heard.accepted, claimed_ns2=claimed_ns2
             )
+        elif heard.accepted:
+            bias = Bias(backup.epoch, backup.epoch, difference_ns, claimed_ns2)
         return self._with_bias(backup.source, bias) if bias else self
 
     def _with_bias(self, source: str, bias: Bias) -> "Backups":

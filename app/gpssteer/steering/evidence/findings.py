@@ -4,6 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from gpssteer.steering import _tuning as tuning
+from gpssteer.steering._integrity.leap_dispute import LeapDispute
+from gpssteer.steering._integrity.solution import Separation
 from gpssteer.steering.clock_model import OFFSET, RATE
 from gpssteer.steering.estimate import Estimate
 from gpssteer.steering.evidence.bias import Bias
@@ -22,6 +25,19 @@ class Findings:
     unseen: Unseen | None = None
     step_sizes_ns: Mapping[int, float] = field(default_factory=dict)  # of known steps that came with none
     steps_open_from: datetime | None = None  # no accepted report has followed the known steps from then on
+    separations: tuple[Separation, ...] = ()
+    # The inputs that are set aside. By source: since when, or why.
+    stuck: Mapping[str, datetime] = field(default_factory=dict)
+    wrong_a1: Mapping[str, datetime] = field(default_factory=dict)
+    outvoted: Mapping[str, str] = field(default_factory=dict)
+    step_factors: Mapping[int, int] = field(
+        default_factory=dict
+    )  # 0: it did not happen; −1: its opposite did
+    a1_unused_at: datetime | None = None  # the newest accepted report whose a1 was left out
+    leap_dispute: tuple[str, LeapDispute] | None = None  # with its source
+    tail_sigmas: float = (
+        tuning.BOUND_SIGMAS
+    )  # more, where the record's errors have longer tails than a Gaussian
 
 
 def with_steps(estimate: Estimate, steps: Steps, now: datetime) -> Estimate:
@@ -55,5 +71,7 @@ def _of_steps(
             yield Doubt("known step", step.epoch, tolerance_ns)
         elif step.epoch > now:  # no straight line can hold a step that is still to come
             yield Doubt("known step", step.epoch, *step.carried_to(step.epoch))
-        elif step.sigma_ns or step.sigma_ns_per_day:
-            yield Doubt("known step", step.epoch, step.sigma_ns, step.sigma_ns_per_day)
+        else:
+            yield Doubt("known step", step.epoch, *step.carried_to(step.epoch), bound_only=True)
+            if step.sigma_ns or step.sigma_ns_per_day:
+                yield Doubt("known step", step.epoch, step.sigma_ns, step.sigma_ns_per_day)

@@ -12,7 +12,6 @@ from gpssteer.steering.gate.misreading import (
     Misreading,
     Offered,
     mirror_after_a_gap,
-    mirrored_rate,
     misreading_of,
 )
 from gpssteer.steering.reports import Report
@@ -60,18 +59,12 @@ class Case:
             return misreading_of(self.belief, self.offered)
         return None if self.leeway else mirror_after_a_gap(self.belief, self.offered, self.gate)
 
-    @property
-    def why_misread(self) -> str | None:
-        if self.misreading:
-            return self.misreading.note
-        return None if self.offered.unambiguous else mirrored_rate(self.belief, self.offered)
-
     def run_with(self, status: Status) -> Run:
         return (*self.run, Pending(self.report, self.belief, status))
 
     def in_quarantine(self, run: Run) -> Explained:
         """It moves nothing but what is known of the misses."""
-        state, misreading, why = self.state, self.misreading, self.why_misread
+        state, misreading = self.state, self.misreading
         # Of a lone report and its mirror image, either may be the wrong one.
         alone = sum(early.accepted for early in state.opening or ()) == 1
         state = replace(
@@ -80,8 +73,8 @@ class Case:
             misreading=misreading,
             unproven=self.miss if alone and misreading else state.unproven,
         )
-        note = ". ".join(filter(None, (self.objection, why)))
-        suspicion = misreading.suspicion if misreading else "sign" if why else None
+        note = ". ".join(filter(None, (self.objection, misreading.note if misreading else None)))
+        suspicion = misreading.suspicion if misreading else None
         return Explained(state, run, [Verdict(self.report.epoch, None, note, suspicion=suspicion)])
 
 

@@ -21,6 +21,7 @@ class Verdict:
     unexplained_ns: float | None = None  # the size of a step that nobody announced
     suspicion: Suspicion | None = None
     point: Report | None = None  # its day's reports as one, if it ended the day
+    without_a1: bool = False
 
 
 def accepted(belief: Belief) -> Verdict:
@@ -51,6 +52,7 @@ class Status(Enum):
 
     OUTLIER = auto()  # in quarantine
     MISREAD = auto()  # in quarantine, and it would fit with another sign or unit
+    OFFSET_ONLY = auto()  # accepted, without its a1
     VOUCHED = auto()  # accepted, on an operator's word
     ANNOUNCED = auto()  # accepted, as it follows a step that was announced with no size
     CONTESTED = auto()  # the same, but it contradicts the one before, so the next decides between them
@@ -75,5 +77,5 @@ class Pending:
 Run = tuple[Pending, ...]  # consecutive, oldest first
 
 
-def not_quarantined(run: Run) -> Run:
-    return tuple(it for it in run if not it.status.quarantined)
+def taken_on_trust(run: Run) -> Run:
+    return tuple(it for it in run if it.status is Status.VOUCHED or it.status.announced)

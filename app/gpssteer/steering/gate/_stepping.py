@@ -13,7 +13,7 @@ from gpssteer.steering.gate._state import (
     TrackerState,
     Verdict,
     accepted,
-    not_quarantined,
+    taken_on_trust,
 )
 from gpssteer.steering.gate.belief import Belief
 
@@ -33,7 +33,7 @@ def shown_by(run: Run, case: Case, why: str) -> Explained | None:
 def on_trust(case: Case, status: Status, why: str) -> Explained:
     """The report does not fit, yet it is right. Those before it may show whether the rate changed."""
     whole = case.run_with(status)
-    run = not_quarantined(whole)
+    run = taken_on_trust(whole)
     return shown_by(whole, case, why) or _of_rate(run, case, why) or _of_phase(run, case, why)
 
 

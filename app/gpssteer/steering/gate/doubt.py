@@ -8,7 +8,9 @@ from typing import Literal
 
 from gpssteer.timekeeping.instants import days_between
 
-Cause = Literal["contrary reports", "unchecked rate", "known step", "backup's bias", "steering not seen"]
+Cause = Literal[
+    "contrary reports", "unchecked rate", "known step", "backup's bias", "steering not seen", "sources apart"
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +21,7 @@ class Doubt:
     epoch: datetime
     offset_ns: float = 0.0
     rate_ns_per_day: float = 0.0
+    bound_only: bool = False  # nothing speaks against this input, so it leaves the σ alone
 
     def ns_at(self, at: datetime) -> float:
         days = days_between(self.epoch, at)
@@ -26,11 +29,13 @@ class Doubt:
 
 
 def widened_ns(sigma_ns: float, doubts: Iterable[Doubt], at: datetime) -> float:
-    return math.hypot(sigma_ns, *(doubt.ns_at(at) for doubt in doubts))
+    return math.hypot(sigma_ns, *(doubt.ns_at(at) for doubt in doubts if not doubt.bound_only))
 
 
 def widened_ns_per_day(sigma_ns_per_day: float, doubts: Iterable[Doubt], at: datetime) -> float:
-    return math.hypot(sigma_ns_per_day, *(it.rate_ns_per_day for it in doubts if it.epoch <= at))
+    return math.hypot(
+        sigma_ns_per_day, *(it.rate_ns_per_day for it in doubts if it.epoch <= at and not it.bound_only)
+    )
 
 
 @dataclass(frozen=True, slots=True)

@@ -31,6 +31,10 @@ reports = Table(
     Column("sigma_ns_per_day", Double),
     Column("leap_seconds", Integer),
     required("received_at", Instant),
+    Column("unambiguous", Boolean),  # true if its format fixed its sign and unit
+    Column(
+        "backdated_at", Instant, index=True
+    ),  # when it came, if it changes the past and is no mere history
     # Only the columns below ever change.
     required("newest", Boolean),  # of its source and epoch
     Column("review", Text),  # the last decision in `reviews`

@@ -40,7 +40,8 @@ function parameters(set) {
     ),
     el(
       "p.quiet",
-      `Set ${set.id}, issued ${minute(set.issued_at)}; ± ${size(set.sigma_ns)} ns (1σ) a day later.`,
+      `Set ${set.id}, issued ${minute(set.issued_at)}; ± ${size(set.sigma_ns)} ns (1σ) a day later` +
+        (set.bound_ns === null ? "." : `, and within ${size(set.bound_ns, 0)} ns even if one input is wrong.`),
     ),
     table(
       "UTC parameters",

@@ -2,7 +2,7 @@
 
 from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.gate._case import Case, Explained, unproven_miss
-from gpssteer.steering.gate._state import Pending, Run, Status, TrackerState, accepted, not_quarantined
+from gpssteer.steering.gate._state import Pending, Run, Status, TrackerState, accepted, taken_on_trust
 from gpssteer.steering.gate.doubt import Miss
 from gpssteer.timekeeping.instants import days_between
 
@@ -12,7 +12,7 @@ ORDER = 40
 def explain(case: Case) -> Explained | None:
     if case.objection or (case.misreading and not case.vouched):
         return None
-    state, trusted = case.state, not_quarantined(case.run)
+    state, trusted = case.state, taken_on_trust(case.run)
     after = case.belief.after(case.report, case.leeway.variances if case.leeway else None)
     unproven = unproven_miss(case.belief, case.report, case.gate) if state.opening or trusted else None
     return Explained(

@@ -8,7 +8,7 @@ ORDER = 100
 
 
 def explain(case: Case) -> Explained:
-    run = case.run_with(Status.MISREAD if case.why_misread else Status.OUTLIER)
+    run = case.run_with(Status.MISREAD if case.misreading else Status.OUTLIER)
     # No step began with the oldest. A long run loses more, so that dense reports cost few tries.
     tried = steps.long_enough([it.report for it in run])
     return case.in_quarantine(run[max(1, len(run) // 4) :] if tried else run)

@@ -9,6 +9,6 @@ ORDER = 60
 
 def explain(case: Case) -> Explained | None:
     run = case.run_with(Status.MISREAD)
-    if not case.why_misread or 2 * sum(it.status is Status.MISREAD for it in run) <= len(run):
+    if not case.misreading or 2 * sum(it.status is Status.MISREAD for it in run) <= len(run):
         return None
     return case.in_quarantine(() if steps.long_enough([it.report for it in run]) else run)

@@ -3,7 +3,7 @@
 No filter sees this: an offset leaves the whole seconds out, so it looks as good as ever.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -23,12 +23,18 @@ class LeapDispute:
 LeapDisputes = Mapping[str, LeapDispute]  # by source
 
 
-def disputes_after(disputes: LeapDisputes, source: str, report: Report, leaps: LeapTable) -> LeapDisputes:
-    """Give it every report that is not rejected: to accept one does not change the table."""
+def disputes_after(
+    disputes: LeapDisputes, source: str, report: Report, leaps: LeapTable, ranked: Sequence[str]
+) -> LeapDisputes:
+    """Give it every report that is not rejected: to accept one does not change the table.
+
+    A count that agrees with the table ends the source's own dispute, and outvotes those of lesser sources.
+    """
     if report.leap_seconds is None:
         return disputes
     if report.leap_seconds == leaps.gps_minus_utc_s(report.epoch):
-        return {name: it for name, it in disputes.items() if name != source} if disputes else disputes
+        better = ranked[: ranked.index(source)]
+        return {name: it for name, it in disputes.items() if name in better}
     run = disputes.get(source)
     since = run.since if run and run.counted_s == report.leap_seconds else report.epoch
     return {**disputes, source: LeapDispute(report.leap_seconds, since, report.epoch)}

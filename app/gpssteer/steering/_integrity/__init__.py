@@ -1,0 +1,1 @@
+"""What holds whichever one input is wrong: solutions that are each free of one, and the bound from them."""

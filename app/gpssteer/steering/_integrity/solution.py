@@ -1,0 +1,175 @@
+"""A plain Kalman filter on offsets alone, which borrows only the bank's noise, as a floor.
+
+It has a gate of its own, since a wrong input makes right reports look wild to the estimate.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Literal, NamedTuple
+
+from gpssteer.steering import _tuning as tuning
+from gpssteer.steering.bank import Bank
+from gpssteer.steering.clock_model import OFFSET, Array, flat_motion
+from gpssteer.steering.estimate import (
+    COVARIANCE,
+    MEAN,
+    NOISE,
+    OFFSET_VARIANCE,
+    RATE_VARIANCE,
+    Estimate,
+    update,
+)
+from gpssteer.steering.gate._state import Leeway
+from gpssteer.steering.gate.belief import Gate, PackedEstimate
+from gpssteer.steering.reports import Report
+from gpssteer.timekeeping.instants import days_between
+
+_WALK = NOISE.start + 1
+
+
+class Borrowed(NamedTuple):
+    """What the bank has learnt."""
+
+    noises: Array  # of the clock, as in an Estimate
+    report_ns2: float
+    gate: Gate
+
+
+class Point(NamedTuple):
+    epoch: datetime
+    offset_ns: float
+
+
+@dataclass(frozen=True, slots=True)
+class Solution:
+    estimate: PackedEstimate
+    reports: int = 1
+    outlier: Point | None = None  # the last report, if it did not fit
+    jumped_at: datetime | None = None  # when its reports last left it, with no long gap to excuse that
+    white_ns2: float = 0.0  # a day's white frequency noise, as its own innovations show it
+    tail_sigmas: float = tuning.BOUND_SIGMAS  # within which nearly all of its innovations have been
+
+    @classmethod
+    def first(cls, report: Report) -> "Solution":
+        return cls(Estimate.of(report.epoch, Bank.first(report.without_a1())[1]))
+
+    @property
+    def heard_at(self) -> datetime:
+        return self.outlier.epoch if self.outlier else self.estimate.epoch
+
+    @property
+    def contradicted(self) -> bool:
+        return self.heard_at > self.estimate.epoch
+
+    def wants(self, report: Report) -> bool:
+        """Denser reports would add cost, and a link's daily wave."""
+        return days_between(self.heard_at, report.epoch) >= tuning.SOLUTION_LEAST_INTERVAL_DAYS
+
+    def after(
+        self, report: Report, bank: Borrowed, leeway: Leeway | None = None, more_walk: float = 0.0
+    ) -> "Solution":
+        """One outlier is passed over. At a second in a row, it starts again on the line through the two."""
+        point, days = Point(report.epoch, report.a0_ns), days_between(self.estimate.epoch, report.epoch)
+        # A wrong input can be smoother than the truth, and so make the bank too sure.
+        white_ns2 = max(bank.noises.item(0), self.white_ns2)
+        noises = bank.noises.copy()
+        noises[0] = white_ns2
+        numbers = _predicted(self.estimate, point.epoch, noises, more_walk)
+        if leeway:
+            numbers[OFFSET_VARIANCE] += leeway.variances[0]
+            numbers[RATE_VARIANCE] += leeway.variances[1]
+        miss_ns = point.offset_ns - numbers.item(OFFSET)
+        variance = abs(numbers.item(OFFSET_VARIANCE)) + bank.report_ns2
+        trusted, tail_sigmas = None, self.tail_sigmas
+        if abs(miss_ns) <= max(bank.gate.sigmas * math.sqrt(variance), bank.gate.floor_ns):
+            excess_ns2 = min(miss_ns**2, tuning.LARGEST_LESSON_SIGMAS2 * variance) - variance
+            white_ns2 += excess_ns2 / max(days, 1.0) / tuning.NOISE_MEMORY_REPORTS
+            beyond = miss_ns**2 > tail_sigmas**2 * variance
+            tail_sigmas += tuning.TAIL_PACE_SIGMAS * (beyond - tuning.TAIL_SHARE)
+            tail_sigmas = max(tuning.BOUND_SIGMAS, min(tail_sigmas, tuning.TAIL_MOST_SIGMAS))
+        elif leeway and leeway.unsized and (self.outlier is None or self.contradicted):
+            # A step on somebody's word is one of phase, unless the last report was such a step too.
+            numbers[OFFSET_VARIANCE] += _far_wider(miss_ns)
+            trusted = point
+        elif self.outlier is None:
+            jumped_at = point.epoch if days <= tuning.JUMP_LONGEST_GAP_DAYS else None
+            return replace(self, outlier=point, jumped_at=jumped_at)
+        else:
+            numbers = _predicted(self.estimate, self.outlier.epoch, noises, more_walk)
+            wide = _far_wider(abs(miss_ns) + abs(self.outlier.offset_ns - numbers.item(OFFSET)))
+            numbers[OFFSET_VARIANCE] += wide
+            numbers[RATE_VARIANCE] += wide
+            numbers = _predicted(_updated(numbers, self.outlier, bank), point.epoch, noises, more_walk)
+        learnt_ns2 = white_ns2 if self.reports >= tuning.EARLY_REPORTS else 0.0
+        estimate = _updated(numbers, point, bank)
+        return Solution(estimate, self.reports + 1, trusted, self.jumped_at, learnt_ns2, tail_sigmas)
+
+
+def _predicted(estimate: Estimate, at: datetime, noises: Array, more_walk: float) -> Array:
+    numbers = estimate.numbers.copy()
+    numbers[NOISE] = noises
+    numbers[_WALK] += more_walk
+    numbers[: COVARIANCE.stop] = flat_motion(days_between(estimate.epoch, at)).dot(numbers[: NOISE.stop])
+    # Steering within the limit matters little a day ahead. More than that must be expected to go on.
+    numbers[_WALK] -= min(more_walk, tuning.STEERING_LARGEST_WALK)
+    return numbers
+
+
+def _updated(numbers: Array, point: Point, bank: Borrowed) -> Estimate:
+    update(numbers, OFFSET, point.offset_ns, bank.report_ns2)
+    return Estimate.of(point.epoch, numbers)
+
+
+def _far_wider(size: float) -> float:
+    # Capped, or the variances of the next update would be lost in its rounding.
+    return min((100 * size) ** 2, 1e12)
+
+
+@dataclass(frozen=True, slots=True)
+class WithoutLedger:
+    """The solution of the steered clock, to which steering is only more random walk of frequency."""
+
+    solution: Solution
+    steered_ns_per_day: float  # the ledger's rate at its last report
+    steering_walk: float = 0.0  # ns²/day³: how hard the clock has lately been steered
+    turn_ns_per_day: float = 0.0  # the recent change of its rate, however wild
+
+    def after(
+        self, report: Report, steered_ns_per_day: float, bank: Borrowed, leeway: Leeway | None
+    ) -> "WithoutLedger":
+        """The ledger says only how agile to be. A wrong one cannot make it slower than the reports ask."""
+        before = self.solution.estimate
+        days = days_between(self.solution.heard_at, report.epoch)
+        most = max(tuning.STEERING_LARGEST_WALK, 4 * self.steering_walk)
+        entered = min((steered_ns_per_day - self.steered_ns_per_day) ** 2 / days, most)
+        least = tuning.STEERING_WALK_PER_WHITE * bank.noises.item(0) / max(days, 1.0) ** 2
+        solution = self.solution.after(
+            report, bank, leeway, max(tuning.STEERING_WALK_SHARE * max(self.steering_walk, entered), least)
+        )
+        turn = solution.estimate.rate_ns_per_day - before.rate_ns_per_day
+        if solution.reports <= tuning.SOLUTION_LEAST_REPORTS + 1:
+            turn = 0.0  # it is still finding the rate
+        # One wild turn is a jump of the clock, and one back ends wild reports. One more may be steering.
+        most = max(most, turn * self.turn_ns_per_day / days)
+        lesson, pace = max(entered, min(turn**2 / days, most)), 1 / tuning.STEERING_MEMORY_REPORTS
+        return WithoutLedger(
+            solution,
+            steered_ns_per_day,
+            self.steering_walk + pace * (lesson - self.steering_walk),
+            turn + (1 - pace) * self.turn_ns_per_day,
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Separation:
+    without: Literal["a1", "source", "ledger", "repeats"]
+    less_estimate: PackedEstimate  # without the ledger, the steering is still to be taken out of this
+
+
+def separation(solution: Estimate, estimate: Estimate) -> Estimate:
+    """Solution − estimate, with the solution's own covariance. It predicts as either does."""
+    at = max(solution.epoch, estimate.epoch)
+    numbers = solution.predict(at).numbers.copy()
+    numbers[MEAN] -= estimate.predict(at).numbers[MEAN]
+    return Estimate.of(at, numbers)
