@@ -1,6 +1,6 @@
 """The running service, each figure a ratio within one run. Linux only, since it reads /proc.
 
-scripts/bench service [--database postgresql] [reads] [posts] [latency] [memory]
+scripts/bench service [--database postgresql] [reads] [posts] [latency] [memory] [export]
 
 PostgreSQL is the one in GPSSTEER_TEST_DATABASE_URL.
 """
@@ -19,6 +19,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from statistics import fmean, median, quantiles
 
+from benchmarks.imports import usage
 from benchmarks.load import Connection, requests_per_s
 from gpssteer.timekeeping.instants import stamp, to_mjd
 from tests.support.databases import scratch_database
@@ -92,11 +93,11 @@ def reads(kind):
                 for _ in range(5)
             ]
             ours, plain = map(median, zip(*pairs, strict=True))
-            yield f"directive over plain route, {connections} connections", ours, plain, "/s", "≥ 1.0"
+            yield f"polls against a plain route, {connections} connections", ours, plain, "a second", "≥ 2"
 
 
 def posts(kind):
-    yield "post with 33 years over 1 year", *_post_times_ms(kind, ["usno"]), "ms", "≤ 1.5"
+    yield "a post with 33 years against 1 year", *_post_times_ms(kind, ["usno"]), "ms", "≤ 1.5"
     yield "the same with a backup source", *_post_times_ms(kind, ["spare", "usno"]), "ms", "≤ 1.5"
 
 
@@ -159,7 +160,7 @@ def latency(kind):
         others.join()
         if others.exitcode:
             raise RuntimeError("the load failed")
-    yield "MCS's p99 under load over idle", busy, idle, "ms", "≤ 10"
+    yield "MCS's p99 under load against idle", busy, idle, "ms", "≤ 10"
 
 
 def memory(kind):
@@ -180,7 +181,7 @@ def memory(kind):
             if count in (10_000, 100_000):
                 resident_mib[count] = int(re.search(r"VmRSS:\s+(\d+)", status.read_text())[1]) / 1024
     yield (
-        "memory after 100,000 over 10,000 requests",
+        "memory after 100,000 against 10,000 requests",
         resident_mib[100_000],
         resident_mib[10_000],
         "MiB",
@@ -188,8 +189,23 @@ def memory(kind):
     )
 
 
+def export(kind):
+    with scratch_database(kind) as url:
+        with serving(url, None) as server:
+            server.http.timeout = 600
+            for source in range(10):
+                server.ok("usno", "POST", "/v1/imports", record(12_000, TODAY), source=f"source {source}")
+        with serving(url, None) as server:  # a new one, whose peak is not the import's
+            server.get("/v1/reports", format="csv", limit=1)
+            idle_mib = usage(server.process.pid)[1]
+            if (lines := server.get("/v1/reports", format="csv").count("\n")) != 120_001:
+                raise RuntimeError(f"the CSV has {lines} lines")
+            peak_mib = usage(server.process.pid)[1]
+    yield "peak memory with 120,000 reports as CSV against idle", peak_mib, idle_mib, "MiB", "≤ 1.1"
+
+
 def main():
-    benchmarks = {function.__name__: function for function in (reads, posts, latency, memory)}
+    benchmarks = {function.__name__: function for function in (reads, posts, latency, memory, export)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--database", choices=["sqlite", "postgresql"], default="sqlite")
     parser.add_argument("names", nargs="*", default=list(benchmarks))
@@ -197,7 +213,7 @@ def main():
     for name in options.names:
         for work, over, under, unit, target in benchmarks[name](options.database):
             print(
-                f"{work}: {over:,.2f} / {under:,.2f} {unit} = {over / under:.2f} (target {target})",
+                f"{work}: {over / under:.2f} times ({over:,.2f} and {under:,.2f} {unit}; target {target})",
                 flush=True,
             )
 

@@ -33,7 +33,8 @@ _LEAST_GZIPPED_BYTES = 1400  # a smaller reply fits one packet as it is
 
 
 def name_the_ignored(request: Request, known: Collection[str], response: Response) -> None:
-    if names := [name for name in request.query_params if name and name not in known]:
+    asked = request.query_params if request.scope["query_string"] else ()
+    if names := [name for name in asked if name and name not in known]:
         response.headers[IGNORED] = ", ".join(quote(it[:_LONGEST_NAME], "") for it in names[:_MOST_NAMED])
 
 

@@ -8,6 +8,7 @@ from gpssteer.service import directives, tokens
 from gpssteer.service._reuse import UntilNextWrite
 from gpssteer.service.core import Service, service_time
 from gpssteer.steering.directives import OPEN
+from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import LATEST
 
 
@@ -23,12 +24,26 @@ class CurrentDirective:
     def __init__(self, service: Service) -> None:
         self._service = service
         self._replies = UntilNextWrite[Rendered]()
+        # For each token's hash: the database's mark before the token was last checked, and its row.
+        self._checked: dict[str, tuple[int | None, AnyRow]] = {}
+
+    def _at_once(self, token: str) -> Rendered | None:
+        """With no query, and so with no thread, which costs most of all: if nothing at all was committed."""
+        mark, state = self._checked.get(tokens._digest(token), (None, None))
+        if state is None or mark is None or mark != self._service.database._commits.mark():
+            return None
+        return None if tokens._has_expired(self._service, state) else self._kept(state)
+
+    def _kept(self, state: AnyRow) -> Rendered | None:
+        now = service_time(self._service.exercise, state.now, self._service._steady())
+        last = self._replies.kept(self._service, state, now)
+        return last if last and now < last.good_until else None
 
     def fetch(self, token: str) -> Rendered:
         service = self._service
-        state = tokens.checked(service, token)
-        now = service_time(service.exercise, state.now, service.clock())
-        if (last := self._replies.kept(service, state, now)) and now < last.good_until:
+        mark, state = service.database._commits.mark(), tokens.checked(service, token)
+        self._checked[tokens._digest(token)] = mark, state
+        if last := self._kept(state):
             return last
         with service.reading() as tx:
             directive = directives.current(tx)

@@ -63,10 +63,14 @@ def checked(service: Service, token: str) -> AnyRow:
         raise Unauthenticated(f"the token is not known here; check it, or {_NEW_ONE}")
     if row.revoked_at:
         raise _Lapsed(row, "has been revoked")
-    # By both clocks, since whoever must say which is right needs a token.
-    if row.expires_at and row.expires_at <= min(service.clock(), service._steady()):
+    if _has_expired(service, row):
         raise _Lapsed(row, f"expired at {stamp(row.expires_at)}")
     return row
+
+
+def _has_expired(service: Service, row: AnyRow) -> bool:
+    """By both clocks, since whoever must say which is right needs a token."""
+    return bool(row.expires_at and row.expires_at <= min(service.clock(), service._steady()))
 
 
 def authenticate(service: Service, token: str) -> Actor:

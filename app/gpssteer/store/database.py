@@ -9,6 +9,7 @@ from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
 
 from gpssteer.errors import InvalidInput, Unavailable
 from gpssteer.store import _room, sqlite
+from gpssteer.store._commits import Commits
 from gpssteer.store.revisions import require_current
 
 # How long a write waits for the one before it, which may be a long import.
@@ -97,6 +98,7 @@ class Database:
         parsed = _parsed(url)
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
         self.file = Path(parsed.database or "") if self.is_sqlite else None
+        self._commits = Commits(self.file)
         self.name = parsed.set(drivername=parsed.get_backend_name(), query={}).render_as_string()
         try:
             self._engine = create_engine(
@@ -190,6 +192,7 @@ class Database:
             yield connection
 
     def close(self) -> None:
+        self._commits.close()
         self._engine.dispose()
         if not self.is_sqlite:
             self._server.close()

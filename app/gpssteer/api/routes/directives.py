@@ -20,9 +20,11 @@ router = new_router("Directives")
 @router.get("/directives/current", response_model=DirectiveOut, responses=UNCHANGED)
 async def current_directive(request: Request, credentials: Credentials) -> Response:
     """The newest directive, with an ETag; 404 before the first. Enter it only while it is `issued`."""
-    state = request.app.state
+    state, token = request.app.state, token_in(credentials)
     # Threads of its own, so that it never queues behind dashboards or waiting writers.
-    current = await to_thread.run_sync(state.current.fetch, token_in(credentials), limiter=state.poll_threads)
+    current = state.current._at_once(token) or await to_thread.run_sync(
+        state.current.fetch, token, limiter=state.poll_threads
+    )
     return Response(current.json, headers={"ETag": current.etag}, media_type="application/json")
 
 
