@@ -31,10 +31,11 @@ def _split_at_commas(values: object) -> object:
 UploadId = Annotated[
     int | None, Field(ge=0, lt=2**63, description="An issued set. Default: the one to upload now.")
 ]
+_TOW_COUNT = "0 to 100799; 6 s times it is the start of the next subframe or message."
 _Coefficients = Annotated[
     list[int] | None,
     BeforeValidator(_split_at_commas),
-    Field(description="Four raw ionosphere integers, as in 8,3,-1,-2. Default: zeros."),
+    Field(description="Four signed 8-bit ionosphere terms, as in 8,3,-1,-2. Default: zeros."),
 ]
 
 
@@ -45,28 +46,34 @@ class _FrameQuery(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     upload_id: UploadId = None
-    alert: int | None = Field(default=None, description="Default: 0.")
+    alert: int | None = Field(default=None, description="The alert flag, 1 bit. Default: 0.")
 
     def inputs(self) -> dict[str, Any]:
         return self.model_dump(exclude={"upload_id"}, exclude_none=True)
 
 
 class LnavQuery(_FrameQuery):
-    tlm_message: int | None = Field(default=None, description="Default: 0.")
-    tlm_bit23: int | None = Field(default=None, description="Default: 0.")
-    tlm_bit24: int | None = Field(default=None, description="Default: 0.")
-    tow_count: int | None = Field(default=None, description="Default: 89, the week's first page 18.")
-    anti_spoof: int | None = Field(default=None, description="Default: 1.")
+    tlm_message: int | None = Field(default=None, description="The telemetry message, 14 bits. Default: 0.")
+    tlm_bit23: int | None = Field(default=None, description="Bit 23 of the telemetry word. Default: 0.")
+    tlm_bit24: int | None = Field(default=None, description="Bit 24 of the telemetry word. Default: 0.")
+    tow_count: int | None = Field(
+        default=None, description=f"{_TOW_COUNT} Default: 89, the week's first page 18."
+    )
+    anti_spoof: int | None = Field(default=None, description="The anti-spoof flag, 1 bit. Default: 1.")
     alpha: _Coefficients = None
     beta: _Coefficients = None
-    word10_reserved14: int | None = Field(default=None, description="Default: 0.")
+    word10_reserved14: int | None = Field(
+        default=None, description="The 14 reserved bits of word 10. Default: 0."
+    )
 
 
 class CnavQuery(_FrameQuery):
-    prn: int | None = Field(default=None, description="Default: 1.")
-    tow_count: int | None = Field(default=None, description="Default: 0.")
-    clock_bits_39_127: str | None = Field(default=None, description="89 bits in hex. Default: 0.")
-    reserved51: str | None = Field(default=None, description="51 bits in hex. Default: 0.")
+    prn: int | None = Field(default=None, description="The satellite's PRN, 6 bits. Default: 1.")
+    tow_count: int | None = Field(default=None, description=f"{_TOW_COUNT} Default: 0.")
+    clock_bits_39_127: str | None = Field(
+        default=None, description="The clock's 89 bits, in hex. Default: 0."
+    )
+    reserved51: str | None = Field(default=None, description="51 reserved bits, in hex. Default: 0.")
 
 
 class LnavFrame(Reply):
