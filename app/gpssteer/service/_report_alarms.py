@@ -11,7 +11,6 @@ from gpssteer.steering.evidence.findings import Findings
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.words import minute
 from gpssteer.timekeeping.instants import days_between, stamp
-from gpssteer.timekeeping.leaps import LeapTable
 from gpssteer.wire.alarms import Alarm
 
 # Alarms for things that happened, rather than things that are, stand this long.
@@ -41,16 +40,12 @@ def of_stale_reports(
     )
 
 
-def of_inputs(
-    found: Findings, last_epoch: datetime | None, policy: Policy, leaps: LeapTable
-) -> Iterator[Alarm]:
+def of_inputs(found: Findings, last_epoch: datetime | None, policy: Policy) -> Iterator[Alarm]:
     """Each input that the others contradict."""
-    if found.leap_dispute:
-        source, dispute = found.leap_dispute
+    if count := found.leap_dispute:
         yield LEAP_COUNT_DISPUTED.alarm(
-            f"Since {minute(dispute.since)}, the reports of {source} count {dispute.counted_s} leap seconds, "
-            f"and the leap table has {leaps.gps_minus_utc_s(dispute.until)}. One of the two is whole seconds "
-            f"out.",
+            f"Since {minute(count.since)}, the reports of {count.source} count {count.counted_s} leap "
+            f"seconds, and the leap table has {count.in_table_s}. One of the two is whole seconds out.",
             severity="critical" if policy.names.is_gps else "warning",
         )
     for source, since in found.stuck.items():

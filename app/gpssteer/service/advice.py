@@ -105,7 +105,7 @@ def advise_on(
             *_of_offset(situation, present.offset_ns, present.rate_ns_per_day),
             *_of_age(situation, advice, last_epoch),
             *_of_spacing([report.epoch for report in reports[-_SPACINGS_JUDGED - 1 :]], policy),
-            *(it.message for it in of_inputs(situation.findings, last_epoch, policy, situation.leaps)),
+            *(it.message for it in of_inputs(situation.findings, last_epoch, policy)),
             *_of_gate(rulings, last_epoch),
             *(_of_upload(outcome) if policy.names.is_gps else ()),
             *[f"The reference is {file.reference}: read that for UTC in this advice."] * is_of_a_local_clock,

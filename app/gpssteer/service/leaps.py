@@ -10,9 +10,11 @@ from gpssteer.formats.leap_lists import LeapList
 from gpssteer.service.core import Tx
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation import refold_all
+from gpssteer.service.evidence.present import findings
 from gpssteer.store import broadcast
 from gpssteer.store.leaps import expiries
 from gpssteer.store.paging import Span
+from gpssteer.timekeeping.instants import DAY
 from gpssteer.timekeeping.leaps import (
     TAI_MINUS_GPS_S,
     Leap,
@@ -60,6 +62,8 @@ def _published_expiry(tx: Tx) -> datetime | None:
 def _as_published(tx: Tx) -> LeapTable:
     """An operator's later expiry must not shut out a true list, or a leap that it has missed."""
     published, stated = _published_expiry(tx), tx.leaps.expires
+    if findings(tx).leap_dispute:  # then nothing after its last leap is sure, whatever a list once said
+        return LeapTable(tx.leaps.leaps, tx.leaps.leaps[-1].effective + DAY)
     return LeapTable(tx.leaps.leaps, published and stated and min(published, stated))
 
 

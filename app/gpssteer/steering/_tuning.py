@@ -120,7 +120,6 @@ SEPARATED_SIGMAS = 2.0  # of a solution, beyond its distance from the estimate
 SOLUTION_LEAST_REPORTS = 4
 SOLUTION_LEAST_INTERVAL_DAYS = 0.75
 SOLUTION_SILENT_AFTER_DAYS = 3.0  # behind the newest report; what one source alone says cannot be checked
-SEPARATION_IN_DOUBT_SIGMAS = 4.0  # past this, and the gate's floor, a separation widens the σ too
 STEP_IN_THE_BOUND_DAYS = 7.0  # by then the solutions have taken in any step too small to show
 # Without the ledger, steering is random-walk frequency noise, in ns²/day³.
 STEERING_WALK_PER_WHITE = 0.25  # the least that is assumed: on a caesium, half of the paper's limit each day

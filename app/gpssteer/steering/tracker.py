@@ -10,8 +10,7 @@ from dataclasses import replace
 from typing import Self
 
 from gpssteer.steering import _tuning as tuning
-from gpssteer.steering.clock_model import Array
-from gpssteer.steering.estimate import NOISE, Estimate
+from gpssteer.steering.estimate import Estimate
 from gpssteer.steering.gate import opening
 from gpssteer.steering.gate._case import Case
 from gpssteer.steering.gate._explanations import explained
@@ -62,29 +61,11 @@ class Tracker:
             belief.bank.report_variances(Report(belief.daily.epoch, 0.0)) if belief else (math.inf, math.inf)
         )
 
-    def admits(self, report: Report, *, closely: bool = False) -> bool:
+    def admits(self, report: Report, *, closely: bool = False, leeway: Leeway | None = None) -> bool:
         """Whether this report is inside the gate, or the narrower one that follows an announced step."""
         gate = Gate(tuning.CONTINUED_FIT_SIGMAS) if closely else self._gate
-        return not (self.state.belief and self.state.belief.objection(report, gate))
-
-    def _admits_with(self, report: Report, leeway: Leeway | None) -> bool:
         belief, leeway = self.state.belief, leeway or Leeway()
-        return leeway.unsized or not (belief and belief.objection(report, self._gate, leeway.variances))
-
-    def _noises(self, report: Report) -> tuple[Array, float]:
-        """The clock's noises as learnt, and the variance of this report's offset."""
-        belief = self.state.belief or Belief.first(report)
-        scatter_ns2 = belief.link.scatter_ns2 if belief.link else 0.0
-        return belief.daily.numbers[NOISE], max(belief.bank.report_variances(report)[0], scatter_ns2)
-
-    def _noise_ceilings(self) -> tuple[float, float]:
-        """About the most that noise moves a0 and a1 from one report to the next."""
-        belief = self.state.belief
-        if belief is None:
-            return math.inf, math.inf
-        return math.sqrt(belief.daily.numbers[NOISE].sum() + belief.daily.sigma_ns**2), math.sqrt(
-            belief.bank.a1_variance
-        )
+        return leeway.unsized or not (belief and belief.objection(report, gate, leeway.variances))
 
     def doubts(self) -> list[Doubt]:
         belief = self.state.belief
@@ -138,7 +119,7 @@ class Tracker:
             self.state = replace(self.state, opening=None if over else early)
         return verdicts
 
-    def _forget_every_a1(self) -> list[Verdict]:
+    def forget_a1(self) -> list[Verdict]:
         """Of the reports still pending. The very first are judged again, as they alone gave the rate."""
         early, self._run = (
             self.state.opening,
@@ -152,7 +133,7 @@ class Tracker:
             verdicts += self.add(it.offered.report.without_a1(), vouched=it.vouched, removed=removed)
         return verdicts
 
-    def _give_up(self) -> None:
+    def give_up(self) -> None:
         """No later report will explain those that are pending."""
         self._run = ()
 

@@ -35,8 +35,8 @@ LEAP_COUNT_DISPUTED = Kind(
     view="broadcast",
     meaning="The newest report that counts leap seconds contradicts the leap table, whether or not it was "
     "accepted. It is a warning for a scale other than GPS.",
-    cure="Settle the leap from IERS Bulletin C. If the table is wrong, import the newest leap-seconds.list, "
-    "or announce or withdraw that leap at /v1/leap-seconds. If the reports are, reject them or have "
-    "revisions sent. To accept them settles nothing.",
+    cure="Settle the leap from IERS Bulletin C. If the table lacks it, import the newest leap-seconds.list, "
+    "or announce it with POST /v1/leap-seconds. If the table has one too many, POST /v1/leap-seconds/reset. "
+    "If the reports are wrong, reject them or have revisions sent. To accept them settles nothing.",
     explains=("report_quarantined", "stale_reports", "broadcast_uncertain", "on_air_wrong"),
 )

@@ -16,7 +16,7 @@ from gpssteer.wire.alarms import Alarm
 
 def raised(tx: Tx) -> Iterator[Alarm]:
     newest = tx.read(estimates.newest)
-    yield from of_inputs(evidence.findings(tx), newest.epoch if newest else None, tx.policy, tx.leaps)
+    yield from of_inputs(evidence.findings(tx), newest.epoch if newest else None, tx.policy)
     for source in ranked_sources(tx.policy):
         if cadence := silence_of(tx, source):
             yield kinds.SOURCE_SILENT.alarm(

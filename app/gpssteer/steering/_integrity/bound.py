@@ -23,7 +23,7 @@ def uncertainty(situation: Situation, free: Estimate, at: datetime) -> Uncertain
     apart = [(doubt.ns_at(at), own.sigma_ns) for doubt in doubts]
     for separation in situation.findings.separations:
         then = separation.less_estimate.predict(at)
-        steered_ns = situation.ledger.added(at)[0] if separation.without == "ledger" else 0.0
+        steered_ns = situation.ledger.added(at)[0] if separation.steered else 0.0
         apart.append((abs(then.offset_ns - steered_ns), then.sigma_ns))
     return Uncertainty(
         widened_ns(own.sigma_ns, doubts, at),

@@ -6,7 +6,7 @@ It has a gate of its own, since a wrong input makes right reports look wild to t
 import math
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.bank import Bank
@@ -21,7 +21,7 @@ from gpssteer.steering.estimate import (
     update,
 )
 from gpssteer.steering.gate._state import Leeway
-from gpssteer.steering.gate.belief import Gate, PackedEstimate
+from gpssteer.steering.gate.belief import Belief, Gate, PackedEstimate
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 
@@ -34,6 +34,14 @@ class Borrowed(NamedTuple):
     noises: Array  # of the clock, as in an Estimate
     report_ns2: float
     gate: Gate
+
+    @classmethod
+    def of(cls, belief: Belief | None, report: Report, gate: Gate) -> "Borrowed":
+        belief = belief or Belief.first(report)
+        scatter_ns2 = belief.link.scatter_ns2 if belief.link else 0.0
+        return cls(
+            belief.daily.numbers[NOISE], max(belief.bank.report_variances(report)[0], scatter_ns2), gate
+        )
 
 
 class Point(NamedTuple):
@@ -163,13 +171,14 @@ class WithoutLedger:
 
 @dataclass(frozen=True, slots=True)
 class Separation:
-    without: Literal["a1", "source", "ledger", "repeats"]
-    less_estimate: PackedEstimate  # without the ledger, the steering is still to be taken out of this
+    less_estimate: (
+        PackedEstimate  # solution − estimate, with the solution's covariance; it predicts as they do
+    )
+    steered: bool = False  # the ledger's steering is still to be taken out of it
 
-
-def separation(solution: Estimate, estimate: Estimate) -> Estimate:
-    """Solution − estimate, with the solution's own covariance. It predicts as either does."""
-    at = max(solution.epoch, estimate.epoch)
-    numbers = solution.predict(at).numbers.copy()
-    numbers[MEAN] -= estimate.predict(at).numbers[MEAN]
-    return Estimate.of(at, numbers)
+    @classmethod
+    def of(cls, solution: Estimate, estimate: Estimate, *, steered: bool = False) -> "Separation":
+        at = max(solution.epoch, estimate.epoch)
+        numbers = solution.predict(at).numbers.copy()
+        numbers[MEAN] -= estimate.predict(at).numbers[MEAN]
+        return cls(Estimate.of(at, numbers), steered)

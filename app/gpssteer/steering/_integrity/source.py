@@ -1,12 +1,15 @@
 """What is known of one source from its own reports alone, whatever the gate made of them."""
 
+import math
 from dataclasses import dataclass, replace
 from datetime import datetime
 
 from gpssteer.steering._integrity.parity import Parity
 from gpssteer.steering._integrity.repeats import Repeats
 from gpssteer.steering._integrity.solution import Borrowed, Solution
+from gpssteer.steering.estimate import NOISE
 from gpssteer.steering.gate._state import Leeway
+from gpssteer.steering.gate.belief import Belief
 from gpssteer.steering.history import less
 from gpssteer.steering.reports import Report
 
@@ -31,8 +34,9 @@ class Source:
             return self.rates.since
         return self.parity.failed_at if self.parity else None
 
-    def hearing(self, sent: Report, unsteered: Report, sigmas: tuple[float, float]) -> "Source":
-        """With a report as it was sent. `sigmas` are the most that can be noise, in a0 and in a1."""
+    def hearing(self, sent: Report, unsteered: Report, belief: Belief | None) -> "Source":
+        """With a report as it was sent."""
+        sigmas = _most_noise(belief)
         offsets, rates = (
             _repeats(self.offsets, sent.epoch, sent.a0_ns, unsteered.a0_ns, sigmas[0]),
             self.rates,
@@ -65,3 +69,11 @@ def _repeats(
     before: Repeats | None, epoch: datetime, value: float, unsteered: float, sigma: float
 ) -> Repeats:
     return before.after(epoch, value, unsteered, sigma) if before else Repeats(epoch, value, unsteered)
+
+
+def _most_noise(belief: Belief | None) -> tuple[float, float]:
+    """About what noise moves a0 and a1 by, from one report to the next."""
+    if belief is None:
+        return math.inf, math.inf
+    offset_ns2 = sum(belief.daily.numbers[NOISE].tolist()) + belief.daily.sigma_ns**2
+    return math.sqrt(offset_ns2), math.sqrt(belief.bank.a1_variance)

@@ -1,6 +1,6 @@
 """When a backup source stands in, and which of its reports are compared with which."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
@@ -63,9 +63,14 @@ class Backups:
             bias = bias.after(epoch, difference_ns, gate, against_accepted=again)
         return self._with_bias(source, replace(bias, witness=False))
 
-    def _trusting(self, source: str) -> "Backups":
-        """When the source that it disagrees with has been outvoted."""
-        return self._with_bias(source, replace(self.biases[source], distrusted=False, witness=True))
+    def _trusting_all_but(self, outvoted: Container[str]) -> "Backups":
+        """When the source that they disagree with has been outvoted."""
+        cleared = {
+            name: replace(bias, distrusted=False, witness=True)
+            for name, bias in self.biases.items()
+            if bias.distrusted and name not in outvoted
+        }
+        return replace(self, biases={**self.biases, **cleared})
 
     def after_a_step(self, source: str) -> "Backups":
         bias = self.biases.get(source)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from gpssteer.steering import _tuning as tuning
-from gpssteer.steering._integrity.leap_dispute import LeapDispute
+from gpssteer.steering._integrity.leap_dispute import LeapCount
 from gpssteer.steering._integrity.solution import Separation
 from gpssteer.steering.clock_model import OFFSET, RATE
 from gpssteer.steering.estimate import Estimate
@@ -34,7 +34,7 @@ class Findings:
         default_factory=dict
     )  # 0: it did not happen; −1: its opposite did
     a1_unused_at: datetime | None = None  # the newest accepted report whose a1 was left out
-    leap_dispute: tuple[str, LeapDispute] | None = None  # with its source
+    leap_dispute: LeapCount | None = None
     tail_sigmas: float = (
         tuning.BOUND_SIGMAS
     )  # more, where the record's errors have longer tails than a Gaussian

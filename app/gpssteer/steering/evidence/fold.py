@@ -14,11 +14,9 @@ from typing import Self
 
 from gpssteer.steering import _tuning as tuning
 from gpssteer.steering._integrity.announced import Announced, as_found
-from gpssteer.steering._integrity.leap_dispute import LeapDisputes, disputes_after
-from gpssteer.steering._integrity.monitor import Monitor
-from gpssteer.steering._integrity.solution import Borrowed, Separation, Solution, WithoutLedger, separation
-from gpssteer.steering._integrity.vote import after_a_vote
-from gpssteer.steering.bank import bounded
+from gpssteer.steering._integrity.leap_dispute import LeapCounts, counts_after, disputed
+from gpssteer.steering._integrity.monitor import Arrival, Monitor
+from gpssteer.steering._integrity.solution import Separation
 from gpssteer.steering.estimate import Estimate
 from gpssteer.steering.evidence.backups import Backups, Reading
 from gpssteer.steering.evidence.correction import Passed, passed_by
@@ -73,7 +71,7 @@ class _Checkpoint:
     tracker: TrackerState
     fold: _State
     monitor: Monitor = field(default_factory=Monitor)
-    disputes: LeapDisputes = field(default_factory=dict)
+    counts: LeapCounts = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,7 +109,7 @@ class Fold:
         self._sources, self._gate = ranked_sources(policy), Gate(policy.gate_sigmas, policy.gate_floor_ns)
         self._tracker = Tracker(policy.gate_sigmas, policy.gate_floor_ns, resumed.tracker)
         self._state, self._watching = resumed.fold, watching
-        self._monitor, self._disputes = resumed.monitor, resumed.disputes
+        self._monitor, self._counts = resumed.monitor, resumed.counts
         self._shown: dict[datetime, _Shown] = {}
         self._before_repeats: _BeforeRepeats | None = None
 
@@ -134,9 +132,9 @@ class Fold:
             if stand_in:
                 doubts.append(Doubt("backup's bias", estimate.epoch, state.backups.biases[stand_in].sigma_ns))
             doubts += monitor.doubts(estimate, steering, state.backups.biases)
-            separations += monitor.separations(estimate, steering, state.source_in_use)
+            separations += monitor.separations(estimate, steering)
             if earlier := self._before_repeats and self._before_repeats.tracker.estimate:
-                separations.append(Separation("repeats", separation(earlier, estimate)))
+                separations.append(Separation.of(earlier, estimate))
         if unseen := state.watch and state.watch.unseen:
             error = unseen.rate_error_ns_per_day
             doubts.append(Doubt("steering not seen", unseen.until, error, 2 * error))
@@ -154,143 +152,93 @@ class Fold:
             monitor.outvoted,
             state.announced.factors,
             state.a1_unused_at,
-            next(((name, self._disputes[name]) for name in self._sources if name in self._disputes), None),
-            monitor.without_ledger.solution.tail_sigmas if monitor.without_ledger else tuning.BOUND_SIGMAS,
+            disputed(self._counts, self._sources),
+            monitor.tail_sigmas,
         )
 
     def add(self, filed: Filed, givens: Givens) -> list[Ruling]:
         """The ruling on this report, last in the list, after new ones on earlier reports that it explains."""
         source, report = filed.source, filed.report
         if filed.review != "reject":
-            self._disputes = disputes_after(self._disputes, source, report, givens.leaps, self._sources)
+            self._counts = counts_after(self._counts, source, report, givens.leaps)
         if turned_away := screen(report, filed.review, givens.leaps):
             return [replace(turned_away, source=source)]
-        steered = givens.ledger.added_before(report.epoch)
-        unsteered = less(report, *steered)
-        if silenced := self._if_stuck(filed, unsteered):
-            return silenced
-        passed = self._steps_behind(source, unsteered, givens.steps)
-        self._solve_alone(filed, unsteered, steered, passed)
-        stands_in = source == self._sources[0] or self._stands_in(source, unsteered, passed)
-        if not stands_in:
-            rulings = [Ruling(report.epoch, "accepted", source=source)]
-        elif source in self._monitor.outvoted and filed.review != "accept":
-            self._hear(source, less(unsteered, *self._correction(source, passed)), accepted=False)
-            note = f"It is set aside until the sources agree again: {source} {self._monitor.outvoted[source]}"
-            rulings = [Ruling(report.epoch, "quarantined", note, source=source)]
-        else:
-            rulings = self._show(filed, unsteered, steered, passed, givens.ledger)
+        steered, vouched = givens.ledger.added_before(report.epoch), filed.review == "accept"
+        it = Arrival(source, report, vouched, steered, less(report, *steered), Passed(report.epoch, {}))
+        rulings = self._if_stuck(it) or self._weigh(self._behind_its_steps(it, givens.steps), givens.ledger)
         self._vote()
         return rulings
 
-    def _if_stuck(self, filed: Filed, unsteered: Report) -> list[Ruling]:
+    def _if_stuck(self, it: Arrival) -> list[Ruling]:
         """If the report only repeats the last, rulings that set it aside, with the repeats before it."""
-        source, before = filed.source, self._monitor
-        if (misreading := self._tracker.state.misreading) and misreading.suspicion == "unit":
+        source, before, tracked = it.source, self._monitor, self._tracker.state
+        if tracked.misreading and tracked.misreading.suspicion == "unit":
             return []  # in a larger unit, values only seem to repeat
-        heard = before.of(source).hearing(filed.report, unsteered, self._tracker._noise_ceilings())
-        self._monitor = before.knowing(source, heard)
-        held = self._before_repeats
-        if heard.stuck_since and filed.review != "accept":
-            epochs: tuple[datetime, ...] = ()
-            if held and held.source == source:
-                self._tracker, self._state, epochs = held.tracker.copy(), held.state, held.ruled_since
-                self._monitor = held.monitor.knowing(
-                    source, replace(heard, alone=held.monitor.of(source).alone)
-                )
-                self._before_repeats = None
-            if source == self._state.source_in_use:
-                self._tracker._give_up()
-            self._vote()
-            return [Ruling(it, "quarantined", _STUCK, source=source) for it in (*epochs, unsteered.epoch)]
-        suspect = heard.offsets and heard.offsets.suspect and filed.review != "accept"
-        if held and held.source == source and not suspect:
-            self._before_repeats = None
-        elif suspect and not held and source == self._state.source_in_use:
+        heard = before.of(source).hearing(it.sent, it.unsteered, tracked.belief)
+        self._monitor, held = before.knowing(source, heard), self._before_repeats
+        suspect = heard.offsets and heard.offsets.suspect and not it.vouched
+        if suspect and not held and source == self._state.source_in_use:
             self._shown = {} if self.final else self._shown
             self._before_repeats = _BeforeRepeats(source, self._tracker.copy(), self._state, before)
-        return []
+        elif not suspect and held and held.source == source:
+            self._before_repeats = None
+        if it.vouched or not heard.stuck_since:
+            return []
 
-    def _steps_behind(self, source: str, unsteered: Report, announced: Steps) -> Passed:
+        epochs = [it.sent.epoch]
+        if held and held.source == source:
+            self._tracker, self._state, epochs = held.tracker.copy(), held.state, [*held.ruled_since, *epochs]
+            self._monitor = held.monitor.knowing(source, replace(heard, alone=held.monitor.of(source).alone))
+        if source == self._state.source_in_use:
+            self._tracker.give_up()
+        return [Ruling(epoch, "quarantined", _STUCK, source=source) for epoch in epochs]
+
+    def _behind_its_steps(self, it: Arrival, announced: Steps) -> Arrival:
+        """With the known steps before it, each read as the reports show it."""
         if not announced:
-            return Passed(unsteered.epoch, {})
+            return it
+        state, open_from = self._state, self._state.steps_open_from
+
+        def fit(passed: Passed) -> tuple[float, bool]:
+            return self._fit(it.source, it.unsteered, passed, closely=True)
 
         def passed_under(factors: Mapping[int, int]) -> Passed:
-            steps = as_found(announced, factors)
-            return passed_by(
-                source, unsteered.epoch, steps, lambda it: self._fit(source, unsteered, it, closely=True)
-            )
+            return passed_by(it.source, it.sent.epoch, as_found(announced, factors), fit)
 
-        state = self._state
         passed = passed_under(state.announced.factors)
-        settled = not (state.sizes.unsized(passed) or state.sizes.on_trial(passed))
-        if (
-            settled
-            and source == state.source_in_use
-            and state.steps_open_from
-            and self._tracker.state.opening is None
-        ):
-            free = less(unsteered, *self._correction(source, passed))
-            if not self._tracker._admits_with(free, passed.leeway(state.steps_open_from)):
-                reread = state.announced.reread(
-                    {key: announced[key] for key in passed.steps},
-                    state.steps_open_from,
-                    lambda factors: self._fit(source, unsteered, passed_under(factors), closely=True),
-                )
-                self._state, passed = replace(state, announced=reread), passed_under(reread.factors)
-        self._size_steps_of_source(source, unsteered, passed)
-        return passed
+        sizing = state.sizes.unsized(passed) or state.sizes.on_trial(passed)
+        can_judge = it.source == state.source_in_use and self._tracker.state.opening is None and not sizing
+        free = less(it.unsteered, *self._correction(it.source, passed))
+        if can_judge and open_from and not self._tracker.admits(free, leeway=passed.leeway(open_from)):
+            behind = {key: announced[key] for key in passed.steps}
+            reread = state.announced.reread(behind, open_from, lambda factors: fit(passed_under(factors)))
+            self._state, passed = replace(state, announced=reread), passed_under(reread.factors)
+        self._size_steps_of_source(it.source, it.unsteered, passed)
+        return it._replace(passed=passed)
 
-    def _solve_alone(
-        self, filed: Filed, unsteered: Report, steered: tuple[float, float], passed: Passed
-    ) -> None:
-        """A lone source with no a1 has nothing to be free of."""
-        source, known = filed.source, self._monitor.of(filed.source)
-        bias = self._state.backups.biases.get(source)
-        if not (known.sends_a1 or len(self._sources) > 1) or not (bias or source == self._sources[0]):
-            self._monitor = (
-                self._monitor.knowing(source, replace(known, alone=None)) if known.alone else self._monitor
-            )
-            return
-        phase_ns, rate_ns_per_day = passed.total(self._state.sizes.ns)
-        free = less(unsteered, phase_ns + (bias.usual_ns if bias else 0.0), rate_ns_per_day)
-        if not self._is_misread(free):
-            leeway = _leeway_of(known.alone, filed, passed)
-            solved = known.solving(free, steered, self._borrowed(free), leeway)
-            self._monitor = self._monitor.knowing(source, solved)
-
-    def _solve_without_ledger(
-        self, filed: Filed, free: Report, steered: tuple[float, float], passed: Passed
-    ) -> None:
-        monitor, solved = self._monitor, self._monitor.without_ledger
-        if (solved and not solved.solution.wants(free)) or self._is_misread(free):
-            return
-        report = Report(free.epoch, free.a0_ns + steered[0], sigma_ns=free.sigma_ns)
-        if solved:
-            solved = solved.after(
-                report, steered[1], self._borrowed(report), _leeway_of(solved.solution, filed, passed)
-            )
-        else:
-            solved = WithoutLedger(Solution.first(report), steered[1])
-        self._monitor = Monitor(monitor.sources, solved, monitor.outvoted)
-
-    def _is_misread(self, free: Report) -> bool:
-        """No solution follows a run of reports that have the wrong sign or unit."""
-        return self._tracker.state.misreading is not None and not self._tracker.admits(free.without_a1())
-
-    def _borrowed(self, report: Report) -> Borrowed:
-        return Borrowed(*self._tracker._noises(report), self._gate)
+    def _weigh(self, it: Arrival, ledger: Ledger) -> list[Ruling]:
+        source, epoch, bias = it.source, it.sent.epoch, self._state.backups.biases.get(it.source)
+        steers = source == self._sources[0]
+        # A lone source with no a1 has nothing to be free of, and a backup with no bias yet cannot be read.
+        has_sent_a1 = it.sent.a1_ns_per_day is not None or self._monitor.of(source).parity
+        if bias or (steers and (has_sent_a1 or len(self._sources) > 1)):
+            phase_ns, rate_ns_per_day = it.passed.total(self._state.sizes.ns)
+            correction = phase_ns + (bias.usual_ns if bias else 0.0), rate_ns_per_day
+            self._monitor = self._monitor.with_source_alone(it, correction, self._tracker, self._gate)
+        if not (steers or self._stands_in(source, it.unsteered, it.passed)):
+            return [Ruling(epoch, "accepted", source=source)]
+        if (why := self._monitor.outvoted.get(source)) and not it.vouched:
+            self._hear(source, less(it.unsteered, *self._correction(source, it.passed)), accepted=False)
+            note = f"It is set aside until the sources agree again: {source} {why}"
+            return [Ruling(epoch, "quarantined", note, source=source)]
+        return self._show(it, ledger)
 
     def _vote(self) -> None:
-        monitor, backups, steering = self._monitor, self._state.backups, self._sources[0]
-        if not backups.biases:
-            return
-        outvoted = after_a_vote(monitor.outvoted, steering, backups.biases, monitor.sources)
-        self._monitor = replace(monitor, outvoted=outvoted)
-        if steering in outvoted:
-            for name, bias in backups.biases.items():
-                backups = backups._trusting(name) if bias.distrusted and name not in outvoted else backups
-            self._state = replace(self._state, backups=backups)
+        backups, steering = self._state.backups, self._sources[0]
+        if backups.biases:
+            self._monitor = self._monitor.voting(steering, backups.biases)
+        if steering in (outvoted := self._monitor.outvoted):
+            self._state = replace(self._state, backups=backups._trusting_all_but(outvoted))
 
     def _correction(self, source: str, passed: Passed) -> tuple[float, float]:
         phase_ns, rate_ns_per_day = passed.total(self._state.sizes.ns)
@@ -342,37 +290,26 @@ class Fold:
                 return admitted and backups.biases[source].witness and self._tracker.state.opening is None
         return False
 
-    def _show(
-        self, filed: Filed, unsteered: Report, steered: tuple[float, float], passed: Passed, ledger: Ledger
-    ) -> list[Ruling]:
-        source, epoch, state = filed.source, unsteered.epoch, self._state
+    def _show(self, it: Arrival, ledger: Ledger) -> list[Ruling]:
+        source, epoch, passed, state = it.source, it.sent.epoch, it.passed, self._state
         correction = self._correction(source, passed)
-        free = less(unsteered, *correction)
+        free = less(it.unsteered, *correction)
         if bias := state.backups.biases.get(source):
             free = replace(free, sigma_ns=bias.report_sigma_ns(free.sigma_ns))
-        removed = (
-            filed.report.a0_ns - free.a0_ns,
-            (filed.report.a1_ns_per_day or 0) - (free.a1_ns_per_day or 0),
-        )
-        leeway = passed.leeway(state.steps_open_from) if passed.steps else None
-        if state.source_in_use in self._monitor.outvoted and state.source_in_use != source:
-            leeway = leeway or self._leeway_for_a_handover(source, free)
-        sizes, announced = state.sizes, state.announced
+        sizes, announced, leeway, belief = state.sizes, state.announced, None, self._tracker.state.belief
         if passed.steps:
-            sizes = sizes.from_offset(passed, self._miss_ns(free))
-        if (
-            (passed.steps or announced.unproven)
-            and (belief := self._tracker.state.belief)
-            and state.steps_open_from
-        ):
+            sizes, leeway = (
+                sizes.from_offset(passed, self._miss_ns(free)),
+                passed.leeway(state.steps_open_from),
+            )
+        if belief and state.steps_open_from and (passed.steps or announced.unproven):
             miss = belief.misses(free)[0], belief.miss_sigmas(free)[0]
             announced = announced.after(passed.steps, state.steps_open_from, epoch, *miss)
+        leeway = leeway or self._monitor.handover(state.source_in_use, source, self.estimate)
 
-        self._solve_without_ledger(filed, free, steered, passed)
+        self._monitor = self._monitor.with_steering_left_in(it, free, self._tracker, self._gate)
         self._shown = {**({} if self.final else self._shown), epoch: _Shown(source, correction)}
-        verdicts = self._judged(
-            source, free, vouched=filed.review == "accept", removed=removed, leeway=leeway
-        )
+        verdicts = self._judged(it, free, leeway)
         accepted = verdicts[-1].estimate is not None
         self._state = _State(
             state.backups,
@@ -385,28 +322,19 @@ class Fold:
         )
         self._hear(source, free, accepted=accepted)
         self._note_for_repeats(verdicts)
-        shown = (self._shown[verdict.epoch] for verdict in verdicts)
-        return [ruling_from(verdict, it.source, it.less) for verdict, it in zip(verdicts, shown, strict=True)]
+        shown = ((verdict, self._shown[verdict.epoch]) for verdict in verdicts)
+        return [ruling_from(verdict, how.source, how.less) for verdict, how in shown]
 
-    def _judged(
-        self, source: str, free: Report, *, vouched: bool, removed: tuple[float, float], leeway: Leeway | None
-    ) -> list[Verdict]:
+    def _judged(self, it: Arrival, free: Report, leeway: Leeway | None) -> list[Verdict]:
         """By the gate, with no a1 if the source's is set aside."""
-        if not self._monitor.of(source).a1_wrong_since:
-            return self._tracker.add(free, vouched=vouched, removed=removed, leeway=leeway)
-        earlier = self._tracker._forget_every_a1()
-        *others, last = self._tracker.add(free.without_a1(), vouched=vouched, removed=removed, leeway=leeway)
-        if last.estimate:
-            last = replace(last, note=last.note or _A1_ASIDE, without_a1=True)
-        return [*earlier, *others, last]
-
-    def _leeway_for_a_handover(self, source: str, free: Report) -> Leeway | None:
-        """The estimate has been following a source that is now outvoted, and may be as far out as that is."""
-        alone = self._monitor.of(source).alone
-        if not (alone and self.estimate):
-            return None
-        rate_ns_per_day = alone.estimate.rate_ns_per_day - self.estimate.rate_ns_per_day
-        return Leeway((bounded((3 * self._miss_ns(free)) ** 2), bounded((3 * rate_ns_per_day) ** 2)))
+        removed = it.sent.a0_ns - free.a0_ns, (it.sent.a1_ns_per_day or 0) - (free.a1_ns_per_day or 0)
+        if not self._monitor.of(it.source).a1_wrong_since:
+            return self._tracker.add(free, vouched=it.vouched, removed=removed, leeway=leeway)
+        verdicts = self._tracker.forget_a1()
+        verdicts += self._tracker.add(free.without_a1(), vouched=it.vouched, removed=removed, leeway=leeway)
+        if (last := verdicts[-1]).estimate:
+            verdicts[-1] = replace(last, note=last.note or _A1_ASIDE, without_a1=True)
+        return verdicts
 
     def _hear(self, source: str, free: Report, *, accepted: bool) -> None:
         if worse := self._sources[self._sources.index(source) + 1 :]:
@@ -453,11 +381,4 @@ class Fold:
     def to_bytes(self) -> bytes:
         if not self.final:
             raise ValueError("a fold with rulings that may yet change has no checkpoint")
-        return packed(_Checkpoint(self._tracker.state, self._state, self._monitor, self._disputes))
-
-
-def _leeway_of(solution: Solution | None, filed: Filed, passed: Passed) -> Leeway | None:
-    """What announced steps since the solution's last report leave open. An operator's word leaves all."""
-    if filed.review == "accept":
-        return Leeway(unsized=True)
-    return passed.leeway(solution.estimate.epoch) if solution and passed.steps else None
+        return packed(_Checkpoint(self._tracker.state, self._state, self._monitor, self._counts))

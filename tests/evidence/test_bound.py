@@ -1,0 +1,96 @@
+"""Whichever one input is wrong, and however, the bound covers the error."""
+
+import random
+from statistics import median
+
+import pytest
+from pytest import approx
+
+from gpssteer import cycle
+from gpssteer.formats.records import Kind, ReportFile, Row
+from gpssteer.service.advice import advise_on
+from gpssteer.steering.evidence.known_steps import KnownStep
+from gpssteer.steering.ledger import Steer
+from gpssteer.steering.policy import Policy
+from tests.support.integrity import CORRUPTIONS, INPUTS, play
+from tests.support.steering import rms
+from tests.support.truth import Loop, Served, clock, moved, when
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_corruption_of_any_one_input_misleads(seed):
+    chance = random.Random(seed)
+    name, way = list(INPUTS)[seed % len(INPUTS)], chance.choice(list(CORRUPTIONS))
+    law, size, onset = (
+        chance.choice(["damped", "optimal"]),
+        3 ** chance.uniform(-1, 1),
+        chance.randint(20, 45),
+    )
+    result = play(name, way, law, seed, size=size, onset=onset)
+    # A wrong entry moves the clock itself, and no report shows that for some days.
+    assert result.misled <= 3 * (name == "entry")
+    assert result.unbounded <= 3 or name == "entry"
+    assert result.peak_ns < 800 or name not in ("a1", "backup")
+
+
+@pytest.mark.parametrize("law", ["damped", "optimal"])
+def test_on_good_days_it_is_tight_and_sets_nothing_aside(law):
+    result = play("a0", None, law, 1)
+    assert (all(result.promised), result.set_aside) == (True, set())
+    assert result.unbounded <= 1
+    assert median(result.bounds_ns) < 6 * rms(result.errors_ns)
+
+
+def settled():
+    loop = Loop(clock("composite"), 40, a1=False)
+    loop.station.file(loop.measure(day) for day in range(25))
+    return loop
+
+
+def parameters(loop, day):
+    return cycle.fit_upload(loop.station.situation(when(day))).parameters
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_mistyped_acknowledgement_is_covered_before_any_report_shows_it(side):
+    loop = settled()
+    loop.station.record(when(25), Steer(400 * side))
+    assert (parameters(loop, 25).bound_ns, loop.broadcast(25)[1]) == (approx(400, abs=10), False)
+    assert loop.broadcast(25)[0] < parameters(loop, 25).bound_ns
+
+
+@pytest.mark.parametrize(("real_ns", "promised"), [(420, True), (0, False), (-420, False)])
+def test_an_announced_step_is_in_the_bound_until_a_report_bears_it_out(real_ns, promised):
+    loop = settled()
+    loop.jump(24.4, real_ns)
+    loop.station.add_step(1, KnownStep(when(24.4), 420))
+    assert parameters(loop, 24.5).bound_ns == approx(420, abs=10)
+    loop.station.file([loop.measure(25)])
+    assert loop.broadcast(25) == (approx(0, abs=5), promised)
+
+
+def test_a_step_that_came_later_than_announced_is_taken_back():
+    loop = settled()
+    loop.jump(26.5, 420)
+    loop.station.add_step(1, KnownStep(when(24.4), 420))
+    factors = []
+    for day in range(25, 29):
+        loop.station.file([loop.measure(day)])
+        factors.append(loop.findings(day).step_factors)
+        assert loop.broadcast(day)[0] < 5 or day == 26
+    assert factors == [{1: 0}, {1: 0}, {}, {}]
+
+
+def test_the_status_the_forecast_and_advise_show_the_same_uncertainty(sqlite_api):
+    world = Served(sqlite_api, clock("composite"), 30, a1=False)
+    reports = [moved(world.measure(day), 2000 * (day > 19)) for day in range(22)]
+    world.load(reports)
+    status = sqlite_api.get("/v1/status")
+    today, tomorrow = sqlite_api.ok("viewer", "POST", "/v1/forecasts", {"days": 1, "laws": []})[
+        "without_directive"
+    ]
+    file = ReportFile("table", "GPS − UTC", "gps-utc", "ns", "UTC", Kind.UTC, list(map(Row, reports)))
+    page = advise_on(file, Policy(), when(21)).model_dump()
+    for name in ("sigma_ns", "bound_ns"):
+        assert today[name] == approx(status[name]) == page[name] == approx(2000, rel=0.02)
+        assert tomorrow[name] == approx(status["broadcast"][name], abs=1)
