@@ -125,6 +125,21 @@ def test_a_token_about_to_expire_is_a_warning_until_it_is_replaced(api):
 
 
 @on_sqlite
+def test_the_log_names_a_lapsed_token_of_ours_and_never_shows_one(api, caplog):
+    caplog.set_level(logging.INFO, "gpssteer.api")
+    token = api.token("mcs")
+    with api.service.writing(COMMAND_LINE) as tx:
+        tokens.revoke(tx, "test-mcs")
+    for sent in (token, "gps_unknown"):
+        assert (
+            api.send(None, "GET", "/v1/status", headers={"Authorization": f"Bearer {sent}"}).status_code
+            == 401
+        )
+    fields = [it.fields for it in caplog.records if it.message == "request"]
+    assert ([it.get("token_name") for it in fields], token in str(fields)) == (["test-mcs", None], False)
+
+
+@on_sqlite
 def test_a_check_that_crashes_refuses_no_report_and_clears_nothing(api, monkeypatch):
     api.report(700, 0)
     monkeypatch.setattr(offset, "raised", lambda tx: 1 / 0)

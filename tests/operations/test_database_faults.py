@@ -158,11 +158,14 @@ def test_a_full_disk_refuses_writes_whole_serves_reads_and_recovers(tmp_path):
             answered.append(reply.json())
         assert_unavailable(reply)
         assert answered and server.current() == directive
+        status = server.cli("viewer", "status")
+        assert (status.returncode, status.stdout.startswith("CRITICAL: disk_full")) == (2, True)
         assert server.items("/v1/reports", source="small") == answered[::-1]
         assert server.items("/v1/reports", source="big") == []
 
         resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
         assert server.send("usno", "POST", "/v1/reports", body).status_code == 201
+        assert "disk_full" not in server.alarms()
         server.kill()
         assert run_sql(url, "PRAGMA integrity_check") == [("ok",)]
         assert len(rows_of(url)["reports"]) == len(answered) + 2

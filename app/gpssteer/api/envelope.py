@@ -34,6 +34,7 @@ class Envelope:
         given = dict(scope["headers"]).get(b"x-request-id", b"")
         request_id = given.decode() if _CALLERS_ID.fullmatch(given) else secrets.token_hex(8)
         logs.request_id.set(request_id)
+        scope["log_fields"] = {}  # shared with every copy of the scope
 
         async def send_with_headers(message: Message) -> None:
             nonlocal status
@@ -71,4 +72,4 @@ def _observe(scope: Scope, status: int, duration_s: float) -> None:
             "status": status,
             "duration_ms": round(duration_s * 1e3, 2),
         }
-        _log.log(level, "request", extra={"fields": fields | scope.get("log_fields", {})})
+        _log.log(level, "request", extra={"fields": fields | scope["log_fields"]})

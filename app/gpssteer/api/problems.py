@@ -52,7 +52,7 @@ def _challenge(request: Request, status: int) -> dict[str, str]:
 
 async def _ours(request: Request, error: errors.GpssteerError) -> Response:
     status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 422)
-    request.scope["log_fields"] = getattr(error, "log_fields", {})
+    request.scope.get("log_fields", {}).update(getattr(error, "log_fields", {}))
     if status == 503:
         _log.error("%s", error)
     return problem(status, str(error), _challenge(request, status), field=error.field, line=error.line)
