@@ -22,6 +22,8 @@ def report(law, runs):
         "runs with a false steering_not_seen": len(falsely),
     }.items():
         print(f"  {name:50}{figure:5}")
+    good_days = [promised for it in results.values() for promised in it.good_days]
+    print(f"  {'days within 100 ns that promised it':50}{sum(good_days) / len(good_days):6.1%}")
     for seed, it in sorted((avoidable | misled | falsely).items()):
         faults = "; ".join(f"{f.kind} {f.days.start}+{len(f.days)} ({f.size:+.2f})" for f in it.faults)
         peaks = f"peak {it.peak_ns:.0f} ns, ideal {it.ideal_peak_ns:.0f}, fair {it.fair_peak_ns:.0f}"

@@ -48,6 +48,7 @@ class Result:
     broken_promises: list = field(default_factory=list)  # days that promised 100 ns and missed by over 150
     despite_two_reports: list = field(default_factory=list)
     false_alarm: bool = False
+    good_days: list = field(default_factory=list)  # of those within 100 ns, whether that was promised
 
 
 class Run(Loop):
@@ -89,11 +90,10 @@ class Run(Loop):
             except ReleaseRefused:
                 upload = None
             on_air = upload and upload.parameters
-            if (
-                on_air
-                and on_air.meets_100_ns
-                and abs(on_air.offset_ns(when(day + 1)) - self.offset_ns(day + 1)) > 150
-            ):
+            error_ns = abs(on_air.offset_ns(when(day + 1)) - self.offset_ns(day + 1)) if on_air else math.inf
+            if error_ns <= 100:
+                self.result.good_days.append(on_air.meets_100_ns)
+            elif on_air and on_air.meets_100_ns and error_ns > 150:
                 self.result.broken_promises.append(day)
                 self.result.despite_two_reports += [day] * (contrary >= 2)
         self.result.peak_ns = max(abs(self.offset_ns(day)) for day in range(DAYS))

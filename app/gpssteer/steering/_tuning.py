@@ -113,10 +113,12 @@ ONSETS_KEPT, NEWEST_ONSETS_KEPT = 32, 12  # more cost time, and date an old faul
 
 BOUND_SIGMAS = 3.3  # of the estimate itself: one day in a thousand, were its errors Gaussian
 # Real records have longer tails. The multiple rises with each innovation beyond it, until this share are.
-TAIL_SHARE = 0.003
-TAIL_PACE_SIGMAS = 0.3
+TAIL_SHARE = 0.002
+TAIL_PACE_SIGMAS = 0.4
 TAIL_MOST_SIGMAS = 6.0
-SEPARATED_SIGMAS = 2.0  # of a solution, beyond its distance from the estimate
+# Of a solution, beyond its distance from the estimate. The σ without the ledger already allows for much.
+SEPARATED_SIGMAS = 3.0
+SEPARATED_SIGMAS_WITHOUT_LEDGER = 2.0
 SOLUTION_LEAST_REPORTS = 4
 SOLUTION_LEAST_INTERVAL_DAYS = 0.75
 SOLUTION_SILENT_AFTER_DAYS = 3.0  # behind the newest report; what one source alone says cannot be checked

@@ -20,18 +20,13 @@ def uncertainty(situation: Situation, free: Estimate, at: datetime) -> Uncertain
     """Of the situation's estimate, `free`, now or later."""
     own, doubts = free.predict(at), situation.doubts
     # One of these solutions is free of the fault, so it is within a few of its own σ of the truth.
-    apart = [(doubt.ns_at(at), own.sigma_ns) for doubt in doubts]
-    for separation in situation.findings.separations:
-        then = separation.less_estimate.predict(at)
-        steered_ns = situation.ledger.added(at)[0] if separation.steered else 0.0
-        apart.append((abs(then.offset_ns - steered_ns), then.sigma_ns))
+    bounds_ns = [
+        situation.findings.tail_sigmas * own.sigma_ns,
+        *(doubt.ns_at(at) + tuning.SEPARATED_SIGMAS * own.sigma_ns for doubt in doubts),
+        *(separation.bound_ns(situation.ledger, at) for separation in situation.findings.separations),
+    ]
     return Uncertainty(
         widened_ns(own.sigma_ns, doubts, at),
         widened_ns_per_day(own.sigma_ns_per_day, doubts, at),
-        max(
-            [
-                situation.findings.tail_sigmas * own.sigma_ns,
-                *(ns + tuning.SEPARATED_SIGMAS * sigma for ns, sigma in apart),
-            ]
-        ),
+        max(bounds_ns),
     )

@@ -22,6 +22,7 @@ from gpssteer.steering.estimate import (
 )
 from gpssteer.steering.gate._state import Leeway
 from gpssteer.steering.gate.belief import Belief, Gate, PackedEstimate
+from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 
@@ -182,3 +183,12 @@ class Separation:
         numbers = solution.predict(at).numbers.copy()
         numbers[MEAN] -= estimate.predict(at).numbers[MEAN]
         return cls(Estimate.of(at, numbers), steered)
+
+    def bound_ns(self, ledger: Ledger, at: datetime) -> float:
+        then = self.less_estimate.predict(at)
+        if self.steered:
+            return (
+                abs(then.offset_ns - ledger.added(at)[0])
+                + tuning.SEPARATED_SIGMAS_WITHOUT_LEDGER * then.sigma_ns
+            )
+        return abs(then.offset_ns) + tuning.SEPARATED_SIGMAS * then.sigma_ns
