@@ -77,7 +77,11 @@ function offsetCard(status) {
       `${names.scale} is ${side(offset)}, and ${trend(rate)} `,
       el("span.tight", `${size(rate, 2)} ± ${size(status.sigma_ns_per_day, 2)} ns/day.`),
     ),
-    status.doubts.length > 0 && el("p.quiet", `In doubt, and so counted in the σ: ${status.doubts.join("; ")}.`),
+    el(
+      "p.quiet",
+      `Within ${size(status.bound_ns, 0)} ns of that, even if one input is wrong.`,
+      status.doubts.length > 0 && ` In doubt: ${status.doubts.join("; ")}.`,
+    ),
     gauge(offset, status.tolerance_ns),
     facts([
       [
