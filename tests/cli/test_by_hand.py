@@ -126,7 +126,7 @@ def test_a_log_may_have_no_steers_yet(record, save, log):
         (f"mjd,{STEP}\n58863,1\n58890,1\n", "line 3 of the log, is in the future.* --at"),
         (f"mjd,{STEP}\n58863,2.3e-14\n", "line 2: .*fractional frequency; give the step in ns/day"),
         (f"mjd,{STEP}\n58863,two\n", "line 2: .*not a number"),
-        (f"mjd,{STEP}\n58863,\n", "line 2: the row has no value"),
+        (f"mjd,{STEP},phase_ns\n58863,n/a,0\n", "line 2: the row has no step"),
         (f"mjd,{STEP},phase (us)\n58863,1,5\n", r"'phase \(us\)' is not one that a log has"),
         ("mjd,a0_ns\n58863,1\n", f"head it like 'date,{STEP}'"),
         ("steered it a bit\n", f"head it like 'date,{STEP}'"),

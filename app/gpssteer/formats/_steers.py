@@ -101,8 +101,8 @@ class _Reader:
         if (applied_at := self._epochs.read(cells, line)) is None:
             raise InvalidInput("the time is a placeholder; give the time of the steer")
         step, drift, phase_ns = (self._value(cells, name) for name in _COLUMNS)
-        if step is drift is phase_ns is None:
-            raise InvalidInput("the row has no value; give what was entered, or delete the row")
+        if step is None and not (drift or phase_ns):
+            raise InvalidInput("the row has no step; give what was entered, or delete the row")
         is_of_phase_alone = phase_ns and not (step or drift)
         steer = None if is_of_phase_alone else Steer(step or 0.0, drift or 0.0)
         return LoggedSteer(line, applied_at, steer, phase_ns or 0.0)

@@ -36,7 +36,7 @@ PRESETS: dict[str, dict[str, object]] = {
 
 
 class Policy(LawPolicy, OnAirPolicy, EnsemblePolicy):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     law: str = Field(default="damped", description="The steering law.", examples=law_names())
     source: str = Field(default="usno", pattern=SOURCE_PATTERN, description="Whose reports steer.")

@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
+from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
 
 from gpssteer.steering.limit import PAPER_LIMIT_NS_PER_DAY, STEPPER_ROUNDING_NS_PER_DAY
 from gpssteer.steering.words import Names, names_for, scale_spelled
@@ -15,8 +15,6 @@ _MOST_NS_PER_DAY = 1e6
 
 
 class LawPolicy(BaseModel):
-    model_config = ConfigDict(defer_build=True)  # only the whole `Policy` is ever validated
-
     scale: str = Field(
         default="GPS",
         pattern=NAME_PATTERN,
