@@ -51,7 +51,7 @@ class Parity(NamedTuple):
         # a1 is of the interval's end. The ledger says only how far that may be from the mean.
         slack = abs(steered_ns_per_day - was.steered_ns_per_day) * (0.5 if days < 1.5 else 1.0)
         apart = math.copysign(max(abs(apart) - slack, 0.0), apart)
-        white, walk, _, wander = bank.noises.tolist()
+        white, walk, _, wander = bank.noises
         modelled = white / days + walk * days / 3 + wander + 2 * bank.report_ns2 / days**2
         modelled += (report.sigma_ns_per_day or 0.0) ** 2 / reports
         variance = max(modelled, self.scatter, tuning.PARITY_LEAST_SIGMA_NS_PER_DAY**2)

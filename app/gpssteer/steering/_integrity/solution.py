@@ -4,7 +4,7 @@ It has a gate of its own, since a wrong input makes right reports look wild to t
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
@@ -32,7 +32,7 @@ _WALK = NOISE.start + 1
 class Borrowed(NamedTuple):
     """What the bank has learnt."""
 
-    noises: Array  # of the clock, as in an Estimate
+    noises: list[float]  # of the clock, as in an Estimate
     report_ns2: float
     gate: Gate
 
@@ -41,7 +41,9 @@ class Borrowed(NamedTuple):
         belief = belief or Belief.first(report)
         scatter_ns2 = belief.link.scatter_ns2 if belief.link else 0.0
         return cls(
-            belief.daily.numbers[NOISE], max(belief.bank.report_variances(report)[0], scatter_ns2), gate
+            belief.daily.numbers[NOISE].tolist(),
+            max(belief.bank.report_variances(report)[0], scatter_ns2),
+            gate,
         )
 
 
@@ -50,8 +52,7 @@ class Point(NamedTuple):
     offset_ns: float
 
 
-@dataclass(frozen=True, slots=True)
-class Solution:
+class Solution(NamedTuple):
     estimate: PackedEstimate
     reports: int = 1
     outlier: Point | None = None  # the last report, if it did not fit
@@ -81,10 +82,10 @@ class Solution:
         """One outlier is passed over. At a second in a row, it starts again on the line through the two."""
         point, days = Point(report.epoch, report.a0_ns), days_between(self.estimate.epoch, report.epoch)
         # A wrong input can be smoother than the truth, and so make the bank too sure.
-        white_ns2 = max(bank.noises.item(0), self.white_ns2)
-        noises = bank.noises.copy()
-        noises[0] = white_ns2
-        numbers = _predicted(self.estimate, point.epoch, noises, more_walk)
+        white_ns2, walk, *others = bank.noises
+        white_ns2 = max(white_ns2, self.white_ns2)
+        noises = [white_ns2, walk + more_walk, *others]
+        numbers = _predicted(self.estimate, point.epoch, noises)
         if leeway:
             numbers[OFFSET_VARIANCE] += leeway.variances[0]
             numbers[RATE_VARIANCE] += leeway.variances[1]
@@ -103,25 +104,24 @@ class Solution:
             trusted = point
         elif self.outlier is None:
             jumped_at = point.epoch if days <= tuning.JUMP_LONGEST_GAP_DAYS else None
-            return replace(self, outlier=point, jumped_at=jumped_at)
+            return self._replace(outlier=point, jumped_at=jumped_at)
         else:
-            numbers = _predicted(self.estimate, self.outlier.epoch, noises, more_walk)
+            numbers = _predicted(self.estimate, self.outlier.epoch, noises)
             wide = _far_wider(abs(miss_ns) + abs(self.outlier.offset_ns - numbers.item(OFFSET)))
             numbers[OFFSET_VARIANCE] += wide
             numbers[RATE_VARIANCE] += wide
-            numbers = _predicted(_updated(numbers, self.outlier, bank), point.epoch, noises, more_walk)
+            numbers = _predicted(_updated(numbers, self.outlier, bank), point.epoch, noises)
         learnt_ns2 = white_ns2 if self.reports >= tuning.EARLY_REPORTS else 0.0
+        # Steering within the limit matters little a day ahead. More than that must be expected to go on.
+        numbers[_WALK] = walk + max(more_walk - tuning.STEERING_LARGEST_WALK, 0.0)
         estimate = _updated(numbers, point, bank)
         return Solution(estimate, self.reports + 1, trusted, self.jumped_at, learnt_ns2, tail_sigmas)
 
 
-def _predicted(estimate: Estimate, at: datetime, noises: Array, more_walk: float) -> Array:
+def _predicted(estimate: Estimate, at: datetime, noises: list[float]) -> Array:
     numbers = estimate.numbers.copy()
     numbers[NOISE] = noises
-    numbers[_WALK] += more_walk
     numbers[: COVARIANCE.stop] = flat_motion(days_between(estimate.epoch, at)).dot(numbers[: NOISE.stop])
-    # Steering within the limit matters little a day ahead. More than that must be expected to go on.
-    numbers[_WALK] -= min(more_walk, tuning.STEERING_LARGEST_WALK)
     return numbers
 
 
@@ -135,8 +135,7 @@ def _far_wider(size: float) -> float:
     return min((100 * size) ** 2, 1e12)
 
 
-@dataclass(frozen=True, slots=True)
-class WithoutLedger:
+class WithoutLedger(NamedTuple):
     """The solution of the steered clock, to which steering is only more random walk of frequency."""
 
     solution: Solution
@@ -152,7 +151,7 @@ class WithoutLedger:
         days = days_between(self.solution.heard_at, report.epoch)
         most = max(tuning.STEERING_LARGEST_WALK, 4 * self.steering_walk)
         entered = min((steered_ns_per_day - self.steered_ns_per_day) ** 2 / days, most)
-        least = tuning.STEERING_WALK_PER_WHITE * bank.noises.item(0) / max(days, 1.0) ** 2
+        least = tuning.STEERING_WALK_PER_WHITE * bank.noises[0] / max(days, 1.0) ** 2
         solution = self.solution.after(
             report, bank, leeway, max(tuning.STEERING_WALK_SHARE * max(self.steering_walk, entered), least)
         )

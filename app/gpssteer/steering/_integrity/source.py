@@ -1,8 +1,8 @@
 """What is known of one source from its own reports alone, whatever the gate made of them."""
 
 import math
-from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import NamedTuple
 
 from gpssteer.steering._integrity.parity import Parity
 from gpssteer.steering._integrity.repeats import Repeats
@@ -14,8 +14,7 @@ from gpssteer.steering.history import less
 from gpssteer.steering.reports import Report
 
 
-@dataclass(frozen=True, slots=True)
-class Source:
+class Source(NamedTuple):
     offsets: Repeats | None = None
     alone: Solution | None = None  # free of every other source, and of a1
     rates: Repeats | None = None
@@ -62,7 +61,7 @@ class Source:
                 if parity
                 else Parity.first(report, steered[1])
             )
-        return replace(self, alone=alone, parity=parity)
+        return self._replace(alone=alone, parity=parity)
 
 
 def _repeats(

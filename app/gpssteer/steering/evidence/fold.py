@@ -188,7 +188,7 @@ class Fold:
         epochs = [it.sent.epoch]
         if held and held.source == source:
             self._tracker, self._state, epochs = held.tracker.copy(), held.state, [*held.ruled_since, *epochs]
-            self._monitor = held.monitor.knowing(source, replace(heard, alone=held.monitor.of(source).alone))
+            self._monitor = held.monitor.knowing(source, heard._replace(alone=held.monitor.of(source).alone))
         if source == self._state.source_in_use:
             self._tracker.give_up()
         return [Ruling(epoch, "quarantined", _STUCK, source=source) for epoch in epochs]

@@ -1,7 +1,6 @@
 """One report before the gate, and what an explanation makes of it."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from gpssteer.steering import _tuning as tuning
@@ -23,7 +22,7 @@ class Explained(NamedTuple):
     verdicts: list[Verdict]  # new ones on earlier reports, and last this report's
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Case:
     state: TrackerState
     belief: Belief
@@ -32,22 +31,21 @@ class Case:
     offered: Offered
     vouched: bool  # an operator has accepted it
     leeway: Leeway | None
+    report: Report = field(init=False)
+    miss: Miss = field(init=False)
+    objection: str | None = field(init=False)  # why it is outside the gate, if it is
+    misreading: Misreading | None = field(init=False)
 
-    @property
-    def report(self) -> Report:
-        return self.offered.report
+    def __post_init__(self) -> None:
+        self.report = self.offered.report
+        misses = self.belief.misses(self.report)
+        self.miss, self.objection = Miss(self.report.epoch, *misses), None
+        if self.belief.since_daily or max(map(abs, misses)) > self.gate.floor_ns:
+            variances = self.leeway.variances if self.leeway else (0, 0)
+            self.objection = self.belief.objection(self.report, self.gate, variances)
+        self.misreading = self._misreading()
 
-    @cached_property
-    def miss(self) -> Miss:
-        return Miss(self.report.epoch, *self.belief.misses(self.report))
-
-    @cached_property
-    def objection(self) -> str | None:
-        """Why it is outside the gate, if it is."""
-        return self.belief.objection(self.report, self.gate, self.leeway.variances if self.leeway else (0, 0))
-
-    @cached_property
-    def misreading(self) -> Misreading | None:
+    def _misreading(self) -> Misreading | None:
         """The sign or unit with which it would fit, if there is reason to look for one."""
         if self.offered.unambiguous:
             return None
