@@ -110,3 +110,8 @@ def test_the_real_record_and_its_own_export(tmp_path):
         assert api.items(PATH, limit=10_000)[-1]["error_ns"] == approx(seconds[max(seconds)] * 1e9)
         export = api.get(PATH, format="csv").encode()
         assert api.ok("usno", "POST", "/v1/imports", export, measurements=True)["unchanged"] == len(seconds)
+
+
+def test_a_dry_run_leaves_nothing_for_the_write_that_takes_its_place(api):
+    send(api, [500], dry_run=True)
+    assert measure(api, 1)["alarms"] == []

@@ -1,6 +1,6 @@
 """A set as it was heard from a satellite, in a frame or a navigation file, and the verdict on it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
@@ -110,7 +110,8 @@ def judge(
     )
 
 
-def _of_its_frame(heard: Heard, leaps: LeapTable) -> Iterator[Finding]:
-    if heard.frame:
-        raw = _raw(heard.message, heard.frame)
-        yield from of_frame(raw, *_FORMS[heard.message], heard.at, leaps)
+@lru_cache(maxsize=256)  # each satellite's last two frames are judged again at every write
+def _of_its_frame(heard: Heard, leaps: LeapTable) -> tuple[Finding, ...]:
+    if not heard.frame:
+        return ()
+    return tuple(of_frame(_raw(heard.message, heard.frame), *_FORMS[heard.message], heard.at, leaps))

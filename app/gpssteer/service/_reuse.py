@@ -41,6 +41,13 @@ class UntilNextWrite(Generic[_Answer]):
         answer = self.kept(tx.db.engine, tx.state, tx.now)
         return self.keep(tx.db.engine, tx, work(tx)) if answer is None else answer
 
+    def since(self, tx: Tx, seq: int, work: Callable[[Tx], _Answer]) -> _Answer:
+        """For what time does not change, and no write has changed since the one with this `seq`."""
+        if seq >= tx.seq:  # this very write, which may yet be rolled back
+            return work(tx)
+        it = self._shelves.get(tx.db.engine, {}).get(seq)
+        return it.answer if it else self.keep(tx.db.engine, tx, work(tx), seq)
+
     def kept(
         self, owner: object, state: LastWrite, now: datetime, question: Hashable = None
     ) -> _Answer | None:

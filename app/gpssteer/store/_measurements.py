@@ -9,10 +9,22 @@ from sqlalchemy import Connection, insert, select, update
 from gpssteer.store.on_air import _know, _last_of_each
 from gpssteer.store.paging import AnyRow, Span, among, page_of
 from gpssteer.store.tables._measurements import measurements
+from gpssteer.store.tables.on_air import observations, satellite_retirements, satellite_uploads
 from gpssteer.timekeeping.instants import LATEST
 
 _NEWEST = select(measurements).where(measurements.c.newest)
 _LAST = _last_of_each(measurements)
+_LAST_WRITES = select(
+    *(
+        select(table.c.seq).order_by(table.c.id.desc()).limit(1).scalar_subquery()
+        for table in (measurements, observations, satellite_retirements, satellite_uploads)
+    )
+)
+
+
+def last_write_on_air(db: Connection) -> int | None:
+    """The `seq` of the last write about any satellite, measurements included."""
+    return max((seq for seq in db.execute(_LAST_WRITES).one() if seq is not None), default=None)
 
 
 def last_of_each(db: Connection) -> Sequence[AnyRow]:

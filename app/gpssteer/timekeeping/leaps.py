@@ -64,6 +64,9 @@ class LeapTable:
     expires: datetime | None
     _effective: tuple[datetime, ...] = field(init=False, repr=False, compare=False)
 
+    def __hash__(self) -> int:
+        return hash((len(self.leaps), self.expires))  # quick, since a table is a key of caches
+
     def __post_init__(self) -> None:
         if not self.leaps:
             raise InvalidInput("the list holds no leap seconds; fetch it again")

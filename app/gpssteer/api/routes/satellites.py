@@ -5,8 +5,10 @@ from fastapi import Path, Query, Response
 from gpssteer.api.access import Anyone, Mcs, Operator, TheService, writer
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
-from gpssteer.service.core import Actor
+from gpssteer.service._spells.memory import with_spells
+from gpssteer.service.core import Actor, Service
 from gpssteer.service.on_air import _measurements, observations, satellites
+from gpssteer.wire.alarms import Alarm
 from gpssteer.wire.base import Page
 from gpssteer.wire.on_air import (
     MeasurementIn,
@@ -30,6 +32,12 @@ _Name = Annotated[Satellite, Path(description="G and its PRN.")]
 _OneSatellite = Annotated[Satellite | None, Query(description="Only this satellite's.")]
 
 
+def _with_their_ids(service: Service, alarms: list[Alarm]) -> list[Alarm]:
+    """A spell is stored only as its write ends."""
+    with service.reading() as tx:
+        return with_spells(tx, alarms)
+
+
 @router.post("/nav/uploads/{id}/ack")
 def acknowledge_upload(service: TheService, actor: Mcs, upload_id: RowId, body: UploadAckIn) -> UploadAckOut:
     """As mcs: record that these satellites now carry this set. Safe to send again."""
@@ -49,7 +57,7 @@ def post_observation(
     with service.writing(actor) as tx:
         receipt, is_new = observations.post(tx, body)
     response.status_code = 201 if is_new else 200
-    return receipt
+    return receipt.model_copy(update={"alarms": _with_their_ids(service, receipt.alarms)})
 
 
 @router.get("/nav/observations")
@@ -73,7 +81,7 @@ def post_measurement(
     with service.writing(actor) as tx:
         receipt, is_new = _measurements.post(tx, body)
     response.status_code = 201 if is_new else 200
-    return receipt
+    return receipt.model_copy(update={"alarms": _with_their_ids(service, receipt.alarms)})
 
 
 @router.get("/nav/measurements")

@@ -4,19 +4,21 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import chain
 from typing import NamedTuple
 
-from gpssteer.navmsg.heard import Truth
+from gpssteer.navmsg.heard import Heard, Truth
 from gpssteer.navmsg.receiver import Polynomial, Signal
 from gpssteer.service._reuse import UntilNextWrite
 from gpssteer.service.core import Tx
-from gpssteer.service.on_air.sets import FRESH, presumed_issue, signal_of, truths_at, verdict_on
+from gpssteer.service.on_air._facts import Facts, last_facts
+from gpssteer.service.on_air._facts import place_in_time as place_in_time
+from gpssteer.service.on_air.sets import FRESH, presumed_issue, truths_at, verdict_on
 from gpssteer.steering.words import minute
-from gpssteer.store import _measurements, broadcast
 from gpssteer.store import on_air as stored
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.gpstime import gps_seconds
-from gpssteer.timekeeping.instants import DAY, LATEST, days_between
+from gpssteer.timekeeping.instants import DAY, days_between
 from gpssteer.wire.on_air import SatelliteOut, SatelliteStatus
 
 
@@ -50,43 +52,35 @@ def present(tx: Tx) -> Constellation:
     return _kept.of(tx, _survey)
 
 
-def place_in_time(row: AnyRow) -> tuple[datetime, int, int]:
-    """Facts of one instant, as are common in an exercise, count in the order of their writing."""
-    return row.at, row.seq, row.id
-
-
 def _survey(tx: Tx) -> Constellation:
-    if not (names := stored.names(tx.db)):
+    if not (facts := last_facts(tx)):
         return Constellation([], [], {})
-    survey = _Survey(tx)
-    satellites = [survey.satellite(name) for name in names if survey.knows(name)]
-    wrong = sorted((it for name in names for it in survey.wrong[name]), key=lambda it: it.at, reverse=True)
+    survey = _Survey(tx, facts)
+    satellites = [survey.satellite(name) for name in survey.names]
+    wrong = sorted(
+        sorted(chain(*survey.wrong.values()), key=lambda it: it.satellite or ""),
+        key=lambda it: it.at,
+        reverse=True,
+    )
     measured_wrong = sorted(survey.measured_wrong.values(), key=lambda it: it.at, reverse=True)
     return Constellation(satellites, wrong, survey.overdue, measured_wrong)
 
 
 class _Survey:
-    """Each satellite's last facts, read once."""
+    """The last facts, judged by the present estimate, policy and leap table."""
 
-    def __init__(self, tx: Tx) -> None:
+    def __init__(self, tx: Tx, facts: Facts) -> None:
         self._tx, self._gps_s = tx, gps_seconds(tx.now, tx.leaps)
-        self._uploads = {row.satellite: row for row in stored.last_uploads(tx.db, LATEST)}
-        self._retired = {row.satellite: row for row in stored.last_retirements(tx.db, LATEST) if row.retired}
-        hearings = sorted(stored.last_heard(tx.db, LATEST), key=place_in_time)
-        self._heard = {row.satellite: row for row in hearings}
-        ids = {row.upload_id for row in (*self._uploads.values(), *self._heard.values())} - {None}
-        self._issued = {row.id: (signal_of(row), row.issued_at) for row in broadcast.uploads_in(tx.db, ids)}
+        self._uploads, self._retired, self._measured = facts.uploads, facts.retired, facts.measured
+        self._heard, self._issued = {row.satellite: row for row, _ in facts.hearings}, facts.issued
+        # A day's warning, in which to upload a set that has the leap.
+        self._tomorrow = gps_seconds(tx.now + DAY, tx.leaps), tx.leaps.gps_minus_utc_s(tx.now + DAY)
+        self.names = sorted({*self._uploads, *self._heard} - {stored.UNNAMED})
         self.overdue: dict[str, str] = {}
         self.wrong: dict[str, list[Wrong]] = defaultdict(list)
-        self._measured = {row.satellite: row for row in _measurements.last_of_each(tx.db)}
         self.measured_wrong = dict(self._past_the_tolerance())
-        self._truth = (
-            self._judge([row for row in hearings if self._speaks_of_today(row)]) if ids or hearings else None
-        )
-
-    def knows(self, name: str) -> bool:
-        """Whether anything says which set it carries."""
-        return name != stored.UNNAMED and (name in self._uploads or name in self._heard)
+        hearings = [it for it in facts.hearings if self._speaks_of_today(it[0])]
+        self._truth = self._judge(hearings) if self.names or hearings else None
 
     def _past_the_tolerance(self) -> Iterator[tuple[str, Wrong]]:
         """Only a later measurement clears one. A frame is judged by our estimate, which this checks."""
@@ -109,11 +103,11 @@ class _Survey:
             return bool(self._tx.now - row.at <= FRESH)
         return row.satellite not in self._retired and row.is_news
 
-    def _judge(self, hearings: Sequence[AnyRow]) -> Truth | None:
+    def _judge(self, hearings: Sequence[tuple[AnyRow, Heard]]) -> Truth | None:
         """Note the wrong ones, and return the estimate of now, which the same reading gives."""
-        truths = truths_at(self._tx, [self._tx.now, *(row.at for row in hearings)])
-        for row in hearings:
-            verdict = verdict_on(self._tx, stored.heard_from(row), row.upload_id, truths)
+        truths = truths_at(self._tx, [self._tx.now, *(row.at for row, _ in hearings)])
+        for row, heard in hearings:
+            verdict = verdict_on(self._tx, heard, row.upload_id, truths)
             error_ns = verdict.offset_ns if verdict.error_ns is None else verdict.error_ns
             if (faults := verdict.faults) and not self._was_measured_right_since(row, error_ns):
                 upload = self._uploads.get(row.satellite)
@@ -162,11 +156,8 @@ class _Survey:
             reasons.append(f"is {age_days:,.1f} days old")
         if error_ns is not None and abs(error_ns) > tx.policy.satellite_tolerance_ns:
             reasons.append(f"is {error_ns:+,.0f} ns from the estimate")
-        # A day's warning, in which to upload a set that has the leap.
-        tomorrow = tx.now + DAY
-        if carried.signal and (
-            carried.signal.leap_seconds(gps_seconds(tomorrow, tx.leaps)) != tx.leaps.gps_minus_utc_s(tomorrow)
-        ):
+        gps_s, leap_seconds = self._tomorrow
+        if carried.signal and carried.signal.leap_seconds(gps_s) != leap_seconds:
             reasons.append("does not have the leap table's seconds")
         return f"its set {' and '.join(reasons)}" if reasons else None
 
