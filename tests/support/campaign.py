@@ -135,15 +135,12 @@ class Run(Loop):
     def _review(self, day, every_report):
         """The sender says which were wrong, bar the newest."""
         for ruling in self.station.rulings()[-12:]:
-            asked = (
-                ruling.status == "quarantined"
-                or ruling.step
-                or (every_report and ruling.status == "accepted")
-            )
+            held = ruling.status == "quarantined" or "without its a1" in (ruling.note or "")
+            asked = held or ruling.step or (every_report and ruling.status == "accepted")
             if asked and ruling.epoch < when(day - 1):
                 if ruling.epoch in self.wrong:
                     self.station.file([self.sent[ruling.epoch]], "reject")
-                elif ruling.status == "quarantined":
+                elif held:
                     self.station.file([self.sent[ruling.epoch]], "accept")
 
     def _steer(self, day):

@@ -32,7 +32,8 @@ A1_CONTRADICTED = Kind(
     view="history",
     meaning="A source's `a1` does not match the change of its offsets, so every law steers without it.",
     cure="Have its sender check a1: it is in ns/day, and positive when {names.scale} is gaining. Reports may "
-    "leave it out. Keep entering the directives. It is used again once it has agreed for about two weeks.",
+    "leave it out. If it is right and the rate has just stepped, accept that report. Keep entering the "
+    "directives: a1 is used again once it has agreed for about two weeks.",
 )
 STEP_CONTRADICTED = Kind(
     code="step_contradicted",
