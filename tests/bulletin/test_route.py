@@ -6,7 +6,6 @@ import random
 import re
 from datetime import UTC, date, datetime
 
-import allantools
 import httpx
 import numpy as np
 import pytest
@@ -62,6 +61,8 @@ def test_the_year_2000_of_the_real_record(database_url):
     assert found["offset"]["rms_ns"] == pytest.approx(np.sqrt(np.mean(own_ns**2)), rel=0.05)
     taus_s = [it["tau_s"] for it in found["stability"]]
     assert taus_s == [86_400 * 2**octave for octave in range(7)]
+    import allantools  # it takes seconds to load
+
     for oracle, name, unit in (
         (allantools.oadev, "allan_deviation", 1e-9),
         (allantools.tdev, "time_deviation_ns", 1),

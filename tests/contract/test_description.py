@@ -86,6 +86,7 @@ def generated(api, document, tmp_path_factory):
         yield lambda name: import_module(f"made.{name}")
 
 
+@pytest.mark.slow
 def test_a_generated_client_changes_one_setting_and_runs_the_daily_cycle(api, generated):
     models = generated("models")
 

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
+import pytest
+
 from gpssteer.service.verification import verify
 from tests.contract.compatibility import operations
 from tests.support.histories import fill_every_table
@@ -22,6 +24,7 @@ CHECKS = [
 ]
 
 
+@pytest.mark.slow
 def test_no_request_gets_a_500_or_a_reply_outside_the_schema(database_kind, database_url, tmp_path):
     examples = os.environ.get("GPSSTEER_TEST_EXAMPLES")
     # Coverage, the slow phase, tries mostly what is refused before any database is asked.

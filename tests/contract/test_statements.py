@@ -5,6 +5,7 @@ from collections import Counter
 from contextlib import contextmanager
 
 import numpy as np
+import pytest
 from sqlalchemy import Engine, event
 
 from gpssteer.timekeeping.instants import stamp, to_mjd
@@ -171,6 +172,7 @@ def walk(size):
     return found, routes - {"GET /openapi.json", "POST /v1/time/confirm", "POST /v1/restore/confirm"}
 
 
+@pytest.mark.slow
 def test_no_route_has_a_statement_for_each_row():
     (small, left_out), (large, _) = walk(SMALL), walk(LARGE)
     assert left_out == set(), "give each new route a request in `writes`"

@@ -6,6 +6,14 @@ from tests.support.api import DAY
 from tests.support.browser import Tab, chromium, served_here
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(items):
+    """A browser takes seconds a test, so only the Now view's are left in the quick run."""
+    for item in items:
+        if "browser" in item.fixturenames and item.path.name != "test_now.py":
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="module")  # not for the session: Playwright holds this thread's event loop
 def browser():
     with chromium() as browser:

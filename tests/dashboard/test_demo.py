@@ -21,6 +21,7 @@ from tests.support.needs import program
 from tests.support.processes import gpssteer
 
 
+@pytest.mark.slow
 def test_the_story_its_curl_lines_its_next_day_and_its_end(tmp_path):
     program("curl")
     own = tmp_path / "own.sqlite"
@@ -83,6 +84,7 @@ def test_the_laboratory_is_steered_weekly_and_its_pages_use_its_own_names(tab_on
         assert played.startswith(f"The laboratory entered directive {status['directive']['id']}.")
 
 
+@pytest.mark.slow
 def test_a_record_of_another_scale_is_shown_with_that_scales_sign(tmp_path):
     record = tmp_path / "lab.clk"
     record.write_text("# UTC(AUS) UTC\n60000 3e-8\n60001 3e-8\n60002 3e-8\n")
@@ -93,6 +95,7 @@ def test_a_record_of_another_scale_is_shown_with_that_scales_sign(tmp_path):
         assert status["offset_ns"] == pytest.approx(-30, abs=0.5)
 
 
+@pytest.mark.slow
 def test_a_laboratorys_own_record_steers_and_ctrl_c_leaves_nothing(tmp_path):
     record = tmp_path / "maser.clk"
     record.write_text("# UTC(LAB) UTC(GPS)\n60000 3e-9\n60001 4e-9\n60002 5e-9\n")

@@ -54,6 +54,7 @@ def output_of(script, folder, **variables):
     return output
 
 
+@pytest.mark.slow
 def test_the_demo_prints_a_link_that_signs_in(tmp_path):
     with shell(DEMO, tmp_path) as demo:
         link = next(found for line in demo.stdout if (found := re.search(r"(http://\S+)/#token=(\S+)", line)))
@@ -61,6 +62,7 @@ def test_the_demo_prints_a_link_that_signs_in(tmp_path):
     assert status.json()["exercise"]
 
 
+@pytest.mark.slow
 def test_the_test_command(tmp_path):
     some = "tests/steering/test_means_and_line.py tests/api/test_requests.py -k 'line or curl'"
     output = output_of(TESTS, tmp_path, PYTEST_ADDOPTS=some, PYTEST_XDIST_AUTO_NUM_WORKERS="1", CI="")
@@ -79,6 +81,7 @@ def test_the_day_in_three_calls(tmp_path):
     assert directive["drift_ns_per_day2"] == entered["applied"]["drift_ns_per_day2"] == -1.25
 
 
+@pytest.mark.slow
 def test_the_commands_with_no_server(tmp_path):
     output = output_of(OFFLINE, tmp_path)
     assert re.search(r"ns ahead of UTC.*Broadcast these.*(?i:two-point).*winkler", output, re.DOTALL)

@@ -37,6 +37,7 @@ def once(server, stepper, *options):
     return follow_here(*stepper.arguments(), "--exercise", "--once", *options, **variables(server))
 
 
+@pytest.mark.slow
 def test_kills_at_random_moments_and_under_a_running_command(server, tmp_path):
     stepper, gate, begun, log = MockStepper(tmp_path), *(tmp_path / it for it in ("gate", "begun", "log"))
     held_up = f"touch {begun}; until [ -e {gate} ]; do sleep 0.02; done; echo ok; {stepper.command('enter')}"

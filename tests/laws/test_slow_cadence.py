@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import control
 import numpy as np
 import pytest
 from pytest import approx
@@ -16,9 +15,12 @@ from tests.support.control_room import ControlRoom, quiet, when
 from tests.support.steering import START
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("days", [2, 7, 30])
 @pytest.mark.parametrize("effort_days", [0.1, 0.7, 50, 1000])
 def test_the_gains_for_an_interval_agree_with_python_control(days, effort_days):
+    import control  # it takes seconds to load
+
     # Each day's offset after the step, from (offset, rate, step).
     rows = np.array([[1, day, day] for day in range(1, days + 1)])
     cost = rows.T @ rows + np.diag([0, 0, effort_days**2])

@@ -58,6 +58,7 @@ def free_port():
         return listener.getsockname()[1]
 
 
+@pytest.mark.slow
 def test_composes_own_commands_bring_up_a_healthy_service(free_port, tmp_path):
     """Only addresses are changed, to loopback and a free port. The proxy stands for `db` and its password."""
     services = docker.services()

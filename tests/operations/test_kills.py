@@ -12,6 +12,7 @@ from itertools import count
 
 import httpx
 import psycopg
+import pytest
 from sqlalchemy import make_url
 
 from gpssteer.service.verification import verify
@@ -63,6 +64,7 @@ class Writers:
             self.answering[job].set()
 
 
+@pytest.mark.slow
 def test_no_answered_write_is_lost_and_no_import_is_partial(database_url):
     chance = random.Random(9)
     with serving(database_url) as server, ThreadPoolExecutor(2) as pool:
@@ -108,6 +110,7 @@ def is_being_written(url):
         return connection.execute(held).fetchall()
 
 
+@pytest.mark.slow
 def test_a_large_import_killed_midway_in_its_own_process_leaves_nothing(database_url):
     hours = 40_000 if database_url.startswith("sqlite") else 10_000  # SQLite must outgrow its cache
     rows = (f"{stamp(START - hour * HOUR)},{hour % 7}" for hour in range(hours))

@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from importlib.metadata import packages_distributions
 
 import httpx
+import pytest
 from packaging.utils import canonicalize_name
 
 from tests.support import docker
@@ -68,6 +69,7 @@ def installed_files(folder):
     return {file.relative_to(package.parent): file.read_bytes() for file in files if file.is_file()}
 
 
+@pytest.mark.slow
 def test_advise_serve_and_demo_work_when_installed_from_a_wheel_or_git(tmp_path):
     command, home = install(built_wheel(tmp_path), tmp_path / "venv"), tmp_path / "home"
     install(git_url(tmp_path), tmp_path / "from-git")

@@ -28,6 +28,7 @@ def address_of(server):
     return "127.0.0.1", urlsplit(server.url).port
 
 
+@pytest.mark.slow
 @sqlite_only
 @pytest.mark.parametrize(("number", "workers"), [(signal.SIGTERM, 1), (signal.SIGINT, 1), (signal.SIGINT, 2)])
 def test_a_request_under_way_is_finished_before_a_clean_exit(database_url, number, workers):
@@ -49,6 +50,7 @@ def test_a_request_under_way_is_finished_before_a_clean_exit(database_url, numbe
     assert [row["a0_ns"] for row in rows_of(database_url)["reports"]] == [12.5]
 
 
+@pytest.mark.slow
 @sqlite_only
 def test_workers_free_the_port_when_their_parent_is_killed(database_url):
     with serving(database_url, START, "--workers", "2") as server:

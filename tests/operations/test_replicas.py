@@ -76,6 +76,7 @@ def test_two_replicas_race_on_postgresql():
         assert len(servers[0].items("/v1/audit", action="service.begin")) == 1
 
 
+@pytest.mark.slow
 def test_two_workers_race_on_sqlite():
     with scratch_database("sqlite") as url, serving(url, START, "--workers", "2") as server:
         eventually(lambda: server.log.read_text().count("startup complete") == 2, "both workers")

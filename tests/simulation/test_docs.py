@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 from gpssteer.cli.simulation.results import figure
 from tests.support.command import run
 from tests.support.needs import ROOT
@@ -9,6 +11,7 @@ from tests.support.needs import ROOT
 MANUAL = (ROOT / "docs/laws.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_comparison_is_what_its_command_prints():
     for it in json.loads(run("simulate", "caesium", "--json"))["runs"]:
         assert (

@@ -1,6 +1,5 @@
 """Each law's directive for a given offset and rate, through the cycle."""
 
-import control
 import numpy as np
 import pytest
 from hypothesis import given
@@ -77,8 +76,11 @@ def test_castro_says_when_the_parabola_starts_and_ends(offset, starts, ends):
     assert f"{START + ends * DAY:%Y-%m-%d}" in given.reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("effort_days", [0.1, 0.7, 5, 1000])
 def test_the_lq_gains_agree_with_python_control(effort_days):
+    import control  # it takes seconds to load
+
     (expected,), _, _ = control.dlqr([[1, 1], [0, 1]], [[1], [1]], np.diag([1, 0]), effort_days**2)
     assert gains(effort_days) == approx(expected, rel=1e-7)
     step = advice("optimal", 2, -0.5, optimal_effort_days=effort_days).steer.frequency_step_ns_per_day
