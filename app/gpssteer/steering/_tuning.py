@@ -128,6 +128,7 @@ STEERING_WALK_PER_WHITE = 0.25  # the least that is assumed: on a caesium, half 
 STEERING_LARGEST_WALK = 75.0  # the paper's limit, squared: a mistyped entry teaches no more
 STEERING_WALK_SHARE = 0.5  # of what the entries would be if they were random: a law's soon cancel
 STEERING_MEMORY_REPORTS = 5
+REPORTS_THAT_SHOW_AN_ENTRY = 2  # a report is a day old, so the first after an entry knows nothing of it
 
 # --- Setting an input aside ---
 # Chosen on the same runs, for the earliest alarm that the faultless runs and the real records never raise.

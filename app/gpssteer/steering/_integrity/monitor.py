@@ -72,6 +72,8 @@ class Monitor:
         if (solved and not solved.solution.wants(free)) or _is_misread(free, tracker):
             return self
         report = Report(free.epoch, free.a0_ns + it.steered[0], sigma_ns=free.sigma_ns)
+        if solved and solved.wild_walk and tracker.admits(free.without_a1()):
+            solved = solved.after_a_calm_report()
         if solved:
             bank = Borrowed.of(tracker.state.belief, report, gate)
             solved = solved.after(report, it.steered[1], bank, it.leeway_for(solved.solution))
@@ -101,7 +103,7 @@ class Monitor:
         for alone in self._alone(steering, estimate.epoch):
             yield Separation.of(alone.estimate, estimate)
         if (it := self.without_ledger) and _is_ready(it.solution, estimate.epoch):
-            yield Separation.of(it.solution.estimate, estimate, steered=True)
+            yield Separation.of(it.estimate, estimate, steered=True)
 
     @property
     def tail_sigmas(self) -> float:

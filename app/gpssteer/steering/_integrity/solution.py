@@ -141,31 +141,46 @@ class WithoutLedger(NamedTuple):
     solution: Solution
     steered_ns_per_day: float  # the ledger's rate at its last report
     steering_walk: float = 0.0  # ns²/day³: how hard the clock has lately been steered
-    turn_ns_per_day: float = 0.0  # the recent change of its rate, however wild
+    wild_walk: float = 0.0  # the same, of a recent turn of its rate that was far beyond its noise
+    calm_reports: int = 0  # since then, that the gate has let in
+
+    @property
+    def estimate(self) -> Estimate:
+        """A wild turn may have been the steering, so until reports show otherwise there may be another."""
+        estimate = self.solution.estimate
+        numbers = estimate.numbers.copy()
+        numbers[_WALK] += self.wild_walk
+        return Estimate(estimate.epoch, numbers)
+
+    def after_a_calm_report(self) -> "WithoutLedger":
+        over = self.calm_reports + 1 >= tuning.REPORTS_THAT_SHOW_AN_ENTRY
+        return self._replace(wild_walk=0.0 if over else self.wild_walk, calm_reports=self.calm_reports + 1)
 
     def after(
         self, report: Report, steered_ns_per_day: float, bank: Borrowed, leeway: Leeway | None
     ) -> "WithoutLedger":
         """The ledger says only how agile to be. A wrong one cannot make it slower than the reports ask."""
-        before = self.solution.estimate
-        days = days_between(self.solution.heard_at, report.epoch)
+        before, days = self.solution.estimate, days_between(self.solution.heard_at, report.epoch)
         most = max(tuning.STEERING_LARGEST_WALK, 4 * self.steering_walk)
         entered = min((steered_ns_per_day - self.steered_ns_per_day) ** 2 / days, most)
         least = tuning.STEERING_WALK_PER_WHITE * bank.noises[0] / max(days, 1.0) ** 2
-        solution = self.solution.after(
-            report, bank, leeway, max(tuning.STEERING_WALK_SHARE * max(self.steering_walk, entered), least)
+        more_walk = max(tuning.STEERING_WALK_SHARE * max(self.steering_walk, entered), least)
+        solution = self.solution.after(report, bank, leeway, more_walk)
+        if solution.contradicted or solution.reports <= tuning.SOLUTION_LEAST_REPORTS + 1:
+            return self._replace(solution=solution, steered_ns_per_day=steered_ns_per_day)
+        turned = (solution.estimate.rate_ns_per_day - before.rate_ns_per_day) ** 2 / days
+        wild = (
+            0.0
+            if leeway
+            else max(turned - (tuning.CLOSE_FIT_SIGMAS * before.sigma_ns_per_day) ** 2 / days, 0.0)
         )
-        turn = solution.estimate.rate_ns_per_day - before.rate_ns_per_day
-        if solution.reports <= tuning.SOLUTION_LEAST_REPORTS + 1:
-            turn = 0.0  # it is still finding the rate
-        # One wild turn is a jump of the clock, and one back ends wild reports. One more may be steering.
-        most = max(most, turn * self.turn_ns_per_day / days)
-        lesson, pace = max(entered, min(turn**2 / days, most)), 1 / tuning.STEERING_MEMORY_REPORTS
+        lesson = max(entered, min(turned, most))
         return WithoutLedger(
             solution,
             steered_ns_per_day,
-            self.steering_walk + pace * (lesson - self.steering_walk),
-            turn + (1 - pace) * self.turn_ns_per_day,
+            self.steering_walk + (lesson - self.steering_walk) / tuning.STEERING_MEMORY_REPORTS,
+            max(wild, self.wild_walk),
+            0 if wild else self.calm_reports,
         )
 
 
