@@ -13,6 +13,10 @@ def test_an_operator_sees_the_backup_announces_a_step_and_rejects_a_range(site, 
     world.load([moved(world.measure(day), 37) for day in range(16)], HOSTILE)
     tab.sign_in(site.token("operator"))
     expect(tab.page.get_by_role("region", name="Backup sources")).to_contain_text(f"{HOSTILE}✓Stands in+3")
+    bound_ns = round(site.get("/v1/status")["bound_ns"])
+    expect(tab.page.get_by_role("region", name="Offset", exact=True)).to_contain_text(
+        f"right to {bound_ns} ns"
+    )
 
     tab.open("history")
     expect(tab.page.locator(".chart[data-drawn]:visible")).to_have_count(1)

@@ -8,7 +8,8 @@ from pytest import approx
 from gpssteer.service.verification import verify
 from gpssteer.steering.reports import UnambiguousReport
 from gpssteer.store import estimates
-from gpssteer.timekeeping.instants import stamp
+from gpssteer.timekeeping.instants import stamp, to_mjd
+from tests.support.formats import bipm_reply
 from tests.support.truth import Loop, Served, clock, mirrored, moved, when
 
 WHY = {"reason": "checked with the sender"}
@@ -214,3 +215,21 @@ def test_a_report_that_rewrites_the_distant_past_is_todays_news(api, days):
         else:
             world.post(world.measure(day))
     assert world.alarms() == {}
+
+
+def test_a_history_that_is_posted_late_but_in_order_rewrites_nothing(sqlite_api):
+    world = served(sqlite_api, days=10)
+    sqlite_api.advance(when(40))
+    world.post(moved(world.measure(10), 300))
+    world.post(world.measure(20))
+    assert "past_rewritten" not in world.alarms()
+
+
+def test_a_step_in_the_bipms_values_is_a_step_to_the_service_and_to_verify(api):
+    api.set_policy(scale="UTC(AUS)", source="bipm")
+    api.advance(when(24))
+    values = {int(to_mjd(when(day))): (400 if day < 20 else -400) + day % 3 / 10 for day in range(24)}
+    api.ok("operator", "POST", "/v1/imports", bipm_reply("UTCr-UTC(AUS)", values).encode(), source="bipm")
+    assert {(it["status"], it["suspicion"]) for it in api.items("/v1/reports")} == {("accepted", None)}
+    assert api.get("/v1/status")["offset_ns"] == approx(400, abs=3)
+    assert verify(api.service).differing == []

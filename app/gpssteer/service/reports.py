@@ -14,6 +14,7 @@ from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation import rejudge
 from gpssteer.steering.evidence.fold import ranked_sources
 from gpssteer.steering.reports import Report, UnambiguousReport
+from gpssteer.store import estimates
 from gpssteer.store import reports as stored
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.instants import from_mjd, stamp, to_mjd
@@ -80,7 +81,7 @@ def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
         for count, report in enumerate(values, start=1):
             new_row = _row(tx, source, report, revision + count, newest=count == len(values))
             backdated = (
-                _revises_far(tx, row, report) if row else len(reports) == 1 and tx.now - epoch > STEP_SHOWN
+                _revises_far(tx, row, report) if row else len(reports) == 1 and _comes_far_behind(tx, epoch)
             )
             when = {"revived_at": tx.now if revives else None, "backdated_at": tx.now if backdated else None}
             new_rows.append(new_row | when)
@@ -95,6 +96,11 @@ def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
         stored.add(tx.db, new_rows)
         rejudge(tx, source, new_rows[0]["epoch"], new_rows[-1]["epoch"])
     return filing
+
+
+def _comes_far_behind(tx: Tx, epoch: datetime) -> bool:
+    newest = estimates.newest(tx.db) if tx.now - epoch > STEP_SHOWN else None
+    return newest is not None and newest.epoch - epoch > STEP_SHOWN
 
 
 def _revises_far(tx: Tx, row: AnyRow, report: Report) -> bool:

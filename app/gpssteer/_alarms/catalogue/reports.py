@@ -127,7 +127,8 @@ SOURCES_DISAGREE = Kind(
     view="history",
     meaning="A backup source has left its usual bias. It is critical if the steering source is outvoted, or "
     "if nothing says which is right and they are over a tenth of the tolerance apart.",
-    cure="Find which of the two changed. If that was a fault, mend it and reject its wrong reports. "
+    cure="Find which of the two changed. If that was a fault, mend it and reject its wrong reports, "
+    "or make the other the policy's `source`. "
     "If it is there to stay, announce it: `gpssteer steps add --epoch {time} --source NAME --reason TEXT`.",
     explains=("a1_contradicted", "step_accepted", *_OF_LOST_REPORTS),
 )
