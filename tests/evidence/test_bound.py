@@ -69,6 +69,25 @@ def test_an_announced_step_is_in_the_bound_until_a_report_bears_it_out(real_ns, 
     assert loop.broadcast(25) == (approx(0, abs=5), promised)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_no_wrong_announcement_misleads(seed):
+    chance = random.Random(seed)
+    loop = Loop(clock(chance.choice(["caesium", "composite"])), 50, seed, a1=chance.random() < 0.5)
+    source, real = chance.choice([None, "usno"]), chance.choice([0, -1, 0.5, 2])
+    ns, ns_per_day = (chance.uniform(-600, 600), 0) if source or seed % 2 else (0, chance.uniform(-120, 120))
+    loop.jump(24.4, *((0, 0) if source else (real * ns, real * ns_per_day)))
+    misled = []
+    for day in range(1, 45):
+        if day == 25:
+            loop.station.add_step(1, KnownStep(when(24.4), ns, ns_per_day, source=source))
+        loop.station.file([moved(loop.measure(day - 1), real * ns * bool(source and day > 25))])
+        loop.obey(day)
+        error_ns, promised = loop.broadcast(day)
+        misled += [day] * (day >= 25 and promised and error_ns > 150)
+    # What really happened beyond the announcement is a jump, which takes two reports to show.
+    assert set(misled) <= ({25, 26} if real in (-1, 2) and not source else set())
+
+
 def test_a_step_that_came_later_than_announced_is_taken_back():
     loop = settled()
     loop.jump(26.5, 420)

@@ -47,6 +47,17 @@ def test_an_a1_that_is_wrong_from_the_first_report_costs_no_offset():
     assert loop.broadcast(7)[0] < 5
 
 
+def test_an_a1_whose_sigma_is_in_the_same_wrong_unit_does_not_steer_the_means():
+    loop = Loop(clock("caesium"), 70)
+    for day in range(1, 60):
+        it, factor = loop.measure(day - 1), 86.4 if day > 20 else 1
+        loop.station.file(
+            [replace(it, a1_ns_per_day=factor * it.a1_ns_per_day, sigma_ns_per_day=factor * 15)]
+        )
+        loop.obey(day)
+    assert max(abs(loop.offset_ns(day)) for day in range(60)) < 200
+
+
 def test_a_real_jump_of_rate_is_not_blamed_on_a1():
     loop = Loop(clock("composite"), 50)
     loop.jump(29.9, ns_per_day=100)

@@ -63,7 +63,7 @@ def means_now(
 ) -> tuple[float, float]:
     """Offset (ns) and rate (ns/day) now.
 
-    The rate is the mean a1 if every report has one, else the slope of the offsets, else any a1 there is.
+    The rate is the mean a1 if every report has a good one, else the slope of the offsets, else any a1.
     """
     free = [free_running(report, ledger) for report in window]
     if len(free) > 2 + days_between(free[0].epoch, free[-1].epoch):
@@ -72,9 +72,11 @@ def means_now(
     offsets = [report.a0_ns for report in free]
     weights = [_weight(report.sigma_ns) for report in free]
     rates = [(it.a1_ns_per_day, _weight(it.sigma_ns_per_day)) for it in free if it.a1_ns_per_day is not None]
+    # An a1 that claims a large σ passes every check, however wild it is.
+    vague = min(it.sigma_ns_per_day or 0.0 for it in free) > 2 * _PLAIN_UP_TO_SIGMA
     mean_day, mean_offset = fmean(days, weights), fmean(offsets, weights)
     spread = fmean([(day - mean_day) ** 2 for day in days], weights)
-    if len(rates) < len(free) and spread >= (_SHORTEST_SLOPE_DAYS / 2) ** 2:
+    if (len(rates) < len(free) or vague) and spread >= (_SHORTEST_SLOPE_DAYS / 2) ** 2:
         products = [(day - mean_day) * (x - mean_offset) for day, x in zip(days, offsets, strict=True)]
         rate = fmean(products, weights) / spread
     elif rates:

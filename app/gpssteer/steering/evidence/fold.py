@@ -309,8 +309,11 @@ class Fold:
 
         self._monitor = self._monitor.with_steering_left_in(it, free, self._tracker, self._gate)
         self._shown = {**({} if self.final else self._shown), epoch: _Shown(source, correction)}
+        contrary = len(self._tracker.state.misses) > 1
         verdicts = self._judged(it, free, leeway)
         accepted = verdicts[-1].estimate is not None
+        if accepted and belief and contrary and passed.steps:
+            sizes = sizes._contradicted(passed, state.steps_open_from, belief.misses(free)[0])
         self._state = _State(
             state.backups,
             self._watched(verdicts, ledger, announced=leeway is not None) if self._watching else None,

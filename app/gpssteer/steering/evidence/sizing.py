@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 
 from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.evidence.correction import Passed
@@ -44,6 +45,13 @@ class Sizes:
         if predicted_sigma_ns <= tuning.LOOSE_SIZE_NS or not self.unsized(passed):
             return self
         return replace(self, loose=(*self.loose, Doubt("known step", passed.epoch, predicted_sigma_ns)))
+
+    def _contradicted(self, passed: Passed, open_from: datetime | None, miss_ns: float) -> "Sizes":
+        """When contrary reports get in just after a source's step, its size is likelier wrong than they."""
+        fresh = (it for it in passed.steps.values() if open_from and it.epoch >= open_from)
+        if abs(miss_ns) <= 2 * tuning.LOOSE_SIZE_NS or not any(it.source and it.sized for it in fresh):
+            return self
+        return replace(self, loose=(*self.loose, Doubt("known step", passed.epoch, miss_ns)))
 
     def _adding(self, keys: list[int], miss_ns: float) -> "Sizes":
         added = {key: self.ns.get(key, 0.0) + miss_ns / len(keys) for key in keys}
