@@ -119,13 +119,12 @@ export function create(role) {
       ["What", what, "prose"],
       mayCorrect && ["Correct", actions, "actions"],
     ];
-    const none =
-      asked.kind || asked.from || asked.to
-        ? "Nothing of this kind was written in these dates."
-        : "Nothing has been written yet. Post a report, or import a record, and its directive appears here.";
     show(
       list,
-      page.items.length ? table("Log", columns, page.items) : el("p.quiet", none),
+      !status?.directive && el("p.quiet", "Post a report, or import a record, and its directive appears here."),
+      page.items.length
+        ? table("Log", columns, page.items)
+        : el("p.quiet", "Nothing of this kind was written in these dates."),
       page.next && older(),
       asked.kind === "alarm" && el("div", button("Save the alarms as CSV", saveAlarms, { kind: "small" })),
     );
