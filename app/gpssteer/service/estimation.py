@@ -53,12 +53,13 @@ def refold(tx: Tx, changed_from: datetime) -> None:
     # Another source's report of the newest epoch is no late change, so the epoch before has a checkpoint too.
     newest_epochs = sorted({row.epoch for row in rows})[-2:]
     for row, following in zip(rows, [*rows[1:], None], strict=False):
-        for ruling in fold.add(Filed(row.source, reports.report_from(row), row.review), givens):
+        report = reports.report_from(row)
+        for ruling in fold.add(Filed(row.source, report, row.review), givens):
             rulings[ruling.source, ruling.epoch] = ruling
         since_kept += 1
         keep = since_kept >= _REPORTS_A_KEPT_CHECKPOINT
-        ends_epoch = following is None or following.epoch > row.epoch
-        if ends_epoch and fold.final and (keep or row.epoch in newest_epochs):
+        wanted = keep or report.epoch in newest_epochs
+        if wanted and fold.final and (following is None or following.epoch > report.epoch):
             since_kept = 0 if keep else since_kept
             checkpoints.append(
                 {"epoch": row.epoch, "reports_since_kept": since_kept, "tracker": fold.to_bytes()}
@@ -77,7 +78,7 @@ def _estimate_row(row: AnyRow, ruling: Ruling) -> dict[str, Any] | None:
     if ruling.estimate is None:
         return None
     return {
-        "epoch": row.epoch,
+        "epoch": ruling.epoch,
         "report_id": row.id,
         "step": ruling.step,
         "estimate": ruling.estimate.to_bytes(),
@@ -91,12 +92,13 @@ def _save_statuses(tx: Tx, rows: Sequence[AnyRow], rulings: _Rulings) -> None:
     """A report with no ruling is accepted."""
     changes = []
     for row in rows:
-        ruling = rulings.get((row.source, row.epoch)) or Ruling(row.epoch, "accepted")
+        source, epoch = row.source, row.epoch
+        ruling = rulings.get((source, epoch)) or Ruling(epoch, "accepted")
         new = {
             "status": ruling.status,
             "note": ruling.note,
             "suspicion": ruling.suspicion,
-            "stands_in": True if ruling.estimate and row.source != tx.policy.source else None,
+            "stands_in": True if ruling.estimate and source != tx.policy.source else None,
         }
         if tuple(new.values()) != (row.status, row.note, row.suspicion, row.stands_in):
             changes.append(new | {"report_id": row.id})

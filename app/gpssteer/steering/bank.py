@@ -10,7 +10,7 @@ Two members stand for a clock whose rate is steady but for a rare jump, too smal
 jumped, and the other has settled since. Without them such a jump is learnt as a rate that never rests.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Self
 
@@ -85,6 +85,10 @@ class Bank:
     sizes_ns2: Array
     a1_variance: float  # the mean square miss of a1
     reports: int
+    _report_ns2: float = field(init=False, repr=False, compare=False)  # the noise of a report, as learnt
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_report_ns2", float((_REPORT_BLEND * self.sizes_ns2).dot(self.weights)))
 
     @classmethod
     def first(cls, report: Report) -> tuple[Self, Array]:
@@ -107,9 +111,8 @@ class Bank:
 
     def report_variances(self, report: Report) -> tuple[float, float]:
         """Of a report's a0 and a1: what it claims, or more if the reports have scattered more."""
-        learnt = float((_REPORT_BLEND * self.sizes_ns2).dot(self.weights))
         return (
-            max(_variance(report.sigma_ns, 0.0), learnt),
+            max(_variance(report.sigma_ns, 0.0), self._report_ns2),
             max(_variance(report.sigma_ns_per_day, 0.0), self.a1_variance),
         )
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -24,6 +25,7 @@ _CELLS = np.arange(COVARIANCE.start, COVARIANCE.stop).reshape(STATES, STATES)
 _STORED, _RESTORED = np.unique(
     np.r_[0:STATES, np.minimum(_CELLS, _CELLS.T).ravel(), NOISE.start : STEP.stop], return_inverse=True
 )
+_SYMMETRIC = _STORED[_RESTORED]
 _BYTE_ORDER = "<f8"
 
 
@@ -35,7 +37,7 @@ class Estimate:
     @classmethod
     def of(cls, epoch: datetime, numbers: Array) -> Self:
         """With the covariance made exactly symmetric, so that storing it changes nothing."""
-        return cls(epoch, numbers[_STORED][_RESTORED])
+        return cls(epoch, numbers.take(_SYMMETRIC))
 
     @property
     def offset_ns(self) -> float:
@@ -91,7 +93,7 @@ class Estimate:
         if days < 0:
             earlier = self.predict(at)
             return earlier.offset_ns, earlier.rate_ns_per_day
-        offset_ns, rate_ns_per_day = flat_motion(days)[: RATE + 1, MEAN].dot(self.numbers[MEAN]).tolist()
+        offset_ns, rate_ns_per_day = _line_motion(days).dot(self.numbers[MEAN]).tolist()
         return offset_ns, rate_ns_per_day
 
     def to_bytes(self) -> bytes:
@@ -115,6 +117,11 @@ class Estimate:
             f"Estimate({self.epoch.isoformat()}, {self.offset_ns!r} ± {self.sigma_ns:.3g} ns, "
             f"{self.rate_ns_per_day!r} ± {self.sigma_ns_per_day:.3g} ns/day)"
         )
+
+
+@lru_cache(maxsize=256)
+def _line_motion(days: float) -> Array:
+    return flat_motion(days)[: RATE + 1, MEAN]
 
 
 _SIGNS = np.array([1.0, -1.0, 1.0, 1.0, -1.0])

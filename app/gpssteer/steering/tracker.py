@@ -21,9 +21,11 @@ from gpssteer.steering.gate.misreading import Offered
 from gpssteer.steering.gate.opening import Early
 from gpssteer.steering.gate.packing import packed, unpacked
 from gpssteer.steering.reports import Report, UnambiguousReport
-from gpssteer.timekeeping.instants import days_between
+from gpssteer.timekeeping.instants import GPS_EPOCH, days_between
 
 __all__ = ["Leeway", "Tracker", "TrackerState", "Verdict"]
+
+_UNQUALIFIED = Report(GPS_EPOCH, 0.0)
 
 
 class Tracker:
@@ -57,9 +59,7 @@ class Tracker:
     def usual_variances(self) -> tuple[float, float]:
         """Of the a0 and a1 of a report that claims no σ."""
         belief = self.state.belief
-        return (
-            belief.bank.report_variances(Report(belief.daily.epoch, 0.0)) if belief else (math.inf, math.inf)
-        )
+        return belief.bank.report_variances(_UNQUALIFIED) if belief else (math.inf, math.inf)
 
     def admits(self, report: Report, *, closely: bool = False, leeway: Leeway | None = None) -> bool:
         """Whether this report is inside the gate, or the narrower one that follows an announced step."""

@@ -7,7 +7,6 @@ An announced step needs no filter: the solution without it is the estimate less 
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -46,11 +45,10 @@ class Arrival(NamedTuple):
         return self.passed.leeway(solution.estimate.epoch) if solution and self.passed.steps else None
 
 
-@dataclass(frozen=True, slots=True)
-class Monitor:
-    sources: Mapping[str, Source] = field(default_factory=dict)
-    without_ledger: WithoutLedger | None = None
-    outvoted: Outvoted = field(default_factory=dict)
+class Monitor(NamedTuple):
+    sources: Mapping[str, Source]
+    without_ledger: WithoutLedger | None
+    outvoted: Outvoted
 
     def of(self, source: str) -> Source:
         return self.sources.get(source, _UNHEARD)
@@ -82,7 +80,7 @@ class Monitor:
         )
 
     def voting(self, steering: str, biases: Mapping[str, Bias]) -> "Monitor":
-        return replace(self, outvoted=after_a_vote(self.outvoted, steering, biases, self.sources))
+        return self._replace(outvoted=after_a_vote(self.outvoted, steering, biases, self.sources))
 
     def handover(self, before: str | None, source: str, estimate: Estimate | None) -> Leeway | None:
         """From a source that is now outvoted: the estimate has followed it, and is as far out."""

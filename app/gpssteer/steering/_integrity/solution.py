@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
+import numpy as np
+
 from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.bank import Bank
-from gpssteer.steering.clock_model import OFFSET, Array, flat_motion
+from gpssteer.steering.clock_model import OFFSET, STATES, Array, flat_motion
 from gpssteer.steering.estimate import (
     COVARIANCE,
     MEAN,
@@ -126,7 +128,15 @@ def _predicted(estimate: Estimate, at: datetime, noises: list[float]) -> Array:
 
 
 def _updated(numbers: Array, point: Point, bank: Borrowed) -> Estimate:
-    update(numbers, OFFSET, point.offset_ns, bank.report_ns2)
+    variance = abs(numbers.item(OFFSET_VARIANCE)) + bank.report_ns2
+    if variance > 1e6 * bank.report_ns2:  # the short way would lose the answer in its rounding
+        update(numbers, OFFSET, point.offset_ns, bank.report_ns2)
+    else:
+        # The mean lies just before the covariance's rows, so one outer product updates them all.
+        moments = numbers[: COVARIANCE.stop].reshape(STATES + 1, STATES)
+        misses = numbers[OFFSET : COVARIANCE.stop : STATES].copy()
+        misses[0] -= point.offset_ns
+        moments -= np.multiply.outer(misses / variance, moments[1])
     return Estimate.of(point.epoch, numbers)
 
 

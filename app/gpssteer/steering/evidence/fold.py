@@ -10,7 +10,7 @@ import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from typing import Self
+from typing import NamedTuple, Self
 
 from gpssteer.steering import _tuning as tuning
 from gpssteer.steering._integrity.announced import Announced, as_found
@@ -70,12 +70,11 @@ class _State:
 class _Checkpoint:
     tracker: TrackerState
     fold: _State
-    monitor: Monitor = field(default_factory=Monitor)
+    monitor: Monitor = field(default_factory=lambda: Monitor({}, None, {}))
     counts: LeapCounts = field(default_factory=dict)
 
 
-@dataclass(frozen=True, slots=True)
-class _Shown:
+class _Shown(NamedTuple):
     """A report that the gate has seen, and may rule on again."""
 
     source: str
