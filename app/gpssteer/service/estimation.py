@@ -51,9 +51,9 @@ def refold(tx: Tx, changed_from: datetime) -> None:
     rulings: dict[tuple[str | None, datetime], Ruling] = {}
     checkpoints: list[dict[str, Any]] = []
     # Another source's report of the newest epoch is no late change, so the epoch before has a checkpoint too.
-    newest_epochs = sorted({row.epoch for row in rows})[-2:]
-    for row, following in zip(rows, [*rows[1:], None], strict=False):
-        report = reports.report_from(row)
+    sent = reports._reports_from(rows)
+    newest_epochs = sorted({report.epoch for report in sent})[-2:]
+    for row, report, following in zip(rows, sent, [*sent[1:], None], strict=False):
         for ruling in fold.add(Filed(row.source, report, row.review), givens):
             rulings[ruling.source, ruling.epoch] = ruling
         since_kept += 1

@@ -249,9 +249,11 @@ def _mix(columns: Array, weights: Array, sizes_ns2: Array, pooled: Array, spread
 def _settle(columns: Array, weights: Array) -> None:
     """Pass some of the jumped member's weight and opinion to the settled one, to free it for the next."""
     passed = tuning.JUMP_SETTLING_CHANCE * weights.item(_JUMPED)
-    weights[_JUMPED] -= passed
-    weights[_SETTLED] += passed
-    borrowed = passed / weights.item(_SETTLED)
-    change = columns[_MOMENTS, _JUMPED] - columns[_MOMENTS, _SETTLED]
-    change[COVARIANCE] += (1 - borrowed) * (change[MEAN, None] * change[MEAN]).ravel()
-    columns[_MOMENTS, _SETTLED] += borrowed * change
+    settled_weight, settled = weights.item(_SETTLED) + passed, columns[_MOMENTS, _SETTLED]
+    weights[_JUMPED], weights[_SETTLED] = weights.item(_JUMPED) - passed, settled_weight
+    borrowed = passed / settled_weight
+    change = columns[_MOMENTS, _JUMPED] - settled
+    apart, covariance = change[MEAN], change[COVARIANCE]
+    covariance += (1 - borrowed) * (apart[:, None] * apart).ravel()
+    change *= borrowed
+    settled += change

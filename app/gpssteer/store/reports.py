@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, func, insert, select, update
@@ -49,6 +50,15 @@ def report_from(row: AnyRow) -> Report:
     return (UnambiguousReport if getattr(row, "unambiguous", None) else Report)(
         row.epoch, row.a0_ns, row.a1_ns_per_day, row.sigma_ns, row.sigma_ns_per_day, row.leap_seconds
     )
+
+
+def _reports_from(rows: Sequence[AnyRow]) -> list[Report]:
+    """The same for many rows of one query: by position, which is several times as fast as by name."""
+    if not rows:
+        return []
+    names = rows[0]._fields
+    values, flag = itemgetter(*map(names.index, Report.__match_args__)), names.index("unambiguous")
+    return [(UnambiguousReport if row[flag] else Report)(*values(row)) for row in rows]
 
 
 def by_id(db: Connection, report_id: int) -> AnyRow | None:

@@ -21,6 +21,8 @@ class Passed:
 
     def total(self, sizes_ns: Mapping[int, float]) -> tuple[float, float]:
         """The gate follows an unsized step of the offset by itself, so only a source's has a size here."""
+        if not self.steps:
+            return 0.0, 0.0
         phase_ns, rate_ns_per_day = total(self.steps.values(), self.epoch)
         learnt_ns = sum(sizes_ns.get(key, 0.0) for key, step in self.steps.items() if step.source)
         return phase_ns + learnt_ns, rate_ns_per_day

@@ -76,6 +76,8 @@ class Watch:
         return Watch(day, self.days + 1, None, self._aged(day), self.mimicked)
 
     def after(self, point: Report, day: Day) -> "Watch":
+        if not (self.filter or self.unseen or any(day.steered) or any(self.last.steered)):
+            return Watch(day, self.days + 1, mimicked=self.mimicked)  # as through a long import
         last, watch, entered = self.last, self.restarted(day), _entered(self.last, day)
         if self.filter is None and entered is None:
             return watch

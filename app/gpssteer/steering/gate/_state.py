@@ -78,4 +78,4 @@ Run = tuple[Pending, ...]  # consecutive, oldest first
 
 
 def taken_on_trust(run: Run) -> Run:
-    return tuple(it for it in run if it.status is Status.VOUCHED or it.status.announced)
+    return run and tuple(it for it in run if it.status is Status.VOUCHED or it.status.announced)

@@ -46,7 +46,7 @@ class Instant(TypeDecorator[datetime]):
 def _in_utc(moment: datetime) -> datetime:
     if moment.tzinfo is None:
         raise ValueError("a time with no zone cannot be stored")
-    return moment.astimezone(UTC)
+    return moment if moment.tzinfo is UTC else moment.astimezone(UTC)
 
 
 def required(name: str, *arguments: Any, **options: Any) -> Column[Any]:
