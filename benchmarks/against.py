@@ -104,7 +104,7 @@ def satellites(serve):
         mcs.ask("POST", f"/v1/nav/uploads/{mcs.get('/v1/nav/utc')['id']}/ack", {"satellites": names})
         for name in names:
             usno.ask("POST", "/v1/nav/observations", {"satellite": name} | usno.get("/v1/nav/utc/lnav"))
-    return "posting one with 32 satellites", in_turns(pair, "usno", reports(11, 211)), None
+    return "posting one with 32 satellites", in_turns(pair, "usno", reports(11, 211)), 1.7
 
 
 def poll(serve):
@@ -155,8 +155,7 @@ def main():
                 )
             print(
                 f"{work}: {now[0] / then[0]:.2f} times the CPU time ({now[0] * 1e3:,.2f} ms against "
-                f"{then[0] * 1e3:,.2f}), {now[1] / then[1]:.2f} times the elapsed time"
-                + (f"; limit {limit}" if limit else ""),
+                f"{then[0] * 1e3:,.2f}), {now[1] / then[1]:.2f} times the elapsed time; limit {limit}",
                 flush=True,
             )
 

@@ -201,7 +201,7 @@ def export(kind):
             if (lines := server.get("/v1/reports", format="csv").count("\n")) != 120_001:
                 raise RuntimeError(f"the CSV has {lines} lines")
             peak_mib = usage(server.process.pid)[1]
-    yield "peak memory with 120,000 reports as CSV against idle", peak_mib, idle_mib, "MiB", "≤ 1.1"
+    yield "peak memory with 120,000 reports as CSV against idle", peak_mib, idle_mib, "MiB", "near 1"
 
 
 def main():
