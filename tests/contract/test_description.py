@@ -56,6 +56,7 @@ def test_the_alarm_codes_are_declared_but_close_no_reply(document):
     assert "schemas/AlarmCode" not in json.dumps(document)
 
 
+@pytest.mark.slow
 def test_each_route_declares_the_statuses_and_headers_that_it_gives(api, document):
     declarable = {name.lower() for name in document["components"]["headers"]}
     for place, operation in operations(document).items():

@@ -30,6 +30,7 @@ def routes_of(api):
     return sorted((method, route.path_format) for route in api.http.app.routes for method in route.methods)
 
 
+@pytest.mark.slow
 def test_each_route_admits_its_roles_and_no_other(api, database_url):
     fill_every_table(api)
     routes = routes_of(api)

@@ -1,5 +1,6 @@
 """The directive. By the damped law, 500 ns at rest asks for a drift of −500/20² = −1.25 ns/day²."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.api import DAY, HOUR
@@ -29,6 +30,7 @@ def test_the_mcs_acknowledges_by_keyboard_after_seeing_sign_and_unit_again(site,
     assert (entry["frequency_step_ns_per_day"], entry["drift_ns_per_day2"]) == (0, -1.25)
 
 
+@pytest.mark.slow
 def test_a_refresh_moves_neither_the_focus_nor_the_directive_under_a_confirmation(site, tab):
     site.report(500, 0)
     first = site.current()
@@ -60,6 +62,7 @@ def test_a_refresh_moves_neither_the_focus_nor_the_directive_under_a_confirmatio
     assert (entry["frequency_step_ns_per_day"], entry["drift_ns_per_day2"]) == (1.5, -1.25)
 
 
+@pytest.mark.slow
 def test_an_entry_that_was_never_acknowledged_is_recorded_with_its_time(site, tab):
     site.report(500, 0)
     site.advance(DAY + HOUR)

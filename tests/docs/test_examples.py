@@ -71,6 +71,7 @@ def test_the_test_command(tmp_path):
     assert " passed, 1 skipped" in total
 
 
+@pytest.mark.slow
 def test_the_day_in_three_calls(tmp_path):
     program("curl")
     with socket.create_server(("127.0.0.1", 0)) as probe:

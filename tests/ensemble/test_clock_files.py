@@ -133,6 +133,7 @@ def test_a_mangled_file_gives_finite_readings_or_our_own_error(text, at, length,
             assert np.isfinite(list(epoch.clock_minus_reference_ns.values())).all()
 
 
+@pytest.mark.slow
 def test_the_command_ranks_files_given_in_any_order(tmp_path):
     phases = true_phases([3, 1, 0.5, 9, 2, 1.5, 0.7], 577)
     phases[400:, 3] += 1e6

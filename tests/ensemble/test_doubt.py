@@ -32,6 +32,7 @@ def trusted_gap(result):
     return result.standing(0).trusted_minus_composite_at(now_s) - result.standing(1).minus_composite_at(now_s)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1, 7))
 @pytest.mark.parametrize("misread_ns", [[500], [20, 40], [500, 500], [20, 40, 0], [20, 40] + [0] * 28])
 def test_misreadings_do_not_move_what_is_trusted_of_a_clock(misread_ns, seed):

@@ -64,6 +64,7 @@ def test_a_fountain_anchors_the_drift_though_it_is_not_always_read(read):
     assert drift(result.composite_ns, 4) == pytest.approx(0, abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1, 7))
 def test_the_composite_is_near_the_best_fixed_weights_over_hours_and_over_days(seed):
     kinds = [QUIET_FOR_HOURS] * 4 + [STEADY_FOR_DAYS] * 4

@@ -125,6 +125,7 @@ def test_a_jump_between_the_only_two_clocks_raises_an_alarm(api):
     assert "clock_jump_ambiguous" not in api.alarms()
 
 
+@pytest.mark.slow
 def test_steering_does_not_notice_a_switch_in_a_closed_loop(tmp_path):
     """The clocks' rates differ by tens of ns/day, which the switch of 1983 would have put on GPS time."""
     phases = true_phases([1.0] * 5, 61)

@@ -67,6 +67,7 @@ class Room:
 @pytest.mark.parametrize(
     ("seed", "misread_ns"), [(seed, [[500], [20, 40]][seed % 2]) for seed in range(1, 7)]
 )
+@pytest.mark.slow
 def test_a_switch_away_from_a_misread_reference_moves_nothing(api, seed, misread_ns):
     room = Room(api, seed)
     room.misread[193 : 193 + len(misread_ns), 0] = np.array(misread_ns) * (-1) ** (seed // 2)

@@ -47,6 +47,7 @@ def test_the_motion_is_that_of_the_differential_equations(days):
         assert noise == approx(added @ joint[5:, 5:].T @ joint[:5, 5:] @ added.T, rel=1e-9, abs=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [MODELS["caesium"], MODELS["composite"]])
 def test_a_member_settles_on_the_kalman_gain_of_python_control(model):
     # Two filters side by side: at last one sees a unit miss of a0, and the other one of a1.
