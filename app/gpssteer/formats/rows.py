@@ -31,11 +31,11 @@ def offset_ns(value: float, sign: str, unit: str) -> float:
     """A file's value as scale − reference in ns."""
     offset = scaled(value, NS_PER_UNIT[unit] * (1 if sign == "gps-utc" else -1))
     if not abs(offset) < MAX_OFFSET_NS:
-        raise too_large_an_offset(value, unit)
+        raise _too_large_an_offset(value, unit)
     return offset
 
 
-def too_large_an_offset(value: float, unit: str) -> InvalidInput:
+def _too_large_an_offset(value: float, unit: str) -> InvalidInput:
     return InvalidInput(
         f"the offset {value:g} {unit} is half a second or more; check the unit, or take out leap seconds"
     )

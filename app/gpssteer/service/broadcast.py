@@ -173,7 +173,7 @@ def _alarms_of_the_set(tx: Tx) -> Iterator[Alarm]:
 
 
 def _alarms_of_the_scores(tx: Tx) -> Iterator[Alarm]:
-    if (last := scores.last(tx)) and abs(last.error_ns) > TARGET_NS:
+    if (last := scores._last_score(tx)) and abs(last.error_ns) > TARGET_NS:
         yield kinds.BROADCAST_MISSED.alarm(
             f"The UTC parameters in force on {last.epoch:%Y-%m-%d} were {last.error_ns:+.0f} ns "
             f"from report {last.report_id}, past the target of 100 ns.",

@@ -6,7 +6,7 @@ from gpssteer.api._csv import Layout, laid_out_by
 from gpssteer.api.access import Anyone, Operator, TheService, Usno
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
-from gpssteer.formats.export import REPORT_COLUMNS, report_marks
+from gpssteer.formats.export import REPORT_COLUMNS, _report_marks
 from gpssteer.service import reports
 from gpssteer.service.core import Service
 from gpssteer.service.evidence import ranges
@@ -31,7 +31,7 @@ def _as_imported(service: Service, **_: object) -> Layout:
     with service.reading() as tx:
         policy = tx.policy
     return Layout(
-        [*REPORT_COLUMNS, *report_marks(policy)], lambda it: vars(it) | report_marks(policy, it.source)
+        [*REPORT_COLUMNS, *_report_marks(policy)], lambda it: vars(it) | _report_marks(policy, it.source)
     )
 
 

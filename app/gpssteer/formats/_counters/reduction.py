@@ -19,7 +19,7 @@ from gpssteer.formats._counters.habits import (
 )
 from gpssteer.formats.options import NS_PER_UNIT
 from gpssteer.formats.records import Row
-from gpssteer.formats.rows import Skips, at_line, name_lines, too_large_an_offset
+from gpssteer.formats.rows import Skips, _too_large_an_offset, at_line, name_lines
 from gpssteer.formats.screening import order_warning
 from gpssteer.steering.reports import MAX_OFFSET_NS, Report
 
@@ -94,7 +94,7 @@ def _usable(
     if len(readings.unreadable) + too_large.sum() > _MOST_UNREADABLE * usable.sum():
         if readings.first_fault and len(readings.unreadable) >= too_large.sum():
             raise readings.first_fault
-        raise at_line(too_large_an_offset(float(values[too_large][0]), unit), int(lines[too_large][0]))
+        raise at_line(_too_large_an_offset(float(values[too_large][0]), unit), int(lines[too_large][0]))
     for reason, left_out in (
         (NO_READING, lines[missing].tolist()),
         ("the reading is half a second or more", lines[too_large].tolist()),
