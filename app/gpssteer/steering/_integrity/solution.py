@@ -179,11 +179,9 @@ class WithoutLedger(NamedTuple):
         if solution.contradicted or solution.reports <= tuning.SOLUTION_LEAST_REPORTS + 1:
             return self._replace(solution=solution, steered_ns_per_day=steered_ns_per_day)
         turned = (solution.estimate.rate_ns_per_day - before.rate_ns_per_day) ** 2 / days
-        wild = (
-            0.0
-            if leeway
-            else max(turned - (tuning.CLOSE_FIT_SIGMAS * before.sigma_ns_per_day) ** 2 / days, 0.0)
-        )
+        on_trust = leeway or (self.solution.outlier and not self.solution.contradicted)
+        noise = (tuning.CLOSE_FIT_SIGMAS * before.sigma_ns_per_day) ** 2 / days
+        wild = 0.0 if on_trust else max(turned - noise, 0.0)
         lesson = max(entered, min(turned, most))
         return WithoutLedger(
             solution,
