@@ -21,7 +21,7 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_finish():
-    if "sqlalchemy" in sys.modules and not os.environ.get("CI"):
+    if "sqlalchemy" in sys.modules:
         from tests.support.compiled import share_statements
 
         share_statements()

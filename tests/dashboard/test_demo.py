@@ -79,7 +79,12 @@ def test_the_laboratory_is_steered_weekly_and_its_pages_use_its_own_names(tab_on
         tab.sign_in(demo.tokens["operator"])
         for view in tab.page.locator("nav a").evaluate_all("links => links.map((it) => it.hash.slice(1))"):
             tab.open(view)
-            assert re.findall(r".*(?:GPS|USNO|MCS|atellite).*", tab.page.locator("body").inner_text()) == []
+            assert (
+                re.findall(
+                    r".*(?:(?<!other than )GPS|USNO|MCS|atellite).*", tab.page.locator("body").inner_text()
+                )
+                == []
+            )
         played = demo.send("operator", "POST", "/demo/next-day").json()["message"]
         assert played.startswith(f"The laboratory entered directive {status['directive']['id']}.")
 

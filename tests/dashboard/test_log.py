@@ -36,6 +36,7 @@ def test_a_mistyped_day_on_the_real_record_is_amended_to_a_faultless_one(tab_on,
             def on_air(api):
                 return api.get("/v1/nav/utc")["raw"]
 
+            faultless.ok("operator", "POST", "/v1/restore/confirm", {"reason": "It is a twin"})
             faultless.ack()
             assert on_air(server) != on_air(faultless)
             tab.open("log")

@@ -90,7 +90,10 @@ def test_values_that_the_two_databases_keep_differently(api, database_url, tmp_p
                 assert math.copysign(1, rows_of(url)["reports"][0]["a0_ns"]) == -1
             with in_process(url) as moved:
                 assert moved.report(-0.0, -0.0)["revision"] == 1
-                assert moved.current() == api.current()
+                assert moved.current() == api.current() | {
+                    "status": "proposed",
+                    "held_by": "restore_unconfirmed",
+                }
                 assert verify(moved.service).differing == []
 
 

@@ -1,4 +1,4 @@
-"""Compile each SQLite statement once. An engine has its own cache, and most tests have their own engine."""
+"""Compile each statement once. An engine has its own cache, and most tests have their own engine."""
 
 from functools import cache
 
@@ -7,7 +7,7 @@ from sqlalchemy.util import LRUCache
 
 
 class _Statements(LRUCache):
-    """A key begins with its engine's dialect, and one SQLite dialect is like another."""
+    """A key begins with its engine's dialect, and those of one kind of database are alike."""
 
     def get(self, key, default=None):
         return super().get(key[1:], default)
@@ -18,9 +18,8 @@ class _Statements(LRUCache):
 
 @cache
 def share_statements():
-    statements = _Statements(5000)
+    statements = {name: _Statements(5000) for name in ("sqlite", "postgresql")}
 
     @event.listens_for(Engine, "engine_connect")
     def share(connection):
-        if connection.dialect.name == "sqlite":
-            connection.execution_options(compiled_cache=statements)
+        connection.execution_options(compiled_cache=statements[connection.dialect.name])

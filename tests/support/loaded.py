@@ -2,7 +2,6 @@
 
 import gc
 import logging
-import os
 import warnings
 from importlib import import_module
 
@@ -25,14 +24,13 @@ for name in (
     import_module(name)
 all_routes()
 build()
-if not os.environ.get("CI"):
-    # A day's work, so that no fork has to compile its statements and load what is loaded late.
-    share_statements()
-    logging.disable()
-    with warnings.catch_warnings(action="ignore"), scratch_database("sqlite") as url, in_process(url) as api:
-        api.report(1, 0)
-        api.ack()
-        api.advance(DAY)
-        api.alarms()
-    logging.disable(logging.NOTSET)
+# A day's work, so that no fork has to compile its statements and load what is loaded late.
+share_statements()
+logging.disable()
+with warnings.catch_warnings(action="ignore"), scratch_database("sqlite") as url, in_process(url) as api:
+    api.report(1, 0)
+    api.ack()
+    api.advance(DAY)
+    api.alarms()
+logging.disable(logging.NOTSET)
 gc.freeze()

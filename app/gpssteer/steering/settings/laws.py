@@ -23,7 +23,7 @@ class LawPolicy(BaseModel):
     reference: str = Field(
         default="UTC",
         pattern=NAME_PATTERN,
-        description="What the steering source measures the scale against, such as UTC(GPS) or TAI. It only "
+        description="What the steering source measures the scale against, such as UTC or TAI. It only "
         "names the offset in pages and exports. Importing a file that names its reference sets it.",
     )
     tolerance_ns: float = Field(
