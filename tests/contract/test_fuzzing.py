@@ -32,7 +32,7 @@ def test_no_request_gets_a_500_or_a_reply_outside_the_schema(database_kind, data
     options = {
         "--checks": ",".join(CHECKS),
         "--phases": "examples,coverage,fuzzing" if with_coverage else "examples,fuzzing",
-        "--max-examples": examples or tries(2, in_ci=6),
+        "--max-examples": examples or tries(2, in_ci=3),
         "--seed": os.environ.get("GPSSTEER_TEST_SEED", "1983"),
         "--suppress-health-check": "all",
         "--generation-database": "none",

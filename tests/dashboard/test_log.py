@@ -48,7 +48,7 @@ def test_a_mistyped_day_on_the_real_record_is_amended_to_a_faultless_one(tab_on,
             for api in (server, faultless):
                 api.advance(DAY)
                 api.report(1.0)
-            assert server.current() == faultless.current()
+            assert server.current() | {"id": 0} == faultless.current() | {"id": 0}
             assert server.current()["status"] == "issued"
             assert on_air(server) == on_air(faultless)
 

@@ -28,7 +28,7 @@ def test_history_zooms_downloads_and_has_a_report_reviewed(site, tab, wild_repor
     with page.expect_download() as download:
         tab.button("Download CSV").click()
     _, row = download.value.path().read_text(encoding="utf-8-sig").splitlines()
-    assert "2020-01-03T00:00:00Z" in row
+    assert "2020-01-03T00:00:00.000000Z" in row
 
     tab.button(f"Reject report {wild_report['id']}").click()
     expect(tab.dialog).to_contain_text("GPS is 200,000,000.0 ns ahead of UTC")

@@ -13,7 +13,7 @@ def test_it_shows_the_way_home_and_asks_for_nothing_between_steers(site, tab):
     offset, directive = (tab.main.get_by_label(name, exact=True) for name in ("Offset", "Directive"))
     expect(offset).to_contain_text("UTC(LAB) is ahead of GPS")
     expect(offset).to_contain_text(f"In about {site.get('/v1/status')['days_to_tolerance']:.0f} days")
-    expect(offset).to_contain_text(f"Within {site.get('/v1/status')['bound_ns']:,.0f} ns of that")
+    expect(offset).to_contain_text(f"right to {site.get('/v1/status')['bound_ns']:,.0f} ns")
     expect(directive).to_contain_text("New total: −1.000000e−13 (−8.64 ns/day)")
     site.ack()
     site.advance(2 * DAY)

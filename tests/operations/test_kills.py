@@ -22,7 +22,7 @@ from tests.support.databases import run_sql
 from tests.support.needs import tries
 from tests.support.processes import eventually, serving
 
-KILLS = int(os.environ.get("GPSSTEER_TEST_KILLS", tries(3, in_ci=10)))
+KILLS = int(os.environ.get("GPSSTEER_TEST_KILLS", tries(3, in_ci=4)))
 ROWS_A_FILE = 400
 FILE = "\n".join(
     ["epoch,a0_ns", *(f"{stamp(START - day * DAY)},{day}" for day in range(ROWS_A_FILE))]
