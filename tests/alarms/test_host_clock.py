@@ -85,6 +85,36 @@ def test_correcting_the_clock_ends_the_hold(host, error, code):
         assert (standing(api), api.current()["status"]) == ([], "issued")
 
 
+@on_sqlite
+@pytest.mark.parametrize(("leap_s", "code"), [(50, "host_clock_ahead"), (-4, "host_clock_behind")])
+@pytest.mark.parametrize("cure", ["correct", "confirm"])
+def test_small_leaps_add_up(host, monkeypatch, leap_s, code, cure):
+    with host.serving() as api:
+        api.report(300, 0)
+        for _ in range(30):
+            host.error += leap_s * SECOND
+            host.wait(5 * SECOND)
+            assert abs(host.service_minus_truth()) <= 61 * SECOND
+        assert (first(api)["code"], api.current()["status"]) == (code, "proposed")
+        if cure == "confirm":
+            follow_cure(api, monkeypatch, first(api), "confirm time")
+        else:
+            host.error = timedelta()
+        host.wait(5 * SECOND)
+        assert (standing(api), api.current()["status"]) == ([], "issued")
+        assert host.service_minus_truth() == host.error
+
+
+@on_sqlite
+def test_the_hourly_corrections_of_a_poor_crystal_never_add_up(host):
+    with host.serving() as api:
+        api.report(300, 0)
+        for _ in range(60):
+            host.error += 500e-6 * HOUR
+            host.wait(HOUR)
+            assert host.service_minus_truth() == host.error
+
+
 def test_a_false_start_is_taken_back_and_the_days_limit_stays_spent(host, monkeypatch):
     with host.serving() as api:
         api.set_policy(staleness_days=60, law="optimal", steps_only=True)

@@ -21,6 +21,7 @@ from gpssteer.formats.options import NS_PER_UNIT
 from gpssteer.formats.records import Row
 from gpssteer.formats.rows import Skips, _too_large_an_offset, at_line, name_lines
 from gpssteer.formats.screening import order_warning
+from gpssteer.formats.tracks import _SIGMAS_PER_MAD
 from gpssteer.steering.reports import MAX_OFFSET_NS, Report
 
 Vector = NDArray[np.float64]
@@ -34,7 +35,6 @@ _LONGEST_INTERVAL_S = 59
 FEWEST_READINGS = 200
 # On a GPS receiver's pulse against a maser, this leaves out about one reading in 10,000.
 _GLITCH_SIGMAS, _LEAST_SCATTER_NS = 5.0, 1.0
-_SIGMAS_PER_MAD = 1.4826
 # A serial line garbles a reading now and then. Past this share, it is the file that is misread.
 _MOST_UNREADABLE = 0.1
 

@@ -4,7 +4,8 @@
     the host's leaps ─▶ the time goes on by the monotonic clock ─▶ the leap ends, and leaves no trace
                                                                 └▶ it lasts: an alarm, until it is confirmed
 
-A start has nothing to check the host's clock against but the last write.
+Small leaps add up, since the monotonic time is only slewed toward the host's. A start has nothing to check
+the host's clock against but the last write.
 """
 
 import math
@@ -21,6 +22,8 @@ from gpssteer.store.paging import AnyRow
 
 # Two hosts' clocks may differ by this much with nothing amiss.
 CLOCK_SLACK = timedelta(minutes=1)
+# Seconds a second: twice the 500 ppm that NTP allows a crystal, so its corrections never add up to a leap.
+_MOST_SLEW = 1e-3
 # Long enough for a time daemon to undo a bad step. A resumed machine steers on its old time for this long.
 LASTING_S = 30.0
 _THIS_HOST = platform.node()
@@ -70,15 +73,18 @@ class SteadyClock:
         """`state` is the service's, from which it learns what other processes have done."""
         with _LOCK:
             host_time, now_s = self._host_clock(), self._monotonic_s()
-            steady = self._steady + timedelta(seconds=now_s - self._read_s)
+            elapsed = timedelta(seconds=now_s - self._read_s)
+            steady = self._steady + elapsed
             if state is not None and state.mode == "live" and state.seq >= self._seq:
                 steady = self._in_the_light_of(state, steady, host_time, now_s - self._shown_s)
                 self._seq, self._shown_s, self._confirmed_at = state.seq, now_s, state.time_confirmed_at
             if abs(host_time - steady) <= CLOCK_SLACK:
+                most = _MOST_SLEW * abs(elapsed)
+                self._steady = steady + max(-most, min(host_time - steady, most))
                 steady, self._leapt_s = host_time, math.inf
             else:
-                self._leapt_s = min(self._leapt_s, now_s)
-            self._steady, self._read_s = steady, now_s
+                self._steady, self._leapt_s = steady, min(self._leapt_s, now_s)
+            self._read_s = now_s
             return Reading(steady, host_time, 0 <= now_s - self._leapt_s < LASTING_S, self._host)
 
     def _in_the_light_of(

@@ -40,10 +40,11 @@ def events(tx: Tx, alarms: Sequence[Alarm]) -> list[Event]:
 
 
 def store(tx: Tx, alarms: Sequence[Alarm]) -> None:
+    spells = _spells_by_key(tx)
     for event in events(tx, alarms):
         _store(tx, event)
+        spells.pop((event.alarm.code, event.alarm.subject), None)
     if tx.state_changes:  # new words alone are not worth a write
-        spells = _spells_by_key(tx)
         for alarm in alarms:
             spell = spells.get((alarm.code, alarm.subject))
             if spell and (spell.message, spell.cure) != (alarm.message, alarm.cure):
