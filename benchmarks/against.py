@@ -115,7 +115,7 @@ def long_import(serve):
     pair = serve()
     # Dry runs, so that each finds the database empty. The first starts the process that does them.
     request = [("POST", "/v1/imports?dry_run=true", record(YEARS_33, TODAY))]
-    costs = [[it.cost_s("usno", request) for it in pair] for _ in range(3)]
+    costs = [[it.cost_s("usno", request) for it in pair] for _ in range(1 + ROUNDS)]
     return "importing 33 years", np.mean(costs[1:], axis=0), 1.3
 
 

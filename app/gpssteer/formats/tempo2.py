@@ -209,9 +209,9 @@ def _cells(line: str) -> list[str]:
 
 
 def _has_no_reading(cells: list[str]) -> bool:
-    is_dated = _NUMBER.fullmatch(cells[0]) and not is_outside_gps_time(_number(cells[0]))
     # Alone, "60001,5" may be an MJD and a value.
-    return bool(is_dated) and (is_no_reading(cells[1]) if cells[1:] else "," not in cells[0])
+    is_empty = is_no_reading(cells[1]) if cells[1:] else "," not in cells[0]
+    return bool(is_empty and _NUMBER.fullmatch(cells[0]) and not is_outside_gps_time(_number(cells[0])))
 
 
 def _reading(cells: list[str], line: str) -> tuple[datetime, float] | None:

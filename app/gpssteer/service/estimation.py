@@ -20,6 +20,7 @@ from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST
 _REPORTS_A_KEPT_CHECKPOINT = 128
 JUST_AFTER = timedelta(microseconds=1)
 
+_JUDGED = "status", "note", "suspicion", "stands_in"
 _Rulings = Mapping[tuple[str | None, datetime], Ruling]  # by source and epoch
 
 
@@ -53,8 +54,9 @@ def refold(tx: Tx, changed_from: datetime) -> None:
     # Another source's report of the newest epoch is no late change, so the epoch before has a checkpoint too.
     sent = reports._reports_from(rows)
     newest_epochs = sorted({report.epoch for report in sent})[-2:]
-    for row, report, following in zip(rows, sent, [*sent[1:], None], strict=False):
-        for ruling in fold.add(Filed(row.source, report, row.review), givens):
+    filed = reports._columns(rows, "source", "review")
+    for (source, review), report, following in zip(filed, sent, [*sent[1:], None], strict=False):
+        for ruling in fold.add(Filed(source, report, review), givens):
             rulings[ruling.source, ruling.epoch] = ruling
         since_kept += 1
         keep = since_kept >= _REPORTS_A_KEPT_CHECKPOINT
@@ -62,11 +64,12 @@ def refold(tx: Tx, changed_from: datetime) -> None:
         if wanted and fold.final and (following is None or following.epoch > report.epoch):
             since_kept = 0 if keep else since_kept
             checkpoints.append(
-                {"epoch": row.epoch, "reports_since_kept": since_kept, "tracker": fold.to_bytes()}
+                {"epoch": report.epoch, "reports_since_kept": since_kept, "tracker": fold.to_bytes()}
             )
 
     _save_statuses(tx, rows, rulings)
-    steering = (_estimate_row(row, rulings[row.source, row.epoch]) for row in rows)
+    keys = reports._columns(rows, "id", "source", "epoch")
+    steering = (_estimate_row(report_id, rulings[source, epoch]) for report_id, source, epoch in keys)
     estimates.replace_from(tx.db, start, [row for row in steering if row])
     estimates.replace_checkpoints_from(tx.db, start, checkpoints)
     if resumed and checkpoints:
@@ -74,12 +77,12 @@ def refold(tx: Tx, changed_from: datetime) -> None:
     present.save_findings(tx, fold.findings())
 
 
-def _estimate_row(row: AnyRow, ruling: Ruling) -> dict[str, Any] | None:
+def _estimate_row(report_id: int, ruling: Ruling) -> dict[str, Any] | None:
     if ruling.estimate is None:
         return None
     return {
         "epoch": ruling.epoch,
-        "report_id": row.id,
+        "report_id": report_id,
         "step": ruling.step,
         "estimate": ruling.estimate.to_bytes(),
         "less_ns": ruling.less[0],
@@ -91,15 +94,9 @@ def _estimate_row(row: AnyRow, ruling: Ruling) -> dict[str, Any] | None:
 def _save_statuses(tx: Tx, rows: Sequence[AnyRow], rulings: _Rulings) -> None:
     """A report with no ruling is accepted."""
     changes = []
-    for row in rows:
-        source, epoch = row.source, row.epoch
+    for report_id, source, epoch, *old in reports._columns(rows, "id", "source", "epoch", *_JUDGED):
         ruling = rulings.get((source, epoch)) or Ruling(epoch, "accepted")
-        new = {
-            "status": ruling.status,
-            "note": ruling.note,
-            "suspicion": ruling.suspicion,
-            "stands_in": True if ruling.estimate and source != tx.policy.source else None,
-        }
-        if tuple(new.values()) != (row.status, row.note, row.suspicion, row.stands_in):
-            changes.append(new | {"report_id": row.id})
+        stands_in = True if ruling.estimate and source != tx.policy.source else None
+        if (new := [ruling.status, ruling.note, ruling.suspicion, stands_in]) != old:
+            changes.append(dict(zip(_JUDGED, new, strict=True), report_id=report_id))
     reports.change(tx.db, changes)

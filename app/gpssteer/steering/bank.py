@@ -85,10 +85,13 @@ class Bank:
     sizes_ns2: Array
     a1_variance: float  # the mean square miss of a1
     reports: int
-    _report_ns2: float = field(init=False, repr=False, compare=False)  # the noise of a report, as learnt
+    # The noise of a report, as each member has learnt it, and as the whole bank has.
+    _each_report_ns2: Array = field(init=False, repr=False, compare=False)
+    _report_ns2: float = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "_report_ns2", float((_REPORT_BLEND * self.sizes_ns2).dot(self.weights)))
+        object.__setattr__(self, "_each_report_ns2", _REPORT_BLEND * self.sizes_ns2)
+        object.__setattr__(self, "_report_ns2", float(self._each_report_ns2.dot(self.weights)))
 
     @classmethod
     def first(cls, report: Report) -> tuple[Self, Array]:
@@ -153,7 +156,9 @@ class Bank:
 
     def _update_offset(self, columns: Array, report: Report) -> tuple[Array, Array]:
         """Take in a0. Returns each member's (miss/σ)², and its odds."""
-        noise = np.maximum(_REPORT_BLEND * self.sizes_ns2, _variance(report.sigma_ns, 0.0))
+        noise = self._each_report_ns2
+        if report.sigma_ns is not None:
+            noise = np.maximum(noise, bounded(report.sigma_ns**2))
         surprise, variance = _measure(columns, OFFSET, report.a0_ns, noise)
         return surprise, _odds(surprise, variance)
 
@@ -220,7 +225,7 @@ def _odds(surprise: Array, variance: Array) -> Array:
 
 def _weigh(weights: Array, odds: Array) -> Array:
     weights = weights * np.sqrt(odds + 1e-300)
-    weights /= weights.sum()
+    weights /= np.add.reduce(weights)
     return weights
 
 

@@ -52,13 +52,14 @@ def report_from(row: AnyRow) -> Report:
     )
 
 
+def _columns(rows: Sequence[AnyRow], *names: str) -> Iterable[tuple[Any, ...]]:
+    """Of many rows of one query: by position, which is several times as fast as by name."""
+    return map(itemgetter(*map(rows[0]._fields.index, names)), rows) if rows else ()
+
+
 def _reports_from(rows: Sequence[AnyRow]) -> list[Report]:
-    """The same for many rows of one query: by position, which is several times as fast as by name."""
-    if not rows:
-        return []
-    names = rows[0]._fields
-    values, flag = itemgetter(*map(names.index, Report.__match_args__)), names.index("unambiguous")
-    return [(UnambiguousReport if row[flag] else Report)(*values(row)) for row in rows]
+    columns = _columns(rows, "unambiguous", *Report.__match_args__)
+    return [(UnambiguousReport if unambiguous else Report)(*values) for unambiguous, *values in columns]
 
 
 def by_id(db: Connection, report_id: int) -> AnyRow | None:

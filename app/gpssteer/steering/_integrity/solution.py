@@ -134,9 +134,9 @@ def _updated(numbers: Array, point: Point, bank: Borrowed) -> Estimate:
     else:
         # The mean lies just before the covariance's rows, so one outer product updates them all.
         moments = numbers[: COVARIANCE.stop].reshape(STATES + 1, STATES)
-        misses = numbers[OFFSET : COVARIANCE.stop : STATES].copy()
-        misses[0] -= point.offset_ns
-        moments -= np.multiply.outer(misses / variance, moments[1])
+        shares = moments[:, OFFSET, None] / variance
+        shares[0, 0] = (numbers.item(OFFSET) - point.offset_ns) / variance
+        moments -= shares.dot(moments[1:2])
     return Estimate.of(point.epoch, numbers)
 
 
