@@ -39,9 +39,9 @@ DASHBOARD_REQUESTS = (
 )
 
 
-def record(days, last, seed=1):
+def record(reports, last, seed=1, step_days=1):
     gauss = random.Random(seed).gauss
-    rows = (f"{to_mjd(last) - day:.1f} {gauss(0, 3e-9):.3e}\n" for day in reversed(range(days)))
+    rows = (f"{to_mjd(last) - n * step_days:.1f} {gauss(0, 3e-9):.3e}\n" for n in reversed(range(reports)))
     return ("# UTC(GPST) UTC(USNO)\n" + "".join(rows)).encode()
 
 
@@ -202,6 +202,19 @@ def export(kind):
                 raise RuntimeError(f"the CSV has {lines} lines")
             peak_mib = usage(server.process.pid)[1]
     yield "peak memory with 120,000 reports as CSV against idle", peak_mib, idle_mib, "MiB", "near 1"
+
+    with scratch_database(kind) as url:
+        with serving(url, None) as server:
+            server.http.timeout = 600
+            server.ok("usno", "POST", "/v1/imports", record(120_000, TODAY, step_days=0.1))
+        with serving(url, None) as server:
+            server.http.timeout = 600
+            server.get("/v1/history", format="csv", to=stamp(TODAY - timedelta(11_990)))
+            idle_mib = usage(server.process.pid)[1]
+            if (lines := server.get("/v1/history", format="csv").count("\nreports,")) != 120_000:
+                raise RuntimeError(f"the CSV has {lines} reports")
+            peak_mib = usage(server.process.pid)[1]
+    yield "the same with their history as CSV", peak_mib, idle_mib, "MiB", "near 1"
 
 
 def main():

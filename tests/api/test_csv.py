@@ -73,6 +73,17 @@ def test_the_history_is_one_table_in_order_of_time(filled):
     assert sum(table(filled, "/v1/history", points=2).series == "estimate") == 2
 
 
+@pytest.mark.parametrize("reports_a_part", [1, 2, 3])
+def test_a_history_in_parts_has_each_row_once(filled, monkeypatch, reports_a_part):
+    whole = table(filled, "/v1/history", points=20_000)
+    monkeypatch.setattr("gpssteer.service.history._REPORTS_A_PART", reports_a_part)
+    parts = table(filled, "/v1/history")
+    assert sum(whole.series == "reports") > reports_a_part
+    # A part that begins at a report in quarantine adds a point of the estimate there.
+    added = (parts.series == "estimate") & ~parts["at"].isin(whole["at"][whole.series == "estimate"])
+    pd.testing.assert_frame_equal(parts[~added].reset_index(drop=True), whole)
+
+
 def test_an_empty_listing_has_its_headings_and_a_refusal_is_a_problem(filled):
     assert "applied.applied_at" in table(filled, "/v1/directives", to="1999-01-01")
     filled.refused(404, "viewer", "GET", "/v1/timescale", clock="Cs 9", format="csv")

@@ -1,5 +1,6 @@
 """GPS − UTC after the fact: the smoothed free-running clock, plus the ledger and the known steps."""
 
+import sys
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
@@ -22,6 +23,8 @@ from gpssteer.wire.history import EstimateOut, HistoryOut, HistoryReport, Histor
 
 # A gap is drawn through at most this many points, and at most one a day.
 _MOST_IN_A_GAP = 16
+# Few enough to take some MiB, and many enough that the smoother's look ahead adds little work.
+_REPORTS_A_PART = 2000
 
 
 class _Curve:
@@ -115,6 +118,15 @@ def over_range(
         stand_ins=_thinned_stand_ins(stand_ins, points, present.known_steps(tx)),
         steps=steps.between(tx, first, last),
     )
+
+
+def _part_of_range(
+    tx: Tx, start: datetime | None, end: datetime | None, source: str | None
+) -> tuple[HistoryOut, datetime | None]:
+    """The range's first part, with every point, and where the next begins. Both hold that instant."""
+    source = source_named(tx, source or tx.policy.source)
+    edge = history._edge_after(tx.db, source, start or GPS_EPOCH, end or tx.now, _REPORTS_A_PART)
+    return over_range(tx, start, edge or end, sys.maxsize, source), edge
 
 
 def _curve(tx: Tx, start: datetime, end: datetime, points: int) -> tuple[list[EstimateOut], bool]:

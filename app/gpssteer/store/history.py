@@ -48,6 +48,16 @@ def estimates_around(db: Connection, start: datetime, end: datetime, most_after:
     ]
 
 
+def _edge_after(db: Connection, source: str, start: datetime, end: datetime, rows: int) -> datetime | None:
+    """The first epoch in the range that has so many estimates, or so many reports, before it."""
+    which = {"source": source, "start": start, "end": end}
+    epochs = (
+        _ESTIMATES.with_only_columns(estimates.c.epoch).where(estimates.c.epoch.between(_START, _END)),
+        _REPORTS.with_only_columns(reports.c.epoch),
+    )
+    return min(filter(None, (db.scalar(it.offset(rows).limit(1), which) for it in epochs)), default=None)
+
+
 def reports_between(db: Connection, source: str, start: datetime, end: datetime) -> Sequence[AnyRow]:
     return db.execute(_REPORTS, {"source": source, "start": start, "end": end}).all()
 

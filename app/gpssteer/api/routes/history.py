@@ -1,6 +1,7 @@
-import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import datetime
 from heapq import merge
+from itertools import chain
 from operator import itemgetter
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from gpssteer.api.access import Anyone, TheService
 from gpssteer.api.parameters import From, QueryTime, To
 from gpssteer.api.requests import new_router
 from gpssteer.service import forecasts, history
+from gpssteer.service.core import Service
 from gpssteer.service.remembered import Remembered
 from gpssteer.steering.policy import SOURCE_PATTERN
 from gpssteer.wire.forecasts import ForecastIn, ForecastOut
@@ -61,27 +63,46 @@ def get_history(
     A series that is too long keeps its peaks, and its quarantined reports, steps and broken limits. As CSV
     it is one table in order of time, whose column `series` tells the rows apart.
     """
-    if reply_format == "csv":
+    if reply_format == "csv" and "points" in request.query_params:
         with service.reading() as tx:
-            most = points if "points" in request.query_params else sys.maxsize
-            return _as_csv(history.over_range(tx, start, end, most, source))
+            return _as_csv(_rows_of(history.over_range(tx, start, end, points, source)))
+    if reply_format == "csv":
+        parts = _in_parts(service, start, end, source)
+        first = next(parts)  # before the reply begins, so that a refusal is a problem document
+        return _as_csv(chain(first, chain.from_iterable(parts)))
     asked = start, end, points, source
     json = _histories.json(service, asked, lambda tx: history.over_range(tx, *asked))
     return Response(json, media_type="application/json")
 
 
-def _as_csv(whole: HistoryOut) -> Response:
-    columns = dict.fromkeys(("series", "at"))
-    for model, time in _SERIES.values():
-        columns |= dict.fromkeys(name for name in _csv.layout_of(model).columns if name != time)
+def _in_parts(
+    service: Service, start: datetime | None, end: datetime | None, source: str | None
+) -> Iterator[Iterator[_csv.Row]]:
+    """Each part has a transaction of its own, so a slow reader holds no connection and little memory."""
+    while True:
+        with service.reading() as tx:
+            part, start = history._part_of_range(tx, start, end, source)
+        yield _rows_of(part, before=start)
+        if start is None:
+            return
 
+
+def _rows_of(whole: HistoryOut, before: datetime | None = None) -> Iterator[_csv.Row]:
     def rows(series: str) -> Iterator[_csv.Row]:
         model, time = _SERIES[series]
         same = {"series": series} | ({"source": whole.source} if model is HistoryReport else {})
-        for row in map(_csv.layout_of(model).row_of, getattr(whole, series)):
+        items = (it for it in getattr(whole, series) if before is None or getattr(it, time) < before)
+        for row in map(_csv.layout_of(model).row_of, items):
             yield {**row, **same, "at": row[time]}
 
-    return _csv.streamed("history", list(columns), merge(*map(rows, _SERIES), key=itemgetter("at")))
+    return merge(*map(rows, _SERIES), key=itemgetter("at"))
+
+
+def _as_csv(rows: Iterable[_csv.Row]) -> Response:
+    columns = dict.fromkeys(("series", "at"))
+    for model, time in _SERIES.values():
+        columns |= dict.fromkeys(name for name in _csv.layout_of(model).columns if name != time)
+    return _csv.streamed("history", list(columns), rows)
 
 
 @router.post("/forecasts", response_model=ForecastOut)
