@@ -8,8 +8,6 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-import numpy as np
-
 from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.bank import Bank
 from gpssteer.steering.clock_model import OFFSET, STATES, Array, flat_motion
