@@ -1,5 +1,6 @@
 """An input that the others contradict is set aside by name, and taken back when it agrees again."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -76,6 +77,22 @@ def test_leaving_a1_out_cures_its_alarm(sqlite_api):
     assert (world.alarms(), verify(sqlite_api.service).differing) == ({}, [])
 
 
+@pytest.mark.parametrize("ns_per_day", [60, -300])
+def test_accepting_the_report_after_a_real_step_of_rate_cures_its_a1s_alarm(sqlite_api, ns_per_day):
+    world = Served(sqlite_api, clock("composite"), 30)
+    world.jump(14.99, ns_per_day=ns_per_day)
+    for day in range(16):
+        sqlite_api.advance(when(day))
+        report = world.post(world.measure(day))
+    assert "a1_contradicted" in world.alarms()
+    sqlite_api.ok("operator", "POST", f"/v1/reports/{report['id']}/review", {"decision": "accept"} | WHY)
+    assert sqlite_api.get("/v1/status")["rate_ns_per_day"] == approx(world.unsteered(15)[1], abs=10)
+    for day in range(16, 20):
+        assert "a1_contradicted" not in world.alarms()
+        sqlite_api.advance(when(day))
+        assert world.post(world.measure(day))["status"] == "accepted"
+
+
 @pytest.mark.parametrize("rate", [10, 60, 200])
 def test_a_stuck_feed_is_the_same_as_silence(rate):
     stuck, silent = (Loop(clock("caesium", rate_ns_per_day=rate), 50, a1=False) for _ in range(2))
@@ -114,6 +131,25 @@ def test_a_stuck_feed_is_the_first_alarm_and_the_cost_of_a_report_stays_flat(api
     with api.service.reading() as tx:
         assert estimates.checkpoint_before(tx.db, when(33)).epoch == when(32)
     assert verify(api.service).differing == []
+
+
+@pytest.mark.parametrize("cure", ["reject", "revise"])
+def test_mending_a_stuck_feed_cures_its_alarm(sqlite_api, cure):
+    api, world = sqlite_api, served(sqlite_api, rate_ns_per_day=5)
+    last, repeats = world.measure(24), []
+    for day in range(25, 33):
+        api.advance(when(day))
+        repeats.append(world.post(replace(last, epoch=when(day))))
+    assert first_alarm(world)["code"] == "source_stuck"
+    for day, report in enumerate(repeats, start=25):
+        if cure == "revise":
+            world.post(world.measure(day))
+        else:
+            api.ok("operator", "POST", f"/v1/reports/{report['id']}/review", {"decision": "reject"} | WHY)
+    world.load([world.measure(33)])
+    assert world.alarms().keys() <= {"directive_expired", "directives_unanswered"}
+    assert api.get("/v1/status")["offset_ns"] == approx(world.offset_ns(33), abs=3)
+    assert api.get("/v1/nav/utc")["meets_100_ns"]
 
 
 def parting(ramp, sources, *, a1=False, days=60, mended=99):
@@ -226,6 +262,19 @@ def test_a_report_that_rewrites_the_distant_past_is_todays_news(api, days):
         else:
             world.post(world.measure(day))
     assert world.alarms() == {}
+
+
+@pytest.mark.parametrize("days", [[10], [10, 11, 12, 13], [10.5]])
+def test_accepting_a_right_revision_of_the_distant_past_cures_its_alarm(sqlite_api, days):
+    world = served(sqlite_api, days=60)
+    for day in days:
+        world.post(moved(world.measure(day), 300))
+    for _ in days:
+        if alarm := world.alarms().get("past_rewritten"):
+            named = re.match(r"Report (\d+)", alarm["message"])[1]
+            sqlite_api.ok("operator", "POST", f"/v1/reports/{named}/review", {"decision": "accept"} | WHY)
+    assert world.alarms() == {}
+    assert sqlite_api.get("/v1/status")["offset_ns"] == approx(world.offset_ns(59), abs=3)
 
 
 def test_a_history_that_is_posted_late_but_in_order_rewrites_nothing(sqlite_api):

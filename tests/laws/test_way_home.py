@@ -12,7 +12,7 @@ from gpssteer.steering.laws import View, law_named, law_names
 from gpssteer.steering.policy import PRESETS, Policy
 from gpssteer.timekeeping.instants import stamp
 from tests.support.api import DAY, HOUR, START
-from tests.support.truth import Loop, clock, when
+from tests.support.truth import Loop, Served, clock, when
 
 LAB = {"scale": "UTC(LAB)", **PRESETS["laboratory"]}
 RUBIDIUM = clock("caesium", drift_ns_per_day2=28.8, random_walk_fm_ns_per_day=26, report_sigma_ns=3)
@@ -85,10 +85,29 @@ def test_a_rubidium_under_a_caesiums_policy_is_told_what_to_change(rate_ns_per_d
     assert loop.rms_ns(range(160, 190)) < 1000
 
 
-def test_a_range_that_is_less_than_the_clocks_rate_is_named():
-    loop = taken_over(clock("composite", rate_ns_per_day=8), 1, **LAB, stepper_range_ns_per_day=2)
+def test_a_range_that_is_less_than_the_clocks_rate_is_named_and_a_wider_one_cures_it():
+    loop = taken_over(clock("composite", rate_ns_per_day=8), 90, **LAB, stepper_range_ns_per_day=2)
     assert "range is too small" in warning(loop, 20).cure
     assert take_the_cure(loop, warning(loop, 20)) == ["stepper_range_ns_per_day"]
+    assert warning(loop, 20) is None
+    steer(loop, range(20, 110))
+    assert loop.rms_ns(range(90, 110)) < 100
+
+
+def test_adjusting_the_clock_itself_cures_a_range_that_is_too_small(api):
+    model = clock("composite", rate_ns_per_day=8)
+    world = Served(api, model, 50, a1=False, **LAB, stepper_range_ns_per_day=2)
+    world.load([world.measure(day) for day in range(10)])
+    cure = world.alarms()["offset_will_pass_tolerance"]["cure"]
+    rate_ns_per_day = float(re.search(r"--rate-ns-per-day=(\S+)", cure)[1])
+    assert rate_ns_per_day == approx(-8, abs=1)
+    world.jump(9, ns_per_day=rate_ns_per_day)
+    step = {"epoch": stamp(when(9)), "rate_ns_per_day": rate_ns_per_day, "reason": "Adjusted the C-field"}
+    api.ok("operator", "POST", "/v1/steps", step)
+    for day in range(11, 45):
+        assert "offset_will_pass_tolerance" not in world.alarms()
+        world.day(day)
+    assert abs(world.offset_ns(44)) < 50
 
 
 def test_gps_is_never_told_to_raise_the_papers_limit(api):

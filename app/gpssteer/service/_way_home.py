@@ -73,7 +73,14 @@ def of_course(situation: Situation) -> Iterator[Alarm]:
         case=case,
         names=situation.policy.names,
         settings=" ".join(as_typed(changes)),
+        rate=f"{-_own_rate_ns_per_day(situation):+.1f}",
     )
+
+
+def _own_rate_ns_per_day(situation: Situation) -> float:
+    """What the offset's rate would be with the stepper at zero."""
+    free = situation.estimate
+    return free.line_at(situation.now)[1] - situation.base_rate_ns_per_day if free else 0.0
 
 
 def as_typed(settings: Mapping[str, object]) -> list[str]:

@@ -42,8 +42,9 @@ OFFSET_WILL_PASS_TOLERANCE = Kind(
     cure="Change the policy: `gpssteer policy {settings}`.",
     cases={
         AT_THE_END_OF_THE_RANGE: "The stepper's range is too small for this clock. Adjust the clock's own "
-        "frequency, and record that with `gpssteer steps add --rate-ns-per-day=RATE --epoch TIME --reason "
-        "TEXT`. Or, if the stepper can go further: `gpssteer policy {settings}`.",
+        "frequency by about {rate} ns/day, and record what you did: `gpssteer steps add "
+        "--rate-ns-per-day={rate} --epoch TIME --reason TEXT`. Or, if the stepper can go further: "
+        "`gpssteer policy {settings}`.",
         WITH_TOO_LOW_A_LIMIT: "{cure} For a rubidium, use `--preset rubidium` instead.",
         TOO_LATE: "No setting can prevent it now. Check the reports, enter every directive on time, and warn "
         "those who rely on {names.time}.",
