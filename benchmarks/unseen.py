@@ -1,11 +1,11 @@
-"""How soon `steering_not_seen` comes on a caesium, and how often it comes falsely: unseen [SEEDS]."""
+"""How soon `steering_not_seen` comes, and how often it comes falsely: unseen [SEEDS]."""
 
 import random
 import sys
 
 import numpy as np
 
-from tests.support.truth import Loop, clock
+from tests.support.truth import Loop, clock, rubidium_found
 
 ONSET = 30
 
@@ -43,3 +43,8 @@ if __name__ == "__main__":
     print(f"  false alarms in {300 * len(seeds):,} faultless days: {false}")
     false = sum(bool(after_a_jump(seed)) for seed in range(3 * len(seeds)))
     print(f"  false alarms after {3 * len(seeds)} jumps of rate of up to 150 ns/day: {false}")
+    for gain, onset in ((-1, 0), (0, 0), (-1, 60), (0, 60)):
+        days = [(rubidium_found(seed, 100, gain, onset) or 100) - onset for seed in seeds]
+        print(f"  a rubidium × {gain:2} from day {onset}: days to the alarm {np.percentile(days, [50, 95])}")
+    false = sum(bool(rubidium_found(seed, 240)) for seed in range(10 * len(seeds)))
+    print(f"  false alarms on {10 * len(seeds)} rubidiums, in 240 days each: {false}")

@@ -10,7 +10,7 @@ from gpssteer.steering.clock_model import motion
 from gpssteer.steering.evidence.onsets import Onsets
 from gpssteer.steering.reports import Report
 from tests.support.needs import shared
-from tests.support.truth import Loop, Served, clock, when
+from tests.support.truth import Loop, Served, clock, rubidium_found, when
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
@@ -120,3 +120,15 @@ def test_a_real_maser_that_mimics_the_damped_law_gives_no_certain_finding():
         loop.obey(day)
         unseen = loop.findings(day).unseen
         assert not (unseen and unseen.certain), day
+
+
+@pytest.mark.parametrize(("seed", "days"), [(85, 10), (49, 25), (63, 25), (39, 120), (86, 120)])
+def test_a_rubidiums_ageing_is_not_taken_for_missing_steering(seed, days):
+    """On these seeds its rate runs on, early or late, just as the steering turns against it."""
+    assert rubidium_found(seed, days) is None
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("gain", "onset"), [(-1, 0), (0, 0), (-1, 50), (0, 50)])
+def test_a_rubidium_whose_driver_is_wrong_is_found_even_from_the_first_steer(seed, gain, onset):
+    assert rubidium_found(seed, onset + 20, gain, onset) > onset

@@ -9,7 +9,7 @@ from gpssteer import cycle
 from gpssteer.simulation.plants import MODELS
 from gpssteer.simulation.station import Station
 from gpssteer.steering.ledger import Ledger, Steer
-from gpssteer.steering.policy import Policy
+from gpssteer.steering.policy import PRESETS, Policy
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.timekeeping.leaps import packaged_table
@@ -95,6 +95,17 @@ class Loop(Truth):
         """The size of a receiver's error a day on, and whether 100 ns is promised."""
         parameters = cycle.fit_upload(self.station.situation(when(day))).parameters
         return abs(parameters.offset_ns(when(day + 1)) - self.offset_ns(day + 1)), parameters.meets_100_ns
+
+
+def rubidium_found(seed, days, gain=1, onset=0):
+    """The first day on which its steering is not seen, if any. It is steered from its first report."""
+    loop = Loop(MODELS["rubidium"], days, seed, a1=False, scale="UTC(RB)", **PRESETS["rubidium"])
+    for day in range(days):
+        loop.station.file([replace(loop.measure(day), sigma_ns=None)])
+        loop.obey(day, gain if day >= onset else 1)
+        if loop.findings(day).unseen:
+            return day
+    return None
 
 
 class Served(Truth):

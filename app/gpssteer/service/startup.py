@@ -13,7 +13,7 @@ from gpssteer.store import broadcast, control, ledger, schema
 from gpssteer.timekeeping.leaps import packaged_table
 
 # Raise it when the estimator's arithmetic or its stored form changes: estimates are then made again.
-ESTIMATOR_VERSION = 4
+ESTIMATOR_VERSION = 5
 
 
 def prepare(service: Service, exercise_start: datetime | None = None) -> None:

@@ -107,6 +107,13 @@ DANGER_DAYS = 20.0  # a doubtful finding holds if the rate would pass the tolera
 ENTRY_LAG_DAYS = 2.0  # entries go on for this long after the epoch of the report that stops them
 ONSETS_KEPT, NEWEST_ONSETS_KEPT = 32, 12  # more cost time, and date an old fault more closely
 
+# The bank starts from a caesium, and takes months to learn a rubidium's ageing. Without these, 1 simulated
+# rubidium in 25 was held falsely. Walks are in ns²/day³.
+RUBIDIUM_LEAST_STEP_NS_PER_DAY = 40.0  # under its least step of 86.4, and far over the paper's limit
+RUBIDIUM_WALK = 1400.0  # twice the simulated one's; it fades as the noise is learnt
+CAESIUM_LARGEST_WALK = 64.0  # the bank starts from 16, and the paper's caesium has 2
+AGEING_PER_WALK = 0.02  # 1/day², of the walk beyond that; a quarter of it does nearly as well
+
 # --- The bound ---
 # Chosen with `scripts/bench integrity`: the least multiples that leave no day misled, and cover 99% of the
 # days of the real records.

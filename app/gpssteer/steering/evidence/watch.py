@@ -19,7 +19,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from gpssteer.steering import _tuning as tuning
-from gpssteer.steering.clock_model import OFFSET, RATE, Array, flat_motion
+from gpssteer.steering.clock_model import NOISES, OFFSET, RATE, Array, flat_motion
 from gpssteer.steering.estimate import COVARIANCE, MEAN, NOISE, STEP, update
 from gpssteer.steering.evidence.onsets import Onsets
 from gpssteer.steering.gate.belief import PackedEstimate
@@ -29,7 +29,7 @@ from gpssteer.timekeeping.instants import days_between
 
 Fault = Literal["not entered", "reversed"]
 _MISSING_SHARES: dict[Fault, float] = {"not entered": 1.0, "reversed": 2.0}  # of the ledger's steering
-_DRIFT_NOISE = NOISE.start + 2
+_WALK, _DRIFT = 1, 2  # among the noises
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +83,7 @@ class Watch:
             return watch
         first = last.estimate.numbers[: NOISE.stop]
         ours = self.filter or _Filter(first, last.report_variances, Onsets.none(), first)
-        ours = _advanced(ours, last, point, np.array(entered or (0.0, 0.0)))
+        ours = _advanced(ours, last, point, np.array(entered or (0.0, 0.0)), self.days)
 
         case = _strongest_case(ours.onsets)
         if watch.unseen and _is_refuted(watch.unseen, ours.onsets):
@@ -191,13 +191,25 @@ def _strongest_case(onsets: Onsets) -> _Case:
     )
 
 
-def _advanced(ours: _Filter, last: Day, point: Report, entered: Array) -> _Filter:
+def _if_a_rubidium(noises: Array, entered_ns_per_day: float, reports: int) -> Array:
+    """More noise for a clock that is no caesium, whose ageing would pass for steering that is missing."""
+    more = np.zeros(NOISES)
+    if abs(entered_ns_per_day) > tuning.RUBIDIUM_LEAST_STEP_NS_PER_DAY:
+        unlearnt = max(1 - reports / tuning.NOISE_MEMORY_REPORTS, 0.0)
+        more[_WALK] = unlearnt * tuning.RUBIDIUM_WALK
+    excess = noises[_WALK] + more[_WALK] - tuning.CAESIUM_LARGEST_WALK
+    more[_DRIFT] = tuning.AGEING_PER_WALK * max(excess, 0.0)
+    return more
+
+
+def _advanced(ours: _Filter, last: Day, point: Report, entered: Array, reports: int) -> _Filter:
     """Predict and update, beside what the bank would have predicted."""
     days = days_between(last.estimate.epoch, point.epoch)
     motion, numbers = flat_motion(days), ours.numbers.copy()
-    numbers[: COVARIANCE.stop] = motion.dot(numbers)
-    drifting = np.concatenate([ours.drifting[: NOISE.start], numbers[NOISE]])
-    drifting[_DRIFT_NOISE] += tuning.WANDERING_DRIFT_NS2_PER_DAY5
+    noises = numbers[NOISE] + _if_a_rubidium(numbers[NOISE], entered[1], reports)
+    numbers[: COVARIANCE.stop] = motion.dot(np.concatenate([numbers[: NOISE.start], noises]))
+    drifting = np.concatenate([ours.drifting[: NOISE.start], noises])
+    drifting[NOISE.start + _DRIFT] += tuning.WANDERING_DRIFT_NS2_PER_DAY5
     drifting[: COVARIANCE.stop] = motion.dot(drifting)
     onsets = ours.onsets.carried(last.estimate.epoch, days, motion[MEAN, MEAN], entered)
     by_bank = _updates(motion.dot(last.estimate.numbers[: NOISE.stop]), point, last.report_variances)
