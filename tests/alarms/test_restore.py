@@ -38,6 +38,7 @@ def ids(api):
     return {(name, it["id"]) for name in LISTINGS for it in api.items(f"/v1/{name}")}
 
 
+@pytest.mark.slow
 def test_nothing_is_offered_again_no_id_is_reused_and_the_cure_works(api, restored, monkeypatch):
     kept, entered = ids(api), api.ack()
     quiet_days(api, 2, a0_ns=400)

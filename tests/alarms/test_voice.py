@@ -122,6 +122,7 @@ def test_two_replicas_send_one_copy_and_a_kill_loses_none(database_url, pager):
     assert pager.titles("report_quarantined") == [RAISED, CLEARED]
 
 
+@pytest.mark.slow
 def test_a_bad_address_is_refused_at_start_by_its_position(pager, tmp_path):
     for bad in ("nosuch://s3cret@host", "s3cret", "json://s3cret@127.0.0.1:99999"):
         with pytest.raises(InvalidInput, match="address 2") as refusal:

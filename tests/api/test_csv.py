@@ -51,6 +51,7 @@ def is_alike(cell, value):
     return str(cell) == value.replace("\n", " ") if isinstance(value, str) else cell == value
 
 
+@pytest.mark.slow
 def test_every_listing_has_the_values_of_its_json(filled):
     paths = list(listings(filled))
     assert {"/v1/alarms", "/v1/leap-seconds", "/v1/satellites", "/v1/timescale"} < set(paths)

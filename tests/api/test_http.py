@@ -45,6 +45,7 @@ def test_a_write_with_a_trailing_slash_is_stored(api):
     assert api.get("/v1/reports//", limit=1)["next"].startswith("/v1/reports?")
 
 
+@pytest.mark.slow
 def test_every_route_answers_alike_with_a_trailing_slash_and_to_head(api):
     for path, methods in plain_paths(api).items():
         for method in methods:

@@ -42,6 +42,7 @@ def targets(found):
     return {it["name"]: (it["limit_ns"], it["met"]) for it in found["targets"]}
 
 
+@pytest.mark.slow
 @on_sqlite
 def test_the_year_2000_of_the_real_record(database_url):
     header, *lines = shared("data/gps-utc/gps2utc_cc.clk").read_text().splitlines()

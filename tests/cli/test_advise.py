@@ -23,6 +23,7 @@ def record(tmp_path):
     return path
 
 
+@pytest.mark.slow
 def test_the_real_record_today():
     page = advise(shared("data/gps-utc/gps2utc_cc.clk"))
     assert (page["at"], page["reports"], page["utc"]["delta_t_ls"]) == ("2026-07-29T00:00:00Z", 12_254, 18)

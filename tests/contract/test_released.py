@@ -73,6 +73,7 @@ def assert_opens_whole(release, url, *, restored=False):
         assert verify(api.service).differing == []
 
 
+@pytest.mark.slow
 @each_release
 def test_a_released_database_opens_whole(release, database_kind, database_url):
     load_dump(release, database_kind, database_url)
@@ -84,6 +85,7 @@ def test_a_released_database_opens_whole(release, database_kind, database_url):
     assert_opens_whole(release, database_url)
 
 
+@pytest.mark.slow
 @each_release
 def test_a_released_backup_restores(release, database_url):
     run("restore", release / "backup.gz", GPSSTEER_DATABASE_URL=database_url)

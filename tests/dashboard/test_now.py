@@ -74,6 +74,7 @@ def test_an_entry_that_was_never_acknowledged_is_recorded_with_its_time(site, ta
     assert [entry["applied_at"] for entry in site.items("/v1/ledger")] == ["2020-01-01T06:30:00Z"]
 
 
+@pytest.mark.slow
 def test_an_operator_approves_rejects_and_writes_directives(site, tab):
     site.set_policy(require_approval=True)
     site.report(-500, 0)

@@ -117,6 +117,7 @@ def test_a_leap_second_is_no_jump(database_url):
         assert {event["kind"] for event in api.items("/v1/clock-events")} == {"joined", "admitted"}
 
 
+@pytest.mark.slow
 def test_a_clocks_page_has_its_stability_weights_and_events(api):
     phases = true_phases(NOISES, 600)
     phases[300:, 4] += 1e6
@@ -190,6 +191,7 @@ def test_a_download_that_was_cut_off_does_not_bar_the_whole_file(api):
     assert (whole.unchanged, whole.skipped, whole.added) == (35, 5, 10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("database_kind", ["sqlite"])
 def test_real_files_years_apart_go_into_one_database(database_url):
     folder = shared("data/ensemble/formats")

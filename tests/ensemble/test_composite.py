@@ -345,6 +345,7 @@ def test_a_drift_shows_in_the_allan_deviation_and_not_in_the_hadamard():
     assert stability(seconds[:3], seconds[:3], []) == []
 
 
+@pytest.mark.slow
 def test_the_outside_clients_own_clocks_and_score(monkeypatch):
     monkeypatch.syspath_prepend(shared("acceptance"))
     outside = import_module("ensemble")

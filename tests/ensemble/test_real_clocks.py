@@ -18,6 +18,7 @@ def epochs_in(folder):
     ]
 
 
+@pytest.mark.slow
 def test_the_composite_of_gps_satellites_is_far_steadier_than_the_best_of_them():
     epochs = epochs_in("igu-2018")
     assert len(epochs) == 22 * 96
@@ -29,6 +30,7 @@ def test_the_composite_of_gps_satellites_is_far_steadier_than_the_best_of_them()
     assert hadamard_within_days_ns(result.composite_ns, 96) <= 0.6 * best_ns
 
 
+@pytest.mark.slow
 def test_a_change_of_reference_and_millisecond_jumps_put_no_step_in_the_composite():
     epochs = epochs_in("esa-2009")
     result = run(epochs)

@@ -83,6 +83,7 @@ def test_a_switch_away_from_a_misread_reference_moves_nothing(api, seed, misread
     assert (room.steps(), room.status()[1]) == ([], None)
 
 
+@pytest.mark.slow
 @on_sqlite
 @pytest.mark.parametrize("seed", range(1, 7))
 def test_the_estimate_and_the_broadcast_take_a_jump_within_two_hours(api, seed):
@@ -93,6 +94,7 @@ def test_the_estimate_and_the_broadcast_take_a_jump_within_two_hours(api, seed):
     assert api.get("/v1/nav/utc")["a0_s"] * 1e9 == pytest.approx(size_ns, abs=50)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("phase_ns", "ns_per_day"), [(500, 0), (0, -900)])
 def test_a_jump_is_counted_once_and_is_critical_until_a_report_confirms_it(api, phase_ns, ns_per_day):
     room = Room(api)

@@ -126,6 +126,7 @@ def test_a_backup_that_strayed_while_alone_does_not_keep_the_steering_source_out
     assert (loop.findings(59).stand_in, loop.findings(59).biases["spare"].distrusted) == (None, True)
 
 
+@pytest.mark.slow
 def test_the_order_of_arrival_does_not_matter(tmp_path):
     truth = Loop(clock("composite"), 30, a1=False)
     facts = [("usno", moved(truth.measure(day), 300 * (day == 6))) for day in [*range(9), 13, 14]]

@@ -93,6 +93,7 @@ def test_the_alarm_says_which_and_since_when_and_its_cure_works(sqlite_api, gain
         world.day(later)
 
 
+@pytest.mark.slow
 def test_if_the_entries_were_right_approving_directives_ends_the_hold(sqlite_api):
     api, world = sqlite_api, Served(sqlite_api, clock("composite", offset_ns=1400), 60, law="optimal")
     world.load([world.measure(day) for day in range(20)])

@@ -22,6 +22,7 @@ def test_a_scale_that_is_ahead_is_slowed(api, follow, stepper):
     assert api.current()["status"] == "applied"
 
 
+@pytest.mark.slow
 def test_a_weekly_steer_waits_for_its_day_but_an_operator_need_not(api, follow, stepper):
     api.set_policy(law="winkler", steer_every_days=7)
     for days_on, entries in ((0, 1), (3, 1), (3.99, 2), (1, 2)):
@@ -35,6 +36,7 @@ def test_a_weekly_steer_waits_for_its_day_but_an_operator_need_not(api, follow, 
     assert len(stepper.lines()) == 3
 
 
+@pytest.mark.slow
 def test_the_stepper_gets_the_total_and_not_the_step(api, follow, stepper):
     for step in (4.32, -0.864, 0):
         ask_for(api, step)

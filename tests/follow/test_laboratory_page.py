@@ -46,6 +46,7 @@ def test_the_paths_with_no_server(tmp_path, monkeypatch):
     assert not re.search("GPS |USNO|MCS", first + second)
 
 
+@pytest.mark.slow
 def test_from_the_file_to_the_stepper(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "examples").symlink_to(ROOT / "examples")

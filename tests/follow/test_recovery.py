@@ -63,6 +63,7 @@ def killed(follow, monkeypatch, *where, **when):
         follow()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("owner", "method", "call", "after"),
     [

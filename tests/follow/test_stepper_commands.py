@@ -24,6 +24,7 @@ def test_values_go_by_environment_and_input_and_the_token_does_not(api, follow, 
     assert not os.path.exists("pwned")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "message"),
     [("echo no carrier >&2; exit 4", "exit status 4: no carrier"), ("sleep 60", "time-out")],
@@ -87,6 +88,7 @@ def test_commands_of_one_line_work_through_a_shell_that_the_user_names(api, foll
     assert (float(device.read_text()), steps_in_ledger(api)) == (-2e-14, [-0.864, -0.864])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("escape", ["as another user", "from its group"])
 def test_a_command_that_cannot_be_killed_stops_it_and_nothing_is_lost(
     api, follow, stepper, tmp_path, monkeypatch, escape

@@ -37,6 +37,7 @@ def exported(*rows):
     return "".join(reports_csv(rows))
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(REPORTS, SOURCES, st.text(max_size=20)), min_size=1, max_size=4))
 def test_the_export_imports_back(items):
     text = exported(*(row(report, source=source, note=note) for report, source, note in items))

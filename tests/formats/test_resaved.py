@@ -106,6 +106,7 @@ def assert_sound_or_refused(data, **options):
         assert report.sigma_ns is None or report.sigma_ns > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLES)
 @settings(max_examples=150)
 @given(edits=EDITS)

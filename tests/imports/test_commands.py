@@ -89,6 +89,7 @@ def web():
         http.shutdown()
 
 
+@pytest.mark.slow
 def test_import_shows_what_it_understood_and_each_revision(command, tmp_path):
     first, second = tmp_path / "[red]first.csv", tmp_path / "second.txt"
     first.write_bytes(TABLE)
@@ -210,6 +211,7 @@ def test_pull_onward_crosses_a_new_year_and_a_missing_week(command, web):
     assert command.stored() == [1, 2, 3]
 
 
+@pytest.mark.slow
 def test_pull_onward_again_takes_only_corrections_that_are_new(command, web, server, tmp_path):
     def pulled():
         command("pull", web.of("issue.1"), "--onward")

@@ -132,6 +132,7 @@ def test_the_wrong_flag_of_curl_is_explained(api, content_type):
     )
 
 
+@pytest.mark.slow
 def test_each_kind_of_file_has_its_roles(api):
     files = {
         b"mjd,a0_ns\n60000,1\n": {"usno", "operator"},
@@ -185,6 +186,7 @@ def test_too_much_unpacked_is_a_413(api):
     )
 
 
+@pytest.mark.slow
 def test_the_real_record_goes_in_once(database_url):
     """Large enough for a child process, whose refusals must come back whole too."""
     record = shared("data/gps-utc/gps2utc_cc.clk").read_text()

@@ -94,6 +94,7 @@ def test_a_range_that_is_less_than_the_clocks_rate_is_named_and_a_wider_one_cure
     assert loop.rms_ns(range(90, 110)) < 100
 
 
+@pytest.mark.slow
 def test_adjusting_the_clock_itself_cures_a_range_that_is_too_small(api):
     model = clock("composite", rate_ns_per_day=8)
     world = Served(api, model, 50, a1=False, **LAB, stepper_range_ns_per_day=2)

@@ -143,6 +143,7 @@ def state_of(api):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("database_kind", "seed"), [("postgresql", 0), *(("sqlite", n) for n in range(1, SEEDS))]
 )

@@ -2,12 +2,15 @@
 
 import json
 
+import pytest
+
 from tests.support.api import DAY
 from tests.support.browser import served_here
 from tests.support.command import refusal, run
 from tests.support.on_air import FIELDS_OF_2016, lnav_frame
 
 
+@pytest.mark.slow
 def test_each_cure_clears_its_alarm(tmp_path):
     with served_here(f"sqlite:///{tmp_path}/db") as api:
 

@@ -101,6 +101,7 @@ def test_the_bulletin_counts_each_measured_day_once(api):
     assert "The same, measured</td><td>3.54" in api.get("/v1/bulletin", format="html")
 
 
+@pytest.mark.slow
 def test_the_real_record_and_its_own_export(tmp_path):
     path = shared("data/gps-utc/gps2utc_c0p.clk")
     seconds = dict(np.loadtxt(path))

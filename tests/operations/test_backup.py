@@ -60,6 +60,7 @@ def test_sqlite_moves_to_postgresql_and_back_with_every_value(original, tmp_path
         assert kept(back) == kept(original.url)
 
 
+@pytest.mark.slow
 def test_a_restored_service_carries_on_with_the_old_tokens(original, database_url):
     succeed(database_url, "restore", original.backup)
     with in_process(database_url) as api:
@@ -246,6 +247,7 @@ def test_a_full_disk_leaves_the_earlier_backup(original, database_url, tmp_path)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [original.backup.read_bytes()]
 
 
+@pytest.mark.slow
 @sqlite_only
 def test_backup_pipes_into_restore(original, database_url):
     def run(url, command, **more):

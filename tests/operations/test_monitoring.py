@@ -74,6 +74,7 @@ def is_late(api):
     return values["gpssteer_report_age_seconds"] > values["gpssteer_report_late_after_seconds"]
 
 
+@pytest.mark.slow
 @sqlite_only
 @pytest.mark.parametrize(
     ("gaps_days", "spacing_days", "delay_days", "policy", "late_day"),
@@ -168,6 +169,7 @@ def scene(name, changes, firing):
     }
 
 
+@pytest.mark.slow
 def test_each_alert_fires_just_when_it_should_through_a_missed_scrape(tmp_path):
     tests = [scene(name, *it) for name, it in SCENES.items()]
     (tmp_path / "scenes.yml").write_text(yaml.safe_dump({"rule_files": [str(RULES)], "tests": tests}))

@@ -88,6 +88,7 @@ def test_of_several_hosts_the_writable_one_is_used_through_a_failover(cluster, d
                 cluster.start()
 
 
+@pytest.mark.slow
 def test_a_host_that_hangs_is_given_up_though_another_answers(cluster, database):
     with proxied(cluster.url(database)) as proxy:
         url = f"postgresql://test@127.0.0.1:{proxy.port},{cluster.address}/{database}"
@@ -134,6 +135,7 @@ def test_sql_ascii_holds_any_text(cluster):
         assert MANUAL["reason"] in str(api.items("/v1/audit"))
 
 
+@pytest.mark.slow
 def test_a_full_pool_is_named_and_the_setting_keeps_within_it(cluster, database, monkeypatch):
     monkeypatch.setattr("gpssteer.store.postgresql._TRIVIAL_S", 0.6)
     with proxied(cluster.url(database)) as pooler:

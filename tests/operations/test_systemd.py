@@ -32,6 +32,7 @@ def test_the_commands_have_only_options_that_exist(unit):
     assert (name, "Usage" in run(*arguments, "--help")) == ("gpssteer", True)
 
 
+@pytest.mark.slow
 def test_the_backup_is_of_the_served_database_and_restores(tmp_path):
     for name in ("Environment", "EnvironmentFile", "User"):
         assert setting("gpssteer-backup.service", name) == setting("gpssteer.service", name)

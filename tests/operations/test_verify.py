@@ -28,6 +28,7 @@ def differing(api):
     return {it.id: {each.field for each in it.differences} for it in verify(api.service).differing}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("database_kind", "seed"), [("sqlite", 1), ("sqlite", 2), ("postgresql", 3)])
 def test_every_directive_of_an_eventful_history_is_recomputed(database_url, seed):
     with in_process(database_url, datetime(2020, 6, 20, tzinfo=UTC)) as api:
@@ -67,6 +68,7 @@ def steered(api):
     return api
 
 
+@pytest.mark.slow
 @sqlite_only
 @pytest.mark.parametrize(
     ("tampering", "ids", "field"),
@@ -118,6 +120,7 @@ def test_calling_a_directive_old_hides_no_edit(steered, database_url, edit, fiel
     assert verify(steered.service).not_recomputed == 0
 
 
+@pytest.mark.slow
 @sqlite_only
 @pytest.mark.parametrize(
     ("tampering", "field"),
@@ -164,6 +167,7 @@ def test_a_directive_made_from_a_damaged_ledger_sum_is_caught(steered, database_
     assert differing(steered).keys() == {6}
 
 
+@pytest.mark.slow
 @sqlite_only
 def test_each_report_is_judged_once(api, monkeypatch):
     for day in range(20):

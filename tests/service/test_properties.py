@@ -3,6 +3,7 @@
 import random
 from datetime import datetime, timedelta
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -74,6 +75,7 @@ def check_limit_and_phase(api):
     assert len(api.items("/v1/directives", status="issued")) <= 1
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(seed=st.integers(0, 2**32))
 def test_nothing_makes_the_service_advise_past_the_limit_or_step_the_phase(database_kind, seed):
@@ -84,6 +86,7 @@ def test_nothing_makes_the_service_advise_past_the_limit_or_step_the_phase(datab
             check_limit_and_phase(api)
 
 
+@pytest.mark.slow
 @settings(max_examples=4)
 @given(seed=st.integers(0, 2**32))
 def test_the_order_of_arrival_does_not_change_the_estimate(database_kind, seed):

@@ -72,6 +72,7 @@ def quiet(tmp_path_factory):
     return closed_loop(tmp_path_factory.mktemp("quiet"), datetime(2010, 3, 10, tzinfo=UTC), 15, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("date", "n_before", "step"),
     [("2017-01-01", 17, 1), ("2021-07-01", 18, -1), ("1999-08-22", 13, 0), ("2019-04-07", 18, 0)],

@@ -56,6 +56,7 @@ def test_too_short_a_record_is_refused(count):
         backtest(daily([0] * count), Policy())
 
 
+@pytest.mark.slow
 def test_the_real_record():
     found = backtest(load_reports(shared("data/gps-utc/gps2utc_cc.clk")).latest(), Policy())
     assert found.overall.ratio <= 0.81

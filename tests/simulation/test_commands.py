@@ -136,6 +136,7 @@ def test_backtest_joins_a_laboratorys_files(laboratorys_files):
     assert (found["predictions"], found["quantity"]) == (58, "UTC(LAB) − UTC")
 
 
+@pytest.mark.slow
 def test_the_plot_is_self_contained_and_a_files_name_stays_text(record, tmp_path):
     path = tmp_path / "plot.html"
     assert record.name in output("simulate", record, "--html", path, "--outage", "5:9", "--rate-jump", "20:5")

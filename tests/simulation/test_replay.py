@@ -71,6 +71,7 @@ def test_castro_lands_on_the_day_that_it_names():
     assert trace.offsets_ns[25] == approx(0, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["caesium", "composite"])
 def test_optimal_beats_the_rest_and_all_keep_the_limit(name):
     scores = {law: score(run(name, 300, law), 120) for law in law_names()}
@@ -137,6 +138,7 @@ def steered_by_optimal(plant):
     return score(replay(clock, Scenario(START, 500), Policy(law="optimal"), packaged_table()), 120)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize(("name", "most"), [("caesium", 1.5), ("composite", 1.25)])
 def test_optimal_is_near_the_floor_that_no_law_can_beat(outside, name, most, seed):

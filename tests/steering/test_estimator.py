@@ -60,6 +60,7 @@ def test_a_member_settles_on_the_kalman_gain_of_python_control(model):
     assert columns[:2] == approx(steady_gain(model), rel=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["caesium", "composite"])
 def test_the_bank_predicts_nearly_as_well_as_a_filter_that_is_told_the_noise(name):
     clock = samples(name, 1500)

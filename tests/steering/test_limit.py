@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -28,6 +29,7 @@ def worst_use(entries, step, drift):
     return max(plain.peak_with(entries, at, step, drift) for at in times if at >= 0)
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(past_entries, st.floats(-20, 20), st.floats(-20, 20))
 def test_trimmed_advice_is_safe_whenever_it_is_entered_and_is_cut_no_more_than_needed(entries, step, drift):
