@@ -118,7 +118,8 @@ def test_two_replicas_send_one_copy_and_a_kill_loses_none(database_url, pager):
         assert "s3cret" not in one.log.read_text() + other.log.read_text()
     pager.failing = False
     with serving(database_url, GPSSTEER_NOTIFY_URLS=pager.url):
-        eventually(lambda: CLEARED in pager.titles("report_quarantined"), "the clearing")
+        # A replica that was killed during its turn keeps it for a minute.
+        eventually(lambda: CLEARED in pager.titles("report_quarantined"), "the clearing", within_s=150)
     assert pager.titles("report_quarantined") == [RAISED, CLEARED]
 
 

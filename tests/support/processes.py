@@ -69,9 +69,9 @@ def gpssteer(*arguments, stdin=None, **variables):
             return subprocess.CompletedProcess(command, process.wait(120), *(it.read_text() for it in files))
 
 
-def eventually(condition, what):
+def eventually(condition, what, within_s=60):
     """Its first true value. The bound is far past any honest wait, even on a busy machine."""
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + within_s
     while not (value := condition()):
         assert time.monotonic() < deadline, f"still waiting for {what}"
         time.sleep(0.02)
