@@ -8,16 +8,9 @@ from gpssteer.errors import InvalidInput, TooLarge
 from gpssteer.formats.options import NS_PER_UNIT
 from gpssteer.formats.records import Row
 from gpssteer.steering.reports import MAX_OFFSET_NS
-from gpssteer.timekeeping.instants import (
-    GPS_EPOCH,
-    LATEST,
-    from_mjd,
-    stamp,
-    to_mjd,
-)
+from gpssteer.timekeeping.instants import _END_MJD, _FIRST_MJD, from_mjd, stamp, to_mjd
 
 MAX_ROWS = 1_000_000
-_FIRST_MJD, _END_MJD = to_mjd(GPS_EPOCH), to_mjd(LATEST)
 _ALL_NINES = 99_999
 
 

@@ -111,7 +111,7 @@ ONSETS_KEPT, NEWEST_ONSETS_KEPT = 32, 12  # more cost time, and date an old faul
 # rubidium in 25 was held falsely. Walks are in ns²/day³.
 RUBIDIUM_LEAST_STEP_NS_PER_DAY = 40.0  # under its least step of 86.4, and far over the paper's limit
 RUBIDIUM_WALK = 1400.0  # twice the simulated one's; it fades as the noise is learnt
-CAESIUM_LARGEST_WALK = 64.0  # the bank starts from 16, and the paper's caesium has 2
+CAESIUM_LARGEST_WALK = 64.0  # the bank starts from 16; the paper's caesium has 2, and a rubidium 680
 AGEING_PER_WALK = 0.02  # 1/day², of the walk beyond that; a quarter of it does nearly as well
 
 # --- The bound ---

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from gpssteer.steering import _tuning as tuning
 from gpssteer.steering.advice._course import course
 from gpssteer.steering.estimate import NOISE, Estimate
 from gpssteer.steering.limit import PAPER_LIMIT_NS_PER_DAY
@@ -13,15 +14,13 @@ from gpssteer.steering.situation import Situation
 _LIMITS_NS_PER_DAY = (PAPER_LIMIT_NS_PER_DAY, 86.4, 864.0, 8640.0, 86_400.0)
 # At first the estimator takes a rubidium's ageing for wander. One σ of room then lost the clock.
 _ROOM_SIGMAS = 3
-# In a day. The estimator starts from 4 whatever the clock; a caesium of 1983 has 1.5, and a rubidium 26.
-_LEAST_KNOWN_WANDER_NS_PER_DAY = 8
 _RANDOM_WALK_OF_RATE = NOISE.start + 1
 
 
 def wander_ns_per_day(estimate: Estimate, policy: Policy) -> float:
     """How far the clock's rate moves by itself between steers, as a σ. 0 if it may be a caesium's."""
-    daily = math.sqrt(estimate.numbers.item(_RANDOM_WALK_OF_RATE))
-    return daily * math.sqrt(policy.steer_every_days) if daily > _LEAST_KNOWN_WANDER_NS_PER_DAY else 0.0
+    walk = estimate.numbers.item(_RANDOM_WALK_OF_RATE)
+    return math.sqrt(walk * policy.steer_every_days) if walk > tuning.CAESIUM_LARGEST_WALK else 0.0
 
 
 def remedy(situation: Situation) -> dict[str, Any]:
