@@ -9,6 +9,7 @@ import inspect
 import json
 import sys
 import textwrap
+import warnings
 from importlib import import_module
 from itertools import takewhile
 from pathlib import Path
@@ -91,14 +92,23 @@ def python_names(also=()):
         if all(map(_is_public, it.name.split("."))):
             modules[it.name] = import_module(it.name)
     for path, module in modules.items():
-        own = {*_bound_in(inspect.getsource(module)), *getattr(module, "__all__", ())}
+        own = {*_bound_in(inspect.getsource(module)), *vars(module).get("__all__", ())}
         tops |= {f"{path}:{name}" for name in own if _is_public(name)}
     found = {}
     for top in sorted(tops):
         path, _, name = top.partition(":")
-        if (value := getattr(modules.get(path), name, _GONE)) is not _GONE:
+        if (value := _value_of(path, name)) is not _GONE:
             found |= described(top, value)
     return found
+
+
+def _value_of(path, name):
+    """As a program would get it, through `_compat` if it has moved."""
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        try:
+            return getattr(import_module(path), name, _GONE)
+        except ModuleNotFoundError:
+            return _GONE
 
 
 def _split(parameters):
