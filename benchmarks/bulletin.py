@@ -15,7 +15,7 @@ from sqlalchemy import insert, select
 
 from benchmarks.service import TODAY, YEARS_33, record
 from gpssteer.service import bulletin
-from gpssteer.service.core import COMMAND_LINE
+from gpssteer.service.transaction import COMMAND_LINE
 from gpssteer.store.tables.broadcast import uploads
 from tests.support.api import DAY, in_process
 from tests.support.databases import scratch_database

@@ -5,9 +5,9 @@ from contextlib import closing
 from tempfile import TemporaryDirectory
 
 from gpssteer.service import history
-from gpssteer.service.core import COMMAND_LINE, Service
-from gpssteer.service.reports import file_reports
+from gpssteer.service.reports.filing import file_reports
 from gpssteer.service.startup import prepare
+from gpssteer.service.transaction import COMMAND_LINE, Service
 from gpssteer.steering.laws import law_names
 from gpssteer.timekeeping.instants import DAY
 from tests.support.steering import START, run, samples

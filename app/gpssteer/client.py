@@ -1,6 +1,6 @@
 """A typed client for USNO's and the MCS's programs. It loads httpx and the wire models, nothing more."""
 
-from gpssteer.calls._alarms import AlarmCalls
+from gpssteer.calls.alarms import AlarmCalls
 from gpssteer.calls.broadcast import BroadcastCalls
 from gpssteer.calls.bulletin import BulletinCalls
 from gpssteer.calls.clocks import ClockCalls

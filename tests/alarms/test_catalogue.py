@@ -8,8 +8,8 @@ from itertools import permutations
 import pytest
 from typer.main import get_command
 
-from gpssteer._alarms import EVERYTHING, kinds, subjects
-from gpssteer._alarms.order import causes_first
+from gpssteer.alarms import EVERYTHING, kinds, subjects
+from gpssteer.alarms.order import causes_first
 from gpssteer.cli.main import build
 from gpssteer.steering.words import GPS
 from gpssteer.wire.alarms import Alarm

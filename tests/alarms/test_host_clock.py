@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from gpssteer.service._host.clock import SteadyClock
 from gpssteer.service.cycle import tick
+from gpssteer.service.host.clock import SteadyClock
 from gpssteer.service.verification import verify
 from gpssteer.timekeeping.instants import stamp
 from tests.support.alarms import WHY, as_operator, first, follow_cure, standing

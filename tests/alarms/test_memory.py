@@ -6,8 +6,8 @@ from datetime import timedelta
 import pytest
 
 from gpssteer.service import tokens
-from gpssteer.service._conditions import offset
-from gpssteer.service.core import COMMAND_LINE, host_clock
+from gpssteer.service.alarms.conditions import offset
+from gpssteer.service.transaction import COMMAND_LINE, host_clock
 from gpssteer.timekeeping.instants import stamp
 from tests.support.alarms import (
     WHY,

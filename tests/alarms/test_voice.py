@@ -7,8 +7,8 @@ from datetime import timedelta
 import pytest
 
 from gpssteer.errors import InvalidInput, Unavailable
-from gpssteer.service._voice.addresses import addresses_in
-from gpssteer.service._voice.sender import Sender
+from gpssteer.service.notifications.addresses import addresses_in
+from gpssteer.service.notifications.sender import Sender
 from tests.support.alarms import WHY, first, gateway, quiet_days, reject, wild_report
 from tests.support.api import DAY
 from tests.support.command import run

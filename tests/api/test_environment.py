@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from gpssteer.cli.download import Download
+from gpssteer.cli.pull.download import Download
 from gpssteer.client import Client, ProblemError, Unreachable
 from gpssteer.errors import InvalidInput
 from tests.support.command import run

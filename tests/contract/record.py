@@ -11,7 +11,7 @@ from fastapi import FastAPI
 
 from gpssteer.api.description import describe
 from gpssteer.api.routes import all_routes
-from gpssteer.store import _outbox
+from gpssteer.store import outbox
 from gpssteer.store.database import Database
 from gpssteer.store.revisions import known_revisions
 from tests.contract.compatibility import breaks
@@ -69,7 +69,7 @@ def record_schema():
         # The dump stands for a database that has always been on PostgreSQL.
         run_sql(url, "UPDATE service_state SET restored_as_of = NULL")
         with closing(Database(url)) as database, database.transaction() as db:
-            _outbox.add_address(db, "the digest of an address")
+            outbox.add_address(db, "the digest of an address")
         (folder / "postgresql.sql").write_text(_pg_dump(url), encoding="utf-8")
 
 

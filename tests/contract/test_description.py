@@ -8,7 +8,7 @@ from importlib import import_module
 
 import pytest
 
-from gpssteer._alarms import kinds
+from gpssteer.alarms import kinds
 from tests.contract.compatibility import operations
 from tests.support.api import START, in_process
 from tests.support.roles import PUBLIC, ROLES, WRITERS

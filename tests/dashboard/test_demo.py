@@ -12,7 +12,7 @@ from itertools import pairwise
 import pytest
 
 from gpssteer.cli.commands import demo as command
-from gpssteer.service.core import Service
+from gpssteer.service.transaction import Service
 from gpssteer.service.verification import verify
 from tests.support.api import DAY
 from tests.support.browser import running_demo

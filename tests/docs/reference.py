@@ -7,7 +7,7 @@ from typing import get_args
 
 from typer.main import get_command
 
-from gpssteer._alarms import EVERYTHING, subjects
+from gpssteer.alarms import EVERYTHING, subjects
 from gpssteer.cli.main import build
 from gpssteer.service.settings import Settings
 from gpssteer.steering.policy import PRESETS, Policy

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from gpssteer.ensemble.composite import step
 from gpssteer.ensemble.readings import MAX_READING_NS, Readings
 from gpssteer.ensemble.stability import stability
-from gpssteer.ensemble.standing import exclude, restore
 from gpssteer.ensemble.state import MAX_CLOCKS, State
+from gpssteer.ensemble.status import exclude, restore
 from gpssteer.ensemble.weights import capped_weights
 from gpssteer.errors import Conflict, TooLarge
 from tests.support.clocks import POLICY, START, as_readings, name, run, true_phases

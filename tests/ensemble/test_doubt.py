@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from gpssteer.ensemble.standing import trusted_sigmas
+from gpssteer.ensemble.status import trusted_sigmas
 from tests.support.clocks import evenly, model_clocks, run
 
 READ = np.arange(1, 31)  # the readings after the first two days, 15 minutes apart

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gpssteer.ensemble.standing import name_anchor
+from gpssteer.ensemble.status import name_anchor
 from tests.support.clocks import as_readings, evenly, model_clocks, name, run, true_phases
 
 MASER, CAESIUM = (0.3, 0, 0), (3, 0, 0)

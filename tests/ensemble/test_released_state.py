@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gpssteer.ensemble.standing import standing
 from gpssteer.ensemble.state import State
+from gpssteer.ensemble.status import standing
 from tests.support.clocks import as_readings, run
 
 with np.load(Path(__file__).parent / "released/layout-1.npz") as file:

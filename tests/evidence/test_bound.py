@@ -9,7 +9,7 @@ from pytest import approx
 from gpssteer import cycle
 from gpssteer.formats.records import Kind, ReportFile, Row
 from gpssteer.service.advice import advise_on
-from gpssteer.steering.evidence.known_steps import KnownStep
+from gpssteer.steering.known_steps.announced import KnownStep
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.policy import Policy
 from tests.support.integrity import CORRUPTIONS, INPUTS, play

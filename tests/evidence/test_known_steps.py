@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from gpssteer.errors import InvalidInput
-from gpssteer.steering.evidence.known_steps import KnownStep
+from gpssteer.steering.known_steps.announced import KnownStep
 from gpssteer.timekeeping.instants import stamp
 from tests.support.command import run
 from tests.support.truth import Loop, Served, clock, moved, when

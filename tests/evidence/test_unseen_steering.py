@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from gpssteer.steering.clock_model import motion
-from gpssteer.steering.evidence.onsets import Onsets
+from gpssteer.steering.estimator.clock_model import motion
+from gpssteer.steering.integrity.onsets import Onsets
 from gpssteer.steering.reports import Report
 from tests.support.needs import shared
 from tests.support.truth import Loop, Served, clock, rubidium_found, when

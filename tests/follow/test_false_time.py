@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from gpssteer.follow import _clock
+from gpssteer.follow import time_check
 from tests.support.api import DAY, HOUR, in_process
 from tests.support.follow import ask_for, follow_here, reach
 
@@ -20,9 +20,9 @@ def live(database_url, stepper, monkeypatch):
     """A service that believes its clock, as after a restart; and the clocks of `follow`'s host."""
     start = datetime(2026, 1, 1, tzinfo=UTC)
     clocks = SimpleNamespace(service=start, host=start, uptime_s=100.0)
-    monkeypatch.setattr(_clock, "host_time", lambda: clocks.host)
-    monkeypatch.setattr(_clock, "uptime_s", lambda: clocks.uptime_s)
-    monkeypatch.setattr(_clock, "_boot", lambda: "one boot")
+    monkeypatch.setattr(time_check, "host_time", lambda: clocks.host)
+    monkeypatch.setattr(time_check, "uptime_s", lambda: clocks.uptime_s)
+    monkeypatch.setattr(time_check, "_boot", lambda: "one boot")
 
     def enters():
         before = len(stepper.lines())

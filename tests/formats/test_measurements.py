@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats._measurements import read_measurements
+from gpssteer.formats.measurements import read_measurements
 from gpssteer.formats.options import ReadOptions
 from gpssteer.timekeeping.instants import to_mjd
 from tests.support.formats import CLK_HEADER, bipm_reply, circular_t, refusal, workbook

@@ -30,7 +30,7 @@ def server(tmp_path_factory):
 @pytest.fixture
 def command(server, tmp_path, monkeypatch):
     """Each test has a source, and a folder of kept copies, of its own."""
-    monkeypatch.setattr("gpssteer.cli.download.user_cache_path", lambda *_, **__: tmp_path / "cache")
+    monkeypatch.setattr("gpssteer.cli.pull.download.user_cache_path", lambda *_, **__: tmp_path / "cache")
 
     def command(*arguments, token=None, **more):
         token = token or server.token("usno")
@@ -48,7 +48,7 @@ def pauses(monkeypatch):
     pauses = []
     clock = iter(range(10**6))
     fake = SimpleNamespace(sleep=pauses.append, monotonic=lambda: next(clock) / 1000)
-    monkeypatch.setattr("gpssteer.cli.download.time", fake)
+    monkeypatch.setattr("gpssteer.cli.pull.download.time", fake)
     return pauses
 
 
@@ -160,14 +160,14 @@ def test_a_failed_pull_is_bounded_and_says_why(command, web, pauses, reply, caus
 
 def test_a_download_that_drags_on_is_given_up(command, web, monkeypatch):
     clock = iter(range(0, 10**6, 1000))
-    monkeypatch.setattr("gpssteer.cli.download.time", SimpleNamespace(monotonic=lambda: next(clock)))
+    monkeypatch.setattr("gpssteer.cli.pull.download.time", SimpleNamespace(monotonic=lambda: next(clock)))
     web.replies = [(200, {}, TABLE)]
     with pytest.raises(GpssteerError, match="not complete"):
         command("pull", web.url, "--retries", 0)
 
 
 def test_pull_keeps_a_laboratory_current_with_the_bipm(web, tmp_path, monkeypatch):
-    monkeypatch.setattr("gpssteer.cli.download.user_cache_path", lambda *_, **__: tmp_path / "cache")
+    monkeypatch.setattr("gpssteer.cli.pull.download.user_cache_path", lambda *_, **__: tmp_path / "cache")
     base = web.url.removesuffix("daily.csv")
     with serving(f"sqlite:///{tmp_path}/lab.sqlite", datetime(2023, 4, 1, tzinfo=UTC)) as lab:
         lab.set_policy(scale="UTC(XLAB)", source="circular-t", backup_sources=["utcr"])

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from gpssteer.cli._series import later_paths
+from gpssteer.cli.pull.series import later_paths
 
 LONG_AGO = datetime(1990, 1, 1, tzinfo=UTC)
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from gpssteer.cli.policy_settings import _assigned
-from gpssteer.service import _way_home
+from gpssteer.service import tolerance
 from gpssteer.steering.laws import View, law_named, law_names
 from gpssteer.steering.policy import PRESETS, Policy
 from gpssteer.timekeeping.instants import stamp
@@ -32,7 +32,7 @@ def steer(loop, days):
 
 
 def warning(loop, day):
-    return next(_way_home.of_course(loop.station.situation(when(day))), None)
+    return next(tolerance.of_course(loop.station.situation(when(day))), None)
 
 
 def take_the_cure(loop, alarm):
@@ -53,11 +53,11 @@ def take_the_cure(loop, alarm):
 def test_the_days_to_tolerance_are_those_that_it_then_takes(settings):
     far_ns = 1100 if settings["law"] == "winkler" else 2500
     loop = taken_over(clock("noiseless", offset_ns=far_ns, rate_ns_per_day=3), 130, **settings)
-    foretold = _way_home.fields(loop.station.situation(when(20)))["days_to_tolerance"]
+    foretold = tolerance.fields(loop.station.situation(when(20)))["days_to_tolerance"]
     steer(loop, range(20, 150))
     out = [day for day in range(20, 150) if abs(loop.offset_ns(day)) > loop.station.policy.tolerance_ns]
     assert foretold == approx(out[-1] + 1 - 20, abs=2, rel=0.1)
-    assert _way_home.fields(loop.station.situation(when(149)))["days_to_tolerance"] == 0
+    assert tolerance.fields(loop.station.situation(when(149)))["days_to_tolerance"] == 0
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -77,7 +77,7 @@ def test_a_limit_that_cannot_brake_in_time_is_told_and_the_cure_works(sign):
 @pytest.mark.parametrize("rate_ns_per_day", [1728, -200])
 def test_a_rubidium_under_a_caesiums_policy_is_told_what_to_change(rate_ns_per_day):
     loop = taken_over(replace(RUBIDIUM, rate_ns_per_day=rate_ns_per_day), 170, **LAB | {"tolerance_ns": 1000})
-    assert _way_home.fields(loop.station.situation(when(20)))["days_to_tolerance"] is None
+    assert tolerance.fields(loop.station.situation(when(20)))["days_to_tolerance"] is None
     alarm = warning(loop, 20)
     assert "--preset rubidium" in alarm.cure
     assert "limit_ns_per_day" in take_the_cure(loop, alarm)
@@ -164,7 +164,7 @@ def test_a_laboratory_far_out_is_offered_the_phase_step_and_that_brings_it_home(
 
 
 def test_a_step_of_phase_during_a_slew_is_offered_only_after_the_brake():
-    (alarm,) = _way_home.of_offset(9000, Policy(**LAB), rate_ns_per_day=-180)
+    (alarm,) = tolerance.of_offset(9000, Policy(**LAB), rate_ns_per_day=-180)
     assert re.search("first stop its rate of -180.0 ns/day.*--phase-ns=-9000.0", alarm.cure)
 
 

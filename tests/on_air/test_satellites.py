@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 from pytest import approx
 
-from gpssteer.service.on_air.carried import carried_between
+from gpssteer.service.broadcast.carried import carried_between
 from gpssteer.timekeeping.instants import GPS_EPOCH, stamp
 from tests.support import receiver
 from tests.support.api import DAY, HOUR, START, in_process

@@ -7,7 +7,7 @@ from functools import partial
 
 import pytest
 
-from gpssteer.service.core import COMMAND_LINE, Service
+from gpssteer.service.transaction import COMMAND_LINE, Service
 from gpssteer.service.verification import verify
 from gpssteer.timekeeping.instants import stamp
 from tests.support.api import DAY, HOUR, START

@@ -9,7 +9,7 @@ from contextlib import closing
 import pytest
 
 from gpssteer.errors import Conflict, Unavailable
-from gpssteer.service.core import COMMAND_LINE
+from gpssteer.service.transaction import COMMAND_LINE
 from gpssteer.store.database import Database
 from tests.support.api import DAY, START, in_process
 from tests.support.cluster import own_cluster

@@ -13,7 +13,7 @@ import httpx
 import pytest
 
 from gpssteer.service import tokens
-from gpssteer.service.core import COMMAND_LINE
+from gpssteer.service.transaction import COMMAND_LINE
 from tests.support import docker
 from tests.support.api import START
 from tests.support.command import refusal

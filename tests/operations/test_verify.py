@@ -4,9 +4,9 @@ from datetime import UTC, datetime
 import pytest
 
 from gpssteer.service import leaps
-from gpssteer.service.core import COMMAND_LINE
+from gpssteer.service.transaction import COMMAND_LINE
 from gpssteer.service.verification import verify
-from gpssteer.steering.tracker import Tracker
+from gpssteer.steering.gate.tracker import Tracker
 from gpssteer.timekeeping.leaps import Leap, LeapTable
 from tests.support.api import DAY, HOUR, in_process
 from tests.support.command import refusal, run

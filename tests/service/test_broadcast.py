@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from gpssteer.errors import Conflict
-from gpssteer.service import broadcast
+from gpssteer.service.broadcast import parameters
 from gpssteer.service.cycle import tick
 from gpssteer.timekeeping.instants import GPS_EPOCH, stamp
 from tests.support import receiver
@@ -90,7 +90,7 @@ def test_a_set_is_withheld_before_its_tot_passes_if_the_timer_has_stopped(databa
         api.report(300, 0)
         times.append(START + 69 * HOUR)
         with api.service.reading() as tx, pytest.raises(Conflict, match="timer is not running"):
-            broadcast.current(tx)
+            parameters.current(tx)
         tick(api.service)
         assert api.get("/v1/nav/utc")["issued_at"] == stamp(times[-1])
 

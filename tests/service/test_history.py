@@ -5,9 +5,9 @@ from itertools import islice
 import pytest
 from pytest import approx
 
-from gpssteer.service.core import COMMAND_LINE
 from gpssteer.service.cycle import run_cycle
-from gpssteer.service.reports import file_reports
+from gpssteer.service.reports.filing import file_reports
+from gpssteer.service.transaction import COMMAND_LINE
 from gpssteer.simulation.plants import MODELS, modelled
 from gpssteer.steering.reports import Report
 from gpssteer.store import history

@@ -8,8 +8,8 @@ import pytest
 from gpssteer.errors import Conflict
 from gpssteer.formats.leap_lists import LeapList
 from gpssteer.service import leaps, startup
-from gpssteer.service.core import COMMAND_LINE
 from gpssteer.service.startup import prepare
+from gpssteer.service.transaction import COMMAND_LINE
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.timekeeping.leaps import Leap, LeapTable, packaged_table
 from tests.support import receiver

@@ -5,7 +5,7 @@ from contextlib import closing
 from sqlalchemy import Engine, event
 
 from gpssteer.service import tokens
-from gpssteer.service.core import COMMAND_LINE, Service
+from gpssteer.service.transaction import COMMAND_LINE, Service
 from tests.support.api import DAY, HOUR, START, in_process
 
 

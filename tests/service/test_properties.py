@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from gpssteer.service import reports
-from gpssteer.service.core import COMMAND_LINE
+from gpssteer.service.reports import filing
+from gpssteer.service.transaction import COMMAND_LINE
 from gpssteer.simulation.station import Station
 from gpssteer.steering.laws import law_names
 from gpssteer.steering.policy import Policy
@@ -106,7 +106,7 @@ def test_the_order_of_arrival_does_not_change_the_estimate(database_kind, seed):
     chance.shuffle(late)
     with scratch_database(database_kind) as url, in_process(url) as api:
         with api.service.writing(COMMAND_LINE) as tx:
-            reports.file_reports(tx, "usno", [report for report in record if report not in late])
+            filing.file_reports(tx, "usno", [report for report in record if report not in late])
         for report in late:
             api.report(report.a0_ns, epoch=report.epoch)
         statuses = [it["status"] for it in api.items("/v1/reports")]

@@ -11,11 +11,11 @@ from pytest import approx
 from scipy.linalg import expm
 
 from gpssteer.simulation.plants import MODELS
-from gpssteer.steering.bank import _measure
-from gpssteer.steering.clock_model import flat_motion, motion
-from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.estimator.bank import _measure
+from gpssteer.steering.estimator.clock_model import flat_motion, motion
+from gpssteer.steering.estimator.estimate import Estimate
+from gpssteer.steering.gate.tracker import Tracker
 from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report
-from gpssteer.steering.tracker import Tracker
 from gpssteer.timekeeping.instants import DAY
 from tests.support.steering import (
     GATE,

@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from gpssteer.simulation.plants import with_rate_jump
+from gpssteer.steering.gate.tracker import Tracker
 from gpssteer.steering.reports import Report
-from gpssteer.steering.tracker import Tracker
 from gpssteer.timekeeping.instants import DAY
 from tests.support.steering import START, daily, samples, tracked
 

@@ -7,7 +7,7 @@ import pytest
 
 from gpssteer import cycle
 from gpssteer.steering.directives import Standing
-from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.estimator.estimate import Estimate
 from tests.support.truth import Loop, clock, moved, when
 
 

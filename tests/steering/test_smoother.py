@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from gpssteer.steering.bank import _measure
-from gpssteer.steering.clock_model import flat_motion
-from gpssteer.steering.smoother import LOOK_AHEAD_REPORTS, Smoother
+from gpssteer.steering.estimator.bank import _measure
+from gpssteer.steering.estimator.clock_model import flat_motion
+from gpssteer.steering.estimator.smoother import LOOK_AHEAD_REPORTS, Smoother
 from gpssteer.steering.thinning import peaks
 from tests.support.steering import daily, rms, samples, smoother_of, tracked
 

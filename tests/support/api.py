@@ -5,9 +5,9 @@ from datetime import UTC, datetime, timedelta
 
 from gpssteer.api.app import create_app
 from gpssteer.service import tokens
-from gpssteer.service.core import COMMAND_LINE, Service, host_clock
 from gpssteer.service.settings import Settings
 from gpssteer.service.startup import prepare
+from gpssteer.service.transaction import COMMAND_LINE, Service, host_clock
 from gpssteer.timekeeping.instants import stamp
 from tests.support.databases import migrate_if_empty
 

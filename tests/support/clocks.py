@@ -7,9 +7,9 @@ import numpy as np
 
 from gpssteer.ensemble.composite import take_epoch
 from gpssteer.ensemble.readings import Readings
-from gpssteer.ensemble.standing import standing
 from gpssteer.ensemble.state import State
-from gpssteer.steering.ensemble_policy import EnsemblePolicy
+from gpssteer.ensemble.status import standing
+from gpssteer.steering.settings.ensemble import EnsemblePolicy
 
 START = datetime(2020, 1, 1, tzinfo=UTC)
 START_GPS_S = 2086 * 604_800 + 3 * 86_400 + 18

@@ -4,7 +4,7 @@ import random
 from datetime import timedelta
 
 from gpssteer.steering.laws import law_names
-from gpssteer.store import _outbox
+from gpssteer.store import outbox
 from gpssteer.timekeeping.instants import stamp, to_mjd
 from tests.support.api import DAY, HOUR
 from tests.support.clocks import switch_reference_and_back
@@ -104,6 +104,6 @@ def fill_every_table(api):
     fill_on_air_tables(api)
     api.ok("operator", "POST", f"/v1/alarms/{api.items('/v1/alarms')[0]['id']}/ack", REASON)
     with api.service.database.transaction() as db:
-        _outbox.add_address(db, f"the digest of an address of {api.now}")
+        outbox.add_address(db, f"the digest of an address of {api.now}")
     api.set_policy(law="castro")
     api.ok("operator", "POST", "/v1/directives", {"frequency_step_ns_per_day": -2} | REASON)

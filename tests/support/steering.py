@@ -7,10 +7,10 @@ import numpy as np
 
 from gpssteer.simulation.plants import MODELS, modelled
 from gpssteer.simulation.replay import Scenario, replay
+from gpssteer.steering.estimator.smoother import Smoother
+from gpssteer.steering.gate.tracker import Tracker
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report
-from gpssteer.steering.smoother import Smoother
-from gpssteer.steering.tracker import Tracker
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.timekeeping.leaps import packaged_table
 

@@ -12,17 +12,17 @@ from fastapi import FastAPI
 from starlette.middleware.cors import CORSMiddleware
 
 from gpssteer.api import logs, problems
-from gpssteer.api._headers import MEANINGS, Gzip
 from gpssteer.api.access import WriteThrottle
 from gpssteer.api.addressing import Addressing
 from gpssteer.api.description import describe
 from gpssteer.api.envelope import Envelope
+from gpssteer.api.headers import MEANINGS, Gzip
 from gpssteer.api.importing import start_import_process
 from gpssteer.api.routes import all_routes
 from gpssteer.api.timer import ticking
-from gpssteer.service.core import Service
 from gpssteer.service.polling import CurrentDirective
 from gpssteer.service.settings import Settings, load_settings
+from gpssteer.service.transaction import Service
 
 
 async def _warm_up() -> None:

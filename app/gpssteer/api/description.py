@@ -9,8 +9,8 @@ from fastapi.openapi.utils import get_openapi
 from fastapi.routing import APIRoute
 
 from gpssteer import __version__
-from gpssteer._alarms import kinds
-from gpssteer.api._headers import IGNORED, MEANINGS
+from gpssteer.alarms import kinds
+from gpssteer.api.headers import IGNORED, MEANINGS
 from gpssteer.api.problems import MEDIA_TYPE
 from gpssteer.wire.base import Problem
 

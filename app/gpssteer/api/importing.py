@@ -10,9 +10,9 @@ from anyio.lowlevel import RunVar
 from gpssteer.errors import Unavailable
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.text import unpack
-from gpssteer.service import import_worker
-from gpssteer.service.core import Actor, Service, host_clock
-from gpssteer.service.imports import import_file
+from gpssteer.service.imports import worker
+from gpssteer.service.imports.files import import_file
+from gpssteer.service.transaction import Actor, Service, host_clock
 from gpssteer.wire.imports import ImportOut
 
 # Reading more than this would hold the interpreter long enough to delay the MCS's polls.
@@ -35,7 +35,7 @@ async def _have_process() -> None:
     if mask:
         mask(signal.SIG_BLOCK, _GROUP_SIGNALS)
     try:
-        await to_process.run_sync(import_worker.set_up, cancellable=True)
+        await to_process.run_sync(worker.set_up, cancellable=True)
     finally:
         if mask:
             mask(signal.SIG_UNBLOCK, _GROUP_SIGNALS)
@@ -64,7 +64,7 @@ async def _run(service: Service, actor: Actor, data: bytes, options: ReadOptions
     try:
         await _have_process()
         return await to_process.run_sync(
-            import_worker.import_in_child,
+            worker.import_in_child,
             service.database_url,
             actor,
             data,

@@ -13,7 +13,7 @@ from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
 
-from gpssteer.api import _csv, _headers
+from gpssteer.api import csv_replies, headers
 from gpssteer.errors import InvalidInput, TooLarge
 
 MAX_JSON_BYTES = 2**20
@@ -119,9 +119,9 @@ def _in_one_thread(endpoint: Callable[..., Any]) -> Callable[..., Any]:
 
 class _StrictRoute(APIRoute):
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
-        if _csv.is_a_listing(endpoint) and "GET" in options["methods"]:
-            endpoint = _csv.with_csv(endpoint, path)
-            options["responses"] = _csv.RESPONSES | options["responses"]
+        if csv_replies.is_a_listing(endpoint) and "GET" in options["methods"]:
+            endpoint = csv_replies.with_csv(endpoint, path)
+            options["responses"] = csv_replies.RESPONSES | options["responses"]
         super().__init__(path, _in_one_thread(endpoint), **options)
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
@@ -131,8 +131,8 @@ class _StrictRoute(APIRoute):
         async def leniently(request: Request) -> Response:
             response = await handle(request)
             if is_conditional:
-                response = _headers.unless_held(request, response)
-            _headers.name_the_ignored(request, options, response)
+                response = headers.unless_held(request, response)
+            headers.name_the_ignored(request, options, response)
             return response
 
         async def strictly(request: Request) -> Response:

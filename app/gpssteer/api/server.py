@@ -17,7 +17,7 @@ from uvicorn.supervisors import Multiprocess
 
 from gpssteer.errors import InvalidInput
 from gpssteer.service.settings import load_settings
-from gpssteer.store import _room
+from gpssteer.store import disk_space
 from gpssteer.store.database import Database
 
 _GRACE_S = 30
@@ -46,7 +46,7 @@ def url_of(listener: socket.socket, scheme: str = "http") -> str:
 def _share_refusals(shared: ctypes.c_int64) -> None:
     """So that every worker, and the sender of messages, knows when one has found the disk full."""
     with closing(Database(load_settings().database_url)) as database:
-        _room.refused_after_seq[database._engine.url] = shared
+        disk_space.refused_after_seq[database._engine.url] = shared
 
 
 def _app(refusals: ctypes.c_int64 | None = None) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpssteer.ensemble.stability import time_stability
 from gpssteer.navmsg.utc import TARGET_NS
-from gpssteer.steering.clock_model import Array
+from gpssteer.steering.estimator.clock_model import Array
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.limit import DECIMALS, Usage
 from gpssteer.steering.policy import Policy

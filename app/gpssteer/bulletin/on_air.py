@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpssteer.bulletin.figures import spread
-from gpssteer.steering.clock_model import Array
+from gpssteer.steering.estimator.clock_model import Array
 from gpssteer.timekeeping.instants import days_between
 from gpssteer.wire.bulletin import SatelliteSpread, Spread
 

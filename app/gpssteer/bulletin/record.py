@@ -7,9 +7,9 @@ from statistics import median
 
 import numpy as np
 
-from gpssteer.steering.clock_model import Array
-from gpssteer.steering.estimate import COVARIANCE
-from gpssteer.steering.smoother import Smoother
+from gpssteer.steering.estimator.clock_model import Array
+from gpssteer.steering.estimator.estimate import COVARIANCE
+from gpssteer.steering.estimator.smoother import Smoother
 from gpssteer.steering.words import minute
 from gpssteer.timekeeping.instants import days_between
 from gpssteer.wire.bulletin import BulletinOutage

@@ -9,7 +9,7 @@ from gpssteer.cli.output import printable
 from gpssteer.errors import GpssteerError, NotFound
 
 if TYPE_CHECKING:
-    from gpssteer.service.core import Service
+    from gpssteer.service.transaction import Service
     from gpssteer.store.database import Database
 
 
@@ -36,8 +36,8 @@ def local_service(
     A variable that is missing or mistyped gives an empty database, on which most commands succeed. So unless
     it was named and has been served, this says which it was.
     """
-    from gpssteer.service.core import Service
     from gpssteer.service.settings import load_settings
+    from gpssteer.service.transaction import Service
     from gpssteer.store import schema
 
     settings = load_settings()

@@ -11,7 +11,7 @@ from gpssteer.ensemble.pace import Interval
 from gpssteer.ensemble.readings import Readings
 from gpssteer.ensemble.state import Clocks, Floats, Ids, Mask, State
 from gpssteer.ensemble.vote import Vote, vote
-from gpssteer.steering.ensemble_policy import EnsemblePolicy
+from gpssteer.steering.settings.ensemble import EnsemblePolicy
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
 # In usual intervals: a clock that was away for longer may have been repaired, and is learnt afresh.

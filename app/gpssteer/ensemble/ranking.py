@@ -10,9 +10,9 @@ from gpssteer.ensemble.composite import step
 from gpssteer.ensemble.events import JUMPS
 from gpssteer.ensemble.readings import Readings
 from gpssteer.ensemble.stability import stability
-from gpssteer.ensemble.standing import Status, name_anchor, standing
 from gpssteer.ensemble.state import State
-from gpssteer.steering.ensemble_policy import EnsemblePolicy
+from gpssteer.ensemble.status import Status, name_anchor, standing
+from gpssteer.steering.settings.ensemble import EnsemblePolicy
 
 
 @dataclass(frozen=True, slots=True)

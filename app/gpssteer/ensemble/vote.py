@@ -12,7 +12,7 @@ from gpssteer.ensemble import noise
 from gpssteer.ensemble.models import RESOLUTION_NS
 from gpssteer.ensemble.state import Clocks, Floats, Mask
 from gpssteer.ensemble.weights import capped_weights, even_votes, median, middle
-from gpssteer.steering.ensemble_policy import EnsemblePolicy
+from gpssteer.steering.settings.ensemble import EnsemblePolicy
 
 _SAMPLES_TO_WITNESS = 3
 _WITNESSES_FOR_UPSET = 5

@@ -15,11 +15,11 @@ from pathlib import Path
 
 from gpssteer.client import Client, ProblemError
 from gpssteer.errors import Forbidden
-from gpssteer.follow._clock import Witness
 from gpssteer.follow.failures import CommandFailed, Halt
 from gpssteer.follow.folder import Folder, Intent
 from gpssteer.follow.frequency import Range, fractional, in_words, ns_per_day
 from gpssteer.follow.stepper import Stepper
+from gpssteer.follow.time_check import Witness
 from gpssteer.steering.directives import MANUAL
 from gpssteer.steering.words import minute
 from gpssteer.wire.clocks import ReferenceDetailOut

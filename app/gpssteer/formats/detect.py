@@ -68,7 +68,7 @@ def _read(data: bytes, options: ReadOptions, leaps: LeapTable | None) -> AnyFile
         case "bipm-json":
             return read_bipm_json(exact, options)
         case "counter":
-            from gpssteer.formats._counters.bare import read_bare_readings
+            from gpssteer.formats.counters.bare import read_bare_readings
 
             return read_bare_readings(text, options)
         case "leap-list":
@@ -104,7 +104,7 @@ def _detect(text: str, options: ReadOptions) -> str | None:
     if found := next((name for name, looks_like in announced.items() if looks_like(text)), None):
         return found
     # Loaded only now, since their many patterns are slow to compile.
-    from gpssteer.formats._counters.bare import looks_like_bare_readings
+    from gpssteer.formats.counters.bare import looks_like_bare_readings
     from gpssteer.formats.unsupported import refuse_unsupported
     from gpssteer.formats.usno_tracks import looks_like_usno_tracks
 

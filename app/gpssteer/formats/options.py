@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats._counters.timing import interval_s_of, start_of
+from gpssteer.formats.counters.timing import interval_s_of, start_of
 from gpssteer.steering.words import scale_spelled
 
 Sign = Literal["gps-utc", "utc-gps"]

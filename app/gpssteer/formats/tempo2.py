@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import islice
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats._counters.habits import (
+from gpssteer.formats.counters.values import (
     NO_READING,
     is_no_reading,
     is_wrapped,

@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING
 from gpssteer import cycle
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.records import Kind, ReportFile
-from gpssteer.service import _integrity, _way_home
-from gpssteer.service._replies import advice_out, utc_values
-from gpssteer.service._report_alarms import (
+from gpssteer.service import integrity, tolerance
+from gpssteer.service.alarms.wording import (
     QUARANTINE_SHOWN,
     STEP_SHOWN,
     of_inputs,
@@ -20,13 +19,14 @@ from gpssteer.service._report_alarms import (
     of_step,
     why_not_promised,
 )
+from gpssteer.service.replies import advice_out, utc_values
 from gpssteer.simulation.station import Station
-from gpssteer.steering.advice._remedy import remedy
 from gpssteer.steering.advice.cadence import next_steer_at
+from gpssteer.steering.advice.remedy import remedy
 from gpssteer.steering.directives import Advice
-from gpssteer.steering.evidence.known_steps import KnownStep
-from gpssteer.steering.gate.doubt import widened_ns, widened_ns_per_day
-from gpssteer.steering.history import Ruling
+from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day
+from gpssteer.steering.forward_pass.rulings import Ruling
+from gpssteer.steering.known_steps.announced import KnownStep
 from gpssteer.steering.ledger import HOLD, NS_PER_DAY_IN_UNIT_RATE
 from gpssteer.steering.policy import _BATCH_DELAY_DAYS, Policy
 from gpssteer.steering.situation import Situation
@@ -35,7 +35,7 @@ from gpssteer.timekeeping.leaps import packaged_table
 from gpssteer.wire.advice import AdvicePage
 
 if TYPE_CHECKING:
-    from gpssteer.formats._steers import LoggedSteer
+    from gpssteer.formats.steers import LoggedSteer
 
 _SPACINGS_JUDGED = 9
 # Daily reports need not keep the same hour.
@@ -75,11 +75,11 @@ def advise_on(
             f"no report can be used. The last, of {stamp(rulings[-1].epoch)}: {rulings[-1].note}"
         )
     last_epoch = next(ruling.epoch for ruling in reversed(rulings) if ruling.status == "accepted")
-    way_home = _way_home.fields(situation)
+    way_home = tolerance.fields(situation)
     new_total = way_home["stepper_total_ns_per_day"] + advice.steer.frequency_step_ns_per_day
     is_of_a_local_clock = file.kind is Kind.LOCAL_CLOCK and policy.reference != file.reference
     return AdvicePage(
-        **_integrity.fields(situation),
+        **integrity.fields(situation),
         **way_home,
         at=now,
         reports=len(reports),
@@ -139,19 +139,19 @@ def _of_log(situation: Situation) -> Iterator[str]:
 
 def _of_offset(situation: Situation, offset_ns: float, rate_ns_per_day: float) -> Iterator[str]:
     policy = situation.policy
-    if why := _way_home.why_not_held(situation):
+    if why := tolerance.why_not_held(situation):
         changes = remedy(situation)
-        flags = " ".join(f"--set {it}" for it in _way_home.as_typed(changes))
+        flags = " ".join(f"--set {it}" for it in tolerance.as_typed(changes))
         cure = f"It would be held with {flags}." if flags else "No setting can prevent that now."
         too_low = "limit_ns_per_day" in changes and not policy.names.is_gps
         yield f"{why} {cure}{' For a rubidium, use --preset rubidium instead.' * too_low}"
-    yield from (alarm.message for alarm in _way_home.of_offset(offset_ns, policy))
+    yield from (alarm.message for alarm in tolerance.of_offset(offset_ns, policy))
     if abs(offset_ns) > policy.tolerance_ns and not policy.names.is_gps:
         yield (
             f"To be back at once, step the phase by {-offset_ns:+.1f} ns, put that in the column phase_ns of "
             "your --steers log, and ask again before you change the frequency."
             + f" At {rate_ns_per_day:+,.1f} ns/day it would soon be out again, so stop that rate first."
-            * _way_home.would_run_out_again(rate_ns_per_day, policy)
+            * tolerance.would_run_out_again(rate_ns_per_day, policy)
         )
 
 

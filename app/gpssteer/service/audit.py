@@ -1,6 +1,6 @@
 """Who wrote what, when."""
 
-from gpssteer.service.core import Tx
+from gpssteer.service.transaction import Tx
 from gpssteer.store import control
 from gpssteer.store.paging import Span
 from gpssteer.wire.status import AuditOut

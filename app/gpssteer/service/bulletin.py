@@ -9,15 +9,15 @@ import numpy as np
 from gpssteer.bulletin import events, figures, record, wording
 from gpssteer.bulletin.on_air import OnAir, broadcast_errors
 from gpssteer.errors import InvalidInput
-from gpssteer.service.core import Tx
-from gpssteer.service.entries.reading import amendment_out
-from gpssteer.service.evidence import steps as known_steps
+from gpssteer.service.broadcast.carried import carried_between
 from gpssteer.service.history import estimates_at
-from gpssteer.service.on_air.carried import carried_between
-from gpssteer.steering.clock_model import Array
-from gpssteer.steering.estimate import unpacked
-from gpssteer.steering.smoother import LOOK_AHEAD_REPORTS
-from gpssteer.store import _measurements, amendments, history, ledger
+from gpssteer.service.ledger.reading import amendment_out
+from gpssteer.service.reports import known_steps
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.estimator.clock_model import Array
+from gpssteer.steering.estimator.estimate import unpacked
+from gpssteer.steering.estimator.smoother import LOOK_AHEAD_REPORTS
+from gpssteer.store import amendments, history, ledger, measurements
 from gpssteer.store import bulletin as stored
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, days_between, to_mjd
@@ -140,7 +140,7 @@ def _broadcast(tx: Tx, start: datetime, end: datetime) -> tuple[Spread, list[Sat
 
 
 def _measured(tx: Tx, start: datetime, end: datetime) -> Spread | None:
-    rows = _measurements.between(tx.db, start, end - timedelta.resolution)
+    rows = measurements.between(tx.db, start, end - timedelta.resolution)
     days = [row.at.date() for row in rows]
     counts = Counter(days)
     shares = np.array([1 / counts[day] for day in days])

@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 from gpssteer import __version__, cycle
 from gpssteer.errors import Conflict
-from gpssteer.service.core import CYCLE, Service, Tx
-from gpssteer.service.evidence import present as evidence
+from gpssteer.service.estimation import present as evidence
+from gpssteer.service.transaction import CYCLE, Service, Tx
 from gpssteer.steering.directives import MANUAL, Advice, DirectiveStatus
-from gpssteer.steering.evidence.findings import as_if_after
+from gpssteer.steering.forward_pass.findings import as_if_after
 from gpssteer.steering.means import mean_window
 from gpssteer.store import broadcast, directives, estimates, ledger, reports
 from gpssteer.store.paging import AnyRow
@@ -108,11 +108,11 @@ def issue(tx: Tx, present: cycle.Situation, advice: Advice, expires_at: datetime
 
 def tick(service: Service) -> None:
     """The timer's work. It looks before it locks, since there is nearly always none."""
-    from gpssteer.service import _spells  # it rests on this module
+    from gpssteer.service import alarms  # it rests on this module
 
     with service.reading() as tx:
         outcome = _decide(tx, tx.once(situation), tx.read(directives.newest))
-        due = outcome.advice or outcome.memory != memory(tx) or _spells.are_due(tx)
+        due = outcome.advice or outcome.memory != memory(tx) or alarms.are_due(tx)
     if due:
         with service.writing(CYCLE) as tx:
             run_cycle(tx)

@@ -3,12 +3,12 @@
 from datetime import datetime
 
 from gpssteer.errors import Conflict, InvalidInput, NotFound
-from gpssteer.service import _replies
-from gpssteer.service._replies import advice_out as advice_out
-from gpssteer.service.core import Tx
+from gpssteer.service import replies
 from gpssteer.service.cycle import close, issue, run_cycle, situation
-from gpssteer.service.entries.slips import slips_of
-from gpssteer.steering.advice._stepper import require_possible
+from gpssteer.service.ledger.slips import slips_of
+from gpssteer.service.replies import advice_out as advice_out
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.advice.stepper import require_possible
 from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import Usage, exceeds, safe_until
@@ -48,7 +48,7 @@ def directive_out(tx: Tx, row: AnyRow) -> DirectiveOut:
         ),
         confirmed=row.confirmed,
     )
-    fields = _replies.advised(row._mapping) | {"status": status_at(row, tx.now)}
+    fields = replies.advised(row._mapping) | {"status": status_at(row, tx.now)}
     if row.decided_by and row.status != "proposed":  # an operator's word has overridden the hold
         fields["held_by"] = None
     return DirectiveOut(**fields, reference=reference, applied=applied, exercise=tx.exercise)

@@ -5,13 +5,13 @@ from dataclasses import asdict
 
 from gpssteer import cycle
 from gpssteer.errors import InvalidInput, NotFound
-from gpssteer.service.core import Tx
 from gpssteer.service.cycle import situation
+from gpssteer.service.transaction import Tx
 from gpssteer.simulation import forecast
 from gpssteer.simulation.scores import score
-from gpssteer.steering._integrity.bound import uncertainty
 from gpssteer.steering.directives import OPEN
-from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.estimator.estimate import Estimate
+from gpssteer.steering.integrity.bound import uncertainty
 from gpssteer.steering.laws import law_names
 from gpssteer.steering.ledger import HOLD, Steer
 from gpssteer.steering.policy import Policy

@@ -7,14 +7,15 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from gpssteer.errors import InvalidInput, NotFound
-from gpssteer.service.core import Tx
-from gpssteer.service.evidence import present, sources, steps
-from gpssteer.service.reports import source_named
-from gpssteer.steering.clock_model import Array
-from gpssteer.steering.estimate import unpacked
-from gpssteer.steering.evidence.known_steps import Steps, of_the_offset, total
-from gpssteer.steering.gate.doubt import widened_ns, widened_ns_per_day
-from gpssteer.steering.smoother import LOOK_AHEAD_REPORTS, Smoother
+from gpssteer.service.estimation import present, sources
+from gpssteer.service.reports import known_steps
+from gpssteer.service.reports.filing import source_named
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.estimator.clock_model import Array
+from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day
+from gpssteer.steering.estimator.estimate import unpacked
+from gpssteer.steering.estimator.smoother import LOOK_AHEAD_REPORTS, Smoother
+from gpssteer.steering.known_steps.announced import Steps, of_the_offset, total
 from gpssteer.steering.thinning import peaks, peaks_and_marked
 from gpssteer.store import history, ledger
 from gpssteer.store.paging import AnyRow
@@ -116,7 +117,7 @@ def over_range(
         source_in_use=sources.in_use(tx),
         backups=sources.backups(tx),
         stand_ins=_thinned_stand_ins(stand_ins, points, present.known_steps(tx)),
-        steps=steps.between(tx, first, last),
+        steps=known_steps.between(tx, first, last),
     )
 
 

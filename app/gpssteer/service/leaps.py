@@ -4,13 +4,13 @@ import logging
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from gpssteer._alarms.catalogue import leaps as kinds
+from gpssteer.alarms.catalogue import leaps as kinds
 from gpssteer.errors import GpssteerError, InvalidInput
 from gpssteer.formats.leap_lists import LeapList
-from gpssteer.service.core import Tx
 from gpssteer.service.cycle import run_cycle
-from gpssteer.service.estimation import refold_all
-from gpssteer.service.evidence.present import findings
+from gpssteer.service.estimation.present import findings
+from gpssteer.service.estimation.updating import refold_all
+from gpssteer.service.transaction import Tx
 from gpssteer.store import broadcast
 from gpssteer.store.leaps import expiries
 from gpssteer.store.paging import Span

@@ -6,10 +6,10 @@ from datetime import datetime
 from functools import partial
 from typing import Any
 
-from gpssteer.service.core import Tx
 from gpssteer.service.directives import directive_out
-from gpssteer.service.entries.reading import histories
-from gpssteer.service.entries.slips import in_figures
+from gpssteer.service.ledger.reading import histories
+from gpssteer.service.ledger.slips import in_figures
+from gpssteer.service.transaction import Tx
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.words import minute
 from gpssteer.store import directives, ledger, log

@@ -1,13 +1,13 @@
 """The versioned policy."""
 
 from gpssteer.errors import Conflict, InvalidInput
-from gpssteer.service._named_reference import as_its_files_say
-from gpssteer.service.core import Tx
 from gpssteer.service.cycle import run_cycle
-from gpssteer.service.estimation import refold_all
-from gpssteer.service.import_sources import why_not_steering
-from gpssteer.service.reports import source_named
-from gpssteer.steering.evidence.fold import basis_of, ranked_sources
+from gpssteer.service.estimation.updating import refold_all
+from gpssteer.service.imports.sources import why_not_steering
+from gpssteer.service.reference_name import as_its_files_say
+from gpssteer.service.reports.filing import source_named
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.forward_pass.runner import basis_of, ranked_sources
 from gpssteer.steering.policy import Policy
 from gpssteer.store import control, reports
 from gpssteer.store.paging import AnyRow, Span

@@ -5,8 +5,8 @@ from datetime import datetime
 from hashlib import blake2b
 
 from gpssteer.service import directives, tokens
-from gpssteer.service._reuse import UntilNextWrite
-from gpssteer.service.core import Service, service_time
+from gpssteer.service.caches import UntilNextWrite
+from gpssteer.service.transaction import Service, service_time
 from gpssteer.steering.directives import OPEN
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import LATEST

@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable
 
 from pydantic import BaseModel
 
-from gpssteer.service._reuse import UntilNextWrite
-from gpssteer.service.core import Service, Tx
+from gpssteer.service.caches import UntilNextWrite
+from gpssteer.service.transaction import Service, Tx
 
 
 class Remembered:

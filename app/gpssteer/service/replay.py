@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from gpssteer.service.entries.values import Values, held
+from gpssteer.service.ledger.values import Values, held
 from gpssteer.simulation.station import Station
-from gpssteer.steering.history import Decision
+from gpssteer.steering.forward_pass.rulings import Decision
 from gpssteer.steering.ledger import Entry, Ledger
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reference import COMPOSITE, Reference

@@ -4,9 +4,9 @@ from datetime import datetime
 
 from gpssteer.errors import Conflict
 from gpssteer.service import leaps
-from gpssteer.service.core import CLOCK_SLACK, CYCLE, Service, Tx
 from gpssteer.service.cycle import run_cycle
-from gpssteer.service.estimation import refold_all
+from gpssteer.service.estimation.updating import refold_all
+from gpssteer.service.transaction import CLOCK_SLACK, CYCLE, Service, Tx
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reference import COMPOSITE, Reference
 from gpssteer.store import broadcast, control, ledger, schema

@@ -2,15 +2,17 @@
 
 from gpssteer import __version__
 from gpssteer.cycle import is_stale
-from gpssteer.service import _conditions, _integrity, _way_home, broadcast
-from gpssteer.service._present import last_day_of_ledger, outlook_now
-from gpssteer.service._spells.memory import with_spells
-from gpssteer.service.core import Tx
+from gpssteer.service import integrity, tolerance
+from gpssteer.service.alarms import conditions
+from gpssteer.service.alarms.occurrences import with_spells
+from gpssteer.service.broadcast import parameters
 from gpssteer.service.cycle import situation
 from gpssteer.service.directives import directive_out
-from gpssteer.service.evidence import present as evidence
-from gpssteer.service.evidence import sources
-from gpssteer.steering.gate.doubt import widened_ns, widened_ns_per_day
+from gpssteer.service.estimation import present as evidence
+from gpssteer.service.estimation import sources
+from gpssteer.service.estimation.outlook import last_day_of_ledger, outlook_now
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day
 from gpssteer.steering.limit import Usage
 from gpssteer.store import directives, ledger
 from gpssteer.timekeeping.instants import days_between
@@ -25,8 +27,8 @@ def get(tx: Tx) -> StatusOut:
     stale = is_stale(estimate, policy, tx.now)
     doubts, whole = evidence.doubts(tx), tx.once(situation)
     return StatusOut(
-        **_integrity.fields(whole),
-        **_way_home.fields(whole),
+        **integrity.fields(whole),
+        **tolerance.fields(whole),
         now=tx.now,
         exercise=tx.exercise,
         offset_ns=present.offset_ns if present else None,
@@ -44,8 +46,8 @@ def get(tx: Tx) -> StatusOut:
         limit_used_ns_per_day=Usage(applied.entries).in_day_to(tx.now),
         reference_clock=tx.read(ledger.reference)[0].clock,
         directive=directive_out(tx, newest) if newest else None,
-        broadcast=broadcast.summary(tx),
-        alarms=with_spells(tx, _conditions.standing(tx)),
+        broadcast=parameters.summary(tx),
+        alarms=with_spells(tx, conditions.standing(tx)),
         version=__version__,
         scale=policy.scale,
         reference=policy.reference,

@@ -5,7 +5,7 @@ from datetime import datetime
 from hashlib import sha256
 
 from gpssteer.errors import Conflict, InvalidInput, NotFound, Unauthenticated
-from gpssteer.service.core import Actor, Service, Tx
+from gpssteer.service.transaction import Actor, Service, Tx
 from gpssteer.store import control
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import stamp

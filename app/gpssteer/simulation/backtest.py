@@ -11,10 +11,10 @@ from statistics import median
 
 from gpssteer.errors import InvalidInput
 from gpssteer.simulation.scores import rms
-from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.estimator.estimate import Estimate
+from gpssteer.steering.gate.tracker import Tracker, Verdict
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report
-from gpssteer.steering.tracker import Tracker, Verdict
 from gpssteer.timekeeping.instants import DAY, days_between
 
 # Daily reports need not keep the same minute.

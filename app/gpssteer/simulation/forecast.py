@@ -6,7 +6,7 @@ from gpssteer import cycle
 from gpssteer.simulation.plants import as_steered
 from gpssteer.simulation.replay import Trace, days_of_steers
 from gpssteer.steering.advice.cadence import _due_at, _is_time_to_steer
-from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.ledger import HOLD, Ledger, Steer
 from gpssteer.steering.means import mean_window
 from gpssteer.steering.outlook import Outlook, outlook

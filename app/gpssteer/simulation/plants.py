@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from gpssteer.steering.history import less
+from gpssteer.steering.forward_pass.rulings import less
+from gpssteer.steering.gate.tracker import Tracker
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report
-from gpssteer.steering.tracker import Tracker
 from gpssteer.timekeeping.instants import DAY, days_between
 
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 from datetime import datetime
 
 from gpssteer import cycle
-from gpssteer.steering._integrity.announced import as_found
 from gpssteer.steering.directives import Standing
-from gpssteer.steering.evidence.findings import as_if_after, doubts_at, with_steps
-from gpssteer.steering.evidence.fold import Filed, Fold, Givens, basis_of, ranked_sources
-from gpssteer.steering.evidence.known_steps import KnownStep, Steps
-from gpssteer.steering.history import Decision, Ruling
+from gpssteer.steering.forward_pass.findings import as_if_after, doubts_at, with_steps
+from gpssteer.steering.forward_pass.rulings import Decision, Ruling
+from gpssteer.steering.forward_pass.runner import Filed, Fold, Givens, basis_of, ranked_sources
+from gpssteer.steering.known_steps.announced import KnownStep, Steps
+from gpssteer.steering.known_steps.checking import as_found
 from gpssteer.steering.ledger import Ledger, Steer
 from gpssteer.steering.means import mean_window
 from gpssteer.steering.policy import Policy

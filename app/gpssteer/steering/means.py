@@ -5,7 +5,7 @@ from datetime import datetime
 from itertools import groupby
 from statistics import fmean
 
-from gpssteer.steering.history import free_running
+from gpssteer.steering.forward_pass.rulings import free_running
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import DAY, days_between

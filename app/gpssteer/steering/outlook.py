@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.ledger import Ledger
 from gpssteer.timekeeping.instants import days_between
 

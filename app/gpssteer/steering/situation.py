@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from gpssteer.steering.estimate import Estimate
-from gpssteer.steering.evidence.findings import Findings
-from gpssteer.steering.gate.doubt import Doubt
+from gpssteer.steering.estimator.doubt import Doubt
+from gpssteer.steering.estimator.estimate import Estimate
+from gpssteer.steering.forward_pass.findings import Findings
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report

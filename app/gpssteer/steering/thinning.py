@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpssteer.steering.clock_model import Array
+from gpssteer.steering.estimator.clock_model import Array
 
 Indices = NDArray[np.intp]
 

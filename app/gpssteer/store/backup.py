@@ -30,7 +30,7 @@ from sqlalchemy.types import NullType
 
 from gpssteer import __version__
 from gpssteer.errors import Conflict, InvalidInput, NotFound
-from gpssteer.store import _restored, backup_file, schema
+from gpssteer.store import backup_file, restored, schema
 from gpssteer.store.database import Database
 from gpssteer.store.revisions import known_revisions
 from gpssteer.store.tables import Instant
@@ -194,5 +194,5 @@ def restore_backup(database: Database, file: IO[bytes]) -> Contents:
         counts = _load(db, backup_file.records(file), tables)
         reset_sequences(db, tables)
         schema.upgrade_within(db)
-        _restored.mark(db, datetime.fromisoformat(header["made_at"]))
+        restored.mark(db, datetime.fromisoformat(header["made_at"]))
     return Contents(revision, str(header.get("made_at")), counts)

@@ -8,8 +8,8 @@ from pathlib import Path
 from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
 
 from gpssteer.errors import InvalidInput, Unavailable
-from gpssteer.store import _room, sqlite
-from gpssteer.store._commits import Commits
+from gpssteer.store import disk_space, sqlite
+from gpssteer.store.commits import Commits
 from gpssteer.store.revisions import require_current
 
 # How long a write waits for the one before it, which may be a long import.
@@ -77,7 +77,7 @@ def _unavailable(error: exc.DBAPIError, is_sqlite: bool) -> Unavailable:
     cause = (str(error.orig).strip() or "no answer").splitlines()[0]
     damaged = is_sqlite and type(error) is exc.DatabaseError
     cure = "check GPSSTEER_DATABASE_URL, or restore a backup" if damaged else "try again when it is back"
-    if _room.is_refusal(error):
+    if disk_space.is_refusal(error):
         cure = "free some space on its disk, and try again"
     return Unavailable(f"the database cannot be used ({cause}); {cure}")
 
@@ -172,10 +172,10 @@ class Database:
             yield
         except Unavailable as error:
             # A disk that is seen to be full has its alarm, which clears as soon as there is room.
-            if _room.is_refusal(error.__cause__) and not _room.is_below(self.file, _room.FULL):
+            if disk_space.is_refusal(error.__cause__) and not disk_space.is_below(self.file, disk_space.FULL):
                 with suppress(Unavailable, exc.DBAPIError), self.statement() as connection:
                     seq = connection.exec_driver_sql("SELECT seq FROM service_state").scalar_one()
-                    _room.refused_after_seq[self._engine.url].value = seq
+                    disk_space.refused_after_seq[self._engine.url].value = seq
             raise
 
     @contextmanager

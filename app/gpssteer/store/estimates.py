@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, func, insert, select
 
-from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.store.paging import AnyRow
 from gpssteer.store.tables.reports import checkpoints, estimates, reports
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection, insert, select
 
-from gpssteer.steering.evidence.known_steps import KnownStep
+from gpssteer.steering.known_steps.announced import KnownStep
 from gpssteer.store.paging import AnyRow, Span, page_of
 from gpssteer.store.tables.reports import step_withdrawals as withdrawals
 from gpssteer.store.tables.reports import steps

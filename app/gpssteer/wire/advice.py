@@ -2,10 +2,10 @@
 
 from datetime import datetime
 
-from gpssteer.wire._integrity import Integrity
-from gpssteer.wire._way_home import WayHome
 from gpssteer.wire.broadcast import UtcValues
 from gpssteer.wire.directives import AdviceOut
+from gpssteer.wire.integrity import Integrity
+from gpssteer.wire.tolerance import WayHome
 
 
 class AdvicePage(Integrity, WayHome):

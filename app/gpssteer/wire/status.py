@@ -5,13 +5,13 @@ from typing import Any
 
 from pydantic import Field
 
-from gpssteer.wire._integrity import Integrity
-from gpssteer.wire._way_home import WayHome
 from gpssteer.wire.alarms import Alarm
 from gpssteer.wire.base import Body, Reply, Role, Time
 from gpssteer.wire.broadcast import BroadcastStatus
 from gpssteer.wire.directives import DirectiveOut
+from gpssteer.wire.integrity import Integrity
 from gpssteer.wire.reports import BackupOut
+from gpssteer.wire.tolerance import WayHome
 
 
 class StatusOut(Integrity, WayHome):

@@ -6,7 +6,7 @@ from gpssteer.api.access import Anyone, Mcs, Operator, TheService
 from gpssteer.api.parameters import Paged
 from gpssteer.api.requests import new_router
 from gpssteer.ensemble.events import Kind
-from gpssteer.service import clock_events, clock_readings, clocks, timescale
+from gpssteer.service.clocks import events, members, readings, timescale
 from gpssteer.wire.base import Page
 from gpssteer.wire.clocks import (
     ClockDetailOut,
@@ -34,7 +34,7 @@ def post_clock_readings(
 ) -> ClockReadingsOut:
     """As mcs: all the readings of one epoch. The same again is a no-op; other or earlier ones get a 409."""
     with service.writing(actor) as tx:
-        reply, is_new = clock_readings.post(tx, body)
+        reply, is_new = readings.post(tx, body)
     response.status_code = 201 if is_new else 200
     return reply
 
@@ -43,21 +43,21 @@ def post_clock_readings(
 def list_clocks(service: TheService, _: Anyone, paging: Paged) -> Page[ClockOut]:
     """Every clock that has been read, in the order in which they joined."""
     with service.reading() as tx:
-        return paging.page(*clocks.listing(tx, paging.span))
+        return paging.page(*members.listing(tx, paging.span))
 
 
 @router.get("/clocks/{name:path}")
 def get_clock(service: TheService, _: Anyone, name: _Name) -> ClockDetailOut:
     """One clock, with its stability, its weight over time and its last events."""
     with service.reading() as tx:
-        return clocks.get(tx, name)
+        return members.get(tx, name)
 
 
 @router.patch("/clocks/{name:path}")
 def change_clock(service: TheService, actor: Operator, name: _Name, body: ClockPatch) -> ClockOut:
     """As operator: exclude a clock from the composite, restore it, or name it as a drift anchor."""
     with service.writing(actor) as tx:
-        return clocks.change(tx, name, body)
+        return members.change(tx, name, body)
 
 
 @router.get("/clock-events")
@@ -74,7 +74,7 @@ def list_clock_events(
     404 for a clock that has never been read.
     """
     with service.reading() as tx:
-        return paging.page(*clock_events.listing(tx, paging.span, clock, kind, latest))
+        return paging.page(*events.listing(tx, paging.span, clock, kind, latest))
 
 
 @router.get("/timescale")

@@ -3,13 +3,14 @@ from typing import Annotated
 from anyio import to_thread
 from fastapi import Query, Request, Response
 
-from gpssteer.api._headers import UNCHANGED
 from gpssteer.api.access import Anyone, Credentials, Mcs, Operator, TheService, token_in, writer
+from gpssteer.api.headers import UNCHANGED
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.errors import Conflict
-from gpssteer.service import directives, ledger
-from gpssteer.service.core import Actor
+from gpssteer.service import directives
+from gpssteer.service.ledger import acknowledging
+from gpssteer.service.transaction import Actor
 from gpssteer.steering.directives import DirectiveStatus
 from gpssteer.wire.base import Page
 from gpssteer.wire.directives import AckIn, DecisionIn, DirectiveOut, LedgerEntryOut, ManualIn
@@ -61,11 +62,11 @@ def acknowledge_directive(
     """As mcs: record what was really entered, even late or with other values. Safe to send again."""
     try:
         with service.writing(actor) as tx:
-            return ledger.acknowledge(tx, directive_id, body or AckIn())
+            return acknowledging.acknowledge(tx, directive_id, body or AckIn())
     except Conflict:
         # A second console that gives its own time is refused, and is the very thing to be told of.
         with service.writing(actor) as tx:
-            ledger._note_a_second_token(tx, directive_id)
+            acknowledging._note_a_second_token(tx, directive_id)
         raise
 
 
@@ -99,4 +100,4 @@ def list_ledger(
 ) -> Page[LedgerEntryOut]:
     """What the MCS really entered, by time of entry."""
     with service.reading() as tx:
-        return paging.page(*ledger.listing(tx, paging.span, include_void=include_void))
+        return paging.page(*acknowledging.listing(tx, paging.span, include_void=include_void))

@@ -8,13 +8,13 @@ from typing import Annotated
 from fastapi import Query, Request, Response
 from pydantic import BaseModel
 
-from gpssteer.api import _csv
+from gpssteer.api import csv_replies
 from gpssteer.api.access import Anyone, TheService
 from gpssteer.api.parameters import From, QueryTime, To
 from gpssteer.api.requests import new_router
 from gpssteer.service import forecasts, history
-from gpssteer.service.core import Service
 from gpssteer.service.remembered import Remembered
+from gpssteer.service.transaction import Service
 from gpssteer.steering.policy import SOURCE_PATTERN
 from gpssteer.wire.forecasts import ForecastIn, ForecastOut
 from gpssteer.wire.history import EstimateOut, HistoryOut, HistoryReport, HistoryStandIn, HistorySteering
@@ -45,7 +45,7 @@ def get_estimate(
         return history.estimate(tx, at)
 
 
-@router.get("/history", response_model=HistoryOut, responses=_csv.RESPONSES)
+@router.get("/history", response_model=HistoryOut, responses=csv_replies.RESPONSES)
 def get_history(
     request: Request,
     service: TheService,
@@ -56,7 +56,7 @@ def get_history(
     source: Annotated[
         str | None, Query(pattern=SOURCE_PATTERN, description="Whose reports. Default: the steering source.")
     ] = None,
-    reply_format: _csv.Format = "json",
+    reply_format: csv_replies.Format = "json",
 ) -> Response:
     """Reports, the estimate and the steering over a range, for a chart.
 
@@ -77,7 +77,7 @@ def get_history(
 
 def _in_parts(
     service: Service, start: datetime | None, end: datetime | None, source: str | None
-) -> Iterator[Iterator[_csv.Row]]:
+) -> Iterator[Iterator[csv_replies.Row]]:
     """Each part has a transaction of its own, so a slow reader holds no connection and little memory."""
     while True:
         with service.reading() as tx:
@@ -87,22 +87,22 @@ def _in_parts(
             return
 
 
-def _rows_of(whole: HistoryOut, before: datetime | None = None) -> Iterator[_csv.Row]:
-    def rows(series: str) -> Iterator[_csv.Row]:
+def _rows_of(whole: HistoryOut, before: datetime | None = None) -> Iterator[csv_replies.Row]:
+    def rows(series: str) -> Iterator[csv_replies.Row]:
         model, time = _SERIES[series]
         same = {"series": series} | ({"source": whole.source} if model is HistoryReport else {})
         items = (it for it in getattr(whole, series) if before is None or getattr(it, time) < before)
-        for row in map(_csv.layout_of(model).row_of, items):
+        for row in map(csv_replies.layout_of(model).row_of, items):
             yield {**row, **same, "at": row[time]}
 
     return merge(*map(rows, _SERIES), key=itemgetter("at"))
 
 
-def _as_csv(rows: Iterable[_csv.Row]) -> Response:
+def _as_csv(rows: Iterable[csv_replies.Row]) -> Response:
     columns = dict.fromkeys(("series", "at"))
     for model, time in _SERIES.values():
-        columns |= dict.fromkeys(name for name in _csv.layout_of(model).columns if name != time)
-    return _csv.streamed("history", list(columns), rows)
+        columns |= dict.fromkeys(name for name in csv_replies.layout_of(model).columns if name != time)
+    return csv_replies.streamed("history", list(columns), rows)
 
 
 @router.post("/forecasts", response_model=ForecastOut)

@@ -8,7 +8,7 @@ from gpssteer.api.requests import bounded_body, new_router
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.text import MAX_BYTES
-from gpssteer.service.core import Actor
+from gpssteer.service.transaction import Actor
 from gpssteer.wire.imports import ImportOptions, ImportOut
 
 router = new_router("Imports")

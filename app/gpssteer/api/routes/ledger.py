@@ -5,8 +5,8 @@ from fastapi import Query, Response
 from gpssteer.api.access import Anyone, Operator, TheService, writer
 from gpssteer.api.parameters import Paged, QueryTime, RowId
 from gpssteer.api.requests import new_router
-from gpssteer.service.core import Actor
-from gpssteer.service.entries import amending, openings, reading, recording
+from gpssteer.service.ledger import amending, openings, reading, recording
+from gpssteer.service.transaction import Actor
 from gpssteer.wire.base import Page
 from gpssteer.wire.directives import Drift, Step
 from gpssteer.wire.ledger import (

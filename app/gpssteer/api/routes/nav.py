@@ -3,13 +3,13 @@ from typing import Annotated, Literal
 from fastapi import Query
 from fastapi.responses import PlainTextResponse
 
-from gpssteer.api._headers import UNCHANGED
 from gpssteer.api.access import Anyone, TheService
+from gpssteer.api.headers import UNCHANGED
 from gpssteer.api.parameters import Paged, QueryTime, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.errors import InvalidInput
-from gpssteer.service import broadcast, frames, scores
-from gpssteer.service.on_air.sets import require_gps
+from gpssteer.service.broadcast import frames, parameters, scores
+from gpssteer.service.broadcast.issued import require_gps
 from gpssteer.wire.base import Page
 from gpssteer.wire.broadcast import IssuedSet, ScoreOut, UploadOut
 from gpssteer.wire.frames import (
@@ -31,21 +31,21 @@ router = new_router("Navigation message")
 def get_utc_parameters(service: TheService, _: Anyone) -> IssuedSet:
     """The UTC parameters to upload. 404 before the first report; 409 if the release guard refuses them."""
     with service.reading() as tx:
-        return broadcast.current(tx)
+        return parameters.current(tx)
 
 
 @router.get("/nav/utc/lnav", responses=UNCHANGED)
 def get_lnav_frame(service: TheService, _: Anyone, query: Annotated[LnavQuery, Query()]) -> LnavFrame:
     """The UTC parameters in LNAV subframe 4, page 18, with parity. 409 if the release guard refuses them."""
     with service.reading() as tx:
-        return broadcast.lnav_frame(tx, query.upload_id, query.inputs())
+        return parameters.lnav_frame(tx, query.upload_id, query.inputs())
 
 
 @router.get("/nav/utc/cnav", responses=UNCHANGED)
 def get_cnav_frame(service: TheService, _: Anyone, query: Annotated[CnavQuery, Query()]) -> CnavFrame:
     """The UTC parameters in CNAV message type 33, with its CRC. 409 if they do not fit its fields."""
     with service.reading() as tx:
-        return broadcast.cnav_frame(tx, query.upload_id, query.inputs())
+        return parameters.cnav_frame(tx, query.upload_id, query.inputs())
 
 
 @router.get("/nav/utc/rinex", responses=UNCHANGED, response_class=PlainTextResponse)
@@ -61,21 +61,21 @@ def get_rinex_lines(
     Version 4 has STO records for the file's body, and then the LEAP SECONDS line for its header.
     """
     with service.reading() as tx:
-        return broadcast.rinex_lines(tx, upload_id, int(version), satellite)
+        return parameters.rinex_lines(tx, upload_id, int(version), satellite)
 
 
 @router.get("/nav/uploads")
 def list_uploads(service: TheService, _: Anyone, paging: Paged) -> Page[UploadOut]:
     """Every set that was issued, with the estimate behind it and its score."""
     with service.reading() as tx:
-        return paging.page(*broadcast.listing(tx, paging.span))
+        return paging.page(*parameters.listing(tx, paging.span))
 
 
 @router.get("/nav/uploads/{id}")
 def get_upload(service: TheService, _: Anyone, upload_id: RowId) -> IssuedSet:
     """One set, with the estimate behind it."""
     with service.reading() as tx:
-        return broadcast.current(tx, upload_id)
+        return parameters.current(tx, upload_id)
 
 
 @router.get("/nav/scores")

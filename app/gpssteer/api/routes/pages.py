@@ -10,8 +10,8 @@ from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
 
-from gpssteer.api._headers import prefers_gzip
 from gpssteer.api.addressing import way_up
+from gpssteer.api.headers import prefers_gzip
 from gpssteer.errors import NotFound
 
 router = APIRouter(include_in_schema=False)

@@ -6,7 +6,7 @@ from gpssteer.api.access import Anyone, TheService
 from gpssteer.api.requests import new_router
 from gpssteer.errors import Unavailable
 from gpssteer.service import status
-from gpssteer.service._cadence import late_after
+from gpssteer.service.reports.cadence import late_after
 from gpssteer.store.database import takes_writes
 from gpssteer.wire.status import Health
 

@@ -4,7 +4,7 @@ from fastapi import Query
 
 from gpssteer.api.access import Anyone, Operator, TheService
 from gpssteer.api.requests import new_router
-from gpssteer.service import reference
+from gpssteer.service.clocks import reference
 from gpssteer.wire.clocks import ReferenceDetailOut, ReferenceIn
 
 router = new_router("Clocks")

@@ -2,14 +2,13 @@ from typing import Annotated
 
 from fastapi import Query, Response
 
-from gpssteer.api._csv import Layout, laid_out_by
 from gpssteer.api.access import Anyone, Operator, TheService, Usno
+from gpssteer.api.csv_replies import Layout, laid_out_by
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.formats.export import REPORT_COLUMNS, _report_marks
-from gpssteer.service import reports
-from gpssteer.service.core import Service
-from gpssteer.service.evidence import ranges
+from gpssteer.service.reports import filing, reviews
+from gpssteer.service.transaction import Service
 from gpssteer.wire.base import Page, Source
 from gpssteer.wire.reports import RangeReviewIn, RangeReviewOut, ReportIn, ReportOut, ReportStatus, ReviewIn
 
@@ -20,7 +19,7 @@ router = new_router("Reports")
 def post_report(service: TheService, actor: Usno, body: ReportIn, response: Response) -> ReportOut:
     """As usno. The same report again is a no-op; other values for its source and epoch are a revision."""
     with service.writing(actor) as tx:
-        report, is_new = reports.post(tx, body)
+        report, is_new = filing.post(tx, body)
     response.status_code = 201 if is_new else 200
     response.headers["Location"] = f"/v1/reports/{report.id}"
     return report
@@ -46,7 +45,7 @@ def list_reports(
 ) -> Page[ReportOut]:
     """The newest revision of each report, by epoch."""
     with service.reading() as tx:
-        return paging.page(*reports.listing(tx, paging.span, source, status))
+        return paging.page(*filing.listing(tx, paging.span, source, status))
 
 
 @router.post("/reports/review")
@@ -56,14 +55,14 @@ def review_reports(service: TheService, actor: Operator, body: RangeReviewIn) ->
     404 if the range has none.
     """
     with service.writing(actor, dry_run=body.dry_run) as tx:
-        return ranges.review(tx, body)
+        return reviews.review(tx, body)
 
 
 @router.get("/reports/{id}")
 def get_report(service: TheService, _: Anyone, report_id: RowId) -> ReportOut:
     """One revision of one report."""
     with service.reading() as tx:
-        return reports.get(tx, report_id)
+        return filing.get(tx, report_id)
 
 
 @router.get("/reports/{id}/revisions")
@@ -71,7 +70,7 @@ def get_report(service: TheService, _: Anyone, report_id: RowId) -> ReportOut:
 def list_report_revisions(service: TheService, _: Anyone, report_id: RowId) -> Page[ReportOut]:
     """Every revision for this report's source and epoch."""
     with service.reading() as tx:
-        return Page(items=reports.revisions(tx, report_id))
+        return Page(items=filing.revisions(tx, report_id))
 
 
 @router.post("/reports/{id}/review")
@@ -81,4 +80,4 @@ def review_report(service: TheService, actor: Operator, report_id: RowId, body: 
     So does a new revision; one that replaces a rejected report raises `rejection_revised`.
     """
     with service.writing(actor) as tx:
-        return reports.review(tx, report_id, body)
+        return filing.review(tx, report_id, body)

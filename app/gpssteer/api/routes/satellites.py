@@ -5,9 +5,9 @@ from fastapi import Path, Query, Response
 from gpssteer.api.access import Anyone, Mcs, Operator, TheService, writer
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
-from gpssteer.service._spells.memory import with_spells
-from gpssteer.service.core import Actor, Service
-from gpssteer.service.on_air import _measurements, observations, satellites
+from gpssteer.service.alarms.occurrences import with_spells
+from gpssteer.service.broadcast import measurements, observations, satellites
+from gpssteer.service.transaction import Actor, Service
 from gpssteer.wire.alarms import Alarm
 from gpssteer.wire.base import Page
 from gpssteer.wire.on_air import (
@@ -79,7 +79,7 @@ def post_measurement(
 ) -> MeasurementReceipt:
     """As usno or operator: the error of UTC as it was received. It never steers. Safe to send again."""
     with service.writing(actor) as tx:
-        receipt, is_new = _measurements.post(tx, body)
+        receipt, is_new = measurements.post(tx, body)
     response.status_code = 201 if is_new else 200
     return receipt.model_copy(update={"alarms": _with_their_ids(service, receipt.alarms)})
 
@@ -90,7 +90,7 @@ def list_measurements(
 ) -> Page[MeasurementOut]:
     """The newest revision of each measurement of the broadcast, by time."""
     with service.reading() as tx:
-        return paging.page(*_measurements.listing(tx, paging.span, satellite))
+        return paging.page(*measurements.listing(tx, paging.span, satellite))
 
 
 @router.get("/satellites")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gpssteer.cli import _way_home, facts, files
+from gpssteer.cli import facts, files, outlook
 from gpssteer.cli.output import OFFLINE, JsonOption, print_facts, print_heading, print_json, printable
 from gpssteer.cli.policy_settings import PRESET_HELP, _chosen
 from gpssteer.errors import GpssteerError, InvalidInput
@@ -15,7 +15,7 @@ from gpssteer.steering.laws import law_names
 from gpssteer.steering.words import Names, minute, names_for
 
 if TYPE_CHECKING:
-    from gpssteer.formats._steers import LoggedSteer
+    from gpssteer.formats.steers import LoggedSteer
     from gpssteer.steering.policy import Policy
     from gpssteer.wire.advice import AdvicePage
 
@@ -88,7 +88,7 @@ def advise(
 def _read_log(path: Path | None, reading: ReadOptions) -> Sequence["LoggedSteer"]:
     if path is None:
         return ()
-    from gpssteer.formats._steers import read_steers
+    from gpssteer.formats.steers import read_steers
 
     data = files.read_bytes(path)
     try:
@@ -108,7 +108,7 @@ def _print_page(page: "AdvicePage", understood: str, policy: "Policy", *, has_lo
         print_facts([*facts.of_advice(page.directive, names), *_of_plan(page, policy)])
     else:
         print_heading(f"Enter nothing: the next steer is due at {minute(page.next_steer_at)}")
-        print_facts([("Stepper", f"leave it at {_way_home.setting(page.stepper_total_ns_per_day)}")])
+        print_facts([("Stepper", f"leave it at {outlook.setting(page.stepper_total_ns_per_day)}")])
     if page.utc:
         print()
         print_heading("Broadcast these UTC parameters")
@@ -126,7 +126,7 @@ def _of_clock(page: "AdvicePage", names: Names) -> facts.Facts:
     if not names.is_gps:
         drift = f"the clock's own drift is {page.drift_fractional_per_day:+.1e} a day"
         lines.append(("Frequency", f"{page.rate_fractional:+.2e}; {drift}"))
-    return lines + _way_home.of_return(page)
+    return lines + outlook.of_return(page)
 
 
 def _of_inputs(page: "AdvicePage", names: Names, has_log: bool) -> facts.Facts:
@@ -142,7 +142,7 @@ def _of_inputs(page: "AdvicePage", names: Names, has_log: bool) -> facts.Facts:
 def _of_plan(page: "AdvicePage", policy: "Policy") -> facts.Facts:
     lines = []
     if not policy.allows_drift:
-        before, after = map(_way_home.setting, (page.stepper_total_ns_per_day, page.new_total_ns_per_day))
+        before, after = map(outlook.setting, (page.stepper_total_ns_per_day, page.new_total_ns_per_day))
         lines.append(("New total", f"{after}, from {before}"))
     if policy.steer_every_days > 1 and page.following_steer_at:
         days = f"in {policy.steer_every_days:g} days, on {page.following_steer_at:%Y-%m-%d}"

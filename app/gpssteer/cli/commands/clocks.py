@@ -31,7 +31,7 @@ def clocks(
 
     from gpssteer.ensemble.ranking import rank
     from gpssteer.ensemble.readings import Readings
-    from gpssteer.steering.ensemble_policy import EnsemblePolicy
+    from gpssteer.steering.settings.ensemble import EnsemblePolicy
 
     epochs: list[Readings] = []
     warnings, skipped = [], 0

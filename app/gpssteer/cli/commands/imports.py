@@ -98,8 +98,8 @@ def pull(
     reading: ReadOptions,
 ) -> None:
     """Fetch a file from the web and import it, once or at intervals."""
-    from gpssteer.cli._pulling import Puller
-    from gpssteer.cli.download import Download
+    from gpssteer.cli.pull.download import Download
+    from gpssteer.cli.pull.rounds import Puller
     from gpssteer.client import ProblemError
 
     interval = None if every is None else parse_span(every)

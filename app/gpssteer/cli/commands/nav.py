@@ -135,7 +135,7 @@ def check(
     The options for what a file leaves open are those of the --reports file.
     """
     from gpssteer.cli import nav_check
-    from gpssteer.service.on_air import checking
+    from gpssteer.service.broadcast import checking
 
     if reading.steered != "GPS":
         raise InvalidInput("the satellites broadcast GPS − UTC, and no other scale; drop --scale")

@@ -50,11 +50,11 @@ def serve(
 ) -> None:
     """Migrate the database (GPSSTEER_DATABASE_URL), then serve the API and the dashboard."""
     from gpssteer.api import logs, server
-    from gpssteer.service._voice.addresses import addresses_in
-    from gpssteer.service._voice.sender import sending
-    from gpssteer.service.core import Service
+    from gpssteer.service.notifications.addresses import addresses_in
+    from gpssteer.service.notifications.sender import sending
     from gpssteer.service.settings import load_settings
     from gpssteer.service.startup import prepare
+    from gpssteer.service.transaction import Service
     from gpssteer.timekeeping.instants import parse_utc
 
     start = None if exercise is None else parse_utc(exercise)

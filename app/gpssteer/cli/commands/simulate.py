@@ -78,7 +78,7 @@ def simulate(
 ) -> None:
     """Steer a modelled or a recorded clock by each law, through the service's own cycle, and compare."""
     from gpssteer.cli.simulation import inputs, results
-    from gpssteer.cli.simulation._free_scale import TAI, load_clock
+    from gpssteer.cli.simulation.free_scale import TAI, load_clock
     from gpssteer.simulation.plants import MODELS
     from gpssteer.simulation.replay import MAX_DAYS, Scenario, replay
     from gpssteer.simulation.scores import score, usual_warm_up_days

@@ -23,7 +23,7 @@ def create(
     """Print a new token, alone. It cannot be shown again."""
     from gpssteer.cli.spans import time_or_span
     from gpssteer.service import tokens
-    from gpssteer.service.core import COMMAND_LINE
+    from gpssteer.service.transaction import COMMAND_LINE
 
     with local_service() as service, service.writing(COMMAND_LINE) as tx:
         token = tokens.create(tx, role, name, None if expires is None else time_or_span(expires, tx.host_now))
@@ -58,7 +58,7 @@ def revoke(
 ) -> None:
     """Revoke a token, at once and on every replica."""
     from gpssteer.service import tokens
-    from gpssteer.service.core import COMMAND_LINE
+    from gpssteer.service.transaction import COMMAND_LINE
 
     if (which is None) == (name is None):
         raise InvalidInput("give one token's id or name; `gpssteer token list` shows them")

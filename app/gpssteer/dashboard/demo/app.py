@@ -9,8 +9,8 @@ from gpssteer.api.access import writer
 from gpssteer.api.app import create_app
 from gpssteer.dashboard.demo.setup import Demo
 from gpssteer.errors import Conflict
-from gpssteer.service.core import Actor
 from gpssteer.service.settings import Settings
+from gpssteer.service.transaction import Actor
 
 _Player = Annotated[Actor, writer("operator", "mcs")]
 

@@ -5,9 +5,9 @@ from datetime import datetime
 
 from gpssteer.dashboard.demo.story import Story, acting_as
 from gpssteer.formats.records import Kind, ReportFile, Row
-from gpssteer.service import reports
-from gpssteer.service.core import Actor, Service, Tx
-from gpssteer.service.report_imports import import_reports
+from gpssteer.service.imports.reports import import_reports
+from gpssteer.service.reports import filing
+from gpssteer.service.transaction import Actor, Service, Tx
 from gpssteer.simulation.plants import ClockModel, Sample, as_steered
 from gpssteer.steering.policy import PRESETS
 from gpssteer.steering.reports import Report
@@ -52,7 +52,7 @@ class LaboratoryStory(Story):
         self._truth[day] = as_steered(free, ledger.covering(tx.db, tx.now - DAY))
         link_ns = round(self._truth[day].a0_ns + self._noise(_LINK_BIAS_NS, _LINK_NOISE_NS), 1)
         reading = ReportIn(epoch=tx.now, a0_ns=link_ns, sigma_ns=_LINK_NOISE_NS, source="link")
-        reports.post(acting_as(_LINK, tx), reading)
+        filing.post(acting_as(_LINK, tx), reading)
         news = [f"the link read {link_ns:+.1f} ns, which includes its bias."]
         if day % 7 == _UTCR_DAY:
             self._publish(tx, "utcr", range(day - 9, day - 2), 0.5)

@@ -2,9 +2,8 @@
 
 from gpssteer.errors import Conflict
 from gpssteer.navmsg.heard import satellite_name
-from gpssteer.service import broadcast
-from gpssteer.service.core import Tx
-from gpssteer.service.on_air import observations, satellites
+from gpssteer.service.broadcast import observations, parameters, satellites
+from gpssteer.service.transaction import Tx
 from gpssteer.store.paging import Span
 from gpssteer.wire.on_air import ObservationIn, UploadAckIn
 
@@ -16,7 +15,7 @@ _DAYS_A_ROUND = 11
 def upload(tx: Tx, half: int) -> None:
     """The newest set goes to every other satellite."""
     try:
-        upload_id = broadcast.current(tx).id
+        upload_id = parameters.current(tx).id
     except Conflict:  # a visitor has left no set to release
         return
     names = [name for name in _NAMES[half::2] if name != _MISSED or _takes_uploads(tx)]
@@ -34,5 +33,5 @@ def listen(tx: Tx, day: int) -> None:
     """A few satellites a day are heard, each with the set that it was given."""
     for it in satellites.listing(tx)[day % _DAYS_A_ROUND :: _DAYS_A_ROUND]:
         if it.upload_id and not it.retired:
-            frame = broadcast.lnav_frame(tx, it.upload_id, {})
+            frame = parameters.lnav_frame(tx, it.upload_id, {})
             observations.post(tx, ObservationIn(satellite=it.name, lnav=" ".join(frame.lnav)))

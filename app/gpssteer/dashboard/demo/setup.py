@@ -7,8 +7,8 @@ from gpssteer.dashboard.demo import laboratory
 from gpssteer.dashboard.demo.story import Story
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.service import policy, startup, status, tokens
-from gpssteer.service.core import COMMAND_LINE, Service, host_clock
-from gpssteer.service.report_imports import import_reports
+from gpssteer.service.imports.reports import import_reports
+from gpssteer.service.transaction import COMMAND_LINE, Service, host_clock
 from gpssteer.steering.policy import PRESETS
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.base import Role

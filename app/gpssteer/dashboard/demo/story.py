@@ -5,9 +5,13 @@ from datetime import datetime, timedelta
 from itertools import islice
 
 from gpssteer.dashboard.demo import clocks, satellites
-from gpssteer.service import clock_readings, directives, ledger, reference, reports
-from gpssteer.service.core import Actor, Service, Tx
+from gpssteer.service import directives
+from gpssteer.service.clocks import readings as clock_readings
+from gpssteer.service.clocks import reference
 from gpssteer.service.cycle import move_exercise_time
+from gpssteer.service.ledger import acknowledging
+from gpssteer.service.reports import filing
+from gpssteer.service.transaction import Actor, Service, Tx
 from gpssteer.simulation.plants import MODELS, Sample, as_steered, modelled
 from gpssteer.steering.words import capital, who_is_ahead
 from gpssteer.store import ledger as stored_ledger
@@ -84,7 +88,7 @@ class Story:
         directive = directives.current(tx)
         if directive.status != "issued":
             return f"Directive {directive.id} was left as it stood: {directive.status}."
-        ledger.acknowledge(acting_as(self._enterer, tx), directive.id, AckIn())
+        acknowledging.acknowledge(acting_as(self._enterer, tx), directive.id, AckIn())
         return f"{capital(tx.policy.names.enterer)} entered directive {directive.id}."
 
     def _report(self, tx: Tx, sample: Sample) -> str:
@@ -93,7 +97,7 @@ class Story:
         if self._day == _WILD_DAY:
             sample = sample.moved(_WILD_BY_NS, 0)
         measured = as_steered(sample.report, stored_ledger.covering(tx.db, tx.now - DAY))
-        report, _ = reports.post(acting_as(_USNO, tx), ReportIn(**asdict(measured)))
+        report, _ = filing.post(acting_as(_USNO, tx), ReportIn(**asdict(measured)))
         if self._day > _FIRST_UPLOAD_DAY:
             satellites.listen(acting_as(_USNO, tx), self._day)
         self._upload(tx, 0)

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.bipm._listings import PLACEHOLDER_ZERO, split_placeholders
+from gpssteer.formats.bipm.listings import PLACEHOLDER_ZERO, split_placeholders
 from gpssteer.formats.options import ReadOptions, option
 from gpssteer.formats.records import Kind, ReportFile, Row
 from gpssteer.formats.rows import Skips, check_row_count, in_order_of_revision, offset_ns

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.rinex_nav import dates
-from gpssteer.formats.rinex_nav._placeholders import has_a_real_tot, is_unfilled, is_zero
+from gpssteer.formats.rinex_nav.placeholders import has_a_real_tot, is_unfilled, is_zero
 from gpssteer.formats.text import quoted
 from gpssteer.navmsg.heard import LAST_PRN, Heard, Message, satellite_name
 from gpssteer.navmsg.receiver import LNAV, Polynomial

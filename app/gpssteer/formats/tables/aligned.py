@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from itertools import islice, takewhile
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.tables._time_of_day import heads_a_time_of_day
 from gpssteer.formats.tables.dates import DATE_PATTERN, TIME_PATTERN, ZONE_PATTERN, is_date
 from gpssteer.formats.tables.grid import (
     SEARCHED_LINES,
@@ -21,6 +20,7 @@ from gpssteer.formats.tables.grid import (
 )
 from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role
 from gpssteer.formats.tables.numbers import is_number
+from gpssteer.formats.tables.time_of_day import heads_a_time_of_day
 from gpssteer.formats.text import numbered_lines, quoted
 
 _PHRASE = re.compile(r"\S+(?: \S+)*")

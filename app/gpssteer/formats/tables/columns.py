@@ -7,8 +7,8 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import NS_PER_UNIT, ReadOptions, option
 from gpssteer.formats.records import Kind
 from gpssteer.formats.scales import GPS, Difference, unnamed_difference
-from gpssteer.formats.tables._time_of_day import heads_a_time_of_day
 from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role, read_heading
+from gpssteer.formats.tables.time_of_day import heads_a_time_of_day
 from gpssteer.formats.text import quoted
 
 MEASURES = (Role.RATE, Role.SIGMA, Role.RATE_SIGMA)

@@ -6,7 +6,9 @@ from dataclasses import astuple, replace
 from itertools import chain, islice
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats._counters.habits import (
+from gpssteer.formats.bipm.listings import PLACEHOLDER_ZERO, split_placeholders, without_uncertainties
+from gpssteer.formats.counters.reduction import reduced
+from gpssteer.formats.counters.values import (
     NO_READING,
     is_no_reading,
     is_wrapped,
@@ -15,8 +17,6 @@ from gpssteer.formats._counters.habits import (
     unwrapped_offset_ns,
     wrap_warnings,
 )
-from gpssteer.formats._counters.reduction import reduced
-from gpssteer.formats.bipm._listings import PLACEHOLDER_ZERO, split_placeholders, without_uncertainties
 from gpssteer.formats.export import unguarded
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.records import Kind, ReportFile, Row
@@ -32,12 +32,12 @@ from gpssteer.formats.rows import (
 )
 from gpssteer.formats.scales import RAPID_UTC, Difference, difference, differences_in
 from gpssteer.formats.screening import screened
-from gpssteer.formats.tables._epochs import Cells, EpochReader, as_text, in_column
-from gpssteer.formats.tables._logs import LogReader, is_a_log
 from gpssteer.formats.tables.aligned import find_aligned
 from gpssteer.formats.tables.columns import MEASURES, Columns, choose_columns
+from gpssteer.formats.tables.counter_logs import LogReader, is_a_log
 from gpssteer.formats.tables.dates import is_date
 from gpssteer.formats.tables.delimited import find_delimited
+from gpssteer.formats.tables.epochs import Cells, EpochReader, as_text, in_column
 from gpssteer.formats.tables.grid import Line, Table, cell_at, no_table, rank
 from gpssteer.formats.tables.headings import Role, read_heading
 from gpssteer.formats.tables.numbers import Cell, NumberReader, is_missing

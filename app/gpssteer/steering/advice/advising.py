@@ -7,7 +7,7 @@ from gpssteer.steering.advice.fitting import Fitted, fitted, leaves_room
 from gpssteer.steering.advice.holdover import brake
 from gpssteer.steering.advice.renewal import more_room_at
 from gpssteer.steering.directives import Advice
-from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.laws import View, law_named
 from gpssteer.steering.ledger import HOLD
 from gpssteer.steering.means import means_now

@@ -7,7 +7,7 @@ never collide in that way, and nor do steps of up to half the limit.
 
 from dataclasses import dataclass, replace
 
-from gpssteer.steering.advice import _stepper
+from gpssteer.steering.advice import stepper
 from gpssteer.steering.advice.cadence import is_due
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import DECIMALS, trimmed
@@ -27,7 +27,7 @@ class Fitted:
 
 def fitted(demand: Steer, situation: Situation, *, may_spread: bool) -> Fitted:
     change = demand.frequency_step_ns_per_day + demand.drift_ns_per_day2
-    allowed = _stepper.within_range(change, situation.policy, *_stepper.totals(situation))
+    allowed = stepper.within_range(change, situation.policy, *stepper.totals(situation))
     if allowed == change:
         return _within_limit(demand, situation, may_spread)
     share = allowed / change
@@ -44,12 +44,12 @@ def _within_limit(demand: Steer, situation: Situation, may_spread: bool) -> Fitt
 
     change = demand.frequency_step_ns_per_day + demand.drift_ns_per_day2
     if not policy.allows_drift:
-        total, _ = _stepper.totals(situation)
-        change = _stepper.in_whole_steps(change, policy, total)
+        total, _ = stepper.totals(situation)
+        change = stepper.in_whole_steps(change, policy, total)
         steer, limited = cut(Steer(frequency_step_ns_per_day=change))
         if limited:
             room = abs(steer.frequency_step_ns_per_day)
-            steer = Steer(_stepper.in_whole_steps(steer.frequency_step_ns_per_day, policy, total, room))
+            steer = Steer(stepper.in_whole_steps(steer.frequency_step_ns_per_day, policy, total, room))
         return Fitted(steer, limited)
     as_asked = Fitted(*cut(demand))
     if not may_spread:

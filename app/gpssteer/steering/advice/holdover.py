@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from gpssteer.steering.estimate import Estimate
+from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.laws import Demand
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.outlook import outlook

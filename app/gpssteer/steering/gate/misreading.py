@@ -6,8 +6,8 @@ No count of such reports makes a step. They wait for an operator or a revision.
 from dataclasses import dataclass
 from typing import Literal
 
-from gpssteer.steering import _tuning as tuning
-from gpssteer.steering.gate.belief import Belief, Gate
+from gpssteer.steering import tuning
+from gpssteer.steering.gate.filter_state import Belief, Gate
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from gpssteer.steering import _tuning as tuning
-from gpssteer.steering.gate.belief import Belief, Gate
+from gpssteer.steering import tuning
+from gpssteer.steering.gate.filter_state import Belief, Gate
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 

@@ -15,7 +15,7 @@ from sqlalchemy import (
 )
 
 from gpssteer.store.tables import Id, Instant, metadata, required
-from gpssteer.store.tables._ids import id_never_reused
+from gpssteer.store.tables.ids import id_never_reused
 
 reports = Table(
     "reports",

@@ -3,7 +3,7 @@
 from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Table, Text, false, true
 
 from gpssteer.store.tables import Id, Instant, metadata, required
-from gpssteer.store.tables._ids import id_never_reused
+from gpssteer.store.tables.ids import id_never_reused
 
 directives = Table(
     "directives",

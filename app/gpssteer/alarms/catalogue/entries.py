@@ -1,0 +1,124 @@
+"""Directives and the ledger"""
+
+from gpssteer.alarms.kind import Kind
+
+# What follows when the ledger is not what was done: the prediction is wrong, so right reports seem wild.
+_OF_A_WRONG_LEDGER = (
+    "a1_contradicted",
+    "unit_suspect",
+    "steering_not_seen",
+    "report_quarantined",
+    "reports_disagree",
+    "sign_suspect",
+    "step_accepted",
+    "stale_reports",
+    "offset_past_500_ns",
+    "offset_past_1_us",
+    "offset_will_pass_tolerance",
+    "broadcast_uncertain",
+    "broadcast_missed",
+    "broadcast_refused",
+    "cnav_unavailable",
+    "on_air_wrong",
+    "upload_overdue",
+)
+_ANSWER = "If it was entered, acknowledge it with the time of entry. If not, enter the current one."
+WHEN_VOIDED = "when its entry was voided"
+
+DIRECTIVE_EXPIRED = Kind(
+    code="directive_expired",
+    severity="warning",
+    meaning="A directive expired, and no later one has been applied. At a slow cadence, a steer is a day "
+    "overdue.",
+    cure=_ANSWER,
+    cases={
+        WHEN_VOIDED: "Its entry was voided. If it was entered after all, run `gpssteer ledger unvoid {id} "
+        "--reason TEXT`. If not, enter the current one."
+    },
+)
+DIRECTIVES_UNANSWERED = Kind(
+    code="directives_unanswered",
+    severity="warning",
+    meaning="For a day, directives have been superseded with none acknowledged or rejected.",
+    cure=_ANSWER,
+)
+
+
+def _check_the_entry(flags: str, if_right: str = "") -> str:
+    return (
+        "Check what {names.enterer} really entered. If the entry is wrong, amend it in the Log or with "
+        f"`gpssteer ledger amend {{id}} {flags} --reason TEXT`; void it if nothing was entered. If it is "
+        f"right, {if_right}confirm it: `gpssteer ledger confirm {{id}} --reason TEXT`."
+    )
+
+
+_VALUES, _TIME = "--step=STEP --drift=DRIFT", "--applied-at TIME"
+
+LIMIT_BROKEN = Kind(
+    code="limit_broken",
+    severity="critical",
+    view="log",
+    meaning="An entry takes the change of rate past the limit. It stands until that is amended or confirmed.",
+    cure=_check_the_entry(
+        _VALUES, "tell {names.reporter}, leave it to the next directives to make up for it, and "
+    ),
+    explains=("entry_opposite_sign", *_OF_A_WRONG_LEDGER),
+)
+ENTRY_OPPOSITE_SIGN = Kind(
+    code="entry_opposite_sign",
+    severity="critical",
+    view="log",
+    meaning="An entry's sign is opposite to its directive's. It stands until that is amended or confirmed.",
+    cure=_check_the_entry(_VALUES),
+    explains=_OF_A_WRONG_LEDGER,
+)
+ENTRY_LONG_EXPIRED = Kind(
+    code="entry_long_expired",
+    severity="warning",
+    view="log",
+    meaning="An entry of the last 3 days is dated over 6 hours after its directive expired.",
+    cure=_check_the_entry(_TIME),
+)
+ENTRY_BEFORE_ISSUE = Kind(
+    code="entry_before_issue",
+    severity="warning",
+    view="log",
+    meaning="An entry of the last 3 days is dated before its directive was issued.",
+    cure=_check_the_entry(_TIME),
+)
+UNAPPROVED_ENTRY = Kind(
+    code="unapproved_entry",
+    severity="warning",
+    view="log",
+    meaning="An entry of the last 3 days is for a directive that was rejected, or never approved.",
+    cure=_check_the_entry(_VALUES, "find out why, and "),
+)
+ACKNOWLEDGED_TWICE = Kind(
+    code="acknowledged_twice",
+    severity="warning",
+    view="log",
+    meaning="In the last 3 days, a second token has acknowledged a directive. The ledger holds it once.",
+    cure="Let only one console enter directives, and revoke the other's token. If both did enter this one, "
+    "record the second: `gpssteer ledger record --applied-at TIME --step=STEP --drift=DRIFT --reason TEXT`. "
+    "Then confirm the first: `gpssteer ledger confirm {id} --reason TEXT`.",
+    explains=_OF_A_WRONG_LEDGER,
+)
+WHEN_IT_MAY_BE_THE_CLOCK = "when it is a warning"
+_PUT_IT_RIGHT = (
+    "Have {names.enterer} check its log: a positive value speeds {names.time} up. If the entries were "
+    "wrong, mend that, and make the ledger say what was done: "
+    "`gpssteer ledger amend-range {action} --from {start} --to {end} --reason TEXT`. If they were right, "
+    "leave the ledger alone, and reject the reports since then if their sign is wrong. "
+)
+STEERING_NOT_SEEN = Kind(
+    code="steering_not_seen",
+    severity="critical",
+    view="log",
+    meaning="The reports do not show the steering that the ledger holds, or show its opposite. It is a "
+    "warning while the clock's own drift could mimic that, and the offset is in no danger.",
+    cure=_PUT_IT_RIGHT + "Failing that, the clock has changed: set law=optimal, whose steering no clock can "
+    "mimic, and approve each directive until this clears.",
+    cases={WHEN_IT_MAY_BE_THE_CLOCK: _PUT_IT_RIGHT + "Failing that, the clock has changed: carry on."},
+    explains=tuple(code for code in _OF_A_WRONG_LEDGER if code not in ("steering_not_seen", "sign_suspect")),
+    holds=True,
+)

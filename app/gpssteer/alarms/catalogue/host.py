@@ -1,0 +1,49 @@
+"""The host's clock, and restores"""
+
+from gpssteer.alarms.kind import EVERYTHING, Kind
+
+_CHECK_THE_CLOCK = (
+    "Check the host's clock against another. If it is wrong, correct it. If it is right and this still "
+    "stands, say so: `gpssteer confirm time --reason TEXT`."
+)
+
+HOST_CLOCK_BEHIND = Kind(
+    code="host_clock_behind",
+    severity="critical",
+    meaning="The host's clock is over a minute behind the service's time, which never goes back by itself.",
+    cure=_CHECK_THE_CLOCK,
+    explains=EVERYTHING,
+    holds=True,
+)
+HOST_CLOCK_AHEAD = Kind(
+    code="host_clock_ahead",
+    severity="critical",
+    meaning="The host's clock has leapt forward by over a minute and stayed there, as after a suspension. "
+    "The service's time has not followed it.",
+    cure=_CHECK_THE_CLOCK,
+    explains=EVERYTHING,
+    holds=True,
+)
+REPORTS_IN_THE_FUTURE = Kind(
+    code="reports_in_the_future",
+    severity="critical",
+    view="history",
+    meaning="The service's time has been taken back, and reports that came at the false time are ahead of "
+    "it.",
+    cure="Reject them, and have them sent with their true epochs: "
+    "`gpssteer review reject --source {source} --from {start} --to {end} --reason TEXT`.",
+    explains=EVERYTHING,
+    holds=True,
+)
+RESTORE_UNCONFIRMED = Kind(
+    code="restore_unconfirmed",
+    severity="critical",
+    view="log",
+    meaning="The database is from a backup, and nobody has said that its ledger is whole. After 24 hours it "
+    "is a warning, and steering goes on.",
+    cure="From the log that {names.enterer} keeps, record whatever was entered since {time} and is not in "
+    "the ledger: `gpssteer ledger record --applied-at TIME --step=STEP --drift=DRIFT --reason TEXT`. Have "
+    "the reports since then sent again. Then run `gpssteer confirm restore --reason TEXT`.",
+    explains=EVERYTHING,
+    holds=True,
+)

@@ -1,0 +1,36 @@
+"""The satellites"""
+
+from gpssteer.alarms.kind import Kind
+
+_RETIRE = "If a satellite is out of service, retire it (`gpssteer satellites retire`)."
+
+WHEN_UNNAMED = "when a navigation file does not name the satellite"
+WHEN_MEASURED, WHEN_BOTH = "when it was measured", "when it was both heard and measured"
+_MEASURE_AGAIN = (
+    "post a later measurement of the same satellite, or of the whole if none is named (`gpssteer satellites "
+    "measured`). If the measurement was the mistake, post the right value for its time."
+)
+ON_AIR_WRONG = Kind(
+    code="on_air_wrong",
+    severity="critical",
+    view="broadcast",
+    meaning="A satellite was heard with a wrong set, or UTC as received was measured past the tolerance.",
+    cure="If another alarm doubts the reports, the ledger or the leap table, cure it first: the fault may be "
+    "here. Upload the newest set to each (`gpssteer nav show`), then post or import what is heard from "
+    f"it in the same message: the alarm clears when each is heard right. {_RETIRE}",
+    cases={
+        WHEN_UNNAMED: "{cure} For the unnamed one, check every satellite, then import a later file of the "
+        "same kind; without one, it lapses after {days} days.",
+        WHEN_MEASURED: "If the satellites carry our newest set, suspect the reports or the ledger, and "
+        f"cure their alarms first. Upload the newest set (`gpssteer nav show`), then {_MEASURE_AGAIN}",
+        WHEN_BOTH: f"{{cure}} Then {_MEASURE_AGAIN}",
+    },
+)
+UPLOAD_OVERDUE = Kind(
+    code="upload_overdue",
+    severity="warning",
+    view="broadcast",
+    meaning="A satellite's set is too old, or too far out, to trust.",
+    cure="Upload the newest set to each (`gpssteer nav show`), and record that "
+    f"(`gpssteer satellites uploaded`). {_RETIRE}",
+)

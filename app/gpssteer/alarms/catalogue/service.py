@@ -1,0 +1,38 @@
+"""The service's database and tokens"""
+
+from gpssteer.alarms.kind import EVERYTHING, Kind
+
+DISK_FULL = Kind(
+    code="disk_full",
+    severity="critical",
+    meaning="The disk of a SQLite file has under 16 MiB free, or any database has refused a write "
+    "for want of room. It is a warning under 256 MiB. On a small disk the marks are 2% and 10%.",
+    cure="Free some space on the database's disk, and leave the database's own files alone. "
+    "Then send again whatever was refused.",
+    cases={
+        "when a write was refused": "Free some space on the database's disk, or raise its quota. Then send "
+        "again whatever was refused: the next write that succeeds clears this."
+    },
+    explains=EVERYTHING,
+)
+DATABASE_UNAVAILABLE = Kind(
+    code="database_unavailable",
+    severity="critical",
+    meaning="The database has been down or read-only for 10 seconds. This comes only as a message, one from "
+    "each server, since it cannot be stored.",
+    cure="Bring the database back, make it writable, or promote a standby. The service needs no restart.",
+)
+TOKEN_EXPIRING = Kind(
+    code="token_expiring",
+    severity="warning",
+    meaning="A token expires within 7 days, or has expired and left a role that writes with no valid token.",
+    cure="Make another with `gpssteer token create --role {role} --name NAME`, and give it to whoever uses "
+    "this one. Then run `gpssteer token revoke {id}`.",
+)
+ALARM_CHECK_FAILED = Kind(
+    code="alarm_check_failed",
+    severity="critical",
+    meaning="A fault in gpssteer keeps it from checking some alarms. Meanwhile none clears, and no hold "
+    "ends.",
+    cure="Keep the server's log, and report the fault with it. Until it is mended, look at the offset daily.",
+)

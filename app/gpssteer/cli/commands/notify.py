@@ -1,0 +1,27 @@
+import typer
+
+from gpssteer.cli.output import SERVER
+from gpssteer.errors import InvalidInput
+
+app = typer.Typer()
+_notify = typer.Typer(no_args_is_help=True, help="The addresses that are told of alarms.")
+app.add_typer(_notify, name="notify", rich_help_panel=SERVER)
+
+
+@_notify.command()
+def test() -> None:
+    """Send a test message to each address in GPSSTEER_NOTIFY_URLS. Exits with 1 if any does not take it."""
+    from gpssteer.service.notifications.addresses import addresses_in
+    from gpssteer.service.notifications.messages import Message
+    from gpssteer.service.settings import load_settings
+
+    addresses = addresses_in(load_settings().notify_urls.get_secret_value())
+    if not addresses:
+        raise InvalidInput("there is no address; set GPSSTEER_NOTIFY_URLS as the server has it")
+    message = Message("test", "gpssteer TEST", "This is a test, and no alarm. Alarms will come the same way.")
+    failed = False
+    for address in addresses:
+        cause = address.send(message)
+        print(f"{address.name.capitalize()}: {f'NOT SENT; {cause}' if cause else 'sent'}.")
+        failed |= bool(cause)
+    raise typer.Exit(int(failed))

@@ -1,0 +1,1 @@
+"""The parts of `gpssteer pull`, which downloads published files and imports them."""

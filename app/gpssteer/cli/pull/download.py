@@ -1,0 +1,176 @@
+"""Fetch a file for `pull`, within bounds of time and size, and only if it has changed."""
+
+import hashlib
+import json
+import os
+import ssl
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+import httpx
+from platformdirs import user_cache_path
+
+from gpssteer import __version__
+from gpssteer.calls.environment import http_client
+from gpssteer.cli.pull.series import later_paths
+from gpssteer.errors import InvalidInput, TooLarge, Unavailable
+
+_MAX_REDIRECTS = 5
+_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.5, 30.0
+# A server that sends a byte now and then never trips a time-out, so the whole download has one too.
+_TIMEOUTS_A_DOWNLOAD = 10
+_WORTH_A_RETRY = (408, 425, 429, 500, 502, 503, 504)
+
+
+@dataclass(frozen=True, slots=True)
+class Copy:
+    """A file, and the headers that ask whether it has changed since."""
+
+    content: bytes
+    conditions: dict[str, str]
+
+
+class NotThere(InvalidInput):
+    """The server has no such file, or not yet."""
+
+
+class _TryAgain(Exception):
+    def __init__(self, cause: str, pause_s: float | None = None) -> None:
+        super().__init__(cause)
+        self.pause_s = pause_s
+
+
+class Download:
+    def __init__(self, address: str, timeout_s: float, retries: int, most_bytes: int) -> None:
+        try:
+            self._url = httpx.URL(address)
+            usable = (
+                self._url.scheme in ("http", "https") and self._url.host and (self._url.port or 0) < 2**16
+            )
+        except (httpx.InvalidURL, UnicodeError):
+            usable = False
+        if not usable:
+            raise InvalidInput(
+                "the URL must start with https:// or http://; for a file, use `gpssteer import`"
+            )
+        # A password or a key in the query stays out of messages and logs.
+        self.name = f"{self._url.scheme}://{self._url.netloc.decode()}{self._url.path}"
+        self._timeout_s, self._retries, self._most_bytes = timeout_s, retries, most_bytes
+        digest = hashlib.sha256(str(self._url).encode()).hexdigest()
+        self._kept = user_cache_path("gpssteer", appauthor=False) / "pull" / digest
+
+    def next_issue(self) -> "Download":
+        """As cirt.466 follows cirt.465, and UTCr_2701 follows UTCr_2653."""
+        return self.later_issues()[0]
+
+    def later_issues(self) -> list["Download"]:
+        """The next, and those to try if it is missing."""
+        if not (paths := later_paths(self._url.path, datetime.now(UTC))):
+            raise InvalidInput(f"{self.name} has no number in its file's name; drop --onward")
+        bounds = self._timeout_s, self._retries, self._most_bytes
+        return [Download(str(self._url.copy_with(path=path)), *bounds) for path in paths]
+
+    def fetch(self, known: Copy | None) -> Copy:
+        """`known` itself, if the server says that it is still current."""
+        attempt = 0
+        while True:
+            try:
+                return self._try(known)
+            except _TryAgain as failure:
+                if attempt >= self._retries:
+                    tries = f"{attempt + 1} tries" if attempt else "1 try"
+                    raise Unavailable(
+                        f"{self.name}: {failure}, after {tries}; check the URL, or try later"
+                    ) from None
+                time.sleep(min(failure.pause_s or _FIRST_PAUSE_S * 2**attempt, _LONGEST_PAUSE_S))
+                attempt += 1
+
+    def kept_copy(self) -> Copy | None:
+        """From an earlier run, so that a scheduled `pull` asks conditionally too."""
+        with suppress(OSError, ValueError):
+            head, _, content = self._kept.read_bytes().partition(b"\n")
+            conditions, digest = json.loads(head)
+            if digest == hashlib.sha256(content).hexdigest():
+                return Copy(content, conditions)
+        return None
+
+    def keep(self, copy: Copy) -> None:
+        """It only saves a download, so a folder that cannot be written is no failure."""
+        head = json.dumps([copy.conditions, hashlib.sha256(copy.content).hexdigest()]).encode()
+        with suppress(OSError):
+            if not copy.conditions:
+                self._kept.unlink(missing_ok=True)
+                return
+            self._kept.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            partial = self._kept.with_suffix(f".{os.getpid()}")
+            partial.write_bytes(head + b"\n" + copy.content)
+            partial.replace(self._kept)
+
+    def _try(self, known: Copy | None) -> Copy:
+        # gzip is passed on as it came: the service unpacks it in bounded memory.
+        headers = {"Accept-Encoding": "gzip", "User-Agent": f"gpssteer/{__version__}"}
+        try:
+            with http_client(
+                self._url,
+                redirected=True,
+                headers=headers | (known.conditions if known else {}),
+                timeout=self._timeout_s,
+            ) as http:
+                request = http.build_request("GET", self._url)
+                # Followed here, because httpx would read a redirect's body, however long.
+                for _ in range(_MAX_REDIRECTS + 1):
+                    reply = http.send(request, stream=True)
+                    if reply.next_request is None:
+                        return known if known and reply.status_code == 304 else self._copy_of(reply)
+                    reply.close()
+                    if request.url.scheme == "https" and reply.next_request.url.scheme != "https":
+                        raise InvalidInput(f"{self.name} redirects away from https; give a URL that does not")
+                    request = reply.next_request
+        except httpx.TimeoutException:
+            raise _TryAgain(f"timed out: no answer in {self._timeout_s:g} s") from None
+        except (httpx.HTTPError, httpx.InvalidURL, UnicodeError, OverflowError) as error:
+            if fault := _certificate_fault(error):
+                raise Unavailable(
+                    f"{self.name}: the server's certificate is not trusted ({fault}); check the URL and this "
+                    "host's clock, or set SSL_CERT_FILE to a PEM file of the authority that signed it"
+                ) from None
+            raise _TryAgain(f"the download failed ({error})") from None
+        raise InvalidInput(f"{self.name} redirects more than {_MAX_REDIRECTS} times; give the file's own URL")
+
+    def _copy_of(self, reply: httpx.Response) -> Copy:
+        status = f"the server answers {reply.status_code} {httpx.codes.get_reason_phrase(reply.status_code)}"
+        if reply.status_code in _WORTH_A_RETRY:
+            asked = reply.headers.get("Retry-After", "")
+            raise _TryAgain(status, float(asked) if asked.isdecimal() else None)
+        if reply.status_code != 200:
+            raise (NotThere if reply.status_code == 404 else InvalidInput)(
+                f"{self.name}: {status}; check the URL"
+            )
+
+        too_large = TooLarge(f"{self.name} is larger than {self._most_bytes / 2**20:g} MiB; check the URL")
+        if (length := reply.headers.get("Content-Length", "")).isdecimal() and int(length) > self._most_bytes:
+            raise too_large
+        content, deadline = bytearray(), time.monotonic() + _TIMEOUTS_A_DOWNLOAD * self._timeout_s
+        for chunk in reply.iter_raw():
+            content += chunk
+            if len(content) > self._most_bytes:
+                raise too_large
+            if time.monotonic() > deadline:
+                raise _TryAgain(f"timed out: not complete in {_TIMEOUTS_A_DOWNLOAD * self._timeout_s:g} s")
+        return Copy(bytes(content), _conditions(reply.headers))
+
+
+def _certificate_fault(error: BaseException | None) -> str | None:
+    while error and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    return error.verify_message if isinstance(error, ssl.SSLCertVerificationError) else None
+
+
+def _conditions(headers: httpx.Headers) -> dict[str, str]:
+    found = {"If-None-Match": headers.get("ETag", ""), "If-Modified-Since": headers.get("Last-Modified", "")}
+    # That time is in whole seconds: a file written just now could change again without changing it.
+    if headers.get("Date") == found["If-Modified-Since"]:
+        del found["If-Modified-Since"]
+    return {name: value for name, value in found.items() if value and value.isascii()}

@@ -1,0 +1,208 @@
+"""Bare readings: one a line, with no times. The options say when the first was taken, and how often."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from itertools import islice
+
+import numpy as np
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.counters.columns import is_counted_with_commas, undated_columns
+from gpssteer.formats.counters.reduction import FEWEST_READINGS, Readings, Vector, is_dense, reduced
+from gpssteer.formats.counters.timing import interval_s_of, start_of
+from gpssteer.formats.counters.values import is_no_reading, reading_in, split_unit
+from gpssteer.formats.options import ReadOptions, option
+from gpssteer.formats.records import ReportFile
+from gpssteer.formats.rows import Skips, name_lines
+from gpssteer.formats.scales import differences_in, unnamed_difference
+from gpssteer.formats.screening import screened
+from gpssteer.formats.tables.grid import SEARCHED_LINES, Table, is_comment
+from gpssteer.formats.tables.headings import Heading, Role, read_heading
+from gpssteer.formats.tables.numbers import NumberReader, is_number
+from gpssteer.formats.tables.reading import read_table
+from gpssteer.formats.text import numbered_lines
+from gpssteer.timekeeping.instants import LATEST, stamp
+
+_BLOCK_CHARACTERS = 2**18
+_MOST_TITLE_LINES = 30
+# What a spreadsheet may leave around a lone cell.
+_WRAPPING = ' \t",;'
+_WITH_A_DATE = re.compile(r"[4-9]\d{4}(\.\d*)?,\d+|\d\d\.\d\d\.\d{2,4}", re.A)
+
+
+@dataclass(frozen=True, slots=True)
+class _Top:
+    line: int  # of the first reading
+    heading: str
+    title: str
+    first_cells: list[str]
+
+
+def looks_like_bare_readings(text: str, options: ReadOptions) -> bool:
+    """Several columns with no date could be anything, so those need the options to say so."""
+    return bool(_top(text) or ((options.start or options.interval) and undated_columns(text)))
+
+
+def _top(text: str) -> _Top | None:
+    lines = list(islice(numbered_lines(text[:32768]), SEARCHED_LINES))
+    data = [(number, cell) for number, line in lines if (cell := _cell(line)) is not None]
+    first = next((i for i, (_, cell) in enumerate(data[:_MOST_TITLE_LINES]) if _is_reading(cell)), None)
+    if first is None or any(cell[0].isdigit() and len(cell.split()) > 1 for _, cell in data[1:first]):
+        return None
+    cells = [cell for _, cell in data[first:]]
+    if sum(map(_is_reading, cells)) < 0.8 * len(cells):
+        return None
+    above = [line.strip(_WRAPPING + "#%") for number, line in lines if number < data[first][0]]
+    # "60000,5" is an MJD and a value, not a number with a decimal comma.
+    if _WITH_A_DATE.fullmatch(cells[0]) or (first and "," in above[-1] and "," in cells[0]):
+        return None
+    if first and re.match(r"(?i)(mjd|date)\b", above[-1]):
+        return None
+    return _Top(data[first][0], above[-1] if above else "", "\n".join(above), cells)
+
+
+def _cell(line: str) -> str | None:
+    """None for a line that stands for no reading's time: a blank one, or a comment."""
+    cell = line.strip(_WRAPPING)
+    if not cell or is_comment(cell) or cell.startswith("%"):
+        return None
+    return cell.partition(" #")[0].strip(_WRAPPING)
+
+
+def _is_reading(cell: str) -> bool:
+    return is_no_reading(cell) or is_number(split_unit(cell)[0])
+
+
+def read_bare_readings(text: str, options: ReadOptions) -> ReportFile:
+    counts = None
+    is_counted = options.decimal != "comma" and is_counted_with_commas(text)
+    if (is_counted or not _top(text)) and (columns := undated_columns(text)):
+        counts = None if columns.count is None else columns.alone(text, columns.count)
+        text, options = (
+            columns.alone(text, columns.of_readings(options.column)),
+            replace(options, column=None),
+        )
+    if not (top := _top(text)):
+        raise InvalidInput(f"the file is not one reading a line; drop {option('format')}", field="format")
+    heading = read_heading(top.heading, options.steered)
+    if heading.role not in (Role.OFFSET, Role.UNKNOWN) or not (heading.meaning or len(heading.text) < 40):
+        heading = Heading("", Role.OFFSET)
+    written_unit = next(filter(None, (split_unit(cell)[1] for cell in top.first_cells)), None)
+    heading = replace(heading, text=heading.text or "1", role=Role.OFFSET, unit=written_unit or heading.unit)
+    start, interval_s = _timing(heading, options)
+    if options.column not in (None, "1", heading.text):
+        raise InvalidInput(f"the file has one column; drop {option('column')}", field="column")
+    sign, unit = options.settle_sign(heading.sign, "the log"), options.settle_unit(heading.unit, "the log")
+
+    readings, blanks = _readings(text, top, unit, options.decimal)
+    places = np.arange(len(readings.values)) if counts is None else _places(counts, top, readings)
+    unix_s = places * interval_s + start_of(start).timestamp()
+    del places
+    if unix_s[-1] >= LATEST.timestamp():
+        raise InvalidInput(f"the last reading would be after {LATEST:%Y}; check {option('interval')}")
+    skips = Skips()
+    if is_dense(unix_s[:FEWEST_READINGS].tolist()):
+        read = (
+            np.isin(readings.lines, readings.unreadable, invert=True) if readings.unreadable else slice(None)
+        )
+        readings = replace(
+            readings, unix_s=unix_s[read], values=readings.values[read], lines=readings.lines[read]
+        )
+        rows, warnings = reduced(readings, sign, unit, skips)
+        rows, of_dates = screened(rows, skips)
+        if not rows:
+            raise skips.nothing_left("readings")
+        titled = differences_in(top.title, options.steered)
+        meaning = heading.meaning or (titled[0] if titled else unnamed_difference(sign, options.steered))
+        warnings += of_dates + skips.warnings()
+        file = replace(meaning, sign=sign).file("counter", unit, rows, skips.count, warnings)
+    elif readings.first_fault:
+        raise readings.first_fault
+    else:
+        times = (stamp(datetime.fromtimestamp(round(it, 3), UTC)) for it in unix_s.tolist())
+        lines = zip(readings.lines.tolist(), zip(readings.values.tolist(), times, strict=True), strict=True)
+        table = Table("counter", [heading, Heading("time", Role.DATE)], lines, title=top.title)
+        file = read_table(table, replace(options, sign=sign, unit=unit, column=None))
+    # In a file with a blank line after every reading, none of them is a missed one.
+    if counts is None and 0 < len(blanks) < len(unix_s) - 1:
+        hint = "a blank line is not counted as a reading; if one was missed there, write NaN"
+        return replace(file, warnings=[*file.warnings, f"{name_lines(blanks)}: {hint}"])
+    return file
+
+
+def _places(counts: str, top: _Top, readings: Readings) -> Vector:
+    """How many intervals each reading is after the first, by a running count, which shows any gap."""
+    counted, _ = _readings(counts, top, "s", "point")
+    steps = np.diff(counted.values)
+    if len(counted.values) != len(readings.values) or not (steps > 0).all():
+        line = int(counted.lines[1 + np.argmin(steps > 0)]) if not (steps > 0).all() else None
+        raise InvalidInput("the first column stops counting up; split the file there", line=line)
+    places: Vector = (counted.values - counted.values[0]) / (np.median(steps) if len(steps) else 1)
+    return places
+
+
+def _timing(heading: Heading, options: ReadOptions) -> tuple[str, float]:
+    """One message names all that the file leaves open, so that the second try works."""
+    signs = "gps-utc or utc-gps" if options.steered == "GPS" else "scale-reference or reference-scale"
+    wanted = {
+        "start": (options.start, "the time of the first, like 2026-03-01T00:00:00Z"),
+        "interval": (options.interval, "the time from one to the next, like 1s"),
+        "sign": (options.sign or heading.sign, signs),
+        "unit": (options.unit or heading.unit, "s, ms, us, ns or ps"),
+    }
+    if lacking := [name for name, (given, _) in wanted.items() if not given]:
+        cures = "; ".join(f"{option(name)} to {wanted[name][1]}" for name in lacking)
+        raise InvalidInput(f"the file holds bare readings, with no times; set {cures}", field=lacking[0])
+    return options.start or "", interval_s_of(options.interval or "")
+
+
+def _readings(text: str, top: _Top, unit: str, decimal: str | None) -> tuple[Readings, list[int]]:
+    """A value for each reading's time, NaN if there is none; and the blank lines among them."""
+    numbers = NumberReader([split_unit(cell)[0] for cell in top.first_cells], decimal, None)
+    values: list[Vector] = []
+    lines, blanks, unreadable, first_fault = [], [], [], None
+    for first, block in _blocks(text, top.line):
+        if (quick := _plain_numbers(block, numbers)) is not None:
+            values.append(quick)
+            lines.append(np.arange(first, first + len(block)))
+            continue
+        found = {}
+        for number, line in enumerate(block, first):
+            if (cell := _cell(line)) is None:
+                blanks += [number] * (not line.strip(_WRAPPING))
+                continue
+            try:
+                found[number] = np.nan if is_no_reading(cell) else reading_in(unit, cell, numbers)
+            except InvalidInput as error:
+                found[number] = np.nan
+                unreadable.append(number)
+                first_fault = first_fault or InvalidInput(
+                    str(error).replace("has ", "the line has ", 1), field=error.field, line=number
+                )
+        values.append(np.fromiter(found.values(), np.float64))
+        lines.append(np.fromiter(found, np.int64))
+    readings = Readings(np.empty(0), np.concatenate(values), np.concatenate(lines), unreadable, first_fault)
+    return readings, [line for line in blanks if line < readings.lines[-1]]
+
+
+def _blocks(text: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
+    """The lines from that one on, some thousands at a time, with the number of the first of them."""
+    start = 0
+    for _ in range(first_line - 1):
+        start = text.index("\n", start) + 1
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK_CHARACTERS)
+        end = len(text) if end < 0 else end
+        block = text[start:end].split("\n")
+        yield first_line, block
+        start, first_line = end + 1, first_line + len(block)
+
+
+def _plain_numbers(block: list[str], numbers: NumberReader) -> Vector | None:
+    """Nearly every block is nothing else, and is read ten times as fast."""
+    try:
+        return np.fromiter(map(float, block), np.float64, len(block)) if numbers.reads_as_python else None
+    except ValueError:
+        return None

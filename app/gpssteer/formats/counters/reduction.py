@@ -1,0 +1,150 @@
+"""From dense readings to a report each quarter of an hour, which no glitch moves."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from itertools import pairwise
+from statistics import median_low
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.counters.values import (
+    NO_READING,
+    SCPI_NO_READING,
+    SECOND_NS,
+    WRAP_REACH_NS,
+    wrap_warnings,
+)
+from gpssteer.formats.options import NS_PER_UNIT
+from gpssteer.formats.records import Row
+from gpssteer.formats.rows import Skips, _too_large_an_offset, at_line, name_lines
+from gpssteer.formats.screening import order_warning
+from gpssteer.formats.tracks import _SIGMAS_PER_MAD
+from gpssteer.steering.reports import MAX_OFFSET_NS, Report
+
+Vector = NDArray[np.float64]
+Lines = NDArray[np.int64]
+
+# About the length of a CGGTTS track, by which the field averages a receiver's noise away.
+WINDOW_S = 900
+_FEWEST_IN_A_LINE = 5
+# The estimator takes a report a minute as it comes. A denser file is a log, unless it is a very short one.
+_LONGEST_INTERVAL_S = 59
+FEWEST_READINGS = 200
+# On a GPS receiver's pulse against a maser, this leaves out about one reading in 10,000.
+_GLITCH_SIGMAS, _LEAST_SCATTER_NS = 5.0, 1.0
+# A serial line garbles a reading now and then. Past this share, it is the file that is misread.
+_MOST_UNREADABLE = 0.1
+
+
+@dataclass(frozen=True, slots=True)
+class Readings:
+    """In the file's order, sign and unit. `first_fault` is that of the first unreadable line."""
+
+    unix_s: Vector
+    values: Vector
+    lines: Lines
+    unreadable: Sequence[int] = ()
+    first_fault: InvalidInput | None = None
+
+
+def is_dense(unix_s: Sequence[float]) -> bool:
+    """Of some readings that follow each other."""
+    intervals = [later - earlier for earlier, later in pairwise(sorted(set(unix_s)))]
+    return len(unix_s) >= FEWEST_READINGS and bool(intervals) and median_low(intervals) <= _LONGEST_INTERVAL_S
+
+
+def reduced(readings: Readings, sign: str, unit: str, skips: Skips) -> tuple[list[Row], list[str]]:
+    """The reports, oldest first, each with the line of a reading near it; and warnings."""
+    unix_s, offsets_ns, lines, warnings = _usable(readings, sign, unit, skips)
+    steps = np.diff(unix_s)
+    if (steps < 0).any():
+        strays = steps < 0 if (steps > 0).sum() >= (steps < 0).sum() else steps > 0
+        warnings += [order_warning(lines[1:][strays].tolist())] if strays.any() else []
+        order = np.argsort(unix_s, kind="stable")
+        unix_s, offsets_ns, lines = unix_s[order], offsets_ns[order], lines[order]
+    del steps
+
+    rows, glitches = [], []
+    for at_s, window in _windows(unix_s):
+        a0_ns, kept = _level(unix_s[window] - at_s, offsets_ns[window])
+        report = Report(datetime.fromtimestamp(round(at_s, 3), UTC), round(a0_ns, 3) + 0.0)
+        rows.append(Row(report, int(lines[(window.start + window.stop) // 2])))
+        glitches += lines[window][~kept].tolist()
+    summary = f"{len(unix_s):,} readings are reduced to one report each {WINDOW_S // 60} minutes"
+    if glitches:
+        summary += f"; {name_lines(sorted(glitches))}: left out, as far from the readings around"
+    return rows, [summary, *warnings]
+
+
+def _usable(
+    readings: Readings, sign: str, unit: str, skips: Skips
+) -> tuple[Vector, Vector, Lines, list[str]]:
+    values, lines = readings.values, readings.lines
+    missing = np.isnan(values) | np.isin(np.abs(values), SCPI_NO_READING)
+    with np.errstate(over="ignore"):
+        offsets_ns = values * (NS_PER_UNIT[unit] * (1 if sign == "gps-utc" else -1))
+    wrapped = np.abs(np.abs(offsets_ns) - SECOND_NS) < WRAP_REACH_NS
+    offsets_ns[wrapped] -= np.copysign(SECOND_NS, offsets_ns[wrapped])
+    usable = np.abs(offsets_ns) < MAX_OFFSET_NS
+    too_large = ~(usable | missing)
+
+    if len(readings.unreadable) + too_large.sum() > _MOST_UNREADABLE * usable.sum():
+        if readings.first_fault and len(readings.unreadable) >= too_large.sum():
+            raise readings.first_fault
+        raise at_line(_too_large_an_offset(float(values[too_large][0]), unit), int(lines[too_large][0]))
+    for reason, left_out in (
+        (NO_READING, lines[missing].tolist()),
+        ("the reading is half a second or more", lines[too_large].tolist()),
+        ("the line cannot be read", readings.unreadable),
+    ):
+        for line in left_out:
+            skips.add(line, reason)
+    warnings = wrap_warnings(lines[wrapped].tolist())
+    if usable.all():
+        return readings.unix_s, offsets_ns, lines, warnings
+    return readings.unix_s[usable], offsets_ns[usable], lines[usable], warnings
+
+
+def _windows(unix_s: Vector) -> Iterator[tuple[float, slice]]:
+    """Each report's epoch, and its readings.
+
+    Epochs are whole quarters of an hour, so a log that has grown gives the same reports again. None is
+    extrapolated: the fringe of a run is dropped, and a short burst is dated at its middle.
+    """
+    if not len(unix_s):
+        return
+    numbers = np.floor(unix_s / WINDOW_S + 0.5)
+    edges = [0, *(np.flatnonzero(np.diff(numbers)) + 1).tolist(), len(unix_s)]
+    windows = {int(numbers[start]): slice(start, stop) for start, stop in pairwise(edges)}
+    whole = {
+        number
+        for number, it in windows.items()
+        if it.stop - it.start >= _FEWEST_IN_A_LINE
+        and unix_s[it.start] - 1 <= number * WINDOW_S <= unix_s[it.stop - 1]
+    }
+    for number, window in windows.items():
+        if number in whole:
+            yield float(number * WINDOW_S), window
+        elif not whole & {number - 1, number + 1}:
+            yield float(unix_s[(window.start + window.stop) // 2]), window
+
+
+def _level(seconds: Vector, offsets_ns: Vector) -> tuple[float, NDArray[np.bool_]]:
+    """A line through the bulk of the readings, read at 0 s; and which of them are that bulk."""
+    if len(seconds) < _FEWEST_IN_A_LINE:
+        return float(np.median(offsets_ns)), np.ones(len(seconds), dtype=bool)
+    # Over so short a lag, a step or a burst of glitches spoils fewer than half of the slopes.
+    lag = len(seconds) // 5
+    runs, rises = seconds[lag:] - seconds[:-lag], offsets_ns[lag:] - offsets_ns[:-lag]
+    slope = np.median(rises[runs > 0] / runs[runs > 0]) if runs.any() else 0.0
+    levels_ns = offsets_ns - slope * seconds
+    distances_ns = np.abs(levels_ns - np.median(levels_ns))
+    kept = distances_ns <= _GLITCH_SIGMAS * max(_SIGMAS_PER_MAD * np.median(distances_ns), _LEAST_SCATTER_NS)
+    seconds, offsets_ns = seconds[kept], offsets_ns[kept]
+    centred, mean_ns = seconds - seconds.mean(), offsets_ns.mean()
+    slope = centred.dot(offsets_ns - mean_ns) / centred.dot(centred) if centred.any() else 0.0
+    a0_ns = mean_ns - slope * seconds.mean()
+    return float(a0_ns if abs(a0_ns) < MAX_OFFSET_NS else mean_ns), kept

@@ -1,0 +1,137 @@
+"""A log of steering by hand: a table of times, and of what was entered at each."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.options import ReadOptions
+from gpssteer.formats.rows import at_line
+from gpssteer.formats.tables.aligned import find_aligned
+from gpssteer.formats.tables.delimited import find_delimited
+from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column
+from gpssteer.formats.tables.grid import Table, cell_at, rank
+from gpssteer.formats.tables.headings import EPOCH_ROLES, Role
+from gpssteer.formats.tables.json_objects import looks_like_json, read_json
+from gpssteer.formats.tables.numbers import NumberReader, is_missing
+from gpssteer.formats.tables.workbook import looks_like_workbook, read_workbook
+from gpssteer.formats.text import plain, quoted, to_exact_text, unpack
+from gpssteer.steering.ledger import Steer
+from gpssteer.steering.reports import MAX_RATE_NS_PER_DAY
+from gpssteer.timekeeping.instants import stamp
+
+_STEP, _DRIFT, _PHASE = _COLUMNS = "frequency_step_ns_per_day", "drift_ns_per_day2", "phase_ns"
+_EXAMPLE = f"head it like 'date,{_STEP}', with {_DRIFT} and {_PHASE} if you need them"
+# A column of steering under any other heading must not be passed over as a remark.
+_LIKE_STEERING = re.compile(r"^(freq\w*?)?step|^drift|^phase")
+_PARTS_OF_A_TIME = (*EPOCH_ROLES, Role.YEAR, Role.MONTH, Role.HOUR, Role.MINUTE, Role.SECOND, Role.ZONE)
+# No stepper's step is this small, and every fractional frequency is.
+_SURELY_FRACTIONAL = 1e-8
+_HALF_A_SECOND_NS = 5e8
+
+
+@dataclass(frozen=True, slots=True)
+class LoggedSteer:
+    line: int
+    applied_at: datetime
+    steer: Steer | None  # None for a step of phase alone
+    phase_ns: float = 0.0
+
+
+def read_steers(data: bytes, options: ReadOptions) -> list[LoggedSteer]:
+    """Of the options, only the order of dates and the decimal mark apply. An empty file has no steers."""
+    if (table := _table(unpack(data))) is None:
+        return []
+    reader = _Reader(table, lines := list(table.lines), options)
+    steers: list[LoggedSteer] = []
+    for number, cells in lines:
+        try:
+            steers.append(reader.read(cells, number))
+            _check_order(*steers[-2:])
+        except InvalidInput as error:
+            raise at_line(error, number) from None
+    return steers
+
+
+def _table(data: bytes) -> Table | None:
+    if looks_like_workbook(data):
+        return read_workbook(data, None)
+    if not data.strip():
+        return None
+    text = to_exact_text(data)
+    if looks_like_json(plain(text)):
+        return read_json(text)
+    if found := [pair for pair in (find_delimited(text), find_aligned(plain(text))) if pair]:
+        return max(found, key=lambda pair: (bool(_columns(pair[1])), rank(pair[0])))[1]
+    raise InvalidInput(f"it is not a table with a column of times; {_EXAMPLE}")
+
+
+def _squeezed(heading: str) -> str:
+    """So that 'Frequency step (ns/day)' is frequency_step_ns_per_day."""
+    return re.sub(r"[\W_]", "", heading.casefold().replace("/", "per").replace("²", "2"))
+
+
+def _columns(table: Table) -> dict[str, int]:
+    headings = [_squeezed(heading.text) for heading in table.headings]
+    return {name: headings.index(_squeezed(name)) for name in _COLUMNS if _squeezed(name) in headings}
+
+
+class _Reader:
+    def __init__(self, table: Table, lines: list[tuple[int, Cells]], options: ReadOptions) -> None:
+        self._columns = _columns(table)
+        times: dict[Role, int] = {}
+        for column, heading in enumerate(table.headings):
+            if column in self._columns.values():
+                continue
+            if _squeezed(heading.text) == "appliedat":  # as the ledger has it
+                times[Role.DATE] = column
+            elif heading.role in _PARTS_OF_A_TIME:
+                times.setdefault(heading.role, column)
+            elif _LIKE_STEERING.match(name := _squeezed(heading.text)) and "fractional" not in name:
+                raise InvalidInput(f"column {quoted(heading.text)} is not one that a log has; {_EXAMPLE}")
+        if not self._columns or not any(role in times for role in EPOCH_ROLES):
+            raise InvalidInput(f"it needs a column of times and one of steps in ns/day; {_EXAMPLE}")
+        rows = [cells for _, cells in lines]
+        values = (cell_at(cells, column) for cells in rows for column in self._columns.values())
+        self._numbers = NumberReader(values, options.decimal, table.separator)
+        roles = dict(zip((Role.OFFSET, Role.RATE, Role.SIGMA), self._columns.values(), strict=False))
+        self._epochs = EpochReader(table.headings, times | roles, rows, self._numbers, options.date_order)
+
+    def read(self, cells: Cells, line: int) -> LoggedSteer:
+        if (applied_at := self._epochs.read(cells, line)) is None:
+            raise InvalidInput("the time is a placeholder; give the time of the steer")
+        step, drift, phase_ns = (self._value(cells, name) for name in _COLUMNS)
+        if step is None and not (drift or phase_ns):
+            raise InvalidInput("the row has no step; give what was entered, or delete the row")
+        is_of_phase_alone = phase_ns and not (step or drift)
+        steer = None if is_of_phase_alone else Steer(step or 0.0, drift or 0.0)
+        return LoggedSteer(line, applied_at, steer, phase_ns or 0.0)
+
+    def _value(self, cells: Cells, name: str) -> float | None:
+        if name not in self._columns or is_missing(cell := cell_at(cells, self._columns[name])):
+            return None
+        try:
+            value = self._numbers.read(cell)
+        except InvalidInput as error:
+            raise in_column(name, error) from None
+        if name == _STEP and 0 < abs(value) < _SURELY_FRACTIONAL:
+            raise InvalidInput(
+                f"{value:g} looks like a fractional frequency; give the step in ns/day: 1e-14 is 0.864"
+            )
+        if abs(value) > (_HALF_A_SECOND_NS if name == _PHASE else MAX_RATE_NS_PER_DAY):
+            raise InvalidInput(f"{value:g} is too large for {name}; check the unit")
+        return value
+
+
+def _check_order(*pair: LoggedSteer) -> None:
+    """A time out of order is likelier a slip of the pen than a row out of place, so it is never sorted."""
+    if len(pair) < 2:
+        return
+    before, after = pair
+    if after.applied_at < before.applied_at:
+        raise InvalidInput(
+            f"{stamp(after.applied_at)} is before the steer of line {before.line}, so the log is out of "
+            f"order; correct the time, or put the rows oldest first"
+        )
+    if (after.applied_at, after.steer, after.phase_ns) == (before.applied_at, before.steer, before.phase_ns):
+        raise InvalidInput(f"it repeats line {before.line}; delete one, or give each steer its own time")

@@ -1,0 +1,286 @@
+"""The epoch of a row, however many columns it is spread over."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime, time, timedelta
+from functools import lru_cache, partial
+from math import isfinite, nan
+from operator import itemgetter
+from typing import Any
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.rows import epoch_of_mjd, name_lines
+from gpssteer.formats.tables.dates import DateReader, is_date, read_iso
+from gpssteer.formats.tables.grid import cell_at
+from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role
+from gpssteer.formats.tables.numbers import Cell, NumberReader, is_missing, is_number
+from gpssteer.formats.tables.time_of_day import (
+    TimeReader,
+    could_be_times,
+    heads_a_time_of_day,
+    is_spelled,
+    looks_like_a_time,
+    time_reader,
+)
+from gpssteer.formats.text import quoted
+from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY, stamp
+
+Cells = Sequence[Cell]
+
+_UTC_ZONE = re.compile(r"(UTC?|GMT|Z|Etc/UTC)?([+-]?0+(:00)?)?", re.I)
+_MIDNIGHT = time()
+# Two columns agree on a time within the rounding of an MJD with three decimals.
+_ROUNDING = timedelta(minutes=2)
+_ROWS_LOOKED_AT = 200
+_UNIX_MJD = 40_587
+_BESIDE_AN_HOUR = (("minute", "minutes", "min", "mm", "m"), ("second", "seconds", "sec", "ss", "s"))
+
+
+def in_column(name: str, error: InvalidInput) -> InvalidInput:
+    joint = " " if str(error).startswith(("has ", "is ")) else ": "
+    return InvalidInput(f"column {quoted(name)}{joint}{error}", field=error.field)
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+class EpochReader:
+    """`index` has the columns that are read for anything, and `rows` are the table's first."""
+
+    def __init__(
+        self,
+        headings: Sequence[Heading],
+        index: Mapping[Role, int],
+        rows: Sequence[Cells],
+        numbers: NumberReader,
+        date_order: str | None,
+    ) -> None:
+        self._headings, self._numbers = _with_a_plain_hour(headings), numbers
+        self._mjd, self._zone = index.get(Role.MJD), index.get(Role.ZONE)
+        self._some = rows[:: len(rows) // _ROWS_LOOKED_AT + 1]
+        parts = (Role.DATE, Role.TIME, Role.DAY, Role.HOUR, Role.MINUTE, Role.SECOND)
+        self._used = {column for role, column in index.items() if role not in parts}
+        self._date_name, self._date_cell = self._find_date(index)
+        self._read_date = lru_cache(maxsize=4)(DateReader(list(map(self._date_cell, rows)), date_order).read)
+        self._day_columns = [index[role] for role in EPOCH_ROLES if index.get(role) in self._used]
+        self._time_name, self._time_columns = "", list[int]()
+        self._known_times_s: dict[object, float] = {}
+        self._time_of_day = self._find_time_of_day(index)
+        self._overruled: dict[str, list[int]] = {}
+
+    def read(self, cells: Cells, line: int) -> datetime | None:
+        """None for a placeholder."""
+        if self._zone is not None and not _UTC_ZONE.fullmatch(zone := as_text(cell_at(cells, self._zone))):
+            raise InvalidInput(
+                f"the time zone is {quoted(zone)}; give the times in UTC, or each with its offset"
+            )
+        date = self._date_cell(cells)
+        if self._mjd is None or ((mjd := cell_at(cells, self._mjd)) == "" and date != ""):
+            try:
+                epoch = self._read_date(date)
+            except InvalidInput as error:
+                raise in_column(self._date_name, error) from None
+            return epoch and self._timed(epoch, cells, line)
+        try:
+            epoch = epoch_of_mjd(self._numbers.read(mjd))
+        except InvalidInput as error:
+            raise in_column(self._headings[self._mjd].text, error) from None
+        if epoch is None or date == "":
+            return epoch and self._timed(epoch, cells, line)
+        return self._of_both(epoch, date, cells, line)
+
+    def read_plain(self, rows: Sequence[Cells]) -> list[float] | None:
+        """The Unix times of rows that are alike and run forward, at a fraction of the cost; else None."""
+        if self._zone is not None or len(self._day_columns) != 1:
+            return None
+        with suppress(InvalidInput, ValueError, IndexError, TypeError):
+            unix_s = self._plain_times([cells[self._day_columns[0]] for cells in rows], rows)
+            # The ends are read in full, and every other row must lie between them.
+            ends = [self._in_full(rows[0]), self._in_full(rows[-1])]
+            if abs(unix_s[0] - ends[0]) + abs(unix_s[-1] - ends[1]) < 0.002 and unix_s == sorted(unix_s):
+                return unix_s if isfinite(sum(unix_s)) else None
+        return None
+
+    def _plain_times(self, days: list[Any], rows: Sequence[Cells]) -> list[float]:
+        if self._time_of_day:
+            if days.count(days[0]) < len(days):
+                raise ValueError("the day changes")
+            times_s = self._times_of_day_s(rows, self._time_of_day)
+            midnight_s = self._in_full(rows[0]) - times_s[0]
+            return [midnight_s + time_s for time_s in times_s]
+        if self._mjd is not None:
+            return [round((float(mjd) - _UNIX_MJD) * SECONDS_PER_DAY, 3) for mjd in days]
+        if is_number(days[0]):
+            return list(map(float, days))
+        moments = list(map(datetime.fromisoformat, days))
+        zero = datetime(1970, 1, 1, tzinfo=moments[0].tzinfo and UTC)
+        return [(moment - zero).total_seconds() for moment in moments]
+
+    def _times_of_day_s(
+        self, rows: Sequence[Cells], read: Callable[[Cells], timedelta | None]
+    ) -> list[float]:
+        """Every day of a log has the same ones."""
+        known, keys = self._known_times_s, list(map(itemgetter(*self._time_columns), rows))
+        if len(known) > 2 * SECONDS_PER_DAY:
+            known.clear()
+        for key, cells in zip(keys, rows, strict=True):
+            if key not in known:
+                known[key] = nan if (found := read(cells)) is None else found.total_seconds()
+        return [known[key] for key in keys]
+
+    def _in_full(self, cells: Cells) -> float:
+        return epoch.timestamp() if (epoch := self.read(cells, 0)) else nan
+
+    def is_undated(self, cells: Cells) -> bool:
+        return self._date_cell(cells) == "" and (self._mjd is None or cell_at(cells, self._mjd) == "")
+
+    def warnings(self) -> list[str]:
+        """Once every row is read."""
+        # Under any heading, or none, numbers next to a day with no time may be its time.
+        has_times = self._time_of_day or self._own_times()
+        beside = set() if has_times else {column + 1 for column in self._day_columns}
+        unread = [
+            quoted(heading.text or f"column {column + 1}")
+            for column, heading in enumerate(self._headings)
+            if column not in self._used
+            and (
+                looks_like_a_time(heading, cells := self._filled(column))
+                or (column in beside and heading.role is Role.UNKNOWN and could_be_times(cells))
+            )
+        ]
+        cure = "a time of day in UTC must be headed 'time', or 'SoD' if it is in seconds"
+        found = [f"{', '.join(unread[:12])} ignored; {cure}"] if unread else []
+        return found + [
+            f"{name_lines(lines)}: column {quoted(name)} is ignored: it disagrees with the rest of the epoch"
+            for name, lines in self._overruled.items()
+        ]
+
+    def _of_both(self, of_mjd: datetime, date: Cell, cells: Cells, line: int) -> datetime:
+        spelled = read_iso(date)
+        if spelled and abs(spelled - of_mjd) >= DAY:
+            raise InvalidInput(
+                f"the MJD is {stamp(of_mjd)} but the date is {stamp(spelled)}; correct one of them"
+            )
+        with suppress(InvalidInput):
+            spelled = spelled or self._read_date(date)
+        if not spelled or abs(spelled - of_mjd) >= DAY:
+            if ":" in str(date) or is_number(date) or (spelled and spelled.time() != _MIDNIGHT):
+                self._overruled.setdefault(self._date_name, []).append(line)
+            return self._timed(of_mjd, cells, line)
+        # Whichever has a time of day says more; if both do, the MJD is the one that may have been rounded.
+        spelled = self._timed(spelled, cells, line)
+        is_mjd_finer = spelled.time() == _MIDNIGHT or (of_mjd.time() != _MIDNIGHT and not read_iso(date))
+        return of_mjd if is_mjd_finer and abs(spelled - of_mjd) < DAY else spelled
+
+    def _timed(self, epoch: datetime, cells: Cells, line: int) -> datetime:
+        if self._time_of_day is None or (since_midnight := self._time_of_day(cells)) is None:
+            return epoch
+        if epoch.time() == _MIDNIGHT:
+            return epoch + since_midnight
+        if not _agree(epoch, since_midnight):
+            self._overruled.setdefault(self._time_name, []).append(line)
+        return epoch
+
+    def _filled(self, column: int) -> list[Cell]:
+        return [cell for cells in self._some if not is_missing(cell := cell_at(cells, column))]
+
+    def _find_date(self, index: Mapping[Role, int]) -> tuple[str, Callable[[Cells], Cell]]:
+        """The column that has the date, with or without a time; beside an MJD, there may be none."""
+        if Role.DATE not in index and {Role.YEAR, Role.MONTH, Role.DAY} <= index.keys():
+            columns = [index[role] for role in (Role.YEAR, Role.MONTH, Role.DAY)]
+            return "date", lambda cells: "-".join(as_text(cell_at(cells, it)) for it in columns)
+        candidates = [index[role] for role in (Role.DATE, Role.DAY, Role.TIME) if role in index]
+        dated = [it for it in candidates if any(map(is_date, self._filled(it)))]
+        if self._mjd is not None:
+            # Beside an MJD, 82800 under the heading "time" is a time of day.
+            dated = [it for it in dated if it == index.get(Role.DATE) or not self._is_small(it)]
+        elif Role.DATE in index or not dated:
+            dated = candidates
+        if not dated:
+            return "", lambda _: ""
+        self._used.add(dated[0])
+        return self._headings[dated[0]].text, partial(cell_at, index=dated[0])
+
+    def _is_small(self, column: int) -> bool:
+        return all(is_number(it) and len(as_text(it).partition(".")[0]) <= 6 for it in self._filled(column))
+
+    def _find_time_of_day(self, index: Mapping[Role, int]) -> Callable[[Cells], timedelta | None] | None:
+        found = [
+            column
+            for column, heading in enumerate(self._headings)
+            if column not in self._used
+            and (heads_a_time_of_day(heading) or heading.role is Role.DATE)
+            and (cells := self._filled(column))
+            and (heading.text.lower() != "t" or any(map(is_spelled, cells)))
+        ]
+        if not found:
+            return None
+        first = next((index[role] for role in (Role.TIME, Role.HOUR) if index.get(role) in found), found[0])
+        heading, columns = self._headings[first], [first]
+        if heading.role is Role.HOUR and not any(map(is_spelled, self._filled(first))):
+            columns += self._minute_and_second()
+        self._time_name, self._time_columns = heading.text, columns
+
+        def cell_of(cells: Cells) -> Cell:
+            if (cell := cell_at(cells, first)) == "" or len(columns) == 1:
+                return cell
+            return ":".join(_two_digits(cell_at(cells, column)) for column in columns)
+
+        def read(reader: TimeReader, cells: Cells) -> timedelta | None:
+            return None if is_missing(cell := cell_of(cells)) else reader(cell)
+
+        own_times = self._own_times()
+        try:
+            time_of_day = partial(read, time_reader(heading, list(map(cell_of, self._some))))
+            if 2 * len(own_times) <= len(self._some):
+                self._used.update(columns)
+                return time_of_day
+            # The dates have their own times, so the column only has to agree with them.
+            if all(_agree(epoch, time_of_day(cells)) for epoch, cells in own_times):
+                self._used.update(columns)
+        except InvalidInput:
+            if 2 * len(own_times) <= len(self._some):
+                raise
+        return None
+
+    def _minute_and_second(self) -> list[int]:
+        texts, columns = [heading.text.lower() for heading in self._headings], []
+        for names in _BESIDE_AN_HOUR:
+            if not (found := [texts.index(name) for name in names if name in texts]):
+                break
+            columns.append(found[0])
+        return [column for column in columns if column not in self._used]
+
+    def _own_times(self) -> list[tuple[datetime, Cells]]:
+        """The rows whose date, or else whose MJD, has a time of day in it."""
+        found = []
+        for cells in self._some:
+            with suppress(InvalidInput):
+                if (date := self._date_cell(cells)) != "" or self._mjd is None:
+                    epoch = self._read_date(date)
+                else:
+                    epoch = epoch_of_mjd(self._numbers.read(cell_at(cells, self._mjd)))
+                if epoch and epoch.time() != _MIDNIGHT:
+                    found.append((epoch, cells))
+        return found
+
+
+def _with_a_plain_hour(headings: Sequence[Heading]) -> Sequence[Heading]:
+    """Alone, h may be a height; before m it is the hour."""
+    texts = [heading.text.lower() for heading in headings]
+    return [
+        Heading("hh", Role.HOUR) if texts[column : column + 2] in (["h", "m"], ["h", "min"]) else heading
+        for column, heading in enumerate(headings)
+    ]
+
+
+def _agree(epoch: datetime, since_midnight: timedelta | None) -> bool:
+    midnight = epoch.replace(hour=0, minute=0, second=0, microsecond=0)
+    return since_midnight is None or (epoch - midnight - since_midnight + _ROUNDING) % DAY <= 2 * _ROUNDING
+
+
+def _two_digits(cell: Cell) -> str:
+    whole, mark, fraction = as_text(cell).replace(",", ".").partition(".")
+    return whole.zfill(2) + (mark + fraction if fraction.strip("0") else "")

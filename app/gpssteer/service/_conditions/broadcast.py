@@ -1,5 +1,0 @@
-"""The UTC parameters, the satellites and the leap table."""
-
-from gpssteer.service.broadcast import alarms as raised
-
-__all__ = ["raised"]

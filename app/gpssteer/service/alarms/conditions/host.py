@@ -1,0 +1,51 @@
+"""Whether the host's clock, and a restored ledger, can be believed."""
+
+import shlex
+from collections.abc import Iterator
+from datetime import timedelta
+
+from gpssteer.alarms.catalogue import host as kinds
+from gpssteer.service.host.notes import clock_fault
+from gpssteer.service.transaction import CLOCK_SLACK, Tx
+from gpssteer.steering.forward_pass.runner import ranked_sources
+from gpssteer.steering.words import minute
+from gpssteer.store import reports
+from gpssteer.timekeeping.instants import DAY, LATEST, stamp
+from gpssteer.wire.alarms import Alarm
+
+
+def raised(tx: Tx) -> Iterator[Alarm]:
+    yield from of_clock(tx)
+    if tx.state.time_confirmed_at:
+        yield from _of_future_reports(tx)
+    if as_of := tx.state.restored_as_of:
+        holds = tx.now < (tx.state.restore_held_at or tx.now) + DAY
+        yield kinds.RESTORE_UNCONFIRMED.alarm(
+            f"The database is from a backup that ends at {minute(as_of)}. Steering since then may be missing "
+            f"from the ledger{', so directives are held for up to 24 hours' if holds else ''}.",
+            severity="critical" if holds else "warning",
+            names=tx.policy.names,
+            time=stamp(as_of),
+        )
+
+
+def of_clock(tx: Tx) -> Iterator[Alarm]:
+    if fault := clock_fault(tx):
+        ahead = timedelta(seconds=fault.host_minus_service_s)
+        yield (kinds.HOST_CLOCK_AHEAD if ahead > timedelta() else kinds.HOST_CLOCK_BEHIND).alarm(
+            f"The clock of the host {fault.host} reads {minute(tx.now + ahead)}, and the service's time is "
+            f"{minute(tx.now)}."
+        )
+
+
+def _of_future_reports(tx: Tx) -> Iterator[Alarm]:
+    for source in ranked_sources(tx.policy):
+        rows = reports.newest_between(tx.db, source, tx.now + CLOCK_SLACK, LATEST)
+        if rows := [row for row in rows if row.status != "rejected"]:
+            yield kinds.REPORTS_IN_THE_FUTURE.alarm(
+                f"The source {source!r} has reports dated as late as {minute(rows[-1].epoch)}.",
+                subject=source,
+                source=shlex.quote(source),
+                start=stamp(rows[0].epoch),
+                end=stamp(rows[-1].epoch),
+            )

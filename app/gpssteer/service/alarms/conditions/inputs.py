@@ -1,0 +1,37 @@
+"""Inputs that are silent, set aside or contradicted."""
+
+from collections.abc import Iterator
+
+from gpssteer.alarms.catalogue import reports as kinds
+from gpssteer.service.alarms.wording import QUARANTINE_SHOWN, STEP_SHOWN, of_inputs
+from gpssteer.service.estimation import present as evidence
+from gpssteer.service.reports.cadence import silence_of
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.forward_pass.runner import ranked_sources
+from gpssteer.steering.words import minute
+from gpssteer.store import estimates, report_news
+from gpssteer.timekeeping.instants import DAY, days_between
+from gpssteer.wire.alarms import Alarm
+
+
+def raised(tx: Tx) -> Iterator[Alarm]:
+    newest = tx.read(estimates.newest)
+    yield from of_inputs(evidence.findings(tx), newest.epoch if newest else None, tx.policy)
+    for source in ranked_sources(tx.policy):
+        if cadence := silence_of(tx, source):
+            yield kinds.SOURCE_SILENT.alarm(
+                f"Nothing new has come from {source} for {days_between(cadence.heard_at, tx.now):.3g} days; "
+                f"it usually reports every {cadence.every / DAY:.3g}.",
+                subject=source,
+            )
+    # The other alarms count back from the newest epoch, so they would never show these.
+    if newest and (
+        rows := report_news.backdated(tx.db, tx.now - QUARANTINE_SHOWN, newest.epoch - STEP_SHOWN)
+    ):
+        row = rows[0]
+        what = "is quarantined" if row.status == "quarantined" else "begins a step"
+        yield kinds.PAST_REWRITTEN.alarm(
+            f"Report {row.id}, from {row.source}, came on {row.received_at:%Y-%m-%d} dated "
+            f"{minute(row.epoch)}{', revises the value for then,' if row.revision > 1 else ''} and {what}.",
+            id=row.id,
+        )

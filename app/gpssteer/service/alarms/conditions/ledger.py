@@ -1,0 +1,93 @@
+"""Alarms about what the MCS entered, or did not."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import timedelta
+
+from gpssteer.alarms import kinds
+from gpssteer.alarms.catalogue.entries import (
+    DIRECTIVE_EXPIRED,
+    DIRECTIVES_UNANSWERED,
+    ENTRY_OPPOSITE_SIGN,
+    LIMIT_BROKEN,
+    WHEN_VOIDED,
+)
+from gpssteer.service.directives import status_at
+from gpssteer.service.ledger.slips import in_figures, slips_in
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.advice.cadence import may_go_unanswered
+from gpssteer.steering.directives import MANUAL
+from gpssteer.steering.words import minute
+from gpssteer.store import alarms, directives, ledger
+from gpssteer.store.paging import AnyRow
+from gpssteer.timekeeping.instants import DAY
+from gpssteer.wire.alarms import Alarm
+
+_ENTRY_SHOWN = timedelta(days=3)
+_GRAVE = {LIMIT_BROKEN.code, ENTRY_OPPOSITE_SIGN.code}
+_MOST_NAMED = 5
+
+
+def _is_between_steers(tx: Tx) -> bool:
+    """At a slow cadence most of a law's directives are meant to lapse. A rejection answers for a steer."""
+    if tx.policy.steer_every_days == 1:
+        return False
+    rejected_id = directives.newest_id_with(tx.db, "rejected")
+    answered = [entry.applied_at for entry in ledger.covering(tx.db, tx.now).entries]
+    if rejected_id or not answered:
+        row = directives.by_id(tx.db, rejected_id) if rejected_id else directives.first_after(tx.db, 0)
+        answered += [row.issued_at] if row else []
+    return may_go_unanswered(tx.policy, max(answered), tx.now)
+
+
+def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
+    if newest is None or newest.status == "applied" or newest.held_by:
+        return
+    applied_id, expired_id, rejected_id = directives._newest_closed(tx.db)
+    if status_at(newest, tx.now) == "expired":
+        expired_id = newest.id
+    expired = directives.by_id(tx.db, expired_id) if expired_id > applied_id else None
+    voided = expired and ledger.of_directive(tx.db, expired.id)
+    if not (voided or (expired and expired.law == MANUAL)) and _is_between_steers(tx):
+        return
+    if expired and not expired.held_by:
+        yield DIRECTIVE_EXPIRED.alarm(
+            f"Directive {expired.id} expired unacknowledged at {minute(expired.expires_at)}.",
+            case=WHEN_VOIDED if voided else None,
+            id=voided and voided.id,
+        )
+        return
+    # With reports less than a day apart, each directive is superseded before it can expire.
+    answered_id = max(applied_id, rejected_id)
+    first = newest if newest.id == answered_id + 1 else directives.first_after(tx.db, answered_id)
+    if first and not (expired or first.held_by) and tx.now >= first.issued_at + DAY:
+        yield DIRECTIVES_UNANSWERED.alarm(
+            f"Neither directive {first.id}, of {minute(first.issued_at)}, nor any later one has been "
+            "acknowledged or rejected.",
+        )
+
+
+def of_entries(tx: Tx) -> Iterator[Alarm]:
+    """One alarm for each kind of slip."""
+    slipped: dict[str, list[tuple[AnyRow, str]]] = defaultdict(list)
+    shown_from = tx.now - _ENTRY_SHOWN
+    # A grave slip stands for good. Its spell says how far back to look, so the cost stays flat.
+    raised = [it.raised_at for it in tx.read(alarms.standing) if it.code in _GRAVE]
+    for entry in ledger._suspect_since(tx.db, min([tx.now, *raised]) - _ENTRY_SHOWN):
+        for slip in slips_in(entry):
+            if slip.code in _GRAVE or entry.changed_at >= shown_from:
+                slipped[slip.code].append((entry, slip.message))
+    for code, found in slipped.items():
+        # A mistyped entry takes its neighbours past the limit too, so name the largest.
+        entry, why = max(reversed(found), key=lambda it: directives.steer_from(it[0]).effort_ns_per_day)
+        others = [str(other.id) for other, _ in found if other is not entry]
+        named = ", ".join(others[:_MOST_NAMED]) + " and more" * (len(others) > _MOST_NAMED)
+        origin = (
+            "with no directive" if entry.law == directives.RECORDED else f"for directive {entry.directive_id}"
+        )
+        yield kinds()[code].alarm(
+            f"Entry {entry.id}, {origin}, holds {in_figures(directives.steer_from(entry))} at "
+            f"{minute(entry.applied_at)}. {why}" + (f" Other such entries: {named}." if others else ""),
+            names=tx.policy.names,
+            id=entry.id,
+        )

@@ -1,0 +1,54 @@
+"""The satellites' alarms. Each is worked out from what is stored, so it clears with its cause."""
+
+from collections.abc import Mapping, Sequence
+
+from gpssteer.alarms.catalogue import on_air as kinds
+from gpssteer.service.broadcast.constellation import Wrong, present
+from gpssteer.service.broadcast.issued import FRESH
+from gpssteer.service.transaction import Tx
+from gpssteer.wire.alarms import Alarm
+
+
+def raised(tx: Tx) -> list[Alarm]:
+    now = present(tx)
+    return [
+        *([_of_wrong(now.wrong, now.measured_wrong)] if now.wrong or now.measured_wrong else []),
+        *([_of_overdue(now.overdue)] if now.overdue else []),
+    ]
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def _of_wrong(heard: Sequence[Wrong], measured: Sequence[Wrong]) -> Alarm:
+    message = " ".join(words(it) for words, it in ((_as_heard, heard), (_as_measured, measured)) if it)
+    if measured:
+        return kinds.ON_AIR_WRONG.alarm(message, case=kinds.WHEN_BOTH if heard else kinds.WHEN_MEASURED)
+    case = kinds.WHEN_UNNAMED if any(it.satellite is None for it in heard) else None
+    return kinds.ON_AIR_WRONG.alarm(message, case=case, days=FRESH.days)
+
+
+def _as_measured(wrong: Sequence[Wrong]) -> str:
+    who = _listed(sorted(it.satellite or "GPS as a whole" for it in wrong))
+    which = f"The last, from {wrong[0].satellite or 'GPS as a whole'}, was" if len(wrong) > 1 else "It was"
+    return f"UTC as received from {who} was measured wrong. {which} {wrong[0].reason}."
+
+
+def _as_heard(wrong: Sequence[Wrong]) -> str:
+    names = sorted({it.satellite for it in wrong if it.satellite})
+    has_unnamed = any(it.satellite is None for it in wrong)
+    who = [*names, *(["a satellite that its navigation file does not name"] if has_unnamed else [])]
+    example = f"The last, {wrong[0].satellite or 'unnamed'} in" if len(wrong) > 1 else "It was"
+    message = f"A wrong set of UTC parameters was heard from {_listed(who)}. {example} {wrong[0].reason}."
+    if waiting := [name for name in names if all(it.uploaded_since for it in wrong if it.satellite == name)]:
+        message += f" An upload since then to {_listed(waiting)} has yet to be heard."
+    return message
+
+
+def _of_overdue(reasons: Mapping[str, str]) -> Alarm:
+    names = list(reasons)
+    which = f"For {names[0]}," if len(names) > 1 else "The cause:"
+    return kinds.UPLOAD_OVERDUE.alarm(
+        f"An upload is overdue for {_listed(names)}. {which} {reasons[names[0]]}.",
+    )

@@ -1,0 +1,69 @@
+"""Judge the sets of navigation files, with no database."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from gpssteer.formats.records import Kind, ReportFile
+from gpssteer.formats.rinex_nav import NavFile
+from gpssteer.navmsg.heard import Truth, judge
+from gpssteer.service.broadcast.verdicts import heard_fields
+from gpssteer.simulation.station import Station
+from gpssteer.steering.estimator.estimate import unpacked
+from gpssteer.steering.estimator.smoother import Smoother
+from gpssteer.steering.policy import Policy
+from gpssteer.timekeeping.gpstime import gps_seconds
+from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, days_between
+from gpssteer.timekeeping.leaps import LeapTable
+from gpssteer.wire.on_air import CheckedSet, NavCheck
+
+# Reports further than this from every set would not move its estimate.
+_REACH = timedelta(days=365)
+
+
+def check(files: Mapping[str, NavFile], record: ReportFile | None, leaps: LeapTable) -> NavCheck:
+    """`files` are by name. With a record of GPS − UTC, each set is also held against that."""
+    times = sorted({heard.at for file in files.values() for _, heard in file.sets})
+    truths = _truths(record, times, leaps) if record else {}
+    sets = []
+    for name, file in files.items():
+        for line, heard in file.sets:
+            midnight = heard.at.replace(hour=0, minute=0, second=0, microsecond=0) + DAY
+            sets.append(
+                CheckedSet(
+                    **heard_fields(heard, judge(heard, truths.get(heard.at), leaps)),
+                    file=name,
+                    line=line,
+                    next_midnight=midnight,
+                    next_midnight_offset_ns=heard.polynomial.offset_ns(gps_seconds(midnight, leaps)),
+                )
+            )
+    warnings = [f"{name}: {warning}" for name, file in files.items() for warning in file.warnings]
+    if record and (uncovered := sum(it.error_ns is None for it in sets)):
+        warnings.append(
+            f"no usable report is near the time of {uncovered:,} of the sets, so they have no error"
+        )
+    if record and record.kind is Kind.LOCAL_CLOCK:
+        warnings.append(
+            f"the reports are against {record.reference}, so each error includes its offset from UTC"
+        )
+    return NavCheck(sets=sets, skipped=sum(file.skipped for file in files.values()), warnings=warnings)
+
+
+def _truths(record: ReportFile, times: Sequence[datetime], leaps: LeapTable) -> dict[datetime, Truth]:
+    """As the service smooths them, from the first accepted report until the last has gone stale."""
+    policy = Policy()
+    station = Station(policy, leaps)
+    station.file(it for it in record.latest() if times[0] - _REACH <= it.epoch <= times[-1] + _REACH)
+    if not (estimates := [ruling.estimate for ruling in station.rulings() if ruling.estimate]):
+        return {}
+    first, stale_at = estimates[0].epoch, estimates[-1].epoch + policy.staleness_days * DAY
+    if not (covered := [at for at in times if first <= at <= stale_at]):
+        return {}
+    days, asked = (
+        np.array([days_between(GPS_EPOCH, at) for at in each])
+        for each in ([it.epoch for it in estimates], covered)
+    )
+    path = Smoother(days, unpacked([it.to_bytes() for it in estimates])).at(asked)
+    return dict(zip(covered, map(Truth, path.offset_ns.tolist(), path.sigma_ns.tolist()), strict=True))

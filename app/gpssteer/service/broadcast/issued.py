@@ -1,0 +1,126 @@
+"""The issued sets as they are on air, and the estimate to hold any set against."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from gpssteer.errors import NotFound
+from gpssteer.navmsg.heard import Heard, Truth, Verdict, judge, same_values
+from gpssteer.navmsg.receiver import CNAV, LNAV, Signal
+from gpssteer.navmsg.release import ReleaseRefused, release_cnav
+from gpssteer.navmsg.utc import TOT_LEAD_S, Line, UtcParameters
+from gpssteer.service import history
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.words import names_for
+from gpssteer.store import broadcast as stored
+from gpssteer.store.paging import AnyRow
+from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK
+from gpssteer.timekeeping.instants import GPS_EPOCH
+from gpssteer.timekeeping.leaps import LeapTable
+
+# A hearing says nothing of the satellite this long after it. Daily files come a day or two late.
+FRESH = timedelta(days=3)
+# Our tot is rounded down from the lead by up to one count.
+_TOT_ROUNDING = timedelta(seconds=LNAV.tot_s + 200)
+_ONE_READING = timedelta(days=120)
+
+
+def is_gps(tx: Tx) -> bool:
+    return names_for(tx.policy.scale).is_gps
+
+
+def require_gps(tx: Tx) -> None:
+    if not is_gps(tx):
+        raise NotFound(
+            f"this service steers {tx.policy.scale}, which has no navigation message and no satellites; "
+            "they belong to the scale GPS. `gpssteer nav check` judges navigation files with no server"
+        )
+
+
+def cnav_fields(upload: AnyRow, leaps: LeapTable) -> dict[str, int]:
+    line = Line(upload.issued_at, upload.line_offset_ns, upload.line_rate_ns_per_day, upload.line_sigma_ns)
+    return release_cnav(line, UtcParameters(**upload.parameters), leaps)
+
+
+def signal_of(upload: AnyRow, cnav: dict[str, int] | None = None) -> Signal:
+    """An issued set as a receiver reads it: in LNAV, or from its CNAV fields."""
+    parameters = UtcParameters(**upload.parameters)
+    gps_s = parameters.wnt_full * SECONDS_PER_WEEK
+    return Signal.read(cnav, CNAV, gps_s) if cnav else Signal.read(parameters.raw, LNAV, gps_s)
+
+
+def presumed_issue(tot_gps_s: int) -> datetime:
+    """About when a set with this reference time was made."""
+    return GPS_EPOCH + timedelta(seconds=tot_gps_s - TOT_LEAD_S)
+
+
+class Issued:
+    """Which of our sets each of some heard ones is. Only those issued about 70 h before a tot can have it."""
+
+    def __init__(self, tx: Tx, heard: Sequence[Heard]) -> None:
+        self._tx = tx
+        self._by_tot: dict[int, list[AnyRow]] = defaultdict(list)
+        self._signals: dict[tuple[int, str], Signal | None] = {}
+        self._tables: dict[int, LeapTable] = {}
+        issues = sorted({presumed_issue(each.polynomial.tot_gps_s) for each in heard})
+        for run in _runs(issues):
+            for upload in stored.uploads_between(tx.db, run[0] - _TOT_ROUNDING, run[-1] + _TOT_ROUNDING):
+                self._by_tot[signal_of(upload).tot_gps_s].append(upload)
+
+    def id_of(self, heard: Heard) -> int | None:
+        """Of sets that are alike on air, the last that was issued by then."""
+        alike = [it for it in self._by_tot.get(heard.polynomial.tot_gps_s, ()) if self._is(it, heard)]
+        return max(
+            (it.id for it in alike if it.issued_at <= heard.at), default=alike[0].id if alike else None
+        )
+
+    def _is(self, upload: AnyRow, heard: Heard) -> bool:
+        key = upload.id, heard.message
+        if key not in self._signals:
+            self._signals[key] = signal_of(upload) if heard.message == "LNAV" else self._in_cnav(upload)
+        ours, theirs = self._signals[key], heard.signal(self._tx.leaps)
+        if ours is None or not same_values(ours.polynomial, heard.polynomial):
+            return False
+        return theirs is None or _leap_fields(theirs) == _leap_fields(ours)
+
+    def _in_cnav(self, upload: AnyRow) -> Signal | None:
+        with suppress(ReleaseRefused):
+            return signal_of(upload, cnav_fields(upload, self._leap_table(upload.leap_table_id)))
+        return None
+
+    def _leap_table(self, table_id: int) -> LeapTable:
+        if table_id not in self._tables:
+            self._tables[table_id] = stored.leap_table(self._tx.db, table_id)
+        return self._tables[table_id]
+
+
+def _leap_fields(signal: Signal) -> tuple[int, int, int]:
+    """With the week cut again, since the two may have been completed on either side of a turn."""
+    return signal.delta_t_ls, signal.leap_day % (7 << LNAV.week_bits), signal.delta_t_lsf
+
+
+def truths_at(tx: Tx, times: Iterable[datetime]) -> dict[datetime, Truth]:
+    """The estimate at those of these times that have one."""
+    return {
+        point.at: Truth(point.offset_ns, point.sigma_ns)
+        for run in _runs(sorted(set(times)))
+        for point in history.estimates_at(tx, run)
+    }
+
+
+def verdict_on(tx: Tx, heard: Heard, upload_id: int | None, truths: Mapping[datetime, Truth]) -> Verdict:
+    tolerance_ns = tx.policy.satellite_tolerance_ns
+    return judge(
+        heard, truths.get(heard.at), tx.leaps, is_ours=upload_id is not None, tolerance_ns=tolerance_ns
+    )
+
+
+def _runs(times: Sequence[datetime]) -> list[list[datetime]]:
+    """Times in order, split at long gaps, so that one old time does not have the years between read."""
+    runs: list[list[datetime]] = []
+    for time in times:
+        if not runs or time - runs[-1][-1] > _ONE_READING:
+            runs.append([])
+        runs[-1].append(time)
+    return runs

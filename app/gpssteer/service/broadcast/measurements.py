@@ -1,0 +1,119 @@
+"""USNO's check of the broadcast: the error of UTC as it was received. It never steers."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.measurements import Measurement, MeasurementFile
+from gpssteer.formats.options import option
+from gpssteer.service.alarms.conditions import on_air
+from gpssteer.service.broadcast.issued import FRESH, is_gps, require_gps
+from gpssteer.service.transaction import CLOCK_SLACK, Tx
+from gpssteer.store import measurements as stored
+from gpssteer.store.on_air import UNNAMED
+from gpssteer.store.paging import AnyRow, Span
+from gpssteer.timekeeping.instants import stamp
+from gpssteer.wire.imports import ImportOut
+from gpssteer.wire.on_air import MeasurementIn, MeasurementOut, MeasurementReceipt
+
+
+class _Stored(NamedTuple):
+    added: int
+    revised: int
+
+
+def post(tx: Tx, body: MeasurementIn) -> tuple[MeasurementReceipt, bool]:
+    """The measurement, and whether it is new."""
+    require_gps(tx)
+    at = body.at or tx.now
+    if at > tx.now + CLOCK_SLACK:
+        raise InvalidInput(
+            f"{stamp(at)} is in the future: the service's time is {stamp(tx.now)}; check the date and its "
+            f"zone",
+            field="at",
+        )
+    is_new = any(_record(tx, [Measurement(at, body.error_ns, body.satellite)]))
+    (row,) = (it for it in stored.between(tx.db, at, at) if it.satellite == (body.satellite or UNNAMED))
+    if is_new:
+        tx.audit("measurement.post", id=row.id, satellite=body.satellite, at=at, error_ns=body.error_ns)
+    return MeasurementReceipt(**dict(_out(tx, row)), alarms=on_air.raised(tx)), is_new
+
+
+def import_file(tx: Tx, file: MeasurementFile) -> ImportOut:
+    if not is_gps(tx):
+        raise InvalidInput(
+            f"this service steers {tx.policy.scale}, which has no broadcast; drop {option('measurements')}",
+            field="measurements",
+        )
+    due = [it for it in file.measurements if it.at <= tx.now + CLOCK_SLACK]
+    early = f"in the future: the service's time is {stamp(tx.now)}"
+    if not due:
+        raise InvalidInput(f"everything in the file is {early}; check the dates, and the time of an exercise")
+    (added, revised), later = _record(tx, due), len(file.measurements) - len(due)
+    if added or revised:
+        tx.audit("measurement.import", added=added, revised=revised, first=due[0].at, last=due[-1].at)
+    warnings = []
+    if wrong := [it for it in due if _is_wrong(tx, it.error_ns)]:
+        last = wrong[-1]
+        old = f"; it is over {FRESH.days} days old, so it raises no alarm" if last.at < tx.now - FRESH else ""
+        warnings.append(
+            f"{f'line {last.line}: ' if last.line else ''}{last.error_ns:+,.0f} ns on {last.at:%Y-%m-%d} is "
+            f"the last of {len(wrong):,} past {tx.policy.satellite_tolerance_ns:,g} ns{old}"
+        )
+    if later:
+        warnings.append(f"{later:,} of the measurements: skipped: {early}")
+    return ImportOut(
+        format=file.format,
+        added=added,
+        revised=revised,
+        unchanged=len(due) - added - revised,
+        skipped=file.skipped + later,
+        not_yet_due=later,
+        warnings=[*warnings, *file.warnings],
+        quantity=file.quantity,
+        sign=file.sign,
+        unit=file.unit,
+        reference=file.reference,
+        first_epoch=due[0].at,
+        last_epoch=due[-1].at,
+    )
+
+
+def _record(tx: Tx, in_order: Sequence[Measurement]) -> _Stored:
+    """Another value for a time and a satellite is a revision. The caller audits."""
+    known = {(it.satellite, it.at): it for it in stored.between(tx.db, in_order[0].at, in_order[-1].at)}
+    # One that comes late, and is still wrong, must not clear the alarm.
+    alarming = {
+        it.satellite for it in stored.last_of_each(tx.db) if it.is_news and _is_wrong(tx, it.error_ns)
+    }
+    rows, revised_ids = [], []
+    for it in in_order:
+        name = it.satellite or UNNAMED
+        old = known.get((name, it.at))
+        if old and old.error_ns == it.error_ns:
+            continue
+        revised_ids += [old.id] if old else []
+        rows.append(
+            {"seq": tx.seq, "satellite": name, "at": it.at, "received_at": tx.now, "error_ns": it.error_ns}
+            | {"is_news": it.at >= tx.now - FRESH or name in alarming}
+            | {"revision": old.revision + 1 if old else 1}
+        )
+    if rows:
+        stored.add(tx.db, rows, revised_ids)
+    return _Stored(len(rows) - len(revised_ids), len(revised_ids))
+
+
+def listing(tx: Tx, span: Span, satellite: str | None) -> tuple[list[MeasurementOut], str | None]:
+    require_gps(tx)
+    rows, cursor = stored.page(tx.db, span, satellite)
+    return [_out(tx, row) for row in rows], cursor
+
+
+def _is_wrong(tx: Tx, error_ns: float) -> bool:
+    return abs(error_ns) > tx.policy.satellite_tolerance_ns
+
+
+def _out(tx: Tx, row: AnyRow) -> MeasurementOut:
+    return MeasurementOut(
+        **row._asdict() | {"satellite": row.satellite or None}, wrong=_is_wrong(tx, row.error_ns)
+    )

@@ -1,0 +1,181 @@
+"""The UTC parameters that were issued, their frames, and their alarms."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from datetime import timedelta
+
+from gpssteer.alarms.catalogue import broadcast as kinds
+from gpssteer.errors import Conflict, NotFound
+from gpssteer.navmsg import cnav, lnav
+from gpssteer.navmsg.release import ReleaseRefused
+from gpssteer.navmsg.rinex import header_lines, sto_record
+from gpssteer.navmsg.utc import TARGET_NS, UtcParameters
+from gpssteer.service import leaps
+from gpssteer.service.alarms.conditions import on_air as on_air_alarms
+from gpssteer.service.alarms.wording import why_not_promised
+from gpssteer.service.broadcast import scores
+from gpssteer.service.broadcast.issued import cnav_fields, is_gps, require_gps, signal_of
+from gpssteer.service.estimation import present as evidence
+from gpssteer.service.replies import utc_values as utc_values
+from gpssteer.service.transaction import Tx
+from gpssteer.store import broadcast as stored
+from gpssteer.store import estimates
+from gpssteer.store.paging import AnyRow, Span
+from gpssteer.timekeeping.gpstime import gps_seconds
+from gpssteer.timekeeping.instants import DAY
+from gpssteer.wire.alarms import Alarm
+from gpssteer.wire.broadcast import BroadcastStatus, IssuedSet, Prediction, UploadOut
+from gpssteer.wire.frames import CnavFrame, LnavFrame
+
+# The timer renews a set every few hours. This is just short of the nearest that its tot can be.
+_SHELF_LIFE = timedelta(hours=68)
+
+
+def _fault(tx: Tx, newest: AnyRow | None) -> str | None:
+    """Why the newest set must not go out, if it must not."""
+    if tx.state.upload_fault or newest is None:
+        return tx.state.upload_fault or None
+    if tx.read(estimates.newest) is None:
+        return "the steering source no longer has an accepted report; post or accept one"
+    if tx.now > newest.issued_at + _SHELF_LIFE:
+        return "the newest set is days old, so the timer is not running; see the log, and restart the service"
+    return None
+
+
+def _found(tx: Tx, upload_id: int | None) -> AnyRow:
+    """A set by its id, or else the one to upload now."""
+    require_gps(tx)
+    if upload_id is not None:
+        row = stored.upload(tx.db, upload_id)
+        if row is None:
+            raise NotFound(f"there is no set {upload_id}; GET /v1/nav/uploads lists them")
+        return row
+    row = tx.read(stored.newest_upload)
+    if fault := _fault(tx, row):
+        raise Conflict(f"no UTC parameters can be released: {fault}")
+    if row is None:
+        raise NotFound("there are no UTC parameters yet; post a report first")
+    return row
+
+
+def _issued(tx: Tx, row: AnyRow) -> IssuedSet:
+    return IssuedSet(
+        **row.parameters,
+        raw=UtcParameters(**row.parameters).raw,
+        id=row.id,
+        issued_at=row.issued_at,
+        exercise=tx.exercise,
+        estimate=Prediction(
+            offset_ns=row.offset_ns, rate_ns_per_day=row.rate_ns_per_day, sigma_ns=row.sigma_ns
+        ),
+        line=Prediction(
+            offset_ns=row.line_offset_ns, rate_ns_per_day=row.line_rate_ns_per_day, sigma_ns=row.line_sigma_ns
+        ),
+    )
+
+
+def current(tx: Tx, upload_id: int | None = None) -> IssuedSet:
+    return _issued(tx, _found(tx, upload_id))
+
+
+def listing(tx: Tx, span: Span) -> tuple[list[UploadOut], str | None]:
+    require_gps(tx)
+    rows, cursor = stored.upload_page(tx.db, span, tx.policy.source)
+    reports = stored.measurements(tx.db, {row.report_id for row in rows if row.report_id is not None})
+    items = []
+    for row in rows:
+        report, score = reports.get(row.report_id), None
+        if report and report.epoch <= row.issued_at + DAY:
+            score = scores.score_of(tx, row.id, UtcParameters(**row.parameters), report)
+        items.append(UploadOut(**dict(_issued(tx, row)), score=score))
+    return items, cursor
+
+
+def lnav_frame(tx: Tx, upload_id: int | None, inputs: Mapping[str, object]) -> LnavFrame:
+    raw = UtcParameters(**_found(tx, upload_id).parameters).raw
+    return LnavFrame(lnav=lnav.to_hex(lnav.encode({**inputs, **raw})))
+
+
+def cnav_frame(tx: Tx, upload_id: int | None, inputs: Mapping[str, object]) -> CnavFrame:
+    row = _found(tx, upload_id)
+    try:
+        raw = cnav_fields(row, stored.leap_table(tx.db, row.leap_table_id))
+    except ReleaseRefused as refusal:
+        raise Conflict(str(refusal), field=refusal.field) from None
+    return CnavFrame(cnav=cnav.to_hex(cnav.encode({**inputs, **raw})))
+
+
+def rinex_lines(tx: Tx, upload_id: int | None, version: int, satellite: str = "G01") -> str:
+    """Header lines. In version 4 they follow a record for each message that can hold the set."""
+    row = _found(tx, upload_id)
+    moment = tx.now if upload_id is None else row.issued_at
+    header = header_lines(UtcParameters(**row.parameters), version, moment)
+    if version != 4:
+        return header
+    sent_gps_s = gps_seconds(moment, tx.leaps)
+    records = sto_record(satellite, "LNAV", signal_of(row).polynomial, sent_gps_s)
+    with suppress(ReleaseRefused):
+        in_cnav = signal_of(row, cnav_fields(row, stored.leap_table(tx.db, row.leap_table_id)))
+        records += sto_record(satellite, "CNAV", in_cnav.polynomial, sent_gps_s)
+    return records + header
+
+
+def summary(tx: Tx) -> BroadcastStatus | None:
+    row = tx.read(stored.newest_upload) if is_gps(tx) else None
+    if row is None:
+        return None
+    recent = scores.recent(tx)
+    errors_ns = [score.error_ns for score in recent]
+    return BroadcastStatus(
+        upload_id=row.id,
+        issued_at=row.issued_at,
+        sigma_ns=row.parameters["sigma_ns"],
+        bound_ns=row.parameters.get("bound_ns"),
+        meets_100_ns=row.parameters["meets_100_ns"] and not _fault(tx, row),
+        leap_verified=row.parameters["leap_verified"],
+        target_ns=TARGET_NS,
+        scored=len(recent),
+        within_100_ns=sum(abs(error) <= TARGET_NS for error in errors_ns),
+        scored_from=recent[0].epoch if recent else None,
+        rms_error_ns=math.hypot(*errors_ns) / math.sqrt(len(recent)) if recent else None,
+        peak_error_ns=max(map(abs, errors_ns), default=None),
+        last_error_ns=errors_ns[-1] if recent else None,
+    )
+
+
+def alarms(tx: Tx) -> list[Alarm]:
+    if not is_gps(tx):
+        return list(leaps.alarms(tx))
+    return [*on_air_alarms.raised(tx), *_alarms_of_the_set(tx), *_alarms_of_the_scores(tx), *leaps.alarms(tx)]
+
+
+def _alarms_of_the_set(tx: Tx) -> Iterator[Alarm]:
+    row = tx.read(stored.newest_upload)
+    if fault := _fault(tx, row):
+        yield kinds.BROADCAST_REFUSED.alarm(
+            f"No UTC parameters can be released: {fault}.",
+        )
+    if fault or row is None:
+        return
+    if not row.parameters["meets_100_ns"]:
+        found = evidence.findings(tx)
+        of_a_step = any(doubt.cause == "known step" and not doubt.bound_only for doubt in found.doubts)
+        yield kinds.BROADCAST_UNCERTAIN.alarm(
+            f"The UTC parameters may miss 100 ns: {why_not_promised(UtcParameters(**row.parameters))}.",
+            case=kinds.OF_A_STEP if of_a_step else None,
+        )
+    try:
+        cnav_fields(row, tx.leaps)
+    except ReleaseRefused as refusal:
+        yield kinds.CNAV_UNAVAILABLE.alarm(
+            f"There is no CNAV message: {refusal}.",
+        )
+
+
+def _alarms_of_the_scores(tx: Tx) -> Iterator[Alarm]:
+    if (last := scores._last_score(tx)) and abs(last.error_ns) > TARGET_NS:
+        yield kinds.BROADCAST_MISSED.alarm(
+            f"The UTC parameters in force on {last.epoch:%Y-%m-%d} were {last.error_ns:+.0f} ns "
+            f"from report {last.report_id}, past the target of 100 ns.",
+        )

@@ -1,0 +1,82 @@
+"""Uploads by satellite, and retiring one."""
+
+from datetime import datetime
+
+from gpssteer.errors import InvalidInput, NotFound
+from gpssteer.service.broadcast import parameters
+from gpssteer.service.broadcast.constellation import place_in_time, present
+from gpssteer.service.broadcast.issued import require_gps
+from gpssteer.service.transaction import CLOCK_SLACK, Tx
+from gpssteer.store import on_air as stored
+from gpssteer.store.paging import Span
+from gpssteer.timekeeping.instants import LATEST, stamp
+from gpssteer.wire.on_air import SatelliteOut, SatellitePatch, SatelliteUploadOut, UploadAckIn, UploadAckOut
+
+
+def listing(tx: Tx) -> list[SatelliteOut]:
+    require_gps(tx)
+    return present(tx).satellites
+
+
+def get(tx: Tx, name: str) -> SatelliteOut:
+    if found := next((it for it in listing(tx) if it.name == name), None):
+        return found
+    raise NotFound(
+        f"{name} has had no upload and has not been heard; GET /v1/satellites lists those that have"
+    )
+
+
+def uploads_to(tx: Tx, name: str, span: Span) -> tuple[list[SatelliteUploadOut], str | None]:
+    rows, cursor = stored.upload_page(tx.db, span, get(tx, name).name)
+    return [SatelliteUploadOut(**row._mapping) for row in rows], cursor
+
+
+def acknowledge(tx: Tx, upload_id: int, body: UploadAckIn) -> UploadAckOut:
+    issued_at, at = parameters.current(tx, upload_id).issued_at, body.at or tx.now
+    if not issued_at - CLOCK_SLACK <= at <= tx.now + CLOCK_SLACK:
+        raise InvalidInput(
+            f"set {upload_id} cannot have been uploaded at {stamp(at)}; check its id, or give a time from "
+            f"its issue, {stamp(issued_at)}, to the service's time, {stamp(tx.now)}",
+            field="at",
+        )
+    named = set(body.satellites)
+    known = named & _on_record(tx, upload_id, body.at)
+    if new := sorted(named - known):
+        stored.add_uploads(tx.db, tx.seq, upload_id, at, new)
+        tx.audit("upload.ack", upload_id=upload_id, satellites=new, at=at)
+    retired = sorted(named & {row.satellite for row in stored.last_retirements(tx.db, LATEST) if row.retired})
+    warning = f"retired, so raising no alarm until an operator restores them: {', '.join(retired)}"
+    return UploadAckOut(
+        upload_id=upload_id,
+        at=at,
+        satellites=new,
+        unchanged=sorted(known),
+        warnings=[warning] if retired else [],
+    )
+
+
+def _on_record(tx: Tx, upload_id: int, at: datetime | None) -> set[str]:
+    if at is None:
+        return _carrying(tx, upload_id)
+    then = stored.uploaded_at(tx.db, upload_id, at)
+    # While an exercise's time stands still, one set can go up twice at one instant.
+    return then & _carrying(tx, upload_id) if at == tx.now else then
+
+
+def _carrying(tx: Tx, upload_id: int) -> set[str]:
+    """For these, an acknowledgement with no time is a resend: no other set has been heard since."""
+    last = {row.satellite: row for row in stored.last_uploads(tx.db, LATEST) if row.upload_id == upload_id}
+    return last.keys() - {
+        heard.satellite
+        for heard in stored.last_heard(tx.db, LATEST)
+        if heard.satellite in last
+        and heard.upload_id != upload_id
+        and place_in_time(heard) > place_in_time(last[heard.satellite])
+    }
+
+
+def change(tx: Tx, name: str, body: SatellitePatch) -> SatelliteOut:
+    if get(tx, name).retired != body.retired:
+        stored.add_retirement(tx.db, {"seq": tx.seq, "satellite": name, "at": tx.now} | body.model_dump())
+        tx.audit("satellite.retire" if body.retired else "satellite.restore", name=name, reason=body.reason)
+    return get(tx, name)

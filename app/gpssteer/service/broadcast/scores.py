@@ -1,0 +1,63 @@
+"""Issued UTC parameters against what was later measured.
+
+Scores are worked out when they are read, so a revision or a review of a report is never missed.
+"""
+
+from collections.abc import Sequence
+
+from gpssteer.navmsg.utc import UtcParameters
+from gpssteer.service.caches import UntilNextWrite
+from gpssteer.service.reports import known_steps
+from gpssteer.service.transaction import Tx
+from gpssteer.store import broadcast as stored
+from gpssteer.store.paging import AnyRow, Span
+from gpssteer.wire.broadcast import ScoreOut
+
+_RECENT_REPORTS = 90
+# Every poll of the status needs both.
+_recent, _last = UntilNextWrite[list[ScoreOut]](), UntilNextWrite[list[ScoreOut]]()
+
+
+def score(
+    upload_id: int, parameters: UtcParameters, report: AnyRow, source_error_ns: float = 0.0
+) -> ScoreOut:
+    broadcast_ns, measured_ns = parameters.offset_ns(report.epoch), report.a0_ns - source_error_ns
+    return ScoreOut(
+        epoch=report.epoch,
+        report_id=report.report_id,
+        upload_id=upload_id,
+        broadcast_ns=broadcast_ns,
+        measured_ns=measured_ns,
+        error_ns=broadcast_ns - measured_ns,
+    )
+
+
+def score_of(tx: Tx, upload_id: int, parameters: UtcParameters, report: AnyRow) -> ScoreOut:
+    """A known step of the source alone, such as a new cable, is no fault of the broadcast."""
+    return score(
+        upload_id, parameters, report, known_steps.source_error_ns(tx, tx.policy.source, report.epoch)
+    )
+
+
+def _scored(tx: Tx, reports: Sequence[AnyRow]) -> list[ScoreOut]:
+    sets = stored.parameters_of(tx.db, {report.upload_id for report in reports})
+    return [score_of(tx, report.upload_id, sets[report.upload_id], report) for report in reports]
+
+
+def listing(tx: Tx, span: Span) -> tuple[list[ScoreOut], str | None]:
+    reports, cursor = stored.scorable_page(tx.db, span, tx.policy.source)
+    return _scored(tx, reports), cursor
+
+
+def recent(tx: Tx) -> list[ScoreOut]:
+    """The last 90 accepted reports, each against the set in force at its epoch."""
+    return _recent.of(tx, lambda tx: _scored(tx, _newest(tx, _RECENT_REPORTS)))
+
+
+def _newest(tx: Tx, count: int) -> Sequence[AnyRow]:
+    return stored.newest_scorable(tx.db, tx.policy.source, count)
+
+
+def _last_score(tx: Tx) -> ScoreOut | None:
+    """That of the newest accepted report."""
+    return next(iter(_last.of(tx, lambda tx: _scored(tx, _newest(tx, 1)))), None)

@@ -1,0 +1,93 @@
+"""What carries GPS time from one reference to another, and how well that is known."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from math import hypot
+
+from gpssteer.ensemble.state import State
+from gpssteer.ensemble.status import Polynomial, standing, trusted_sigmas
+from gpssteer.service.clocks import jumps
+from gpssteer.service.clocks.readiness import in_touch
+from gpssteer.service.reports import known_steps
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.reference import COMPOSITE
+from gpssteer.steering.words import minute
+from gpssteer.store.ensemble import Saved, Switch
+from gpssteer.timekeeping.instants import days_between
+
+# A rate that is wrong by this share of the limit takes half a day of steering to undo.
+_LARGE_SHARE_OF_LIMIT = 0.5
+# Another clock is worth naming if it leaves no more than this share of the σ.
+_BETTER = 0.8
+
+
+def minus_composite(state: State, clock: str, gps_s: float) -> Polynomial:
+    """By the clock's last good model, if it is in doubt."""
+    if clock == COMPOSITE:
+        return Polynomial()
+    return standing(state, state.id_of(clock)).trusted_minus_composite_at(gps_s)
+
+
+def reference_minus_composite(tx: Tx, state: State, clock: str, at: datetime, gps_s: float) -> Polynomial:
+    """Of the reference at that time, less the jumps that only its readings made."""
+    difference = minus_composite(state, clock, gps_s)
+    for step in jumps.disowned(tx, jumps.of_reference(tx, at)) if clock != COMPOSITE else ():
+        jump = Polynomial(step.phase_ns or 0.0, step.rate_ns_per_day or 0.0)
+        difference -= jump.after(days_between(step.epoch, at))
+    return difference
+
+
+def _sigmas(state: State, clock: str, gps_s: float) -> tuple[float, float]:
+    return (0.0, 0.0) if clock == COMPOSITE else trusted_sigmas(state, state.id_of(clock), gps_s)
+
+
+def judged(tx: Tx, saved: Saved, old: str, new: str, now_s: float) -> Switch:
+    (old_ns, old_rate), (new_ns, new_rate) = (_sigmas(saved.state, it, now_s) for it in (old, new))
+    sigma_ns_per_day, better = hypot(old_rate, new_rate), None
+    warnings = list(_of_faults(tx, saved.state, old)) if old != COMPOSITE else []
+    if sigma_ns_per_day > _LARGE_SHARE_OF_LIMIT * tx.policy.limit_ns_per_day:
+        better, cure = _better_choice(tx, saved, old, sigma_ns_per_day, now_s)
+        warnings.append(
+            f"The new rate is uncertain by {sigma_ns_per_day:,.1f} ns/day, and steering can undo only "
+            f"{tx.policy.limit_ns_per_day:g} ns/day in a day. {cure}"
+        )
+    return Switch(hypot(old_ns, new_ns), sigma_ns_per_day, better, tuple(warnings))
+
+
+def _better_choice(tx: Tx, saved: Saved, old: str, sigma: float, now_s: float) -> tuple[str | None, str]:
+    state, old_sigma = saved.state, _sigmas(saved.state, old, now_s)[1]
+    clocks = [
+        (hypot(old_sigma, trusted_sigmas(state, id, now_s)[1]), name)
+        for id, name in enumerate(state.names)
+        if name != old and in_touch(tx, saved) and standing(state, id).ready
+    ]
+    best_sigma, best = min(clocks, default=(sigma, COMPOSITE))
+    if best_sigma <= _BETTER * sigma:
+        return best, f"{best!r} is a better choice: it leaves {best_sigma:,.1f} ns/day."
+    if old == COMPOSITE:
+        return COMPOSITE, "No clock is much better; the composite is the safer reference."
+    if old_sigma <= _BETTER * sigma:
+        return COMPOSITE, f"The composite is a better choice: it leaves {old_sigma:,.1f} ns/day."
+    return None, f"Most of that is in the rate of {old!r}, so no other choice is much better."
+
+
+def _of_faults(tx: Tx, state: State, old: str) -> Iterator[str]:
+    names = tx.policy.names
+    if standing(state, state.id_of(old)).in_doubt:
+        yield (
+            f"The last readings of {old!r} are in doubt, so {names.time} carries on from its last good "
+            "model. If it did jump, the switch undoes that."
+        )
+    found = jumps.of_reference(tx, tx.now)
+    for step in jumps.disowned(tx, found):
+        yield (
+            f"Step {step.id} was withdrawn, so {old!r} is taken not to have jumped by "
+            f"{jumps.size_in_words(step)} at {minute(step.epoch)}, as its readings did."
+        )
+    for step in found:
+        if not step.withdrawn and not known_steps.is_confirmed(tx, step.id):
+            yield (
+                f"The switch keeps the jump of {old!r} by {jumps.size_in_words(step)} at "
+                f"{minute(step.epoch)}, which no report has confirmed. If only its readings jumped, step "
+                f"{step.id} must be withdrawn before the switch."
+            )

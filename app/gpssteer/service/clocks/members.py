@@ -1,0 +1,177 @@
+"""The composite's clocks: how each stands against the composite, GPS time and UTC; an operator's changes."""
+
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from gpssteer.ensemble.events import Event
+from gpssteer.ensemble.stability import stability
+from gpssteer.ensemble.state import State
+from gpssteer.ensemble.status import Polynomial, Standing, exclude, name_anchor, restore, standing
+from gpssteer.errors import InvalidInput, NotFound
+from gpssteer.service import history
+from gpssteer.service.clocks import reference
+from gpssteer.service.clocks.carrying import reference_minus_composite
+from gpssteer.service.clocks.events import event_out
+from gpssteer.service.clocks.timescale import utc_of
+from gpssteer.service.estimation import present
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.outlook import Outlook, outlook
+from gpssteer.store import clock_events, ensemble, ledger
+from gpssteer.store.ensemble import Saved
+from gpssteer.store.paging import Span
+from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST
+from gpssteer.wire.clocks import (
+    ClockDetailOut,
+    ClockLine,
+    ClockOut,
+    ClockPatch,
+    ClockPolynomial,
+    StabilityPoint,
+    WeightPoint,
+)
+from gpssteer.wire.history import EstimateOut
+
+_RECENT_EPOCHS = 4096
+_WEIGHT_POINTS = 512
+_RECENT_EVENTS = 50
+
+
+class _Frame:
+    """What all the clocks are described against, at the composite's last epoch."""
+
+    def __init__(self, tx: Tx, saved: Saved) -> None:
+        self._tx, self._saved = tx, saved
+        self._reference_clock = ledger.reference(tx.db)[0].clock
+        self._in_touch = reference.in_touch(tx, saved)
+        applied = ledger.covering(tx.db, saved.epoch, saved.epoch)
+        then = ensemble.reference_at(tx.db, saved.epoch)
+        gps_minus_reference = Polynomial(
+            *then.adopted(applied, saved.epoch), applied.running_drift(saved.epoch)[0]
+        )
+        self._gps_minus_composite = gps_minus_reference + reference_minus_composite(
+            tx, saved.state, then.clock, saved.epoch, saved.state.gps_s
+        )
+        self._gps_minus_utc: EstimateOut | Outlook | None
+        try:
+            self._gps_minus_utc = history.estimate(tx, saved.epoch)
+        except NotFound:  # the reports, if any, begin later
+            estimate = present.estimate(tx)
+            self._gps_minus_utc = outlook(estimate, applied, saved.epoch) if estimate else None
+
+    def describe(self, clock: Standing) -> ClockOut:
+        minus_composite = clock.minus_composite_at(self._saved.state.gps_s)
+        minus_gps, minus_utc = minus_composite - self._gps_minus_composite, None
+        if self._gps_minus_utc:
+            minus_utc = ClockLine(
+                a0_ns=minus_gps.phase_ns + self._gps_minus_utc.offset_ns,
+                a1_ns_per_day=minus_gps.rate_ns_per_day + self._gps_minus_utc.rate_ns_per_day,
+                sigma_ns=self._gps_minus_utc.sigma_ns,
+            )
+        return ClockOut(
+            name=clock.name,
+            status=clock.status,
+            weight=clock.weight,
+            excluded=clock.status == "excluded",
+            is_reference=clock.name == self._reference_clock,
+            ready=clock.ready and self._in_touch,
+            probation_readings_left=clock.probation_readings_left,
+            readings=clock.readings,
+            first_epoch=utc_of(self._tx, clock.first_gps_s),
+            last_epoch=utc_of(self._tx, clock.last_gps_s),
+            noise_ns_per_sqrt_day=clock.noise_ns_per_sqrt_day,
+            epoch=self._saved.epoch,
+            clock_minus_composite=_coefficients(minus_composite),
+            clock_minus_gps=_coefficients(minus_gps),
+            clock_minus_utc=minus_utc,
+            long_term_weight=clock.long_term_weight,
+            long_term_noise_ns_per_sqrt_day=clock.long_term_noise_ns_per_sqrt_day,
+            anchor=clock.named_anchor,
+            anchoring=clock.anchoring,
+            in_doubt=clock.in_doubt,
+        )
+
+
+def _coefficients(difference: Polynomial) -> ClockPolynomial:
+    return ClockPolynomial(
+        a0_ns=difference.phase_ns,
+        a1_ns_per_day=difference.rate_ns_per_day,
+        a2_ns_per_day2=difference.drift_ns_per_day2 / 2,
+    )
+
+
+def listing(tx: Tx, span: Span) -> tuple[list[ClockOut], str | None]:
+    """In the order in which they joined; with a range, those whose readings reach into it."""
+    if span.after is not None and not (span.after.isascii() and span.after.isdigit()):
+        raise InvalidInput("`after` is not a cursor; follow the `next` link of a page", field="after")
+    if (saved := ensemble.load(tx.db)) is None:
+        return [], None
+    frame, start, end = _Frame(tx, saved), span.start or GPS_EPOCH, span.end or LATEST
+    ids = range(0 if span.after is None else int(span.after) + 1, len(saved.state.names))
+    clocks = ((id, frame.describe(standing(saved.state, id))) for id in ids)
+    found = list(
+        islice(
+            (it for it in clocks if it[1].last_epoch >= start and it[1].first_epoch <= end), span.limit + 1
+        )
+    )
+    cursor = str(found[span.limit - 1][0]) if len(found) > span.limit else None
+    return [clock for _, clock in found[: span.limit]], cursor
+
+
+def _find(tx: Tx, name: str) -> tuple[Saved, int]:
+    saved = ensemble.load(tx.db) or Saved(State(), tx.now, tx.now)
+    return saved, saved.state.id_of(name)
+
+
+def get(tx: Tx, name: str) -> ClockDetailOut:
+    saved, id = _find(tx, name)
+    clock = _Frame(tx, saved).describe(standing(saved.state, id))
+    recent = islice(
+        ensemble.between(tx.db, clock.first_epoch, clock.last_epoch, backward=True), _RECENT_EPOCHS
+    )
+    rows = [
+        (
+            it.epoch,
+            it.gps_s,
+            it.scale.clock_minus_composite_ns[place],
+            it.scale.weights[place],
+            it.scale.long_term_weight_at(place),
+        )
+        for it in recent
+        for place in it.scale.places_of(id)
+    ][::-1]
+    jumps = clock_events.jump_epochs(tx.db, name, rows[0][0] if rows else clock.first_epoch)
+    points = stability(
+        np.array([row[1] for row in rows]),
+        np.array([row[2] for row in rows]),
+        [gps_s for epoch, gps_s, *_ in rows if epoch in jumps],
+    )
+    # The lowest of each run, so that no spell at zero weight is thinned away.
+    run = len(rows) // _WEIGHT_POINTS + 1
+    lows = [min(rows[start : start + run], key=lambda row: row[3]) for start in range(0, len(rows), run)]
+    return ClockDetailOut(
+        **dict(clock),
+        stability=[StabilityPoint.model_validate(point, from_attributes=True) for point in points],
+        weight_history=[
+            WeightPoint(epoch=epoch, weight=short, long_term_weight=long) for epoch, *_, short, long in lows
+        ],
+        events=[event_out(row) for row in clock_events.latest(tx.db, Span(limit=_RECENT_EVENTS), name)],
+    )
+
+
+def change(tx: Tx, name: str, body: ClockPatch) -> ClockOut:
+    saved, id = _find(tx, name)
+    before = standing(saved.state, id)
+    if body.anchor not in (None, before.named_anchor):
+        saved = replace(saved, state=name_anchor(saved.state, name, not before.named_anchor))
+        ensemble.save(tx.db, saved)
+        tx.audit("clock.anchor", clock=name, anchor=body.anchor, reason=body.reason)
+    excluding = body.status == "excluded" if body.status else body.excluded
+    if excluding not in (None, before.status == "excluded"):
+        saved = replace(saved, state=(exclude if excluding else restore)(saved.state, name, tx.policy))
+        ensemble.save(tx.db, saved)
+        event = Event(name, "excluded" if excluding else "restored")
+        clock_events.add(tx.db, tx.seq, tx.now, [(tx.now, event)], body.reason, tx.actor.name)
+        tx.audit("clock.exclude" if excluding else "clock.restore", clock=name, reason=body.reason)
+    return _Frame(tx, saved).describe(standing(saved.state, id))

@@ -1,0 +1,64 @@
+"""The clock that GPS time is reckoned from."""
+
+from gpssteer.ensemble.state import State
+from gpssteer.ensemble.status import standing
+from gpssteer.service.alarms.conditions.reference import alarms
+from gpssteer.service.clocks.carrying import judged, minus_composite, reference_minus_composite
+from gpssteer.service.clocks.readiness import check_ready, in_touch
+from gpssteer.service.cycle import run_cycle
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.reference import COMPOSITE, Reference
+from gpssteer.store import ensemble, ledger
+from gpssteer.store.ensemble import Saved, Switch
+from gpssteer.timekeeping.gpstime import gps_seconds
+from gpssteer.wire.clocks import ReferenceDetailOut, ReferenceIn
+
+__all__ = ["alarms", "get", "in_touch", "minus_composite", "switch"]
+
+
+def get(tx: Tx) -> ReferenceDetailOut:
+    reference, last = ledger.reference(tx.db)[0], ensemble.last_switch(tx.db)
+    return _out(tx, reference, last)
+
+
+def _out(tx: Tx, reference: Reference, how: Switch | None, *, dry_run: bool = False) -> ReferenceDetailOut:
+    applied = ledger.covering(tx.db, tx.now)
+    epoch = reference.last_change(applied, tx.now)
+    bias_ns, rate_ns_per_day = reference.adopted(applied, epoch)
+    drift, drift_ends_at = applied.running_drift(tx.now)
+    return ReferenceDetailOut(
+        clock=reference.clock,
+        epoch=epoch,
+        bias_ns=bias_ns,
+        rate_ns_per_day=rate_ns_per_day,
+        drift_ns_per_day2=drift,
+        drift_ends_at=drift_ends_at,
+        sigma_ns=how.sigma_ns if how else None,
+        sigma_ns_per_day=how.sigma_ns_per_day if how else None,
+        better_clock=how.better_clock if how else None,
+        warnings=list(how.warnings) if how else [],
+        dry_run=dry_run,
+    )
+
+
+def switch(tx: Tx, body: ReferenceIn) -> ReferenceDetailOut:
+    """A dry run writes nothing, so its transaction may be one that only reads."""
+    old, _ = ledger.reference(tx.db)
+    name = COMPOSITE if body.clock.lower() == COMPOSITE else body.clock
+    if name == old.clock:
+        return _out(tx, old, ensemble.last_switch(tx.db), dry_run=body.dry_run)
+    saved = ensemble.load(tx.db) or Saved(State(), tx.now, tx.now)
+    state, now_s = saved.state, gps_seconds(tx.now, tx.leaps)
+    if name != COMPOSITE:
+        check_ready(tx, saved, standing(state, state.id_of(name)))
+    gap = reference_minus_composite(tx, state, old.clock, tx.now, now_s) - minus_composite(state, name, now_s)
+    new, how = (
+        old.moved_to(name, tx.now, gap.phase_ns, gap.rate_ns_per_day),
+        judged(tx, saved, old.clock, name, now_s),
+    )
+    if not body.dry_run:
+        ledger.add_reference(tx.db, tx.seq, new)
+        ensemble.add_switch(tx.db, tx.seq, how)
+        tx.audit("reference.switch", clock=name, previous=old.clock, reason=body.reason)
+        run_cycle(tx)
+    return _out(tx, new, how, dry_run=body.dry_run)

@@ -1,0 +1,72 @@
+"""Read the published scale."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import islice
+
+from gpssteer.ensemble.state import State
+from gpssteer.ensemble.status import standing
+from gpssteer.errors import InvalidInput
+from gpssteer.service.transaction import Tx
+from gpssteer.store import ensemble
+from gpssteer.store.ensemble import Published
+from gpssteer.store.paging import Span
+from gpssteer.timekeeping.gpstime import week_second_to_utc
+from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, LATEST
+from gpssteer.wire.clocks import TimescaleItem
+
+
+def utc_of(tx: Tx, gps_s: float) -> datetime:
+    return week_second_to_utc(0, gps_s, tx.leaps)
+
+
+def items_of(state: State, published: Published) -> list[TimescaleItem]:
+    return [_item(state, published, place) for place in range(len(published.scale.ids))]
+
+
+def _item(state: State, published: Published, place: int) -> TimescaleItem:
+    scale = published.scale
+    return TimescaleItem(
+        epoch=published.epoch,
+        clock=state.names[scale.ids[place]],
+        clock_minus_composite_ns=scale.clock_minus_composite_ns[place],
+        weight=scale.weights[place],
+        long_term_weight=scale.long_term_weight_at(place),
+    )
+
+
+def listing(tx: Tx, span: Span, clock: str | None) -> tuple[list[TimescaleItem], str | None]:
+    saved = ensemble.load(tx.db)
+    state = saved.state if saved else State()
+    start, end, id = span.start or GPS_EPOCH, span.end or LATEST, None
+    if clock is not None:
+        id = state.id_of(clock)
+        life = standing(state, id)
+        # Only to spare the search; the margin is for a leap table that has changed since.
+        start = max(start, utc_of(tx, life.first_gps_s) - DAY)
+        end = min(end, utc_of(tx, life.last_gps_s) + DAY)
+    after = (GPS_EPOCH, -1) if span.after is None else _position(span.after)
+    found = list(islice(_places(tx, max(start, after[0]), end, id, after), span.limit + 1))
+    items = [_item(state, *place) for place in found[: span.limit]]
+    if len(found) <= span.limit:
+        return items, None
+    last, place = found[span.limit - 1]
+    return items, f"{(last.epoch - GPS_EPOCH) // datetime.resolution}_{place}"
+
+
+def _places(
+    tx: Tx, start: datetime, end: datetime, id: int | None, after: tuple[datetime, int]
+) -> Iterator[tuple[Published, int]]:
+    for published in ensemble.between(tx.db, start, end):
+        places = range(len(published.scale.ids)) if id is None else published.scale.places_of(id)
+        yield from ((published, place) for place in places if (published.epoch, place) > after)
+
+
+def _position(cursor: str) -> tuple[datetime, int]:
+    try:
+        microseconds, place = map(int, cursor.split("_"))
+        return GPS_EPOCH + microseconds * datetime.resolution, place
+    except (ValueError, OverflowError):
+        raise InvalidInput(
+            "`after` is not a cursor; follow the `next` link of a page", field="after"
+        ) from None

@@ -1,0 +1,102 @@
+"""Keep the reports' statuses and the stored estimates in step with the facts.
+
+The estimator is a fold over the reports in order of epoch. After a change it resumes from the last
+checkpoint before that epoch, so the result never depends on the order of arrival, and the cost depends on
+how late the change is, not on how long the history is.
+"""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+from gpssteer.service.estimation import present
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.forward_pass.rulings import Ruling, screen
+from gpssteer.steering.forward_pass.runner import Filed, Fold, Givens, ranked_sources
+from gpssteer.store import estimates, ledger, reports
+from gpssteer.store.paging import AnyRow
+from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST
+
+_REPORTS_A_KEPT_CHECKPOINT = 128
+JUST_AFTER = timedelta(microseconds=1)
+
+_JUDGED = "status", "note", "suspicion", "stands_in"
+_Rulings = Mapping[tuple[str | None, datetime], Ruling]  # by source and epoch
+
+
+def rejudge(tx: Tx, source: str, first: datetime, last: datetime = LATEST) -> None:
+    """Call it after any change to a source's reports between these epochs."""
+    if source in ranked_sources(tx.policy):
+        refold(tx, first)
+        return
+    # Other sources are kept for comparison: no prediction is made for them, so none can be missed.
+    rows = reports.newest_between(tx.db, source, first, last)
+    rulings = (screen(reports.report_from(row), row.review, tx.leaps) for row in rows)
+    _save_statuses(tx, rows, {(source, ruling.epoch): ruling for ruling in rulings if ruling})
+
+
+def refold_all(tx: Tx) -> None:
+    refold(tx, GPS_EPOCH)
+    for source in set(reports.sources(tx.db)) - set(ranked_sources(tx.policy)):
+        rejudge(tx, source, GPS_EPOCH)
+
+
+def refold(tx: Tx, changed_from: datetime) -> None:
+    resumed = estimates.checkpoint_before(tx.db, changed_from)
+    fold, start, since_kept = Fold(tx.policy, resumed.tracker if resumed else None), GPS_EPOCH, 0
+    if resumed:
+        start, since_kept = resumed.epoch + JUST_AFTER, resumed.reports_since_kept
+    rows = reports.ranked_since(tx.db, ranked_sources(tx.policy), start)
+    givens = Givens(ledger.covering(tx.db, start), tx.leaps, present._announced_steps(tx))
+
+    rulings: dict[tuple[str | None, datetime], Ruling] = {}
+    checkpoints: list[dict[str, Any]] = []
+    # Another source's report of the newest epoch is no late change, so the epoch before has a checkpoint too.
+    sent = reports._reports_from(rows)
+    newest_epochs = sorted({report.epoch for report in sent})[-2:]
+    filed = reports._columns(rows, "source", "review")
+    for (source, review), report, following in zip(filed, sent, [*sent[1:], None], strict=False):
+        for ruling in fold.add(Filed(source, report, review), givens):
+            rulings[ruling.source, ruling.epoch] = ruling
+        since_kept += 1
+        keep = since_kept >= _REPORTS_A_KEPT_CHECKPOINT
+        wanted = keep or report.epoch in newest_epochs
+        if wanted and fold.final and (following is None or following.epoch > report.epoch):
+            since_kept = 0 if keep else since_kept
+            checkpoints.append(
+                {"epoch": report.epoch, "reports_since_kept": since_kept, "tracker": fold.to_bytes()}
+            )
+
+    _save_statuses(tx, rows, rulings)
+    keys = reports._columns(rows, "id", "source", "epoch")
+    steering = (_estimate_row(report_id, rulings[source, epoch]) for report_id, source, epoch in keys)
+    estimates.replace_from(tx.db, start, [row for row in steering if row])
+    estimates.replace_checkpoints_from(tx.db, start, checkpoints)
+    if resumed and checkpoints:
+        estimates.drop_outgrown_checkpoints(tx.db, resumed.epoch)
+    present.save_findings(tx, fold.findings())
+
+
+def _estimate_row(report_id: int, ruling: Ruling) -> dict[str, Any] | None:
+    if ruling.estimate is None:
+        return None
+    return {
+        "epoch": ruling.epoch,
+        "report_id": report_id,
+        "step": ruling.step,
+        "estimate": ruling.estimate.to_bytes(),
+        "less_ns": ruling.less[0],
+        "less_ns_per_day": ruling.less[1],
+        "unexplained_ns": ruling.unexplained_ns,
+    }
+
+
+def _save_statuses(tx: Tx, rows: Sequence[AnyRow], rulings: _Rulings) -> None:
+    """A report with no ruling is accepted."""
+    changes = []
+    for report_id, source, epoch, *old in reports._columns(rows, "id", "source", "epoch", *_JUDGED):
+        ruling = rulings.get((source, epoch)) or Ruling(epoch, "accepted")
+        stands_in = True if ruling.estimate and source != tx.policy.source else None
+        if (new := [ruling.status, ruling.note, ruling.suspicion, stands_in]) != old:
+            changes.append(dict(zip(_JUDGED, new, strict=True), report_id=report_id))
+    reports.change(tx.db, changes)

@@ -1,0 +1,1 @@
+"""Imports of files: reports, tracks, clock readings, navigation files and leap-second lists."""

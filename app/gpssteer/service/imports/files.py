@@ -1,0 +1,65 @@
+"""Import a file: all of it, or nothing."""
+
+from dataclasses import replace
+
+from gpssteer.errors import Conflict, Forbidden, InvalidInput
+from gpssteer.formats.clock_files import ClockFile
+from gpssteer.formats.detect import read_file
+from gpssteer.formats.leap_lists import LeapList
+from gpssteer.formats.measurements import read_measurements
+from gpssteer.formats.options import ReadOptions, option
+from gpssteer.formats.rinex_nav import NavFile
+from gpssteer.service.broadcast import measurements
+from gpssteer.service.clocks.readings import import_clock_file
+from gpssteer.service.imports.navigation import import_nav_file
+from gpssteer.service.imports.reports import import_reports
+from gpssteer.service.leaps import import_leap_list
+from gpssteer.service.transaction import Actor, Service
+from gpssteer.wire.base import Role
+from gpssteer.wire.imports import ImportOut
+
+
+def import_file(
+    service: Service, actor: Actor, data: bytes, options: ReadOptions, dry_run: bool = False
+) -> ImportOut:
+    """The file is read before the transaction opens, so that other writers wait only for the storing."""
+    with service.reading() as tx:
+        leaps, scale = tx.leaps, tx.policy.scale
+    if options.scale not in (None, scale):
+        raise InvalidInput(
+            f"this service steers {scale}, not {options.scale}; drop {option('scale')}, "
+            "or set the policy's scale first",
+            field="scale",
+        )
+    if options.measurements:
+        _admit(actor, "a file of measurements", "usno", "operator")
+        measured = read_measurements(data, options)
+        with service.writing(actor, dry_run=dry_run) as tx:
+            return measurements.import_file(tx, measured).model_copy(update={"dry_run": dry_run})
+    file = read_file(data, replace(options, scale=scale), leaps)
+    if isinstance(file, LeapList):
+        _admit(actor, "a leap-second list", "operator")
+    elif isinstance(file, ClockFile):
+        _admit(actor, "a file of clock readings", "mcs", "operator")
+    elif isinstance(file, NavFile):
+        _admit(actor, "a navigation file", "usno", "operator")
+    else:
+        _admit(actor, "a file of reports", "usno", "operator")
+
+    with service.writing(actor, dry_run=dry_run) as tx:
+        if isinstance(file, LeapList):
+            reply = import_leap_list(tx, file)
+        elif isinstance(file, ClockFile):
+            reply = import_clock_file(tx, file)
+        elif isinstance(file, NavFile):
+            reply = import_nav_file(tx, file)
+        elif tx.policy.scale != scale:
+            raise Conflict("the policy's scale changed while the file was read; send the file again")
+        else:
+            reply = import_reports(tx, file, options.source)
+    return reply.model_copy(update={"dry_run": dry_run})
+
+
+def _admit(actor: Actor, what: str, *roles: Role) -> None:
+    if actor.role not in roles:
+        raise Forbidden(f"{what} needs a token of the role {' or '.join(roles)}, and yours is {actor.role}")

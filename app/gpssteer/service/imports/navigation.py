@@ -1,0 +1,65 @@
+"""Take the sets of a navigation file as observations."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.rinex_nav import NavFile
+from gpssteer.navmsg.heard import Heard
+from gpssteer.navmsg.receiver import Polynomial
+from gpssteer.service.broadcast import observations
+from gpssteer.service.broadcast.issued import FRESH, Issued, is_gps, truths_at, verdict_on
+from gpssteer.service.transaction import CLOCK_SLACK, Tx
+from gpssteer.timekeeping.instants import stamp
+from gpssteer.wire.imports import ImportOut
+
+_MOST_NAMED = 10
+
+
+def import_nav_file(tx: Tx, file: NavFile) -> ImportOut:
+    if not is_gps(tx):
+        raise InvalidInput(
+            f"this service steers {tx.policy.scale}, so it takes no navigation file; "
+            "`gpssteer nav check` judges one with no server"
+        )
+    due = sorted((it for it in file.sets if it[1].at <= tx.now + CLOCK_SLACK), key=lambda it: it[1].at)
+    early = f"in the future: the service's time is {stamp(tx.now)}"
+    if not due:
+        raise InvalidInput(f"everything in the file is {early}; check the dates, and the time of an exercise")
+    later, first, last = len(file.sets) - len(due), due[0][1].at, due[-1][1].at
+    if added := observations.record(tx, [heard for _, heard in due]):
+        tx.audit("observation.import", added=added, first=first, last=last)
+    warnings = list(_of_sets(tx, due))
+    if len(warnings) > _MOST_NAMED:
+        warnings[_MOST_NAMED:] = [f"and {len(warnings) - _MOST_NAMED:,} more sets; see /v1/nav/observations"]
+    if warnings and last < tx.now - FRESH:
+        warnings.append(f"the file is over {FRESH.days} days old, so it raises no alarm")
+    if later:
+        warnings.append(f"{later:,} of the sets: skipped: {early}")
+    return ImportOut(
+        format="rinex-nav",
+        added=added,
+        unchanged=len(due) - added,
+        skipped=file.skipped + later,
+        not_yet_due=later,
+        warnings=[*warnings, *file.warnings],
+        quantity="broadcast UTC parameters, which never steer",
+        first_epoch=first,
+        last_epoch=last,
+    )
+
+
+def _of_sets(tx: Tx, in_order: Sequence[tuple[int, Heard]]) -> Iterator[str]:
+    """One warning for a set, however often it was heard. A line is at its worst at either end."""
+    hearings: dict[Polynomial, list[tuple[int, Heard]]] = defaultdict(list)
+    for line, heard in in_order:
+        hearings[heard.polynomial].append((line, heard))
+    ends = [heard for each in hearings.values() for _, heard in (each[0], each[-1])]
+    issued, truths = Issued(tx, ends), truths_at(tx, (heard.at for heard in ends))
+    for each in hearings.values():
+        for line, heard in (each[0], each[-1]):
+            if warnings := verdict_on(tx, heard, issued.id_of(heard), truths).warnings:
+                names = sorted({it.satellite for _, it in each if it.satellite})
+                of = f" of {', '.join(names)}" if names else ""
+                yield f"line {line}: the {heard.message} set{of}: {'; '.join(warnings)}"
+                break

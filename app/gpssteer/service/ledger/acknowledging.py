@@ -1,0 +1,88 @@
+"""Acknowledgements. What the MCS entered is a fact, whatever was advised."""
+
+from dataclasses import asdict
+from datetime import datetime, timedelta
+
+from gpssteer.errors import Conflict, InvalidInput
+from gpssteer.service import directives
+from gpssteer.service.cycle import run_cycle
+from gpssteer.service.ledger.reading import entries_out
+from gpssteer.service.ledger.slips import in_figures
+from gpssteer.service.ledger.values import ever_held, held
+from gpssteer.service.ledger.writing import enter
+from gpssteer.service.transaction import CLOCK_SLACK, Tx
+from gpssteer.steering.ledger import Steer
+from gpssteer.store import amendments
+from gpssteer.store import directives as stored_directives
+from gpssteer.store import ledger as stored
+from gpssteer.store.paging import AnyRow, Span
+from gpssteer.timekeeping.instants import stamp
+from gpssteer.wire.directives import AckIn, DirectiveOut, LedgerEntryOut
+
+
+def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
+    row = directives.found(tx, directive_id)
+    given = body.model_dump(exclude={"applied_at"}, exclude_none=True)
+    steer = Steer(**asdict(stored_directives.steer_from(row)) | given)
+    slack = timedelta() if tx.exercise else CLOCK_SLACK
+    if entry := stored.of_directive(tx.db, row.id):
+        _check_is_a_resend(tx, entry, steer, body.applied_at, slack)
+        _note_a_second_token(tx, row.id)
+        return directives.get(tx, row.id)
+    if not row.cleared and len(given) < 2:
+        why = f"was held by the alarm {row.held_by}" if row.held_by else "has not been approved"
+        raise Conflict(
+            f"directive {row.id} {'was rejected' if row.status == 'rejected' else why}, "
+            "so do not enter it; if it has been entered all the same, acknowledge it again with both "
+            "frequency_step_ns_per_day and drift_ns_per_day2"
+        )
+    applied_at = body.applied_at or tx.now
+    if not row.issued_at - slack <= applied_at <= tx.now + slack:
+        raise InvalidInput(
+            f"applied_at {stamp(applied_at)} is {'in the future' if applied_at > tx.now else 'too early'}; "
+            f"give a time from the directive's issue, {stamp(row.issued_at)}, to now, {stamp(tx.now)}",
+            field="applied_at",
+        )
+    # The MCS's clock is not ours, but it cannot have entered a directive before its issue, or after now.
+    applied_at = min(max(applied_at, row.issued_at), tx.now)
+    enter(tx, row.id, applied_at, steer)
+    stored_directives.set_status(tx.db, row.id, "applied")
+    tx.audit("directive.ack", id=row.id, was=row.status, applied_at=applied_at, **asdict(steer))
+    run_cycle(tx)
+    return directives.get(tx, row.id)
+
+
+def _note_a_second_token(tx: Tx, directive_id: int) -> None:
+    """Two consoles may each have entered the directive, and the ledger holds it once."""
+    entry = stored.of_directive(tx.db, directive_id)
+    if entry is None or entry.void or entry.acknowledged_again_by or entry.law == stored_directives.RECORDED:
+        return
+    if entry.token_id != tx.actor.token_id if entry.token_id else entry.recorded_by != tx.actor.name:
+        news = {"acknowledged_again_by": tx.actor.name, "confirmed": False, "changed_at": tx.now}
+        stored.change(tx.db, [news | {"entry_id": entry.id}])
+        tx.audit("directive.ack_again", id=directive_id)
+
+
+def _check_is_a_resend(
+    tx: Tx, entry: AnyRow, steer: Steer, applied_at: datetime | None, slack: timedelta
+) -> None:
+    """One that comes again after an amendment is a resend too, and must not undo the amendment."""
+    for values in ever_held(entry, amendments.of_entries(tx.db, [entry.id])[entry.id]):
+        if steer == values.steer and not (applied_at and abs(applied_at - values.applied_at) > slack):
+            return
+    cure = f"POST /v1/ledger/{entry.id}/amend"
+    if entry.void:
+        raise Conflict(
+            f"directive {entry.directive_id} is in the ledger as entry {entry.id}, which has been voided; if "
+            f"it was entered after all, amend that with `void` false and the true values: {cure}"
+        )
+    raise Conflict(
+        f"directive {entry.directive_id} is already in the ledger with other values: "
+        f"{in_figures(held(entry).steer)} at {stamp(entry.applied_at)}; if those are wrong, amend entry "
+        f"{entry.id}: {cure}; if more was entered besides, record that: POST /v1/ledger"
+    )
+
+
+def listing(tx: Tx, span: Span, *, include_void: bool = False) -> tuple[list[LedgerEntryOut], str | None]:
+    rows, cursor = stored.page(tx.db, span, include_void=include_void)
+    return entries_out(tx, rows), cursor

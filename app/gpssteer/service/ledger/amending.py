@@ -1,0 +1,138 @@
+"""Put entries right. What they held before stays on record, with who changed it and why."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any, get_args
+
+from gpssteer.errors import InvalidInput
+from gpssteer.service.cycle import run_cycle
+from gpssteer.service.ledger import reading
+from gpssteer.service.ledger.slips import opposes, slips_in
+from gpssteer.service.ledger.values import Values, ever_held, held, held_before
+from gpssteer.service.ledger.writing import changing
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.directives import DirectiveStatus
+from gpssteer.store import amendments, directives
+from gpssteer.store import ledger as stored
+from gpssteer.store.paging import AnyRow
+from gpssteer.timekeeping.instants import LATEST, stamp
+from gpssteer.wire.ledger import AmendIn, EntryHistoryOut, RangeAction, RangeAmendIn, RangeAmendOut
+
+_Change = tuple[AnyRow, Values]  # an entry, and what it is to hold
+
+
+def amend(tx: Tx, entry_id: int, body: AmendIn) -> EntryHistoryOut:
+    row = reading.found(tx, entry_id)
+    given = body.model_dump(exclude={"confirm", "reason"}, exclude_none=True)
+    if not (given or body.confirm):
+        raise InvalidInput(
+            "there is nothing to amend; give applied_at, frequency_step_ns_per_day, drift_ns_per_day2 or "
+            "void, or confirm the entry as it stands with confirm"
+        )
+    if body.applied_at and body.applied_at > tx.now:
+        raise InvalidInput(
+            f"applied_at {stamp(body.applied_at)} is in the future; give {stamp(tx.now)} or earlier",
+            field="applied_at",
+        )
+    old = held(row)
+    new = replace(old, **given)
+    if new != old:
+        _rewrite(tx, [(row, new)], "amend", body.reason)
+    elif body.confirm and not row.confirmed:
+        _put_on_record(tx, [(row, new)], "confirm", body.reason)
+    else:
+        return reading.get(tx, entry_id)
+    # An amendment can be mistyped too, so its slips are news unless it is confirmed as well.
+    stored.change(tx.db, [{"entry_id": row.id, "confirmed": body.confirm, "changed_at": tx.now}])
+    what: dict[str, Any] = {"before": old, "after": new, "confirm": body.confirm, "reason": body.reason}
+    tx.audit("ledger.amend", entry_id=row.id, directive_id=row.directive_id, **what)
+    run_cycle(tx)
+    return reading.get(tx, entry_id)
+
+
+def amend_range(tx: Tx, body: RangeAmendIn) -> RangeAmendOut:
+    rows = stored.between(tx.db, body.start, body.end)
+    earlier = amendments.of_entries(tx.db, [row.id for row in rows])
+    wanted = ((row, _after(body.action, row, earlier[row.id])) for row in rows)
+    changes = [(row, new) for row, new in wanted if new != held(row)]
+    changed_ids = {row.id for row, _ in changes}
+    if changes:
+        if body.action == "reverse":
+            # Whoever reverses an entry vouches for its sign, but for no other slip.
+            sound = (
+                row for row, _ in changes if {it.code for it in slips_in(row)} <= {"entry_opposite_sign"}
+            )
+            stored.change(tx.db, [{"entry_id": row.id, "confirmed": True} for row in sound])
+        _rewrite(tx, changes, body.action, body.reason)
+        asked = body.model_dump(by_alias=True, exclude={"action"})
+        tx.audit("ledger.amend_range", correction=body.action, entry_ids=sorted(changed_ids), **asked)
+        run_cycle(tx)
+    changed = [row for row in stored.between(tx.db, body.start, body.end) if row.id in changed_ids]
+    return RangeAmendOut(items=reading.entries_out(tx, changed), unchanged=len(rows) - len(changes))
+
+
+def _redate(tx: Tx, by: timedelta, reason: str) -> list[int]:
+    """Move the entries that lie in the future, and return their ids. The caller runs the cycle."""
+    rows = stored.between(tx.db, tx.now + timedelta.resolution, LATEST)
+    changes = [(row, replace(held(row), applied_at=row.applied_at + by)) for row in rows]
+    if changes:
+        _rewrite(tx, changes, "amend", reason)
+    return [row.id for row in rows]
+
+
+def _after(action: RangeAction, entry: AnyRow, earlier: Sequence[AnyRow]) -> Values:
+    """Each action starts from the entry as it was before any range, so none of them applies twice."""
+    base = held(entry)
+    for amendment in reversed(earlier):
+        if amendment.action in get_args(RangeAction):
+            base = held_before(amendment)
+        elif amendment.action != "confirm":
+            break
+    if action == "void":
+        return replace(base, void=True)
+    reversed_by_hand = opposes(base.steer, ever_held(entry, earlier)[0].steer)
+    if action == "restore" or base.void or reversed_by_hand:
+        return base
+    return Values(base.applied_at, 0.0 - base.frequency_step_ns_per_day, 0.0 - base.drift_ns_per_day2)
+
+
+def _put_on_record(tx: Tx, changes: Sequence[_Change], action: str, reason: str) -> None:
+    who = {
+        "seq": tx.seq,
+        "action": action,
+        "amended_at": tx.now,
+        "amended_by": tx.actor.name,
+        "reason": reason,
+    }
+    amendments.add(
+        tx.db,
+        [who | {"entry_id": row.id} | held(row).columns("was_") | new.columns() for row, new in changes],
+    )
+
+
+def _rewrite(tx: Tx, changes: Sequence[_Change], action: str, reason: str) -> None:
+    _put_on_record(tx, changes, action, reason)
+    # The cycle takes a change for news unless the ledger's version is that of the newest directive's own
+    # entry. That entry goes first, so that it cannot hide the others.
+    newest = directives.newest(tx.db)
+    in_turn = sorted(changes, key=lambda change: not newest or change[0].directive_id != newest.id)
+    rows = [
+        {"entry_id": row.id, "version": version, "broke_limit": row.broke_limit and not new.void}
+        | new.columns()
+        for version, (row, new) in enumerate(in_turn, start=stored.version(tx.db) + 1)
+    ]
+    with changing(tx, [it.applied_at for change in changes for it in change]):
+        stored.change(tx.db, rows)
+    flipped = {row.directive_id: new.void for row, new in changes if new.void != row.void}
+    advised = directives.with_successors(tx.db, flipped) if flipped else ()
+    directives.set_closed_statuses(
+        tx.db, {it.id: _status_with_no_entry(it, tx.now) if flipped[it.id] else "applied" for it in advised}
+    )
+
+
+def _status_with_no_entry(directive: AnyRow, now: datetime) -> DirectiveStatus:
+    """Never open again: a second acknowledgement could not be told from a resend of the first."""
+    if directive.decided_by and not directive.cleared:
+        return "rejected"
+    return "expired" if (directive.followed_at or now) >= directive.expires_at else "superseded"

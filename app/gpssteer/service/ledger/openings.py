@@ -1,0 +1,120 @@
+"""The bias and rate that GPS time had when the service took over.
+
+An opening holds all the steering before its epoch. So it moves the reference's base, not the ledger, and
+earlier steering that is recorded or amended afterwards must not be counted a second time.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from gpssteer.errors import Conflict, InvalidInput
+from gpssteer.service.cycle import run_cycle
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.ledger import Ledger
+from gpssteer.steering.reference import Reference
+from gpssteer.store import amendments, ledger
+from gpssteer.store.paging import AnyRow, Span
+from gpssteer.timekeeping.instants import days_between, stamp
+from gpssteer.wire.ledger import OpeningIn, OpeningOut
+
+# Later than this, the same values for "now" could be a resend or could be news.
+_RESENT_WITHIN = timedelta(hours=1)
+
+
+def _shifted(old: Reference, at: datetime, by_ns: float, by_ns_per_day: float) -> Reference:
+    return replace(
+        old,
+        base_bias_ns=old.base_bias_ns + by_ns + by_ns_per_day * days_between(at, old.epoch),
+        base_rate_ns_per_day=old.base_rate_ns_per_day + by_ns_per_day,
+    )
+
+
+def _is_a_resend(body: OpeningIn, last: AnyRow, now: datetime) -> bool:
+    if (body.bias_ns, body.rate_ns_per_day) != (last.bias_ns, last.rate_ns_per_day):
+        return False
+    if body.epoch:
+        return bool(body.epoch == last.epoch)
+    if body.reason == last.reason and now - last.recorded_at > _RESENT_WITHIN:
+        raise Conflict(
+            f"opening {last.id} already gives these values for {stamp(last.epoch)}; if they hold again now, "
+            "give the epoch or another reason",
+            field="epoch",
+        )
+    return bool(body.reason == last.reason)
+
+
+def give(tx: Tx, body: OpeningIn) -> tuple[OpeningOut, bool]:
+    """The stored opening, and whether it is new."""
+    if body.bias_ns is None and body.rate_ns_per_day is None:
+        raise InvalidInput("there is no value; give bias_ns, rate_ns_per_day or both", field="bias_ns")
+    epoch = body.epoch or tx.now
+    if epoch > tx.now:
+        raise InvalidInput(
+            f"the epoch {stamp(epoch)} is in the future; give {stamp(tx.now)} or earlier", field="epoch"
+        )
+    earlier = amendments.all_openings(tx.db)
+    if earlier and _is_a_resend(body, earlier[-1], tx.now):
+        return OpeningOut(**earlier[-1]._mapping), False
+
+    old, _ = ledger.reference(tx.db)
+    bias_ns, rate_ns_per_day = old.adopted(ledger.covering(tx.db, epoch, epoch), epoch)
+    new = _shifted(
+        old,
+        epoch,
+        0.0 if body.bias_ns is None else body.bias_ns - bias_ns,
+        0.0 if body.rate_ns_per_day is None else body.rate_ns_per_day - rate_ns_per_day,
+    )
+    ledger.add_reference(tx.db, tx.seq, new.moved_to(old.clock, max(epoch, old.epoch), 0, 0), switched=False)
+    given: dict[str, Any] = body.model_dump() | {"clock": old.clock, "epoch": epoch}
+    amendments.add_opening(
+        tx.db, given | {"seq": tx.seq, "recorded_at": tx.now, "recorded_by": tx.actor.name}
+    )
+    tx.audit("ledger.open", **given)
+    run_cycle(tx)
+    return OpeningOut(**amendments.all_openings(tx.db)[-1]._mapping), True
+
+
+def listing(tx: Tx, span: Span) -> tuple[list[OpeningOut], str | None]:
+    rows, cursor = amendments.opening_page(tx.db, span)
+    return [OpeningOut(**row._mapping) for row in rows], cursor
+
+
+def _steering_in(tx: Tx, opening: AnyRow) -> tuple[float, float]:
+    """The phase and rate that it holds. Of steps at its very epoch, it holds those recorded before it."""
+    phase_ns, rate_ns_per_day = ledger.covering(tx.db, opening.epoch, opening.epoch).added_before(
+        opening.epoch
+    )
+    at_epoch = ledger.between(tx.db, opening.epoch, opening.epoch)
+    steps = (it.frequency_step_ns_per_day for it in at_epoch if it.seq < opening.seq and not it.void)
+    return phase_ns, rate_ns_per_day + sum(steps)
+
+
+@contextmanager
+def openings_kept(tx: Tx, changed_from: datetime) -> Iterator[None]:
+    """Around a change to the ledger: move the base so that each opening still holds at its epoch."""
+    openings = amendments.all_openings(tx.db)
+    if all(opening.epoch < changed_from for opening in openings):
+        yield
+        return
+    before = [_steering_in(tx, opening) for opening in openings]
+    yield
+    old, _ = ledger.reference(tx.db)
+    new = old
+    for opening, (was_ns, was_ns_per_day) in zip(openings, before, strict=True):
+        phase_ns, rate_ns_per_day = _steering_in(tx, opening)
+        (old_ns, old_ns_per_day), (new_ns, new_ns_per_day) = (
+            it.adopted(Ledger(), opening.epoch) for it in (old, new)
+        )
+        back_ns = (was_ns - phase_ns) + (old_ns - new_ns)
+        back_ns_per_day = (was_ns_per_day - rate_ns_per_day) + (old_ns_per_day - new_ns_per_day)
+        new = _shifted(
+            new,
+            opening.epoch,
+            0.0 if opening.bias_ns is None else back_ns,
+            0.0 if opening.rate_ns_per_day is None else back_ns_per_day,
+        )
+    if new != old:
+        ledger.add_reference(tx.db, tx.seq, new, switched=False)

@@ -1,0 +1,81 @@
+"""Entries as the API gives them, and the slips that an entry would have if it were written."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import datetime
+
+from gpssteer.errors import NotFound
+from gpssteer.service import directives
+from gpssteer.service.ledger.slips import REACH, slips_in, slips_of, use_of_limit
+from gpssteer.service.ledger.values import held, held_before
+from gpssteer.service.ledger.writing import entry_in, limits_for
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.ledger import HOLD, Entry, Steer
+from gpssteer.store import amendments
+from gpssteer.store import ledger as stored
+from gpssteer.store.directives import RECORDED, steer_from
+from gpssteer.store.paging import AnyRow, Span
+from gpssteer.wire.directives import LedgerEntryOut
+from gpssteer.wire.ledger import AmendmentOut, EntryHistoryOut, EntryValues, SlipsOut
+
+
+def found(tx: Tx, entry_id: int) -> AnyRow:
+    row = stored.by_id(tx.db, entry_id)
+    if row is None:
+        raise NotFound(f"there is no entry {entry_id}; GET /v1/ledger lists them, each with its directive_id")
+    return row
+
+
+def amendment_out(row: AnyRow) -> AmendmentOut:
+    before, after = (EntryValues(**it.columns()) for it in (held_before(row), held(row)))
+    return AmendmentOut(**row._mapping, before=before, after=after)
+
+
+def histories(tx: Tx, rows: Sequence[AnyRow]) -> list[EntryHistoryOut]:
+    changes = amendments.of_entries(tx.db, [row.id for row in rows])
+    return [
+        EntryHistoryOut(
+            **dict(row._mapping) | {"reason": row.reason if row.law == RECORDED else None},
+            slips=slips_in(row),
+            amended=any(it.action != "confirm" for it in changes[row.id]),
+            amendments=[amendment_out(it) for it in changes[row.id]],
+        )
+        for row in rows
+    ]
+
+
+def entries_out(tx: Tx, rows: Sequence[AnyRow]) -> list[LedgerEntryOut]:
+    return [LedgerEntryOut(**dict(it)) for it in histories(tx, rows)]
+
+
+def get(tx: Tx, entry_id: int) -> EntryHistoryOut:
+    return histories(tx, [found(tx, entry_id)])[0]
+
+
+def amendment_listing(tx: Tx, span: Span) -> tuple[list[AmendmentOut], str | None]:
+    rows, cursor = amendments.page(tx.db, span)
+    return [amendment_out(row) for row in rows], cursor
+
+
+def slips_if_entered(
+    tx: Tx, directive_id: int | None, applied_at: datetime | None, given: dict[str, float]
+) -> SlipsOut:
+    """What is left out is as in the directive's entry, if it has one; or else now, and as advised."""
+    directive = None if directive_id is None else directives.found(tx, directive_id)
+    own = directive and stored.of_directive(tx.db, directive.id)
+    advised = steer_from(directive) if directive else HOLD
+    steer = Steer(**asdict(steer_from(own) if own else advised) | given)
+    at = applied_at or (own.applied_at if own else tx.now)
+
+    near = stored.covering_rows(tx.db, at - REACH, at + REACH)
+    others = [row for row in near if row.directive_id != directive_id]
+    entries, ids = [entry_in(row) for row in others], [row.id for row in others]
+    own_id = own.id if own else max(ids, default=0) + 1
+    index = bisect_right([(row.applied_at, row.id) for row in others], (at, own_id))
+    entries.insert(index, Entry(at, steer))
+    # As if it were recorded last, so that it answers for a breach with any other.
+    ids.insert(index, max(ids, default=0) + 1)
+    limit = limits_for(tx, [own])[own.id] if own else tx.policy.limit_for_entries_ns_per_day
+    use, broke = use_of_limit(entries, ids, index, limit)
+    return SlipsOut(slips=slips_of(directive, advised, at, steer, use if broke else None))

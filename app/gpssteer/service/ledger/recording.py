@@ -1,0 +1,78 @@
+"""Steering that had no directive: done before the service began, by hand, or lost in a restore."""
+
+from dataclasses import asdict
+from datetime import timedelta
+
+from gpssteer import __version__
+from gpssteer.errors import Conflict, InvalidInput
+from gpssteer.service.cycle import run_cycle
+from gpssteer.service.ledger import reading
+from gpssteer.service.ledger.slips import in_figures
+from gpssteer.service.ledger.writing import enter
+from gpssteer.service.transaction import CLOCK_SLACK, Tx
+from gpssteer.steering.directives import Advice
+from gpssteer.steering.ledger import Steer
+from gpssteer.store import directives
+from gpssteer.store import ledger as stored
+from gpssteer.store.directives import RECORDED, steer_from
+from gpssteer.store.paging import AnyRow
+from gpssteer.timekeeping.instants import stamp
+from gpssteer.wire.ledger import EntryHistoryOut, RecordIn
+
+
+def record(tx: Tx, body: RecordIn) -> tuple[EntryHistoryOut, bool]:
+    """The entry, and whether it is new."""
+    slack = timedelta() if tx.exercise else CLOCK_SLACK
+    if body.applied_at > tx.now + slack:
+        raise InvalidInput(
+            f"applied_at {stamp(body.applied_at)} is in the future; give {stamp(tx.now)} or earlier",
+            field="applied_at",
+        )
+    steer = Steer(body.frequency_step_ns_per_day, body.drift_ns_per_day2)
+    if known := _already_there(tx, body, steer, slack):
+        return reading.histories(tx, [known])[0], False
+    directive_id, applied_at = _stand_in(tx, body, steer), min(body.applied_at, tx.now)
+    enter(tx, directive_id, applied_at, steer)
+    tx.audit("ledger.record", id=directive_id, applied_at=applied_at, **asdict(steer), reason=body.reason)
+    run_cycle(tx)
+    return reading.histories(tx, stored.of_directives(tx.db, [directive_id]))[0], True
+
+
+def _already_there(tx: Tx, body: RecordIn, steer: Steer, slack: timedelta) -> AnyRow | None:
+    at = body.applied_at
+    near = [row for row in stored.between(tx.db, at - slack, at + slack) if not row.void]
+    # A log that is copied in may hold what was acknowledged too, timed by another clock.
+    for row in near:
+        if steer_from(row) == steer and (row.applied_at == at or row.law != RECORDED):
+            return row
+    # A resend must not bring back what has been amended or voided since.
+    for stand_in in directives.stand_ins_at(tx.db, at):
+        if (steer_from(stand_in), stand_in.reason) == (steer, body.reason):
+            return stored.of_directive(tx.db, stand_in.id)
+    for row in near:
+        if row.law == RECORDED and row.applied_at == at:
+            raise Conflict(
+                f"entry {row.id} already records {in_figures(steer_from(row))} at {stamp(at)}; "
+                "amend it, or give the other steering its own time",
+                field="applied_at",
+            )
+    return None
+
+
+def _stand_in(tx: Tx, body: RecordIn, steer: Steer) -> int:
+    at, (reference, _) = body.applied_at, stored.reference(tx.db)
+    bias_ns, rate_ns_per_day = reference.adopted(stored.covering(tx.db, at, at), at)
+    row = {
+        "seq": tx.seq,
+        "software_version": __version__,
+        "policy_version": tx.policy_and_version[1],
+        "issued_at": at,
+        "expires_at": at,
+        "status": "applied",
+        "cleared": True,
+        "decided_by": tx.actor.name,
+        "reference_clock": reference.clock,
+        "reference_bias_ns": bias_ns,
+        "reference_rate_ns_per_day": rate_ns_per_day + steer.frequency_step_ns_per_day,
+    }
+    return directives.add(tx.db, row | directives.columns_of(Advice(RECORDED, steer, body.reason)))

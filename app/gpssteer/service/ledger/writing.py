@@ -1,0 +1,80 @@
+"""Every change to the ledger passes through here, so that all that rests on it follows."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+
+from gpssteer.service.estimation.updating import JUST_AFTER, refold
+from gpssteer.service.ledger.openings import openings_kept
+from gpssteer.service.ledger.slips import REACH, use_of_limit
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.forward_pass.runner import ranked_sources
+from gpssteer.steering.ledger import Entry, Ledger, Steer
+from gpssteer.store import control, reports
+from gpssteer.store import ledger as stored
+from gpssteer.store.directives import steer_from
+from gpssteer.store.paging import AnyRow, Span
+
+
+def enter(tx: Tx, directive_id: int, applied_at: datetime, steer: Steer) -> None:
+    """A new entry. The caller audits, and runs the cycle."""
+    facts = {"seq": tx.seq, "directive_id": directive_id, "recorded_at": tx.now, "recorded_by": tx.actor.name}
+    facts["token_id"] = tx.actor.token_id
+    to_be_derived = {"peak_use_ns_per_day": 0.0, "broke_limit": False}
+    with changing(tx, [applied_at]):
+        stored.add(tx.db, Entry(applied_at, steer), (), facts | to_be_derived)
+
+
+@contextmanager
+def changing(tx: Tx, times: Collection[datetime]) -> Iterator[None]:
+    """Around a change to the entries of these times. The cost depends on how far back the first lies."""
+    first = min(times)
+    with openings_kept(tx, first):
+        yield
+        _derive(tx, first, max(times))
+    # Reports measured since then had this steering in them.
+    later = Span(start=first + JUST_AFTER, limit=1)
+    if any(reports.page(tx.db, later, source, None)[0] for source in ranked_sources(tx.policy)):
+        refold(tx, first + JUST_AFTER)
+
+
+def entry_in(row: AnyRow) -> Entry:
+    return Entry(row.applied_at, steer_from(row), row.phase_before_ns, row.rate_before_ns_per_day)
+
+
+def limits_for(tx: Tx, entries: Collection[AnyRow]) -> dict[int, float]:
+    """By id. An entry is held to the limit that was in force when it was recorded."""
+    limits = {row.id: tx.policy.limit_for_entries_ns_per_day for row in entries}
+    if older := [row.id for row in entries if row.seq != tx.seq]:
+        for entry_id, settings in stored.policies_of(tx.db, older).items():
+            limits[entry_id] = control.policy_from(settings).limit_for_entries_ns_per_day
+    return limits
+
+
+def _derive(tx: Tx, first: datetime, last: datetime) -> None:
+    """The sums of all entries from `first` on, and the use of the limit by those within reach."""
+    rows = stored.covering_rows(tx.db, first - 2 * REACH)
+    ledger, ids = Ledger(map(entry_in, rows)), [row.id for row in rows]
+    ledger.replace_from(first, [entry for entry in ledger.entries if entry.applied_at >= first])
+    # A new entry cannot change the use of any before it.
+    start = first if any(row.seq == tx.seq for row in rows) else first - REACH
+    limits = limits_for(tx, [row for row in rows if start <= row.applied_at <= last + REACH])
+    changes = []
+    for index, (row, entry) in enumerate(zip(rows, ledger.entries, strict=True)):
+        use, broke = before = row.peak_use_ns_per_day, row.broke_limit
+        if row.id in limits:
+            use, broke = use_of_limit(ledger.entries, ids, index, limits[row.id])
+        if entry != entry_in(row) or (use, broke) != before:
+            newly_broke = broke and not row.broke_limit
+            changes.append(
+                {
+                    "entry_id": row.id,
+                    "phase_before_ns": entry.phase_before_ns,
+                    "rate_before_ns_per_day": entry.rate_before_ns_per_day,
+                    "peak_use_ns_per_day": use,
+                    "broke_limit": broke,
+                    "changed_at": tx.now if newly_broke else row.changed_at,
+                    "confirmed": row.confirmed and not newly_broke,
+                }
+            )
+    stored.change(tx.db, changes)

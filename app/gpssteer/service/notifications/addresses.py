@@ -1,0 +1,83 @@
+"""The addresses, through Apprise. They hold secrets, so only their positions in the list are ever shown."""
+
+import hashlib
+import logging
+import os
+import re
+import socket
+from typing import Any
+
+from gpssteer.errors import InvalidInput
+from gpssteer.service.notifications.messages import Message
+
+SEND_LIMIT_S = 45
+# An address may hold commas, but no space. So a word that is no address is refused, and never joins one.
+_BETWEEN = re.compile(r"[,;]*\s[\s,;]*|[,;]+(?=[A-Za-z0-9]+://)")
+_TYPES = {"warning": "warning", "critical": "failure", "cleared": "success"}
+
+
+class Address:
+    def __init__(self, position: int, url: str) -> None:
+        import apprise
+
+        self.name = f"address {position}"
+        plugin = apprise.Apprise.instantiate(
+            url, apprise.AppriseAsset(app_id="gpssteer", app_desc="gpssteer")
+        )
+        if plugin is None or not 0 <= (plugin.port or 0) <= 65535:
+            raise InvalidInput(
+                f"GPSSTEER_NOTIFY_URLS: {self.name} is not one that Apprise can use; write it like "
+                "jsons://HOST/PATH or mailtos://USER:PASSWORD@HOST?to=WHO, and percent-encode any space or "
+                "sign"
+            )
+        if plugin.overflow_mode == apprise.OverflowMode.UPSTREAM:
+            # A gateway that refused a long message for ever would hold up all that follow it.
+            plugin.overflow_mode = apprise.OverflowMode.TRUNCATE
+        self._apprise = apprise.Apprise(plugin)
+        # Slow, since it goes into backups and the address may hold a weak password.
+        self.digest = hashlib.pbkdf2_hmac("sha256", os.fsencode(url), b"gpssteer address", 200_000).hex()
+
+    def send(self, message: Message) -> str | None:
+        """None once the gateway has taken it; otherwise why not."""
+        result = self._apprise.notify(
+            f"{message.body}\nSent from {socket.gethostname()}.",
+            message.title,
+            _TYPES.get(message.state, "info"),
+            body_format="text",  # so that it is escaped for a gateway that takes markup
+            timeout=SEND_LIMIT_S,
+        )
+        return None if result else _cause_in(result)
+
+
+def _cause_in(result: Any) -> str:
+    """In our own words: Apprise's may quote the address."""
+    said = " ".join(entry.message for entry in result.logs())
+    if status := re.search(r"error=([1-5]\d\d)\b", said):
+        return f"the gateway answered {status[1]}"
+    if "connection error" in said.lower():
+        return "the gateway cannot be reached, or refused the connection or the login"
+    return "the gateway did not take it"
+
+
+def addresses_in(text: str) -> list[Address]:
+    """Apprise is loaded only if there are any. One that is listed twice counts once."""
+    urls = [url for url in _BETWEEN.split(text.strip(" \t\r\n,;")) if url]
+    if urls:
+        _keep_secrets()
+    found: dict[str, Address] = {}
+    for position, url in enumerate(urls, 1):
+        address = Address(position, url)
+        found.setdefault(address.digest, address)
+    return list(found.values())
+
+
+def _keep_secrets() -> None:
+    for name in ("apprise", "urllib3", "requests_oauthlib", "oauthlib"):  # each may log an address
+        logger = logging.getLogger(name)
+        logger.propagate = False
+        if not logger.handlers:
+            logger.addHandler(logging.NullHandler())
+    # As for our client, loopback is reached directly.
+    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
+    if exempt != "*" and "localhost,127.0.0.1,::1" not in exempt:
+        os.environ["no_proxy"] = f"{exempt},localhost,127.0.0.1,::1".lstrip(",")

@@ -1,0 +1,1 @@
+"""Reports and known steps: storing them, reviewing them and reading them."""

@@ -1,0 +1,204 @@
+"""Take in reports, and review them. A report is never overwritten."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import groupby
+from typing import Any
+
+from gpssteer.errors import Conflict, InvalidInput, NotFound
+from gpssteer.service.alarms.wording import STEP_SHOWN
+from gpssteer.service.cycle import run_cycle
+from gpssteer.service.estimation.updating import rejudge
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.forward_pass.runner import ranked_sources
+from gpssteer.steering.reports import Report, UnambiguousReport
+from gpssteer.store import estimates
+from gpssteer.store import reports as stored
+from gpssteer.store.paging import AnyRow, Span
+from gpssteer.timekeeping.instants import from_mjd, stamp, to_mjd
+from gpssteer.wire.reports import RangeDecision, ReportIn, ReportOut, ReviewIn
+
+
+@dataclass
+class Filing:
+    """Each report given is counted once: added, in `revisions` as (old, new), or unchanged."""
+
+    added: int = 0
+    revisions: list[tuple[Report, Report]] = field(default_factory=list)
+    unchanged: int = 0
+    revived: list[datetime] = field(default_factory=list)  # the epochs of rejected reports that were revised
+
+    @property
+    def changed(self) -> bool:
+        return bool(self.added or self.revisions)
+
+
+def source_named(tx: Tx, name: str) -> str:
+    """The spelling already in use. Kept apart from `usno`, reports of `USNO` would silently not steer."""
+    for ranked in ranked_sources(tx.policy):
+        if name.casefold() == ranked.casefold():
+            return ranked
+    if stored.has_source(tx.db, name):
+        return name
+    return next((known for known in stored.sources(tx.db) if known.casefold() == name.casefold()), name)
+
+
+def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
+    """Store what is new and judge it; the caller audits, and runs the cycle.
+
+    Of several reports for one epoch, each later one is a revision. Those up to the one that is stored
+    already were seen before, so the same batch twice changes nothing.
+    """
+    by_epoch: dict[datetime, list[Report]] = defaultdict(list)
+    for report in reports:
+        if report.epoch > tx.now:
+            raise InvalidInput(
+                f"the epoch {stamp(report.epoch)} is in the future: the service's time is {stamp(tx.now)}; "
+                "check the date and its zone",
+                field="epoch",
+            )
+        by_epoch[report.epoch].append(report)
+    if not by_epoch:
+        return Filing()
+    held = {row.epoch: row for row in stored.newest_between(tx.db, source, min(by_epoch), max(by_epoch))}
+
+    filing, replaced = Filing(), []
+    new_rows: list[dict[str, Any]] = []
+    for epoch in sorted(by_epoch):
+        row = held.get(epoch)
+        previous, revision = (stored.report_from(row), row.revision) if row else (None, 0)
+        values = [report for report, _ in groupby(by_epoch[epoch])]
+        if previous in values:
+            values = values[len(values) - values[::-1].index(previous) :]
+        if row and values:
+            replaced.append({"report_id": row.id, "newest": False})
+        # A revision of a revision that nobody has looked at undoes the rejection just the same.
+        revives = bool(row and values and (row.review == "reject" or (row.revived_at and not row.review)))
+        if revives:
+            filing.revived.append(epoch)
+        for count, report in enumerate(values, start=1):
+            new_row = _row(tx, source, report, revision + count, newest=count == len(values))
+            backdated = (
+                _revises_far(tx, row, report) if row else len(reports) == 1 and _comes_far_behind(tx, epoch)
+            )
+            when = {"revived_at": tx.now if revives else None, "backdated_at": tx.now if backdated else None}
+            new_rows.append(new_row | when)
+            if previous:
+                filing.revisions.append((previous, report))
+            else:
+                filing.added += 1
+            previous = report
+    filing.unchanged = len(reports) - len(new_rows)
+    if new_rows:
+        stored.change(tx.db, replaced)
+        stored.add(tx.db, new_rows)
+        rejudge(tx, source, new_rows[0]["epoch"], new_rows[-1]["epoch"])
+    return filing
+
+
+def _comes_far_behind(tx: Tx, epoch: datetime) -> bool:
+    newest = estimates.newest(tx.db) if tx.now - epoch > STEP_SHOWN else None
+    return newest is not None and newest.epoch - epoch > STEP_SHOWN
+
+
+def _revises_far(tx: Tx, row: AnyRow, report: Report) -> bool:
+    """To revise a report that was turned away is only to follow the cure."""
+    near_ns = max(tx.policy.gate_floor_ns, tx.policy.gate_sigmas * (row.sigma_ns or 0.0))
+    return bool(row.status == "accepted" or row.backdated_at) and abs(report.a0_ns - row.a0_ns) > near_ns
+
+
+def _row(tx: Tx, source: str, report: Report, revision: int, *, newest: bool) -> dict[str, Any]:
+    return {
+        "seq": tx.seq,
+        "source": source,
+        "epoch": report.epoch,
+        "revision": revision,
+        "a0_ns": report.a0_ns,
+        "a1_ns_per_day": report.a1_ns_per_day,
+        "sigma_ns": report.sigma_ns,
+        "sigma_ns_per_day": report.sigma_ns_per_day,
+        "leap_seconds": report.leap_seconds,
+        "received_at": tx.now,
+        "unambiguous": isinstance(report, UnambiguousReport) or None,
+        "newest": newest,
+        "status": "accepted",
+    }
+
+
+def _out(tx: Tx, row: AnyRow) -> ReportOut:
+    values = dict(row._mapping, stands_in=bool(row.stands_in), revises_rejected=bool(row.revived_at))
+    if row.revived_at and not row.review:
+        values["note"] = ". ".join(
+            filter(None, ("It revises a report that an operator had rejected", row.note))
+        )
+    return ReportOut(**values, mjd=to_mjd(row.epoch), steers=row.source == tx.policy.source)
+
+
+def post(tx: Tx, body: ReportIn) -> tuple[ReportOut, bool]:
+    """The stored report, and whether it is new."""
+    try:
+        epoch = body.epoch or from_mjd(body.mjd or 0)
+    except InvalidInput as error:
+        raise InvalidInput(f"mjd: {error}", field="mjd") from None
+    source, values = source_named(tx, body.source), body.model_dump(exclude={"epoch", "mjd", "source"})
+    changed = file_reports(tx, source, [Report(epoch, **values)]).changed
+    report = _out(tx, stored.newest_between(tx.db, source, epoch, epoch)[0])
+    if changed:
+        tx.audit(
+            "report.post",
+            **report.model_dump(
+                include={"id", "source", "epoch", "a0_ns", "revision", "status", "revises_rejected"}
+            ),
+        )
+        run_cycle(tx)
+    return report, changed
+
+
+def _found(tx: Tx, report_id: int) -> AnyRow:
+    row = stored.by_id(tx.db, report_id)
+    if row is None:
+        raise NotFound(f"there is no report {report_id}; GET /v1/reports lists them")
+    return row
+
+
+def get(tx: Tx, report_id: int) -> ReportOut:
+    return _out(tx, _found(tx, report_id))
+
+
+def revisions(tx: Tx, report_id: int) -> list[ReportOut]:
+    row = _found(tx, report_id)
+    return [_out(tx, revision) for revision in stored.revisions_of(tx.db, row.source, row.epoch)]
+
+
+def listing(tx: Tx, span: Span, source: str | None, status: str | None) -> tuple[list[ReportOut], str | None]:
+    rows, cursor = stored.page(tx.db, span, source and source_named(tx, source), status)
+    return [_out(tx, row) for row in rows], cursor
+
+
+def review(tx: Tx, report_id: int, body: ReviewIn) -> ReportOut:
+    row = _found(tx, report_id)
+    if not row.newest:
+        newest = stored.newest_between(tx.db, row.source, row.epoch, row.epoch)[0]
+        raise Conflict(f"report {report_id} has been revised; review its newest revision, report {newest.id}")
+    if decide(tx, [row], body.decision, body.reason):
+        tx.audit("report.review", id=row.id, **body.model_dump())
+        run_cycle(tx)
+    return get(tx, report_id)
+
+
+def decide(tx: Tx, rows: Sequence[AnyRow], decision: RangeDecision, reason: str) -> list[AnyRow]:
+    """On newest revisions of one source, in order. Returns those that changed; the caller audits them."""
+    if decision == "reset":
+        columns: dict[str, Any] = {"review": None, "revived_at": None}
+        changed = [row for row in rows if row.review or row.revived_at]
+    else:
+        columns, changed = {"review": decision}, [row for row in rows if row.review != decision]
+    if changed:
+        fact = {"seq": tx.seq, "reviewed_at": tx.now, "reviewed_by": tx.actor.name}
+        fact |= {"decision": decision, "reason": reason}
+        stored.add_reviews(tx.db, [fact | {"report_id": row.id} for row in changed])
+        stored.change(tx.db, [columns | {"report_id": row.id} for row in changed])
+        rejudge(tx, changed[0].source, changed[0].epoch, changed[-1].epoch)
+    return changed

@@ -1,0 +1,41 @@
+"""Checkpoints as JSON. Every number comes back to the last bit, and reading one runs no stored code."""
+
+from base64 import b64decode, b64encode
+from functools import cache
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+from pydantic import PlainSerializer, PlainValidator, TypeAdapter
+
+from gpssteer.steering.estimator.bank import Bank
+from gpssteer.steering.estimator.clock_model import Array
+
+_Value = TypeVar("_Value")
+
+PackedArray = Annotated[
+    Array,
+    PlainValidator(lambda pair: np.frombuffer(b64decode(pair[1]), "<f8").astype(np.float64).reshape(pair[0])),
+    PlainSerializer(lambda array: [array.shape, b64encode(array.astype("<f8").tobytes()).decode()]),
+]
+PackedBank = Annotated[
+    Bank,
+    PlainValidator(lambda text: Bank.from_bytes(b64decode(text))),
+    PlainSerializer(lambda bank: b64encode(bank.to_bytes()).decode()),
+]
+
+
+@cache
+def _adapter(kind: type) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+def packed(value: object) -> bytes:
+    """Of a dataclass."""
+    kind: type = type(value)
+    return _adapter(kind).dump_json(value)
+
+
+def unpacked(kind: type[_Value], data: bytes | str) -> _Value:
+    plain: type = kind
+    value: _Value = _adapter(plain).validate_json(data)
+    return value

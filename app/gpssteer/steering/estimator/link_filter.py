@@ -1,0 +1,164 @@
+"""Reports that come more often than daily, reduced to one a day for the bank.
+
+Within a day a time link has habits of its own, above all a wave that follows the sun. The bank would take
+that for the clock's rate. So a small filter reads each day's reports, learns the wave, and says what one
+faultless report would have read at the newest epoch.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+
+from gpssteer.steering import tuning
+from gpssteer.steering.estimator.bank import bounded, learning_pace
+from gpssteer.steering.estimator.checkpoints import PackedArray
+from gpssteer.steering.estimator.clock_model import OFFSET, RATE, Array
+from gpssteer.steering.estimator.estimate import NOISE, Estimate
+from gpssteer.steering.reports import Report
+from gpssteer.timekeeping.instants import days_between, to_mjd
+
+# The state is the offset, the rate, and the cosine and sine of a daily and of a half-daily wave.
+_STATES, _WAVE = 6, slice(2, 6)
+_IDENTITY = np.eye(_STATES)
+_WAVE_SHARES = np.array([1, 1, 0.25, 0.25])
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    epoch: datetime
+    born_at: datetime
+    crowded_at: datetime  # when a day last had more than one report
+    mean: PackedArray
+    covariance: PackedArray
+    noise_ns2: float
+    a1_scatter: float = 0.0  # the mean square miss of a1
+    lessons: int = 0
+    # Of the day under way.
+    reports: int = 0
+    a1_misses: int = 0
+    a1_miss_sum: float = 0.0
+    passed_over: int = 0  # glitches in a row, since `crowded_at`
+
+    @classmethod
+    def first(cls, report: Report) -> "Link":
+        noise_ns2 = bounded(report.sigma_ns**2) if report.sigma_ns else tuning.LINK_FIRST_NOISE_NS2
+        return cls._knowing_no_wave(report.epoch, min(noise_ns2, tuning.LINK_FIRST_NOISE_NS2))
+
+    @classmethod
+    def _knowing_no_wave(cls, epoch: datetime, noise_ns2: float) -> "Link":
+        variances = np.r_[0, 0, _WAVE_SHARES * tuning.LINK_WAVE_OVER_NOISE * max(noise_ns2, 1.0)]
+        return cls(epoch, epoch, epoch, np.zeros(_STATES), np.diag(variances), noise_ns2)
+
+    @property
+    def scatter_ns2(self) -> float:
+        """How far single reports lie from the clock."""
+        return self.noise_ns2 + self._wave_ns2
+
+    @property
+    def _wave_ns2(self) -> float:
+        return float(self.mean[_WAVE].dot(self.mean[_WAVE])) / 2
+
+    def new_day(self) -> "Link":
+        """No report may count in two days, or the bank would take it twice."""
+        return replace(self, reports=0, a1_misses=0, a1_miss_sum=0.0, passed_over=0)
+
+    def after(self, report: Report, daily: Estimate, ends_day: bool) -> tuple["Link", Report]:
+        """The link after this report, and the day's reports so far as one. `daily` is where the day began."""
+        sees = _what_a_report_sees(report.epoch)
+        noise_ns2 = max(self.noise_ns2, bounded((report.sigma_ns or 0.0) ** 2))
+        if self.reports:
+            link, variance = self._updated(report, daily, sees, noise_ns2)
+        else:
+            link, variance = self._begun(report, daily.predict(report.epoch), sees, noise_ns2), noise_ns2
+        point = Report(report.epoch, link.mean.item(OFFSET), sigma_ns=math.sqrt(bounded(variance)))
+        if report.a1_ns_per_day is None and not link.a1_misses:
+            return link, point
+
+        _, expected_ns_per_day = daily.line_at(report.epoch)
+        if report.a1_ns_per_day is not None:
+            link = link._with_a1_miss(report.a1_ns_per_day - expected_ns_per_day)
+        # Only over a whole day does the wave's slope cancel.
+        claimed = (report.sigma_ns_per_day or 0.0) ** 2
+        a1_variance = claimed / link.a1_misses if ends_day else max(claimed, link.a1_scatter)
+        a1 = expected_ns_per_day + link.a1_miss_sum / link.a1_misses
+        return link, Report(point.epoch, point.a0_ns, a1, point.sigma_ns, math.sqrt(a1_variance) or None)
+
+    def _begun(self, report: Report, expected: Estimate, sees: Array, noise_ns2: float) -> "Link":
+        """The day's first report gives the offset, and the bank gives the rate. The wave may have changed."""
+        renewed = -math.expm1(
+            -max(days_between(self.epoch, report.epoch), 1.0) / tuning.LINK_WAVE_MEMORY_DAYS
+        )
+        usual_ns2 = _WAVE_SHARES * max(tuning.LINK_WAVE_OVER_NOISE * self.noise_ns2, self._wave_ns2)
+        wave = self.covariance[_WAVE, _WAVE] * (1 - renewed) + np.diag(renewed * usual_ns2)
+        mean, covariance = self.mean.copy(), np.zeros((_STATES, _STATES))
+        mean[OFFSET], mean[RATE] = report.a0_ns - sees[_WAVE].dot(mean[_WAVE]), expected.rate_ns_per_day
+        covariance[_WAVE, _WAVE] = wave
+        covariance[OFFSET, _WAVE] = covariance[_WAVE, OFFSET] = -wave.dot(sees[_WAVE])
+        covariance[OFFSET, OFFSET] = noise_ns2 + sees[_WAVE].dot(wave).dot(sees[_WAVE])
+        covariance[RATE, RATE] = bounded(expected.sigma_ns_per_day**2)
+        return replace(self, epoch=report.epoch, mean=mean, covariance=covariance, reports=1)
+
+    def _updated(
+        self, report: Report, daily: Estimate, sees: Array, noise_ns2: float
+    ) -> tuple["Link", float]:
+        """Kalman's prediction and update. Returns the variance of what the link now reads too."""
+        days = days_between(self.epoch, report.epoch)
+        white, walk, _, wander = daily.numbers[NOISE].tolist()
+        moves = _IDENTITY.copy()
+        moves[OFFSET, RATE] = days
+        mean, covariance = moves.dot(self.mean), moves.dot(self.covariance).dot(moves.T)
+        covariance[OFFSET, OFFSET] += white * days
+        covariance[RATE, RATE] += (walk + wander) * days
+
+        shared = covariance.dot(sees)
+        prior_ns2, miss_ns = abs(float(sees.dot(shared))), report.a0_ns - float(sees.dot(mean))
+        young = days_between(self.born_at, report.epoch) < tuning.LINK_YOUNG_DAYS
+        if young and miss_ns**2 > tuning.LINK_GLITCH_SIGMAS**2 * (prior_ns2 + noise_ns2):
+            if self._outvotes(report):
+                coasting = replace(self, epoch=report.epoch, mean=mean, covariance=covariance)
+                return replace(coasting, passed_over=self.passed_over + 1), prior_ns2 + noise_ns2
+            noise_ns2 = bounded(max(2 * noise_ns2, tuning.LINK_FIRST_NOISE_NS2))
+            anew = replace(Link._knowing_no_wave(report.epoch, noise_ns2), lessons=self.lessons + 1)
+            anew = anew._begun(report, daily.predict(report.epoch), sees, noise_ns2)
+            # Or it is no glitch, but a very fast clock.
+            anew.covariance[RATE, RATE] += bounded((miss_ns / max(days, 1e-3)) ** 2)
+            return anew, noise_ns2
+        gain = shared / (prior_ns2 + noise_ns2)
+        kept = _IDENTITY - gain[:, None] * sees
+        surprise = min(miss_ns**2 / (prior_ns2 + noise_ns2), tuning.LARGEST_LESSON_SIGMAS2)
+        pace = learning_pace(self.lessons, tuning.LINK_NOISE_MEMORY_REPORTS)
+        link = Link(
+            epoch=report.epoch,
+            born_at=self.born_at,
+            crowded_at=report.epoch,
+            mean=mean + gain * miss_ns,
+            covariance=kept.dot(covariance).dot(kept.T) + gain[:, None] * (gain * noise_ns2),
+            noise_ns2=bounded(self.noise_ns2 * (1 + pace * (surprise - 1))),
+            a1_scatter=self.a1_scatter,
+            lessons=self.lessons + 1,
+            reports=self.reports + 1,
+            a1_misses=self.a1_misses,
+            a1_miss_sum=self.a1_miss_sum,
+        )
+        return link, prior_ns2 * noise_ns2 / (prior_ns2 + noise_ns2)
+
+    def _outvotes(self, glitch: Report) -> bool:
+        is_brief = days_between(self.crowded_at, glitch.epoch) <= tuning.LINK_BURST_DAYS
+        is_burst = is_brief or self.passed_over < tuning.LINK_BURST_REPORTS
+        return is_burst and self.reports >= tuning.LINK_OUTVOTING_REPORTS * (self.passed_over + 1)
+
+    def _with_a1_miss(self, miss_ns_per_day: float) -> "Link":
+        pace = learning_pace(self.lessons, tuning.LINK_NOISE_MEMORY_REPORTS)
+        return replace(
+            self,
+            a1_scatter=bounded(self.a1_scatter + pace * (miss_ns_per_day**2 - self.a1_scatter)),
+            a1_misses=self.a1_misses + 1,
+            a1_miss_sum=self.a1_miss_sum + miss_ns_per_day,
+        )
+
+
+def _what_a_report_sees(epoch: datetime) -> Array:
+    turn = 2 * math.pi * (to_mjd(epoch) % 1)
+    return np.array([1, 0, math.cos(turn), math.sin(turn), math.cos(2 * turn), math.sin(2 * turn)])

@@ -1,0 +1,131 @@
+"""After-the-fact values: a Rauch-Tung-Striebel pass backward over the estimates that the filter stored."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpssteer.steering.estimator.clock_model import OFFSET, RATE, STATES, Array, motion
+from gpssteer.steering.estimator.estimate import COVARIANCE, MEAN, NOISE, STEP
+
+# Reports further on than this move a smoothed value by far less than its sigma, so need not be read.
+LOOK_AHEAD_REPORTS = 120
+
+
+@dataclass(frozen=True, slots=True)
+class Path:
+    """The free-running clock at some times."""
+
+    offset_ns: Array
+    rate_ns_per_day: Array
+    sigma_ns: Array
+    sigma_ns_per_day: Array
+
+
+class Smoother:
+    """Over consecutive estimates: their times in days from any origin, and their `numbers`, one to a row."""
+
+    def __init__(self, days: Array, numbers: Array) -> None:
+        self._days = days
+        self._means, self._covariances = _moments(numbers)
+        # What acted after each estimate is known best from the next; the last has only itself.
+        self._noises = np.vstack([numbers[1:, NOISE], numbers[-1:, NOISE]])
+        self._steps = np.vstack([numbers[1:, STEP], np.zeros((1, 2))])
+        gains, means, covariances = _pulls(
+            self._means, self._covariances, np.diff(days, append=days[-1]), self._noises, self._steps
+        )
+        gains[-1], means[-1], covariances[-1] = 0, self._means[-1], self._covariances[-1]
+        self._smoothed = _chained(gains, means, covariances)
+
+    def offsets_ns(self, days: Array) -> Array:
+        """The offsets that `at` gives, but quicker for times that are those of estimates."""
+        before = np.searchsorted(self._days, days, side="right") - 1
+        offsets_ns: Array = self._smoothed[0][before, OFFSET, 0]
+        between = self._days[before] < days
+        offsets_ns[between] = self.at(days[between]).offset_ns
+        return offsets_ns
+
+    def at(self, days: Array) -> Path:
+        """At times from the first estimate on. Past the last, it is a prediction."""
+        before = np.searchsorted(self._days, days, side="right") - 1
+        means, covariances = _carried(
+            self._means[before], self._covariances[before], days - self._days[before], self._noises[before]
+        )
+        inside = before < len(self._days) - 1
+        before = before[inside]
+        remaining_days = self._days[before + 1] - days[inside]
+        pulls = _pulls(
+            means[inside], covariances[inside], remaining_days, self._noises[before], self._steps[before]
+        )
+        means[inside], covariances[inside] = _pulled(*pulls, *(part[before + 1] for part in self._smoothed))
+
+        # A step could have come at any time between the two reports that show it.
+        passed_share = 1 - remaining_days / (self._days[before + 1] - self._days[before])
+        reached_ns = means[inside, OFFSET, 0] + means[inside, RATE, 0] * remaining_days
+        step_ns = (self._smoothed[0][before + 1, OFFSET, 0] - reached_ns) * self._steps[before].any(axis=1)
+        covariances[inside, OFFSET, OFFSET] += passed_share * step_ns**2
+        return _path(means, covariances)
+
+
+def _moments(numbers: Array) -> tuple[Array, Array]:
+    return numbers[:, MEAN, None], numbers[:, COVARIANCE].reshape(-1, STATES, STATES)
+
+
+def _path(means: Array, covariances: Array) -> Path:
+    sigmas = np.sqrt(np.abs(covariances[:, (OFFSET, RATE), (OFFSET, RATE)]))
+    return Path(means[:, OFFSET, 0], means[:, RATE, 0], sigmas[:, OFFSET], sigmas[:, RATE])
+
+
+def _motion(days: Array, noises: Array) -> tuple[Array, Array]:
+    spans, which = np.unique(days, return_inverse=True)  # most are one day
+    transitions, unit_noises = motion(spans)
+    return transitions[which], np.einsum("nk,nkij->nij", noises, unit_noises[which])
+
+
+def _carried(means: Array, covariances: Array, days: Array, noises: Array) -> tuple[Array, Array]:
+    transitions, added = _motion(days, noises)
+    return transitions @ means, transitions @ covariances @ transitions.mT + added
+
+
+def _pulls(
+    means: Array, covariances: Array, days: Array, noises: Array, steps: Array
+) -> tuple[Array, Array, Array]:
+    """How each state depends on the state `days` later: gain·later + mean, give or take a covariance."""
+    transitions, added = _motion(days, noises)
+    added[:, (OFFSET, RATE), (OFFSET, RATE)] += steps
+    shared = transitions @ covariances
+    predicted = shared @ transitions.mT + added
+    # Solved as correlations, since the variances can lie twenty orders of magnitude apart.
+    scale = np.sqrt(np.abs(predicted.diagonal(axis1=1, axis2=2)) + 1e-30)[:, :, None]
+    gains = (
+        np.linalg.solve(predicted / scale / scale.mT + 1e-12 * np.eye(STATES), shared / scale) / scale
+    ).mT
+    kept = np.eye(STATES) - gains @ transitions
+    return gains, kept @ means, kept @ covariances @ kept.mT + gains @ added @ gains.mT
+
+
+def _pulled(
+    gains: Array, means: Array, covariances: Array, later_means: Array, later_covariances: Array
+) -> tuple[Array, Array]:
+    return means + gains @ later_means, covariances + gains @ later_covariances @ gains.mT
+
+
+def _chained(gains: Array, means: Array, covariances: Array) -> tuple[Array, Array]:
+    """Resolve a chain in which each state depends on the next and the last on nothing.
+
+    Joining neighbours in pairs halves the chain, so the work is a few array operations for each halving.
+    """
+    if len(gains) == 1:
+        return means, covariances
+    firsts, seconds = slice(0, len(gains) - 1, 2), slice(1, None, 2)
+    pairs = len(gains) // 2
+    joined = gains[::2].copy(), means[::2].copy(), covariances[::2].copy()
+    joined[0][:pairs] = gains[firsts] @ gains[seconds]
+    joined[1][:pairs], joined[2][:pairs] = _pulled(
+        gains[firsts], means[firsts], covariances[firsts], means[seconds], covariances[seconds]
+    )
+    means, covariances = means.copy(), covariances.copy()
+    means[::2], covariances[::2] = _chained(*joined)
+    means[1:-1:2], covariances[1:-1:2] = _pulled(
+        gains[1:-1:2], means[1:-1:2], covariances[1:-1:2], means[2::2], covariances[2::2]
+    )
+    return means, covariances

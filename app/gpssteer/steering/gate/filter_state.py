@@ -1,0 +1,133 @@
+"""What the accepted reports say of the free-running clock, and how far a new report misses it."""
+
+import math
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Annotated, NamedTuple
+
+from pydantic import PlainSerializer, PlainValidator
+
+from gpssteer.steering import tuning
+from gpssteer.steering.estimator.bank import Bank
+from gpssteer.steering.estimator.checkpoints import PackedBank
+from gpssteer.steering.estimator.estimate import Estimate
+from gpssteer.steering.estimator.link_filter import Link
+from gpssteer.steering.reports import Report
+from gpssteer.timekeeping.instants import days_between
+
+# Any two offsets lie on a line, so only a third, or an a1, is a check on the rate.
+OFFSETS_THAT_CHECK_A_RATE = 3
+
+PackedEstimate = Annotated[
+    Estimate,
+    PlainValidator(lambda pair: Estimate.from_bytes(datetime.fromisoformat(pair[0]), bytes.fromhex(pair[1]))),
+    PlainSerializer(lambda it: [it.epoch.isoformat(), it.to_bytes().hex()]),
+]
+
+
+class Gate(NamedTuple):
+    """A report is outside if it misses by more than both. The floor for a rate is `floor_ns` in a day."""
+
+    sigmas: float
+    floor_ns: float = 0.0
+    wide_at_first: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Belief:
+    bank: PackedBank  # it takes at most one report a day
+    daily: PackedEstimate  # the bank's own
+    point: Report  # the last that the bank took
+    rate_offsets: int  # how many offsets support the rate, counted no further than needed
+    link: Link | None = None
+    since_daily: PackedEstimate | None = None  # with the reports of the day under way, if there are any
+
+    @classmethod
+    def first(cls, report: Report) -> "Belief":
+        bank, numbers = Bank.first(report)
+        return cls(bank, Estimate.of(report.epoch, numbers), report, _rate_offsets(0, report))
+
+    @property
+    def estimate(self) -> Estimate:
+        """At the newest report."""
+        return self.since_daily or self.daily
+
+    def after(self, report: Report, step_variances: tuple[float, float] | None = None) -> "Belief":
+        """With one more report, and perhaps a step of this variance in phase and in rate before it."""
+        days = days_between(self.daily.epoch, report.epoch)
+        # The report nearest to a whole day ends it, so that days keep their hour.
+        interval_days = days_between(self.estimate.epoch, report.epoch)
+        ends_day = bool(step_variances) or days >= 1 - min(interval_days, 0.5) / 2
+        link, point = self.link, report
+        if link and days_between(link.crowded_at, report.epoch) > tuning.LINK_KEPT_DAYS:
+            link = None
+        if link or not ends_day:
+            link = link or Link.first(report)
+            link, point = (link.new_day() if step_variances else link).after(report, self.daily, ends_day)
+            # The link has begun again at a glitch, which may as well be in the bank's only report.
+            if link.lessons and link.born_at == report.epoch and self.bank.reports == 1:
+                return replace(Belief.first(report), link=link)
+        rate_offsets = _rate_offsets(self.rate_offsets, report)
+        if not ends_day:
+            estimate = self.daily.updated(point, self.bank.report_variances(point))
+            return Belief(self.bank, self.daily, self.point, rate_offsets, link, estimate)
+        bank, numbers = self.bank.after(days, point, step_variances)
+        return Belief(bank, Estimate.of(report.epoch, numbers), point, rate_offsets, link and link.new_day())
+
+    def forgetting_the_rate(self) -> "Belief":
+        return replace(self, rate_offsets=0)
+
+    def misses(self, report: Report) -> tuple[float, float]:
+        """Report − prediction: the offset, and the rate (zero if it gives none)."""
+        return _misses(self.daily, report)
+
+    def miss_sigmas(self, report: Report, *, wide_at_first: bool = True) -> tuple[float, float]:
+        """The σ of those two misses."""
+        return self._sigmas(self.daily.predict(report.epoch), report, wide_at_first)
+
+    def _sigmas(self, expected: Estimate, report: Report, wide_at_first: bool) -> tuple[float, float]:
+        a0_variance, a1_variance = self.bank.report_variances(report)
+        if self.link:
+            a0_variance = max(a0_variance, self.link.scatter_ns2)
+            a1_variance = max(a1_variance, self.link.a1_scatter)
+        doubt = tuning.EARLY_WIDENING_NS**2 / self.bank.reports**3 if wide_at_first else 0.0
+        return (
+            math.sqrt(expected.sigma_ns**2 + a0_variance + doubt),
+            math.sqrt(expected.sigma_ns_per_day**2 + a1_variance + doubt),
+        )
+
+    def objection(
+        self, report: Report, gate: Gate, step_variances: tuple[float, float] = (0, 0)
+    ) -> str | None:
+        """Why the report is outside the gate, if it is.
+
+        It must fit the day's start as well as the newest report, or a fault could creep in hour by hour.
+        """
+        for estimate in filter(None, (self.daily, self.since_daily)):
+            misses = _misses(estimate, report)
+            if max(map(abs, misses)) <= gate.floor_ns:
+                continue
+            sigmas = self._sigmas(estimate.predict(report.epoch), report, gate.wide_at_first)
+            for (name, unit), miss, sigma, step in zip(
+                _QUANTITIES, misses, sigmas, step_variances, strict=True
+            ):
+                allowed = max(gate.sigmas * math.sqrt(sigma**2 + step), gate.floor_ns)
+                if abs(miss) > allowed:
+                    return (
+                        f"Its {name} is {abs(miss):,.1f} {unit} {'above' if miss > 0 else 'below'} "
+                        f"the prediction, and the gate allows {allowed:,.1f} {unit}"
+                    )
+        return None
+
+
+_QUANTITIES = ("offset", "ns"), ("rate", "ns/day")
+
+
+def _misses(estimate: Estimate, report: Report) -> tuple[float, float]:
+    (offset_ns, rate_ns_per_day), a1 = estimate.line_at(report.epoch), report.a1_ns_per_day
+    return report.a0_ns - offset_ns, 0.0 if a1 is None else a1 - rate_ns_per_day
+
+
+def _rate_offsets(before: int, report: Report) -> int:
+    enough = OFFSETS_THAT_CHECK_A_RATE
+    return min(before + 1, enough) if report.a1_ns_per_day is None else enough

@@ -1,0 +1,1 @@
+"""Steps of phase or rate that somebody has announced, and their sizes."""

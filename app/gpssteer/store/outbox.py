@@ -1,0 +1,95 @@
+"""Queries on the outbox and its addresses."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, bindparam, delete, exists, func, insert, or_, select, update
+
+from gpssteer.store.paging import AnyRow
+from gpssteer.store.tables.outbox import addresses, outbox
+
+_RELEASED = outbox.c.hold_s.is_(None)
+_FOR_ALL = outbox.c.only_for.is_(None)
+_NEWEST = (
+    select(outbox)
+    .where(outbox.c.code == bindparam("code"), outbox.c.subject == bindparam("subject"), _FOR_ALL)
+    .order_by(outbox.c.id.desc())
+    .limit(bindparam("count"))
+)
+_HELD = select(outbox).where(outbox.c.hold_s > 0)
+_ADDRESS = select(addresses).where(addresses.c.digest == bindparam("digest"))
+_later = outbox.alias("later")
+_OVERTAKEN = exists().where(
+    _later.c.code == outbox.c.code,
+    _later.c.subject == outbox.c.subject,
+    _later.c.id > outbox.c.id,
+    _later.c.hold_s.is_(None),
+    _later.c.only_for.is_(None),
+)
+_NEXT = (
+    select(outbox)
+    .where(outbox.c.id > bindparam("sent_id"), _RELEASED)
+    .where(or_(_FOR_ALL, outbox.c.only_for == bindparam("digest")))
+    .where(or_(outbox.c.host_at > bindparam("old_before"), ~_OVERTAKEN))
+    .order_by(outbox.c.id)
+    .limit(1)
+)
+
+
+def add(db: Connection, row: dict[str, Any]) -> None:
+    db.execute(insert(outbox), row)
+
+
+def _copy(db: Connection, row: AnyRow, **changes: Any) -> None:
+    add(db, {name: value for name, value in row._asdict().items() if name != "id"} | changes)
+
+
+def drop(db: Connection, row: AnyRow) -> None:
+    db.execute(delete(outbox).where(outbox.c.id == row.id))
+
+
+def release(db: Connection, row: AnyRow) -> None:
+    drop(db, row)
+    _copy(db, row, hold_s=None)
+
+
+def newest_about(db: Connection, code: str, subject: str, count: int) -> Sequence[AnyRow]:
+    """Newest first."""
+    return db.execute(_NEWEST, {"code": code, "subject": subject, "count": count}).all()
+
+
+def held(db: Connection) -> Sequence[AnyRow]:
+    return db.execute(_HELD).all()
+
+
+def next_for(db: Connection, address: AnyRow, old_before: datetime) -> AnyRow | None:
+    """An old message is passed over if there is a later one about its alarm."""
+    asked = {"sent_id": address.sent_id, "digest": address.digest, "old_before": old_before}
+    return db.execute(_NEXT, asked).first()
+
+
+def address(db: Connection, digest: str) -> AnyRow | None:
+    return db.execute(_ADDRESS, {"digest": digest}).first()
+
+
+def add_address(db: Connection, digest: str) -> None:
+    """It is owed the alarms that stand, and nothing of the past."""
+    last_id = db.execute(select(func.max(outbox.c.id)).where(_RELEASED)).scalar()
+    db.execute(
+        insert(addresses), {"digest": digest, "sent_id": last_id or 0, "failures": 0, "turn": 0, "rest_s": 0}
+    )
+    newest = select(func.max(outbox.c.id)).where(_FOR_ALL).group_by(outbox.c.code, outbox.c.subject)
+    standing = select(outbox).where(outbox.c.id.in_(newest), outbox.c.state != "cleared")
+    for row in db.execute(standing.order_by(outbox.c.id)).all():
+        _copy(db, row, only_for=digest)
+
+
+def next_turn(db: Connection, address: AnyRow, **changes: int) -> None:
+    changed = changes | {"turn": address.turn + 1}
+    db.execute(update(addresses).where(addresses.c.digest == address.digest), changed)
+
+
+def forget_addresses(db: Connection) -> None:
+    """After a restore: what the backup had yet to send is history."""
+    db.execute(delete(addresses))
