@@ -68,3 +68,12 @@ def server(tmp_path):
 
     with serving(f"sqlite:///{tmp_path}/served.sqlite") as server:
         yield server
+
+
+@pytest.fixture
+def sqlite_api(tmp_path):
+    """For what does not depend on the kind of database."""
+    from tests.support.api import in_process
+
+    with in_process(f"sqlite:///{tmp_path}/db.sqlite") as api:
+        yield api

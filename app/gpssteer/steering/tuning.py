@@ -28,7 +28,7 @@ LARGEST_LESSON_SIGMAS2 = 16.0
 STUDENT_DEGREES = 12.0  # of the t distribution that weighs the filters; fewer forgive an outlier more
 
 # --- The link filter, for reports that come more often than daily ---
-# Chosen on hourly reports with a daily wave and a glitch (tests/evidence/test_faulty_reports.py and
+# Chosen on hourly reports with a daily wave and a glitch (tests/service/estimation/test_faulty_reports.py and
 # test_beginnings.py).
 
 LINK_FIRST_NOISE_NS2 = 25.0
@@ -67,7 +67,7 @@ UNPROVEN_SIGMAS = 2.0
 UNCHECKED_RATE_NS_PER_DAY = 100.0  # the least doubt of a rate that only two offsets support
 
 # --- Backup sources and known steps ---
-# Chosen on the scenarios of tests/evidence/test_backups.py and test_known_steps.py.
+# Chosen on the scenarios of tests/service/estimation/test_backups.py and test_known_steps.py.
 
 COMPARED_WITHIN_DAYS = 0.5
 # A backup stands in once its betters have missed this many reports, or after this long if that is sooner.
