@@ -19,7 +19,8 @@ from gpssteer.formats.clock_files import read_clock_file
 from gpssteer.formats.text import to_text
 from gpssteer.service.clocks import readings as clock_readings
 from gpssteer.service.startup import prepare
-from gpssteer.service.transaction import COMMAND_LINE, Service
+from gpssteer.service.transaction import COMMAND_LINE
+from gpssteer.service.write_path import Service
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.timekeeping.leaps import packaged_table
 from gpssteer.wire.clocks import ClockReadingsIn

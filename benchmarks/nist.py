@@ -12,8 +12,7 @@ import sys
 from datetime import UTC, datetime
 from pathlib import Path
 
-from gpssteer.cli.simulation.free_scale import load_clock
-from gpssteer.cli.simulation.inputs import recorded_plant
+from gpssteer.cli.simulation.inputs import load_clock, recorded_plant
 from gpssteer.formats.options import ReadOptions
 from gpssteer.simulation.replay import Scenario, days_of_steers, replay
 from gpssteer.simulation.scores import rms

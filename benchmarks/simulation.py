@@ -7,7 +7,8 @@ from tempfile import TemporaryDirectory
 from gpssteer.service import history
 from gpssteer.service.reports.filing import file_reports
 from gpssteer.service.startup import prepare
-from gpssteer.service.transaction import COMMAND_LINE, Service
+from gpssteer.service.transaction import COMMAND_LINE
+from gpssteer.service.write_path import Service
 from gpssteer.steering.laws import law_names
 from gpssteer.timekeeping.instants import DAY
 from tests.support.steering import START, run, samples

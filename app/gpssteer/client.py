@@ -1,12 +1,10 @@
 """A typed client for USNO's and the MCS's programs. It loads httpx and the wire models, nothing more."""
 
-from gpssteer.calls.alarms import AlarmCalls
 from gpssteer.calls.broadcast import BroadcastCalls
-from gpssteer.calls.bulletin import BulletinCalls
 from gpssteer.calls.clocks import ClockCalls
 from gpssteer.calls.connection import DEFAULT_URL, ProblemError, Unreachable
-from gpssteer.calls.control import ControlCalls
-from gpssteer.calls.reports import ReportCalls
+from gpssteer.calls.control import AlarmCalls, ControlCalls
+from gpssteer.calls.reports import BulletinCalls, ReportCalls
 from gpssteer.calls.steering import SteeringCalls
 from gpssteer.errors import GpssteerError
 

@@ -10,8 +10,7 @@ from typing import Literal
 from gpssteer.navmsg.release import ReleaseRefused, release
 from gpssteer.navmsg.utc import Line, UtcParameters, leap_fields
 from gpssteer.steering.advice import advising
-from gpssteer.steering.advice.news import basis_after
-from gpssteer.steering.advice.renewal import needs_successor
+from gpssteer.steering.advice.renewal import basis_after, needs_successor
 from gpssteer.steering.directives import Advice, Standing
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.integrity.bound import uncertainty

@@ -12,8 +12,8 @@ from itertools import pairwise
 import pytest
 
 from gpssteer.cli.commands import demo as command
-from gpssteer.service.transaction import Service
 from gpssteer.service.verification import verify
+from gpssteer.service.write_path import Service
 from tests.support.api import DAY
 from tests.support.browser import running_demo
 from tests.support.command import refusal

@@ -9,9 +9,9 @@ from urllib.parse import urlsplit
 import pytest
 
 from gpssteer.service import tokens
-from gpssteer.service.cycle import tick
 from gpssteer.service.transaction import COMMAND_LINE
 from gpssteer.service.verification import verify
+from gpssteer.service.write_path import tick
 from gpssteer.timekeeping.instants import stamp
 from tests.support.api import DAY, HOUR, START, in_process
 

@@ -3,7 +3,7 @@
 import pytest
 
 from gpssteer.errors import Conflict
-from gpssteer.service import cycle, startup
+from gpssteer.service import startup, write_path
 from gpssteer.timekeeping.instants import stamp
 from tests.support.api import DAY, HOUR, START, in_process
 
@@ -53,7 +53,7 @@ def test_a_live_directive_expires_on_time_and_the_timer_replaces_it(database_url
         host[0] += DAY
         assert (api.current()["id"], api.current()["status"]) == (1, "expired")
         for _ in range(2):
-            cycle.tick(api.service)
+            write_path.tick(api.service)
             assert (api.current()["id"], api.current()["status"]) == (2, "issued")
         assert "X-Gpssteer-Exercise" not in api.send("viewer", "GET", "/v1/status").headers
 

@@ -5,7 +5,8 @@ from contextlib import closing
 from sqlalchemy import Engine, event
 
 from gpssteer.service import tokens
-from gpssteer.service.transaction import COMMAND_LINE, Service
+from gpssteer.service.transaction import COMMAND_LINE
+from gpssteer.service.write_path import Service
 from tests.support.api import DAY, HOUR, START, in_process
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from gpssteer.cli.policy_settings import _assigned
+from gpssteer.cli.arguments import _assigned
 from gpssteer.service import tolerance
 from gpssteer.steering.laws import View, law_named, law_names
 from gpssteer.steering.policy import PRESETS, Policy

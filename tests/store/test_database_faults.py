@@ -7,8 +7,9 @@ from functools import partial
 
 import pytest
 
-from gpssteer.service.transaction import COMMAND_LINE, Service
+from gpssteer.service.transaction import COMMAND_LINE
 from gpssteer.service.verification import verify
+from gpssteer.service.write_path import Service
 from gpssteer.timekeeping.instants import stamp
 from tests.support.api import DAY, HOUR, START
 from tests.support.command import refusal

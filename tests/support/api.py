@@ -7,7 +7,8 @@ from gpssteer.api.app import create_app
 from gpssteer.service import tokens
 from gpssteer.service.settings import Settings
 from gpssteer.service.startup import prepare
-from gpssteer.service.transaction import COMMAND_LINE, Service, host_clock
+from gpssteer.service.transaction import COMMAND_LINE, host_clock
+from gpssteer.service.write_path import Service
 from gpssteer.timekeeping.instants import stamp
 from tests.support.databases import migrate_if_empty
 

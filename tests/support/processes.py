@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 
 import httpx
 
-from gpssteer.service.transaction import Service
+from gpssteer.service.write_path import Service
 from gpssteer.timekeeping.instants import stamp
 from tests.support.api import START, Api
 from tests.support.forking import Forked

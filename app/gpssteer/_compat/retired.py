@@ -1,20 +1,18 @@
-"""The steering's alarms, one subject at a time. `status.get` gives all that stand."""
+"""Released code that gpssteer no longer uses. For the active alarms, read `service.status.get`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import datetime
 
-from gpssteer._deprecation import deprecated
+from sqlalchemy import Connection
+
 from gpssteer.alarms.order import after
 from gpssteer.service import tolerance
 from gpssteer.service.alarms.conditions import host
-from gpssteer.service.alarms.conditions.ledger import of_directives as of_directives
-from gpssteer.service.alarms.conditions.ledger import of_entries as of_entries
-from gpssteer.service.alarms.conditions.reports import QUARANTINE_SHOWN as QUARANTINE_SHOWN
-from gpssteer.service.alarms.conditions.reports import STEP_SHOWN as STEP_SHOWN
-from gpssteer.service.alarms.conditions.reports import of_reports as of_reports
-from gpssteer.service.alarms.conditions.reports import of_step as of_step
-from gpssteer.service.alarms.conditions.stale_reports import of_stale_reports as of_stale_reports
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.policy import Policy
+from gpssteer.store.ledger import UNCONFIRMED
+from gpssteer.store.paging import AnyRow
+from gpssteer.store.tables.steering import directives, ledger
 from gpssteer.wire.alarms import Alarm
 
 TOLERANCE_NS = 1000.0
@@ -27,6 +25,18 @@ def of_offset(
         yield after("steering_not_seen", alarm) if steering_unseen else alarm
 
 
-@deprecated("read the alarms of `gpssteer.service.status.get`")
 def of_host_clock(tx: Tx) -> Iterator[Alarm]:
     return host.of_clock(tx)
+
+
+def unconfirmed_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
+    """Entries recorded or changed since then that nobody has confirmed, with what was advised."""
+    return db.execute(UNCONFIRMED, {"start": start}).all()
+
+
+def alarming_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
+    """Those of them that broke the limit or whose directive was not `cleared`."""
+    return db.execute(_ALARMING, {"start": start}).all()
+
+
+_ALARMING = UNCONFIRMED.where(ledger.c.broke_limit | ~directives.c.cleared)

@@ -10,7 +10,8 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from gpssteer.errors import Forbidden, TooFast, Unauthenticated
 from gpssteer.service import tokens
-from gpssteer.service.transaction import Actor, Service
+from gpssteer.service.transaction import Actor
+from gpssteer.service.write_path import Service
 from gpssteer.wire.base import Role
 
 _BEARER = HTTPBearer(auto_error=False, description="A token from `gpssteer token create`.")

@@ -20,9 +20,9 @@ from gpssteer.api.headers import MEANINGS, Gzip
 from gpssteer.api.importing import start_import_process
 from gpssteer.api.routes import all_routes
 from gpssteer.api.timer import ticking
-from gpssteer.service.polling import CurrentDirective
+from gpssteer.service.cached_replies import CurrentDirective
 from gpssteer.service.settings import Settings, load_settings
-from gpssteer.service.transaction import Service
+from gpssteer.service.write_path import Service
 
 
 async def _warm_up() -> None:

@@ -12,7 +12,8 @@ from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.text import unpack
 from gpssteer.service.imports import worker
 from gpssteer.service.imports.files import import_file
-from gpssteer.service.transaction import Actor, Service, host_clock
+from gpssteer.service.transaction import Actor, host_clock
+from gpssteer.service.write_path import Service
 from gpssteer.wire.imports import ImportOut
 
 # Reading more than this would hold the interpreter long enough to delay the MCS's polls.
@@ -70,7 +71,7 @@ async def _run(service: Service, actor: Actor, data: bytes, options: ReadOptions
             data,
             options,
             dry_run,
-            service._steady,
+            service.steady_clock,
         )
     except (anyio.BrokenWorkerProcess, MemoryError, OSError):
         raise Unavailable(

@@ -46,7 +46,7 @@ def url_of(listener: socket.socket, scheme: str = "http") -> str:
 def _share_refusals(shared: ctypes.c_int64) -> None:
     """So that every worker, and the sender of messages, knows when one has found the disk full."""
     with closing(Database(load_settings().database_url)) as database:
-        disk_space.refused_after_seq[database._engine.url] = shared
+        disk_space.refused_after_seq[database.engine.url] = shared
 
 
 def _app(refusals: ctypes.c_int64 | None = None) -> Any:

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from gpssteer.errors import Unavailable
-from gpssteer.service.cycle import tick
-from gpssteer.service.transaction import Service
+from gpssteer.service.write_path import Service, tick
 from gpssteer.store.database import WRITE_WAIT_S
 
 # Well past the longest that a turn can wait for other writers.

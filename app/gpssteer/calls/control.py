@@ -5,8 +5,16 @@ from datetime import datetime
 from typing import Any
 
 from gpssteer.calls.connection import Connection
+from gpssteer.wire.alarms import SpellOut
 from gpssteer.wire.policy import PolicyOut
-from gpssteer.wire.status import AuditOut, ExerciseTimeOut, Identity, StatusOut
+from gpssteer.wire.status import (
+    AuditOut,
+    ExerciseTimeOut,
+    Identity,
+    RestoreConfirmed,
+    StatusOut,
+    TimeConfirmed,
+)
 
 
 class ControlCalls(Connection):
@@ -28,3 +36,24 @@ class ControlCalls(Connection):
 
     def set_exercise_time(self, now: datetime | str) -> datetime:
         return self.call(ExerciseTimeOut, "PUT", "/v1/exercise/time", json={"now": now}, repeatable=True).now
+
+
+# Alarms, and the confirmations that end a hold.
+
+
+class AlarmCalls(Connection):
+    def alarms(self, **query: Any) -> Iterator[SpellOut]:
+        """Every spell. Filters: `start`, `end`, `standing`, `code`."""
+        return self.items(SpellOut, "/v1/alarms", **query)
+
+    def acknowledge_alarm(self, alarm_id: int, reason: str) -> SpellOut:
+        path = f"/v1/alarms/{int(alarm_id)}/ack"
+        return self.call(SpellOut, "POST", path, json={"reason": reason}, repeatable=True)
+
+    def confirm_time(self, reason: str) -> TimeConfirmed:
+        """The host's clock is right now."""
+        return self.call(TimeConfirmed, "POST", "/v1/time/confirm", json={"reason": reason})
+
+    def confirm_restore(self, reason: str) -> RestoreConfirmed:
+        """The ledger is whole again."""
+        return self.call(RestoreConfirmed, "POST", "/v1/restore/confirm", json={"reason": reason})

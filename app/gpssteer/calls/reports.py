@@ -1,12 +1,13 @@
 """Reports, known steps, imports and the estimate."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, Literal
 
 import httpx
 
 from gpssteer.calls.connection import Connection, given
+from gpssteer.wire.bulletin import BulletinOut
 from gpssteer.wire.faults import validated
 from gpssteer.wire.history import EstimateOut
 from gpssteer.wire.imports import ImportOut
@@ -103,3 +104,28 @@ class ReportCalls(Connection):
 
     def estimate(self, at: datetime | str | None = None) -> EstimateOut:
         return self.call(EstimateOut, "GET", "/v1/estimate", params={"at": at})
+
+
+# The after-the-fact bulletin.
+
+
+class BulletinCalls(Connection):
+    def bulletin(
+        self, start: date | str | None = None, end: date | str | None = None, *, goal_ns: float | None = None
+    ) -> BulletinOut:
+        """Whole UTC days, both included. By default, the 30 that end with the newest accepted report."""
+        return self.call(
+            BulletinOut, "GET", "/v1/bulletin", params={"from": start, "to": end, "goal_ns": goal_ns}
+        )
+
+    def bulletin_file(
+        self,
+        format: Literal["csv", "tempo2", "html"],
+        start: date | str | None = None,
+        end: date | str | None = None,
+        *,
+        goal_ns: float | None = None,
+    ) -> bytes:
+        """The same as a file's content, in UTF-8."""
+        query = {"from": start, "to": end, "goal_ns": goal_ns, "format": format}
+        return self.request("GET", "/v1/bulletin", params=query).content

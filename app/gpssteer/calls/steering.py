@@ -19,7 +19,7 @@ from gpssteer.wire.ledger import (
     RecordIn,
     SlipsOut,
 )
-from gpssteer.wire.log import LogItem
+from gpssteer.wire.status import LogItem
 
 
 def _entered(applied_at: datetime | str | None, step: float | None, drift: float | None) -> dict[str, Any]:

@@ -147,7 +147,7 @@ def load_record(paths: Sequence[Path], reading: ReadOptions) -> "ReportFile":
     """The files as one record of the steered scale, with a warning if they seem to be of another's."""
     from gpssteer.formats.joining import joined
 
-    _refuse_one_start_for_many(reading, len(paths) > 1)
+    refuse_one_start_for_many(reading, len(paths) > 1)
     file = joined([(printable(path.name), _load(path, reading)) for path in paths])
     if reading.scale or not file.clock:
         return file
@@ -158,7 +158,7 @@ def load_record(paths: Sequence[Path], reading: ReadOptions) -> "ReportFile":
     return replace(file, warnings=[warning, *file.warnings])
 
 
-def _refuse_one_start_for_many(reading: ReadOptions, are_many: bool) -> None:
+def refuse_one_start_for_many(reading: ReadOptions, are_many: bool) -> None:
     if reading.start and are_many:
         raise InvalidInput("one --start cannot time several files; give one, or join them in order first")
 

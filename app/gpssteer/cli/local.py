@@ -9,11 +9,11 @@ from gpssteer.cli.output import printable
 from gpssteer.errors import GpssteerError, NotFound
 
 if TYPE_CHECKING:
-    from gpssteer.service.transaction import Service
+    from gpssteer.service.write_path import Service
     from gpssteer.store.database import Database
 
 
-def _is_new(database: "Database") -> bool:
+def is_new_database(database: "Database") -> bool:
     from sqlalchemy import inspect
 
     if database.file and not database.file.exists():
@@ -37,7 +37,7 @@ def local_service(
     it was named and has been served, this says which it was.
     """
     from gpssteer.service.settings import load_settings
-    from gpssteer.service.transaction import Service
+    from gpssteer.service.write_path import Service
     from gpssteer.store import schema
 
     settings = load_settings()
@@ -45,7 +45,7 @@ def local_service(
     with closing(Service(settings.database_url)) as service:
         database = service.database
         which = database.name + ("" if named else ", the default, since GPSSTEER_DATABASE_URL is not set")
-        new = _is_new(database)
+        new = is_new_database(database)
         try:
             if migrate:
                 schema.upgrade(database)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpssteer.ensemble import anchors, doubt, long_term, models, noise, pace
+from gpssteer.ensemble import doubt, long_term, models, noise, pace
 from gpssteer.ensemble.doubt import LastingJump
 from gpssteer.ensemble.events import Event, Kind
 from gpssteer.ensemble.pace import Interval
@@ -105,7 +105,7 @@ def take_epoch(state: State, readings: Readings, policy: EnsemblePolicy) -> Outc
     state.clocks["weight"] = state.clocks["long_weight"] = 0
     state.clocks.put(ids, clocks)
     pace.apply(state.clocks, change, gps_s)
-    anchors.hold(state.clocks, epoch_days)
+    pace.hold(state.clocks, epoch_days)
     events = _events(state, "dropout", _mark_dropouts(state.clocks, gps_s))
     events += _events(state, "joined", ids[new]) + _events(state, "returned", ids[returned])
     events += [

@@ -1,14 +1,15 @@
 """What the readers of clock files share: their result, and gathering it from records in any order."""
 
+from bisect import bisect_left
 from calendar import monthrange
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from statistics import median
 
 from gpssteer.ensemble.readings import MAX_CLOCKS_AN_EPOCH, Readings, check_name
 from gpssteer.errors import InvalidInput, TooLarge
-from gpssteer.formats.clock_zeros import always_zero, zero_fills
 from gpssteer.formats.screening import order_warning, out_of_order
 from gpssteer.formats.text import quoted
 from gpssteer.timekeeping.gpstime import gps_seconds, gps_to_utc_label, utc_to_gps
@@ -168,3 +169,37 @@ def cut_off(line: int) -> InvalidInput:
 
 def joined(line: int) -> InvalidInput:
     return InvalidInput("a second file begins here; give the files one by one, oldest first", line=line)
+
+
+# Zeros in a file of clocks: the reference's own reading, or a writer's way to fill a column.
+
+_Epochs = Mapping[datetime, Mapping[str, float]]
+# No clock that is this far from the reference passes through exactly zero by its next reading.
+_FAR_NS = 1000
+
+
+def always_zero(epochs: _Epochs, with_a_zero: Collection[str]) -> list[str]:
+    return sorted(name for name in with_a_zero if not any(readings.get(name) for readings in epochs.values()))
+
+
+def zero_fills(epochs: _Epochs, names: Collection[str]) -> list[tuple[datetime, str]]:
+    """The zeros of clocks that otherwise have values, unless the file has just made one its reference."""
+    order = sorted(epochs)
+    zeros, filled = [], set()
+    for name in names:
+        valued = [epoch for epoch in order if epochs[epoch].get(name)]
+        for epoch in order:
+            if epochs[epoch].get(name) == 0:
+                zeros.append((epoch, name))
+                nearest = valued[max(bisect_left(valued, epoch) - 1, 0)]
+                if epoch not in filled and _jumps_alone(epochs[nearest], epochs[epoch], name):
+                    filled.add(epoch)
+    return [(epoch, name) for epoch, name in zeros if epoch in filled]
+
+
+def _jumps_alone(valued: Mapping[str, float], zeroed: Mapping[str, float], name: str) -> bool:
+    """A change of reference moves every clock alike."""
+    if abs(valued[name]) < _FAR_NS:
+        return False
+    moves = [value - valued[other] for other, value in zeroed.items() if value and other in valued]
+    return abs(valued[name] + (median(moves) if moves else 0)) > abs(valued[name]) / 2

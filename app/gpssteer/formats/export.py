@@ -42,7 +42,7 @@ def scale_mark(scale: str) -> dict[str, str]:
     return {} if scale == "GPS" else {"steered_scale": scale}
 
 
-def _report_marks(policy: "Policy", source: str | None = None) -> dict[str, str | None]:
+def report_marks(policy: "Policy", source: str | None = None) -> dict[str, str | None]:
     """What an exported report of this source gains, so that it is never taken for GPS − UTC unless it is.
 
     Every source gets the same keys. The policy names only the steering source's reference.

@@ -8,7 +8,7 @@ from gpssteer.errors import InvalidInput, TooLarge
 from gpssteer.formats.options import NS_PER_UNIT
 from gpssteer.formats.records import Row
 from gpssteer.steering.reports import MAX_OFFSET_NS
-from gpssteer.timekeeping.instants import _END_MJD, _FIRST_MJD, from_mjd, stamp, to_mjd
+from gpssteer.timekeeping.instants import END_MJD, FIRST_MJD, from_mjd, stamp, to_mjd
 
 MAX_ROWS = 1_000_000
 _ALL_NINES = 99_999
@@ -24,11 +24,11 @@ def offset_ns(value: float, sign: str, unit: str) -> float:
     """A file's value as scale − reference in ns."""
     offset = scaled(value, NS_PER_UNIT[unit] * (1 if sign == "gps-utc" else -1))
     if not abs(offset) < MAX_OFFSET_NS:
-        raise _too_large_an_offset(value, unit)
+        raise offset_too_large(value, unit)
     return offset
 
 
-def _too_large_an_offset(value: float, unit: str) -> InvalidInput:
+def offset_too_large(value: float, unit: str) -> InvalidInput:
     return InvalidInput(
         f"the offset {value:g} {unit} is half a second or more; check the unit, or take out leap seconds"
     )
@@ -40,12 +40,12 @@ def is_round_mjd(mjd: float) -> bool:
 
 
 def is_outside_gps_time(mjd: float) -> bool:
-    return math.isfinite(mjd) and not _FIRST_MJD <= mjd < _END_MJD
+    return math.isfinite(mjd) and not FIRST_MJD <= mjd < END_MJD
 
 
 def epoch_of_mjd(mjd: float) -> datetime | None:
     """None for a date that can only be padding. Any other padding shows beside the rest of the rows."""
-    if _FIRST_MJD <= mjd < _ALL_NINES:
+    if FIRST_MJD <= mjd < _ALL_NINES:
         return from_mjd(mjd)
     # 6000 is rather 60000 with a digit lost.
     is_far_out = is_outside_gps_time(mjd) and is_round_mjd(mjd) and not 1 <= mjd < 10_000

@@ -86,7 +86,7 @@ def _judge(rows: list[Row], dropped: dict[int, str], repeats_revise: bool) -> It
         row, at = sequence[place], bisect_right(in_place, place)
         around = [sequence[index] for index in in_place[max(at - 2, 0) : at + 2]]
         is_far = min(abs(row.report.epoch - it.report.epoch) for it in around) > _LONG_GAP
-        if _is_zero(row) and (is_far or _clear_of_zero(around)):
+        if _is_zero(row) and (is_far or clear_of_zero(around)):
             dropped[id(row)] = PLACEHOLDER if is_far else _FILLED_WITH_ZERO
         elif id(row) in alone:
             dropped[id(row)] = _MISTYPED
@@ -162,7 +162,7 @@ def _could_pad(row: Row, beside: list[Row], measured: int) -> bool:
     return value_ns in values_ns or (is_record and (is_remote or is_next_to_zero))
 
 
-def _clear_of_zero(rows: Sequence[Row]) -> bool:
+def clear_of_zero(rows: Sequence[Row]) -> bool:
     values = [row.report.a0_ns for row in rows]
     step = max((abs(a - b) for a, b in pairwise(values)), default=0)
     return len(values) >= 3 and min(map(abs, values)) > max(_CLEAR_OF_ZERO_NS, _CLEAR_OF_ZERO_STEPS * step)
@@ -179,5 +179,5 @@ def _zero_fill(rows: list[Row]) -> Iterator[Row]:
         is_at_an_end = start == 0 or end == len(rows)
         reach = 3 if is_at_an_end else 2
         is_suspect = is_at_an_end or len(run) >= _FEWEST_FILLED or any(map(_has_round_date, run))
-        if is_suspect and _clear_of_zero([*rows[max(start - reach, 0) : start], *rows[end : end + reach]]):
+        if is_suspect and clear_of_zero([*rows[max(start - reach, 0) : start], *rows[end : end + reach]]):
             yield from run

@@ -19,13 +19,13 @@ from gpssteer.formats.records import Kind, ReportFile, Row
 from gpssteer.formats.rows import (
     PLACEHOLDER,
     Skips,
-    _too_large_an_offset,
     at_line,
     check_row_count,
     epoch_of_mjd,
     in_order_of_revision,
     is_outside_gps_time,
     name_lines,
+    offset_too_large,
 )
 from gpssteer.formats.scales import (
     GPS,
@@ -106,7 +106,7 @@ def read_tempo2(text: str, options: ReadOptions) -> ReportFile:
             skips.add(number, "a value just short of a second, as from a counter that has wrapped")
         rows, wrapped = [row for row in rows if row.line not in wrapped], {}
     if wrapped and not may_wrap(meaning):
-        raise at_line(_too_large_an_offset(wrapped[min(wrapped)], unit), min(wrapped))
+        raise at_line(offset_too_large(wrapped[min(wrapped)], unit), min(wrapped))
     rows, of_dates = screened(rows, skips)
     if not rows:
         raise skips.nothing_left("rows of data")

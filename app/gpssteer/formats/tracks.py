@@ -21,7 +21,7 @@ WINDOW = timedelta(hours=38)
 # Over less time than this, a slope is mostly noise.
 _SHORTEST_LINE_DAYS = 3 / 24
 _OUTLIER_SIGMAS = 4.0
-_SIGMAS_PER_MAD = 1.4826
+SIGMAS_PER_MAD = 1.4826
 _RESOLUTION_NS = 0.1
 
 
@@ -106,7 +106,7 @@ def _resistant_slope(days: "Vector", values_ns: "Vector") -> float:
 
 
 def _scatter(residuals: "Vector") -> float:
-    return max(_SIGMAS_PER_MAD * float(np.median(np.abs(residuals))), _RESOLUTION_NS)
+    return max(SIGMAS_PER_MAD * float(np.median(np.abs(residuals))), _RESOLUTION_NS)
 
 
 def _independent(days: "Vector") -> int:

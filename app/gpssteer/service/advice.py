@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from gpssteer import cycle
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.records import Kind, ReportFile
-from gpssteer.service import integrity, tolerance
+from gpssteer.service import replies, tolerance
 from gpssteer.service.alarms.wording import (
     QUARANTINE_SHOWN,
     STEP_SHOWN,
@@ -22,13 +22,13 @@ from gpssteer.service.alarms.wording import (
 from gpssteer.service.replies import advice_out, utc_values
 from gpssteer.simulation.station import Station
 from gpssteer.steering.advice.cadence import next_steer_at
-from gpssteer.steering.advice.remedy import remedy
+from gpssteer.steering.advice.course import remedy
 from gpssteer.steering.directives import Advice
 from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day
 from gpssteer.steering.forward_pass.rulings import Ruling
 from gpssteer.steering.known_steps.announced import KnownStep
 from gpssteer.steering.ledger import HOLD, NS_PER_DAY_IN_UNIT_RATE
-from gpssteer.steering.policy import _BATCH_DELAY_DAYS, Policy
+from gpssteer.steering.policy import BATCH_DELAY_DAYS, Policy
 from gpssteer.steering.situation import Situation
 from gpssteer.timekeeping.instants import DAY, days_between, stamp
 from gpssteer.timekeeping.leaps import packaged_table
@@ -79,7 +79,7 @@ def advise_on(
     new_total = way_home["stepper_total_ns_per_day"] + advice.steer.frequency_step_ns_per_day
     is_of_a_local_clock = file.kind is Kind.LOCAL_CLOCK and policy.reference != file.reference
     return AdvicePage(
-        **integrity.fields(situation),
+        **replies.integrity_fields(situation),
         **way_home,
         at=now,
         reports=len(reports),
@@ -159,7 +159,7 @@ def _of_age(situation: Situation, advice: Advice, last_epoch: datetime) -> Itera
     policy, age_days = situation.policy, days_between(last_epoch, situation.now)
     if advice.hold:
         yield of_stale_reports(policy.source, last_epoch, situation.now, braking=advice.steer != HOLD).message
-    elif age_days > policy.steer_every_days + _BATCH_DELAY_DAYS:
+    elif age_days > policy.steer_every_days + BATCH_DELAY_DAYS:
         yield (
             f"The last usable report is {age_days:.0f} days old, and steer_every_days is "
             f"{policy.steer_every_days:g}. Fetch newer results, or if they come no more often, steer less "

@@ -17,8 +17,8 @@ from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.clock_model import Array
 from gpssteer.steering.estimator.estimate import unpacked
 from gpssteer.steering.estimator.smoother import LOOK_AHEAD_REPORTS
-from gpssteer.store import amendments, history, ledger, measurements
 from gpssteer.store import bulletin as stored
+from gpssteer.store import history, ledger, on_air
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, days_between, to_mjd
 from gpssteer.wire.bulletin import (
@@ -140,7 +140,7 @@ def _broadcast(tx: Tx, start: datetime, end: datetime) -> tuple[Spread, list[Sat
 
 
 def _measured(tx: Tx, start: datetime, end: datetime) -> Spread | None:
-    rows = measurements.between(tx.db, start, end - timedelta.resolution)
+    rows = on_air.measurements_between(tx.db, start, end - timedelta.resolution)
     days = [row.at.date() for row in rows]
     counts = Counter(days)
     shares = np.array([1 / counts[day] for day in days])
@@ -164,5 +164,5 @@ def _steps(tx: Tx, start: datetime, end: datetime) -> list[BulletinStep]:
 
 
 def _amendments(tx: Tx, start: datetime, end: datetime) -> list[BulletinAmendment]:
-    changes = map(amendment_out, amendments.between(tx.db, start, end - timedelta.resolution))
+    changes = map(amendment_out, ledger.amendments_between(tx.db, start, end - timedelta.resolution))
     return [events.amendment(it) for it in changes if it.before != it.after]

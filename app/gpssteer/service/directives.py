@@ -4,7 +4,8 @@ from datetime import datetime
 
 from gpssteer.errors import Conflict, InvalidInput, NotFound
 from gpssteer.service import replies
-from gpssteer.service.cycle import close, issue, run_cycle, situation
+from gpssteer.service.cycle import close, issue, run_cycle
+from gpssteer.service.estimation.present import situation
 from gpssteer.service.ledger.slips import slips_of
 from gpssteer.service.replies import advice_out as advice_out
 from gpssteer.service.transaction import Tx

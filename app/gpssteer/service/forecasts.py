@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from gpssteer import cycle
 from gpssteer.errors import InvalidInput, NotFound
-from gpssteer.service.cycle import situation
+from gpssteer.service.estimation.present import situation
 from gpssteer.service.transaction import Tx
 from gpssteer.simulation import forecast
 from gpssteer.simulation.scores import score

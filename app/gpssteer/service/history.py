@@ -121,12 +121,12 @@ def over_range(
     )
 
 
-def _part_of_range(
+def part_of_range(
     tx: Tx, start: datetime | None, end: datetime | None, source: str | None
 ) -> tuple[HistoryOut, datetime | None]:
     """The range's first part, with every point, and where the next begins. Both hold that instant."""
     source = source_named(tx, source or tx.policy.source)
-    edge = history._edge_after(tx.db, source, start or GPS_EPOCH, end or tx.now, _REPORTS_A_PART)
+    edge = history.edge_after(tx.db, source, start or GPS_EPOCH, end or tx.now, _REPORTS_A_PART)
     return over_range(tx, start, edge or end, sys.maxsize, source), edge
 
 

@@ -11,7 +11,7 @@ from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation.present import findings
 from gpssteer.service.estimation.updating import refold_all
 from gpssteer.service.transaction import Tx
-from gpssteer.store import broadcast
+from gpssteer.store import leaps
 from gpssteer.store.leaps import expiries
 from gpssteer.store.paging import Span
 from gpssteer.timekeeping.instants import DAY
@@ -39,7 +39,7 @@ def replace_table(tx: Tx, table: LeapTable, origin: str, reason: str | None = No
     if table == tx.leaps:
         return False
     added, removed = set(table.leaps) - set(tx.leaps.leaps), set(tx.leaps.leaps) - set(table.leaps)
-    broadcast.add_leap_table(tx.db, tx.seq, tx.now, origin, table)
+    leaps.add_leap_table(tx.db, tx.seq, tx.now, origin, table)
     tx.leaps = table
     changes = {"added": sorted(map(str, added)), "removed": sorted(map(str, removed))}
     tx.audit("leap_table.change", origin=origin, expires=table.expires, reason=reason, leaps=changes)
@@ -154,7 +154,7 @@ def listing(tx: Tx, span: Span) -> tuple[LeapTableOut, str | None]:
     """The table, and the cursor of the next page: the year and month of this page's last leap."""
     if span.after is not None and not (len(span.after) == 6 and span.after.isdecimal()):
         raise InvalidInput("`after` is not a cursor; follow the `next` link of a page", field="after")
-    entries, row = _entries(tx), broadcast.newest_leap_table_row(tx.db)
+    entries, row = _entries(tx), leaps.newest_leap_table_row(tx.db)
     wanted = [
         entry
         for entry in entries

@@ -12,9 +12,9 @@ from gpssteer.service.ledger.slips import in_figures
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.words import minute
-from gpssteer.store import directives, ledger, log
+from gpssteer.store import audit, directives, ledger
 from gpssteer.store.paging import AnyRow, Span
-from gpssteer.wire.log import LogItem, LogKind
+from gpssteer.wire.status import AuditOut, LogItem, LogKind
 
 _Detail = dict[str, Any]
 _DONE = {
@@ -127,7 +127,7 @@ def _directive_id(row: AnyRow, kind: LogKind) -> int | None:
 
 def listing(tx: Tx, span: Span, kind: LogKind | None, newest_first: bool) -> tuple[list[LogItem], str | None]:
     actions = [action for action, (its_kind, _) in _ACTIONS.items() if kind in (None, its_kind)]
-    rows, cursor = log.page(tx.db, span, actions, newest_first=newest_first)
+    rows, cursor = audit.page_of_actions(tx.db, span, actions, newest_first=newest_first)
     directive_ids = [_directive_id(row, "directive") or 0 for row in rows]
     entered_ids = [_directive_id(row, "entry") or 0 for row in rows]
     advised = {it.id: directive_out(tx, it) for it in directives.with_ids(tx.db, set(directive_ids))}
@@ -149,3 +149,11 @@ def listing(tx: Tx, span: Span, kind: LogKind | None, newest_first: bool) -> tup
         )
         items.append(item)
     return items, cursor
+
+
+# Who wrote what, when.
+
+
+def audit_listing(tx: Tx, span: Span, action: str | None) -> tuple[list[AuditOut], str | None]:
+    rows, cursor = audit.audit_page(tx.db, span, action)
+    return [AuditOut(**row._mapping) for row in rows], cursor

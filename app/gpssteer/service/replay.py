@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from gpssteer.service.ledger.values import Values, held
+from gpssteer.service.ledger.reading import Values, held
 from gpssteer.simulation.station import Station
 from gpssteer.steering.forward_pass.rulings import Decision
 from gpssteer.steering.ledger import Entry, Ledger
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reference import COMPOSITE, Reference
 from gpssteer.steering.reports import Report
-from gpssteer.store import broadcast, control, reports, steps
+from gpssteer.store import control, leaps, reports, steps
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import GPS_EPOCH
 from gpssteer.timekeeping.leaps import LeapTable, packaged_table
@@ -47,7 +47,7 @@ class Replay:
                 self.station.set_policy(control.policy_from(row.settings))
                 self.policy_version = row.id
             case "leap_table":
-                self._set_leaps(broadcast.leap_table_from(row.leaps, row.expires))
+                self._set_leaps(leaps.leap_table_from(row.leaps, row.expires))
             case "reference":
                 self.reference = Reference(row.clock, row.epoch, row.base_bias_ns, row.base_rate_ns_per_day)
             case "report":

@@ -6,8 +6,10 @@ from datetime import datetime
 from typing import Any
 
 from gpssteer.navmsg.utc import UtcParameters
-from gpssteer.steering.directives import Advice, _columns_of
+from gpssteer.steering.directives import Advice, advice_columns
+from gpssteer.steering.integrity.bound import uncertainty
 from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
+from gpssteer.steering.situation import Situation
 from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY
 from gpssteer.wire.broadcast import UtcValues
 from gpssteer.wire.directives import AdviceOut, DirectiveBasis
@@ -25,8 +27,17 @@ def advised(columns: Mapping[Any, Any]) -> dict[str, Any]:
 
 
 def advice_out(advice: Advice, now: datetime) -> AdviceOut:
-    return AdviceOut(**advised(_columns_of(advice)), issued_at=now, expires_at=now + DAY)
+    return AdviceOut(**advised(advice_columns(advice)), issued_at=now, expires_at=now + DAY)
 
 
 def utc_values(parameters: UtcParameters) -> UtcValues:
     return UtcValues(**asdict(parameters), raw=parameters.raw)
+
+
+# How wrong the estimate can be.
+
+
+def integrity_fields(situation: Situation) -> dict[str, Any]:
+    """Those of `wire._integrity.Integrity`."""
+    free = situation.estimate
+    return {"bound_ns": uncertainty(situation, free, situation.now).bound_ns} if free else {}

@@ -6,10 +6,13 @@ from gpssteer.errors import Conflict
 from gpssteer.service import leaps
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation.updating import refold_all
-from gpssteer.service.transaction import CLOCK_SLACK, CYCLE, Service, Tx
+from gpssteer.service.host.clock import CLOCK_SLACK
+from gpssteer.service.transaction import CYCLE, Tx
+from gpssteer.service.write_path import Service
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reference import COMPOSITE, Reference
-from gpssteer.store import broadcast, control, ledger, schema
+from gpssteer.store import control, ledger, schema
+from gpssteer.store import leaps as stored_leaps
 from gpssteer.timekeeping.leaps import packaged_table
 
 # Raise it when the estimator's arithmetic or its stored form changes: estimates are then made again.
@@ -43,5 +46,5 @@ def _begin(tx: Tx, mode: str, now: datetime) -> None:
     tx.state_changes["mode"] = mode
     control.add_policy(tx.db, 1, tx.seq, now, "default", Policy())
     ledger.add_reference(tx.db, tx.seq, Reference(COMPOSITE, now))
-    broadcast.add_leap_table(tx.db, tx.seq, now, "tzdata", packaged_table())
+    stored_leaps.add_leap_table(tx.db, tx.seq, now, "tzdata", packaged_table())
     tx.audit("service.begin", mode=mode)

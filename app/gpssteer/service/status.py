@@ -2,15 +2,14 @@
 
 from gpssteer import __version__
 from gpssteer.cycle import is_stale
-from gpssteer.service import integrity, tolerance
+from gpssteer.service import replies, tolerance
 from gpssteer.service.alarms import conditions
 from gpssteer.service.alarms.occurrences import with_spells
 from gpssteer.service.broadcast import parameters
-from gpssteer.service.cycle import situation
 from gpssteer.service.directives import directive_out
 from gpssteer.service.estimation import present as evidence
 from gpssteer.service.estimation import sources
-from gpssteer.service.estimation.outlook import last_day_of_ledger, outlook_now
+from gpssteer.service.estimation.present import last_day_of_ledger, outlook_now, situation
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day
 from gpssteer.steering.limit import Usage
@@ -27,7 +26,7 @@ def get(tx: Tx) -> StatusOut:
     stale = is_stale(estimate, policy, tx.now)
     doubts, whole = evidence.doubts(tx), tx.once(situation)
     return StatusOut(
-        **integrity.fields(whole),
+        **replies.integrity_fields(whole),
         **tolerance.fields(whole),
         now=tx.now,
         exercise=tx.exercise,
@@ -47,7 +46,7 @@ def get(tx: Tx) -> StatusOut:
         reference_clock=tx.read(ledger.reference)[0].clock,
         directive=directive_out(tx, newest) if newest else None,
         broadcast=parameters.summary(tx),
-        alarms=with_spells(tx, conditions.standing(tx)),
+        alarms=with_spells(tx, conditions.active(tx)),
         version=__version__,
         scale=policy.scale,
         reference=policy.reference,

@@ -5,8 +5,9 @@ from datetime import datetime
 from hashlib import sha256
 
 from gpssteer.errors import Conflict, InvalidInput, NotFound, Unauthenticated
-from gpssteer.service.transaction import Actor, Service, Tx
-from gpssteer.store import control
+from gpssteer.service.transaction import Actor, Tx
+from gpssteer.service.write_path import Service
+from gpssteer.store import tokens
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.wire.base import Role
@@ -22,7 +23,7 @@ class _Lapsed(Unauthenticated):
         self.log_fields = {"token_id": row.id, "token_name": row.name}
 
 
-def _digest(token: str) -> str:
+def digest_of(token: str) -> str:
     # 256 random bits need neither salt nor a slow hash.
     return sha256(token.encode()).hexdigest()
 
@@ -34,13 +35,13 @@ def create(tx: Tx, role: Role, name: str, expires_at: datetime | None = None) ->
         raise InvalidInput(f"the expiry {stamp(expires_at)} is past; give a later one", field="expires")
     token = f"gps_{secrets.token_urlsafe(32)}"
     facts = {"name": name.strip(), "role": role, "expires_at": expires_at}
-    token_id = control.add_token(tx.db, facts | {"sha256": _digest(token), "created_at": tx.host_now})
+    token_id = tokens.add_token(tx.db, facts | {"sha256": digest_of(token), "created_at": tx.host_now})
     tx.audit("token.create", id=token_id, name=name.strip(), role=role, expires_at=expires_at)
     return token
 
 
 def revoke(tx: Tx, id_or_name: str) -> AnyRow:
-    rows = control.all_tokens(tx.db)
+    rows = tokens.all_tokens(tx.db)
     matches = [row for row in rows if str(row.id) == id_or_name] or [
         row for row in rows if row.name == id_or_name
     ]
@@ -50,7 +51,7 @@ def revoke(tx: Tx, id_or_name: str) -> AnyRow:
     if len(live) > 1:
         raise Conflict(f"tokens {', '.join(str(row.id) for row in live)} share that name; give one id")
     for row in live:
-        control.revoke_token(tx.db, row.id, tx.host_now)
+        tokens.revoke_token(tx.db, row.id, tx.host_now)
         tx.audit("token.revoke", id=row.id, name=row.name)
     return (live or matches)[0]
 
@@ -58,19 +59,19 @@ def revoke(tx: Tx, id_or_name: str) -> AnyRow:
 def checked(service: Service, token: str) -> AnyRow:
     """The token's row. It is read for every request, so a revocation holds at once on every replica."""
     with service.database.statement() as db:
-        row = control.token_with(db, _digest(token))
+        row = tokens.token_with(db, digest_of(token))
     if row is None:
         raise Unauthenticated(f"the token is not known here; check it, or {_NEW_ONE}")
     if row.revoked_at:
         raise _Lapsed(row, "has been revoked")
-    if _has_expired(service, row):
+    if has_expired(service, row):
         raise _Lapsed(row, f"expired at {stamp(row.expires_at)}")
     return row
 
 
-def _has_expired(service: Service, row: AnyRow) -> bool:
+def has_expired(service: Service, row: AnyRow) -> bool:
     """By both clocks, since whoever must say which is right needs a token."""
-    return bool(row.expires_at and row.expires_at <= min(service.clock(), service._steady()))
+    return bool(row.expires_at and row.expires_at <= min(service.clock(), service.steady_clock()))
 
 
 def authenticate(service: Service, token: str) -> Actor:

@@ -5,9 +5,9 @@ from typing import Any
 
 from gpssteer.alarms.catalogue import offset as kinds
 from gpssteer.steering.advice import stepper
-from gpssteer.steering.advice.cadence import _due_at, _is_time_to_steer
-from gpssteer.steering.advice.course import HORIZON_DAYS, Course, course
-from gpssteer.steering.advice.remedy import remedy, wander_ns_per_day
+from gpssteer.steering.advice.cadence import due_at as _due_at
+from gpssteer.steering.advice.cadence import is_time_to_steer
+from gpssteer.steering.advice.course import HORIZON_DAYS, Course, course, remedy, wander_ns_per_day
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.situation import Situation
 from gpssteer.steering.words import who_is_ahead
@@ -24,7 +24,7 @@ def fields(situation: Situation) -> dict[str, Any]:
         if ahead and not _outruns_the_limit(situation, ahead)
         else None,
         "next_steer_at": due_at if ahead else None,
-        "steer_due": _is_time_to_steer(policy, due_at, situation.now),
+        "steer_due": is_time_to_steer(policy, due_at, situation.now),
         "stepper_total_ns_per_day": stepper.totals(situation)[0],
     }
 

@@ -12,9 +12,9 @@ from typing import Any
 
 from gpssteer import __version__, cycle
 from gpssteer.errors import Conflict, GpssteerError, NotFound, Unavailable
-from gpssteer.service.ledger.values import held_before
+from gpssteer.service.ledger.reading import held_before
 from gpssteer.service.replay import Replay
-from gpssteer.service.transaction import Service
+from gpssteer.service.write_path import Service
 from gpssteer.steering.directives import MANUAL, Advice
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import DECIMALS, share_that_fits

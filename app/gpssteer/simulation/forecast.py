@@ -5,7 +5,8 @@ from dataclasses import replace
 from gpssteer import cycle
 from gpssteer.simulation.plants import as_steered
 from gpssteer.simulation.replay import Trace, days_of_steers
-from gpssteer.steering.advice.cadence import _due_at, _is_time_to_steer
+from gpssteer.steering.advice.cadence import due_at as _due_at
+from gpssteer.steering.advice.cadence import is_time_to_steer
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.ledger import HOLD, Ledger, Steer
 from gpssteer.steering.means import mean_window
@@ -19,7 +20,7 @@ def under_policy(present: cycle.Situation, free: Estimate, days: int) -> Trace:
     ledger = Ledger(present.ledger.entries)
     situation, trace = replace(present, ledger=ledger), Trace(present.policy)
     due_at = _due_at(present.policy, ledger, present.now)
-    is_due = _is_time_to_steer(present.policy, due_at, present.now)
+    is_due = is_time_to_steer(present.policy, due_at, present.now)
     steer_days = days_of_steers(present.policy, days, 0 if is_due else round((due_at - present.now) / DAY))
     for day in range(days + 1):
         now = present.now + day * DAY

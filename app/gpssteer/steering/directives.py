@@ -32,7 +32,7 @@ class Advice:
     parabola_ends_at: datetime | None = None
 
 
-def _columns_of(advice: Advice) -> dict[str, Any]:
+def advice_columns(advice: Advice) -> dict[str, Any]:
     """Flat, as it is stored and sent."""
     columns = asdict(advice)
     steer, outlook = columns.pop("steer"), columns.pop("outlook") or {}

@@ -12,7 +12,7 @@ from gpssteer.steering.settings.on_air import OnAirPolicy
 
 SOURCE_PATTERN = NAME_PATTERN
 # UTCr is three and a half days old when it is published.
-_BATCH_DELAY_DAYS = 4
+BATCH_DELAY_DAYS = 4
 
 PRESETS: dict[str, dict[str, object]] = {
     "laboratory": {
@@ -69,7 +69,7 @@ class Policy(LawPolicy, OnAirPolicy, EnsemblePolicy):
         """`staleness_days`, or more where a slow cadence would make every report stale between steers."""
         if self.steer_every_days == 1:
             return self.staleness_days
-        return max(self.staleness_days, self.steer_every_days + _BATCH_DELAY_DAYS)
+        return max(self.staleness_days, self.steer_every_days + BATCH_DELAY_DAYS)
 
     @field_validator("backup_sources")
     @classmethod

@@ -6,7 +6,7 @@ Tables are found by reflection, never from the models, since either side may be 
 from base64 import b64decode, b64encode
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import IO, Any
 
 from sqlalchemy import (
@@ -30,10 +30,10 @@ from sqlalchemy.types import NullType
 
 from gpssteer import __version__
 from gpssteer.errors import Conflict, InvalidInput, NotFound
-from gpssteer.store import backup_file, restored, schema
+from gpssteer.store import backup_file, control, outbox, schema
 from gpssteer.store.database import Database
 from gpssteer.store.revisions import known_revisions
-from gpssteer.store.tables import Instant
+from gpssteer.store.tables import NEVER_REUSED, Instant, all_tables
 from gpssteer.timekeeping.instants import stamp
 
 _BATCH_ROWS = 2000
@@ -194,5 +194,26 @@ def restore_backup(database: Database, file: IO[bytes]) -> Contents:
         counts = _load(db, backup_file.records(file), tables)
         reset_sequences(db, tables)
         schema.upgrade_within(db)
-        restored.mark(db, datetime.fromisoformat(header["made_at"]))
+        _mark_as_restored(db, datetime.fromisoformat(header["made_at"]))
     return Contents(revision, str(header.get("made_at")), counts)
+
+
+# What a restore changes in the database that it has loaded.
+
+# The ids that were lost cannot be counted. This allows for a few large imports, and one more is added for
+# each second of the backup's age, so that a second restore of one backup goes past the first.
+_LOST_IDS = 1_000_000
+
+
+def _mark_as_restored(db: Connection, made_at: datetime) -> None:
+    state, tables = control.state(db), all_tables().tables
+    if state.mode is None:  # it was never served, so nothing can have been steered
+        return
+    newest = max(db.scalar(select(func.max(tables[name].c.id))) or 0 for name in NEVER_REUSED)
+    floor = max(newest, state.id_floor) + _LOST_IDS + round(abs(datetime.now(UTC) - made_at).total_seconds())
+    as_of = state.restored_as_of or state.now
+    control.save_state(db, {"id_floor": floor, "restored_as_of": as_of, "restore_held_at": None})
+    if db.dialect.name == "postgresql":
+        for name in NEVER_REUSED:
+            db.execute(select(func.setval(func.pg_get_serial_sequence(name, "id"), floor, False)))
+    outbox.forget_addresses(db)

@@ -1,24 +1,17 @@
 """Queries on issued UTC parameters and on the leap table."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import datetime
-from functools import lru_cache
 
 from sqlalchemy import Connection, bindparam, func, insert, select
-from sqlalchemy.exc import NoResultFound
 
 from gpssteer.cycle import Upload
 from gpssteer.navmsg.utc import UtcParameters
 from gpssteer.store.paging import AnyRow, Span, page_of
 from gpssteer.store.tables.broadcast import leap_tables, uploads
 from gpssteer.store.tables.reports import reports
-from gpssteer.timekeeping.instants import stamp
-from gpssteer.timekeeping.leaps import Leap, LeapTable
 
-_NEWEST_LEAP_TABLE = select(leap_tables).order_by(leap_tables.c.id.desc()).limit(1)
-_LEAP_TABLE = select(leap_tables).where(leap_tables.c.id == bindparam("id"))
 _STANDS = uploads.c.withdrawn_at.is_(None)
 _NEWEST_UPLOAD = select(uploads).where(_STANDS).order_by(uploads.c.id.desc()).limit(1)
 _UPLOAD = select(uploads).where(uploads.c.id == bindparam("id"))
@@ -54,36 +47,6 @@ _NEXT_REPORT_ID = (
     .correlate(uploads)
     .scalar_subquery()
 )
-
-
-@lru_cache(maxsize=8)
-def leap_table_from(leaps_json: str, expires: datetime | None) -> LeapTable:
-    leaps = (Leap(datetime.fromisoformat(effective), count) for effective, count in json.loads(leaps_json))
-    return LeapTable(tuple(leaps), expires)
-
-
-def newest_leap_table(db: Connection) -> LeapTable | None:
-    """None until the database has been served."""
-    try:
-        row = newest_leap_table_row(db)
-    except NoResultFound:
-        return None
-    return leap_table_from(row.leaps, row.expires)
-
-
-def newest_leap_table_row(db: Connection) -> AnyRow:
-    return db.execute(_NEWEST_LEAP_TABLE).one()
-
-
-def leap_table(db: Connection, table_id: int) -> LeapTable:
-    row = db.execute(_LEAP_TABLE, {"id": table_id}).one()
-    return leap_table_from(row.leaps, row.expires)
-
-
-def add_leap_table(db: Connection, seq: int, now: datetime, origin: str, table: LeapTable) -> None:
-    leaps = json.dumps([[stamp(leap.effective), leap.tai_minus_utc] for leap in table.leaps])
-    row = {"seq": seq, "changed_at": now, "origin": origin, "leaps": leaps, "expires": table.expires}
-    db.execute(insert(leap_tables), row)
 
 
 def newest_upload(db: Connection) -> AnyRow | None:

@@ -9,8 +9,8 @@ from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
 
 from gpssteer.errors import InvalidInput, Unavailable
 from gpssteer.store import disk_space, sqlite
-from gpssteer.store.commits import Commits
 from gpssteer.store.revisions import require_current
+from gpssteer.store.sqlite import Commits
 
 # How long a write waits for the one before it, which may be a long import.
 WRITE_WAIT_S = 60
@@ -98,10 +98,10 @@ class Database:
         parsed = _parsed(url)
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
         self.file = Path(parsed.database or "") if self.is_sqlite else None
-        self._commits = Commits(self.file)
+        self.commits = Commits(self.file)
         self.name = parsed.set(drivername=parsed.get_backend_name(), query={}).render_as_string()
         try:
-            self._engine = create_engine(
+            self.engine = create_engine(
                 parsed,
                 isolation_level="AUTOCOMMIT",
                 pool_pre_ping=not self.is_sqlite,
@@ -117,21 +117,21 @@ class Database:
             ) from None
         if self.is_sqlite:
             event.listen(
-                self._engine, "connect", lambda connection, _: sqlite.set_up(connection, WRITE_WAIT_S)
+                self.engine, "connect", lambda connection, _: sqlite.set_up(connection, WRITE_WAIT_S)
             )
         else:
             from gpssteer.store.postgresql import Server
 
             self._server = Server(WRITE_WAIT_S)
-            event.listen(self._engine, "do_connect", self._server.connect)
-            event.listen(self._engine, "checkout", self._server.check_out)
-            event.listen(self._engine, "handle_error", self._server.on_error)
+            event.listen(self.engine, "do_connect", self._server.connect)
+            event.listen(self.engine, "checkout", self._server.check_out)
+            event.listen(self.engine, "handle_error", self._server.on_error)
 
     @contextmanager
     def statement(self) -> Iterator[Connection]:
         """A connection with no transaction, for a read of one statement."""
         try:
-            with self._engine.connect() as connection:
+            with self.engine.connect() as connection:
                 yield connection
         except exc.TimeoutError:
             raise Unavailable("every database connection is busy; try again shortly") from None
@@ -175,7 +175,7 @@ class Database:
             if disk_space.is_refusal(error.__cause__) and not disk_space.is_below(self.file, disk_space.FULL):
                 with suppress(Unavailable, exc.DBAPIError), self.statement() as connection:
                     seq = connection.exec_driver_sql("SELECT seq FROM service_state").scalar_one()
-                    disk_space.refused_after_seq[self._engine.url].value = seq
+                    disk_space.refused_after_seq[self.engine.url].value = seq
             raise
 
     @contextmanager
@@ -192,7 +192,7 @@ class Database:
             yield connection
 
     def close(self) -> None:
-        self._commits.close()
-        self._engine.dispose()
+        self.commits.close()
+        self.engine.dispose()
         if not self.is_sqlite:
             self._server.close()

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, func, insert, select, update
 
-from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus, Standing, _columns_of
+from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus, Standing, advice_columns
 from gpssteer.steering.ledger import Steer
 from gpssteer.store.paging import AnyRow, Span, among, page_of
 from gpssteer.store.seals import seal_of
@@ -53,7 +53,7 @@ _NEWEST = _ALL.where(_ADVISED).order_by(directives.c.id.desc()).limit(1)
 
 
 def columns_of(advice: Advice) -> dict[str, Any]:
-    return _columns_of(advice)
+    return advice_columns(advice)
 
 
 def steer_from(row: AnyRow) -> Steer:
@@ -102,7 +102,7 @@ def newest_id_with(db: Connection, status: DirectiveStatus) -> int:
     return db.scalar(_NEWEST_ID_WITH, {"status": status}) or 0
 
 
-def _newest_closed(db: Connection) -> AnyRow:
+def newest_closed(db: Connection) -> AnyRow:
     """The same for `applied`, `expired` and `rejected`, at once."""
     return db.execute(_NEWEST_CLOSED).one()
 

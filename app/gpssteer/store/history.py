@@ -48,7 +48,7 @@ def estimates_around(db: Connection, start: datetime, end: datetime, most_after:
     ]
 
 
-def _edge_after(db: Connection, source: str, start: datetime, end: datetime, rows: int) -> datetime | None:
+def edge_after(db: Connection, source: str, start: datetime, end: datetime, rows: int) -> datetime | None:
     """The first epoch in the range that has so many estimates, or so many reports, before it."""
     which = {"source": source, "start": start, "end": end}
     epochs = (

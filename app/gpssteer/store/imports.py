@@ -9,8 +9,7 @@ from sqlalchemy import Connection, bindparam, delete, insert, select
 from gpssteer.formats.records import Track
 from gpssteer.store.paging import AnyRow
 from gpssteer.store.tables.control import audit
-from gpssteer.store.tables.reports import reports
-from gpssteer.store.tables.tracks import tracks
+from gpssteer.store.tables.reports import reports, tracks
 
 _DROP_TRACK = delete(tracks).where(*(column == bindparam(column.name) for column in tracks.primary_key))
 

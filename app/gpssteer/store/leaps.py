@@ -1,11 +1,17 @@
 """Queries on the leap table's past."""
 
+import json
 from collections.abc import Sequence
+from datetime import datetime
+from functools import lru_cache
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, insert, select
+from sqlalchemy.exc import NoResultFound
 
 from gpssteer.store.paging import AnyRow
 from gpssteer.store.tables.broadcast import leap_tables
+from gpssteer.timekeeping.instants import stamp
+from gpssteer.timekeeping.leaps import Leap, LeapTable
 
 _EXPIRIES = select(leap_tables.c.origin, leap_tables.c.expires).order_by(leap_tables.c.id)
 
@@ -13,3 +19,39 @@ _EXPIRIES = select(leap_tables.c.origin, leap_tables.c.expires).order_by(leap_ta
 def expiries(db: Connection) -> Sequence[AnyRow]:
     """The origin and expiry of each table that has been in force, oldest first: about two a year."""
     return db.execute(_EXPIRIES).all()
+
+
+@lru_cache(maxsize=8)
+def leap_table_from(leaps_json: str, expires: datetime | None) -> LeapTable:
+    leaps = (Leap(datetime.fromisoformat(effective), count) for effective, count in json.loads(leaps_json))
+    return LeapTable(tuple(leaps), expires)
+
+
+def newest_leap_table(db: Connection) -> LeapTable | None:
+    """None until the database has been served."""
+    try:
+        row = newest_leap_table_row(db)
+    except NoResultFound:
+        return None
+    return leap_table_from(row.leaps, row.expires)
+
+
+def newest_leap_table_row(db: Connection) -> AnyRow:
+    return db.execute(_NEWEST_LEAP_TABLE).one()
+
+
+def leap_table(db: Connection, table_id: int) -> LeapTable:
+    row = db.execute(_LEAP_TABLE, {"id": table_id}).one()
+    return leap_table_from(row.leaps, row.expires)
+
+
+def add_leap_table(db: Connection, seq: int, now: datetime, origin: str, table: LeapTable) -> None:
+    leaps = json.dumps([[stamp(leap.effective), leap.tai_minus_utc] for leap in table.leaps])
+    row = {"seq": seq, "changed_at": now, "origin": origin, "leaps": leaps, "expires": table.expires}
+    db.execute(insert(leap_tables), row)
+
+
+_LEAP_TABLE = select(leap_tables).where(leap_tables.c.id == bindparam("id"))
+
+
+_NEWEST_LEAP_TABLE = select(leap_tables).order_by(leap_tables.c.id.desc()).limit(1)

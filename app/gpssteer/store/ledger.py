@@ -1,18 +1,18 @@
 """Queries on the ledger and on the reference clock. Void entries are left out, unless a query says so."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, func, insert, or_, select, update
 
-from gpssteer._deprecation import deprecated
 from gpssteer.steering.ledger import Entry, Ledger, Steer
 from gpssteer.steering.reference import Reference
 from gpssteer.store.paging import AnyRow, Span, among, page_of
 from gpssteer.store.tables import Instant
 from gpssteer.store.tables.control import policies
-from gpssteer.store.tables.steering import directives, ledger, reference_clocks
+from gpssteer.store.tables.steering import amendments, directives, ledger, openings, reference_clocks
 from gpssteer.timekeeping.instants import LATEST
 
 _START, _END = bindparam("start", type_=Instant), bindparam("end", type_=Instant)
@@ -50,13 +50,12 @@ _WITH_DIRECTIVE = select(
 ).join_from(ledger, directives)
 _BY_ID = _WITH_DIRECTIVE.where(ledger.c.id == bindparam("id"))
 _OF_DIRECTIVE = _WITH_DIRECTIVE.where(ledger.c.directive_id == bindparam("id"))
-_UNCONFIRMED = _WITH_DIRECTIVE.where(
+UNCONFIRMED = _WITH_DIRECTIVE.where(
     ledger.c.changed_at >= _START, ~ledger.c.void, ~ledger.c.confirmed
 ).order_by(ledger.c.changed_at, ledger.c.id)
-_ALARMING = _UNCONFIRMED.where(ledger.c.broke_limit | ~directives.c.cleared)
 _STEP, _DRIFT = ledger.c.frequency_step_ns_per_day, ledger.c.drift_ns_per_day2
 _ADVISED = directives.c.frequency_step_ns_per_day, directives.c.drift_ns_per_day2
-_SUSPECT = _UNCONFIRMED.where(
+_SUSPECT = UNCONFIRMED.where(
     or_(
         ledger.c.broke_limit,
         ~directives.c.cleared,
@@ -143,21 +142,9 @@ def change(db: Connection, changes: Sequence[dict[str, Any]]) -> None:
         db.execute(_CHANGE, changes)
 
 
-@deprecated("read the alarms of `gpssteer.service.status.get`")
-def unconfirmed_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
-    """Entries recorded or changed since then that nobody has confirmed, with what was advised."""
-    return db.execute(_UNCONFIRMED, {"start": start}).all()
-
-
-def _suspect_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
+def suspect_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
     """Only those of them that may hold a slip, since a whole log can be recorded in one day."""
     return db.execute(_SUSPECT, {"start": start}).all()
-
-
-@deprecated("read the alarms of `gpssteer.service.status.get`")
-def alarming_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
-    """Those of them that broke the limit or whose directive was not `cleared`."""
-    return db.execute(_ALARMING, {"start": start}).all()
 
 
 def page(db: Connection, span: Span, *, include_void: bool = False) -> tuple[Sequence[AnyRow], str | None]:
@@ -175,3 +162,44 @@ def add_reference(db: Connection, seq: int, new: Reference, *, switched: bool = 
     row = {"seq": seq, "clock": new.clock, "epoch": new.epoch, "switched": switched}
     bases = {"base_bias_ns": new.base_bias_ns, "base_rate_ns_per_day": new.base_rate_ns_per_day}
     db.execute(insert(reference_clocks), row | bases)
+
+
+# Queries on the corrections of the ledger: amendments of entries, and openings.
+
+_OPENINGS = select(openings).order_by(openings.c.id)
+
+
+def add_amendment(db: Connection, rows: Sequence[dict[str, Any]]) -> None:
+    db.execute(insert(amendments), rows)
+
+
+def amendments_of(db: Connection, entry_ids: Collection[int]) -> dict[int, list[AnyRow]]:
+    """Each entry's amendments, oldest first; an empty list for one that has none."""
+    found = defaultdict(list)
+    query = select(amendments).where(among(amendments.c.entry_id, entry_ids)).order_by(amendments.c.id)
+    for row in db.execute(query):
+        found[row.entry_id].append(row)
+    return found
+
+
+def amendments_between(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
+    """Oldest first, those of entries whose time, before or after the amendment, lies in this range."""
+    within = or_(amendments.c.applied_at.between(start, end), amendments.c.was_applied_at.between(start, end))
+    return db.execute(select(amendments).where(within).order_by(amendments.c.id)).all()
+
+
+def amendment_page(db: Connection, span: Span) -> tuple[Sequence[AnyRow], str | None]:
+    return page_of(db, select(amendments), amendments.c.amended_at, amendments.c.id, span)
+
+
+def add_opening(db: Connection, row: dict[str, Any]) -> None:
+    db.execute(insert(openings), row)
+
+
+def all_openings(db: Connection) -> Sequence[AnyRow]:
+    """In the order of writing. There are few: one for each time that the service took over."""
+    return db.execute(_OPENINGS).all()
+
+
+def opening_page(db: Connection, span: Span) -> tuple[Sequence[AnyRow], str | None]:
+    return page_of(db, select(openings), openings.c.recorded_at, openings.c.id, span)

@@ -4,13 +4,30 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Table, bindparam, insert, literal_column, select, union_all
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Table,
+    bindparam,
+    insert,
+    literal_column,
+    select,
+    union_all,
+    update,
+)
 
 from gpssteer.navmsg.heard import LAST_PRN, Heard
 from gpssteer.navmsg.receiver import Polynomial
-from gpssteer.store.paging import AnyRow, AnySelect, Span, page_of
+from gpssteer.store.paging import AnyRow, AnySelect, Span, among, page_of
 from gpssteer.store.tables import Instant
-from gpssteer.store.tables.on_air import observations, satellite_retirements, satellite_uploads, satellites
+from gpssteer.store.tables.on_air import (
+    measurements,
+    observations,
+    satellite_retirements,
+    satellite_uploads,
+    satellites,
+)
+from gpssteer.timekeeping.instants import LATEST
 
 UNNAMED = ""
 _START, _END = bindparam("start", type_=Instant), bindparam("end", type_=Instant)
@@ -129,3 +146,44 @@ def observation_page(
 def upload_page(db: Connection, span: Span, satellite: str) -> tuple[Sequence[AnyRow], str | None]:
     query = select(satellite_uploads).where(satellite_uploads.c.satellite == satellite)
     return page_of(db, query, satellite_uploads.c.at, satellite_uploads.c.id, span)
+
+
+# Queries on the measurements of the broadcast. All give only newest revisions.
+
+_NEWEST_MEASUREMENT = select(measurements).where(measurements.c.newest)
+_LAST_MEASUREMENTS = _last_of_each(measurements)
+_LAST_WRITES = select(
+    *(
+        select(table.c.seq).order_by(table.c.id.desc()).limit(1).scalar_subquery()
+        for table in (measurements, observations, satellite_retirements, satellite_uploads)
+    )
+)
+
+
+def last_write_on_air(db: Connection) -> int | None:
+    """The `seq` of the last write about any satellite, measurements included."""
+    return max((seq for seq in db.execute(_LAST_WRITES).one() if seq is not None), default=None)
+
+
+def last_measurements(db: Connection) -> Sequence[AnyRow]:
+    return db.execute(_LAST_MEASUREMENTS, {"start": LATEST}).all()
+
+
+def measurements_between(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
+    return db.execute(_NEWEST_MEASUREMENT.where(measurements.c.at.between(start, end))).all()
+
+
+def add_measurements(db: Connection, rows: Sequence[dict[str, Any]], revised_ids: Sequence[int]) -> None:
+    _know(db, (row["satellite"] for row in rows))
+    if revised_ids:
+        db.execute(update(measurements).where(among(measurements.c.id, revised_ids)), {"newest": False})
+    db.execute(insert(measurements).values(newest=True), rows)
+
+
+def measurement_page(
+    db: Connection, span: Span, satellite: str | None
+) -> tuple[Sequence[AnyRow], str | None]:
+    query = (
+        _NEWEST_MEASUREMENT.where(measurements.c.satellite == satellite) if satellite else _NEWEST_MEASUREMENT
+    )
+    return page_of(db, query, measurements.c.at, measurements.c.id, span)

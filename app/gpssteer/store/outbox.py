@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, delete, exists, func, insert, or_, select, update
 
 from gpssteer.store.paging import AnyRow
-from gpssteer.store.tables.outbox import addresses, outbox
+from gpssteer.store.tables.alarms import addresses, outbox
 
 _RELEASED = outbox.c.hold_s.is_(None)
 _FOR_ALL = outbox.c.only_for.is_(None)

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from gpssteer.steering.reports import Report, UnambiguousReport
 from gpssteer.store.paging import AnyRow, AnySelect, Span, page_of
-from gpssteer.store.tables.reports import reports, reviews
+from gpssteer.store.tables.reports import estimates, reports, reviews
 from gpssteer.timekeeping.instants import LATEST
 
 _BY_ID = select(reports).where(reports.c.id == bindparam("id"))
@@ -52,13 +52,13 @@ def report_from(row: AnyRow) -> Report:
     )
 
 
-def _columns(rows: Sequence[AnyRow], *names: str) -> Iterable[tuple[Any, ...]]:
+def columns_of(rows: Sequence[AnyRow], *names: str) -> Iterable[tuple[Any, ...]]:
     """Of many rows of one query: by position, which is several times as fast as by name."""
     return map(itemgetter(*map(rows[0]._fields.index, names)), rows) if rows else ()
 
 
-def _reports_from(rows: Sequence[AnyRow]) -> list[Report]:
-    columns = _columns(rows, "unambiguous", *Report.__match_args__)
+def reports_from(rows: Sequence[AnyRow]) -> list[Report]:
+    columns = columns_of(rows, "unambiguous", *Report.__match_args__)
     return [(UnambiguousReport if unambiguous else Report)(*values) for unambiguous, *values in columns]
 
 
@@ -150,3 +150,35 @@ def any_counts(db: Connection) -> bool:
     """Whether any report of any source is stored and not rejected."""
     query = select(reports.c.id).where(reports.c.status.in_(["accepted", "quarantined"]), reports.c.newest)
     return db.scalar(query.limit(1)) is not None
+
+
+# Bounded queries on what has lately come in, for the alarms.
+
+_NEWEST_ARRIVALS = (
+    select(reports.c.epoch, reports.c.received_at)
+    .where(reports.c.source == bindparam("source"), reports.c.revision == 1)
+    .order_by(reports.c.epoch.desc())
+    .limit(bindparam("most"))
+)
+_BACKDATED = (
+    select(reports, estimates.c.unexplained_ns)
+    .outerjoin(estimates, (estimates.c.epoch == reports.c.epoch) & (estimates.c.report_id == reports.c.id))
+    .where(reports.c.backdated_at.between(bindparam("since"), LATEST))
+    .where(reports.c.review.is_(None), estimates.c.unexplained_ns.is_not(None) | reports.c.note.is_not(None))
+    .order_by(reports.c.backdated_at.desc())
+)
+
+
+def newest_arrivals(db: Connection, source: str, most: int) -> Sequence[AnyRow]:
+    """The newest epochs, newest first, each with when its first report came."""
+    return db.execute(_NEWEST_ARRIVALS, {"source": source, "most": most}).all()
+
+
+def backdated(db: Connection, since: datetime, dated_before: datetime) -> list[AnyRow]:
+    """Those that came since then, await review, and are quarantined or begin a step. The latest first."""
+    return [
+        row
+        for row in db.execute(_BACKDATED, {"since": since})
+        if row.newest and row.epoch < dated_before
+        if row.status == "quarantined" or row.unexplained_ns is not None
+    ]

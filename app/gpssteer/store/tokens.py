@@ -1,11 +1,13 @@
 """The query of the alarm about tokens, which runs in every write."""
 
 from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, insert, select, true, update
 
 from gpssteer.store.paging import AnyRow
-from gpssteer.store.tables.control import tokens
+from gpssteer.store.tables.control import service_state, tokens
 
 _UNREVOKED = (
     select(tokens.c.id, tokens.c.name, tokens.c.role, tokens.c.expires_at)
@@ -16,3 +18,28 @@ _UNREVOKED = (
 
 def unrevoked(db: Connection) -> Sequence[AnyRow]:
     return db.execute(_UNREVOKED).all()
+
+
+def token_with(db: Connection, sha256: str) -> AnyRow | None:
+    """With the state's `seq` and `now`, so that a poll can tell in one statement that nothing is new."""
+    return db.execute(_TOKEN, {"sha256": sha256}).first()
+
+
+_TOKEN = (
+    select(tokens, service_state.c.seq, service_state.c.now)
+    .join_from(tokens, service_state, true())
+    .where(tokens.c.sha256 == bindparam("sha256"))
+)
+
+
+def all_tokens(db: Connection) -> Sequence[AnyRow]:
+    return db.execute(select(tokens).order_by(tokens.c.id)).all()
+
+
+def add_token(db: Connection, row: dict[str, Any]) -> int:
+    token_id: int = db.execute(insert(tokens).returning(tokens.c.id), row).scalar_one()
+    return token_id
+
+
+def revoke_token(db: Connection, token_id: int, now: datetime) -> None:
+    db.execute(update(tokens).where(tokens.c.id == token_id), {"revoked_at": now})

@@ -21,14 +21,14 @@ def to_mjd(moment: datetime) -> float:
     return days_between(MJD_EPOCH, moment)
 
 
-_FIRST_MJD, _END_MJD = to_mjd(GPS_EPOCH), to_mjd(LATEST)
+FIRST_MJD, END_MJD = to_mjd(GPS_EPOCH), to_mjd(LATEST)
 
 
 def from_mjd(mjd: float) -> datetime:
     """To the millisecond: a float MJD is good to 1 µs only, and must equal its ISO spelling."""
-    if not (math.isfinite(mjd) and _FIRST_MJD <= mjd < _END_MJD):
+    if not (math.isfinite(mjd) and FIRST_MJD <= mjd < END_MJD):
         raise InvalidInput(
-            f"MJD {mjd:g} is outside GPS time; give one from 44244 (1980-01-06) to {_END_MJD - 1:.0f}"
+            f"MJD {mjd:g} is outside GPS time; give one from 44244 (1980-01-06) to {END_MJD - 1:.0f}"
         )
     return MJD_EPOCH + timedelta(milliseconds=round(mjd * SECONDS_PER_DAY * 1000))
 

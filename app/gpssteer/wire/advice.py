@@ -4,8 +4,7 @@ from datetime import datetime
 
 from gpssteer.wire.broadcast import UtcValues
 from gpssteer.wire.directives import AdviceOut
-from gpssteer.wire.integrity import Integrity
-from gpssteer.wire.tolerance import WayHome
+from gpssteer.wire.outlook import Integrity, WayHome
 
 
 class AdvicePage(Integrity, WayHome):

@@ -1,8 +1,9 @@
 """Building blocks of requests and replies."""
 
 import re
+from collections.abc import Callable
 from datetime import datetime
-from typing import Annotated, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -85,3 +86,17 @@ class Problem(Reply):
     field: str | None = Field(default=None, description="The field at fault, if there is one.")
     line: int | None = Field(default=None, description="The line of the file at fault, if there is one.")
     errors: list[FieldProblem] = Field(default=[], description="Each fault of a request that is not valid.")
+
+
+# The schema of a body in which whatever is left out stays as it is.
+
+
+def without_defaults(extra: dict[str, Any]) -> Callable[[dict[str, Any]], None]:
+    """For `json_schema_extra`. A generated client sends every default, and would reset all the rest."""
+
+    def describe(schema: dict[str, Any]) -> None:
+        schema |= extra
+        for field in schema["properties"].values():
+            field.pop("default", None)
+
+    return describe

@@ -5,9 +5,8 @@ from typing import Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from gpssteer.wire.base import Body, Reason, Reply, Time
+from gpssteer.wire.base import Body, Reason, Reply, Time, without_defaults
 from gpssteer.wire.directives import Drift, LedgerEntryOut, Slip, Step
-from gpssteer.wire.partial import without_defaults
 
 RangeAction = Literal["reverse", "void", "restore"]
 

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 from pydantic import ConfigDict, Field, create_model
 
 from gpssteer.steering.policy import PRESETS, Policy
-from gpssteer.wire.base import Body, Reply
+from gpssteer.wire.base import Body, Reply, without_defaults
 from gpssteer.wire.faults import validated
-from gpssteer.wire.partial import without_defaults
 
 _DESCRIBED: dict[str, Any] = {"examples": [{"law": "optimal"}], "x-presets": PRESETS}
 

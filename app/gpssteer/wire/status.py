@@ -1,7 +1,7 @@
 """How GPS time is, who is asking, and who did what."""
 
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -9,9 +9,9 @@ from gpssteer.wire.alarms import Alarm
 from gpssteer.wire.base import Body, Reply, Role, Time
 from gpssteer.wire.broadcast import BroadcastStatus
 from gpssteer.wire.directives import DirectiveOut
-from gpssteer.wire.integrity import Integrity
+from gpssteer.wire.ledger import EntryHistoryOut
+from gpssteer.wire.outlook import Integrity, WayHome
 from gpssteer.wire.reports import BackupOut
-from gpssteer.wire.tolerance import WayHome
 
 
 class StatusOut(Integrity, WayHome):
@@ -106,3 +106,20 @@ class ExerciseTimeOut(Reply):
 
 class Health(Reply):
     status: str = Field(default="ok", description="Always `ok`: a fault is a 503.")
+
+
+# The log: what was advised, entered, reviewed and set, in one list.
+
+LogKind = Literal["directive", "entry", "review", "policy", "alarm"]
+
+
+class LogItem(Reply):
+    id: int = Field(description="That of its entry in the audit trail.")
+    at: datetime = Field(description="When it was written.")
+    kind: str = Field(description="`directive`, `entry`, `review`, `policy` or `alarm`.")
+    action: str = Field(description="As in the audit trail.", examples=["directive.ack"])
+    actor: str = Field(description="The token's name; `cycle` or `command line` where there was no token.")
+    summary: str = Field(description="What was written then, in one sentence.")
+    reason: str | None = Field(description="The reason that was given, if any.")
+    directive: DirectiveOut | None = Field(description="The directive that it is about, as it now stands.")
+    entry: EntryHistoryOut | None = Field(description="The entry that it is about, as it now stands.")

@@ -8,7 +8,7 @@ from pytest import approx
 
 from gpssteer.errors import Conflict
 from gpssteer.service.broadcast import parameters
-from gpssteer.service.cycle import tick
+from gpssteer.service.write_path import tick
 from gpssteer.timekeeping.instants import GPS_EPOCH, stamp
 from tests.support import receiver
 from tests.support.api import DAY, HOUR, START, in_process

@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from gpssteer.service.cycle import tick
 from gpssteer.service.host.clock import SteadyClock
 from gpssteer.service.verification import verify
+from gpssteer.service.write_path import tick
 from gpssteer.timekeeping.instants import stamp
 from tests.support.alarms import WHY, as_operator, first, follow_cure, standing
 from tests.support.api import DAY, HOUR, START, in_process

@@ -5,7 +5,7 @@ from pytest import approx
 from sqlalchemy import event
 
 from gpssteer.service.verification import verify
-from gpssteer.store import amendments
+from gpssteer.store import ledger
 from gpssteer.timekeeping.instants import stamp
 from tests.support.api import DAY, HOUR, START
 from tests.support.databases import rows_of
@@ -119,7 +119,7 @@ def test_an_entry_moves_past_others(api):
     sums = [(it["id"], it["phase_before_ns"], it["rate_before_ns_per_day"]) for it in api.items("/v1/ledger")]
     assert sums == [(2, 0, 0), (1, 4, 2)]
     with api.service.reading() as tx:
-        found = [len(amendments.between(tx.db, START + n * DAY, START + n * DAY)) for n in (0, 2, 4)]
+        found = [len(ledger.amendments_between(tx.db, START + n * DAY, START + n * DAY)) for n in (0, 2, 4)]
     assert found == [1, 0, 1]
 
 
@@ -186,6 +186,6 @@ def test_the_work_of_an_amendment_does_not_grow_with_the_history(api):
         amend(api, 1, frequency_step_ns_per_day=len(days) / 100)
         return len(ticks)
 
-    event.listen(api.service.database._engine, "before_cursor_execute", count)
+    event.listen(api.service.database.engine, "before_cursor_execute", count)
     short = work_after(range(399, 389, -1))
     assert 0 < work_after(range(60)) < 1.1 * short

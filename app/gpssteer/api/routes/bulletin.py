@@ -8,7 +8,7 @@ from gpssteer.api.requests import new_router
 from gpssteer.bulletin.files import as_csv, as_tempo2
 from gpssteer.bulletin.page import CONTENT_POLICY, as_html
 from gpssteer.service import bulletin
-from gpssteer.service.remembered import Remembered
+from gpssteer.service.cached_replies import Remembered
 from gpssteer.wire.bulletin import BulletinFormat, BulletinOut
 
 router = new_router("Bulletin")

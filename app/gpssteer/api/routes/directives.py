@@ -23,7 +23,7 @@ async def current_directive(request: Request, credentials: Credentials) -> Respo
     """The newest directive, with an ETag; 404 before the first. Enter it only while it is `issued`."""
     state, token = request.app.state, token_in(credentials)
     # Threads of its own, so that it never queues behind dashboards or waiting writers.
-    current = state.current._at_once(token) or await to_thread.run_sync(
+    current = state.current.without_query(token) or await to_thread.run_sync(
         state.current.fetch, token, limiter=state.poll_threads
     )
     return Response(current.json, headers={"ETag": current.etag}, media_type="application/json")
@@ -66,7 +66,7 @@ def acknowledge_directive(
     except Conflict:
         # A second console that gives its own time is refused, and is the very thing to be told of.
         with service.writing(actor) as tx:
-            acknowledging._note_a_second_token(tx, directive_id)
+            acknowledging.note_a_second_token(tx, directive_id)
         raise
 
 

@@ -13,8 +13,8 @@ from gpssteer.api.access import Anyone, TheService
 from gpssteer.api.parameters import From, QueryTime, To
 from gpssteer.api.requests import new_router
 from gpssteer.service import forecasts, history
-from gpssteer.service.remembered import Remembered
-from gpssteer.service.transaction import Service
+from gpssteer.service.cached_replies import Remembered
+from gpssteer.service.write_path import Service
 from gpssteer.steering.policy import SOURCE_PATTERN
 from gpssteer.wire.forecasts import ForecastIn, ForecastOut
 from gpssteer.wire.history import EstimateOut, HistoryOut, HistoryReport, HistoryStandIn, HistorySteering
@@ -81,7 +81,7 @@ def _in_parts(
     """Each part has a transaction of its own, so a slow reader holds no connection and little memory."""
     while True:
         with service.reading() as tx:
-            part, start = history._part_of_range(tx, start, end, source)
+            part, start = history.part_of_range(tx, start, end, source)
         yield _rows_of(part, before=start)
         if start is None:
             return

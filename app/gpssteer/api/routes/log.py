@@ -7,7 +7,7 @@ from gpssteer.api.parameters import Paged
 from gpssteer.api.requests import new_router
 from gpssteer.service import log
 from gpssteer.wire.base import Page
-from gpssteer.wire.log import LogItem, LogKind
+from gpssteer.wire.status import LogItem, LogKind
 
 router = new_router("Ledger")
 

@@ -6,9 +6,9 @@ from gpssteer.api.access import Anyone, Operator, TheService, Usno
 from gpssteer.api.csv_replies import Layout, laid_out_by
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
-from gpssteer.formats.export import REPORT_COLUMNS, _report_marks
+from gpssteer.formats.export import REPORT_COLUMNS, report_marks
 from gpssteer.service.reports import filing, reviews
-from gpssteer.service.transaction import Service
+from gpssteer.service.write_path import Service
 from gpssteer.wire.base import Page, Source
 from gpssteer.wire.reports import RangeReviewIn, RangeReviewOut, ReportIn, ReportOut, ReportStatus, ReviewIn
 
@@ -30,7 +30,7 @@ def _as_imported(service: Service, **_: object) -> Layout:
     with service.reading() as tx:
         policy = tx.policy
     return Layout(
-        [*REPORT_COLUMNS, *_report_marks(policy)], lambda it: vars(it) | _report_marks(policy, it.source)
+        [*REPORT_COLUMNS, *report_marks(policy)], lambda it: vars(it) | report_marks(policy, it.source)
     )
 
 

@@ -7,7 +7,8 @@ from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.service.alarms.occurrences import with_spells
 from gpssteer.service.broadcast import measurements, observations, satellites
-from gpssteer.service.transaction import Actor, Service
+from gpssteer.service.transaction import Actor
+from gpssteer.service.write_path import Service
 from gpssteer.wire.alarms import Alarm
 from gpssteer.wire.base import Page
 from gpssteer.wire.on_air import (

@@ -5,7 +5,7 @@ from fastapi import Query
 from gpssteer.api.access import Anyone, Operator, TheService
 from gpssteer.api.parameters import Paged
 from gpssteer.api.requests import new_router
-from gpssteer.service import audit, cycle, status
+from gpssteer.service import cycle, log, status
 from gpssteer.wire.base import Page
 from gpssteer.wire.status import AuditOut, ExerciseTimeIn, ExerciseTimeOut, Identity, StatusOut
 
@@ -34,7 +34,7 @@ def list_audit(
 ) -> Page[AuditOut]:
     """Who wrote what, and when, in the order of writing."""
     with service.reading() as tx:
-        return paging.page(*audit.listing(tx, paging.span, action))
+        return paging.page(*log.audit_listing(tx, paging.span, action))
 
 
 @router.put("/exercise/time")

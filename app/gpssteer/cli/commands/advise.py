@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gpssteer.cli import facts, files, outlook
+from gpssteer.cli import facts, files
+from gpssteer.cli.arguments import PRESET_HELP, chosen_settings
 from gpssteer.cli.output import OFFLINE, JsonOption, print_facts, print_heading, print_json, printable
-from gpssteer.cli.policy_settings import PRESET_HELP, _chosen
 from gpssteer.errors import GpssteerError, InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.steering.laws import law_names
@@ -65,7 +65,7 @@ def advise(
     from gpssteer.timekeeping.instants import parse_utc
     from gpssteer.wire.faults import validated
 
-    chosen = _chosen(preset, settings, law) | ({"scale": reading.scale} if reading.scale else {})
+    chosen = chosen_settings(preset, settings, law) | ({"scale": reading.scale} if reading.scale else {})
     policy, today = validated(Policy, chosen), datetime.now(UTC).replace(microsecond=0)
     if "scale" in chosen:
         reading = replace(reading, scale=policy.scale)
@@ -108,7 +108,7 @@ def _print_page(page: "AdvicePage", understood: str, policy: "Policy", *, has_lo
         print_facts([*facts.of_advice(page.directive, names), *_of_plan(page, policy)])
     else:
         print_heading(f"Enter nothing: the next steer is due at {minute(page.next_steer_at)}")
-        print_facts([("Stepper", f"leave it at {outlook.setting(page.stepper_total_ns_per_day)}")])
+        print_facts([("Stepper", f"leave it at {facts.setting(page.stepper_total_ns_per_day)}")])
     if page.utc:
         print()
         print_heading("Broadcast these UTC parameters")
@@ -126,7 +126,7 @@ def _of_clock(page: "AdvicePage", names: Names) -> facts.Facts:
     if not names.is_gps:
         drift = f"the clock's own drift is {page.drift_fractional_per_day:+.1e} a day"
         lines.append(("Frequency", f"{page.rate_fractional:+.2e}; {drift}"))
-    return lines + outlook.of_return(page)
+    return lines + facts.of_return(page)
 
 
 def _of_inputs(page: "AdvicePage", names: Names, has_log: bool) -> facts.Facts:
@@ -142,7 +142,7 @@ def _of_inputs(page: "AdvicePage", names: Names, has_log: bool) -> facts.Facts:
 def _of_plan(page: "AdvicePage", policy: "Policy") -> facts.Facts:
     lines = []
     if not policy.allows_drift:
-        before, after = map(outlook.setting, (page.stepper_total_ns_per_day, page.new_total_ns_per_day))
+        before, after = map(facts.setting, (page.stepper_total_ns_per_day, page.new_total_ns_per_day))
         lines.append(("New total", f"{after}, from {before}"))
     if policy.steer_every_days > 1 and page.following_steer_at:
         days = f"in {policy.steer_every_days:g} days, on {page.following_steer_at:%Y-%m-%d}"

@@ -35,7 +35,7 @@ def backtest(
     reading: ReadOptions,
 ) -> None:
     """Predict each report of a record from earlier rows alone, beside the line through the last two."""
-    from gpssteer.cli.simulation.free_scale import load_clock
+    from gpssteer.cli.simulation.inputs import load_clock
     from gpssteer.simulation import backtest as testing
     from gpssteer.steering.policy import Policy
 

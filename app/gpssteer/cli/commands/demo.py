@@ -74,8 +74,8 @@ def demo(
 
     from gpssteer.dashboard.demo import setup
     from gpssteer.dashboard.demo.app import demo_app
-    from gpssteer.dashboard.demo.welcome import welcome
-    from gpssteer.service.transaction import Service
+    from gpssteer.dashboard.demo.setup import welcome
+    from gpssteer.service.write_path import Service
 
     _leave_tidily_on_signals()
     reading = ReadOptions(format, sign, unit, date_order, decimal, column, sheet, signal, source, scale=scale)

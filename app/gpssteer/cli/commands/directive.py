@@ -2,7 +2,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gpssteer.cli import facts, outlook
+from gpssteer.cli import facts
 from gpssteer.cli.entries import YesOption, ask_about_slips, print_slips
 from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json
 from gpssteer.cli.remote import TokenOption, UrlOption, connect
@@ -52,7 +52,7 @@ def show(
     with connect(url, token) as client:
         names = _names(client, as_json)
         directive = client.directive(directive_id) if directive_id else client.current_directive()
-        waiting = outlook.between_steers(client.status(), directive) if names and directive else None
+        waiting = facts.between_steers(client.status(), directive) if names and directive else None
     if directive is None:
         raise NotFound("there is no directive yet; post a report first")
     _print(directive, names, waiting)

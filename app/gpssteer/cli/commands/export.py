@@ -31,7 +31,7 @@ def export(
     """Write out the history as CSV or JSON. Reports import back as they were."""
     from pydantic_core import to_jsonable_python
 
-    from gpssteer.formats.export import REPORT_COLUMNS, _report_marks, table_csv
+    from gpssteer.formats.export import REPORT_COLUMNS, report_marks, table_csv
     from gpssteer.timekeeping.instants import parse_utc
     from gpssteer.wire.directives import DirectiveOut, LedgerEntryOut
     from gpssteer.wire.on_air import MeasurementOut
@@ -51,8 +51,8 @@ def export(
         rows = [item.model_dump() for item in listing(**span, source=source, limit=5000)]
         if what == "reports":
             policy = client.policy()
-            columns += tuple(_report_marks(policy))
-            rows = [row | _report_marks(policy, row["source"]) for row in rows]
+            columns += tuple(report_marks(policy))
+            rows = [row | report_marks(policy, row["source"]) for row in rows]
     text = (
         json.dumps(to_jsonable_python(rows), indent=2) + "\n"
         if as_json

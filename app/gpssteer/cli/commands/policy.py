@@ -3,8 +3,8 @@ from typing import Annotated
 
 import typer
 
+from gpssteer.cli.arguments import PRESET_HELP, chosen_settings
 from gpssteer.cli.output import REMOTE, JsonOption, print_heading, print_json, print_table
-from gpssteer.cli.policy_settings import PRESET_HELP, _chosen
 from gpssteer.cli.remote import TokenOption, UrlOption, connect
 from gpssteer.steering.words import minute, names_for
 
@@ -25,7 +25,7 @@ def policy(
     """Show the steering policy, or change it."""
     from gpssteer.steering.policy import Policy
 
-    settings = _chosen(preset, changes, law)
+    settings = chosen_settings(preset, changes, law)
     with connect(url, token) as client:
         present = client.change_policy(**settings) if settings else client.policy()
     if as_json:

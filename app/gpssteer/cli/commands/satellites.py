@@ -80,7 +80,7 @@ def heard(
     token: TokenOption = None,
 ) -> None:
     """As usno or operator: record a frame that was received. Navigation files go to `gpssteer import`."""
-    from gpssteer.cli.frames import frame_text
+    from gpssteer.cli.arguments import frame_text
     from gpssteer.navmsg.inspection import looks_like_cnav
     from gpssteer.steering.words import minute
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gpssteer.cli.local import _is_new, local_service
+from gpssteer.cli.local import is_new_database, local_service
 from gpssteer.cli.output import SERVER
 from gpssteer.errors import InvalidInput
 
@@ -54,7 +54,7 @@ def serve(
     from gpssteer.service.notifications.sender import sending
     from gpssteer.service.settings import load_settings
     from gpssteer.service.startup import prepare
-    from gpssteer.service.transaction import Service
+    from gpssteer.service.write_path import Service
     from gpssteer.timekeeping.instants import parse_utc
 
     start = None if exercise is None else parse_utc(exercise)
@@ -64,7 +64,7 @@ def serve(
     addresses = addresses_in(settings.notify_urls.get_secret_value())
     with server.listen(host, port) as listener:
         with closing(Service(settings.database_url)) as service:
-            new = _is_new(service.database)
+            new = is_new_database(service.database)
             prepare(service, start)
         logging.getLogger(__name__).info(
             "serving %s at %s from %s%s",

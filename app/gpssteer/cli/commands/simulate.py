@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import typer
 
 from gpssteer.cli import files
+from gpssteer.cli.arguments import PRESET_HELP
 from gpssteer.cli.output import OFFLINE, JsonOption, print_json
-from gpssteer.cli.policy_settings import PRESET_HELP
 from gpssteer.cli.progress import progress
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
@@ -78,7 +78,7 @@ def simulate(
 ) -> None:
     """Steer a modelled or a recorded clock by each law, through the service's own cycle, and compare."""
     from gpssteer.cli.simulation import inputs, results
-    from gpssteer.cli.simulation.free_scale import TAI, load_clock
+    from gpssteer.cli.simulation.inputs import TAI, load_clock
     from gpssteer.simulation.plants import MODELS
     from gpssteer.simulation.replay import MAX_DAYS, Scenario, replay
     from gpssteer.simulation.scores import score, usual_warm_up_days

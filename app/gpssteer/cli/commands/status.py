@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from gpssteer.cli import facts, outlook
+from gpssteer.cli import facts
 from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json, printable
 from gpssteer.cli.remote import TokenOption, UrlOption, connect
 from gpssteer.errors import GpssteerError
@@ -44,16 +44,16 @@ def _print_page(present: "StatusOut", level: str) -> None:
             lines += facts.of_offset(offset, sigma, rate, rate_sigma, names, present.bound_ns)
             source = present.source_in_use or present.source
             lines.append(("Last report", f"{present.report_age_days:.1f} days old, from {source}"))
-    lines += outlook.of_return(present)
+    lines += facts.of_return(present)
     lines += map(facts.of_backup, present.backups)
     if present.doubts:
         lines.append(("In doubt", "; ".join(present.doubts)))
     used = f"{present.limit_used_ns_per_day:.2f} of {present.limit_ns_per_day:g} ns/day used in 24 hours"
     lines.append(("Steering", f"{present.law} law; {used}; reference {present.reference_clock}"))
     if not names.is_gps:
-        lines.append(("Stepper", outlook.setting(present.stepper_total_ns_per_day)))
+        lines.append(("Stepper", facts.setting(present.stepper_total_ns_per_day)))
     print_facts(lines)
-    if present.directive and (waiting := outlook.between_steers(present, present.directive)):
+    if present.directive and (waiting := facts.between_steers(present, present.directive)):
         print()
         print_heading(waiting)
     elif present.directive:

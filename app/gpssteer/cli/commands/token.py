@@ -21,7 +21,7 @@ def create(
     ] = None,
 ) -> None:
     """Print a new token, alone. It cannot be shown again."""
-    from gpssteer.cli.spans import time_or_span
+    from gpssteer.cli.arguments import time_or_span
     from gpssteer.service import tokens
     from gpssteer.service.transaction import COMMAND_LINE
 
@@ -33,7 +33,7 @@ def create(
 @_token.command("list")
 def list_tokens(as_json: JsonOption = False) -> None:
     """Every token's id, name, role and state."""
-    from gpssteer.store.control import all_tokens
+    from gpssteer.store.tokens import all_tokens
 
     with local_service() as service, service.reading() as tx:
         rows = all_tokens(tx.db)

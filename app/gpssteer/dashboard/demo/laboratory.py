@@ -7,7 +7,8 @@ from gpssteer.dashboard.demo.story import Story, acting_as
 from gpssteer.formats.records import Kind, ReportFile, Row
 from gpssteer.service.imports.reports import import_reports
 from gpssteer.service.reports import filing
-from gpssteer.service.transaction import Actor, Service, Tx
+from gpssteer.service.transaction import Actor, Tx
+from gpssteer.service.write_path import Service
 from gpssteer.simulation.plants import ClockModel, Sample, as_steered
 from gpssteer.steering.policy import PRESETS
 from gpssteer.steering.reports import Report

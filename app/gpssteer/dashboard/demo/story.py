@@ -11,7 +11,8 @@ from gpssteer.service.clocks import reference
 from gpssteer.service.cycle import move_exercise_time
 from gpssteer.service.ledger import acknowledging
 from gpssteer.service.reports import filing
-from gpssteer.service.transaction import Actor, Service, Tx
+from gpssteer.service.transaction import Actor, Tx
+from gpssteer.service.write_path import Service
 from gpssteer.simulation.plants import MODELS, Sample, as_steered, modelled
 from gpssteer.steering.words import capital, who_is_ahead
 from gpssteer.store import ledger as stored_ledger

@@ -4,7 +4,7 @@ import re
 from itertools import groupby
 
 from gpssteer.formats.records import Row
-from gpssteer.formats.screening import _clear_of_zero
+from gpssteer.formats.screening import clear_of_zero
 
 PLACEHOLDER_ZERO = "a zero that the BIPM sends as a placeholder"
 
@@ -44,6 +44,6 @@ def split_placeholders(rows: list[Row]) -> tuple[list[Row], list[Row]]:
         run = list(found)
         start, end = end, end + len(run)
         around = [*rest[max(start - 3, 0) : start], *rest[end : end + 3]]
-        if not are_values and len(run) > 1 and _clear_of_zero([it for it in around if it.report.a0_ns]):
+        if not are_values and len(run) > 1 and clear_of_zero([it for it in around if it.report.a0_ns]):
             dropped.update(map(id, run))
     return [row for row in rows if id(row) not in dropped], [row for row in rows if id(row) in dropped]

@@ -11,9 +11,8 @@ import numpy as np
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.counters.columns import is_counted_with_commas, undated_columns
 from gpssteer.formats.counters.reduction import FEWEST_READINGS, Readings, Vector, is_dense, reduced
-from gpssteer.formats.counters.timing import interval_s_of, start_of
 from gpssteer.formats.counters.values import is_no_reading, reading_in, split_unit
-from gpssteer.formats.options import ReadOptions, option
+from gpssteer.formats.options import ReadOptions, interval_s_of, option, start_of
 from gpssteer.formats.records import ReportFile
 from gpssteer.formats.rows import Skips, name_lines
 from gpssteer.formats.scales import differences_in, unnamed_difference

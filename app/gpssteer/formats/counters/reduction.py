@@ -19,9 +19,9 @@ from gpssteer.formats.counters.values import (
 )
 from gpssteer.formats.options import NS_PER_UNIT
 from gpssteer.formats.records import Row
-from gpssteer.formats.rows import Skips, _too_large_an_offset, at_line, name_lines
+from gpssteer.formats.rows import Skips, at_line, name_lines, offset_too_large
 from gpssteer.formats.screening import order_warning
-from gpssteer.formats.tracks import _SIGMAS_PER_MAD
+from gpssteer.formats.tracks import SIGMAS_PER_MAD
 from gpssteer.steering.reports import MAX_OFFSET_NS, Report
 
 Vector = NDArray[np.float64]
@@ -94,7 +94,7 @@ def _usable(
     if len(readings.unreadable) + too_large.sum() > _MOST_UNREADABLE * usable.sum():
         if readings.first_fault and len(readings.unreadable) >= too_large.sum():
             raise readings.first_fault
-        raise at_line(_too_large_an_offset(float(values[too_large][0]), unit), int(lines[too_large][0]))
+        raise at_line(offset_too_large(float(values[too_large][0]), unit), int(lines[too_large][0]))
     for reason, left_out in (
         (NO_READING, lines[missing].tolist()),
         ("the reading is half a second or more", lines[too_large].tolist()),
@@ -142,7 +142,7 @@ def _level(seconds: Vector, offsets_ns: Vector) -> tuple[float, NDArray[np.bool_
     slope = np.median(rises[runs > 0] / runs[runs > 0]) if runs.any() else 0.0
     levels_ns = offsets_ns - slope * seconds
     distances_ns = np.abs(levels_ns - np.median(levels_ns))
-    kept = distances_ns <= _GLITCH_SIGMAS * max(_SIGMAS_PER_MAD * np.median(distances_ns), _LEAST_SCATTER_NS)
+    kept = distances_ns <= _GLITCH_SIGMAS * max(SIGMAS_PER_MAD * np.median(distances_ns), _LEAST_SCATTER_NS)
     seconds, offsets_ns = seconds[kept], offsets_ns[kept]
     centred, mean_ns = seconds - seconds.mean(), offsets_ns.mean()
     slope = centred.dot(offsets_ns - mean_ns) / centred.dot(centred) if centred.any() else 0.0

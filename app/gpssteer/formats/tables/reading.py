@@ -23,11 +23,11 @@ from gpssteer.formats.records import Kind, ReportFile, Row
 from gpssteer.formats.rows import (
     PLACEHOLDER,
     Skips,
-    _too_large_an_offset,
     at_line,
     check_row_count,
     in_order_of_revision,
     name_lines,
+    offset_too_large,
     scaled,
 )
 from gpssteer.formats.scales import RAPID_UTC, Difference, difference, differences_in
@@ -218,7 +218,7 @@ class _RowReader:
         value = self._offset(cells)
         if is_wrapped(value, self._columns.unit):
             if not may_wrap(self._columns.meaning):
-                raise _too_large_an_offset(value, self._columns.unit)
+                raise offset_too_large(value, self._columns.unit)
             self._wrapped.append(line)
         report = Report(
             epoch,

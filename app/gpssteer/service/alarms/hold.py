@@ -9,8 +9,9 @@ from functools import partial
 
 from gpssteer import cycle
 from gpssteer.service.alarms.conditions import are_all_known
-from gpssteer.service.cycle import _issue_advice, close, situation
+from gpssteer.service.cycle import close, issue_advice
 from gpssteer.service.directives import status_at
+from gpssteer.service.estimation.present import situation
 from gpssteer.service.transaction import CYCLE, Tx
 from gpssteer.steering.directives import MANUAL, OPEN
 from gpssteer.store import directives
@@ -45,4 +46,4 @@ def _release(tx: Tx, directive: AnyRow) -> None:
     """With a new one, since the held one may have been entered, or have grown old."""
     close(tx, directive.id, "superseded")
     present = tx.once(situation)
-    _issue_advice(tx, present, cycle.advise(present))
+    issue_advice(tx, present, cycle.advise(present))

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from gpssteer.service.alarms.conditions import are_all_known
-from gpssteer.service.notifications import outbox
 from gpssteer.service.transaction import CYCLE, Tx
 from gpssteer.store import alarms as stored_alarms
 from gpssteer.store.paging import AnyRow
@@ -39,19 +38,21 @@ def events(tx: Tx, alarms: Sequence[Alarm]) -> list[Event]:
     return found
 
 
-def store(tx: Tx, alarms: Sequence[Alarm]) -> None:
-    spells = _spells_by_key(tx)
+def store(tx: Tx, alarms: Sequence[Alarm]) -> list[tuple[int, Event]]:
+    """Store what has happened to the alarms, and return each event with the id of its occurrence."""
+    spells, stored = _spells_by_key(tx), []
     for event in events(tx, alarms):
-        _store(tx, event)
+        stored.append((_store(tx, event), event))
         spells.pop((event.alarm.code, event.alarm.subject), None)
     if tx.state_changes:  # new words alone are not worth a write
         for alarm in alarms:
             spell = spells.get((alarm.code, alarm.subject))
             if spell and (spell.message, spell.cure) != (alarm.message, alarm.cure):
                 stored_alarms.change(tx.db, spell.id, **alarm.model_dump(include=_WORDS))
+    return stored
 
 
-def _store(tx: Tx, event: Event) -> None:
+def _store(tx: Tx, event: Event) -> int:
     what, alarm, spell = event
     columns = alarm.model_dump(include={"code", "subject", *_WORDS})
     if alarm.severity == "critical" and not (spell and spell.critical_at):
@@ -63,13 +64,12 @@ def _store(tx: Tx, event: Event) -> None:
         stored_alarms.change(tx.db, spell_id, **columns, cleared_at=tx.now if what == "cleared" else None)
     told = alarm.model_dump(include={"code", "severity", "message"})
     tx.audit(_ACTIONS.get(what, "alarm.ease"), by=CYCLE, id=spell_id, **told)
-    if what != "eased":
-        outbox.enqueue(tx, spell_id, what, alarm)
     # A new database has a warning of its own, and a healthy log has always held nothing above `info`.
     level = logging.WARNING if alarm.severity == "critical" and what != "cleared" else logging.INFO
     fields = {"alarm_id": spell_id, "code": alarm.code, "severity": alarm.severity}
     say = partial(_log.log, level, "alarm %s: %s", what, alarm.message, extra={"fields": fields})
-    tx._on_commit.append(say)
+    tx.after_commit.append(say)
+    return spell_id
 
 
 def with_spells(tx: Tx, alarms: Sequence[Alarm]) -> list[Alarm]:

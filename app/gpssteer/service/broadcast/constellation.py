@@ -1,25 +1,67 @@
 """The set that each satellite carries now, and whether to trust it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import chain
-from typing import NamedTuple
+from types import SimpleNamespace
+from typing import NamedTuple, cast
 
 from gpssteer.navmsg.heard import Heard, Truth
 from gpssteer.navmsg.receiver import Polynomial, Signal
-from gpssteer.service.broadcast.facts import Facts, last_facts
-from gpssteer.service.broadcast.facts import place_in_time as place_in_time
-from gpssteer.service.broadcast.issued import FRESH, presumed_issue, truths_at, verdict_on
+from gpssteer.service.broadcast.issued import FRESH, presumed_issue, signal_of, truths_at, verdict_on
 from gpssteer.service.caches import UntilNextWrite
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.words import minute
+from gpssteer.store import broadcast
 from gpssteer.store import on_air as stored
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.gpstime import gps_seconds
-from gpssteer.timekeeping.instants import DAY, days_between
+from gpssteer.timekeeping.instants import DAY, LATEST, days_between
 from gpssteer.wire.on_air import SatelliteOut, SatelliteStatus
+
+# Each satellite's last facts. Every write judges them again, but few writes change them.
+
+
+@dataclass(frozen=True, slots=True)
+class Facts:
+    uploads: dict[str, AnyRow]
+    retired: dict[str, AnyRow]
+    measured: dict[str, AnyRow]
+    hearings: list[tuple[AnyRow, Heard]]  # the last in each message, in order
+    issued: dict[int, tuple[Signal, datetime]]  # the sets that these name, and when each was issued
+
+
+_kept_facts = UntilNextWrite[Facts]()
+
+
+def last_facts(tx: Tx) -> Facts | None:
+    seq = stored.last_write_on_air(tx.db)
+    return None if seq is None else _kept_facts.since(tx, seq, _read)
+
+
+def place_in_time(row: AnyRow) -> tuple[datetime, int, int]:
+    """Facts of one instant, as are common in an exercise, count in the order of their writing."""
+    return row.at, row.seq, row.id
+
+
+def _read(tx: Tx) -> Facts:
+    uploads = _plain(stored.last_uploads(tx.db, LATEST))
+    hearings = sorted(_plain(stored.last_heard(tx.db, LATEST)), key=place_in_time)
+    ids = {row.upload_id for row in (*uploads, *hearings)} - {None}
+    return Facts(
+        uploads={row.satellite: row for row in uploads},
+        retired={row.satellite: row for row in stored.last_retirements(tx.db, LATEST) if row.retired},
+        measured={row.satellite: row for row in _plain(stored.last_measurements(tx.db))},
+        hearings=[(row, stored.heard_from(row)) for row in hearings],
+        issued={row.id: (signal_of(row), row.issued_at) for row in broadcast.uploads_in(tx.db, ids)},
+    )
+
+
+def _plain(rows: Iterable[AnyRow]) -> list[AnyRow]:
+    """A row's attributes are slow to read."""
+    return [cast(AnyRow, SimpleNamespace(**row._asdict())) for row in rows]
 
 
 class Wrong(NamedTuple):

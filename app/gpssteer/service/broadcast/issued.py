@@ -14,6 +14,7 @@ from gpssteer.service import history
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.words import names_for
 from gpssteer.store import broadcast as stored
+from gpssteer.store import leaps
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK
 from gpssteer.timekeeping.instants import GPS_EPOCH
@@ -91,7 +92,7 @@ class Issued:
 
     def _leap_table(self, table_id: int) -> LeapTable:
         if table_id not in self._tables:
-            self._tables[table_id] = stored.leap_table(self._tx.db, table_id)
+            self._tables[table_id] = leaps.leap_table(self._tx.db, table_id)
         return self._tables[table_id]
 
 

@@ -8,8 +8,9 @@ from gpssteer.formats.measurements import Measurement, MeasurementFile
 from gpssteer.formats.options import option
 from gpssteer.service.alarms.conditions import on_air
 from gpssteer.service.broadcast.issued import FRESH, is_gps, require_gps
-from gpssteer.service.transaction import CLOCK_SLACK, Tx
-from gpssteer.store import measurements as stored
+from gpssteer.service.host.clock import CLOCK_SLACK
+from gpssteer.service.transaction import Tx
+from gpssteer.store import on_air as stored
 from gpssteer.store.on_air import UNNAMED
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.instants import stamp
@@ -33,7 +34,9 @@ def post(tx: Tx, body: MeasurementIn) -> tuple[MeasurementReceipt, bool]:
             field="at",
         )
     is_new = any(_record(tx, [Measurement(at, body.error_ns, body.satellite)]))
-    (row,) = (it for it in stored.between(tx.db, at, at) if it.satellite == (body.satellite or UNNAMED))
+    (row,) = (
+        it for it in stored.measurements_between(tx.db, at, at) if it.satellite == (body.satellite or UNNAMED)
+    )
     if is_new:
         tx.audit("measurement.post", id=row.id, satellite=body.satellite, at=at, error_ns=body.error_ns)
     return MeasurementReceipt(**dict(_out(tx, row)), alarms=on_air.raised(tx)), is_new
@@ -81,10 +84,13 @@ def import_file(tx: Tx, file: MeasurementFile) -> ImportOut:
 
 def _record(tx: Tx, in_order: Sequence[Measurement]) -> _Stored:
     """Another value for a time and a satellite is a revision. The caller audits."""
-    known = {(it.satellite, it.at): it for it in stored.between(tx.db, in_order[0].at, in_order[-1].at)}
+    known = {
+        (it.satellite, it.at): it
+        for it in stored.measurements_between(tx.db, in_order[0].at, in_order[-1].at)
+    }
     # One that comes late, and is still wrong, must not clear the alarm.
     alarming = {
-        it.satellite for it in stored.last_of_each(tx.db) if it.is_news and _is_wrong(tx, it.error_ns)
+        it.satellite for it in stored.last_measurements(tx.db) if it.is_news and _is_wrong(tx, it.error_ns)
     }
     rows, revised_ids = [], []
     for it in in_order:
@@ -99,13 +105,13 @@ def _record(tx: Tx, in_order: Sequence[Measurement]) -> _Stored:
             | {"revision": old.revision + 1 if old else 1}
         )
     if rows:
-        stored.add(tx.db, rows, revised_ids)
+        stored.add_measurements(tx.db, rows, revised_ids)
     return _Stored(len(rows) - len(revised_ids), len(revised_ids))
 
 
 def listing(tx: Tx, span: Span, satellite: str | None) -> tuple[list[MeasurementOut], str | None]:
     require_gps(tx)
-    rows, cursor = stored.page(tx.db, span, satellite)
+    rows, cursor = stored.measurement_page(tx.db, span, satellite)
     return [_out(tx, row) for row in rows], cursor
 
 

@@ -11,7 +11,8 @@ from gpssteer.service.alarms.conditions import on_air
 from gpssteer.service.broadcast.constellation import place_in_time, present
 from gpssteer.service.broadcast.issued import FRESH, Issued, require_gps, truths_at, verdict_on
 from gpssteer.service.broadcast.verdicts import heard_fields
-from gpssteer.service.transaction import CLOCK_SLACK, Tx
+from gpssteer.service.host.clock import CLOCK_SLACK
+from gpssteer.service.transaction import Tx
 from gpssteer.store import on_air as stored
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.instants import stamp

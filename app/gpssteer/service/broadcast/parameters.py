@@ -21,6 +21,7 @@ from gpssteer.service.replies import utc_values as utc_values
 from gpssteer.service.transaction import Tx
 from gpssteer.store import broadcast as stored
 from gpssteer.store import estimates
+from gpssteer.store import leaps as stored_leaps
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.gpstime import gps_seconds
 from gpssteer.timekeeping.instants import DAY
@@ -100,7 +101,7 @@ def lnav_frame(tx: Tx, upload_id: int | None, inputs: Mapping[str, object]) -> L
 def cnav_frame(tx: Tx, upload_id: int | None, inputs: Mapping[str, object]) -> CnavFrame:
     row = _found(tx, upload_id)
     try:
-        raw = cnav_fields(row, stored.leap_table(tx.db, row.leap_table_id))
+        raw = cnav_fields(row, stored_leaps.leap_table(tx.db, row.leap_table_id))
     except ReleaseRefused as refusal:
         raise Conflict(str(refusal), field=refusal.field) from None
     return CnavFrame(cnav=cnav.to_hex(cnav.encode({**inputs, **raw})))
@@ -116,7 +117,7 @@ def rinex_lines(tx: Tx, upload_id: int | None, version: int, satellite: str = "G
     sent_gps_s = gps_seconds(moment, tx.leaps)
     records = sto_record(satellite, "LNAV", signal_of(row).polynomial, sent_gps_s)
     with suppress(ReleaseRefused):
-        in_cnav = signal_of(row, cnav_fields(row, stored.leap_table(tx.db, row.leap_table_id)))
+        in_cnav = signal_of(row, cnav_fields(row, stored_leaps.leap_table(tx.db, row.leap_table_id)))
         records += sto_record(satellite, "CNAV", in_cnav.polynomial, sent_gps_s)
     return records + header
 
@@ -174,7 +175,7 @@ def _alarms_of_the_set(tx: Tx) -> Iterator[Alarm]:
 
 
 def _alarms_of_the_scores(tx: Tx) -> Iterator[Alarm]:
-    if (last := scores._last_score(tx)) and abs(last.error_ns) > TARGET_NS:
+    if (last := scores.last_score(tx)) and abs(last.error_ns) > TARGET_NS:
         yield kinds.BROADCAST_MISSED.alarm(
             f"The UTC parameters in force on {last.epoch:%Y-%m-%d} were {last.error_ns:+.0f} ns "
             f"from report {last.report_id}, past the target of 100 ns.",

@@ -6,7 +6,8 @@ from gpssteer.errors import InvalidInput, NotFound
 from gpssteer.service.broadcast import parameters
 from gpssteer.service.broadcast.constellation import place_in_time, present
 from gpssteer.service.broadcast.issued import require_gps
-from gpssteer.service.transaction import CLOCK_SLACK, Tx
+from gpssteer.service.host.clock import CLOCK_SLACK
+from gpssteer.service.transaction import Tx
 from gpssteer.store import on_air as stored
 from gpssteer.store.paging import Span
 from gpssteer.timekeeping.instants import LATEST, stamp

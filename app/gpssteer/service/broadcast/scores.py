@@ -58,6 +58,6 @@ def _newest(tx: Tx, count: int) -> Sequence[AnyRow]:
     return stored.newest_scorable(tx.db, tx.policy.source, count)
 
 
-def _last_score(tx: Tx) -> ScoreOut | None:
+def last_score(tx: Tx) -> ScoreOut | None:
     """That of the newest accepted report."""
     return next(iter(_last.of(tx, lambda tx: _scored(tx, _newest(tx, 1)))), None)

@@ -3,7 +3,7 @@
 from gpssteer.ensemble.events import Kind
 from gpssteer.ensemble.state import State
 from gpssteer.service.transaction import Tx
-from gpssteer.store import clock_events, ensemble
+from gpssteer.store import clocks
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.wire.clocks import ClockEventOut
 
@@ -29,9 +29,9 @@ def listing(
     tx: Tx, span: Span, clock: str | None, kind: Kind | None, latest: bool
 ) -> tuple[list[ClockEventOut], str | None]:
     if clock is not None:
-        saved = ensemble.load(tx.db)
+        saved = clocks.load(tx.db)
         (saved.state if saved else State()).id_of(clock)  # a misspelt name is an error, not an empty list
     if latest:
-        return [event_out(row) for row in clock_events.latest(tx.db, span, clock, kind)], None
-    rows, cursor = clock_events.page(tx.db, span, clock, kind)
+        return [event_out(row) for row in clocks.latest_events(tx.db, span, clock, kind)], None
+    rows, cursor = clocks.event_page(tx.db, span, clock, kind)
     return [event_out(row) for row in rows], cursor

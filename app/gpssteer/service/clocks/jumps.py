@@ -11,7 +11,7 @@ from gpssteer.service.reports import known_steps
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.known_steps.announced import KnownStep
 from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY
-from gpssteer.store import ensemble, estimates, reports
+from gpssteer.store import clocks, estimates, reports
 from gpssteer.store.paging import Span
 from gpssteer.timekeeping.instants import DAY, LATEST, SECONDS_PER_DAY, days_between
 from gpssteer.wire.steps import StepOut
@@ -27,7 +27,7 @@ def announce(tx: Tx, jumps: Sequence[LastingJump]) -> None:
     """
     if not jumps:
         return
-    clock, since = ensemble.reference_since(tx.db, LATEST)
+    clock, since = clocks.reference_since(tx.db, LATEST)
     found = [step for jump in jumps if jump.clock == clock and (step := _step_of(tx, jump, since))]
     for step in found:
         known_steps.add(
@@ -80,7 +80,7 @@ def _a_day_on_ns(step: KnownStep | StepOut) -> float:
 
 def of_reference(tx: Tx, at: datetime) -> list[StepOut]:
     """The steps, withdrawn or not, of the clock that was the reference then, since it became so."""
-    clock, since = ensemble.reference_since(tx.db, at)
+    clock, since = clocks.reference_since(tx.db, at)
     found, _ = known_steps.listing(tx, Span(start=since, limit=_MOST_STEPS))
     return [step for step in found if step.clock == clock]
 

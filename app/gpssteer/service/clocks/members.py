@@ -18,8 +18,9 @@ from gpssteer.service.clocks.timescale import utc_of
 from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.outlook import Outlook, outlook
-from gpssteer.store import clock_events, ensemble, ledger
-from gpssteer.store.ensemble import Saved
+from gpssteer.store import clocks as ensemble
+from gpssteer.store import ledger
+from gpssteer.store.clocks import Saved
 from gpssteer.store.paging import Span
 from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST
 from gpssteer.wire.clocks import (
@@ -141,7 +142,7 @@ def get(tx: Tx, name: str) -> ClockDetailOut:
         for it in recent
         for place in it.scale.places_of(id)
     ][::-1]
-    jumps = clock_events.jump_epochs(tx.db, name, rows[0][0] if rows else clock.first_epoch)
+    jumps = ensemble.jump_epochs(tx.db, name, rows[0][0] if rows else clock.first_epoch)
     points = stability(
         np.array([row[1] for row in rows]),
         np.array([row[2] for row in rows]),
@@ -156,7 +157,7 @@ def get(tx: Tx, name: str) -> ClockDetailOut:
         weight_history=[
             WeightPoint(epoch=epoch, weight=short, long_term_weight=long) for epoch, *_, short, long in lows
         ],
-        events=[event_out(row) for row in clock_events.latest(tx.db, Span(limit=_RECENT_EVENTS), name)],
+        events=[event_out(row) for row in ensemble.latest_events(tx.db, Span(limit=_RECENT_EVENTS), name)],
     )
 
 
@@ -172,6 +173,6 @@ def change(tx: Tx, name: str, body: ClockPatch) -> ClockOut:
         saved = replace(saved, state=(exclude if excluding else restore)(saved.state, name, tx.policy))
         ensemble.save(tx.db, saved)
         event = Event(name, "excluded" if excluding else "restored")
-        clock_events.add(tx.db, tx.seq, tx.now, [(tx.now, event)], body.reason, tx.actor.name)
+        ensemble.add_events(tx.db, tx.seq, tx.now, [(tx.now, event)], body.reason, tx.actor.name)
         tx.audit("clock.exclude" if excluding else "clock.restore", clock=name, reason=body.reason)
     return _Frame(tx, saved).describe(standing(saved.state, id))

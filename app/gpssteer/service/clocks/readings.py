@@ -6,8 +6,7 @@ from datetime import datetime
 from gpssteer.ensemble.composite import take_epoch
 from gpssteer.ensemble.doubt import LastingJump
 from gpssteer.ensemble.events import Event
-from gpssteer.ensemble.readings import Readings
-from gpssteer.ensemble.resend import Difference, difference
+from gpssteer.ensemble.readings import Difference, Readings, difference
 from gpssteer.ensemble.state import State
 from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.formats.clock_records import ClockFile
@@ -15,8 +14,8 @@ from gpssteer.service.clocks import jumps
 from gpssteer.service.clocks.events import event_out
 from gpssteer.service.clocks.timescale import items_of
 from gpssteer.service.transaction import Tx
-from gpssteer.store import clock_events, ensemble
-from gpssteer.store.ensemble import Published, Saved
+from gpssteer.store import clocks
+from gpssteer.store.clocks import Published, Saved
 from gpssteer.timekeeping.gpstime import gps_seconds
 from gpssteer.timekeeping.instants import from_mjd, stamp
 from gpssteer.wire.clocks import ClockReadingsIn, ClockReadingsOut
@@ -30,9 +29,9 @@ def post(tx: Tx, body: ClockReadingsIn) -> tuple[ClockReadingsOut, bool]:
     """The scale at that epoch, and whether the readings were new."""
     epoch = body.epoch or _from_mjd(body.mjd or 0)
     readings = Readings(epoch, gps_seconds(epoch, tx.leaps), body.readings)
-    saved = ensemble.load(tx.db)
+    saved = clocks.load(tx.db)
     if saved and epoch <= saved.epoch:
-        stored = next(ensemble.between(tx.db, epoch, epoch), None)
+        stored = next(clocks.between(tx.db, epoch, epoch), None)
         if stored is None:
             raise _out_of_order(epoch, saved)
         if found := difference(saved.state, stored.scale, readings):
@@ -42,7 +41,7 @@ def post(tx: Tx, body: ClockReadingsIn) -> tuple[ClockReadingsOut, bool]:
         state, published, events = _append(tx, saved, [readings])
         tx.audit("clock_readings.post", epoch=epoch, clocks=len(body.readings))
         eventful, is_new = events > 0, True
-    shown = [event_out(row) for row in clock_events.shown_at(tx.db, epoch)] if eventful else []
+    shown = [event_out(row) for row in clocks.events_shown_at(tx.db, epoch)] if eventful else []
     return ClockReadingsOut(epoch=epoch, clocks=items_of(state, published), events=shown), is_new
 
 
@@ -55,7 +54,7 @@ def _from_mjd(mjd: float) -> datetime:
 
 def import_clock_file(tx: Tx, file: ClockFile) -> ImportOut:
     """The counts are of readings: one clock at one epoch."""
-    saved = ensemble.load(tx.db)
+    saved = clocks.load(tx.db)
     old = [readings for readings in file.epochs if saved and readings.epoch <= saved.epoch]
     new = file.epochs[len(old) :]
     passed_over = _check_published(tx, saved, old, file) if saved and old else []
@@ -92,7 +91,7 @@ def _check_published(tx: Tx, saved: Saved, old: list[Readings], file: ClockFile)
     Daily files often share a midnight, each with its own solution for it; and a download may have been cut
     off within an epoch. Neither must bar the file that follows. Returns the epochs that are so passed over.
     """
-    passed_over, published = [], ensemble.between(tx.db, old[0].epoch, old[-1].epoch)
+    passed_over, published = [], clocks.between(tx.db, old[0].epoch, old[-1].epoch)
     for readings in old:
         stored = next((it for it in published if it.epoch >= readings.epoch), None)
         if stored is None or stored.epoch != readings.epoch:
@@ -133,10 +132,10 @@ def _append(
             batch.append(Published(readings.epoch, readings.gps_s, scale, closes_file and readings is last))
             events += [(readings.epoch, event) for event in outcome.events]
             lasting += outcome.lasting_jumps
-        ensemble.publish(tx.db, tx.seq, batch)
-        clock_events.add(tx.db, tx.seq, tx.now, events)
+        clocks.publish(tx.db, tx.seq, batch)
+        clocks.add_events(tx.db, tx.seq, tx.now, events)
         count += len(events)
-    ensemble.save(tx.db, Saved(state, last.epoch, tx.now))
+    clocks.save(tx.db, Saved(state, last.epoch, tx.now))
     jumps.announce(tx, lasting)
     return state, batch[-1], count
 

@@ -3,13 +3,18 @@
 from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import standing
 from gpssteer.service.alarms.conditions.reference import alarms
-from gpssteer.service.clocks.carrying import judged, minus_composite, reference_minus_composite
-from gpssteer.service.clocks.readiness import check_ready, in_touch
+from gpssteer.service.clocks.carrying import (
+    check_ready,
+    in_touch,
+    judged,
+    minus_composite,
+    reference_minus_composite,
+)
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reference import COMPOSITE, Reference
-from gpssteer.store import ensemble, ledger
-from gpssteer.store.ensemble import Saved, Switch
+from gpssteer.store import clocks, ledger
+from gpssteer.store.clocks import Saved, Switch
 from gpssteer.timekeeping.gpstime import gps_seconds
 from gpssteer.wire.clocks import ReferenceDetailOut, ReferenceIn
 
@@ -17,7 +22,7 @@ __all__ = ["alarms", "get", "in_touch", "minus_composite", "switch"]
 
 
 def get(tx: Tx) -> ReferenceDetailOut:
-    reference, last = ledger.reference(tx.db)[0], ensemble.last_switch(tx.db)
+    reference, last = ledger.reference(tx.db)[0], clocks.last_switch(tx.db)
     return _out(tx, reference, last)
 
 
@@ -46,8 +51,8 @@ def switch(tx: Tx, body: ReferenceIn) -> ReferenceDetailOut:
     old, _ = ledger.reference(tx.db)
     name = COMPOSITE if body.clock.lower() == COMPOSITE else body.clock
     if name == old.clock:
-        return _out(tx, old, ensemble.last_switch(tx.db), dry_run=body.dry_run)
-    saved = ensemble.load(tx.db) or Saved(State(), tx.now, tx.now)
+        return _out(tx, old, clocks.last_switch(tx.db), dry_run=body.dry_run)
+    saved = clocks.load(tx.db) or Saved(State(), tx.now, tx.now)
     state, now_s = saved.state, gps_seconds(tx.now, tx.leaps)
     if name != COMPOSITE:
         check_ready(tx, saved, standing(state, state.id_of(name)))
@@ -58,7 +63,7 @@ def switch(tx: Tx, body: ReferenceIn) -> ReferenceDetailOut:
     )
     if not body.dry_run:
         ledger.add_reference(tx.db, tx.seq, new)
-        ensemble.add_switch(tx.db, tx.seq, how)
+        clocks.add_switch(tx.db, tx.seq, how)
         tx.audit("reference.switch", clock=name, previous=old.clock, reason=body.reason)
         run_cycle(tx)
     return _out(tx, new, how, dry_run=body.dry_run)

@@ -8,8 +8,8 @@ from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import standing
 from gpssteer.errors import InvalidInput
 from gpssteer.service.transaction import Tx
-from gpssteer.store import ensemble
-from gpssteer.store.ensemble import Published
+from gpssteer.store import clocks
+from gpssteer.store.clocks import Published
 from gpssteer.store.paging import Span
 from gpssteer.timekeeping.gpstime import week_second_to_utc
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, LATEST
@@ -36,7 +36,7 @@ def _item(state: State, published: Published, place: int) -> TimescaleItem:
 
 
 def listing(tx: Tx, span: Span, clock: str | None) -> tuple[list[TimescaleItem], str | None]:
-    saved = ensemble.load(tx.db)
+    saved = clocks.load(tx.db)
     state = saved.state if saved else State()
     start, end, id = span.start or GPS_EPOCH, span.end or LATEST, None
     if clock is not None:
@@ -57,7 +57,7 @@ def listing(tx: Tx, span: Span, clock: str | None) -> tuple[list[TimescaleItem],
 def _places(
     tx: Tx, start: datetime, end: datetime, id: int | None, after: tuple[datetime, int]
 ) -> Iterator[tuple[Published, int]]:
-    for published in ensemble.between(tx.db, start, end):
+    for published in clocks.between(tx.db, start, end):
         places = range(len(published.scale.ids)) if id is None else published.scale.places_of(id)
         yield from ((published, place) for place in places if (published.epoch, place) > after)
 

@@ -1,35 +1,37 @@
 """The estimate as it stands now, with the known steps and all that the estimator found."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from functools import lru_cache
 
+from gpssteer import cycle
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.checkpoints import packed, unpacked
 from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.steering.forward_pass.findings import Findings, doubts_at, with_steps
+from gpssteer.steering.forward_pass.findings import Findings, as_if_after, doubts_at, with_steps
 from gpssteer.steering.known_steps.announced import Steps
 from gpssteer.steering.known_steps.checking import as_found
-from gpssteer.store import estimates
+from gpssteer.steering.ledger import Ledger
+from gpssteer.steering.means import mean_window
+from gpssteer.steering.outlook import Outlook, outlook
+from gpssteer.store import estimates, ledger, reports
 from gpssteer.store import steps as stored
 from gpssteer.store.paging import AnyRow
+from gpssteer.timekeeping.instants import DAY
 
 
 def standing_steps(tx: Tx) -> Sequence[AnyRow]:
-    """Read once for each state of the table. Most databases have none, and are not asked."""
-    version = tx.state_now("steps_version")
-    if version is not None and tx.steps_read[0] != version:
-        tx.steps_read = version, stored.standing(tx.db)
     return tx.steps_read[1]
 
 
-def _announced_steps(tx: Tx) -> Steps:
+def announced_steps(tx: Tx) -> Steps:
     return {row.id: stored.step_from(row) for row in standing_steps(tx)}
 
 
 def known_steps(tx: Tx) -> Steps:
     """As the reports show them, where they contradict an announcement."""
-    return as_found(_announced_steps(tx), findings(tx).step_factors)
+    return as_found(announced_steps(tx), findings(tx).step_factors)
 
 
 @lru_cache(maxsize=8)
@@ -55,3 +57,55 @@ def estimate(tx: Tx) -> Estimate | None:
 
 def doubts(tx: Tx) -> tuple[Doubt, ...]:
     return doubts_at(tx.now, findings(tx), known_steps(tx), tx.policy.tolerance_ns)
+
+
+def situation(tx: Tx) -> cycle.Situation:
+    policy, policy_version = tx.policy_and_version
+    newest, window, reach = estimate(tx), [], tx.now - max(2, policy.steer_every_days) * DAY
+    reference, reference_version = tx.read(ledger.reference)
+    if newest:
+        rows = estimates.accepted_since(tx.db, newest.epoch - timedelta(days=policy.mean_days))
+        steps = known_steps(tx)
+        accepted = (
+            (
+                as_if_after(reports.report_from(row), (row.less_ns, row.less_ns_per_day), steps, tx.now),
+                row.step,
+            )
+            for row in rows
+        )
+        window = mean_window(accepted, policy.mean_days)
+        # Stale reports are not steered on, and the ledger since them could be of any length.
+        reach = max(
+            min(reach, window[0].epoch), tx.now - timedelta(policy.stale_after_days + policy.mean_days)
+        )
+    return cycle.Situation(
+        tx.now,
+        policy,
+        tx.leaps,
+        newest,
+        window,
+        ledger.covering(tx.db, reach),
+        ledger.version(tx.db),
+        policy_version,
+        reference_version,
+        findings(tx),
+        doubts(tx),
+        base_rate_ns_per_day=reference.base_rate_ns_per_day,
+    )
+
+
+# What the status and several alarms all need, worked out once.
+
+
+def last_day_of_ledger(tx: Tx) -> Ledger:
+    """And a little more."""
+    return tx.once(situation).ledger
+
+
+def outlook_now(tx: Tx) -> Outlook | None:
+    return tx.once(_outlook_now)
+
+
+def _outlook_now(tx: Tx) -> Outlook | None:
+    estimate = tx.once(situation).estimate
+    return outlook(estimate, last_day_of_ledger(tx), tx.now) if estimate else None

@@ -47,14 +47,14 @@ def refold(tx: Tx, changed_from: datetime) -> None:
     if resumed:
         start, since_kept = resumed.epoch + JUST_AFTER, resumed.reports_since_kept
     rows = reports.ranked_since(tx.db, ranked_sources(tx.policy), start)
-    givens = Givens(ledger.covering(tx.db, start), tx.leaps, present._announced_steps(tx))
+    givens = Givens(ledger.covering(tx.db, start), tx.leaps, present.announced_steps(tx))
 
     rulings: dict[tuple[str | None, datetime], Ruling] = {}
     checkpoints: list[dict[str, Any]] = []
     # Another source's report of the newest epoch is no late change, so the epoch before has a checkpoint too.
-    sent = reports._reports_from(rows)
+    sent = reports.reports_from(rows)
     newest_epochs = sorted({report.epoch for report in sent})[-2:]
-    filed = reports._columns(rows, "source", "review")
+    filed = reports.columns_of(rows, "source", "review")
     for (source, review), report, following in zip(filed, sent, [*sent[1:], None], strict=False):
         for ruling in fold.add(Filed(source, report, review), givens):
             rulings[ruling.source, ruling.epoch] = ruling
@@ -68,7 +68,7 @@ def refold(tx: Tx, changed_from: datetime) -> None:
             )
 
     _save_statuses(tx, rows, rulings)
-    keys = reports._columns(rows, "id", "source", "epoch")
+    keys = reports.columns_of(rows, "id", "source", "epoch")
     steering = (_estimate_row(report_id, rulings[source, epoch]) for report_id, source, epoch in keys)
     estimates.replace_from(tx.db, start, [row for row in steering if row])
     estimates.replace_checkpoints_from(tx.db, start, checkpoints)
@@ -94,7 +94,7 @@ def _estimate_row(report_id: int, ruling: Ruling) -> dict[str, Any] | None:
 def _save_statuses(tx: Tx, rows: Sequence[AnyRow], rulings: _Rulings) -> None:
     """A report with no ruling is accepted."""
     changes = []
-    for report_id, source, epoch, *old in reports._columns(rows, "id", "source", "epoch", *_JUDGED):
+    for report_id, source, epoch, *old in reports.columns_of(rows, "id", "source", "epoch", *_JUDGED):
         ruling = rulings.get((source, epoch)) or Ruling(epoch, "accepted")
         stands_in = True if ruling.estimate and source != tx.policy.source else None
         if (new := [ruling.status, ruling.note, ruling.suspicion, stands_in]) != old:

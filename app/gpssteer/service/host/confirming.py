@@ -6,7 +6,7 @@ from datetime import datetime
 from gpssteer.errors import Conflict
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.host.clock import CLOCK_SLACK
-from gpssteer.service.ledger.amending import _redate
+from gpssteer.service.ledger.amending import redate
 from gpssteer.service.transaction import Tx
 from gpssteer.store import false_time
 from gpssteer.timekeeping.instants import stamp
@@ -18,13 +18,13 @@ _MOST_NAMED = 200
 def confirm_time(tx: Tx, reason: str) -> TimeConfirmed:
     if tx.exercise:
         raise Conflict("an exercise does not go by the host's clock; move it with PUT /v1/exercise/time")
-    was, now = tx.now, tx._reading.host_time
+    was, now = tx.now, tx.clock_reading.host_time
     if abs(now - was) <= CLOCK_SLACK:
         if not tx.state.clock_fault:
             raise Conflict(f"the service's time is the host's, {stamp(now)}, so there is nothing to confirm")
         now = was  # the fault was another replica's
     tx.now = tx.host_now = now
-    tx._reading = replace(tx._reading, steady=tx._reading.host_time, may_pass=False)
+    tx.clock_reading = replace(tx.clock_reading, steady=tx.clock_reading.host_time, may_pass=False)
     tx.state_changes |= {"time_confirmed_at": now} | dict.fromkeys(
         ("clock_fault", "outage_from", "outage_until")
     )
@@ -42,7 +42,7 @@ def _taken_back(tx: Tx, was: datetime, reason: str) -> TimeConfirmed:
         withdrawn_directives=false_time.withdraw_directives(tx.db, tx.now),
         withdrawn_uploads=false_time.withdraw_uploads(tx.db, tx.now),
         # Left in the future, an entry would be outside today's window of the limit.
-        redated_entries=_redate(tx, tx.now - was, f"The host's clock was wrong: {reason}"),
+        redated_entries=redate(tx, tx.now - was, f"The host's clock was wrong: {reason}"),
         written_then=[AuditOut(**row._mapping) for row in written],
     )
     false_time.pull_back_stamps(tx.db, tx.now)

@@ -9,7 +9,7 @@ from gpssteer.service.transaction import Tx
 def clock_fault(tx: Tx) -> Fault | None:
     if tx.exercise:
         return None
-    reading, noted = tx._reading, fault_in(tx.state_now("clock_fault"))
+    reading, noted = tx.clock_reading, fault_in(tx.state_now("clock_fault"))
     host_minus_service = reading.host_time - tx.now
     if abs(host_minus_service) <= CLOCK_SLACK:
         return noted if noted and noted.host != reading.host else None

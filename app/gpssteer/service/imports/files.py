@@ -14,7 +14,8 @@ from gpssteer.service.clocks.readings import import_clock_file
 from gpssteer.service.imports.navigation import import_nav_file
 from gpssteer.service.imports.reports import import_reports
 from gpssteer.service.leaps import import_leap_list
-from gpssteer.service.transaction import Actor, Service
+from gpssteer.service.transaction import Actor
+from gpssteer.service.write_path import Service
 from gpssteer.wire.base import Role
 from gpssteer.wire.imports import ImportOut
 

@@ -9,7 +9,8 @@ from gpssteer.navmsg.heard import Heard
 from gpssteer.navmsg.receiver import Polynomial
 from gpssteer.service.broadcast import observations
 from gpssteer.service.broadcast.issued import FRESH, Issued, is_gps, truths_at, verdict_on
-from gpssteer.service.transaction import CLOCK_SLACK, Tx
+from gpssteer.service.host.clock import CLOCK_SLACK
+from gpssteer.service.transaction import Tx
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.wire.imports import ImportOut
 

@@ -7,7 +7,8 @@ from functools import cache
 
 from gpssteer.formats.options import ReadOptions
 from gpssteer.service.imports.files import import_file
-from gpssteer.service.transaction import Actor, Clock, Service, host_clock
+from gpssteer.service.transaction import Actor, Clock, host_clock
+from gpssteer.service.write_path import Service
 from gpssteer.wire.imports import ImportOut
 
 

@@ -6,13 +6,12 @@ from datetime import datetime, timedelta
 from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.service import directives
 from gpssteer.service.cycle import run_cycle
-from gpssteer.service.ledger.reading import entries_out
+from gpssteer.service.host.clock import CLOCK_SLACK
+from gpssteer.service.ledger.reading import entries_out, ever_held, held
 from gpssteer.service.ledger.slips import in_figures
-from gpssteer.service.ledger.values import ever_held, held
 from gpssteer.service.ledger.writing import enter
-from gpssteer.service.transaction import CLOCK_SLACK, Tx
+from gpssteer.service.transaction import Tx
 from gpssteer.steering.ledger import Steer
-from gpssteer.store import amendments
 from gpssteer.store import directives as stored_directives
 from gpssteer.store import ledger as stored
 from gpssteer.store.paging import AnyRow, Span
@@ -27,7 +26,7 @@ def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
     slack = timedelta() if tx.exercise else CLOCK_SLACK
     if entry := stored.of_directive(tx.db, row.id):
         _check_is_a_resend(tx, entry, steer, body.applied_at, slack)
-        _note_a_second_token(tx, row.id)
+        note_a_second_token(tx, row.id)
         return directives.get(tx, row.id)
     if not row.cleared and len(given) < 2:
         why = f"was held by the alarm {row.held_by}" if row.held_by else "has not been approved"
@@ -52,7 +51,7 @@ def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
     return directives.get(tx, row.id)
 
 
-def _note_a_second_token(tx: Tx, directive_id: int) -> None:
+def note_a_second_token(tx: Tx, directive_id: int) -> None:
     """Two consoles may each have entered the directive, and the ledger holds it once."""
     entry = stored.of_directive(tx.db, directive_id)
     if entry is None or entry.void or entry.acknowledged_again_by or entry.law == stored_directives.RECORDED:
@@ -67,7 +66,7 @@ def _check_is_a_resend(
     tx: Tx, entry: AnyRow, steer: Steer, applied_at: datetime | None, slack: timedelta
 ) -> None:
     """One that comes again after an amendment is a resend too, and must not undo the amendment."""
-    for values in ever_held(entry, amendments.of_entries(tx.db, [entry.id])[entry.id]):
+    for values in ever_held(entry, stored.amendments_of(tx.db, [entry.id])[entry.id]):
         if steer == values.steer and not (applied_at and abs(applied_at - values.applied_at) > slack):
             return
     cure = f"POST /v1/ledger/{entry.id}/amend"

@@ -8,12 +8,12 @@ from typing import Any, get_args
 from gpssteer.errors import InvalidInput
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.ledger import reading
+from gpssteer.service.ledger.reading import Values, ever_held, held, held_before
 from gpssteer.service.ledger.slips import opposes, slips_in
-from gpssteer.service.ledger.values import Values, ever_held, held, held_before
 from gpssteer.service.ledger.writing import changing
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.directives import DirectiveStatus
-from gpssteer.store import amendments, directives
+from gpssteer.store import directives
 from gpssteer.store import ledger as stored
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import LATEST, stamp
@@ -53,7 +53,7 @@ def amend(tx: Tx, entry_id: int, body: AmendIn) -> EntryHistoryOut:
 
 def amend_range(tx: Tx, body: RangeAmendIn) -> RangeAmendOut:
     rows = stored.between(tx.db, body.start, body.end)
-    earlier = amendments.of_entries(tx.db, [row.id for row in rows])
+    earlier = stored.amendments_of(tx.db, [row.id for row in rows])
     wanted = ((row, _after(body.action, row, earlier[row.id])) for row in rows)
     changes = [(row, new) for row, new in wanted if new != held(row)]
     changed_ids = {row.id for row, _ in changes}
@@ -72,7 +72,7 @@ def amend_range(tx: Tx, body: RangeAmendIn) -> RangeAmendOut:
     return RangeAmendOut(items=reading.entries_out(tx, changed), unchanged=len(rows) - len(changes))
 
 
-def _redate(tx: Tx, by: timedelta, reason: str) -> list[int]:
+def redate(tx: Tx, by: timedelta, reason: str) -> list[int]:
     """Move the entries that lie in the future, and return their ids. The caller runs the cycle."""
     rows = stored.between(tx.db, tx.now + timedelta.resolution, LATEST)
     changes = [(row, replace(held(row), applied_at=row.applied_at + by)) for row in rows]
@@ -105,7 +105,7 @@ def _put_on_record(tx: Tx, changes: Sequence[_Change], action: str, reason: str)
         "amended_by": tx.actor.name,
         "reason": reason,
     }
-    amendments.add(
+    stored.add_amendment(
         tx.db,
         [who | {"entry_id": row.id} | held(row).columns("was_") | new.columns() for row, new in changes],
     )

@@ -15,7 +15,7 @@ from gpssteer.service.cycle import run_cycle
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reference import Reference
-from gpssteer.store import amendments, ledger
+from gpssteer.store import ledger
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.instants import days_between, stamp
 from gpssteer.wire.ledger import OpeningIn, OpeningOut
@@ -55,7 +55,7 @@ def give(tx: Tx, body: OpeningIn) -> tuple[OpeningOut, bool]:
         raise InvalidInput(
             f"the epoch {stamp(epoch)} is in the future; give {stamp(tx.now)} or earlier", field="epoch"
         )
-    earlier = amendments.all_openings(tx.db)
+    earlier = ledger.all_openings(tx.db)
     if earlier and _is_a_resend(body, earlier[-1], tx.now):
         return OpeningOut(**earlier[-1]._mapping), False
 
@@ -69,16 +69,14 @@ def give(tx: Tx, body: OpeningIn) -> tuple[OpeningOut, bool]:
     )
     ledger.add_reference(tx.db, tx.seq, new.moved_to(old.clock, max(epoch, old.epoch), 0, 0), switched=False)
     given: dict[str, Any] = body.model_dump() | {"clock": old.clock, "epoch": epoch}
-    amendments.add_opening(
-        tx.db, given | {"seq": tx.seq, "recorded_at": tx.now, "recorded_by": tx.actor.name}
-    )
+    ledger.add_opening(tx.db, given | {"seq": tx.seq, "recorded_at": tx.now, "recorded_by": tx.actor.name})
     tx.audit("ledger.open", **given)
     run_cycle(tx)
-    return OpeningOut(**amendments.all_openings(tx.db)[-1]._mapping), True
+    return OpeningOut(**ledger.all_openings(tx.db)[-1]._mapping), True
 
 
 def listing(tx: Tx, span: Span) -> tuple[list[OpeningOut], str | None]:
-    rows, cursor = amendments.opening_page(tx.db, span)
+    rows, cursor = ledger.opening_page(tx.db, span)
     return [OpeningOut(**row._mapping) for row in rows], cursor
 
 
@@ -95,7 +93,7 @@ def _steering_in(tx: Tx, opening: AnyRow) -> tuple[float, float]:
 @contextmanager
 def openings_kept(tx: Tx, changed_from: datetime) -> Iterator[None]:
     """Around a change to the ledger: move the base so that each opening still holds at its epoch."""
-    openings = amendments.all_openings(tx.db)
+    openings = ledger.all_openings(tx.db)
     if all(opening.epoch < changed_from for opening in openings):
         yield
         return

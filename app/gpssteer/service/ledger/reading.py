@@ -2,17 +2,16 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from datetime import datetime
+from typing import Any
 
 from gpssteer.errors import NotFound
 from gpssteer.service import directives
 from gpssteer.service.ledger.slips import REACH, slips_in, slips_of, use_of_limit
-from gpssteer.service.ledger.values import held, held_before
 from gpssteer.service.ledger.writing import entry_in, limits_for
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.ledger import HOLD, Entry, Steer
-from gpssteer.store import amendments
 from gpssteer.store import ledger as stored
 from gpssteer.store.directives import RECORDED, steer_from
 from gpssteer.store.paging import AnyRow, Span
@@ -33,7 +32,7 @@ def amendment_out(row: AnyRow) -> AmendmentOut:
 
 
 def histories(tx: Tx, rows: Sequence[AnyRow]) -> list[EntryHistoryOut]:
-    changes = amendments.of_entries(tx.db, [row.id for row in rows])
+    changes = stored.amendments_of(tx.db, [row.id for row in rows])
     return [
         EntryHistoryOut(
             **dict(row._mapping) | {"reason": row.reason if row.law == RECORDED else None},
@@ -54,7 +53,7 @@ def get(tx: Tx, entry_id: int) -> EntryHistoryOut:
 
 
 def amendment_listing(tx: Tx, span: Span) -> tuple[list[AmendmentOut], str | None]:
-    rows, cursor = amendments.page(tx.db, span)
+    rows, cursor = stored.amendment_page(tx.db, span)
     return [amendment_out(row) for row in rows], cursor
 
 
@@ -79,3 +78,36 @@ def slips_if_entered(
     limit = limits_for(tx, [own])[own.id] if own else tx.policy.limit_for_entries_ns_per_day
     use, broke = use_of_limit(entries, ids, index, limit)
     return SlipsOut(slips=slips_of(directive, advised, at, steer, use if broke else None))
+
+
+# What an entry holds, now or before an amendment.
+
+
+@dataclass(frozen=True, slots=True)
+class Values:
+    applied_at: datetime
+    frequency_step_ns_per_day: float
+    drift_ns_per_day2: float
+    void: bool = False
+
+    @property
+    def steer(self) -> Steer:
+        return Steer(self.frequency_step_ns_per_day, self.drift_ns_per_day2)
+
+    def columns(self, prefix: str = "") -> dict[str, Any]:
+        return {prefix + name: value for name, value in asdict(self).items()}
+
+
+def held(row: AnyRow) -> Values:
+    """By an entry now, or after an amendment."""
+    return Values(row.applied_at, row.frequency_step_ns_per_day, row.drift_ns_per_day2, bool(row.void))
+
+
+def held_before(amendment: AnyRow) -> Values:
+    step, drift = amendment.was_frequency_step_ns_per_day, amendment.was_drift_ns_per_day2
+    return Values(amendment.was_applied_at, step, drift, amendment.was_void)
+
+
+def ever_held(entry: AnyRow, amendments: Sequence[AnyRow]) -> list[Values]:
+    """From those first recorded to those of now."""
+    return [*map(held_before, amendments), held(entry)]

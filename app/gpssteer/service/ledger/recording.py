@@ -6,10 +6,11 @@ from datetime import timedelta
 from gpssteer import __version__
 from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.service.cycle import run_cycle
+from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.ledger import reading
 from gpssteer.service.ledger.slips import in_figures
 from gpssteer.service.ledger.writing import enter
-from gpssteer.service.transaction import CLOCK_SLACK, Tx
+from gpssteer.service.transaction import Tx
 from gpssteer.steering.directives import Advice
 from gpssteer.steering.ledger import Steer
 from gpssteer.store import directives

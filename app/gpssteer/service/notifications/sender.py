@@ -7,21 +7,24 @@ killed between the gateway's answer and the note of it sends that message again.
 import logging
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from datetime import datetime
 
 from gpssteer.alarms.catalogue.service import DATABASE_UNAVAILABLE
 from gpssteer.errors import GpssteerError
 from gpssteer.service.alarms.conditions import storage
-from gpssteer.service.notifications import outbox
+from gpssteer.service.notifications import messages, outbox
 from gpssteer.service.notifications.addresses import SEND_LIMIT_S, Address
-from gpssteer.service.notifications.emergency import Emergency
 from gpssteer.service.notifications.messages import Message
-from gpssteer.service.transaction import Service, Tx
+from gpssteer.service.notifications.outbox import hold_s
+from gpssteer.service.transaction import Tx
+from gpssteer.service.write_path import Service
 from gpssteer.store import outbox as stored_outbox
 from gpssteer.store.database import takes_writes
 from gpssteer.store.paging import AnyRow
-from gpssteer.timekeeping.instants import DAY
+from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY
 from gpssteer.wire.alarms import Alarm
 
 _TURN_S = 0.5
@@ -180,3 +183,35 @@ def sending(database_url: str, addresses: Sequence[Address], *, exercise: bool) 
             deadline_s = time.monotonic() + 10  # for a message on its way, which would be sent twice
             for thread in threads:
                 thread.join(max(0, deadline_s - time.monotonic()))
+
+
+# The alarms that cannot be stored, because the database is what has failed. They are kept in memory.
+
+# A restart or a failover of PostgreSQL takes less, and wakes nobody.
+PATIENCE_S = 10.0
+
+
+class Emergency:
+    def __init__(self, *, exercise: bool) -> None:
+        self.unsent: deque[messages.Message] = deque(maxlen=8)
+        self._exercise = exercise
+        self._told: Alarm | None = None
+        self._changed_s: float | None = None  # since when what is seen has differed from what was told
+        self._cleared_s: deque[float] = deque(maxlen=8)
+
+    def see(self, fault: Alarm | None, now: datetime, monotonic_s: float) -> None:
+        """Call it at every turn. It damps flapping as the outbox does."""
+        if (fault and fault.code) == (self._told and self._told.code):
+            self._changed_s = None
+            return
+        if self._changed_s is None:
+            self._changed_s = monotonic_s
+        clearings = sum(monotonic_s - it < SECONDS_PER_DAY for it in self._cleared_s)
+        if monotonic_s - self._changed_s < max(PATIENCE_S, 0 if fault else hold_s(clearings)):
+            return
+        if fault:
+            self.unsent.append(messages.about(fault, "critical", now, exercise=self._exercise))
+        elif self._told:
+            self.unsent.append(messages.about(self._told, "cleared", now, exercise=self._exercise))
+            self._cleared_s.append(monotonic_s)
+        self._told, self._changed_s = fault, None

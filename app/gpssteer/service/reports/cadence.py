@@ -9,7 +9,7 @@ from itertools import pairwise
 from statistics import median_high
 
 from gpssteer.service.transaction import Tx
-from gpssteer.store.report_news import newest_arrivals
+from gpssteer.store.reports import newest_arrivals
 from gpssteer.timekeeping.instants import DAY
 
 # Three deliveries missed, and half an interval for the hour to vary. A weekend off is no silence.

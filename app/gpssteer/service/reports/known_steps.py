@@ -100,7 +100,7 @@ def announce(tx: Tx, body: StepIn) -> tuple[AnnouncedStep, bool]:
     """The stored step, and whether it is new."""
     source = body.source and source_named(tx, body.source)
     step = KnownStep(**body.model_dump(exclude={"source", "reason"}), source=source)
-    others = {key: it for key, it in present._announced_steps(tx).items() if it.source == source}
+    others = {key: it for key, it in present.announced_steps(tx).items() if it.source == source}
     step_id = next((key for key, it in others.items() if it.epoch == step.epoch), None)
     if step_id is not None and others.pop(step_id) != step:
         raise Conflict(

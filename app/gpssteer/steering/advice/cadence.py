@@ -17,14 +17,14 @@ def next_steer_at(policy: LawPolicy, last_entry_at: datetime) -> datetime:
     return last_entry_at + policy.steer_every_days * DAY
 
 
-def _due_at(policy: LawPolicy, ledger: Ledger, now: datetime) -> datetime:
+def due_at(policy: LawPolicy, ledger: Ledger, now: datetime) -> datetime:
     """When the next steer is due. At a slow cadence a hold is no steer: results after one should not wait."""
     entries = [it for it in ledger.since(now - policy.steer_every_days * DAY) if it.applied_at <= now]
     steers = [it for it in entries if it.steer != HOLD or policy.steer_every_days == 1]
     return next_steer_at(policy, steers[-1].applied_at) if steers else now
 
 
-def _is_time_to_steer(policy: LawPolicy, due_at: datetime, now: datetime) -> bool:
+def is_time_to_steer(policy: LawPolicy, due_at: datetime, now: datetime) -> bool:
     return policy.steer_every_days == 1 or now >= due_at - _EARLY_SHARE * policy.steer_every_days * DAY
 
 

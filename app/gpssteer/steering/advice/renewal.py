@@ -1,5 +1,6 @@
 """When the newest directive must give way to another."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from gpssteer.steering.advice.fitting import leaves_room
@@ -38,3 +39,22 @@ def more_room_at(ledger: Ledger, after: datetime) -> datetime | None:
     """When a step next leaves the sliding window."""
     steps = (entry for entry in ledger.since(after - DAY) if entry.steer.frequency_step_ns_per_day)
     return next((entry.applied_at + DAY for entry in steps if entry.applied_at + DAY > after), None)
+
+
+# What counts as news from one cycle to the next.
+# JOINED:
+# compared with those last acted on. To hash or round them would only move the edge.
+
+# In ns or ns/day: far above rounding, and far below what a stepper or a navigation message can hold.
+_LEAST_NEWS = 1e-6
+_ROUNDING_SHARE = 1e-11  # of the largest number, whose rounding reaches all the others
+
+
+def basis_after(before: str, facts: str, numbers: Sequence[float]) -> str:
+    """What a decision rests on, as text to store. It is `before` itself unless there is news."""
+    old_facts, _, listed = before.partition("|")
+    if old_facts == facts and len(old := listed.split()) == len(numbers):
+        least = _LEAST_NEWS + _ROUNDING_SHARE * max(map(abs, numbers), default=0.0)
+        if all(abs(float(was) - now) <= least for was, now in zip(old, numbers, strict=True)):
+            return before
+    return f"{facts}|{' '.join(repr(float(it)) for it in numbers)}"

@@ -25,8 +25,7 @@ from gpssteer.steering.integrity.solutions import Separation
 from gpssteer.steering.integrity.steering_detector import Day, Watch
 from gpssteer.steering.known_steps.announced import Steps
 from gpssteer.steering.known_steps.checking import Announced, as_found
-from gpssteer.steering.known_steps.correction import Passed, passed_by
-from gpssteer.steering.known_steps.sizing import Sizes
+from gpssteer.steering.known_steps.sizing import Passed, Sizes, passed_by
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report

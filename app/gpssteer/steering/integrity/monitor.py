@@ -20,7 +20,7 @@ from gpssteer.steering.gate.tracker import Leeway, Tracker
 from gpssteer.steering.integrity.single_source import Source
 from gpssteer.steering.integrity.solutions import Borrowed, Separation, Solution, WithoutLedger
 from gpssteer.steering.integrity.vote import Outvoted, after_a_vote
-from gpssteer.steering.known_steps.correction import Passed
+from gpssteer.steering.known_steps.sizing import Passed
 from gpssteer.steering.reports import Report
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.timekeeping.instants import days_between

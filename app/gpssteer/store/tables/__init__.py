@@ -10,7 +10,9 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
 
-from sqlalchemy import BigInteger, Column, DateTime, Dialect, Integer, MetaData, TypeDecorator
+from sqlalchemy import BigInteger, Column, ColumnElement, DateTime, Dialect, Integer, MetaData, TypeDecorator
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.visitors import InternalTraversal
 
 metadata = MetaData(
     naming_convention={
@@ -57,3 +59,32 @@ def all_tables() -> MetaData:
     for module in iter_modules(__path__):
         import_module(f"{__name__}.{module.name}")
     return metadata
+
+
+# Ids that outsiders hold. After a restore they go on from a floor, past any that were given out and lost.
+
+NEVER_REUSED: list[str] = []  # the tables' names
+
+
+class _NextId(ColumnElement[int]):
+    _traverse_internals = [("table_name", InternalTraversal.dp_string)]  # noqa: RUF012
+    inherit_cache = True
+
+    def __init__(self, table_name: str) -> None:
+        self.table_name = table_name
+
+
+@compiles(_NextId, "sqlite")
+def _past_the_floor(element: _NextId, *_: Any, **__: Any) -> str:
+    newest = f"SELECT coalesce(max(id), 0) FROM {element.table_name}"
+    return f"(SELECT max(id_floor, ({newest}) + 1) FROM service_state)"
+
+
+@compiles(_NextId)
+def _from_a_sequence(*_: Any, **__: Any) -> str:
+    return "DEFAULT"  # a restore moves it to the floor
+
+
+def id_never_reused(table_name: str) -> Column[int]:
+    NEVER_REUSED.append(table_name)
+    return Column("id", Id, primary_key=True, autoincrement=True, default=_NextId(table_name))

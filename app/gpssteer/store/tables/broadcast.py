@@ -2,8 +2,7 @@
 
 from sqlalchemy import JSON, BigInteger, Column, Double, ForeignKey, Table, Text
 
-from gpssteer.store.tables import Id, Instant, metadata, required
-from gpssteer.store.tables.ids import id_never_reused
+from gpssteer.store.tables import Id, Instant, id_never_reused, metadata, required
 
 # Each row is a whole table. The newest is in force.
 leap_tables = Table(

@@ -2,8 +2,7 @@
 
 from sqlalchemy import JSON, BigInteger, Column, Index, Integer, Table, Text
 
-from gpssteer.store.tables import Id, Instant, metadata, required
-from gpssteer.store.tables.ids import id_never_reused
+from gpssteer.store.tables import Id, Instant, id_never_reused, metadata, required
 
 # One row. Every writer locks it first, which puts all writes of all replicas in one order.
 service_state = Table(

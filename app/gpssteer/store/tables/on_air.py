@@ -1,6 +1,6 @@
 """What the satellites were given, and what was heard from them."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Integer, Table, Text
 
 from gpssteer.store.tables import Id, Instant, metadata, required
 
@@ -47,4 +47,22 @@ observations = Table(
     Column("frame", Text),
     Column("upload_id", Id, ForeignKey("uploads.id")),  # null: a foreign set
     Index(None, "satellite", "message", "at", "id"),
+)
+
+
+# USNO's measurements of the broadcast.
+
+measurements = Table(
+    "measurements",
+    metadata,
+    Column("id", Id, primary_key=True),
+    required("seq", BigInteger),
+    required("satellite", Text, ForeignKey("satellites.name")),  # empty for the whole constellation
+    required("at", Instant, index=True),
+    required("received_at", Instant),
+    required("is_news", Boolean),  # false for an old one, which raises no alarm
+    required("error_ns", Double),
+    required("revision", Integer),
+    required("newest", Boolean),
+    Index(None, "satellite", "at", "id"),
 )

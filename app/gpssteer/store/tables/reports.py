@@ -14,8 +14,7 @@ from sqlalchemy import (
     UniqueConstraint,
 )
 
-from gpssteer.store.tables import Id, Instant, metadata, required
-from gpssteer.store.tables.ids import id_never_reused
+from gpssteer.store.tables import Id, Instant, id_never_reused, metadata, required
 
 reports = Table(
     "reports",
@@ -109,4 +108,18 @@ checkpoints = Table(
     Column("epoch", Instant, primary_key=True),
     required("reports_since_kept", Integer),  # 0 on those that stay; only the newest few have more
     required("tracker", LargeBinary),
+)
+
+
+# Satellite tracks, kept so that a day's line can reach back into the file before.
+
+tracks = Table(
+    "tracks",
+    metadata,
+    Column("source", Text, primary_key=True),
+    Column("epoch", Instant, primary_key=True),
+    Column("prn", Integer, primary_key=True, autoincrement=False),
+    required("noon", Instant),  # of the day on which the track starts
+    Column("signal", Text),
+    required("gps_minus_reference_ns", Double),
 )

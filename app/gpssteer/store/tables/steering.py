@@ -2,8 +2,7 @@
 
 from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Table, Text, false, true
 
-from gpssteer.store.tables import Id, Instant, metadata, required
-from gpssteer.store.tables.ids import id_never_reused
+from gpssteer.store.tables import Id, Instant, id_never_reused, metadata, required
 
 directives = Table(
     "directives",

@@ -24,7 +24,7 @@ def _subjects() -> dict[str, ModuleType]:
     return {it.name: import_module(f"{__name__}.{it.name}") for it in iter_modules(__path__)}
 
 
-def standing(tx: Tx) -> list[Alarm]:
+def active(tx: Tx) -> list[Alarm]:
     found: list[Alarm] = []
     for subject, module in _subjects().items():
         try:

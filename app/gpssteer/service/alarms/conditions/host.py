@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from gpssteer.alarms.catalogue import host as kinds
+from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.host.notes import clock_fault
-from gpssteer.service.transaction import CLOCK_SLACK, Tx
+from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
 from gpssteer.steering.words import minute
 from gpssteer.store import reports

@@ -9,7 +9,7 @@ from gpssteer.service.reports.cadence import silence_of
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
 from gpssteer.steering.words import minute
-from gpssteer.store import estimates, report_news
+from gpssteer.store import estimates, reports
 from gpssteer.timekeeping.instants import DAY, days_between
 from gpssteer.wire.alarms import Alarm
 
@@ -25,9 +25,7 @@ def raised(tx: Tx) -> Iterator[Alarm]:
                 subject=source,
             )
     # The other alarms count back from the newest epoch, so they would never show these.
-    if newest and (
-        rows := report_news.backdated(tx.db, tx.now - QUARANTINE_SHOWN, newest.epoch - STEP_SHOWN)
-    ):
+    if newest and (rows := reports.backdated(tx.db, tx.now - QUARANTINE_SHOWN, newest.epoch - STEP_SHOWN)):
         row = rows[0]
         what = "is quarantined" if row.status == "quarantined" else "begins a step"
         yield kinds.PAST_REWRITTEN.alarm(

@@ -43,7 +43,7 @@ def _is_between_steers(tx: Tx) -> bool:
 def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
     if newest is None or newest.status == "applied" or newest.held_by:
         return
-    applied_id, expired_id, rejected_id = directives._newest_closed(tx.db)
+    applied_id, expired_id, rejected_id = directives.newest_closed(tx.db)
     if status_at(newest, tx.now) == "expired":
         expired_id = newest.id
     expired = directives.by_id(tx.db, expired_id) if expired_id > applied_id else None
@@ -73,7 +73,7 @@ def of_entries(tx: Tx) -> Iterator[Alarm]:
     shown_from = tx.now - _ENTRY_SHOWN
     # A grave slip stands for good. Its spell says how far back to look, so the cost stays flat.
     raised = [it.raised_at for it in tx.read(alarms.standing) if it.code in _GRAVE]
-    for entry in ledger._suspect_since(tx.db, min([tx.now, *raised]) - _ENTRY_SHOWN):
+    for entry in ledger.suspect_since(tx.db, min([tx.now, *raised]) - _ENTRY_SHOWN):
         for slip in slips_in(entry):
             if slip.code in _GRAVE or entry.changed_at >= shown_from:
                 slipped[slip.code].append((entry, slip.message))

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from gpssteer.service.cycle import situation
-from gpssteer.service.estimation.outlook import outlook_now
+from gpssteer.service.estimation.present import outlook_now, situation
 from gpssteer.service.tolerance import of_course, of_offset
 from gpssteer.service.transaction import Tx
 from gpssteer.wire.alarms import Alarm

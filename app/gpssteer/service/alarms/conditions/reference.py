@@ -5,15 +5,15 @@ from datetime import timedelta
 
 from gpssteer.alarms.catalogue import clocks as kinds
 from gpssteer.ensemble.status import standing
+from gpssteer.service.clocks.carrying import last_heard, silent, why_unready
 from gpssteer.service.clocks.events import event_out
 from gpssteer.service.clocks.jumps import size_in_words
-from gpssteer.service.clocks.readiness import last_heard, silent, why_unready
 from gpssteer.service.reports import known_steps
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reference import COMPOSITE
 from gpssteer.steering.words import minute
-from gpssteer.store import clock_events, ensemble, estimates, ledger
-from gpssteer.store.ensemble import Saved
+from gpssteer.store import clocks, estimates, ledger
+from gpssteer.store.clocks import Saved
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.wire.alarms import Alarm
 
@@ -25,7 +25,7 @@ _SILENCE_DAYS = 1.5
 
 def alarms(tx: Tx) -> list[Alarm]:
     name = tx.read(ledger.reference)[0].clock
-    saved = None if name == COMPOSITE else ensemble.load(tx.db)
+    saved = None if name == COMPOSITE else clocks.load(tx.db)
     failed = _of_unconfirmed_jump(tx, name) or (saved and _of_fault(tx, saved, name))
     return [
         *([failed] if failed else ()),
@@ -53,7 +53,7 @@ def _of_unconfirmed_jump(tx: Tx, reference: str) -> Alarm | None:
 
 def _of_fault(tx: Tx, saved: Saved, name: str) -> Alarm | None:
     clock, names = standing(saved.state, saved.state.id_of(name)), tx.policy.names
-    fault = clock_events.last_fault_since_switch(tx.db, name)
+    fault = clocks.last_fault_since_switch(tx.db, name)
     if clock.ready and not (fault and tx.now - fault.recorded_at < _FAULT_SHOWN):
         return None
     state = "has recovered from a fault" if clock.ready else f"is not in good order: {why_unready(clock)}"
@@ -76,7 +76,7 @@ def _of_silence(tx: Tx, saved: Saved, name: str) -> Iterator[Alarm]:
 
 
 def _of_ambiguous_jump(tx: Tx) -> Iterator[Alarm]:
-    jump = clock_events.last_ambiguous(tx.db)
+    jump = clocks.last_ambiguous(tx.db)
     if jump and tx.now - jump.recorded_at < _FAULT_SHOWN:
         yield kinds.CLOCK_JUMP_AMBIGUOUS.alarm(
             f"Two clocks parted at {stamp(jump.epoch)}, with no third to say which had jumped. "

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from gpssteer.alarms.catalogue.entries import STEERING_NOT_SEEN, WHEN_IT_MAY_BE_THE_CLOCK
 from gpssteer.service.estimation import present as evidence
-from gpssteer.service.estimation.outlook import last_day_of_ledger, outlook_now
+from gpssteer.service.estimation.present import last_day_of_ledger, outlook_now
 from gpssteer.service.transaction import Tx
 from gpssteer.steering import tuning
 from gpssteer.steering.words import minute

@@ -27,3 +27,15 @@ class WayHome(Reply):
         description="What the stepper should be set to now: the opening rate and all steering since, in "
         "ns/day. 8.64 is a fractional frequency of 1e-13.",
     )
+
+
+# How wrong the estimate can be, in the status and in `advise`.
+
+
+class Integrity(Reply):
+    bound_ns: float | None = Field(
+        default=None,
+        description="The most that offset_ns can be out, in ns, if any one input is wrong: a1, a source that "
+        "has a backup, an announced step or the ledger.",
+        examples=[48.0],
+    )

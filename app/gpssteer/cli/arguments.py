@@ -1,10 +1,14 @@
 """Policy settings as they are typed, for `policy`, `advise` and `simulate`."""
 
 import json
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any
 
 from gpssteer.errors import InvalidInput
+from gpssteer.timekeeping.instants import parse_utc
 
 PRESET_HELP = "Sound values for a kind of user: laboratory or rubidium. Settings given beside it win."
 
@@ -38,7 +42,7 @@ def _assigned(assignments: Iterable[str] | None) -> dict[str, Any]:
     return settings
 
 
-def _chosen(preset: str | None, assignments: Iterable[str] | None, law: str | None) -> dict[str, Any]:
+def chosen_settings(preset: str | None, assignments: Iterable[str] | None, law: str | None) -> dict[str, Any]:
     """Each of the three wins over those before it."""
     return preset_named(preset) | _assigned(assignments) | ({} if law is None else {"law": law})
 
@@ -51,3 +55,37 @@ def preset_named(name: str | None) -> dict[str, Any]:
     if name not in PRESETS:
         raise InvalidInput(f"--preset: there is no preset {name[:40]!r}; choose {', '.join(PRESETS)}")
     return dict(PRESETS[name])
+
+
+# Spans of time as people type them: 30s, 15m, 1h, 90d.
+
+_SPAN = re.compile(r"(\d{1,5}(?:\.\d+)?) ?([smhd])", re.ASCII)
+_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
+
+
+def parse_span(text: str) -> timedelta:
+    match = _SPAN.fullmatch(text.strip())
+    if not match or not float(match[1]):
+        raise InvalidInput(f"{text[:40]!r} is not a span of time; write it like 30s, 15m, 1h or 90d")
+    return timedelta(seconds=float(match[1]) * _SECONDS[match[2]])
+
+
+def time_or_span(text: str, now: datetime) -> datetime:
+    return now + parse_span(text) if text[-1:].islower() and text[-1] != "z" else parse_utc(text)
+
+
+# A frame of the navigation message, as it is typed or piped in.
+
+# As the service replies, and as `nav show --format F --json` prints.
+_JSON_FRAME = re.compile(r'\{\s*"[lc]nav"\s*:\s*"?(.*?)"?\s*\}', re.DOTALL)
+
+
+def frame_text(arguments: Sequence[str]) -> str:
+    text = " ".join(arguments)
+    if text == "-":
+        from gpssteer.cli.files import read_bytes
+        from gpssteer.formats.text import to_text
+
+        text = to_text(read_bytes(Path("-")))
+    wrapped = _JSON_FRAME.fullmatch(text.strip())
+    return wrapped[1] if wrapped else text
