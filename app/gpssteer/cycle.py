@@ -11,9 +11,9 @@ from gpssteer.navmsg.release import ReleaseRefused, release
 from gpssteer.navmsg.utc import Line, UtcParameters, leap_fields
 from gpssteer.steering.advice import advising
 from gpssteer.steering.advice.renewal import basis_after, needs_successor
+from gpssteer.steering.bound import uncertainty
 from gpssteer.steering.directives import Advice, Standing
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.steering.integrity.bound import uncertainty
 from gpssteer.steering.outlook import Outlook, best_line_for_a_day, outlook
 from gpssteer.steering.situation import Situation, is_stale
 from gpssteer.timekeeping.instants import DAY

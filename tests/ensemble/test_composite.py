@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpssteer.ensemble.composite import step
-from gpssteer.ensemble.readings import MAX_READING_NS, Readings
+from gpssteer.ensemble.readings import MAX_CLOCKS, MAX_READING_NS, Readings
 from gpssteer.ensemble.stability import stability
-from gpssteer.ensemble.state import MAX_CLOCKS, State
+from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import exclude, restore
 from gpssteer.ensemble.weights import capped_weights
 from gpssteer.errors import Conflict, TooLarge

@@ -8,6 +8,7 @@ from pytest import approx
 
 from gpssteer.cli.arguments import _assigned
 from gpssteer.service import tolerance
+from gpssteer.service.alarms.conditions import offset
 from gpssteer.steering.laws import View, law_named, law_names
 from gpssteer.steering.policy import PRESETS, Policy
 from gpssteer.timekeeping.instants import stamp
@@ -32,7 +33,7 @@ def steer(loop, days):
 
 
 def warning(loop, day):
-    return next(tolerance.of_course(loop.station.situation(when(day))), None)
+    return next(offset.of_course(loop.station.situation(when(day))), None)
 
 
 def take_the_cure(loop, alarm):
@@ -164,7 +165,7 @@ def test_a_laboratory_far_out_is_offered_the_phase_step_and_that_brings_it_home(
 
 
 def test_a_step_of_phase_during_a_slew_is_offered_only_after_the_brake():
-    (alarm,) = tolerance.of_offset(9000, Policy(**LAB), rate_ns_per_day=-180)
+    (alarm,) = offset.of_offset(9000, Policy(**LAB), rate_ns_per_day=-180)
     assert re.search("first stop its rate of -180.0 ns/day.*--phase-ns=-9000.0", alarm.cure)
 
 

@@ -6,8 +6,7 @@ from datetime import datetime
 from sqlalchemy import Connection
 
 from gpssteer.alarms.order import after
-from gpssteer.service import tolerance
-from gpssteer.service.alarms.conditions import host
+from gpssteer.service.alarms.conditions import broadcast, host, leaps, offset, on_air
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.policy import Policy
 from gpssteer.store.ledger import UNCONFIRMED
@@ -21,7 +20,7 @@ TOLERANCE_NS = 1000.0
 def of_offset(
     offset_ns: float, policy: Policy | None = None, *, steering_unseen: bool = False
 ) -> Iterator[Alarm]:
-    for alarm in tolerance.of_offset(offset_ns, policy or Policy()):
+    for alarm in offset.of_offset(offset_ns, policy or Policy()):
         yield after("steering_not_seen", alarm) if steering_unseen else alarm
 
 
@@ -40,3 +39,7 @@ def alarming_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
 
 
 _ALARMING = UNCONFIRMED.where(ledger.c.broke_limit | ~directives.c.cleared)
+
+
+def broadcast_alarms(tx: Tx) -> list[Alarm]:
+    return [*on_air.raised(tx), *broadcast.raised(tx), *leaps.raised(tx)]

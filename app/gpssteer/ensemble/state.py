@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpssteer.ensemble.readings import MAX_CLOCKS as MAX_CLOCKS
+from gpssteer.ensemble.readings import MAX_CLOCKS
 from gpssteer.errors import NotFound, TooLarge
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 

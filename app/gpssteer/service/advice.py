@@ -8,17 +8,12 @@ from statistics import median
 from typing import TYPE_CHECKING
 
 from gpssteer import cycle
+from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.service import replies, tolerance
-from gpssteer.service.alarms.wording import (
-    QUARANTINE_SHOWN,
-    STEP_SHOWN,
-    of_inputs,
-    of_stale_reports,
-    of_step,
-    why_not_promised,
-)
+from gpssteer.service.alarms.conditions import offset
+from gpssteer.service.alarms.wording import of_inputs, of_stale_reports, of_step, why_not_promised
 from gpssteer.service.replies import advice_out, utc_values
 from gpssteer.simulation.station import Station
 from gpssteer.steering.advice.cadence import next_steer_at
@@ -145,7 +140,7 @@ def _of_offset(situation: Situation, offset_ns: float, rate_ns_per_day: float) -
         cure = f"It would be held with {flags}." if flags else "No setting can prevent that now."
         too_low = "limit_ns_per_day" in changes and not policy.names.is_gps
         yield f"{why} {cure}{' For a rubidium, use --preset rubidium instead.' * too_low}"
-    yield from (alarm.message for alarm in tolerance.of_offset(offset_ns, policy))
+    yield from (alarm.message for alarm in offset.of_offset(offset_ns, policy))
     if abs(offset_ns) > policy.tolerance_ns and not policy.names.is_gps:
         yield (
             f"To be back at once, step the phase by {-offset_ns:+.1f} ns, put that in the column phase_ns of "

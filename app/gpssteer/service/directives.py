@@ -7,7 +7,6 @@ from gpssteer.service import replies
 from gpssteer.service.cycle import close, issue, run_cycle
 from gpssteer.service.estimation.present import situation
 from gpssteer.service.ledger.slips import slips_of
-from gpssteer.service.replies import advice_out as advice_out
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.advice.stepper import require_possible
 from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus

@@ -9,9 +9,9 @@ from gpssteer.service.estimation.present import situation
 from gpssteer.service.transaction import Tx
 from gpssteer.simulation import forecast
 from gpssteer.simulation.scores import score
+from gpssteer.steering.bound import uncertainty
 from gpssteer.steering.directives import OPEN
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.steering.integrity.bound import uncertainty
 from gpssteer.steering.laws import law_names
 from gpssteer.steering.ledger import HOLD, Steer
 from gpssteer.steering.policy import Policy

@@ -9,7 +9,7 @@ import numpy as np
 from gpssteer.errors import InvalidInput, NotFound
 from gpssteer.service.estimation import present, sources
 from gpssteer.service.reports import known_steps
-from gpssteer.service.reports.filing import source_named
+from gpssteer.service.reports.sources import source_named
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.clock_model import Array
 from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day

@@ -1,10 +1,8 @@
 """Changes to the leap table. It is stored, so that every replica uses the same one."""
 
 import logging
-from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 
-from gpssteer.alarms.catalogue import leaps as kinds
 from gpssteer.errors import GpssteerError, InvalidInput
 from gpssteer.formats.leap_lists import LeapList
 from gpssteer.service.cycle import run_cycle
@@ -19,18 +17,15 @@ from gpssteer.timekeeping.leaps import (
     TAI_MINUS_GPS_S,
     Leap,
     LeapTable,
-    first_dispute,
     merged,
     packaged_table,
     with_expiry,
     with_leap,
     without_leap,
 )
-from gpssteer.wire.alarms import Alarm
 from gpssteer.wire.imports import ImportOut
 from gpssteer.wire.leaps import ExpiryIn, LeapIn, LeapOut, LeapTableOut
 
-_EXPIRY_NOTICE = timedelta(days=30)
 _MOVED = "moved expiry"  # the origin of a table whose expiry an operator set
 
 
@@ -172,25 +167,3 @@ def listing(tx: Tx, span: Span) -> tuple[LeapTableOut, str | None]:
         changed_at=row.changed_at,
     )
     return table, f"{table.items[-1].effective:%Y%m}" if len(wanted) > span.limit else None
-
-
-def alarms(tx: Tx) -> Iterator[Alarm]:
-    when = f" on {tx.leaps.expires:%Y-%m-%d}" if tx.leaps.expires else ""
-    if not tx.leaps.vouches_for(tx.now):
-        on_air = tx.policy.names.is_gps
-        unverified = "the leap fields that go out" if on_air else "time conversions"
-        yield kinds.LEAP_TABLE_EXPIRED.alarm(
-            f"The leap table expired{when}: {unverified} are unverified.",
-            severity="critical" if on_air else "warning",
-        )
-    elif not tx.leaps.vouches_for(tx.now + _EXPIRY_NOTICE):
-        message = f"The leap table expires{when}."
-        yield kinds.LEAP_TABLE_EXPIRING.alarm(
-            message,
-        )
-    # An exercise is where leaps are invented.
-    if not tx.exercise and (leap := first_dispute(tx.leaps, packaged_table())):
-        ours, theirs = ("has", "rules out") if leap in tx.leaps.leaps else ("lacks", "has")
-        yield kinds.LEAP_TABLE_DISPUTED.alarm(
-            f"The leap table {ours} {leap}, which the installed tzdata {theirs}.",
-        )

@@ -3,9 +3,7 @@
 from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation.updating import refold_all
-from gpssteer.service.imports.sources import why_not_steering
-from gpssteer.service.reference_name import as_its_files_say
-from gpssteer.service.reports.filing import source_named
+from gpssteer.service.reports.sources import as_its_files_say, source_named, why_not_steering
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import basis_of, ranked_sources
 from gpssteer.steering.policy import Policy

@@ -6,8 +6,8 @@ from datetime import datetime
 from typing import Any
 
 from gpssteer.navmsg.utc import UtcParameters
+from gpssteer.steering.bound import uncertainty
 from gpssteer.steering.directives import Advice, advice_columns
-from gpssteer.steering.integrity.bound import uncertainty
 from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
 from gpssteer.steering.situation import Situation
 from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY

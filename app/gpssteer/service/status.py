@@ -3,7 +3,7 @@
 from gpssteer import __version__
 from gpssteer.cycle import is_stale
 from gpssteer.service import replies, tolerance
-from gpssteer.service.alarms import conditions
+from gpssteer.service.alarms import checking
 from gpssteer.service.alarms.occurrences import with_spells
 from gpssteer.service.broadcast import parameters
 from gpssteer.service.directives import directive_out
@@ -46,7 +46,7 @@ def get(tx: Tx) -> StatusOut:
         reference_clock=tx.read(ledger.reference)[0].clock,
         directive=directive_out(tx, newest) if newest else None,
         broadcast=parameters.summary(tx),
-        alarms=with_spells(tx, conditions.active(tx)),
+        alarms=with_spells(tx, checking.active(tx)),
         version=__version__,
         scale=policy.scale,
         reference=policy.reference,

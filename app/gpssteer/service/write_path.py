@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from functools import cached_property
 
 from gpssteer.errors import Unavailable
-from gpssteer.service.alarms import conditions, hold, occurrences
+from gpssteer.service.alarms import checking, hold, occurrences
 from gpssteer.service.cycle import decide, memory, run_cycle
 from gpssteer.service.estimation.present import situation
 from gpssteer.service.host import notes
@@ -71,11 +71,11 @@ def _finish(tx: Tx) -> None:
     if serving and tx.state_now("mode") and (tx.state_changes or tx.actor is CYCLE):
         tx.state_changes |= notes.due(tx)
         tx.become_snapshot()
-        alarms = conditions.active(tx)
+        alarms = checking.active(tx)
         if hold_or_release := hold.action(tx, alarms):
             hold_or_release()
             tx.become_snapshot(clear_cache=True)
-            alarms = conditions.active(tx)
+            alarms = checking.active(tx)
         for occurrence_id, event in occurrences.store(tx, alarms):
             if event.what != "eased":
                 outbox.enqueue(tx, occurrence_id, event.what, event.alarm)
@@ -98,5 +98,5 @@ def _has_work(tx: Tx) -> bool:
     outcome = decide(tx, tx.once(situation), tx.read(directives.newest))
     if outcome.advice or outcome.memory != memory(tx):
         return True
-    alarms = conditions.active(tx)
+    alarms = checking.active(tx)
     return bool(notes.due(tx) or hold.action(tx, alarms) or occurrences.events(tx, alarms))

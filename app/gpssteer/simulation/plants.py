@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from gpssteer.steering.forward_pass.rulings import less
 from gpssteer.steering.gate.tracker import Tracker
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.policy import Policy
-from gpssteer.steering.reports import Report
+from gpssteer.steering.reports import Report, subtracted
 from gpssteer.timekeeping.instants import DAY, days_between
 
 
@@ -48,7 +47,7 @@ class Sample:
 
 
 def _moved(report: Report, by_ns: float, by_ns_per_day: float) -> Report:
-    return less(report, -by_ns, -by_ns_per_day)
+    return subtracted(report, -by_ns, -by_ns_per_day)
 
 
 def as_steered(report: Report, ledger: Ledger) -> Report:

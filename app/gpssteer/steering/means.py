@@ -5,9 +5,8 @@ from datetime import datetime
 from itertools import groupby
 from statistics import fmean
 
-from gpssteer.steering.forward_pass.rulings import free_running
 from gpssteer.steering.ledger import Ledger
-from gpssteer.steering.reports import Report
+from gpssteer.steering.reports import Report, free_running
 from gpssteer.timekeeping.instants import DAY, days_between
 
 # Over less than this, the slope of the offsets is mostly measurement noise.

@@ -5,7 +5,6 @@ from typing import Annotated
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator
 
 from gpssteer.steering.laws import law_names
-from gpssteer.steering.limit import PAPER_LIMIT_NS_PER_DAY as PAPER_LIMIT_NS_PER_DAY
 from gpssteer.steering.settings.ensemble import EnsemblePolicy
 from gpssteer.steering.settings.laws import NAME_PATTERN, LawPolicy
 from gpssteer.steering.settings.on_air import OnAirPolicy

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from operator import attrgetter
 
+from gpssteer.steering.ledger import Ledger
+
 # Half a second or more can only be leap seconds that were left in.
 MAX_OFFSET_NS = 5e8
 # Bounds far past any clock, which keep the estimator's squares finite.
@@ -43,3 +45,22 @@ class UnambiguousReport(Report):
         return isinstance(other, Report) and _values(self) == _values(other)
 
     __hash__ = Report.__hash__
+
+
+def subtracted(report: Report, phase_ns: float, rate_ns_per_day: float) -> Report:
+    if not (phase_ns or rate_ns_per_day):
+        return report
+    a1 = None if report.a1_ns_per_day is None else report.a1_ns_per_day - rate_ns_per_day
+    return type(report)(
+        report.epoch,
+        report.a0_ns - phase_ns,
+        a1,
+        report.sigma_ns,
+        report.sigma_ns_per_day,
+        report.leap_seconds,
+    )
+
+
+def free_running(report: Report, ledger: Ledger) -> Report:
+    """What would have been measured had nobody steered."""
+    return subtracted(report, *ledger.added_before(report.epoch))

@@ -1,5 +1,7 @@
 """The reports"""
 
+from datetime import timedelta
+
 from gpssteer.alarms.kind import Kind
 
 _OF_THE_OFFSET = ("offset_past_500_ns", "offset_past_1_us", "offset_will_pass_tolerance")
@@ -140,3 +142,10 @@ REJECTION_REVISED = Kind(
     cure="Accept it if the new value is right, and reject it again if not. `gpssteer review` takes a whole "
     "range.",
 )
+
+
+# Alarms for things that happened, rather than things that are, stand this long.
+QUARANTINE_SHOWN = timedelta(days=30)
+
+
+STEP_SHOWN = timedelta(days=7)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from gpssteer import cycle
-from gpssteer.service.alarms.conditions import are_all_known
+from gpssteer.service.alarms.checking import are_all_known
 from gpssteer.service.cycle import close, issue_advice
 from gpssteer.service.directives import status_at
 from gpssteer.service.estimation.present import situation

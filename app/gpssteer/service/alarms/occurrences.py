@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Literal, NamedTuple
 
-from gpssteer.service.alarms.conditions import are_all_known
+from gpssteer.service.alarms.checking import are_all_known
 from gpssteer.service.transaction import CYCLE, Tx
 from gpssteer.store import alarms as stored_alarms
 from gpssteer.store.paging import AnyRow

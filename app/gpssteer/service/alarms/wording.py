@@ -1,7 +1,7 @@
 """The alarms on reports that `advise` gives too. No SQL is loaded here, so it starts quickly."""
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from gpssteer.alarms.catalogue import reports as kinds
 from gpssteer.alarms.catalogue.leaps import LEAP_COUNT_DISPUTED
@@ -12,10 +12,6 @@ from gpssteer.steering.policy import Policy
 from gpssteer.steering.words import minute
 from gpssteer.timekeeping.instants import days_between, stamp
 from gpssteer.wire.alarms import Alarm
-
-# Alarms for things that happened, rather than things that are, stand this long.
-QUARANTINE_SHOWN = timedelta(days=30)
-STEP_SHOWN = timedelta(days=7)
 
 
 def of_step(epoch: datetime, size_ns: float | None = None, grave_ns: float = 100.0) -> Alarm:

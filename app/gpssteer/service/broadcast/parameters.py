@@ -1,23 +1,17 @@
 """The UTC parameters that were issued, their frames, and their alarms."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import timedelta
 
-from gpssteer.alarms.catalogue import broadcast as kinds
 from gpssteer.errors import Conflict, NotFound
 from gpssteer.navmsg import cnav, lnav
 from gpssteer.navmsg.release import ReleaseRefused
 from gpssteer.navmsg.rinex import header_lines, sto_record
 from gpssteer.navmsg.utc import TARGET_NS, UtcParameters
-from gpssteer.service import leaps
-from gpssteer.service.alarms.conditions import on_air as on_air_alarms
-from gpssteer.service.alarms.wording import why_not_promised
 from gpssteer.service.broadcast import scores
 from gpssteer.service.broadcast.issued import cnav_fields, is_gps, require_gps, signal_of
-from gpssteer.service.estimation import present as evidence
-from gpssteer.service.replies import utc_values as utc_values
 from gpssteer.service.transaction import Tx
 from gpssteer.store import broadcast as stored
 from gpssteer.store import estimates
@@ -25,7 +19,6 @@ from gpssteer.store import leaps as stored_leaps
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.gpstime import gps_seconds
 from gpssteer.timekeeping.instants import DAY
-from gpssteer.wire.alarms import Alarm
 from gpssteer.wire.broadcast import BroadcastStatus, IssuedSet, Prediction, UploadOut
 from gpssteer.wire.frames import CnavFrame, LnavFrame
 
@@ -33,7 +26,7 @@ from gpssteer.wire.frames import CnavFrame, LnavFrame
 _SHELF_LIFE = timedelta(hours=68)
 
 
-def _fault(tx: Tx, newest: AnyRow | None) -> str | None:
+def why_not_released(tx: Tx, newest: AnyRow | None) -> str | None:
     """Why the newest set must not go out, if it must not."""
     if tx.state.upload_fault or newest is None:
         return tx.state.upload_fault or None
@@ -53,7 +46,7 @@ def _found(tx: Tx, upload_id: int | None) -> AnyRow:
             raise NotFound(f"there is no set {upload_id}; GET /v1/nav/uploads lists them")
         return row
     row = tx.read(stored.newest_upload)
-    if fault := _fault(tx, row):
+    if fault := why_not_released(tx, row):
         raise Conflict(f"no UTC parameters can be released: {fault}")
     if row is None:
         raise NotFound("there are no UTC parameters yet; post a report first")
@@ -133,7 +126,7 @@ def summary(tx: Tx) -> BroadcastStatus | None:
         issued_at=row.issued_at,
         sigma_ns=row.parameters["sigma_ns"],
         bound_ns=row.parameters.get("bound_ns"),
-        meets_100_ns=row.parameters["meets_100_ns"] and not _fault(tx, row),
+        meets_100_ns=row.parameters["meets_100_ns"] and not why_not_released(tx, row),
         leap_verified=row.parameters["leap_verified"],
         target_ns=TARGET_NS,
         scored=len(recent),
@@ -143,40 +136,3 @@ def summary(tx: Tx) -> BroadcastStatus | None:
         peak_error_ns=max(map(abs, errors_ns), default=None),
         last_error_ns=errors_ns[-1] if recent else None,
     )
-
-
-def alarms(tx: Tx) -> list[Alarm]:
-    if not is_gps(tx):
-        return list(leaps.alarms(tx))
-    return [*on_air_alarms.raised(tx), *_alarms_of_the_set(tx), *_alarms_of_the_scores(tx), *leaps.alarms(tx)]
-
-
-def _alarms_of_the_set(tx: Tx) -> Iterator[Alarm]:
-    row = tx.read(stored.newest_upload)
-    if fault := _fault(tx, row):
-        yield kinds.BROADCAST_REFUSED.alarm(
-            f"No UTC parameters can be released: {fault}.",
-        )
-    if fault or row is None:
-        return
-    if not row.parameters["meets_100_ns"]:
-        found = evidence.findings(tx)
-        of_a_step = any(doubt.cause == "known step" and not doubt.bound_only for doubt in found.doubts)
-        yield kinds.BROADCAST_UNCERTAIN.alarm(
-            f"The UTC parameters may miss 100 ns: {why_not_promised(UtcParameters(**row.parameters))}.",
-            case=kinds.OF_A_STEP if of_a_step else None,
-        )
-    try:
-        cnav_fields(row, tx.leaps)
-    except ReleaseRefused as refusal:
-        yield kinds.CNAV_UNAVAILABLE.alarm(
-            f"There is no CNAV message: {refusal}.",
-        )
-
-
-def _alarms_of_the_scores(tx: Tx) -> Iterator[Alarm]:
-    if (last := scores.last_score(tx)) and abs(last.error_ns) > TARGET_NS:
-        yield kinds.BROADCAST_MISSED.alarm(
-            f"The UTC parameters in force on {last.epoch:%Y-%m-%d} were {last.error_ns:+.0f} ns "
-            f"from report {last.report_id}, past the target of 100 ns.",
-        )

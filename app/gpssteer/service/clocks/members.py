@@ -11,7 +11,7 @@ from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import Polynomial, Standing, exclude, name_anchor, restore, standing
 from gpssteer.errors import InvalidInput, NotFound
 from gpssteer.service import history
-from gpssteer.service.clocks import reference
+from gpssteer.service.clocks import carrying
 from gpssteer.service.clocks.carrying import reference_minus_composite
 from gpssteer.service.clocks.events import event_out
 from gpssteer.service.clocks.timescale import utc_of
@@ -45,7 +45,7 @@ class _Frame:
     def __init__(self, tx: Tx, saved: Saved) -> None:
         self._tx, self._saved = tx, saved
         self._reference_clock = ledger.reference(tx.db)[0].clock
-        self._in_touch = reference.in_touch(tx, saved)
+        self._in_touch = carrying.in_touch(tx, saved)
         applied = ledger.covering(tx.db, saved.epoch, saved.epoch)
         then = ensemble.reference_at(tx.db, saved.epoch)
         gps_minus_reference = Polynomial(

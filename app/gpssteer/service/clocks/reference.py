@@ -2,10 +2,8 @@
 
 from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import standing
-from gpssteer.service.alarms.conditions.reference import alarms
 from gpssteer.service.clocks.carrying import (
     check_ready,
-    in_touch,
     judged,
     minus_composite,
     reference_minus_composite,
@@ -17,8 +15,6 @@ from gpssteer.store import clocks, ledger
 from gpssteer.store.clocks import Saved, Switch
 from gpssteer.timekeeping.gpstime import gps_seconds
 from gpssteer.wire.clocks import ReferenceDetailOut, ReferenceIn
-
-__all__ = ["alarms", "get", "in_touch", "minus_composite", "switch"]
 
 
 def get(tx: Tx) -> ReferenceDetailOut:

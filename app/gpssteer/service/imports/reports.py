@@ -14,9 +14,8 @@ from gpssteer.formats.scales import GPS
 from gpssteer.formats.text import quoted
 from gpssteer.formats.tracks import daily_reports, reports_of
 from gpssteer.service.cycle import run_cycle
-from gpssteer.service.imports.sources import check_source, unnamed_source
-from gpssteer.service.reference_name import follow_the_files
-from gpssteer.service.reports.filing import decide, file_reports, source_named
+from gpssteer.service.reports.filing import decide, file_reports
+from gpssteer.service.reports.sources import check_source, follow_the_files, source_named, unnamed_source
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reports import Report
 from gpssteer.store import imports, reports

@@ -7,12 +7,12 @@ from datetime import datetime
 from itertools import groupby
 from typing import Any
 
+from gpssteer.alarms.catalogue.reports import STEP_SHOWN
 from gpssteer.errors import Conflict, InvalidInput, NotFound
-from gpssteer.service.alarms.wording import STEP_SHOWN
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation.updating import rejudge
+from gpssteer.service.reports.sources import source_named
 from gpssteer.service.transaction import Tx
-from gpssteer.steering.forward_pass.runner import ranked_sources
 from gpssteer.steering.reports import Report, UnambiguousReport
 from gpssteer.store import estimates
 from gpssteer.store import reports as stored
@@ -33,16 +33,6 @@ class Filing:
     @property
     def changed(self) -> bool:
         return bool(self.added or self.revisions)
-
-
-def source_named(tx: Tx, name: str) -> str:
-    """The spelling already in use. Kept apart from `usno`, reports of `USNO` would silently not steer."""
-    for ranked in ranked_sources(tx.policy):
-        if name.casefold() == ranked.casefold():
-            return ranked
-    if stored.has_source(tx.db, name):
-        return name
-    return next((known for known in stored.sources(tx.db) if known.casefold() == name.casefold()), name)
 
 
 def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:

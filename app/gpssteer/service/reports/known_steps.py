@@ -7,7 +7,7 @@ from gpssteer.errors import Conflict, NotFound
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation import present
 from gpssteer.service.estimation.updating import JUST_AFTER, refold
-from gpssteer.service.reports.filing import source_named
+from gpssteer.service.reports.sources import source_named
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
 from gpssteer.steering.known_steps.announced import KnownStep

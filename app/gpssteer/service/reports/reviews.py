@@ -2,7 +2,8 @@
 
 from gpssteer.errors import NotFound
 from gpssteer.service.cycle import run_cycle
-from gpssteer.service.reports.filing import decide, source_named
+from gpssteer.service.reports.filing import decide
+from gpssteer.service.reports.sources import source_named
 from gpssteer.service.transaction import Tx
 from gpssteer.store import reports as stored
 from gpssteer.timekeeping.instants import stamp

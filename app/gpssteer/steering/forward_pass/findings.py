@@ -8,11 +8,10 @@ from gpssteer.steering import tuning
 from gpssteer.steering.estimator.clock_model import OFFSET, RATE
 from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.steering.forward_pass.rulings import less
 from gpssteer.steering.integrity.solutions import Separation
 from gpssteer.steering.integrity.steering_detector import Unseen
 from gpssteer.steering.known_steps.announced import Steps, of_the_offset, total
-from gpssteer.steering.reports import Report
+from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.steering.sources.leap_disputes import LeapCount
 
@@ -54,7 +53,7 @@ def with_steps(estimate: Estimate, steps: Steps, now: datetime) -> Estimate:
 def as_if_after(report: Report, taken_out: tuple[float, float], steps: Steps, now: datetime) -> Report:
     """An accepted report as the steering source would have sent it, had every known step come before it."""
     phase_ns, rate_ns_per_day = total(of_the_offset(steps, now), report.epoch) if steps else (0.0, 0.0)
-    return less(report, taken_out[0] - phase_ns, taken_out[1] - rate_ns_per_day)
+    return subtracted(report, taken_out[0] - phase_ns, taken_out[1] - rate_ns_per_day)
 
 
 def doubts_at(now: datetime, findings: Findings, steps: Steps, tolerance_ns: float) -> tuple[Doubt, ...]:

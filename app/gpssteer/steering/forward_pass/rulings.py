@@ -8,7 +8,7 @@ from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.gate.misreading import Suspicion
 from gpssteer.steering.gate.tracker import Tracker, Verdict
 from gpssteer.steering.ledger import Ledger
-from gpssteer.steering.reports import Report
+from gpssteer.steering.reports import Report, subtracted
 from gpssteer.timekeeping.leaps import LeapTable
 
 Decision = Literal["accept", "reject"]
@@ -46,25 +46,6 @@ def ruling_from(
     )
 
 
-def less(report: Report, phase_ns: float, rate_ns_per_day: float) -> Report:
-    if not (phase_ns or rate_ns_per_day):
-        return report
-    a1 = None if report.a1_ns_per_day is None else report.a1_ns_per_day - rate_ns_per_day
-    return type(report)(
-        report.epoch,
-        report.a0_ns - phase_ns,
-        a1,
-        report.sigma_ns,
-        report.sigma_ns_per_day,
-        report.leap_seconds,
-    )
-
-
-def free_running(report: Report, ledger: Ledger) -> Report:
-    """What would have been measured had nobody steered."""
-    return less(report, *ledger.added_before(report.epoch))
-
-
 def screen(report: Report, review: Decision | None, leaps: LeapTable) -> Ruling | None:
     """The ruling on a report that is turned away whatever its value, from any source; else None."""
     if review == "reject":
@@ -84,5 +65,5 @@ def judge(
     if turned_away := screen(report, review, leaps):
         return [turned_away]
     removed = ledger.added_before(report.epoch)
-    verdicts = tracker.add(less(report, *removed), vouched=review == "accept", removed=removed)
+    verdicts = tracker.add(subtracted(report, *removed), vouched=review == "accept", removed=removed)
     return [ruling_from(verdict) for verdict in verdicts]

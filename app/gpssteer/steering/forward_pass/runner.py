@@ -17,7 +17,7 @@ from gpssteer.steering.estimator.checkpoints import packed, unpacked
 from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.forward_pass.findings import Findings
-from gpssteer.steering.forward_pass.rulings import Decision, Ruling, less, ruling_from, screen
+from gpssteer.steering.forward_pass.rulings import Decision, Ruling, ruling_from, screen
 from gpssteer.steering.gate.filter_state import Gate
 from gpssteer.steering.gate.tracker import Leeway, Tracker, TrackerState, Verdict
 from gpssteer.steering.integrity.monitor import Arrival, Monitor
@@ -28,7 +28,7 @@ from gpssteer.steering.known_steps.checking import Announced, as_found
 from gpssteer.steering.known_steps.sizing import Passed, Sizes, passed_by
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.policy import Policy
-from gpssteer.steering.reports import Report
+from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.backups import Backups, Reading
 from gpssteer.steering.sources.leap_disputes import LeapCounts, counts_after, disputed
 from gpssteer.timekeeping.leaps import LeapTable
@@ -162,7 +162,7 @@ class Fold:
         if turned_away := screen(report, filed.review, givens.leaps):
             return [replace(turned_away, source=source)]
         steered, vouched = givens.ledger.added_before(report.epoch), filed.review == "accept"
-        it = Arrival(source, report, vouched, steered, less(report, *steered), Passed(report.epoch, {}))
+        it = Arrival(source, report, vouched, steered, subtracted(report, *steered), Passed(report.epoch, {}))
         rulings = self._if_stuck(it) or self._weigh(self._behind_its_steps(it, givens.steps), givens.ledger)
         self._vote()
         return rulings
@@ -206,7 +206,7 @@ class Fold:
         passed = passed_under(state.announced.factors)
         sizing = state.sizes.unsized(passed) or state.sizes.on_trial(passed)
         can_judge = it.source == state.source_in_use and self._tracker.state.opening is None and not sizing
-        free = less(it.unsteered, *self._correction(it.source, passed))
+        free = subtracted(it.unsteered, *self._correction(it.source, passed))
         if can_judge and open_from and not self._tracker.admits(free, leeway=passed.leeway(open_from)):
             behind = {key: announced[key] for key in passed.steps}
             reread = state.announced.reread(behind, open_from, lambda factors: fit(passed_under(factors)))
@@ -226,7 +226,7 @@ class Fold:
         if not (steers or self._stands_in(source, it.unsteered, it.passed)):
             return [Ruling(epoch, "accepted", source=source)]
         if (why := self._monitor.outvoted.get(source)) and not it.vouched:
-            self._hear(source, less(it.unsteered, *self._correction(source, it.passed)), accepted=False)
+            self._hear(source, subtracted(it.unsteered, *self._correction(source, it.passed)), accepted=False)
             note = f"It is set aside until the sources agree again: {source} {why}"
             return [Ruling(epoch, "quarantined", note, source=source)]
         return self._show(it, ledger)
@@ -246,7 +246,7 @@ class Fold:
     def _fit(
         self, source: str, unsteered: Report, passed: Passed, *, closely: bool = False
     ) -> tuple[float, bool]:
-        free = less(unsteered, *self._correction(source, passed))
+        free = subtracted(unsteered, *self._correction(source, passed))
         return self._miss_ns(free), self._tracker.admits(free, closely=closely)
 
     def _miss_ns(self, free: Report) -> float:
@@ -270,14 +270,14 @@ class Fold:
     def _stands_in(self, source: str, unsteered: Report, passed: Passed) -> bool:
         """Compare a backup's report with the better sources, and say whether it goes to the gate."""
         better = self._sources[: self._sources.index(source)]
-        as_sent = self._reading(source, less(unsteered, *passed.total(self._state.sizes.ns)))
+        as_sent = self._reading(source, subtracted(unsteered, *passed.total(self._state.sizes.ns)))
         backups = self._state.backups.compared(as_sent, better, self._rate_ns_per_day, self._gate)
         self._state = replace(self._state, backups=backups)
         if source in self._monitor.outvoted:
             return False
         match backups.opening_for(source, unsteered.epoch, better):
             case "silence":
-                miss_ns = self._miss_ns(less(unsteered, *self._correction(source, passed)))
+                miss_ns = self._miss_ns(subtracted(unsteered, *self._correction(source, passed)))
                 backups = backups.running_alone(source, unsteered.epoch, miss_ns, self._gate)
                 self._state = replace(self._state, backups=backups)
                 return not backups.biases[source].distrusted
@@ -291,7 +291,7 @@ class Fold:
     def _show(self, it: Arrival, ledger: Ledger) -> list[Ruling]:
         source, epoch, passed, state = it.source, it.sent.epoch, it.passed, self._state
         correction = self._correction(source, passed)
-        free = less(it.unsteered, *correction)
+        free = subtracted(it.unsteered, *correction)
         if bias := state.backups.biases.get(source):
             free = replace(free, sigma_ns=bias.report_sigma_ns(free.sigma_ns))
         sizes, announced, leeway, belief = state.sizes, state.announced, None, self._tracker.state.belief

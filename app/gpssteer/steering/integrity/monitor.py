@@ -14,14 +14,13 @@ from gpssteer.steering import tuning
 from gpssteer.steering.estimator.bank import bounded
 from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.steering.forward_pass.rulings import less
 from gpssteer.steering.gate.filter_state import Gate
 from gpssteer.steering.gate.tracker import Leeway, Tracker
 from gpssteer.steering.integrity.single_source import Source
 from gpssteer.steering.integrity.solutions import Borrowed, Separation, Solution, WithoutLedger
 from gpssteer.steering.integrity.vote import Outvoted, after_a_vote
 from gpssteer.steering.known_steps.sizing import Passed
-from gpssteer.steering.reports import Report
+from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.timekeeping.instants import days_between
 
@@ -59,7 +58,7 @@ class Monitor(NamedTuple):
     def with_source_alone(
         self, it: Arrival, correction: tuple[float, float], tracker: Tracker, gate: Gate
     ) -> "Monitor":
-        free, known = less(it.unsteered, *correction), self.of(it.source)
+        free, known = subtracted(it.unsteered, *correction), self.of(it.source)
         if _is_misread(free, tracker):
             return self
         bank = Borrowed.of(tracker.state.belief, free, gate)

@@ -5,12 +5,11 @@ from datetime import datetime
 from typing import NamedTuple
 
 from gpssteer.steering.estimator.estimate import NOISE
-from gpssteer.steering.forward_pass.rulings import less
 from gpssteer.steering.gate.filter_state import Belief
 from gpssteer.steering.gate.state import Leeway
 from gpssteer.steering.integrity.a1_check import Parity
 from gpssteer.steering.integrity.solutions import Borrowed, Solution
-from gpssteer.steering.reports import Report
+from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.stuck_feeds import Repeats
 
 
@@ -54,7 +53,7 @@ class Source(NamedTuple):
         elif alone.wants(free):
             alone = alone.after(free, bank, leeway)
         if free.a1_ns_per_day is not None:
-            report = less(free, -steered[0], -steered[1])
+            report = subtracted(free, -steered[0], -steered[1])
             jumped = leeway is not None or alone.outlier is not None
             parity = (
                 parity.after(report, steered[1], bank, smooth=not jumped)

@@ -6,10 +6,9 @@ from datetime import datetime
 
 from gpssteer.steering import tuning
 from gpssteer.steering.estimator.doubt import Doubt
-from gpssteer.steering.forward_pass.rulings import less
 from gpssteer.steering.gate.tracker import Leeway
 from gpssteer.steering.known_steps.announced import Steps, total
-from gpssteer.steering.reports import Report
+from gpssteer.steering.reports import Report, subtracted
 from gpssteer.timekeeping.instants import days_between
 
 # Which known steps lie before a report, and what they leave open.
@@ -43,7 +42,9 @@ class Passed:
         for key, step in self.steps.items():
             if step.sized and open_from and step.epoch >= open_from:
                 phase_ns, rate_ns_per_day = step.carried_to(self.epoch)
-                if any(fits(less(free, -times * phase_ns, -times * rate_ns_per_day)) for times in (1, 2)):
+                if any(
+                    fits(subtracted(free, -times * phase_ns, -times * rate_ns_per_day)) for times in (1, 2)
+                ):
                     return key
         return None
 

@@ -1,5 +1,85 @@
-"""The reference clock and the composite."""
+"""Alarms of the reference clock and the composite."""
 
-from gpssteer.service.alarms.conditions.reference import alarms as raised
+from collections.abc import Iterator
+from datetime import timedelta
 
-__all__ = ["raised"]
+from gpssteer.alarms.catalogue import clocks as kinds
+from gpssteer.ensemble.status import standing
+from gpssteer.service.clocks.carrying import last_heard, silent, why_unready
+from gpssteer.service.clocks.events import event_out
+from gpssteer.service.clocks.jumps import size_in_words
+from gpssteer.service.reports import known_steps
+from gpssteer.service.transaction import Tx
+from gpssteer.steering.reference import COMPOSITE
+from gpssteer.steering.words import minute
+from gpssteer.store import clocks, estimates, ledger
+from gpssteer.store.clocks import Saved
+from gpssteer.timekeeping.instants import stamp
+from gpssteer.wire.alarms import Alarm
+
+# A fault that has passed may still have moved GPS time, which USNO's reports take days to show.
+_FAULT_SHOWN = timedelta(days=3)
+# Readings may come as one file a day.
+_SILENCE_DAYS = 1.5
+
+
+def raised(tx: Tx) -> list[Alarm]:
+    name = tx.read(ledger.reference)[0].clock
+    saved = None if name == COMPOSITE else clocks.load(tx.db)
+    failed = _of_unconfirmed_jump(tx, name) or (saved and _of_fault(tx, saved, name))
+    return [
+        *([failed] if failed else ()),
+        *(_of_silence(tx, saved, name) if saved else ()),
+        *_of_ambiguous_jump(tx),
+    ]
+
+
+def _of_unconfirmed_jump(tx: Tx, reference: str) -> Alarm | None:
+    """It outlasts a switch, which keeps the jump. With no report there is no offset to have stepped."""
+    found = known_steps.unconfirmed_of_clocks(tx)
+    if not found or tx.read(estimates.newest) is None:
+        return None
+    step, names = found[-1], tx.policy.names
+    more = f" Nor has any confirmed {len(found) - 1} more before it." if len(found) > 1 else ""
+    return kinds.REFERENCE_CLOCK_FAILED.alarm(
+        f"The reference clock {step.clock!r} jumped by {size_in_words(step)} at "
+        f"{minute(step.epoch)}, and {names.time} with it. The estimate has taken the step; no report has yet "
+        f"confirmed it.{more}",
+        case=kinds.AFTER_A_JUMP if step.clock == reference else kinds.AFTER_A_SWITCH,
+        names=names,
+        id=step.id,
+    )
+
+
+def _of_fault(tx: Tx, saved: Saved, name: str) -> Alarm | None:
+    clock, names = standing(saved.state, saved.state.id_of(name)), tx.policy.names
+    fault = clocks.last_fault_since_switch(tx.db, name)
+    if clock.ready and not (fault and tx.now - fault.recorded_at < _FAULT_SHOWN):
+        return None
+    state = "has recovered from a fault" if clock.ready else f"is not in good order: {why_unready(clock)}"
+    event = f" At {stamp(fault.epoch)}: {event_out(fault).message}" if fault else ""
+    return kinds.REFERENCE_CLOCK_FAILED.alarm(
+        f"The reference clock {name!r} {state}.{event}",
+        severity="warning" if clock.ready else "critical",
+        names=names,
+    )
+
+
+def _of_silence(tx: Tx, saved: Saved, name: str) -> Iterator[Alarm]:
+    if silent(tx, saved, _SILENCE_DAYS):
+        names = tx.policy.names
+        yield kinds.CLOCK_READINGS_STALE.alarm(
+            f"There are no clock readings since {stamp(last_heard(tx, saved))}, so a fault of "
+            f"{name!r}, which {names.time} is reckoned from, would go unseen.",
+            names=names,
+        )
+
+
+def _of_ambiguous_jump(tx: Tx) -> Iterator[Alarm]:
+    jump = clocks.last_ambiguous(tx.db)
+    if jump and tx.now - jump.recorded_at < _FAULT_SHOWN:
+        yield kinds.CLOCK_JUMP_AMBIGUOUS.alarm(
+            f"Two clocks parted at {stamp(jump.epoch)}, with no third to say which had jumped. "
+            f"{jump.clock!r} was taken out; if it was the other, the composite jumped with it.",
+            names=tx.policy.names,
+        )

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from gpssteer.alarms.catalogue import reports as kinds
-from gpssteer.service.alarms.wording import QUARANTINE_SHOWN, STEP_SHOWN, of_inputs
+from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
+from gpssteer.service.alarms.wording import of_inputs
 from gpssteer.service.estimation import present as evidence
 from gpssteer.service.reports.cadence import silence_of
 from gpssteer.service.transaction import Tx

@@ -91,3 +91,11 @@ def of_entries(tx: Tx) -> Iterator[Alarm]:
             names=tx.policy.names,
             id=entry.id,
         )
+
+
+# JOINED: What the MCS entered, or did not.
+
+
+def raised(tx: Tx) -> Iterator[Alarm]:
+    yield from of_directives(tx, tx.read(directives.newest))
+    yield from of_entries(tx)

@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 
 from gpssteer.alarms.catalogue import on_air as kinds
 from gpssteer.service.broadcast.constellation import Wrong, present
-from gpssteer.service.broadcast.issued import FRESH
+from gpssteer.service.broadcast.issued import FRESH, is_gps
 from gpssteer.service.transaction import Tx
 from gpssteer.wire.alarms import Alarm
 
 
 def raised(tx: Tx) -> list[Alarm]:
+    if not is_gps(tx):
+        return []
     now = present(tx)
     return [
         *([_of_wrong(now.wrong, now.measured_wrong)] if now.wrong or now.measured_wrong else []),

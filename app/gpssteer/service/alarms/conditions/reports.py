@@ -4,17 +4,19 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 
 from gpssteer.alarms.catalogue import reports as kinds
-from gpssteer.service.alarms.wording import QUARANTINE_SHOWN as QUARANTINE_SHOWN
-from gpssteer.service.alarms.wording import STEP_SHOWN as STEP_SHOWN
-from gpssteer.service.alarms.wording import of_step as of_step
+from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
+from gpssteer.service.alarms.wording import of_stale_reports, of_step
 from gpssteer.service.estimation import present
+from gpssteer.service.estimation import present as evidence
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.forward_pass.runner import ranked_sources
+from gpssteer.steering.ledger import HOLD
 from gpssteer.steering.policy import Policy
+from gpssteer.steering.situation import is_stale
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.steering.words import Names, minute
-from gpssteer.store import estimates, reports
+from gpssteer.store import directives, estimates, reports
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY, stamp
 from gpssteer.wire.alarms import Alarm
@@ -127,3 +129,16 @@ def _of_revival(latest: AnyRow, count: int) -> Alarm:
         f"operator had rejected, and is {latest.status}"
         + (f"; so do {count - 1} more." if count > 1 else "."),
     )
+
+
+# JOINED: What the reports show, and their absence.
+
+
+def raised(tx: Tx) -> Iterator[Alarm]:
+    estimate = evidence.estimate(tx)
+    last_epoch = estimate.epoch if estimate else None
+    if is_stale(estimate, tx.policy, tx.now):
+        newest = tx.read(directives.newest)
+        braking = bool(newest and newest.hold and directives.steer_from(newest) != HOLD)
+        yield of_stale_reports(tx.policy.source, last_epoch, tx.now, braking=braking)
+    yield from of_reports(tx, last_epoch)

@@ -5,11 +5,14 @@ from gpssteer.formats.detect import USNO, how_to_vouch, not_ours
 from gpssteer.formats.measurements import holds_measurements
 from gpssteer.formats.options import option
 from gpssteer.formats.records import Kind, ReportFile
-from gpssteer.formats.scales import GPS, RAPID_UTC
+from gpssteer.formats.scales import GPS, RAPID_UTC, difference
 from gpssteer.formats.text import quoted
 from gpssteer.service.transaction import Tx
+from gpssteer.steering.forward_pass.runner import ranked_sources
+from gpssteer.steering.policy import Policy
 from gpssteer.steering.words import names_for
-from gpssteer.store import imports
+from gpssteer.store import control, imports
+from gpssteer.store import reports as stored
 
 # A laboratory's sources, by what its scale is compared with. Each has a bias of its own.
 _CIRCULAR_T, _UTCR, _LINK = _USUAL = "circular-t", "utcr", "link"
@@ -95,3 +98,40 @@ def _other_reference(tx: Tx, file: ReportFile, source: str) -> str | None:
     if file.clock is None or last in (None, file.quantity):
         return None
     return f"source {quoted(source)} was last given {last}, and this file holds {file.quantity}"
+
+
+# JOINED: The policy's `reference` follows the files of the steering source, so that pages name the true one.
+
+_IMPORTS_SEARCHED = 200
+
+
+def as_its_files_say(tx: Tx, policy: Policy) -> str | None:
+    """By the last file of the steering source that named one. UTCr counts as the UTC that it foretells."""
+    if policy.names.is_gps:
+        return None
+    for past in imports.imports_into(tx.db, policy.source, _IMPORTS_SEARCHED):
+        if past.get("clock"):
+            named = difference(policy.scale, past["quantity"].rpartition(" − ")[2], policy.scale)
+            return named.reference[:64].strip() if named.kind is Kind.LOCAL_CLOCK else "UTC"
+    return None
+
+
+def follow_the_files(tx: Tx) -> None:
+    """After an import, and before its cycle."""
+    old, version = tx.policy_and_version
+    if (reference := as_its_files_say(tx, old)) not in (None, old.reference):
+        new = old.model_copy(update={"reference": reference})
+        control.add_policy(tx.db, version + 1, tx.seq, tx.now, tx.actor.name, new)
+        tx.policy_and_version = new, version + 1
+        changes = {"reference": {"from": old.reference, "to": reference}}
+        tx.audit("policy.change", version=version + 1, changes=changes)
+
+
+def source_named(tx: Tx, name: str) -> str:
+    """The spelling already in use. Kept apart from `usno`, reports of `USNO` would silently not steer."""
+    for ranked in ranked_sources(tx.policy):
+        if name.casefold() == ranked.casefold():
+            return ranked
+    if stored.has_source(tx.db, name):
+        return name
+    return next((known for known in stored.sources(tx.db) if known.casefold() == name.casefold()), name)
