@@ -3,7 +3,7 @@ WORKDIR /source
 RUN python -m venv /opt/gpssteer
 COPY requirements.txt ./
 RUN /opt/gpssteer/bin/pip install --no-cache-dir --no-deps -r requirements.txt
-COPY pyproject.toml README.md ./
+COPY pyproject.toml hatch_build.py README.md ./
 COPY app app
 COPY migrations migrations
 RUN /opt/gpssteer/bin/pip install --no-cache-dir --no-deps .

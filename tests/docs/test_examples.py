@@ -1,5 +1,6 @@
 """The README's commands and the manual's examples, run as written but for the port."""
 
+import doctest
 import json
 import os
 import re
@@ -10,6 +11,7 @@ import subprocess
 import sys
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
+from importlib import import_module
 
 import httpx
 import pytest
@@ -105,6 +107,25 @@ def test_the_pages_for_usno_the_mcs_and_operators(tmp_path, monkeypatch, capsys)
         assert [report["a0_ns"] for report in server.items("/v1/reports")] == [312.5, 308]
         assert (len(server.items("/v1/ledger")), server.get("/v1/policy")["law"]) == (1, "optimal")
     assert "404 there is no directive" in capsys.readouterr().out
+
+
+FOR_USERS = re.findall(
+    r"`(gpssteer\.[\w.]+)`",
+    (ROOT / "docs/architecture.md").read_text().partition("## Modules for users")[2].partition("\n## ")[0],
+)
+
+
+@pytest.mark.parametrize("name", FOR_USERS)
+def test_each_module_for_users_has_an_example_and_its_exports(name, request, monkeypatch):
+    module = import_module(name)
+    if "Client(" in module.__doc__:
+        server = request.getfixturevalue("server")
+        monkeypatch.setenv("GPSSTEER_URL", server.url)
+        monkeypatch.setenv("GPSSTEER_TOKEN", server.token("usno"))
+    failed, tried = doctest.testmod(module)
+    assert tried and not failed
+    assert all(hasattr(module, it) for it in vars(module).get("__all__", ()))
+    assert not hasattr(module, "__path__") or vars(module)["__all__"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

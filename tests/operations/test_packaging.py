@@ -17,6 +17,7 @@ import httpx
 import pytest
 from packaging.utils import canonicalize_name
 
+from tests.contract import surface
 from tests.support import docker
 from tests.support.needs import ROOT, program
 from tests.support.processes import environment, eventually, running
@@ -40,7 +41,7 @@ def built_wheel(folder):
         if file.is_file()
     }
     with zipfile.ZipFile(wheel) as archive:
-        assert {name for name in archive.namelist() if ".dist-info/" not in name} == wanted
+        assert {name for name in archive.namelist() if not re.search(r"\.dist-info/|\.pyi$", name)} == wanted
     return wheel
 
 
@@ -111,6 +112,31 @@ def test_advise_serve_and_demo_work_when_installed_from_a_wheel_or_git(tmp_path)
         status = http.get("/v1/status", headers={"Authorization": f"Bearer {token}"}).json()
         assert status["exercise"] and status["directive"]
     assert list((home / "tmp").iterdir()) == []
+
+
+@pytest.mark.slow
+def test_released_names_work_and_have_their_types_when_installed_from_a_wheel(tmp_path):
+    python = install(built_wheel(tmp_path), tmp_path / "venv").with_name("python")
+    names = sorted(
+        {
+            name.partition(":")[0::2]
+            for name in surface.released()["python"]
+            if "." not in name.partition(":")[2]
+        }
+    )
+    lines = [f"from {module} import {name} as _{index}" for index, (module, name) in enumerate(names)]
+    lines += [
+        "from gpssteer.steering.gate.belief import Belief",
+        "from gpssteer.service import reports",
+        "wrong: Belief = 1",
+        "later = lambda: reports.post()",
+    ]
+    (tmp_path / "program.py").write_text("\n".join(lines))
+    env = environment(PYTHONPATH="")
+    run(python, "program.py", env=env, cwd=tmp_path)
+    check = [sys.executable, "-m", "mypy", "--python-executable", python, "program.py"]
+    found = subprocess.run(check, env=env, cwd=tmp_path, capture_output=True, text=True).stdout
+    assert re.findall(r"error: .*\[(.+)\]", found) == ["assignment", "call-arg"], found
 
 
 def test_the_package_imports_only_what_it_declares():
