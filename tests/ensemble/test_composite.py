@@ -1,4 +1,4 @@
-"""The readings here are against true time, so `composite_ns` is the composite's own error."""
+"""Tests of the composite. The readings are against true time, so `composite_ns` is its own error."""
 
 from dataclasses import replace
 from importlib import import_module
@@ -19,8 +19,8 @@ from tests.support.clocks import POLICY, START, as_readings, name, run, true_pha
 from tests.support.needs import shared
 
 NOISES = np.array([0.4, 0.4, 0.5, 0.6, 1.0, 2.0])
-# Six sigmas of a second difference, with ideal weights and the two best clocks away.
-LARGEST_JOLT_NS = 6 * np.sqrt(2 / (NOISES[2:] ** -2).sum())
+# This is six sigmas of a second difference, with ideal weights and the two best clocks absent.
+MAX_SECOND_DIFFERENCE_NS = 6 * np.sqrt(2 / (NOISES[2:] ** -2).sum())
 PROBATION = POLICY.clock_probation_readings
 
 
@@ -29,7 +29,7 @@ def mean_rate(phase_ns):
 
 
 def assert_undisturbed(result, at):
-    assert result.jolts_ns()[30:].max() < LARGEST_JOLT_NS
+    assert result.jolts_ns()[30:].max() < MAX_SECOND_DIFFERENCE_NS
     before, after = result.composite_ns[at - 50 : at], result.composite_ns[at - 1 : at + 50]
     assert mean_rate(after) == pytest.approx(mean_rate(before), abs=0.25)
 
@@ -42,7 +42,7 @@ def test_weights_come_out_in_inverse_proportion_to_variance():
     assert result.jumps() == []
 
 
-def test_a_superb_clock_does_not_rule():
+def test_the_weight_of_a_far_better_clock_is_capped():
     result = run(true_phases([0.001, 1, 1, 1, 1, 1], 200))
     assert result.weight(0).max() == pytest.approx(POLICY.clock_max_weight)
 
@@ -60,7 +60,7 @@ def test_capped_weights_sum_to_one_and_keep_their_order(variances, cap):
     assert weights[0] <= {1: 1, 2: 0.5}.get(len(weights), max(cap, 1 / max(len(weights) - 1, 1)))
 
 
-def test_a_clock_that_leaves_and_returns_serves_probation_and_jolts_nothing():
+def test_a_clock_that_leaves_and_returns_is_on_probation_and_causes_no_step():
     phases = true_phases(NOISES, 300)
     phases[100:200, 0] = np.nan
     phases[200:, 0] += 5e4 + 300 * np.arange(100)  # it was repaired
@@ -86,7 +86,7 @@ def test_a_jump_just_before_a_long_absence_is_not_held_against_the_clock_on_its_
     assert run(phases).jumps() == [(50, "C00", "phase_jump")]
 
 
-def test_a_new_clock_has_no_weight_even_while_the_founders_are_on_probation():
+def test_a_new_clock_has_no_weight_even_while_the_first_clocks_are_on_probation():
     phases = true_phases(NOISES, 40)
     phases[:5, 0] = np.nan
     result = run(phases)
@@ -174,7 +174,7 @@ def test_three_clocks_tell_which_one_jumped(culprit):
     assert result.jolts_ns()[2:].max() < 5
 
 
-def test_clocks_on_probation_bear_witness_against_a_lone_member_and_take_over():
+def test_clocks_on_probation_detect_a_jump_of_the_only_member_and_take_over():
     phases = true_phases(NOISES, 100)
     phases[:50, 1:] = np.nan
     phases[60:, 0] += 500
@@ -223,7 +223,7 @@ def test_the_composite_keeps_its_rate_over_a_gap_in_all_readings(gap):
     ],
     ids=["slower", "faster", "uneven"],
 )
-def test_a_change_of_cadence_is_no_fault(hours):
+def test_a_change_of_reading_interval_is_no_fault(hours):
     hours = np.sort(hours)
     assert (
         run(as_readings(true_phases(NOISES, 2500)[hours], hours)).kinds("phase_jump", "rate_jump", "dropout")
@@ -346,7 +346,7 @@ def test_a_drift_shows_in_the_allan_deviation_and_not_in_the_hadamard():
 
 
 @pytest.mark.slow
-def test_the_outside_clients_own_clocks_and_score(monkeypatch):
+def test_the_composite_passes_the_acceptance_clients_score(monkeypatch):
     monkeypatch.syspath_prepend(shared("acceptance"))
     outside = import_module("ensemble")
     history = outside.true_phases(7)

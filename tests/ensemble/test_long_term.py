@@ -1,4 +1,4 @@
-"""Drift anchors, long-term weights and probation. `composite_ns` is the composite's own error."""
+"""Tests of drift anchors, long-term weights and probation. `composite_ns` is the composite's own error."""
 
 import numpy as np
 import pytest
@@ -20,7 +20,7 @@ def noise(phases_ns, span):
 
 
 @pytest.mark.parametrize("seed", range(1, 7))
-def test_a_crowd_of_drifting_rubidiums_does_not_lead_masers(seed):
+def test_many_drifting_rubidiums_do_not_outvote_masers(seed):
     drifts = (-1) ** seed * (2 + np.arange(8) / 4)
     kinds = [MASER] * 3 + [CAESIUM] * 2 + [(3, 0, it) for it in drifts]
     result = run(evenly(model_clocks(kinds, 60, 3, seed), 3))
@@ -32,7 +32,7 @@ def test_a_crowd_of_drifting_rubidiums_does_not_lead_masers(seed):
     assert [it.anchoring for it in clocks] == [True] * 5 + [False] * 8
 
 
-def test_nor_does_a_larger_crowd_that_agrees_on_its_drift():
+def test_forty_clocks_that_drift_alike_do_not_outvote_masers():
     kinds = [MASER] * 4 + [(3, 0, 2)] * 40
     assert abs(drift(run(evenly(model_clocks(kinds, 60, 3), 3)).composite_ns, 3)) < 0.05
 
@@ -85,7 +85,7 @@ def test_a_clock_that_misses_a_reading_each_day_serves_its_probation_once(readin
     phases[:10, 0] = phases[3::readings_a_day, 0] = np.nan
     result = run(evenly(phases, readings_a_day))
     assert [clock for _, clock, _ in result.kinds("admitted")].count("C00") == 1
-    # None when it is not read, and none for the reading after, which spans two intervals.
+    # It has no weight when it is not read, nor at the next reading, which spans two intervals.
     assert np.mean(result.weight(0)[52:] > 0) == pytest.approx(1 - 2 / readings_a_day, abs=0.02)
 
 
@@ -96,7 +96,7 @@ def test_a_clock_that_jumps_in_a_brief_absence_is_caught():
     assert run(phases).jumps() == [(43, "C00", "phase_jump")]
 
 
-def test_a_clock_that_is_read_late_each_day_costs_no_clock_its_standing():
+def test_a_clock_that_is_read_late_each_day_costs_no_clock_its_status():
     rows, hours = [], []
     for hour, row in enumerate(model_clocks([CAESIUM] * 5, 5, 24 * 12).reshape(-1, 12, 5)):
         late = (np.arange(5) == 0) & (hour % 24 == 5)

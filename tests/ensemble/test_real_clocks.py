@@ -36,10 +36,12 @@ def test_a_change_of_reference_and_millisecond_jumps_put_no_step_in_the_composit
     result = run(epochs)
     for maser in ("AMC2", "NRC1", "WTZR"):
         assert np.nanmax(np.abs(np.diff([it.get(maser, np.nan) for it in result.phases_ns], 2))) < 0.5
-    # Found in the files alone: a rate that changes by 0.5 ms an interval, past a clock's first few readings.
+    # Find jumps from the files alone: second differences of more than 0.5 ms.
     for name in result.state.names:
-        bends_ns = np.abs(np.diff([it.clock_minus_reference_ns.get(name, np.nan) for it in epochs], 2))
-        for index in np.flatnonzero(bends_ns > 5e5) + 2:
+        second_differences_ns = np.abs(
+            np.diff([it.clock_minus_reference_ns.get(name, np.nan) for it in epochs], 2)
+        )
+        for index in np.flatnonzero(second_differences_ns > 5e5) + 2:
             assert result.weights[index][name] < 1e-6
     jumpers = {it.clock for _, it in result.events if abs(it.phase_step_ns or 0) > 5e5}
     assert len(jumpers) >= 15

@@ -1,4 +1,4 @@
-"""A composite that version 1.0 stored carries on.
+"""Tests that a composite stored by version 1.0 continues without a step.
 
 `released/layout-1.npz` was written by that version's code, from three masers, two caesiums and eight drifting
 rubidiums, read every 4 hours against true time. It holds the state after 180 epochs, at the last of which C03
@@ -25,8 +25,8 @@ def carried_on():
 
 def test_there_is_no_step_in_phase_or_rate(carried_on):
     assert carried_on.composite_ns[0] == pytest.approx(OLD_NS[10], abs=1e-9)
-    jolts_ns = np.abs(np.diff(np.r_[OLD_NS[:10], carried_on.composite_ns], 2))
-    assert jolts_ns.max() < np.abs(np.diff(OLD_NS, 2)).max() + 0.1
+    second_differences_ns = np.abs(np.diff(np.r_[OLD_NS[:10], carried_on.composite_ns], 2))
+    assert second_differences_ns.max() < np.abs(np.diff(OLD_NS, 2)).max() + 0.1
     assert carried_on.jumps() == carried_on.lasting == []
 
 
@@ -38,7 +38,7 @@ def test_the_false_drift_that_it_had_is_taken_out(carried_on):
     assert drift(carried_on.composite_ns) < 0.05
 
 
-def test_a_clock_that_had_just_missed_is_in_doubt():
+def test_a_clock_that_had_just_been_misread_is_in_doubt():
     clock = standing(State.from_bytes(STATE), 3)
     doubted = clock.clock_minus_composite - clock.course_minus_composite
     assert doubted.phase_ns == pytest.approx(500, abs=5)

@@ -1,4 +1,4 @@
-"""Our deviations against allantools."""
+"""Tests of the Allan, Hadamard and time deviations against allantools."""
 
 import numpy as np
 import pytest

@@ -1,1 +1,1 @@
-"""Clock models, weights and the composite."""
+"""The composite clock: a weighted time scale formed from the readings of many clocks."""

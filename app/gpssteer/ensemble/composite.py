@@ -1,4 +1,4 @@
-"""The composite clock, one epoch at a time. docs/ensemble.md gives the method."""
+"""Advance the composite clock by one epoch. docs/ensemble.md gives the method."""
 
 from dataclasses import dataclass
 
@@ -14,12 +14,14 @@ from gpssteer.ensemble.vote import Vote, vote
 from gpssteer.steering.settings.ensemble import EnsemblePolicy
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
-# In usual intervals: a clock that was away for longer may have been repaired, and is learnt afresh.
+# These three limits are in units of a clock's usual interval between readings. A clock that was absent for
+# longer than this may have been repaired, so its model is learnt again.
 _LONG_ABSENCE = 20
-# The same for a gap in all readings, past which the old rates say nothing of the new.
+# After a longer gap in the readings of all clocks, the old rates say nothing about the new ones.
 _LONG_GAP = 20_000
-# And for an absence that costs no probation: up to four missed readings.
+# A shorter absence, of up to four missed readings, needs no probation.
 _BRIEF_ABSENCE = 5.5
+# A clock counts as read at the last epoch if its reading is at most this many times as old as that epoch.
 _LATE = 1.6
 
 
@@ -30,13 +32,13 @@ class Scale:
     ids: Ids
     clock_minus_composite_ns: Floats
     weights: Floats
-    long_term_weights: Floats | None = None  # None where one weight served both ends
+    long_term_weights: Floats | None = None  # None in epochs stored by 1.0, which had one weight a clock
 
     def long_term_weight_at(self, place: int) -> float:
         return float((self.weights if self.long_term_weights is None else self.long_term_weights)[place])
 
     def places_of(self, id: int) -> range:
-        """Where this clock is in the arrays: one place, or none if it was not read."""
+        """Return this clock's index in the arrays, as a range that is empty if the clock was not read."""
         return range(self.ids.searchsorted(id), self.ids.searchsorted(id, "right"))
 
 
@@ -49,13 +51,13 @@ class Outcome:
 
 
 def step(state: State, readings: Readings, policy: EnsemblePolicy) -> tuple[State, Scale, list[Event]]:
-    """As `take_epoch`, for a caller that has no use for the jumps that have lasted."""
+    """Do the same as `take_epoch`, but return a tuple that leaves out the lasting jumps."""
     outcome = take_epoch(state, readings, policy)
     return outcome.state, outcome.scale, outcome.events
 
 
 def take_epoch(state: State, readings: Readings, policy: EnsemblePolicy) -> Outcome:
-    """Take in an epoch that is later than the state's last."""
+    """Update the composite with the readings of one epoch, which must be later than the state's last."""
     gps_s = readings.gps_s
     if gps_s <= state.gps_s:
         raise ValueError("epochs must be taken in order")
@@ -66,19 +68,21 @@ def take_epoch(state: State, readings: Readings, policy: EnsemblePolicy) -> Outc
     clocks = state.clocks.take(ids)
     new, returned = clocks["readings"] == 0, clocks["missing"].copy()
     days = np.where(new, 1, (gps_s - clocks["last_gps_s"]) / SECONDS_PER_DAY)
-    # Read at the last epoch, or shortly before it: one clock's late reading makes an epoch of its own.
+    # Allow for a late reading of one clock, which makes an epoch of its own that lacks the other clocks.
     unbroken = ~new & (gps_s - clocks["last_gps_s"] <= _LATE * (gps_s - state.gps_s))
     epoch_days = (gps_s - state.gps_s) / SECONDS_PER_DAY if state.gps_s >= 0 else 0.0
-    lapse = _lapse(clocks, days)
-    unknown = _welcome(clocks, new, unbroken, lapse, days, policy)
+    elapsed = _elapsed_intervals(clocks, days)
+    unknown = _handle_absences(clocks, new, unbroken, elapsed, days, policy)
     stepped = _declared_steps(readings, names, unknown)
 
-    # The reference is arbitrary, so take it out before it can cost precision.
+    # The reference is arbitrary, so subtract it before it can cost precision.
     values_ns -= values_ns[0]
-    opinion_ns = values_ns - models.predicted_ns(clocks, days)
-    # Over a gap a rate may wander more than the model knows; and a short interval has a long one's jitter.
-    span_days = models.noise_span_days(clocks, days) * np.maximum(lapse, 1 / lapse)
-    result = vote(clocks, opinion_ns, days, span_days, _ranks(clocks, unbroken, new), policy, stepped)
+    estimate_ns = values_ns - models.predicted_ns(clocks, days)
+    # Over a gap, a rate may wander more than modelled. A short interval has as much jitter as a usual one.
+    span_days = models.noise_span_days(clocks, days) * np.maximum(elapsed, 1 / elapsed)
+    result = vote(
+        clocks, estimate_ns, days, span_days, _candidate_groups(clocks, unbroken, new), policy, stepped
+    )
     phase_ns = values_ns - result.composite_minus_reference_ns
     measured_rate = (phase_ns - clocks["phase_ns"]) / days
 
@@ -87,14 +91,14 @@ def take_epoch(state: State, readings: Readings, policy: EnsemblePolicy) -> Outc
         np.count_nonzero(~faulty & (clocks["samples"] > 0) & (clocks["doubt_readings"] == 0)) > 1
     )
     doubt.begin(clocks, faulty & (clocks["samples"] > 0), witnessed)
-    phase_jump, outlier, rate_jump = _diagnose(clocks, result, stepped)
+    phase_jump, outlier, rate_jump = _classify_faults(clocks, result, stepped)
     sound = (clocks["intervals"] > 0) & ~faulty & (clocks["doubt_readings"] == 0)
     interval = Interval(
         days, epoch_days, unbroken, sound, measured_rate, result.miss_ns, models.rate_ns_per_day(clocks)
     )
     restarted = _learn(clocks, result, unknown, rate_jump, stepped, interval, span_days, policy)
     doubt.follow(clocks, gps_s, measured_rate, days, restarted | unknown, policy.clock_jump_sigmas)
-    admitted = _serve(clocks, phase_jump | outlier, restarted, policy)
+    admitted = _update_probation(clocks, phase_jump | outlier, restarted, policy)
     _record(clocks, gps_s, new, phase_ns, result.weights, measured_rate, days)
     clocks["regular"], clocks["last_miss_ns"] = unbroken | new, result.miss_ns
     clocks["jumps"] = (clocks["jumps"] + 1) * ((phase_jump | outlier) & ~stepped)
@@ -113,69 +117,68 @@ def take_epoch(state: State, readings: Readings, policy: EnsemblePolicy) -> Outc
         for i in np.flatnonzero(phase_jump)
     ]
     events += _events(state, "outlier", ids[outlier])
-    events += [
-        Event(
-            names[i], "rate_jump", None, float(measured_rate[i] - interval.rate_before[i]), result.unwitnessed
-        )
-        for i in np.flatnonzero(rate_jump)
-    ]
+    for i in np.flatnonzero(rate_jump):
+        rate_step = float(measured_rate[i] - interval.rate_before[i])
+        events.append(Event(names[i], "rate_jump", None, rate_step, result.unwitnessed))
     events += _events(state, "admitted", ids[admitted])
     after = State(state.names, state.clocks, gps_s, epoch_days, change.lag_ns_per_day)
-    return Outcome(
-        after, Scale(ids, phase_ns, result.weights, clocks["long_weight"].copy()), events, lasting_jumps
-    )
+    scale = Scale(ids, phase_ns, result.weights, clocks["long_weight"].copy())
+    return Outcome(after, scale, events, lasting_jumps)
 
 
-def _welcome(
-    clocks: Clocks, new: Mask, unbroken: Mask, lapse: Floats, days: Floats, policy: EnsemblePolicy
+def _handle_absences(
+    clocks: Clocks, new: Mask, unbroken: Mask, elapsed: Floats, days: Floats, policy: EnsemblePolicy
 ) -> Mask:
-    """Settle what an absence costs each clock. Returns those of which nothing is known any more."""
-    unknown: Mask = new | (lapse > np.where(unbroken, _LONG_GAP, _LONG_ABSENCE))
-    models.prepare_for_gap(clocks, lapse > _LONG_ABSENCE, days)
+    """Start the probation of new and returning clocks. Return those that have no usable model."""
+    unknown: Mask = new | (elapsed > np.where(unbroken, _LONG_GAP, _LONG_ABSENCE))
+    models.prepare_for_gap(clocks, elapsed > _LONG_ABSENCE, days)
     if unknown.any():
         datable = days <= doubt.LONGEST_GAP_DAYS
         doubt.begin(clocks, unknown & datable & (clocks["samples"] > 0))
         clocks["doubt_readings"][unknown & ~datable] = 0
         noise.forget(clocks, unknown)
-        # A fountain runs in campaigns, and comes back with the rate that it had.
+        # A named anchor may be a fountain, which runs in campaigns and returns with the same rate.
         long_term.forget(clocks, unknown & ~clocks["named_anchor"])
         for name in ("intervals", "drift_ns_per_day2", "jumps"):
             clocks[name][unknown] = 0
-    # After a few missed readings its model still tells whether it has jumped, so it need prove nothing.
-    brief = (clocks["intervals"] > 0) & (lapse < _BRIEF_ABSENCE)
+    # After a few missed readings the model can still detect a jump, so no probation is needed.
+    brief = (clocks["intervals"] > 0) & (elapsed < _BRIEF_ABSENCE)
     clocks["probation_left"][unknown | (clocks["missing"] & ~brief)] = policy.clock_probation_readings + 1
     return unknown
 
 
 def _declared_steps(readings: Readings, names: list[str], unknown: Mask) -> Mask:
-    """If every clock is said to have stepped, it was the reference of the readings, which does not count."""
+    """Return the clocks declared to have stepped. If all are, only their reference stepped: return none."""
     if not readings.stepped:
         return np.zeros_like(unknown)
     stepped: Mask = np.array([name in readings.stepped for name in names]) & ~unknown
     return stepped if (~stepped & ~unknown).any() else np.zeros_like(unknown)
 
 
-def _lapse(clocks: Clocks, days: Floats) -> Floats:
-    """The time since each clock's last reading, in its usual intervals."""
+def _elapsed_intervals(clocks: Clocks, days: Floats) -> Floats:
+    """Return the time since each clock's last reading, in units of its usual interval."""
     return days / np.where(clocks["intervals"] > 0, clocks["usual_interval_days"], days)
 
 
-def _ranks(clocks: Clocks, unbroken: Mask, new: Mask) -> list[Mask]:
-    """Who carries the scale, and who would if none of those could."""
+def _candidate_groups(clocks: Clocks, unbroken: Mask, new: Mask) -> list[Mask]:
+    """Return groups of clocks that could form the composite, from the most to the least preferred."""
     allowed = ~clocks["excluded"]
     steady = allowed & unbroken & (clocks["jumps"] == 0)
-    # One that had weight on probation, as the very first clocks must, keeps it while it behaves.
+    # A clock that had weight on probation, as the first clocks must, keeps it while it has no fault.
     trusted = steady & ((clocks["probation_left"] <= 1) | (clocks["weight"] > 0))
     modelled = allowed & (clocks["intervals"] > 0)
     return [trusted, steady & modelled, modelled, allowed & ~new, ~new, np.ones_like(new)]
 
 
-def _diagnose(clocks: Clocks, result: Vote, stepped: Mask) -> tuple[Mask, Mask, Mask]:
-    """Phase jumps, outliers and rate jumps. A miss is a phase jump until the next reading says more."""
+def _classify_faults(clocks: Clocks, result: Vote, stepped: Mask) -> tuple[Mask, Mask, Mask]:
+    """Return the phase jumps, the outliers and the rate jumps.
+
+    A large prediction error counts as a phase jump at first. The next reading shows if it was something else.
+    """
     after_jump, last_ns = (clocks["jumps"] > 0) & ~stepped, clocks["last_miss_ns"]
     again = result.jumped & after_jump
-    onward = after_jump & (result.weights == 0) & (result.miss_ns * last_ns > last_ns**2 / 2)
-    rate_jump = result.strayed | onward | (again & (clocks["jumps"] > 1))
+    continued = after_jump & (result.weights == 0) & (result.miss_ns * last_ns > last_ns**2 / 2)
+    rate_jump = result.strayed | continued | (again & (clocks["jumps"] > 1))
     outlier = again & ~rate_jump & (np.abs(result.miss_ns + last_ns) < np.abs(last_ns) / 2)
     return result.jumped & ~rate_jump & ~outlier, outlier, rate_jump
 
@@ -190,25 +193,25 @@ def _learn(
     span_days: Floats,
     policy: EnsemblePolicy,
 ) -> Mask:
-    """Update each clock's noise and model. Returns the clocks whose model had to be thrown away."""
+    """Update each clock's noise and model. Return the clocks whose model had to be restarted."""
     measured_rate, days, modelled = interval.measured_rate, interval.days, clocks["intervals"] > 0
     alone = result.weights > 1 - 1e-9
-    overrated = noise.overrated(clocks, measured_rate, days) & ~alone
-    restarted = rate_jump | overrated
-    # A jump counts against a clock, but only as the least that would have been one.
+    too_large = noise.overrated(clocks, measured_rate, days) & ~alone
+    restarted = rate_jump | too_large
+    # A jump raises a clock's variance, but only by as much as the smallest detectable jump would.
     squares = np.minimum(np.abs(result.miss_ns), result.allowed_ns) ** 2
-    # A member looks better than it is, by the share of the composite that is itself.
+    # A clock pulls the composite toward itself by its weight, which makes its errors look too small.
     variance = squares / (span_days * np.where(alone, 1, 1 - result.weights))
     compared = modelled & ~alone & ~(result.jumped & (clocks["samples"] < policy.clock_probation_readings))
     compared &= ~stepped
     if alone.any() and (others := compared & ~result.jumped).any():
-        # It never misses itself; all that is known is how well the best of the others keeps to it.
+        # A clock with all the weight has no prediction error, so use the variance of the best other clock.
         best = np.where(others, clocks["variance_ns2_per_day"], np.inf).argmin()
         variance[alone], compared = variance[best], compared | (alone & modelled)
     sigmas = np.where(result.jumped | alone, 0, result.stray_sigmas)
     noise.learn(clocks, compared, variance, sigmas, policy.clock_weight_memory_readings)
     noise.forget(clocks, restarted)
-    long_term.forget(clocks, overrated)
+    long_term.forget(clocks, too_large)
     long_term.forget_rate(clocks, restarted)
     interval.sound[restarted] = False
     models.advance(clocks, modelled & ~result.jumped, measured_rate, days)
@@ -216,14 +219,14 @@ def _learn(
     return restarted
 
 
-def _serve(clocks: Clocks, phase_jump: Mask, restarted: Mask, policy: EnsemblePolicy) -> Mask:
-    """Count one reading off each probation, or begin a new one. Returns who has served theirs."""
-    serving = clocks["probation_left"] > 0
-    left = clocks["probation_left"] - serving
+def _update_probation(clocks: Clocks, phase_jump: Mask, restarted: Mask, policy: EnsemblePolicy) -> Mask:
+    """Count down each clock's probation, or begin a new one. Return the clocks that have completed it."""
+    on_probation = clocks["probation_left"] > 0
+    left = clocks["probation_left"] - on_probation
     left[phase_jump] = np.maximum(left[phase_jump], policy.clock_recovery_readings)
     left[restarted] = policy.clock_probation_readings
     clocks["probation_left"] = left
-    admitted: Mask = serving & (left == 0) & ~clocks["excluded"]
+    admitted: Mask = on_probation & (left == 0) & ~clocks["excluded"]
     return admitted
 
 
@@ -241,7 +244,7 @@ def _record(
 
 
 def _mark_dropouts(clocks: Clocks, gps_s: float) -> Ids:
-    """A clock that is read only at some epochs, by habit, is not missing until its turn has passed."""
+    """Mark and return the clocks that are newly missing. One that usually skips epochs must be overdue."""
     away_days = (gps_s - clocks["last_gps_s"]) / SECONDS_PER_DAY
     due = away_days > 0.5 * clocks["usual_interval_days"] * (clocks["intervals"] > 0)
     overdue = (clocks["regular"] & due) | (away_days > 1.5 * clocks["last_interval_days"])

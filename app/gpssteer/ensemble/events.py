@@ -1,4 +1,4 @@
-"""What can happen to a clock."""
+"""The events that the composite records for a clock, such as a jump or a dropout."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -14,8 +14,8 @@ FAULTS: tuple[Kind, ...] = ("phase_jump", "rate_jump", "dropout")
 class Event:
     clock: str
     kind: Kind
-    # Positive: the clock went ahead, or faster.
+    # A step is positive if the clock went ahead, or became faster.
     phase_step_ns: float | None = None
     rate_step_ns_per_day: float | None = None
-    # The one other clock at that epoch may have been the one to jump.
+    # True if only two clocks could be compared, so that the other one may have jumped instead.
     ambiguous: bool = False

@@ -1,8 +1,8 @@
 """Each clock's second-order model against the composite: phase + rate·t + drift·t²/2.
 
-The phase is measured. Rate and drift come from a bank of Kalman filters that differ in how fast they forget
-and in whether they look for a drift, blended by how well each has predicted this clock. Covariances are in
-units of the clock's white frequency noise, so that one bank suits a maser and a crystal.
+The phase is measured. Rate and drift come from a bank of Kalman filters, which differ in their memory and in
+whether they estimate a drift. The filters are blended by how well each has predicted this clock. Covariances
+are in units of the clock's white frequency noise, so that one bank suits a maser and a crystal.
 """
 
 import numpy as np
@@ -14,10 +14,10 @@ _MEMORY_READINGS = np.array([4.0, 30.0, 1000.0, 1.0, 6.0, 40.0, 1000.0])
 _LEARNS_DRIFT = np.array([1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0])
 _RATE_WALK = _MEMORY_READINGS**-2
 _DRIFT_WALK = _LEARNS_DRIFT * (5 * _MEMORY_READINGS) ** -4
-# Nothing is known of a new clock's drift: it may bend the phase by 100 times its noise in one interval.
+# A new clock's drift is unknown: in one interval it may move the phase by 100 times the clock's noise.
 _DRIFT_PRIOR = 1e4 * _LEARNS_DRIFT
-_JUDGED_OVER_READINGS = 200
-_MOVED_OVER_READINGS = 12
+_LIKELIHOOD_MEMORY_READINGS = 200
+_RATE_MOVED_MEMORY_READINGS = 12
 # Readings are taken to be no finer than 1 ps, which keeps the weights of noiseless clocks finite.
 RESOLUTION_NS = 1e-3
 
@@ -36,7 +36,7 @@ def _blend(clocks: Clocks, name: str) -> Floats:
 
 
 def predicted_ns(clocks: Clocks, days: Floats) -> Floats:
-    """Clock − composite, `days` after each clock's last reading."""
+    """Return the predicted clock − composite, `days` after each clock's last reading."""
     phase: Floats = (
         clocks["phase_ns"] + (rate_ns_per_day(clocks) + drift_ns_per_day2(clocks) * days / 2) * days
     )
@@ -44,16 +44,17 @@ def predicted_ns(clocks: Clocks, days: Floats) -> Floats:
 
 
 def noise_span_days(clocks: Clocks, days: Floats) -> Floats:
-    """Times a clock's variance a day, that of its prediction: its noise, and the doubt in its rate."""
+    """Return prediction variance ÷ variance per day: the interval, plus a term for the rate's uncertainty."""
     span: Floats = days + clocks["p_rate"][:, -1] * days**2
     return span
 
 
 def steady_course(clocks: Clocks) -> tuple[Floats, Floats]:
-    """Rate and drift for a use that outlasts the next reading, such as a switch of the reference.
+    """Return each clock's rate and drift for use beyond the next reading, as in a switch of the reference.
 
-    A filter that forgets fast predicts one reading almost as well as the best, and so keeps a share, though
-    its rate is far noisier. Here the surer filters are favoured, unless the readings rule them out.
+    A filter with a short memory predicts one reading almost as well as the best filter, so it keeps a share
+    of the blend although its rate is far noisier. Here the filters with a smaller rate variance are favoured,
+    unless the readings rule them out.
     """
     # Readings that are smooth to their resolution leave no noise to average away.
     noisy = clocks["variance_ns2_per_day"] * clocks["usual_interval_days"] > (3 * RESOLUTION_NS) ** 2
@@ -64,29 +65,34 @@ def steady_course(clocks: Clocks) -> tuple[Floats, Floats]:
 
 
 def rate_variance(clocks: Clocks, days: float) -> Floats:
-    """Of each clock's rate, in (ns/day)², `days` after its last reading. Filters that differ add to it."""
+    """Return the variance of each clock's rate, in (ns/day)², `days` after its last reading.
+
+    It includes the disagreement between the filters.
+    """
     usual = np.where(clocks["intervals"] > 0, clocks["usual_interval_days"], 1)[:, None]
-    doubt = clocks["p_rate"] + (2 * clocks["p_cross"] + clocks["p_drift"] * days) * days
-    doubt += _RATE_WALK * abs(days) / usual**2
+    p_rate = clocks["p_rate"] + (2 * clocks["p_cross"] + clocks["p_drift"] * days) * days
+    p_rate += _RATE_WALK * abs(days) / usual**2
     rates = clocks["rate_ns_per_day"] + clocks["drift_ns_per_day2"] * days
     apart = rates - (clocks["share"] * rates).sum(axis=1, keepdims=True)
-    each = clocks["variance_ns2_per_day"][:, None] * doubt + apart**2
+    each = clocks["variance_ns2_per_day"][:, None] * p_rate + apart**2
     variance: Floats = (clocks["share"] * each).sum(axis=1)
     return variance
 
 
 def prepare_for_gap(clocks: Clocks, which: Mask, days: Floats) -> None:
-    """Far ahead, a doubtful drift does more harm than none: favour the filters that are sure that far."""
+    """Favour the filters that are most certain across a long gap, where a poor drift is worse than none."""
     if not which.any():
         return
     dt = days[which, None]
-    doubt = clocks["p_rate"][which] + (clocks["p_cross"][which] + clocks["p_drift"][which] * dt / 4) * dt
-    share = clocks["share"][which] / doubt
+    p_mean_rate = (
+        clocks["p_rate"][which] + (clocks["p_cross"][which] + clocks["p_drift"][which] * dt / 4) * dt
+    )
+    share = clocks["share"][which] / p_mean_rate
     clocks["share"][which] = share / share.sum(axis=1, keepdims=True)
 
 
 def start(clocks: Clocks, which: Mask, measured_rate: Floats, days: Floats) -> None:
-    """Start these clocks' models afresh, from the rate over one interval."""
+    """Restart these clocks' models from the rate measured over one interval."""
     if not which.any():
         return
     dt = days[which, None]
@@ -103,7 +109,7 @@ def start(clocks: Clocks, which: Mask, measured_rate: Floats, days: Floats) -> N
 
 
 def resume(clocks: Clocks, rate: Floats, drift: Floats, known_days: Floats) -> None:
-    """Start the models from a rate and a drift, as sure as so many days of readings would make them."""
+    """Restart the models from a rate and a drift, with the certainty that `known_days` of readings give."""
     span = np.maximum(known_days, clocks["usual_interval_days"])[:, None]
     clocks["rate_ns_per_day"], clocks["drift_ns_per_day2"] = rate[:, None], drift[:, None]
     clocks["p_rate"], clocks["p_drift"] = 1 / span, _LEARNS_DRIFT / span**3
@@ -113,33 +119,37 @@ def resume(clocks: Clocks, rate: Floats, drift: Floats, known_days: Floats) -> N
 
 
 def advance(clocks: Clocks, learn: Mask, measured_rate: Floats, days: Floats) -> None:
-    """Carry every model over its interval; those in `learn` take in the mean rate that was measured."""
-    dt, taken = days[:, None], learn[:, None]
+    """Propagate every model over its interval, and update those in `learn` with the measured mean rate."""
+    dt, updated = days[:, None], learn[:, None]
     usual = np.where(clocks["intervals"] > 0, clocks["usual_interval_days"], days)[:, None]
     drift, p_drift = clocks["drift_ns_per_day2"], clocks["p_drift"]
     expected_rate = rate_ns_per_day(clocks) + drift_ns_per_day2(clocks) * days
-    # The mean rate over an interval is the rate at its middle, so go there, measure, and go on.
-    _carry(clocks, dt / 2, usual)
+    # The mean rate over an interval is the rate at its middle, so the update is made half way through.
+    _propagate(clocks, dt / 2, usual)
     rate, p_rate, p_cross = clocks["rate_ns_per_day"], clocks["p_rate"], clocks["p_cross"]
-    surprise, spread = measured_rate[:, None] - rate, p_rate + 1 / dt
-    gain_rate, gain_drift = taken * p_rate / spread, taken * p_cross / spread
-    rate += gain_rate * surprise
-    drift += gain_drift * surprise
+    innovation, p_innovation = measured_rate[:, None] - rate, p_rate + 1 / dt
+    gain_rate, gain_drift = updated * p_rate / p_innovation, updated * p_cross / p_innovation
+    rate += gain_rate * innovation
+    drift += gain_drift * innovation
     p_drift -= gain_drift * p_cross
     np.maximum(p_drift, 0, out=p_drift)
-    kept = np.where(taken, 1 / (spread * dt), 1)
+    kept = np.where(updated, 1 / (p_innovation * dt), 1)
     p_cross *= kept
     p_rate *= kept
-    _carry(clocks, dt / 2, usual)
-    _judge(clocks, learn, (surprise**2 + (RESOLUTION_NS / dt) ** 2) / spread, np.log(spread * dt))
+    _propagate(clocks, dt / 2, usual)
+    _update_shares(
+        clocks, learn, (innovation**2 + (RESOLUTION_NS / dt) ** 2) / p_innovation, np.log(p_innovation * dt)
+    )
     clocks["intervals"] += learn
     clocks["rate_moved_ns_per_day"] += rate_ns_per_day(clocks) - expected_rate
-    clocks["rate_moved_ns_per_day"] *= 1 - 1 / np.clip(clocks["intervals"] / 4, 1, _MOVED_OVER_READINGS)
-    # One long gap must not pass for a new cadence.
+    clocks["rate_moved_ns_per_day"] *= 1 - 1 / np.clip(
+        clocks["intervals"] / 4, 1, _RATE_MOVED_MEMORY_READINGS
+    )
+    # Limit the change, so that one long gap is not mistaken for a new reading interval.
     clocks["usual_interval_days"] = (usual * np.clip(dt / usual, 1 / 4, 4) ** 0.5)[:, 0]
 
 
-def _carry(clocks: Clocks, dt: Floats, usual: Floats) -> None:
+def _propagate(clocks: Clocks, dt: Floats, usual: Floats) -> None:
     rate_walk, drift_walk = _RATE_WALK * (dt / usual**2), _DRIFT_WALK * (dt / usual**4)
     p_drift = clocks["p_drift"]
     clocks["rate_ns_per_day"] += clocks["drift_ns_per_day2"] * dt
@@ -148,12 +158,12 @@ def _carry(clocks: Clocks, dt: Floats, usual: Floats) -> None:
     p_drift += drift_walk
 
 
-def _judge(clocks: Clocks, learn: Mask, misfit: Floats, vagueness: Floats) -> None:
-    """Share each clock among its filters by their recent likelihood, the size of the noise left free."""
-    count = np.clip(clocks["intervals"], 1, _JUDGED_OVER_READINGS)[:, None]
+def _update_shares(clocks: Clocks, learn: Mask, misfit: Floats, log_variance: Floats) -> None:
+    """Set each filter's share of the blend by its recent likelihood, whatever the level of the noise."""
+    count = np.clip(clocks["intervals"], 1, _LIKELIHOOD_MEMORY_READINGS)[:, None]
     gain = learn[:, None] / count
     clocks["misfit"] += gain * (misfit - clocks["misfit"])
-    clocks["vagueness"] += gain * (vagueness - clocks["vagueness"])
+    clocks["vagueness"] += gain * (log_variance - clocks["vagueness"])
     cost = count / 2 * (np.log(clocks["misfit"] + 1e-300) + clocks["vagueness"])
     likelihood = np.exp(np.maximum(cost.min(axis=1, keepdims=True) - cost, -200))
     clocks["share"] = likelihood / likelihood.sum(axis=1, keepdims=True)

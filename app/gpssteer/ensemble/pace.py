@@ -1,4 +1,8 @@
-"""Hold the composite's rate to the clocks that are steadiest over days, and its drift to the anchors."""
+"""Steer the composite's rate to the long-term scale, and its drift to that of the anchor clocks.
+
+A drift common to all clocks cannot be seen in their differences, so some clocks, the *anchors*, are assumed
+to have none.
+"""
 
 from dataclasses import dataclass
 
@@ -9,42 +13,48 @@ from gpssteer.ensemble.state import Clocks, Floats, Mask
 from gpssteer.ensemble.weights import middle
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
-_DRIFT_HELD_OVER_EPOCHS = 10
+_DRIFT_TIME_CONSTANT_EPOCHS = 10
+_ANCHOR_TIME_CONSTANT_DAYS = 1.0
+_NAMED_ANCHOR_MIN_DAYS = 8.0
+_AGREE_SIGMAS = 3.0
+# Drifts differ from clock to clock, so clocks that agree probably have none. But many clocks of one make may
+# drift alike, so agreement multiplies a clock's vote by no more than this.
+_MAX_SUPPORT = 3.0
 
 
 @dataclass(frozen=True, slots=True)
 class Interval:
-    """What one epoch showed of the clocks that were read, against the composite."""
+    """The measurements of one epoch, against the composite, for each clock that was read."""
 
     days: Floats  # since each clock's last reading
     epoch_days: float  # since the last epoch
-    unbroken: Mask  # read at that epoch too
-    sound: Mask  # true to its model
+    unbroken: Mask  # the clock was read at the last epoch too
+    sound: Mask  # the reading agrees with the clock's model
     measured_rate: Floats
-    miss_ns: Floats
-    rate_before: Floats  # the model's, before it learnt from this interval
+    miss_ns: Floats  # the prediction error
+    rate_before: Floats  # the model's rate before its update with this interval
 
 
 @dataclass(frozen=True, slots=True)
 class Change:
-    """What is added to the composite at an epoch. Its phase is never touched."""
+    """The rate and drift that are added to the composite at an epoch. Its phase is never stepped."""
 
     rate_ns_per_day: float
     drift_ns_per_day2: float
-    # What the long-term scale gained on the composite since the last epoch.
+    # The phase that the long-term scale has gained on the composite since the last epoch.
     gained_ns: float
     # The long-term scale's rate − the composite's, after the change.
     lag_ns_per_day: float
 
 
 def decide(clocks: Clocks, interval: Interval, lag_ns_per_day: float, max_weight: float) -> Change:
-    """Weigh the clocks for the long term and learn from the interval. Their short weights must be set."""
+    """Update the long-term weights and filters, and return the change. Set the short-term weights first."""
     short, days = clocks["weight"], interval.days
     members = short > 0
     weights = long_term.weights(clocks, short, days, max_weight)
     clocks["long_weight"] = weights
     followed = interval.sound & (clocks["samples"] >= long_term.SAMPLES_TO_FOLLOW)
-    # The miss of a member that has only just got a model, or has been away, says nothing of the scale's rate.
+    # The prediction error of a clock that was absent, or has a new model, says nothing of the scale's rate.
     known = weights * (followed & interval.unbroken)
     scale_rate = lag_ns_per_day + float(known @ (interval.miss_ns / days))
     gained_ns = scale_rate * interval.epoch_days
@@ -53,19 +63,19 @@ def decide(clocks: Clocks, interval: Interval, lag_ns_per_day: float, max_weight
     proven = proven_drift(clocks)
 
     drifts = (models.drift_ns_per_day2(clocks) - proven)[members]
-    drift = drifts[middle(drifts, weights[members])] / _DRIFT_HELD_OVER_EPOCHS
+    drift = drifts[middle(drifts, weights[members])] / _DRIFT_TIME_CONSTANT_EPOCHS
     if not known.any():
         return Change(0.0, float(drift), gained_ns, lag_ns_per_day)
     rate = scale_rate * long_term.follow_gain(clocks, short, weights, interval.epoch_days)
-    # What the models have learnt, rather than a mean of rates: so a change of weights moves nothing.
+    # Use the changes in the models' rates, not a mean of the rates, so that new weights cause no step.
     learnt = float(known @ (models.rate_ns_per_day(clocks) - interval.rate_before - proven * days))
     return Change(rate, float(drift), gained_ns, lag_ns_per_day + learnt - rate)
 
 
 def apply(clocks: Clocks, change: Change, gps_s: float) -> None:
-    """Restate every clock against the changed composite, so that none of them seems to have moved."""
+    """Express every clock's model against the changed composite, so that no clock appears to have moved."""
     rate, drift = change.rate_ns_per_day, change.drift_ns_per_day2
-    # A clock's model stands at its last reading, and the change begins now.
+    # A clock's model refers to the time of its last reading, but the change begins now.
     age_days = (gps_s - clocks["last_gps_s"]) / SECONDS_PER_DAY
     rate_then = rate - drift * age_days
     clocks["phase_ns"] += (rate - drift * age_days / 2) * age_days
@@ -77,55 +87,48 @@ def apply(clocks: Clocks, change: Change, gps_s: float) -> None:
     clocks["long_gained_ns"] = (clocks["long_gained_ns"] + change.gained_ns) * (age_days > 0)
 
 
-# A drift common to all clocks cannot be seen in their differences. The anchors are taken to have none.
-
-_AGREE_SIGMAS = 3.0
-# Drifts differ from clock to clock, so clocks that agree most likely have none. But so might a crowd of one
-# make: agreement multiplies a clock's vote by no more than this.
-_MOST_SUPPORT = 3.0
-_DAYS_BEFORE_NAMED_COUNT = 8.0
-_HELD_OVER_DAYS = 1.0
-
-
 def hold(clocks: Clocks, days: float) -> None:
-    """Choose the anchors among all the clocks, and move every drift so that theirs comes toward zero."""
+    """Choose the anchors, and shift all long-term drifts so that the anchors' mean drift decays to zero."""
     weights = clocks["long_weight"]
-    clocks["anchoring"] = anchors = _choose(clocks, weights)
-    merit = 1 / long_term.drift_variance(clocks)[anchors]
-    common = merit @ clocks["long_drift_ns_per_day2"][anchors] / merit.sum()
+    clocks["anchoring"] = anchors = _choose_anchors(clocks, weights)
+    precision = 1 / long_term.drift_variance(clocks)[anchors]
+    common = precision @ clocks["long_drift_ns_per_day2"][anchors] / precision.sum()
     # Anchors that are noisier than the scale, as caesiums are beside masers, are followed more slowly.
     variance = long_term.variance(clocks)
     noisier = np.sqrt(1 / (1 / variance[anchors]).sum() / (weights**2 @ variance))
-    clocks["long_drift_ns_per_day2"] += common * np.expm1(-days / (_HELD_OVER_DAYS * max(noisier, 1)))
+    clocks["long_drift_ns_per_day2"] += common * np.expm1(
+        -days / (_ANCHOR_TIME_CONSTANT_DAYS * max(noisier, 1))
+    )
 
 
-def _choose(clocks: Clocks, long_weights: Floats) -> Mask:
-    """Those that an operator has named, read or not; failing those, the members with the best ones' drift."""
+def _choose_anchors(clocks: Clocks, long_weights: Floats) -> Mask:
+    """Return the anchors that an operator named, even if unread, or else the clocks near the median drift."""
     named: Mask = clocks["named_anchor"] & ~clocks["excluded"]
-    named &= clocks["long_days"] >= _DAYS_BEFORE_NAMED_COUNT
+    named &= clocks["long_days"] >= _NAMED_ANCHOR_MIN_DAYS
     if named.any():
         return named
     members: Mask = long_weights > 0
-    drift, spread = clocks["long_drift_ns_per_day2"], long_term.drift_variance(clocks)
-    votes = _votes(drift[members], _AGREE_SIGMAS * np.sqrt(2 * spread[members]), long_weights[members])
+    drift, variance = clocks["long_drift_ns_per_day2"], long_term.drift_variance(clocks)
+    votes = _votes(drift[members], _AGREE_SIGMAS * np.sqrt(2 * variance[members]), long_weights[members])
     centre = np.flatnonzero(members)[middle(drift[members], votes)]
-    agree: Mask = (drift - drift[centre]) ** 2 <= _AGREE_SIGMAS**2 * (spread + spread[centre])
+    agree: Mask = (drift - drift[centre]) ** 2 <= _AGREE_SIGMAS**2 * (variance + variance[centre])
     return members & agree
 
 
 def _votes(drift: Floats, reach: Floats, weights: Floats) -> Floats:
+    """Return each clock's vote on the drift: the capped total weight of the clocks within `reach` of it."""
     order = drift.argsort(kind="stable")
     ordered, running = drift[order], np.concatenate(([0.0], weights[order].cumsum()))
     support = (
         running[ordered.searchsorted(drift + reach, "right")] - running[ordered.searchsorted(drift - reach)]
     )
-    votes: Floats = np.clip(support, weights, _MOST_SUPPORT * weights)
+    votes: Floats = np.clip(support, weights, _MAX_SUPPORT * weights)
     return votes
 
 
 def proven_drift(clocks: Clocks) -> Floats:
-    """Each clock's drift over days, less what chance could give."""
+    """Return each clock's long-term drift, reduced to zero where noise alone could explain it."""
     drift = clocks["long_drift_ns_per_day2"]
-    doubt = _AGREE_SIGMAS**2 * long_term.drift_variance(clocks)
-    proven: Floats = drift * (1 - (doubt / np.maximum(drift**2, doubt)) ** 3)
+    threshold = _AGREE_SIGMAS**2 * long_term.drift_variance(clocks)
+    proven: Floats = drift * (1 - (threshold / np.maximum(drift**2, threshold)) ** 3)
     return proven

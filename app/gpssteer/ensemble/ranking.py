@@ -1,4 +1,4 @@
-"""A whole record through the composite, and its clocks in order of merit."""
+"""Run a record of readings through the composite, and rank its clocks."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
@@ -37,7 +37,7 @@ Ranking = list[Ranked]
 
 
 def rank(epochs: Iterable[Readings], policy: EnsemblePolicy, anchors: Collection[str] = ()) -> Ranking:
-    """By weight at the last epoch, then by mean weight. There must be an epoch."""
+    """Return the clocks by weight at the last epoch, then by mean weight. `epochs` must not be empty."""
     state, scales, times_s = State(), [], []
     jumps_s: dict[str, list[float]] = defaultdict(list)
     counts: Counter[tuple[str, str]] = Counter()

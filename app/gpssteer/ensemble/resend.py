@@ -1,4 +1,4 @@
-"""Whether readings are those that an epoch of the scale was made from. Only their differences count."""
+"""Compare readings that are sent again with the stored result of their epoch."""
 
 from dataclasses import dataclass
 
@@ -13,11 +13,12 @@ from gpssteer.ensemble.weights import median
 
 @dataclass(frozen=True, slots=True)
 class Difference:
-    words: str
-    only_more_clocks: bool = False
+    words: str  # a description for the error message
+    only_more_clocks: bool = False  # the readings agree, but include further clocks
 
 
 def difference(state: State, scale: Scale, readings: Readings) -> Difference | None:
+    """Return how the readings differ from those that gave `scale`, or None. Their reference may differ."""
     offered, names = readings.clock_minus_reference_ns, [state.names[id] for id in scale.ids]
     if lacking := [name for name in names if name not in offered]:
         return Difference(f"{lacking[0]!r} is not among them")

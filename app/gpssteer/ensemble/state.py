@@ -1,4 +1,4 @@
-"""All that the composite remembers between two epochs. Its size depends on the clocks, not on the history."""
+"""The state that the composite keeps between epochs. It grows with the number of clocks, not with time."""
 
 import json
 import struct
@@ -16,12 +16,13 @@ from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Ids = NDArray[np.intp]
-Clocks = NDArray[Any]  # of CLOCK
+Clocks = NDArray[Any]  # a record array whose dtype is CLOCK
 
 FILTERS = 7
 _EACH_FILTER = ("<f8", (FILTERS,))
 
-# Stored as it stands. A change needs a new _LAYOUT, and `from_bytes` must go on reading the old ones.
+# These records are stored byte for byte. A change needs a new _LAYOUT, and `from_bytes` must still read the
+# old layouts.
 _FIRST_LAYOUT = np.dtype(
     [
         ("readings", "<i8"),
@@ -31,28 +32,28 @@ _FIRST_LAYOUT = np.dtype(
         ("weight", "<f8"),  # at the last epoch
         ("last_interval_days", "<f8"),
         ("last_rate_ns_per_day", "<f8"),  # as measured over that interval
-        ("last_miss_ns", "<f8"),
+        ("last_miss_ns", "<f8"),  # the prediction error at the last reading
         ("usual_interval_days", "<f8"),
         # The model: see models.py.
-        ("intervals", "<i8"),  # learnt from, since the model last started afresh
+        ("intervals", "<i8"),  # how many the model has learnt from since it last restarted
         ("rate_ns_per_day", *_EACH_FILTER),
         ("drift_ns_per_day2", *_EACH_FILTER),
         ("p_rate", *_EACH_FILTER),
-        ("p_cross", *_EACH_FILTER),
+        ("p_cross", *_EACH_FILTER),  # the covariance of rate and drift
         ("p_drift", *_EACH_FILTER),
-        ("misfit", *_EACH_FILTER),
-        ("vagueness", *_EACH_FILTER),
-        ("share", *_EACH_FILTER),
-        ("rate_moved_ns_per_day", "<f8"),  # by learning, lately
+        ("misfit", *_EACH_FILTER),  # the running mean of innovation² ÷ its variance
+        ("vagueness", *_EACH_FILTER),  # the running mean of the logarithm of that variance
+        ("share", *_EACH_FILTER),  # each filter's weight in the blend
+        ("rate_moved_ns_per_day", "<f8"),  # how far the recent updates have moved the rate
         # The noise: see noise.py.
         ("samples", "<f8"),
         ("variance_ns2_per_day", "<f8"),
         ("trend", "<f8"),
         ("trend_variance", "<f8"),
-        ("calm", "<i8"),
-        # The standing.
+        ("calm", "<i8"),  # consecutive readings that were far quieter than the variance
+        # The status: see status.py.
         ("probation_left", "<i8"),
-        ("jumps", "<i4"),  # in a row, up to its last reading
+        ("jumps", "<i4"),  # consecutive jumps, up to its last reading
         ("regular", "?"),  # its last two readings were at consecutive epochs
         ("missing", "?"),
         ("excluded", "?"),
@@ -62,19 +63,19 @@ _FIRST_LAYOUT = np.dtype(
 CLOCK = np.dtype(
     [
         *_FIRST_LAYOUT.descr,
-        # Over days: see long_term.py.
+        # The long-term filter: see long_term.py.
         ("long_weight", "<f8"),  # at the last epoch
-        ("long_days", "<f8"),  # of record
+        ("long_days", "<f8"),  # the length of its record
         ("long_rate_ns_per_day", "<f8"),
         ("long_drift_ns_per_day2", "<f8"),
         ("long_p_rate", "<f8"),
         ("long_p_cross", "<f8"),
         ("long_p_drift", "<f8"),
-        ("long_gained_ns", "<f8"),  # by the long-term scale on the composite, since its last reading
-        ("long_surprise", "<f8"),
+        ("long_gained_ns", "<f8"),  # the change in long-term scale − composite since its last reading
+        ("long_surprise", "<f8"),  # the running mean of the normalised innovations
         ("long_variance_ns2_per_day", "<f8"),
-        # While it is in doubt: see doubt.py.
-        ("course_gps_s", "<f8"),  # of the last good reading
+        # The last good model (the course) of a clock in doubt: see doubt.py.
+        ("course_gps_s", "<f8"),  # the time of the last good reading
         ("course_rate_ns_per_day", "<f8"),  # at the last reading
         ("course_drift_ns_per_day2", "<f8"),
         ("course_rate_variance", "<f8"),
@@ -84,12 +85,12 @@ CLOCK = np.dtype(
         ("run_departure_ns", "<f8"),  # at the run's first reading
         ("run_readings", "<i4"),
         ("doubt_readings", "<i4"),  # 0 if it is not in doubt
-        ("witnessed", "?"),
-        ("relearnt", "?"),  # its model has started afresh
-        ("misled", "?"),  # on readings that did not keep to a line
-        # See anchors.py.
+        ("witnessed", "?"),  # two or more other clocks saw the fault
+        ("relearnt", "?"),  # its model has restarted during the doubt
+        ("misled", "?"),  # that restart used readings that did not stay on a line
+        # The drift anchors: see rate_and_drift.py.
         ("named_anchor", "?"),
-        ("anchoring", "?"),  # at the last epoch
+        ("anchoring", "?"),  # it was an anchor at the last epoch
         ("more_padding", "u1", (3,)),
     ]
 )
@@ -98,12 +99,12 @@ _LAYOUT = 2
 
 @dataclass(frozen=True, slots=True, eq=False)
 class State:
-    """A clock's id is its place in `names` and `clocks`, and never changes."""
+    """The composite after an epoch. A clock's id is its index in `names` and `clocks`, and never changes."""
 
     names: tuple[str, ...] = ()
     clocks: Clocks = field(default_factory=lambda: np.zeros(0, CLOCK))
-    gps_s: float = -1.0  # of the last epoch
-    interval_days: float = 0.0  # between the last two
+    gps_s: float = -1.0  # the time of the last epoch
+    interval_days: float = 0.0  # between the last two epochs
     lag_ns_per_day: float = 0.0  # the long-term scale's rate − the composite's
 
     def id_of(self, name: str) -> int:
@@ -114,7 +115,7 @@ class State:
         return self.names.index(name)
 
     def with_names(self, names: Iterable[str]) -> tuple["State", Ids]:
-        """A copy that has room for these clocks, and their ids."""
+        """Return a writable copy with a row for each of these clocks, and their ids."""
         ids = {name: id for id, name in enumerate(self.names)}
         found = [ids.setdefault(name, len(ids)) for name in names]
         if len(ids) > MAX_CLOCKS:
@@ -123,9 +124,9 @@ class State:
                 f"{len(ids):,}; give each clock the same name at every epoch",
                 field="readings",
             )
-        # As bytes, because NumPy copies a record array one field at a time.
-        room = bytearray(self.clocks.data) + bytes(CLOCK.itemsize * (len(ids) - len(self.names)))
-        return replace(self, names=tuple(ids), clocks=np.frombuffer(room, CLOCK)), np.array(found, np.intp)
+        # Copy as bytes, because NumPy copies a record array one field at a time.
+        rows = bytearray(self.clocks.data) + bytes(CLOCK.itemsize * (len(ids) - len(self.names)))
+        return replace(self, names=tuple(ids), clocks=np.frombuffer(rows, CLOCK)), np.array(found, np.intp)
 
     def to_bytes(self) -> bytes:
         head = {
@@ -144,10 +145,8 @@ class State:
         if head["layout"] == 1:
             clocks, lag = _from_first_layout(body), 0.0
         else:
-            clocks, lag = (
-                np.frombuffer(body, CLOCK),
-                struct.unpack("<d", bytes.fromhex(head["lag_ns_per_day"]))[0],
-            )
+            clocks = np.frombuffer(body, CLOCK)
+            (lag,) = struct.unpack("<d", bytes.fromhex(head["lag_ns_per_day"]))
         return State(tuple(head["names"]), clocks, head["gps_s"], head["interval_days"], lag)
 
 
@@ -156,12 +155,12 @@ def _from_first_layout(body: bytes) -> Clocks:
     clocks = np.zeros(len(old), CLOCK)
     for name in _FIRST_LAYOUT.names or ():
         clocks[name] = old[name]
-    # Then one weight served both ends, and every member had a say in the drift.
+    # In layout 1 a clock had one weight for both phase and rate, and every weighted clock was an anchor.
     clocks["long_weight"], clocks["anchoring"] = old["weight"], old["weight"] > 0
-    # A clock that missed at its last reading is in doubt. Its model has not learnt from that reading.
-    missed = (old["jumps"] == 1) & (old["samples"] > 0)
+    # A clock that jumped at its last reading is in doubt. Its model has not learnt from that reading.
+    jumped = (old["jumps"] == 1) & (old["samples"] > 0)
     interval_s = old["last_interval_days"] * SECONDS_PER_DAY
-    clocks["doubt_readings"] = clocks["run_readings"] = clocks["witnessed"] = missed
+    clocks["doubt_readings"] = clocks["run_readings"] = clocks["witnessed"] = jumped
     clocks["course_gps_s"], clocks["run_gps_s"] = old["last_gps_s"] - interval_s, old["last_gps_s"]
     clocks["departure_ns"] = clocks["run_departure_ns"] = old["last_miss_ns"]
     for name in ("rate_ns_per_day", "drift_ns_per_day2"):

@@ -1,4 +1,4 @@
-"""Where each clock stands, and the operator's say in it."""
+"""Each clock's status, and the operator's changes to it: exclude, restore, and name as an anchor."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -17,7 +17,7 @@ Status = Literal["active", "monitored", "provisional", "probation", "missing", "
 
 @dataclass(frozen=True, slots=True)
 class Polynomial:
-    """A difference between two clocks at one instant."""
+    """The difference between two clocks in phase, rate and drift, at one instant."""
 
     phase_ns: float = 0.0
     rate_ns_per_day: float = 0.0
@@ -56,30 +56,30 @@ class Standing:
     long_term_noise_ns_per_sqrt_day: float | None = None
     named_anchor: bool = False
     anchoring: bool = False
-    # While it is in doubt: what `clock_minus_composite` would be, had it kept to its last good model.
+    # Set only in doubt: what `clock_minus_composite` would be if the clock had kept to its last good model.
     course_minus_composite: Polynomial | None = None
 
     @property
     def in_doubt(self) -> bool:
-        """It has missed, and it is not yet known whether it jumped or was misread."""
+        """True after a large prediction error, until it is known if the clock jumped or was misread."""
         return self.course_minus_composite is not None
 
     @property
     def ready(self) -> bool:
-        """Whether its rate is known well enough for GPS time to rest on it."""
+        """True if the clock's rate is known well enough for it to be the reference of GPS time."""
         return self.status in ("active", "monitored") and not self.in_doubt
 
     def minus_composite_at(self, gps_s: float) -> Polynomial:
         return self.clock_minus_composite.after((gps_s - self.last_gps_s) / SECONDS_PER_DAY)
 
     def trusted_minus_composite_at(self, gps_s: float) -> Polynomial:
-        """The same, but with no heed to readings that are in doubt."""
+        """Return clock − composite at this time, ignoring any readings that are in doubt."""
         trusted = self.course_minus_composite or self.clock_minus_composite
         return trusted.after((gps_s - self.last_gps_s) / SECONDS_PER_DAY)
 
 
 def trusted_sigmas(state: State, id: int, gps_s: float) -> tuple[float, float]:
-    """Of the phase (ns) and the rate (ns/day) that `trusted_minus_composite_at` gives."""
+    """Return the sigmas of the phase (ns) and the rate (ns/day) that `trusted_minus_composite_at` gives."""
     row = state.clocks[id : id + 1]
     clock = row[0]
     if clock["doubt_readings"]:
@@ -104,6 +104,14 @@ def standing(state: State, id: int) -> Standing:
         status = "provisional" if clock["weight"] > 0 else "probation"
     else:
         status = "active" if clock["weight"] > 0 else "monitored"
+    long_term_noise = float(np.sqrt(long_term.variance(row)[0])) if clock["long_days"] else None
+    course = None
+    if clock["doubt_readings"]:
+        course = Polynomial(
+            float(clock["phase_ns"] - clock["departure_ns"]),
+            float(clock["course_rate_ns_per_day"]),
+            float(clock["course_drift_ns_per_day2"]),
+        )
     return Standing(
         name=state.names[id],
         status=status,
@@ -115,23 +123,15 @@ def standing(state: State, id: int) -> Standing:
         noise_ns_per_sqrt_day=float(np.sqrt(clock["variance_ns2_per_day"])) if clock["samples"] else None,
         clock_minus_composite=Polynomial(float(clock["phase_ns"]), float(rate[0]), float(drift[0])),
         long_term_weight=float(clock["long_weight"]),
-        long_term_noise_ns_per_sqrt_day=float(np.sqrt(long_term.variance(row)[0]))
-        if clock["long_days"]
-        else None,
+        long_term_noise_ns_per_sqrt_day=long_term_noise,
         named_anchor=bool(clock["named_anchor"]),
         anchoring=bool(clock["anchoring"]),
-        course_minus_composite=Polynomial(
-            float(clock["phase_ns"] - clock["departure_ns"]),
-            float(clock["course_rate_ns_per_day"]),
-            float(clock["course_drift_ns_per_day2"]),
-        )
-        if clock["doubt_readings"]
-        else None,
+        course_minus_composite=course,
     )
 
 
 def exclude(state: State, name: str, policy: EnsemblePolicy) -> State:
-    """The clock is still tracked, at zero weight. The others share what it had."""
+    """Return the state with this clock's weight shared among the others. The clock is still tracked."""
     id = state.id_of(name)
     state, _ = state.with_names(())
     clocks = state.clocks
@@ -149,7 +149,7 @@ def exclude(state: State, name: str, policy: EnsemblePolicy) -> State:
 
 
 def name_anchor(state: State, name: str, anchor: bool) -> State:
-    """Say that a clock has no drift, or take that back. It counts from the next epoch."""
+    """Return the state with this clock named as a drift anchor, or no longer named, from the next epoch."""
     id = state.id_of(name)
     state, _ = state.with_names(())
     state.clocks["named_anchor"][id] = anchor

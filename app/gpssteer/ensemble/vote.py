@@ -1,7 +1,8 @@
-"""One epoch's vote: where the composite is, who had a say in it, and who has jumped.
+"""Find the composite's phase at one epoch, the clocks' weights in it, and the clocks that have jumped.
 
-Each clock's reading less its prediction is its opinion of composite − reference. The composite is the
-weighted mean of the opinions, so a clock can come or go without moving it by more than its noise.
+Each clock's reading minus its prediction is an estimate of composite − reference (`opinion_ns`). The
+composite is the weighted mean of these estimates, so a clock can join or leave without moving it by more than
+that clock's noise. The clocks that have weight are the *members*.
 """
 
 from dataclasses import dataclass
@@ -14,20 +15,20 @@ from gpssteer.ensemble.state import Clocks, Floats, Mask
 from gpssteer.ensemble.weights import capped_weights, even_votes, median, middle
 from gpssteer.steering.settings.ensemble import EnsemblePolicy
 
-_SAMPLES_TO_WITNESS = 3
-_WITNESSES_FOR_UPSET = 5
-_MAX_UPSET = 10.0
+_MIN_SAMPLES_TO_SCREEN = 3
+_MIN_CLOCKS_TO_INFLATE = 5
+_MAX_INFLATION = 10.0
 
 
 @dataclass(frozen=True, slots=True)
 class Vote:
     composite_minus_reference_ns: float
     weights: Floats
-    miss_ns: Floats
-    stray_sigmas: Floats  # the miss had the model not lately followed the clock, as it would a new rate
-    allowed_ns: Floats  # the least miss that is a jump on a quiet epoch; infinite if not yet known
+    miss_ns: Floats  # the prediction error
+    stray_sigmas: Floats  # that error in sigmas, less the recent rate updates that would hide a new rate
+    allowed_ns: Floats  # the jump threshold at a quiet epoch; infinite if it is not yet known
     jumped: Mask
-    strayed: Mask  # a run of misses to one side, each too small to be a jump
+    strayed: Mask  # a series of errors of one sign, each too small to be a jump
     unwitnessed: bool  # only two clocks could be compared, so a fault may be the other one's
 
 
@@ -40,66 +41,70 @@ def vote(
     policy: EnsemblePolicy,
     stepped: Mask | None = None,
 ) -> Vote:
-    """The members are the first of `ranks` that has a clock in good order; the last holds every clock.
+    """Average the clocks' estimates, dropping the worst clock until the rest agree.
 
-    Those in `stepped`, which must not be all, are known to have jumped.
+    The members come from the first group in `ranks` that has a clock with no fault. The last group must hold
+    every clock. The clocks in `stepped` are known to have jumped, and must not be all the clocks.
     """
     stepped = np.zeros(len(clocks), bool) if stepped is None else stepped
-    judged = clocks["samples"] > 0
+    has_variance = clocks["samples"] > 0
     variance = clocks["variance_ns2_per_day"] * span_days + RESOLUTION_NS**2
     limit = noise.jump_limit(clocks, policy.clock_jump_sigmas)
-    witnesses = (clocks["samples"] >= _SAMPLES_TO_WITNESS) & (clocks["jumps"] == 0) & ~clocks["excluded"]
-    wild, upset = _screen(opinion_ns, variance, limit, witnesses & ~stepped, ranks[0])
-    wild = (wild & judged) | stepped
-    members = next(rank & ~wild for rank in ranks if (rank & ~wild).any())
-    if not judged[members].all():
-        variance = np.where(members & ~judged, _first_guess(clocks, opinion_ns, members), variance)
-    # A variance from a few samples may be small by luck, so it leans on the members' typical one.
-    cautious = variance + median(variance[members]) / (1 + clocks["samples"]) ** 2
+    voters = (clocks["samples"] >= _MIN_SAMPLES_TO_SCREEN) & (clocks["jumps"] == 0) & ~clocks["excluded"]
+    outlying, inflation = _screen(opinion_ns, variance, limit, voters & ~stepped, ranks[0])
+    outlying = (outlying & has_variance) | stepped
+    members = next(rank & ~outlying for rank in ranks if (rank & ~outlying).any())
+    if not has_variance[members].all():
+        variance = np.where(members & ~has_variance, _initial_variance(clocks, opinion_ns, members), variance)
+    # A variance from a few samples may be small by chance, so add a part of the members' median variance.
+    padded_variance = variance + median(variance[members]) / (1 + clocks["samples"]) ** 2
     trend_limit = limit * noise.trend_sigma(clocks)
     dropped = np.zeros_like(members)
     while True:
-        weights = capped_weights(cautious, members, policy.clock_max_weight)
+        weights = capped_weights(padded_variance, members, policy.clock_max_weight)
         composite = float(weights @ opinion_ns)
-        miss = opinion_ns - composite
-        # A member has pulled the composite toward itself, so less of a miss is to be expected of it.
+        error_ns = opinion_ns - composite
+        # A member pulls the composite toward itself, so its expected error is smaller.
         expected = (1 - 2 * weights) * variance + weights**2 @ variance
-        sigma = upset * np.sqrt(np.maximum(expected, 0) + RESOLUTION_NS**2)
-        jump = judged * np.abs(miss) / (sigma * limit)
-        sigmas = judged * (miss + clocks["rate_moved_ns_per_day"] * days) / sigma
+        sigma = inflation * np.sqrt(np.maximum(expected, 0) + RESOLUTION_NS**2)
+        jump = has_variance * np.abs(error_ns) / (sigma * limit)
+        sigmas = has_variance * (error_ns + clocks["rate_moved_ns_per_day"] * days) / sigma
         fault = np.maximum(jump, np.abs(noise.next_trend(clocks, sigmas)) / trend_limit)
         worst = _worst(fault * members, clocks["weight"])
         if fault[worst] <= 1 or not members[worst] or np.count_nonzero(members) == 1:
             break
         members[worst], dropped[worst] = False, True
-    jumped = ~members & (wild | (jump > 1))
+    jumped = ~members & (outlying | (jump > 1))
     strayed = ~members & ~jumped & (dropped | (fault > 1))
-    allowed = np.where(judged, limit * sigma / upset, np.inf)
-    return Vote(composite, weights, miss, sigmas, allowed, jumped, strayed, int(judged.sum()) <= 2)
+    allowed = np.where(has_variance, limit * sigma / inflation, np.inf)
+    return Vote(composite, weights, error_ns, sigmas, allowed, jumped, strayed, int(has_variance.sum()) <= 2)
 
 
 def _screen(
-    opinion_ns: Floats, variance: Floats, limit: Floats, witnesses: Mask, trusted: Mask
+    opinion_ns: Floats, variance: Floats, limit: Floats, voters: Mask, trusted: Mask
 ) -> tuple[Mask, float]:
-    """Who is far from the median, which jumps cannot drag; and how much rougher than usual this epoch is."""
-    count = np.count_nonzero(witnesses)
+    """Return the clocks far from the median, which a jump cannot move, and this epoch's noise ÷ the usual."""
+    count = np.count_nonzero(voters)
     if count < 3:
-        return np.zeros_like(witnesses), 1.0
-    votes = even_votes(1 / variance[witnesses]) * (1 + 1e-3 * trusted[witnesses])  # the trusted win a tie
-    centre = np.flatnonzero(witnesses)[middle(opinion_ns[witnesses], votes)]
+        return np.zeros_like(voters), 1.0
+    votes = even_votes(1 / variance[voters]) * (1 + 1e-3 * trusted[voters])  # trusted clocks win a tie
+    centre = np.flatnonzero(voters)[middle(opinion_ns[voters], votes)]
     sigmas = np.abs(opinion_ns - opinion_ns[centre]) / np.sqrt(variance + variance[centre])
-    # When most clocks miss at once, as between two days' solutions, the fault is in the measurement.
-    upset = min(max(median(sigmas[witnesses]) / 0.8, 1), _MAX_UPSET) if count >= _WITNESSES_FOR_UPSET else 1.0
-    return sigmas > upset * np.maximum(limit, limit[centre]), upset
+    # If most clocks have large errors at once, as between two daily solutions, the measurement is at fault.
+    inflation = (
+        min(max(median(sigmas[voters]) / 0.8, 1), _MAX_INFLATION) if count >= _MIN_CLOCKS_TO_INFLATE else 1.0
+    )
+    return sigmas > inflation * np.maximum(limit, limit[centre]), inflation
 
 
-def _first_guess(clocks: Clocks, opinion_ns: Floats, members: Mask) -> Floats:
-    """With no record to go by, a clock is as good as it is near the others."""
+def _initial_variance(clocks: Clocks, opinion_ns: Floats, members: Mask) -> Floats:
+    """Return a variance for clocks with no record: the squared distance from the members' median."""
     distance_ns: Floats = np.where(clocks["readings"] > 0, opinion_ns - median(opinion_ns[members]), 0)
     return distance_ns**2 + RESOLUTION_NS**2
 
 
 def _worst(fault: Floats, last_weight: Floats) -> int:
-    """Two clocks always disagree equally: then the one that had less weight, or else the later one."""
+    """Return the index of the largest fault. In a tie, take the clock with less weight, then the later."""
+    # Two clocks always tie, because they disagree with each other equally.
     tied = np.flatnonzero(fault >= fault.max() * (1 - 1e-6))[::-1]
     return int(tied[last_weight[tied].argmin()])

@@ -1,4 +1,4 @@
-"""From variances to weights."""
+"""Inverse-variance weights with a cap, and medians."""
 
 import numpy as np
 
@@ -6,28 +6,28 @@ from gpssteer.ensemble.state import Floats, Mask
 
 
 def capped_weights(variance: Floats, members: Mask, max_weight: float) -> Floats:
-    """In inverse proportion to variance, and summing to 1. What the cap takes from one goes to the rest."""
-    merit = members / variance
+    """Return inverse-variance weights that sum to 1. Any weight above the cap goes to the other members."""
+    precision = members / variance
     count = int(np.count_nonzero(members))
-    # 1/(count − 1), not 1/count: a cap must never force weight on the one bad clock among a few.
+    # The cap is at least 1/(count − 1), so that it never forces weight onto the one bad clock among a few.
     cap = max(max_weight, 1 / max(count - 1, min(count, 2)))
-    weights: Floats = merit / merit.sum()
+    weights: Floats = precision / precision.sum()
     while (over := weights > cap).any():
-        merit[over] = 0
-        full = members & (merit == 0)
-        rest = merit * (max(1 - cap * np.count_nonzero(full), 0) / (merit.sum() or 1))
+        precision[over] = 0
+        full = members & (precision == 0)
+        rest = precision * (max(1 - cap * np.count_nonzero(full), 0) / (precision.sum() or 1))
         weights = np.where(full, cap, rest)
     return weights
 
 
 def even_votes(merit: Floats) -> Floats:
-    """Votes for a median: poor clocks count for less, but no few, however good, outvote the crowd."""
+    """Return votes for a weighted median. Poor clocks count for less, but a few good ones cannot dominate."""
     votes = np.sqrt(merit)
     return np.minimum(votes, median(votes))
 
 
 def middle(values: Floats, votes: Floats) -> int:
-    """Where the weighted median is. Of two that tie for it, the one with more votes, then the first."""
+    """Return the index of the weighted median. In a tie, take the one with more votes, then the first."""
     order = values.argsort(kind="stable")
     running = votes[order].cumsum()
     half = running[-1] / 2
@@ -38,6 +38,6 @@ def middle(values: Floats, votes: Floats) -> int:
 
 
 def median(values: Floats) -> float:
-    """As `numpy.median`, in a tenth of its time for a few values."""
+    """Return the same as `numpy.median`, but ten times as fast for a few values."""
     ordered = np.sort(values)
     return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
