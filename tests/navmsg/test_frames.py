@@ -1,4 +1,4 @@
-"""Encoding and decoding, for any fields."""
+"""Tests of encoding and decoding LNAV and CNAV, with arbitrary fields."""
 
 import pytest
 from hypothesis import given, settings
@@ -41,25 +41,25 @@ CNAV_FIELDS = st.fixed_dictionaries(
 )
 LNAV_SET = {"A0": 5, "A1": -3, "tot": 144, "WNt": 102, "dtLS": 14, "WNLSF": 75, "DN": 7, "dtLSF": 14}
 CNAV_SET = {"A0": 5, "A1": -3, "tot": 144, "WNot": 1877, "dtLS": 17, "WNLSF": 1851, "DN": 3, "dtLSF": 17}
-# What a receiver complements in a word that follows one ending in 1: nothing, the data, or all of it.
-UNDONE = st.sampled_from([0, 0x3FFFFFC0, 0x3FFFFFFF])
+# After a word that ends in 1, a receiver inverts nothing, the data bits, or all 30 bits.
+INVERTED = st.sampled_from([0, 0x3FFFFFC0, 0x3FFFFFFF])
 
 
-def logged(words, undone):
-    return [word ^ undone * (last & 1) for word, last in zip(words, [0, *words], strict=False)]
+def logged(words, inverted):
+    return [word ^ inverted * (last & 1) for word, last in zip(words, [0, *words], strict=False)]
 
 
-@given(LNAV_FIELDS, UNDONE)
-def test_lnav_fields_survive_a_round_trip_however_logged(fields, undone):
+@given(LNAV_FIELDS, INVERTED)
+def test_lnav_fields_survive_a_round_trip_however_logged(fields, inverted):
     words = lnav.encode(fields)
     assert (words[1] & 3, words[9] & 3) == (0, 0)
-    assert lnav.decode(lnav.from_hex(lnav.to_hex(logged(words, undone))))[0] == fields
+    assert lnav.decode(lnav.from_hex(lnav.to_hex(logged(words, inverted))))[0] == fields
 
 
 @settings(max_examples=40)
-@given(LNAV_FIELDS, UNDONE)
-def test_any_flipped_lnav_bit_is_caught_and_its_word_named(fields, undone):
-    words = logged(lnav.encode(fields), undone)
+@given(LNAV_FIELDS, INVERTED)
+def test_any_flipped_lnav_bit_is_caught_and_its_word_named(fields, inverted):
+    words = logged(lnav.encode(fields), inverted)
     for index in range(10):
         for bit in range(30):
             with pytest.raises(InvalidInput) as caught:

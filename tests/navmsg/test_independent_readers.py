@@ -1,4 +1,4 @@
-"""Our frames and header lines, read by programs that others wrote."""
+"""Tests that gpsdecode, georinex and RTKLIB read our frames and header lines as intended."""
 
 import io
 import json
@@ -17,7 +17,7 @@ from gpssteer.timekeeping.leaps import packaged_table
 from tests.support.needs import program
 from tests.support.receiver import ubx, ubx_sfrbx
 
-# Each line, with the full week and the leap fields (dtLS, WNLSF, DN, dtLSF) that its date calls for.
+# Each case has a line, and the full week and leap fields (dtLS, WNLSF, DN, dtLSF) expected at its date.
 CASES = [
     (Line(datetime(2015, 3, 18, tzinfo=UTC), 300, -20, 10), 1836, (16, 1851, 3, 17)),
     (Line(datetime(2016, 12, 30, 12, tzinfo=UTC), -870, 45, 10), 1930, (17, 1929, 7, 18)),
@@ -71,7 +71,7 @@ def columns(text, *edges):
 
 
 def blank_ephemeris(week):
-    """The receiver's week (RXM-RAWX), and subframes 1 to 3, without which convbin writes no file."""
+    """Yield the receiver's week (RXM-RAWX) and subframes 1 to 3, without which convbin writes no file."""
     yield ubx(0x02, 0x15, struct.pack("<dHbBBB2x", 600, week, 0, 0, 0, 1))
     issue_of_data = {1: (7, 1 << 16), 2: (2, 1 << 16), 3: (9, 1 << 16)}
     for subframe, (word, bits) in issue_of_data.items():

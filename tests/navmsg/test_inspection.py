@@ -1,4 +1,4 @@
-"""Warnings on other people's frames."""
+"""Tests of the warnings that the inspection of a frame gives."""
 
 import pytest
 
@@ -7,7 +7,7 @@ from gpssteer.navmsg.inspection import inspect_cnav, inspect_lnav
 from gpssteer.timekeeping.instants import parse_utc
 from gpssteer.timekeeping.leaps import packaged_table
 
-# Sound on 2016-01-26, in week 1881; and on 2016-12-31, in week 1929.
+# JANUARY is valid on 2016-01-26, in week 1881. DECEMBER is valid on 2016-12-31, in week 1929.
 JANUARY = {"A0": -1, "A1": 3, "tot": 78, "WNt": 89, "dtLS": 17, "WNLSF": 59, "DN": 3, "dtLSF": 17}
 DECEMBER = {"A0": -1, "A1": 3, "tot": 15, "WNt": 138, "dtLS": 17, "WNLSF": 137, "DN": 7, "dtLSF": 18}
 

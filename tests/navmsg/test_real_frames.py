@@ -1,4 +1,4 @@
-"""Frames as the satellites sent them."""
+"""Tests with frames that were recorded from the satellites."""
 
 import json
 from datetime import UTC, datetime, timedelta

@@ -1,4 +1,4 @@
-"""From a line to a set, and the guard in between."""
+"""Tests of the parameter set that is made from a predicted line, and of the release guard."""
 
 import math
 from dataclasses import replace
@@ -39,7 +39,7 @@ def leap_of(parameters):
         ("2016-12-30", (17, 137, 7, 18)),
         ("2017-03-15", (18, 137, 7, 18)),
         ("2026-04-18", (18, 137, 7, 18)),
-        # 183 days before a leap, and the two sides of it.
+        # The start of the announcement, 183 days before a leap, and the instants either side of the leap.
         ("2016-07-01T23:59:59", (17, 59, 3, 17)),
         ("2016-07-02", (17, 137, 7, 18)),
         ("2016-12-31T23:59:59.999", (17, 137, 7, 18)),
@@ -78,7 +78,7 @@ def test_a_set_issued_before_a_leap_is_right_through_it(date, table, n_before, s
 
 
 def test_the_last_seconds_of_a_utc_saturday_are_in_the_next_gps_week():
-    # 70 h on is 23:59:50 UTC on Saturday 2024-06-01: week 2317, second 8.
+    # 70 h later it is 23:59:50 UTC on Saturday 2024-06-01, which is week 2317, second 8.
     parameters = release(line_at("2024-05-30T01:59:50"), REAL)
     assert (parameters.wnt_full, parameters.wnt, parameters.tot_s) == (2317, 2317 - 9 * 256, 0)
     earlier = release(line_at("2024-05-30T01:59:41"), REAL)
@@ -98,7 +98,7 @@ def test_a_receiver_gets_the_line_to_within_the_rounding(start, offset_ns, rate_
         moment = start + days * DAY
         gps_s = (moment - GPS_EPOCH).total_seconds() + NEGATIVE.gps_minus_utc_s(moment)
         meant_ns = offset_ns + rate_ns_per_day * days
-        # Half a step of A0, and half a step of A1 over half a day.
+        # Allow half a step of A0, and half a step of A1 over half a day.
         assert receiver.offset_ns(parameters.raw, gps_s) == pytest.approx(meant_ns, abs=0.466 + 0.021)
         assert receiver.offset_ns(fine, gps_s) == pytest.approx(meant_ns, abs=0.015 + 0.011)
         assert parameters.offset_ns(moment) == pytest.approx(

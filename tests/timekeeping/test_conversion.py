@@ -1,4 +1,4 @@
-"""UTC, GPS, TAI and MJD."""
+"""Tests of the conversions between UTC, GPS time, TAI and MJD."""
 
 import math
 from datetime import UTC, datetime
@@ -36,7 +36,7 @@ def test_known_instants_convert_both_ways(utc, week, second):
 
 
 @pytest.mark.parametrize(("utc", "n"), [("2015-06-30T23:59:60Z", 16), ("2016-12-31T23:59:60Z", 17)])
-def test_n_keeps_its_old_value_through_the_leap_second(utc, n):
+def test_gps_minus_utc_keeps_its_old_value_through_the_leap_second(utc, n):
     instant = convert(TABLE, NOW, utc=utc)
     assert (instant.gps_minus_utc_s, instant.tai_minus_utc_s, instant.in_leap_second) == (n, n + 19, True)
 

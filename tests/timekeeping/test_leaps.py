@@ -1,4 +1,4 @@
-"""What may change the leap table, and what may not."""
+"""Tests of which changes to the leap table are accepted, and which are refused."""
 
 import sys
 from importlib import resources
@@ -32,7 +32,7 @@ def test_the_packaged_table_has_the_known_leaps_and_an_expiry():
         (TABLE, LeapTable(LEAPS, None), TABLE),
         (TABLE, LeapTable(LEAPS, at("2027-12-28")), LeapTable(LEAPS, at("2027-12-28"))),
         (TABLE, LeapTable(ANNOUNCED.leaps, None), ANNOUNCED),
-        # A list that ends before an announced leap says nothing against it.
+        # A list that expires before an announced leap does not contradict it.
         (ANNOUNCED, TABLE, ANNOUNCED),
         (ANNOUNCED, LeapTable(LEAPS, None), ANNOUNCED),
     ],
@@ -127,7 +127,7 @@ def test_a_tzdata_that_says_less_gives_the_final_table(edit, tmp_path, monkeypat
     assert table_from(edit(tzdata_lines()), tmp_path, monkeypatch) == TABLE
 
 
-def test_so_does_no_tzdata_at_all(monkeypatch):
+def test_a_missing_tzdata_gives_the_final_table(monkeypatch):
     monkeypatch.setitem(sys.modules, "tzdata", None)
     assert packaged_table.__wrapped__() == TABLE
 

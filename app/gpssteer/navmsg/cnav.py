@@ -1,4 +1,4 @@
-"""CNAV message type 33: 276 bits and their CRC-24Q."""
+"""Encode and decode CNAV message type 33, which has 276 data bits and a CRC-24Q."""
 
 from collections.abc import Mapping
 
@@ -19,7 +19,7 @@ LAYOUT = Layout(
     Field("dtLS", 8, signed=True),
     Field("tot", 16, valid=(0, 37_799)),
     Field("WNot", 13),
-    Field("WNLSF", 13),  # 13 bits on air, although revision D of IS-GPS-200 says 8
+    Field("WNLSF", 13),  # 13 bits as broadcast, although revision D of IS-GPS-200 says 8
     Field("DN", 4, valid=(1, 7)),
     Field("dtLSF", 8, signed=True),
     Field("reserved51", 51, default=0, as_hex=True),
@@ -31,7 +31,7 @@ _POLYNOMIAL = 0x1864CFB
 
 
 def crc24q(bits: int) -> int:
-    """The remainder of bits·x²⁴ by the polynomial."""
+    """Return the remainder of bits·x²⁴ divided by the CRC-24Q polynomial."""
     remainder = bits << _CRC_BITS
     while (excess := remainder.bit_length() - _CRC_BITS) > 0:
         remainder ^= _POLYNOMIAL << excess - 1
@@ -39,7 +39,7 @@ def crc24q(bits: int) -> int:
 
 
 def encode(fields: Mapping[str, object]) -> int:
-    """The 300 bits, bit 1 the most significant."""
+    """Return the message's 300 bits as an integer, with bit 1 the most significant."""
     bits = LAYOUT.pack(fields)
     return bits << _CRC_BITS | crc24q(bits)
 

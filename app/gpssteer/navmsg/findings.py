@@ -1,4 +1,4 @@
-"""The decoder's checks: what can be wrong with a set whose parity is good."""
+"""Check UTC parameters for faults that parity cannot show: a wrong offset, age, range or leap second."""
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
@@ -12,23 +12,24 @@ from gpssteer.timekeeping.instants import GPS_EPOCH, SECONDS_PER_DAY
 from gpssteer.timekeeping.leaps import TAI_MINUS_GPS_S, LeapTable
 
 _TOLERANCE_NS = 1000.0
-# A set is uploaded about 70 h before its tot, so one whose tot is 74 h past is six days old.
+# A parameter set is uploaded about 70 h before its tot, so it is six days old when its tot is 74 h past.
 _STALE_AFTER_S = 74 * 3600
-# A receiver may keep a set for days, so a leap this near must be in it.
-_LAST_NOTICE = timedelta(days=7)
+# A receiver may keep a parameter set for days, so a leap second this near must be announced in it.
+_MIN_LEAP_NOTICE = timedelta(days=7)
 
 
 class Finding(NamedTuple):
-    """A `remark` alone does not put a receiver's UTC in doubt."""
+    """One problem with a parameter set. A `remark` alone does not mean that a receiver's UTC may be wrong."""
 
     kind: Literal["implausible", "stale", "misleading", "remark"]
     text: str
 
 
 def of_line(polynomial: Polynomial, gps_s: float) -> Iterator[Finding]:
+    """Yield a finding if the offset is implausible, and another if the reference time is stale."""
     age_s = gps_s - polynomial.tot_gps_s
     current = -SECONDS_PER_WEEK <= age_s <= _STALE_AFTER_S
-    # Carried over months, even a sound A1 gives a wild offset: then judge A0 alone.
+    # Extrapolated over months, even a correct A1 gives a huge offset, so then check A0 alone.
     offset_ns = polynomial.offset_ns(gps_s) if current else polynomial.a0_s * 1e9
     if abs(offset_ns) > _TOLERANCE_NS:
         yield Finding(
@@ -39,14 +40,14 @@ def of_line(polynomial: Polynomial, gps_s: float) -> Iterator[Finding]:
         days = int(abs(age_s) // SECONDS_PER_DAY)
         span = f"{days // 7} weeks" if days >= 14 else f"{days} days"
         # An 8-bit week cannot tell 200 weeks old from 56 ahead.
-        verdict = f"{span} old" if age_s > 0 else f"{span} ahead, or from an earlier round of the week number"
-        yield Finding("stale", f"stale reference time: tot is {verdict}")
+        age = f"{span} old" if age_s > 0 else f"{span} ahead, or from an earlier round of the week number"
+        yield Finding("stale", f"stale reference time: tot is {age}")
 
 
 def of_frame(
     raw: Mapping[str, int], layout: Layout, scales: Scales, at: datetime, leaps: LeapTable
 ) -> Iterator[Finding]:
-    """What only a whole frame can show: fields out of range, and its leap fields."""
+    """Yield the findings that need a whole frame: fields out of range, and wrong leap fields."""
     for name, value in raw.items():
         low, high = layout.fields[name].span
         if not low <= value <= high:
@@ -64,7 +65,7 @@ def _leap_disagreement(signal: Signal, scales: Scales, at: datetime, leaps: Leap
     ours = leap_fields(at, leaps)
     our_day = ours.wnlsf_full * 7 + ours.dn
     if signal.delta_t_ls != signal.delta_t_lsf:
-        # Satellites go on announcing a leap for some hours after it, so any leap of the table will do.
+        # Satellites still announce a leap for some hours after it, so accept any leap in the table.
         midnight = GPS_EPOCH + timedelta(days=max(signal.leap_day, 0))
         around = (midnight - timedelta(seconds=1), midnight)
         if [leaps.gps_minus_utc_s(each) for each in around] != [signal.delta_t_ls, signal.delta_t_lsf]:
@@ -81,7 +82,7 @@ def _leap_disagreement(signal: Signal, scales: Scales, at: datetime, leaps: Leap
     coming = leaps.next_leap(at)
     if coming and ours.delta_t_lsf != ours.delta_t_ls and signal.delta_t_lsf == ours.delta_t_ls:
         return Finding(
-            "misleading" if coming.effective - at <= _LAST_NOTICE else "remark",
+            "misleading" if coming.effective - at <= _MIN_LEAP_NOTICE else "remark",
             f"the frame does not announce the leap to {coming.tai_minus_utc - TAI_MINUS_GPS_S} s "
             f"that takes effect on {coming.effective:%Y-%m-%d}",
         )

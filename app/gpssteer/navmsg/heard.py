@@ -1,4 +1,4 @@
-"""A set as it was heard from a satellite, in a frame or a navigation file, and the verdict on it."""
+"""UTC parameters as received from a satellite, in a frame or a navigation file, and the check of them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from gpssteer.timekeeping.leaps import LeapTable
 
 Message = Literal["LNAV", "CNAV"]
 LAST_PRN = 63
-_FORMS = {"LNAV": (lnav.LAYOUT, LNAV), "CNAV": (cnav.LAYOUT, CNAV)}
+_LAYOUT_AND_SCALES = {"LNAV": (lnav.LAYOUT, LNAV), "CNAV": (cnav.LAYOUT, CNAV)}
 
 
 def satellite_name(prn: int) -> str:
@@ -24,25 +24,27 @@ def satellite_name(prn: int) -> str:
 
 
 class Heard(NamedTuple):
-    satellite: str | None  # a file's header seldom says which one it was
+    """One parameter set, as it was received at the time `at`."""
+
+    satellite: str | None  # None if unknown, as it usually is in a file's header
     message: Message
     at: datetime
     polynomial: Polynomial
-    frame: str | None = None  # in hex; a navigation file keeps none
+    frame: str | None = None  # in hex; None from a navigation file, which keeps no frames
 
     def signal(self, leaps: LeapTable) -> Signal | None:
-        """With its leap fields, if it came in a frame."""
+        """Return the parameters together with their leap fields, or None if they did not come in a frame."""
         return _signal(self.message, self.frame, self.at, leaps) if self.frame else None
 
 
 @lru_cache(maxsize=256)
-def _raw(message: Message, frame: str) -> dict[str, int]:
+def _raw_fields(message: Message, frame: str) -> dict[str, int]:
     fields = lnav.decode(lnav.from_hex(frame))[0] if message == "LNAV" else cnav.decode(cnav.from_hex(frame))
     return integer_fields(fields)
 
 
 def _signal(message: Message, frame: str, at: datetime, leaps: LeapTable) -> Signal:
-    return Signal.read(_raw(message, frame), _FORMS[message][1], gps_seconds(at, leaps))
+    return Signal.read(_raw_fields(message, frame), _LAYOUT_AND_SCALES[message][1], gps_seconds(at, leaps))
 
 
 def heard_in_lnav(satellite: str, logged: str | Sequence[str | int], at: datetime, leaps: LeapTable) -> Heard:
@@ -56,7 +58,7 @@ def heard_in_cnav(satellite: str, digits: str, at: datetime, leaps: LeapTable) -
 
 
 def same_values(one: Polynomial, other: Polynomial) -> bool:
-    """To within the digits of a file: far less than a count of any field."""
+    """Return whether two polynomials agree to half a CNAV unit, which allows for rounding in a file."""
     return (
         one.tot_gps_s == other.tot_gps_s
         and abs(one.a0_s - other.a0_s) < CNAV.a0_s / 2
@@ -66,7 +68,7 @@ def same_values(one: Polynomial, other: Polynomial) -> bool:
 
 
 class Truth(NamedTuple):
-    """The best estimate of GPS − UTC − leap seconds at the time of hearing."""
+    """The best estimate of GPS − UTC − leap seconds at the time of reception."""
 
     offset_ns: float
     sigma_ns: float
@@ -75,9 +77,9 @@ class Truth(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Verdict:
     offset_ns: float
-    error_ns: float | None  # the set's offset less the estimate
+    error_ns: float | None  # the broadcast offset − the best estimate; None if there is no estimate
     warnings: list[str]
-    faults: list[str]  # those of the warnings that make the set wrong
+    faults: list[str]  # those warnings that mean that the parameters are wrong
 
 
 def judge(
@@ -88,12 +90,13 @@ def judge(
     is_ours: bool = False,
     tolerance_ns: float = TARGET_NS,
 ) -> Verdict:
+    """Check received parameters, against the best estimate if there is one. `is_ours` marks our own."""
     gps_s = gps_seconds(heard.at, leaps)
     offset_ns = heard.polynomial.offset_ns(gps_s)
-    findings = [*of_line(heard.polynomial, gps_s), *_of_its_frame(heard, leaps)]
-    # A set of ours that has grown old is overdue, not wrong, and we may know of an offset past 1 µs.
+    findings = [*of_line(heard.polynomial, gps_s), *_frame_findings(heard, leaps)]
+    # Our own old parameters are overdue, not wrong, and the offset may really be more than 1 µs.
     excused = {"remark", "stale", "implausible"} if is_ours else {"remark"}
-    if heard.satellite is None:  # a receiver may write into a header a set that it had kept for weeks
+    if heard.satellite is None:  # a receiver may write a header from parameters that are weeks old
         excused.add("stale")
     error_ns = offset_ns - truth.offset_ns if truth else None
     if truth and error_ns is not None:
@@ -110,8 +113,10 @@ def judge(
     )
 
 
-@lru_cache(maxsize=256)  # each satellite's last two frames are judged again at every write
-def _of_its_frame(heard: Heard, leaps: LeapTable) -> tuple[Finding, ...]:
+@lru_cache(maxsize=256)  # each satellite's last two frames are checked again at every write
+def _frame_findings(heard: Heard, leaps: LeapTable) -> tuple[Finding, ...]:
     if not heard.frame:
         return ()
-    return tuple(of_frame(_raw(heard.message, heard.frame), *_FORMS[heard.message], heard.at, leaps))
+    return tuple(
+        of_frame(_raw_fields(heard.message, heard.frame), *_LAYOUT_AND_SCALES[heard.message], heard.at, leaps)
+    )

@@ -1,4 +1,4 @@
-"""Reading anyone's frame: its fields, what they mean at the time of reception, and what looks wrong."""
+"""Decode a frame from any source: its fields, their meaning at the time of reception, and any warnings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,13 +37,13 @@ def inspect_cnav(digits: str, at: datetime, leaps: LeapTable) -> Inspection:
 
 
 def looks_like_cnav(text: str) -> bool:
-    """Told by its first bits: only CNAV has its preamble on a hex digit's edge."""
+    """Return whether the text is a CNAV message. Only in CNAV does the preamble align with the hex digits."""
     digits = "".join(text.split()).upper().removeprefix("0X")
     return digits.startswith("8B") and len(text.replace(",", " ").split()) != lnav.WORDS
 
 
 def inspect_text(text: str, at: datetime, leaps: LeapTable) -> Inspection:
-    """Either kind of frame."""
+    """Inspect an LNAV subframe or a CNAV message, whichever the hex text holds."""
     return (inspect_cnav if looks_like_cnav(text) else inspect_lnav)(text, at, leaps)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gpssteer.errors import InvalidInput
 
-# As users see them: an integer, the four integers of `alpha` or `beta`, or a wide field as hex digits.
+# A field's value is an integer, a list of four for `alpha` and `beta`, or hex digits for a wide field.
 FieldValue = int | list[int] | str
 Fields = dict[str, FieldValue]
 
@@ -15,8 +15,8 @@ class Field:
     name: str
     bits: int
     signed: bool = False
-    default: int | None = None  # None: it must be given
-    valid: tuple[int, int] | None = None  # where that is less than the bits can hold
+    default: int | None = None  # None if the field is required
+    valid: tuple[int, int] | None = None  # the valid range, if it is narrower than the bits allow
     count: int = 1
     as_hex: bool = False
 
@@ -28,7 +28,7 @@ class Field:
 
 @dataclass(frozen=True, slots=True)
 class Fixed:
-    """Bits that identify the frame. With no `value` they are left zero, and are not read."""
+    """Constant bits that identify the frame. If `value` is None, they are packed as zeros and never read."""
 
     name: str
     bits: int
@@ -36,7 +36,7 @@ class Fixed:
 
 
 class Layout:
-    """Fields in the order sent, most significant bit first, signed ones in two's complement."""
+    """A frame's fields in the order sent: most significant bit first, signed ones in two's complement."""
 
     def __init__(self, title: str, *entries: Field | Fixed) -> None:
         self.title = title
@@ -60,11 +60,11 @@ class Layout:
         self._spans = {name: f.span for name, f in self.fields.items() if f.count == 1 and not f.as_hex}
 
     def pack(self, fields: Mapping[str, object]) -> int:
-        """A value that does not fit is refused, never wrapped or clipped."""
+        """Return the frame's data bits. A value that does not fit is refused, never wrapped or clipped."""
         bits = self._blank
         for name, value in fields.items():
             span = self._spans.get(name)
-            # The plain case is spelled out because the release guard runs in every cycle.
+            # Plain integers take a fast path, because the release guard packs a frame in every cycle.
             if span and type(value) is int and span[0] <= value <= span[1]:
                 shift, mask, _ = self._places[name]
                 bits = bits & ~(mask << shift) | (value & mask) << shift
@@ -96,7 +96,7 @@ class Layout:
         return fields
 
     def integers(self, bits: int, names: tuple[str, ...]) -> dict[str, int]:
-        """Some single fields of a frame, as integers."""
+        """Return only the named fields of a frame, each of which must be a single integer."""
         found = {}
         for name in names:
             shift, mask, sign = self._places[name]
@@ -144,7 +144,7 @@ def integer_fields(fields: Fields) -> dict[str, int]:
 
 
 def hex_digits(text: str, what: str) -> str:
-    """The digits of a hex number in either case, with or without 0x and spaces."""
+    """Return the digits of a hex number in upper case, without spaces or 0x. Errors call the text `what`."""
     digits = "".join(text.split()).upper().removeprefix("0X")
     if not digits or digits.strip("0123456789ABCDEF"):
         raise InvalidInput(f"{what} is {text[:40]!r}, which is not hex; use the digits 0 to 9 and A to F")

@@ -1,4 +1,4 @@
-"""LNAV subframe 4, page 18: ten words of 24 data bits and 6 parity bits."""
+"""Encode and decode LNAV subframe 4, page 18, which has ten words of 24 data bits and 6 parity bits."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -38,7 +38,7 @@ WORDS = 10
 
 _DATA = 0xFFFFFF
 _WORD = 0x3FFFFFFF
-# For bits 25 to 30: which of the last word's bits 29 and 30, and which data bits, are summed.
+# Each of parity bits 25 to 30 is the XOR of bit 29 or 30 of the previous word, and of these data bits.
 _PARITY = (
     (29, (1, 2, 3, 5, 6, 10, 11, 12, 13, 14, 17, 18, 20, 23)),
     (30, (2, 3, 4, 6, 7, 11, 12, 13, 14, 15, 18, 19, 21, 24)),
@@ -50,18 +50,26 @@ _PARITY = (
 
 
 class Convention(StrEnum):
-    """What a receiver has undone, in the words that follow one which ends in 1."""
+    """The way in which a receiver logs words.
+
+    A word's data bits are sent inverted if the previous word ends in 1. A receiver may log such a word as it
+    was sent, with its data bits inverted back ("upright"), or with all 30 bits inverted.
+    """
 
     AS_TRANSMITTED = "as_transmitted"
     DATA_UPRIGHT = "data_upright_parity_as_transmitted"
     ALL_UPRIGHT = "all_30_bits_xor_D30star"
 
 
-_UNDONE = {Convention.AS_TRANSMITTED: 0, Convention.DATA_UPRIGHT: _DATA << 6, Convention.ALL_UPRIGHT: _WORD}
+_INVERTED_BY_RECEIVER = {
+    Convention.AS_TRANSMITTED: 0,
+    Convention.DATA_UPRIGHT: _DATA << 6,
+    Convention.ALL_UPRIGHT: _WORD,
+}
 
 
 def _parity_table(data_bits: range) -> list[int]:
-    """What each value of some adjacent data bits adds to the parity, which is linear in them."""
+    """Return the parity that each value of these adjacent data bits contributes. Contributions add by XOR."""
     table = [0]
     for bit in reversed(data_bits):
         added = sum(32 >> row for row, (_, summed) in enumerate(_PARITY) if bit in summed)
@@ -77,12 +85,12 @@ _FROM_TAIL = [
 
 
 def parity(data: int, previous_word: int) -> int:
-    """The six parity bits of 24 upright data bits, after `previous_word` as it was sent."""
+    """Return the six parity bits for 24 data bits before inversion, given the previous word as sent."""
     return _FROM_HIGH[data >> 12] ^ _FROM_LOW[data & 0xFFF] ^ _FROM_TAIL[previous_word & 3]
 
 
 def encode(fields: Mapping[str, object]) -> list[int]:
-    """Ten 30-bit words, as transmitted."""
+    """Return the subframe's ten 30-bit words, as transmitted."""
     words: list[int] = []
     bits, word = LAYOUT.pack(fields), 0
     for shift in range(24 * (WORDS - 1), -1, -24):
@@ -96,13 +104,13 @@ def encode(fields: Mapping[str, object]) -> list[int]:
 
 
 def decode(words: Sequence[int]) -> tuple[Fields, Convention]:
-    """The fields of ten words logged in any of the three conventions. Bits above the 30 are padding."""
+    """Return the fields of ten logged words, and their convention. Bits above the low 30 are ignored."""
     if len(words) != WORDS:
         raise InvalidInput(f"an LNAV subframe has ten words, not {len(words)}; give all ten", field="lnav")
     if max(words) <= _DATA:
         raise InvalidInput("the words have no parity bits; give 30 bits each, not 24", field="lnav")
-    readings = {convention: _read(words, undone) for convention, undone in _UNDONE.items()}
-    # A wrong convention fails at the first word where it differs, so the right one reads furthest.
+    readings = {convention: _read(words, inverted) for convention, inverted in _INVERTED_BY_RECEIVER.items()}
+    # A wrong convention fails parity at the first word where it differs, so the right one reads furthest.
     convention = max(readings, key=lambda each: readings[each][1])
     bits, good_words = readings[convention]
     if good_words < WORDS:
@@ -113,7 +121,7 @@ def decode(words: Sequence[int]) -> tuple[Fields, Convention]:
 
 
 def received_utc_fields(words: Sequence[int]) -> dict[str, int] | None:
-    """What a receiver takes from words on air; None if their parity fails."""
+    """Return the UTC fields that a receiver reads from transmitted words, or None if their parity fails."""
     bits, good_words = _read(words, 0)
     return LAYOUT.integers(bits, UTC_FIELDS) if good_words == WORDS else None
 
@@ -123,7 +131,7 @@ def to_hex(words: Sequence[int]) -> list[str]:
 
 
 def from_hex(logged: str | Sequence[str | int]) -> list[int]:
-    """Words from a list, or from one text: apart by spaces or commas, or 80 digits in a row."""
+    """Return the words of a list or a text. A text separates them by spaces or commas, or is 80 digits."""
     if isinstance(logged, str):
         logged = re.findall(r"[^\s,;\[\]\"']+", logged)
         if len(logged) == 1 and len(digits := hex_digits(logged[0], "lnav")) == 8 * WORDS:
@@ -137,11 +145,11 @@ def from_hex(logged: str | Sequence[str | int]) -> list[int]:
     return words
 
 
-def _read(words: Sequence[int], undone: int) -> tuple[int, int]:
-    """The data bits up to the first word that fails parity, and the count of words before it."""
+def _read(words: Sequence[int], inverted: int) -> tuple[int, int]:
+    """Return the data bits of the words before the first parity failure, and how many words those are."""
     bits = previous = 0
     for count, logged in enumerate(words):
-        sent = (logged ^ undone if previous & 1 else logged) & _WORD
+        sent = (logged ^ inverted if previous & 1 else logged) & _WORD
         data = sent >> 6 ^ _DATA if previous & 1 else sent >> 6
         if sent & 63 != parity(data, previous):
             return bits, count

@@ -1,4 +1,4 @@
-"""What a receiver makes of the raw UTC fields, knowing only those and the GPS time of reception."""
+"""Interpret the raw UTC fields as a receiver does, from only those fields and the GPS time of reception."""
 
 from collections.abc import Mapping
 from typing import NamedTuple, Self
@@ -8,7 +8,7 @@ from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
 
 class Scales(NamedTuple):
-    """The worth of one count of each field."""
+    """The scale factor of each raw field, and the name and width of the reference week's field."""
 
     a0_s: float
     a1_s_per_s: float
@@ -23,7 +23,7 @@ CNAV = Scales(2.0**-35, 2.0**-51, 2.0**-68, 2**4, "WNot", 13)
 
 
 class Polynomial(NamedTuple):
-    """A set without its leap fields, which is all that a navigation file keeps of it."""
+    """The UTC parameters without their leap fields, as a navigation file keeps them."""
 
     a0_s: float
     a1_s_per_s: float
@@ -31,13 +31,13 @@ class Polynomial(NamedTuple):
     tot_gps_s: int
 
     def offset_ns(self, gps_s: float) -> float:
-        """GPS − UTC − leap seconds."""
+        """Return GPS − UTC − leap seconds at this GPS time."""
         since_s = gps_s - self.tot_gps_s
         return 1e9 * (self.a0_s + (self.a1_s_per_s + self.a2_s_per_s2 * since_s) * since_s)
 
 
 class Signal(NamedTuple):
-    """The fields in seconds, with each cut week taken as the one nearest to the time of reception."""
+    """The UTC parameters in seconds. Each truncated week is resolved to the one nearest to reception."""
 
     a0_s: float
     a1_s_per_s: float
@@ -66,10 +66,10 @@ class Signal(NamedTuple):
         return Polynomial(self.a0_s, self.a1_s_per_s, self.a2_s_per_s2, self.tot_gps_s)
 
     def offset_ns(self, gps_s: float) -> float:
-        """GPS − UTC − leap seconds."""
+        """Return GPS − UTC − leap seconds at this GPS time."""
         return self.polynomial.offset_ns(gps_s)
 
     def leap_seconds(self, gps_s: float) -> int:
-        """n, which keeps its old value through 23:59:60."""
+        """Return GPS − UTC in whole seconds, which keeps its old value through 23:59:60."""
         past_leap = gps_s - self.delta_t_lsf >= self.leap_day * SECONDS_PER_DAY
         return self.delta_t_lsf if past_leap else self.delta_t_ls

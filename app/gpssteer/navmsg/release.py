@@ -1,4 +1,4 @@
-"""The release guard: no set leaves until its own frame, read as a receiver reads it, says what we meant."""
+"""Make UTC parameters for broadcast, and release them only if a receiver would decode what was intended."""
 
 import math
 from collections.abc import Mapping
@@ -16,11 +16,11 @@ _MAX_TOT_LEAD_S = 4 * SECONDS_PER_DAY
 
 
 class ReleaseRefused(GpssteerError):
-    """UTC parameters that must not be broadcast."""
+    """The UTC parameters failed a check, and must not be broadcast."""
 
 
 def release(line: Line, leaps: LeapTable) -> UtcParameters:
-    """The LNAV set for a line, once it has passed the guard."""
+    """Return the LNAV parameter set for a predicted line, after its encoded frame has passed `guard`."""
     if not math.isfinite(line.offset_ns * line.offset_ns + line.rate_ns_per_day * line.rate_ns_per_day):
         raise ReleaseRefused("the predicted offset is out of all range; review the latest reports")
     if not math.isfinite(line.sigma_ns + (line.bound_ns or 0.0)):
@@ -38,7 +38,7 @@ def release(line: Line, leaps: LeapTable) -> UtcParameters:
 
 
 def release_cnav(line: Line, parameters: UtcParameters, leaps: LeapTable) -> dict[str, int]:
-    """The raw CNAV fields of a released set: its tot and leap, and the line at CNAV's finer steps."""
+    """Return raw CNAV fields with the tot and leap of `parameters`, and the line at CNAV's resolution."""
     lead_s = parameters.wnt_full * SECONDS_PER_WEEK + parameters.tot_s - gps_seconds(line.start, leaps)
     a0, a1 = fit_raw(line, lead_s, CNAV.a0_s, CNAV.a1_s_per_s)
     raw = {
@@ -65,7 +65,7 @@ def release_cnav(line: Line, parameters: UtcParameters, leaps: LeapTable) -> dic
 
 
 def guard(received: Mapping[str, int], scales: Scales, line: Line, leaps: LeapTable) -> None:
-    """Refuse decoded fields that would mislead a receiver at either end of the line's day."""
+    """Refuse decoded fields that would mislead a receiver at the start or the end of the line's 24 hours."""
     start_s = gps_seconds(line.start, leaps)
     signal = Signal.read(received, scales, start_s)
     if not 0 < signal.tot_gps_s - start_s <= _MAX_TOT_LEAD_S:
@@ -73,14 +73,14 @@ def guard(received: Mapping[str, int], scales: Scales, line: Line, leaps: LeapTa
             f"the frame's reference time is {(signal.tot_gps_s - start_s) / SECONDS_PER_DAY:+.1f} days from "
             "now, not in the coming days; report this as a fault in gpssteer"
         )
-    # Half a unit of each rounding, and the second by which a leap changes the day's length.
+    # Allow for the rounding of A0 and A1, and for the second by which a leap changes the day's length.
     rounding_ns = 0.501e9 * (scales.a0_s + scales.a1_s_per_s * SECONDS_PER_DAY / 2)
     allowed_ns = rounding_ns + 1.001 * abs(line.rate_ns_per_day) / SECONDS_PER_DAY
     for days, moment in enumerate((line.start, line.start + DAY)):
         gps_s = gps_seconds(moment, leaps)
         error_ns = signal.offset_ns(gps_s) - line.offset_ns - days * line.rate_ns_per_day
         error_s = signal.leap_seconds(gps_s) - leaps.gps_minus_utc_s(moment)
-        # In the second that a negative leap drops, there is no UTC to be wrong about.
+        # The second that a negative leap drops does not exist in UTC, so its leap count is not checked.
         if (error_s and leaps.step_after_s(moment) >= 0) or abs(error_ns) > allowed_ns:
             raise ReleaseRefused(
                 f"a receiver would be {error_s:+d} s {error_ns:+.1f} ns from the estimate; "

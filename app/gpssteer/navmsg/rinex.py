@@ -1,4 +1,4 @@
-"""The UTC parameters as RINEX writes them. It keeps the broadcast signs, and counts weeks in full."""
+"""Write the UTC parameters in RINEX, which keeps the broadcast signs and uses full week numbers."""
 
 from datetime import datetime
 
@@ -10,7 +10,7 @@ from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK, week_second_to_gps
 
 
 def header_lines(parameters: UtcParameters, version: int, moment: datetime) -> str:
-    """The lines for a file written at `moment`, which may be after a leap that the set announces."""
+    """Return the header lines for a file written at `moment`, which may be after the announced leap."""
     p, n = parameters, parameters.leap_seconds(moment)
     leap = {"LEAP SECONDS": f"{n:6d}{p.delta_t_lsf:6d}{p.wnlsf_full:6d}{p.dn:6d}"}
     if version == 4:
@@ -29,9 +29,9 @@ def header_lines(parameters: UtcParameters, version: int, moment: datetime) -> s
 
 
 def sto_record(satellite: str, message: Message, polynomial: Polynomial, sent_gps_s: float) -> str:
-    """Version 4 has the line itself in a record, not the header. Its date is tot, in GPS time."""
+    """Return the STO record that holds the polynomial in RINEX 4. The record's date is tot, in GPS time."""
     week, tot_s = divmod(polynomial.tot_gps_s, SECONDS_PER_WEEK)
-    # The time of sending counts from the start of tot's week, so it is negative in the week before.
+    # The transmission time counts from the start of tot's week, so it is negative in the week before.
     numbers = sent_gps_s // 1 - week * SECONDS_PER_WEEK, *polynomial[:3]
     return (
         f"> STO {satellite} {'LNAV' if message == 'LNAV' else 'CNVX'}\n"

@@ -1,8 +1,8 @@
-"""The UTC parameters. With t the GPS second of week WN, a receiver computes
+"""Fit the UTC parameters to a predicted offset. At GPS second t of week WN, a receiver computes
 
     GPS − UTC = dtLS + A0 + A1·(t − tot + 604800·(WN − WNt))
 
-so A0 has the sign of our offset, and is the line's value at tot, not now.
+so A0 has the sign of GPS − UTC, and is the offset at the reference time tot, not at the present time.
 """
 
 from dataclasses import dataclass
@@ -16,27 +16,27 @@ from gpssteer.timekeeping.leaps import TAI_MINUS_GPS_S, LeapTable
 
 LEAP_NOTICE = timedelta(days=183)
 TARGET_NS = 100.0
-# "100 ns or better" is taken at 95 %: two sigma must be within it.
+# The target of "100 ns or better" is read as 95 % confidence, so two sigma must be within it.
 MAX_SIGMA_NS = TARGET_NS / 2
-# And with any one input wrong, the error must stay within half as much again.
+# If any one input is wrong, the error must still be within 1.5 times the target.
 MAX_BOUND_NS = 1.5 * TARGET_NS
 TOT_LEAD_S = 70 * 3600
 
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    """The best line through the predicted offset over the 24 h from `start`; `sigma_ns` is at their end."""
+    """The straight line that best fits the predicted GPS − UTC − leap seconds over the 24 h from `start`."""
 
     start: datetime
     offset_ns: float
     rate_ns_per_day: float
-    sigma_ns: float
-    bound_ns: float | None = None  # on its error then, whichever one input is wrong
-    leap_disputed: bool = False  # the reports count other leap seconds than the table
+    sigma_ns: float  # at the end of the 24 h
+    bound_ns: float | None = None  # the bound on the error at that time, if any one input is wrong
+    leap_disputed: bool = False  # the reports and the leap table disagree on the leap seconds
 
 
 class LeapFields(NamedTuple):
-    """The leap falls at the end of UTC day `dn` (Sunday = 1) of the full week `wnlsf_full`."""
+    """The broadcast leap fields. The leap ends UTC day `dn` (Sunday = 1) of the full week `wnlsf_full`."""
 
     delta_t_ls: int
     wnlsf_full: int
@@ -46,10 +46,10 @@ class LeapFields(NamedTuple):
 
 
 def leap_fields(moment: datetime, leaps: LeapTable) -> LeapFields:
-    """What to broadcast at `moment`: the next leap from 183 days before it, and otherwise the last."""
+    """Return the fields to broadcast at `moment`: the next leap if within 183 days, or else the last."""
     last, coming = leaps.last_leap(moment), leaps.next_leap(moment)
     named = coming if coming and coming.effective - moment <= LEAP_NOTICE else last
-    # Until mid-1981 the last leap lies before week 0, whose first day stands in for it.
+    # Until mid-1981 the last leap is before week 0, so the first day of that week is used instead.
     week, day = divmod(max((named.effective - GPS_EPOCH).days - 1, 0), 7)
     return LeapFields(
         last.tai_minus_utc - TAI_MINUS_GPS_S,
@@ -62,7 +62,7 @@ def leap_fields(moment: datetime, leaps: LeapTable) -> LeapFields:
 
 @dataclass(frozen=True, slots=True)
 class UtcParameters:
-    """One set as LNAV quantises it. `wnt` and `wnlsf` are cut to 8 bits, as broadcast."""
+    """One parameter set at LNAV's resolution. `wnt` and `wnlsf` are truncated to 8 bits, as broadcast."""
 
     a0_s: float
     a1_s_per_s: float
@@ -77,7 +77,7 @@ class UtcParameters:
     leap_verified: bool
     wnt_full: int
     wnlsf_full: int
-    bound_ns: float | None = None  # None in a set from before there was one
+    bound_ns: float | None = None  # None in a parameter set that was issued before bounds were computed
 
     @property
     def raw(self) -> dict[str, int]:
@@ -93,20 +93,21 @@ class UtcParameters:
         }
 
     def leap_seconds(self, moment: datetime) -> int:
-        """n, by this set alone: one issued before a leap stays right after it."""
+        """Return GPS − UTC in whole seconds from these parameters alone, before or after their leap."""
         past_leap = (moment - GPS_EPOCH).days >= 7 * self.wnlsf_full + self.dn
         return self.delta_t_lsf if past_leap else self.delta_t_ls
 
     def offset_ns(self, moment: datetime) -> float:
-        """GPS − UTC − leap seconds, as a receiver that holds this set computes it."""
+        """Return GPS − UTC − leap seconds, as a receiver computes it from these parameters."""
         gps_s = (moment - GPS_EPOCH).total_seconds() + self.leap_seconds(moment)
         return 1e9 * (self.a0_s + self.a1_s_per_s * (gps_s - self.wnt_full * SECONDS_PER_WEEK - self.tot_s))
 
 
 def fit_raw(line: Line, tot_lead_s: float, a0_unit_s: float, a1_unit_s_per_s: float) -> tuple[int, int]:
-    """Raw A0 and A1 for a tot that is `tot_lead_s` after the line's start.
+    """Return the raw A0 and A1 for a tot that is `tot_lead_s` after the line's start.
 
-    A1 is rounded first and A0 fitted to it, so the rounding pivots on the middle of the day of use.
+    A1 is rounded first, and A0 is then fitted so that A1's rounding causes no error at the middle of the 24
+    h.
     """
     a1 = round(line.rate_ns_per_day * 1e-9 / SECONDS_PER_DAY / a1_unit_s_per_s)
     middle_s = (line.offset_ns + line.rate_ns_per_day / 2) * 1e-9
@@ -114,7 +115,7 @@ def fit_raw(line: Line, tot_lead_s: float, a0_unit_s: float, a1_unit_s_per_s: fl
 
 
 def quantised(line: Line, leaps: LeapTable) -> UtcParameters:
-    """The set for a line, not yet checked: `release` does that."""
+    """Return the parameter set for a line, without the checks that `release` makes."""
     leap = leap_fields(line.start, leaps)
     start_s = (line.start - GPS_EPOCH).total_seconds() + leap.delta_t_ls
     week, second = divmod(int(start_s) + TOT_LEAD_S, SECONDS_PER_WEEK)

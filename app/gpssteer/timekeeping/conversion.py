@@ -1,4 +1,4 @@
-"""One instant on every scale: UTC (23:59:60 included), GPS, TAI and MJD."""
+"""Convert an instant between UTC (including 23:59:60), GPS time, TAI and MJD."""
 
 import re
 from dataclasses import dataclass
@@ -39,7 +39,7 @@ def convert(
     gps_second: float | None = None,
     tai: str | None = None,
 ) -> Instant:
-    """The instant given on one scale, or else `now`."""
+    """Return an instant on every time scale. Give it on at most one scale; the default is `now`."""
     given = {"utc": utc, "mjd": mjd, "gps": gps, "gps_week": gps_week, "tai": tai}
     scales = [name for name, value in given.items() if value is not None]
     if len(scales) > 1:
@@ -47,18 +47,18 @@ def convert(
     if gps_second is not None and gps_week is None:
         raise InvalidInput("a second of the week needs its week; give the GPS week too", field="gps_week")
     if utc is not None:
-        reading = _from_utc_text(utc, leaps)
+        gps_time = _from_utc_text(utc, leaps)
     elif mjd is not None:
-        reading = _from_utc(from_mjd(mjd), leaps)
+        gps_time = _from_utc(from_mjd(mjd), leaps)
     elif gps is not None:
-        reading = _reading(gps, "gps")
+        gps_time = _parse_without_zone(gps, "gps")
     elif tai is not None:
-        reading = _reading(tai, "tai") - timedelta(seconds=TAI_MINUS_GPS_S)
+        gps_time = _parse_without_zone(tai, "tai") - timedelta(seconds=TAI_MINUS_GPS_S)
     elif gps_week is not None:
-        reading = _from_week(gps_week, gps_second or 0.0)
+        gps_time = _from_week(gps_week, gps_second or 0.0)
     else:
-        reading = gpstime.utc_to_gps(now, leaps)
-    return _instant(reading, leaps)
+        gps_time = gpstime.utc_to_gps(now, leaps)
+    return _instant(gps_time, leaps)
 
 
 def _from_utc_text(text: str, leaps: LeapTable) -> datetime:
@@ -82,7 +82,7 @@ def _from_utc(moment: datetime, leaps: LeapTable) -> datetime:
     return gpstime.utc_to_gps(moment, leaps)
 
 
-def _reading(text: str, scale: str) -> datetime:
+def _parse_without_zone(text: str, scale: str) -> datetime:
     moment = parse_utc(text)
     if datetime.fromisoformat(text.strip().upper()).tzinfo:
         raise InvalidInput(
@@ -104,8 +104,8 @@ def _from_week(week: int, second: float) -> datetime:
 def _instant(gps: datetime, leaps: LeapTable) -> Instant:
     moment, in_leap_second = gpstime.gps_to_utc_label(gps, leaps)
     week, second = gpstime.gps_to_week_second(gps)
-    n = leaps.gps_minus_utc_s(moment)
-    # An MJD day has 86,400 s, so through a leap second the MJD waits at midnight.
+    leap_seconds = leaps.gps_minus_utc_s(moment)
+    # An MJD day has 86,400 s, so the MJD stays at midnight during a leap second.
     midnight = datetime(moment.year, moment.month, moment.day, tzinfo=UTC) + DAY
     return Instant(
         utc=stamp(moment).replace("T23:59:59", "T23:59:60") if in_leap_second else stamp(moment),
@@ -115,8 +115,8 @@ def _instant(gps: datetime, leaps: LeapTable) -> Instant:
         gps_second=second,
         gps_week_10bit=week % 1024,
         tai=(gps + timedelta(seconds=TAI_MINUS_GPS_S)).isoformat(),
-        gps_minus_utc_s=n,
-        tai_minus_utc_s=n + TAI_MINUS_GPS_S,
+        gps_minus_utc_s=leap_seconds,
+        tai_minus_utc_s=leap_seconds + TAI_MINUS_GPS_S,
         in_leap_second=in_leap_second,
         leap_verified=leaps.vouches_for(moment),
     )

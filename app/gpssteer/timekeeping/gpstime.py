@@ -1,4 +1,4 @@
-"""GPS time, which has no leap seconds, to and from UTC. A naive `datetime` here is on the GPS scale."""
+"""Convert between UTC and GPS time, which has no leap seconds. A naive `datetime` here is in GPS time."""
 
 from datetime import UTC, datetime, timedelta
 
@@ -13,7 +13,7 @@ _HOUR = timedelta(hours=1)
 
 
 def gps_seconds(moment: datetime, leaps: LeapTable) -> float:
-    """Seconds of GPS time since 1980-01-06."""
+    """Return the seconds of GPS time from 1980-01-06 to this UTC instant."""
     return (moment - GPS_EPOCH).total_seconds() + leaps.gps_minus_utc_s(moment)
 
 
@@ -22,16 +22,16 @@ def utc_to_gps(moment: datetime, leaps: LeapTable) -> datetime:
 
 
 def gps_to_utc(gps: datetime, leaps: LeapTable) -> datetime:
-    """A `datetime` cannot say 23:59:60, so that second reads as 23:59:59 again; see `gps_to_utc_label`."""
+    """Return the UTC instant, with 23:59:59 in place of 23:59:60. `gps_to_utc_label` tells the two apart."""
     return gps_to_utc_label(gps, leaps)[0]
 
 
 def gps_to_utc_label(gps: datetime, leaps: LeapTable) -> tuple[datetime, bool]:
-    """UTC, and whether it is within a leap second: then 23:59:59.x stands for 23:59:60.x."""
+    """Return the UTC instant, and whether it is in a leap second. If so, 23:59:59.x means 23:59:60.x."""
     if not _GPS_ORIGIN <= gps < _GPS_END:
         raise InvalidInput(f"{gps.isoformat()} is outside GPS time; give a time from 1980-01-06 to 2199")
     reading = gps.replace(tzinfo=UTC)
-    # The reading may lie on the other side of a leap from UTC, so try n from after it, then from before.
+    # A leap may lie between the GPS and UTC readings, so try n = GPS − UTC from after it, then from before.
     later_n = leaps.gps_minus_utc_s(reading + _HOUR)
     moment = reading - timedelta(seconds=later_n)
     earlier_n = leaps.gps_minus_utc_s(moment)
@@ -42,7 +42,7 @@ def gps_to_utc_label(gps: datetime, leaps: LeapTable) -> tuple[datetime, bool]:
 
 
 def utc_to_week_second(moment: datetime, leaps: LeapTable) -> tuple[int, float]:
-    """The full GPS week and its second. In the last n seconds of a UTC Saturday, the week is the next."""
+    """Return the full GPS week and its second. The week begins GPS − UTC seconds before the UTC Sunday."""
     return gps_to_week_second(utc_to_gps(moment, leaps))
 
 
@@ -60,6 +60,6 @@ def week_second_to_gps(week: int, second: float) -> datetime:
 
 
 def nearest_week(cut_week: int, bits: int, near_week: int) -> int:
-    """The full week nearest to `near_week` whose low `bits` are `cut_week`."""
+    """Return the full week nearest to `near_week` whose low `bits` bits equal `cut_week`."""
     span = 1 << bits
     return near_week + (cut_week - near_week + span // 2) % span - span // 2

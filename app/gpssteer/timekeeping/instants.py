@@ -1,4 +1,4 @@
-"""UTC instants. Every `datetime` in gpssteer is zone-aware UTC, and a day is 86,400 s of it."""
+"""UTC instants and MJD. A zone-aware `datetime` in gpssteer is in UTC, and each of its days has 86,400 s."""
 
 import math
 from datetime import UTC, datetime, timedelta
@@ -9,7 +9,7 @@ DAY = timedelta(days=1)
 SECONDS_PER_DAY = 86_400
 MJD_EPOCH = datetime(1858, 11, 17, tzinfo=UTC)
 GPS_EPOCH = datetime(1980, 1, 6, tzinfo=UTC)
-# Far enough for any exercise, and near enough that date arithmetic cannot overflow.
+# This is late enough for any simulation, and early enough that date arithmetic cannot overflow.
 LATEST = datetime(2200, 1, 1, tzinfo=UTC)
 
 
@@ -25,7 +25,10 @@ FIRST_MJD, END_MJD = to_mjd(GPS_EPOCH), to_mjd(LATEST)
 
 
 def from_mjd(mjd: float) -> datetime:
-    """To the millisecond: a float MJD is good to 1 µs only, and must equal its ISO spelling."""
+    """Return the UTC instant, rounded to 1 ms.
+
+    A float MJD is precise to only about 1 µs, and must give the same instant as the equivalent ISO 8601 text.
+    """
     if not (math.isfinite(mjd) and FIRST_MJD <= mjd < END_MJD):
         raise InvalidInput(
             f"MJD {mjd:g} is outside GPS time; give one from 44244 (1980-01-06) to {END_MJD - 1:.0f}"
@@ -34,14 +37,14 @@ def from_mjd(mjd: float) -> datetime:
 
 
 def in_gps_era(moment: datetime) -> datetime:
-    """The same instant in UTC, refused if GPS time does not reach it."""
+    """Return the same instant in UTC. Refuse one before 1980-01-06 or after 2199."""
     if not GPS_EPOCH <= moment < LATEST:
         raise InvalidInput(f"{moment.isoformat()} is outside GPS time; give a time from 1980-01-06 to 2199")
     return moment.astimezone(UTC)
 
 
 def parse_utc(text: str) -> datetime:
-    """An ISO 8601 date or time, as typed in a file or a command: with no zone, it is UTC."""
+    """Parse an ISO 8601 date or time from a file or a command. A time with no zone is taken as UTC."""
     try:
         moment = datetime.fromisoformat(text.strip().upper())
     except ValueError:
@@ -50,5 +53,5 @@ def parse_utc(text: str) -> datetime:
 
 
 def stamp(moment: datetime) -> str:
-    """RFC 3339, in UTC."""
+    """Return the instant as RFC 3339 text in UTC, such as 2017-01-01T00:00:00Z."""
     return moment.astimezone(UTC).isoformat().replace("+00:00", "Z")

@@ -1,4 +1,4 @@
-"""The leap table: when TAI − UTC changed or will change, and until when that is known."""
+"""The leap table: when TAI − UTC changed or will change, and the date up to which that is known."""
 
 from bisect import bisect_right
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", 
 
 @dataclass(frozen=True, slots=True)
 class Leap:
-    """TAI − UTC from `effective` on. That is the midnight after the added or dropped second."""
+    """The value of TAI − UTC from `effective`, which is the midnight after the added or dropped second."""
 
     effective: datetime
     tai_minus_utc: int
@@ -27,7 +27,7 @@ class Leap:
         return f"TAI − UTC = {self.tai_minus_utc} s from {self.effective:%Y-%m-%d}"
 
 
-# Not a leap second, but where every list starts: UTC has kept whole seconds from TAI since then.
+# This is no leap second, but every list starts with it: TAI − UTC has been whole seconds since then.
 FIRST_LEAP = Leap(datetime(1972, 1, 1, tzinfo=UTC), 10)
 
 
@@ -58,14 +58,14 @@ def check_follows(before: Leap, leap: Leap, *, line: int | None = None) -> None:
 
 @dataclass(frozen=True, slots=True)
 class LeapTable:
-    """Leaps, oldest first. From `expires` on there may be one that it lacks, unless it is `final`."""
+    """The leap seconds, oldest first. The table may lack a leap from `expires` on, unless it is `final`."""
 
     leaps: tuple[Leap, ...]
     expires: datetime | None
     _effective: tuple[datetime, ...] = field(init=False, repr=False, compare=False)
 
     def __hash__(self) -> int:
-        return hash((len(self.leaps), self.expires))  # quick, since a table is a key of caches
+        return hash((len(self.leaps), self.expires))  # kept cheap, because tables are cache keys
 
     def __post_init__(self) -> None:
         if not self.leaps:
@@ -75,7 +75,7 @@ class LeapTable:
         object.__setattr__(self, "_effective", tuple(leap.effective for leap in self.leaps))
 
     def last_leap(self, moment: datetime) -> Leap:
-        """The entry in force at `moment`."""
+        """Return the entry in force at `moment`."""
         index = bisect_right(self._effective, moment)
         if index == 0:
             raise InvalidInput(f"the leap table starts at {stamp(self._effective[0])}; give a later time")
@@ -86,29 +86,29 @@ class LeapTable:
         return self.leaps[index] if index < len(self.leaps) else None
 
     def gps_minus_utc_s(self, moment: datetime) -> int:
-        """n: the leap seconds since 1980-01-06."""
+        """Return GPS − UTC in whole seconds, which is the count of leap seconds since 1980-01-06."""
         return self.last_leap(moment).tai_minus_utc - TAI_MINUS_GPS_S
 
     def step_after_s(self, moment: datetime) -> int:
-        """In the last 23:59:59 before a leap: +1 if 23:59:60 follows, −1 if UTC drops that second. Else 0."""
+        """Return +1 if 23:59:60 follows this second, −1 if a negative leap drops this second, or else 0."""
         return self.gps_minus_utc_s(moment + timedelta(seconds=1)) - self.gps_minus_utc_s(moment)
 
     @property
     def final(self) -> bool:
-        """Whether it reaches the end of leap seconds, so that its expiry no longer matters."""
+        """True if the table is valid up to the end of leap seconds, so that its expiry no longer matters."""
         return self.expires is not None and self.expires >= END_OF_LEAPS
 
     def covers(self, moment: datetime) -> bool:
-        """Whether `moment` is before the stated expiry. Only that can rule out a leap that someone gives."""
+        """Return whether `moment` is before the stated expiry. Only then can the table rule out a leap."""
         return self.expires is not None and moment < self.expires
 
     def vouches_for(self, moment: datetime) -> bool:
-        """Whether every leap up to `moment` is known to be in the table."""
+        """Return whether every leap up to `moment` is known to be in the table."""
         return self.final or self.covers(moment)
 
 
 def _last_published_table() -> LeapTable:
-    """IERS Bulletin C 72, of July 2026. Every leap so far has added a second."""
+    """Return the table as of IERS Bulletin C 72, of July 2026. Every leap so far has added a second."""
     july = (1972, 1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)
     january = (*range(1972, 1981), 1988, 1990, 1991, 1996, 1999, 2006, 2009, 2017)
     months = sorted([*((year, 7) for year in july), *((year, 1) for year in january)])
@@ -121,12 +121,12 @@ def _last_published_table() -> LeapTable:
 
 @cache
 def packaged_table() -> LeapTable:
-    """The table of the installed tzdata package, or our own copy where tzdata says less or nothing."""
+    """Return the installed tzdata's leap table, or the built-in one if tzdata is older or unreadable."""
     known = _last_published_table()
     try:
         text = resources.files("tzdata").joinpath("zoneinfo/leapseconds").read_text(encoding="utf-8")
         leaps, expires = _read_tzdata(text)
-        # An edition that adds a leap must count as a later one, with or without an expiry line.
+        # An edition that adds a leap must count as newer, even if it has no expiry line.
         expires = max(filter(None, (expires, known.expires, leaps[-1].effective + DAY)))
         return LeapTable(leaps, expires) if len(leaps) >= len(known.leaps) else known
     except (ImportError, OSError, ValueError, InvalidInput):
@@ -146,9 +146,9 @@ def _read_tzdata(text: str) -> tuple[tuple[Leap, ...], datetime | None]:
 
 
 def merged(current: LeapTable, offered: LeapTable, now: datetime | None = None) -> LeapTable:
-    """`current` with what a published list adds to it: later leaps, a later expiry, or nothing.
+    """Return `current` with any later leaps and any later expiry from the published list `offered`.
 
-    With `now`, a leap still to come may be added before `current` expires, as it may by announcement.
+    If `now` is given, the list may add a future leap before the expiry of `current`, as an announcement may.
     """
     if offered.leaps[0].effective > current.leaps[0].effective:
         raise InvalidInput(
@@ -178,7 +178,7 @@ def merged(current: LeapTable, offered: LeapTable, now: datetime | None = None) 
 
 
 def _check_may_lack(offered: LeapTable, lacking: Leap, now: datetime | None) -> None:
-    """A list may be silent only on a leap that was announced for after the time that it covers."""
+    """Refuse a list that lacks one of the table's leaps, unless that leap is after the time it covers."""
     to_come = now is not None and now < lacking.effective
     if offered.covers(lacking.effective) and to_come:
         raise Conflict(
@@ -192,7 +192,7 @@ def _check_may_lack(offered: LeapTable, lacking: Leap, now: datetime | None) -> 
 
 
 def first_dispute(table: LeapTable, published: LeapTable) -> Leap | None:
-    """The first leap that only one of them has, within the time that the published list covers."""
+    """Return the first leap that is in only one of the two tables, before the published list expires."""
     if table.leaps == published.leaps:
         return None
     disputed = (leap for leap in set(table.leaps) ^ set(published.leaps) if published.covers(leap.effective))
@@ -200,17 +200,17 @@ def first_dispute(table: LeapTable, published: LeapTable) -> Leap | None:
 
 
 def with_leap(table: LeapTable, leap: Leap, now: datetime) -> LeapTable:
-    """The table with one leap announced; an equal table if it has that leap already."""
+    """Return the table with this leap added, or unchanged if it has the leap already."""
     if leap in table.leaps:
         return table
     last = table.leaps[-1]
     if leap.effective <= last.effective:
-        cure = "withdraw that one first" if now < last.effective else "only a later leap can be added"
+        remedy = "withdraw that one first" if now < last.effective else "only a later leap can be added"
         raise Conflict(
-            f"{leap} contradicts the leap table, which ends with {last}; {cure}", field="effective"
+            f"{leap} contradicts the leap table, which ends with {last}; {remedy}", field="effective"
         )
     check_follows(last, leap)
-    # A leap that was missed while the table was out of date must still be repairable.
+    # A past leap may be added only if it was missed because the table had expired.
     if leap.effective <= now and table.covers(leap.effective):
         raise Conflict(
             f"{leap.effective:%Y-%m-%d} is past, and the leap table knows that it had no leap; "
@@ -221,7 +221,7 @@ def with_leap(table: LeapTable, leap: Leap, now: datetime) -> LeapTable:
 
 
 def without_leap(table: LeapTable, effective: datetime, now: datetime) -> LeapTable:
-    """The table with its last leap withdrawn, which must be at `effective` and still to come."""
+    """Return the table without its last leap, which must be at `effective` and still in the future."""
     if all(leap.effective != effective for leap in table.leaps):
         raise NotFound(f"no leap takes effect at {stamp(effective)}; see the leap table for the dates")
     if effective <= now:
@@ -234,7 +234,7 @@ def without_leap(table: LeapTable, effective: datetime, now: datetime) -> LeapTa
 
 
 def with_expiry(table: LeapTable, expires: datetime, now: datetime) -> LeapTable:
-    """The table with its expiry moved, either way, on an operator's word."""
+    """Return the table with the expiry that an operator has given, which may be earlier or later."""
     if expires <= (last := table.last_leap(now)).effective:
         raise InvalidInput(
             f"the table cannot expire before a leap that has happened ({last}); give a later time",
