@@ -1,1 +1,1 @@
-"""File readers: bytes in, records out."""
+"""Readers that turn the bytes of a file into records. Start at `detect`, which chooses the reader."""

@@ -1,4 +1,4 @@
-"""CGGTTS 01, 02 and 2E: a laboratory's clock − GPS time, in 0.1 ns, one line a track."""
+"""Read CGGTTS 01, 02 and 2E: a laboratory's clock − GPS time, in 0.1 ns, one line for each track."""
 
 import re
 from collections import defaultdict
@@ -16,7 +16,12 @@ from gpssteer.formats.screening import screened_tracks
 from gpssteer.formats.text import numbered_lines, quoted
 from gpssteer.formats.tracks import noon_of, with_tracks
 
-# Free of the ionosphere first, then the signals that every satellite sends.
+VERSION_LINE = re.compile(r"^[ \t]*[CR]?GGTTS\b.{0,60}DATA FORMAT VERSION *= *(\w+)", re.I | re.M)
+_VERSIONS = ("01", "02", "2E")
+_CHECKSUM_LINE = re.compile(r"(\s*CKSUM *= *)(\S*)")
+_SPACE = 0x20
+
+# The ionosphere-free signal is preferred, then the signals that every satellite sends.
 _BEST_SIGNALS = ("L3P", "L1C", "L1P", "L2P")
 _SYSTEMS = {"E": "Galileo", "R": "GLONASS", "C": "BeiDou", "J": "QZSS", "I": "NavIC", "S": "SBAS"}
 _WIDTHS = {"REFSV": 11, "SRSV": 6, "REFSYS": 11, "SRSYS": 6, "DSG": 4}
@@ -30,7 +35,7 @@ _COLUMNS = {
     "SRSV": slice(46, 52),
     "REFSYS": slice(53, 64),
 }
-# The place of the checksum: in version 01 and then later ones, each without and with measured ionosphere.
+# The checksum's column, keyed by (the version is later than 01, the file has measured ionosphere).
 _CHECKSUM_PLACES = {(False, False): 101, (False, True): 115, (True, False): 111, (True, True): 125}
 # Some writers do not carry 60 seconds into the minutes, 60 minutes into the hours, or 24 hours into the day.
 _FIELDS = re.compile(
@@ -39,16 +44,8 @@ _FIELDS = re.compile(
 _UTC_OF_A_LABORATORY = re.compile(r"UTC ?[(_-] ?(\w+) ?\)?", re.I)
 _BAD_CHECKSUM = "the track's checksum is wrong"
 _NO_VALUE = re.compile(r"[-+]?9{10,}|\**")
-_SECOND = 10**10  # in the file's unit
+_ONE_SECOND = 10**10  # in the file's unit
 _WRAPPED = "values near a whole second are taken modulo one second, as a receiver's counter measures them"
-
-
-# The header of a CGGTTS file: whose clock it is, and whether the header is whole.
-
-VERSION_LINE = re.compile(r"^[ \t]*[CR]?GGTTS\b.{0,60}DATA FORMAT VERSION *= *(\w+)", re.I | re.M)
-_VERSIONS = ("01", "02", "2E")
-_CHECKSUM_LINE = re.compile(r"(\s*CKSUM *= *)(\S*)")
-_SPACE = 0x20
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +54,7 @@ class Header:
     clock: str
     labels: list[str]
     warnings: list[str]
-    # Why the checksum is wrong in no known way, which only sound tracks can excuse.
+    # A checksum error with no known cause. It is forgiven only if the tracks' checksums are right.
     damage: InvalidInput | None = None
 
 
@@ -66,7 +63,7 @@ def checksum(text: str) -> int:
 
 
 def read_header(number: int, first_line: str, lines: Iterator[tuple[int, str]]) -> Header:
-    """Takes lines up to the column labels."""
+    """Read a header from `lines`, up to and including its column labels."""
     version = first_line.partition("=")[2].strip(' \t,;"').upper()
     if version not in _VERSIONS:
         raise InvalidInput(f"CGGTTS version {quoted(version)} is unknown; give 01, 02 or 2E", line=number)
@@ -74,7 +71,7 @@ def read_header(number: int, first_line: str, lines: Iterator[tuple[int, str]]) 
     for number, line in islice(lines, 60):
         if warnings is None and (match := _CHECKSUM_LINE.match(line)):
             try:
-                warnings = _check([*above, match[1]], match[2], number)
+                warnings = _checksum_warnings([*above, match[1]], match[2], number)
             except InvalidInput as error:
                 warnings, damage = [], error
         elif warnings is None:
@@ -103,7 +100,7 @@ def _labels(line: str, number: int) -> list[str]:
     return labels[: labels.index("CK") + 1]
 
 
-def _check(lines: list[str], stated: str, number: int) -> list[str]:
+def _checksum_warnings(lines: list[str], stated: str, number: int) -> list[str]:
     text = "".join(lines)
     right = checksum(text)
     problem = f"the header checksum is {quoted(stated)}, not {right:02X}"
@@ -112,15 +109,15 @@ def _check(lines: list[str], stated: str, number: int) -> list[str]:
             return []
         trimmed = checksum("".join(map(str.rstrip, lines[:-1])) + lines[-1])
         for total in (right, trimmed):
-            if quirk := _quirks(len(lines) - 1).get((int(stated, 16) - total) % 256):
-                return [f"line {number}: {problem}: {quirk}"]
+            if cause := _known_checksum_errors(len(lines) - 1).get((int(stated, 16) - total) % 256):
+                return [f"line {number}: {problem}: {cause}"]
     if not text.isascii():
         return [f"line {number}: the header checksum cannot be checked, because the header is not ASCII"]
     raise InvalidInput(problem, line=number)
 
 
-def _quirks(line_ends: int) -> dict[int, str]:
-    """The known ways to get the checksum wrong, by how much they add to it."""
+def _known_checksum_errors(line_ends: int) -> dict[int, str]:
+    """Return the known causes of a wrong header checksum, keyed by how much each adds to it."""
     one_space = "off by 0x20, one space, as some receivers write it"
     line_feeds = "it counts the line feeds, as some receivers do"
     edited = "an editor has changed the spaces at the ends of lines"
@@ -135,8 +132,8 @@ def _quirks(line_ends: int) -> dict[int, str]:
     }
 
 
-class _Unusable(Exception):
-    """Why a track is skipped."""
+class _UnusableTrack(Exception):
+    """A track that must be skipped. The message gives the reason."""
 
 
 def looks_like_cggtts(text: str) -> bool:
@@ -144,7 +141,7 @@ def looks_like_cggtts(text: str) -> bool:
 
 
 def read_cggtts(text: str, options: ReadOptions) -> ReportFile:
-    """Several files of one laboratory may follow each other."""
+    """Read one file, or several files of one laboratory that were concatenated."""
     unit = options.settle_unit("0.1 ns", "CGGTTS")
     headers: list[Header] = []
     by_signal: defaultdict[str, list[tuple[int, Track]]] = defaultdict(list)
@@ -153,11 +150,11 @@ def read_cggtts(text: str, options: ReadOptions) -> ReportFile:
     for count, (number, line) in enumerate(lines):
         check_row_count(count)
         if VERSION_LINE.match(line):
-            headers.append(_of_same_clock(headers, read_header(number, line, lines), number))
+            headers.append(_check_same_clock(headers, read_header(number, line, lines), number))
         elif headers and not line.lstrip().lower().startswith("hhmmss"):
             try:
                 signal, track, was_wrapped = _track(line, headers[-1].labels)
-            except _Unusable as reason:
+            except _UnusableTrack as reason:
                 skips.add(number, str(reason))
                 bad_checksums += str(reason) == _BAD_CHECKSUM
             else:
@@ -167,7 +164,7 @@ def read_cggtts(text: str, options: ReadOptions) -> ReportFile:
         raise InvalidInput("the file has no CGGTTS header; leave the format to be detected")
     warnings = _header_warnings(headers, sum(map(len, by_signal.values())), bad_checksums)
     signal = _choose_signal({name: len(tracks) for name, tracks in by_signal.items()}, options.signal)
-    tracks, of_dates = screened_tracks(by_signal.pop(signal, []), skips)
+    tracks, date_warnings = screened_tracks(by_signal.pop(signal, []), skips)
     if not tracks:
         raise skips.nothing_left("usable GPS tracks")
     if others := sorted(by_signal):
@@ -176,11 +173,11 @@ def read_cggtts(text: str, options: ReadOptions) -> ReportFile:
         )
     meaning = _meaning(headers[-1], options)
     options.settle_sign(meaning.sign, "CGGTTS")
-    warnings += [_WRAPPED] * wrapped + of_dates + skips.warnings()
+    warnings += [_WRAPPED] * wrapped + date_warnings + skips.warnings()
     return with_tracks(meaning.file("cggtts", unit, [], skips.count, warnings), tracks, signal)
 
 
-def _of_same_clock(before: list[Header], header: Header, number: int) -> Header:
+def _check_same_clock(before: list[Header], header: Header, number: int) -> Header:
     for name in (lambda it: it.laboratory, _named_scale):
         ours, theirs = (name(it) for it in (header, before[-1] if before else header))
         if ours != theirs and None not in (ours, theirs):
@@ -190,11 +187,14 @@ def _of_same_clock(before: list[Header], header: Header, number: int) -> Header:
     return header
 
 
-def _header_warnings(headers: list[Header], sound_tracks: int, bad_checksums: int) -> list[str]:
-    """A header's checksum may be its writer's mistake; if the tracks' fail too, the file has been harmed."""
+def _header_warnings(headers: list[Header], good_tracks: int, bad_checksums: int) -> list[str]:
+    """Return the headers' warnings. Refuse the file if a header's checksum and many tracks' are wrong.
+
+    A wrong checksum in the header alone may be a mistake of the program that wrote it.
+    """
     warnings = [warning for header in headers for warning in header.warnings]
     for damage in (header.damage for header in headers if header.damage):
-        if bad_checksums > sound_tracks / 10:
+        if bad_checksums > good_tracks / 10:
             raise InvalidInput(
                 f"{str(damage).partition(': ')[2]}, and {bad_checksums:,} of the tracks' are wrong too, "
                 "so the file is damaged; fetch it again",
@@ -210,7 +210,7 @@ def _named_scale(header: Header) -> str | None:
 
 
 def _meaning(header: Header, options: ReadOptions) -> Difference:
-    """REF says whose clock it is, if it names a UTC(k); or else LAB does."""
+    """Return what the tracks measure. REF names the clock if it is a UTC(k); otherwise LAB does."""
     scale, laboratory, named = options.steered, header.laboratory, _named_scale(header)
     if options.laboratory and not same_scale(laboratory, options.laboratory):
         raise InvalidInput(
@@ -219,8 +219,8 @@ def _meaning(header: Header, options: ReadOptions) -> Difference:
             field="laboratory",
         )
     names = [named] if named else [name for name in (laboratory, header.clock) if name]
-    is_vouched_for = not named and (options.laboratory or not laboratory)
-    if scale != GPS and (is_vouched_for or any(same_scale(name, scale) for name in names)):
+    is_assumed_steered = not named and (options.laboratory or not laboratory)
+    if scale != GPS and (is_assumed_steered or any(same_scale(name, scale) for name in names)):
         return difference(scale, GPS, scale)
     if laboratory.upper() == "USNO" or named == "UTC(USNO)":
         return difference("UTC(USNO)", GPS, scale)
@@ -231,30 +231,30 @@ def _meaning(header: Header, options: ReadOptions) -> Difference:
 
 
 def _cells(line: str, labels: list[str]) -> dict[str, str]:
-    """By words, since writers stray from the columns; by columns where blanks pad or replace a value."""
+    """Split a track at spaces, since writers misalign columns; or by column, if a value has blanks."""
     # A comment may follow the checksum.
     words = list(re.finditer(r"\S+", line))[: len(labels)]
     cell = {label: word[0] for label, word in zip(labels, words, strict=False)}
     is_whole = len(words) == len(labels)
     overflows = any(len(cell.get(label, "")) > width for label, width in _WIDTHS.items())
-    if is_whole and not overflows and _checks(line, words[-1].start(), cell["CK"]):
+    if is_whole and not overflows and _checksum_matches(line, words[-1].start(), cell["CK"]):
         return cell
     place = _CHECKSUM_PLACES["FRC" in labels, "MSIO" in labels]
     in_columns = all(line[at.stop : at.stop + 1] == " " for at in _COLUMNS.values())
     if (
         in_columns
         and line[place : place + 2].strip()
-        and _checks(line, place, line[place : place + 2].strip())
+        and _checksum_matches(line, place, line[place : place + 2].strip())
     ):
         cell = {label: line[at].strip() for label, at in _COLUMNS.items()}
         cell |= {label: cell[label].replace(" ", "0") for label in ("SAT", "STTIME")}
         return cell | ({"FRC": line[place - 4 : place].strip()} if "FRC" in labels else {})
     if not is_whole:
-        raise _Unusable("the track is cut short, so its checksum cannot hold")
-    raise _Unusable("a value overflows its column" if overflows else _BAD_CHECKSUM)
+        raise _UnusableTrack("the track is cut short, so its checksum cannot hold")
+    raise _UnusableTrack("a value overflows its column" if overflows else _BAD_CHECKSUM)
 
 
-def _checks(line: str, place: int, stated: str) -> bool:
+def _checksum_matches(line: str, place: int, stated: str) -> bool:
     right = checksum(line[:place])
     # A blank may stand for the checksum's leading zero.
     allowed = (right, (right - ord(" ")) % 256) if len(stated) == 1 else (right,)
@@ -262,31 +262,31 @@ def _checks(line: str, place: int, stated: str) -> bool:
 
 
 def _track(line: str, labels: list[str]) -> tuple[str, Track, bool]:
-    """The signal, the track, and whether its value was wrapped."""
+    """Return the signal, the track, and whether its value was taken modulo one second."""
     cell = _cells(line, labels)
     if system := _other_system(cell["SAT"]):
-        raise _Unusable(f"{system} tracks do not measure GPS time")
+        raise _UnusableTrack(f"{system} tracks do not measure GPS time")
     if _NO_VALUE.fullmatch(cell["REFSYS"]):
-        raise _Unusable("the track has no value (all nines, or blank)")
+        raise _UnusableTrack("the track has no value (all nines, or blank)")
     if all(re.fullmatch(r"[-+]?0+", cell.get(label, "")) for label in ("REFSV", "SRSV", "REFSYS")):
-        raise _Unusable("the track is filled with zeros")
+        raise _UnusableTrack("the track is filled with zeros")
 
     needed = [cell["SAT"], cell["MJD"], cell["STTIME"].zfill(6), cell["TRKL"] or "0", cell["REFSYS"]]
     # Version 01 has no column for the signal: it knew only the C/A code on L1.
     if not (match := _FIELDS.fullmatch(" ".join([*needed, cell.get("FRC", "L1C")]))):
-        raise _Unusable("the satellite, time or value cannot be read")
+        raise _UnusableTrack("the satellite, time or value cannot be read")
     prn, mjd, hours, minutes, seconds, length_s, value = map(int, match.groups()[:7])
     try:
         day = epoch_of_mjd(mjd)
     except InvalidInput:
-        raise _Unusable("the date is before GPS time") from None
+        raise _UnusableTrack("the date is before GPS time") from None
     if day is None:
-        raise _Unusable(PLACEHOLDER)
+        raise _UnusableTrack(PLACEHOLDER)
     start = day + timedelta(hours=hours, minutes=minutes, seconds=seconds)
     middle = start + timedelta(seconds=0 if length_s == 9999 else length_s / 2)
-    near_zero = (value + _SECOND // 2) % _SECOND - _SECOND // 2
-    if abs(near_zero) == _SECOND // 2:
-        raise _Unusable("the value is half a second")
+    near_zero = (value + _ONE_SECOND // 2) % _ONE_SECOND - _ONE_SECOND // 2
+    if abs(near_zero) == _ONE_SECOND // 2:
+        raise _UnusableTrack("the value is half a second")
     return match[8].upper(), Track(middle, noon_of(start), prn, -near_zero / 10), near_zero != value
 
 
@@ -296,7 +296,7 @@ def _other_system(satellite: str) -> str | None:
 
 
 def _choose_signal(counts: dict[str, int], wanted: str | None) -> str:
-    """One signal only: each has its own delay in the receiver, and they differ by tens of ns."""
+    """Choose one signal. They cannot be mixed, because their receiver delays differ by tens of ns."""
     if not counts:
         return ""
     if wanted is not None:

@@ -1,4 +1,4 @@
-"""Files of clock readings, told apart by their content."""
+"""Read a file of clock readings, whether it is RINEX clock or SP3."""
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.clock_records import ClockFile

@@ -1,4 +1,4 @@
-"""What the readers of clock files share: their result, and gathering it from records in any order."""
+"""Collect the records of a RINEX clock or SP3 file, in any order, into readings by epoch."""
 
 from bisect import bisect_left
 from calendar import monthrange
@@ -10,6 +10,7 @@ from statistics import median
 
 from gpssteer.ensemble.readings import MAX_CLOCKS_AN_EPOCH, Readings, check_name
 from gpssteer.errors import InvalidInput, TooLarge
+from gpssteer.formats.rows import first_few
 from gpssteer.formats.screening import order_warning, out_of_order
 from gpssteer.formats.text import quoted
 from gpssteer.timekeeping.gpstime import gps_seconds, gps_to_utc_label, utc_to_gps
@@ -19,6 +20,10 @@ from gpssteer.timekeeping.leaps import LeapTable
 # GPS time minus each system's time. Both formats write GLONASS epochs in UTC, without Moscow's three hours.
 _GPS_MINUS_SYSTEM_S = {"GPS": 0, "GAL": 0, "QZS": 0, "IRN": 0, "BDS": 14, "BDT": 14, "TAI": -19}
 _UTC_SYSTEMS = ("UTC", "GLO")
+# No clock that is this far from the reference passes through exactly zero by its next reading.
+_FAR_NS = 1000
+
+_Epochs = Mapping[datetime, Mapping[str, float]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,11 +56,11 @@ class Gatherer:
         self._system = system
 
     def epoch(self, fields: Sequence[str], line: int) -> datetime | None:
-        """UTC of a year, month, day, hour, minute and second in the file's time; None in a leap second."""
+        """Convert year, month, day, hour, minute and second to UTC. Return None within a leap second."""
         try:
             year, month, day, hour, minute = map(int, fields[:5])
             (second,) = map(float, fields[5:])
-            # Some writers round 59.9999999 up to 60, or end a day at 24:00, and carry nothing onward.
+            # Some writers round 59.9999999 up to 60, or end a day at 24:00, without carrying.
             in_month = 1 <= day <= monthrange(year, month)[1] + (hour == minute == 0)
             if not (in_month and 0 <= hour <= 24 and 0 <= minute <= 60 and 0 <= second <= 60):
                 raise ValueError
@@ -80,7 +85,7 @@ class Gatherer:
         return moment
 
     def declare_step(self, name: str) -> None:
-        """The clock's next reading does not continue its last."""
+        """Mark the clock's next reading as following a phase step."""
         self._step_pending.add(name)
 
     def add(self, epoch: datetime | None, name: str, value_ns: float, line: int) -> None:
@@ -88,7 +93,7 @@ class Gatherer:
             return self.skip("within a leap second")
         if name not in self._names:
             check_name(name, line=line)
-        name = self._names.setdefault(name, name)  # one string a clock, not one a line
+        name = self._names.setdefault(name, name)  # all lines share one string, to save memory
         readings = self._epochs.setdefault(epoch, {})
         if name not in readings:
             readings[name] = value_ns
@@ -110,10 +115,10 @@ class Gatherer:
         self._skipped[why] += 1
 
     def finish(self, format: str, unit: str, warnings: Sequence[str] = ()) -> ClockFile:
-        warnings = [*warnings, *self._drop_zeros(format), *self._of_steps()]
-        if strays := out_of_order(list(self._first_lines)):
+        warnings = [*warnings, *self._drop_zeros(format), *self._step_warnings()]
+        if misplaced := out_of_order(list(self._first_lines)):
             lines = list(self._first_lines.values())
-            warnings.append(order_warning([lines[place] for place in strays]))
+            warnings.append(order_warning([lines[place] for place in misplaced]))
         self._epochs = {epoch: readings for epoch, readings in self._epochs.items() if readings}
         skips = [
             f"skipped {count:,} value{'' if count == 1 else 's'}: {why}"
@@ -134,7 +139,7 @@ class Gatherer:
         return ClockFile(format, unit, epochs, self._skipped.total(), (*warnings, *skips))
 
     def _drop_zeros(self, format: str) -> list[str]:
-        """A column of zeros would pass for the steadiest clock of all. Returns warnings."""
+        """Drop zeros that are not readings, and return warnings. They would look like a perfect clock."""
         flat = always_zero(self._epochs, self._with_a_zero)
         for epoch, name in zero_fills(self._epochs, self._with_a_zero.difference(flat)):
             del self._epochs[epoch][name]
@@ -148,19 +153,13 @@ class Gatherer:
             for name in flat:
                 if readings.pop(name, None) is not None:
                     self.skip("zero throughout")
-        return [
-            f"a clock that is zero throughout is no measurement, so it is left out: {_some(flat)}"
-        ] * bool(flat)
+        warning = "a clock that is zero throughout is no measurement, so it is left out"
+        return [f"{warning}: {first_few(flat, 12)}"] if flat else []
 
-    def _of_steps(self) -> list[str]:
+    def _step_warnings(self) -> list[str]:
         names = sorted({name for names in self._stepped.values() for name in names})
-        return (
-            [f"a clock event is flagged for {_some(names)}: each is taken as a phase jump"] if names else []
-        )
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:12]) + (f" and {len(names) - 12:,} more" if len(names) > 12 else "")
+        warning = f"a clock event is flagged for {first_few(names, 12)}: each is taken as a phase jump"
+        return [warning] if names else []
 
 
 def cut_off(line: int) -> InvalidInput:
@@ -171,19 +170,13 @@ def joined(line: int) -> InvalidInput:
     return InvalidInput("a second file begins here; give the files one by one, oldest first", line=line)
 
 
-# Zeros in a file of clocks: the reference's own reading, or a writer's way to fill a column.
-
-_Epochs = Mapping[datetime, Mapping[str, float]]
-# No clock that is this far from the reference passes through exactly zero by its next reading.
-_FAR_NS = 1000
-
-
 def always_zero(epochs: _Epochs, with_a_zero: Collection[str]) -> list[str]:
+    """Return the clocks whose readings are all zero: the file's reference, or columns with no data."""
     return sorted(name for name in with_a_zero if not any(readings.get(name) for readings in epochs.values()))
 
 
 def zero_fills(epochs: _Epochs, names: Collection[str]) -> list[tuple[datetime, str]]:
-    """The zeros of clocks that otherwise have values, unless the file has just made one its reference."""
+    """Return the zeros that stand for missing values, but not those of a clock that became the reference."""
     order = sorted(epochs)
     zeros, filled = [], set()
     for name in names:
@@ -198,7 +191,7 @@ def zero_fills(epochs: _Epochs, names: Collection[str]) -> list[tuple[datetime, 
 
 
 def _jumps_alone(valued: Mapping[str, float], zeroed: Mapping[str, float], name: str) -> bool:
-    """A change of reference moves every clock alike."""
+    """Return whether only this clock jumped to zero. A change of reference moves every clock alike."""
     if abs(valued[name]) < _FAR_NS:
         return False
     moves = [value - valued[other] for other, value in zeroed.items() if value and other in valued]

@@ -1,4 +1,13 @@
-"""Tell a file's format from its content, and hand it to its reader."""
+r"""Detect a file's format from its content, and read the file.
+
+`read_file` takes any supported file. `read_reports` takes only a record that may be used for steering.
+Whatever sign and unit the file has, its reports come back as the steered scale − the reference, in ns:
+
+>>> data = b"MJD,UTC-GPS (us)\n60000,0.0025\n60001,0.0031\n"
+>>> file = read_reports(data, ReadOptions())
+>>> file.format, file.quantity, [report.a0_ns for report in file.reports]
+('csv', 'GPS − UTC', [-2.5, -3.1])
+"""
 
 import re
 from collections.abc import Callable
@@ -10,11 +19,16 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.bipm.circular_t import looks_like_circular_t, read_circular_t
 from gpssteer.formats.bipm.web_service import looks_like_bipm_json, read_bipm_json
 from gpssteer.formats.cggtts import looks_like_cggtts, read_cggtts
-from gpssteer.formats.clock_files import ClockFile, looks_like_clock_file, read_clock_file
-from gpssteer.formats.leap_lists import LeapList, looks_like_leap_list, read_leap_list
-from gpssteer.formats.options import TABLE_FORMATS, ReadOptions, option
-from gpssteer.formats.records import Kind, ReportFile
-from gpssteer.formats.rinex_nav import NavFile, NoUtcParameters, looks_like_rinex_nav, read_rinex_nav
+from gpssteer.formats.clock_files import ClockFile as ClockFile
+from gpssteer.formats.clock_files import looks_like_clock_file, read_clock_file
+from gpssteer.formats.leap_lists import LeapList as LeapList
+from gpssteer.formats.leap_lists import looks_like_leap_list, read_leap_list
+from gpssteer.formats.options import TABLE_FORMATS, option
+from gpssteer.formats.options import ReadOptions as ReadOptions
+from gpssteer.formats.records import Kind as Kind
+from gpssteer.formats.records import ReportFile as ReportFile
+from gpssteer.formats.rinex_nav import NavFile as NavFile
+from gpssteer.formats.rinex_nav import NoUtcParameters, looks_like_rinex_nav, read_rinex_nav
 from gpssteer.formats.scales import GPS
 from gpssteer.formats.tables.grid import Table
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
@@ -24,15 +38,15 @@ from gpssteer.formats.text import plain, quoted, to_exact_text, unpack
 from gpssteer.steering.policy import Policy
 from gpssteer.timekeeping.leaps import LeapTable, packaged_table
 
-_FAMILIES = {"tsv": "csv", "columns": "csv", "jsonl": "json", "sp3": "rinex-clock"}
-_SURELY_OF_LEAPS = re.compile(r"^#[$@h]\s|TAI ?- ?UTC|leap.second|^\s*(2272060800|41317)\b", re.I | re.M)
+_READER_OF_FORMAT = {"tsv": "csv", "columns": "csv", "jsonl": "json", "sp3": "rinex-clock"}
+_LEAP_LIST_MARK = re.compile(r"^#[$@h]\s|TAI ?- ?UTC|leap.second|^\s*(2272060800|41317)\b", re.I | re.M)
 USNO = Policy().source
 
 AnyFile = ReportFile | LeapList | ClockFile | NavFile
 
 
 def read_file(data: bytes, options: ReadOptions, leaps: LeapTable | None = None) -> AnyFile:
-    """Any file that can be imported."""
+    """Return the reports, leap seconds, clock readings or UTC parameters that a file holds."""
     file = _read(unpack(data), options, leaps)
     if not isinstance(file, ReportFile):
         return file
@@ -50,11 +64,11 @@ def read_file(data: bytes, options: ReadOptions, leaps: LeapTable | None = None)
 
 def _read(data: bytes, options: ReadOptions, leaps: LeapTable | None) -> AnyFile:
     if looks_like_workbook(data):
-        _settle_format("xlsx", options)
+        _agreed_format("xlsx", options)
         return _read_table(read_workbook(data, options.sheet), options)
     exact = to_exact_text(data)
     text = plain(exact)
-    match _settle_format(_detect(text, options), options):
+    match _agreed_format(_detect(text, options), options):
         case "cggtts":
             return read_cggtts(text, options)
         case "tempo2":
@@ -91,8 +105,8 @@ def _read_table(table: Table | str, options: ReadOptions) -> ReportFile:
 
 
 def _detect(text: str, options: ReadOptions) -> str | None:
-    """The formats that announce themselves come first; a table is whatever is left."""
-    announced: dict[str, Callable[[str], bool]] = {
+    """Return the name of the text's format, or None if it can only be a table."""
+    marked: dict[str, Callable[[str], bool]] = {
         "cggtts": looks_like_cggtts,
         "rinex-clock": looks_like_clock_file,
         "rinex-nav": looks_like_rinex_nav,
@@ -101,26 +115,29 @@ def _detect(text: str, options: ReadOptions) -> str | None:
         "tempo2": partial(looks_like_tempo2, scale=options.steered),
         "circular-t": looks_like_circular_t,
     }
-    if found := next((name for name, looks_like in announced.items() if looks_like(text)), None):
+    if found := next((name for name, looks_like in marked.items() if looks_like(text)), None):
         return found
-    # Loaded only now, since their many patterns are slow to compile.
+    # These are imported late, because their many patterns are slow to compile.
     from gpssteer.formats.counters.bare import looks_like_bare_readings
     from gpssteer.formats.unsupported import refuse_unsupported
     from gpssteer.formats.usno_tracks import looks_like_usno_tracks
 
     refuse_unsupported(text)
-    # These three are told by the look of their lines, which a table might share.
+    # The last three formats are recognised by the shape of their lines, which a table might share.
     is_a_table = options.format in TABLE_FORMATS
-    if looks_like_leap_list(text) and (not is_a_table or _SURELY_OF_LEAPS.search(text[:16384])):
+    if looks_like_leap_list(text) and (not is_a_table or _LEAP_LIST_MARK.search(text[:16384])):
         return "leap-list"
     if options.format != "tempo2" and looks_like_bare_readings(text, options):
         return "counter"
     return "usno-tracks" if not is_a_table and looks_like_usno_tracks(text) else None
 
 
-def _settle_format(detected: str | None, options: ReadOptions) -> str | None:
-    """Reading a file as what it is not would lose what its header says, such as the sign."""
-    given = _FAMILIES.get(options.format or "", options.format)
+def _agreed_format(detected: str | None, options: ReadOptions) -> str | None:
+    """Return the format to read, and refuse an option that contradicts the detected one.
+
+    The wrong reader would lose what the file's header says, such as the sign.
+    """
+    given = _READER_OF_FORMAT.get(options.format or "", options.format)
     also = "csv" if detected == "counter" else (detected or "").removeprefix("bipm-")
     if detected and given and given not in (detected, also):
         raise InvalidInput(
@@ -132,7 +149,10 @@ def _settle_format(detected: str | None, options: ReadOptions) -> str | None:
 
 
 def read_reports(data: bytes, options: ReadOptions, leaps: LeapTable | None = None) -> ReportFile:
-    """The reports of one source, fit to steer by: the steered scale against UTC or a stand-in for it."""
+    """Return one source's reports of the steered scale against UTC, or against a stand-in for UTC.
+
+    A file of any other kind raises `InvalidInput`. Rows that are marked as rejected are left out.
+    """
     wanted = f"a record of {options.steered} − UTC"
     try:
         file = read_file(data, options, leaps)
@@ -151,23 +171,23 @@ def read_reports(data: bytes, options: ReadOptions, leaps: LeapTable | None = No
     if isinstance(file, LeapList):
         raise InvalidInput(f"the file is a list of leap seconds, not {wanted}; `gpssteer import` takes it")
     if file.kind is Kind.OTHER:
-        cure = f"give a record of {'GPS time' if file.scale == GPS else file.scale} against UTC"
+        remedy = f"give a record of {'GPS time' if file.scale == GPS else file.scale} against UTC"
         if file.scale != GPS and file.quantity in ("GPS − UTC", "GPS − UTC(USNO)"):
-            cure = "to steer GPS time, leave out --scale"
+            remedy = "to steer GPS time, leave out --scale"
         elif file.clock and file.clock != file.scale and not how_to_vouch(file):
-            cure = f"if it is {file.clock} that you steer, add --scale {quote(file.clock)}"
-        raise InvalidInput(f"{not_ours(file)}; {cure}{how_to_vouch(file)}")
+            remedy = f"if it is {file.clock} that you steer, add --scale {quote(file.clock)}"
+        raise InvalidInput(f"{not_ours(file)}; {remedy}{how_to_vouch(file)}")
     return _without_rejected(_of_one_source(file, options.source))
 
 
 def not_ours(file: ReportFile) -> str:
-    """Why a file of the kind OTHER is no use for steering."""
+    """Return a message that says why a file of `Kind.OTHER` cannot be used for steering."""
     whom = "" if file.scale == GPS else f" {file.scale}"
     return f"the file holds another quantity, {file.quantity}, which must not steer{whom}"
 
 
 def how_to_vouch(file: ReportFile) -> str:
-    """For a CGGTTS header that names its laboratory in words, and no scale."""
+    """Return a hint to set the laboratory option, if a CGGTTS header names a laboratory but no UTC(k)."""
     laboratory = file.reference.removeprefix("the clock of ")
     if file.scale == GPS or laboratory == file.reference:
         return ""
@@ -175,7 +195,7 @@ def how_to_vouch(file: ReportFile) -> str:
 
 
 def only_source(file: ReportFile, source: str) -> ReportFile:
-    """A table of several sources, without the rows of the others."""
+    """Return the file without the rows of any other source."""
     rows = [row for row in file.rows if (row.source or USNO) == source]
     if not rows:
         names = ", ".join(map(quoted, sources_of(file)[:9]))

@@ -1,4 +1,4 @@
-"""Reports as CSV that imports back to the same reports, and is safe to open in a spreadsheet."""
+"""Write CSV that imports back to the same reports, and is safe to open in a spreadsheet."""
 
 import csv
 import io
@@ -38,12 +38,12 @@ def reports_csv(rows: Iterable[Mapping[str, object]], scale: str = "GPS") -> Ite
 
 
 def scale_mark(scale: str) -> dict[str, str]:
-    """What each exported report gains, so that a laboratory's offsets are never taken for GPS time's."""
+    """Return the extra column that keeps a laboratory's exported offsets from being read as GPS time's."""
     return {} if scale == "GPS" else {"steered_scale": scale}
 
 
 def report_marks(policy: "Policy", source: str | None = None) -> dict[str, str | None]:
-    """What an exported report of this source gains, so that it is never taken for GPS − UTC unless it is.
+    """Return the extra columns that name the scale and the reference, where those are not GPS and UTC.
 
     Every source gets the same keys. The policy names only the steering source's reference.
     """
@@ -55,7 +55,7 @@ def report_marks(policy: "Policy", source: str | None = None) -> dict[str, str |
 
 
 def table_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> Iterator[str]:
-    """The header, then one piece of text a row. Numbers keep every digit."""
+    """Yield the header line, then one line for each row. Numbers keep every digit."""
     yield _line(columns)
     for row in rows:
         yield _line(row.get(column) for column in columns)
@@ -69,24 +69,24 @@ def _line(values: Iterable[object]) -> str:
 
 def _cell(value: object) -> object:
     if isinstance(value, datetime):
-        # Always to the microsecond: pandas leaves as text a column whose times differ in form.
+        # Microseconds are always written, because pandas does not parse a column of times in mixed forms.
         return f"{value.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%f}Z"
     if isinstance(value, dict | list | tuple):
         value = json.dumps(to_jsonable_python(value))
     if not isinstance(value, str):
         return value
     # Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
-    return ";".join(map(_inert, _CONTROL.sub(" ", value).split(";")))
+    return ";".join(map(_guarded, _CONTROL.sub(" ", value).split(";")))
 
 
-def _inert(text: str) -> str:
-    return "'" + text if _could_run(text) else text
+def _guarded(text: str) -> str:
+    return "'" + text if _looks_like_formula(text) else text
 
 
-def _could_run(text: str) -> bool:
+def _looks_like_formula(text: str) -> bool:
     return text.lstrip(" \"'").startswith(_FORMULA_STARTS)
 
 
 def unguarded(cell: str) -> str:
-    """A text cell as it was before the export guarded it."""
-    return ";".join(part.removeprefix("'") if _could_run(part) else part for part in cell.split(";"))
+    """Remove the apostrophes that the export puts before text that looks like a formula."""
+    return ";".join(part.removeprefix("'") if _looks_like_formula(part) else part for part in cell.split(";"))

@@ -1,4 +1,4 @@
-"""Several files of one record as one, as they would stand after being imported in turn."""
+"""Combine several files of one record, with the same result as importing them in turn."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,7 +12,7 @@ from gpssteer.steering.reports import Report
 
 
 def joined(files: Sequence[tuple[str, ReportFile]]) -> ReportFile:
-    """Each file comes with its name. A later one revises an earlier, but UTCr never revises UTC."""
+    """Combine pairs of a name and a file. A later file revises an earlier, but UTCr never revises UTC."""
     (first_name, first), *others = files
     if not others:
         return first
@@ -29,7 +29,7 @@ def joined(files: Sequence[tuple[str, ReportFile]]) -> ReportFile:
             f"give files of one kind, or set {option('signal')}",
             field="signal",
         )
-    # A day's line reaches back into the file before, so the tracks are reduced together.
+    # A day's fit also uses tracks of the day before, so the tracks are reduced together.
     tracks = distinct(track for file in with_tracks for track in file.tracks)
     daily = {it.epoch: Row(it) for it in reports_of(with_tracks[0], tracks)} if tracks else {}
     ordered = sorted(files, key=lambda named: named[1].reference != RAPID_UTC)

@@ -1,4 +1,4 @@
-"""The three published leap-second lists: leap-seconds.list, Leap_Second.dat and tai-utc.dat."""
+"""Read the three published leap-second lists: leap-seconds.list, Leap_Second.dat and tai-utc.dat."""
 
 import hashlib
 import re
@@ -12,9 +12,9 @@ from gpssteer.timekeeping.leaps import FIRST_LEAP, MONTHS, Leap, LeapTable, chec
 
 _NTP_EPOCH = datetime(1900, 1, 1, tzinfo=UTC)
 _JD_MINUS_MJD = 2_400_000.5
-_CURE = "fetch the list again"
+_REMEDY = "fetch the list again"
 
-# Times from 2.2e9 s on: as Unix times, in a file of reports, they would lie past 2039.
+# NTP times start at 2.2e9 s. A file of reports has none so large: as Unix times they are past 2039.
 _NTP_ROW = re.compile(r"(2[2-9]\d{8}|[3-9]\d{9})\s+(\d{1,3})\s*(?:#.*)?", re.ASCII)
 _NTP_MARK = re.compile(r"#([$@])\s*(\d{10})", re.ASCII)
 _NTP_HASH = re.compile(r"#h((?:\s+[0-9a-fA-F]{1,8}){5})")
@@ -36,7 +36,7 @@ class LeapList:
 
 
 def looks_like_leap_list(text: str) -> bool:
-    """True for a damaged list too, so that it gets this reader's error and is never read as reports."""
+    """Return whether the text is a leap-second list, even a damaged one, which must not pass for reports."""
     return _reader(_lines(text[:100_000])) is not None
 
 
@@ -65,7 +65,7 @@ def _reader(lines: _Lines) -> Callable[[_Lines], LeapList] | None:
         return _read_ntp
     if any(_IERS_ROW.fullmatch(row) and ("TAI-UTC" in comments or row.startswith("41317")) for row in rows):
         return _read_iers
-    # Cut off within its opening comments.
+    # The list may have been cut off within its opening comments.
     return _read_iers if not rows and ("LEAP SECOND" in comments or "ATOMIC TIME" in comments) else None
 
 
@@ -73,7 +73,7 @@ def _rows(lines: _Lines, pattern: re.Pattern[str], name: str) -> Iterator[tuple[
     for number, line in lines:
         if not line.startswith("#"):
             if not (match := pattern.fullmatch(line)):
-                raise InvalidInput(f"{line[:50]!r} is not a whole row of {name}; {_CURE}", line=number)
+                raise InvalidInput(f"{line[:50]!r} is not a whole row of {name}; {_REMEDY}", line=number)
             yield number, match.groups()
 
 
@@ -86,14 +86,18 @@ def _read_ntp(lines: _Lines) -> LeapList:
         elif stated := _NTP_HASH.fullmatch(line):
             hashes.append((number, "".join(group.zfill(8) for group in stated[1].lower().split())))
         elif line.split()[0] in ("#$", "#@", "#h"):
-            raise InvalidInput(f"{line[:60]!r} is cut short or damaged; {_CURE}", line=number)
+            raise InvalidInput(f"{line[:60]!r} is cut short or damaged; {_REMEDY}", line=number)
     hashed = marks.get("$", "") + marks.get("@", "") + "".join("".join(row) for _, row in rows)
     for number, stated_hash in hashes:
         if hashlib.sha1(hashed.encode(), usedforsecurity=False).hexdigest() != stated_hash:
-            raise InvalidInput(f"the list fails its hash, so it was changed or damaged; {_CURE}", line=number)
+            raise InvalidInput(
+                f"the list fails its hash, so it was changed or damaged; {_REMEDY}", line=number
+            )
     leaps = [(number, Leap(_ntp_time(seconds), int(value))) for number, (seconds, value) in rows]
     warnings = [] if hashes else ["the list has no hash line (#h), so it could not be checked for damage"]
-    return _listed("leap-seconds.list", leaps, _ntp_time(marks["@"]) if "@" in marks else None, warnings)
+    return _checked_list(
+        "leap-seconds.list", leaps, _ntp_time(marks["@"]) if "@" in marks else None, warnings
+    )
 
 
 def _ntp_time(seconds: str) -> datetime:
@@ -109,7 +113,7 @@ def _read_iers(lines: _Lines) -> LeapList:
     for number, line in lines:
         if match := _IERS_EXPIRY.search(line):
             expires = _date(number, match[3], match[2], match[1])
-    return _listed("Leap_Second.dat", leaps, expires, [])
+    return _checked_list("Leap_Second.dat", leaps, expires, [])
 
 
 def _read_usno(lines: _Lines) -> LeapList:
@@ -119,9 +123,9 @@ def _read_usno(lines: _Lines) -> LeapList:
         if effective < FIRST_LEAP.effective:
             continue  # until 1972, UTC ran at a rate of its own
         if not float(value).is_integer():
-            raise InvalidInput(f"TAI − UTC = {value} s is not a whole number; {_CURE}", line=number)
+            raise InvalidInput(f"TAI − UTC = {value} s is not a whole number; {_REMEDY}", line=number)
         leaps.append((number, Leap(effective, int(float(value)))))
-    return _listed("tai-utc.dat", leaps, None, [])
+    return _checked_list("tai-utc.dat", leaps, None, [])
 
 
 def _date(line: int, year: str, month: str, day: str, mjd: float | None = None) -> datetime:
@@ -129,29 +133,29 @@ def _date(line: int, year: str, month: str, day: str, mjd: float | None = None) 
         month_number = int(month) if month.isdigit() else MONTHS.index(month.upper()) + 1
         date = datetime(int(year), month_number, int(day), tzinfo=UTC)
     except ValueError:
-        raise InvalidInput(f"{day} {month} {year} is not a date; {_CURE}", line=line) from None
+        raise InvalidInput(f"{day} {month} {year} is not a date; {_REMEDY}", line=line) from None
     if mjd is not None and mjd != to_mjd(date):
         raise InvalidInput(
-            f"the row contradicts itself: {date:%Y-%m-%d} is MJD {to_mjd(date):.0f}, not {mjd:g}; {_CURE}",
+            f"the row contradicts itself: {date:%Y-%m-%d} is MJD {to_mjd(date):.0f}, not {mjd:g}; {_REMEDY}",
             line=line,
         )
     return date
 
 
-def _listed(
+def _checked_list(
     name: str, rows: list[tuple[int, Leap]], expires: datetime | None, warnings: list[str]
 ) -> LeapList:
     if not rows:
-        raise InvalidInput(f"the list is truncated: it ends before its first leap second; {_CURE}")
+        raise InvalidInput(f"the list is truncated: it ends before its first leap second; {_REMEDY}")
     leaps: list[Leap] = []
     for number, leap in rows:
         if leap.effective >= LATEST:
-            raise InvalidInput(f"{leap} is past the year 2199; {_CURE}", line=number)
+            raise InvalidInput(f"{leap} is past the year 2199; {_REMEDY}", line=number)
         if leaps:
             check_follows(leaps[-1], leap, line=number)
         leaps.append(leap)
     if expires is None:
         warnings.append("the list has no expiry date, so the leap table keeps its own")
     elif expires >= LATEST:
-        raise InvalidInput(f"the list's expiry, {expires:%Y-%m-%d}, is past the year 2199; {_CURE}")
+        raise InvalidInput(f"the list's expiry, {expires:%Y-%m-%d}, is past the year 2199; {_REMEDY}")
     return LeapList(name, LeapTable(tuple(leaps), expires), tuple(warnings))

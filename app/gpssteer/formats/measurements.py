@@ -1,4 +1,4 @@
-"""Files of the error of the UTC that GPS broadcasts. It checks the broadcast, and never steers."""
+"""Read measurements of the error of the UTC that GPS broadcasts. They check it, and never steer."""
 
 import re
 from contextlib import suppress
@@ -14,18 +14,18 @@ from gpssteer.formats.detect import read_file
 from gpssteer.formats.options import ReadOptions, option
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.formats.rows import MAX_ROWS, PLACEHOLDER, Skips, at_line, check_row_count, offset_ns
-from gpssteer.formats.tables.epochs import EpochReader, as_text, in_column
+from gpssteer.formats.tables.epochs import EpochReader, in_column
 from gpssteer.formats.tables.grid import Table, cell_at
 from gpssteer.formats.tables.headings import EPOCH_ROLES, Role
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
-from gpssteer.formats.tables.numbers import Cell, NumberReader, is_missing
+from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing
 from gpssteer.formats.tables.reading import find_text_table
 from gpssteer.formats.tables.workbook import looks_like_workbook, read_workbook
 from gpssteer.formats.text import quoted, to_text, unpack
 from gpssteer.navmsg.heard import LAST_PRN, satellite_name
 
 _QUANTITY = "{} − UTC as received from GPS"
-# As the readers name it: turned so that GPS's side comes first, or as a series of the BIPM's web service.
+# The readers name this quantity with broadcast UTC first, except in a series of the BIPM's web service.
 _RECEIVED_MINUS_UTC = re.compile(r"(UTC\(GPS\)_C0(P|')|bUTC\W?_?GPS\W?) − (UTC|UTC\(USNO\))", re.I)
 _UTC_MINUS_RECEIVED = re.compile(r"UTC ?- ?bUTC\W?_?GPS\W?", re.I)
 _SATELLITE = re.compile(r"(?:G|PRN)? ?(\d\d?)", re.I | re.A)
@@ -41,9 +41,9 @@ class Measurement:
 
 @dataclass(frozen=True, slots=True)
 class MeasurementFile:
-    """One measurement for each time and satellite, oldest first.
+    """The measurements of a file: one for each time and satellite, oldest first.
 
-    `sign` is gps-utc if the file has the sign of `error_ns`, and utc-gps if it was turned.
+    `sign` is gps-utc if the file has the sign of `error_ns`, and utc-gps if it has the opposite sign.
     """
 
     format: str
@@ -60,13 +60,13 @@ def read_measurements(data: bytes, options: ReadOptions) -> MeasurementFile:
     data, options = unpack(data), replace(options, scale=None)
     text = "" if looks_like_workbook(data) else to_text(data)
     if looks_like_circular_t(text) or has_broadcast_utc(text):
-        return _of_reports(read_broadcast_utc(text, options))
+        return _from_reports(read_broadcast_utc(text, options))
     if table := _table_of_errors(data, text, options):
-        return _of_table(table, options)
+        return _from_table(table, options)
     file = read_file(data, options)
     if not isinstance(file, ReportFile):
         raise _not_measurements("no differences of time scales")
-    return _of_reports(file)
+    return _from_reports(file)
 
 
 def holds_measurements(file: ReportFile) -> bool:
@@ -90,8 +90,8 @@ def _column(table: Table, *names: str) -> int | None:
     return next((column for column, text in enumerate(texts) if text in names), None)
 
 
-def _of_table(table: Table, options: ReadOptions) -> MeasurementFile:
-    """With the route's own names, so that its listing can be imported again."""
+def _from_table(table: Table, options: ReadOptions) -> MeasurementFile:
+    """Read a table with the API's own column names, so that the API's listing can be imported again."""
     sign, unit = options.settle_sign("gps-utc", "error_ns"), options.settle_unit("ns", "error_ns")
     error_at, satellite_at = _column(table, "errorns") or 0, _column(table, "satellite", "sat", "prn", "sv")
     lines = list(islice(table.lines, MAX_ROWS + 1))
@@ -114,8 +114,8 @@ def _of_table(table: Table, options: ReadOptions) -> MeasurementFile:
                 found[at, satellite or ""] = Measurement(at, _error_ns(error, numbers), satellite, line)
             else:
                 skips.add(line, PLACEHOLDER)
-        except InvalidInput as fault:
-            raise at_line(fault, line) from None
+        except InvalidInput as problem:
+            raise at_line(problem, line) from None
     if not found:
         raise skips.nothing_left("measurements")
     warnings = [*table.warnings, *epochs.warnings(), *numbers.warnings(), *skips.warnings()]
@@ -142,7 +142,7 @@ def _satellite(cell: Cell) -> str | None:
     return satellite_name(int(match[1]))
 
 
-def _of_reports(file: ReportFile) -> MeasurementFile:
+def _from_reports(file: ReportFile) -> MeasurementFile:
     if not holds_measurements(file):
         raise _not_measurements(file.quantity)
     factor = -1 if _RECEIVED_MINUS_UTC.fullmatch(file.quantity) else 1

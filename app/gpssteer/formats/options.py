@@ -1,4 +1,11 @@
-"""What a user can say to settle what a file leaves open."""
+r"""Options that state what a file does not, such as its sign, its unit or the times of its readings.
+
+>>> from gpssteer.formats.detect import read_reports
+>>> options = ReadOptions(sign="utc-gps", unit="ns", start="2026-03-01T00:00:00Z", interval="1d")
+>>> file = read_reports(b"2.5\n3.1\n", options)
+>>> [(str(report.epoch.date()), report.a0_ns) for report in file.reports]
+[('2026-03-01', -2.5), ('2026-03-02', -3.1)]
+"""
 
 import re
 from dataclasses import dataclass
@@ -26,7 +33,7 @@ _FORMAT_ALIASES = {
     "utcr": "circular-t",
     "usno": "usno-tracks",
     "rinex": "rinex-clock",
-    # As the reply to an import names them.
+    # The reply to an import uses these names.
     **dict.fromkeys(("leap-seconds.list", "leap_second.dat", "tai-utc.dat"), "leap-list"),
 }
 
@@ -38,36 +45,43 @@ _UNIT_SPELLINGS = {
     "æs": "us",  # µs in the code pages of DOS, decoded as those of Windows
 }
 
+_INTERVAL = re.compile(r"(\d{1,9}(?:\.\d*)?|\.\d+) ?(|ms|s|m|min|h|d)", re.A)
+_SECONDS_PER_UNIT = {"": 1, "ms": 1e-3, "s": 1, "m": 60, "min": 60, "h": 3600, "d": SECONDS_PER_DAY}
+_MJD = re.compile(r"\d{5}(\.\d*)?", re.A)
+
 
 def unit_named(text: str) -> str | None:
-    """The key of NS_PER_UNIT that a spelling such as "µs" or "Nanoseconds" means."""
+    """Return the key of `NS_PER_UNIT` for a spelling such as "µs" or "Nanoseconds", or None."""
     return _UNIT_SPELLINGS.get(text.strip().casefold().replace("\N{GREEK SMALL LETTER MU}", "u"))
 
 
 @dataclass(frozen=True, slots=True)
 class ReadOptions:
-    """None leaves it to the file. A sign or unit that contradicts the file is refused, never preferred."""
+    """What the user states about a file. An option that is None is taken from the file itself.
+
+    A sign or a unit that contradicts the file is refused: an option never overrides the file.
+    """
 
     format: str | None = None
-    sign: str | None = None
+    sign: str | None = None  # gps-utc (scale-reference) or utc-gps (reference-scale)
     unit: str | None = None
     date_order: str | None = None
     decimal: str | None = None
     column: str | None = None  # the heading of the offsets, or their column's number from 1
     sheet: str | None = None
     signal: str | None = None  # a CGGTTS frequency code, such as L1C
-    source: str | None = None  # whose rows to take from a table that has several sources
-    scale: str | None = None  # what is steered; None is GPS time
-    laboratory: str | None = None  # whose row of Circular T; in CGGTTS, the LAB of our own receiver
-    start: str | None = None  # the time of the first of bare readings
-    interval: str | None = None  # from one bare reading to the next, such as 1s
+    source: str | None = None  # the source to read, in a table that has several
+    scale: str | None = None  # the steered time scale; None is GPS time
+    laboratory: str | None = None  # the row of Circular T to read; in CGGTTS, the LAB of the user's receiver
+    start: str | None = None  # the time of the first reading, in a file with no times
+    interval: str | None = None  # the time between its readings, such as 1s
     measurements: bool = False  # the file holds the error of broadcast UTC, not reports
 
     def __post_init__(self) -> None:
         if self.start is not None:
-            start_of(self.start)
+            parse_start(self.start)
         if self.interval is not None:
-            interval_s_of(self.interval)
+            parse_interval_s(self.interval)
         if self.format is not None:
             object.__setattr__(self, "format", _FORMAT_ALIASES.get(self.format.lower(), self.format))
         if self.unit is not None:
@@ -78,13 +92,13 @@ class ReadOptions:
             raise InvalidInput(
                 f"scale cannot be {self.scale!r}; name what is steered, such as UTC(AUS)", field="scale"
             )
-        self._choose("format", FORMATS)
-        self._choose("sign", (*get_args(Sign), *_SIGN_OF_ANY_SCALE.values()))
-        self._choose("unit", tuple(NS_PER_UNIT))
-        self._choose("date_order", get_args(DateOrder))
-        self._choose("decimal", get_args(DecimalMark))
+        self._check_choice("format", FORMATS)
+        self._check_choice("sign", (*get_args(Sign), *_SIGN_OF_ANY_SCALE.values()))
+        self._check_choice("unit", tuple(NS_PER_UNIT))
+        self._check_choice("date_order", get_args(DateOrder))
+        self._check_choice("decimal", get_args(DecimalMark))
 
-    def _choose(self, name: str, choices: tuple[str, ...]) -> None:
+    def _check_choice(self, name: str, choices: tuple[str, ...]) -> None:
         value = getattr(self, name)
         if value is None:
             return
@@ -99,7 +113,7 @@ class ReadOptions:
         return self.scale or "GPS"
 
     def settle_sign(self, stated: str | None, where: str) -> str:
-        """The sign of a file's values, from the file itself or else from the option."""
+        """Return the sign that the file states, or else the option's. `where` names the place for errors."""
         spelled = {sign: sign for sign in get_args(Sign)} if self.steered == "GPS" else _SIGN_OF_ANY_SCALE
         given = next((sign for sign, also in _SIGN_OF_ANY_SCALE.items() if self.sign in (sign, also)), None)
         ahead, behind = spelled.values()
@@ -108,11 +122,12 @@ class ReadOptions:
         return "gps-utc" if settled == ahead else "utc-gps"
 
     def settle_unit(self, stated: str | None, where: str) -> str:
+        """Return the unit that the file states, or else the option's. `where` names the place for errors."""
         return _settle("unit", stated, self.unit, where, "s, ms, us, ns or ps")
 
 
 def option(name: str) -> str:
-    """An option as a message names it, for the users of the API and of the command line alike."""
+    """Return an option's name for a message, in both the API's and the command line's spelling."""
     return f"the {name} option (--{name.replace('_', '-')})"
 
 
@@ -128,25 +143,19 @@ def _settle(name: str, stated: str | None, given: str | None, where: str, choice
     raise InvalidInput(f"{where} does not give the {name}; set {option(name)} to {choices}", field=name)
 
 
-# The options that give bare readings their times.
-
-_INTERVAL = re.compile(r"(\d{1,9}(?:\.\d*)?|\.\d+) ?(|ms|s|m|min|h|d)", re.A)
-_SECONDS = {"": 1, "ms": 1e-3, "s": 1, "m": 60, "min": 60, "h": 3600, "d": SECONDS_PER_DAY}
-_MJD = re.compile(r"\d{5}(\.\d*)?", re.A)
-
-
-def start_of(text: str) -> datetime:
+def parse_start(text: str) -> datetime:
+    """Return the time that the `start` option gives as an MJD or in ISO 8601."""
     try:
         return from_mjd(float(text)) if _MJD.fullmatch(text.strip()) else parse_utc(text)
     except InvalidInput as error:
         raise InvalidInput(f"start: {error}", field="start") from None
 
 
-def interval_s_of(text: str) -> float:
+def parse_interval_s(text: str) -> float:
     match = _INTERVAL.fullmatch(text.strip())
     if not match or not float(match[1]):
         raise InvalidInput(
             f"interval cannot be {text[:40]!r}; give the time between two readings, like 1s, 5m or 1d",
             field="interval",
         )
-    return float(match[1]) * _SECONDS[match[2]]
+    return float(match[1]) * _SECONDS_PER_UNIT[match[2]]

@@ -1,4 +1,4 @@
-"""What a reader makes of a file: reports in our sign and unit, and what it understood."""
+"""The result of reading a file of reports: the reports in ns, and how the file was interpreted."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -11,9 +11,9 @@ __all__ = ["Kind", "ReadOptions", "ReportFile", "Row", "Track"]
 
 
 class Kind(Enum):
-    """What a file compares, which decides whether it may steer.
+    """The two clocks that a file compares, which decide whether it may be used for steering.
 
-    Where a laboratory's scale is steered, it takes the place of GPS time: UTC is that scale against UTC or
+    If a laboratory's scale is steered, it takes the place of GPS time. UTC is then that scale against UTC or
     UTCr, and LOCAL_CLOCK is that scale against a stand-in for UTC, such as GPS time.
     """
 
@@ -24,7 +24,7 @@ class Kind(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """A report and where it stood. Only a table can name a source, or mark a report as rejected."""
+    """A report and its line in the file. Only a table can name a source, or mark a report as rejected."""
 
     report: Report
     line: int | None = None
@@ -34,9 +34,9 @@ class Row:
 
 @dataclass(frozen=True, slots=True)
 class Track:
-    """One satellite, followed for some minutes. The epoch is the middle of the track.
+    """A measurement of one satellite over some minutes. The epoch is the middle of the track.
 
-    It belongs to the UTC day on which it starts, as in daily files; `noon` is that day's.
+    As in daily files, a track belongs to the UTC day on which it starts. `noon` is the noon of that day.
     """
 
     epoch: datetime
@@ -47,10 +47,10 @@ class Track:
 
 @dataclass(frozen=True, slots=True)
 class ReportFile:
-    """`sign` and `unit` are the file's own; the reports are always scale − reference, in ns.
+    """The reports of a file, always as scale − reference in ns. `sign` and `unit` are the file's own.
 
-    `rows` has every usable row, so an epoch can come twice: the later row then revises the earlier.
-    A file of tracks has them in `tracks`, and in `rows` the daily reports that they give alone.
+    `rows` has every usable row, so an epoch can come twice: the later row then revises the earlier. For a
+    file of satellite tracks, `rows` has the daily reports computed from this file's `tracks` alone.
     """
 
     format: str
@@ -69,10 +69,10 @@ class ReportFile:
 
     @property
     def reports(self) -> list[Report]:
-        """In the order of the rows, repeated epochs included."""
+        """The reports in the order of the rows, repeated epochs included."""
         return [row.report for row in self.rows]
 
     def latest(self) -> list[Report]:
-        """One report an epoch, oldest first; of two rows for an epoch, the later wins."""
+        """Return one report for each epoch, oldest first. Of two rows for an epoch, the later is used."""
         by_epoch = {row.report.epoch: row.report for row in self.rows}
         return [by_epoch[epoch] for epoch in sorted(by_epoch)]

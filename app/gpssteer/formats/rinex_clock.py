@@ -1,4 +1,4 @@
-"""RINEX clock files, versions 2 to 3.04: each receiver's and satellite's clock minus a reference, in s."""
+"""Read RINEX clock files, versions 2 to 3.04: receiver and satellite clocks minus a reference, in s."""
 
 import math
 import re
@@ -13,8 +13,8 @@ from gpssteer.formats.text import numbered_lines, quoted
 from gpssteer.timekeeping.leaps import LeapTable
 
 _FIRST_LINE = re.compile(r"\s*\d\.?\d*[ \t]+C.*RINEX VERSION / TYPE", re.I)
-_WHOLE_NUMBER = re.compile(r"[-+]?\d*\.\d+[ED][-+]\d\d+", re.I)
-# The count of values, and of fields on the line.
+_COMPLETE_NUMBER = re.compile(r"[-+]?\d*\.\d+[ED][-+]\d\d+", re.I)
+# Each pair is the count of values that a line states, and the number of fields that it then has.
 _USUAL_SHAPES = ((["1"], 10), (["2"], 11))
 _BLANK_FOR_ZERO = re.compile(r"(?<=^AS [A-Z]) (?=\d )")
 _TOUCHING_VALUES = re.compile(r"(?<=[ED][-+]\d\d)(?=[-+]\d*\.)", re.I)
@@ -33,14 +33,14 @@ def read_rinex_clock(text: str, leaps: LeapTable) -> ClockFile:
     last_line = text.count("\n", 0, len(text.rstrip())) + 1
     when: list[str] = []
     epoch: datetime | None = None
-    # Fields are split at spaces, since version 3.04 moved the columns to make room for longer names.
+    # Fields are split at spaces, since version 3.04 moved the columns to allow longer names.
     for number, line in lines:
         fields = line.split()
         if (fields[8:9], len(fields)) not in _USUAL_SHAPES:
             fields = _TOUCHING_VALUES.sub(" ", _BLANK_FOR_ZERO.sub("0", line)).split()
         count = _count_values(fields, line, number, number == last_line, text.endswith("\n"))
         if count > 2:
-            _pass_continuation(lines, number)
+            _skip_continuation(lines, number)
         if fields[0] in _OTHER:
             found.skip("not a receiver's or a satellite's clock (AR or AS)")
             continue
@@ -60,7 +60,7 @@ def read_rinex_clock(text: str, leaps: LeapTable) -> ClockFile:
 
 
 def _ends_short(file: ClockFile) -> bool:
-    """The format has no end mark, so this is the only sign of a cut between two lines."""
+    """Return whether the last epoch lacks its last clocks: with no end mark, the only sign of truncation."""
     *earlier, last = (epoch.clock_minus_reference_ns for epoch in file.epochs)
     begins_alike = bool(earlier) and list(earlier[-1])[: len(last)] == list(last)
     return begins_alike and all(epoch.keys() != last.keys() for epoch in earlier)
@@ -85,9 +85,9 @@ def _count_values(fields: list[str], line: str, number: int, is_last: bool, is_e
     count = int(fields[8]) if len(fields) > 9 and fields[8] in ("1", "2", "3", "4", "5", "6") else 0
     whole = count > 0 and len(fields) >= 9 + min(count, 2)
     # The sigma may be left blank.
-    whole = whole or (count > 0 and (is_ended or not is_last) and bool(_WHOLE_NUMBER.fullmatch(fields[9])))
+    whole = whole or (count > 0 and (is_ended or not is_last) and bool(_COMPLETE_NUMBER.fullmatch(fields[9])))
     # A number that has lost its exponent would still parse, as a wrong one.
-    if is_last and not (whole and _WHOLE_NUMBER.fullmatch(fields[-1])) and fields[0][0] in "ACDM":
+    if is_last and not (whole and _COMPLETE_NUMBER.fullmatch(fields[-1])) and fields[0][0] in "ACDM":
         raise cut_off(number)
     if whole and fields[0] in _ANALYSED + _OTHER:
         return count
@@ -98,8 +98,8 @@ def _count_values(fields: list[str], line: str, number: int, is_last: bool, is_e
     )
 
 
-def _pass_continuation(lines: Iterator[tuple[int, str]], number: int) -> None:
-    """Rates and accelerations, on a line of their own. The composite finds its own from the phases."""
+def _skip_continuation(lines: Iterator[tuple[int, str]], number: int) -> None:
+    """Skip the line of rates and accelerations. The composite clock estimates its own from the phases."""
     number, line = next(lines, (number, ""))
     if not line:
         raise cut_off(number)

@@ -1,6 +1,7 @@
-"""The rules that every row of reports meets, whatever the format."""
+"""Conversions and checks that apply to every row of reports, whatever the format."""
 
 import math
+from collections.abc import Sequence
 from datetime import datetime
 from itertools import pairwise
 
@@ -11,17 +12,21 @@ from gpssteer.steering.reports import MAX_OFFSET_NS
 from gpssteer.timekeeping.instants import END_MJD, FIRST_MJD, from_mjd, stamp, to_mjd
 
 MAX_ROWS = 1_000_000
+PLACEHOLDER = "padding: a placeholder far from the data, not a measurement"
 _ALL_NINES = 99_999
 
 
 def scaled(value: float, factor: float) -> float:
-    """3e-9 s is exactly 3 ns, so one value in two units is no revision. Never a negative zero."""
+    """Return value × factor without rounding noise, and never a negative zero.
+
+    3e-9 s must be exactly 3 ns, or the same value in another unit would count as a revision.
+    """
     product = value * factor
     return (product if abs(factor) == 1 else float(f"{product:.15g}")) + 0.0
 
 
 def offset_ns(value: float, sign: str, unit: str) -> float:
-    """A file's value as scale − reference in ns."""
+    """Convert a file's value to scale − reference in ns."""
     offset = scaled(value, NS_PER_UNIT[unit] * (1 if sign == "gps-utc" else -1))
     if not abs(offset) < MAX_OFFSET_NS:
         raise offset_too_large(value, unit)
@@ -35,7 +40,7 @@ def offset_too_large(value: float, unit: str) -> InvalidInput:
 
 
 def is_round_mjd(mjd: float) -> bool:
-    """As someone would choose for a row of padding: 60000, 61500, 59999.9."""
+    """Return whether the MJD is one that people choose for a padding row, such as 61500 or 59999.9."""
     return mjd % 100 == 0 or mjd // 1 % 1000 in (0, 999)
 
 
@@ -44,10 +49,10 @@ def is_outside_gps_time(mjd: float) -> bool:
 
 
 def epoch_of_mjd(mjd: float) -> datetime | None:
-    """None for a date that can only be padding. Any other padding shows beside the rest of the rows."""
+    """Return the epoch, or None for an MJD that can only be padding. `screening` finds other padding."""
     if FIRST_MJD <= mjd < _ALL_NINES:
         return from_mjd(mjd)
-    # 6000 is rather 60000 with a digit lost.
+    # 6000 is more likely 60000 with a digit lost than padding.
     is_far_out = is_outside_gps_time(mjd) and is_round_mjd(mjd) and not 1 <= mjd < 10_000
     if mjd // 1 == _ALL_NINES or is_far_out:
         return None
@@ -55,20 +60,25 @@ def epoch_of_mjd(mjd: float) -> datetime | None:
 
 
 def at_line(error: InvalidInput, line: int) -> InvalidInput:
+    """Return the error with this line number, unless it already has one."""
     return error if error.line else InvalidInput(str(error), field=error.field, line=line)
 
 
 def name_lines(lines: list[int]) -> str:
-    if len(lines) < 10_000:  # only a reader of a few rows names a line twice
+    if len(lines) < 10_000:  # only short lists can name a line twice
         lines = list(dict.fromkeys(lines))
     if len(lines) == 1:
         return f"line {lines[0]}"
-    more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
-    return f"lines {', '.join(map(str, lines[:5]))}{more}"
+    return f"lines {first_few(lines, 5)}"
+
+
+def first_few(items: Sequence[object], most: int) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
 
 
 class Skips:
-    """The lines that a reader left out, by reason, so that a thousand of them make one warning."""
+    """The lines that a reader left out, grouped so that each reason makes one warning."""
 
     def __init__(self) -> None:
         self._lines: dict[str, list[int]] = {}
@@ -87,12 +97,10 @@ class Skips:
         return [f"{name_lines(lines)}: skipped: {reason}" for reason, lines in self._lines.items()]
 
     def nothing_left(self, what: str) -> InvalidInput:
+        """Return the error for a file with no usable rows, with the reasons for skipping them."""
         reasons = (f"{reason} ({name_lines(lines)})" for reason, lines in self._lines.items())
         why = "; ".join(reasons) or "check the download or export that made it"
         return InvalidInput(f"the file has no {what}; {why}")
-
-
-PLACEHOLDER = "padding: a placeholder far from the data, not a measurement"
 
 
 def check_row_count(count: int) -> None:
@@ -101,7 +109,7 @@ def check_row_count(count: int) -> None:
 
 
 def in_order_of_revision(rows: list[Row]) -> tuple[list[Row], list[str]]:
-    """The rows with the newest word on each epoch last, and a warning if any epoch comes twice."""
+    """Return the rows with each epoch's newest revision last, and warnings about repeated epochs."""
     newest_first = rows[0].report.epoch > rows[-1].report.epoch and all(
         upper.report.epoch >= lower.report.epoch for upper, lower in pairwise(rows)
     )
@@ -121,15 +129,15 @@ def in_order_of_revision(rows: list[Row]) -> tuple[list[Row], list[str]]:
         winner = "the file runs newest first, so the upper row" if newest_first else "the later row"
         which = f"line {row.line} revises line {earlier.line}, " if row.line else ""
         warnings.append(
-            f"{_lines_of(changed)}: a date is repeated with another value; {winner} is taken as a revision "
+            f"{_locate(changed)}: a date is repeated with another value; {winner} is taken as a revision "
             f"({which}{stamp(row.report.epoch)}, "
             f"from {earlier.report.a0_ns:g} to {row.report.a0_ns:g} ns)"
         )
     if same:
-        warnings.append(f"{_lines_of(same)}: a date is repeated with the same value")
+        warnings.append(f"{_locate(same)}: a date is repeated with the same value")
     return rows, warnings
 
 
-def _lines_of(repeats: list[tuple[Row, Row]]) -> str:
+def _locate(repeats: list[tuple[Row, Row]]) -> str:
     lines = [row.line for _, row in repeats if row.line]
     return name_lines(lines) if lines else f"MJD {to_mjd(repeats[0][1].report.epoch):g}"

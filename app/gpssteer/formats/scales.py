@@ -1,4 +1,4 @@
-"""Which way round a difference of two named time scales is, and whether it may steer."""
+"""Interpret a difference of two named time scales: its sign, and whether it may be used for steering."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -30,6 +30,8 @@ _CLOCK_TO_GPS = re.compile(r"\s*#+ *([A-Z][A-Z\d]+) to (GPS)\b")
 
 @dataclass(frozen=True, slots=True)
 class Difference:
+    """The quantity that a file's values measure, and the sign in which the file writes it."""
+
     quantity: str  # what the values are once `sign` has been applied
     sign: str
     reference: str
@@ -38,14 +40,13 @@ class Difference:
     clock: str | None = field(default=None, compare=False)  # the local clock that it names, if any
 
     def file(self, format: str, unit: str, rows: list[Row], skipped: int, warnings: list[str]) -> ReportFile:
-        """A file of this quantity."""
         known = format, self.quantity, self.sign, unit, self.reference, self.kind
         return ReportFile(*known, rows, skipped, warnings, scale=self.scale, clock=self.clock)
 
 
 def difference(minuend: str, subtrahend: str, scale: str = GPS) -> Difference:
-    """What values of `minuend` − `subtrahend` are to one who steers `scale`."""
-    minuend, subtrahend = _spelled(minuend), _spelled(subtrahend)
+    """Return the meaning of values of `minuend` − `subtrahend` when `scale` is the steered scale."""
+    minuend, subtrahend = _standard_spelling(minuend), _standard_spelling(subtrahend)
     clock = _steerable_clock(minuend, subtrahend)
     if scale == GPS:
         return replace(_for_gps(minuend, subtrahend), clock=clock)
@@ -53,19 +54,19 @@ def difference(minuend: str, subtrahend: str, scale: str = GPS) -> Difference:
         return _for_laboratory(scale, subtrahend, "gps-utc")
     if same_scale(subtrahend, scale):
         return _for_laboratory(scale, minuend, "utc-gps")
-    # Another laboratory is put the same way round as ours, so that the two can be compared.
+    # Another laboratory gets the same sign as the steered one, so that the two can be compared.
     if minuend in ("UTC", RAPID_UTC):
         return Difference(f"{subtrahend} − {minuend}", "utc-gps", minuend, Kind.OTHER, scale, clock)
     return replace(_for_gps(minuend, subtrahend), kind=Kind.OTHER, scale=scale, clock=clock)
 
 
 def unnamed_difference(sign: str, scale: str) -> Difference:
-    """For a file that names no scales: the user vouches that it is the steered scale against UTC."""
+    """Return the steered scale against UTC, which is assumed for a file that names no scales."""
     return Difference(f"{scale} − UTC", sign, "UTC", Kind.UTC, scale)
 
 
 def differences_in(prose: str, scale: str) -> list[Difference]:
-    """Those that a title or a comment names; first those that could steer."""
+    """Return the differences that a title or a comment names, with those usable for steering first."""
     found = [difference(a.upper(), b.upper(), scale) for a, b in _DIFFERENCE_IN_PROSE.findall(prose[:16384])]
     if not found and (header := _HEADER_WITH_A_REMARK.match(prose) or _CLOCK_TO_GPS.match(prose)):
         named = difference(header[2].upper(), header[1].upper(), scale)
@@ -74,18 +75,18 @@ def differences_in(prose: str, scale: str) -> list[Difference]:
 
 
 def same_scale(name: str, scale: str) -> bool:
-    """Files spell names as they can: AUS, utc(aus) and UTC_AUS are one. UTC(k) is whoever reads it."""
+    """Return whether two names mean one scale, as AUS, utc(aus) and UTC_AUS do. "UTC(k)" matches any."""
     return laboratory_code(name) == laboratory_code(scale) or name.upper() == "UTC(K)"
 
 
 def laboratory_code(scale: str) -> str:
-    """The k of UTC(k); of any other name, its letters and digits."""
+    """Return the k of UTC(k), or the letters and digits of any other name."""
     if scale.upper() not in ("UTC", "UTCR") and _UTC.fullmatch(scale):
         return "USNO"
     return re.sub(r"^UTC(?=[\W_])|[\W_]", "", scale.strip().upper()) or scale
 
 
-def _spelled(name: str) -> str:
+def _standard_spelling(name: str) -> str:
     return {"UTC": "UTC", "UTCR": RAPID_UTC}.get(name.upper(), name)
 
 
@@ -94,7 +95,7 @@ def _is_local_clock(name: str) -> bool:
 
 
 def _steerable_clock(minuend: str, subtrahend: str) -> str | None:
-    """The clock that one might steer by this difference. Against GPS, UTC(USNO) is only the reference."""
+    """Return the local clock that this difference could steer. Against GPS, UTC(USNO) is a reference."""
     for clock, other in ((subtrahend, minuend), (minuend, subtrahend)):
         is_reference = _UTC.fullmatch(clock) and _BROADCAST_UTC.fullmatch(other)
         if (
@@ -107,16 +108,16 @@ def _steerable_clock(minuend: str, subtrahend: str) -> str | None:
 
 
 def _for_gps(minuend: str, subtrahend: str) -> Difference:
-    # Broadcast UTC is no GPS time, but takes its side, so that the two can be compared.
+    # Broadcast UTC is not GPS time, but gets the same sign, so that the two can be compared.
     for pattern in (_GPS, _BROADCAST_UTC):
         if pattern.fullmatch(minuend):
-            return _against(minuend, subtrahend, "gps-utc")
+            return _gps_against(minuend, subtrahend, "gps-utc")
         if pattern.fullmatch(subtrahend):
-            return _against(subtrahend, minuend, "utc-gps")
+            return _gps_against(subtrahend, minuend, "utc-gps")
     return Difference(f"{minuend} − {subtrahend}", "gps-utc", subtrahend, Kind.OTHER)
 
 
-def _against(gps: str, reference: str, sign: str) -> Difference:
+def _gps_against(gps: str, reference: str, sign: str) -> Difference:
     if not _GPS.fullmatch(gps) or _NOT_A_LOCAL_CLOCK.fullmatch(reference):
         return Difference(f"{gps} − {reference}", sign, reference, Kind.OTHER)
     if reference in ("UTC", RAPID_UTC):
@@ -127,7 +128,7 @@ def _against(gps: str, reference: str, sign: str) -> Difference:
 
 
 def _for_laboratory(scale: str, reference: str, sign: str) -> Difference:
-    """GPS time, the UTC that it broadcasts and another laboratory's clock can each stand in for UTC."""
+    """Interpret `scale` against a reference. GPS time, broadcast UTC or a local clock may replace UTC."""
     reference = GPS if _GPS.fullmatch(reference) else scale_spelled(reference)
     if reference in ("UTC", RAPID_UTC):
         kind = Kind.UTC

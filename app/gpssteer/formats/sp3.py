@@ -1,4 +1,4 @@
-"""The clock column of SP3 orbit files, versions a to d: each satellite's clock minus a reference, in µs."""
+"""Read the clocks of SP3 orbit files, versions a to d: each satellite's clock minus a reference, in µs."""
 
 import re
 from datetime import datetime
@@ -13,7 +13,7 @@ _SATELLITE = re.compile(r"P([A-Z ])([ \d]\d)")
 _SATELLITE_COUNT = re.compile(r"^\+ +(\d{1,3}) ", re.M)
 _CLOCK = re.compile(r" *[-+]?\d*\.(\d{6}\D|\d+ )")
 _NO_CLOCK = re.compile(r"[ *]*| *nan *| *-?9{4,}\.9{6}", re.I)
-# Year, month, day, hour, minute and second; counted from 0.
+# The columns of the year, month, day, hour, minute and second, counted from 0.
 _EPOCH_COLUMNS = (slice(3, 7), slice(8, 10), slice(11, 13), slice(14, 16), slice(17, 19), slice(20, 31))
 _EVENT, _PREDICTED = slice(74, 75), slice(75, 76)
 _END = re.compile(r"^ *EOF\b", re.I | re.M)
@@ -32,7 +32,7 @@ def read_sp3(text: str, leaps: LeapTable) -> ClockFile:
         raise InvalidInput("this is not the first line of an SP3 file; fetch the file again", line=number)
     warnings = []
     if not _END.search(text):
-        if not _is_whole(text, int(first[1])):
+        if not _is_complete(text, int(first[1])):
             raise cut_off(text.rstrip().count("\n") + 1)
         warnings.append("the file has no EOF line, but every epoch that its header announces is there")
     epoch: datetime | None = None
@@ -55,8 +55,8 @@ def read_sp3(text: str, leaps: LeapTable) -> ClockFile:
     return found.finish("sp3", "us", warnings)
 
 
-def _is_whole(text: str, announced: int) -> bool:
-    """Whether every epoch is there, and the last has all its satellites, to the end of its last line."""
+def _is_complete(text: str, announced: int) -> bool:
+    """Return whether every epoch is present, and the last has all its satellites and a complete last line."""
     if text.count("\n*") < max(announced, 1):
         return False
     *earlier, last = (re.findall(r"^P.*", epoch, re.M) for epoch in text.rsplit("\n*", 2)[1:])
@@ -67,7 +67,7 @@ def _is_whole(text: str, announced: int) -> bool:
 
 
 def _epoch_fields(line: str) -> list[str]:
-    """Fortran reads a blank field as zero, so some writers leave a zero blank."""
+    """Split an epoch line into its fields. Some writers leave a zero blank, which Fortran reads as zero."""
     fields = line[1:].split()
     in_columns = all(line[at.stop : at.stop + 1] in " " for at in _EPOCH_COLUMNS[:-1])
     return [line[at].strip() or "0" for at in _EPOCH_COLUMNS] if len(fields) < 6 and in_columns else fields

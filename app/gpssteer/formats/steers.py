@@ -1,4 +1,4 @@
-"""A log of steering by hand: a table of times, and of what was entered at each."""
+"""Read a log of manual steering: a table of times, and of what was entered at each."""
 
 import re
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from gpssteer.formats.tables.aligned import find_aligned
 from gpssteer.formats.tables.delimited import find_delimited
 from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column
 from gpssteer.formats.tables.grid import Table, cell_at, rank
-from gpssteer.formats.tables.headings import EPOCH_ROLES, Role
+from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Role
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
 from gpssteer.formats.tables.numbers import NumberReader, is_missing
 from gpssteer.formats.tables.workbook import looks_like_workbook, read_workbook
@@ -22,10 +22,9 @@ from gpssteer.timekeeping.instants import stamp
 
 _STEP, _DRIFT, _PHASE = _COLUMNS = "frequency_step_ns_per_day", "drift_ns_per_day2", "phase_ns"
 _EXAMPLE = f"head it like 'date,{_STEP}', with {_DRIFT} and {_PHASE} if you need them"
-# A column of steering under any other heading must not be passed over as a remark.
+# A column of steering under any other heading must not be ignored as a remark.
 _LIKE_STEERING = re.compile(r"^(freq\w*?)?step|^drift|^phase")
-_PARTS_OF_A_TIME = (*EPOCH_ROLES, Role.YEAR, Role.MONTH, Role.HOUR, Role.MINUTE, Role.SECOND, Role.ZONE)
-# No stepper's step is this small, and every fractional frequency is.
+# No real step in ns/day is this small, but every fractional frequency is.
 _SURELY_FRACTIONAL = 1e-8
 _HALF_A_SECOND_NS = 5e8
 
@@ -39,7 +38,7 @@ class LoggedSteer:
 
 
 def read_steers(data: bytes, options: ReadOptions) -> list[LoggedSteer]:
-    """Of the options, only the order of dates and the decimal mark apply. An empty file has no steers."""
+    """Return the logged steers; an empty file has none. Only `date_order` and `decimal` apply as options."""
     if (table := _table(unpack(data))) is None:
         return []
     reader = _Reader(table, lines := list(table.lines), options)
@@ -66,14 +65,14 @@ def _table(data: bytes) -> Table | None:
     raise InvalidInput(f"it is not a table with a column of times; {_EXAMPLE}")
 
 
-def _squeezed(heading: str) -> str:
-    """So that 'Frequency step (ns/day)' is frequency_step_ns_per_day."""
+def _normalized(heading: str) -> str:
+    """Reduce a heading so that 'Frequency step (ns/day)' matches frequency_step_ns_per_day."""
     return re.sub(r"[\W_]", "", heading.casefold().replace("/", "per").replace("²", "2"))
 
 
 def _columns(table: Table) -> dict[str, int]:
-    headings = [_squeezed(heading.text) for heading in table.headings]
-    return {name: headings.index(_squeezed(name)) for name in _COLUMNS if _squeezed(name) in headings}
+    headings = [_normalized(heading.text) for heading in table.headings]
+    return {name: headings.index(_normalized(name)) for name in _COLUMNS if _normalized(name) in headings}
 
 
 class _Reader:
@@ -83,11 +82,11 @@ class _Reader:
         for column, heading in enumerate(table.headings):
             if column in self._columns.values():
                 continue
-            if _squeezed(heading.text) == "appliedat":  # as the ledger has it
+            if _normalized(heading.text) == "appliedat":  # the ledger's own name for it
                 times[Role.DATE] = column
-            elif heading.role in _PARTS_OF_A_TIME:
+            elif heading.role in DATE_AND_TIME_ROLES:
                 times.setdefault(heading.role, column)
-            elif _LIKE_STEERING.match(name := _squeezed(heading.text)) and "fractional" not in name:
+            elif _LIKE_STEERING.match(name := _normalized(heading.text)) and "fractional" not in name:
                 raise InvalidInput(f"column {quoted(heading.text)} is not one that a log has; {_EXAMPLE}")
         if not self._columns or not any(role in times for role in EPOCH_ROLES):
             raise InvalidInput(f"it needs a column of times and one of steps in ns/day; {_EXAMPLE}")
@@ -124,7 +123,7 @@ class _Reader:
 
 
 def _check_order(*pair: LoggedSteer) -> None:
-    """A time out of order is likelier a slip of the pen than a row out of place, so it is never sorted."""
+    """Refuse a repeated or out-of-order steer. Rows are never sorted, since the time is probably mistyped."""
     if len(pair) < 2:
         return
     before, after = pair

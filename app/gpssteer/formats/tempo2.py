@@ -1,4 +1,4 @@
-"""TEMPO2 clock files: a header `# A B`, then rows of MJD and B − A in seconds."""
+"""Read TEMPO2 clock files: a header `# A B`, then rows of MJD and B − A in seconds."""
 
 import re
 from dataclasses import replace
@@ -43,20 +43,20 @@ _NAME = r"([^\W\d_][\w()'.-]{0,63})"
 # TEMPO2 allows a number after the names, which ranks the file among others.
 _HEADER = re.compile(rf'[\s"]*#+\s*{_NAME}[\s,;]+{_NAME}(?:\s+[\d.]+)?(?:\s+#.*)?[\s,;"]*')
 _SCALE = re.compile(r"(UTCR?|GPST?|TAI?|EAL|TT|TDB|UT1|GLO(NASS)?|GST|BDT)(\([\w.-]+\))?(_[\w']+)?", re.I)
-# A table's heading, or words about one.
-_NO_CLOCK = re.compile(r"-(UTC|GPS)|(UTC|GPS|\))-|^(TIMES|DATES|EPOCHS|ALL|IN|VS|TO|MJD.*)$", re.I)
+# These words belong to a table's heading or to a remark, and never name a clock.
+_NOT_A_CLOCK = re.compile(r"-(UTC|GPS)|(UTC|GPS|\))-|^(TIMES|DATES|EPOCHS|ALL|IN|VS|TO|MJD.*)$", re.I)
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][-+]?\d+)?", re.A)
-# A remark may follow the value, and may begin with a number; but these are a broken number, and a second row.
+# A remark after the value may begin with a number. These two match what must not pass for such a remark.
 _BROKEN_NUMBER = re.compile(
     r"\S*[.,](\d{3})+( \d{3})+( \d\d?)?|\S*[.,]\d{3} \d{3} .*|[^eEdD\s]+ [eEdD][-+]?\d+( .*)?", re.A
 )
 _SECOND_ROW = re.compile(
     r"\S+ \d{5}([.,]\d*)? [-+]?((0?[.,]\d{3}\S*|[\d.,]+[eEdD][-+]?\d+)( .*)?|0?[.,]\d+|0)", re.A
 )
-# Headings that were left outside a comment, and say nothing against the header: no difference, no other unit.
+# Headings outside a comment are skipped, unless they name a difference or a unit other than seconds.
 _HEADINGS = re.compile(r"\s*MJD\b(?!.*(-|minus|(\b|_)([mun\u00b5\u03bcp]|milli|micro|nano|pico)s))", re.I)
 _HEADED_DIFFERENCE = re.compile(r"^\W*MJD\b.*?\s([\w()]+) ?- ?([\w()]+)", re.M)
-_ROWS_TO_A_WRAPPED_ONE = 100
+_ROWS_PER_WRAPPED_ROW = 100
 _TO_PYTHON = str.maketrans(",dD", ".ee")
 _MIXED = (
     "files headed UTC(GPS) may mix two quantities, GPS time and the UTC that GPS broadcasts; "
@@ -100,14 +100,14 @@ def read_tempo2(text: str, options: ReadOptions) -> ReportFile:
             raise at_line(error, number) from None
         if len(cells) > 2:
             longer.append(number)
-    # A few of them within a long record are misreadings, and no pulses that have crossed.
-    if wrapped and len(rows) > _ROWS_TO_A_WRAPPED_ONE * len(wrapped) and rows[-1].line not in wrapped:
+    # A few wrapped values inside a long record are misreadings, not a sign that the two pulses changed order.
+    if wrapped and len(rows) > _ROWS_PER_WRAPPED_ROW * len(wrapped) and rows[-1].line not in wrapped:
         for number in wrapped:
             skips.add(number, "a value just short of a second, as from a counter that has wrapped")
         rows, wrapped = [row for row in rows if row.line not in wrapped], {}
     if wrapped and not may_wrap(meaning):
         raise at_line(offset_too_large(wrapped[min(wrapped)], unit), min(wrapped))
-    rows, of_dates = screened(rows, skips)
+    rows, date_warnings = screened(rows, skips)
     if not rows:
         raise skips.nothing_left("rows of data")
     if not skips.has(text.count("\n") + 1, PLACEHOLDER):
@@ -117,7 +117,9 @@ def read_tempo2(text: str, options: ReadOptions) -> ReportFile:
     rows, repeats = in_order_of_revision(rows)
     if meaning.kind is Kind.UTC and names and "UTC(GPS)" in map(str.upper, names):
         warnings.insert(0, _MIXED)
-    warnings += _of_turned_heading(text, names) + repeats + of_dates + wrap_warnings(list(wrapped))
+    warnings += (
+        _reversed_heading_warnings(text, names) + repeats + date_warnings + wrap_warnings(list(wrapped))
+    )
     if longer:
         warnings.append(f"{name_lines(longer)}: what follows the second column is ignored")
     return meaning.file("tempo2", unit, rows, skips.count, warnings + skips.warnings())
@@ -143,7 +145,7 @@ def _find_header(text: str, scale: str) -> tuple[int, tuple[str, str]] | None:
 
 
 def _clock_names(line: str, scale: str) -> tuple[str, str] | None:
-    """None for a comment that merely has two words, such as `# GPS data` or `# MJD UTC(USNO)`."""
+    """Return a header's two clock names, or None for a comment such as `# GPS data` or `# MJD UTC(USNO)`."""
     if not (match := _HEADER.fullmatch(line)):
         return None
     first, second = match.groups()
@@ -153,15 +155,15 @@ def _clock_names(line: str, scale: str) -> tuple[str, str] | None:
     if len(others) != 1:
         return None if others else (first, second)
     known = second if others[0] == first else first
-    if _NO_CLOCK.search(others[0]):
+    if _NOT_A_CLOCK.search(others[0]):
         return None
-    # Capitals, a digit, an underscore or a bracket show that the other word is a name, and no prose.
+    # Capitals, a digit, an underscore or a bracket show that the other word is a name, not prose.
     is_name = others[0].isupper() or re.search(r"[\d_(]", others[0])
     return (first, second) if is_name and ("(" in known or (known == second and known.isupper())) else None
 
 
 def _renames_the_clock(line: str, names: tuple[str, str] | None, meaning: Difference) -> bool:
-    """Whether a comment is a header that differs only in what it calls the local clock."""
+    """Return whether a comment is a second header that differs only in its name for the local clock."""
     later = _clock_names(line, meaning.scale)
     if not later or difference(later[1], later[0], meaning.scale) == meaning:
         return False
@@ -175,8 +177,8 @@ def _renames_the_clock(line: str, names: tuple[str, str] | None, meaning: Differ
     raise _second_header(line)
 
 
-def _of_turned_heading(text: str, names: tuple[str, str] | None) -> list[str]:
-    """Some files head their values A − B in a comment, below a header that means B − A."""
+def _reversed_heading_warnings(text: str, names: tuple[str, str] | None) -> list[str]:
+    """Warn if a comment labels the values A − B, although the header means B − A."""
     if not (names and (heading := _HEADED_DIFFERENCE.search(leading_comments(text)))):
         return []
     if heading[1] != names[0] and heading[2] != names[1]:
@@ -188,7 +190,7 @@ def _of_turned_heading(text: str, names: tuple[str, str] | None) -> list[str]:
 
 
 def _renaming_warning(number: int, line: str, rows: list[Row]) -> str:
-    """Rows that go over the same dates again are another clock's, joined on."""
+    """Warn of a renamed clock. Refuse the file if the rows below repeat the dates, as another clock's do."""
     above = {row.report.epoch.date() for row in rows if (row.line or 0) < number}
     below = {row.report.epoch.date() for row in rows if (row.line or 0) > number}
     if len(above & below) > max(1, min(len(above), len(below)) / 2):
@@ -201,7 +203,7 @@ def _second_header(line: str) -> InvalidInput:
 
 
 def _cells(line: str) -> list[str]:
-    """A file that went through a spreadsheet comes back with separators and quotes."""
+    """Split a line, ignoring the separators and quotes that a spreadsheet adds."""
     data = line.partition("#")[0].replace('"', " ").replace(";", " ").replace(", ", " ").strip(", \t")
     cells = data.split()
     is_csv = len(cells) == 1 and data.count(",") == 1 and re.search("[.eE]", data)
@@ -215,7 +217,7 @@ def _has_no_reading(cells: list[str]) -> bool:
 
 
 def _reading(cells: list[str], line: str) -> tuple[datetime, float] | None:
-    """The epoch and the value in seconds; None for a placeholder."""
+    """Return the epoch and the value in seconds, or None for a placeholder."""
     rest = " ".join(cells[1:])
     is_pair = len(cells) == 2 or (
         len(cells) > 2 and not (_BROKEN_NUMBER.fullmatch(rest) or _SECOND_ROW.fullmatch(rest))
@@ -236,7 +238,7 @@ def _number(cell: str) -> float:
 
 
 def _refuse_cut_off_row(text: str) -> None:
-    """A download that stops inside 0.000000291 leaves a good number, and a wrong one."""
+    """Refuse a last row that is cut short. A download that stops inside 0.000000291 would still parse."""
     *earlier, last = (
         re.sub(r"\d", "0", line).replace("-", "").split() for line in text[-999:].split("\n")[-6:]
     )

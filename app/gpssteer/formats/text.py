@@ -1,4 +1,4 @@
-"""From bytes, however they were packed and saved, to plain text with "\\n" line ends."""
+"""Unpack and decode the bytes of a file into plain text with "\\n" line ends."""
 
 import codecs
 import gzip
@@ -11,7 +11,7 @@ from itertools import takewhile
 from gpssteer.errors import InvalidInput, TooLarge
 
 MAX_BYTES = 256 * 2**20
-# More than any real file of MAX_BYTES has; it bounds the memory that very short lines would take.
+# No real file of MAX_BYTES has this many lines. The limit bounds the memory that very short lines take.
 MAX_LINES = 5_000_000
 _CHUNK_BYTES = 2**20
 _KEPT_UNMEASURED_BYTES = 16 * 2**20
@@ -35,7 +35,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# Not NFKC, which would turn a footnote mark after a number into one more digit.
+# NFKC is not used, because it would turn a footnote mark after a number into one more digit.
 _PLAIN = {
     **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # full-width ASCII
     **dict.fromkeys([0x2212, 0xFE63, *range(0x2010, 0x2016)], ord("-")),
@@ -49,7 +49,7 @@ _UNDECODED = re.compile("[\udc80-\udcff]+")
 
 
 def unpack(data: bytes) -> bytes:
-    """The content of a gzip file; other data as it is."""
+    """Return the content of a gzip file, or any other data unchanged."""
     if len(data) > MAX_BYTES:
         raise too_large()
     # A web server may have packed a .gz file a second time.
@@ -64,7 +64,7 @@ def too_large() -> TooLarge:
 
 
 def _gunzip(data: bytes) -> bytes:
-    """Large content is measured before it is kept, so that refusing it takes little memory."""
+    """Unpack gzip data. Large content is measured first, so that refusing it takes little memory."""
     kept, size = [], 0
     for chunk in _inflate(data):
         size += len(chunk)
@@ -87,12 +87,12 @@ def _inflate(data: bytes) -> Iterator[bytes]:
 
 
 def to_text(data: bytes) -> str:
-    """Unpacked, decoded and plain, with every line where it was, so that errors can name it."""
+    """Return the file as `plain` text. Lines keep their numbers, so that errors can name them."""
     return plain(to_exact_text(data))
 
 
 def to_exact_text(data: bytes) -> str:
-    """The same with typography left alone, for formats in which a name must keep its spelling."""
+    """Return the file as text with its typography unchanged, so that names keep their spelling."""
     data = unpack(data)
     for signature, what in _NOT_TEXT.items():
         if re.match(signature, data):
@@ -118,7 +118,7 @@ def to_exact_text(data: bytes) -> str:
 
 
 def plain(text: str) -> str:
-    """Typographic minus signs, spaces and full-width characters as their ASCII selves."""
+    """Replace typographic minus signs, spaces and full-width characters with their ASCII forms."""
     return text if text.isascii() else text.translate(_PLAIN)
 
 
@@ -138,7 +138,7 @@ def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
-    # With no mark, UTF-16 still shows: mostly ASCII text has a zero in every other byte.
+    # Without a byte-order mark, mostly ASCII text in UTF-16 still has a zero in every other byte.
     even, odd = data[:512:2], data[1:512:2]
     if odd.count(0) > 0.7 * len(odd) and even.count(0) < 0.1 * len(even):
         return "utf-16-le"
@@ -148,9 +148,9 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_legacy(data: bytes) -> str:
-    """Digits are the same in every code page, so a wrong choice can spoil a word but not a number."""
+    """Decode text that is not Unicode. A wrong guess of code page can spoil a word, but not a digit."""
     text = data.decode(errors="surrogateescape")
-    # Whole words outside ASCII give a detector something to go on; a lone µ or é only misleads it.
+    # The detector needs whole words outside ASCII; a single µ or é only misleads it.
     if re.search("[\udc80-\udcff]{3}", text):
         from charset_normalizer import from_bytes
 
@@ -162,7 +162,7 @@ def _decode_legacy(data: bytes) -> str:
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, each with its number, one at a time."""
+    """Yield each line that is not blank, with its number counted from 1."""
     start, number = 0, 0
     while start < len(text):
         end = text.find("\n", start)
@@ -177,12 +177,12 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def leading_comments(text: str) -> str:
-    """The lines that begin with a comment's mark, above the first that does not."""
+    """Return the comment lines (# or %) at the start of the text."""
     lines = (line.strip() for _, line in numbered_lines(text[:16384]))
     return "\n".join(takewhile(lambda line: line.lstrip('"').startswith(("#", "%")), lines))
 
 
 def quoted(text: object) -> str:
-    """A piece of a file, short and without control characters, for a message."""
+    """Return a piece of a file for a message: quoted, shortened and without control characters."""
     shown = str(text).strip()
     return repr(shown if len(shown) <= 60 else shown[:57] + "...")

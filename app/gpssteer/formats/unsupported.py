@@ -1,4 +1,4 @@
-"""Formats of this field that are not taken. Each is named, before a reader can mistake it for its own."""
+"""Recognise timing formats that are not supported, and refuse them before a reader misreads them."""
 
 import re
 
@@ -8,7 +8,7 @@ _LEAP_LISTS = "give leap-seconds.list, Leap_Second.dat or tai-utc.dat"
 _NO_CLOCKS = "it holds no comparison of clocks"
 _HEAD = 8192
 
-# What marks a format, its name, and what to do.
+# Each entry has a pattern that identifies a format, the format's name, and what the user should do.
 _KNOWN = (
     (
         r"^\W*MJD\s+\w+-REF\s+\w+-REF\b|^ *\d{5}\.\d+ +-?\d+\.\d+ +-?\d+\.\d+ \w +\d\d?-[A-Z]{3}-\d\d\b"
@@ -60,12 +60,13 @@ _KNOWN = (
     ),
 )
 _PATTERNS = [
-    (re.compile(mark, re.I | re.M | (re.S if "TW" in mark else 0)), name, cure) for mark, name, cure in _KNOWN
+    (re.compile(mark, re.I | re.M | (re.S if "TW" in mark else 0)), name, remedy)
+    for mark, name, remedy in _KNOWN
 ]
 
 
 def refuse_unsupported(text: str) -> None:
     head = text[:_HEAD]
-    for pattern, name, cure in _PATTERNS:
+    for pattern, name, remedy in _PATTERNS:
         if pattern.search(head):
-            raise InvalidInput(f"the file is {name}, an unsupported format; {cure}")
+            raise InvalidInput(f"the file is {name}, an unsupported format; {remedy}")

@@ -1,4 +1,4 @@
-"""USNO's track table: 14 columns a track, of which the fifth is the master clock − GPS in ns."""
+"""Read USNO's track table: 14 columns for each track, of which the fifth is the master clock − GPS in ns."""
 
 import re
 from itertools import islice
@@ -15,7 +15,7 @@ from gpssteer.timekeeping.instants import DAY
 
 _COLUMNS = 14
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.A)
-# PRN, MJD of the midpoint, start as hhmm, seconds tracked.
+# A track begins with the PRN, the MJD of its midpoint, its start as hhmm, and the seconds tracked.
 _START = re.compile(r"\d{1,2} (\d{5}|0+)(\.\d*)? \d{1,4} \d{1,4} ", re.A)
 _HEADING = re.compile(r"\b(PRN|HHMM|MC-GPS)\b|^[-=*_\s]+$", re.I)
 
@@ -57,7 +57,7 @@ def read_usno_tracks(text: str, options: ReadOptions) -> ReportFile:
 
 
 def _cells(line: str) -> list[str]:
-    """A comma separates cells where the numbers have points, and is the decimal mark where they have none."""
+    """Split a line. A comma separates cells if the numbers have points, and is otherwise the decimal mark."""
     data = line.partition("#")[0].replace('"', " ").replace(";", " ")
     return data.replace(",", " " if "." in data or not data.strip(", ") else ".").split()
 

@@ -1,1 +1,1 @@
-"""The BIPM's results for time laboratories."""
+"""Readers of the results that the BIPM publishes for time laboratories."""

@@ -1,4 +1,4 @@
-"""Circular T's section on the UTC that each GNSS broadcasts: a row a day, and a column a system."""
+"""Read Circular T's section on the UTC that each GNSS broadcasts. Rows are days, and columns are systems."""
 
 import re
 from collections.abc import Iterator
@@ -15,9 +15,9 @@ from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import from_mjd
 
 _CAPTION = re.compile(r"\bMJD\b.*\bUTC ?- ?bUTC_GNSS\b")
-# Older issues head it C0', beside C0, which is UTC − GPS time.
+# Older issues call the column C0'. Their column C0 is another quantity, UTC − GPS time.
 _OLDER_HEADINGS = re.compile(r"\bMJD\b(.*\bC0['\u2019]/ns.*)")
-_OURS = re.compile(r"GPS|C0['\u2019]/ns")
+_GPS_HEADING = re.compile(r"GPS|C0['\u2019]/ns")
 _ROW = re.compile(r"\s*(?:\d{4}-\d\d-\d\d|(?:\d{4}\s+)?[A-Za-z]{3}\s+\d\d?)\s+(\d{5})\b(.*)")
 _NEXT_SECTION = re.compile(r"\s*\d ?- +[A-Za-z]|\W*CIRCULAR T\b")
 _NUMBERS = NumberReader((), None, ";")
@@ -36,7 +36,7 @@ def has_broadcast_utc(text: str) -> bool:
 
 
 def read_broadcast_utc(text: str, options: ReadOptions) -> ReportFile:
-    """GPS's column of every issue, as broadcast UTC − UTC. Issues may be joined in any order."""
+    """Return the GPS column of every issue as broadcast UTC − UTC. Issues may come in any order."""
     meaning = difference("UTC", "bUTC_GPS")
     unit = options.settle_unit("ns", "Circular T")
     tables = sorted(filter(None, _tables(text)), key=lambda days: days[0].mjd)
@@ -86,7 +86,7 @@ def _value(day: _Day) -> float | None:
             f"the row does not fit the headings {quoted(' '.join(day.headings))}; fetch the file again"
         )
     pairs = zip(day.headings, day.cells, strict=True)
-    cell = next((cell for heading, cell in pairs if _OURS.fullmatch(heading)), "-")
+    cell = next((cell for heading, cell in pairs if _GPS_HEADING.fullmatch(heading)), "-")
     try:
         return None if is_missing(cell) else _NUMBERS.read(cell)
     except InvalidInput:

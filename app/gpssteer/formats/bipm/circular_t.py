@@ -1,4 +1,7 @@
-"""Section 1 of Circular T, and the weekly UTCr: a row for each laboratory, a column for each MJD."""
+"""Read section 1 of Circular T, or the weekly UTCr, and the notes that announce a laboratory's steps.
+
+The table has a row for each laboratory and a column for each MJD.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -21,7 +24,7 @@ _CAPTION = re.compile(r"\s*Laboratory\s+k\b(.*)", re.I)
 _QUANTITY = re.compile(r"\b(UTCr?) ?- ?UTC ?\(k\)", re.I)
 _UNIT = re.compile(r"/ ?(ns)\b|one (nano|micro)second", re.I)
 _SECTION = re.compile(r"\s*\d ?- +[A-Za-z]|\s*Date\b|\W*CIRCULAR T\b", re.I)
-# A code, then its town and any other names in brackets; or a code in capitals straight before its values.
+# A row begins with a code and bracketed names such as its town, or with a code in capitals and its values.
 _LABORATORY = re.compile(
     r"\s*([A-Za-z][A-Za-z\d]{0,5}(?=\s*\([^\d)])|[A-Z][A-Z\d]{1,4}(?=(?:\s++[-+\d.]++){2}))"
     r"(?:\s*\([^\d()](?:[^()]|\([^()]*\))*\))*"
@@ -33,10 +36,18 @@ _NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?", re.A)
 _UNCERTAINTIES = 3
 _NO_VALUE = "the BIPM has no value for a date"
 
+_NOTE_START = re.compile(r"\s*\((\d+)\)\s*(?:([A-Za-z\d]{1,6})\s*:)?\s*(.*)")
+_ABOUT_A_STEP = re.compile(r"step|jump|change|calibrat", re.I)
+# Only this wording gives a step of the laboratory's scale, with the same size and sign as the offset's.
+_TIME_STEP = re.compile(
+    r"(?<!apparent )time step of UTC\(\w+\) of (?:about )?([-+]?\d+(?:\.\d+)?) ?ns on MJD (\d{5}(?:\.\d+)?)",
+    re.I,
+)
+
 
 @dataclass(slots=True)
 class _Issue:
-    """One table, and the lines from it to the next section."""
+    """The table of one issue, with its lines up to the next section."""
 
     reference: str
     unit: str
@@ -50,7 +61,7 @@ def looks_like_circular_t(text: str) -> bool:
 
 
 def read_circular_t(text: str, options: ReadOptions) -> ReportFile:
-    """One laboratory's row of every issue. Issues may be joined in any order."""
+    """Return one laboratory's values from every issue in the text. Issues may come in any order."""
     issues = _in_order(list(_issues(text)))
     code = _choose_laboratory(issues, options)
     meaning = difference(issues[0].reference, f"UTC({code})", options.steered)
@@ -115,7 +126,7 @@ def _issues(text: str) -> Iterator[_Issue]:
 
 
 def _in_order(issues: list[_Issue]) -> list[_Issue]:
-    """Oldest first, so that a later issue's word on a shared date stands."""
+    """Sort the issues oldest first, so that a later issue revises an earlier one on a shared date."""
     if not issues:
         raise InvalidInput(
             "the file has no table of UTC − UTC(k), which is section 1 of Circular T; the other sections, "
@@ -151,7 +162,7 @@ def _choose_laboratory(issues: list[_Issue], options: ReadOptions) -> str:
 
 
 def _row_of(code: str, issue: _Issue) -> tuple[int, str, int] | None:
-    """The laboratory's line, with its number and the place at which its values begin."""
+    """Return the number and text of the laboratory's line, and the position at which its values begin."""
     starts = ((number, line, _LABORATORY.match(line)) for number, line in issue.lines)
     found = [(number, line, it.end()) for number, line, it in starts if it and it[1].upper() == code]
     if len(found) > 1:
@@ -163,15 +174,15 @@ def _row_of(code: str, issue: _Issue) -> tuple[int, str, int] | None:
 
 
 def _values(issue: _Issue, line: str, start: int, *, is_last: bool) -> list[tuple[int, float | None]]:
-    """Each MJD with its value, which is UTC − UTC(k) in the issue's unit."""
+    """Return each MJD with its value, which is UTC − UTC(k) in the issue's unit."""
     line = line.rstrip()
     marks = _NOTE_MARKS.search(line[-40:])
     cells = list(_CELL.finditer(line, start, len(line) - (len(marks[0]) if marks else 0)))
     count = len(issue.columns)
-    is_whole = len(cells) == count + _UNCERTAINTIES * issue.has_uncertainties
-    if is_last and not (is_whole and (issue.has_uncertainties or cells[-1].end() == issue.columns[-1][1])):
+    is_complete = len(cells) == count + _UNCERTAINTIES * issue.has_uncertainties
+    if is_last and not (is_complete and (issue.has_uncertainties or cells[-1].end() == issue.columns[-1][1])):
         raise InvalidInput("the last row looks cut off; fetch the file again, or end the line if it is whole")
-    if is_whole or (len(cells) == count and all(cell[0] == "-" for cell in cells)):
+    if is_complete or (len(cells) == count and all(cell[0] == "-" for cell in cells)):
         texts = [cell[0] for cell in cells[:count]]
     else:
         texts = _by_column(cells, [end for _, end in issue.columns])
@@ -183,7 +194,7 @@ def _values(issue: _Issue, line: str, start: int, *, is_last: bool) -> list[tupl
 
 
 def _by_column(cells: list[re.Match[str]], ends: list[int]) -> list[str]:
-    """Where a cell is blank, only their places say which dates the others belong to."""
+    """Match cells to dates by their position, which is the only way when a cell is blank."""
     texts = dict.fromkeys(ends, "-")
     for cell in cells:
         end = min(ends, key=lambda end: abs(end - cell.end()))
@@ -198,17 +209,6 @@ def _row(mjd: int, value: float, issue: _Issue, sign: str, line: int) -> Row:
     return Row(UnambiguousReport(from_mjd(mjd), offset_ns(value, sign, issue.unit)), line)
 
 
-# The notes below Circular T's section 1, which announce a laboratory's steps.
-
-_START = re.compile(r"\s*\((\d+)\)\s*(?:([A-Za-z\d]{1,6})\s*:)?\s*(.*)")
-_ABOUT_A_STEP = re.compile(r"step|jump|change|calibrat", re.I)
-# Only in this wording is the step that of the laboratory's scale, and so of the offset, in sign too.
-_TIME_STEP = re.compile(
-    r"(?<!apparent )time step of UTC\(\w+\) of (?:about )?([-+]?\d+(?:\.\d+)?) ?ns on MJD (\d{5}(?:\.\d+)?)",
-    re.I,
-)
-
-
 def note_warnings(
     code: str,
     row_line: int,
@@ -216,13 +216,16 @@ def note_warnings(
     lines: Sequence[tuple[int, str]],
     utc_minus_laboratory: Sequence[tuple[int, float | None]],
 ) -> Iterator[str]:
-    """For the laboratory whose row carries these marks, such as "(1)"; `lines` are its issue's."""
+    """Yield a warning for each note in an issue's `lines` that names the laboratory or is in `marks`.
+
+    `marks` are the references to notes at the end of the laboratory's row, such as "(1)".
+    """
     wanted = set(re.findall(r"\d+", marks))
     for line, mark, laboratory, text in _notes(lines):
         if mark in wanted or laboratory == code:
             wanted.discard(mark)
-            cure = _cure(text, utc_minus_laboratory) if _ABOUT_A_STEP.search(text) else ""
-            yield f"line {line}: the BIPM notes of UTC({code}): {text[:300]!r}{cure}"
+            remedy = _step_advice(text, utc_minus_laboratory) if _ABOUT_A_STEP.search(text) else ""
+            yield f"line {line}: the BIPM notes of UTC({code}): {text[:300]!r}{remedy}"
     for mark in sorted(wanted):
         yield (
             f"line {row_line}: UTC({code}) has note ({mark}), which is not in the file; "
@@ -231,11 +234,11 @@ def note_warnings(
 
 
 def _notes(lines: Sequence[tuple[int, str]]) -> list[tuple[int, str, str, str]]:
-    """Each note's line, mark, laboratory and text. An indented line straight below one continues it."""
+    """Return each note's line number, mark, laboratory and text."""
     notes: list[tuple[int, str, str, str]] = []
     last_line = -1
     for number, line in lines:
-        if start := _START.match(line):
+        if start := _NOTE_START.match(line):
             notes.append((number, start[1], (start[2] or "").upper(), " ".join(start[3].split())))
         elif number == last_line + 1 and line[0].isspace():
             notes[-1] = (*notes[-1][:3], " ".join([notes[-1][3][:300], *line.split()]))
@@ -245,7 +248,7 @@ def _notes(lines: Sequence[tuple[int, str]]) -> list[tuple[int, str, str, str]]:
     return notes
 
 
-def _cure(text: str, utc_minus_laboratory: Sequence[tuple[int, float | None]]) -> str:
+def _step_advice(text: str, utc_minus_laboratory: Sequence[tuple[int, float | None]]) -> str:
     commands = []
     for size, mjd in _TIME_STEP.findall(text):
         try:
@@ -253,8 +256,8 @@ def _cure(text: str, utc_minus_laboratory: Sequence[tuple[int, float | None]]) -
         except InvalidInput:
             continue
         # With no size, the service estimates it.
-        is_borne_out = not _is_contradicted(float(size), float(mjd), utc_minus_laboratory)
-        commands.append(_command(epoch, f" --phase-ns {float(size):+.12g}" if is_borne_out else ""))
+        is_plausible = not _is_contradicted(float(size), float(mjd), utc_minus_laboratory)
+        commands.append(_command(epoch, f" --phase-ns {float(size):+.12g}" if is_plausible else ""))
     if not commands:
         return f"; if that is a step, and a service does not know it yet, run {_command('TIME', '')}"
     return f"; if a service does not know that step yet, run {' and '.join(commands)}"
@@ -265,7 +268,7 @@ def _command(epoch: str, size: str) -> str:
 
 
 def _is_contradicted(step_ns: float, mjd: float, values: Sequence[tuple[int, float | None]]) -> bool:
-    """A laboratory that steps ahead makes UTC − UTC(k) fall."""
+    """Return whether the values move against the step. A step forward makes UTC − UTC(k) fall."""
     before = [value for day, value in values if day < mjd and value is not None]
     after = [value for day, value in values if day >= mjd and value is not None]
     return bool(before and after) and (after[0] - before[-1]) * step_ns > step_ns**2 / 2

@@ -1,4 +1,4 @@
-"""The habits of the BIPM's series of UTC − UTC(k), in JSON and in text alike."""
+"""Remove the uncertainties and placeholder zeros from the BIPM's series of UTC − UTC(k)."""
 
 import re
 from itertools import groupby
@@ -20,7 +20,7 @@ _UNCERTAINTIES = re.compile(
 
 
 def without_uncertainties(text: str) -> tuple[str, list[str]]:
-    """They follow the values in some rows or in all, and the heading may not name them."""
+    """Return the text without its uncertainties, and warnings. They may lack a heading, or some rows."""
     if not (heading := _HEADING.match(text[:16384])):
         return text, []
     rows, count = _UNCERTAINTIES.subn(r"\1", text[heading.end() :])
@@ -31,10 +31,10 @@ def without_uncertainties(text: str) -> tuple[str, list[str]]:
 
 
 def split_placeholders(rows: list[Row]) -> tuple[list[Row], list[Row]]:
-    """The values, and the zeros that stand for none.
+    """Split the rows into real values and zeros that stand for a missing value.
 
-    Those are the zeros on a date that also has a value, and runs of zeros among values far from zero.
-    A lone zero is a value.
+    A zero is a placeholder on a date that also has a value, or in a run of zeros among values far from zero.
+    Any other zero is a value.
     """
     valued = {row.report.epoch for row in rows if row.report.a0_ns}
     dropped = {id(row) for row in rows if not row.report.a0_ns and row.report.epoch in valued}

@@ -1,4 +1,4 @@
-"""The JSON of the BIPM's web service: named series, each with MJDs in `x` and ns in `y`."""
+"""Read the JSON of the BIPM's web service: named series, each with MJDs in `x` and ns in `y`."""
 
 import re
 from typing import Any
@@ -7,7 +7,7 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.bipm.listings import PLACEHOLDER_ZERO, split_placeholders
 from gpssteer.formats.options import ReadOptions, option
 from gpssteer.formats.records import Kind, ReportFile, Row
-from gpssteer.formats.rows import Skips, check_row_count, in_order_of_revision, offset_ns
+from gpssteer.formats.rows import Skips, check_row_count, first_few, in_order_of_revision, offset_ns
 from gpssteer.formats.scales import Difference, difference, same_scale
 from gpssteer.formats.screening import out_of_order
 from gpssteer.formats.tables.json_objects import json_values, looks_like_json
@@ -29,9 +29,9 @@ def looks_like_bipm_json(text: str) -> bool:
 
 
 def read_bipm_json(text: str, options: ReadOptions) -> ReportFile:
-    """Several replies may follow each other."""
+    """Read one reply, or several that were concatenated."""
     series = [one for reply in json_values(text) for one in _series_of(reply)]
-    name = _choose(list(dict.fromkeys(one["name"] for one in series)), options)
+    name = _choose_series(list(dict.fromkeys(one["name"] for one in series)), options)
     meaning = _meaning(name, options.steered)
     options.settle_sign(meaning.sign, f"the series {quoted(name)}")
     unit = options.settle_unit("ns", "the BIPM's web service")
@@ -45,14 +45,13 @@ def read_bipm_json(text: str, options: ReadOptions) -> ReportFile:
             own, zeros = split_placeholders([row for row in found if row])
             rows, placeholders = rows + own, placeholders + zeros
             check_row_count(len(rows))
-            if strays := out_of_order([row.report.epoch for row in own]):
-                warnings.append(
-                    f"{_mjds([own[it] for it in strays])}: the date breaks the series' order; check it"
-                )
+            if misplaced := out_of_order([row.report.epoch for row in own]):
+                mjds = _name_mjds([own[it] for it in misplaced])
+                warnings.append(f"{mjds}: the date breaks the series' order; check it")
     # A later reply may have a placeholder where an earlier one has the value.
     rows, zeros = split_placeholders(rows)
     if placeholders := placeholders + zeros:
-        warnings.append(f"{_mjds(placeholders)}: skipped: {PLACEHOLDER_ZERO}")
+        warnings.append(f"{_name_mjds(placeholders)}: skipped: {PLACEHOLDER_ZERO}")
     if not rows:
         raise Skips().nothing_left(f"values of {quoted(name)}")
     if missing:
@@ -61,9 +60,8 @@ def read_bipm_json(text: str, options: ReadOptions) -> ReportFile:
     return meaning.file("bipm-json", unit, rows, missing + len(placeholders), warnings + repeats)
 
 
-def _mjds(rows: list[Row]) -> str:
-    mjds = list(dict.fromkeys(f"{to_mjd(row.report.epoch):g}" for row in rows))
-    return f"MJD {', '.join(mjds[:5])}" + (f" and {len(mjds) - 5:,} more" if len(mjds) > 5 else "")
+def _name_mjds(rows: list[Row]) -> str:
+    return "MJD " + first_few(list(dict.fromkeys(f"{to_mjd(row.report.epoch):g}" for row in rows)), 5)
 
 
 def _series_of(reply: Any) -> list[dict[str, Any]]:
@@ -97,11 +95,11 @@ def _meaning(name: str, scale: str) -> Difference:
         meaning = difference(minuend, subtrahend, scale)
         if meaning.clock:
             return meaning
-    # Its other series are of the UTC that each GNSS broadcasts, whatever their names suggest.
+    # The service's other series are of the UTC that each GNSS broadcasts, whatever their names suggest.
     return Difference(name, "gps-utc", "UTC", Kind.OTHER, scale)
 
 
-def _choose(names: list[str], options: ReadOptions) -> str:
+def _choose_series(names: list[str], options: ReadOptions) -> str:
     meanings = {name: _meaning(name, options.steered) for name in names}
     if wanted := options.laboratory:
         found = [name for name, it in meanings.items() if it.clock and same_scale(it.clock, wanted)]
@@ -117,7 +115,7 @@ def _choose(names: list[str], options: ReadOptions) -> str:
 
 
 def _row(mjd: object, value: object, sign: str) -> Row | None:
-    """None where the BIPM has no value."""
+    """Return the row for one point of a series, or None if the BIPM has no value."""
     if value is None or (isinstance(value, str | float) and is_missing(value)):
         return None
     try:

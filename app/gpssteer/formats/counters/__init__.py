@@ -1,1 +1,1 @@
-"""Logs of a time-interval counter: its habits, readings with no times, and readings too dense to store."""
+"""Read the logs of a time-interval counter, which may have no times, or too many readings to store."""

@@ -1,4 +1,4 @@
-"""Bare readings: one a line, with no times. The options say when the first was taken, and how often."""
+"""Read bare readings, which have no times. The options give the time of the first, and the interval."""
 
 import re
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.counters.columns import is_counted_with_commas, undated_columns
 from gpssteer.formats.counters.reduction import FEWEST_READINGS, Readings, Vector, is_dense, reduced
 from gpssteer.formats.counters.values import is_no_reading, reading_in, split_unit
-from gpssteer.formats.options import ReadOptions, interval_s_of, option, start_of
+from gpssteer.formats.options import ReadOptions, option, parse_interval_s, parse_start
 from gpssteer.formats.records import ReportFile
 from gpssteer.formats.rows import Skips, name_lines
 from gpssteer.formats.scales import differences_in, unnamed_difference
@@ -27,12 +27,12 @@ from gpssteer.timekeeping.instants import LATEST, stamp
 _BLOCK_CHARACTERS = 2**18
 _MOST_TITLE_LINES = 30
 # What a spreadsheet may leave around a lone cell.
-_WRAPPING = ' \t",;'
+_CELL_PADDING = ' \t",;'
 _WITH_A_DATE = re.compile(r"[4-9]\d{4}(\.\d*)?,\d+|\d\d\.\d\d\.\d{2,4}", re.A)
 
 
 @dataclass(frozen=True, slots=True)
-class _Top:
+class _Head:
     line: int  # of the first reading
     heading: str
     title: str
@@ -40,11 +40,11 @@ class _Top:
 
 
 def looks_like_bare_readings(text: str, options: ReadOptions) -> bool:
-    """Several columns with no date could be anything, so those need the options to say so."""
-    return bool(_top(text) or ((options.start or options.interval) and undated_columns(text)))
+    """Return whether the text is bare readings. Several columns count only with `start` or `interval`."""
+    return bool(_find_head(text) or ((options.start or options.interval) and undated_columns(text)))
 
 
-def _top(text: str) -> _Top | None:
+def _find_head(text: str) -> _Head | None:
     lines = list(islice(numbered_lines(text[:32768]), SEARCHED_LINES))
     data = [(number, cell) for number, line in lines if (cell := _cell(line)) is not None]
     first = next((i for i, (_, cell) in enumerate(data[:_MOST_TITLE_LINES]) if _is_reading(cell)), None)
@@ -53,21 +53,21 @@ def _top(text: str) -> _Top | None:
     cells = [cell for _, cell in data[first:]]
     if sum(map(_is_reading, cells)) < 0.8 * len(cells):
         return None
-    above = [line.strip(_WRAPPING + "#%") for number, line in lines if number < data[first][0]]
+    above = [line.strip(_CELL_PADDING + "#%") for number, line in lines if number < data[first][0]]
     # "60000,5" is an MJD and a value, not a number with a decimal comma.
     if _WITH_A_DATE.fullmatch(cells[0]) or (first and "," in above[-1] and "," in cells[0]):
         return None
     if first and re.match(r"(?i)(mjd|date)\b", above[-1]):
         return None
-    return _Top(data[first][0], above[-1] if above else "", "\n".join(above), cells)
+    return _Head(data[first][0], above[-1] if above else "", "\n".join(above), cells)
 
 
 def _cell(line: str) -> str | None:
-    """None for a line that stands for no reading's time: a blank one, or a comment."""
-    cell = line.strip(_WRAPPING)
+    """Return a line's reading, or None for a blank line or a comment, which takes up no interval."""
+    cell = line.strip(_CELL_PADDING)
     if not cell or is_comment(cell) or cell.startswith("%"):
         return None
-    return cell.partition(" #")[0].strip(_WRAPPING)
+    return cell.partition(" #")[0].strip(_CELL_PADDING)
 
 
 def _is_reading(cell: str) -> bool:
@@ -77,28 +77,28 @@ def _is_reading(cell: str) -> bool:
 def read_bare_readings(text: str, options: ReadOptions) -> ReportFile:
     counts = None
     is_counted = options.decimal != "comma" and is_counted_with_commas(text)
-    if (is_counted or not _top(text)) and (columns := undated_columns(text)):
-        counts = None if columns.count is None else columns.alone(text, columns.count)
-        text, options = (
-            columns.alone(text, columns.of_readings(options.column)),
-            replace(options, column=None),
-        )
-    if not (top := _top(text)):
+    if (is_counted or not _find_head(text)) and (columns := undated_columns(text)):
+        counts = None if columns.count is None else columns.extract(text, columns.count)
+        text = columns.extract(text, columns.reading_column(options.column))
+        options = replace(options, column=None)
+    if not (head := _find_head(text)):
         raise InvalidInput(f"the file is not one reading a line; drop {option('format')}", field="format")
-    heading = read_heading(top.heading, options.steered)
+    heading = read_heading(head.heading, options.steered)
     if heading.role not in (Role.OFFSET, Role.UNKNOWN) or not (heading.meaning or len(heading.text) < 40):
         heading = Heading("", Role.OFFSET)
-    written_unit = next(filter(None, (split_unit(cell)[1] for cell in top.first_cells)), None)
+    written_unit = next(filter(None, (split_unit(cell)[1] for cell in head.first_cells)), None)
     heading = replace(heading, text=heading.text or "1", role=Role.OFFSET, unit=written_unit or heading.unit)
-    start, interval_s = _timing(heading, options)
+    start, interval_s = _start_and_interval(heading, options)
     if options.column not in (None, "1", heading.text):
         raise InvalidInput(f"the file has one column; drop {option('column')}", field="column")
     sign, unit = options.settle_sign(heading.sign, "the log"), options.settle_unit(heading.unit, "the log")
 
-    readings, blanks = _readings(text, top, unit, options.decimal)
-    places = np.arange(len(readings.values)) if counts is None else _places(counts, top, readings)
-    unix_s = places * interval_s + start_of(start).timestamp()
-    del places
+    readings, blanks = _readings(text, head, unit, options.decimal)
+    elapsed = (
+        np.arange(len(readings.values)) if counts is None else _elapsed_intervals(counts, head, readings)
+    )
+    unix_s = elapsed * interval_s + parse_start(start).timestamp()
+    del elapsed
     if unix_s[-1] >= LATEST.timestamp():
         raise InvalidInput(f"the last reading would be after {LATEST:%Y}; check {option('interval')}")
     skips = Skips()
@@ -110,19 +110,19 @@ def read_bare_readings(text: str, options: ReadOptions) -> ReportFile:
             readings, unix_s=unix_s[read], values=readings.values[read], lines=readings.lines[read]
         )
         rows, warnings = reduced(readings, sign, unit, skips)
-        rows, of_dates = screened(rows, skips)
+        rows, date_warnings = screened(rows, skips)
         if not rows:
             raise skips.nothing_left("readings")
-        titled = differences_in(top.title, options.steered)
+        titled = differences_in(head.title, options.steered)
         meaning = heading.meaning or (titled[0] if titled else unnamed_difference(sign, options.steered))
-        warnings += of_dates + skips.warnings()
+        warnings += date_warnings + skips.warnings()
         file = replace(meaning, sign=sign).file("counter", unit, rows, skips.count, warnings)
-    elif readings.first_fault:
-        raise readings.first_fault
+    elif readings.first_error:
+        raise readings.first_error
     else:
         times = (stamp(datetime.fromtimestamp(round(it, 3), UTC)) for it in unix_s.tolist())
         lines = zip(readings.lines.tolist(), zip(readings.values.tolist(), times, strict=True), strict=True)
-        table = Table("counter", [heading, Heading("time", Role.DATE)], lines, title=top.title)
+        table = Table("counter", [heading, Heading("time", Role.DATE)], lines, title=head.title)
         file = read_table(table, replace(options, sign=sign, unit=unit, column=None))
     # In a file with a blank line after every reading, none of them is a missed one.
     if counts is None and 0 < len(blanks) < len(unix_s) - 1:
@@ -131,19 +131,19 @@ def read_bare_readings(text: str, options: ReadOptions) -> ReportFile:
     return file
 
 
-def _places(counts: str, top: _Top, readings: Readings) -> Vector:
-    """How many intervals each reading is after the first, by a running count, which shows any gap."""
-    counted, _ = _readings(counts, top, "s", "point")
+def _elapsed_intervals(counts: str, head: _Head, readings: Readings) -> Vector:
+    """Return the intervals from the first reading to each, by the log's running count, which shows gaps."""
+    counted, _ = _readings(counts, head, "s", "point")
     steps = np.diff(counted.values)
     if len(counted.values) != len(readings.values) or not (steps > 0).all():
         line = int(counted.lines[1 + np.argmin(steps > 0)]) if not (steps > 0).all() else None
         raise InvalidInput("the first column stops counting up; split the file there", line=line)
-    places: Vector = (counted.values - counted.values[0]) / (np.median(steps) if len(steps) else 1)
-    return places
+    elapsed: Vector = (counted.values - counted.values[0]) / (np.median(steps) if len(steps) else 1)
+    return elapsed
 
 
-def _timing(heading: Heading, options: ReadOptions) -> tuple[str, float]:
-    """One message names all that the file leaves open, so that the second try works."""
+def _start_and_interval(heading: Heading, options: ReadOptions) -> tuple[str, float]:
+    """Return the start and the interval in seconds. One error names every missing option at once."""
     signs = "gps-utc or utc-gps" if options.steered == "GPS" else "scale-reference or reference-scale"
     wanted = {
         "start": (options.start, "the time of the first, like 2026-03-01T00:00:00Z"),
@@ -152,17 +152,17 @@ def _timing(heading: Heading, options: ReadOptions) -> tuple[str, float]:
         "unit": (options.unit or heading.unit, "s, ms, us, ns or ps"),
     }
     if lacking := [name for name, (given, _) in wanted.items() if not given]:
-        cures = "; ".join(f"{option(name)} to {wanted[name][1]}" for name in lacking)
-        raise InvalidInput(f"the file holds bare readings, with no times; set {cures}", field=lacking[0])
-    return options.start or "", interval_s_of(options.interval or "")
+        remedies = "; ".join(f"{option(name)} to {wanted[name][1]}" for name in lacking)
+        raise InvalidInput(f"the file holds bare readings, with no times; set {remedies}", field=lacking[0])
+    return options.start or "", parse_interval_s(options.interval or "")
 
 
-def _readings(text: str, top: _Top, unit: str, decimal: str | None) -> tuple[Readings, list[int]]:
-    """A value for each reading's time, NaN if there is none; and the blank lines among them."""
-    numbers = NumberReader([split_unit(cell)[0] for cell in top.first_cells], decimal, None)
+def _readings(text: str, head: _Head, unit: str, decimal: str | None) -> tuple[Readings, list[int]]:
+    """Return the readings, with NaN for each missed one, and the numbers of the blank lines among them."""
+    numbers = NumberReader([split_unit(cell)[0] for cell in head.first_cells], decimal, None)
     values: list[Vector] = []
-    lines, blanks, unreadable, first_fault = [], [], [], None
-    for first, block in _blocks(text, top.line):
+    lines, blanks, unreadable, first_error = [], [], [], None
+    for first, block in _blocks(text, head.line):
         if (quick := _plain_numbers(block, numbers)) is not None:
             values.append(quick)
             lines.append(np.arange(first, first + len(block)))
@@ -170,24 +170,24 @@ def _readings(text: str, top: _Top, unit: str, decimal: str | None) -> tuple[Rea
         found = {}
         for number, line in enumerate(block, first):
             if (cell := _cell(line)) is None:
-                blanks += [number] * (not line.strip(_WRAPPING))
+                blanks += [number] * (not line.strip(_CELL_PADDING))
                 continue
             try:
                 found[number] = np.nan if is_no_reading(cell) else reading_in(unit, cell, numbers)
             except InvalidInput as error:
                 found[number] = np.nan
                 unreadable.append(number)
-                first_fault = first_fault or InvalidInput(
+                first_error = first_error or InvalidInput(
                     str(error).replace("has ", "the line has ", 1), field=error.field, line=number
                 )
         values.append(np.fromiter(found.values(), np.float64))
         lines.append(np.fromiter(found, np.int64))
-    readings = Readings(np.empty(0), np.concatenate(values), np.concatenate(lines), unreadable, first_fault)
+    readings = Readings(np.empty(0), np.concatenate(values), np.concatenate(lines), unreadable, first_error)
     return readings, [line for line in blanks if line < readings.lines[-1]]
 
 
 def _blocks(text: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
-    """The lines from that one on, some thousands at a time, with the number of the first of them."""
+    """Yield the lines from `first_line` on, in blocks of some thousands, each with its first line number."""
     start = 0
     for _ in range(first_line - 1):
         start = text.index("\n", start) + 1
@@ -200,7 +200,7 @@ def _blocks(text: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
 
 
 def _plain_numbers(block: list[str], numbers: NumberReader) -> Vector | None:
-    """Nearly every block is nothing else, and is read ten times as fast."""
+    """Read a block of plain numbers ten times as fast, or return None. Nearly every block is plain."""
     try:
         return np.fromiter(map(float, block), np.float64, len(block)) if numbers.reads_as_python else None
     except ValueError:

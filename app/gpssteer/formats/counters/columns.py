@@ -1,4 +1,4 @@
-"""Readings with no times that have something beside them: a running count, a channel's name, a remark."""
+"""Find the readings in an undated log that has other columns, such as a running count or a remark."""
 
 import re
 from dataclasses import dataclass
@@ -17,14 +17,14 @@ _COUNT_AND_MORE = re.compile(r"(\d{1,9}),[^;]*", re.A)
 
 
 @dataclass(frozen=True, slots=True)
-class Columns:
-    separator: str | None  # None for blanks
+class UndatedColumns:
+    separator: str | None  # None if spaces separate the columns
     headings: list[str]
     first_line: int  # of the headings, or else of the readings
     numeric: list[int]
     count: int | None  # the column that numbers the readings, or gives the time since the first
 
-    def of_readings(self, wanted: str | None) -> int:
+    def reading_column(self, wanted: str | None) -> int:
         found = [it for it in self.numeric if it != self.count]
         numbers = ", ".join(str(it + 1) for it in found)
         if wanted is not None:
@@ -37,15 +37,15 @@ class Columns:
             )
         return found[0]
 
-    def alone(self, text: str, column: int) -> str:
-        """One column, with every line where it was."""
+    def extract(self, text: str, column: int) -> str:
+        """Return the text with only this column. Every line keeps its number."""
         *title, rest = text.split("\n", self.first_line - 1)
         gap, cell = (self.separator, f"[^{self.separator}\n]*+") if self.separator else (r"[ \t]++", r"\S++")
         row = re.compile(rf"^(?![ \t]*[#%])(?=.*\w) *(?:{cell}{gap}){{{column}}}({cell}).*", re.M)
         return "\n".join([*title, row.sub(lambda it: it[1].strip() or "NaN", rest)])
 
 
-def undated_columns(text: str) -> Columns | None:
+def undated_columns(text: str) -> UndatedColumns | None:
     lines = [it for it in islice(numbered_lines(text[:32768]), SEARCHED_LINES) if not is_comment(it[1])]
     last = lines[len(lines) // 2][1] if lines else ""
     separator = next((mark for mark in "\t;," if mark in last), None)
@@ -62,15 +62,17 @@ def undated_columns(text: str) -> Columns | None:
         if sum(_is_value(it[column]) or is_no_reading(it[column]) for it in data) > 0.8 * len(data)
         and any(_is_value(it[column]) for it in data)
     ]
-    is_counted = len(numeric) > 1 and _rises([it[numeric[0]] for it in data])
+    is_counted = len(numeric) > 1 and _counts_up([it[numeric[0]] for it in data])
     if not numeric or (is_date(top[numeric[0]]) and len(numeric) > 1):
         return None
     number, headings = rows[max(first - 1, 0)]
-    return Columns(separator, headings * bool(first), number, numeric, numeric[0] if is_counted else None)
+    return UndatedColumns(
+        separator, headings * bool(first), number, numeric, numeric[0] if is_counted else None
+    )
 
 
 def is_counted_with_commas(text: str) -> bool:
-    """Or 0,276 and 1,277 and 2,275 would pass for numbers with a decimal comma."""
+    """Return whether lines such as 0,276 and 1,277 and 2,275 are a count and a value, not decimals."""
     cells = [line for line in text[:4096].split("\n")[:-1] if line[:1].isdigit()]
     counts = [int(match[1]) for cell in cells if (match := _COUNT_AND_MORE.fullmatch(cell))]
     return len(counts) == len(cells) > 2 and counts[0] <= 1 and all(b == a + 1 for a, b in pairwise(counts))
@@ -80,5 +82,5 @@ def _is_value(cell: str) -> bool:
     return is_number(split_unit(cell)[0])
 
 
-def _rises(cells: list[str]) -> bool:
+def _counts_up(cells: list[str]) -> bool:
     return all(map(_COUNT.fullmatch, cells)) and all(float(a) < float(b) for a, b in pairwise(cells))

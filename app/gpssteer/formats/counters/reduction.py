@@ -1,4 +1,4 @@
-"""From dense readings to a report each quarter of an hour, which no glitch moves."""
+"""Reduce dense readings to one report every 15 minutes, leaving out glitches."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from gpssteer.formats.counters.values import (
     NO_READING,
     SCPI_NO_READING,
     SECOND_NS,
-    WRAP_REACH_NS,
+    WRAP_TOLERANCE_NS,
     wrap_warnings,
 )
 from gpssteer.formats.options import NS_PER_UNIT
@@ -27,49 +27,49 @@ from gpssteer.steering.reports import MAX_OFFSET_NS, Report
 Vector = NDArray[np.float64]
 Lines = NDArray[np.int64]
 
-# About the length of a CGGTTS track, by which the field averages a receiver's noise away.
+# This is about the length of a CGGTTS track, the usual time over which a receiver's noise is averaged.
 WINDOW_S = 900
-_FEWEST_IN_A_LINE = 5
-# The estimator takes a report a minute as it comes. A denser file is a log, unless it is a very short one.
+_FEWEST_FOR_A_FIT = 5
+# The estimator can take one report a minute. A denser file is reduced, unless it is very short.
 _LONGEST_INTERVAL_S = 59
 FEWEST_READINGS = 200
 # On a GPS receiver's pulse against a maser, this leaves out about one reading in 10,000.
 _GLITCH_SIGMAS, _LEAST_SCATTER_NS = 5.0, 1.0
-# A serial line garbles a reading now and then. Past this share, it is the file that is misread.
+# A serial line garbles a reading now and then. Above this fraction, the whole file is being misread.
 _MOST_UNREADABLE = 0.1
 
 
 @dataclass(frozen=True, slots=True)
 class Readings:
-    """In the file's order, sign and unit. `first_fault` is that of the first unreadable line."""
+    """A log's readings, in its own order, sign and unit. `first_error` is of the first unreadable line."""
 
     unix_s: Vector
     values: Vector
     lines: Lines
     unreadable: Sequence[int] = ()
-    first_fault: InvalidInput | None = None
+    first_error: InvalidInput | None = None
 
 
 def is_dense(unix_s: Sequence[float]) -> bool:
-    """Of some readings that follow each other."""
+    """Return whether these consecutive times are so many and so close that they need reducing."""
     intervals = [later - earlier for earlier, later in pairwise(sorted(set(unix_s)))]
     return len(unix_s) >= FEWEST_READINGS and bool(intervals) and median_low(intervals) <= _LONGEST_INTERVAL_S
 
 
 def reduced(readings: Readings, sign: str, unit: str, skips: Skips) -> tuple[list[Row], list[str]]:
-    """The reports, oldest first, each with the line of a reading near it; and warnings."""
+    """Return the reports, oldest first and each with the line of a nearby reading, and warnings."""
     unix_s, offsets_ns, lines, warnings = _usable(readings, sign, unit, skips)
     steps = np.diff(unix_s)
     if (steps < 0).any():
-        strays = steps < 0 if (steps > 0).sum() >= (steps < 0).sum() else steps > 0
-        warnings += [order_warning(lines[1:][strays].tolist())] if strays.any() else []
+        misplaced = steps < 0 if (steps > 0).sum() >= (steps < 0).sum() else steps > 0
+        warnings += [order_warning(lines[1:][misplaced].tolist())] if misplaced.any() else []
         order = np.argsort(unix_s, kind="stable")
         unix_s, offsets_ns, lines = unix_s[order], offsets_ns[order], lines[order]
     del steps
 
     rows, glitches = [], []
     for at_s, window in _windows(unix_s):
-        a0_ns, kept = _level(unix_s[window] - at_s, offsets_ns[window])
+        a0_ns, kept = _fit_window(unix_s[window] - at_s, offsets_ns[window])
         report = Report(datetime.fromtimestamp(round(at_s, 3), UTC), round(a0_ns, 3) + 0.0)
         rows.append(Row(report, int(lines[(window.start + window.stop) // 2])))
         glitches += lines[window][~kept].tolist()
@@ -86,14 +86,14 @@ def _usable(
     missing = np.isnan(values) | np.isin(np.abs(values), SCPI_NO_READING)
     with np.errstate(over="ignore"):
         offsets_ns = values * (NS_PER_UNIT[unit] * (1 if sign == "gps-utc" else -1))
-    wrapped = np.abs(np.abs(offsets_ns) - SECOND_NS) < WRAP_REACH_NS
+    wrapped = np.abs(np.abs(offsets_ns) - SECOND_NS) < WRAP_TOLERANCE_NS
     offsets_ns[wrapped] -= np.copysign(SECOND_NS, offsets_ns[wrapped])
     usable = np.abs(offsets_ns) < MAX_OFFSET_NS
     too_large = ~(usable | missing)
 
     if len(readings.unreadable) + too_large.sum() > _MOST_UNREADABLE * usable.sum():
-        if readings.first_fault and len(readings.unreadable) >= too_large.sum():
-            raise readings.first_fault
+        if readings.first_error and len(readings.unreadable) >= too_large.sum():
+            raise readings.first_error
         raise at_line(offset_too_large(float(values[too_large][0]), unit), int(lines[too_large][0]))
     for reason, left_out in (
         (NO_READING, lines[missing].tolist()),
@@ -109,10 +109,10 @@ def _usable(
 
 
 def _windows(unix_s: Vector) -> Iterator[tuple[float, slice]]:
-    """Each report's epoch, and its readings.
+    """Yield the epoch of each report, and the slice of its readings.
 
-    Epochs are whole quarters of an hour, so a log that has grown gives the same reports again. None is
-    extrapolated: the fringe of a run is dropped, and a short burst is dated at its middle.
+    Epochs are whole quarters of an hour, so a log that has grown gives the same reports again. Nothing is
+    extrapolated: the ends of a run are dropped, and a short burst is dated at its middle.
     """
     if not len(unix_s):
         return
@@ -122,7 +122,7 @@ def _windows(unix_s: Vector) -> Iterator[tuple[float, slice]]:
     whole = {
         number
         for number, it in windows.items()
-        if it.stop - it.start >= _FEWEST_IN_A_LINE
+        if it.stop - it.start >= _FEWEST_FOR_A_FIT
         and unix_s[it.start] - 1 <= number * WINDOW_S <= unix_s[it.stop - 1]
     }
     for number, window in windows.items():
@@ -132,9 +132,9 @@ def _windows(unix_s: Vector) -> Iterator[tuple[float, slice]]:
             yield float(unix_s[(window.start + window.stop) // 2]), window
 
 
-def _level(seconds: Vector, offsets_ns: Vector) -> tuple[float, NDArray[np.bool_]]:
-    """A line through the bulk of the readings, read at 0 s; and which of them are that bulk."""
-    if len(seconds) < _FEWEST_IN_A_LINE:
+def _fit_window(seconds: Vector, offsets_ns: Vector) -> tuple[float, NDArray[np.bool_]]:
+    """Fit a line without the glitches. Return its value at 0 s, and a mask of the readings used."""
+    if len(seconds) < _FEWEST_FOR_A_FIT:
         return float(np.median(offsets_ns)), np.ones(len(seconds), dtype=bool)
     # Over so short a lag, a step or a burst of glitches spoils fewer than half of the slopes.
     lag = len(seconds) // 5

@@ -1,4 +1,4 @@
-"""What a counter writes that is not a plain offset: a unit, a wrap at one second, a number for no reading."""
+"""Interpret a counter's values, which may carry a unit, wrap at one second, or mean "no reading"."""
 
 import math
 import re
@@ -10,20 +10,20 @@ from gpssteer.formats.tables.numbers import Cell, NumberReader, is_missing
 
 NO_READING = "there is no reading"
 SECOND_NS = 1e9
-# Far more than a kept clock is out, and too little for a value in a wrong unit to land in by chance.
-WRAP_REACH_NS = 1e7
+# This is far more than a maintained clock's offset, yet a value in a wrong unit rarely falls within it.
+WRAP_TOLERANCE_NS = 1e7
 # SCPI instruments send 9.91E+37 for no reading, and ±9.9E+37 for an overflow.
 SCPI_NO_READING = (9.9e37, 9.91e37)
-_UNIT_BEHIND = re.compile(r"(.*\d) ?([^\W\d_]{1,2})")
+_TRAILING_UNIT = re.compile(r"(.*\d) ?([^\W\d_]{1,2})")
 
 
 def split_unit(cell: str) -> tuple[str, str | None]:
-    match = _UNIT_BEHIND.fullmatch(cell)
+    match = _TRAILING_UNIT.fullmatch(cell)
     return (match[1], unit) if match and (unit := unit_named(match[2])) else (cell, None)
 
 
 def reading_in(unit: str, cell: Cell, numbers: NumberReader) -> float:
-    """A counter that writes the unit changes it with the size of the reading."""
+    """Return a cell's value in `unit`. A counter that writes units changes them with the reading's size."""
     if not (isinstance(cell, str) and cell[-1:].isalpha()):
         return numbers.read(cell)
     number, own_unit = split_unit(cell)
@@ -40,20 +40,20 @@ def is_no_reading(cell: Cell) -> bool:
 
 
 def is_wrapped(value: float, unit: str) -> bool:
-    """A counter that one pulse starts and the other stops reads −4 ns as 0.999999996 s."""
-    return abs(abs(value) * NS_PER_UNIT[unit] - SECOND_NS) < WRAP_REACH_NS
+    """Return whether the value is near one second. A start-stop counter reads −4 ns as 0.999999996 s."""
+    return abs(abs(value) * NS_PER_UNIT[unit] - SECOND_NS) < WRAP_TOLERANCE_NS
 
 
 def may_wrap(meaning: Difference) -> bool:
-    """Counters read local clocks. In GPS − UTC, a whole second is rather a leap second left in."""
+    """Return whether a counter could have measured this. In GPS − UTC, one second is likely a leap second."""
     return meaning.scale != GPS or meaning.clock is not None
 
 
 def unwrapped_offset_ns(value: float, sign: str, unit: str) -> float:
-    """A file's value as scale − reference in ns, whether it has wrapped or not."""
+    """Convert a file's value to scale − reference in ns, whether it has wrapped or not."""
     if not is_wrapped(value, unit):
         return offset_ns(value, sign, unit)
-    # Beside a whole second, a float has no digits below these.
+    # Near one second, a float has no significant digits below 1e-5 ns.
     return offset_ns(round(value * NS_PER_UNIT[unit] - math.copysign(SECOND_NS, value), 5), sign, "ns")
 
 

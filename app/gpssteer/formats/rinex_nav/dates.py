@@ -1,4 +1,4 @@
-"""When a navigation file's sets were heard, which it says only in part. Times are GPS seconds."""
+"""Work out when a navigation file's UTC parameters were received. All times are in GPS seconds."""
 
 import re
 from collections.abc import Sequence
@@ -8,14 +8,14 @@ from typing import NamedTuple
 from gpssteer.navmsg.utc import TOT_LEAD_S
 from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK
 from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST, SECONDS_PER_DAY
+from gpssteer.timekeeping.leaps import MONTHS
 
 TIME = r"(\d{4}|\d\d?)" + r"[ \t]+(\d\d?)" * 5
 _EPHEMERIS = re.compile(rf"^[ \t]*(?:[A-Z][ \d]\d|\d\d?)[ \t]+{TIME}(?:\.\d)?[ \t+-]", re.M | re.A)
-_MADE = re.compile(r"\b(\d{4})[-/]?(\d\d)[-/]?(\d\d)[ T](\d\d):?(\d\d):?(\d\d)?", re.A)
-_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
-_MADE_IN_WORDS = re.compile(rf"\b(\d\d?)-({'|'.join(_MONTHS)})-(\d{{4}}|\d\d) (\d\d?):(\d\d)", re.I | re.A)
+_CREATED = re.compile(r"\b(\d{4})[-/]?(\d\d)[-/]?(\d\d)[ T](\d\d):?(\d\d):?(\d\d)?", re.A)
+_CREATED_IN_WORDS = re.compile(rf"\b(\d\d?)-({'|'.join(MONTHS)})-(\d{{4}}|\d\d) (\d\d?):(\d\d)", re.I | re.A)
 
-# A receiver that is listening gets an ephemeris every two hours, and a header's date may be in any zone.
+# A running receiver gets an ephemeris every two hours, and a header's date may be in any zone.
 _SESSION_GAP_S = 14 * 3600
 # An ephemeris is dated two hours after it is first sent.
 _EPHEMERIS_LEAD_S = 2 * 3600
@@ -24,7 +24,7 @@ END_S = (LATEST - GPS_EPOCH).total_seconds()
 
 
 class Dates(NamedTuple):
-    """When the receiver was listening."""
+    """The period in which the receiver was recording."""
 
     first: float
     middle: float
@@ -32,7 +32,7 @@ class Dates(NamedTuple):
 
 
 def gps_s_of(date: Sequence[str]) -> int | None:
-    """Of six fields in GPS time. Writers round up to second 60 or hour 24 without carrying."""
+    """Convert six date fields to GPS seconds, or None. Writers may round up to second 60 or hour 24."""
     year, month, day, hour, minute, second = map(int, date)
     year += 0 if year > 99 else 1900 if year >= 80 else 2000
     try:
@@ -44,6 +44,7 @@ def gps_s_of(date: Sequence[str]) -> int | None:
 
 
 def of_ephemerides(body: str, made_gps_s: float | None = None) -> Dates | None:
+    """Return the period of recording that the ephemerides show, or None if there are none."""
     times = sorted(filter(None, map(gps_s_of, _EPHEMERIS.findall(body))))
     if not times:
         return None
@@ -53,26 +54,29 @@ def of_ephemerides(body: str, made_gps_s: float | None = None) -> Dates | None:
 
 
 def _last_session(times: Sequence[int], made_gps_s: float | None) -> Sequence[int]:
-    """A receiver also writes out the ephemerides that it had kept, and a few may be misdated by weeks."""
+    """Return the last plausible run of times. Receivers also write old ephemerides, and misdate a few."""
     cuts = [index for index in range(1, len(times)) if times[index] - times[index - 1] > _SESSION_GAP_S]
     sessions = [times[start:end] for start, end in pairwise([0, *cuts, len(times)])]
 
-    def is_believed(session: Sequence[int]) -> bool:
+    def is_plausible(session: Sequence[int]) -> bool:
         if made_gps_s and session[0] > made_gps_s + _SESSION_GAP_S:
             return len(session) > len(times) / 2
         is_recent = made_gps_s is not None and session[-1] > made_gps_s - 2 * SECONDS_PER_DAY
         return is_recent or len(session) > max(1, len(times) / 10)
 
-    return next(filter(is_believed, reversed(sessions)), max(sessions, key=len))
+    return next(filter(is_plausible, reversed(sessions)), max(sessions, key=len))
 
 
 def of_sending(sent_s: float, tot_gps_s: int, dates: Dates | None) -> float:
-    """The record gives only a second of a week. It should count from tot's week, but often has its own."""
+    """Return the time of transmission of a record, which gives only a second of the week.
+
+    That second should count from the week of tot, but writers often count from the week of transmission.
+    """
     if abs(sent_s) >= _UNKNOWN_TIME_S:
         return dates.middle if dates else tot_gps_s - TOT_LEAD_S
     sent_gps_s = tot_gps_s - tot_gps_s % SECONDS_PER_WEEK + sent_s
     if 0 <= sent_s < SECONDS_PER_WEEK:
-        # A set in use is sent from four days before its tot to three days after.
+        # A parameter set is sent from four days before its tot to three days after.
         sent_gps_s = _in_the_week_around(sent_gps_s, tot_gps_s - SECONDS_PER_DAY / 2)
     if dates is None:
         return sent_gps_s
@@ -86,9 +90,9 @@ def _in_the_week_around(gps_s: float, middle_s: float) -> float:
 
 
 def of_making(text: str) -> int | None:
-    """From the header's PGM / RUN BY / DATE: in figures, or like RINEX 2's 07-MAR-24 00:10."""
-    if found := _MADE_IN_WORDS.search(text):
+    """Return the file's creation time from PGM / RUN BY / DATE, in digits or like 07-MAR-24 00:10."""
+    if found := _CREATED_IN_WORDS.search(text):
         day, month, year, hour, minute = found.groups()
-        return gps_s_of([year, str(_MONTHS.index(month.upper()) + 1), day, hour, minute, "0"])
-    found = _MADE.search(text)
+        return gps_s_of([year, str(MONTHS.index(month.upper()) + 1), day, hour, minute, "0"])
+    found = _CREATED.search(text)
     return gps_s_of(found.groups("0")) if found else None

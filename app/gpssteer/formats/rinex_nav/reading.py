@@ -1,4 +1,4 @@
-"""The header lines and the STO records of a navigation file."""
+"""Read UTC parameters from a navigation file's header lines and its STO (system time offset) records."""
 
 import re
 from collections.abc import Iterator
@@ -35,14 +35,22 @@ _STO = re.compile(r"^[ \t]*(>[ \t]*STO\b.*)(?:\n\s*([^>\s].*))?(?:\n\s*([^>\s].*
 _USUAL_DELAY_DAYS = 7
 _MESSAGES: dict[str, Message] = {"LNAV": "LNAV", **dict.fromkeys(("CNVX", "CNAV", "CNV2"), "CNAV")}
 
+# A receiver writes placeholders until it has received UTC parameters. They say nothing about the broadcast.
+_NINES = r"[-+]?0?\.?9\.?9{3,}0*[ED]\+?0*[89]"  # RINEX's 0.9999E9, for a value that is not known
+_UNFILLED = re.compile(
+    rf"\s*(?:$|(?:(?:{_NINES}|[-+]?NAN)\s*){{2}}|[-+]?0?\.?0+\.?\s+[-+]?0?\.?0+\.?(?:\s|$))", re.I
+)
+# Real parameters arrive 23 to 68 hours before their tot, and a daily file may keep them a day longer.
+_TOT_AHEAD_S = -SECONDS_PER_DAY, 4 * SECONDS_PER_DAY
+
 
 class NoUtcParameters(InvalidInput):
-    """A sound navigation file that has nothing to judge."""
+    """The navigation file is valid, but holds no GPS UTC parameters."""
 
 
 @dataclass(slots=True)
 class NavFile:
-    sets: list[tuple[int, Heard]] = field(default_factory=list)  # each with its line
+    sets: list[tuple[int, Heard]] = field(default_factory=list)  # each parameter set with its line number
     skipped: int = 0  # time offsets of other systems
     warnings: list[str] = field(default_factory=list)
 
@@ -52,12 +60,12 @@ def looks_like_rinex_nav(text: str) -> bool:
 
 
 def read_rinex_nav(text: str, leaps: LeapTable) -> NavFile:
-    """One file, several that were joined, or STO records alone."""
+    """Read one file, several that were concatenated, or STO records with no header."""
     if not looks_like_rinex_nav(text):
         raise InvalidInput("the file does not begin like a RINEX navigation file; give one of version 2 to 4")
     found = NavFile()
-    for line, part in _parts(text):
-        _Part(part, line, leaps, found).read()
+    for line, part in _split_files(text):
+        _FileReader(part, line, leaps, found).read()
     if found.skipped:
         found.warnings.append(f"skipped {found.skipped:,} of the time offsets: they are not GPS − UTC")
     if not found.sets:
@@ -69,8 +77,8 @@ def read_rinex_nav(text: str, leaps: LeapTable) -> NavFile:
     return found
 
 
-def _parts(text: str) -> Iterator[tuple[int, str]]:
-    """Each file has its own dates, so joined ones are read apart."""
+def _split_files(text: str) -> Iterator[tuple[int, str]]:
+    """Yield the first line number and the text of each concatenated file, since each has its own dates."""
     starts = sorted({0, *(match.start() for match in _FIRST_LINE.finditer(text))})
     line = 1
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
@@ -78,7 +86,7 @@ def _parts(text: str) -> Iterator[tuple[int, str]]:
         line += text.count("\n", start, end)
 
 
-class _Part:
+class _FileReader:
     def __init__(self, text: str, first_line: int, leaps: LeapTable, found: NavFile) -> None:
         self._first_line, self._leaps, self._found = first_line, leaps, found
         self._header, self._body = "", text
@@ -99,15 +107,15 @@ class _Part:
             if not text.endswith("COMMENT") and (match := _LABEL.search(text)):
                 self._labelled.append((line, match[1], text[: match.start()].strip()))
         texts = {label: text for _, label, text in reversed(self._labelled)}
-        self._made_gps_s = dates.of_making(texts.get("PGM / RUN", ""))
-        self._dates = dates.of_ephemerides(self._body, self._made_gps_s)
-        # The count comes in the same page as the set, and has not been zero since 1981.
+        self._created_gps_s = dates.of_making(texts.get("PGM / RUN", ""))
+        self._dates = dates.of_ephemerides(self._body, self._created_gps_s)
+        # The leap second count comes in the same page as the UTC parameters, and has not been 0 since 1981.
         self._lacks_the_page = texts.get("LEAP SECONDS", "").split()[:1] == ["0"]
 
     def read(self) -> None:
         for line, label, text in self._labelled:
             if label == "DELTA-UTC" or text.startswith("GPUT"):
-                self._header_set(line, text.removeprefix("GPUT"))
+                self._read_header_parameters(line, text.removeprefix("GPUT"))
             elif label == "LEAP SECONDS":
                 self._check_leap_seconds(line, text)
             elif label != "PGM / RUN":
@@ -115,39 +123,35 @@ class _Part:
         self._read_records()
 
     def _read_records(self) -> None:
-        count, made_gps_s = len(self._found.sets), self._made_gps_s
+        count, created_gps_s = len(self._found.sets), self._created_gps_s
         line, place = self._first_line + self._header.count("\n"), 0
         for record in _STO.finditer(self._body):
             line, place = line + self._body.count("\n", place, record.start()), record.start()
-            self._record(line, *record.groups(""))
-        if made_gps_s and not self._dates and self._found.sets[count:]:
+            self._read_record(line, *record.groups(""))
+        if created_gps_s and not self._dates and self._found.sets[count:]:
             line, oldest = min(self._found.sets[count:], key=lambda it: it[1].at)
-            if (days := (self._utc(made_gps_s, line) - oldest.at).days) > _USUAL_DELAY_DAYS:
+            if (days := (self._utc(created_gps_s, line) - oldest.at).days) > _USUAL_DELAY_DAYS:
                 self._found.warnings.append(
                     f"line {line}: with no ephemeris to date it, it is taken as heard near its reference "
                     f"time, {days:,} days before the file was made; if it was heard later, it is stale"
                 )
 
-    def _header_set(self, line: int, text: str) -> None:
-        if is_unfilled(text):
+    def _read_header_parameters(self, line: int, text: str) -> None:
+        if _is_unfilled(text):
             return self._skip_placeholder(line, "no values")
         values = _matched(_HEADER_VALUES, text, "A0, A1, the second and the week", line)
-        a0_s, a1_s_per_s, tot_s, given_week = (
-            _real(values[1]),
-            _real(values[2]),
-            int(values[3]),
-            int(values[4]),
-        )
-        zeros = is_zero(a0_s, a1_s_per_s)
+        a0_s, a1_s_per_s = _float(values[1]), _float(values[2])
+        tot_s, given_week = int(values[3]), int(values[4])
+        zeros = _is_zero(a0_s, a1_s_per_s)
         if zeros and (self._lacks_the_page or not 0 < tot_s < SECONDS_PER_WEEK):
             return self._skip_placeholder(line)
         if tot_s >= SECONDS_PER_WEEK:
             raise InvalidInput(
                 f"{tot_s} is not a second of a week; mend the line or fetch it again", line=line
             )
-        heard_s = self._dates.middle if self._dates else self._undated(line, given_week, tot_s)
-        # Eight bits are broadcast. The rest are the writer's guess, and it often leaves them out.
-        week = nearest_week(given_week, LNAV.week_bits, int(heard_s // SECONDS_PER_WEEK))
+        received_s = self._dates.middle if self._dates else self._assumed_reception_s(line, given_week, tot_s)
+        # Only eight bits of the week are broadcast. The writer guesses the rest, or often leaves them out.
+        week = nearest_week(given_week, LNAV.week_bits, int(received_s // SECONDS_PER_WEEK))
         if given_week not in (week, week % 1024, week % 256):
             if zeros:
                 return self._skip_placeholder(line)
@@ -155,26 +159,28 @@ class _Part:
                 f"line {line}: week {given_week} is taken as {week}, by the file's dates"
             )
         polynomial = Polynomial(a0_s, a1_s_per_s, 0.0, week * SECONDS_PER_WEEK + tot_s)
-        return self._add(line, values[5], "LNAV", heard_s, polynomial)
+        return self._add(line, values[5], "LNAV", received_s, polynomial)
 
     def _skip_placeholder(self, line: int, what: str = "all zeros") -> None:
         self._found.warnings.append(f"line {line}: skipped: {what}, as a receiver writes before it has a set")
 
-    def _undated(self, line: int, week: int, tot_s: int) -> float:
-        """When a header with no ephemerides after it was heard."""
-        made_gps_s = self._made_gps_s
+    def _assumed_reception_s(self, line: int, week: int, tot_s: int) -> float:
+        """Return the time of reception to assume for a header with no ephemerides, and warn of it."""
+        created_gps_s = self._created_gps_s
         by_its_week = week * SECONDS_PER_WEEK + tot_s - TOT_LEAD_S if week >= 1024 else None
-        if made_gps_s and (by_its_week is None or abs(made_gps_s - by_its_week) < 128 * SECONDS_PER_WEEK):
-            heard_s, when = made_gps_s, "when the file was made"
+        if created_gps_s and (
+            by_its_week is None or abs(created_gps_s - by_its_week) < 128 * SECONDS_PER_WEEK
+        ):
+            received_s, when = created_gps_s, "when the file was made"
         elif by_its_week:
-            heard_s, when = by_its_week, "70 hours before its reference time"
+            received_s, when = by_its_week, "70 hours before its reference time"
         else:
             raise InvalidInput(
                 f"week {week} may be cut short, and the file has no date to complete it; give the whole file",
                 line=line,
             )
         self._found.warnings.append(f"line {line}: with no ephemeris to date it, it is taken as heard {when}")
-        return heard_s
+        return received_s
 
     def _check_leap_seconds(self, line: int, text: str) -> None:
         stated = re.match(r"-?\d{1,3}\b", text, re.A)
@@ -186,7 +192,7 @@ class _Part:
                     f"line {line}: the file has {stated[0]} leap seconds, and the leap table {known[0]}"
                 )
 
-    def _record(self, line: int, first: str, second: str, third: str) -> None:
+    def _read_record(self, line: int, first: str, second: str, third: str) -> None:
         system, prn, name = _matched(_STO_HEAD, first, "a satellite and a message", line).groups()
         if system.upper() != "G":
             self._found.skipped += 1
@@ -205,14 +211,14 @@ class _Part:
         if (tot_gps_s := dates.gps_s_of(date)) is None:
             raise InvalidInput(f"{quoted(second[:19])} is not a date of GPS time; mend it", line=line + 1)
         values = _matched(_STO_VALUES, third, "the time of sending, A0, A1 and A2", line + 2)
-        sent_s, a0_s, a1_s_per_s, a2_s_per_s2 = map(_real, values.groups("0"))
+        sent_s, a0_s, a1_s_per_s, a2_s_per_s2 = map(_float, values.groups("0"))
         polynomial = Polynomial(a0_s, a1_s_per_s, a2_s_per_s2, tot_gps_s)
         self._add(line, prn, message, dates.of_sending(sent_s, tot_gps_s, self._dates), polynomial)
 
     def _add(
         self, line: int, prn: str | None, message: Message, gps_s: float, polynomial: Polynomial
     ) -> None:
-        if is_zero(*polynomial[:2]) and not has_a_real_tot(polynomial, message, gps_s):
+        if _is_zero(*polynomial[:2]) and not _has_a_real_tot(polynomial, message, gps_s):
             self._skip_placeholder(line)
             return
         if (
@@ -236,12 +242,12 @@ class _Part:
 
 
 def _is_a_placeholder_record(numbers: str, date: list[str]) -> bool:
-    """One that could not be read as a set: A0 and A1 are marks, or are zeros with no date."""
+    """Return whether a STO record's A0 and A1 are unfilled, or are zeros with no valid date."""
     if not (sent := re.match(_NUMBER, numbers, re.I)) or not (rest := numbers[sent.end() :].strip()):
         return False
     values = _STO_VALUES.fullmatch(numbers)
-    return is_unfilled(rest) or bool(
-        values and is_zero(_real(values[2]), _real(values[3])) and not dates.gps_s_of(date)
+    return _is_unfilled(rest) or bool(
+        values and _is_zero(_float(values[2]), _float(values[3])) and not dates.gps_s_of(date)
     )
 
 
@@ -253,32 +259,22 @@ def _matched(pattern: re.Pattern[str], text: str, what: str, line: int) -> re.Ma
     )
 
 
-def _real(text: str) -> float:
+def _float(text: str) -> float:
     return float(text.upper().replace("D", "E"))
 
 
-# What a receiver writes in place of a set that it has not heard. It says nothing of what is on air.
-
-_NINES = r"[-+]?0?\.?9\.?9{3,}0*[ED]\+?0*[89]"  # RINEX's 0.9999E9, for a value that is not known
-_UNFILLED = re.compile(
-    rf"\s*(?:$|(?:(?:{_NINES}|[-+]?NAN)\s*){{2}}|[-+]?0?\.?0+\.?\s+[-+]?0?\.?0+\.?(?:\s|$))", re.I
-)
-# Real sets are heard 23 to 68 hours before their tot, and a daily file may keep one for a day longer.
-_TOT_AHEAD_S = -SECONDS_PER_DAY, 4 * SECONDS_PER_DAY
-
-
-def is_unfilled(a0_and_a1: str) -> bool:
-    """The text from A0 on is blank, or has a mark or a bare zero for both values."""
+def _is_unfilled(a0_and_a1: str) -> bool:
+    """Return whether the text from A0 on is blank, or has nines, NaN or a bare zero for both values."""
     return _UNFILLED.match(a0_and_a1) is not None
 
 
-def is_zero(a0_s: float, a1_s_per_s: float) -> bool:
-    """To within the finest count that is broadcast."""
+def _is_zero(a0_s: float, a1_s_per_s: float) -> bool:
+    """Return whether both values round to zero at the finest resolution that is broadcast."""
     return abs(a0_s) < CNAV.a0_s / 2 and abs(a1_s_per_s) < CNAV.a1_s_per_s / 2
 
 
-def has_a_real_tot(polynomial: Polynomial, message: Message, heard_gps_s: float) -> bool:
-    """Satellites do send A0 = A1 = 0, so zeros are a set if their reference time is one that was in use."""
+def _has_a_real_tot(polynomial: Polynomial, message: Message, received_gps_s: float) -> bool:
+    """Return whether tot is one that could have been broadcast then. Satellites do send A0 = A1 = 0."""
     tot_s = polynomial.tot_gps_s % SECONDS_PER_WEEK
     is_a_count = tot_s > 0 and tot_s % (LNAV if message == "LNAV" else CNAV).tot_s == 0
-    return is_a_count and _TOT_AHEAD_S[0] <= polynomial.tot_gps_s - heard_gps_s <= _TOT_AHEAD_S[1]
+    return is_a_count and _TOT_AHEAD_S[0] <= polynomial.tot_gps_s - received_gps_s <= _TOT_AHEAD_S[1]

@@ -1,1 +1,1 @@
-"""Tables of reports. Each container gives a `Table`; `reading` turns that into reports."""
+"""Read tables of reports. Each file type is parsed into a `grid.Table`, which `reading` turns into rows."""

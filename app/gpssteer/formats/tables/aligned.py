@@ -1,4 +1,4 @@
-"""Tables whose columns are set apart by spaces."""
+"""Parse tables whose columns are separated by spaces."""
 
 import re
 from collections.abc import Iterator
@@ -29,7 +29,7 @@ _HEADING_PHRASE = re.compile(r"(?:\( *\w+ *\)|\S)+(?: (?:\( *\w+ *\)|\S)+)*")
 _PLUS_OR_MINUS = re.compile(r"(?<=\s)(?:\+/-|±)(?=\s)")
 _TO_SHAPE = str.maketrans("123456789", "0" * 9)
 _MOST_SHAPES = 1000
-# One heading: words joined by a minus, with the brackets and the unit that follow them.
+# A heading is words joined by a minus, with the brackets and the unit that follow them.
 _HEADING = re.compile(
     r"(?=\S)(?:[^\s(\[]|[(\[][^)\]]{0,40}+[)\]]| ++(?:-|minus) ++"
     r"| ++(?=[(\[]|(?:in +)?[mun\u00b5p]s(?:/\w+)?(?!\S))| per (?=day))+",
@@ -40,7 +40,7 @@ _DATE = re.compile(rf"{DATE_PATTERN}(?!\S)|\S+", re.I)
 
 
 class _Layout:
-    """Splits lines into the columns of one row of headings."""
+    """The column positions of one row of headings, by which the lines below are split."""
 
     def __init__(self, spans: list[tuple[int, int]], headings: list[Heading]) -> None:
         self._spans = spans
@@ -54,13 +54,13 @@ class _Layout:
         self._cuts: dict[str, list[slice]] = {}
 
     def split(self, line: str) -> list[str] | None:
-        """Lines that differ only in their digits are cut at the same places, which makes a log quick."""
+        """Return the line's cells, or None. For speed, lines that differ only in digits reuse one split."""
         shape = line.translate(_TO_SHAPE)
         if cuts := self._cuts.get(shape):
             return [line[cut] for cut in cuts]
         cells = self._split(line)
         if cells and len(self._cuts) < _MOST_SHAPES:
-            self._cuts[shape] = _places(cells, line)
+            self._cuts[shape] = _slices(cells, line)
         return cells
 
     def _split(self, line: str) -> list[str] | None:
@@ -83,14 +83,14 @@ class _Layout:
         return placed
 
     def _runs_together(self, cells: list[str]) -> bool:
-        """A number that is wider than its heading may stand one space from the next."""
+        """Return whether a cell holds two values: a wide number may be only one space from the next."""
         return any(
             " " in cell and not is_number(cell) and is_number(cell.split()[0])
             for cell in cells[: len(cells) - self._ends_in_notes]
         )
 
     def _by_position(self, phrases: list[re.Match[str]]) -> list[str] | None:
-        """For a row with empty cells: each phrase must lie under one heading, and no other."""
+        """Split a row that has empty cells. Return None unless each phrase lies under exactly one heading."""
         cells = [""] * len(self._spans)
         for phrase in phrases:
             above = [
@@ -104,8 +104,8 @@ class _Layout:
         return cells
 
 
-def _places(cells: list[str], line: str) -> list[slice]:
-    """Empty if a cell does not stand in the line as it is."""
+def _slices(cells: list[str], line: str) -> list[slice]:
+    """Return where each cell is in the line, or an empty list if one does not appear there unchanged."""
     places, end = [], 0
     for cell in cells:
         if (start := line.find(cell, end)) < 0 or line[end:start].strip():
@@ -127,7 +127,7 @@ def find_aligned(text: str) -> tuple[Top, Table] | None:
                 below = [layout.split(row) or row.split() for row in head[index + 1 : index + 30]]
                 choices.append((top_at(index, headings, below), layout))
         if choices:
-            found.append(max(choices, key=lambda pair: (*rank(pair[0])[:2], _units_known(pair[0]))))
+            found.append(max(choices, key=lambda pair: (*rank(pair[0])[:2], _count_units(pair[0]))))
     if top := best_top(top for top, _ in found):
         layout = next(layout for candidate, layout in found if candidate is top)
     elif headings := bare_headings([[match[0] for match in _DATE_AND_TIME.finditer(row)] for row in head]):
@@ -138,7 +138,7 @@ def find_aligned(text: str) -> tuple[Top, Table] | None:
     return top, Table("columns", top.headings, _lines(text, top, layout), title=title)
 
 
-def _units_known(top: Top) -> int:
+def _count_units(top: Top) -> int:
     return sum(heading.unit is not None for heading in top.headings)
 
 

@@ -1,4 +1,4 @@
-"""Which columns of a table to read, and how to turn each into our sign and unit."""
+"""Choose the columns of a table to read, and find the sign and the unit of each."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,22 +7,13 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import NS_PER_UNIT, ReadOptions, option
 from gpssteer.formats.records import Kind
 from gpssteer.formats.scales import GPS, Difference, unnamed_difference
-from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role, read_heading
+from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Heading, Role, read_heading
 from gpssteer.formats.tables.time_of_day import heads_a_time_of_day
 from gpssteer.formats.text import quoted
 
 MEASURES = (Role.RATE, Role.SIGMA, Role.RATE_SIGMA)
 _BARE_SIGMA = re.compile(r"sigma|σ|uncertainty|rms|std\w*", re.I)
-_EPOCH_PARTS = (Role.YEAR, Role.MONTH, Role.HOUR, Role.MINUTE, Role.SECOND, Role.ZONE)
-_SINGLE = (
-    *EPOCH_ROLES,
-    *_EPOCH_PARTS,
-    Role.LEAP_SECONDS,
-    Role.SOURCE,
-    Role.STATUS,
-    Role.SCALE,
-    Role.REFERENCE,
-)
+_SINGLE = (*DATE_AND_TIME_ROLES, Role.LEAP_SECONDS, Role.SOURCE, Role.STATUS, Role.SCALE, Role.REFERENCE)
 
 
 @dataclass(slots=True)
@@ -39,7 +30,7 @@ class Columns:
 def choose_columns(headings: list[Heading], options: ReadOptions) -> Columns:
     scale = options.steered
     headings = [_for_scale(heading, scale) for heading in headings]
-    index = {role: found[0] for role in _SINGLE if (found := _having(headings, role))}
+    index = {role: found[0] for role in _SINGLE if (found := _with_role(headings, role))}
     _check_epochs(headings, index)
     index[Role.OFFSET] = _offset_column(headings, options.column, scale)
     offset = headings[index[Role.OFFSET]]
@@ -60,11 +51,11 @@ def choose_columns(headings: list[Heading], options: ReadOptions) -> Columns:
     sign, unit = options.settle_sign(offset.sign, where), options.settle_unit(offset.unit, where)
     columns = Columns(sign, unit, offset.meaning or unnamed_difference(sign, scale), index)
     columns.is_named = offset.meaning is not None
-    others = [headings[i] for i in _having(headings, Role.OFFSET) if i != index[Role.OFFSET]]
+    others = [headings[i] for i in _with_role(headings, Role.OFFSET) if i != index[Role.OFFSET]]
     if others:
         columns.warnings.append(f"the offsets are taken from {where}, not from {_names(others)}")
     for role in MEASURES:
-        found = [i for i in _having(headings, role) if i != index[Role.OFFSET]]
+        found = [i for i in _with_role(headings, role) if i != index[Role.OFFSET]]
         if len(found) == 1 and not any(other.meaning for other in others):
             _add_measure(columns, found[0], headings[found[0]])
         elif found:
@@ -74,14 +65,14 @@ def choose_columns(headings: list[Heading], options: ReadOptions) -> Columns:
 
 
 def _for_scale(heading: Heading, scale: str) -> Heading:
-    """Tables are found with no regard to the scale; only the sign and the meaning depend on it."""
+    """Reinterpret a heading for the steered scale, which affects only its sign and its meaning."""
     if scale == GPS or heading.role in _SINGLE:
         return heading
     again = read_heading(heading.text, scale)
     return again if again.meaning else heading
 
 
-def _having(headings: list[Heading], role: Role) -> list[int]:
+def _with_role(headings: list[Heading], role: Role) -> list[int]:
     return [index for index, heading in enumerate(headings) if heading.role is role]
 
 
@@ -93,7 +84,7 @@ def _check_epochs(headings: list[Heading], index: dict[Role, int]) -> None:
     if not any(role in index for role in EPOCH_ROLES):
         raise InvalidInput(f"none of {_names(headings)} is a date; head one column MJD, date or epoch")
     role = next(role for role in EPOCH_ROLES if role in index)
-    if len(found := _having(headings, role)) > 1:
+    if len(found := _with_role(headings, role)) > 1:
         names = _names([headings[i] for i in found])
         raise InvalidInput(f"each of {names} could be the date of a report; rename all but one")
 
@@ -101,13 +92,13 @@ def _check_epochs(headings: list[Heading], index: dict[Role, int]) -> None:
 def _offset_column(headings: list[Heading], wanted: str | None, scale: str) -> int:
     usable = [i for i, heading in enumerate(headings) if heading.text and heading.role not in _SINGLE]
     if wanted is not None:
-        found = [i for i in usable if _squeezed(headings[i].text) == _squeezed(wanted)]
+        found = [i for i in usable if _normalized(headings[i].text) == _normalized(wanted)]
         problem = f"{'several columns are' if found else 'no column is'} headed {quoted(wanted)}"
         if not found and re.fullmatch(r"\s*-?\d{1,9}\s*", wanted):
             found = [i for i in usable if i + 1 == int(wanted)]
             problem = f"column {int(wanted)} of {len(headings)}, counted from 1, cannot hold the offsets"
     else:
-        found = _having(headings, Role.OFFSET) or _having(headings, Role.UNKNOWN)
+        found = _with_role(headings, Role.OFFSET) or _with_role(headings, Role.UNKNOWN)
         found = [i for i in found if headings[i].text]
         signed = [i for i in found if headings[i].sign]
         against_utc = [i for i in signed if not (meaning := headings[i].meaning) or meaning.kind is Kind.UTC]
@@ -123,12 +114,12 @@ def _offset_column(headings: list[Heading], wanted: str | None, scale: str) -> i
     raise InvalidInput(f"{problem}; set {option('column')} to one of {names}", field="column")
 
 
-def _squeezed(text: str) -> str:
+def _normalized(text: str) -> str:
     return "".join(text.casefold().replace("−", "-").split())
 
 
 def _add_measure(columns: Columns, index: int, heading: Heading) -> None:
-    """A rate or a sigma is optional, so one that is in doubt is left out, with a warning."""
+    """Add a rate or a sigma column. These are optional, so a doubtful one is left out with a warning."""
     name, factor = f"column {quoted(heading.text)}", heading.factor
     if heading.role is Role.SIGMA and factor is None and _BARE_SIGMA.fullmatch(heading.text):
         factor = NS_PER_UNIT[columns.unit]

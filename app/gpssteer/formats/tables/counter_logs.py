@@ -1,4 +1,4 @@
-"""A table that is a counter's log: millions of rows, of which only the times and the offsets are kept."""
+"""Read a table that is a counter's log. It may have millions of rows, so only times and offsets are kept."""
 
 from array import array
 from collections.abc import Iterator, Sequence
@@ -18,7 +18,7 @@ from gpssteer.formats.tables.grid import Line, Table, cell_at
 from gpssteer.formats.tables.headings import Role
 from gpssteer.formats.tables.numbers import NumberReader
 
-# One odd row sends its whole block the slow way.
+# Blocks are small, because one unusual row makes its whole block be read row by row.
 _BLOCK_ROWS = 256
 
 
@@ -37,7 +37,7 @@ class LogReader:
         self._heading = table.headings[self._offset_at].text
         self._unix_s, self._values, self._lines = array("d"), array("d"), array("q")
         self._unreadable: list[int] = []
-        self._first_fault: InvalidInput | None = None
+        self._first_error: InvalidInput | None = None
 
     def read(self, lines: Iterator[Line], skips: Skips) -> Readings:
         while block := list(islice(lines, _BLOCK_ROWS)):
@@ -45,7 +45,7 @@ class LogReader:
                 for number, cells in block:
                     self._add_row(number, cells, skips)
         unix_s, values, numbers = map(np.asarray, (self._unix_s, self._values, self._lines))
-        return Readings(unix_s, values, numbers, self._unreadable, self._first_fault)
+        return Readings(unix_s, values, numbers, self._unreadable, self._first_error)
 
     def _add_plain_block(self, block: list[Line]) -> bool:
         numbers, rows = zip(*block, strict=True)
@@ -67,10 +67,10 @@ class LogReader:
         try:
             epoch, value = self._epochs.read(cells, number), self._value(cells)
         except InvalidInput as error:
-            if error.field:  # an option would settle it
+            if error.field:  # the user must set an option, so the line is not just garbled
                 raise at_line(error, number) from None
             self._unreadable.append(number)
-            self._first_fault = self._first_fault or at_line(error, number)
+            self._first_error = self._first_error or at_line(error, number)
             return
         if epoch is None or self._is_rejected(cells):
             skips.add(number, "the row is marked as rejected" if epoch else PLACEHOLDER)

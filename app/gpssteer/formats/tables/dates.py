@@ -1,4 +1,4 @@
-"""Dates as people and spreadsheets write them. With no zone, a time is UTC."""
+"""Read dates as people and spreadsheets write them. A time with no zone is UTC."""
 
 import re
 from collections.abc import Sequence
@@ -27,24 +27,24 @@ TIME_PATTERN = (
     r"(?: ?(?:z|utc|gmt))?"
 )
 ZONE_PATTERN = r"(?P<zone>[-+](?:0\d|1[0-4])(?::?[0-5]\d)?)"
-_SPELLED = re.compile(
+_WRITTEN_DATE = re.compile(
     rf"{DATE_PATTERN}(?:(?:t|,? +){TIME_PATTERN} ?{ZONE_PATTERN}?| ?(?:z|utc|gmt))?", re.I | re.A
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d)|\d{8}(?:$|T\d)", re.A)
 _COUNT = re.compile(r"\d{5,13}(?:[.,]\d*)?|\d[.,]\d+[eE]\+?0?4|\d\d[,' ]\d{3}(?:[.,]\d*)?", re.A)
 
 _SERIAL_ZERO_MJD = 15018  # 1899-12-30
-_UNIX_ZERO_MJD = 40587
+UNIX_ZERO_MJD = 40587
 JULIAN_ZERO = 2400000.5
 # As a spreadsheet's date this is the year 2036, so from here on a number is an MJD.
 _SURELY_MJD = 50_000
 
 
 def is_date(cell: Cell) -> bool:
-    """Whether it has the shape of one; it may yet prove impossible."""
+    """Return whether the cell has the shape of a date. It may still be an impossible one."""
     if not isinstance(cell, str):
         return cell >= 10_000
-    return bool(_ISO.match(cell) or _COUNT.fullmatch(cell) or _SPELLED.fullmatch(cell))
+    return bool(_ISO.match(cell) or _COUNT.fullmatch(cell) or _WRITTEN_DATE.fullmatch(cell))
 
 
 def read_iso(cell: Cell) -> datetime | None:
@@ -56,21 +56,21 @@ def read_iso(cell: Cell) -> datetime | None:
 
 
 class DateReader:
-    """Reads the dates of one column, which together may show an order that one alone leaves open."""
+    """A reader of one column's dates. The column as a whole may show the order of day and month."""
 
     def __init__(self, cells: Sequence[Cell], order: str | None) -> None:
-        self._order = order if order in ("dmy", "mdy", "ymd") else _order_shown(cells)
-        self._counts = order if order in ("mjd", "serial") else _counts_shown(cells)
+        self._order = order if order in ("dmy", "mdy", "ymd") else _infer_order(cells)
+        self._counts = order if order in ("mjd", "serial") else _infer_day_count(cells)
 
     def read(self, cell: Cell) -> datetime | None:
-        """None for a placeholder."""
+        """Return the cell's date and time, or None for a placeholder."""
         if isinstance(cell, float) and 19_800_000 < cell < 22_000_000 and cell.is_integer():
             cell = f"{cell:.0f}"
         if moment := read_iso(cell):
             return moment
         if (count := _count(cell)) is not None:
             return self._from_count(count)
-        if match := _SPELLED.fullmatch(str(cell)):
+        if match := _WRITTEN_DATE.fullmatch(str(cell)):
             with suppress(ValueError):
                 return in_gps_era(self._day(match) + _time_of_day(match))
         what = "is empty" if cell == "" else f"has {quoted(cell)}, which is not a date"
@@ -80,7 +80,7 @@ class DateReader:
     def _from_count(self, count: float) -> datetime | None:
         if count > 1e8:
             seconds = count / 1000 if count > 1e11 else count
-            return from_mjd(_UNIX_ZERO_MJD + seconds / SECONDS_PER_DAY)
+            return from_mjd(UNIX_ZERO_MJD + seconds / SECONDS_PER_DAY)
         if count > JULIAN_ZERO:
             return from_mjd(count - JULIAN_ZERO)
         if self._counts is None:
@@ -137,25 +137,26 @@ def _count(cell: Cell) -> float | None:
     return float(re.sub(r"(?<=^\d\d)[,' ]", "", cell).replace(",", "."))
 
 
-def _counts_shown(cells: Sequence[Cell]) -> str | None:
+def _infer_day_count(cells: Sequence[Cell]) -> str | None:
+    """Return "mjd" or "serial" for a column of plain numbers, or None if they could be either."""
     counts = [count for cell in cells if (count := _count(cell)) is not None and 0 < count < 99_999]
     if not counts or max(counts) >= _SURELY_MJD:
         return "mjd"
     return "serial" if max(counts) < to_mjd(GPS_EPOCH) else None
 
 
-def _order_shown(cells: Sequence[Cell]) -> str | None:
-    """The order of dates such as 01/02/2026: the first that cannot be swapped decides."""
+def _infer_order(cells: Sequence[Cell]) -> str | None:
+    """Return the order of dates such as 01/02/2026. The first that can be read only one way decides."""
     dates = [
         (match["mark"], *map(int, match["date"].split(match["mark"])))
         for cell in cells
         if isinstance(cell, str) and not _ISO.match(cell)
-        if (match := _SPELLED.fullmatch(cell)) and match["mark"] and not match["date"][:3].isdigit()
+        if (match := _WRITTEN_DATE.fullmatch(cell)) and match["mark"] and not match["date"][:3].isdigit()
     ]
     if not dates:
         return None
     marks, firsts, seconds, thirds = zip(*dates, strict=True)
-    # 26/01/02, 26/01/03: the part that changes fastest is hardly the year.
+    # In 26/01/02 and 26/01/03 the last part changes fastest, so it is unlikely to be the year.
     if max(thirds) <= 31 and len(set(thirds)) > len(set(firsts)) and max(seconds) <= 12:
         return None
     for first, second in zip(firsts, seconds, strict=True):

@@ -1,4 +1,4 @@
-"""Tables whose cells are separated by commas, semicolons, tabs or bars."""
+"""Parse tables whose cells are separated by commas, semicolons, tabs or bars."""
 
 import csv
 import re
@@ -26,7 +26,7 @@ _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 
 
 def find_delimited(text: str) -> tuple[Top, Table] | None:
-    """The table under whichever separator explains the headings best."""
+    """Return the table for the separator that gives the most recognisable headings, or None."""
     head = text[:131072]
     found = []
     for separator in filter(head.__contains__, _SEPARATORS):
@@ -46,7 +46,7 @@ def _text_lines(text: str, skip: int = 0) -> Iterator[str]:
 
 
 def _first_rows(head: str, separator: str) -> tuple[list[list[str]], list[int]]:
-    """The rows, and how many lines come before each: a quoted cell can span several."""
+    """Return the first rows, and the number of lines before each, since a quoted cell can span lines."""
     reader = csv.reader(_text_lines(head), delimiter=separator, skipinitialspace=True)
     rows, lines_before = [], [0]
     with suppress(csv.Error):
@@ -78,7 +78,7 @@ def _lines(text: str, separator: str, skip: int, top: Top) -> Iterator[Line]:
 
 
 def _under_headings(cells: list[str], named: list[int]) -> list[str]:
-    """Tabs typed to line columns up come in any number; with one value a heading, the order is enough."""
+    """Assign values to headings in order if their counts match. Tabs typed for alignment vary in number."""
     filled = [cell for cell in cells if cell.strip()]
     if len(filled) != len(named):
         return cells
@@ -87,7 +87,7 @@ def _under_headings(cells: list[str], named: list[int]) -> list[str]:
 
 
 def _refuse_surplus(cells: list[str], separator: str, number: int) -> None:
-    """A decimal comma among commas would otherwise lose the fraction, and shift the cells after it."""
+    """Refuse cells with no heading. In CSV, a decimal comma would lose a fraction and shift later cells."""
     for cell in filter(None, map(str.strip, cells)):
         if separator == "," or is_number(cell):
             raise InvalidInput(

@@ -1,4 +1,4 @@
-"""The epoch of a row, however many columns it is spread over."""
+"""Read the epoch of a table's row, which may be spread over several columns."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -11,15 +11,15 @@ from typing import Any
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.rows import epoch_of_mjd, name_lines
-from gpssteer.formats.tables.dates import DateReader, is_date, read_iso
+from gpssteer.formats.tables.dates import UNIX_ZERO_MJD, DateReader, is_date, read_iso
 from gpssteer.formats.tables.grid import cell_at
 from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role
-from gpssteer.formats.tables.numbers import Cell, NumberReader, is_missing, is_number
+from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing, is_number
 from gpssteer.formats.tables.time_of_day import (
     TimeReader,
     could_be_times,
     heads_a_time_of_day,
-    is_spelled,
+    is_clock_time,
     looks_like_a_time,
     time_reader,
 )
@@ -32,8 +32,7 @@ _UTC_ZONE = re.compile(r"(UTC?|GMT|Z|Etc/UTC)?([+-]?0+(:00)?)?", re.I)
 _MIDNIGHT = time()
 # Two columns agree on a time within the rounding of an MJD with three decimals.
 _ROUNDING = timedelta(minutes=2)
-_ROWS_LOOKED_AT = 200
-_UNIX_MJD = 40_587
+_SAMPLE_ROWS = 200
 _BESIDE_AN_HOUR = (("minute", "minutes", "min", "mm", "m"), ("second", "seconds", "sec", "ss", "s"))
 
 
@@ -42,12 +41,8 @@ def in_column(name: str, error: InvalidInput) -> InvalidInput:
     return InvalidInput(f"column {quoted(name)}{joint}{error}", field=error.field)
 
 
-def as_text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
-
-
 class EpochReader:
-    """`index` has the columns that are read for anything, and `rows` are the table's first."""
+    """A reader of one table's epochs. `index` maps roles to columns, and `rows` are the first rows."""
 
     def __init__(
         self,
@@ -59,7 +54,7 @@ class EpochReader:
     ) -> None:
         self._headings, self._numbers = _with_a_plain_hour(headings), numbers
         self._mjd, self._zone = index.get(Role.MJD), index.get(Role.ZONE)
-        self._some = rows[:: len(rows) // _ROWS_LOOKED_AT + 1]
+        self._sample = rows[:: len(rows) // _SAMPLE_ROWS + 1]
         parts = (Role.DATE, Role.TIME, Role.DAY, Role.HOUR, Role.MINUTE, Role.SECOND)
         self._used = {column for role, column in index.items() if role not in parts}
         self._date_name, self._date_cell = self._find_date(index)
@@ -68,10 +63,10 @@ class EpochReader:
         self._time_name, self._time_columns = "", list[int]()
         self._known_times_s: dict[object, float] = {}
         self._time_of_day = self._find_time_of_day(index)
-        self._overruled: dict[str, list[int]] = {}
+        self._ignored_lines: dict[str, list[int]] = {}
 
     def read(self, cells: Cells, line: int) -> datetime | None:
-        """None for a placeholder."""
+        """Return the row's epoch, or None for a placeholder."""
         if self._zone is not None and not _UTC_ZONE.fullmatch(zone := as_text(cell_at(cells, self._zone))):
             raise InvalidInput(
                 f"the time zone is {quoted(zone)}; give the times in UTC, or each with its offset"
@@ -82,23 +77,23 @@ class EpochReader:
                 epoch = self._read_date(date)
             except InvalidInput as error:
                 raise in_column(self._date_name, error) from None
-            return epoch and self._timed(epoch, cells, line)
+            return epoch and self._with_time_of_day(epoch, cells, line)
         try:
             epoch = epoch_of_mjd(self._numbers.read(mjd))
         except InvalidInput as error:
             raise in_column(self._headings[self._mjd].text, error) from None
         if epoch is None or date == "":
-            return epoch and self._timed(epoch, cells, line)
-        return self._of_both(epoch, date, cells, line)
+            return epoch and self._with_time_of_day(epoch, cells, line)
+        return self._from_mjd_and_date(epoch, date, cells, line)
 
     def read_plain(self, rows: Sequence[Cells]) -> list[float] | None:
-        """The Unix times of rows that are alike and run forward, at a fraction of the cost; else None."""
+        """Return the Unix times of uniform rows in time order, much faster than `read`; else None."""
         if self._zone is not None or len(self._day_columns) != 1:
             return None
         with suppress(InvalidInput, ValueError, IndexError, TypeError):
             unix_s = self._plain_times([cells[self._day_columns[0]] for cells in rows], rows)
             # The ends are read in full, and every other row must lie between them.
-            ends = [self._in_full(rows[0]), self._in_full(rows[-1])]
+            ends = [self._checked_unix_s(rows[0]), self._checked_unix_s(rows[-1])]
             if abs(unix_s[0] - ends[0]) + abs(unix_s[-1] - ends[1]) < 0.002 and unix_s == sorted(unix_s):
                 return unix_s if isfinite(sum(unix_s)) else None
         return None
@@ -108,10 +103,10 @@ class EpochReader:
             if days.count(days[0]) < len(days):
                 raise ValueError("the day changes")
             times_s = self._times_of_day_s(rows, self._time_of_day)
-            midnight_s = self._in_full(rows[0]) - times_s[0]
+            midnight_s = self._checked_unix_s(rows[0]) - times_s[0]
             return [midnight_s + time_s for time_s in times_s]
         if self._mjd is not None:
-            return [round((float(mjd) - _UNIX_MJD) * SECONDS_PER_DAY, 3) for mjd in days]
+            return [round((float(mjd) - UNIX_ZERO_MJD) * SECONDS_PER_DAY, 3) for mjd in days]
         if is_number(days[0]):
             return list(map(float, days))
         moments = list(map(datetime.fromisoformat, days))
@@ -121,7 +116,7 @@ class EpochReader:
     def _times_of_day_s(
         self, rows: Sequence[Cells], read: Callable[[Cells], timedelta | None]
     ) -> list[float]:
-        """Every day of a log has the same ones."""
+        """Return each row's seconds since midnight. They are cached, since a log repeats them every day."""
         known, keys = self._known_times_s, list(map(itemgetter(*self._time_columns), rows))
         if len(known) > 2 * SECONDS_PER_DAY:
             known.clear()
@@ -130,16 +125,16 @@ class EpochReader:
                 known[key] = nan if (found := read(cells)) is None else found.total_seconds()
         return [known[key] for key in keys]
 
-    def _in_full(self, cells: Cells) -> float:
+    def _checked_unix_s(self, cells: Cells) -> float:
         return epoch.timestamp() if (epoch := self.read(cells, 0)) else nan
 
     def is_undated(self, cells: Cells) -> bool:
         return self._date_cell(cells) == "" and (self._mjd is None or cell_at(cells, self._mjd) == "")
 
     def warnings(self) -> list[str]:
-        """Once every row is read."""
+        """Return warnings about ignored columns of times. Call this after every row has been read."""
         # Under any heading, or none, numbers next to a day with no time may be its time.
-        has_times = self._time_of_day or self._own_times()
+        has_times = self._time_of_day or self._epochs_with_times()
         beside = set() if has_times else {column + 1 for column in self._day_columns}
         unread = [
             quoted(heading.text or f"column {column + 1}")
@@ -154,40 +149,42 @@ class EpochReader:
         found = [f"{', '.join(unread[:12])} ignored; {cure}"] if unread else []
         return found + [
             f"{name_lines(lines)}: column {quoted(name)} is ignored: it disagrees with the rest of the epoch"
-            for name, lines in self._overruled.items()
+            for name, lines in self._ignored_lines.items()
         ]
 
-    def _of_both(self, of_mjd: datetime, date: Cell, cells: Cells, line: int) -> datetime:
-        spelled = read_iso(date)
-        if spelled and abs(spelled - of_mjd) >= DAY:
+    def _from_mjd_and_date(self, mjd_epoch: datetime, date: Cell, cells: Cells, line: int) -> datetime:
+        date_epoch = read_iso(date)
+        if date_epoch and abs(date_epoch - mjd_epoch) >= DAY:
             raise InvalidInput(
-                f"the MJD is {stamp(of_mjd)} but the date is {stamp(spelled)}; correct one of them"
+                f"the MJD is {stamp(mjd_epoch)} but the date is {stamp(date_epoch)}; correct one of them"
             )
         with suppress(InvalidInput):
-            spelled = spelled or self._read_date(date)
-        if not spelled or abs(spelled - of_mjd) >= DAY:
-            if ":" in str(date) or is_number(date) or (spelled and spelled.time() != _MIDNIGHT):
-                self._overruled.setdefault(self._date_name, []).append(line)
-            return self._timed(of_mjd, cells, line)
-        # Whichever has a time of day says more; if both do, the MJD is the one that may have been rounded.
-        spelled = self._timed(spelled, cells, line)
-        is_mjd_finer = spelled.time() == _MIDNIGHT or (of_mjd.time() != _MIDNIGHT and not read_iso(date))
-        return of_mjd if is_mjd_finer and abs(spelled - of_mjd) < DAY else spelled
+            date_epoch = date_epoch or self._read_date(date)
+        if not date_epoch or abs(date_epoch - mjd_epoch) >= DAY:
+            if ":" in str(date) or is_number(date) or (date_epoch and date_epoch.time() != _MIDNIGHT):
+                self._ignored_lines.setdefault(self._date_name, []).append(line)
+            return self._with_time_of_day(mjd_epoch, cells, line)
+        # Prefer the one with a time of day. If both have one, the MJD may have been rounded.
+        date_epoch = self._with_time_of_day(date_epoch, cells, line)
+        is_mjd_finer = date_epoch.time() == _MIDNIGHT or (
+            mjd_epoch.time() != _MIDNIGHT and not read_iso(date)
+        )
+        return mjd_epoch if is_mjd_finer and abs(date_epoch - mjd_epoch) < DAY else date_epoch
 
-    def _timed(self, epoch: datetime, cells: Cells, line: int) -> datetime:
+    def _with_time_of_day(self, epoch: datetime, cells: Cells, line: int) -> datetime:
         if self._time_of_day is None or (since_midnight := self._time_of_day(cells)) is None:
             return epoch
         if epoch.time() == _MIDNIGHT:
             return epoch + since_midnight
         if not _agree(epoch, since_midnight):
-            self._overruled.setdefault(self._time_name, []).append(line)
+            self._ignored_lines.setdefault(self._time_name, []).append(line)
         return epoch
 
     def _filled(self, column: int) -> list[Cell]:
-        return [cell for cells in self._some if not is_missing(cell := cell_at(cells, column))]
+        return [cell for cells in self._sample if not is_missing(cell := cell_at(cells, column))]
 
     def _find_date(self, index: Mapping[Role, int]) -> tuple[str, Callable[[Cells], Cell]]:
-        """The column that has the date, with or without a time; beside an MJD, there may be none."""
+        """Return the date column's name, and a function that gives its cell. An MJD table may have none."""
         if Role.DATE not in index and {Role.YEAR, Role.MONTH, Role.DAY} <= index.keys():
             columns = [index[role] for role in (Role.YEAR, Role.MONTH, Role.DAY)]
             return "date", lambda cells: "-".join(as_text(cell_at(cells, it)) for it in columns)
@@ -213,13 +210,13 @@ class EpochReader:
             if column not in self._used
             and (heads_a_time_of_day(heading) or heading.role is Role.DATE)
             and (cells := self._filled(column))
-            and (heading.text.lower() != "t" or any(map(is_spelled, cells)))
+            and (heading.text.lower() != "t" or any(map(is_clock_time, cells)))
         ]
         if not found:
             return None
         first = next((index[role] for role in (Role.TIME, Role.HOUR) if index.get(role) in found), found[0])
         heading, columns = self._headings[first], [first]
-        if heading.role is Role.HOUR and not any(map(is_spelled, self._filled(first))):
+        if heading.role is Role.HOUR and not any(map(is_clock_time, self._filled(first))):
             columns += self._minute_and_second()
         self._time_name, self._time_columns = heading.text, columns
 
@@ -231,17 +228,17 @@ class EpochReader:
         def read(reader: TimeReader, cells: Cells) -> timedelta | None:
             return None if is_missing(cell := cell_of(cells)) else reader(cell)
 
-        own_times = self._own_times()
+        with_times = self._epochs_with_times()
         try:
-            time_of_day = partial(read, time_reader(heading, list(map(cell_of, self._some))))
-            if 2 * len(own_times) <= len(self._some):
+            time_of_day = partial(read, time_reader(heading, list(map(cell_of, self._sample))))
+            if 2 * len(with_times) <= len(self._sample):
                 self._used.update(columns)
                 return time_of_day
             # The dates have their own times, so the column only has to agree with them.
-            if all(_agree(epoch, time_of_day(cells)) for epoch, cells in own_times):
+            if all(_agree(epoch, time_of_day(cells)) for epoch, cells in with_times):
                 self._used.update(columns)
         except InvalidInput:
-            if 2 * len(own_times) <= len(self._some):
+            if 2 * len(with_times) <= len(self._sample):
                 raise
         return None
 
@@ -253,10 +250,10 @@ class EpochReader:
             columns.append(found[0])
         return [column for column in columns if column not in self._used]
 
-    def _own_times(self) -> list[tuple[datetime, Cells]]:
-        """The rows whose date, or else whose MJD, has a time of day in it."""
+    def _epochs_with_times(self) -> list[tuple[datetime, Cells]]:
+        """Return the sampled rows whose date, or else whose MJD, includes a time of day."""
         found = []
-        for cells in self._some:
+        for cells in self._sample:
             with suppress(InvalidInput):
                 if (date := self._date_cell(cells)) != "" or self._mjd is None:
                     epoch = self._read_date(date)
@@ -268,7 +265,7 @@ class EpochReader:
 
 
 def _with_a_plain_hour(headings: Sequence[Heading]) -> Sequence[Heading]:
-    """Alone, h may be a height; before m it is the hour."""
+    """Treat the heading h as the hour if m or min follows it. Alone, h may be a height."""
     texts = [heading.text.lower() for heading in headings]
     return [
         Heading("hh", Role.HOUR) if texts[column : column + 2] in (["h", "m"], ["h", "min"]) else heading

@@ -1,4 +1,4 @@
-"""Finding a table in rows of cells: below any title, its headings, perhaps a row of units, then data."""
+"""Find a table in rows of cells: an optional title, headings, an optional row of units, then data."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -32,12 +32,12 @@ class Table:
 
 @dataclass(frozen=True, slots=True)
 class Top:
-    """How a table starts: the indexes of the line after its headings and units, and of its first date."""
+    """The top of a table: its headings, and the indexes of the lines around them."""
 
     headings: list[Heading]
-    end: int
-    first_data: int | None
-    start: int = 0  # of the headings; the title is above
+    end: int  # the line after the headings and units
+    first_data: int | None  # the first line with a date
+    start: int = 0  # the line of the headings; the title is above it
 
     @property
     def is_complete(self) -> bool:
@@ -54,7 +54,7 @@ def cell_at(cells: Sequence[Cell], index: int) -> Cell:
 
 
 def is_blank(cells: Sequence[Cell]) -> bool:
-    """Empty, a comment, or a rule drawn with dashes."""
+    """Return whether the row is empty, a comment, or a line of dashes."""
     if cells and isinstance(cells[0], str) and cells[0][:1].isdigit():
         return False
     return (
@@ -65,7 +65,7 @@ def is_blank(cells: Sequence[Cell]) -> bool:
 
 
 def headings_of(cells: Sequence[Cell]) -> list[Heading] | None:
-    """None unless the row names an epoch and something more, and is not data itself."""
+    """Return the row as headings, or None unless it names an epoch and another column and is not data."""
     if not 2 <= len(cells) <= MAX_COLUMNS or any(is_date(cell_at(cells, i)) for i in range(len(cells))):
         return None
     headings = [read_heading(str(cell).lstrip("#% ")) for cell in cells]
@@ -74,7 +74,7 @@ def headings_of(cells: Sequence[Cell]) -> list[Heading] | None:
 
 
 def top_at(index: int, headings: list[Heading], below: Sequence[Sequence[Cell]]) -> Top:
-    """The table whose headings are on line `index`, given the lines below split in the same way."""
+    """Return the top of a table with its headings on line `index`. `below` has the rows after that line."""
     end = index + 1
     filled = [(end + offset, cells) for offset, cells in enumerate(below) if not is_blank(cells)]
     if filled and _is_units_row(filled[0][1]):
@@ -104,12 +104,12 @@ def find_top(rows: Sequence[Sequence[Cell]]) -> Top | None:
 
 
 def best_top(tops: Iterable[Top]) -> Top | None:
-    """A title can pass for headings, so the best of those above the first row of data wins."""
+    """Return the best candidate above the first row of data, since a title can look like headings."""
     best = None
     for top in tops:
         if best and best.is_complete and top.end > (best.first_data or 0):
             break
-        # Of equals, the one nearest the data; but never one below data that it would hide.
+        # Of equal candidates, take the one nearest the data, but never one that would hide data above it.
         hides_data = best and best.first_data is not None and top.end > best.first_data
         if best is None or (rank(top)[:2] > rank(best)[:2] if hides_data else rank(top) >= rank(best)):
             best = top
@@ -117,13 +117,14 @@ def best_top(tops: Iterable[Top]) -> Top | None:
 
 
 def rank(top: Top) -> tuple[bool, bool, int]:
+    """Return a sort key: whether the table has data, whether it has offsets, and how much is recognised."""
     known = [heading for heading in top.headings if heading.role is not Role.UNKNOWN]
     has_offsets = any(heading.role is Role.OFFSET for heading in known)
     return top.first_data is not None, has_offsets, sum(1 + bool(heading.unit) for heading in known)
 
 
 def bare_headings(rows: Sequence[Sequence[Cell]]) -> list[Heading] | None:
-    """Headings for a table that has none: its columns' numbers. The first column must be the date."""
+    """Return column numbers as headings for a table that has none. Its first column must be the date."""
     first = next((cells for cells in rows if not is_blank(cells)), ())
     cells = {i: cell for i in range(len(first)) if (cell := cell_at(first, i)) != ""}
     if not 2 <= len(cells) <= MAX_COLUMNS or not is_date(cells.pop(date_at := min(cells))):

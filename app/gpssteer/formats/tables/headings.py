@@ -1,4 +1,4 @@
-"""What a column's heading says: what it holds, in which unit, and which way round."""
+"""Interpret a column's heading: what the column holds, in which unit, and with which sign."""
 
 import re
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ class Role(Enum):
     TIME = auto()  # the time of day beside a date, or else the whole epoch
     YEAR = auto()
     MONTH = auto()
-    DAY = auto()  # of the month beside those two, or else the whole epoch
+    DAY = auto()  # the day of the month beside a year and a month, or else the whole epoch
     HOUR = auto()
     MINUTE = auto()
     SECOND = auto()
@@ -28,12 +28,13 @@ class Role(Enum):
     LEAP_SECONDS = auto()
     SOURCE = auto()
     STATUS = auto()
-    SCALE = auto()  # which scale an export's offsets are of
-    REFERENCE = auto()  # and what they are against
+    SCALE = auto()  # in an export, the steered scale
+    REFERENCE = auto()  # in an export, the reference that it is measured against
     UNKNOWN = auto()
 
 
 EPOCH_ROLES = (Role.MJD, Role.DATE, Role.TIME, Role.DAY)
+DATE_AND_TIME_ROLES = (*EPOCH_ROLES, Role.YEAR, Role.MONTH, Role.HOUR, Role.MINUTE, Role.SECOND, Role.ZONE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,15 +48,15 @@ class Heading:
 
     @property
     def factor(self) -> float | None:
-        """From the column's unit to ns or ns/day."""
+        """The factor from the column's unit to ns or ns/day."""
         return None if self.unit is None else NS_PER_UNIT[self.unit] * (self.per_day or 1)
 
 
-def _words(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-# Without spaces or punctuation, so that any spacing matches.
+# The keys have no spaces or punctuation, so that any spacing matches.
 _FIELD_NAMES = {
     "a0ns": (Role.OFFSET, "ns", None, "gps-utc"),
     "a1nsperday": (Role.RATE, "ns", 1.0, "gps-utc"),
@@ -70,7 +71,7 @@ _NAMES = {
     "measuredagainst": Role.REFERENCE,
     "modifiedjuliandate": Role.MJD,
     "modifiedjulianday": Role.MJD,
-    "at": Role.DAY,  # as our listing of measurements heads it
+    "at": Role.DAY,  # the API's name for the time of a measurement
     "year": Role.YEAR,
     "month": Role.MONTH,
     **dict.fromkeys(("hour", "hours", "hourutc", "hh", "hr"), Role.HOUR),
@@ -78,16 +79,18 @@ _NAMES = {
     "second": Role.SECOND,
     **dict.fromkeys(("timezone", "zone", "tz"), Role.ZONE),
 }
-_DATE_WORDS = _words("date datetime epoch timestamp stamp jd julian datum fecha utc")
-_BESIDE_DATE_WORDS = _words(
+_DATE_WORDS = word_set("date datetime epoch timestamp stamp jd julian datum fecha utc")
+_BESIDE_DATE_WORDS = word_set(
     "time t day days d mjd gmt z iso 8601 unix of and the report observation obs measurement "
     "yyyy yy mm dd hh ss yyyymmdd at 0h"
 )
-_OFFSET_WORDS = _words("offset offsets a0 value difference diff bias phase correction delta")
-_RATE_WORDS = _words("rate slope a1 frequency freq drift")
-_SIGMA_WORDS = _words("sigma \N{GREEK SMALL LETTER SIGMA} uncertainty unc std stdev stddev sd rms err error")
+_OFFSET_WORDS = word_set("offset offsets a0 value difference diff bias phase correction delta")
+_RATE_WORDS = word_set("rate slope a1 frequency freq drift")
+_SIGMA_WORDS = word_set(
+    "sigma \N{GREEK SMALL LETTER SIGMA} uncertainty unc std stdev stddev sd rms err error"
+)
 # Any other word beside a difference, such as "abs" or "negated", might change its sign.
-_HARMLESS_WORDS = _OFFSET_WORDS | _words("time clock lab local daily mean measured smoothed of in utc usno")
+_HARMLESS_WORDS = _OFFSET_WORDS | word_set("time clock lab local daily mean measured smoothed of in utc usno")
 
 _UNIT = r"(?:in )?([^\W\d_]+)(?:(?: ?/ ?|[ _-]per[ _-])(d|day|h|hour|s|sec|second))?"
 _BRACKETED_UNIT = re.compile(rf"(.*?) ?[(\[] ?{_UNIT} ?[)\]]", re.I)
@@ -99,7 +102,7 @@ _KNOWN_SCALE = re.compile(r"GPS|UTC|TAI|USNO|GLONASS|^(TA|EAL|TT|TDB|UT1|GLO|GAL
 
 
 def read_heading(text: str, scale: str = GPS) -> Heading:
-    """`scale` is the steered one, which the sign is about."""
+    """Interpret a heading. Its sign is relative to `scale`, the steered scale."""
     text = " ".join(plain(text[:200]).split()).replace("( ", "(").replace(" )", ")")
     squeezed = re.sub(r"[\s_()\[\].:#]|(?<=\w)-", "", text.casefold()).replace("/", "per")
     if squeezed in _FIELD_NAMES:
@@ -136,7 +139,7 @@ def _words_of(text: str) -> set[str]:
 
 
 def _epoch_role(words: set[str]) -> Role | None:
-    """Only known words pass, so that `Time (local)` or `received_at` is never taken for the epoch."""
+    """Return a date or time role only if every word is known, so `Time (local)` or `received_at` has none."""
     if not words <= _DATE_WORDS | _BESIDE_DATE_WORDS:
         return None
     if "mjd" in words:
@@ -160,7 +163,7 @@ def _split_difference(name: str, scale: str) -> tuple[Difference | None, str]:
     if not re.fullmatch(_SCALE, scale, re.I):
         name = re.sub(re.escape(scale), lambda _: f"UTC({laboratory_code(scale)})", name, flags=re.I)
     name = re.sub(r"(?i)[ _-]?minus[ _-]?", "-", name)
-    name = re.sub(r"(?i)(?<=[CS)]) ?[-+] ?(n|leap ?seconds)$", "", name)  # which no offset has in it
+    name = re.sub(r"(?i)(?<=[CS)]) ?[-+] ?(n|leap ?seconds)$", "", name)  # offsets exclude leap seconds
     # In "Offset (GPS-UTC)" the brackets hold the difference, and in "UTC(USNO)-GPS" a laboratory.
     for start in (0, *(gap.end() for gap in re.finditer(r"[-( _\[]", name))):
         if not (match := _DIFFERENCE.match(name, start)):
@@ -173,7 +176,7 @@ def _split_difference(name: str, scale: str) -> tuple[Difference | None, str]:
 
 
 def _scale_name(side: str) -> str:
-    """In "UTC (smoothed)" the bracket is a remark; in "UTC (NIST)" it is part of the name."""
+    """Return a scale's name without any remark: "UTC (smoothed)" is UTC, but "UTC (NIST)" is UTC(NIST)."""
     name, _, remark = side.partition(" (")
     is_remark = remark[:-1].lower() in _HARMLESS_WORDS - {"usno", "lab", "local"}
     return (name if is_remark else side.replace(" (", "(")).upper()

@@ -1,4 +1,4 @@
-"""JSON and JSON Lines: objects, each a row, whose keys are the headings."""
+"""Parse JSON and JSON Lines as a table: each object is a row, and its keys are the headings."""
 
 import json
 import re
@@ -12,7 +12,7 @@ from gpssteer.formats.tables.headings import EPOCH_ROLES, read_heading
 from gpssteer.formats.tables.numbers import Cell
 from gpssteer.formats.text import plain, quoted
 
-# After any comments, or a few lines of title that are surely not rows of a table.
+# The JSON may follow comments, or up to three lines of title that cannot be rows of a table.
 _START = re.compile(
     r"(?:\s*+(?:#|//)[^\n]*+)*+(?:\s*+[^\W\d][^\n\"{\[]*+\n){0,3}+\s*+"
     r"(?=\{\s*[\"}']|\[\s*(?:[\[\]{\"]|[-\d.]+\s*[,\]]|\Z))"
@@ -54,7 +54,7 @@ def read_json(text: str) -> Table:
 
 
 def json_values(text: str) -> list[object]:
-    """One value, or several that follow each other. Every number is a float."""
+    """Decode one JSON value, or several that follow each other. Every number becomes a float."""
     if text.count("{") + text.count("[") > 3 * MAX_ROWS or text.count(",") > 15 * MAX_ROWS:
         raise TooLarge(f"the JSON holds more than {MAX_ROWS:,} rows' worth of values; split it")
     if not text.isascii():
@@ -86,7 +86,7 @@ def json_values(text: str) -> list[object]:
 
 
 def _opening_lines(text: str) -> Iterator[int]:
-    """The line on which each object opens, in the order in which the decoder finishes them."""
+    """Yield the line on which each object opens, in the order in which the decoder finishes them."""
     line, open_objects = 1, []
     for token in _STRUCTURE.finditer(text):
         if token[0] == "\n":
@@ -98,7 +98,7 @@ def _opening_lines(text: str) -> Iterator[int]:
 
 
 def _rows(value: object, depth: int = 0) -> list[_Object]:
-    """A list of objects, one object, or a wrapper such as {"items": [...]} around one list."""
+    """Return the rows in a list of objects, in one object, or in a wrapper such as {"items": [...]}."""
     if isinstance(value, _Object):
         inner = [
             item for item in value.values() if isinstance(item, list) and item and isinstance(item[0], dict)

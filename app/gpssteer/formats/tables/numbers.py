@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets write them."""
+"""Read numbers as people and spreadsheets write them."""
 
 import math
 import re
@@ -19,15 +19,19 @@ _PLAIN = re.compile(r"[-+]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:[eEdD][-+]?\d+)?", 
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}(?P<group>[.,' \u2019])\d{3}(?:\1\d{3})*(?:(?!\1)(?P<mark>[.,])\d*)?", re.A
 )
-# As a counter's display groups the decimals: 0.000,000,276,8.
+# A counter's display may group the decimals, as in 0.000,000,276,8.
 _GROUPED_DECIMALS = re.compile(
     r"[-+]?\d+(?P<mark>[.,])\d{3}(?!(?P=mark))(?P<group>[., ])(?:\d{3}(?P=group))*\d{1,3}(?:[eE][-+]?\d+)?",
     re.A,
 )
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.A)
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.A)
 _ACCOUNTANTS_MINUS = re.compile(r"\((\d[^()]*)\)|(\d.*)-")
 _TO_PYTHON = str.maketrans(",dD", ".ee")
 _MARKS = {"point": ".", "comma": ","}
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def is_missing(cell: Cell) -> bool:
@@ -41,19 +45,19 @@ def is_number(cell: Cell) -> bool:
 
 
 class NumberReader:
-    """Reads the numbers of one table. Only the like of 1,234 and 1.234,5 need the others to explain them."""
+    """A reader of one table's numbers. It uses all the cells to decide what one such as 1,234 means."""
 
     def __init__(self, cells: Iterable[Cell], decimal: str | None, separator: str | None) -> None:
-        self._told = _MARKS.get(decimal or "")
+        self._given_mark = _MARKS.get(decimal or "")
         marks = {cell: mark for cell in cells if isinstance(cell, str) and (mark := _decimal_mark(cell))}
         shown = set(marks.values())
-        # Semicolons are what a spreadsheet separates with where the comma is the decimal mark.
+        # A spreadsheet separates cells with semicolons where the comma is the decimal mark.
         usual = {".", ","} if separator == ";" else {"."}
         self._surely_decimal = usual if not shown else shown if len(shown) == 1 else set()
         self._is_mixed = len(shown) > 1
-        is_open = marks and not self._told and all(map(_could_group_either, marks))
-        self._doubtful = next(iter(marks)) if is_open and not self._is_mixed else None
-        self.reads_as_python = self._told == "." if self._told else "." in self._surely_decimal
+        is_undecided = marks and not self._given_mark and all(map(_could_group_either, marks))
+        self._doubtful = next(iter(marks)) if is_undecided and not self._is_mixed else None
+        self.reads_as_python = self._given_mark == "." if self._given_mark else "." in self._surely_decimal
 
     def read(self, cell: Cell) -> float:
         # A month of readings is millions of cells, nearly all of them plain.
@@ -78,22 +82,22 @@ class NumberReader:
     def _parse(self, text: str) -> float | None:
         if match := _ACCOUNTANTS_MINUS.fullmatch(text):
             text = "-" + (match[1] or match[2])
-        if match := _EITHER.fullmatch(text):
+        if match := _AMBIGUOUS.fullmatch(text):
             is_decimal = self._is_decimal(match[1], text)
             return float(text.replace(match[1], "." if is_decimal else ""))
         if _PLAIN.fullmatch(text):
             return float(text.translate(_TO_PYTHON))
         thousands, decimals = _GROUPED.fullmatch(text), _GROUPED_DECIMALS.fullmatch(text)
-        if thousands and decimals and not self._told and self._is_mixed:
+        if thousands and decimals and not self._given_mark and self._is_mixed:
             raise _ambiguous(text, *(f"{_ungrouped(it):.15g}" for it in (decimals, thousands)))
-        # A space alone may as well part two cells, so it groups decimals only from the second group on.
-        if decimals and (decimals["mark"] == self._told or not (thousands or text.count(" ") == 1)):
-            return _ungrouped(decimals) if self._told in (None, decimals["mark"]) else None
-        return _ungrouped(thousands) if thousands and self._told != thousands["group"] else None
+        # A single space could also separate two cells, so spaces group decimals only if there are several.
+        if decimals and (decimals["mark"] == self._given_mark or not (thousands or text.count(" ") == 1)):
+            return _ungrouped(decimals) if self._given_mark in (None, decimals["mark"]) else None
+        return _ungrouped(thousands) if thousands and self._given_mark != thousands["group"] else None
 
     def _is_decimal(self, mark: str, text: str) -> bool:
-        if self._told:
-            return mark == self._told
+        if self._given_mark:
+            return mark == self._given_mark
         if mark in self._surely_decimal:
             return True
         raise _ambiguous(text, text.replace(",", "."), text.replace(mark, ""))
@@ -116,6 +120,6 @@ def _ungrouped(match: re.Match[str]) -> float:
 
 def _decimal_mark(text: str) -> str | None:
     if match := _PLAIN.fullmatch(text):
-        return None if _EITHER.fullmatch(text) else match[1] or match[2]
+        return None if _AMBIGUOUS.fullmatch(text) else match[1] or match[2]
     grouped = _GROUPED.fullmatch(text) or _GROUPED_DECIMALS.fullmatch(text)
     return grouped["mark"] if grouped else None

@@ -1,4 +1,4 @@
-"""From a table to reports."""
+"""Turn a table into reports."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -37,10 +37,10 @@ from gpssteer.formats.tables.columns import MEASURES, Columns, choose_columns
 from gpssteer.formats.tables.counter_logs import LogReader, is_a_log
 from gpssteer.formats.tables.dates import is_date
 from gpssteer.formats.tables.delimited import find_delimited
-from gpssteer.formats.tables.epochs import Cells, EpochReader, as_text, in_column
+from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column
 from gpssteer.formats.tables.grid import Line, Table, cell_at, no_table, rank
 from gpssteer.formats.tables.headings import Role, read_heading
-from gpssteer.formats.tables.numbers import Cell, NumberReader, is_missing
+from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing
 from gpssteer.formats.text import leading_comments, plain, quoted
 from gpssteer.steering.policy import SOURCE_PATTERN
 from gpssteer.steering.reports import MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report, UnambiguousReport
@@ -48,22 +48,22 @@ from gpssteer.steering.reports import MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report, Un
 # These rows show how the table writes its dates and numbers: at one a second, more than a day of them.
 _SAMPLE_ROWS = 100_000
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.I)
-_HALF_A_CHARACTER = re.compile("[\ud800-\udfff]")  # JSON can spell one, but no database stores it
+_SURROGATE = re.compile("[\ud800-\udfff]")  # JSON can hold one, but no database stores it
 _CAPTION = re.compile(r"\s*+[#%]*+[ \t]*+([^\n]{5,80})\n(?=\s*\d{5}\b)")
 _ZERO = re.compile(r"[-+]?0+([.,]0*)?([eE][-+]?\d+)?")
 _SOURCE = re.compile(SOURCE_PATTERN)
 
 
 def find_text_table(text: str) -> Table:
-    """With the comments above it as part of its title."""
+    """Return the table in the text. The comments above it become part of its title."""
     text, warnings = without_uncertainties(text)
-    table = _captioned(text) or _find_table(text)
+    table = _captioned_table(text) or _find_table(text)
     title = f"{leading_comments(text)}\n{table.title}"
     return replace(table, title=title, warnings=(*table.warnings, *warnings))
 
 
-def _captioned(text: str) -> Table | None:
-    """MJDs and values below one line that heads only the values, such as `UTC-UTC(AUS) (ns)`."""
+def _captioned_table(text: str) -> Table | None:
+    """Return a table of MJDs and values whose one heading names only the values, as `UTC-UTC(AUS) (ns)`."""
     if not (caption := _CAPTION.match(text)) or not (heading := read_heading(caption[1])).meaning:
         return None
     if not heading.sign or heading.role is not Role.OFFSET:
@@ -84,7 +84,7 @@ def _find_table(text: str) -> Table:
     if not found:
         raise no_table()
     top, table = max(found, key=lambda pair: rank(pair[0]))
-    # Without data below it, a line of prose that has the word "date" is no table.
+    # Without data below it, a line of prose that has the word "date" is not a table.
     if not any(rank(top)[:2]):
         raise no_table()
     return table
@@ -98,21 +98,21 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
     reader = _RowReader(table, columns, [cells for _, cells in sample], options)
     if Role.SOURCE not in columns.index and is_a_log(sample, reader.epochs):
         readings = LogReader(table, columns, reader.epochs, reader.numbers).read(chain(sample, lines), skips)
-        rows, of_rows = reduced(readings, columns.sign, columns.unit, skips)
+        rows, row_warnings = reduced(readings, columns.sign, columns.unit, skips)
     else:
-        rows, of_rows = reader.rows(chain(sample, lines), skips), reader.warnings()
+        rows, row_warnings = reader.rows(chain(sample, lines), skips), reader.warnings()
     meaning = replace(_meaning(table, columns, reader.scales, reader.references), sign=columns.sign)
-    # What we export was stored as it stands, so it must come back as it stands.
+    # Our own export is not screened: its rows were stored once, and must come back unchanged.
     if not {Role.SOURCE, Role.STATUS} <= columns.index.keys():
-        if _is_the_bipms(columns):
+        if _has_bipm_heading(columns):
             rows, zeros = split_placeholders(rows)
             for row in zeros:
                 skips.add(row.line or 0, PLACEHOLDER_ZERO)
-            # Its own listings are in aligned columns; a spreadsheet under that heading may have been typed.
+            # The BIPM's own listings are in aligned columns; a spreadsheet may have been typed by hand.
             if table.format == "columns":
                 rows = [replace(row, report=UnambiguousReport(*astuple(row.report))) for row in rows]
-        rows, of_dates = screened(rows, skips)
-        of_rows = [*reader.epochs.warnings(), *of_dates, *of_rows]
+        rows, date_warnings = screened(rows, skips)
+        row_warnings = [*reader.epochs.warnings(), *date_warnings, *row_warnings]
     if not rows:
         raise skips.nothing_left("rows of data")
     rows, repeats = in_order_of_revision(rows)
@@ -121,21 +121,21 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
         *columns.warnings,
         *reader.numbers.warnings(),
         *repeats,
-        *of_rows,
+        *row_warnings,
         *skips.warnings(),
     ]
     return meaning.file(table.format, columns.unit, rows, skips.count, warnings)
 
 
-def _is_the_bipms(columns: Columns) -> bool:
-    """Headed as the BIPM heads its results: UTC − UTC(k), in ns."""
+def _has_bipm_heading(columns: Columns) -> bool:
+    """Return whether the offsets are headed like the BIPM's results: UTC − UTC(k), in ns."""
     meaning = columns.meaning
     is_of_a_laboratory = meaning.clock is not None and meaning.reference in ("UTC", RAPID_UTC)
     return is_of_a_laboratory and (columns.sign, columns.unit) == ("utc-gps", "ns")
 
 
 def _meaning(table: Table, columns: Columns, scales: set[str], references: set[str]) -> Difference:
-    """What the offsets are: by their heading, or else by an export's own column, or else by the title."""
+    """Return what the offsets measure, from their heading, or else an export's columns, or else the title."""
     scale = columns.meaning.scale
     titled = differences_in(plain(table.title), scale)
     signs = [it.sign for it in titled if it.kind is not Kind.OTHER]
@@ -202,14 +202,14 @@ class _RowReader:
         return rows
 
     def _row(self, cells: Cells, line: int) -> Row | str:
-        """Or why there is none."""
+        """Return the row that these cells give, or the reason for skipping them."""
         offset = self._cell(cells, Role.OFFSET)
         if is_no_reading(offset) and self.epochs.is_undated(cells):
             return NO_READING
         try:
             epoch = self.epochs.read(cells, line)
         except InvalidInput as error:
-            # Such as 1970-01-01 or 9999-12-31, beside a zero.
+            # A zero with a date such as 1970-01-01 or 9999-12-31 is padding.
             if "is outside GPS time" in str(error) and _ZERO.fullmatch(as_text(offset)):
                 return PLACEHOLDER
             raise
@@ -259,7 +259,7 @@ class _RowReader:
         if not self._cell(cells, Role.SOURCE):
             return None
         source = unguarded(as_text(cells[self._index[Role.SOURCE]]).strip())  # with its own typography
-        if not _SOURCE.fullmatch(source) or _HALF_A_CHARACTER.search(source):
+        if not _SOURCE.fullmatch(source) or _SURROGATE.search(source):
             raise InvalidInput(
                 f"{quoted(source)} cannot be a source; give a name of up to 64 printable characters"
             )

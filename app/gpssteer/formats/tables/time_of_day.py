@@ -1,4 +1,4 @@
-"""A time of day in a column of its own, beside a date or a whole MJD."""
+"""Read a time of day that has a column of its own, beside a date or a whole MJD."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.tables.dates import DateReader
-from gpssteer.formats.tables.headings import Heading, Role
-from gpssteer.formats.tables.numbers import Cell
+from gpssteer.formats.tables.headings import Heading, Role, word_set
+from gpssteer.formats.tables.numbers import Cell, as_text
 from gpssteer.formats.text import quoted
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
@@ -22,30 +22,12 @@ _FORMS = {
 }
 _FORM_OF_WORD = {word: form for form, words in _FORMS.items() for word in words.split()}
 _SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": SECONDS_PER_DAY}
-_TIME_WORDS = frozenset(["time", "tod", "ut", "utc", "gmt", "t"])
-_FILLERS = frozenset(
-    [
-        "of",
-        "the",
-        "in",
-        "day",
-        "mjd",
-        "since",
-        "after",
-        "past",
-        "from",
-        "midnight",
-        "start",
-        "obs",
-        "z",
-        "mm",
-        "ss",
-    ]
-)
+_TIME_WORDS = word_set("time tod ut utc gmt t")
+_FILLERS = word_set("of the in day mjd since after past from midnight start obs z mm ss")
 # Alone, these may as well be a temperature, a humidity or a minimum.
-_WEAK = frozenset(["t", "s", "h", "d", "min", "minute", "minutes", "frac", "fraction"])
+_AMBIGUOUS = word_set("t s h d min minute minutes frac fraction")
 _ABOUT_TIME = re.compile(r"(?<![a-z])(time|timestamp|zone|tz|local|sow|tow|doy)(?![a-z])", re.I)
-_SPELLED = re.compile(r"(\d\d?)(?:[:h]|\.(?=\d\d\.))(\d\d)(?:[:m.](\d\d(?:[.,]\d+)?)s?)?(.*)", re.A)
+_CLOCK_TIME = re.compile(r"(\d\d?)(?:[:h]|\.(?=\d\d\.))(\d\d)(?:[:m.](\d\d(?:[.,]\d+)?)s?)?(.*)", re.A)
 _HAS_A_TIME = re.compile(r"(.{6,20}[ T])?\d\d?:\d\d(:\d\d([.,]\d+)?)?.{0,7}", re.A)
 _NUMBER = re.compile(r"\d+([.,]\d*)?([eE][-+]?\d+)?", re.A)
 _SOME_MIDNIGHT = datetime(2000, 1, 2, tzinfo=UTC)
@@ -59,44 +41,46 @@ def _words(heading: Heading) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"hh\W?mm\W?ss", "hhmmss", text).replace("hh:mm", "hhmm"))
 
 
-def _is_of_time(words: list[str]) -> bool:
+def _names_a_time(words: list[str]) -> bool:
     named = [word for word in words if word not in _FILLERS]
     return bool(named) and all(word in _TIME_WORDS or word in _FORM_OF_WORD for word in named)
 
 
 def heads_a_time_of_day(heading: Heading) -> bool:
     words = _words(heading)
-    return heading.role is Role.TIME or (_is_of_time(words) and not (len(words) == 1 and words[0] in _WEAK))
+    return heading.role is Role.TIME or (
+        _names_a_time(words) and not (len(words) == 1 and words[0] in _AMBIGUOUS)
+    )
 
 
 def looks_like_a_time(heading: Heading, cells: Sequence[Cell]) -> bool:
-    """By its heading or by its cells. Such a column is never left out without a word."""
+    """Return whether the heading or the cells suggest a time. Ignoring such a column needs a warning."""
     if heading.role in (Role.OFFSET, Role.RATE, Role.SIGMA, Role.RATE_SIGMA) and heading.unit:
         return False
-    by_heading = _is_of_time(_words(heading)) or _ABOUT_TIME.search(heading.text)
+    by_heading = _names_a_time(_words(heading)) or _ABOUT_TIME.search(heading.text)
     return bool(by_heading) or 2 * sum(bool(_HAS_A_TIME.fullmatch(str(it))) for it in cells) > len(cells)
 
 
 def could_be_times(cells: Sequence[Cell]) -> bool:
-    """Numbers that would do as seconds of the day or as hhmmss, and are too large for a temperature."""
+    """Return whether the cells could be seconds of the day or hhmmss, and are too large for temperatures."""
     numbers = [_number(cell) for cell in cells]
     if not numbers or None in numbers:
         return False
     return 1000 <= max(filter(None, numbers), default=0) <= 240_000
 
 
-def is_spelled(cell: Cell) -> bool:
-    return isinstance(cell, str) and _SPELLED.fullmatch(cell) is not None
+def is_clock_time(cell: Cell) -> bool:
+    return isinstance(cell, str) and _CLOCK_TIME.fullmatch(cell) is not None
 
 
 def time_reader(heading: Heading, cells: Sequence[Cell]) -> TimeReader:
-    """For a column of which these are some cells. Numbers that could be read in two ways are refused."""
+    """Return a reader for the column that these cells sample. Ambiguous numbers are refused."""
     forms = {_FORM_OF_WORD[word] for word in _words(heading) if word in _FORM_OF_WORD}
     numbers = [cell for cell in cells if _number(cell) is not None]
     if len(forms) != 1 and numbers:
-        forms = _forms_shown(numbers)
+        forms = _possible_forms(numbers)
     if len(forms) != 1 and numbers:
-        example = quoted(_text(max(numbers, key=lambda cell: _number(cell) or 0)))
+        example = quoted(as_text(max(numbers, key=lambda cell: _number(cell) or 0)))
         raise InvalidInput(
             f"column {quoted(heading.text)} has {example}, which does not show how it gives the time of day; "
             "head it 'SoD' (seconds of the day), 'hhmmss', 'hhmm' or 'hours', or rename it if it is no time"
@@ -105,21 +89,21 @@ def time_reader(heading: Heading, cells: Sequence[Cell]) -> TimeReader:
 
     def read(cell: Cell) -> timedelta:
         try:
-            if isinstance(cell, str) and (match := _SPELLED.fullmatch(cell)):
-                return _of_spelled(match)
+            if isinstance(cell, str) and (match := _CLOCK_TIME.fullmatch(cell)):
+                return _from_clock_time(match)
             if (number := _number(cell)) is not None and (seconds := _seconds(number, form)) is not None:
                 return timedelta(seconds=round(seconds, 3))
         except InvalidInput:
             pass
         raise InvalidInput(
-            f"column {quoted(heading.text)} has {quoted(_text(cell))}, which is not a time of day"
+            f"column {quoted(heading.text)} has {quoted(as_text(cell))}, which is not a time of day"
             f"{f' in {form}' if numbers else ''}; write it like 23:00:00, or delete the row"
         )
 
     return read
 
 
-def _of_spelled(match: re.Match[str]) -> timedelta:
+def _from_clock_time(match: re.Match[str]) -> timedelta:
     hour, minute, second, zone = match.groups()
     is_leap = (second or "").startswith("60")
     text = f"{hour}:{minute}:{'59' + second[2:] if is_leap else second or '00'}{zone}"
@@ -127,13 +111,13 @@ def _of_spelled(match: re.Match[str]) -> timedelta:
     return moment - _SOME_MIDNIGHT + timedelta(seconds=is_leap)
 
 
-def _forms_shown(cells: Sequence[Cell]) -> set[str]:
+def _possible_forms(cells: Sequence[Cell]) -> set[str]:
     numbers = {_number(cell) or 0.0 for cell in cells}
     if max(numbers) < 1:
         return {"days"}  # as a spreadsheet holds a time
-    widths = {len(re.split(r"[.,]", _text(cell))[0]) for cell in cells}
+    widths = {len(re.split(r"[.,]", as_text(cell))[0]) for cell in cells}
     forms = {form for form in _FORMS if all(_seconds(number, form) is not None for number in numbers)}
-    if widths == {4} and any(_text(cell).startswith("0") for cell in cells):
+    if widths == {4} and any(as_text(cell).startswith("0") for cell in cells):
         return forms & {"hhmm"}
     # Seconds of a day have five digits at most.
     return forms & {"hhmmss"} if widths == {6} else forms
@@ -155,7 +139,3 @@ def _number(cell: Cell) -> float | None:
     if isinstance(cell, str):
         return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
     return cell
-
-
-def _text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}"

@@ -1,4 +1,4 @@
-"""Excel workbooks (xlsx)."""
+"""Parse the table in an Excel workbook (xlsx)."""
 
 import io
 import warnings
@@ -37,22 +37,22 @@ def looks_like_workbook(data: bytes) -> bool:
 def read_workbook(data: bytes, sheet_name: str | None) -> Table:
     import openpyxl
 
-    # It warns of styles and extensions that it would drop on saving, which we never do.
+    # openpyxl warns of styles and extensions that it would drop on saving, which we never do.
     warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
-    with _damage_refused():
+    with _refusing_damage():
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             # zipfile never unpacks more than a member's stated size.
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
                 raise too_large()
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-        sheet, top = _choose(book.worksheets, sheet_name)
+        sheet, top = _choose_sheet(book.worksheets, sheet_name)
         title = title_above(top, _rows(sheet))
     return Table("xlsx", top.headings, _lines(sheet, top), title=title)
 
 
 @contextmanager
-def _damage_refused() -> Iterator[None]:
-    """A damaged workbook makes openpyxl raise nearly anything."""
+def _refusing_damage() -> Iterator[None]:
+    """Turn errors into `InvalidInput`. A damaged workbook makes openpyxl raise nearly any exception."""
     try:
         yield
     except GpssteerError:
@@ -61,7 +61,7 @@ def _damage_refused() -> Iterator[None]:
         raise InvalidInput("the file is cut off, damaged or not an xlsx workbook; save it again") from None
 
 
-def _choose(sheets: list[Any], name: str | None) -> tuple[Any, Top]:
+def _choose_sheet(sheets: list[Any], name: str | None) -> tuple[Any, Top]:
     if name is None:
         wanted = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
     elif not (wanted := [sheet for sheet in sheets if sheet.title.casefold() == name.casefold()]):
@@ -88,7 +88,7 @@ def _top(sheet: Any) -> Top | None:
 
 
 def _lines(sheet: Any, top: Top) -> Iterator[Line]:
-    with _damage_refused():
+    with _refusing_damage():
         for number, cells in enumerate(_rows(sheet), 1):
             if number > _EXCEL_ROWS:
                 raise TooLarge(f"the sheet has more than {_EXCEL_ROWS:,} rows; split it")
@@ -97,7 +97,7 @@ def _lines(sheet: Any, top: Top) -> Iterator[Line]:
 
 
 def _rows(sheet: Any) -> Iterator[list[Cell]]:
-    # Some programs state a sheet's size wrongly, and rows past it would be dropped without a word.
+    # Some programs state a sheet's size wrongly, and rows past it would be dropped silently.
     sheet.reset_dimensions()
     for values in sheet.iter_rows(values_only=True):
         yield [_cell(value) for value in values[:MAX_COLUMNS]]
