@@ -93,7 +93,7 @@ def test_a_scale_of_any_name_is_found_in_a_heading_or_a_header():
     assert values("# H_maser_2 UTC\n60004 -10.5e-9\n", "H-maser 2") == AHEAD[:1]
 
 
-def test_issues_join_in_any_order_and_the_later_one_stands():
+def test_issues_join_in_any_order_and_the_later_one_revises():
     later = circular_t(60019, XLAB=[-13.5, -14.5])
     for text in (ISSUE + later, later + ISSUE):
         file = read(text, scale=OURS)
@@ -147,10 +147,7 @@ def test_the_web_services_series_of_gnss_never_steer(name):
     [
         ("Time step of UTC(XLAB) of 800 ns on MJD 60011.5.", "--epoch 2023-03-08T12:00:00Z --phase-ns +800 "),
         ("Time step of UTC(XLAB) of -800 ns on MJD 60011.5.", "--epoch 2023-03-08T12:00:00Z --reason"),
-        (
-            "Apparent time step of UTC-UTC(XLAB) of\n     -800 ns on MJD 60011.",
-            "--epoch TIME --reason",
-        ),
+        ("Apparent time step of UTC-UTC(XLAB) of\n     -800 ns on MJD 60011.", "--epoch TIME --reason"),
         (None, "note (2), which is not in the file"),
     ],
 )

@@ -19,7 +19,7 @@ HEADING = "UTC(LAB)-GPS (s)"
 
 
 def truth_ns(seconds):
-    """It crosses zero after 2,000 s."""
+    """Return the true offset, which crosses zero after 2,000 s."""
     return 20 - 0.01 * seconds
 
 
@@ -147,7 +147,7 @@ def test_a_log_may_run_newest_first():
     ],
 )
 @pytest.mark.parametrize("timing", [{"interval": "1d"}, {"interval": "86400", "start": "60000"}])
-def test_sparse_bare_readings_are_reports_as_they_stand(text, timing):
+def test_sparse_bare_readings_are_not_reduced(text, timing):
     assert offsets(text, **BARE | timing) == [(START + timedelta(n), ns) for n, ns in enumerate([1, 2, 3.5])]
 
 
@@ -220,7 +220,7 @@ def test_a_day_with_no_reading_is_skipped_and_named(text, cell):
     )
 
 
-def test_decimals_in_groups_are_never_taken_for_thousands_without_a_word():
+def test_decimals_in_groups_are_never_taken_for_thousands_without_a_warning():
     text = "MJD\tUTC(LAB)-GPS (us)\n60000\t1.200,5\n"
     assert offsets(text, **LAB, decimal="point")[0][1] == 1200.5
     assert offsets(text, **LAB, decimal="comma")[0][1] == 1_200_500

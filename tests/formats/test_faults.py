@@ -143,7 +143,7 @@ def test_a_cggtts_track_of_zeros_or_blanks_is_no_measurement():
 
 
 def sp3(*epochs, end="EOF\n"):
-    """Each epoch is its satellites' clocks in µs, a quarter of an hour after the one before."""
+    """Return an SP3 file with epochs 15 minutes apart. Each epoch lists its satellites' clocks in µs."""
     lines = [f"#cP2020  1  1  0  0  0.00000000 {len(epochs):7} ORBIT IGS14 HLM  XXX"]
     for index, clocks in enumerate(epochs):
         lines.append(f"*  2020  1  1 {index // 4:2} {index % 4 * 15:2}  0.00000000")

@@ -1,4 +1,4 @@
-"""Each format, saved again in each way, reads the same; mangled, it gives reports or our own error."""
+"""Each format reads the same however it is saved again. A damaged file gives reports or our own error."""
 
 import gzip
 import math
@@ -24,7 +24,7 @@ from tests.support.formats import (
 )
 
 NOON = EXPECTED[0][0].replace(hour=12)
-# Each is the lines above the data, the data, and what it means.
+# Each sample has the lines above the data, the data, and what they mean.
 SAMPLES = {
     "tempo2": (CLK_HEADER, "60000.0 1.5e-9\n60001.0 -2.25e-9\n60016.0 -1.2345e-6\n", EXPECTED),
     "csv": ("Date,UTC-GPS [µs]\n", "2023-02-25,0.0015\n2023-02-26,-0.00225\n2023-03-13,-1.2345\n", EXPECTED),

@@ -70,7 +70,7 @@ def test_old_ephemerides_that_a_receiver_kept_do_not_date_the_file():
     assert only(version_2(566, body=body)).at == at(2010, 7, 1, 9, 59, 45)
 
 
-def test_a_header_alone_is_dated_by_its_making_or_by_a_full_week():
+def test_a_header_alone_is_dated_by_its_creation_time_or_by_a_full_week():
     made = (f"{'teqc':40}20100702 00:06:44UTC", "PGM / RUN BY / DATE")
     cut = (f"{VALUES}      566", DELTA_UTC)
     assert only(nav_file(2.11, made, cut)).polynomial.tot_gps_s // WEEK_S == 1590
@@ -157,7 +157,7 @@ RECORD = sto("G05 LNAV", "2023 03 14 16 51 12", 534, -3e-9)
     ],
     ids=lambda value: "" if "\n" in value else value,
 )
-def test_a_file_with_nothing_to_judge_or_with_damage_says_so(text, cause):
+def test_a_file_with_no_utc_parameters_or_with_damage_says_so(text, cause):
     with pytest.raises(InvalidInput, match=cause):
         read(text)
 
@@ -193,12 +193,12 @@ ZEROS = "    0.000000000000D+00 0.000000000000D+00"
         nav_file(4, body=sto("G05 LNAV", "2010 07 02 19 56 48", 388_800, 0.9999e9, 0.9999e9)),
     ],
 )
-def test_a_placeholder_is_no_set(text):
+def test_a_placeholder_is_not_a_parameter_set(text):
     with pytest.raises(NoUtcParameters, match="as a receiver writes before it has a set"):
         read(text)
 
 
-def test_zeros_with_a_current_reference_time_are_a_set_as_on_2006_07_06():
+def test_zeros_with_a_current_reference_time_are_a_parameter_set_as_on_2006_07_06():
     assert only(version_2(566, f"{ZEROS}   503808")).polynomial == (0, 0, 0, 1590 * WEEK_S + 503_808)
 
 
@@ -211,7 +211,7 @@ def test_zeros_with_a_current_reference_time_are_a_set_as_on_2006_07_06():
         ("20100610 130000", 1, 9, 0),
     ],
 )
-def test_the_newest_believable_ephemerides_date_the_file(made, kept, heard, misdated):
+def test_the_newest_plausible_ephemerides_date_the_file(made, kept, heard, misdated):
     counts = {at(2010, 6, 10, 12): kept, THURSDAY: heard, at(2010, 7, 8, 12): misdated}
     body = "".join(count * ephemeris(3, epoch) for epoch, count in counts.items())
     stale = sto("G09 LNAV", "2008 05 11 00 00 00", 381_600, -1.37e-5)

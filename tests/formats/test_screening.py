@@ -20,7 +20,7 @@ def iso(mjd):
     return (datetime(1858, 11, 17, tzinfo=UTC) + timedelta(days=mjd)).isoformat()
 
 
-# Each takes rows of MJD and GPS − clock in ns, and has this many lines above the first.
+# Each format has the number of lines above its first row, and a writer of (MJD, GPS − clock in ns) rows.
 WRITERS = {
     "tempo2": (1, lambda rows: "# UTC(X) UTC(GPS)\n" + "".join(f"{mjd} {ns}e-9\n" for mjd, ns in rows)),
     "csv": (1, lambda rows: "mjd,a0_ns\n" + "".join(f"{mjd},{ns}\n" for mjd, ns in rows)),
@@ -141,7 +141,7 @@ def test_each_source_has_its_own_order():
     assert "order" not in " ".join(read("mjd,a0_ns,source\n" + rows).warnings)
 
 
-def test_an_export_comes_back_as_it_stood():
+def test_an_export_is_not_screened():
     rows = "".join(f"usno,{mjd},{ns},accepted\n" for mjd, ns in [*RECORD, (60000, 0)])
     assert read("source,mjd,a0_ns,status\n" + rows).latest()[-1].a0_ns == 0
 

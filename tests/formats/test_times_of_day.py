@@ -1,4 +1,4 @@
-"""A column that looks like a time is read, refused or named, and never dropped without a word."""
+"""A column that looks like a time is read, refused or named in a warning. It is never dropped silently."""
 
 from datetime import UTC, datetime, time
 
