@@ -1,1 +1,1 @@
-"""The parts of the gate in `tracker.py`: what is believed, and each explanation of a miss."""
+"""The gate, which decides which reports the estimator may use. Start reading at `tracker.py`."""

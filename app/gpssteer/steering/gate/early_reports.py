@@ -1,4 +1,4 @@
-"""The explanation that one of the very first reports was bad. They had no prediction to miss."""
+"""The search for a bad report among the very first, which had no prediction to be checked against."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ class Early:
 class Outvoted:
     index: int
     objection: str
-    beliefs: list[Belief | None]  # after each report; None where it stays out
+    beliefs: list[Belief | None]  # the filter state after each report; None for a report that is left out
     last: Belief
 
 
@@ -33,30 +33,30 @@ def is_over(opening: Sequence[Early]) -> bool:
 
 
 def bad_early_report(opening: Sequence[Early], gate: Gate) -> Outvoted | None:
-    """The earliest accepted report that three others, the newest among them, agree in contradicting."""
+    """Return the earliest accepted report that three others contradict, if the newest is one of them."""
     if len(opening) <= tuning.REPORTS_THAT_OUTVOTE:
         return None
     for index, early in enumerate(opening[:-1]):
         if not early.accepted or early.vouched:
             continue
-        beliefs = _without(opening, index, _CLOSE_FIT._replace(floor_ns=gate.floor_ns))
-        kept_vouched = all(belief or not it.vouched for belief, it in zip(beliefs, opening, strict=True))
-        last = beliefs[-1]
-        if last is None or not kept_vouched or sum(map(bool, beliefs)) < tuning.REPORTS_THAT_OUTVOTE:
+        states = _without(opening, index, _CLOSE_FIT._replace(floor_ns=gate.floor_ns))
+        kept_vouched = all(state or not it.vouched for state, it in zip(states, opening, strict=True))
+        last = states[-1]
+        if last is None or not kept_vouched or sum(map(bool, states)) < tuning.REPORTS_THAT_OUTVOTE:
             continue
         if objection := last.objection(early.offered.report, gate._replace(wide_at_first=False)):
-            return Outvoted(index, objection, beliefs, last)
+            return Outvoted(index, objection, states, last)
     return None
 
 
 def _without(opening: Sequence[Early], left_out: int, gate: Gate) -> list[Belief | None]:
-    belief: Belief | None = None
-    beliefs: list[Belief | None] = []
+    state: Belief | None = None
+    states: list[Belief | None] = []
     for index, early in enumerate(opening):
         report = early.offered.report
-        if index == left_out or (belief and belief.objection(report, gate)):
-            beliefs.append(None)
+        if index == left_out or (state and state.objection(report, gate)):
+            states.append(None)
         else:
-            belief = belief.after(report) if belief else Belief.first(report)
-            beliefs.append(belief)
-    return beliefs
+            state = state.after(report) if state else Belief.first(report)
+            states.append(state)
+    return states

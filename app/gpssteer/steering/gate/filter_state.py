@@ -1,4 +1,4 @@
-"""What the accepted reports say of the free-running clock, and how far a new report misses it."""
+"""The filter state after the accepted reports, and the test of a new report's innovation against it."""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,6 +17,7 @@ from gpssteer.timekeeping.instants import days_between
 
 # Any two offsets lie on a line, so only a third, or an a1, is a check on the rate.
 OFFSETS_THAT_CHECK_A_RATE = 3
+_QUANTITIES = ("offset", "ns"), ("rate", "ns/day")
 
 PackedEstimate = Annotated[
     Estimate,
@@ -26,7 +27,10 @@ PackedEstimate = Annotated[
 
 
 class Gate(NamedTuple):
-    """A report is outside if it misses by more than both. The floor for a rate is `floor_ns` in a day."""
+    """The width of the gate. A report is outside if its innovation exceeds both `sigmas` and the floor.
+
+    The floor for a rate is `floor_ns` per day.
+    """
 
     sigmas: float
     floor_ns: float = 0.0
@@ -36,11 +40,11 @@ class Gate(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Belief:
     bank: PackedBank  # it takes at most one report a day
-    daily: PackedEstimate  # the bank's own
-    point: Report  # the last that the bank took
+    daily: PackedEstimate  # the bank's estimate
+    point: Report  # the last report that the bank took
     rate_offsets: int  # how many offsets support the rate, counted no further than needed
     link: Link | None = None
-    since_daily: PackedEstimate | None = None  # with the reports of the day under way, if there are any
+    since_daily: PackedEstimate | None = None  # the estimate with today's reports too, if there are any
 
     @classmethod
     def first(cls, report: Report) -> "Belief":
@@ -49,11 +53,11 @@ class Belief:
 
     @property
     def estimate(self) -> Estimate:
-        """At the newest report."""
+        """The estimate at the newest report."""
         return self.since_daily or self.daily
 
     def after(self, report: Report, step_variances: tuple[float, float] | None = None) -> "Belief":
-        """With one more report, and perhaps a step of this variance in phase and in rate before it."""
+        """Return the state after one more report. `step_variances` allow a step of phase and rate first."""
         days = days_between(self.daily.epoch, report.epoch)
         # The report nearest to a whole day ends it, so that days keep their hour.
         interval_days = days_between(self.estimate.epoch, report.epoch)
@@ -64,7 +68,7 @@ class Belief:
         if link or not ends_day:
             link = link or Link.first(report)
             link, point = (link.new_day() if step_variances else link).after(report, self.daily, ends_day)
-            # The link has begun again at a glitch, which may as well be in the bank's only report.
+            # The link filter restarted at a glitch, but the bank's only report may be the real glitch.
             if link.lessons and link.born_at == report.epoch and self.bank.reports == 1:
                 return replace(Belief.first(report), link=link)
         rate_offsets = _rate_offsets(self.rate_offsets, report)
@@ -78,11 +82,11 @@ class Belief:
         return replace(self, rate_offsets=0)
 
     def misses(self, report: Report) -> tuple[float, float]:
-        """Report − prediction: the offset, and the rate (zero if it gives none)."""
-        return _misses(self.daily, report)
+        """Return the innovations (report − prediction) of the offset and the rate; 0 for a missing rate."""
+        return _innovations(self.daily, report)
 
     def miss_sigmas(self, report: Report, *, wide_at_first: bool = True) -> tuple[float, float]:
-        """The σ of those two misses."""
+        """Return the σs of the innovations of the offset and the rate."""
         return self._sigmas(self.daily.predict(report.epoch), report, wide_at_first)
 
     def _sigmas(self, expected: Estimate, report: Report, wide_at_first: bool) -> tuple[float, float]:
@@ -90,40 +94,38 @@ class Belief:
         if self.link:
             a0_variance = max(a0_variance, self.link.scatter_ns2)
             a1_variance = max(a1_variance, self.link.a1_scatter)
-        doubt = tuning.EARLY_WIDENING_NS**2 / self.bank.reports**3 if wide_at_first else 0.0
+        widening = tuning.EARLY_WIDENING_NS**2 / self.bank.reports**3 if wide_at_first else 0.0
         return (
-            math.sqrt(expected.sigma_ns**2 + a0_variance + doubt),
-            math.sqrt(expected.sigma_ns_per_day**2 + a1_variance + doubt),
+            math.sqrt(expected.sigma_ns**2 + a0_variance + widening),
+            math.sqrt(expected.sigma_ns_per_day**2 + a1_variance + widening),
         )
 
     def objection(
         self, report: Report, gate: Gate, step_variances: tuple[float, float] = (0, 0)
     ) -> str | None:
-        """Why the report is outside the gate, if it is.
+        """Return why the report is outside the gate, or None if it is inside.
 
         It must fit the day's start as well as the newest report, or a fault could creep in hour by hour.
         """
         for estimate in filter(None, (self.daily, self.since_daily)):
-            misses = _misses(estimate, report)
-            if max(map(abs, misses)) <= gate.floor_ns:
+            innovations = _innovations(estimate, report)
+            if max(map(abs, innovations)) <= gate.floor_ns:
                 continue
             sigmas = self._sigmas(estimate.predict(report.epoch), report, gate.wide_at_first)
-            for (name, unit), miss, sigma, step in zip(
-                _QUANTITIES, misses, sigmas, step_variances, strict=True
+            for (name, unit), innovation, sigma, step in zip(
+                _QUANTITIES, innovations, sigmas, step_variances, strict=True
             ):
                 allowed = max(gate.sigmas * math.sqrt(sigma**2 + step), gate.floor_ns)
-                if abs(miss) > allowed:
+                if abs(innovation) > allowed:
+                    side = "above" if innovation > 0 else "below"
                     return (
-                        f"Its {name} is {abs(miss):,.1f} {unit} {'above' if miss > 0 else 'below'} "
+                        f"Its {name} is {abs(innovation):,.1f} {unit} {side} "
                         f"the prediction, and the gate allows {allowed:,.1f} {unit}"
                     )
         return None
 
 
-_QUANTITIES = ("offset", "ns"), ("rate", "ns/day")
-
-
-def _misses(estimate: Estimate, report: Report) -> tuple[float, float]:
+def _innovations(estimate: Estimate, report: Report) -> tuple[float, float]:
     (offset_ns, rate_ns_per_day), a1 = estimate.line_at(report.epoch), report.a1_ns_per_day
     return report.a0_ns - offset_ns, 0.0 if a1 is None else a1 - rate_ns_per_day
 

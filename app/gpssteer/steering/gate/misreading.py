@@ -1,6 +1,6 @@
-"""Explanations in which the clock is well and the report is miswritten: a wrong sign, or a wrong unit.
+"""The tests for a report that was written with the wrong sign or unit, while the clock did nothing odd.
 
-No count of such reports makes a step. They wait for an operator or a revision.
+Such reports never count as a step, however many come. They wait for an operator or a revision.
 """
 
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ _RATE_MIRRORED = "Its rate mirrors the prediction, so the sign of a1 may be wron
 
 @dataclass(frozen=True, slots=True)
 class Offered:
-    """A report of the free-running clock, and what was taken out of it as sent to make it one."""
+    """A report of the free-running clock, with the phase and rate that were subtracted from it as sent."""
 
     report: Report
     removed_ns: float = 0.0
@@ -33,14 +33,14 @@ class Offered:
     unambiguous: bool = False  # its format fixes its sign and unit
 
     def reread(self, factor: float) -> Report:
-        """Its offset, had the value that was sent been this many times as large."""
+        """Return the report, without a1, as if the offset that was sent had been multiplied by `factor`."""
         a0_ns = factor * (self.report.a0_ns + self.removed_ns) - self.removed_ns
         return Report(self.report.epoch, a0_ns, sigma_ns=self.report.sigma_ns if factor == -1 else None)
 
 
 @dataclass(frozen=True, slots=True)
 class Misreading:
-    """A run of reports that one factor would put right, and what would then be believed."""
+    """A run of reports that one factor would correct, and the filter state after the corrected reports."""
 
     factor: float
     corrected: Belief
@@ -55,9 +55,10 @@ class Misreading:
         return _FACTORS[self.factor]
 
     def continued_by(self, offered: Offered) -> "Misreading | None":
-        """The run with this report too, if the factor fits it better than none does.
+        """Return the run with this report added, if the report fits better with the factor than without.
 
-        The run is judged against itself: during a long one the gate grows wide enough to let a mirror in.
+        It is compared with the corrected run, because in a long run the gate grows wide enough to admit a
+        wrong sign.
         """
         reread = offered.reread(self.factor)
         better = abs(self.corrected.misses(reread)[0]) < abs(self.corrected.misses(offered.report)[0])
@@ -67,7 +68,7 @@ class Misreading:
 
 
 def misreading_of(belief: Belief, offered: Offered) -> Misreading | None:
-    """Of a report that is outside the gate."""
+    """Return the wrong sign or unit that explains a report outside the gate, or None."""
     as_sent_ns = abs(belief.misses(offered.report)[0])
     for factor in _FACTORS:
         reread = offered.reread(factor)
@@ -78,7 +79,7 @@ def misreading_of(belief: Belief, offered: Offered) -> Misreading | None:
 
 
 def mirror_after_a_gap(belief: Belief, offered: Offered, gate: Gate) -> Misreading | None:
-    """Of a report that is inside the gate, which has grown wide with no report accepted."""
+    """Return the wrong sign, if any, of a report that is inside a gate made wide by a gap in the reports."""
     if days_between(belief.estimate.epoch, offered.report.epoch) < tuning.GAP_DAYS:
         return None
     far_out = belief.objection(offered.report, gate._replace(sigmas=tuning.AFTER_A_GAP_SIGMAS))
@@ -87,24 +88,24 @@ def mirror_after_a_gap(belief: Belief, offered: Offered, gate: Gate) -> Misreadi
 
 
 def mirrored_rate(belief: Belief, offered: Offered) -> str | None:
-    """The note for a report whose offset fits, and whose a1 would with the other sign."""
+    """Return a note if the report's offset fits, and its a1 would fit with the other sign."""
     report = offered.report
     if report.a1_ns_per_day is None:
         return None
-    (miss_ns, miss_ns_per_day), sigmas = belief.misses(report), belief.miss_sigmas(report)
-    mirrored_miss = miss_ns_per_day - 2 * (report.a1_ns_per_day + offered.removed_ns_per_day)
+    (innovation_ns, innovation_ns_per_day), sigmas = belief.misses(report), belief.miss_sigmas(report)
+    mirrored_innovation = innovation_ns_per_day - 2 * (report.a1_ns_per_day + offered.removed_ns_per_day)
     fits = (
-        abs(miss_ns) <= tuning.CLOSE_FIT_SIGMAS * sigmas[0]
-        and abs(mirrored_miss) <= tuning.CLOSE_FIT_SIGMAS * sigmas[1]
+        abs(innovation_ns) <= tuning.CLOSE_FIT_SIGMAS * sigmas[0]
+        and abs(mirrored_innovation) <= tuning.CLOSE_FIT_SIGMAS * sigmas[1]
     )
     return _RATE_MIRRORED if fits else None
 
 
-def _fits(belief: Belief, offered: Offered, factor: float, sigmas: float) -> bool:
+def _fits(state: Belief, offered: Offered, factor: float, sigmas: float) -> bool:
     reread = offered.reread(factor)
-    miss_ns, allowed_ns = belief.misses(reread)[0], sigmas * belief.miss_sigmas(reread)[0]
-    predicted_ns = abs(reread.a0_ns - miss_ns + offered.removed_ns)
+    innovation_ns, allowed_ns = state.misses(reread)[0], sigmas * state.miss_sigmas(reread)[0]
+    predicted_ns = abs(reread.a0_ns - innovation_ns + offered.removed_ns)
     # Near zero, any value fits once it is made small enough.
     if factor > 0 and predicted_ns <= allowed_ns:
         return False
-    return abs(miss_ns) <= max(allowed_ns, tuning.MISREAD_SHARE * predicted_ns)
+    return abs(innovation_ns) <= max(allowed_ns, tuning.MISREAD_SHARE * predicted_ns)

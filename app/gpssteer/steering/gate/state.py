@@ -1,4 +1,4 @@
-"""What the gate keeps between reports, and what it says of each."""
+"""The state that the gate keeps between reports, and its verdict on each."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -15,47 +15,47 @@ from gpssteer.steering.reports import Report
 @dataclass(frozen=True, slots=True)
 class Verdict:
     epoch: datetime
-    estimate: Estimate | None  # None: quarantined
+    estimate: Estimate | None  # None if the report is quarantined
     note: str | None = None
     step: bool = False
     unexplained_ns: float | None = None  # the size of a step that nobody announced
     suspicion: Suspicion | None = None
-    point: Report | None = None  # its day's reports as one, if it ended the day
+    point: Report | None = None  # the day's reports combined into one, if this report ended the day
     without_a1: bool = False
 
 
-def accepted(belief: Belief) -> Verdict:
-    return Verdict(belief.estimate.epoch, belief.estimate, point=None if belief.since_daily else belief.point)
+def accepted(state: Belief) -> Verdict:
+    return Verdict(state.estimate.epoch, state.estimate, point=None if state.since_daily else state.point)
 
 
 @dataclass(frozen=True, slots=True)
 class Leeway:
-    """What announced steps since the last accepted report leave open."""
+    """The extra uncertainty from steps that were announced since the last accepted report."""
 
     variances: tuple[float, float] = (0.0, 0.0)  # of phase and of rate
-    unsized: bool = False
+    unsized: bool = False  # a step was announced with no size
 
 
 @dataclass(frozen=True, slots=True)
 class TrackerState:
-    """All that a tracker with no report pending needs to go on."""
+    """The whole state of a tracker that has no report pending."""
 
     belief: Belief | None = None
-    opening: tuple[Early, ...] | None = ()  # None once the first reports have been borne out
-    misses: tuple[Miss, ...] = ()  # the last two large ones in a row
+    opening: tuple[Early, ...] | None = ()  # the first reports; None once later ones have confirmed them
+    misses: tuple[Miss, ...] = ()  # the last two large innovations in a row
     misreading: Misreading | None = None
-    unproven: Miss | None = None  # a large miss of a belief that only a few reports support
+    unproven: Miss | None = None  # a large innovation while only a few reports support the filter state
 
 
 class Status(Enum):
-    """Of a report that later ones may yet show to be part of a step."""
+    """The status of a pending report, which later reports may yet show to be part of a step."""
 
     OUTLIER = auto()  # in quarantine
     MISREAD = auto()  # in quarantine, and it would fit with another sign or unit
     OFFSET_ONLY = auto()  # accepted, without its a1
-    VOUCHED = auto()  # accepted, on an operator's word
+    VOUCHED = auto()  # accepted by an operator
     ANNOUNCED = auto()  # accepted, as it follows a step that was announced with no size
-    CONTESTED = auto()  # the same, but it contradicts the one before, so the next decides between them
+    CONTESTED = auto()  # as ANNOUNCED, but it contradicts the one before, so the next decides between them
     TURNED = auto()  # contested, and meanwhile read with the one before as a step of rate
 
     @property

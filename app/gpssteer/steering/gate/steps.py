@@ -1,4 +1,7 @@
-"""Explanations in which the reports are right and the clock has stepped, in phase or in rate."""
+"""The fits of a step of phase or of rate to a run of reports.
+
+Each returns the filter state after every report of the run, or None if the step does not fit them all.
+"""
 
 import math
 from collections.abc import Sequence
@@ -13,14 +16,14 @@ _LARGEST_RATE_STEP_NS_PER_DAY = 1e6
 
 
 def long_enough(run: Sequence[Report]) -> bool:
-    """A step needs time as well as a count: a receiver's bad hour can give any number of reports."""
+    """Return whether the run has the count and the span of a step. A bad hour can give any count."""
     return (
         len(run) >= tuning.REPORTS_IN_A_STEP and days_between(run[0].epoch, run[-1].epoch) >= DAYS_IN_A_STEP
     )
 
 
 def as_a_step(before: Belief, run: Sequence[Report], gate: Gate) -> list[Belief] | None:
-    """The belief after each report of the run, under the simplest step that explains them all."""
+    """Fit the simplest step that explains the whole run."""
     return (
         step_of_phase(before, run)
         or step_of_rate(before, run, gate)
@@ -29,21 +32,21 @@ def as_a_step(before: Belief, run: Sequence[Report], gate: Gate) -> list[Belief]
 
 
 def step_of_phase(before: Belief, run: Sequence[Report]) -> list[Belief] | None:
-    # Of many reports, the worst misses by more.
+    # The more reports there are, the larger their worst innovation is by chance.
     sigmas = tuning.CLOSE_FIT_SIGMAS + max(math.log10(len(run) / tuning.REPORTS_IN_A_STEP), 0)
     return _followed(forgetting_the_phase(before, run[0]), run[1:], Gate(sigmas))
 
 
 def step_of_rate(before: Belief, run: Sequence[Report], gate: Gate) -> list[Belief] | None:
-    """The phase is forgotten too, since nobody knows when between two reports the rate changed."""
+    """Fit a step of rate. The phase is freed too, since the time of the step between reports is unknown."""
     first = run[0]
-    miss_ns, _ = before.misses(first)
-    size = abs(miss_ns) / max(days_between(before.estimate.epoch, first.epoch), 1.0)
+    first_ns, _ = before.misses(first)
+    size = abs(first_ns) / max(days_between(before.estimate.epoch, first.epoch), 1.0)
     for report in run:
         later_ns, later_ns_per_day = before.misses(report)
-        slope = (later_ns - miss_ns) / max(days_between(first.epoch, report.epoch), 1e-3)
+        slope = (later_ns - first_ns) / max(days_between(first.epoch, report.epoch), 1e-3)
         size = max(size, abs(slope), abs(later_ns_per_day))
-    variances = _far_wider(abs(miss_ns) + 1), min(_far_wider(size), _LARGEST_RATE_STEP_NS_PER_DAY**2)
+    variances = _far_wider(abs(first_ns) + 1), min(_far_wider(size), _LARGEST_RATE_STEP_NS_PER_DAY**2)
     return _followed(before.forgetting_the_rate().after(first, variances), run[1:], gate)
 
 
@@ -54,7 +57,7 @@ def large_step_of_phase(before: Belief, run: Sequence[Report], gate: Gate) -> li
 
 
 def could_be_a_rate(before: Belief, run: Sequence[Report]) -> bool:
-    """Whether the misses grow away from zero. Any two lie on some line, and a spike and its end do too."""
+    """Return whether the innovations grow away from zero. Any two fit a line, even a spike and its end."""
     first_ns, last_ns = before.misses(run[0])[0], before.misses(run[-1])[0]
     return first_ns * (last_ns - first_ns) > 0
 
@@ -64,14 +67,14 @@ def forgetting_the_phase(before: Belief, report: Report) -> Belief:
 
 
 def _far_wider(size: float) -> float:
-    """A variance under which the old value pulls on the new one by next to nothing."""
+    """Return a variance so large that the old value has almost no weight in the new one."""
     return (100 * size) ** 2
 
 
 def _followed(first: Belief, later: Sequence[Report], gate: Gate) -> list[Belief] | None:
-    beliefs = [first]
+    states = [first]
     for report in later:
-        if beliefs[-1].objection(report, gate):
+        if states[-1].objection(report, gate):
             return None
-        beliefs.append(beliefs[-1].after(report))
-    return beliefs
+        states.append(states[-1].after(report))
+    return states
