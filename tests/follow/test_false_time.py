@@ -17,7 +17,7 @@ def database_kind():
 
 @pytest.fixture
 def live(database_url, stepper, monkeypatch):
-    """A service that believes its clock, as after a restart; and the clocks of `follow`'s host."""
+    """Give a service that trusts its clock, as after a restart, and the clocks of `follow`'s host."""
     start = datetime(2026, 1, 1, tzinfo=UTC)
     clocks = SimpleNamespace(service=start, host=start, uptime_s=100.0)
     monkeypatch.setattr(time_check, "host_time", lambda: clocks.host)

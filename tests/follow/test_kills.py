@@ -24,7 +24,7 @@ def variables(server):
 
 @contextmanager
 def following(server, arguments, log):
-    """It is polling on entry, and is killed on exit."""
+    """Start `follow`, wait until it is polling, and kill it on exit."""
     log.write_text("")
     with started(["follow", *arguments, "--exercise"], log, **variables(server)) as process:
         eventually(lambda: "Polling" in log.read_text() or process.poll() is not None, "the first poll")

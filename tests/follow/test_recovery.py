@@ -106,7 +106,7 @@ def test_a_directive_that_closed_before_it_was_entered_is_dropped(api, follow, s
     api.advance(2 * DAY)
     follow()
     assert (stepper.lines(), Folder(stepper.state).intent()) == ([], None)
-    assert steps_in_ledger(api) == [0]  # the hold that came after it
+    assert steps_in_ledger(api) == [0]  # the holdover that came after it
 
 
 def test_live_it_rides_out_an_outage_and_ends_on_a_signal(database_url, stepper, monkeypatch):

@@ -17,7 +17,7 @@ from tests.support.needs import ROOT
 
 
 class Device:
-    """It answers each line that ends in CR, and says nothing to a command that it does not know."""
+    """A mock device that answers each line that ends in CR, and ignores commands that it does not know."""
 
     def __init__(self):
         self.frequency, self.heard = 0.0, []
@@ -65,7 +65,7 @@ class Hrog10(Device):
 
 
 class Caesium(Device):
-    """It echoes, and prompts."""
+    """A mock device that echoes each command and prints a prompt."""
 
     name, remote = "5071a", False
 

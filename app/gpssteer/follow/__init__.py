@@ -1,1 +1,1 @@
-"""Play the MCS for a frequency stepper, through the user's own two commands."""
+"""`gpssteer follow`, which enters each directive into a frequency stepper by the user's own commands."""

@@ -1,10 +1,10 @@
-"""The two ways in which following fails."""
+"""The two kinds of failure of `gpssteer follow`: one stops it, and the other is tried again."""
 
 from gpssteer.errors import GpssteerError
 
 
 class Halt(GpssteerError):
-    """A person must look before anything more is entered."""
+    """`follow` must stop, and a person must look before anything more is entered."""
 
 
 class CommandFailed(GpssteerError):

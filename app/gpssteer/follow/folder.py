@@ -1,4 +1,4 @@
-"""What outlasts a kill: the locks, and the note of an entry that may not have been acknowledged."""
+"""The state folder of `follow`. It holds the locks, and a note of any entry that is not yet acknowledged."""
 
 import os
 import re
@@ -21,7 +21,7 @@ if sys.platform != "win32":
 
 
 class Intent(BaseModel):
-    """Written before the stepper is touched, and removed once the ledger has the result."""
+    """The note of an entry. It is written before the stepper is set, and removed once the ledger has it."""
 
     directive_id: int
     issued_at: datetime  # another database, or a restored one, may reuse the id
@@ -32,7 +32,7 @@ class Intent(BaseModel):
 
 
 class Lock:
-    """An flock: the system frees it when the last process that has its descriptor ends."""
+    """A file lock (flock). The system frees it when the last process that has its descriptor ends."""
 
     def __init__(self, path: Path) -> None:
         self.descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o644)
@@ -50,7 +50,7 @@ class Lock:
                 return True
 
     def release(self) -> None:
-        """For every process that has inherited it too."""
+        """Release the lock, also for every process that has inherited it."""
         fcntl.flock(self.descriptor, fcntl.LOCK_UN)
 
     def sign(self, process_id: int) -> None:
@@ -61,7 +61,10 @@ class Lock:
 
 
 def usual_path(service_url: str) -> Path:
-    """One for each service, so that no run drops the note of another's entry, or heeds its stop file."""
+    """Return the default state folder for this service.
+
+    Each service has its own, so that no run removes another's note or obeys another's stop file.
+    """
     url = URL(service_url)
     host = "127.0.0.1" if url.host == "localhost" else url.host
     name = f"{host}-{url.port or url.scheme}{url.path.rstrip('/')}"
@@ -75,7 +78,7 @@ class Folder:
 
     @contextmanager
     def alone(self) -> Iterator[Lock]:
-        """Keep other copies out. Gives the lock that each of the user's commands holds while it runs."""
+        """Lock out other copies of `follow`, and yield the lock that the user's commands hold as they run."""
         if sys.platform == "win32":
             raise InvalidInput("`follow` needs POSIX file locks; run it on Linux or macOS")
         try:
@@ -110,7 +113,7 @@ class Folder:
             ) from None
 
     def note(self, intent: Intent) -> None:
-        """Whole or not at all, and on the disk before it returns."""
+        """Store the intent atomically, and return only when it is on the disk."""
         draft = self._intent.with_suffix(".new")
         try:
             with draft.open("w", encoding="utf-8") as file:

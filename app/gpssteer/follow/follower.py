@@ -1,9 +1,9 @@
-"""One poll: finish what was left, compare the stepper with the ledger, enter, read back, acknowledge.
+"""One poll of `follow`: finish any interrupted entry, check the stepper, and enter the open directive.
 
     note the intent ─▶ enter ─▶ read back ─▶ note the reading ─▶ acknowledge ─▶ forget the note
 
-After a kill, the note and a fresh reading tell on which side of `enter` it fell. The value is absolute and
-an acknowledgement applies once, so doing either again changes nothing.
+After a kill, the note and a fresh reading tell whether `enter` took effect. The value is absolute and an
+acknowledgement applies once, so repeating either changes nothing.
 """
 
 import time
@@ -19,7 +19,8 @@ from gpssteer.follow.failures import CommandFailed, Halt
 from gpssteer.follow.folder import Folder, Intent
 from gpssteer.follow.frequency import Range, fractional, in_words, ns_per_day
 from gpssteer.follow.stepper import Stepper
-from gpssteer.follow.time_check import Witness
+from gpssteer.follow.time_check import TimeCheck
+from gpssteer.steering.advice import cadence
 from gpssteer.steering.directives import MANUAL
 from gpssteer.steering.words import minute
 from gpssteer.wire.clocks import ReferenceDetailOut
@@ -40,15 +41,15 @@ class Follower:
     dry_run: bool = False
     exercise: bool = False
     early: timedelta = timedelta()  # how long before its time a slow cadence may steer
-    range_under: Callable[[PolicyOut], Range] | None = None  # it replaces `range` at each poll
+    range_under: Callable[[PolicyOut], Range] | None = None  # if given, it sets `range` at each poll
     _compared: bool = field(default=False, init=False)
-    _rehearsed_id: int | None = field(default=None, init=False)
-    _held_id: int | None = field(default=None, init=False)
+    _dry_run_id: int | None = field(default=None, init=False)
+    _proposed_id: int | None = field(default=None, init=False)
     _announced: datetime | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
-        self._witness = Witness(self.folder.path / "time.json", self.client)
-        self._doubt: str | None = None
+        self._time_check = TimeCheck(self.folder.path / "time.json", self.client)
+        self._time_fault: str | None = None
 
     def poll(self) -> None:
         status = self._status()
@@ -57,14 +58,14 @@ class Follower:
         if intent := self.folder.intent():
             self._recover(intent)
             status = self._status()
-        self._heed_stop_file()
+        self._obey_stop_file()
         if self._compared and not self._due(status):
-            self._tell_of_a_hold(status.directive)
+            self._report_if_proposed(status.directive)
             return
         # Nothing may be entered that could not then be acknowledged.
         if not self.dry_run and (role := self.client.identity().role) != "mcs":
             raise Forbidden(f"the token's role is {role}, which cannot acknowledge; use one of the role mcs")
-        # The directive is fetched between two looks at the ledger, so it cannot be one that is in there.
+        # Fetch the directive between two readings of the ledger, to be sure that it is not yet applied.
         reference = self.client.reference()
         present = self.stepper.read()
         status, fetched_s = self._status(), time.monotonic()
@@ -76,12 +77,12 @@ class Follower:
             self._follow(directive, present, status, fetched_s)
         elif not self._compared:
             self.say(f"The stepper and the ledger agree on {in_words(present)}. There is nothing to enter.")
-            self._tell_of_a_hold(status.directive)
+            self._report_if_proposed(status.directive)
         self._compared = True
 
-    def _tell_of_a_hold(self, directive: DirectiveOut | None) -> None:
-        if directive and directive.status == "proposed" and directive.id != self._held_id:
-            self._held_id = directive.id
+    def _report_if_proposed(self, directive: DirectiveOut | None) -> None:
+        if directive and directive.status == "proposed" and directive.id != self._proposed_id:
+            self._proposed_id = directive.id
             if directive.held_by:
                 self.warn(f"directive {directive.id} is not entered: {directive.held_by} holds the steering")
             else:
@@ -91,36 +92,36 @@ class Follower:
         status = self.client.status()
         if status.exercise and not self.exercise:
             raise Halt("the service is running an exercise; add --exercise if this stepper is a mock one")
-        self._doubt = None if status.exercise else self._witness.doubt(status.now)
+        self._time_fault = None if status.exercise else self._time_check.fault(status.now)
         return status
 
     def _due(self, status: StatusOut) -> DirectiveOut | None:
         directive = status.directive
-        if directive is None or directive.status != "issued" or directive.id == self._rehearsed_id:
+        if directive is None or directive.status != "issued" or directive.id == self._dry_run_id:
             return None
-        # One that could expire while it is being entered is left for its successor.
+        # Skip a directive that could expire while it is being entered; the next one will replace it.
         left_s = (directive.expires_at - status.now).total_seconds()
         if not status.exercise and left_s <= self.stepper.timeout_s:
             return None
         return directive if directive.law == MANUAL or self._is_time_to_steer(status.now) else None
 
     def _is_time_to_steer(self, now: datetime) -> bool:
-        """A directive is open on every day, so keeping to `steer_every_days` falls to us."""
-        interval = timedelta(days=self.client.policy().steer_every_days)
-        if interval <= timedelta(days=1):
+        """Return whether a steer is due. A directive is open on every day, so `follow` keeps the cadence."""
+        policy = self.client.policy()
+        if policy.steer_every_days == 1:
             return True
-        # A hold is no steer: the first results after it should not wait a whole interval.
-        steers = [
-            it.applied_at for it in self.client.ledger(start=now - interval) if it.frequency_step_ns_per_day
-        ]
-        if not steers or (next_at := steers[-1] + interval) <= now + self.early:
+        # An entry of zero does not count, so that the first reports after a holdover are used at once.
+        entries = self.client.ledger(start=now - timedelta(days=policy.steer_every_days))
+        steered_at = [it.applied_at for it in entries if it.frequency_step_ns_per_day]
+        next_at = cadence.next_steer_at(policy, steered_at[-1]) if steered_at else now
+        if cadence.is_time_to_steer(policy, next_at, now, self.early):
             return True
         if next_at != self._announced:
             self._announced = next_at
             self.say(f"The next steer is due at {minute(next_at)}.")
         return False
 
-    def _heed_stop_file(self) -> None:
+    def _obey_stop_file(self) -> None:
         try:
             why = " ".join(self.stop_file.read_text(encoding="utf-8", errors="replace")[:500].split())
         except FileNotFoundError:
@@ -135,19 +136,19 @@ class Follower:
                 f"the ledger has a drift running until {reference.drift_ends_at:%Y-%m-%d %H:%M} UTC, which a "
                 "stepper that holds one frequency cannot have; amend that entry, or wait until then"
             )
-        held = fractional(reference.rate_ns_per_day)
-        if self.range.same(present, held):
+        recorded = fractional(reference.rate_ns_per_day)
+        if self.range.same(present, recorded):
             return
         by_hand = (
             "If it was changed by hand, record that with `gpssteer ledger record "
-            f"--step={ns_per_day(present - held):+.6f} --applied-at TIME --reason TEXT`."
+            f"--step={ns_per_day(present - recorded):+.6f} --applied-at TIME --reason TEXT`."
         )
         opening = f"`gpssteer ledger open --rate={ns_per_day(present):+.6f} --reason TEXT`"
-        # A switch changes the rate in force and leaves the scale alone, so it is no step to record.
+        # A switch of reference clock changes the ledger's rate but not the scale, so it is not a step.
         switch = (
             f"The ledger's rate is against {reference.clock!r}, since the reference was switched. If that "
             f"switch made the difference, record no step: feed the stepper from that clock and set it to "
-            f"{held:.12g}, or leave it as it is and run {opening} as operator. "
+            f"{recorded:.12g}, or leave it as it is and run {opening} as operator. "
             if reference.sigma_ns_per_day is not None
             else ""
         )
@@ -156,10 +157,10 @@ class Follower:
         else:
             other = (
                 "If an entry is wrong, see `gpssteer ledger amend`. If the stepper has lost its setting, "
-                f"set it to {held:.12g} again, and record both changes."
+                f"set it to {recorded:.12g} again, and record both changes."
             )
         raise Halt(
-            f"the stepper reads {in_words(present)}, but the ledger has {in_words(held)}, so nothing was "
+            f"the stepper reads {in_words(present)}, but the ledger has {in_words(recorded)}, so nothing was "
             f"entered. {switch}{by_hand} {other}"
         )
 
@@ -169,8 +170,8 @@ class Follower:
                 f"directive {directive.id} has a drift, and a stepper holds one frequency; as operator, "
                 + ("reject it" if directive.law == "manual" else "run `gpssteer policy steps_only=true`")
             )
-        if self._doubt:
-            raise CommandFailed(self._doubt)
+        if self._time_fault:
+            raise CommandFailed(self._time_fault)
         step = fractional(directive.frequency_step_ns_per_day)
         target = self.range.target(present, step)
         if self.range.clamps(present, step):
@@ -180,12 +181,12 @@ class Follower:
                 "stepper_range_ns_per_day, so that the law plans within it, and leave out --clamp"
             )
         if self.dry_run:
-            self._rehearsed_id = directive.id
+            self._dry_run_id = directive.id
             self.say(
                 f"Directive {directive.id}: a dry run. {in_words(present)} would become {in_words(target)}."
             )
             return
-        self._heed_stop_file()
+        self._obey_stop_file()
         intent = Intent(
             directive_id=directive.id,
             issued_at=directive.issued_at,
@@ -210,10 +211,8 @@ class Follower:
         reading = self.stepper.read()
         if not self.range.reached(reading, intent.target):
             reading = self.stepper.read()  # one garbled reply must not go into the ledger
-        moved, reached = (
-            not self.range.same(reading, intent.before),
-            self.range.reached(reading, intent.target),
-        )
+        moved = not self.range.same(reading, intent.before)
+        reached = self.range.reached(reading, intent.target)
         if failure and not moved:
             raise failure  # the note stays, in case the stepper takes the value late
         if failure:
@@ -223,7 +222,7 @@ class Follower:
             f"{in_words(reading)}; check both commands, and give --resolution if it rounds"
         )
         if not reached:
-            # Or a scheduler would start us again, to do the same.
+            # Without a stop file, a scheduler would start `follow` again and repeat the fault.
             with suppress(OSError):
                 self.stop_file.write_text(why + "\n", encoding="utf-8")
         if moved or reached:
@@ -264,12 +263,12 @@ class Follower:
         return directive if directive.issued_at == intent.issued_at else None
 
     def _acknowledge(self, intent: Intent, reading: float) -> None:
-        """With both values, so that it is taken even if the directive has since been closed."""
+        """Acknowledge with explicit values, which the service accepts even for a closed directive."""
         reference = self.client.reference()
-        held = fractional(reference.rate_ns_per_day)
+        recorded = fractional(reference.rate_ns_per_day)
         # Someone may have recorded this very change by hand, and it must not count twice.
-        agreed = self.range.same(held, intent.before) or self.range.same(held, reading)
-        step_ns_per_day = ns_per_day(reading - (held if agreed else intent.before))
+        agreed = self.range.same(recorded, intent.before) or self.range.same(recorded, reading)
+        step_ns_per_day = ns_per_day(reading - (recorded if agreed else intent.before))
         try:
             self.client.acknowledge(
                 intent.directive_id,

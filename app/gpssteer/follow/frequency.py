@@ -1,4 +1,4 @@
-"""From a directive's step to the stepper's absolute setting.
+"""The conversion of a directive's step into the stepper's absolute setting.
 
 A frequency here is fractional: (output − input) / input. Positive makes the steered scale run faster.
 """
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
 
-# Ten times the ledger's sixth place, and far above the rounding of its sums.
+# Frequencies this close are equal: ten times the ledger's last decimal, and far above its rounding errors.
 _SAME = 1e-19
 # A stepper whose resolution was not given may round by this much: under 0.01 ns/day.
 _ROUNDING = 1e-16
@@ -29,11 +29,11 @@ def in_words(frequency: float) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Range:
-    """What the stepper may be set to."""
+    """The frequencies that the stepper may be set to."""
 
     clamp: float = 1e-12
     resolution: float = 0.0  # 0 if it is not known
-    planned: bool = False  # whether the law knows the resolution, so that its steps are whole ones
+    planned: bool = False  # whether the law knows the resolution, and so asks for multiples of it
 
     def __post_init__(self) -> None:
         if not 0 < self.clamp <= 1e-6:
@@ -51,8 +51,8 @@ class Range:
         return abs(present + step) > max(self.clamp, abs(present)) + _SAME
 
     def target(self, present: float, step: float) -> float:
-        """It never moves further than the step, so what fits the limit still fits."""
-        # A stepper that is past the clamp already may come back, but is not pulled back.
+        """Return the new setting. It moves no further than the step, so the limit is still kept."""
+        # A stepper that is already past the clamp may move toward it, but is not forced to.
         wanted = min(max(present + step, min(-self.clamp, present)), max(self.clamp, present))
         if self.resolution:
             steps = (wanted - present) / self.resolution

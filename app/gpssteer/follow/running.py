@@ -1,4 +1,4 @@
-"""Poll until told to end, through faults that pass."""
+"""The polling loop of `follow`, which runs until a signal ends it and tries again after temporary faults."""
 
 import signal
 import time
@@ -9,12 +9,12 @@ from gpssteer.client import ProblemError, Unreachable
 from gpssteer.follow.failures import CommandFailed
 from gpssteer.follow.follower import Follower
 
-_NAP_S = 0.2
+_SIGNAL_CHECK_S = 0.2
 
 
 @contextmanager
 def _signals() -> Iterator[list[int]]:
-    """Ctrl-C and SIGTERM are only noted, so that an entry under way is finished."""
+    """Collect SIGINT and SIGTERM in a list instead of exiting, so that an entry under way is finished."""
     received: list[int] = []
     handlers = {
         number: signal.signal(number, lambda number, _: received.append(number))
@@ -28,7 +28,7 @@ def _signals() -> Iterator[list[int]]:
 
 
 def run(follower: Follower, every_s: float | None) -> None:
-    """With no interval, one poll, whose every failure is raised."""
+    """Poll every `every_s` seconds. If it is None, poll once and raise any failure."""
     with _signals() as received:
         if every_s is None:
             follower.poll()
@@ -42,7 +42,7 @@ def run(follower: Follower, every_s: float | None) -> None:
                 follower.say("The fault has passed.")
             last_fault, due_s = fault, time.monotonic() + every_s
             while not received and (left_s := due_s - time.monotonic()) > 0:
-                time.sleep(min(left_s, _NAP_S))
+                time.sleep(min(left_s, _SIGNAL_CHECK_S))
 
 
 def _fault_in_poll(follower: Follower) -> str | None:

@@ -1,4 +1,4 @@
-"""The user's two commands. No shell is involved, and no value goes into a command line."""
+"""The user's commands that set and read the stepper. No shell is used, and no value is an argument."""
 
 import os
 import re
@@ -49,8 +49,11 @@ def _tail(file: IO[bytes]) -> str:
     return file.read().decode(errors="replace").strip()
 
 
-def _killed(process: "subprocess.Popen[bytes]", lifeline: IO[bytes]) -> bool:
-    """It may belong to another user, as under sudo, be stuck in a driver, or have left its process group."""
+def _killed(process: "subprocess.Popen[bytes]", exit_pipe: IO[bytes]) -> bool:
+    """Kill the command and its children, and return whether all of them have ended.
+
+    One may belong to another user (as under sudo), be stuck in a driver, or have left its process group.
+    """
     try:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
@@ -59,7 +62,7 @@ def _killed(process: "subprocess.Popen[bytes]", lifeline: IO[bytes]) -> bool:
             os.killpg(process.pid, signal.SIGKILL)  # refused if all that is left is another user's
     except (PermissionError, subprocess.TimeoutExpired):
         return False
-    return bool(select.select([lifeline], [], [], _DYING_S)[0])
+    return bool(select.select([exit_pipe], [], [], _DYING_S)[0])
 
 
 @contextmanager
@@ -78,7 +81,7 @@ class Stepper:
         }
 
     def await_orphan(self) -> bool:
-        """Whether a command that a killed run had started was still at work. It is over on return."""
+        """Wait for any command that a killed run left behind, and return whether there was one."""
         if self._lock.take(wait_s=0):
             return False
         if self._lock.take(self.timeout_s):
@@ -109,12 +112,12 @@ class Stepper:
         self.await_orphan()
         inherited = {name: value for name, value in os.environ.items() if name != "GPSSTEER_TOKEN"}
         try:
-            # Files, since a pipe would break under the command, half way through, if we were killed.
+            # Use files: if `follow` were killed, a pipe would break while the command was running.
             with (
                 TemporaryFile() as stdin,
                 TemporaryFile() as stdout,
                 TemporaryFile() as stderr,
-                _pipe() as (lifeline, held),
+                _pipe() as (exit_pipe, inherited_end),
             ):
                 stdin.write(given.encode())
                 stdin.seek(0)
@@ -124,12 +127,12 @@ class Stepper:
                     stdin=stdin,
                     stdout=stdout,
                     stderr=stderr,
-                    # The next run waits for the lock, if it outlives us. The pipe closes when all of it ends.
-                    pass_fds=[self._lock.descriptor, held.fileno()],
-                    start_new_session=True,  # out of Ctrl-C's reach, and a time-out can end all of it
+                    # The lock delays the next run. The pipe closes when the command and its children end.
+                    pass_fds=[self._lock.descriptor, inherited_end.fileno()],
+                    start_new_session=True,  # Ctrl-C cannot reach it, and a time-out can kill its group
                 )
-                held.close()
-                fault = self._await(process, lifeline)
+                inherited_end.close()
+                fault = self._await(process, exit_pipe)
                 printed, complaint = _tail(stdout), " ".join(_tail(stderr).split())
         except OSError as error:
             fault, complaint = "could not be run", str(error.strerror)
@@ -138,14 +141,14 @@ class Stepper:
             raise CommandFailed(f"{option} {fault}{': ' if complaint else ''}{complaint}")
         return printed
 
-    def _await(self, process: "subprocess.Popen[bytes]", lifeline: IO[bytes]) -> str | None:
-        """What went wrong, if anything."""
+    def _await(self, process: "subprocess.Popen[bytes]", exit_pipe: IO[bytes]) -> str | None:
+        """Wait for the command to end, and return a description of its failure, or None."""
         with suppress(OSError):  # it is only for a message
             self._lock.sign(process.pid)
         try:
             status = process.wait(self.timeout_s)
         except subprocess.TimeoutExpired:
-            if not _killed(process, lifeline):
+            if not _killed(process, exit_pipe):
                 # The lock stays with the command, and the note of the entry stays on the disk.
                 raise Halt(
                     f"a command (process {process.pid}) is past the time-out of {self.timeout_s:g} s and "

@@ -1,8 +1,8 @@
-"""Whether the service's time can be steered by.
+"""The check that the service's time is right, before `follow` enters anything.
 
-A false time makes good reports stale and reopens the day's limit, and `follow` often shares a host with the
-service, so the two may be wrong together. The monotonic clock is not, so it decides, counted from the last
-time that all was well. Only after a boot, when there is nothing to count from, does the host's clock.
+A wrong time makes good reports stale and reopens the day's limit. `follow` often shares a host with the
+service, so both wall clocks may be wrong together. The check therefore counts on the monotonic clock from the
+last time that passed it. It uses the host's wall clock only after a boot, when there is no such time.
 """
 
 import time
@@ -17,7 +17,7 @@ from gpssteer.client import Client
 from gpssteer.steering.words import minute
 from gpssteer.timekeeping.instants import DAY
 
-_SLACK = timedelta(minutes=2)  # the service allows its own host one
+_SLACK = timedelta(minutes=2)  # the service allows its own host one minute
 _MOST_RATE_ERROR = 1e-3  # of a monotonic clock that no time daemon steers
 _NOTED_EVERY_S = 3600
 
@@ -25,11 +25,11 @@ _NOTED_EVERY_S = 3600
 class _Mark(BaseModel):
     boot: str
     uptime_s: float
-    at: datetime  # by the service
+    at: datetime  # by the service's clock
 
 
 def uptime_s() -> float:
-    """On Linux it goes on through a suspension."""
+    """Return the seconds on a monotonic clock. On Linux they include the time spent suspended."""
     return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
 
 
@@ -38,18 +38,18 @@ def host_time() -> datetime:
 
 
 def _boot() -> str:
-    """Where the system does not name its boots, a mark is good for this run only."""
+    """Return the id of this boot. If the system has none, make one that is valid for this run only."""
     with suppress(OSError):
         return Path("/proc/sys/kernel/random/boot_id").read_text(encoding="ascii").strip()
     return uuid.uuid4().hex
 
 
-class Witness:
+class TimeCheck:
     def __init__(self, path: Path, client: Client) -> None:
         self._path, self._client, self._boot = path, client, _boot()
 
-    def doubt(self, service_time: datetime) -> str | None:
-        """Why nothing may be entered, with the cure; or None."""
+    def fault(self, service_time: datetime) -> str | None:
+        """Return why the service's time cannot be trusted and how to cure that, or None if it can be."""
         now_s, mark = uptime_s(), self._mark()
         if mark is None:
             if abs(service_time - host_time()) > _SLACK:
@@ -79,6 +79,7 @@ class Witness:
         return None
 
     def _was_confirmed(self, marked_at: datetime, service_time: datetime) -> bool:
-        """An operator's word for a leap forward comes after the mark, and for one back, before it."""
+        """Return whether an operator has confirmed the jump in the service's time."""
+        # The confirmation of a jump forward is dated after the mark, and that of a jump back before it.
         start = marked_at if service_time > marked_at else service_time - DAY
         return any(it.action == "time.confirm" for it in self._client.audit(start=start))

@@ -1,4 +1,4 @@
-"""When the MCS comes for a directive, as the policy and the ledger tell it."""
+"""The timing of steers: when the next is due, and at what time of day the MCS usually enters one."""
 
 from datetime import datetime, timedelta
 
@@ -9,7 +9,8 @@ from gpssteer.timekeeping.instants import DAY
 _ON_THE_HOUR = timedelta(hours=1)
 _ABOUT_A_DAY = timedelta(hours=20)
 _WORTH_PLANNING_FOR = timedelta(minutes=15)
-# A person's hour varies, and so does the day that Circular T comes: 17 hours in a week, 3 days in a month.
+# A steer may be early by this share of the interval (17 hours in a week, 3 days in a month), since an
+# operator's hour varies, and so does the day on which Circular T comes.
 _EARLY_SHARE = 0.1
 
 
@@ -18,29 +19,36 @@ def next_steer_at(policy: LawPolicy, last_entry_at: datetime) -> datetime:
 
 
 def due_at(policy: LawPolicy, ledger: Ledger, now: datetime) -> datetime:
-    """When the next steer is due. At a slow cadence a hold is no steer: results after one should not wait."""
+    """Return when the next steer is due.
+
+    At a slow cadence an entry of zero does not count, so that steering resumes at once after a holdover.
+    """
     entries = [it for it in ledger.since(now - policy.steer_every_days * DAY) if it.applied_at <= now]
     steers = [it for it in entries if it.steer != HOLD or policy.steer_every_days == 1]
     return next_steer_at(policy, steers[-1].applied_at) if steers else now
 
 
-def is_time_to_steer(policy: LawPolicy, due_at: datetime, now: datetime) -> bool:
-    return policy.steer_every_days == 1 or now >= due_at - _EARLY_SHARE * policy.steer_every_days * DAY
+def is_time_to_steer(
+    policy: LawPolicy, due_at: datetime, now: datetime, early: timedelta | None = None
+) -> bool:
+    """Return whether to steer now: on every day at a daily cadence, and else from `early` before `due_at`."""
+    early = _EARLY_SHARE * policy.steer_every_days * DAY if early is None else early
+    return policy.steer_every_days == 1 or now >= due_at - early
 
 
 def may_go_unanswered(policy: LawPolicy, since: datetime, now: datetime) -> bool:
-    """Whether it is no fault that nothing has been entered since this time.
+    """Return whether the cadence allows that nothing has been entered since this time.
 
-    A directive is open at all times, whatever the cadence, so a weekly steer lets most of them lapse. Its day
-    has a day's grace, since the hour may vary.
+    A directive is open at all times, so at a weekly cadence most of them expire. A steer may be a day late,
+    since its hour may vary.
     """
     return policy.steer_every_days > 1 and now < next_steer_at(policy, since) + DAY
 
 
 def is_due(ledger: Ledger, now: datetime) -> bool:
-    """Whether this is the MCS's hour, so that a step entered now will not cramp tomorrow's directive."""
+    """Return whether this is the MCS's usual hour, so that a step now leaves tomorrow its whole allowance."""
     entries = [entry for entry in ledger.since(now - DAY) if entry.applied_at <= now]
-    # An entry of nothing, made while waiting for yesterday's step to leave the window, sets no new hour.
+    # An entry of zero, made while waiting for yesterday's step to leave the window, sets no new hour.
     while len(entries) > 1 and entries[-1].steer == HOLD and now - entries[-1].applied_at <= _ON_THE_HOUR:
         entries.pop()
     age = now - entries[-1].applied_at if entries else timedelta()
@@ -48,7 +56,7 @@ def is_due(ledger: Ledger, now: datetime) -> bool:
 
 
 def expected_entry(policy: LawPolicy, ledger: Ledger, now: datetime) -> datetime:
-    """Yesterday's hour, if the MCS has been coming once a day and that hour is still ahead; otherwise now."""
+    """Return yesterday's hour, if the MCS comes once a day and that hour is still ahead, or else now."""
     times = [entry.applied_at for entry in ledger.since(now - DAY) if entry.applied_at <= now]
     if policy.steer_every_days == 1 and len(times) > 1 and times[-1] - times[-2] >= _ABOUT_A_DAY:
         usual = times[-1] + DAY
