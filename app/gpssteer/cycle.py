@@ -1,4 +1,4 @@
-"""The daily cycle: state and news in, a directive and UTC parameters out.
+"""The daily cycle, which turns the present situation into a directive and UTC parameters.
 
 The service, `advise`, the simulator and `verify` all run this one function.
 """
@@ -30,13 +30,13 @@ __all__ = [
     "run",
 ]
 
-# With no news, UTC parameters are still refitted this often, so that they cover the day ahead.
+# UTC parameters are refitted this often even if no input changes, so that they cover the day ahead.
 UPLOAD_REFRESH = timedelta(hours=6)
 
 
 @dataclass(frozen=True, slots=True)
 class Memory:
-    """What the last cycle saw, so that the next can tell what is news."""
+    """The inputs of the last cycle, kept so that the next cycle can tell what has changed."""
 
     steering_basis: str = ""
     ledger_version: int = 0
@@ -61,14 +61,14 @@ class Outcome:
 
 
 def run(situation: Situation, memory: Memory, newest: Standing | None, *, uploads: bool = True) -> Outcome:
-    """One cycle. With no news and nothing due it changes nothing, however often it runs.
+    """Run one cycle. If no input has changed and nothing is due, it changes nothing.
 
     `uploads=False` leaves the UTC parameters to the next cycle, for a caller that will run it at once.
     """
     now, estimate = situation.now, situation.estimate
     versions = f"{situation.policy_version} {situation.reference_version}"
     facts = f"{estimate and estimate.epoch} {versions} {situation.stale}"
-    steering_basis = basis_after(memory.steering_basis, facts, _evidence(estimate))
+    steering_basis = basis_after(memory.steering_basis, facts, _values_of(estimate))
 
     if newest is None:
         renew = estimate is not None
@@ -95,29 +95,30 @@ def run(situation: Situation, memory: Memory, newest: Standing | None, *, upload
     return Outcome(remembered, closing, advise(situation) if renew else None, upload)
 
 
-def _evidence(it: Estimate | None) -> list[float]:
-    if it is None:
+def _values_of(estimate: Estimate | None) -> list[float]:
+    if estimate is None:
         return []
-    return [it.offset_ns, it.rate_ns_per_day, it.drift_ns_per_day2, it.sigma_ns, it.sigma_ns_per_day]
+    sigmas = estimate.sigma_ns, estimate.sigma_ns_per_day
+    return [estimate.offset_ns, estimate.rate_ns_per_day, estimate.drift_ns_per_day2, *sigmas]
 
 
 def _upload_basis(before: str, situation: Situation) -> str:
     now, estimate, findings = situation.now, situation.estimate, situation.findings
     leaps = leap_fields(now, situation.leaps), findings.leap_dispute is None
-    facts, numbers = f"{estimate and estimate.epoch} {situation.ledger_version} {leaps}", _evidence(estimate)
+    facts, numbers = f"{estimate and estimate.epoch} {situation.ledger_version} {leaps}", _values_of(estimate)
     for doubt in situation.doubts:
         if doubt.epoch <= now + DAY:
             facts += f" {doubt.cause} {doubt.epoch}"
             numbers += [doubt.offset_ns, doubt.rate_ns_per_day]
     for separation in findings.separations:
-        numbers += _evidence(separation.less_estimate)
+        numbers += _values_of(separation.less_estimate)
     return basis_after(before, facts, numbers)
 
 
 def advise(situation: Situation) -> Advice:
-    """What to enter now. The reason says so when it rests on a backup source."""
+    """Return the steer to enter now. If it rests on a backup source, its reason says so."""
     if unused_at := situation.findings.a1_unused_at:
-        # Nor may the paper's means use that a1, or those that came before the fault showed.
+        # Keep the faulty a1 out of the paper's means too, with those from before the fault was found.
         window = [it.without_a1() if it.epoch <= unused_at else it for it in situation.mean_window]
         situation = replace(situation, mean_window=window)
     advice, source = advising.advise(situation), situation.findings.stand_in
@@ -132,7 +133,7 @@ def advise(situation: Situation) -> Advice:
 
 
 def fit_upload(situation: Situation) -> Upload | None:
-    """The UTC parameters for the coming day. Always from the Kalman estimate: means lag too much."""
+    """Return the UTC parameters for the coming day, from the Kalman estimate: the means lag too much."""
     if situation.estimate is None:
         return None
     present = outlook(situation.estimate, situation.ledger, situation.now)

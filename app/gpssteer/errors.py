@@ -1,8 +1,13 @@
-"""Every failure that a user can cause or cure. Each message names the cause and the cure, on one line."""
+"""The errors that a user can cause or cure. Each message names the cause and the cure, on one line.
+
+>>> error = InvalidInput("a0_ns is not a number; give it in ns", field="a0_ns", line=3)
+>>> isinstance(error, GpssteerError), error.field, str(error)
+(True, 'a0_ns', 'line 3: a0_ns is not a number; give it in ns')
+"""
 
 
 class GpssteerError(Exception):
-    """The base: the API turns it into a problem document, the command line into one line."""
+    """The base of these errors. The API shows one as a problem document, and a command as one line."""
 
     def __init__(self, message: str, *, field: str | None = None, line: int | None = None) -> None:
         super().__init__(message if line is None else f"line {line}: {message}")
@@ -11,31 +16,31 @@ class GpssteerError(Exception):
 
 
 class InvalidInput(GpssteerError):
-    """A value or a file that cannot be taken as it is."""
+    """A value or a file is malformed or out of range."""
 
 
 class TooLarge(GpssteerError):
-    """Input past a stated limit of size."""
+    """The input is larger than a stated limit."""
 
 
 class NotFound(GpssteerError):
-    """There is no such thing, or not yet."""
+    """The thing that was asked for does not exist, or does not exist yet."""
 
 
 class Conflict(GpssteerError):
-    """A well-formed request that contradicts what is stored."""
+    """A request is well formed, but contradicts what is stored."""
 
 
 class Unauthenticated(GpssteerError):
-    """No token, or one that is unknown, expired or revoked."""
+    """The token is missing, unknown, expired or revoked."""
 
 
 class Forbidden(GpssteerError):
-    """A token whose role may not do this."""
+    """The token's role does not allow this request."""
 
 
 class TooFast(GpssteerError):
-    """More writes a second than one token may make."""
+    """A token has made more writes in a second than it may."""
 
 
 class Unavailable(GpssteerError):

@@ -89,7 +89,7 @@ def test_the_models_have_the_noise_that_they_state():
         )
 
 
-def test_steering_waits_for_the_first_report_and_holds_in_a_long_outage():
+def test_steering_waits_for_the_first_report_and_goes_into_holdover_in_a_long_outage():
     trace = run(noiseless(900), 40, "damped", report_delay_days=2, outages=((10, 20),))
     # The report of day 9 is stale from day 15, and that of day 30 arrives on day 32.
     assert [day for day, steer in enumerate(trace.steers) if steer == HOLD] == [0, 1, *range(15, 32)]

@@ -1,4 +1,4 @@
-"""Predict each report of a record from the rows before it, and compare with the simplest rival."""
+"""The backtest: predict each report from those before it, and compare with a line through two reports."""
 
 import math
 from bisect import bisect_right
@@ -17,7 +17,7 @@ from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import DAY, days_between
 
-# Daily reports need not keep the same minute.
+# Daily reports need not come at exactly the same time of day.
 _SLACK = timedelta(hours=3)
 _MOST_ERAS = 8
 _MOST_SPACINGS = 3
@@ -25,15 +25,15 @@ _MOST_SPACINGS = 3
 
 @dataclass(frozen=True, slots=True)
 class Errors:
-    """Both predictors, on the same rows. "One day" stands for the backtest's `horizon_days`."""
+    """The errors of the estimator (`one_day_`, really `horizon_days` ahead) and of the two-point line."""
 
     first: datetime
     last: datetime
     predictions: int
     one_day_rms_ns: float
     two_point_rms_ns: float
-    ratio: float | None  # ours over theirs; None when theirs is exact
-    one_day_median_ns: float  # of the errors' sizes: a few wild rows can rule an RMS
+    ratio: float | None  # the estimator's RMS over the line's; None when the line is exact
+    one_day_median_ns: float  # of the absolute errors, since a few outliers can dominate an RMS
     two_point_median_ns: float
     within_2_sigma_percent: float
     one_day_p95_ns: float = 0.0  # 95% of the errors are no larger
@@ -61,7 +61,10 @@ class _Trial:
 def backtest(
     reports: Sequence[Report], policy: Policy, each_report: Callable[[], None] = lambda: None
 ) -> Backtest:
-    """Of reports in order of epoch. Every row with a row one horizon and two before it is a trial."""
+    """Score the prediction of each report that has others one and two horizons before it.
+
+    The reports must be in order of epoch.
+    """
     tracker = Tracker(policy.gate_sigmas, policy.gate_floor_ns)
     known: list[Estimate | None] = []  # just after each row, with no hindsight
     report_sigmas_ns = []
@@ -95,9 +98,9 @@ def backtest(
 
 
 def _runs_of_three(epochs: Sequence[datetime]) -> tuple[int, list[tuple[int, int, int]]]:
-    """The horizon in days, and the places of the rows that follow each other at it.
+    """Return the horizon in days, and the indices of every three rows that are one horizon apart.
 
-    It is the commonest spacing that any three rows keep, and at least a day.
+    The horizon is the commonest spacing that any three rows keep, and at least a day.
     """
     spacings = Counter(max(1, round((later - earlier) / DAY)) for earlier, later in pairwise(epochs))
     for days in dict.fromkeys([*(days for days, _ in spacings.most_common(_MOST_SPACINGS)), 1]):
@@ -113,7 +116,7 @@ def _runs_of_three(epochs: Sequence[datetime]) -> tuple[int, list[tuple[int, int
 
 
 def _row_near(wanted: datetime, epochs: Sequence[datetime]) -> int | None:
-    after = bisect_right(epochs, wanted)  # there is one: the row that asks
+    after = bisect_right(epochs, wanted)  # always a valid index, since the caller's own row is later
     nearest = min(max(after - 1, 0), after, key=lambda index: abs(epochs[index] - wanted))
     return nearest if abs(epochs[nearest] - wanted) <= _SLACK else None
 
@@ -124,16 +127,16 @@ def _line_through(first: Report, second: Report, at: datetime) -> float:
 
 
 def _errors(trials: Sequence[_Trial]) -> Errors:
-    ours = rms(trial.our_error_ns for trial in trials) or 0.0
-    theirs = rms(trial.two_point_error_ns for trial in trials) or 0.0
+    our_rms_ns = rms(trial.our_error_ns for trial in trials) or 0.0
+    line_rms_ns = rms(trial.two_point_error_ns for trial in trials) or 0.0
     within = sum(abs(trial.our_error_ns) <= 2 * trial.our_sigma_ns for trial in trials)
-    ratio = ours / theirs if theirs > 1e-9 else None
+    ratio = our_rms_ns / line_rms_ns if line_rms_ns > 1e-9 else None
     return Errors(
         trials[0].epoch,
         trials[-1].epoch,
         len(trials),
-        ours,
-        theirs,
+        our_rms_ns,
+        line_rms_ns,
         ratio,
         median(abs(trial.our_error_ns) for trial in trials),
         median(abs(trial.two_point_error_ns) for trial in trials),
@@ -149,7 +152,7 @@ def _p95(errors_ns: Iterable[float]) -> float:
 
 
 def _by_era(trials: Sequence[_Trial]) -> list[Errors]:
-    """In round numbers of calendar years."""
+    """Return the errors for each era of 1, 2, 5, 10 or 25 calendar years."""
     span_years = trials[-1].epoch.year - trials[0].epoch.year + 1
     years = next((years for years in (1, 2, 5, 10) if span_years <= years * _MOST_ERAS), 25)
     eras = defaultdict(list)

@@ -1,12 +1,11 @@
-"""What lies ahead if the clock does just as predicted: under a law, or under one directive alone."""
+"""Forecasts of the offset under a law or under a single directive, if the clock does just as predicted."""
 
 from dataclasses import replace
 
 from gpssteer import cycle
 from gpssteer.simulation.plants import as_steered
 from gpssteer.simulation.replay import Trace, days_of_steers
-from gpssteer.steering.advice.cadence import due_at as _due_at
-from gpssteer.steering.advice.cadence import is_time_to_steer
+from gpssteer.steering.advice import cadence
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.ledger import HOLD, Ledger, Steer
 from gpssteer.steering.means import mean_window
@@ -16,11 +15,11 @@ from gpssteer.timekeeping.instants import DAY
 
 
 def under_policy(present: cycle.Situation, free: Estimate, days: int) -> Trace:
-    """The cycle's advice, entered whenever a steer is due, on a faultless report a day old."""
+    """Return the run in which every steer that is due is entered, given exact reports a day old."""
     ledger = Ledger(present.ledger.entries)
     situation, trace = replace(present, ledger=ledger), Trace(present.policy)
-    due_at = _due_at(present.policy, ledger, present.now)
-    is_due = is_time_to_steer(present.policy, due_at, present.now)
+    due_at = cadence.due_at(present.policy, ledger, present.now)
+    is_due = cadence.is_time_to_steer(present.policy, due_at, present.now)
     steer_days = days_of_steers(present.policy, days, 0 if is_due else round((due_at - present.now) / DAY))
     for day in range(days + 1):
         now = present.now + day * DAY
@@ -45,7 +44,7 @@ def under_policy(present: cycle.Situation, free: Estimate, days: int) -> Trace:
 def left_alone(
     present: cycle.Situation, free: Estimate, days: int, steer: Steer | None = None
 ) -> list[Outlook]:
-    """Day by day from now, with `steer` entered now if there is one, and no steering after it."""
+    """Return the outlook for each day from now, if `steer` is entered now and nothing after it."""
     ledger = Ledger(present.ledger.entries)
     if steer:
         ledger.record(present.now, steer)

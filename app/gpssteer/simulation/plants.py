@@ -1,4 +1,4 @@
-"""What a clock would do if nobody steered it, and what USNO would then report."""
+"""The clocks to simulate (the plants): how each runs unsteered, and what USNO would report of it."""
 
 import math
 import random
@@ -28,16 +28,14 @@ MODELS = {
     "caesium": ClockModel(800, 40, 8.64, 1.5, 10, 15),  # one reference clock and the receivers of 1983
     "composite": ClockModel(5, 0.5, 0.7, 0.1, 0.5, 1.2),  # a modern ensemble
     "maser": ClockModel(50, 2, 0.1, 0.03, 0.5, 1.2, drift_ns_per_day2=0.02),  # quiet, but it ages
-    "rubidium": ClockModel(
-        0, 1728, 9.5, 26, 3, 30, drift_ns_per_day2=28.8
-    ),  # 2e-11 off, ageing 1e-11 a month
+    "rubidium": ClockModel(0, 1728, 9.5, 26, 3, 30, drift_ns_per_day2=28.8),  # 2e-11 off, +1e-11 a month
     "noiseless": ClockModel(5000, 0, 0, 0, 0, 0),  # shows a law's own shape
 }
 
 
 @dataclass(frozen=True, slots=True)
 class Sample:
-    """The unsteered clock at one epoch. The truth is NaN where a record's value cannot be believed."""
+    """The unsteered clock at one epoch. `truth_ns` is NaN where a recorded value is an outlier."""
 
     report: Report
     truth_ns: float
@@ -51,16 +49,16 @@ def _moved(report: Report, by_ns: float, by_ns_per_day: float) -> Report:
 
 
 def as_steered(report: Report, ledger: Ledger) -> Report:
-    """What USNO measures of an unsteered clock's report once the ledger has acted on the clock."""
+    """Return an unsteered clock's report as USNO would measure it after the ledger's steering."""
     return _moved(report, *ledger.added_before(report.epoch))
 
 
 def modelled(model: ClockModel, seed: int, start: datetime) -> Iterator[Sample]:
-    """One sample a day from `start`, without end. The same seed always gives the same days."""
+    """Yield one sample a day from `start`, without end. The same seed always gives the same samples."""
     normal = random.Random(seed).gauss
     epoch, offset, rate = start, model.offset_ns, model.rate_ns_per_day
     sigmas = model.report_sigma_ns, model.report_sigma_ns_per_day
-    # Given a day's change of rate, the path that led to it still leaves this much phase open.
+    # The σ of a day's change of phase, given that day's change of rate.
     phase_sigma = math.sqrt(model.white_fm_ns**2 + model.random_walk_fm_ns_per_day**2 / 12)
     while True:
         yield Sample(Report(epoch, normal(offset, sigmas[0]), normal(rate, sigmas[1]), *sigmas), offset)
@@ -71,14 +69,14 @@ def modelled(model: ClockModel, seed: int, start: datetime) -> Iterator[Sample]:
 
 
 def recorded(reports: Sequence[Report], policy: Policy) -> list[Sample]:
-    """A record as the unsteered clock. Its spikes are still reported, but are not taken for the truth."""
+    """Return a record as samples of an unsteered clock. Its outliers are reported, but have no true value."""
     tracker = Tracker(policy.gate_sigmas, policy.gate_floor_ns)
-    believed = {verdict.epoch for report in reports for verdict in tracker.add(report) if verdict.estimate}
-    return [Sample(report, report.a0_ns if report.epoch in believed else math.nan) for report in reports]
+    accepted = {verdict.epoch for report in reports for verdict in tracker.add(report) if verdict.estimate}
+    return [Sample(report, report.a0_ns if report.epoch in accepted else math.nan) for report in reports]
 
 
 def with_rate_jump(samples: Iterable[Sample], at: datetime, by_ns_per_day: float) -> Iterator[Sample]:
-    """The paper's switch of reference clock: the phase is continuous, the rate is not, and nobody says."""
+    """Yield the samples with an unannounced jump of rate, as at the paper's switch of reference clock."""
     for sample in samples:
         days = days_between(at, sample.report.epoch)
         yield sample.moved(by_ns_per_day * days, by_ns_per_day) if days > 0 else sample

@@ -1,4 +1,4 @@
-"""The closed loop: play USNO and the MCS against the cycle, a day at a time."""
+"""The closed-loop simulation, which acts as USNO and the MCS toward the cycle, one day at a time."""
 
 import math
 import random
@@ -24,7 +24,7 @@ _LINK_BIAS_NS = 25.0
 
 @dataclass(frozen=True, slots=True)
 class Scenario:
-    """What goes wrong, and when. Days count from `start`."""
+    """The length of a simulation and the faults in it. Days count from `start`."""
 
     start: datetime
     days: int
@@ -34,12 +34,12 @@ class Scenario:
     rate_jumps: tuple[tuple[float, float], ...] = ()  # day and size in ns/day
     missed_share: float = 0.0  # the chance that the MCS enters nothing on a day
     batch_days: int = 1  # the reports that are old enough arrive together, this many days apart
-    link_sigma_ns: float | None = None  # the noise of a second source, whose values come singly, a day old
+    link_sigma_ns: float | None = None  # the noise of a second source, whose values each come a day late
 
 
 @dataclass(slots=True)
 class Trace:
-    """One law's run. Offsets are at the plant's samples; what the MCS entered is by whole days from 0."""
+    """The record of one run. Offsets are at the plant's samples, and steers are by whole days from day 0."""
 
     policy: Policy
     sample_days: list[float] = field(default_factory=list)
@@ -51,7 +51,7 @@ class Trace:
 
 
 def days_of_steers(policy: Policy, days: int, first: int = 0) -> set[int]:
-    """The whole days nearest to the policy's cadence: 0, 4, 7, 11 for a steer every 3.5 days."""
+    """Return the whole days nearest to the policy's cadence: 0, 4, 7, 11 for a steer every 3.5 days."""
     interval = policy.steer_every_days
     if interval == 1:
         return set(range(days))
@@ -65,17 +65,19 @@ def replay(
     leaps: LeapTable,
     each_day: Callable[[], None] = lambda: None,
 ) -> Trace:
-    """Each day: the reports that are due arrive, the cycle runs, the MCS enters the directive and uploads.
+    """Steer the plant under the policy, and return the trace of the run.
 
-    Under a slower cadence it enters one only on its days, of which the first is the day after a batch.
+    Each day the reports that are due arrive, the cycle runs, and the MCS enters the directive and uploads. At
+    a slow cadence it enters directives only on its steering days, of which the first is the day after a
+    batch.
     """
     start, delay = scenario.start, scenario.report_delay_days * DAY
     for jump_day, size in scenario.rate_jumps:
         plant = with_rate_jump(plant, start + jump_day * DAY, size)
     end = start + scenario.days * DAY
     coming = deque(takewhile(lambda sample: sample.report.epoch <= end, plant))
-    in_the_post: deque[Sample] = deque()
-    on_the_link: deque[Report] = deque()
+    undelivered: deque[Sample] = deque()
+    link_reports: deque[Report] = deque()
     link_noise = random.Random(f"link {scenario.seed}").gauss
     station, trace = Station(policy, leaps, watching=False), Trace(policy)
     chance = random.Random(f"missed days {scenario.seed}").random
@@ -89,27 +91,27 @@ def replay(
             sample_day = days_between(start, sample.report.epoch)
             _observe(trace, sample, sample_day, station, broadcast)
             if not any(first <= sample_day < first + length for first, length in scenario.outages):
-                in_the_post.append(sample)
+                undelivered.append(sample)
             if scenario.link_sigma_ns is not None and not math.isnan(sample.truth_ns):
                 error_ns = link_noise(_LINK_BIAS_NS, scenario.link_sigma_ns)
-                on_the_link.append(Report(sample.report.epoch, sample.truth_ns + error_ns))
+                link_reports.append(Report(sample.report.epoch, sample.truth_ns + error_ns))
         if now == end:
             break
-        while day % scenario.batch_days == 0 and in_the_post and in_the_post[0].report.epoch + delay <= now:
-            station.file([as_steered(in_the_post.popleft().report, station.ledger)])
-        while on_the_link and on_the_link[0].epoch + DAY <= now:
-            station.file([as_steered(on_the_link.popleft(), station.ledger)], source=LINK)
+        while day % scenario.batch_days == 0 and undelivered and undelivered[0].report.epoch + delay <= now:
+            station.file([as_steered(undelivered.popleft().report, station.ledger)])
+        while link_reports and link_reports[0].epoch + DAY <= now:
+            station.file([as_steered(link_reports.popleft(), station.ledger)], source=LINK)
 
         station.run(now, uploads=False)
-        directive, present = station.newest, chance() >= scenario.missed_share
-        if present and day in steer_days and directive and directive.status == "issued":
+        directive, mcs_comes = station.newest, chance() >= scenario.missed_share
+        if mcs_comes and day in steer_days and directive and directive.status == "issued":
             station.acknowledge(now)
             trace.steers.append(directive.steer)
             trace.limited.append(directive.limited)
         else:
             trace.steers.append(HOLD)
             trace.limited.append(False)
-        if present and (upload := station.run(now).upload):
+        if mcs_comes and (upload := station.run(now).upload):
             broadcast = upload.parameters
         each_day()
 

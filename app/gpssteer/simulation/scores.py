@@ -1,4 +1,4 @@
-"""How well a run steered."""
+"""The scores that say how well a simulated run was steered."""
 
 import math
 from bisect import bisect_left
@@ -15,7 +15,10 @@ _SETTLED_SHARE = 0.1
 
 @dataclass(frozen=True, slots=True)
 class Score:
-    """RMS and peak values leave out the warm-up. None: there was nothing to measure, or it never settled."""
+    """The scores of one run. RMS and peak values leave out the warm-up.
+
+    A value is None if there was nothing to measure, or if the offset never settled.
+    """
 
     rms_ns: float | None
     peak_ns: float | None
@@ -50,13 +53,13 @@ def score(trace: Trace, warm_up_days: int, band_ns: float = DEFAULT_BAND_NS) -> 
 
 
 def rms(values: Iterable[float]) -> float | None:
-    """Of the values that are numbers."""
+    """Return the RMS of the values that are not NaN, or None if there are none."""
     squares = [value * value for value in values if not math.isnan(value)]
     return math.sqrt(math.fsum(squares) / len(squares)) if squares else None
 
 
 def _overshoot(offsets_ns: Sequence[float]) -> tuple[float, float]:
-    """The first swing past zero: its size, and that as a percentage of the largest offset before it."""
+    """Return the first swing past zero, in ns and as a percentage of the largest offset before it."""
     side = math.copysign(1, next((offset for offset in offsets_ns if offset), 1))
     before = beyond = 0.0
     for offset in offsets_ns:
@@ -70,7 +73,7 @@ def _overshoot(offsets_ns: Sequence[float]) -> tuple[float, float]:
 
 
 def _settle_days(trace: Trace, band_ns: float) -> float | None:
-    """The day from which the offset stays in the band to the end."""
+    """Return the day from which the offset stays in the band to the end, or None if it never settles."""
     days, offsets = trace.sample_days, trace.offsets_ns
     first = 1 + max((index for index, offset in enumerate(offsets) if abs(offset) > band_ns), default=-1)
     if first == len(days) or days[first] > (1 - _SETTLED_SHARE) * days[-1]:

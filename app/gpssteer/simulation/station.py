@@ -1,4 +1,4 @@
-"""The service's state held in memory, for `advise`, `verify` and the simulator."""
+"""The cycle and its inputs held in memory, for `advise`, `verify` and the simulator."""
 
 from bisect import bisect_left, insort
 from collections import defaultdict
@@ -20,17 +20,17 @@ from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.timekeeping.leaps import LeapTable
 
-_REPORTS_A_CHECKPOINT = 16
+_CHECKPOINT_SPACING = 16  # reports
 _MOST_CHECKPOINTS = 256
 
-_Place = tuple[datetime, int]  # a report's epoch, and its source's rank
+_Key = tuple[datetime, int]  # a report's epoch, and its source's rank
 
 
 class Station:
-    """Reports in any order, known steps and a ledger; the cycle runs on them."""
+    """An in-memory store of reports, known steps and a ledger, which runs the cycle. It has no alarms."""
 
     def __init__(self, policy: Policy, leaps: LeapTable, *, watching: bool = True) -> None:
-        self._watching = watching  # for steering that is not seen
+        self._watching = watching  # whether to run the steering detector
         self.policy = policy
         self.leaps = leaps
         self.ledger = Ledger()
@@ -38,55 +38,55 @@ class Station:
         self._memory = cycle.Memory()
         self._policy_version = self._corrections = 0
         self._steps: dict[int, KnownStep] = {}
-        # Under None, the reports of whichever source steers.
+        # The key None holds the reports of whichever source steers.
         self._received: dict[str | None, dict[datetime, tuple[Report, Decision | None]]] = defaultdict(dict)
         self._start_over()
 
     def _start_over(self) -> None:
         self._ranks = {source: rank for rank, source in enumerate(ranked_sources(self.policy))}
-        self._places: list[_Place] = []
-        self._filed: dict[_Place, Filed] = {}
-        self._rulings: dict[_Place, Ruling] = {}
-        self._fold, self._judged = Fold(self.policy, watching=self._watching), 0
-        self._checkpoints = [(0, self._fold.copy())]
+        self._keys: list[_Key] = []
+        self._filed: dict[_Key, Filed] = {}
+        self._rulings: dict[_Key, Ruling] = {}
+        self._forward_pass, self._judged = Fold(self.policy, watching=self._watching), 0
+        self._checkpoints = [(0, self._forward_pass.copy())]
         for source, received in self._received.items():
             for report, review in received.values():
-                self._place(Filed(source or self.policy.source, report, review))
+                self._insert(Filed(source or self.policy.source, report, review))
 
-    def _place(self, filed: Filed) -> None:
+    def _insert(self, filed: Filed) -> None:
         if filed.source in self._ranks:
-            place = filed.report.epoch, self._ranks[filed.source]
-            if place not in self._filed:
-                insort(self._places, place)
-            self._filed[place] = filed
-            self._rewind(place)
+            key = filed.report.epoch, self._ranks[filed.source]
+            if key not in self._filed:
+                insort(self._keys, key)
+            self._filed[key] = filed
+            self._rewind(key)
 
-    def _rewind(self, place: _Place) -> None:
-        index = bisect_left(self._places, place)
+    def _rewind(self, key: _Key) -> None:
+        index = bisect_left(self._keys, key)
         if index < self._judged:
             while self._checkpoints[-1][0] > index:
                 self._checkpoints.pop()
-            self._judged, fold = self._checkpoints[-1]
-            self._fold = fold.copy()
+            self._judged, checkpoint = self._checkpoints[-1]
+            self._forward_pass = checkpoint.copy()
 
     def _catch_up(self) -> None:
-        givens = Givens(self.ledger, self.leaps, self._steps)
-        for place in self._places[self._judged :]:
-            for ruling in self._fold.add(self._filed[place], givens):
+        inputs = Givens(self.ledger, self.leaps, self._steps)
+        for key in self._keys[self._judged :]:
+            for ruling in self._forward_pass.add(self._filed[key], inputs):
                 self._rulings[ruling.epoch, self._ranks[ruling.source or self.policy.source]] = ruling
             self._judged += 1
-            if self._fold.final and self._judged >= self._checkpoints[-1][0] + _REPORTS_A_CHECKPOINT:
-                self._checkpoints.append((self._judged, self._fold.copy()))
-                if len(self._checkpoints) > _MOST_CHECKPOINTS:  # far back, a few will do
+            if self._forward_pass.final and self._judged >= self._checkpoints[-1][0] + _CHECKPOINT_SPACING:
+                self._checkpoints.append((self._judged, self._forward_pass.copy()))
+                if len(self._checkpoints) > _MOST_CHECKPOINTS:  # drop every second old one
                     del self._checkpoints[1 : -_MOST_CHECKPOINTS // 4 : 2]
 
     def file(
         self, reports: Iterable[Report], review: Decision | None = None, source: str | None = None
     ) -> None:
-        """Take new reports, revisions, or a review of ones already here. By default they steer."""
+        """Store reports, revisions or reviews, in any order. The default source is the steering source."""
         for report in reports:
             self._received[source][report.epoch] = report, review
-            self._place(Filed(source or self.policy.source, report, review))
+            self._insert(Filed(source or self.policy.source, report, review))
 
     def set_policy(self, policy: Policy) -> None:
         before, self.policy = self.policy, policy
@@ -106,12 +106,12 @@ class Station:
         self._rewind((self._steps.pop(step_id).epoch, 0))
 
     def record(self, applied_at: datetime, steer: Steer) -> None:
-        """The MCS entered this, whatever was advised."""
+        """Record a steer that the MCS entered, whatever was advised."""
         self.ledger.record(applied_at, steer)
         self._rewind((applied_at, len(self._ranks)))
 
     def replace_ledger(self, ledger: Ledger, changed_from: datetime) -> None:
-        """With a corrected one, which is the same as the old before that time."""
+        """Replace the ledger with a corrected one, which is the same before `changed_from`."""
         self._corrections = self._ledger_version + 1 - len(ledger.entries)
         self.ledger = ledger
         self._rewind((changed_from, len(self._ranks)))
@@ -121,25 +121,25 @@ class Station:
         return len(self.ledger.entries) + self._corrections
 
     def acknowledge(self, applied_at: datetime) -> None:
-        """The MCS entered the newest directive as advised."""
+        """Record that the MCS entered the newest directive as advised."""
         if self.newest and self.newest.status == "issued":
             self.record(applied_at, self.newest.steer)
             self.newest = replace(self.newest, status="applied", ledger_version=self._ledger_version)
 
     def rulings(self, source: str | None = None) -> list[Ruling]:
-        """On the reports of the steering source, or of this backup."""
+        """Return the rulings on the reports of the steering source, or of the given backup source."""
         self._catch_up()
         rank = self._ranks[source or self.policy.source]
-        return [self._rulings[place] for place in self._places if place[1] == rank]
+        return [self._rulings[key] for key in self._keys if key[1] == rank]
 
     def _accepted_newest_first(self, steps: Steps, now: datetime) -> Iterator[tuple[Report, bool]]:
-        for place in reversed(self._places):
-            if (ruling := self._rulings[place]).estimate:
-                yield as_if_after(self._filed[place].report, ruling.less, steps, now), ruling.step
+        for key in reversed(self._keys):
+            if (ruling := self._rulings[key]).estimate:
+                yield as_if_after(self._filed[key].report, ruling.less, steps, now), ruling.step
 
     def situation(self, now: datetime) -> cycle.Situation:
         self._catch_up()
-        estimate, findings = self._fold.estimate, self._fold.findings()
+        estimate, findings = self._forward_pass.estimate, self._forward_pass.findings()
         steps = as_found(self._steps, findings.step_factors)
         return cycle.Situation(
             now,
@@ -155,7 +155,7 @@ class Station:
         )
 
     def run(self, now: datetime, *, uploads: bool = True) -> cycle.Outcome:
-        """One cycle. A new directive counts as approved at once."""
+        """Run one cycle. A new directive is issued at once, with no approval and no hold."""
         outcome = cycle.run(self.situation(now), self._memory, self.newest, uploads=uploads)
         self._memory = outcome.memory
         if advice := outcome.advice:

@@ -1,4 +1,4 @@
-"""A directive: what it advises, and where it stands.
+"""A directive: what it advises, and the statuses that it passes through.
 
 proposed ─▶ issued ─▶ applied
     └──────────┴────▶ rejected, superseded or expired ─▶ applied, if the MCS entered it all the same
@@ -24,16 +24,16 @@ class Advice:
     steer: Steer
     reason: str
     limited: bool = False
-    hold: bool = False  # zero for want of reports, not by the law's choice
+    hold: bool = False  # a holdover: the reports are missing or stale, so the law was not used
     outlook: "Outlook | None" = None  # the Kalman estimate when it was given
-    law_offset_ns: float | None = None  # what the law worked from: the same, or the means
+    law_offset_ns: float | None = None  # the law's input: that estimate, or the means
     law_rate_ns_per_day: float | None = None
     parabola_starts_at: datetime | None = None
     parabola_ends_at: datetime | None = None
 
 
 def advice_columns(advice: Advice) -> dict[str, Any]:
-    """Flat, as it is stored and sent."""
+    """Return the advice as the flat fields that are stored and sent."""
     columns = asdict(advice)
     steer, outlook = columns.pop("steer"), columns.pop("outlook") or {}
     estimate = {
@@ -44,7 +44,7 @@ def advice_columns(advice: Advice) -> dict[str, Any]:
 
 @dataclass(frozen=True, slots=True)
 class Standing:
-    """What the cycle needs to know of the newest directive."""
+    """The part of the newest directive that the cycle needs."""
 
     status: DirectiveStatus
     steer: Steer
@@ -52,10 +52,10 @@ class Standing:
     expires_at: datetime
     limited: bool = False
     manual: bool = False
-    ledger_version: int | None = None  # the one that its acknowledgement made
+    ledger_version: int | None = None  # the version of the ledger that its acknowledgement made
 
     def closing_status(self, now: datetime) -> Literal["expired", "superseded"] | None:
-        """What becomes of it if another is issued now; None if it is closed already."""
+        """Return its status if another directive is issued now, or None if it is already closed."""
         if self.status not in OPEN:
             return None
         return "expired" if now >= self.expires_at else "superseded"

@@ -1,4 +1,4 @@
-"""What the MCS really entered, and the phase and rate that it has added to GPS time."""
+"""The ledger of the steers that the MCS really entered, and the phase and rate that they add to GPS time."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ class Steer:
 
     @property
     def effort_ns_per_day(self) -> float:
-        """What it takes from the limit when its drift runs the whole day."""
+        """The amount of the limit that the steer uses if its drift runs for the whole day."""
         return abs(self.frequency_step_ns_per_day) + abs(self.drift_ns_per_day2)
 
 
@@ -37,11 +37,11 @@ class Entry:
 
     @property
     def drift_ends_at(self) -> datetime:
-        """Unless a later entry ends it sooner."""
+        """The time at which its drift ends, unless a later entry ends it sooner."""
         return self.applied_at + DAY
 
     def carried_to(self, at: datetime) -> tuple[float, float]:
-        """Phase (ns) and rate (ns/day) at a later time, if no other entry comes between."""
+        """Return the added phase (ns) and rate (ns/day) at a later time, if no other entry comes between."""
         days = days_between(self.applied_at, at)
         drifting_days = min(days, 1.0)
         stepped = self.rate_before_ns_per_day + self.steer.frequency_step_ns_per_day
@@ -50,9 +50,9 @@ class Entry:
 
 
 class Ledger:
-    """Entries in order of application.
+    """The entries in order of application.
 
-    It may be an unbroken part of the whole ledger: since each entry carries the sum of those before it,
+    It may hold only an unbroken part of the whole ledger. Each entry carries the sum of those before it, so
     answers are right from the first entry held, and cost the same however long the history is.
     """
 
@@ -61,13 +61,13 @@ class Ledger:
         self._times = [entry.applied_at for entry in self.entries]
 
     def record(self, applied_at: datetime, steer: Steer) -> int:
-        """Add an entry, perhaps before others, whose sums then change. Returns its index."""
+        """Add an entry and return its index. The sums of any later entries are computed again."""
         index = bisect_right(self._times, applied_at)
         self._redo(index, [Entry(applied_at, steer), *self.entries[index:]])
         return index
 
     def replace_from(self, start: datetime, entries: Iterable[Entry]) -> None:
-        """Put these, which are in order, in place of all from `start` on, and give them their sums."""
+        """Replace all entries from `start` on with these, which must be in order, and compute their sums."""
         self._redo(bisect_left(self._times, start), entries)
 
     def _redo(self, index: int, entries: Iterable[Entry]) -> None:
@@ -82,22 +82,22 @@ class Ledger:
         return self.entries[index - 1] if index else None
 
     def added(self, at: datetime) -> tuple[float, float]:
-        """Phase (ns) and rate (ns/day) added by steering, a step at this very instant included."""
+        """Return the phase (ns) and rate (ns/day) added by steering, including a step at this instant."""
         entry = self.in_force(at)
         return entry.carried_to(at) if entry else (0.0, 0.0)
 
     def added_before(self, at: datetime) -> tuple[float, float]:
-        """The same as a measurement sees it: one that ends at a step knows nothing of the step."""
+        """Return the added phase and rate as a measurement sees them: without a step at this instant."""
         index = bisect_left(self._times, at)
         return self.entries[index - 1].carried_to(at) if index else (0.0, 0.0)
 
     def running_drift(self, at: datetime) -> tuple[float, datetime | None]:
-        """The drift (ns/day²) that runs at this time and when its day ends; (0, None) if none does."""
+        """Return the drift (ns/day²) that runs at this time and when it ends, or (0, None) if none runs."""
         entry = self.in_force(at)
         if entry and entry.steer.drift_ns_per_day2 and at < entry.drift_ends_at:
             return entry.steer.drift_ns_per_day2, entry.drift_ends_at
         return 0.0, None
 
     def since(self, start: datetime) -> list[Entry]:
-        """The entries from `start` on, after the one that was in force just before it."""
+        """Return the entry that was in force just before `start`, and all entries from `start` on."""
         return self.entries[max(bisect_left(self._times, start) - 1, 0) :]

@@ -15,7 +15,7 @@ PAPER_LIMIT_NS_PER_DAY = 8.64
 # Advice has six decimals, so that what an operator reads is exactly what the ledger records.
 DECIMALS = 6
 _ROUNDING_NS_PER_DAY = 1e-9
-# 1e-16: the seventh digit of any setting under 1e-9, which is all that some steppers are sent.
+# This is 1e-16. Some steppers are sent only seven digits, which round a setting under 1e-9 by up to this.
 STEPPER_ROUNDING_NS_PER_DAY = 0.00864
 
 
@@ -45,11 +45,11 @@ class Usage:
         return self._total(bisect_left(self._times, at), at)
 
     def in_day_to(self, end: datetime) -> float:
-        """The use of the limit in the 24 hours that end at `end`."""
+        """Return the use of the limit in the 24 hours that end at `end`."""
         return self.through(end) - self.through(end - DAY)
 
     def peak(self, first_end: datetime, last_end: datetime) -> float:
-        """The largest use in any 24 hours that end between these times."""
+        """Return the largest use in any 24 hours that end between these times."""
         ends = {first_end, last_end, *self.corners, *(corner + DAY for corner in self.corners)}
         uses = [self.in_day_to(end) for end in ends if first_end <= end <= last_end]
         just_before = [
@@ -63,7 +63,7 @@ def exceeds(use_ns_per_day: float, limit_ns_per_day: float) -> bool:
 
 
 def _worst_windows(ledger: Ledger, earliest: datetime, latest: datetime) -> Iterator[tuple[float, float]]:
-    """Each window that could bind a new directive: (use by the ledger, days of the new drift inside it).
+    """Yield (use by the ledger, days of the new drift inside it) for each window that could be the fullest.
 
     Use is piecewise linear in the time of application and in the window's start, so corners suffice.
     """
@@ -83,19 +83,19 @@ def _worst_windows(ledger: Ledger, earliest: datetime, latest: datetime) -> Iter
 def share_that_fits(
     steer: Steer, ledger: Ledger, limit_ns_per_day: float, earliest: datetime, latest: datetime
 ) -> float:
-    """How much of `steer`, from 0 to 1, keeps the limit whenever it is entered between these times."""
+    """Return the share of `steer`, from 0 to 1, that keeps the limit if entered between these times."""
     share = 1.0
     if steer.effort_ns_per_day:
         for used, drift_days in _worst_windows(ledger, earliest, latest):
             wanted = abs(steer.frequency_step_ns_per_day) + abs(steer.drift_ns_per_day2) * drift_days
             if exceeds(used + wanted, limit_ns_per_day):
-                room = limit_ns_per_day - used
-                share = min(share, room / wanted if room > 0 else 0.0)
+                allowance = limit_ns_per_day - used
+                share = min(share, allowance / wanted if allowance > 0 else 0.0)
     return share
 
 
 def trimmed(demand: Steer, ledger: Ledger, limit_ns_per_day: float, now: datetime) -> tuple[Steer, bool]:
-    """The demand, cut until it is safe to enter at any time in the coming day; and whether it was cut."""
+    """Return the demand, cut so that it is safe at any time in the next day, and whether it was cut."""
     parts = [
         round(demand.frequency_step_ns_per_day, DECIMALS) + 0.0,  # adding zero turns −0.0 into 0.0
         round(demand.drift_ns_per_day2, DECIMALS) + 0.0,
@@ -107,7 +107,7 @@ def trimmed(demand: Steer, ledger: Ledger, limit_ns_per_day: float, now: datetim
 
 
 def safe_until(steer: Steer, ledger: Ledger, limit_ns_per_day: float, now: datetime) -> datetime | None:
-    """How late, up to a day from now, `steer` can be entered whole. None if not even for a second.
+    """Return the last time within a day at which all of `steer` fits, or None if it fits for under a second.
 
     While an earlier drift runs it uses up the limit, so what fits now may not fit in some hours.
     """

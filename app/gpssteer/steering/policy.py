@@ -1,4 +1,12 @@
-"""Every constant that an operator may set, with its unit and range."""
+"""The policy: every setting that an operator may change, with its unit and range.
+
+The default limit is the paper's 1e-13. With weekly steers, reports become stale after 7 + 4 days.
+
+>>> Policy().law, Policy().limit_ns_per_day
+('damped', 8.64)
+>>> Policy(law="optimal", steer_every_days=7).stale_after_days
+11.0
+"""
 
 from typing import Annotated
 
@@ -27,7 +35,7 @@ PRESETS: dict[str, dict[str, object]] = {
         "steps_only": True,
         "steer_every_days": 1,
         "tolerance_ns": 1000,
-        "limit_ns_per_day": 864,  # ten steps, where its ageing takes one in three days
+        "limit_ns_per_day": 864,  # ten steps; its ageing needs one step in three days
         "stepper_step_ns_per_day": 86.4,
         "stepper_range_ns_per_day": 172_800,
     },
@@ -38,34 +46,33 @@ class Policy(LawPolicy, OnAirPolicy, EnsemblePolicy):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     law: str = Field(default="damped", description="The steering law.", examples=law_names())
-    source: str = Field(default="usno", pattern=SOURCE_PATTERN, description="Whose reports steer.")
+    source: str = Field(default="usno", pattern=SOURCE_PATTERN, description="The source whose reports steer.")
     backup_sources: tuple[Annotated[str, Field(pattern=SOURCE_PATTERN)], ...] = Field(
         default=(),
         strict=False,  # JSON has lists; a tuple keeps the policy frozen and hashable
         max_length=8,
-        description="Sources that stand in for the steering one, less their learnt bias; best first.",
+        description="Sources to use when the steering source fails, best first. Each one's bias is removed.",
     )
     require_approval: bool = Field(
-        default=False,
-        description="Whether a law's directive waits for an operator before it may be entered.",
+        default=False, description="Whether an operator must approve a law's directive before it is entered."
     )
     staleness_days: float = Field(
         default=5,
         ge=1,
         le=60,
-        description="With no usable report newer than this, in days, steering holds. "
-        "Where steers are more than a day apart, it counts as at least their interval and 4 days.",
+        description="Steering goes into holdover when the newest usable report is older than this, in days. "
+        "If steers are more than a day apart, it counts as at least their interval plus 4 days.",
     )
     gate_sigmas: float = Field(
-        default=6, ge=3, le=100, description="A report that misses the prediction by more σ is quarantined."
+        default=6, ge=3, le=100, description="The gate quarantines a prediction error over this many σ."
     )
     gate_floor_ns: float = Field(
-        default=30, ge=0, le=10_000, description="A report that misses by less, in ns, is never quarantined."
+        default=30, ge=0, le=10_000, description="The gate accepts any prediction error under this, in ns."
     )
 
     @property
     def stale_after_days(self) -> float:
-        """`staleness_days`, or more where a slow cadence would make every report stale between steers."""
+        """The age at which reports are stale: `staleness_days`, or more if a slow cadence needs it."""
         if self.steer_every_days == 1:
             return self.staleness_days
         return max(self.staleness_days, self.steer_every_days + BATCH_DELAY_DAYS)

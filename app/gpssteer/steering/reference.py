@@ -22,7 +22,7 @@ class Reference:
     base_rate_ns_per_day: float = 0.0
 
     def adopted(self, ledger: Ledger, at: datetime) -> tuple[float, float]:
-        """GPS time − clock at this time: bias (ns) and rate (ns/day)."""
+        """Return GPS time − clock at this time, as a bias (ns) and a rate (ns/day)."""
         phase_ns, rate_ns_per_day = ledger.added(at)
         base_ns = self.base_bias_ns + self.base_rate_ns_per_day * days_between(self.epoch, at)
         return base_ns + phase_ns, self.base_rate_ns_per_day + rate_ns_per_day
@@ -30,12 +30,12 @@ class Reference:
     def moved_to(
         self, clock: str, at: datetime, old_minus_new_ns: float, old_minus_new_ns_per_day: float
     ) -> "Reference":
-        """The same GPS time, in phase and in rate at this instant, reckoned from another clock."""
+        """Return a reference on another clock that gives the same GPS time and rate at this instant."""
         bias_ns, rate_ns_per_day = self.adopted(Ledger(), at)
         return Reference(clock, at, bias_ns + old_minus_new_ns, rate_ns_per_day + old_minus_new_ns_per_day)
 
     def last_change(self, ledger: Ledger, now: datetime) -> datetime:
-        """Since this time, one bias, one rate and one drift have held."""
+        """Return the time since which the adopted bias, rate and drift have not changed."""
         entry = ledger.in_force(now)
         if entry is None:
             return self.epoch

@@ -1,4 +1,4 @@
-"""One measurement of GPS time against UTC."""
+"""A report, which is one measurement of GPS time against UTC."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -34,9 +34,9 @@ _values = attrgetter(*Report.__match_args__)
 
 
 class UnambiguousReport(Report):
-    """From a format that fixes its own sign and unit, so the gate suspects neither.
+    """A report from a format that fixes its own sign and unit, so that the gate suspects neither.
 
-    It equals a plain report of the same values: where a value came from makes no revision of it.
+    It equals a plain report of the same values, so the same values in another format are not a revision.
     """
 
     __slots__ = ()
@@ -51,16 +51,10 @@ def subtracted(report: Report, phase_ns: float, rate_ns_per_day: float) -> Repor
     if not (phase_ns or rate_ns_per_day):
         return report
     a1 = None if report.a1_ns_per_day is None else report.a1_ns_per_day - rate_ns_per_day
-    return type(report)(
-        report.epoch,
-        report.a0_ns - phase_ns,
-        a1,
-        report.sigma_ns,
-        report.sigma_ns_per_day,
-        report.leap_seconds,
-    )
+    a0 = report.a0_ns - phase_ns
+    return type(report)(report.epoch, a0, a1, report.sigma_ns, report.sigma_ns_per_day, report.leap_seconds)
 
 
 def free_running(report: Report, ledger: Ledger) -> Report:
-    """What would have been measured had nobody steered."""
+    """Return the report as it would have been measured with no steering."""
     return subtracted(report, *ledger.added_before(report.epoch))

@@ -1,4 +1,4 @@
-"""Fewer points for a chart, with the peaks kept."""
+"""The thinning of a series to fewer points for a chart, with its peaks kept."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ Indices = NDArray[np.intp]
 
 
 def peaks(days: Array, values: Array, most: int) -> Indices:
-    """At most so many indices, in order: the ends, and the highest and lowest value of each span of time."""
+    """Return at most `most` indices, in order: the ends, and the highest and lowest of each span of time."""
     if len(days) <= most:
         return np.arange(len(days))
     spans = (most - 2) // 2
@@ -23,7 +23,7 @@ def peaks(days: Array, values: Array, most: int) -> Indices:
 
 
 def peaks_and_marked(days: Array, values: Array, marked: NDArray[np.bool_], most: int) -> Indices:
-    """The marked points and the peaks of the others. If the marked need over half, they are thinned too."""
+    """Return the marked points and the others' peaks. If the marked need over half, thin them too."""
     special, plain = np.flatnonzero(marked), np.flatnonzero(~marked)
     special = special[peaks(days[special], values[special], max(most // 2, most - len(plain)))]
     return np.union1d(special, plain[peaks(days[plain], values[plain], most - len(special))])

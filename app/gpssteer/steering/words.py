@@ -1,4 +1,4 @@
-"""Signs spelled out, in the owner's names, since a misread sign steers the wrong way."""
+"""The wording of offsets, rates and steers. Signs are spelled out, since a misread one steers wrongly."""
 
 import re
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ from functools import lru_cache
 
 @dataclass(frozen=True, slots=True)
 class Names:
-    """What messages call things. Each fits mid-sentence; `capital` makes one start a sentence."""
+    """The names that messages use. Each fits mid-sentence; `capital` makes one start a sentence."""
 
     scale: str  # "GPS is ahead"
     time: str  # "slow GPS time"
@@ -22,7 +22,7 @@ class Names:
 
     @property
     def difference(self) -> str:
-        """What the offset is."""
+        """The definition of the offset, such as "GPS − UTC"."""
         return f"{self.scale} − {self.reference}"
 
 
@@ -30,7 +30,7 @@ GPS = Names("GPS", "GPS time", "UTC", "USNO", "the MCS")
 
 
 def scale_spelled(scale: str) -> str:
-    """One spelling for the scales that have a standard one: `gpst` is GPS, and `utc (aus)` is UTC(AUS)."""
+    """Return a scale's standard spelling, if it has one: `gpst` is GPS, and `utc (aus)` is UTC(AUS)."""
     if re.fullmatch(r"GPS[T_ ]?(TIME)?", scale, re.I | re.A):
         return "GPS"
     if laboratory := re.fullmatch(r"UTC ?\( *(\w{1,5}) *\)", scale, re.I | re.A):
@@ -40,7 +40,6 @@ def scale_spelled(scale: str) -> str:
 
 @lru_cache(maxsize=8)
 def names_for(scale: str, reference: str = "UTC") -> Names:
-    """The names for the policy's `scale` and `reference`."""
     scale = scale_spelled(scale)
     if scale == "GPS":
         return replace(GPS, reference=reference)
@@ -79,7 +78,7 @@ def action_in_words(rate_change: float, names: Names = GPS) -> str:
 
 
 def rate_change_in_words(value: float, unit: str, names: Names = GPS) -> str:
-    """With every digit that the ledger will record."""
+    """Return a step or drift with every digit that the ledger will record, and its effect in words."""
     if not value:
         return f"0 {unit}"
     digits = f"{value:+.6f}".rstrip("0").rstrip(".")

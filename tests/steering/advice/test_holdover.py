@@ -31,7 +31,7 @@ def stale_advice(offset_now_ns, rate, sigma_ns_per_day=0.1, **settings):
         (900, -50, 8.64),  # and out on the other side
     ],
 )
-def test_a_hold_brakes_only_what_would_pass_half_the_tolerance(side, offset, rate, drift):
+def test_a_holdover_brakes_only_what_would_pass_half_the_tolerance(side, offset, rate, drift):
     advice = stale_advice(side * offset, side * rate)
     assert advice.hold
     assert advice.steer.frequency_step_ns_per_day == 0

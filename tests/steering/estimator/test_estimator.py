@@ -50,7 +50,7 @@ def test_the_motion_is_that_of_the_differential_equations(days):
 @pytest.mark.slow
 @pytest.mark.parametrize("model", [MODELS["caesium"], MODELS["composite"]])
 def test_a_member_settles_on_the_kalman_gain_of_python_control(model):
-    # Two filters side by side: at last one sees a unit miss of a0, and the other one of a1.
+    # Two filters side by side: at last one sees a unit innovation of a0, and the other one of a1.
     columns = np.zeros((34, 2))
     columns[30], columns[31] = model.white_fm_ns**2, model.random_walk_fm_ns_per_day**2
     for a0, a1 in [(0, 0)] * 300 + [np.eye(2)]:
@@ -128,7 +128,7 @@ def test_identical_values_give_that_value_and_some_doubt():
     assert 0 < estimate.sigma_ns < 1 < estimate.predict(START + 765 * DAY).sigma_ns
 
 
-def test_a_years_gap_has_an_honest_sigma_and_the_next_report_is_believed():
+def test_a_years_gap_has_an_honest_sigma_and_the_next_report_is_accepted():
     scaled = []
     for seed in range(60):
         clock = samples("caesium", 60 + 365, seed)

@@ -41,7 +41,7 @@ def test_a_wild_rate_does_not_cost_a_report_its_offset():
     assert verdicts[9].note.startswith("Its rate is 900.0 ns/day above")
 
 
-def test_the_floor_lets_small_misses_through_on_a_quiet_clock():
+def test_the_floor_lets_small_innovations_through_on_a_quiet_clock():
     for floor_ns, accepted in ((30, True), (10, False)):
         tracker = Tracker(6, floor_ns)
         verdicts = [tracker.add(report)[-1] for report in daily([0] * 200 + [25])]
@@ -99,7 +99,7 @@ def test_a_wild_first_report_is_outvoted():
 
 
 @pytest.mark.parametrize(("a0_ns", "a1", "step"), [(13_700, 0, True), (0, 900, True), (1, 0, False)])
-def test_a_report_that_an_operator_vouches_for_is_believed(a0_ns, a1, step):
+def test_a_report_that_an_operator_vouches_for_is_accepted(a0_ns, a1, step):
     tracker, _ = tracked([Report(START + day * DAY, 0, 0) for day in range(30)])
     (verdict,) = tracker.add(Report(START + 30 * DAY, a0_ns, a1), vouched=True)
     assert verdict.step == step

@@ -1,1 +1,1 @@
-"""From the situation to a directive: what to advise, and when to advise again."""
+"""The rules that turn the situation into a directive: what to advise, and when to advise again."""

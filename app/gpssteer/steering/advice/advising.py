@@ -1,4 +1,4 @@
-"""What to enter now."""
+"""The choice of the steer to enter now, and the wording of its reason."""
 
 from datetime import datetime
 
@@ -18,12 +18,12 @@ from gpssteer.timekeeping.instants import days_between
 
 
 def advise(situation: Situation) -> Advice:
-    """What the policy's law asks for now, fitted to the limit; a hold if the reports are stale."""
+    """Return what the law asks for now, fitted to the limit, or a holdover if the reports are stale."""
     now, policy, ledger, estimate = situation.now, situation.policy, situation.ledger, situation.estimate
     if estimate is None:
         return Advice(policy.law, HOLD, "Hold: the steering source has no usable report.", hold=True)
     if situation.stale:
-        return _hold(situation, estimate)
+        return _holdover(situation, estimate)
 
     law, present = law_named(policy.law), outlook(estimate, ledger, now)
     at = expected_entry(policy, ledger, now) if law.steps else now
@@ -37,7 +37,7 @@ def advise(situation: Situation) -> Advice:
     return Advice(
         policy.law,
         fit.steer,
-        f"{demand.reason}{_how(fit, at, situation)}.",
+        f"{demand.reason}{_fit_in_words(fit, at, situation)}.",
         limited=fit.limited,
         outlook=present,
         law_offset_ns=view.offset_ns,
@@ -47,7 +47,7 @@ def advise(situation: Situation) -> Advice:
     )
 
 
-def _hold(situation: Situation, estimate: Estimate) -> Advice:
+def _holdover(situation: Situation, estimate: Estimate) -> Advice:
     now, policy = situation.now, situation.policy
     reason = (
         f"Hold: the last usable report is {days_between(estimate.epoch, now):.1f} days old, "
@@ -56,13 +56,13 @@ def _hold(situation: Situation, estimate: Estimate) -> Advice:
     fit, at = Fitted(HOLD, limited=False), expected_entry(policy, situation.ledger, now)
     if demand := brake(situation, estimate, at):
         fit = fitted(demand.steer, situation, may_spread=False)
-        reason += f" {demand.reason}{_how(fit, at, situation)}."
+        reason += f" {demand.reason}{_fit_in_words(fit, at, situation)}."
     present = outlook(estimate, situation.ledger, now)
     return Advice(policy.law, fit.steer, reason, fit.limited, hold=True, outlook=present)
 
 
-def _how(fit: Fitted, at: datetime, situation: Situation) -> str:
-    """What a reason says after the law has spoken."""
+def _fit_in_words(fit: Fitted, at: datetime, situation: Situation) -> str:
+    """Return the clauses that follow the law's reason, and say how its demand was adjusted."""
     policy, clauses = situation.policy, []
     limit, least_step = policy.limit_ns_per_day, policy.stepper_step_ns_per_day
     if at != situation.now:

@@ -1,7 +1,8 @@
-"""The course that the policy would steer, if the clock did just as predicted and every steer were entered.
+"""The predicted return to tolerance, and the changes of policy that would keep the offset within it.
 
-`simulation.forecast` runs the whole cycle for that. This runs after every write, so it keeps only the law,
-the stepper and the limit, and is some twenty times as quick.
+The prediction assumes that the clock does just as estimated and that every steer is entered.
+`simulation.forecast` runs the whole cycle for that. This module runs after every write, so it models only the
+law, the stepper and the limit, and is about twenty times as fast.
 """
 
 import math
@@ -20,102 +21,102 @@ from gpssteer.steering.situation import Situation
 from gpssteer.timekeeping.instants import DAY, days_between
 
 HORIZON_DAYS = 730
-# An offset that has kept within the tolerance for this long is home, so it is also the most warning given.
-_HOME_AFTER_DAYS = 90
-# A day is ordinary if nothing need be done for this long. A month is the slowest cadence.
-_AT_LEISURE_DAYS = 31
-# Of the drift, and of the rate of an offset that is within the tolerance, only what exceeds this many σ is
-# believed, so that a young estimate raises no alarm.
-_BELIEVED_PAST_SIGMAS = 2
+# An offset has returned once it stays within the tolerance this long. No warning comes earlier than this.
+_SETTLED_AFTER_DAYS = 90
+# The simulation is skipped if nothing need be done for this long. A month is the slowest cadence.
+_UNATTENDED_DAYS = 31
+# Only the part of the drift beyond this many σ counts, so that a new estimate raises no alarm. The same goes
+# for the rate of an offset that is within the tolerance.
+_SIGNIFICANT_SIGMAS = 2
+# The limits that `remedy` may propose: 1e-13 to 1e-9.
+_LIMITS_NS_PER_DAY = (PAPER_LIMIT_NS_PER_DAY, 86.4, 864.0, 8640.0, 86_400.0)
+# At first the estimator takes a rubidium's ageing for wander, and a margin of one σ then loses the clock.
+_MARGIN_SIGMAS = 3
+_RANDOM_WALK_OF_RATE = NOISE.start + 1
 
 
 @dataclass(frozen=True, slots=True)
 class Course:
-    home_in_days: int | None = 0  # from then on it is within the tolerance; None if not within the horizon
+    home_in_days: int | None = 0  # the days until it stays within the tolerance; None if past the horizon
     leaves_in_days: int | None = None  # when it next passes from inside the tolerance to outside
-    farthest_ns: float = 0.0  # after that
+    farthest_ns: float = 0.0  # the largest offset after it leaves
 
     @property
     def holds(self) -> bool:
-        """Whether it gets within the tolerance, and never leaves it."""
+        """Whether the offset comes within the tolerance and never leaves it."""
         return self.home_in_days is not None and self.leaves_in_days is None
 
 
 def course(situation: Situation, policy: Policy | None = None) -> Course | None:
-    """Under the policy in force, or another. None with no estimate."""
+    """Return the offset's course under the policy in force or the given one, or None with no estimate."""
     if situation.estimate is None:
         return None
     policy = policy or situation.policy
     present = outlook(situation.estimate, situation.ledger, situation.now)
     rate = present.rate_ns_per_day
     if abs(present.offset_ns) <= policy.tolerance_ns:
-        rate = _believed(rate, situation.estimate.sigma_ns_per_day)
-    drift = _believed(present.clock_drift_ns_per_day2, situation.estimate.sigma_ns_per_day2)
-    if _is_ordinary(present.offset_ns, rate, drift, policy):
+        rate = _significant_part(rate, situation.estimate.sigma_ns_per_day)
+    drift = _significant_part(present.clock_drift_ns_per_day2, situation.estimate.sigma_ns_per_day2)
+    if _is_safe_unattended(present.offset_ns, rate, drift, policy):
         return Course()
-    return _steered(situation, policy, present, rate, drift)
+    return _simulated_course(situation, policy, present, rate, drift)
 
 
-def _believed(value: float, sigma: float) -> float:
-    return math.copysign(max(abs(value) - _BELIEVED_PAST_SIGMAS * sigma, 0.0), value)
+def _significant_part(value: float, sigma: float) -> float:
+    return math.copysign(max(abs(value) - _SIGNIFICANT_SIGMAS * sigma, 0.0), value)
 
 
-def _is_ordinary(offset_ns: float, rate: float, drift: float, policy: Policy) -> bool:
-    """Whether it could be left alone for a month, and then still be stopped within the tolerance."""
-    days, brake = _AT_LEISURE_DAYS, policy.limit_ns_per_day / policy.steer_every_days - abs(drift)
+def _is_safe_unattended(offset_ns: float, rate: float, drift: float, policy: Policy) -> bool:
+    """Return whether the offset could be left for a month, and still be stopped within the tolerance."""
+    days, brake = _UNATTENDED_DAYS, policy.limit_ns_per_day / policy.steer_every_days - abs(drift)
     rate_then = abs(rate) + abs(drift) * days
     reach_ns = abs(offset_ns) + (abs(rate) + rate_then) / 2 * days
     return brake > 0 and reach_ns + rate_then**2 / (2 * brake) <= policy.tolerance_ns
 
 
-def _steered(situation: Situation, policy: Policy, present: Outlook, rate: float, drift: float) -> Course:
+def _simulated_course(
+    situation: Situation, policy: Policy, present: Outlook, rate: float, drift: float
+) -> Course:
     law, now, offset_ns = law_named(policy.law), situation.now, present.offset_ns
     total, _ = stepper.totals(situation)
     steer_day = days_between(now, max(due_at(policy, situation.ledger, now), now))
     last_day_out, leaves_in_days, farthest_ns = -1, None, 0.0
-    for day in range(HORIZON_DAYS + _HOME_AFTER_DAYS):
+    for day in range(HORIZON_DAYS + _SETTLED_AFTER_DAYS):
         if abs(offset_ns) > policy.tolerance_ns:
             if leaves_in_days is None and last_day_out < day - 1:
                 leaves_in_days = day
             if leaves_in_days is not None:
                 farthest_ns = max(farthest_ns, offset_ns, key=abs)
             last_day_out = day
-        elif day - last_day_out >= _HOME_AFTER_DAYS:
+        elif day - last_day_out >= _SETTLED_AFTER_DAYS:
             return Course(last_day_out + 1, leaves_in_days, farthest_ns)
         change = step = 0.0
         if day + 0.5 >= steer_day:
             steer_day += policy.steer_every_days
             demand = law.demand(View(now + day * DAY, offset_ns, rate, drift), policy).steer
-            change = _possible(demand.frequency_step_ns_per_day + demand.drift_ns_per_day2, policy, total)
+            change = _possible_change(
+                demand.frequency_step_ns_per_day + demand.drift_ns_per_day2, policy, total
+            )
             step = 0.0 if demand.drift_ns_per_day2 and policy.allows_drift else change
         offset_ns += rate + (step + change + drift) / 2
         rate, total = rate + change + drift, total + change
     return Course(None, leaves_in_days, farthest_ns)
 
 
-def _possible(change: float, policy: Policy, total: float) -> float:
+def _possible_change(change: float, policy: Policy, total: float) -> float:
     limit = policy.limit_ns_per_day
     change = stepper.within_range(max(-limit, min(limit, change)), policy, total)
     return stepper.in_whole_steps(change, policy, total, limit)
 
 
-# Whether the policy can hold this clock, and if not, which settings would.
-
-# 1e-13 to 1e-9.
-_LIMITS_NS_PER_DAY = (PAPER_LIMIT_NS_PER_DAY, 86.4, 864.0, 8640.0, 86_400.0)
-# At first the estimator takes a rubidium's ageing for wander. One σ of room then lost the clock.
-_ROOM_SIGMAS = 3
-_RANDOM_WALK_OF_RATE = NOISE.start + 1
-
-
 def wander_ns_per_day(estimate: Estimate, policy: Policy) -> float:
-    """How far the clock's rate moves by itself between steers, as a σ. 0 if it may be a caesium's."""
+    """Return the σ of the rate's random walk between steers, or 0 if a caesium could have that much."""
     walk = estimate.numbers.item(_RANDOM_WALK_OF_RATE)
     return math.sqrt(walk * policy.steer_every_days) if walk > tuning.CAESIUM_LARGEST_WALK else 0.0
 
 
 def remedy(situation: Situation) -> dict[str, Any]:
-    """The fewest changes of the policy under which the offset is held. Empty if none would do."""
+    """Return the fewest changes of policy that keep the offset within the tolerance; empty if none do."""
     policy, estimate = situation.policy, situation.estimate
 
     def would_hold(changes: dict[str, Any]) -> bool:
@@ -125,11 +126,11 @@ def remedy(situation: Situation) -> dict[str, Any]:
             return False
         if policy.names.is_gps:
             return True
-        # The course has no noise, so the wander must be seen to fit the limit, and the tolerance.
-        wander, days = _ROOM_SIGMAS * wander_ns_per_day(estimate, changed), changed.steer_every_days
+        # The course has no noise, so check separately that the wander fits the limit and the tolerance.
+        wander, days = _MARGIN_SIGMAS * wander_ns_per_day(estimate, changed), changed.steer_every_days
         return wander <= changed.limit_ns_per_day and (days == 1 or wander * days <= changed.tolerance_ns)
 
-    # The setting that is dearest to change comes first, so it is the first to be given up.
+    # The change that costs the user most comes first, so that it is the first to be dropped.
     freest = {"stepper_range_ns_per_day": None, "steer_every_days": 1, "law": "optimal"}
     freest = {name: value for name, value in freest.items() if value != getattr(policy, name)}
     limits = _LIMITS_NS_PER_DAY[: 1 if policy.names.is_gps else None]

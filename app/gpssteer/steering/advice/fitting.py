@@ -1,8 +1,8 @@
-"""Fit a change of rate to the stepper and the limit, in the form that suits whoever enters it.
+"""The fitting of a law's demand to the stepper and the limit, as a step or as a drift.
 
 A directive must be safe from the moment of its issue, and a step stays in the sliding window for a whole day.
-So when the MCS enters a large step some time after its issue, tomorrow's directive finds no room. Drifts
-never collide in that way, and nor do steps of up to half the limit.
+So if the MCS enters a large step some time after its issue, no allowance remains for tomorrow's directive.
+Drifts never collide in that way, and nor do steps of up to half the limit.
 """
 
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import DECIMALS, trimmed
 from gpssteer.steering.situation import Situation
 
-# A demand that takes more days than this at the limit cannot risk one of them on an MCS not yet seen.
+# A step that needs more days than this at the limit is given as a drift while the MCS's hour is unknown.
 _LONG_SLEW_DAYS = 5
 
 
@@ -22,7 +22,7 @@ class Fitted:
     steer: Steer
     limited: bool
     spread: bool = False  # a step was asked for, and this is a drift
-    at_range: bool = False  # it is the stepper's range that holds it back
+    at_range: bool = False  # it was cut by the stepper's range, not by the limit
 
 
 def fitted(demand: Steer, situation: Situation, *, may_spread: bool) -> Fitted:
@@ -48,8 +48,8 @@ def _within_limit(demand: Steer, situation: Situation, may_spread: bool) -> Fitt
         change = stepper.in_whole_steps(change, policy, total)
         steer, limited = cut(Steer(frequency_step_ns_per_day=change))
         if limited:
-            room = abs(steer.frequency_step_ns_per_day)
-            steer = Steer(stepper.in_whole_steps(steer.frequency_step_ns_per_day, policy, total, room))
+            allowance = abs(steer.frequency_step_ns_per_day)
+            steer = Steer(stepper.in_whole_steps(steer.frequency_step_ns_per_day, policy, total, allowance))
         return Fitted(steer, limited)
     as_asked = Fitted(*cut(demand))
     if not may_spread:
@@ -65,7 +65,7 @@ def _within_limit(demand: Steer, situation: Situation, may_spread: bool) -> Fitt
 def leaves_room(
     steer: Steer, limited: bool, limit_ns_per_day: float, least_step_ns_per_day: float | None = None
 ) -> bool:
-    """Whether it was trimmed for the sake of earlier entries, and not just to the limit itself."""
+    """Return whether earlier entries caused the steer to be trimmed to less than the whole limit."""
     spare, last_digits = limit_ns_per_day - steer.effort_ns_per_day, 2 * 10**-DECIMALS
     return limited and spare > max((least_step_ns_per_day or 0) - last_digits, last_digits)
 

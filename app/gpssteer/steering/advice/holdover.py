@@ -1,4 +1,4 @@
-"""With stale reports, steer only so far as to keep what is known from carrying the offset out."""
+"""Holdover: with stale reports, steer only to stop a known rate or drift from carrying the offset away."""
 
 from datetime import datetime
 
@@ -12,10 +12,10 @@ _HORIZON_DAYS = 30
 
 
 def brake(situation: Situation, free: Estimate, at: datetime) -> Demand | None:
-    """What stops the offset where it is, for entry at this time. None if it can be left to run."""
+    """Return the demand that stops the offset if it is entered at `at`, or None if none is needed."""
     policy = situation.policy
     then = outlook(free, situation.ledger, at)
-    # Known means larger than its σ at the last report. But that σ must not hide a slew of our own.
+    # A value is known if it exceeds its σ at the last report. But a rate from steering must count.
     least_rate = min(free.sigma_ns_per_day, policy.limit_ns_per_day)
     rate = then.rate_ns_per_day if abs(then.rate_ns_per_day) > least_rate else 0.0
     drift = free.drift_ns_per_day2 if abs(free.drift_ns_per_day2) > free.sigma_ns_per_day2 else 0.0
@@ -24,7 +24,7 @@ def brake(situation: Situation, free: Estimate, at: datetime) -> Demand | None:
     if reached_ns is None:
         return None
 
-    # Leave the rate at zero on average until the next steer. A drift of ours takes a day to act.
+    # Make the rate average zero until the next steer. A steering drift takes a day to act.
     days = policy.steer_every_days
     rate_before_each_steer = drift * (days - 1 if policy.allows_drift else days) / 2
     change = rate_before_each_steer - then.rate_ns_per_day - drift * days
@@ -39,7 +39,7 @@ def brake(situation: Situation, free: Estimate, at: datetime) -> Demand | None:
 
 
 def _carried_out_to(offset_ns: float, rate: float, drift: float, bound_ns: float) -> float | None:
-    """The farthest coming offset that is past the bound, unless it is only on its way in."""
+    """Return the farthest coming offset that is beyond both the bound and the present offset, or None."""
     days = [float(_HORIZON_DAYS)]
     if drift and 0 < -rate / drift < _HORIZON_DAYS:
         days.append(-rate / drift)

@@ -1,4 +1,4 @@
-"""What the stepper can do. Its total, in ns/day, is the opening rate plus all the steering since."""
+"""The stepper's range and least step. Its total, in ns/day, is the opening rate plus all steering since."""
 
 import math
 
@@ -9,25 +9,25 @@ from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.steering.situation import Situation
 from gpssteer.timekeeping.instants import DAY
 
-# A total this near to a whole step, as a share of one, is on it: the rest is a reading's last digit.
+# A total within this share of a step from a multiple counts as on it: the rest is a reading's last digit.
 _ON_A_STEP = 1e-3
 
 
 def totals(situation: Situation) -> tuple[float, float]:
-    """Now and in a day. They differ while a drift runs, and a new directive may end that at any time."""
+    """Return the total now and in a day. They differ while a drift runs, which may be ended at any time."""
     base, ledger, now = situation.base_rate_ns_per_day, situation.ledger, situation.now
     return base + ledger.added(now)[1], base + ledger.added(now + DAY)[1]
 
 
 def within_range(change: float, policy: LawPolicy, *totals: float) -> float:
-    """As much of it as keeps each total in range. One that is outside may come back, but is not pulled."""
+    """Return the change, cut to keep each total in range. One that is outside may return, but need not."""
     if (most := policy.stepper_range_ns_per_day) is None:
         return change
     return min(max(change, min(-most - min(totals), 0.0)), max(most - max(totals), 0.0))
 
 
-def in_whole_steps(change: float, policy: LawPolicy, total: float, room: float = math.inf) -> float:
-    """The nearest change, no larger than `room`, that leaves the total in range and on a whole step."""
+def in_whole_steps(change: float, policy: LawPolicy, total: float, most: float = math.inf) -> float:
+    """Return the nearest change, at most `most`, that leaves the total in range and on a whole step."""
     if (least := policy.stepper_step_ns_per_day) is None:
         return change
     slack = _ON_A_STEP * least
@@ -35,8 +35,8 @@ def in_whole_steps(change: float, policy: LawPolicy, total: float, room: float =
     for step in sorted((below, below + least), key=lambda it: round(abs(it - change), DECIMALS)):
         if abs(step) <= slack:
             break
-        if abs(step) <= room + slack and abs(within_range(step, policy, total) - step) <= slack:
-            return round(max(-room, min(room, step)), DECIMALS) + 0.0
+        if abs(step) <= most + slack and abs(within_range(step, policy, total) - step) <= slack:
+            return round(max(-most, min(most, step)), DECIMALS) + 0.0
     return 0.0
 
 

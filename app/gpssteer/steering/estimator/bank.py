@@ -1,13 +1,13 @@
 """A bank of Kalman filters that learns the clock's noise.
 
 Each member assumes one blend of noises and learns the overall size of that blend. Members are weighted
-by how well they predicted the reports. The clock may change its habits, so at each report every member
-takes a small share of the whole bank's weight and opinion (an interacting multiple-model filter).
+by how well they predicted the reports. The clock's noise may change, so at each report every member
+takes a small share of the whole bank's weight and state (an interacting multiple-model filter).
 All members are columns of one array, and go through the same steps together: predict, update, learn the
 noise, weigh, pool, mix, settle.
 
 Two members stand for a clock whose rate is steady but for a rare jump, too small for the gate: one has just
-jumped, and the other has settled since. Without them such a jump is learnt as a rate that never rests.
+jumped, and the other has settled since. Without them such a jump is learnt as a large random walk.
 """
 
 from dataclasses import dataclass, field
@@ -39,7 +39,7 @@ _JUMPED, _SETTLED = 0, 1
 
 
 def _blends() -> Array:
-    """Rows: the four noises of the clock, the noise of a report, and the prior weight."""
+    """Return a column for each member: the clock's four noises, a report's noise, and the prior weight."""
     walks = [1e-4, 1e-3, 6e-3, 0.03, 0.15, 1, 10]
     plain = [(1, walk, 0, 0, report, 1) for walk, report in product(walks, [0.03, 0.3, 1.5, 10])]
     drifting = [
@@ -62,15 +62,15 @@ _MEMBERS = len(_PRIOR)
 _SWITCHED = tuning.SWITCH_CHANCE * _PRIOR
 _SWITCHED[_JUMPED] += tuning.JUMP_CHANCE
 _STAYED = 1 - _SWITCHED.sum()
-# A member that switches in must be open to a drift that the others deny, or none would ever be found.
+# Mixing must add variance to the drift, or no member could find a drift that the others have ruled out.
 _NEW_DRIFT_BLEND = 1e4 * _CLOCK_BLEND[2]
 
 
 def _kept() -> Array:
-    """A factor for each moment: it clears the drift of members that allow none."""
+    """Return a factor for each moment, which clears the drift in the members that model none."""
     has_state = np.ones((STATES, _MEMBERS))
     has_state[DRIFT] = _CLOCK_BLEND[2] > 0
-    # A hair more variance, so that rounding cannot make a covariance indefinite.
+    # Add a little variance, so that rounding cannot make a covariance indefinite.
     pairs = has_state[:, None] * has_state * (1 + 1e-12 * np.eye(STATES)[:, :, None])
     return np.vstack([has_state, pairs.reshape(-1, _MEMBERS)])
 
@@ -83,7 +83,7 @@ class Bank:
     columns: Array  # a member's mean, covariance and noises, laid out as in an Estimate
     weights: Array
     sizes_ns2: Array
-    a1_variance: float  # the mean square miss of a1
+    a1_variance: float  # the mean square innovation of a1
     reports: int
     # The noise of a report, as each member has learnt it, and as the whole bank has.
     _each_report_ns2: Array = field(init=False, repr=False, compare=False)
@@ -95,7 +95,7 @@ class Bank:
 
     @classmethod
     def first(cls, report: Report) -> tuple[Self, Array]:
-        """The bank after one report, and the numbers of its estimate."""
+        """Return the bank after its first report, and the `numbers` of its estimate."""
         a1_variance = _variance(report.sigma_ns_per_day, tuning.FIRST_A1_SIGMA_NS_PER_DAY**2)
         sizes = np.full(_MEMBERS, tuning.FIRST_NOISE_NS2)
         columns = np.zeros((NOISE.stop, _MEMBERS))
@@ -113,7 +113,7 @@ class Bank:
         return cls(columns, _PRIOR, sizes, a1_variance, 1), numbers
 
     def report_variances(self, report: Report) -> tuple[float, float]:
-        """Of a report's a0 and a1: what it claims, or more if the reports have scattered more."""
+        """Return the variances of a0 and a1: the report's own, or more if reports have scattered more."""
         return (
             max(_variance(report.sigma_ns, 0.0), self._report_ns2),
             max(_variance(report.sigma_ns_per_day, 0.0), self.a1_variance),
@@ -122,7 +122,7 @@ class Bank:
     def after(
         self, days: float, report: Report, step_variances: tuple[float, float] | None = None
     ) -> tuple["Bank", Array]:
-        """The bank after one more report, `days` after the last, and the numbers of its estimate."""
+        """Return the bank after one more report, `days` after the last, and the `numbers` of its estimate."""
         numbers = np.zeros(STEP.stop)
         columns = self._predict(days)
         if step_variances:
@@ -130,16 +130,16 @@ class Bank:
             columns[OFFSET_VARIANCE] += step_variances[0]
             columns[RATE_VARIANCE] += step_variances[1]
 
-        # The miss of a step says nothing of the noise, and nor does that of the second report.
-        offset_surprise, odds = self._update_offset(columns, report)
+        # The innovation at a step says nothing of the noise, and nor does that of the second report.
+        offset_nis, odds = self._update_offset(columns, report)
         sizes, a1_variance = self.sizes_ns2, self.a1_variance
         if self.reports > 1 and not step_variances:
-            sizes = self._learn_sizes(offset_surprise)
+            sizes = self._learn_sizes(offset_nis)
         if report.a1_ns_per_day is not None:
-            miss_ns_per_day, rate_odds = self._update_rate(columns, report.a1_ns_per_day, report)
+            innovation_ns_per_day, rate_odds = self._update_rate(columns, report.a1_ns_per_day, report)
             odds *= rate_odds
             if not step_variances:
-                a1_variance = self._learn_a1_variance(miss_ns_per_day)
+                a1_variance = self._learn_a1_variance(innovation_ns_per_day)
 
         np.multiply(_CLOCK_BLEND, sizes, out=columns[NOISE])
         weights = _weigh(self.weights, odds)
@@ -149,36 +149,36 @@ class Bank:
         return Bank(columns, weights, sizes, a1_variance, self.reports + 1), numbers
 
     def _predict(self, days: float) -> Array:
-        """Every member's mean and covariance, `days` on. The rows of noise are left to be filled."""
+        """Return every member's mean and covariance `days` later. The caller fills the rows of noise."""
         columns = np.empty_like(self.columns)
         np.multiply(flat_motion(days).dot(self.columns), _KEPT, out=columns[_MOMENTS])
         return columns
 
     def _update_offset(self, columns: Array, report: Report) -> tuple[Array, Array]:
-        """Take in a0. Returns each member's (miss/σ)², and its odds."""
+        """Update the columns with a0. Return each member's normalised innovation squared (NIS) and odds."""
         noise = self._each_report_ns2
         if report.sigma_ns is not None:
             noise = np.maximum(noise, bounded(report.sigma_ns**2))
-        surprise, variance = _measure(columns, OFFSET, report.a0_ns, noise)
-        return surprise, _odds(surprise, variance)
+        nis, variance = _measure(columns, OFFSET, report.a0_ns, noise)
+        return nis, _odds(nis, variance)
 
     def _update_rate(self, columns: Array, a1_ns_per_day: float, report: Report) -> tuple[float, Array]:
-        """Take in a1. Returns the whole bank's miss, and each member's odds."""
-        miss_ns_per_day = a1_ns_per_day - float(columns[RATE].dot(self.weights))
+        """Update the columns with a1. Return the whole bank's innovation, and each member's odds."""
+        innovation_ns_per_day = a1_ns_per_day - float(columns[RATE].dot(self.weights))
         unexplained = self.a1_variance - float(columns[RATE_VARIANCE].dot(self.weights))
         noise = max(_variance(report.sigma_ns_per_day, self.a1_variance), unexplained / 2)
-        return miss_ns_per_day, _odds(*_measure(columns, RATE, a1_ns_per_day, noise))
+        return innovation_ns_per_day, _odds(*_measure(columns, RATE, a1_ns_per_day, noise))
 
-    def _learn_sizes(self, surprise: Array) -> Array:
-        """Scale each member's noise toward that at which its misses match its own σ."""
+    def _learn_sizes(self, nis: Array) -> Array:
+        """Return each member's noise, scaled toward the size at which its innovations match its own σ."""
         pace = learning_pace(self.reports, tuning.NOISE_MEMORY_REPORTS)
-        sizes = self.sizes_ns2 * (np.minimum(surprise, tuning.LARGEST_LESSON_SIGMAS2) * pace + (1 - pace))
+        sizes = self.sizes_ns2 * (np.minimum(nis, tuning.LARGEST_LESSON_SIGMAS2) * pace + (1 - pace))
         return np.minimum(np.maximum(sizes, 100 * _LEAST_VARIANCE), _MOST_VARIANCE)
 
-    def _learn_a1_variance(self, miss_ns_per_day: float) -> float:
-        lesson = min(miss_ns_per_day**2, tuning.LARGEST_LESSON_SIGMAS2 * self.a1_variance)
+    def _learn_a1_variance(self, innovation_ns_per_day: float) -> float:
+        square = min(innovation_ns_per_day**2, tuning.LARGEST_LESSON_SIGMAS2 * self.a1_variance)
         pace = learning_pace(self.reports, tuning.NOISE_MEMORY_REPORTS)
-        return bounded(self.a1_variance + pace * (lesson - self.a1_variance))
+        return bounded(self.a1_variance + pace * (square - self.a1_variance))
 
     def to_bytes(self) -> bytes:
         rows = np.vstack([self.columns, self.weights, self.sizes_ns2])
@@ -192,7 +192,10 @@ class Bank:
 
 
 def learning_pace(lessons: float, memory: float) -> float:
-    """The share of a new lesson in a running mean: large at first, so the first guess soon fades."""
+    """Return the weight of a new sample in a running mean that has had `lessons` samples.
+
+    It is large at first, so that the first guess soon fades, and falls to 1/`memory`.
+    """
     return max(1 / memory, 2.5 / (lessons + 4))
 
 
@@ -205,22 +208,22 @@ def _variance(sigma: float | None, otherwise: float) -> float:
 
 
 def _measure(moments: Array, state: int, value: float, noise: Array | float) -> tuple[Array, Array]:
-    """Kalman's update, in place, for a measurement of one state. Returns (miss/σ)² and σ² of each column."""
+    """Do the Kalman update for one state, in place. Return each member's NIS and innovation variance."""
     covariance = moments[COVARIANCE].reshape(STATES, STATES, -1)
     shared = covariance[state]
     variance = np.abs(shared[state]) + noise
-    miss = value - moments[state]
+    innovation = value - moments[state]
     gain = shared / variance
-    moments[MEAN] += gain * miss
+    moments[MEAN] += gain * innovation
     covariance -= gain[:, None] * shared
-    # The same values, without the cancellation that a long gap would bring.
+    # Set these directly, since after a long gap the subtraction would lose their precision.
     covariance[state] = covariance[:, state] = gain * noise
-    return miss * miss / variance, variance
+    return innovation * innovation / variance, variance
 
 
-def _odds(surprise: Array, variance: Array) -> Array:
-    """The square of a miss's likelihood under a Student's t, up to a constant."""
-    return (tuning.STUDENT_DEGREES + surprise) ** -(tuning.STUDENT_DEGREES + 1) / variance
+def _odds(nis: Array, variance: Array) -> Array:
+    """Return the square of an innovation's likelihood under Student's t, up to a constant."""
+    return (tuning.STUDENT_DEGREES + nis) ** -(tuning.STUDENT_DEGREES + 1) / variance
 
 
 def _weigh(weights: Array, odds: Array) -> Array:
@@ -230,7 +233,7 @@ def _weigh(weights: Array, odds: Array) -> Array:
 
 
 def _pool(columns: Array, weights: Array, pooled: Array) -> Array:
-    """Write the bank as one Gaussian into `pooled`. Returns how each member's mean spreads about it."""
+    """Write the bank as one Gaussian into `pooled`, and return the spread of each member's mean about it."""
     pooled[: NOISE.stop] = columns.dot(weights)
     apart = columns[MEAN] - pooled[MEAN, None]
     spread: Array = (apart[:, None] * apart).reshape(STATES**2, -1)
@@ -239,26 +242,26 @@ def _pool(columns: Array, weights: Array, pooled: Array) -> Array:
 
 
 def _mix(columns: Array, weights: Array, sizes_ns2: Array, pooled: Array, spread: Array) -> Array:
-    """Give each member a small share of the whole bank's weight and opinion. Returns the new weights."""
+    """Give each member a small share of the whole bank's weight and state, and return the new weights."""
     mixed: Array = weights * _STAYED + _SWITCHED
-    borrowed = _SWITCHED / mixed
+    share = _SWITCHED / mixed
     change = pooled[_MOMENTS, None] - columns[_MOMENTS]
-    change[COVARIANCE] += (1 - borrowed) * spread
+    change[COVARIANCE] += (1 - share) * spread
     change[DRIFT_VARIANCE] += _NEW_DRIFT_BLEND * sizes_ns2
     change[RATE_VARIANCE, _JUMPED] += tuning.JUMP_VARIANCE_PER_WHITE * columns[NOISE.start, _JUMPED]
-    change *= borrowed
+    change *= share
     columns[_MOMENTS] += change
     return mixed
 
 
 def _settle(columns: Array, weights: Array) -> None:
-    """Pass some of the jumped member's weight and opinion to the settled one, to free it for the next."""
+    """Pass some of the jumped member's weight and state to the settled one, ready for the next jump."""
     passed = tuning.JUMP_SETTLING_CHANCE * weights.item(_JUMPED)
     settled_weight, settled = weights.item(_SETTLED) + passed, columns[_MOMENTS, _SETTLED]
     weights[_JUMPED], weights[_SETTLED] = weights.item(_JUMPED) - passed, settled_weight
-    borrowed = passed / settled_weight
+    share = passed / settled_weight
     change = columns[_MOMENTS, _JUMPED] - settled
     apart, covariance = change[MEAN], change[COVARIANCE]
-    covariance += (1 - borrowed) * (apart[:, None] * apart).ravel()
-    change *= borrowed
+    covariance += (1 - share) * (apart[:, None] * apart).ravel()
+    change *= share
     settled += change

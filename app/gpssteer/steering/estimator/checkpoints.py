@@ -1,4 +1,4 @@
-"""Checkpoints as JSON. Every number comes back to the last bit, and reading one runs no stored code."""
+"""The JSON form of checkpoints. Every number comes back exactly, and reading one runs no stored code."""
 
 from base64 import b64decode, b64encode
 from functools import cache
@@ -30,7 +30,7 @@ def _adapter(kind: type) -> TypeAdapter[Any]:
 
 
 def packed(value: object) -> bytes:
-    """Of a dataclass."""
+    """Return a dataclass as JSON."""
     kind: type = type(value)
     return _adapter(kind).dump_json(value)
 

@@ -22,7 +22,7 @@ NOISES = 4
 
 
 def motion(days: Array) -> tuple[Array, Array]:
-    """For each span: the transition (n, 5, 5), and the covariance that each unit noise adds (n, 4, 5, 5)."""
+    """Return each span's transition (n, 5, 5), and the covariance that each unit noise adds (n, 4, 5, 5)."""
     decay, turn = 1 / tuning.WANDER_FADES_IN_DAYS, 2 * np.pi / tuning.WANDER_PERIOD_DAYS
     stiffness = decay**2 + turn**2
     fade = np.exp(-decay * days)
@@ -51,7 +51,7 @@ def motion(days: Array) -> tuple[Array, Array]:
 
 @lru_cache(maxsize=256)
 def flat_motion(days: float) -> Array:
-    """The matrix that takes (mean, flattened covariance, noises) to (mean, flattened covariance) later."""
+    """Return the matrix from (mean, flat covariance, noises) to (mean, flat covariance) `days` later."""
     (transition,), (noise,) = motion(np.array([days]))
     size = STATES + STATES**2
     matrix = np.zeros((size, size + NOISES))

@@ -1,4 +1,4 @@
-"""What may be wrong with the estimate beyond its own σ. It widens what is promised, and moves nothing."""
+"""Possible errors of the estimate beyond its own σ. They widen the stated uncertainty, and move nothing."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -15,13 +15,13 @@ Cause = Literal[
 
 @dataclass(frozen=True, slots=True)
 class Doubt:
-    """From `epoch` on, the estimate may be out by this much, and by this much more each day."""
+    """A possible error of the estimate: `offset_ns` at `epoch`, growing by `rate_ns_per_day` after it."""
 
     cause: Cause
     epoch: datetime
     offset_ns: float = 0.0
     rate_ns_per_day: float = 0.0
-    bound_only: bool = False  # nothing speaks against this input, so it leaves the σ alone
+    bound_only: bool = False  # the input is not under suspicion, so it widens the bound but not the σ
 
     def ns_at(self, at: datetime) -> float:
         days = days_between(self.epoch, at)
@@ -40,7 +40,7 @@ def widened_ns_per_day(sigma_ns_per_day: float, doubts: Iterable[Doubt], at: dat
 
 @dataclass(frozen=True, slots=True)
 class Miss:
-    """Report − prediction."""
+    """The innovation of one report: the report minus its prediction."""
 
     epoch: datetime
     offset_ns: float
@@ -48,8 +48,8 @@ class Miss:
 
 
 def of_misses(misses: Sequence[Miss]) -> Doubt | None:
-    """One large miss is an outlier. With two in a row, the reports may be right and the estimate wrong."""
-    if len(misses) < 2:
+    """Return a doubt after two large innovations in a row, when the estimate may be what is wrong."""
+    if len(misses) < 2:  # one alone is an outlier
         return None
     before, last = misses[-2:]
     growth_ns = abs(last.offset_ns) - abs(before.offset_ns) if last.offset_ns * before.offset_ns > 0 else 0.0

@@ -1,4 +1,4 @@
-"""What is known of the free-running clock at one instant: a Gaussian, and the noise learnt so far."""
+"""The estimate of the free-running clock at one instant: a Gaussian, and the noise learnt so far."""
 
 import math
 from collections.abc import Sequence
@@ -13,11 +13,11 @@ from gpssteer.steering.estimator.clock_model import DRIFT, NOISES, OFFSET, RATE,
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 
-# Where things lie in `Estimate.numbers`.
+# The layout of `Estimate.numbers`.
 MEAN = slice(0, STATES)
 COVARIANCE = slice(STATES, STATES + STATES**2)
 NOISE = slice(COVARIANCE.stop, COVARIANCE.stop + NOISES)
-STEP = slice(NOISE.stop, NOISE.stop + 2)  # the variance of a step of offset, and of rate, just before
+STEP = slice(NOISE.stop, NOISE.stop + 2)  # the variances of any step of offset and of rate just before
 OFFSET_VARIANCE, RATE_VARIANCE, DRIFT_VARIANCE = STATES, 2 * STATES + 1, 3 * STATES + 2
 
 # Only one triangle of the covariance is stored.
@@ -28,6 +28,9 @@ _STORED, _RESTORED = np.unique(
 _SYMMETRIC = _STORED[_RESTORED]
 _BYTE_ORDER = "<f8"
 
+_SIGNS = np.array([1.0, -1.0, 1.0, 1.0, -1.0])
+_TIME_REVERSAL = np.r_[_SIGNS, np.outer(_SIGNS, _SIGNS).ravel()]
+
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Estimate:
@@ -36,7 +39,7 @@ class Estimate:
 
     @classmethod
     def of(cls, epoch: datetime, numbers: Array) -> Self:
-        """With the covariance made exactly symmetric, so that storing it changes nothing."""
+        """Return an estimate whose covariance is exactly symmetric, so that storing it changes nothing."""
         return cls(epoch, numbers.take(_SYMMETRIC))
 
     @property
@@ -64,7 +67,7 @@ class Estimate:
         return math.sqrt(abs(self.numbers.item(DRIFT_VARIANCE)))
 
     def predict(self, at: datetime) -> "Estimate":
-        """Carried to another time with no further report. The noise is the same forward and back."""
+        """Return the estimate at another time, with no further report. Noise is the same forward and back."""
         days = days_between(self.epoch, at)
         if not days:
             return self
@@ -77,7 +80,7 @@ class Estimate:
         return Estimate(at, numbers)
 
     def updated(self, report: Report, variances: tuple[float, float]) -> "Estimate":
-        """With a later report whose a0 and a1 have these variances, and nothing learnt of the noise."""
+        """Return the estimate after a later report with these variances of a0 and a1. It learns no noise."""
         numbers = np.zeros(STEP.stop)
         numbers[: NOISE.stop] = self.predict(report.epoch).numbers[: NOISE.stop]
         for state, value, noise in zip(
@@ -88,7 +91,7 @@ class Estimate:
         return Estimate.of(report.epoch, numbers)
 
     def line_at(self, at: datetime) -> tuple[float, float]:
-        """The offset and rate that `predict` gives, without the cost of their σs."""
+        """Return the offset and rate that `predict` gives, without the cost of their σs."""
         days = days_between(self.epoch, at)
         if days < 0:
             earlier = self.predict(at)
@@ -104,10 +107,9 @@ class Estimate:
         return cls(epoch, np.frombuffer(data, _BYTE_ORDER)[_RESTORED])
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Estimate) and (self.epoch, self.to_bytes()) == (
-            other.epoch,
-            other.to_bytes(),
-        )
+        if not isinstance(other, Estimate):
+            return False
+        return (self.epoch, self.to_bytes()) == (other.epoch, other.to_bytes())
 
     def __hash__(self) -> int:
         return hash((self.epoch, self.to_bytes()))
@@ -124,22 +126,18 @@ def _line_motion(days: float) -> Array:
     return flat_motion(days)[: RATE + 1, MEAN]
 
 
-_SIGNS = np.array([1.0, -1.0, 1.0, 1.0, -1.0])
-_TIME_REVERSAL = np.r_[_SIGNS, np.outer(_SIGNS, _SIGNS).ravel()]
-
-
 def update(numbers: Array, state: int, value: float, noise: float) -> tuple[float, float, Array]:
-    """Kalman's update in place, for a measurement of one state. Returns the miss, its variance, the gain."""
+    """Do the Kalman update for one state, in place. Return the innovation, its variance and the gain."""
     covariance = numbers[COVARIANCE].reshape(STATES, STATES)
-    miss, variance = value - numbers.item(state), abs(covariance.item(state, state)) + noise
+    innovation, variance = value - numbers.item(state), abs(covariance.item(state, state)) + noise
     gain = covariance[state] / variance
-    numbers[MEAN] += gain * miss
+    numbers[MEAN] += gain * innovation
     covariance -= gain[:, None] * covariance[state]
-    # The same values, without the cancellation that a long gap would bring.
+    # Set these directly, since after a long gap the subtraction would lose their precision.
     covariance[state] = covariance[:, state] = gain * noise
-    return miss, variance, gain
+    return innovation, variance, gain
 
 
 def unpacked(stored: Sequence[bytes]) -> Array:
-    """The `numbers` of many stored estimates, one to a row."""
+    """Return the `numbers` of many stored estimates, one to a row."""
     return np.frombuffer(b"".join(stored), _BYTE_ORDER).reshape(len(stored), len(_STORED))[:, _RESTORED]

@@ -1,4 +1,4 @@
-"""After-the-fact values: a Rauch-Tung-Striebel pass backward over the estimates that the filter stored."""
+"""The smoother for past values: a Rauch-Tung-Striebel pass backward over the stored estimates."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ LOOK_AHEAD_REPORTS = 120
 
 @dataclass(frozen=True, slots=True)
 class Path:
-    """The free-running clock at some times."""
+    """The offset and rate of the free-running clock, with their σs, at a series of times."""
 
     offset_ns: Array
     rate_ns_per_day: Array
@@ -22,22 +22,22 @@ class Path:
 
 
 class Smoother:
-    """Over consecutive estimates: their times in days from any origin, and their `numbers`, one to a row."""
+    """A smoother over consecutive estimates, given their days from any origin and their `numbers` as rows."""
 
     def __init__(self, days: Array, numbers: Array) -> None:
         self._days = days
         self._means, self._covariances = _moments(numbers)
-        # What acted after each estimate is known best from the next; the last has only itself.
+        # The noise after each estimate is known best from the next one. The last must use its own.
         self._noises = np.vstack([numbers[1:, NOISE], numbers[-1:, NOISE]])
         self._steps = np.vstack([numbers[1:, STEP], np.zeros((1, 2))])
-        gains, means, covariances = _pulls(
+        gains, means, covariances = _backward_steps(
             self._means, self._covariances, np.diff(days, append=days[-1]), self._noises, self._steps
         )
         gains[-1], means[-1], covariances[-1] = 0, self._means[-1], self._covariances[-1]
         self._smoothed = _chained(gains, means, covariances)
 
     def offsets_ns(self, days: Array) -> Array:
-        """The offsets that `at` gives, but quicker for times that are those of estimates."""
+        """Return the offsets that `at` gives, but faster at the times of the estimates themselves."""
         before = np.searchsorted(self._days, days, side="right") - 1
         offsets_ns: Array = self._smoothed[0][before, OFFSET, 0]
         between = self._days[before] < days
@@ -45,18 +45,20 @@ class Smoother:
         return offsets_ns
 
     def at(self, days: Array) -> Path:
-        """At times from the first estimate on. Past the last, it is a prediction."""
+        """Return the path at times from the first estimate on. Past the last estimate it is a prediction."""
         before = np.searchsorted(self._days, days, side="right") - 1
-        means, covariances = _carried(
+        means, covariances = _predicted(
             self._means[before], self._covariances[before], days - self._days[before], self._noises[before]
         )
         inside = before < len(self._days) - 1
         before = before[inside]
         remaining_days = self._days[before + 1] - days[inside]
-        pulls = _pulls(
+        backward = _backward_steps(
             means[inside], covariances[inside], remaining_days, self._noises[before], self._steps[before]
         )
-        means[inside], covariances[inside] = _pulled(*pulls, *(part[before + 1] for part in self._smoothed))
+        means[inside], covariances[inside] = _applied(
+            *backward, *(part[before + 1] for part in self._smoothed)
+        )
 
         # A step could have come at any time between the two reports that show it.
         passed_share = 1 - remaining_days / (self._days[before + 1] - self._days[before])
@@ -81,15 +83,15 @@ def _motion(days: Array, noises: Array) -> tuple[Array, Array]:
     return transitions[which], np.einsum("nk,nkij->nij", noises, unit_noises[which])
 
 
-def _carried(means: Array, covariances: Array, days: Array, noises: Array) -> tuple[Array, Array]:
+def _predicted(means: Array, covariances: Array, days: Array, noises: Array) -> tuple[Array, Array]:
     transitions, added = _motion(days, noises)
     return transitions @ means, transitions @ covariances @ transitions.mT + added
 
 
-def _pulls(
+def _backward_steps(
     means: Array, covariances: Array, days: Array, noises: Array, steps: Array
 ) -> tuple[Array, Array, Array]:
-    """How each state depends on the state `days` later: gain·later + mean, give or take a covariance."""
+    """Return the gain, mean and covariance of each state given the one `days` later: gain·later + mean."""
     transitions, added = _motion(days, noises)
     added[:, (OFFSET, RATE), (OFFSET, RATE)] += steps
     shared = transitions @ covariances
@@ -103,7 +105,7 @@ def _pulls(
     return gains, kept @ means, kept @ covariances @ kept.mT + gains @ added @ gains.mT
 
 
-def _pulled(
+def _applied(
     gains: Array, means: Array, covariances: Array, later_means: Array, later_covariances: Array
 ) -> tuple[Array, Array]:
     return means + gains @ later_means, covariances + gains @ later_covariances @ gains.mT
@@ -120,12 +122,12 @@ def _chained(gains: Array, means: Array, covariances: Array) -> tuple[Array, Arr
     pairs = len(gains) // 2
     joined = gains[::2].copy(), means[::2].copy(), covariances[::2].copy()
     joined[0][:pairs] = gains[firsts] @ gains[seconds]
-    joined[1][:pairs], joined[2][:pairs] = _pulled(
+    joined[1][:pairs], joined[2][:pairs] = _applied(
         gains[firsts], means[firsts], covariances[firsts], means[seconds], covariances[seconds]
     )
     means, covariances = means.copy(), covariances.copy()
     means[::2], covariances[::2] = _chained(*joined)
-    means[1:-1:2], covariances[1:-1:2] = _pulled(
+    means[1:-1:2], covariances[1:-1:2] = _applied(
         gains[1:-1:2], means[1:-1:2], covariances[1:-1:2], means[2::2], covariances[2::2]
     )
     return means, covariances

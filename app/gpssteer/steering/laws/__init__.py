@@ -1,4 +1,4 @@
-"""Steering laws. Each public module here is one law, named after the file, and defines `LAW`."""
+"""The steering laws. Each public module here is one law, named after its file, and defines `LAW`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,17 +13,17 @@ from gpssteer.steering.settings.laws import LawPolicy
 
 @dataclass(frozen=True, slots=True)
 class View:
-    """The offset when the directive is to be entered, with the steering applied so far."""
+    """A law's input: the offset and rate when the directive is to be entered, with all steering so far."""
 
     now: datetime
     offset_ns: float
     rate_ns_per_day: float
-    clock_drift_ns_per_day2: float = 0.0  # the clock's own; a new directive ends any drift of ours
+    clock_drift_ns_per_day2: float = 0.0  # the clock's own; a new directive ends any steering drift
 
 
 @dataclass(frozen=True, slots=True)
 class Demand:
-    """What a law wants, before the limit. `reason` is one sentence for an operator, with no full stop."""
+    """The steer that a law wants, before the limit. `reason` is one sentence, with no full stop."""
 
     steer: Steer
     reason: str

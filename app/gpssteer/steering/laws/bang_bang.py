@@ -1,4 +1,4 @@
-"""Bang-bang: always the same size of drift, reversed on the parabola that comes to rest at zero."""
+"""The bang-bang law: a drift of constant size, reversed on the parabola that comes to rest at zero."""
 
 import math
 

@@ -7,7 +7,7 @@ from gpssteer.steering.words import action_in_words, offset_in_words
 
 
 def _demand(view: View, policy: LawPolicy) -> Demand:
-    # One day's drift stands for the whole interval. A time constant of under two intervals would ring.
+    # One day's drift stands for the whole interval. A time constant of under two intervals oscillates.
     days = policy.steer_every_days
     time_constant_days = max(policy.damped_time_constant_days, 2 * days)
     per_day = 1 / time_constant_days

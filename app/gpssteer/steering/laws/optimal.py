@@ -1,4 +1,4 @@
-"""Linear-quadratic control by one frequency step a steer, with a braking curve where the limit binds.
+"""The linear-quadratic (LQ) law: one frequency step per steer, with a braking curve where the limit binds.
 
 It minimises the sum of each day's offset² and each steer's (τ·step)², where τ is `optimal_effort_days`.
 """
@@ -20,7 +20,7 @@ _BRAKING_SHARE_OF_DAILY_STEPS = 0.45
 
 @lru_cache(maxsize=8)
 def gains(effort_days: float, interval_days: float = 1) -> tuple[float, float]:
-    """The LQ gains on the offset (per day) and on the rate, from the poles of the closed loop.
+    """Return the LQ gains on the offset (per day) and on the rate, from the poles of the closed loop.
 
     With steers N days apart, q = z − 2 + 1/z at each pole z solves (τ/N)²·q² + (N² − 1)/6N·q + N = 0,
     and z² + (N·k_offset + k_rate − 2)·z + 1 − k_rate = 0.
@@ -39,7 +39,7 @@ def _stable_pole(q: complex) -> complex:
 
 def _demand(view: View, policy: LawPolicy) -> Demand:
     own_drift, days = view.clock_drift_ns_per_day2, policy.steer_every_days
-    # Between steers the drift makes the offset sag. Allow for that, so that the daily offsets average zero.
+    # Between steers the drift bends the offset. Allow for that, so that the daily offsets average zero.
     offset = view.offset_ns - own_drift * (days**2 - 1) / 12
     offset_gain, rate_gain = gains(policy.optimal_effort_days, days)
     slope_per_day = offset_gain / rate_gain
@@ -52,7 +52,7 @@ def _demand(view: View, policy: LawPolicy) -> Demand:
     if abs(offset) <= brake / (2 * slope_per_day**2):
         closing, plan = slope_per_day * abs(offset), "the best trade of offset against effort"
     else:
-        # Lowered so as to meet the straight part at a tangent.
+        # The braking curve is lowered, so that it meets the straight part at a tangent.
         closing = math.sqrt(2 * brake * abs(offset)) - brake / (2 * slope_per_day)
         plan = "the fastest return that can still brake in time"
 

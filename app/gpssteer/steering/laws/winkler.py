@@ -23,7 +23,7 @@ def _demand(view: View, policy: LawPolicy) -> Demand:
     elif closing > policy.winkler_sensible_ns_per_day:
         steer, rule = HOLD, "Rule III: slowly decreasing, do nothing"
     else:
-        # The four rules alone would leave a standing offset for ever.
+        # The four rules alone would leave a constant offset for ever.
         slow = min(abs(offset) / return_days, policy.winkler_slow_ns_per_day)
         steer = Steer(frequency_step_ns_per_day=-math.copysign(slow, offset) - rate)
         rule = f"The rate is nil: set a slow rate of {slow:.2f} ns/day toward zero"

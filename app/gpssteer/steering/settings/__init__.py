@@ -1,1 +1,1 @@
-"""The policy's settings, a module a subject. `steering.policy.Policy` joins them."""
+"""The policy's settings, with one module for each subject. `steering.policy.Policy` joins them."""

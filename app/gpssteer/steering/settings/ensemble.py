@@ -8,14 +8,14 @@ class EnsemblePolicy(BaseModel):
         24,
         ge=8,
         le=10_000,
-        description="Good readings that a clock serves at zero weight when it is new, returns "
+        description="The number of good readings for which a clock has zero weight when it is new, returns "
         "after more than four missed readings, is restored or has changed its rate.",
     )
     clock_recovery_readings: int = Field(
         6,
         ge=2,
         le=10_000,
-        description="Good readings in a row that a clock serves at zero weight after a phase jump.",
+        description="After a phase jump, a clock has zero weight for this many good readings in a row.",
     )
     clock_max_weight: float = Field(
         0.3,
@@ -28,23 +28,20 @@ class EnsemblePolicy(BaseModel):
         5.0,
         ge=3,
         le=20,
-        description="A clock that misses its prediction by this many standard deviations has jumped.",
+        description="A clock has jumped if its prediction error exceeds this many standard deviations.",
     )
     clock_weight_memory_readings: int = Field(
         150,
         ge=10,
         le=100_000,
-        description="The readings over which a clock's prediction errors are averaged for its weight.",
+        description="A clock's weight comes from its prediction errors, averaged over this many readings.",
     )
     clock_confirm_readings: int = Field(
         3,
         ge=3,
         le=10_000,
-        description="Readings in a row on a new course that show a jump to be real, and no misreading.",
+        description="The number of readings in a row that must agree before a jump counts as real.",
     )
     clock_confirm_minutes: float = Field(
-        60.0,
-        ge=0,
-        le=10_000,
-        description="The least time that those readings must span.",
+        60.0, ge=0, le=10_000, description="The readings that confirm a jump must span this many minutes."
     )

@@ -30,7 +30,7 @@ class LawPolicy(BaseModel):
         default=1000,
         ge=1,
         le=1e6,
-        description="The offset to keep within, in ns. Alarms come at half of it and at it.",
+        description="The offset to keep within, in ns. Alarms are raised at half of it and at all of it.",
     )
     steer_every_days: float = Field(
         default=1, ge=1, le=31, description="The days from one steer to the next, which the law plans for."
@@ -60,38 +60,32 @@ class LawPolicy(BaseModel):
         "the total past it. Unset, there is no such bound.",
     )
     mean_days: float = Field(
-        default=5, ge=1, le=30, description="The span of the means that the paper's laws work from, in days."
+        default=5, ge=1, le=30, description="The span of the means that the paper's laws use, in days."
     )
     damped_time_constant_days: float = Field(
-        default=20, ge=5, le=365, description="1/λ of the damped oscillator, in days."
+        default=20, ge=5, le=365, description="Damped: 1/λ, the oscillator's time constant, in days."
     )
     winkler_sensible_ns_per_day: float = Field(
-        default=2, ge=0.01, le=100, description="Winkler: a rate above this, in ns/day, is sensible, not nil."
+        default=2, ge=0.01, le=100, description="Winkler: a rate up to this, in ns/day, counts as zero."
     )
     winkler_rapid_ns_per_day: float = Field(
         default=20,
         ge=0.1,
         le=1000,
-        description="Winkler: a decrease above this, in ns/day, is rapid. "
-        "It is no less than the sensible and the slow rate.",
+        description="Winkler: an offset that decreases faster than this, in ns/day, does so rapidly. "
+        "It must be at least `winkler_sensible_ns_per_day` and `winkler_slow_ns_per_day`.",
     )
     winkler_warning_days: float = Field(
-        default=2,
-        ge=1,
-        le=30,
-        description="Winkler: an offset this many days from zero is about to change sign.",
+        default=2, ge=1, le=30, description="Winkler: stop an offset that will reach zero in this many days."
     )
     winkler_slow_ns_per_day: float = Field(
-        default=6,
-        ge=0.01,
-        le=100,
-        description="Winkler: the most rate, in ns/day, given to a standing offset.",
+        default=6, ge=0.01, le=100, description="Winkler: the most ns/day used to remove a constant offset."
     )
     winkler_return_days: float = Field(
         default=20,
         ge=5,
         le=365,
-        description="Winkler: a standing offset gets the rate that would remove it in this many days.",
+        description="Winkler: a constant offset gets the rate that would remove it in this many days.",
     )
     castro_span_days: float = Field(
         default=20, ge=4, le=365, description="Castro: S, the length of the parabola, in days."
@@ -100,7 +94,7 @@ class LawPolicy(BaseModel):
         default=365,
         ge=1,
         le=3650,
-        description="Castro: the longest coast, in days. Past it, the rate is turned further toward zero.",
+        description="Castro: the longest wait for the parabola, in days. Past it, the law approaches faster.",
     )
     bang_bang_drift_ns_per_day2: float = Field(
         default=0.746,
@@ -112,8 +106,8 @@ class LawPolicy(BaseModel):
         default=0.7,
         ge=0.1,
         le=1000,
-        description="Optimal: a step of 1 ns/day costs as much as a day's offset of this many ns, in days. "
-        "More steers more gently, and holds the offset less tightly.",
+        description="Optimal: τ, in days. A step of 1 ns/day costs as much as a day's offset of τ ns. "
+        "A larger value steers more gently, and keeps the offset less tightly.",
     )
 
     @property
@@ -122,12 +116,12 @@ class LawPolicy(BaseModel):
 
     @property
     def allows_drift(self) -> bool:
-        """A stepper that moves in whole steps cannot run a drift, whatever `steps_only` says."""
+        """Whether a directive may have a drift. A stepper that moves in whole steps cannot run one."""
         return not self.steps_only and self.stepper_step_ns_per_day is None
 
     @property
     def limit_for_entries_ns_per_day(self) -> float:
-        """What an entry is held to: the limit, and the little that a stepper's rounding can add."""
+        """The limit that entries are checked against, which allows a little for a stepper's rounding."""
         has_stepper = not (self.names.is_gps and self.allows_drift)
         return self.limit_ns_per_day + has_stepper * STEPPER_ROUNDING_NS_PER_DAY
 

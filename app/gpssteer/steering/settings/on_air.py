@@ -1,4 +1,4 @@
-"""The policy's settings for what the satellites carry."""
+"""The policy's settings for the UTC parameters that the satellites broadcast."""
 
 from pydantic import BaseModel, Field
 
@@ -8,11 +8,11 @@ class OnAirPolicy(BaseModel):
         default=3,
         ge=0.25,
         le=180,
-        description="A satellite whose set is older than this, in days, is overdue.",
+        description="A satellite is overdue if its UTC parameters are older than this, in days.",
     )
     satellite_tolerance_ns: float = Field(
         default=100,
         ge=1,
         le=10_000,
-        description="A satellite's set that is further than this from the estimate, in ns, raises an alarm.",
+        description="UTC parameters on air raise an alarm if more than this many ns from the estimate.",
     )
