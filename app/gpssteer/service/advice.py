@@ -12,8 +12,7 @@ from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.service import replies, tolerance
-from gpssteer.service.alarms.conditions import offset
-from gpssteer.service.alarms.wording import of_inputs, of_stale_reports, of_step, why_not_promised
+from gpssteer.service.alarms import wording
 from gpssteer.service.replies import advice_out, utc_values
 from gpssteer.simulation.station import Station
 from gpssteer.steering.advice.cadence import next_steer_at
@@ -100,7 +99,7 @@ def advise_on(
             *_of_offset(situation, present.offset_ns, present.rate_ns_per_day),
             *_of_age(situation, advice, last_epoch),
             *_of_spacing([report.epoch for report in reports[-_SPACINGS_JUDGED - 1 :]], policy),
-            *(it.message for it in of_inputs(situation.findings, last_epoch, policy)),
+            *(it.message for it in wording.of_inputs(situation.findings, last_epoch, policy)),
             *_of_gate(rulings, last_epoch),
             *(_of_upload(outcome) if policy.names.is_gps else ()),
             *[f"The reference is {file.reference}: read that for UTC in this advice."] * is_of_a_local_clock,
@@ -125,22 +124,21 @@ def _enter(steers: Sequence["LoggedSteer"], station: Station, now: datetime, las
 
 def _of_log(situation: Situation) -> Iterator[str]:
     if unseen := situation.findings.unseen:
-        what = "show the opposite of" if unseen.fault == "reversed" else "do not show"
         yield (
-            f"The reports {what} the steers in the log since about {unseen.since:%Y-%m-%d}. Enter nothing "
-            f"until the log says what was done: a positive step makes {situation.policy.names.time} gain."
+            f"{wording.steering_not_seen(unseen, from_log=True)} Enter nothing until the log says what was "
+            f"done: a positive step makes {situation.policy.names.time} gain."
         )
 
 
 def _of_offset(situation: Situation, offset_ns: float, rate_ns_per_day: float) -> Iterator[str]:
     policy = situation.policy
-    if why := tolerance.why_not_held(situation):
+    if why := wording.why_not_held(situation):
         changes = remedy(situation)
-        flags = " ".join(f"--set {it}" for it in tolerance.as_typed(changes))
+        flags = " ".join(f"--set {it}" for it in wording.as_typed(changes))
         cure = f"It would be held with {flags}." if flags else "No setting can prevent that now."
         too_low = "limit_ns_per_day" in changes and not policy.names.is_gps
         yield f"{why} {cure}{' For a rubidium, use --preset rubidium instead.' * too_low}"
-    yield from (alarm.message for alarm in offset.of_offset(offset_ns, policy))
+    yield from (alarm.message for alarm in wording.of_offset(offset_ns, policy))
     if abs(offset_ns) > policy.tolerance_ns and not policy.names.is_gps:
         yield (
             f"To be back at once, step the phase by {-offset_ns:+.1f} ns, put that in the column phase_ns of "
@@ -153,7 +151,8 @@ def _of_offset(situation: Situation, offset_ns: float, rate_ns_per_day: float) -
 def _of_age(situation: Situation, advice: Advice, last_epoch: datetime) -> Iterator[str]:
     policy, age_days = situation.policy, days_between(last_epoch, situation.now)
     if advice.hold:
-        yield of_stale_reports(policy.source, last_epoch, situation.now, braking=advice.steer != HOLD).message
+        braking = advice.steer != HOLD
+        yield wording.of_stale_reports(policy.source, last_epoch, situation.now, braking=braking).message
     elif age_days > policy.steer_every_days + BATCH_DELAY_DAYS:
         yield (
             f"The last usable report is {age_days:.0f} days old, and steer_every_days is "
@@ -174,19 +173,19 @@ def _of_spacing(epochs: Sequence[datetime], policy: Policy) -> Iterator[str]:
 
 def _of_gate(rulings: Sequence[Ruling], last_epoch: datetime) -> Iterator[str]:
     recent = [it for it in rulings if it.epoch >= last_epoch - QUARANTINE_SHOWN]
-    if held := [it for it in recent if it.status == "quarantined"]:
-        more = f", with {len(held) - 1} more lately" if len(held) > 1 else ""
-        yield f"The report of {held[-1].epoch:%Y-%m-%d} is quarantined{more}. {held[-1].note}."
+    if quarantined := [it for it in recent if it.status == "quarantined"]:
+        last = quarantined[-1]
+        yield wording.quarantined(f"The report of {last.epoch:%Y-%m-%d}", len(quarantined), last.note or "")
     if steps := [it for it in recent if it.step and it.epoch >= last_epoch - STEP_SHOWN]:
-        yield of_step(steps[-1].epoch).message
+        yield wording.of_step(steps[-1].epoch).message
 
 
 def _of_upload(outcome: cycle.Outcome) -> Iterator[str]:
     if outcome.upload is None:
-        yield f"There are no UTC parameters: {outcome.memory.upload_fault}."
+        yield wording.broadcast_refused(outcome.memory.upload_fault)
         return
     parameters = outcome.upload.parameters
     if not parameters.meets_100_ns:
-        yield f"The UTC parameters may be over 100 ns out: {why_not_promised(parameters)}."
+        yield wording.broadcast_uncertain(parameters)
     if not (parameters.leap_verified or outcome.upload.line.leap_disputed):
-        yield "The leap table has expired by this date, so the leap fields are unverified; upgrade tzdata."
+        yield f"{wording.leap_table_expired(packaged_table(), is_gps=True)} Upgrade tzdata."

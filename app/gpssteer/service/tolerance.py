@@ -1,15 +1,13 @@
 """When the offset will be within the tolerance, and when to steer next."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from gpssteer.steering.advice import stepper
 from gpssteer.steering.advice.cadence import due_at as _due_at
 from gpssteer.steering.advice.cadence import is_time_to_steer
-from gpssteer.steering.advice.course import HORIZON_DAYS, Course, course, wander_ns_per_day
+from gpssteer.steering.advice.course import Course, course, wander_ns_per_day
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.situation import Situation
-from gpssteer.timekeeping.instants import DAY
 
 
 def fields(situation: Situation) -> dict[str, Any]:
@@ -18,7 +16,7 @@ def fields(situation: Situation) -> dict[str, Any]:
     due_at = _due_at(policy, situation.ledger, situation.now)
     return {
         "days_to_tolerance": ahead.home_in_days
-        if ahead and not _outruns_the_limit(situation, ahead)
+        if ahead and not outruns_the_limit(situation, ahead)
         else None,
         "next_steer_at": due_at if ahead else None,
         "steer_due": is_time_to_steer(policy, due_at, situation.now),
@@ -32,40 +30,9 @@ def would_run_out_again(rate_ns_per_day: float, policy: Policy) -> bool:
     return abs(rate_ns_per_day) * policy.steer_every_days * steers > policy.tolerance_ns
 
 
-def as_typed(settings: Mapping[str, object]) -> list[str]:
-    return [
-        f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}".lower()
-        for name, value in settings.items()
-    ]
-
-
-def _outruns_the_limit(situation: Situation, ahead: Course) -> bool:
+def outruns_the_limit(situation: Situation, ahead: Course) -> bool:
     """A jump can pass for wander for a while, so it counts only for a laboratory that is not home."""
     estimate, policy = situation.estimate, situation.policy
     if estimate is None or ahead.home_in_days == 0 or policy.names.is_gps:
         return False
     return wander_ns_per_day(estimate, policy) > policy.limit_ns_per_day
-
-
-def why_not_held(situation: Situation) -> str | None:
-    # With stale reports the law does not steer, and `stale_reports` says so.
-    if situation.stale or (ahead := course(situation)) is None:
-        return None
-    policy = situation.policy
-    tolerance = f"the tolerance of {policy.tolerance_ns:,g} ns"
-    start = f"Under this policy {policy.names.scale} will"
-    if situation.estimate and _outruns_the_limit(situation, ahead):
-        return (
-            f"{start} not stay within {tolerance}: its rate wanders by "
-            f"{wander_ns_per_day(situation.estimate, policy):,.3g} ns/day between steers, and a steer may "
-            f"change it by {policy.limit_ns_per_day:g}."
-        )
-    if ahead.leaves_in_days is not None:
-        leaves = f"{start} pass {tolerance} about {situation.now + ahead.leaves_in_days * DAY:%Y-%m-%d}"
-        if ahead.home_in_days is None:
-            return f"{leaves}, and not come back to stay."
-        side = "ahead" if ahead.farthest_ns > 0 else "behind"
-        return f"{leaves}, and be {abs(ahead.farthest_ns):,.0f} ns {side} before it comes back."
-    if ahead.home_in_days is None:
-        return f"{start} not come within {tolerance} in {HORIZON_DAYS} days."
-    return None

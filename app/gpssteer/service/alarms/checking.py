@@ -17,15 +17,14 @@ from gpssteer.service.alarms.conditions import (
     offset,
     on_air,
     reports,
+    service,
     steering,
-    storage,
-    tokens,
 )
 from gpssteer.service.transaction import Tx
 from gpssteer.wire.alarms import Alarm
 
 # Alarms of equal severity are listed in this order.
-_SUBJECTS = on_air, broadcast, leaps, clocks, ledger, host, inputs, offset, reports, steering, storage, tokens
+_SUBJECTS = on_air, broadcast, leaps, clocks, ledger, host, inputs, offset, reports, steering, service
 
 
 def active(tx: Tx) -> list[Alarm]:
@@ -38,7 +37,7 @@ def active(tx: Tx) -> list[Alarm]:
         except Exception:  # or a fault in one check would refuse every report and acknowledgement
             subject = module.__name__.rpartition(".")[2]
             logging.getLogger(__name__).exception("the alarms of %s cannot be checked", subject)
-            found.append(ALARM_CHECK_FAILED.alarm(f"The check of {subject} has failed.", subject=subject))
+            found.append(service.of_failed_check(subject))
     return causes_first(found)
 
 

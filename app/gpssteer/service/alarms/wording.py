@@ -1,22 +1,27 @@
 """The alarms on reports that `advise` gives too. No SQL is loaded here, so it starts quickly."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 
+from gpssteer.alarms.catalogue import offset as offset_kinds
 from gpssteer.alarms.catalogue import reports as kinds
 from gpssteer.alarms.catalogue.leaps import LEAP_COUNT_DISPUTED
-from gpssteer.alarms.catalogue.reports import STALE_REPORTS, STEP_ACCEPTED, WHILE_BRAKING
 from gpssteer.navmsg.utc import MAX_BOUND_NS, MAX_SIGMA_NS, UtcParameters
+from gpssteer.service.tolerance import outruns_the_limit, would_run_out_again
+from gpssteer.steering.advice.course import HORIZON_DAYS, course, wander_ns_per_day
 from gpssteer.steering.forward_pass.findings import Findings
+from gpssteer.steering.integrity.steering_detector import Unseen
 from gpssteer.steering.policy import Policy
-from gpssteer.steering.words import minute
-from gpssteer.timekeeping.instants import days_between, stamp
+from gpssteer.steering.situation import Situation
+from gpssteer.steering.words import minute, who_is_ahead
+from gpssteer.timekeeping.instants import DAY, days_between, stamp
+from gpssteer.timekeeping.leaps import LeapTable
 from gpssteer.wire.alarms import Alarm
 
 
 def of_step(epoch: datetime, size_ns: float | None = None, grave_ns: float = 100.0) -> Alarm:
     size = "" if size_ns is None else f" of {size_ns:+,.0f} ns"
-    return STEP_ACCEPTED.alarm(
+    return kinds.STEP_ACCEPTED.alarm(
         f"The reports show a real step{size} at {minute(epoch)}, and the estimate has followed it.",
         severity="critical" if abs(size_ns or 0.0) > grave_ns else "warning",
         time=stamp(epoch),
@@ -26,13 +31,13 @@ def of_step(epoch: datetime, size_ns: float | None = None, grave_ns: float = 100
 def of_stale_reports(
     source: str, last_epoch: datetime | None, now: datetime, *, braking: bool = False
 ) -> Alarm:
-    hold = "steering only brakes what is known of the rate and drift" if braking else "steering is on hold"
-    return STALE_REPORTS.alarm(
-        f"The last usable report is {days_between(last_epoch, now):.1f} days old, so {hold}."
+    effect = "steering only brakes what is known of the rate and drift" if braking else "steering is on hold"
+    return kinds.STALE_REPORTS.alarm(
+        f"The last usable report is {days_between(last_epoch, now):.1f} days old, so {effect}."
         if last_epoch
         else f"There is no usable report from the source {source!r}, so nothing is being steered.",
         severity="critical" if last_epoch else "warning",
-        case=WHILE_BRAKING if braking else None,
+        case=kinds.WHILE_BRAKING if braking else None,
     )
 
 
@@ -48,7 +53,7 @@ def of_inputs(found: Findings, last_epoch: datetime | None, policy: Policy) -> I
         steers = source == (found.stand_in or policy.source)
         yield kinds.SOURCE_STUCK.alarm(
             f"Since {minute(since)}, {source} has sent the same value under new dates. That counts as "
-            f"silence.",
+            "silence.",
             severity="critical" if steers else "warning",
             subject=source,
         )
@@ -69,9 +74,96 @@ def of_inputs(found: Findings, last_epoch: datetime | None, policy: Policy) -> I
         )
 
 
-def why_not_promised(parameters: UtcParameters) -> str:
+def of_offset(offset_ns: float, policy: Policy, rate_ns_per_day: float = 0.0) -> Iterator[Alarm]:
+    """The codes are named for the default tolerance, and stay the same under any other."""
+    tolerance_ns, where = policy.tolerance_ns, who_is_ahead(offset_ns, policy.names)
+    if abs(offset_ns) > tolerance_ns:
+        size = "1 µs" if tolerance_ns == 1000 else f"{tolerance_ns:,g} ns"
+        case = offset_kinds.AT_A_SLOW_CADENCE if policy.steer_every_days > 1 else None
+        if not policy.names.is_gps:
+            fast = would_run_out_again(rate_ns_per_day, policy)
+            case = offset_kinds.WHILE_IT_MOVES_FAST if fast else offset_kinds.IN_A_LABORATORY
+        yield offset_kinds.OFFSET_PAST_1_US.alarm(
+            f"{where}, outside the {size} tolerance.",
+            case=case,
+            names=policy.names,
+            phase=f"{-offset_ns:+.1f}",
+            rate=f"{rate_ns_per_day:+.1f}",
+        )
+    elif abs(offset_ns) > tolerance_ns / 2:
+        yield offset_kinds.OFFSET_PAST_500_NS.alarm(
+            f"{where}, past {tolerance_ns / 2:,g} ns: over half of the tolerance."
+        )
+
+
+def why_not_held(situation: Situation) -> str | None:
+    # With stale reports the law does not steer, and `stale_reports` says so.
+    if situation.stale or (ahead := course(situation)) is None:
+        return None
+    policy = situation.policy
+    tolerance = f"the tolerance of {policy.tolerance_ns:,g} ns"
+    start = f"Under this policy {policy.names.scale} will"
+    if situation.estimate and outruns_the_limit(situation, ahead):
+        return (
+            f"{start} not stay within {tolerance}: its rate wanders by "
+            f"{wander_ns_per_day(situation.estimate, policy):,.3g} ns/day between steers, and a steer may "
+            f"change it by {policy.limit_ns_per_day:g}."
+        )
+    if ahead.leaves_in_days is not None:
+        leaves = f"{start} pass {tolerance} about {situation.now + ahead.leaves_in_days * DAY:%Y-%m-%d}"
+        if ahead.home_in_days is None:
+            return f"{leaves}, and not come back to stay."
+        side = "ahead" if ahead.farthest_ns > 0 else "behind"
+        return f"{leaves}, and be {abs(ahead.farthest_ns):,.0f} ns {side} before it comes back."
+    if ahead.home_in_days is None:
+        return f"{start} not come within {tolerance} in {HORIZON_DAYS} days."
+    return None
+
+
+def as_typed(settings: Mapping[str, object]) -> list[str]:
+    return [
+        f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}".lower()
+        for name, value in settings.items()
+    ]
+
+
+def quarantined(report: str, count: int, note: str) -> str:
+    """Return the message for `count` quarantined reports. `report` and `note` describe the newest."""
+    more = f", with {count - 1} more" if count > 1 else ""
+    return f"{report} is quarantined{more}. {note.rstrip('.')}."
+
+
+def steering_not_seen(unseen: Unseen, *, from_log: bool = False) -> str:
+    """Return the message for steering that the reports contradict. `advise` has a log, and no ledger."""
+    steering, it = (
+        ("the steers in the log", "they") if from_log else ("the steering that the ledger holds", "it")
+    )
+    if unseen.fault == "reversed":
+        what = f"show the opposite of {steering}, as if entered reversed"
+    else:
+        what = f"do not show {steering}, as if {it} had not been entered"
+    caveat = "" if unseen.certain else " A change in the clock's own drift could look the same."
+    return f"The reports {what}, since about {minute(unseen.since)}.{caveat}"
+
+
+def broadcast_refused(fault: str | None) -> str:
+    return f"No UTC parameters can be released: {fault}."
+
+
+def broadcast_uncertain(parameters: UtcParameters) -> str:
     if parameters.sigma_ns > MAX_SIGMA_NS:
-        return f"their 1σ is {parameters.sigma_ns:,.0f} ns, over {MAX_SIGMA_NS:.0f} ns"
-    if (bound_ns := parameters.bound_ns or 0.0) > MAX_BOUND_NS:
-        return f"with one input wrong they could be {bound_ns:,.0f} ns out, over {MAX_BOUND_NS:.0f} ns"
-    return "the reports and the leap table count different leap seconds"
+        why = f"their 1σ is {parameters.sigma_ns:,.0f} ns, over {MAX_SIGMA_NS:.0f} ns"
+    elif (bound_ns := parameters.bound_ns or 0.0) > MAX_BOUND_NS:
+        why = f"with one input wrong they could be {bound_ns:,.0f} ns out, over {MAX_BOUND_NS:.0f} ns"
+    else:
+        why = "the reports and the leap table count different leap seconds"
+    return f"The UTC parameters may miss 100 ns: {why}."
+
+
+def leap_table_expired(table: LeapTable, *, is_gps: bool) -> str:
+    unverified = "the leap fields that go out" if is_gps else "time conversions"
+    return f"The leap table expired{on_expiry_date(table)}: {unverified} are unverified."
+
+
+def on_expiry_date(table: LeapTable) -> str:
+    return f" on {table.expires:%Y-%m-%d}" if table.expires else ""

@@ -12,9 +12,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import datetime
 
-from gpssteer.alarms.catalogue.service import DATABASE_UNAVAILABLE
 from gpssteer.errors import GpssteerError
-from gpssteer.service.alarms.conditions import storage
+from gpssteer.service.alarms.conditions import service as conditions
 from gpssteer.service.notifications import messages, outbox
 from gpssteer.service.notifications.addresses import SEND_LIMIT_S, Address
 from gpssteer.service.notifications.messages import Message
@@ -22,7 +21,6 @@ from gpssteer.service.notifications.outbox import hold_s
 from gpssteer.service.transaction import Tx
 from gpssteer.service.write_path import Service
 from gpssteer.store import outbox as stored_outbox
-from gpssteer.store.database import takes_writes
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY
 from gpssteer.wire.alarms import Alarm
@@ -78,29 +76,21 @@ class Sender:
             elif message and self._has_rested(row):
                 more = self._send(row, message)
         except GpssteerError as error:
-            fault = fault or self._fault_of(error)
+            fault = fault or conditions.of_failed_database(self._service.database.file, error)
         self._emergency.see(fault, self._service.clock(), self._monotonic_s())
         self._send_emergency()
         return more
 
     def _fault_not_in_the_outbox(self, tx: Tx) -> Alarm | None:
-        if not takes_writes(tx.db):
-            return DATABASE_UNAVAILABLE.alarm("The database is read-only, so nothing can be stored.")
-        for full in storage.raised(tx):
-            if full.severity == "critical" and not self._was_told(tx, full):
-                return full
-        return None
+        if read_only := conditions.of_read_only_database(tx):
+            return read_only
+        full = conditions.of_disk(tx)
+        return full if full and full.severity == "critical" and not self._was_told(tx, full) else None
 
     def _was_told(self, tx: Tx, alarm: Alarm) -> bool:
         row = stored_outbox.address(tx.db, self._address.digest)
         newest = stored_outbox.newest_about(tx.db, alarm.code, "", 1)
         return bool(row and newest and newest[0].state == "critical" and newest[0].id <= row.sent_id)
-
-    def _fault_of(self, error: GpssteerError) -> Alarm:
-        full = storage.short_of_room(self._service.database.file)
-        if full and full.severity == "critical":
-            return full
-        return DATABASE_UNAVAILABLE.alarm(f"Nothing can be stored, and no other alarm told: {error}.")
 
     def _bring_up_to_date(self) -> None:
         with self._service.database.transaction() as db:

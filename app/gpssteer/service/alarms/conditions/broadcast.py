@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from gpssteer.alarms.catalogue import broadcast as kinds
 from gpssteer.navmsg.release import ReleaseRefused
 from gpssteer.navmsg.utc import TARGET_NS, UtcParameters
-from gpssteer.service.alarms.wording import why_not_promised
+from gpssteer.service.alarms import wording
 from gpssteer.service.broadcast import scores
 from gpssteer.service.broadcast.issued import cnav_fields, is_gps
 from gpssteer.service.broadcast.parameters import why_not_released
-from gpssteer.service.estimation import present as evidence
+from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
 from gpssteer.store import broadcast as stored
 from gpssteer.wire.alarms import Alarm
@@ -22,24 +22,20 @@ def raised(tx: Tx) -> list[Alarm]:
 def _of_the_parameters(tx: Tx) -> Iterator[Alarm]:
     row = tx.read(stored.newest_upload)
     if fault := why_not_released(tx, row):
-        yield kinds.BROADCAST_REFUSED.alarm(
-            f"No UTC parameters can be released: {fault}.",
-        )
+        yield kinds.BROADCAST_REFUSED.alarm(wording.broadcast_refused(fault))
     if fault or row is None:
         return
     if not row.parameters["meets_100_ns"]:
-        found = evidence.findings(tx)
-        of_a_step = any(doubt.cause == "known step" and not doubt.bound_only for doubt in found.doubts)
+        doubts = present.findings(tx).doubts
+        of_a_step = any(doubt.cause == "known step" and not doubt.bound_only for doubt in doubts)
         yield kinds.BROADCAST_UNCERTAIN.alarm(
-            f"The UTC parameters may miss 100 ns: {why_not_promised(UtcParameters(**row.parameters))}.",
+            wording.broadcast_uncertain(UtcParameters(**row.parameters)),
             case=kinds.OF_A_STEP if of_a_step else None,
         )
     try:
         cnav_fields(row, tx.leaps)
     except ReleaseRefused as refusal:
-        yield kinds.CNAV_UNAVAILABLE.alarm(
-            f"There is no CNAV message: {refusal}.",
-        )
+        yield kinds.CNAV_UNAVAILABLE.alarm(f"There is no CNAV message: {refusal}.")
 
 
 def _of_the_scores(tx: Tx) -> Iterator[Alarm]:

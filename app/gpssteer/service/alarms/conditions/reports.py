@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from gpssteer.alarms.catalogue import reports as kinds
 from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
-from gpssteer.service.alarms.wording import of_stale_reports, of_step
+from gpssteer.service.alarms import wording
 from gpssteer.service.estimation import present
 from gpssteer.service.estimation import present as evidence
 from gpssteer.service.transaction import Tx
@@ -48,7 +48,7 @@ def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
     # Steering that was not done explains them, and has its own cure.
     if steps := [it for it in steps if not (found.unseen and it.epoch > found.unseen.since)]:
         largest = max(steps, key=lambda it: abs(it.unexplained_ns))
-        yield of_step(largest.epoch, largest.unexplained_ns, _GRAVE_STEP_SHARE * policy.tolerance_ns)
+        yield wording.of_step(largest.epoch, largest.unexplained_ns, _GRAVE_STEP_SHARE * policy.tolerance_ns)
     if revived := reports.revived_since(tx.db, tx.now - REVIVAL_SHOWN):
         yield _of_revival(revived[-1], len(revived))
 
@@ -69,11 +69,8 @@ def _of_quarantine(tx: Tx, start: datetime, contrary_epoch: datetime | None) -> 
         return
     latest, count = max(newest, key=lambda row: row.epoch), sum(count for _, count in counted)
     whose = "" if latest.source == tx.policy.source else f", from {latest.source},"
-    yield kinds.REPORT_QUARANTINED.alarm(
-        f"Report {latest.id} of {minute(latest.epoch)}{whose} is quarantined"
-        + (f", with {count - 1} more" if count > 1 else "")
-        + f". {latest.note.rstrip('.')}.",
-    )
+    report = f"Report {latest.id} of {minute(latest.epoch)}{whose}"
+    yield kinds.REPORT_QUARANTINED.alarm(wording.quarantined(report, count, latest.note))
     for row in newest:
         first, last = reports.suspects(tx.db, row.source, start, "sign")
         if first and last:
@@ -140,5 +137,5 @@ def raised(tx: Tx) -> Iterator[Alarm]:
     if is_stale(estimate, tx.policy, tx.now):
         newest = tx.read(directives.newest)
         braking = bool(newest and newest.hold and directives.steer_from(newest) != HOLD)
-        yield of_stale_reports(tx.policy.source, last_epoch, tx.now, braking=braking)
+        yield wording.of_stale_reports(tx.policy.source, last_epoch, tx.now, braking=braking)
     yield from of_reports(tx, last_epoch)
