@@ -1,4 +1,7 @@
-"""Each alarm is declared once, in `catalogue/`. Its condition is in `service/_conditions/`."""
+"""The catalogue of alarms.
+
+Each alarm is declared once, in `catalogue/`. Its condition is in `service/alarms/conditions/`.
+"""
 
 from collections.abc import Mapping
 from functools import cache
@@ -13,7 +16,7 @@ __all__ = ["EVERYTHING", "Kind", "kinds", "subjects"]
 
 @cache
 def subjects() -> dict[str, list[Kind]]:
-    """The declarations of each file of the catalogue, under its docstring."""
+    """Return the kinds of alarm that each module of the catalogue declares, keyed by its docstring."""
     modules = (import_module(f"{catalogue.__name__}.{it.name}") for it in iter_modules(catalogue.__path__))
     return {
         str(module.__doc__): [it for it in vars(module).values() if isinstance(it, Kind)]
@@ -23,5 +26,5 @@ def subjects() -> dict[str, list[Kind]]:
 
 @cache
 def kinds() -> Mapping[str, Kind]:
-    """By code."""
+    """Return every kind of alarm, keyed by its code."""
     return {kind.code: kind for declared in subjects().values() for kind in declared}

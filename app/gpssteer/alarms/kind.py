@@ -1,4 +1,4 @@
-"""What is declared of an alarm."""
+"""The type in which the catalogue declares an alarm."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,23 +9,27 @@ from gpssteer.wire.alarms import Alarm
 
 Severity = Literal["warning", "critical"]
 View = Literal["now", "history", "log", "broadcast", "clocks", "compare"]
-# For `explains`: a fault under which no other alarm can be taken at its word.
+# For `explains`: a fault that makes every other alarm unreliable.
 EVERYTHING = ("*",)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Kind:
-    """A cure is a template. `{names.reporter}` and the like are the scale's own names, and the manual shows
-    any other blank in capitals, so name it as a command's help would: `{id}`, `{time}`."""
+    """One kind of alarm: its code, meaning and cure, and how it relates to other alarms.
+
+    A cure is a format string. `{names.reporter}` and the like become the names that the time scale uses. The
+    manual shows any other placeholder in capitals, so name it as a command's help would: `{id}`, `{time}`.
+    """
 
     code: str
     severity: Severity  # the usual one; `meaning` says when it is the other
     meaning: str
     cure: str
     view: View = "now"
-    cases: Mapping[str, str] = field(default_factory=dict)  # "when ..." → its cure; `{cure}` is the usual one
+    # Cures for special cases, keyed by a phrase such as "when ...". In them, `{cure}` is the usual cure.
+    cases: Mapping[str, str] = field(default_factory=dict)
     explains: tuple[str, ...] = ()  # the codes of its symptoms
-    holds: bool = False  # the steering, while it is critical
+    holds: bool = False  # whether it holds the steering while it is critical
 
     def alarm(
         self,
@@ -37,7 +41,11 @@ class Kind:
         names: Names = GPS,
         **blanks: object,
     ) -> Alarm:
-        """`subject` tells apart alarms of this kind that can stand at once, so that each has its spell."""
+        """Return an alarm of this kind, with `blanks` filled into its cure.
+
+        `subject` distinguishes alarms of one kind that are active together, so that each has its own
+        occurrence.
+        """
         cure = self.cases[case].replace("{cure}", self.cure) if case else self.cure
         severity = severity or self.severity
         return Alarm(

@@ -1,4 +1,4 @@
-"""Figures of the offset and the steering, and the targets that they are held against."""
+"""The bulletin's statistics of the offset and the steering, and the targets that they are compared with."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict
@@ -27,7 +27,7 @@ _MODERN_BROADCAST_NS = 30.0
 
 
 def spread(values_ns: Array, weights_days: Array) -> Spread:
-    """Each value counts for the time that it stands for."""
+    """Return the RMS, 95th percentile and peak of the values' sizes, each weighted by the days it covers."""
     if not weights_days.any():
         return Spread()
     sizes_ns = np.abs(values_ns)
@@ -40,12 +40,12 @@ def spread(values_ns: Array, weights_days: Array) -> Spread:
 
 
 def rate_change(ledger: Ledger, start: datetime, end: datetime) -> float:
-    """In ns/day. A step at `start` is in it, and one at `end` is not."""
+    """Return the net steering in ns/day, including a step at `start` but not one at `end`."""
     return round(ledger.added_before(end)[1] - ledger.added_before(start)[1], DECIMALS) + 0.0
 
 
 def steering_used(ledger: Ledger, start: datetime, end: datetime, limit_ns_per_day: float) -> SteeringUsed:
-    """The ledger must reach back a day before `start`. `end` is left out."""
+    """Summarize the steering from `start` to just before `end`. The ledger must begin a day earlier."""
     usage = Usage(ledger.entries)
     return SteeringUsed(
         entries=sum(start <= entry.applied_at < end for entry in ledger.entries),
@@ -63,7 +63,11 @@ def deviations(
     steps: Collection[datetime],
     report_spacing_days: float,
 ) -> list[Deviation]:
-    """Of values a day apart. Between reports there is only the smoother's curve, which is left out."""
+    """Return the Allan and time deviations of daily offsets.
+
+    Days in an outage are left out, and so is any τ below the spacing of the reports, because those would show
+    only the smoother's interpolation.
+    """
     if not times:
         return []
     days, measured_ns = np.arange(len(times)), offsets_ns.copy()
@@ -86,7 +90,7 @@ def targets(
     broadcast: Spread | None,
     goal_ns: float | None,
 ) -> Iterator[BulletinTarget]:
-    """The paper's are for GPS, which alone has a broadcast."""
+    """Yield each target with its result. The 1983 paper's targets apply only to GPS."""
     if broadcast is None or policy.tolerance_ns != _PAPER_OFFSET_NS:
         yield _target("tolerance", "Peak offset, against the tolerance", policy.tolerance_ns, offset.peak_ns)
     if broadcast is None:

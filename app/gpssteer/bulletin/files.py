@@ -1,4 +1,4 @@
-"""The daily values for other programs."""
+"""The bulletin's daily values as files for other programs: CSV, and a TEMPO2 clock file."""
 
 import re
 
@@ -9,7 +9,7 @@ from gpssteer.wire.bulletin import BulletinDay, BulletinOut
 
 
 def as_csv(bulletin: BulletinOut) -> str:
-    # In ASCII, which every spreadsheet reads alike.
+    # The minus sign becomes ASCII, which every spreadsheet reads alike.
     same = {
         "quantity": names_for(bulletin.scale, bulletin.reference).difference.replace("−", "-"),
         "exercise": bulletin.exercise,
@@ -18,11 +18,11 @@ def as_csv(bulletin: BulletinOut) -> str:
 
 
 def as_tempo2(bulletin: BulletinOut) -> str:
-    """Under a header `# A B` the values are B − A in seconds: the opposite of our offset."""
+    """Return a TEMPO2 clock file. Under a header `# A B` it holds B − A in seconds: minus our offset."""
     if names_for(bulletin.scale).is_gps:
         scale, reference = "UTC(GPST)", "UTC(USNO)" if bulletin.reference == "UTC" else bulletin.reference
     else:
-        # TEMPO2 chains its files by name, and this is its name for GPS time in an observatory's.
+        # TEMPO2 chains clock files by name, and an observatory's file calls GPS time UTC(GPS).
         scale, reference = bulletin.scale, "UTC(GPS)" if bulletin.reference == "GPS" else bulletin.reference
     scale, reference = (re.sub(r"[^\w()']", "_", name, flags=re.ASCII) for name in (scale, reference))
     remarks = [

@@ -1,4 +1,4 @@
-"""The broadcast error: what a set told receivers, less the smoothed offset, for as long as it was on air."""
+"""The broadcast error: the offset that the UTC parameters gave, minus the smoothed offset, while on air."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,12 +12,14 @@ from gpssteer.steering.estimator.clock_model import Array
 from gpssteer.timekeeping.instants import days_between
 from gpssteer.wire.bulletin import SatelliteSpread, Spread
 
-# The error is taken this often, and at each change of set, so that a set is seen however briefly it was on.
+# The error is sampled this often, and at each change of parameter set, so that no brief one is missed.
 _SAMPLE_EVERY = timedelta(hours=6)
 
 
 @dataclass(frozen=True, slots=True)
 class OnAir:
+    """The period in which one parameter set was broadcast, and the offset that it gave."""
+
     since: datetime
     until: datetime
     offset_ns: Callable[[datetime], float]  # a straight line
@@ -25,16 +27,15 @@ class OnAir:
 
 @dataclass(frozen=True, slots=True)
 class _Pieces:
-    """Stretches of time with one set, each with the error at both of its ends."""
+    """Intervals that each lie within one parameter set's period, with the error at both ends of each."""
 
     ends_days: Array  # two rows: the starts and the ends
-    errors_ns: Array  # likewise
+    errors_ns: Array  # the error at each of those times
 
-    def weighed(self, days: Array, shares: ArrayLike) -> tuple[Array, Array]:
-        """The errors, and the days that each counts for. `shares` says how much each gap in `days` counts."""
-        before, after = np.interp(
-            self.ends_days, days, np.r_[0, np.cumsum(np.diff(days) * np.asarray(shares))]
-        )
+    def weighted(self, days: Array, shares: ArrayLike) -> tuple[Array, Array]:
+        """Return the errors and their weights in days. `shares` scales each interval between `days`."""
+        counted_days = np.r_[0, np.cumsum(np.diff(days) * np.asarray(shares))]
+        before, after = np.interp(self.ends_days, days, counted_days)
         return self.errors_ns.ravel(), np.tile((after - before) / 2, 2)
 
 
@@ -45,7 +46,10 @@ def broadcast_errors(
     end: datetime,
     smoothed_ns: Callable[[Sequence[datetime]], Array],
 ) -> tuple[Spread, list[SatelliteSpread]]:
-    """Overall, and by satellite. Each list is in order, has no overlap, and lies from `start` to `end`."""
+    """Return the spread of the broadcast error, overall and for each satellite.
+
+    Each sequence of periods must be in order, have no overlap, and lie between `start` and `end`.
+    """
     carried = {name: spans for name, spans in sorted(carried.items()) if spans}
     ends = {at for spans in (issued, *carried.values()) for span in spans for at in (span.since, span.until)}
     if not ends:
@@ -55,22 +59,21 @@ def broadcast_errors(
     times = sorted(ends | {at for at in regular if first < at < last})
     days, truth_ns = _days(start, times), smoothed_ns(times)
     grid_days = _days(start, sorted(regular))
-    of_each = {name: _pieces(spans, start, grid_days, days, truth_ns) for name, spans in carried.items()}
+    by_satellite = {name: _pieces(spans, start, grid_days, days, truth_ns) for name, spans in carried.items()}
 
-    # Every instant counts once: the satellites known then share it, and the issued set has it if none is.
+    # Each instant counts once. The satellites with known parameters share it; if none, the issued set counts.
     sinces, untils = map(np.sort, _edges_days(start, [span for spans in carried.values() for span in spans]))
-    known = np.searchsorted(sinces, days[:-1], side="right") - np.searchsorted(
-        untils, days[:-1], side="right"
-    )
-    ours = _pieces(issued, start, days, days, truth_ns)
-    weighed = [
-        ours.weighed(days, known == 0),
-        *(pieces.weighed(days, 1 / np.maximum(known, 1)) for pieces in of_each.values()),
+    begun, ended = (np.searchsorted(edges, days[:-1], side="right") for edges in (sinces, untils))
+    known = begun - ended
+    of_issued = _pieces(issued, start, days, days, truth_ns)
+    weighted = [
+        of_issued.weighted(days, known == 0),
+        *(pieces.weighted(days, 1 / np.maximum(known, 1)) for pieces in by_satellite.values()),
     ]
-    overall = spread(*(np.concatenate(column) for column in zip(*weighed, strict=True)))
+    overall = spread(*(np.concatenate(column) for column in zip(*weighted, strict=True)))
     return overall, [
-        SatelliteSpread(name=name, **dict(spread(*pieces.weighed(days, 1.0))))
-        for name, pieces in of_each.items()
+        SatelliteSpread(name=name, **dict(spread(*pieces.weighted(days, 1.0))))
+        for name, pieces in by_satellite.items()
     ]
 
 
@@ -93,5 +96,5 @@ def _pieces(
     which = np.searchsorted(sinces, edges[:-1], side="right") - 1
     inside = edges[:-1] < np.r_[untils, -np.inf][which]  # before the first span, `which` is −1
     which, both = which[inside], np.stack([edges[:-1][inside], edges[1:][inside]])
-    told_ns = first_ns[which] + rates[which] * (both - sinces[which])
-    return _Pieces(both, told_ns - np.interp(both, days, truth_ns))
+    broadcast_ns = first_ns[which] + rates[which] * (both - sinces[which])
+    return _Pieces(both, broadcast_ns - np.interp(both, days, truth_ns))

@@ -46,7 +46,7 @@ circle { fill: #1b62b5 }
 @media screen and (max-width: 40rem) { body > figure { overflow-x: auto } body > figure svg { width: 38rem } }
 @media print { body { max-width: none; margin: 0; padding: 0; font-size: 9pt } }
 """
-# For the route's header: the page's own style, and nothing else.
+# The page's Content-Security-Policy header, which allows its own style and nothing else.
 CONTENT_POLICY = (
     f"default-src 'none'; style-src 'sha256-{b64encode(sha256(_STYLE.encode()).digest()).decode()}'; "
     "frame-ancestors 'none'"

@@ -1,4 +1,4 @@
-"""Plots as SVG. Unlike the dashboard's, they need no script, so a page can be mailed, filed and printed."""
+"""The bulletin's plots, as SVG. They need no script, so the page can be mailed, filed and printed."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -63,7 +63,7 @@ class _Frame:
 
 
 def _linear(values: Sequence[float], most_ticks: int) -> _Axis:
-    """Zero is always in view."""
+    """Return a linear axis that covers the values and zero."""
     low, high = min(0, *values), max(0, *values)
     if high - low < 0.01:
         low, high = -0.01, 0.01
@@ -81,7 +81,7 @@ def _decades(logs: Sequence[float]) -> _Axis:
 
 
 def _calendar(days: Sequence[BulletinDay]) -> _Axis:
-    """In MJD. Ticks fall on the first of a year or a month where the period is long enough."""
+    """Return an axis in MJD. Its ticks are on the first of a year or a month if the period is long enough."""
     first = days[0]
     dates = [first.date + timedelta(days=count) for count in range(len(days) + 1)]
     months = [it for it in dates if it.day == 1]

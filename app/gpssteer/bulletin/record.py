@@ -1,4 +1,4 @@
-"""What the reports' own times say: where they stopped, and which values they have settled."""
+"""What follows from the epochs of the reports: their spacing, outages, and which days are settled."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -14,7 +14,7 @@ from gpssteer.steering.words import minute
 from gpssteer.timekeeping.instants import days_between
 from gpssteer.wire.bulletin import BulletinOutage
 
-# An outage is this much longer than a day, and than the usual spacing on each side of it.
+# An outage is longer by this factor than a day, and than the usual spacing on each side of it.
 _OUTAGE_FACTOR = 1.5
 _NEIGHBOURS = 5
 # A day is settled once all future reports together are expected to move it by less than this many σ.
@@ -30,7 +30,10 @@ def spacing_days(epochs: Sequence[datetime]) -> float:
 
 
 def outages(epochs: Sequence[datetime], staleness_days: float) -> Iterator[BulletinOutage]:
-    """Each side is taken alone, so that a change from one cadence to another is no outage."""
+    """Yield each gap between reports that is much longer than the usual spacing, or makes them stale.
+
+    The usual spacing is found separately before and after the gap, so a change of cadence is not an outage.
+    """
     gaps_days = _gaps_days(epochs)
     for index, gap_days in enumerate(gaps_days):
         if gap_days <= _OUTAGE_FACTOR:
@@ -44,10 +47,10 @@ def outages(epochs: Sequence[datetime], staleness_days: float) -> Iterator[Bulle
 
 
 def first_unsettled(epochs: Sequence[datetime], numbers: Array, times: Sequence[datetime]) -> datetime | None:
-    """The first of `times` that reports after the last of these estimates may still move.
+    """Return the first of `times` whose smoothed value future reports may still change, or None.
 
-    The most that they can tell is the last state exactly. What that would take from a value's variance is
-    the variance of the move that they may make.
+    At best, future reports give the last state exactly. The variance that this would remove from a value is
+    the variance of the change that they may make to it.
     """
     before = [at for at in times if epochs and epochs[0] <= at < epochs[-1]]
     if before:

@@ -1,12 +1,21 @@
-"""The bulletin in words and tables, for the terminal and the printed page alike."""
+"""The bulletin's sentences and tables, which the terminal and the printable page share."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
 from gpssteer.steering.words import minute, names_for
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
-from gpssteer.wire.bulletin import BulletinDay, BulletinEvent, BulletinOut, Spread
+from gpssteer.wire.bulletin import (
+    BulletinAmendment,
+    BulletinDay,
+    BulletinEvent,
+    BulletinOut,
+    BulletinStep,
+    Spread,
+)
+from gpssteer.wire.ledger import AmendmentOut, EntryValues
+from gpssteer.wire.steps import StepOut
 
 EXERCISE = "EXERCISE: these values are from a rehearsal."
 _VERDICTS = {True: "met", False: "NOT MET", None: "no data"}
@@ -19,7 +28,7 @@ class Table:
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     if_empty: str = ""
-    numbers: bool = True  # in all columns but the first
+    numbers: bool = True  # whether every column but the first holds numbers
 
 
 def title(bulletin: BulletinOut) -> str:
@@ -58,17 +67,12 @@ def signed(value: float) -> str:
 
 
 def _spread_row(name: str, it: Spread) -> list[str]:
-    return [
-        name,
-        size(it.rms_ns),
-        size(it.p95_ns),
-        size(it.peak_ns),
-        size(it.span_days, 1).removesuffix(".0"),
-    ]
+    days = size(it.span_days, 1).removesuffix(".0")
+    return [name, size(it.rms_ns), size(it.p95_ns), size(it.peak_ns), days]
 
 
 def figures(bulletin: BulletinOut) -> Iterator[Table]:
-    """Accuracy, targets, steering and stability."""
+    """Yield four tables, in this order: accuracy, targets, steering and stability."""
     spreads = [_spread_row("Offset", bulletin.offset)]
     if bulletin.broadcast:
         spreads.append(_spread_row("Broadcast error", bulletin.broadcast))
@@ -133,3 +137,49 @@ def daily(bulletin: BulletinOut) -> Table:
     ]
     heading = "Daily values (* may still change)" if bulletin.provisional_from else "Daily values"
     return Table(heading, ("Date", "MJD", "Offset, ns", "σ, ns"), rows, "There are none.")
+
+
+def known_step(step: StepOut) -> BulletinStep:
+    phase_ns = step.phase_ns if step.estimated_phase_ns is None else step.estimated_phase_ns
+    sizes = [
+        f"{signed(it)} {unit}" for it, unit in ((phase_ns, "ns"), (step.rate_ns_per_day, "ns/day")) if it
+    ]
+    amount = " and ".join(sizes) or ("a size not yet known" if phase_ns is None else "zero")
+    estimated = "" if step.estimated_phase_ns is None else ", as estimated,"
+    where = f"the reports of {step.source!r} alone" if step.source else "the offset"
+    return BulletinStep(
+        at=step.epoch,
+        announced=True,
+        phase_ns=phase_ns,
+        rate_ns_per_day=step.rate_ns_per_day,
+        source=step.source,
+        description=f"A known step of {amount}{estimated} in {where}: {step.reason}",
+    )
+
+
+def found_step(epoch: datetime, size_ns: float, note: str | None) -> BulletinStep:
+    description = f"Nobody announced it. {note}." if note else "Nobody announced it."
+    return BulletinStep(at=epoch, announced=False, phase_ns=size_ns, description=description)
+
+
+def amendment(change: AmendmentOut) -> BulletinAmendment:
+    moved = change.before.applied_at != change.after.applied_at
+    before, after = (_entry_in_words(it, moved) for it in (change.before, change.after))
+    return BulletinAmendment(
+        at=change.after.applied_at,
+        entry_id=change.entry_id,
+        amended_at=change.amended_at,
+        description=f"Entry {change.entry_id} was {before}, and became {after} "
+        f"on {minute(change.amended_at)}: {change.reason}",
+    )
+
+
+def _entry_in_words(entry: EntryValues, with_time: bool) -> str:
+    if entry.void:
+        return "void"
+    parts = {
+        "a step of {} ns/day": entry.frequency_step_ns_per_day,
+        "a drift of {} ns/day²": entry.drift_ns_per_day2,
+    }
+    steer = " with ".join(words.format(f"{it:+.9g}".replace("-", "−")) for words, it in parts.items() if it)
+    return (steer or "zero") + (f" at {minute(entry.applied_at)}" if with_time else "")

@@ -1,4 +1,4 @@
-"""One cycle on a file's reports and a log of steers, with no database."""
+"""The `advise` command's work: one cycle on a file of reports and a log of steers, with no database."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -31,8 +31,8 @@ from gpssteer.wire.advice import AdvicePage
 if TYPE_CHECKING:
     from gpssteer.formats.steers import LoggedSteer
 
-_SPACINGS_JUDGED = 9
-# Daily reports need not keep the same hour.
+_RECENT_SPACINGS = 9
+# Daily reports need not come at the same hour each day.
 _SLACK_DAYS = 0.25
 
 
@@ -43,9 +43,10 @@ def advise_on(
     steers: Sequence["LoggedSteer"] = (),
     stepper_total_ns_per_day: float | None = None,
 ) -> AdvicePage:
-    """`at` defaults to a day after the last report. Later reports are ignored, and so are steers among them.
+    """Return the advice for the time `at`, which defaults to a day after the last report.
 
-    The stepper's total is that at `at`. It defaults to the sum of the steers.
+    Reports after `at` are ignored, and so are steers from then to the last report. The stepper's total is its
+    value at `at`, and defaults to the sum of the steers.
     """
     everything = file.latest()
     now = at or everything[-1].epoch + DAY
@@ -57,7 +58,7 @@ def advise_on(
     if file.kind is Kind.LOCAL_CLOCK and not policy.names.is_gps and policy.reference == "UTC":
         policy = policy.model_copy(update={"reference": file.reference})
     station = Station(policy, packaged_table())
-    _enter(steers, station, now, last_epoch=everything[-1].epoch)
+    _record_steers(steers, station, now, last_epoch=everything[-1].epoch)
     station.file(reports)
     situation, rulings = station.situation(now), station.rulings()
     if stepper_total_ns_per_day is not None:
@@ -69,12 +70,12 @@ def advise_on(
             f"no report can be used. The last, of {stamp(rulings[-1].epoch)}: {rulings[-1].note}"
         )
     last_epoch = next(ruling.epoch for ruling in reversed(rulings) if ruling.status == "accepted")
-    way_home = tolerance.fields(situation)
-    new_total = way_home["stepper_total_ns_per_day"] + advice.steer.frequency_step_ns_per_day
+    tolerance_fields = tolerance.fields(situation)
+    new_total = tolerance_fields["stepper_total_ns_per_day"] + advice.steer.frequency_step_ns_per_day
     is_of_a_local_clock = file.kind is Kind.LOCAL_CLOCK and policy.reference != file.reference
     return AdvicePage(
         **replies.integrity_fields(situation),
-        **way_home,
+        **tolerance_fields,
         at=now,
         reports=len(reports),
         steers=sum(it.applied_at <= now for it in steers),
@@ -98,7 +99,7 @@ def advise_on(
             *_of_log(situation),
             *_of_offset(situation, present.offset_ns, present.rate_ns_per_day),
             *_of_age(situation, advice, last_epoch),
-            *_of_spacing([report.epoch for report in reports[-_SPACINGS_JUDGED - 1 :]], policy),
+            *_of_spacing([report.epoch for report in reports[-_RECENT_SPACINGS - 1 :]], policy),
             *(it.message for it in wording.of_inputs(situation.findings, last_epoch, policy)),
             *_of_gate(rulings, last_epoch),
             *(_of_upload(outcome) if policy.names.is_gps else ()),
@@ -108,9 +109,11 @@ def advise_on(
     )
 
 
-def _enter(steers: Sequence["LoggedSteer"], station: Station, now: datetime, last_epoch: datetime) -> None:
+def _record_steers(
+    steers: Sequence["LoggedSteer"], station: Station, now: datetime, last_epoch: datetime
+) -> None:
     for number, logged in enumerate(steers):
-        # To pass over a steer that has been made would be to advise it again.
+        # If a steer that has been made were ignored, it would be advised again.
         if logged.applied_at > max(now, last_epoch):
             raise InvalidInput(
                 f"the steer of {stamp(logged.applied_at)}, on line {logged.line} of the log, is in the "

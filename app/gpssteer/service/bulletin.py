@@ -1,4 +1,4 @@
-"""The after-the-fact bulletin. It is worked out when it is read, so no correction is ever missed."""
+"""Build the after-the-fact bulletin. It is computed on each request, so it includes every correction."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta
 
 import numpy as np
 
-from gpssteer.bulletin import events, figures, record, wording
+from gpssteer.bulletin import figures, record, wording
 from gpssteer.bulletin.on_air import OnAir, broadcast_errors
 from gpssteer.errors import InvalidInput
 from gpssteer.service.broadcast.carried import carried_between
@@ -31,18 +31,21 @@ from gpssteer.wire.bulletin import (
     Spread,
 )
 
-_USUAL_DAYS = 30
+_DEFAULT_DAYS = 30
 
 
 def over_range(tx: Tx, first: date | None, last: date | None, goal_ns: float | None = None) -> BulletinOut:
-    """Whole UTC days, both included. By default, the 30 that end with the newest accepted report."""
+    """Return the bulletin for the UTC days from `first` to `last`, both included.
+
+    The default is the 30 days that end with the newest accepted report.
+    """
     oldest, newest = stored.record_ends(tx.db) or (None, None)
     if first and last and first > last:
         raise InvalidInput("`from` is later than `to`; swap them", field="from")
     last = last or max((newest or tx.now).date(), first or date.min)
-    first = first or max(last - timedelta(days=_USUAL_DAYS - 1), min((oldest or GPS_EPOCH).date(), last))
+    first = first or max(last - timedelta(days=_DEFAULT_DAYS - 1), min((oldest or GPS_EPOCH).date(), last))
     start, end = _midnight(first), _midnight(last) + DAY
-    # Only what lies between reports is known after the fact.
+    # The smoother has values only between the oldest and the newest report.
     known = (max(start, oldest), min(end, newest)) if oldest and newest else (end, start)
     times = _midnights(*known, end)
 
@@ -103,15 +106,19 @@ def _midnights(earliest: datetime, latest: datetime, before: datetime) -> list[d
 
 
 def _after_now(tx: Tx) -> datetime:
-    """An end that takes in a step entered at this very instant, and none of a drift that is yet to run."""
+    """Return the end of a range that includes a step entered at this instant, but no future drift."""
     return tx.now + timedelta.resolution
 
 
 def _first_unsettled(tx: Tx, rows: Sequence[AnyRow], times: Sequence[datetime]) -> datetime | None:
-    """What a backup source has filled in since the steering source's last report is yet to be replaced."""
+    """Return the first of `times` whose value may still change, or None.
+
+    Values from a backup source after the steering source's last report may change, because that source's own
+    reports will replace them.
+    """
     final = stored.newest_accepted_epoch(tx.db, tx.policy.source)
     if not times or (final and rows[-1].epoch < final):
-        return None  # newer reports are too far on for the smoother to read
+        return None  # any new report will be beyond the smoother's look-ahead
     firm = [row for row in rows if final and row.epoch <= final]
     if not firm:
         return times[0]
@@ -123,10 +130,11 @@ def _first_unsettled(tx: Tx, rows: Sequence[AnyRow], times: Sequence[datetime]) 
 def _broadcast(tx: Tx, start: datetime, end: datetime) -> tuple[Spread, list[SatelliteSpread]]:
     if start >= end:
         return Spread(), []
-    sets = stored.issued_sets(tx.db, start, end)
-    untils = [*(at for at, _ in sets[1:]), end]
+    parameter_sets = stored.issued_sets(tx.db, start, end)
+    untils = [*(at for at, _ in parameter_sets[1:]), end]
     issued = [
-        OnAir(max(at, start), until, it.offset_ns) for (at, it), until in zip(sets, untils, strict=False)
+        OnAir(max(at, start), until, it.offset_ns)
+        for (at, it), until in zip(parameter_sets, untils, strict=False)
     ]
     carried = {
         name: [OnAir(it.since, it.until, it.offset_ns) for it in spans]
@@ -158,11 +166,11 @@ def _outages(
 
 
 def _steps(tx: Tx, start: datetime, end: datetime) -> list[BulletinStep]:
-    known = [events.known_step(it) for it in known_steps.between(tx, start, end) if it.epoch < end]
-    found = [events.found_step(*row) for row in stored.found_steps(tx.db, start, end)]
+    known = [wording.known_step(it) for it in known_steps.between(tx, start, end) if it.epoch < end]
+    found = [wording.found_step(*row) for row in stored.found_steps(tx.db, start, end)]
     return sorted(known + found, key=lambda step: step.at)
 
 
 def _amendments(tx: Tx, start: datetime, end: datetime) -> list[BulletinAmendment]:
     changes = map(amendment_out, ledger.amendments_between(tx.db, start, end - timedelta.resolution))
-    return [events.amendment(it) for it in changes if it.before != it.after]
+    return [wording.amendment(it) for it in changes if it.before != it.after]

@@ -1,4 +1,4 @@
-"""The MCS's poll for the current directive: the one read that must stay quick whatever else goes on."""
+"""Cached JSON replies: the current directive, which the MCS polls, and costly replies for dashboards."""
 
 import threading
 from collections.abc import Callable, Hashable
@@ -19,6 +19,8 @@ from gpssteer.timekeeping.instants import LATEST
 
 @dataclass(frozen=True, slots=True)
 class Rendered:
+    """The current directive as JSON, with its ETag and what decides how long it stays valid."""
+
     json: bytes
     etag: str
     last_write: tuple[int, datetime]
@@ -26,53 +28,58 @@ class Rendered:
 
 
 class CurrentDirective:
+    """The reply to the MCS's poll, which must stay quick whatever else the service is doing."""
+
     def __init__(self, service: Service) -> None:
         self._service = service
         self._replies = UntilNextWrite[Rendered]()
-        # For each token's hash: the database's mark before the token was last checked, and its row.
+        # By a token's hash: the database's commit mark from just before the token's last check, and its row.
         self._checked: dict[str, tuple[int | None, AnyRow]] = {}
 
     def without_query(self, token: str) -> Rendered | None:
-        """With no query, and so with no thread, which costs most of all: if nothing at all was committed."""
+        """Return the cached reply if nothing has been committed since the token was checked, or else None.
+
+        This makes no query, so the caller needs no worker thread, which is the largest cost of a poll.
+        """
         mark, state = self._checked.get(tokens.digest_of(token), (None, None))
         if state is None or mark is None or mark != self._service.database.commits.mark():
             return None
-        return None if tokens.has_expired(self._service, state) else self._kept(state)
+        return None if tokens.has_expired(self._service, state) else self._cached(state)
 
-    def _kept(self, state: AnyRow) -> Rendered | None:
+    def _cached(self, state: AnyRow) -> Rendered | None:
         now = service_time(self._service.exercise, state.now, self._service.steady_clock())
-        last = self._replies.kept(self._service, state, now)
+        last = self._replies.get(self._service, state, now)
         return last if last and now < last.good_until else None
 
     def fetch(self, token: str) -> Rendered:
+        """Check the token in the database, and return the current directive."""
         service = self._service
         mark, state = service.database.commits.mark(), tokens.checked(service, token)
         self._checked[tokens.digest_of(token)] = mark, state
-        if last := self._kept(state):
+        if last := self._cached(state):
             return last
         with service.reading() as tx:
             directive = directives.current(tx)
         json = directive.model_dump_json().encode()
         good_until = directive.expires_at if directive.status in OPEN else LATEST
         etag = f'"{blake2b(json, digest_size=12).hexdigest()}"'
-        return self._replies.keep(service, tx, Rendered(json, etag, (tx.state.seq, tx.state.now), good_until))
-
-
-# Costly replies that many dashboards ask for at once: each is worked out once for each state of the data.
+        return self._replies.put(service, tx, Rendered(json, etag, (tx.state.seq, tx.state.now), good_until))
 
 
 class Remembered:
+    """A cache of costly replies that many dashboards request at once. Each is computed once after a write."""
+
     def __init__(self) -> None:
-        self._replies = UntilNextWrite[bytes](most=16)
-        # One at a time: the others then find the reply made, and leave the processor to the MCS's requests.
+        self._replies = UntilNextWrite[bytes](size=16)
+        # One thread computes at a time. The others then use its reply, and leave the processor to the MCS.
         self._working = threading.Lock()
 
     def json(self, service: Service, question: Hashable, answer: Callable[[Tx], BaseModel]) -> bytes:
         with service.reading() as tx:
-            if json := self._replies.kept(service, tx.state, tx.now, question):
+            if json := self._replies.get(service, tx.state, tx.now, question):
                 return json
         with self._working, service.reading() as tx:
-            if json := self._replies.kept(service, tx.state, tx.now, question):
+            if json := self._replies.get(service, tx.state, tx.now, question):
                 return json
             json = answer(tx).model_dump_json(by_alias=True).encode()
-            return self._replies.keep(service, tx, json, question)
+            return self._replies.put(service, tx, json, question)

@@ -1,4 +1,4 @@
-"""Reuse what was worked out from a database, once it has said that nothing was written since."""
+"""A cache that outlives a transaction, for results that stay valid until the database's next write."""
 
 import threading
 from collections.abc import Callable, Hashable
@@ -9,12 +9,12 @@ from weakref import WeakKeyDictionary
 from gpssteer.service.transaction import Tx
 
 _Answer = TypeVar("_Answer")
-# With nothing written, only ages and predictions move, and in this time by nothing that matters.
-_GOOD_FOR = timedelta(seconds=30)
+# Without a write only ages and predictions change, and in this time the change does not matter.
+_MAX_AGE = timedelta(seconds=30)
 
 
 class LastWrite(Protocol):
-    """The service's state. A restored database repeats a `seq`, but not its time."""
+    """The number and time of the last write. A restored database can repeat the number, but not both."""
 
     @property
     def seq(self) -> int: ...
@@ -22,45 +22,44 @@ class LastWrite(Protocol):
     def now(self) -> datetime | None: ...
 
 
-class _Kept(NamedTuple, Generic[_Answer]):
+class _Entry(NamedTuple, Generic[_Answer]):
     last_write: tuple[int, datetime | None]
     made_at: datetime
     answer: _Answer
 
 
 class UntilNextWrite(Generic[_Answer]):
-    """The answers to the last `most` questions, for each owner: whatever stands for one database."""
+    """A cache of the last `size` results for each owner. An owner is an object that identifies a database."""
 
-    def __init__(self, most: int = 1) -> None:
-        self._most, self._lock = most, threading.Lock()
-        self._shelves: WeakKeyDictionary[object, dict[Hashable, _Kept[_Answer]]] = WeakKeyDictionary()
+    def __init__(self, size: int = 1) -> None:
+        self._size, self._lock = size, threading.Lock()
+        self._by_owner: WeakKeyDictionary[object, dict[Hashable, _Entry[_Answer]]] = WeakKeyDictionary()
 
     def of(self, tx: Tx, work: Callable[[Tx], _Answer]) -> _Answer:
-        if tx.state_changes:  # they may yet be rolled back
+        """Return the result of `work`, from the cache if that is recent and nothing was written since."""
+        if tx.state_changes:  # this transaction's changes may still be rolled back
             return work(tx)
-        answer = self.kept(tx.db.engine, tx.state, tx.now)
-        return self.keep(tx.db.engine, tx, work(tx)) if answer is None else answer
+        answer = self.get(tx.db.engine, tx.state, tx.now)
+        return self.put(tx.db.engine, tx, work(tx)) if answer is None else answer
 
     def since(self, tx: Tx, seq: int, work: Callable[[Tx], _Answer]) -> _Answer:
-        """For what time does not change, and no write has changed since the one with this `seq`."""
-        if seq >= tx.seq:  # this very write, which may yet be rolled back
+        """Return a result that does not depend on the time, and that write number `seq` last changed."""
+        if seq >= tx.seq:  # that write is this transaction, which may still be rolled back
             return work(tx)
-        it = self._shelves.get(tx.db.engine, {}).get(seq)
-        return it.answer if it else self.keep(tx.db.engine, tx, work(tx), seq)
+        entry = self._by_owner.get(tx.db.engine, {}).get(seq)
+        return entry.answer if entry else self.put(tx.db.engine, tx, work(tx), seq)
 
-    def kept(
-        self, owner: object, state: LastWrite, now: datetime, question: Hashable = None
-    ) -> _Answer | None:
-        it = self._shelves.get(owner, {}).get(question)
-        if it and it.last_write == (state.seq, state.now) and abs(now - it.made_at) < _GOOD_FOR:
-            return it.answer
+    def get(self, owner: object, state: LastWrite, now: datetime, key: Hashable = None) -> _Answer | None:
+        entry = self._by_owner.get(owner, {}).get(key)
+        if entry and entry.last_write == (state.seq, state.now) and abs(now - entry.made_at) < _MAX_AGE:
+            return entry.answer
         return None
 
-    def keep(self, owner: object, tx: Tx, answer: _Answer, question: Hashable = None) -> _Answer:
+    def put(self, owner: object, tx: Tx, answer: _Answer, key: Hashable = None) -> _Answer:
         with self._lock:
-            shelf = self._shelves.setdefault(owner, {})
-            shelf.pop(question, None)
-            shelf[question] = _Kept((tx.state.seq, tx.state.now), tx.now, answer)
-            if len(shelf) > self._most:
-                del shelf[next(iter(shelf))]
+            entries = self._by_owner.setdefault(owner, {})
+            entries.pop(key, None)
+            entries[key] = _Entry((tx.state.seq, tx.state.now), tx.now, answer)
+            if len(entries) > self._size:
+                del entries[next(iter(entries))]
         return answer

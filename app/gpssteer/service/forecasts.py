@@ -1,4 +1,4 @@
-"""Look ahead from the present state. Nothing is stored."""
+"""Forecast the offset from the present state, under other laws or another policy. Nothing is stored."""
 
 from copy import copy
 from dataclasses import asdict
@@ -42,10 +42,10 @@ def look_ahead(tx: Tx, asked: ForecastIn) -> ForecastOut:
         at=tx.now,
         days=asked.days,
         band_ns=asked.band_ns,
-        runs=[_run(name, _under(tx, policy), free, asked) for name, policy in policies.items()],
+        runs=[_run(name, _situation_under(tx, policy), free, asked) for name, policy in policies.items()],
         directive_id=waiting.id if waiting else None,
-        with_directive=_days(present, free, asked.days, steer) if steer else None,
-        without_directive=_days(present, free, asked.days),
+        with_directive=_predicted_days(present, free, asked.days, steer) if steer else None,
+        without_directive=_predicted_days(present, free, asked.days),
     )
 
 
@@ -63,8 +63,8 @@ def _policies(present: Policy, asked: ForecastIn) -> dict[str, Policy]:
     return {"present": present, "proposed": proposed}
 
 
-def _under(tx: Tx, policy: Policy) -> cycle.Situation:
-    """The situation as it would be read under another policy, whose means may reach further back."""
+def _situation_under(tx: Tx, policy: Policy) -> cycle.Situation:
+    """Return the situation under another policy. It is read again, in case its averages are longer."""
     supposed = copy(tx)
     supposed.policy_and_version = policy, tx.policy_and_version[1]
     return situation(supposed)
@@ -90,7 +90,7 @@ def _run(name: str, present: cycle.Situation, free: Estimate, asked: ForecastIn)
     )
 
 
-def _days(
+def _predicted_days(
     present: cycle.Situation, free: Estimate, days: int, steer: Steer | None = None
 ) -> list[PredictedDay]:
     return [
@@ -98,8 +98,8 @@ def _days(
             at=it.at,
             offset_ns=it.offset_ns,
             rate_ns_per_day=it.rate_ns_per_day,
-            sigma_ns=(unsure := uncertainty(present, free, it.at)).sigma_ns,
-            bound_ns=unsure.bound_ns,
+            sigma_ns=(error := uncertainty(present, free, it.at)).sigma_ns,
+            bound_ns=error.bound_ns,
         )
         for it in forecast.left_alone(present, free, days, steer)
     ]

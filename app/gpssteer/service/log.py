@@ -1,4 +1,4 @@
-"""The part of the audit trail that tells the story of the steering, put into words."""
+"""Read the audit trail, either as it is stored or as the log: a sentence for each event of the steering."""
 
 import json
 from collections.abc import Callable
@@ -17,7 +17,7 @@ from gpssteer.store.paging import AnyRow, Span
 from gpssteer.wire.status import AuditOut, LogItem, LogKind
 
 _Detail = dict[str, Any]
-_DONE = {
+_PAST_TENSE = {
     "accept": "Accepted",
     "reject": "Rejected",
     "reset": "Took back the review of",
@@ -62,13 +62,13 @@ def _amended(it: _Detail) -> str:
 def _range_amended(it: _Detail) -> str:
     count = len(it["entry_ids"])
     entries = "1 entry" if count == 1 else f"{count:,} entries"
-    return f"{_DONE[it['correction']]} {entries} from {_time(it['from'])} to {_time(it['to'])}."
+    return f"{_PAST_TENSE[it['correction']]} {entries} from {_time(it['from'])} to {_time(it['to'])}."
 
 
 def _range_reviewed(it: _Detail) -> str:
     reports = "1 report" if it["reviewed"] == 1 else f"{it['reviewed']:,} reports"
     span = f"from {_time(it['first_epoch'])} to {_time(it['last_epoch'])}"
-    return f"{_DONE[it['decision']]} {reports} of {it['source']} {span}."
+    return f"{_PAST_TENSE[it['decision']]} {reports} of {it['source']} {span}."
 
 
 def _opened(it: _Detail) -> str:
@@ -97,7 +97,7 @@ _ACTIONS: dict[str, tuple[LogKind, Callable[[_Detail], str]]] = {
     "ledger.amend": ("entry", _amended),
     "ledger.amend_range": ("entry", _range_amended),
     "ledger.open": ("entry", _opened),
-    "report.review": ("review", lambda it: f"{_DONE[it['decision']]} report {it['id']}."),
+    "report.review": ("review", lambda it: f"{_PAST_TENSE[it['decision']]} report {it['id']}."),
     "report.review_range": ("review", _range_reviewed),
     "step.announce": ("review", lambda it: f"Announced known step {it['id']}, at {_time(it['epoch'])}."),
     "step.withdraw": ("review", lambda it: f"Withdrew known step {it['id']}."),
@@ -118,7 +118,7 @@ _ACTIONS: dict[str, tuple[LogKind, Callable[[_Detail], str]]] = {
 
 
 def _directive_id(row: AnyRow, kind: LogKind) -> int | None:
-    """The directive that an item of this kind is about, or whose entry it is about."""
+    """Return the id of the directive that the row concerns, or None if the row is not of this kind."""
     if _ACTIONS[row.action][0] != kind:
         return None
     directive_id: int | None = row.detail.get("directive_id", row.detail.get("id"))
@@ -126,6 +126,7 @@ def _directive_id(row: AnyRow, kind: LogKind) -> int | None:
 
 
 def listing(tx: Tx, span: Span, kind: LogKind | None, newest_first: bool) -> tuple[list[LogItem], str | None]:
+    """Return one page of the log, and the cursor of the next page."""
     actions = [action for action, (its_kind, _) in _ACTIONS.items() if kind in (None, its_kind)]
     rows, cursor = audit.page_of_actions(tx.db, span, actions, newest_first=newest_first)
     directive_ids = [_directive_id(row, "directive") or 0 for row in rows]
@@ -151,9 +152,7 @@ def listing(tx: Tx, span: Span, kind: LogKind | None, newest_first: bool) -> tup
     return items, cursor
 
 
-# Who wrote what, when.
-
-
 def audit_listing(tx: Tx, span: Span, action: str | None) -> tuple[list[AuditOut], str | None]:
+    """Return one page of the audit trail, and the cursor of the next page."""
     rows, cursor = audit.audit_page(tx.db, span, action)
     return [AuditOut(**row._mapping) for row in rows], cursor

@@ -1,4 +1,4 @@
-"""The cycle's results as replies. No SQL is loaded here, so `advise` starts quickly."""
+"""Turn the cycle's results into replies. This module must load no SQL, so that `advise` starts quickly."""
 
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -16,6 +16,7 @@ from gpssteer.wire.directives import AdviceOut, DirectiveBasis
 
 
 def advised(columns: Mapping[Any, Any]) -> dict[str, Any]:
+    """Return the fields of a directive's reply: its columns, its steer in fractional units, and its basis."""
     drift_per_day = columns["drift_ns_per_day2"] / NS_PER_DAY_IN_UNIT_RATE
     return {
         **columns,
@@ -34,10 +35,7 @@ def utc_values(parameters: UtcParameters) -> UtcValues:
     return UtcValues(**asdict(parameters), raw=parameters.raw)
 
 
-# How wrong the estimate can be.
-
-
 def integrity_fields(situation: Situation) -> dict[str, Any]:
-    """Those of `wire._integrity.Integrity`."""
+    """Return the field `bound_ns` for the status and for `advise`, or nothing if there is no estimate."""
     free = situation.estimate
     return {"bound_ns": uncertainty(situation, free, situation.now).bound_ns} if free else {}

@@ -12,7 +12,7 @@ from gpssteer.store.database import POOL_SIZE
 
 _ORIGIN = re.compile(r"\*|https?://([a-z0-9_.-]+|\[[0-9a-f:]+\])(:\d{1,5})?")
 _SUB_PATH = re.compile(r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*)*")
-# Under one of these, a path with the sub-path could not be told from one without.
+# A sub-path must not begin with one of these, or a request with it would look like a request without it.
 _OWN_PATHS = ("v1", "static", "docs", "openapi.json", "metrics", "healthz", "readyz")
 
 
@@ -34,24 +34,24 @@ class Settings(BaseSettings):
         default=POOL_SIZE,
         ge=2,
         le=1000,
-        description="The most connections that one worker pools. Half stay open while idle.",
+        description="The most database connections in one worker's pool. Half stay open while idle.",
     )
     timer_s: float = Field(
-        default=5, ge=0.05, le=3600, description="Seconds between looks for work that has fallen due."
+        default=5, ge=0.05, le=3600, description="Seconds between the timer's checks for work that is due."
     )
     writes_per_s: int = Field(
         default=1000,
         ge=1,
         le=1_000_000,
-        description="Writes a second for one token in one process. An exercise has no limit.",
+        description="The most writes a second for one token in one process. An exercise has no limit.",
     )
     warm_imports: bool = Field(
         default=True,
         description="Start the process for large imports with the server. `false` saves about 80 MiB a "
-        "worker until the first, which then takes a second longer.",
+        "worker until the first large import, which then takes a second longer.",
     )
     log_level: Literal["debug", "info", "warning", "error"] = Field(
-        default="info", description="The least level that is logged. `debug` adds each read that succeeds."
+        default="info", description="The lowest level that is logged. `debug` adds each read that succeeds."
     )
     cors_origins: Annotated[tuple[str, ...], NoDecode] = Field(
         default=(), description="Origins whose pages may call the API, with commas between, or `*`."
@@ -61,12 +61,12 @@ class Settings(BaseSettings):
     )
     notify_urls: SecretStr = Field(
         default=SecretStr(""),
-        description="Apprise addresses that are told of alarms, with spaces or commas between.",
+        description="Apprise addresses that are notified of alarms, with spaces or commas between.",
     )
 
     @field_validator("cors_origins", mode="before")
     @classmethod
-    def _as_browsers_send_them(cls, given: str | tuple[str, ...]) -> tuple[str, ...]:
+    def _normalize_origins(cls, given: str | tuple[str, ...]) -> tuple[str, ...]:
         origins = []
         for text in given.replace(",", " ").split() if isinstance(given, str) else given:
             origin = text.lower().removesuffix("/")
@@ -77,7 +77,7 @@ class Settings(BaseSettings):
 
     @field_validator("root_path")
     @classmethod
-    def _a_sub_path(cls, given: str) -> str:
+    def _normalize_root_path(cls, given: str) -> str:
         path = f"/{given.strip().strip('/')}".removesuffix("/")
         if not _SUB_PATH.fullmatch(path):
             raise ValueError("give a path like /steer, with no scheme or host")

@@ -1,4 +1,4 @@
-"""How GPS time is now, in one reply."""
+"""The status: the present offset, directive, UTC parameters and alarms, in one reply."""
 
 from gpssteer import __version__
 from gpssteer.cycle import is_stale
@@ -24,10 +24,10 @@ def get(tx: Tx) -> StatusOut:
     last_epoch = estimate.epoch if estimate else None
     age_days = days_between(last_epoch, tx.now) if last_epoch else None
     stale = is_stale(estimate, policy, tx.now)
-    doubts, whole = evidence.doubts(tx), tx.once(situation)
+    doubts, current = evidence.doubts(tx), tx.once(situation)
     return StatusOut(
-        **replies.integrity_fields(whole),
-        **tolerance.fields(whole),
+        **replies.integrity_fields(current),
+        **tolerance.fields(current),
         now=tx.now,
         exercise=tx.exercise,
         offset_ns=present.offset_ns if present else None,

@@ -15,8 +15,8 @@ from gpssteer.wire.base import Role
 _NEW_ONE = "ask for a new one (`gpssteer token create`)"
 
 
-class _Lapsed(Unauthenticated):
-    """One of our own tokens. The log names it, so that an operator can find who still uses it."""
+class _RevokedOrExpired(Unauthenticated):
+    """The refusal of a known token. The log names it, so that an operator can find who still uses it."""
 
     def __init__(self, row: AnyRow, what: str) -> None:
         super().__init__(f"the token {what}; {_NEW_ONE}")
@@ -34,8 +34,8 @@ def create(tx: Tx, role: Role, name: str, expires_at: datetime | None = None) ->
     if expires_at and expires_at <= tx.host_now:
         raise InvalidInput(f"the expiry {stamp(expires_at)} is past; give a later one", field="expires")
     token = f"gps_{secrets.token_urlsafe(32)}"
-    facts = {"name": name.strip(), "role": role, "expires_at": expires_at}
-    token_id = tokens.add_token(tx.db, facts | {"sha256": digest_of(token), "created_at": tx.host_now})
+    columns = {"name": name.strip(), "role": role, "expires_at": expires_at}
+    token_id = tokens.add_token(tx.db, columns | {"sha256": digest_of(token), "created_at": tx.host_now})
     tx.audit("token.create", id=token_id, name=name.strip(), role=role, expires_at=expires_at)
     return token
 
@@ -57,20 +57,23 @@ def revoke(tx: Tx, id_or_name: str) -> AnyRow:
 
 
 def checked(service: Service, token: str) -> AnyRow:
-    """The token's row. It is read for every request, so a revocation holds at once on every replica."""
+    """Return a valid token's row. It is read each time, so a revocation acts at once on every replica."""
     with service.database.statement() as db:
         row = tokens.token_with(db, digest_of(token))
     if row is None:
         raise Unauthenticated(f"the token is not known here; check it, or {_NEW_ONE}")
     if row.revoked_at:
-        raise _Lapsed(row, "has been revoked")
+        raise _RevokedOrExpired(row, "has been revoked")
     if has_expired(service, row):
-        raise _Lapsed(row, f"expired at {stamp(row.expires_at)}")
+        raise _RevokedOrExpired(row, f"expired at {stamp(row.expires_at)}")
     return row
 
 
 def has_expired(service: Service, row: AnyRow) -> bool:
-    """By both clocks, since whoever must say which is right needs a token."""
+    """Return whether the token has expired by both the host's clock and the steady clock.
+
+    If the two disagree, an operator needs a valid token to confirm which is right.
+    """
     return bool(row.expires_at and row.expires_at <= min(service.clock(), service.steady_clock()))
 
 

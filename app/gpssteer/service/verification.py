@@ -1,7 +1,8 @@
-"""Recompute every directive from the facts as they stood when it was issued.
+"""Verify a database: recompute every directive from the facts that were known when it was issued.
 
-Today's method may not give what an earlier release's did, and no copy of that is kept. Such a directive is
-held to all that does not depend on the method: its seal, the audit trail, the ledger and the limit.
+This release may compute a different directive from an earlier release, whose code is not kept. Such a
+directive is checked against all that does not depend on the method: its seal, the audit trail, the ledger and
+the limit.
 """
 
 import math
@@ -12,19 +13,24 @@ from typing import Any
 
 from gpssteer import __version__, cycle
 from gpssteer.errors import Conflict, GpssteerError, NotFound, Unavailable
-from gpssteer.service.ledger.reading import held_before
-from gpssteer.service.replay import Replay
+from gpssteer.service.ledger.reading import Values, held, held_before
 from gpssteer.service.write_path import Service
+from gpssteer.simulation.station import Station
 from gpssteer.steering.directives import MANUAL, Advice
-from gpssteer.steering.ledger import Steer
+from gpssteer.steering.forward_pass.rulings import Decision
+from gpssteer.steering.ledger import Entry, Ledger, Steer
 from gpssteer.steering.limit import DECIMALS, share_that_fits
 from gpssteer.steering.outlook import outlook
-from gpssteer.store import directives, facts, schema
+from gpssteer.steering.policy import Policy
+from gpssteer.steering.reference import COMPOSITE, Reference
+from gpssteer.steering.reports import Report
+from gpssteer.store import control, directives, facts, leaps, reports, schema, steps
 from gpssteer.store.paging import AnyRow
 from gpssteer.store.seals import seal_of
-from gpssteer.timekeeping.instants import DAY
+from gpssteer.timekeeping.instants import DAY, GPS_EPOCH
+from gpssteer.timekeeping.leaps import LeapTable, packaged_table
 
-# Another processor's arithmetic may round advice to the next value of its last decimal.
+# Another processor may round the last decimal of a directive differently.
 _TOLERANCE = 1.5 * 10**-DECIMALS
 _UNUSABLE = (GpssteerError, ValueError, ArithmeticError, LookupError, TypeError)
 
@@ -38,8 +44,10 @@ class Difference:
 
 @dataclass(frozen=True, slots=True)
 class Differing:
+    """A directive whose stored values differ from those expected."""
+
     id: int
-    issued_at: datetime | None  # None, like the version, if its row is gone
+    issued_at: datetime | None  # None, like the version, if the directive's row is missing
     software_version: str | None
     differences: list[Difference]
 
@@ -49,8 +57,75 @@ class Verification:
     directives: int = 0
     manual: int = 0
     differing: list[Differing] = field(default_factory=list)
-    recorded: int = 0  # stand-ins for steering that had no directive
-    not_recomputed: int = 0  # of an earlier release, and sound by every check but today's method
+    recorded: int = 0  # placeholders for steering that had no directive
+    not_recomputed: int = 0  # from an earlier release; they pass every check except recomputation
+
+
+class Replay:
+    """The service's state, rebuilt in memory one stored fact at a time."""
+
+    def __init__(self, first_held: Mapping[int, Values]) -> None:
+        """Start with no facts. `first_held` gives the original values of each amended entry, by its id."""
+        self._station = Station(Policy(), packaged_table(), watching=False)
+        self.policy_version = 0
+        self.reference = Reference(COMPOSITE, GPS_EPOCH)
+        self.entries: dict[int, Values] = {}
+        self._first_held = first_held
+        self._amended_times: list[datetime] = []
+        self._reports: dict[int, tuple[str, Report]] = {}
+        self._last_epoch = GPS_EPOCH
+
+    @property
+    def station(self) -> Station:
+        """The station with every fact so far. Amendments wait until it is read, to share one forward pass."""
+        if self._amended_times:
+            start, self._amended_times = min(self._amended_times), []
+            later = (it for it in self.entries.values() if it.applied_at >= start and not it.void)
+            ledger = Ledger(self._station.ledger.entries)
+            ledger.replace_from(
+                start, (Entry(it.applied_at, it.steer) for it in sorted(later, key=lambda it: it.applied_at))
+            )
+            self._station.replace_ledger(ledger, start)
+        return self._station
+
+    def take(self, kind: str, row: AnyRow) -> None:
+        match kind:
+            case "policy":
+                self.station.set_policy(control.policy_from(row.settings))
+                self.policy_version = row.id
+            case "leap_table":
+                self._set_leaps(leaps.leap_table_from(row.leaps, row.expires))
+            case "reference":
+                self.reference = Reference(row.clock, row.epoch, row.base_bias_ns, row.base_rate_ns_per_day)
+            case "report":
+                self._reports[row.id] = row.source, reports.report_from(row)
+                self._file(*self._reports[row.id], None)
+            case "review":
+                self._file(*self._reports[row.report_id], None if row.decision == "reset" else row.decision)
+            case "step":
+                self.station.add_step(row.id, steps.step_from(row))
+            case "step_withdrawal":
+                self.station.withdraw_step(row.step_id)
+            case "entry":
+                first = self._first_held.get(row.id) or Values(
+                    row.applied_at, row.frequency_step_ns_per_day, row.drift_ns_per_day2
+                )
+                self.station.record(first.applied_at, first.steer)
+                self.entries[row.id] = first
+            case "amendment":
+                self._amended_times += [self.entries[row.entry_id].applied_at, row.applied_at]
+                self.entries[row.entry_id] = held(row)
+
+    def _file(self, source: str, report: Report, review: Decision | None) -> None:
+        self._last_epoch = max(self._last_epoch, report.epoch)
+        self.station.file([report], review, source)
+
+    def _set_leaps(self, leaps: LeapTable) -> None:
+        changed = set(leaps.leaps) ^ set(self.station.leaps.leaps)
+        if any(leap.effective <= self._last_epoch for leap in changed):
+            self.station.set_leaps(leaps)
+        else:
+            self.station.leaps = leaps  # a new table comes twice a year; avoid a new forward pass
 
 
 def _agree(stored: Any, expected: Any) -> bool:
@@ -59,19 +134,19 @@ def _agree(stored: Any, expected: Any) -> bool:
     return bool(stored == expected)
 
 
-def _compared(row: AnyRow, expected: Mapping[str, Any]) -> list[Difference]:
+def _differences(row: AnyRow, expected: Mapping[str, Any]) -> list[Difference]:
     stored = row._mapping
     return [
         Difference(name, stored[name], it) for name, it in expected.items() if not _agree(stored[name], it)
     ]
 
 
-def _written(audited: Mapping[str, Any]) -> Steer:
+def _audited_steer(audited: Mapping[str, Any]) -> Steer:
     return Steer(audited["frequency_step_ns_per_day"], audited["drift_ns_per_day2"])
 
 
-def _setting(replay: Replay, now: datetime, steer: Steer) -> dict[str, Any]:
-    """The columns that come from the policy, the reference and the ledger."""
+def _context_columns(replay: Replay, now: datetime, steer: Steer) -> dict[str, Any]:
+    """Return the columns of a directive that come from the policy, the reference and the ledger."""
     bias_ns, rate_ns_per_day = replay.reference.adopted(replay.station.ledger, now)
     return {
         "policy_version": replay.policy_version,
@@ -88,7 +163,7 @@ def _past_the_limit(replay: Replay, row: AnyRow) -> list[Difference]:
     return [] if fits else [Difference("within_limit", False, True)]
 
 
-def _by_todays_method(replay: Replay, row: AnyRow, manual: Steer | None) -> list[Difference]:
+def _check_by_recomputing(replay: Replay, row: AnyRow, manual: Steer | None) -> list[Difference]:
     now = row.issued_at
     situation = replace(
         replay.station.situation(now), base_rate_ns_per_day=replay.reference.base_rate_ns_per_day
@@ -98,23 +173,26 @@ def _by_todays_method(replay: Replay, row: AnyRow, manual: Steer | None) -> list
     else:
         seen = outlook(situation.estimate, situation.ledger, now) if situation.estimate else None
         advice, expires_at = Advice(MANUAL, manual, "", outlook=seen), min(row.expires_at, now + DAY)
-    columns = directives.columns_of(advice) | {"expires_at": expires_at} | _setting(replay, now, advice.steer)
-    # A later release may improve the wording. A parabola's ends are a quotient by a rate that may be nearly
-    # nil; the drift follows from the same.
+    columns = (
+        directives.columns_of(advice)
+        | {"expires_at": expires_at}
+        | _context_columns(replay, now, advice.steer)
+    )
+    # The reason is not compared, because a later release may reword it. Nor are the parabola's ends: they
+    # come from dividing by a rate that may be nearly zero, and the drift checks the same inputs.
     expected = {name: it for name, it in columns.items() if not name.startswith(("reason", "parabola"))}
-    return _compared(row, expected) + (_past_the_limit(replay, row) if manual else [])
+    return _differences(row, expected) + (_past_the_limit(replay, row) if manual else [])
 
 
-def _by_any_method(replay: Replay, row: AnyRow, audited: Mapping[str, Any]) -> list[Difference]:
-    steer, now = _written(audited), audited["at"]
+def _check_without_recomputing(replay: Replay, row: AnyRow, audited: Mapping[str, Any]) -> list[Difference]:
+    steer, now = _audited_steer(audited), audited["at"]
     expected = {
         "law": MANUAL if audited["manual"] else replay.station.policy.law,
         "issued_at": now,
         "expires_at": min(row.expires_at, now + DAY) if audited["manual"] else now + DAY,
     }
-    return _compared(row, expected | asdict(steer) | _setting(replay, now, steer)) + _past_the_limit(
-        replay, row
-    )
+    expected |= asdict(steer) | _context_columns(replay, now, steer)
+    return _differences(row, expected) + _past_the_limit(replay, row)
 
 
 def _check(
@@ -123,32 +201,30 @@ def _check(
     if audited is None:
         manual = directives.steer_from(row) if row.law == MANUAL else None
         unchecked = row.law == directives.RECORDED
-        return [
-            Difference("audited", False, True),
-            *([] if unchecked else _by_todays_method(replay, row, manual)),
-        ]
-    # A schema from before seals has none, and was written by no later release either.
+        found = [] if unchecked else _check_by_recomputing(replay, row, manual)
+        return [Difference("audited", False, True), *found]
+    # A schema from before seals has no such column, and no release that makes seals has written to it.
     sealed = "seal" not in row._fields or row.seal == seal_of(row._mapping)
     if audited["recorded"]:
-        found = _compared(row, asdict(_written(audited)) | {"law": directives.RECORDED})
+        found = _differences(row, asdict(_audited_steer(audited)) | {"law": directives.RECORDED})
     else:
-        # Nothing computes an operator's values, but the audit trail has them too.
-        found = _by_todays_method(replay, row, _written(audited) if audited["manual"] else None)
+        # A manual steer cannot be recomputed, so it is compared with the audit trail.
+        found = _check_by_recomputing(replay, row, _audited_steer(audited) if audited["manual"] else None)
         if found and row.software_version != __version__:
-            found = _by_any_method(replay, row, audited)
+            found = _check_without_recomputing(replay, row, audited)
             result.not_recomputed += sealed and not found
     return found if found or sealed else [Difference("seal", False, True)]
 
 
 def _edited_entries(replay: Replay, history: Sequence[tuple[str, AnyRow]]) -> dict[int, list[Difference]]:
-    """By directive, the entries that do not hold what their amendments leave."""
+    """Return how entries differ from what their amendments should have left, by the directive's id."""
     edited = {}
     for kind, row in history:
         if kind == "entry":
             expected = {
                 name: it for name, it in replay.entries[row.id].columns().items() if name in row._fields
             }
-            if found := _compared(row, expected):
+            if found := _differences(row, expected):
                 edited[row.directive_id] = [
                     Difference(f"entry.{it.field}", it.stored, it.expected) for it in found
                 ]
@@ -171,7 +247,10 @@ def _read(service: Service) -> tuple[list[tuple[str, AnyRow]], dict[int, dict[st
 
 
 def verify(service: Service) -> Verification:
-    """It only reads, from one snapshot, so the service may go on running. The schema may be older."""
+    """Check every directive and entry, and return the differences.
+
+    This only reads, from one snapshot, so the service may keep running. The schema may be an older one.
+    """
     history, audited = _read(service)
     amended = (row for kind, row in reversed(history) if kind == "amendment")
     result, replay = Verification(), Replay({row.entry_id: held_before(row) for row in amended})

@@ -1,1 +1,1 @@
-"""One file a subject, headed as in the manual. Each `Kind` in one is an alarm."""
+"""The declarations of the alarms. Each module is a subject, and its docstring is a heading in the manual."""

@@ -2,8 +2,8 @@
 
 from gpssteer.alarms.kind import Kind
 
-# What follows when the ledger is not what was done: the prediction is wrong, so right reports seem wild.
-_OF_A_WRONG_LEDGER = (
+# Symptoms of a ledger that differs from what was entered: predictions are wrong, so good reports look bad.
+_WRONG_LEDGER_SYMPTOMS = (
     "a1_contradicted",
     "unit_suspect",
     "steering_not_seen",
@@ -62,7 +62,7 @@ LIMIT_BROKEN = Kind(
     cure=_check_the_entry(
         _VALUES, "tell {names.reporter}, leave it to the next directives to make up for it, and "
     ),
-    explains=("entry_opposite_sign", *_OF_A_WRONG_LEDGER),
+    explains=("entry_opposite_sign", *_WRONG_LEDGER_SYMPTOMS),
 )
 ENTRY_OPPOSITE_SIGN = Kind(
     code="entry_opposite_sign",
@@ -70,7 +70,7 @@ ENTRY_OPPOSITE_SIGN = Kind(
     view="log",
     meaning="An entry's sign is opposite to its directive's. It stands until that is amended or confirmed.",
     cure=_check_the_entry(_VALUES),
-    explains=_OF_A_WRONG_LEDGER,
+    explains=_WRONG_LEDGER_SYMPTOMS,
 )
 ENTRY_LONG_EXPIRED = Kind(
     code="entry_long_expired",
@@ -101,10 +101,10 @@ ACKNOWLEDGED_TWICE = Kind(
     cure="Let only one console enter directives, and revoke the other's token. If both did enter this one, "
     "record the second: `gpssteer ledger record --applied-at TIME --step=STEP --drift=DRIFT --reason TEXT`. "
     "Then confirm the first: `gpssteer ledger confirm {id} --reason TEXT`.",
-    explains=_OF_A_WRONG_LEDGER,
+    explains=_WRONG_LEDGER_SYMPTOMS,
 )
 WHEN_IT_MAY_BE_THE_CLOCK = "when it is a warning"
-_PUT_IT_RIGHT = (
+_CORRECT_THE_LEDGER = (
     "Have {names.enterer} check its log: a positive value speeds {names.time} up. If the entries were "
     "wrong, mend that, and make the ledger say what was done: "
     "`gpssteer ledger amend-range {action} --from {start} --to {end} --reason TEXT`. If they were right, "
@@ -116,9 +116,12 @@ STEERING_NOT_SEEN = Kind(
     view="log",
     meaning="The reports do not show the steering that the ledger holds, or show its opposite. It is a "
     "warning while the clock's own drift could mimic that, and the offset is in no danger.",
-    cure=_PUT_IT_RIGHT + "Failing that, the clock has changed: set law=optimal, whose steering no clock can "
+    cure=_CORRECT_THE_LEDGER
+    + "Failing that, the clock has changed: set law=optimal, whose steering no clock can "
     "mimic, and approve each directive until this clears.",
-    cases={WHEN_IT_MAY_BE_THE_CLOCK: _PUT_IT_RIGHT + "Failing that, the clock has changed: carry on."},
-    explains=tuple(code for code in _OF_A_WRONG_LEDGER if code not in ("steering_not_seen", "sign_suspect")),
+    cases={WHEN_IT_MAY_BE_THE_CLOCK: _CORRECT_THE_LEDGER + "Failing that, the clock has changed: carry on."},
+    explains=tuple(
+        code for code in _WRONG_LEDGER_SYMPTOMS if code not in ("steering_not_seen", "sign_suspect")
+    ),
     holds=True,
 )

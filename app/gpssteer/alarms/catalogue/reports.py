@@ -4,10 +4,13 @@ from datetime import timedelta
 
 from gpssteer.alarms.kind import Kind
 
+# An alarm about a past event stays active for this long.
+QUARANTINE_SHOWN = timedelta(days=30)
+STEP_SHOWN = timedelta(days=7)
+
+# Groups of symptoms, for `explains`.
 _OF_THE_OFFSET = ("offset_past_500_ns", "offset_past_1_us", "offset_will_pass_tolerance")
 _OF_THE_BROADCAST = ("broadcast_uncertain", "broadcast_missed", "on_air_wrong", "upload_overdue")
-
-# What follows when reports are turned away.
 _OF_LOST_REPORTS = ("report_quarantined", "reports_disagree", "stale_reports", *_OF_THE_BROADCAST)
 
 SOURCE_SILENT = Kind(
@@ -142,10 +145,3 @@ REJECTION_REVISED = Kind(
     cure="Accept it if the new value is right, and reject it again if not. `gpssteer review` takes a whole "
     "range.",
 )
-
-
-# Alarms for things that happened, rather than things that are, stand this long.
-QUARANTINE_SHOWN = timedelta(days=30)
-
-
-STEP_SHOWN = timedelta(days=7)

@@ -34,7 +34,7 @@ def active(tx: Tx) -> list[Alarm]:
             found += module.raised(tx)
         except SQLAlchemyError:
             raise
-        except Exception:  # or a fault in one check would refuse every report and acknowledgement
+        except Exception:  # otherwise a bug in one check would refuse every report and acknowledgement
             subject = module.__name__.rpartition(".")[2]
             logging.getLogger(__name__).exception("the alarms of %s cannot be checked", subject)
             found.append(service.of_failed_check(subject))

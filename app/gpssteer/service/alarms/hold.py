@@ -1,7 +1,7 @@
-"""While an alarm holds the steering, the open directive is `proposed`.
+"""The hold: while an alarm holds the steering, the open directive is `proposed`, and not `issued`.
 
-`held_by` is also set on a directive that an operator has written or approved under the hold. That one stays
-`issued`, unless another alarm comes to hold it.
+A directive that an operator writes or approves during a hold also has `held_by`. It stays `issued`, unless a
+different alarm begins to hold the steering.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,7 +20,7 @@ from gpssteer.wire.alarms import Alarm
 
 
 def action(tx: Tx, alarms: Sequence[Alarm]) -> Callable[[], None] | None:
-    """What must be done, if anything."""
+    """Return the call that holds or releases the open directive, or None if neither is needed."""
     newest = tx.read(directives.newest)
     if newest is None or status_at(newest, tx.now) not in OPEN:
         return None
@@ -32,18 +32,18 @@ def action(tx: Tx, alarms: Sequence[Alarm]) -> Callable[[], None] | None:
 
 
 def _hold(tx: Tx, directive: AnyRow, code: str) -> None:
-    unseen = directive.seq == tx.seq
-    if unseen and directive.law == MANUAL:
+    is_new = directive.seq == tx.seq  # made in this write, so nobody has fetched it
+    if is_new and directive.law == MANUAL:
         directives.set_status(tx.db, directive.id, "issued", held_by=code)
         return
-    # One that the MCS may already have fetched can still be acknowledged as advised.
-    cleared = directive.cleared and not unseen
+    # A directive that the MCS may already have fetched can still be acknowledged as advised.
+    cleared = directive.cleared and not is_new
     directives.set_status(tx.db, directive.id, "proposed", held_by=code, cleared=cleared)
     tx.audit("directive.hold", by=CYCLE, id=directive.id, held_by=code)
 
 
 def _release(tx: Tx, directive: AnyRow) -> None:
-    """With a new one, since the held one may have been entered, or have grown old."""
+    """Replace the held directive with a new one, because it may have been entered or be out of date."""
     close(tx, directive.id, "superseded")
     present = tx.once(situation)
     issue_advice(tx, present, cycle.advise(present))

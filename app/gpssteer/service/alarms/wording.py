@@ -1,4 +1,7 @@
-"""The alarms on reports that `advise` gives too. No SQL is loaded here, so it starts quickly."""
+"""The conditions and messages that the service's alarms share with the warnings of `advise`.
+
+This module must load no SQL, so that `advise` starts quickly.
+"""
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
@@ -20,6 +23,7 @@ from gpssteer.wire.alarms import Alarm
 
 
 def of_step(epoch: datetime, size_ns: float | None = None, grave_ns: float = 100.0) -> Alarm:
+    """Return the alarm for a step that nobody announced. It is critical if larger than `grave_ns`."""
     size = "" if size_ns is None else f" of {size_ns:+,.0f} ns"
     return kinds.STEP_ACCEPTED.alarm(
         f"The reports show a real step{size} at {minute(epoch)}, and the estimate has followed it.",
@@ -42,7 +46,7 @@ def of_stale_reports(
 
 
 def of_inputs(found: Findings, last_epoch: datetime | None, policy: Policy) -> Iterator[Alarm]:
-    """Each input that the others contradict."""
+    """Yield an alarm for each input that the other inputs contradict."""
     if count := found.leap_dispute:
         yield LEAP_COUNT_DISPUTED.alarm(
             f"Since {minute(count.since)}, the reports of {count.source} count {count.counted_s} leap "
@@ -75,7 +79,10 @@ def of_inputs(found: Findings, last_epoch: datetime | None, policy: Policy) -> I
 
 
 def of_offset(offset_ns: float, policy: Policy, rate_ns_per_day: float = 0.0) -> Iterator[Alarm]:
-    """The codes are named for the default tolerance, and stay the same under any other."""
+    """Yield an alarm if the offset is past the tolerance, or past half of it.
+
+    The codes are named for the default tolerance, and stay the same under any other.
+    """
     tolerance_ns, where = policy.tolerance_ns, who_is_ahead(offset_ns, policy.names)
     if abs(offset_ns) > tolerance_ns:
         size = "1 µs" if tolerance_ns == 1000 else f"{tolerance_ns:,g} ns"
@@ -97,6 +104,7 @@ def of_offset(offset_ns: float, policy: Policy, rate_ns_per_day: float = 0.0) ->
 
 
 def why_not_held(situation: Situation) -> str | None:
+    """Return how the policy will fail to keep the offset within the tolerance, or None if it will not."""
     # With stale reports the law does not steer, and `stale_reports` says so.
     if situation.stale or (ahead := course(situation)) is None:
         return None
@@ -121,6 +129,7 @@ def why_not_held(situation: Situation) -> str | None:
 
 
 def as_typed(settings: Mapping[str, object]) -> list[str]:
+    """Return each setting as `name=value`, as it is typed on the command line."""
     return [
         f"{name}={value:g}" if isinstance(value, float) else f"{name}={value}".lower()
         for name, value in settings.items()

@@ -1,5 +1,5 @@
-"""Tell people of alarms, at the addresses in GPSSTEER_NOTIFY_URLS.
+"""Notify people of alarms, at the addresses in GPSSTEER_NOTIFY_URLS.
 
-a spell changes ─▶ outbox, in the same write ─▶ sender, one an address ─▶ Apprise
-the database fails ─▶ emergency ────────────────┘
+an occurrence changes ─▶ outbox, in the same write ─▶ a sender for each address ─▶ Apprise
+the database fails ────▶ a queue in memory ─────────────┘
 """

@@ -1,4 +1,4 @@
-"""The addresses, through Apprise. They hold secrets, so only their positions in the list are ever shown."""
+"""Send notifications through Apprise. An address may hold secrets, so it is shown only by its position."""
 
 import hashlib
 import logging
@@ -11,9 +11,9 @@ from gpssteer.errors import InvalidInput
 from gpssteer.service.notifications.messages import Message
 
 SEND_LIMIT_S = 45
-# An address may hold commas, but no space. So a word that is no address is refused, and never joins one.
-_BETWEEN = re.compile(r"[,;]*\s[\s,;]*|[,;]+(?=[A-Za-z0-9]+://)")
-_TYPES = {"warning": "warning", "critical": "failure", "cleared": "success"}
+# An address may contain commas but no space, so a stray word is refused and never becomes part of one.
+_SEPARATOR = re.compile(r"[,;]*\s[\s,;]*|[,;]+(?=[A-Za-z0-9]+://)")
+_APPRISE_TYPES = {"warning": "warning", "critical": "failure", "cleared": "success"}
 
 
 class Address:
@@ -31,18 +31,18 @@ class Address:
                 "sign"
             )
         if plugin.overflow_mode == apprise.OverflowMode.UPSTREAM:
-            # A gateway that refused a long message for ever would hold up all that follow it.
+            # A long message that the gateway always refused would block all later ones.
             plugin.overflow_mode = apprise.OverflowMode.TRUNCATE
         self._apprise = apprise.Apprise(plugin)
-        # Slow, since it goes into backups and the address may hold a weak password.
+        # The hash is slow, because it goes into backups and the address may contain a weak password.
         self.digest = hashlib.pbkdf2_hmac("sha256", os.fsencode(url), b"gpssteer address", 200_000).hex()
 
     def send(self, message: Message) -> str | None:
-        """None once the gateway has taken it; otherwise why not."""
+        """Send the message. Return None if the gateway accepted it, or else the cause of the failure."""
         result = self._apprise.notify(
             f"{message.body}\nSent from {socket.gethostname()}.",
             message.title,
-            _TYPES.get(message.state, "info"),
+            _APPRISE_TYPES.get(message.state, "info"),
             body_format="text",  # so that it is escaped for a gateway that takes markup
             timeout=SEND_LIMIT_S,
         )
@@ -50,20 +50,20 @@ class Address:
 
 
 def _cause_in(result: Any) -> str:
-    """In our own words: Apprise's may quote the address."""
-    said = " ".join(entry.message for entry in result.logs())
-    if status := re.search(r"error=([1-5]\d\d)\b", said):
+    """Return the cause of a failure in our own words, because Apprise's may quote the address."""
+    logged = " ".join(entry.message for entry in result.logs())
+    if status := re.search(r"error=([1-5]\d\d)\b", logged):
         return f"the gateway answered {status[1]}"
-    if "connection error" in said.lower():
+    if "connection error" in logged.lower():
         return "the gateway cannot be reached, or refused the connection or the login"
     return "the gateway did not take it"
 
 
 def addresses_in(text: str) -> list[Address]:
-    """Apprise is loaded only if there are any. One that is listed twice counts once."""
-    urls = [url for url in _BETWEEN.split(text.strip(" \t\r\n,;")) if url]
+    """Return the distinct addresses in a list. Apprise is loaded only if there is at least one."""
+    urls = [url for url in _SEPARATOR.split(text.strip(" \t\r\n,;")) if url]
     if urls:
-        _keep_secrets()
+        _prepare_libraries()
     found: dict[str, Address] = {}
     for position, url in enumerate(urls, 1):
         address = Address(position, url)
@@ -71,13 +71,13 @@ def addresses_in(text: str) -> list[Address]:
     return list(found.values())
 
 
-def _keep_secrets() -> None:
+def _prepare_libraries() -> None:
+    """Keep addresses out of the log, and let loopback addresses bypass any proxy."""
     for name in ("apprise", "urllib3", "requests_oauthlib", "oauthlib"):  # each may log an address
         logger = logging.getLogger(name)
         logger.propagate = False
         if not logger.handlers:
             logger.addHandler(logging.NullHandler())
-    # As for our client, loopback is reached directly.
     exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
     if exempt != "*" and "localhost,127.0.0.1,::1" not in exempt:
         os.environ["no_proxy"] = f"{exempt},localhost,127.0.0.1,::1".lstrip(",")

@@ -1,4 +1,4 @@
-"""The words of a message."""
+"""The title and body of a notification."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -17,14 +17,14 @@ class Message:
     body: str
 
 
-def titled(words: str, *, exercise: bool) -> str:
-    return f"{'EXERCISE ' if exercise else ''}gpssteer {words}"
-
-
 def about(
     alarm: Alarm, state: State, at: datetime, *, exercise: bool, scale: str = "", flapping: bool = False
 ) -> Message:
-    """The body stands alone, since some gateways drop the title, and leads with what a pager must not cut."""
+    """Return the notification that an alarm has reached this state.
+
+    The body is complete without the title, which some gateways drop. The most important words come first,
+    because a pager may cut the rest.
+    """
     heading = f"{state.upper()}: {alarm.code}"
     lines = [f"{'EXERCISE, not the live service. ' if exercise else ''}{heading} at {minute(at)}."]
     if state == "cleared":
@@ -35,5 +35,5 @@ def about(
         lines += [alarm.message, f"Cure: {alarm.cure}"]
         if alarm.holds_steering:
             lines.append("New directives are only proposed while this stands.")
-    title = titled(f"{heading} ({scale})" if scale else heading, exercise=exercise)
-    return Message(state, title, "\n".join(lines))
+    title = f"{'EXERCISE ' if exercise else ''}gpssteer {heading}"
+    return Message(state, f"{title} ({scale})" if scale else title, "\n".join(lines))

@@ -1,7 +1,8 @@
-"""What there is to tell. Every writer stores it, since a command cannot know whether a server has addresses.
+"""The outbox: notifications that wait in the database to be sent.
 
-Bad news never waits. An alarm that flaps is damped by holding back the news that it has cleared: if it
-returns in that time, neither change is told.
+Every writer stores them, because a command cannot know whether a server has addresses. Only a "cleared"
+message is ever delayed. That damps an alarm that flaps: if it returns during the delay, neither change is
+sent.
 """
 
 from dataclasses import asdict
@@ -15,49 +16,52 @@ from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.alarms import Alarm
 
-# By how often the alarm has been told as cleared in a day. Each is four times the last, so that flapping of
-# any period is outwaited in a few steps: the fastest costs four messages, the worst two dozen a day.
-_HOLDS_S = (0, 30, 120, 480, 1920, 7680)
-# An alarm that wavers between warning and critical is told as critical once in this time.
-_WAVERING = timedelta(hours=2)
+# The delay of a "cleared" message, by how many the alarm has had in the last day. Each is four times the
+# last, so it soon exceeds any period of flapping: the fastest costs four messages, the worst two dozen a day.
+_CLEARING_DELAYS_S = (0, 30, 120, 480, 1920, 7680)
+# An alarm that alternates between warning and critical is notified as critical only once in this time.
+_REPEAT_AFTER = timedelta(hours=2)
 
 
-def hold_s(clearings_in_a_day: int) -> int:
-    return _HOLDS_S[min(clearings_in_a_day, len(_HOLDS_S) - 1)]
+def clearing_delay_s(clearings_in_a_day: int) -> int:
+    return _CLEARING_DELAYS_S[min(clearings_in_a_day, len(_CLEARING_DELAYS_S) - 1)]
 
 
-def is_due(held: AnyRow, tx: Tx) -> bool:
-    """By the service's clock or the host's, since an exercise's may stand still and a host's may leap."""
-    waited = max(abs(tx.now - held.at), abs(tx.host_now - held.host_at))
-    return bool(waited >= timedelta(seconds=held.hold_s))
+def is_due(delayed: AnyRow, tx: Tx) -> bool:
+    """Return whether a message's delay has passed, by the service's clock or by the host's.
+
+    Either is enough, because an exercise's clock may stand still and a host's may jump.
+    """
+    waited = max(abs(tx.now - delayed.at), abs(tx.host_now - delayed.host_at))
+    return bool(waited >= timedelta(seconds=delayed.hold_s))
 
 
-def _is_known(alarm: Alarm, told: AnyRow, now: datetime, *, returned: bool) -> bool:
-    """Whether the last message about it says as much."""
-    if told.state == "cleared" or (alarm.severity, told.state) == ("critical", "warning"):
+def _is_repeat(alarm: Alarm, last: AnyRow, now: datetime, *, returned: bool) -> bool:
+    """Return whether a message about the alarm would add nothing to the last one."""
+    if last.state == "cleared" or (alarm.severity, last.state) == ("critical", "warning"):
         return False
-    return returned or abs(now - told.at) < _WAVERING
+    return returned or abs(now - last.at) < _REPEAT_AFTER
 
 
-def enqueue(tx: Tx, spell_id: int, event: Literal["raised", "critical", "cleared"], alarm: Alarm) -> None:
-    """Call it in the write that changes the spell."""
+def enqueue(tx: Tx, alarm_id: int, event: Literal["raised", "critical", "cleared"], alarm: Alarm) -> None:
+    """Store the notification of an event, unless it is a repeat. Call this in the event's own write."""
     subject = alarm.subject or ""
-    earlier = list(outbox.newest_about(tx.db, alarm.code, subject, 3 * len(_HOLDS_S)))
+    earlier = list(outbox.newest_about(tx.db, alarm.code, subject, 3 * len(_CLEARING_DELAYS_S)))
     state: messages.State = "cleared" if event == "cleared" else alarm.severity
-    wait_s = 0
+    delay_s = 0
     if state == "cleared":
-        wait_s = hold_s(sum(it.state == "cleared" and abs(tx.now - it.at) < DAY for it in earlier))
+        delay_s = clearing_delay_s(sum(it.state == "cleared" and abs(tx.now - it.at) < DAY for it in earlier))
     elif earlier:
         returned = bool(earlier[0].hold_s) and not is_due(earlier[0], tx)
         if returned:
             outbox.drop(tx.db, earlier.pop(0))
         elif earlier[0].hold_s:
             outbox.release(tx.db, earlier[0])
-        if earlier and _is_known(alarm, earlier[0], tx.now, returned=returned):
+        if earlier and _is_repeat(alarm, earlier[0], tx.now, returned=returned):
             return
     message = messages.about(
-        alarm, state, tx.now, exercise=tx.exercise, scale=tx.policy.scale, flapping=bool(wait_s)
+        alarm, state, tx.now, exercise=tx.exercise, scale=tx.policy.scale, flapping=bool(delay_s)
     )
-    which = {"spell_id": spell_id, "code": alarm.code, "subject": subject}
-    when = {"at": tx.now, "host_at": tx.host_now, "hold_s": wait_s or None}
+    which = {"spell_id": alarm_id, "code": alarm.code, "subject": subject}
+    when = {"at": tx.now, "host_at": tx.host_now, "hold_s": delay_s or None}
     outbox.add(tx.db, which | asdict(message) | when)

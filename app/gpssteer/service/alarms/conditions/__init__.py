@@ -1,5 +1,5 @@
-"""When each alarm is active: one module a subject, each with a function `raised(tx)`.
+"""The conditions under which alarms are active. Each subject has a module with a function `raised(tx)`.
 
-A condition is worked out from what is stored, so an alarm clears with its cause. The conditions run after
-every write, so none may cost more as the history grows. `alarms.checking` lists the modules.
+A condition is computed from what is stored, so an alarm clears when its cause does. The conditions run after
+every write, so their cost must not grow with the history. `service.alarms.checking` lists the modules.
 """

@@ -1,4 +1,4 @@
-"""Alarms of the reference clock and the composite."""
+"""Conditions of the alarms about the reference clock and the composite."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -17,7 +17,7 @@ from gpssteer.store.clocks import Saved
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.wire.alarms import Alarm
 
-# A fault that has passed may still have moved GPS time, which USNO's reports take days to show.
+# A fault that has ended may have moved GPS time, and USNO's reports take days to show that.
 _FAULT_SHOWN = timedelta(days=3)
 # Readings may come as one file a day.
 _SILENCE_DAYS = 1.5
@@ -35,7 +35,11 @@ def raised(tx: Tx) -> list[Alarm]:
 
 
 def _of_unconfirmed_jump(tx: Tx, reference: str) -> Alarm | None:
-    """It outlasts a switch, which keeps the jump. With no report there is no offset to have stepped."""
+    """Return an alarm if the reference clock jumped and no report has confirmed the step.
+
+    A switch of reference does not end the alarm, because the time scale keeps the jump. Before the first
+    estimate there is no alarm, because there is no offset that could have stepped.
+    """
     found = known_steps.unconfirmed_of_clocks(tx)
     if not found or tx.read(estimates.newest) is None:
         return None

@@ -1,11 +1,11 @@
-"""Inputs that are silent, set aside or contradicted."""
+"""Conditions of the alarms about inputs that are silent, backdated or contradicted by other inputs."""
 
 from collections.abc import Iterator
 
 from gpssteer.alarms.catalogue import reports as kinds
 from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
 from gpssteer.service.alarms.wording import of_inputs
-from gpssteer.service.estimation import present as evidence
+from gpssteer.service.estimation import present
 from gpssteer.service.reports.cadence import silence_of
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
@@ -17,7 +17,7 @@ from gpssteer.wire.alarms import Alarm
 
 def raised(tx: Tx) -> Iterator[Alarm]:
     newest = tx.read(estimates.newest)
-    yield from of_inputs(evidence.findings(tx), newest.epoch if newest else None, tx.policy)
+    yield from of_inputs(present.findings(tx), newest.epoch if newest else None, tx.policy)
     for source in ranked_sources(tx.policy):
         if cadence := silence_of(tx, source):
             yield kinds.SOURCE_SILENT.alarm(
@@ -25,7 +25,7 @@ def raised(tx: Tx) -> Iterator[Alarm]:
                 f"it usually reports every {cadence.every / DAY:.3g}.",
                 subject=source,
             )
-    # The other alarms count back from the newest epoch, so they would never show these.
+    # The other alarms count back from the newest epoch, so they would never show a backdated report.
     if newest and (rows := reports.backdated(tx.db, tx.now - QUARANTINE_SHOWN, newest.epoch - STEP_SHOWN)):
         row = rows[0]
         what = "is quarantined" if row.status == "quarantined" else "begins a step"

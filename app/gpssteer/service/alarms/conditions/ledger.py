@@ -1,4 +1,4 @@
-"""Alarms about what the MCS entered, or did not."""
+"""Conditions of the alarms about directives that were not answered and entries that look wrong."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -24,23 +24,17 @@ from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.alarms import Alarm
 
 _ENTRY_SHOWN = timedelta(days=3)
-_GRAVE = {LIMIT_BROKEN.code, ENTRY_OPPOSITE_SIGN.code}
+_CRITICAL_CODES = {LIMIT_BROKEN.code, ENTRY_OPPOSITE_SIGN.code}
 _MOST_NAMED = 5
 
 
-def _is_between_steers(tx: Tx) -> bool:
-    """At a slow cadence most of a law's directives are meant to lapse. A rejection answers for a steer."""
-    if tx.policy.steer_every_days == 1:
-        return False
-    rejected_id = directives.newest_id_with(tx.db, "rejected")
-    answered = [entry.applied_at for entry in ledger.covering(tx.db, tx.now).entries]
-    if rejected_id or not answered:
-        row = directives.by_id(tx.db, rejected_id) if rejected_id else directives.first_after(tx.db, 0)
-        answered += [row.issued_at] if row else []
-    return may_go_unanswered(tx.policy, max(answered), tx.now)
+def raised(tx: Tx) -> Iterator[Alarm]:
+    yield from of_directives(tx, tx.read(directives.newest))
+    yield from of_entries(tx)
 
 
 def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
+    """Yield an alarm if a directive has expired, or if none has been answered for a day."""
     if newest is None or newest.status == "applied" or newest.held_by:
         return
     applied_id, expired_id, rejected_id = directives.newest_closed(tx.db)
@@ -63,21 +57,36 @@ def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
     if first and not (expired or first.held_by) and tx.now >= first.issued_at + DAY:
         yield DIRECTIVES_UNANSWERED.alarm(
             f"Neither directive {first.id}, of {minute(first.issued_at)}, nor any later one has been "
-            "acknowledged or rejected.",
+            "acknowledged or rejected."
         )
 
 
+def _is_between_steers(tx: Tx) -> bool:
+    """Return whether no steer is overdue at a slow cadence, where most directives are meant to expire.
+
+    A rejection counts as an answer, as an entry does.
+    """
+    if tx.policy.steer_every_days == 1:
+        return False
+    rejected_id = directives.newest_id_with(tx.db, "rejected")
+    answered = [entry.applied_at for entry in ledger.covering(tx.db, tx.now).entries]
+    if rejected_id or not answered:
+        row = directives.by_id(tx.db, rejected_id) if rejected_id else directives.first_after(tx.db, 0)
+        answered += [row.issued_at] if row else []
+    return may_go_unanswered(tx.policy, max(answered), tx.now)
+
+
 def of_entries(tx: Tx) -> Iterator[Alarm]:
-    """One alarm for each kind of slip."""
-    slipped: dict[str, list[tuple[AnyRow, str]]] = defaultdict(list)
+    """Yield one alarm for each kind of mistake (`slip`) that the ledger's entries show."""
+    by_code: dict[str, list[tuple[AnyRow, str]]] = defaultdict(list)
     shown_from = tx.now - _ENTRY_SHOWN
-    # A grave slip stands for good. Its spell says how far back to look, so the cost stays flat.
-    raised = [it.raised_at for it in tx.read(alarms.standing) if it.code in _GRAVE]
-    for entry in ledger.suspect_since(tx.db, min([tx.now, *raised]) - _ENTRY_SHOWN):
+    # A critical alarm does not lapse. Its occurrence says how far back to look, so the cost does not grow.
+    raised_times = [it.raised_at for it in tx.read(alarms.standing) if it.code in _CRITICAL_CODES]
+    for entry in ledger.suspect_since(tx.db, min([tx.now, *raised_times]) - _ENTRY_SHOWN):
         for slip in slips_in(entry):
-            if slip.code in _GRAVE or entry.changed_at >= shown_from:
-                slipped[slip.code].append((entry, slip.message))
-    for code, found in slipped.items():
+            if slip.code in _CRITICAL_CODES or entry.changed_at >= shown_from:
+                by_code[slip.code].append((entry, slip.message))
+    for code, found in by_code.items():
         # A mistyped entry takes its neighbours past the limit too, so name the largest.
         entry, why = max(reversed(found), key=lambda it: directives.steer_from(it[0]).effort_ns_per_day)
         others = [str(other.id) for other, _ in found if other is not entry]
@@ -91,11 +100,3 @@ def of_entries(tx: Tx) -> Iterator[Alarm]:
             names=tx.policy.names,
             id=entry.id,
         )
-
-
-# JOINED: What the MCS entered, or did not.
-
-
-def raised(tx: Tx) -> Iterator[Alarm]:
-    yield from of_directives(tx, tx.read(directives.newest))
-    yield from of_entries(tx)

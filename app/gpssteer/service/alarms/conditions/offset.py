@@ -1,4 +1,4 @@
-"""How far out the offset is, and will be."""
+"""Conditions of the alarms about the offset, now and as predicted."""
 
 from collections.abc import Iterator
 
@@ -19,6 +19,7 @@ def raised(tx: Tx) -> Iterator[Alarm]:
 
 
 def of_course(situation: Situation) -> Iterator[Alarm]:
+    """Yield an alarm if the policy will not keep the offset within the tolerance, or bring it back."""
     if not (why := why_not_held(situation)):
         return
     changes = remedy(situation)
@@ -39,6 +40,6 @@ def of_course(situation: Situation) -> Iterator[Alarm]:
 
 
 def _own_rate_ns_per_day(situation: Situation) -> float:
-    """What the offset's rate would be with the stepper at zero."""
+    """Return the rate that the offset would have with the stepper at zero."""
     free = situation.estimate
     return free.line_at(situation.now)[1] - situation.base_rate_ns_per_day if free else 0.0

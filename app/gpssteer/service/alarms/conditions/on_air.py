@@ -1,4 +1,4 @@
-"""The satellites' alarms. Each is worked out from what is stored, so it clears with its cause."""
+"""Conditions of the alarms about the UTC parameters that the satellites broadcast."""
 
 from collections.abc import Mapping, Sequence
 
@@ -12,10 +12,10 @@ from gpssteer.wire.alarms import Alarm
 def raised(tx: Tx) -> list[Alarm]:
     if not is_gps(tx):
         return []
-    now = present(tx)
+    state = present(tx)
     return [
-        *([_of_wrong(now.wrong, now.measured_wrong)] if now.wrong or now.measured_wrong else []),
-        *([_of_overdue(now.overdue)] if now.overdue else []),
+        *([_of_wrong(state.wrong, state.measured_wrong)] if state.wrong or state.measured_wrong else []),
+        *([_of_overdue(state.overdue)] if state.overdue else []),
     ]
 
 
@@ -52,5 +52,5 @@ def _of_overdue(reasons: Mapping[str, str]) -> Alarm:
     names = list(reasons)
     which = f"For {names[0]}," if len(names) > 1 else "The cause:"
     return kinds.UPLOAD_OVERDUE.alarm(
-        f"An upload is overdue for {_listed(names)}. {which} {reasons[names[0]]}.",
+        f"An upload is overdue for {_listed(names)}. {which} {reasons[names[0]]}."
     )

@@ -1,4 +1,4 @@
-"""Alarms on what the reports show: of themselves, of each other, and of the steering."""
+"""Conditions of the alarms about reports that are stale, quarantined, or at odds with the estimate."""
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
@@ -7,7 +7,6 @@ from gpssteer.alarms.catalogue import reports as kinds
 from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
 from gpssteer.service.alarms import wording
 from gpssteer.service.estimation import present
-from gpssteer.service.estimation import present as evidence
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.forward_pass.runner import ranked_sources
@@ -22,21 +21,33 @@ from gpssteer.timekeeping.instants import DAY, stamp
 from gpssteer.wire.alarms import Alarm
 
 REVIVAL_SHOWN = timedelta(days=30)
-# Of the tolerance: for GPS, the 100 ns that the broadcast must keep, and the σ that can promise it.
-_GRAVE_STEP_SHARE, _GRAVE_DOUBT_SHARE = 0.1, 0.05
+# A step or a doubt is critical above these shares of the tolerance. For GPS they are the broadcast's target
+# of 100 ns, and the largest σ that can promise it.
+_CRITICAL_STEP_SHARE, _CRITICAL_DOUBT_SHARE = 0.1, 0.05
+
+
+def raised(tx: Tx) -> Iterator[Alarm]:
+    estimate = present.estimate(tx)
+    last_epoch = estimate.epoch if estimate else None
+    if is_stale(estimate, tx.policy, tx.now):
+        newest = tx.read(directives.newest)
+        braking = bool(newest and newest.hold and directives.steer_from(newest) != HOLD)
+        yield wording.of_stale_reports(tx.policy.source, last_epoch, tx.now, braking=braking)
+    yield from of_reports(tx, last_epoch)
 
 
 def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
+    """Yield the alarms about what the reports say. `last_epoch` is that of the last accepted report."""
     policy, found = tx.policy, present.findings(tx)
     doubts = [doubt for doubt in found.doubts if doubt.cause == "contrary reports"]
     contrary = max(doubts, key=lambda doubt: doubt.ns_at(tx.now + DAY), default=None)
-    grave = contrary and contrary.ns_at(tx.now + DAY) > _GRAVE_DOUBT_SHARE * policy.tolerance_ns
-    # Counted back from the last good report, so that an outage cannot hide them.
+    critical = contrary and contrary.ns_at(tx.now + DAY) > _CRITICAL_DOUBT_SHARE * policy.tolerance_ns
+    # Count back from the last accepted report, so that an outage cannot hide quarantined ones.
     start = (last_epoch or tx.now) - QUARANTINE_SHOWN
-    quarantine = list(_of_quarantine(tx, start, contrary.epoch if contrary and grave else None))
+    quarantine = list(_of_quarantine(tx, start, contrary.epoch if contrary and critical else None))
     yield from quarantine
-    # A wrong sign explains them, and has its own cure.
-    if contrary and grave and not any(alarm.severity == "critical" for alarm in quarantine):
+    # A wrong sign or unit would explain the contrary reports, and has its own alarm.
+    if contrary and critical and not any(alarm.severity == "critical" for alarm in quarantine):
         followed = last_epoch is not None and contrary.epoch <= last_epoch and not found.stand_in
         stepped = any(it.cause == "known step" and it.epoch <= contrary.epoch for it in present.doubts(tx))
         case = kinds.AFTER_A_STEP if stepped else kinds.WHEN_FOLLOWED if followed else None
@@ -45,12 +56,13 @@ def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
         if bias.disagrees:
             yield _of_disagreement(source, bias, found.outvoted, policy)
     steps = estimates.unexplained_since(tx.db, last_epoch - STEP_SHOWN) if last_epoch else ()
-    # Steering that was not done explains them, and has its own cure.
+    # Steering that was not entered as recorded would explain a step, and has its own alarm.
     if steps := [it for it in steps if not (found.unseen and it.epoch > found.unseen.since)]:
         largest = max(steps, key=lambda it: abs(it.unexplained_ns))
-        yield wording.of_step(largest.epoch, largest.unexplained_ns, _GRAVE_STEP_SHARE * policy.tolerance_ns)
-    if revived := reports.revived_since(tx.db, tx.now - REVIVAL_SHOWN):
-        yield _of_revival(revived[-1], len(revived))
+        critical_ns = _CRITICAL_STEP_SHARE * policy.tolerance_ns
+        yield wording.of_step(largest.epoch, largest.unexplained_ns, critical_ns)
+    if revised := reports.revived_since(tx.db, tx.now - REVIVAL_SHOWN):
+        yield _of_revised_rejection(revised[-1], len(revised))
 
 
 def _of_contrary_reports(doubt: Doubt, case: str | None, names: Names) -> Alarm:
@@ -74,7 +86,7 @@ def _of_quarantine(tx: Tx, start: datetime, contrary_epoch: datetime | None) -> 
     for row in newest:
         first, last = reports.suspects(tx.db, row.source, start, "sign")
         if first and last:
-            yield _of_wrong_sign(first, last, tx.policy.names, grave=last.epoch == contrary_epoch)
+            yield _of_wrong_sign(first, last, tx.policy.names, critical=last.epoch == contrary_epoch)
             break
     for row in newest:
         first, last = reports.suspects(tx.db, row.source, start, "unit")
@@ -87,7 +99,7 @@ def _of_quarantine(tx: Tx, start: datetime, contrary_epoch: datetime | None) -> 
             break
 
 
-def _of_wrong_sign(first: AnyRow, last: AnyRow, names: Names, *, grave: bool) -> Alarm:
+def _of_wrong_sign(first: AnyRow, last: AnyRow, names: Names, *, critical: bool) -> Alarm:
     which = (
         f"The report of {minute(first.epoch)} from {first.source} mirrors the others, and is"
         if first.id == last.id
@@ -96,7 +108,7 @@ def _of_wrong_sign(first: AnyRow, last: AnyRow, names: Names, *, grave: bool) ->
     )
     return kinds.SIGN_SUSPECT.alarm(
         f"{which} set aside: the sign may be wrong.",
-        severity="critical" if grave else "warning",
+        severity="critical" if critical else "warning",
         names=names,
         time=stamp(first.epoch),
     )
@@ -105,37 +117,24 @@ def _of_wrong_sign(first: AnyRow, last: AnyRow, names: Names, *, grave: bool) ->
 def _of_disagreement(source: str, bias: Bias, outvoted: Mapping[str, str], policy: Policy) -> Alarm:
     since = bias.missing_since or bias.epoch
     if source in outvoted:
-        verdict, grave = f"It {outvoted[source]}, so it is set aside until they agree again.", False
+        verdict, critical = f"It {outvoted[source]}, so it is set aside until they agree again.", False
     elif policy.source in outvoted:
-        verdict, grave = f"But {policy.source} {outvoted[policy.source]}, so {source} stands in.", True
+        verdict, critical = f"But {policy.source} {outvoted[policy.source]}, so {source} stands in.", True
     else:
         verdict = f"Nothing says which is right. {policy.source} still steers, and the bound covers both."
-        grave = abs(bias.last_miss_ns) > _GRAVE_STEP_SHARE * policy.tolerance_ns
+        critical = abs(bias.last_miss_ns) > _CRITICAL_STEP_SHARE * policy.tolerance_ns
     return kinds.SOURCES_DISAGREE.alarm(
         f"Since {minute(since)}, {source} has left its usual bias of "
         f"{bias.backup_minus_source_ns:+,.1f} ns by {bias.last_miss_ns:+,.1f} ns. {verdict}",
-        severity="critical" if grave else "warning",
+        severity="critical" if critical else "warning",
         subject=source,
         time=stamp(since),
     )
 
 
-def _of_revival(latest: AnyRow, count: int) -> Alarm:
+def _of_revised_rejection(latest: AnyRow, count: int) -> Alarm:
     return kinds.REJECTION_REVISED.alarm(
         f"Report {latest.id}, from {latest.source} for {minute(latest.epoch)}, revises one that an "
         f"operator had rejected, and is {latest.status}"
-        + (f"; so do {count - 1} more." if count > 1 else "."),
+        + (f"; so do {count - 1} more." if count > 1 else ".")
     )
-
-
-# JOINED: What the reports show, and their absence.
-
-
-def raised(tx: Tx) -> Iterator[Alarm]:
-    estimate = evidence.estimate(tx)
-    last_epoch = estimate.epoch if estimate else None
-    if is_stale(estimate, tx.policy, tx.now):
-        newest = tx.read(directives.newest)
-        braking = bool(newest and newest.hold and directives.steer_from(newest) != HOLD)
-        yield wording.of_stale_reports(tx.policy.source, last_epoch, tx.now, braking=braking)
-    yield from of_reports(tx, last_epoch)

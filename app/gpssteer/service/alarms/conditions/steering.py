@@ -1,4 +1,4 @@
-"""Whether the reports show the steering that the ledger holds."""
+"""The condition of the alarm that the reports do not show the steering in the ledger."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -17,14 +17,14 @@ def raised(tx: Tx) -> Iterator[Alarm]:
     if unseen is None:
         return
     end, last_entry = unseen.until, last_day_of_ledger(tx).in_force(tx.now)
-    # While the newest reports of any steering show the fault, the entries since them are suspect too.
+    # If the newest reports that could show the fault still do, the entries after them are suspect too.
     if last_entry and unseen.unshown_days <= tuning.ENTRY_LAG_DAYS:
         end = max(end, last_entry.applied_at)
-    grave = unseen.certain or _is_in_danger(tx)
+    critical = unseen.certain or _may_leave_tolerance(tx)
     yield STEERING_NOT_SEEN.alarm(
         wording.steering_not_seen(unseen),
-        severity="critical" if grave else "warning",
-        case=None if grave else WHEN_IT_MAY_BE_THE_CLOCK,
+        severity="critical" if critical else "warning",
+        case=None if critical else WHEN_IT_MAY_BE_THE_CLOCK,
         names=tx.policy.names,
         action="reverse" if unseen.fault == "reversed" else "void",
         start=stamp(unseen.since),
@@ -32,7 +32,7 @@ def raised(tx: Tx) -> Iterator[Alarm]:
     )
 
 
-def _is_in_danger(tx: Tx) -> bool:
+def _may_leave_tolerance(tx: Tx) -> bool:
     present = outlook_now(tx)
     if present is None:
         return False
