@@ -1,4 +1,4 @@
-"""Every declaration is whole, and the order of alarms follows from them."""
+"""Every declaration of an alarm is consistent, and the order of alarms follows from the declarations."""
 
 import re
 import shlex
@@ -56,7 +56,7 @@ def test_a_cause_comes_first_whatever_its_severity(order):
         assert symptom.cure.startswith(f"First do what `{cause.code}` says")
 
 
-def test_a_restore_that_is_only_a_warning_puts_off_no_other_alarm():
+def test_a_restore_that_is_only_a_warning_explains_no_other_alarm():
     found = causes_first([raised("restore_unconfirmed", "warning"), raised("stale_reports")])
     assert [(it.code, it.explained_by) for it in found] == [
         ("stale_reports", None),

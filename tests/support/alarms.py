@@ -1,4 +1,4 @@
-"""Alarms as a user meets them, and a pager's gateway on loopback."""
+"""Helpers that raise, read and cure alarms as a user would, and a pager's gateway on loopback."""
 
 import json
 import re
@@ -42,7 +42,7 @@ def reject(api, report):
 
 
 def as_operator(api, monkeypatch, *arguments):
-    """The command, against a service in this process."""
+    """Run a command with an operator's token, against the service in this process."""
     token = api.token("operator")
 
     def client(*_, **__):
@@ -53,7 +53,7 @@ def as_operator(api, monkeypatch, *arguments):
 
 
 def follow_cure(api, monkeypatch, alarm, command, **blanks):
-    """Type the command of the alarm's cure that begins so, with its capitals filled in."""
+    """Run the command in the alarm's cure that starts with `command`, with its placeholders filled in."""
     typed = re.search(rf"`gpssteer ({command}[^`]*)`", alarm["cure"])[1]
     for blank, value in ({"TEXT": "cured"} | blanks).items():
         typed = re.sub(rf"\b{blank}\b", str(value), typed)

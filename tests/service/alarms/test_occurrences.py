@@ -1,12 +1,13 @@
-"""A spell is stored from its raising to its clearing."""
+"""An occurrence of an alarm is stored from when it is raised until it clears."""
 
 import logging
 from datetime import timedelta
 
 import pytest
 
+from gpssteer.alarms.catalogue.entries import STEERING_NOT_SEEN
 from gpssteer.service import tokens
-from gpssteer.service.alarms.conditions import offset
+from gpssteer.service.alarms.conditions import offset, steering
 from gpssteer.service.transaction import COMMAND_LINE, host_clock
 from gpssteer.timekeeping.instants import stamp
 from tests.support.alarms import (
@@ -38,13 +39,10 @@ def test_the_next_shift_sees_what_was_raised_noted_and_cleared(api, monkeypatch,
     assert [it["id"] for it in api.items("/v1/alarms", standing=True)] == [alarm["id"]]
     reject(api, report)
 
-    (spell,) = api.items("/v1/alarms", code="report_quarantined", standing=False)
-    assert (spell["raised_at"], spell["cleared_at"], spell["critical_at"]) == (
-        raised_at,
-        stamp(api.now),
-        None,
-    )
-    assert (spell["message"], spell["note"]) == (alarm["message"], "Rang USNO")
+    (occurrence,) = api.items("/v1/alarms", code="report_quarantined", standing=False)
+    assert (occurrence["raised_at"], occurrence["cleared_at"]) == (raised_at, stamp(api.now))
+    assert occurrence["critical_at"] is None
+    assert (occurrence["message"], occurrence["note"]) == (alarm["message"], "Rang USNO")
     assert "test-operator: Rang USNO" in as_operator(api, monkeypatch, "alarms", "list")
     logged = [it["action"] for it in api.items("/v1/log", kind="alarm") if "quarantined" in it["summary"]]
     assert logged == ["alarm.raise", "alarm.ack", "alarm.clear"]
@@ -52,12 +50,12 @@ def test_the_next_shift_sees_what_was_raised_noted_and_cleared(api, monkeypatch,
 
 
 @on_sqlite
-def test_a_return_is_another_spell_whose_words_stay_current(api):
+def test_a_return_is_another_occurrence_whose_message_stays_current(api):
     quiet_days(api, 1)
     api.advance(6 * DAY)
-    first_spell, second = api.items("/v1/alarms", code="stale_reports")
-    assert (first_spell["severity"], second["severity"]) == ("warning", "critical")
-    assert (bool(first_spell["cleared_at"]), second["cleared_at"]) == (True, None)
+    earlier, second = api.items("/v1/alarms", code="stale_reports")
+    assert (earlier["severity"], second["severity"]) == ("warning", "critical")
+    assert (bool(earlier["cleared_at"]), second["cleared_at"]) == (True, None)
     api.advance(10 * DAY)
     assert api.items("/v1/alarms", code="stale_reports")[-1]["message"].startswith(
         "The last usable report is 16"
@@ -66,12 +64,12 @@ def test_a_return_is_another_spell_whose_words_stay_current(api):
 
 @on_sqlite
 def test_bad_input_and_a_resend_change_nothing(api, database_url):
-    spell = api.ok("mcs", "POST", f"/v1/alarms/{first(api)['id']}/ack", WHY)
+    occurrence = api.ok("mcs", "POST", f"/v1/alarms/{first(api)['id']}/ack", WHY)
     api.token("operator")
     before = rows_of(database_url)
-    assert api.ok("mcs", "POST", f"/v1/alarms/{spell['id']}/ack", WHY) == spell
+    assert api.ok("mcs", "POST", f"/v1/alarms/{occurrence['id']}/ack", WHY) == occurrence
     assert "no alarm 99" in api.refused(404, "operator", "POST", "/v1/alarms/99/ack", WHY)["detail"]
-    for path in (f"/v1/alarms/{spell['id']}/ack", "/v1/time/confirm", "/v1/restore/confirm"):
+    for path in (f"/v1/alarms/{occurrence['id']}/ack", "/v1/time/confirm", "/v1/restore/confirm"):
         for body in ({}, {"reason": " "}):
             assert api.refused(422, "operator", "POST", path, body)["field"] == "reason"
     assert "nothing to confirm" in api.refused(409, "operator", "POST", "/v1/restore/confirm", WHY)["detail"]
@@ -79,7 +77,7 @@ def test_bad_input_and_a_resend_change_nothing(api, database_url):
     assert rows_of(database_url) == before
 
 
-def test_a_typo_stands_first_until_its_cure_is_followed(api, monkeypatch):
+def test_a_typo_is_the_first_alarm_until_its_cure_is_followed(api, monkeypatch):
     quiet_days(api, 4, a0_ns=800)
     api.advance(DAY)
     api.report(800)
@@ -131,10 +129,8 @@ def test_the_log_names_a_lapsed_token_of_ours_and_never_shows_one(api, caplog):
     with api.service.writing(COMMAND_LINE) as tx:
         tokens.revoke(tx, "test-mcs")
     for sent in (token, "gps_unknown"):
-        assert (
-            api.send(None, "GET", "/v1/status", headers={"Authorization": f"Bearer {sent}"}).status_code
-            == 401
-        )
+        headers = {"Authorization": f"Bearer {sent}"}
+        assert api.send(None, "GET", "/v1/status", headers=headers).status_code == 401
     fields = [it.fields for it in caplog.records if it.message == "request"]
     assert ([it.get("token_name") for it in fields], token in str(fields)) == (["test-mcs", None], False)
 
@@ -147,3 +143,37 @@ def test_a_check_that_crashes_refuses_no_report_and_clears_nothing(api, monkeypa
     assert api.report(700, 0)["status"] == "accepted"
     codes = {it["code"] for it in api.items("/v1/alarms", standing=True)}
     assert codes == {"offset_past_500_ns", "alarm_check_failed"}
+
+
+def raise_steering_not_seen(api, monkeypatch, severity):
+    """Replace the condition of an alarm that holds the steering while critical, and let the timer run."""
+    alarm = STEERING_NOT_SEEN.alarm("Not seen.", severity=severity, action="void", start="A", end="B")
+    monkeypatch.setattr(steering, "raised", lambda tx: [alarm])
+    api.advance(HOUR)
+
+
+@on_sqlite
+def test_a_hold_is_not_released_while_a_check_crashes(api, monkeypatch):
+    api.report(20, 0)
+    raise_steering_not_seen(api, monkeypatch, "critical")
+    held = api.current()
+    assert (held["status"], held["held_by"]) == ("proposed", "steering_not_seen")
+
+    monkeypatch.setattr(steering, "raised", lambda tx: 1 / 0)
+    api.advance(HOUR)
+    assert (api.alarms(), api.current()) == ({"alarm_check_failed"}, held)
+
+    monkeypatch.setattr(steering, "raised", lambda tx: [])
+    api.advance(HOUR)
+    assert (api.current()["status"], api.current()["held_by"]) == ("issued", None)
+
+
+@on_sqlite
+def test_a_fall_from_critical_to_warning_is_stored_in_the_same_occurrence(api, monkeypatch):
+    api.report(20, 0)
+    raise_steering_not_seen(api, monkeypatch, "critical")
+    (critical,) = api.items("/v1/alarms", code="steering_not_seen")
+    raise_steering_not_seen(api, monkeypatch, "warning")
+    assert api.items("/v1/alarms", code="steering_not_seen") == [critical | {"severity": "warning"}]
+    logged = [it["action"] for it in api.items("/v1/log", kind="alarm") if "not_seen" in it["summary"]]
+    assert logged == ["alarm.raise", "alarm.ease"]

@@ -1,4 +1,4 @@
-"""Messages, to a webhook on loopback."""
+"""Notifications of alarms, sent to a webhook on loopback."""
 
 import shutil
 from collections import namedtuple
@@ -27,7 +27,7 @@ def pager(monkeypatch):
 
 @pytest.fixture
 def send(api, pager):
-    """Lets a sender work for some seconds of its own."""
+    """Return a function that runs a sender for some seconds of its own simulated clock."""
     now_s = [0.0]
     sender = Sender(api.service, *addresses_in(pager.url), exercise=True, monotonic_s=lambda: now_s[0])
 
@@ -57,7 +57,7 @@ def test_one_message_for_each_change_outlives_a_failing_gateway(api, pager, send
 
 
 @on_sqlite
-def test_an_alarm_that_turns_critical_is_told_again(api, pager, send):
+def test_an_alarm_that_turns_critical_is_sent_again(api, pager, send):
     api.ok("operator", "PATCH", "/v1/policy", {"source": "other"})
     api.advance(DAY)
     api.report(20, epoch=api.now - 10 * DAY, source="other")
@@ -66,7 +66,7 @@ def test_an_alarm_that_turns_critical_is_told_again(api, pager, send):
 
 
 @on_sqlite
-def test_flapping_does_not_flood_and_its_end_is_told(api, pager, send):
+def test_flapping_does_not_flood_and_its_end_is_sent(api, pager, send):
     quiet_days(api)
     report = wild_report(api)
     for turn in range(21):
@@ -81,16 +81,16 @@ def test_flapping_does_not_flood_and_its_end_is_told(api, pager, send):
 
 
 @on_sqlite
-def test_a_dead_database_is_told_without_it_and_a_short_outage_is_not(api, pager, send, monkeypatch):
+def test_a_dead_database_is_notified_without_it_and_a_short_outage_is_not(api, pager, send, monkeypatch):
     def dead():
         raise Unavailable("the database cannot be used (connection refused); try again when it is back")
 
-    for seconds, told in ((5, []), (30, ["CRITICAL:", "CLEARED:"])):
+    for seconds, expected in ((5, []), (30, ["CRITICAL:", "CLEARED:"])):
         with monkeypatch.context() as patch:
             patch.setattr(api.service.database, "statement", dead)
             send(seconds)
         send(15)
-        assert [it.split()[2] for it in pager.titles("database_unavailable")] == told
+        assert [it.split()[2] for it in pager.titles("database_unavailable")] == expected
 
 
 @on_sqlite
