@@ -16,7 +16,7 @@ def advise(*arguments):
 
 @pytest.fixture
 def record(tmp_path):
-    """GPS is 400 ns behind for ten days, to 2020-01-10; then comes a wild row."""
+    """Return a file in which GPS is 400 ns behind until 2020-01-10, followed by one outlier."""
     path = tmp_path / "record.clk"
     rows = [f"{58849 + day} 4e-7" for day in range(10)]
     path.write_text("\n".join(["# UTC(GPST) UTC(USNO)", *rows, "58859 1.41e-5", ""]))
@@ -51,7 +51,7 @@ def saved(folder, *texts):
 
 
 def test_a_clock_that_is_ahead_is_slowed_once_it_is_named(tmp_path):
-    """The rows are GPS − the clock."""
+    # The rows are GPS − the clock.
     (path,) = saved(tmp_path, "# UTC(XOBS) UTC(GPS)\n" + "".join(f"{58849 + n} -413e-9\n" for n in range(9)))
     unnamed = advise(path)
     assert unnamed["offset_ns"] == approx(-413)
@@ -89,7 +89,7 @@ def test_utcr_never_revises_circular_t_and_a_link_is_not_mixed_in(tmp_path):
         advise(issue, link, "--scale", "UTC(XLAB)")
 
 
-def test_later_rows_are_ignored_and_old_ones_give_a_hold(record):
+def test_later_rows_are_ignored_and_old_ones_give_a_holdover(record):
     early = advise(record, "--at", "2020-01-03")
     assert (early["reports"], early["quarantined"]) == (3, 0)
     late = advise(record, "--at", "2020-03-01")

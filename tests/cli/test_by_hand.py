@@ -1,4 +1,4 @@
-"""`advise` for one who steers by hand, with a log of the steers made so far."""
+"""Tests of `advise` for a user who steers by hand and keeps a log of the steers."""
 
 import json
 import re
@@ -26,7 +26,7 @@ def save(tmp_path):
 
 @pytest.fixture
 def record(save):
-    """Gaining 2 ns/day to 2020-01-15, when a step of −2 ns/day stops it at 28 ns. It ends on 2020-01-30."""
+    """Return a file that gains 2 ns/day until a steer stops it at 28 ns on 2020-01-15. It ends 2020-01-30."""
     return save("record.csv", "mjd,a0_ns\n" + "".join(f"{58849 + n},{2 * min(n, 14)}\n" for n in range(30)))
 
 

@@ -1,4 +1,4 @@
-"""`gpssteer nav` and `gpssteer time`."""
+"""Tests of `gpssteer nav` and `gpssteer time`."""
 
 import json
 

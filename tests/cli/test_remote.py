@@ -1,4 +1,4 @@
-"""The commands that talk to a server, and `token`."""
+"""Tests of the commands that talk to a server, and of `gpssteer token`."""
 
 import csv
 import json

@@ -1,4 +1,4 @@
-"""Policy settings as they are typed, for `policy`, `advise` and `simulate`."""
+"""Parsers for what users type: policy settings, spans of time and navigation message frames."""
 
 import json
 import re
@@ -10,11 +10,15 @@ from typing import Any
 from gpssteer.errors import InvalidInput
 from gpssteer.timekeeping.instants import parse_utc
 
-PRESET_HELP = "Sound values for a kind of user: laboratory or rubidium. Settings given beside it win."
+PRESET_HELP = "A ready-made group of settings: laboratory or rubidium. Settings that you give override it."
+_SPAN = re.compile(r"(\d{1,5}(?:\.\d+)?) ?([smhd])", re.ASCII)
+_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
+# This is the form in which the service and `nav show --format F --json` give a frame.
+_JSON_FRAME = re.compile(r'\{\s*"[lc]nav"\s*:\s*"?(.*?)"?\s*\}', re.DOTALL)
 
 
 def typed_setting(name: str, text: str) -> tuple[str, Any]:
-    """The setting's name, and a value of its type. What cannot be read is left for the policy to refuse."""
+    """Return a setting's name and parsed value. Unparsable text is returned for the policy to refuse."""
     from gpssteer.steering.policy import Policy
 
     name = name.strip().replace("-", "_")
@@ -43,7 +47,7 @@ def _assigned(assignments: Iterable[str] | None) -> dict[str, Any]:
 
 
 def chosen_settings(preset: str | None, assignments: Iterable[str] | None, law: str | None) -> dict[str, Any]:
-    """Each of the three wins over those before it."""
+    """Return the preset's settings, overridden by each NAME=VALUE and then by `law`."""
     return preset_named(preset) | _assigned(assignments) | ({} if law is None else {"law": law})
 
 
@@ -57,12 +61,6 @@ def preset_named(name: str | None) -> dict[str, Any]:
     return dict(PRESETS[name])
 
 
-# Spans of time as people type them: 30s, 15m, 1h, 90d.
-
-_SPAN = re.compile(r"(\d{1,5}(?:\.\d+)?) ?([smhd])", re.ASCII)
-_SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
-
-
 def parse_span(text: str) -> timedelta:
     match = _SPAN.fullmatch(text.strip())
     if not match or not float(match[1]):
@@ -71,16 +69,12 @@ def parse_span(text: str) -> timedelta:
 
 
 def time_or_span(text: str, now: datetime) -> datetime:
+    """Parse a UTC time, or a span such as 90d that is counted from `now`."""
     return now + parse_span(text) if text[-1:].islower() and text[-1] != "z" else parse_utc(text)
 
 
-# A frame of the navigation message, as it is typed or piped in.
-
-# As the service replies, and as `nav show --format F --json` prints.
-_JSON_FRAME = re.compile(r'\{\s*"[lc]nav"\s*:\s*"?(.*?)"?\s*\}', re.DOTALL)
-
-
 def frame_text(arguments: Sequence[str]) -> str:
+    """Return the hex of a frame that was typed, or piped in with "-", either bare or as JSON."""
     text = " ".join(arguments)
     if text == "-":
         from gpssteer.cli.files import read_bytes

@@ -1,4 +1,4 @@
-"""Entries of the ledger at the command line: printing them, and asking before a likely slip."""
+"""Printing of ledger entries, and the question that is asked before a slip (a likely mistake) is stored."""
 
 import sys
 from collections.abc import Iterable
@@ -15,11 +15,13 @@ if TYPE_CHECKING:
     from gpssteer.wire.directives import Applied, LedgerEntryOut
     from gpssteer.wire.ledger import EntryHistoryOut, EntryValues
 
-YesOption = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first. A script is never asked.")]
+YesOption = Annotated[
+    bool, typer.Option("--yes", "-y", help="Do not ask for confirmation, even at a terminal.")
+]
 
 
 def can_ask() -> bool:
-    """A script must never hang on a question, not even one that was started from a terminal's shell."""
+    """Return whether all three standard streams are terminals, so that a question cannot block a script."""
     return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
 
 
@@ -49,7 +51,7 @@ def ask_about_slips(
     except ProblemError as error:
         if error.status not in (404, 422):
             raise
-        return  # the write will say what is wrong, or else the server is too old to be asked
+        return  # the write will report the error, or the server is too old to check for slips
     if slips:
         lines = ["This entry looks like a slip:", *(f"  {slip.message}" for slip in slips)]
         ask(lines, "Is it what was really entered?")
@@ -105,7 +107,7 @@ def print_entries(entries: Iterable["LedgerEntryOut"]) -> None:
     def remarks(it: "LedgerEntryOut") -> str:
         marks = {"void": it.void, "amended": it.amended and not it.void, "confirmed": it.confirmed}
         return ", ".join(
-            [*(slip.code for slip in it.slips), *(mark for mark, holds in marks.items() if holds)]
+            [*(slip.code for slip in it.slips), *(mark for mark, is_set in marks.items() if is_set)]
         )
 
     print_table(

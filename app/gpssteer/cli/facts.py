@@ -1,4 +1,4 @@
-"""Replies as labelled lines for an operator, with each sign in words."""
+"""The service's replies as (label, text) lines for an operator, with each sign explained in words."""
 
 from typing import TYPE_CHECKING
 
@@ -9,6 +9,7 @@ from gpssteer.steering.words import GPS, Names, gaining_or_losing, minute, rate_
 if TYPE_CHECKING:
     from gpssteer.wire.broadcast import UtcValues
     from gpssteer.wire.directives import AdviceOut, Applied, DirectiveOut
+    from gpssteer.wire.outlook import WayHome
     from gpssteer.wire.reports import BackupOut
 
 Facts = list[tuple[str, str]]
@@ -23,17 +24,12 @@ def of_offset(
     bound_ns: float | None = None,
 ) -> Facts:
     rate = f"{rate_ns_per_day:+,.2f} ± {sigma_ns_per_day:,.2f} ns/day"
-    unknown = not rate_ns_per_day and sigma_ns_per_day > 100  # one report, with no a1
+    unknown = not rate_ns_per_day and sigma_ns_per_day > 100  # as after a single report that has no a1
     trend = "not known yet" if unknown else f"{names.scale} is {gaining_or_losing(rate_ns_per_day)}"
-    return [
-        ("Offset", f"{offset_ns:+,.1f} ± {sigma_ns:,.1f} ns: {who_is_ahead(offset_ns, names)}"),
-        *(
-            []
-            if bound_ns is None
-            else [("Bound", f"within {bound_ns:,.0f} ns of that, even if one input is wrong")]
-        ),
-        ("Rate", f"{rate}: {trend}"),
-    ]
+    facts = [("Offset", f"{offset_ns:+,.1f} ± {sigma_ns:,.1f} ns: {who_is_ahead(offset_ns, names)}")]
+    if bound_ns is not None:
+        facts.append(("Bound", f"within {bound_ns:,.0f} ns of that, even if one input is wrong"))
+    return [*facts, ("Rate", f"{rate}: {trend}")]
 
 
 def of_backup(backup: "BackupOut") -> tuple[str, str]:
@@ -98,43 +94,36 @@ def of_utc(utc: "UtcValues") -> Facts:
             "Leap seconds",
             f"n = {utc.delta_t_ls}; {leap} (WNLSF {utc.wnlsf}, DN {utc.dn}, ΔtLSF {utc.delta_t_lsf})",
         ),
-        (
-            "Accuracy",
-            f"σ {utc.sigma_ns:,.1f} ns{bound} a day ahead: {verdict} 100 ns",
-        ),
+        ("Accuracy", f"σ {utc.sigma_ns:,.1f} ns{bound} a day ahead: {verdict} 100 ns"),
     ]
 
 
-# The way home as labelled lines, for `status` and `advise`.
-
-if TYPE_CHECKING:
-    from gpssteer.wire.directives import DirectiveOut
-    from gpssteer.wire.outlook import WayHome
-
-
-def setting(total_ns_per_day: float) -> str:
-    """With the seven digits that a stepper is sent."""
+def stepper_setting(total_ns_per_day: float) -> str:
+    """Format a stepper's total as a fractional frequency, with the seven digits that the stepper is sent."""
     if not round(total_ns_per_day, 6):
         return "0"
     return f"{total_ns_per_day / NS_PER_DAY_IN_UNIT_RATE:+.6e} ({round(total_ns_per_day, 6):+.12g} ns/day)"
 
 
-def of_return(way: "WayHome") -> list[tuple[str, str]]:
-    """Nothing if it is home. If it never will be, an alarm says so."""
-    if not (days := way.days_to_tolerance):
+def of_return_to_tolerance(outlook: "WayHome") -> Facts:
+    """Return a line on when the offset will be within tolerance.
+
+    There is no line if it is within tolerance already, or if it never will be, which an alarm reports.
+    """
+    if not (days := outlook.days_to_tolerance):
         return []
-    return [
-        (
-            "Way home",
-            f"within the tolerance in about {days:,.0f} day{'s' * (days != 1)}, if every steer is entered",
-        )
-    ]
+    wait = f"{days:,.0f} day{'s' * (days != 1)}"
+    return [("Way home", f"within the tolerance in about {wait}, if every steer is entered")]
 
 
-def between_steers(way: "WayHome", directive: "DirectiveOut") -> str | None:
-    """A law's directive is open on every day, but at a slow cadence most are meant to lapse."""
-    if way.steer_due or not way.next_steer_at or directive.status != "issued" or directive.law == MANUAL:
+def between_steers(outlook: "WayHome", directive: "DirectiveOut") -> str | None:
+    """Return a heading that says to enter nothing, or None if the directive should be shown as usual.
+
+    A law issues a directive every day, but when steers are days apart most of them are meant to expire.
+    """
+    is_from_law = directive.status == "issued" and directive.law != MANUAL
+    if outlook.steer_due or not outlook.next_steer_at or not is_from_law:
         return None
     exercise = "EXERCISE: " if directive.exercise else ""
-    due = f"the next steer is due at {minute(way.next_steer_at)}"
+    due = f"the next steer is due at {minute(outlook.next_steer_at)}"
     return f"{exercise}Enter nothing, and leave directive {directive.id}: {due}"

@@ -1,4 +1,4 @@
-"""What the commands that read a file share: their options, the reading, and saying what was understood."""
+"""Options and helpers for the commands that read files of reports."""
 
 import inspect
 import sys
@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 from shlex import quote
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
@@ -18,54 +18,59 @@ from gpssteer.formats.options import REPORT_FORMATS, ReadOptions
 if TYPE_CHECKING:
     from gpssteer.formats.records import ReportFile
 
+_Parsed = TypeVar("_Parsed")
+
 
 def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="When the file leaves it open")
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="How to read the file")
 
 
 FileArgument = Annotated[
-    Path, typer.Argument(metavar="FILE", help="A record of GPS − UTC in any known format; - reads stdin.")
+    Path, typer.Argument(metavar="FILE", help="A file of GPS − UTC in any known format; - is stdin.")
 ]
 FilesArgument = Annotated[
     list[Path],
     typer.Argument(
-        metavar="FILE...",
-        help="One record, in any known format; a later file revises an earlier. - is stdin.",
+        metavar="FILE...", help="Files of reports; - is stdin. Where they overlap, the later file is used."
     ),
 ]
-FormatOption = Annotated[str | None, _option("--format", "NAME", f"{', '.join(REPORT_FORMATS)}.")]
+FormatOption = Annotated[str | None, _option("--format", "NAME", f"One of {', '.join(REPORT_FORMATS)}.")]
 SignOption = Annotated[
     str | None,
-    _option("--sign", "SIGN", "gps-utc or utc-gps; for any scale, scale-reference or reference-scale."),
+    _option(
+        "--sign",
+        "SIGN",
+        "What the values are: gps-utc or utc-gps; for any scale, scale-reference or reference-scale.",
+    ),
 ]
 UnitOption = Annotated[str | None, _option("--unit", "s|ms|us|ns|ps", "The unit of the values.")]
 DateOrderOption = Annotated[
-    str | None, _option("--date-order", "ORDER", "dmy, mdy or ymd; for plain numbers, mjd or serial.")
+    str | None, _option("--date-order", "ORDER", "The form of dates: dmy, mdy, ymd, mjd or serial (Excel).")
 ]
-DecimalOption = Annotated[str | None, _option("--decimal", "point|comma", "How to read 1,234.")]
+DecimalOption = Annotated[str | None, _option("--decimal", "point|comma", "The decimal mark of the values.")]
 ColumnOption = Annotated[
-    str | None,
-    _option("--column", "HEADING|N", "The column of the offsets: its heading, or its number from 1."),
+    str | None, _option("--column", "HEADING|N", "The column of offsets, by heading or by number from 1.")
 ]
-SheetOption = Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")]
-SignalOption = Annotated[str | None, _option("--signal", "CODE", "The CGGTTS signal, such as L1C.")]
+SheetOption = Annotated[str | None, _option("--sheet", "NAME", "The sheet to read from a workbook.")]
+SignalOption = Annotated[str | None, _option("--signal", "CODE", "The CGGTTS signal to use, such as L1C.")]
 SourceOption = Annotated[
-    str | None, _option("--source", "NAME", "Whose reports they are; of a table with several, whose to take.")
+    str | None,
+    _option("--source", "NAME", "The source of the reports, or the one to take from a table of several."),
 ]
 LaboratoryOption = Annotated[
-    str | None, _option("--laboratory", "CODE", "Whose row of Circular T; in CGGTTS, your receiver's LAB.")
+    str | None, _option("--laboratory", "CODE", "Your code in Circular T, or your receiver's LAB in CGGTTS.")
 ]
 ScaleOption = Annotated[
     str | None,
-    typer.Option("--scale", metavar="NAME", help="What is steered, if not GPS time: such as 'UTC(AUS)'."),
+    typer.Option("--scale", metavar="NAME", help="The steered scale, if not GPS, such as 'UTC(AUS)'."),
 ]
 _StartOption = Annotated[
-    str | None, _option("--start", "TIME", "Of bare readings, one a line: when the first was taken.")
+    str | None, _option("--start", "TIME", "The time of the first reading, in a file with no times.")
 ]
 _IntervalOption = Annotated[
-    str | None, _option("--interval", "SPAN", "From one bare reading to the next, such as 1s.")
+    str | None, _option("--interval", "SPAN", "The time between readings that have no times, such as 1s.")
 ]
-# By the fields of ReadOptions.
+# The keys are the fields of ReadOptions.
 _FILE_OPTIONS = {
     "format": FormatOption,
     "sign": SignOption,
@@ -84,10 +89,10 @@ _FILE_OPTIONS = {
 
 
 def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command every file option. It gets them, checked, as its keyword `reading: ReadOptions`."""
+    """Add every file option to a command, which receives them, validated, as `reading: ReadOptions`."""
     signature = inspect.signature(command)
     own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
-    # A command may have a `start` of its own, under another flag.
+    # The prefix avoids a clash with a command's own parameter, such as `start` for --from.
     names = {name: f"file_{name}" if name in signature.parameters else name for name in _FILE_OPTIONS}
     added = [
         inspect.Parameter(names[name], inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
@@ -99,14 +104,14 @@ def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
         reading = ReadOptions(**{field: keywords.pop(name, None) for field, name in names.items()})
         command(*arguments, **keywords, reading=reading)
 
-    # Typer makes a command's options from these two.
+    # Typer builds a command's options from its signature and annotations.
     vars(run)["__signature__"] = signature.replace(parameters=[*own, *added])
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *added)}
     return run
 
 
 def read_bytes(path: Path) -> bytes:
-    """A file's content, or standard input's for "-"."""
+    """Return the content of a file, or of standard input if the path is "-"."""
     from gpssteer.formats.text import MAX_BYTES, too_large
 
     try:
@@ -144,7 +149,7 @@ def load_reports(
 
 
 def load_record(paths: Sequence[Path], reading: ReadOptions) -> "ReportFile":
-    """The files as one record of the steered scale, with a warning if they seem to be of another's."""
+    """Read the files as one record, and add a warning if they seem to measure a clock other than GPS time."""
     from gpssteer.formats.joining import joined
 
     refuse_one_start_for_many(reading, len(paths) > 1)
@@ -163,18 +168,23 @@ def refuse_one_start_for_many(reading: ReadOptions, are_many: bool) -> None:
         raise InvalidInput("one --start cannot time several files; give one, or join them in order first")
 
 
-def _load(path: Path, options: ReadOptions) -> "ReportFile":
-    from gpssteer.formats.detect import read_reports
-
+def parse_file(path: Path, parse: Callable[[bytes], _Parsed]) -> _Parsed:
+    """Parse a file's content, and put the file's name before the message of any error."""
     data = read_bytes(path)
     try:
-        return read_reports(data, options)
+        return parse(data)
     except GpssteerError as error:
         raise type(error)(f"{printable(path.name)}: {error}", field=error.field) from None
 
 
+def _load(path: Path, options: ReadOptions) -> "ReportFile":
+    from gpssteer.formats.detect import read_reports
+
+    return parse_file(path, lambda data: read_reports(data, options))
+
+
 def describe(file: "ReportFile") -> str:
-    """One line of plain text; print it without markup."""
+    """Return a one-line summary of the file. Print it as plain text, never as Rich markup."""
     reports = file.latest()
     count = f"{len(reports):,} report{'' if len(reports) == 1 else 's'}"
     tracks = f" from {len(file.tracks):,} {file.signal or 'GPS'} tracks" if file.tracks else ""

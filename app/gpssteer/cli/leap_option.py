@@ -1,4 +1,4 @@
-"""The leap table for commands that work with no server."""
+"""The --leaps option, for commands that need a leap table and have no server."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 LeapsOption = Annotated[
     Path | None,
-    typer.Option("--leaps", metavar="FILE", help="A newer leap-second list than the installed tzdata's."),
+    typer.Option("--leaps", metavar="FILE", help="A leap-second list newer than the one in tzdata."),
 ]
 
 

@@ -1,4 +1,4 @@
-"""For commands that open the database themselves."""
+"""Access to the service for commands that open the database directly, with no server."""
 
 import sys
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ def is_new_database(database: "Database") -> bool:
     from sqlalchemy import inspect
 
     if database.file and not database.file.exists():
-        return True  # and a look inside would make the file
+        return True  # without connecting, which would create the file
     with database.snapshot(any_revision=True) as db:
         return not inspect(db).get_table_names()
 
@@ -31,10 +31,10 @@ def _was_served(database: "Database") -> bool:
 def local_service(
     *, migrate: bool = True, needs_history: bool = False, say_which: bool = False
 ) -> Iterator["Service"]:
-    """The service on GPSSTEER_DATABASE_URL.
+    """Open the service on the database in GPSSTEER_DATABASE_URL.
 
-    A variable that is missing or mistyped gives an empty database, on which most commands succeed. So unless
-    it was named and has been served, this says which it was.
+    A missing or mistyped variable gives an empty database, on which most commands succeed. So the database's
+    name is printed, unless the variable is set and a server has run on that database.
     """
     from gpssteer.service.settings import load_settings
     from gpssteer.service.write_path import Service
@@ -54,7 +54,7 @@ def local_service(
             yield service
         except GpssteerError as error:
             if not named or (new and database.name not in str(error) and migrate):
-                error.args = (f"{error} (the {'new ' * new}database {which})",)  # a failure is one line
+                error.args = (f"{error} (the {'new ' * new}database {which})",)  # keeps the error on one line
             raise
         note = " It is new." if new else "" if _was_served(database) else " It has never been served."
         if say_which or note or not named:

@@ -1,4 +1,4 @@
-"""The `gpssteer` command."""
+"""The entry point of `gpssteer`, which loads only the command that is asked for."""
 
 import gc
 import os
@@ -22,62 +22,64 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-def _root(
-    _: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print it.")
-    ] = False,
-) -> None:
+_VERSION = typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+
+
+def _root(_: Annotated[bool, _VERSION] = False) -> None:
     """Steer GPS time to UTC. Offsets are GPS − UTC − leap seconds, in ns: positive when GPS is ahead."""
 
 
-def _name_no_type_for_flags(command: Any, context: Any) -> None:
-    """Typer shows `--json <bool>`, as if a flag took a value."""
+def _hide_types_of_flags(command: Any, context: Any) -> None:
+    """Stop Typer from showing `--json <bool>` in the help, as if a flag took a value."""
     for parameter in command.get_params(context):
         if getattr(parameter, "is_flag", False):
             parameter.metavar = ""
     for inner in getattr(command, "commands", {}).values():
-        _name_no_type_for_flags(inner, context)
+        _hide_types_of_flags(inner, context)
 
 
 class _Root(TyperGroup):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        _name_no_type_for_flags(self, ctx)
+        _hide_types_of_flags(self, ctx)
         return super().parse_args(ctx, args)
 
 
-def _offers(family: typer.Typer, command: str) -> bool:
-    names = [it.name or getattr(it.callback, "__name__", "") for it in family.registered_commands]
-    return command in names or any(it.name == command for it in family.registered_groups)
+def _offers(module_app: typer.Typer, command: str) -> bool:
+    names = [it.name or getattr(it.callback, "__name__", "") for it in module_app.registered_commands]
+    return command in names or any(it.name == command for it in module_app.registered_groups)
 
 
-def _families(command: str) -> list[typer.Typer]:
-    """The one that offers the command, or else all. A module named after it is loaded first."""
+def _apps_for(command: str) -> list[typer.Typer]:
+    """Return the Typer app that has the command, or all apps if none has it.
+
+    Modules whose names start with the command are tried first, so that usually only one is imported.
+    """
     names = [module.name for module in iter_modules(commands.__path__)]
-    names.sort(key=lambda name: (not name.lstrip("_").startswith(command), name.lstrip("_")))
-    families = []
+    names.sort(key=lambda name: (not name.startswith(command), name))
+    apps = []
     for name in names:
-        families.append(import_module(f"{commands.__name__}.{name}").app)
-        if _offers(families[-1], command):
-            return families[-1:]
-    return families
+        apps.append(import_module(f"{commands.__name__}.{name}").app)
+        if _offers(apps[-1], command):
+            return apps[-1:]
+    return apps
 
 
 def build(command: str = "") -> typer.Typer:
-    """Every command, or only what the one that is named needs, which is quicker to load."""
+    """Build the app with only the module that `command` needs, which loads faster, or else with all."""
     app = typer.Typer(
         cls=_Root, callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
     )
-    for family in [] if command == "--version" else _families(command):
-        app.add_typer(family)
+    for module_app in [] if command == "--version" else _apps_for(command):
+        app.add_typer(module_app)
     return app
 
 
 def main() -> None:
-    # Our matrices are tiny: a pool of BLAS threads would only spin.
+    # The matrices are tiny, so a pool of BLAS threads would only waste CPU time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Or Pydantic would read the metadata of every installed package, in search of plugins.
+    # Otherwise Pydantic would read the metadata of every installed package, in search of plugins.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
-    # Loading makes many objects and frees none, so frequent collections only slow the start.
+    # Imports create many objects and free none, so frequent garbage collection only slows the start.
     gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -94,4 +96,4 @@ def main() -> None:
     except typer.Abort:
         sys.exit(1)
     finally:
-        gc.freeze()  # or the interpreter would search every loaded module for garbage on its way out
+        gc.freeze()  # skips a slow garbage collection of every loaded module at exit

@@ -1,4 +1,4 @@
-"""`nav check`: reading its files, and its page."""
+"""Input and output of `gpssteer nav check`."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,16 +11,21 @@ from gpssteer.formats.text import to_text
 from gpssteer.timekeeping.leaps import LeapTable
 from gpssteer.wire.on_air import CheckedSet, NavCheck
 
+_HEADINGS = "Satellite", "Message", "Heard, UTC", "A0, ns", "A1, ns/day", "Week", "tot, s", "Midnight, ns"
+
 
 def load(paths: Sequence[Path], leaps: LeapTable) -> dict[str, NavFile]:
-    """Many receivers leave the parameters out, so one such file among others is only remarked on."""
+    """Read RINEX navigation files.
+
+    Many receivers omit the UTC parameters, so a file without them is an error only if no file has any.
+    """
     files = {}
     for path in paths:
         try:
             files[str(path)] = read_rinex_nav(to_text(read_bytes(path)), leaps)
         except GpssteerError as error:
-            is_last_hope = path is paths[-1] and not any(file.sets for file in files.values())
-            if is_last_hope or not isinstance(error, NoUtcParameters):
+            none_has_any = path is paths[-1] and not any(file.sets for file in files.values())
+            if none_has_any or not isinstance(error, NoUtcParameters):
                 raise type(error)(f"{printable(path.name)}: {error}", field=error.field) from None
             files[str(path)] = NavFile(warnings=[str(error)])
     return files
@@ -28,21 +33,11 @@ def load(paths: Sequence[Path], leaps: LeapTable) -> dict[str, NavFile]:
 
 def print_check(found: NavCheck) -> None:
     has_errors = any(it.error_ns is not None for it in found.sets)
-    headings = [
-        "Satellite",
-        "Message",
-        "Heard, UTC",
-        "A0, ns",
-        "A1, ns/day",
-        "Week",
-        "tot, s",
-        "Midnight, ns",
-    ]
     for name in dict.fromkeys(it.file for it in found.sets):
         sets = [it for it in found.sets if it.file == name]
         print_heading(name)
         print_table(
-            [*headings, *(["Error, ns"] if has_errors else [])], (_row(it, has_errors) for it in sets)
+            [*_HEADINGS, *(["Error, ns"] if has_errors else [])], (_row(it, has_errors) for it in sets)
         )
         if any(it.warnings for it in sets):
             print_facts(

@@ -1,4 +1,4 @@
-"""Printing. Text from users, files and servers stays text: no markup, no escape codes."""
+"""Terminal output. Markup and escape codes in text from users, files and servers are never interpreted."""
 
 import json
 import os
@@ -13,12 +13,12 @@ import typer
 if TYPE_CHECKING:
     from rich.console import Console
 
-# The panels of `--help`.
-OFFLINE = "With no server"
+# These are the headings under which `--help` groups the commands.
+OFFLINE = "Work without a server"
 SERVER = "Run a server"
 REMOTE = "Talk to a server"
 
-# A pipe has no width, and narrower wrapping would only break lines that scripts search.
+# Piped output is wrapped widely, so that fewer of the lines that scripts search are broken.
 _WIDTH_OF_A_PIPE = 110
 _NARROWEST = 20
 
@@ -26,7 +26,7 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, for script
 
 
 def printable(text: str) -> str:
-    """Without the control characters that a terminal would obey."""
+    """Replace each control character with "?", so that a terminal cannot act on it."""
     return "".join(character if character.isprintable() else "?" for character in text)
 
 
@@ -43,12 +43,12 @@ def print_json(value: Any) -> None:
 
 
 def print_heading(text: str, style: str = "bold") -> None:
-    """Rich is loaded only for tables: it would add a tenth to the time that `advise` takes."""
+    """Print a heading without importing Rich, which would make `advise` a tenth slower."""
     print(_styled("\n".join(_wrapped(text, _width())), style))
 
 
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:
-    """Labels and their values, aligned."""
+    """Print labels and their values in two aligned columns."""
     rows = [(printable(label), text) for label, text in facts]
     widest = max((len(label) for label, _ in rows), default=0)
     for label, text in rows:

@@ -1,17 +1,17 @@
-"""A progress bar for long work, on a terminal's standard error alone."""
+"""A progress bar for long work, shown only when standard error is a terminal."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-# Fewer rounds than this are over before anyone wonders.
-_LONG = 3000
+# Work of fewer rounds ends too soon to need a progress bar.
+_FEWEST_ROUNDS_FOR_A_BAR = 3000
 
 
 @contextmanager
 def progress(label: str, rounds: int) -> Iterator[Callable[[], None]]:
-    """Yields a function to call after each round."""
-    if rounds < _LONG or not sys.stderr.isatty():
+    """Show a progress bar, and yield a function to call after each round."""
+    if rounds < _FEWEST_ROUNDS_FOR_A_BAR or not sys.stderr.isatty():
         yield lambda: None
         return
     from rich.console import Console

@@ -1,5 +1,5 @@
-"""One module a command or a family of them, each with a Typer `app`.
+"""The commands. Each module holds one command or a few related ones, in a Typer `app`.
 
-A command starts soonest if its module is named after it. All are imported for `--help`, so each imports the
-heavy parts of gpssteer inside its functions.
+A command starts fastest if its module is named after it. `--help` imports every module, so each one imports
+the heavy parts of gpssteer inside its functions.
 """

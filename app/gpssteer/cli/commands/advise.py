@@ -8,8 +8,8 @@ import typer
 
 from gpssteer.cli import facts, files
 from gpssteer.cli.arguments import PRESET_HELP, chosen_settings
-from gpssteer.cli.output import OFFLINE, JsonOption, print_facts, print_heading, print_json, printable
-from gpssteer.errors import GpssteerError, InvalidInput
+from gpssteer.cli.output import OFFLINE, JsonOption, print_facts, print_heading, print_json
+from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.steering.laws import law_names
 from gpssteer.steering.words import Names, minute, names_for
@@ -30,36 +30,40 @@ def advise(
     at: Annotated[
         str | None,
         typer.Option(
-            metavar="TIME", help="In UTC, or now. Later rows are ignored. Default: a day after the last."
+            metavar="TIME",
+            help="The UTC time to advise for, or `now`. Later reports are ignored. Default: a day after the "
+            "last report.",
         ),
     ] = None,
     law: Annotated[
-        str | None, typer.Option(help=f"One of {', '.join(law_names())}. Default: damped, or the preset's.")
+        str | None,
+        typer.Option(help=f"The steering law: {', '.join(law_names())}. Default: damped, or the preset's."),
     ] = None,
     as_json: JsonOption = False,
     preset: Annotated[str | None, typer.Option(metavar="NAME", help=PRESET_HELP)] = None,
     settings: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="NAME=VALUE", help="A policy setting. May be repeated."),
+        typer.Option("--set", metavar="NAME=VALUE", help="Change a policy setting. May be repeated."),
     ] = None,
     steers: Annotated[
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="A table of what was entered, oldest first: a time, frequency_step_ns_per_day, and if need "
-            "be drift_ns_per_day2 and phase_ns.",
+            help="A table of the steers entered so far, oldest first. Its columns are a time, "
+            "frequency_step_ns_per_day, and optionally drift_ns_per_day2 and phase_ns.",
         ),
     ] = None,
     stepper_total: Annotated[
         float | None,
         typer.Option(
-            metavar="NS/DAY", help="The stepper's setting now: 1e-14 is 0.864. Default: the sum of --steers."
+            metavar="NS/DAY",
+            help="The stepper's present setting in ns/day (1e-14 is 0.864). Default: the sum of --steers.",
         ),
     ] = None,
     *,
     reading: ReadOptions,
 ) -> None:
-    """Say what to enter and what to broadcast, from files of reports. Nothing is stored."""
+    """Compute the steer to enter and the UTC parameters from files of reports. Nothing is stored."""
     from gpssteer.service.advice import advise_on
     from gpssteer.steering.policy import Policy
     from gpssteer.timekeeping.instants import parse_utc
@@ -73,8 +77,8 @@ def advise(
         raise InvalidInput(f"--stepper-total cannot be {stepper_total:g}; give it in ns/day: 1e-14 is 0.864")
     moment = None if at is None else today if at.strip().lower() == "now" else parse_utc(at)
     file = files.load_record(paths, reading)
-    page = advise_on(file, policy, moment, _read_log(steers, reading), stepper_total)
-    # GPS is advised on from old records as a matter of course. A laboratory would enter this today.
+    page = advise_on(file, policy, moment, _read_steers(steers, reading), stepper_total)
+    # Old GPS records are often studied, but a laboratory might enter this old advice today.
     if at is None and not policy.names.is_gps and today - page.at > timedelta(days=1):
         page.warnings.insert(
             0, f"This is for {page.at:%Y-%m-%d}, a day after the last report. To steer today, add --at now."
@@ -85,22 +89,18 @@ def advise(
         _print_page(page, files.describe(file), policy, has_log=steers is not None)
 
 
-def _read_log(path: Path | None, reading: ReadOptions) -> Sequence["LoggedSteer"]:
+def _read_steers(path: Path | None, reading: ReadOptions) -> Sequence["LoggedSteer"]:
     if path is None:
         return ()
     from gpssteer.formats.steers import read_steers
 
-    data = files.read_bytes(path)
-    try:
-        return read_steers(data, reading)
-    except GpssteerError as error:
-        raise type(error)(f"{printable(path.name)}: {error}", field=error.field) from None
+    return files.parse_file(path, lambda data: read_steers(data, reading))
 
 
-def _print_page(page: "AdvicePage", understood: str, policy: "Policy", *, has_log: bool) -> None:
+def _print_page(page: "AdvicePage", file_summary: str, policy: "Policy", *, has_log: bool) -> None:
     names = policy.names if policy.names.is_gps else names_for(page.scale, page.reference)
     print_heading(f"{page.scale} − {page.reference} at {minute(page.at)}")
-    print_facts([*_of_clock(page, names), *_of_inputs(page, names, has_log), ("File", understood)])
+    print_facts([*_of_clock(page, names), *_of_inputs(page, names, has_log), ("File", file_summary)])
     print()
     if page.steer_due or page.next_steer_at is None:
         unless = "" if has_log else ", if nothing was entered in the last 24 hours"
@@ -108,7 +108,7 @@ def _print_page(page: "AdvicePage", understood: str, policy: "Policy", *, has_lo
         print_facts([*facts.of_advice(page.directive, names), *_of_plan(page, policy)])
     else:
         print_heading(f"Enter nothing: the next steer is due at {minute(page.next_steer_at)}")
-        print_facts([("Stepper", f"leave it at {facts.setting(page.stepper_total_ns_per_day)}")])
+        print_facts([("Stepper", f"leave it at {facts.stepper_setting(page.stepper_total_ns_per_day)}")])
     if page.utc:
         print()
         print_heading("Broadcast these UTC parameters")
@@ -126,7 +126,7 @@ def _of_clock(page: "AdvicePage", names: Names) -> facts.Facts:
     if not names.is_gps:
         drift = f"the clock's own drift is {page.drift_fractional_per_day:+.1e} a day"
         lines.append(("Frequency", f"{page.rate_fractional:+.2e}; {drift}"))
-    return lines + facts.of_return(page)
+    return lines + facts.of_return_to_tolerance(page)
 
 
 def _of_inputs(page: "AdvicePage", names: Names, has_log: bool) -> facts.Facts:
@@ -142,7 +142,7 @@ def _of_inputs(page: "AdvicePage", names: Names, has_log: bool) -> facts.Facts:
 def _of_plan(page: "AdvicePage", policy: "Policy") -> facts.Facts:
     lines = []
     if not policy.allows_drift:
-        before, after = map(facts.setting, (page.stepper_total_ns_per_day, page.new_total_ns_per_day))
+        before, after = map(facts.stepper_setting, (page.stepper_total_ns_per_day, page.new_total_ns_per_day))
         lines.append(("New total", f"{after}, from {before}"))
     if policy.steer_every_days > 1 and page.following_steer_at:
         days = f"in {policy.steer_every_days:g} days, on {page.following_steer_at:%Y-%m-%d}"

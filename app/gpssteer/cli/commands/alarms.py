@@ -7,27 +7,33 @@ from gpssteer.cli.remote import TokenOption, UrlOption, connect
 from gpssteer.steering.words import minute
 
 app = typer.Typer()
-_alarms = typer.Typer(no_args_is_help=True, help="The history of alarms, and notes on them.")
-_confirm = typer.Typer(no_args_is_help=True, help="Give the word that ends a hold on the steering.")
+_alarms = typer.Typer(no_args_is_help=True, help="List past and active alarms, or acknowledge one.")
+_confirm = typer.Typer(
+    no_args_is_help=True, help="Confirm the host's clock or a restore, so that steering resumes."
+)
 app.add_typer(_alarms, name="alarms", rich_help_panel=REMOTE)
 app.add_typer(_confirm, name="confirm", rich_help_panel=REMOTE)
-_Reason = Annotated[str, typer.Option(help="What was checked, for the audit trail.")]
+_Reason = Annotated[str, typer.Option(help="What you checked, which is kept in the audit trail.")]
 
 
 @_alarms.command("list")
 def list_alarms(
-    standing: Annotated[bool, typer.Option("--standing", help="Leave out those that have cleared.")] = False,
-    start: Annotated[str | None, typer.Option("--from", metavar="TIME", help="Raised since then.")] = None,
-    end: Annotated[str | None, typer.Option("--to", metavar="TIME", help="Raised by then.")] = None,
+    only_active: Annotated[bool, typer.Option("--standing", help="List only the active alarms.")] = False,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="TIME", help="List alarms raised since this UTC time.")
+    ] = None,
+    end: Annotated[
+        str | None, typer.Option("--to", metavar="TIME", help="List alarms raised up to this UTC time.")
+    ] = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """Each spell of each alarm, oldest first."""
+    """List each occurrence of each alarm, oldest first."""
     with connect(url, token) as client:
-        spells = list(client.alarms(standing=standing or None, start=start, end=end))
+        occurrences = list(client.alarms(standing=only_active or None, start=start, end=end))
     if as_json:
-        print_json(spells)
+        print_json(occurrences)
         return
     print_table(
         ("Id", "Code", "Severity", "Raised", "Cleared", "Note"),
@@ -40,29 +46,29 @@ def list_alarms(
                 it.cleared_at and minute(it.cleared_at),
                 it.note and f"{it.acknowledged_by}: {it.note}",
             )
-            for it in spells
+            for it in occurrences
         ),
     )
 
 
 @_alarms.command()
 def ack(
-    alarm_id: Annotated[int, typer.Argument(metavar="ID", help="As `status` shows it.")],
+    alarm_id: Annotated[int, typer.Argument(metavar="ID", help="The alarm's id, as `status` shows it.")],
     reason: Annotated[str, typer.Option(help="A note for the next shift.")],
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """Acknowledge an alarm. It stays in sight until its cause has gone."""
+    """Acknowledge an alarm. It stays active until its cause is gone."""
     with connect(url, token) as client:
-        spell = client.acknowledge_alarm(alarm_id, reason)
-    print(printable(f"Acknowledged alarm {spell.id}, {spell.code}."))
+        occurrence = client.acknowledge_alarm(alarm_id, reason)
+    print(printable(f"Acknowledged alarm {occurrence.id}, {occurrence.code}."))
 
 
 @_confirm.command()
 def time(
     reason: _Reason, as_json: JsonOption = False, url: UrlOption = None, token: TokenOption = None
 ) -> None:
-    """The host's clock is right now, so the service's time goes to it, forward or back."""
+    """Confirm that the host's clock is right. The service's time moves to it, forward or back."""
     with connect(url, token) as client:
         result = client.confirm_time(reason)
     if as_json:
@@ -84,7 +90,7 @@ def time(
 
 @_confirm.command()
 def restore(reason: _Reason, url: UrlOption = None, token: TokenOption = None) -> None:
-    """The ledger is whole again: it holds all that was entered since the backup."""
+    """Confirm that the restored ledger has every steer entered since the backup, so that steering resumes."""
     with connect(url, token) as client:
         result = client.confirm_restore(reason)
     print(f"Confirmed the restore of the backup that ends at {minute(result.as_of)}.")

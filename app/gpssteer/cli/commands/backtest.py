@@ -28,13 +28,12 @@ _HEADINGS = (
 
 @app.command(rich_help_panel=OFFLINE)
 @files.with_file_options
-def backtest(
-    paths: files.FilesArgument,
-    as_json: JsonOption = False,
-    *,
-    reading: ReadOptions,
-) -> None:
-    """Predict each report of a record from earlier rows alone, beside the line through the last two."""
+def backtest(paths: files.FilesArgument, as_json: JsonOption = False, *, reading: ReadOptions) -> None:
+    """Test the estimator on a record of offsets.
+
+    Each report is predicted from earlier ones only. The errors are compared with those of a straight line
+    through the last two reports.
+    """
     from gpssteer.cli.simulation.inputs import load_clock
     from gpssteer.simulation import backtest as testing
     from gpssteer.steering.policy import Policy
@@ -68,12 +67,12 @@ def _years(era: "Errors") -> str:
 def _row(name: str, errors: "Errors") -> list[str]:
     from gpssteer.cli.simulation.results import figure
 
-    robust = (
+    percentiles = (
         errors.one_day_median_ns,
         errors.two_point_median_ns,
         errors.one_day_p95_ns,
         errors.two_point_p95_ns,
     )
-    squares = errors.one_day_rms_ns, errors.two_point_rms_ns, errors.ratio
+    rms = errors.one_day_rms_ns, errors.two_point_rms_ns, errors.ratio
     within = f"{errors.within_2_sigma_percent:.0f}%"
-    return [name, f"{errors.predictions:,}", *map(figure, robust), within, *map(figure, squares)]
+    return [name, f"{errors.predictions:,}", *map(figure, percentiles), within, *map(figure, rms)]

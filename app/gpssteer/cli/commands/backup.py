@@ -39,8 +39,8 @@ def _check_may_replace(path: Path, overwrite: bool) -> None:
 
 
 @contextmanager
-def _whole_or_not_at_all(path: Path) -> Iterator[IO[bytes]]:
-    """A file that only its owner can read, and that takes its name once it is all on the disk."""
+def _written_atomically(path: Path) -> Iterator[IO[bytes]]:
+    """Yield a temporary file that only its owner can read, and rename it to `path` once it is on disk."""
     file = NamedTemporaryFile(dir=path.parent, prefix=".gpssteer-", suffix=".part", delete=False)  # noqa: SIM115
     try:
         with file:
@@ -69,7 +69,7 @@ def backup(
     file: Annotated[Path, typer.Argument(help="The file to write, or - for standard output.")],
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier backup.")] = False,
 ) -> None:
-    """Copy the whole database to one file, as of one instant, even while it is served."""
+    """Copy a consistent snapshot of the database to one file. The server may keep running."""
     from gpssteer.store.backup import write_backup
 
     if file == _STREAM and sys.stdout.isatty():
@@ -80,7 +80,7 @@ def backup(
                 output: IO[bytes] = stack.enter_context(open(sys.stdout.fileno(), "wb", closefd=False))
             else:
                 _check_may_replace(file, overwrite)
-                output = stack.enter_context(_whole_or_not_at_all(file.resolve()))
+                output = stack.enter_context(_written_atomically(file.resolve()))
             contents = write_backup(service.database, output, service.clock())
     except OSError as error:
         raise InvalidInput(f"cannot write {file} ({error.strerror}); choose another place") from None
@@ -92,7 +92,7 @@ def backup(
 def restore(
     file: Annotated[Path, typer.Argument(help="A file from `backup`, or - for standard input.")],
 ) -> None:
-    """Load a backup into an empty database (GPSSTEER_DATABASE_URL), SQLite or PostgreSQL."""
+    """Load a backup into the empty SQLite or PostgreSQL database in GPSSTEER_DATABASE_URL."""
     from gpssteer.store.backup import restore_backup
 
     if file == _STREAM and sys.stdin.isatty():
@@ -100,7 +100,7 @@ def restore(
     try:
         with local_service(migrate=False) as service, ExitStack() as stack:
             source: IO[bytes] = sys.stdin.buffer if file == _STREAM else stack.enter_context(file.open("rb"))
-            if not source.seekable():  # it is read twice: first to check it
+            if not source.seekable():  # the backup is read twice: to check it, then to load it
                 pipe, source = source, stack.enter_context(TemporaryFile())
                 shutil.copyfileobj(pipe, source)
             contents = restore_backup(service.database, source)

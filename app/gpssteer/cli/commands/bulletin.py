@@ -48,19 +48,26 @@ def _print(bulletin: "BulletinOut") -> None:
 @app.command(rich_help_panel=REMOTE)
 def bulletin(
     start: Annotated[
-        str | None, typer.Option("--from", metavar="DAY", help="A date or an MJD. Default: 30 days in all.")
+        str | None,
+        typer.Option(
+            "--from", metavar="DAY", help="The first day, as a date or an MJD. Default: a period of 30 days."
+        ),
     ] = None,
     end: Annotated[
-        str | None, typer.Option("--to", metavar="DAY", help="Included. Default: the newest report's day.")
+        str | None,
+        typer.Option("--to", metavar="DAY", help="The last day. Default: the newest report's day."),
     ] = None,
     goal: Annotated[
         float | None,
         typer.Option(
-            metavar="NS", help="To meet at 95%: by the broadcast (30), or by a laboratory's offset."
+            metavar="NS",
+            help="The goal for the 95th percentile of the broadcast error (default: 30), or of a "
+            "laboratory's offset.",
         ),
     ] = None,
     format: Annotated[
-        _Format | None, typer.Option(help="Default: by the output's suffix, or else tables to read.")
+        _Format | None,
+        typer.Option(help="The output format. Default: the suffix of --output, or else text tables."),
     ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="A .html, .csv, .clk or .json file to write.")
@@ -69,7 +76,7 @@ def bulletin(
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """The offset after the fact, a value a day, with the period's accuracy, steering and events."""
+    """Show the smoothed offset for each day of a period, with its accuracy, steering and events."""
     if as_json and format not in (None, "json"):
         raise InvalidInput(f"--json and --format {format} ask for two things; leave one out")
     format = "json" if as_json else format or (_BY_SUFFIX.get(output.suffix.lower()) if output else None)

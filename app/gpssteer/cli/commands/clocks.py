@@ -19,13 +19,13 @@ def clocks(
         list[Path],
         typer.Argument(metavar="FILE...", help="RINEX clock or SP3 files, gzipped or not, in any order."),
     ],
-    top: Annotated[int | None, typer.Option(min=1, metavar="N", help="Show only the best N.")] = None,
+    top: Annotated[int | None, typer.Option(min=1, metavar="N", help="Show only the best N clocks.")] = None,
     as_json: JsonOption = False,
     anchor: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="A clock with no drift. It may be repeated.")
+        list[str] | None, typer.Option(metavar="NAME", help="A clock known not to drift. May be repeated.")
     ] = None,
 ) -> None:
-    """Form the composite of the clocks in these files, and rank them. Nothing is stored."""
+    """Combine the clocks in these files into a composite clock, and rank them. Nothing is stored."""
     from rich.console import Console
     from rich.progress import track
 
@@ -84,21 +84,9 @@ def _print_ranking(ranking: "Ranking") -> None:
     def shown(value: float | None, form: str) -> str:
         return "-" if value is None else format(value, form)
 
+    weights = "Weight", "Mean", "Long-term"
     print_table(
-        [
-            "#",
-            "Clock",
-            "Status",
-            "Weight",
-            "Mean",
-            "Long-term",
-            "τ (s)",
-            "Allan",
-            "Hadamard",
-            "ns/day",
-            "Jumps",
-            "Dropouts",
-        ],
+        ["#", "Clock", "Status", *weights, "τ (s)", "Allan", "Hadamard", "ns/day", "Jumps", "Dropouts"],
         (
             [
                 place,

@@ -40,8 +40,8 @@ def _listen(port: int | None) -> "socket.socket":
     return listen(_HOST, 0)
 
 
-def _leave_tidily_on_signals() -> None:
-    """By default these end the process where it stands, and the scratch folder would stay."""
+def _exit_cleanly_on_signals() -> None:
+    """Exit normally on a signal. The default action would leave the temporary folder behind."""
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
@@ -50,10 +50,12 @@ def _leave_tidily_on_signals() -> None:
 @app.command(rich_help_panel=SERVER)
 def demo(
     port: Annotated[
-        int | None, typer.Option(min=0, max=65535, help="Default: 8000, or a free one if that is taken.")
+        int | None,
+        typer.Option(min=0, max=65535, help="The port. Default: 8000, or a free one if that is taken."),
     ] = None,
     record: Annotated[
-        Path | None, typer.Option("--import", metavar="FILE", help="Show this record of offsets instead.")
+        Path | None,
+        typer.Option("--import", metavar="FILE", help="Show this file of offsets, not simulated data."),
     ] = None,
     format: files.FormatOption = None,
     sign: files.SignOption = None,
@@ -69,15 +71,14 @@ def demo(
     ] = False,
     scale: files.ScaleOption = None,
 ) -> None:
-    """Serve an exercise with a history, on a scratch database. Start here."""
+    """Start here: serve a demonstration with simulated history, on a temporary database."""
     import uvicorn
 
     from gpssteer.dashboard.demo import setup
     from gpssteer.dashboard.demo.app import demo_app
-    from gpssteer.dashboard.demo.setup import welcome
     from gpssteer.service.write_path import Service
 
-    _leave_tidily_on_signals()
+    _exit_cleanly_on_signals()
     reading = ReadOptions(format, sign, unit, date_order, decimal, column, sheet, signal, source, scale=scale)
     if scale and not record:
         raise InvalidInput(
@@ -99,5 +100,5 @@ def demo(
             contents = _LABORATORY_STORY if laboratory else _STORY
         config = uvicorn.Config(demo_app(made), log_level="error", ws="none", timeout_graceful_shutdown=3)
         url = f"http://{_HOST}:{listener.getsockname()[1]}"
-        print(welcome(made, url, contents), flush=True)
+        print(setup.welcome(made, url, contents), flush=True)
         uvicorn.Server(config).run([listener])

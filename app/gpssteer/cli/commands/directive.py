@@ -5,7 +5,7 @@ import typer
 from gpssteer.cli import facts
 from gpssteer.cli.entries import YesOption, ask_about_slips, print_slips
 from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.remote import ReasonOption, TokenOption, UrlOption, connect, optional_time
 from gpssteer.errors import NotFound
 from gpssteer.steering.words import Names, names_for
 
@@ -19,13 +19,15 @@ _directive = typer.Typer(
 )
 app.add_typer(_directive, name="directive", rich_help_panel=REMOTE)
 
-# No default: the current directive may have changed since the operator read it.
-_Id = Annotated[int, typer.Argument(metavar="ID", min=1, help="As `directive show` printed it.")]
-_Reason = Annotated[str, typer.Option(help="Why, for the audit trail.")]
+# There is no default, because the current directive may have changed since the operator read it.
+_Id = Annotated[int, typer.Argument(metavar="ID", min=1, help="The id that `directive show` printed.")]
 
 
 def _names(client: "Client", as_json: bool) -> Names | None:
-    """None for JSON. Fetched before a write, whose success a later failure must not hide."""
+    """Return the names to print with, or None for JSON output.
+
+    Call this before a write, so that a failure here cannot hide a write that succeeded.
+    """
     return None if as_json else names_for((policy := client.policy()).scale, policy.reference)
 
 
@@ -42,13 +44,13 @@ def _print(directive: "DirectiveOut", names: Names | None, heading: str | None =
 @_directive.command()
 def show(
     directive_id: Annotated[
-        int | None, typer.Argument(metavar="ID", min=1, help="Default: the newest.")
+        int | None, typer.Argument(metavar="ID", min=1, help="The directive's id. Default: the newest.")
     ] = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """What to enter, and why."""
+    """Show a directive: what to enter, and why."""
     with connect(url, token) as client:
         names = _names(client, as_json)
         directive = client.directive(directive_id) if directive_id else client.current_directive()
@@ -62,7 +64,7 @@ def show(
 def ack(
     directive_id: _Id,
     applied_at: Annotated[
-        str | None, typer.Option(metavar="TIME", help="When, in UTC. Default: now.")
+        str | None, typer.Option(metavar="TIME", help="When it was entered, in UTC. Default: now.")
     ] = None,
     step: Annotated[
         float | None, typer.Option(help="The step entered, in ns/day, if not as advised.")
@@ -75,10 +77,11 @@ def ack(
     token: TokenOption = None,
     yes: YesOption = False,
 ) -> None:
-    """As mcs: record that a directive was entered. At a terminal, it asks first if that looks like a slip."""
-    from gpssteer.timekeeping.instants import parse_utc
+    """Record that a directive was entered (role: mcs).
 
-    moment = None if applied_at is None else parse_utc(applied_at)
+    At a terminal, you are asked to confirm values that look like a mistake.
+    """
+    moment = optional_time(applied_at)
     with connect(url, token) as client:
         names = _names(client, as_json)
         ask_about_slips(client, yes, directive_id, moment, step, drift)
@@ -91,12 +94,12 @@ def ack(
 @_directive.command()
 def approve(
     directive_id: _Id,
-    reason: _Reason,
+    reason: ReasonOption,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As operator: let a proposed directive be entered."""
+    """Approve a proposed directive, so that it may be entered (role: operator)."""
     with connect(url, token) as client:
         names = _names(client, as_json)
         _print(client.approve(directive_id, reason), names)
@@ -105,12 +108,12 @@ def approve(
 @_directive.command()
 def reject(
     directive_id: _Id,
-    reason: _Reason,
+    reason: ReasonOption,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As operator or mcs: turn the open directive down."""
+    """Reject the open directive, so that it is not entered (role: operator or mcs)."""
     with connect(url, token) as client:
         names = _names(client, as_json)
         _print(client.reject(directive_id, reason), names)
@@ -118,16 +121,18 @@ def reject(
 
 @_directive.command()
 def write(
-    reason: _Reason,
-    step: Annotated[float, typer.Option(help="In ns/day. Positive speeds the steered time up.")] = 0.0,
+    reason: ReasonOption,
+    step: Annotated[
+        float, typer.Option(help="The frequency step in ns/day. Positive speeds the steered time up.")
+    ] = 0.0,
     drift: Annotated[
-        float, typer.Option(help="In ns/day², for one day. Positive speeds the steered time up.")
+        float, typer.Option(help="The drift for one day, in ns/day². Positive speeds the steered time up.")
     ] = 0.0,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As operator: issue a manual directive in place of the law's."""
+    """Issue a manual directive in place of the steering law's (role: operator)."""
     with connect(url, token) as client:
         names = _names(client, as_json)
         _print(client.write_directive(reason, frequency_step_ns_per_day=step, drift_ns_per_day2=drift), names)

@@ -19,25 +19,26 @@ if TYPE_CHECKING:
     from gpssteer.wire.clocks import ClockOut, ReferenceDetailOut
 
 app = typer.Typer()
-_Reason = Annotated[str | None, typer.Option(help="Why, for the audit trail.")]
+_Reason = Annotated[str | None, typer.Option(help="Your reason, which is kept in the audit trail.")]
 
 
 @app.command(rich_help_panel=REMOTE)
 def ensemble(
-    clock: Annotated[str | None, typer.Argument(help="Only this clock.")] = None,
+    clock: Annotated[str | None, typer.Argument(help="The clock to show or change.")] = None,
     anchor: Annotated[
         bool | None,
-        typer.Option("--anchor/--no-anchor", help="Name it as a clock with no drift, or undo that."),
+        typer.Option("--anchor/--no-anchor", help="Mark the clock as free of drift, or remove the mark."),
     ] = None,
     excluded: Annotated[
-        bool | None, typer.Option("--exclude/--restore", help="Take it out of the composite, or put it back.")
+        bool | None,
+        typer.Option("--exclude/--restore", help="Take the clock out of the composite, or put it back."),
     ] = None,
     reason: _Reason = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """Show the composite's clocks. As operator: name a drift anchor, or exclude a clock."""
+    """Show the clocks in the composite. An operator can exclude one, or mark it as free of drift."""
     with connect(url, token) as client:
         if anchor is None and excluded is None:
             clocks: list[ClockOut] = list(client.clocks()) if clock is None else [client.clock(clock)]
@@ -76,13 +77,13 @@ def _print_clocks(clocks: "list[ClockOut]") -> None:
 @app.command(rich_help_panel=REMOTE)
 def reference(
     clock: Annotated[str | None, typer.Argument(help="Switch to this clock, or to `composite`.")] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what the switch would give.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only preview the switch.")] = False,
     reason: _Reason = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """Show the clock that GPS time is reckoned from. As operator: switch to another."""
+    """Show the reference clock from which GPS time is derived. An operator can switch to another."""
     if dry_run and clock is None:
         raise InvalidInput("--dry-run needs the clock to switch to, or `composite`")
     with connect(url, token) as client:
@@ -98,7 +99,7 @@ def reference(
 
 
 def _print_reference(found: "ReferenceDetailOut") -> None:
-    def doubt(sigma: float | None) -> str:
+    def uncertainty(sigma: float | None) -> str:
         return "" if sigma is None else f" (σ {sigma:,.2f} at the switch)"
 
     tense = "Nothing was changed. The reference would be" if found.dry_run else "The reference is"
@@ -106,7 +107,7 @@ def _print_reference(found: "ReferenceDetailOut") -> None:
     print_facts(
         [
             ("Epoch", minute(found.epoch)),
-            ("Adopted bias", f"{found.bias_ns:+,.3f} ns{doubt(found.sigma_ns)}"),
-            ("Adopted rate", f"{found.rate_ns_per_day:+,.6f} ns/day{doubt(found.sigma_ns_per_day)}"),
+            ("Adopted bias", f"{found.bias_ns:+,.3f} ns{uncertainty(found.sigma_ns)}"),
+            ("Adopted rate", f"{found.rate_ns_per_day:+,.6f} ns/day{uncertainty(found.sigma_ns_per_day)}"),
         ]
     )

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from gpssteer.cli.output import REMOTE, JsonOption
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.remote import FromOption, TokenOption, ToOption, UrlOption, connect
 from gpssteer.errors import InvalidInput
 
 app = typer.Typer()
@@ -16,19 +16,19 @@ app = typer.Typer()
 def export(
     what: Annotated[
         Literal["reports", "directives", "ledger", "audit", "measurements"],
-        typer.Argument(help="Which listing."),
+        typer.Argument(help="What to export."),
     ] = "reports",
-    start: Annotated[
-        str | None, typer.Option("--from", metavar="TIME", help="From this UTC time on.")
+    start: FromOption = None,
+    end: ToOption = None,
+    source: Annotated[str | None, typer.Option(help="Export only this source's reports.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="The file to write. Default: standard output.")
     ] = None,
-    end: Annotated[str | None, typer.Option("--to", metavar="TIME", help="Up to this UTC time.")] = None,
-    source: Annotated[str | None, typer.Option(help="Reports of this source alone.")] = None,
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="Default: standard output.")] = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """Write out the history as CSV or JSON. Reports import back as they were."""
+    """Export stored records as CSV or JSON. Exported reports can be imported again unchanged."""
     from pydantic_core import to_jsonable_python
 
     from gpssteer.formats.export import REPORT_COLUMNS, report_marks, table_csv
@@ -58,7 +58,7 @@ def export(
         if as_json
         else "".join(table_csv(columns, rows))
     )
-    # Written only now, so that a failure on the way leaves no half of a file.
+    # Nothing is written before this point, so a failed download leaves no partial file.
     if output is None:
         sys.stdout.buffer.write(text.encode())
         return

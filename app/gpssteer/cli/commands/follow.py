@@ -14,13 +14,13 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-_HALTED = 3
+_EXIT_CODE_HALTED = 3
 _LONGEST_WAIT_S = 86_400
-# A weekly cron job that came seconds early, or an hour for summer time, would otherwise skip a week.
+# --once may steer this early, or a weekly cron job that ran early (as at summer time) would skip a week.
 _EARLY_ONCE = timedelta(minutes=90)
 
 
-def _line(text: str) -> str:
+def _timestamped(text: str) -> str:
     return f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {printable(text)}"
 
 
@@ -30,29 +30,31 @@ def follow(
         str,
         typer.Option(
             metavar="CMD",
-            help="Sets the stepper to the absolute fractional frequency in GPSSTEER_FREQUENCY, which is on "
-            "its standard input too. Positive makes the steered scale run faster. No shell is used.",
+            help="A command that sets the stepper to the absolute fractional frequency given in "
+            "GPSSTEER_FREQUENCY and on its standard input. Positive speeds the steered time up. It is run "
+            "without a shell.",
         ),
     ],
     read_back: Annotated[
-        str, typer.Option(metavar="CMD", help="Prints the stepper's fractional frequency, and nothing else.")
+        str,
+        typer.Option(metavar="CMD", help="A command that prints only the stepper's fractional frequency."),
     ],
     once: Annotated[
         bool,
         typer.Option(
             "--once",
-            help="Poll once and end. Have cron run it hourly or daily: it keeps to steer_every_days itself.",
+            help="Poll once and exit, for an hourly or daily cron job. steer_every_days still applies.",
         ),
     ] = False,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Read the stepper and say what would be entered.")
+        bool, typer.Option("--dry-run", help="Read the stepper, and only show what would be entered.")
     ] = False,
     every: Annotated[float, typer.Option(metavar="SECONDS", help="The time between polls.")] = 60,
     clamp: Annotated[
         float | None,
         typer.Option(
             metavar="FRACTION",
-            help="Never steer the total frequency out past ± this. Default: the policy's "
+            help="Never steer the total fractional frequency beyond ± this value. Default: the policy's "
             "stepper_range_ns_per_day, or else 1e-12.",
         ),
     ] = None,
@@ -60,34 +62,35 @@ def follow(
         float | None,
         typer.Option(
             metavar="FRACTION",
-            help="The stepper's least step, needed if it is over 1e-16. Steps are cut down to it. Default: "
-            "the policy's stepper_step_ns_per_day.",
+            help="The stepper's smallest step, needed if it is over 1e-16. Steers are rounded toward zero to "
+            "a multiple of it. Default: the policy's stepper_step_ns_per_day.",
         ),
     ] = None,
     timeout: Annotated[
-        float, typer.Option(metavar="SECONDS", help="A command that takes longer is killed, and tried again.")
+        float, typer.Option(metavar="SECONDS", help="Kill and retry a command that takes longer than this.")
     ] = 30,
     stop_file: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Stop if this exists. Default: `stop` in the state folder."),
+        typer.Option(metavar="FILE", help="Stop if this file exists. Default: `stop` in the state folder."),
     ] = None,
     state: Annotated[
         Path | None,
         typer.Option(
             metavar="FOLDER",
-            help="For the lock, and the note of an entry under way. Default: `follow/HOST-PORT` in the "
-            "data folder.",
+            help="The folder for the lock file and the record of an unfinished entry. Default: "
+            "`follow/HOST-PORT` in the data folder.",
         ),
     ] = None,
     exercise: Annotated[
-        bool, typer.Option("--exercise", help="Follow an exercise too. Only for a mock stepper.")
+        bool,
+        typer.Option("--exercise", help="Accept directives from an exercise. Use only with a mock stepper."),
     ] = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As mcs: enter each directive into a frequency stepper, and acknowledge what it reads back.
+    """Enter each directive into a frequency stepper, and acknowledge the value read back (role: mcs).
 
-    The exit status is 3 when it has stopped for a person to look.
+    The exit status is 3 if it has stopped because a person must check something.
     """
     from gpssteer.client import DEFAULT_URL
     from gpssteer.follow.failures import Halt
@@ -122,8 +125,8 @@ def follow(
             folder,
             allowed,
             stop_file or folder.path / "stop",
-            say=lambda text: print(_line(text), flush=True),
-            warn=lambda text: print(_line(f"warning: {text}"), file=sys.stderr, flush=True),
+            say=lambda text: print(_timestamped(text), flush=True),
+            warn=lambda text: print(_timestamped(f"warning: {text}"), file=sys.stderr, flush=True),
             dry_run=dry_run,
             exercise=exercise,
             early=_EARLY_ONCE if once else timedelta(),
@@ -135,4 +138,4 @@ def follow(
             run(follower, None if once else every)
         except Halt as halt:
             print(f"gpssteer: {printable(str(halt))}", file=sys.stderr)
-            raise typer.Exit(_HALTED) from None
+            raise typer.Exit(_EXIT_CODE_HALTED) from None

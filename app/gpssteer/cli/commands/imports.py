@@ -9,7 +9,6 @@ import typer
 
 from gpssteer.cli import files
 from gpssteer.cli.arguments import parse_span
-from gpssteer.cli.files import describe_values
 from gpssteer.cli.output import (
     REMOTE,
     JsonOption,
@@ -26,15 +25,18 @@ from gpssteer.steering.words import minute
 
 if TYPE_CHECKING:
     from gpssteer.client import Client
-    from gpssteer.wire.imports import ImportOut
+    from gpssteer.wire.imports import ImportOut, RevisedValues
 
 app = typer.Typer()
 
+_COUNTS = ("added", "revised", "unchanged", "skipped")
+_REVISIONS_SHOWN = 10
 _DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")]
 _Measurements = Annotated[
     bool,
     typer.Option(
-        "--measurements", help="The file holds the error of broadcast UTC, which checks it and never steers."
+        "--measurements",
+        help="The file has measured errors of the broadcast UTC. They check it, and never steer.",
     ),
 ]
 
@@ -56,7 +58,7 @@ def _send(client: "Client", name: str, content: bytes, query: dict[str, Any]) ->
 @files.with_file_options
 def import_files(
     paths: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="In any known format; - reads stdin.")
+        list[Path], typer.Argument(metavar="FILE...", help="Files in any known format; - is stdin.")
     ],
     dry_run: _DryRun = False,
     as_json: JsonOption = False,
@@ -66,7 +68,10 @@ def import_files(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Import reports, tracks, clock files or leap lists: each file whole, up to the first refusal."""
+    """Import reports, CGGTTS tracks, clock files or leap-second lists.
+
+    Each file is stored completely or not at all. The first refused file stops the command.
+    """
     files.refuse_one_start_for_many(reading, len(paths) > 1)
     query = _query(reading, dry_run, measurements)
     with connect(url, token) as client:
@@ -75,29 +80,24 @@ def import_files(
             _show(path.name, reply, as_json)
 
 
-def _show(name: str, reply: "ImportOut", as_json: bool) -> None:
-    if as_json:
-        print_json(reply)
-    else:
-        print_import(name, reply)
-    sys.stdout.flush()
-
-
 @app.command(rich_help_panel=REMOTE)
 @files.with_file_options
 def pull(
-    address: Annotated[str, typer.Argument(metavar="URL", help="Of the file, with https or http.")],
+    address: Annotated[str, typer.Argument(metavar="URL", help="The file's https or http address.")],
     every: Annotated[
-        str | None, typer.Option(metavar="SPAN", help="Go on pulling, such as every 1h.")
+        str | None, typer.Option(metavar="SPAN", help="Repeat at this interval, such as 1h.")
     ] = None,
     onward: Annotated[
-        bool, typer.Option("--onward", help="Take each later issue too, by the date or number in its name.")
+        bool,
+        typer.Option(
+            "--onward", help="Also import the later files of the series, by the date or number in the name."
+        ),
     ] = False,
     timeout: Annotated[
-        str, typer.Option(metavar="SPAN", help="The longest silence of the file's server.")
+        str, typer.Option(metavar="SPAN", help="How long to wait for the file's server to respond.")
     ] = "20s",
-    retries: Annotated[int, typer.Option(min=0, max=10, help="After a failure that may pass.")] = 2,
-    max_mib: Annotated[int, typer.Option(min=1, max=256, help="The largest download.")] = 256,
+    retries: Annotated[int, typer.Option(min=0, max=10, help="Retries after a temporary failure.")] = 2,
+    max_mib: Annotated[int, typer.Option(min=1, max=256, help="The largest download allowed, in MiB.")] = 256,
     dry_run: _DryRun = False,
     as_json: JsonOption = False,
     url: UrlOption = None,
@@ -106,7 +106,7 @@ def pull(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Fetch a file from the web and import it, once or at intervals."""
+    """Download a file and import it, once or at intervals."""
     from gpssteer.cli.pull.download import Download
     from gpssteer.cli.pull.rounds import Puller
     from gpssteer.client import ProblemError
@@ -118,40 +118,36 @@ def pull(
         download.next_issue()  # refuses a name with no number, before anything is fetched
     with connect(url, token) as client:
 
-        def send(name: str, content: bytes, is_trial: bool) -> "ImportOut":
-            return _send(client, name, content, _query(reading, dry_run or is_trial, measurements))
+        def send(name: str, content: bytes, is_dry_run: bool) -> "ImportOut":
+            return _send(client, name, content, _query(reading, dry_run or is_dry_run, measurements))
 
         puller = Puller(download, reading, send, partial(_show, as_json=as_json), as_json)
         while True:
             try:
                 (puller.pull_onward if onward else puller.pull)()
             except GpssteerError as error:
-                # Waiting may cure a server or a file, but not a token.
+                # A server or a file may be fixed by the next round, but a refused token will not be.
                 if interval is None or (isinstance(error, ProblemError) and error.status in (401, 403)):
                     raise
-                print(
-                    f"gpssteer: {printable(str(error))} (trying again in {every})",
-                    file=sys.stderr,
-                    flush=True,
-                )
+                message = f"gpssteer: {printable(str(error))} (trying again in {every})"
+                print(message, file=sys.stderr, flush=True)
             if interval is None:
                 return
             time.sleep(interval.total_seconds())
 
 
-# The reply to an import, for an operator.
-
-if TYPE_CHECKING:
-    from gpssteer.wire.imports import ImportOut, RevisedValues
-
-_COUNTS = ("added", "revised", "unchanged", "skipped")
-_REVISIONS_SHOWN = 10
+def _show(name: str, reply: "ImportOut", as_json: bool) -> None:
+    if as_json:
+        print_json(reply)
+    else:
+        print_import(name, reply)
+    sys.stdout.flush()
 
 
 def print_import(name: str, reply: "ImportOut") -> None:
     counts = ", ".join(f"{getattr(reply, name):,} {name}" for name in _COUNTS)
     print_heading(f"{name}: {counts}" + (" (a dry run: nothing was stored)" if reply.dry_run else ""))
-    values = f" ({describe_values(reply.sign, reply.unit)})" if reply.sign and reply.unit else ""
+    values = f" ({files.describe_values(reply.sign, reply.unit)})" if reply.sign and reply.unit else ""
     signal = f" of signal {reply.signal}" if reply.signal else ""
     first, last = reply.first_epoch, reply.last_epoch
     facts = [

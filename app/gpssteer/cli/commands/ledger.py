@@ -1,4 +1,3 @@
-from datetime import datetime
 from itertools import islice
 from typing import Annotated, Literal
 
@@ -6,39 +5,39 @@ import typer
 
 from gpssteer.cli.entries import YesOption, ask, ask_about_slips, can_ask, print_entries, print_entry, second
 from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json, printable
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.remote import (
+    FromOption,
+    ReasonOption,
+    TokenOption,
+    ToOption,
+    UrlOption,
+    connect,
+    optional_time,
+)
 from gpssteer.errors import InvalidInput
 
 app = typer.Typer()
-_ledger = typer.Typer(no_args_is_help=True, help="List what was really entered, and put it right.")
+_ledger = typer.Typer(no_args_is_help=True, help="List and correct the steers that were really entered.")
 app.add_typer(_ledger, name="ledger", rich_help_panel=REMOTE)
 
-_Id = Annotated[int, typer.Argument(metavar="ENTRY", min=1, help="The entry's id, not its directive's.")]
-_Reason = Annotated[str, typer.Option(help="Why, for the audit trail.")]
-_From = Annotated[str | None, typer.Option("--from", metavar="TIME", help="From this UTC time on.")]
-_To = Annotated[str | None, typer.Option("--to", metavar="TIME", help="Up to this UTC time.")]
+_Id = Annotated[int, typer.Argument(metavar="ENTRY", min=1, help="The entry's id, not the directive's.")]
 _Step = Annotated[float | None, typer.Option(help="The step that was really entered, in ns/day.")]
 _Drift = Annotated[float | None, typer.Option(help="The drift that was really entered, in ns/day².")]
 _APPLIED_AT = typer.Option(metavar="TIME", help="When it was really entered, in UTC.")
 
 
-def _time(text: str | None) -> datetime | None:
-    from gpssteer.timekeeping.instants import parse_utc
-
-    return None if text is None else parse_utc(text)
-
-
 @_ledger.command("list")
 def list_entries(
-    start: _From = None,
-    end: _To = None,
+    start: FromOption = None,
+    end: ToOption = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """The entries, void ones included, by time of entry."""
+    """List the entries by time of entry, including void ones."""
     with connect(url, token) as client:
-        entries = list(client.ledger(start=_time(start), end=_time(end), include_void=True, limit=5000))
+        first, last = optional_time(start), optional_time(end)
+        entries = list(client.ledger(start=first, end=last, include_void=True, limit=5000))
     (print_json if as_json else print_entries)(entries)
 
 
@@ -46,7 +45,7 @@ def list_entries(
 def show(
     entry_id: _Id, as_json: JsonOption = False, url: UrlOption = None, token: TokenOption = None
 ) -> None:
-    """One entry, with all that it held before."""
+    """Show one entry and its earlier values."""
     with connect(url, token) as client:
         print_entry(client.entry(entry_id), as_json)
 
@@ -54,7 +53,7 @@ def show(
 @_ledger.command()
 def record(
     applied_at: Annotated[str, _APPLIED_AT],
-    reason: _Reason,
+    reason: ReasonOption,
     step: _Step = None,
     drift: _Drift = None,
     yes: YesOption = False,
@@ -62,7 +61,7 @@ def record(
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As mcs or operator: record past steering that had no directive."""
+    """Record a past steer that had no directive (role: mcs or operator)."""
     from gpssteer.timekeeping.instants import parse_utc
 
     if step is None and drift is None:
@@ -79,7 +78,7 @@ def record(
 @_ledger.command()
 def amend(
     entry_id: _Id,
-    reason: _Reason,
+    reason: ReasonOption,
     applied_at: Annotated[str | None, _APPLIED_AT] = None,
     step: _Step = None,
     drift: _Drift = None,
@@ -88,10 +87,10 @@ def amend(
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As mcs or operator: change an entry's values or time. What is left out stays."""
+    """Change an entry's values or time (role: mcs or operator). Values that you omit are kept."""
     if applied_at is None and step is None and drift is None:
         raise InvalidInput("there is nothing to amend; give --step, --drift or --applied-at")
-    moment = _time(applied_at)
+    moment = optional_time(applied_at)
     with connect(url, token) as client:
         ask_about_slips(client, yes, client.entry(entry_id).directive_id, moment, step, drift)
         entry = client.amend_entry(
@@ -103,12 +102,12 @@ def amend(
 @_ledger.command()
 def void(
     entry_id: _Id,
-    reason: _Reason,
+    reason: ReasonOption,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As mcs or operator: nothing was entered, so the entry is to count for nothing."""
+    """Mark an entry as never entered, so that it has no effect (role: mcs or operator)."""
     with connect(url, token) as client:
         print_entry(client.amend_entry(entry_id, reason, void=True), as_json)
 
@@ -116,12 +115,12 @@ def void(
 @_ledger.command()
 def unvoid(
     entry_id: _Id,
-    reason: _Reason,
+    reason: ReasonOption,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As mcs or operator: a void entry was entered after all."""
+    """Make a void entry count again, because it was entered after all (role: mcs or operator)."""
     with connect(url, token) as client:
         print_entry(client.amend_entry(entry_id, reason, void=False), as_json)
 
@@ -129,12 +128,12 @@ def unvoid(
 @_ledger.command()
 def confirm(
     entry_id: _Id,
-    reason: _Reason,
+    reason: ReasonOption,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As mcs or operator: an entry that looks like a slip was truly so. It clears the alarm."""
+    """Confirm an entry that looks like a mistake, and clear its alarm (role: mcs or operator)."""
     with connect(url, token) as client:
         print_entry(client.amend_entry(entry_id, reason, confirm=True), as_json)
 
@@ -143,24 +142,27 @@ def confirm(
 def amend_range(
     action: Annotated[
         Literal["reverse", "void", "restore"],
-        typer.Argument(help="reverse: the opposite was entered. void: nothing was. restore: undo those two."),
+        typer.Argument(
+            help="Use reverse if the opposite sign was entered, void if nothing was entered, and restore to "
+            "undo either."
+        ),
     ],
-    start: Annotated[str, typer.Option("--from", metavar="TIME", help="Entries from this UTC time on.")],
-    end: Annotated[str, typer.Option("--to", metavar="TIME", help="Up to this UTC time, included.")],
-    reason: _Reason,
+    start: Annotated[str, typer.Option("--from", metavar="TIME", help="Start at this UTC time.")],
+    end: Annotated[str, typer.Option("--to", metavar="TIME", help="End at this UTC time, inclusive.")],
+    reason: ReasonOption,
     yes: YesOption = False,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As mcs or operator: reverse, void or restore every entry in a range of time."""
+    """Reverse, void or restore every entry in a range of time (role: mcs or operator)."""
     from gpssteer.timekeeping.instants import parse_utc
 
     first, last = parse_utc(start), parse_utc(end)
     with connect(url, token) as client:
-        if can_ask() and not yes and (held := list(client.ledger(start=first, end=last, include_void=True))):
-            span = f"from {second(held[0].applied_at)} to {second(held[-1].applied_at)} UTC"
-            ask([f"Entries in the range: {len(held):,}, {span}."], f"{action.capitalize()} them?")
+        if can_ask() and not yes and (found := list(client.ledger(start=first, end=last, include_void=True))):
+            span = f"from {second(found[0].applied_at)} to {second(found[-1].applied_at)} UTC"
+            ask([f"Entries in the range: {len(found):,}, {span}."], f"{action.capitalize()} them?")
         done = client.amend_entries(action, first, last, reason)
     if as_json:
         print_json(done)
@@ -174,21 +176,24 @@ def amend_range(
 
 @_ledger.command("open")
 def open_ledger(
-    reason: _Reason,
-    bias: Annotated[float | None, typer.Option(help="The steered time − the reference clock, in ns.")] = None,
-    rate: Annotated[float | None, typer.Option(help="The rate of that, in ns/day.")] = None,
+    reason: ReasonOption,
+    bias: Annotated[float | None, typer.Option(help="Steered time − reference clock, in ns.")] = None,
+    rate: Annotated[float | None, typer.Option(help="The rate of the bias, in ns/day.")] = None,
     epoch: Annotated[
-        str | None, typer.Option(metavar="TIME", help="When they held, in UTC. Default: now.")
+        str | None, typer.Option(metavar="TIME", help="The UTC time of these values. Default: now.")
     ] = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As operator: give the adopted bias and rate on taking over. One that is left out stays."""
+    """Set the adopted bias and rate when you take over steering (role: operator).
+
+    A value that you omit is kept.
+    """
     if bias is None and rate is None:
         raise InvalidInput("there is no value; give --bias, --rate or both")
     with connect(url, token) as client:
-        opening = client.open_ledger(reason, bias_ns=bias, rate_ns_per_day=rate, epoch=_time(epoch))
+        opening = client.open_ledger(reason, bias_ns=bias, rate_ns_per_day=rate, epoch=optional_time(epoch))
     if as_json:
         print_json(opening)
         return
@@ -200,20 +205,21 @@ def open_ledger(
 @app.command(rich_help_panel=REMOTE)
 def log(
     kind: Annotated[
-        Literal["directive", "entry", "review", "policy"] | None, typer.Option(help="This kind alone.")
+        Literal["directive", "entry", "review", "policy"] | None, typer.Option(help="Show only this kind.")
     ] = None,
-    start: _From = None,
-    end: _To = None,
+    start: FromOption = None,
+    end: ToOption = None,
     last: Annotated[
-        int | None, typer.Option(min=1, help="Only the newest so many. Default: 20, or all with --from.")
+        int | None,
+        typer.Option(min=1, help="How many of the newest to show. Default: 20, or all with --from."),
     ] = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """Directives, entries, reviews and policy changes, in the order of writing."""
+    """List directives, ledger entries, reviews and policy changes in the order they were written."""
     most = last or (None if start else 20)
-    span = {"start": _time(start), "end": _time(end), "limit": min(most or 1000, 1000)}
+    span = {"start": optional_time(start), "end": optional_time(end), "limit": min(most or 1000, 1000)}
     with connect(url, token) as client:
         items = list(islice(client.log(kind=kind, newest_first=True, **span), most))[::-1]
     if as_json:
@@ -221,6 +227,6 @@ def log(
         return
     for it in items:
         entry = f" Entry {it.entry.id}." if it.entry and it.action != "ledger.amend" else ""
-        # The law's own reason is long, and `directive show` has it.
+        # A law's reason is omitted because it is long. `directive show` prints it.
         reason = f" Reason: {it.reason}" if it.reason and it.action != "directive.issue" else ""
         print(printable(f"{second(it.at)} UTC  {it.actor}: {it.summary}{entry}{reason}"))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 _nav = typer.Typer(
-    no_args_is_help=True, help="Show the UTC parameters, or judge frames and files with no server."
+    no_args_is_help=True, help="Show the UTC parameters, or check frames and files without a server."
 )
 app.add_typer(_nav, name="nav", rich_help_panel=REMOTE)
 
@@ -34,10 +34,10 @@ def show(
     url: UrlOption = None,
     token: TokenOption = None,
     prn: Annotated[
-        int | None, typer.Option(min=1, max=63, help="The satellite that CNAV and RINEX 4 name. Default: 1.")
+        int | None, typer.Option(min=1, max=63, help="The PRN to put in CNAV and RINEX 4. Default: 1.")
     ] = None,
 ) -> None:
-    """The UTC parameters to upload, with their LNAV and CNAV frames."""
+    """Show the UTC parameters to upload, with their LNAV and CNAV frames."""
     from gpssteer.cli.facts import of_utc
     from gpssteer.client import ProblemError
     from gpssteer.steering.words import minute
@@ -89,7 +89,7 @@ def decode(
     leaps: LeapsOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Read anyone's frame as a receiver would, and warn of what looks wrong. It needs no server."""
+    """Decode any frame as a receiver would, and warn of what looks wrong. No server is needed."""
     from gpssteer.navmsg.inspection import inspect_text
     from gpssteer.steering.words import minute, who_is_ahead
     from gpssteer.timekeeping.instants import parse_utc
@@ -122,27 +122,27 @@ def check(
         list[Path], typer.Argument(metavar="FILE...", help="RINEX navigation files, gzipped or not.")
     ],
     reports: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A record of GPS − UTC, to give each set's error.")
+        Path | None, typer.Option(metavar="FILE", help="Reports of GPS − UTC to compare the parameters with.")
     ] = None,
-    strict: Annotated[bool, typer.Option("--strict", help="Exit with 2 if a set is wrong.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with 2 if any parameters are wrong.")
+    ] = False,
     leaps: LeapsOption = None,
     as_json: JsonOption = False,
     *,
     reading: ReadOptions,
 ) -> None:
-    """Judge the GPS UTC parameters in a receiver's navigation files. It needs no server.
+    """Check the GPS UTC parameters in a receiver's navigation files. No server is needed.
 
-    The options for what a file leaves open are those of the --reports file.
+    The options on how to read a file apply to the --reports file.
     """
     from gpssteer.cli import nav_check
     from gpssteer.service.broadcast import checking
 
     if reading.steered != "GPS":
         raise InvalidInput("the satellites broadcast GPS − UTC, and no other scale; drop --scale")
-    table, record = (
-        leap_table(leaps),
-        files.load_record([reports], replace(reading, scale="GPS")) if reports else None,
-    )
+    table = leap_table(leaps)
+    record = files.load_record([reports], replace(reading, scale="GPS")) if reports else None
     found = checking.check(nav_check.load(paths, table), record, table)
     (print_json if as_json else nav_check.print_check)(found)
     if strict and any(each.wrong for each in found.sets):

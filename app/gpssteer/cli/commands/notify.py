@@ -4,13 +4,13 @@ from gpssteer.cli.output import SERVER
 from gpssteer.errors import InvalidInput
 
 app = typer.Typer()
-_notify = typer.Typer(no_args_is_help=True, help="The addresses that are told of alarms.")
+_notify = typer.Typer(no_args_is_help=True, help="Test the delivery of alarm notifications.")
 app.add_typer(_notify, name="notify", rich_help_panel=SERVER)
 
 
 @_notify.command()
 def test() -> None:
-    """Send a test message to each address in GPSSTEER_NOTIFY_URLS. Exits with 1 if any does not take it."""
+    """Send a test message to each address in GPSSTEER_NOTIFY_URLS. Exit with 1 if any delivery fails."""
     from gpssteer.service.notifications.addresses import addresses_in
     from gpssteer.service.notifications.messages import Message
     from gpssteer.service.settings import load_settings

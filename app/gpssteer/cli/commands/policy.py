@@ -14,9 +14,10 @@ app = typer.Typer()
 @app.command(rich_help_panel=REMOTE)
 def policy(
     changes: Annotated[
-        list[str] | None, typer.Argument(metavar="[NAME=VALUE]...", help="Settings to change, as operator.")
+        list[str] | None,
+        typer.Argument(metavar="[NAME=VALUE]...", help="Settings to change (role: operator)."),
     ] = None,
-    law: Annotated[str | None, typer.Option(help="The same as law=NAME.")] = None,
+    law: Annotated[str | None, typer.Option(help="The steering law to use. The same as law=NAME.")] = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.remote import TokenOption, UrlOption, connect, optional_time
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.words import gaining_or_losing, minute, names_for, who_is_ahead
 
@@ -13,28 +13,30 @@ app = typer.Typer()
 @app.command(rich_help_panel=REMOTE)
 def report(
     a0_ns: Annotated[
-        float, typer.Option(help="GPS (or the scale) − UTC − leap seconds. Positive: it is ahead.")
+        float, typer.Option(help="The offset, GPS (or your scale) − UTC − leap seconds. Positive is ahead.")
     ],
     epoch: Annotated[str | None, typer.Option(metavar="TIME", help="When it was measured, in UTC.")] = None,
-    mjd: Annotated[float | None, typer.Option(help="The same as an MJD.")] = None,
-    a1_ns_per_day: Annotated[float | None, typer.Option(help="Its rate. Positive: it is gaining.")] = None,
+    mjd: Annotated[float | None, typer.Option(help="When it was measured, as an MJD.")] = None,
+    a1_ns_per_day: Annotated[
+        float | None, typer.Option(help="The offset's rate. Positive is gaining.")
+    ] = None,
     sigma_ns: Annotated[float | None, typer.Option(help="The standard uncertainty of a0.")] = None,
     sigma_ns_per_day: Annotated[float | None, typer.Option(help="The standard uncertainty of a1.")] = None,
-    leap_seconds: Annotated[int | None, typer.Option(help="n, to check against the leap table.")] = None,
+    leap_seconds: Annotated[
+        int | None, typer.Option(help="GPS − UTC in whole seconds, to check against the leap table.")
+    ] = None,
     source: Annotated[str | None, typer.Option(help="Who measured it. Default: usno.")] = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As usno: post one report of the offset."""
-    from gpssteer.timekeeping.instants import parse_utc
-
+    """Post one report of the offset (role: usno)."""
     if (epoch is None) == (mjd is None):
         raise InvalidInput("say when it was measured with --epoch or --mjd: one of the two")
     with connect(url, token) as client:
         stored = client.post_report(
             a0_ns=a0_ns,
-            epoch=None if epoch is None else parse_utc(epoch),
+            epoch=optional_time(epoch),
             mjd=mjd,
             a1_ns_per_day=a1_ns_per_day,
             sigma_ns=sigma_ns,
@@ -51,14 +53,6 @@ def report(
     if stored.source in policy.backup_sources:
         use = f", a backup, which {'stands in' if stored.stands_in else 'does not stand in'} here"
     print_heading(f"Report {stored.id} (revision {stored.revision}) is {stored.status}")
-    print_facts(
-        [
-            (
-                "It says",
-                f"at {minute(stored.epoch)} "
-                f"{who_is_ahead(stored.a0_ns, names_for(policy.scale, policy.reference))}{rate}",
-            ),
-            ("Source", stored.source + use),
-            *([("Note", stored.note)] if stored.note else []),
-        ]
-    )
+    offset = who_is_ahead(stored.a0_ns, names_for(policy.scale, policy.reference))
+    facts = [("It says", f"at {minute(stored.epoch)} {offset}{rate}"), ("Source", stored.source + use)]
+    print_facts([*facts, ("Note", stored.note)] if stored.note else facts)

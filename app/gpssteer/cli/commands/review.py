@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gpssteer.cli.output import REMOTE, JsonOption, print_heading, print_json
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.remote import ReasonOption, TokenOption, UrlOption, connect
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.words import minute
 
@@ -25,19 +25,22 @@ _DONE = {"accept": "accepted", "reject": "rejected", "reset": "handed back to th
 
 @app.command(rich_help_panel=REMOTE)
 def review(
-    decision: Annotated[_Decision, typer.Argument(help="`reset` takes earlier decisions back.")],
-    reason: Annotated[str, typer.Option(help="Why, for the audit trail.")],
-    report_id: Annotated[int | None, typer.Argument(metavar="[ID]", min=1, help="One report.")] = None,
-    source: Annotated[str | None, typer.Option(help="Or this source's reports, in a range.")] = None,
-    start: Annotated[str | None, typer.Option("--from", metavar="TIME", help="From this epoch.")] = None,
-    end: Annotated[str | None, typer.Option("--to", metavar="TIME", help="To this epoch, included.")] = None,
-    quarantined: Annotated[bool, typer.Option("--quarantined", help="Only those in quarantine.")] = False,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Count them, and change nothing.")] = False,
+    decision: Annotated[_Decision, typer.Argument(help="Your decision. `reset` undoes earlier decisions.")],
+    reason: ReasonOption,
+    report_id: Annotated[int | None, typer.Argument(metavar="[ID]", min=1, help="One report's id.")] = None,
+    source: Annotated[str | None, typer.Option(help="The source whose reports to review.")] = None,
+    start: Annotated[str | None, typer.Option("--from", metavar="TIME", help="The first epoch.")] = None,
+    end: Annotated[str | None, typer.Option("--to", metavar="TIME", help="The last epoch.")] = None,
+    quarantined: Annotated[bool, typer.Option("--quarantined", help="Only quarantined reports.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Count the reports; change nothing.")] = False,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As operator: accept or reject one report, or all of a source's in a range."""
+    """Accept or reject reports (role: operator).
+
+    Give one report's ID, or else --source, --from and --to. The range includes both of its ends.
+    """
     from gpssteer.timekeeping.instants import parse_utc
 
     with connect(url, token) as client:

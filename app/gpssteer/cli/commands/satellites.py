@@ -3,11 +3,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json, print_table
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.remote import ReasonOption, TokenOption, UrlOption, connect, optional_time
 
 if TYPE_CHECKING:
-    from datetime import datetime
-
     from gpssteer.wire.on_air import SatelliteOut
 
 app = typer.Typer()
@@ -16,20 +14,13 @@ _satellites = typer.Typer(
 )
 app.add_typer(_satellites, name="satellites", rich_help_panel=REMOTE)
 
-_Name = Annotated[str, typer.Argument(metavar="SATELLITE", help="Such as G05.")]
-_At = Annotated[str | None, typer.Option(metavar="TIME", help="When, in UTC. Default: now.")]
-_Reason = Annotated[str, typer.Option(help="Why, for the audit trail.")]
-
-
-def _time(text: str | None) -> "datetime | None":
-    from gpssteer.timekeeping.instants import parse_utc
-
-    return None if text is None else parse_utc(text)
+_Name = Annotated[str, typer.Argument(metavar="SATELLITE", help="The satellite, such as G05.")]
+_At = Annotated[str | None, typer.Option(metavar="TIME", help="When it happened, in UTC. Default: now.")]
 
 
 @_satellites.command("list")
 def list_satellites(as_json: JsonOption = False, url: UrlOption = None, token: TokenOption = None) -> None:
-    """Each satellite's set, with its age and its error."""
+    """List each satellite's parameter set, with its age and its error."""
     with connect(url, token) as client:
         found = client.satellites()
     if as_json:
@@ -52,16 +43,19 @@ def _row(it: "SatelliteOut") -> list[object]:
 
 @_satellites.command()
 def uploaded(
-    upload_id: Annotated[int, typer.Argument(metavar="SET", help="Its number, from `gpssteer nav show`.")],
-    names: Annotated[list[str], typer.Argument(metavar="SATELLITE...", help="Such as G05 G07.")],
+    upload_id: Annotated[int, typer.Argument(metavar="SET", help="The parameter set's id, from `nav show`.")],
+    names: Annotated[
+        list[str], typer.Argument(metavar="SATELLITE...", help="The satellites, such as G05 G07.")
+    ],
     at: _At = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As mcs: record that these satellites took this set."""
+    """Record that a parameter set was uploaded to these satellites (role: mcs)."""
+    satellites = " ".join(names).replace(",", " ").split()
     with connect(url, token) as client:
-        reply = client.acknowledge_upload(upload_id, " ".join(names).replace(",", " ").split(), _time(at))
+        reply = client.acknowledge_upload(upload_id, satellites, optional_time(at))
     if as_json:
         print_json(reply)
         return
@@ -73,20 +67,23 @@ def uploaded(
 @_satellites.command()
 def heard(
     name: _Name,
-    frame: Annotated[list[str], typer.Argument(help="As for `gpssteer nav decode`; - reads standard input.")],
+    frame: Annotated[list[str], typer.Argument(help="An LNAV or CNAV frame in hex; - reads standard input.")],
     at: _At = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As usno or operator: record a frame that was received. Navigation files go to `gpssteer import`."""
+    """Record a frame received from a satellite (role: usno or operator).
+
+    For a navigation file, use `gpssteer import`.
+    """
     from gpssteer.cli.arguments import frame_text
     from gpssteer.navmsg.inspection import looks_like_cnav
     from gpssteer.steering.words import minute
 
     text = frame_text(frame)
     with connect(url, token) as client:
-        reply = client.observe(name, _time(at), **{"cnav" if looks_like_cnav(text) else "lnav": text})
+        reply = client.observe(name, optional_time(at), **{"cnav" if looks_like_cnav(text) else "lnav": text})
     if as_json:
         print_json(reply)
         return
@@ -108,21 +105,25 @@ def heard(
 def measured(
     error_ns: Annotated[float, typer.Option(help="UTC(USNO) − UTC as received from GPS, in ns.")],
     name: Annotated[
-        str | None, typer.Argument(metavar="[SATELLITE]", help="Such as G05. Default: all of them together.")
+        str | None,
+        typer.Argument(metavar="[SATELLITE]", help="The satellite, such as G05. Default: GPS as a whole."),
     ] = None,
     at: _At = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As usno or operator: record the error of UTC as received. A file goes to `import --measurements`."""
+    """Record a measured error of UTC as received from GPS (role: usno or operator).
+
+    For a file of measurements, use `gpssteer import --measurements`.
+    """
     from gpssteer.steering.words import minute
     from gpssteer.wire.faults import validated
     from gpssteer.wire.on_air import MeasurementIn
 
-    validated(MeasurementIn, {"error_ns": error_ns})  # JSON cannot carry a NaN to be refused
+    validated(MeasurementIn, {"error_ns": error_ns})  # checked here, because JSON cannot carry a NaN
     with connect(url, token) as client:
-        reply = client.measure(error_ns, _time(at), satellite=name)
+        reply = client.measure(error_ns, optional_time(at), satellite=name)
     if as_json:
         print_json(reply)
         return
@@ -133,17 +134,18 @@ def measured(
 
 def _set_retired(name: str, reason: str, retired: bool, url: str | None, token: str | None) -> None:
     with connect(url, token) as client:
-        now = client.retire_satellite(name, reason, retired=retired)
-    print_heading(f"{now.name} is {'retired' if now.retired else f'in service, and {now.status}'}")
+        satellite = client.retire_satellite(name, reason, retired=retired)
+    state = "retired" if satellite.retired else f"in service, and {satellite.status}"
+    print_heading(f"{satellite.name} is {state}")
 
 
 @_satellites.command()
-def retire(name: _Name, reason: _Reason, url: UrlOption = None, token: TokenOption = None) -> None:
-    """As operator: take a satellite out of service, so that it raises no alarm."""
+def retire(name: _Name, reason: ReasonOption, url: UrlOption = None, token: TokenOption = None) -> None:
+    """Take a satellite out of service, so that it raises no alarm (role: operator)."""
     _set_retired(name, reason, True, url, token)
 
 
 @_satellites.command()
-def restore(name: _Name, reason: _Reason, url: UrlOption = None, token: TokenOption = None) -> None:
-    """As operator: put a retired satellite back in service."""
+def restore(name: _Name, reason: ReasonOption, url: UrlOption = None, token: TokenOption = None) -> None:
+    """Put a retired satellite back in service (role: operator)."""
     _set_retired(name, reason, False, url, token)

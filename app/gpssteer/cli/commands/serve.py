@@ -16,7 +16,7 @@ def _checked_tls(certificate: Path | None, key: Path | None) -> tuple[Path, Path
     import ssl
 
     def refuse_passphrase() -> str:
-        # Workers and supervisors have no terminal to ask at.
+        # A worker, or a process under a supervisor, has no terminal at which to ask for it.
         raise InvalidInput(
             "--tls-key has a passphrase; remove it (`openssl pkey`), and keep the file private"
         )
@@ -37,11 +37,13 @@ def _checked_tls(certificate: Path | None, key: Path | None) -> tuple[Path, Path
 @app.command(rich_help_panel=SERVER)
 def serve(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
-    workers: Annotated[int, typer.Option(min=1, max=64, help="Processes.")] = 1,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 8000,
+    workers: Annotated[int, typer.Option(min=1, max=64, help="The number of worker processes.")] = 1,
     exercise: Annotated[
         str | None,
-        typer.Option(metavar="TIME", help="Rehearse, on a clock that starts then and moves by request."),
+        typer.Option(
+            metavar="TIME", help="Run an exercise, whose time starts here and moves only on request."
+        ),
     ] = None,
     tls_cert: Annotated[
         Path | None, typer.Option(help="Serve HTTPS with this PEM certificate chain.")
@@ -73,14 +75,14 @@ def serve(
             service.database.name,
             ", which is new" if new else "",
         )
-        # Here and not in each worker, so that a server says once that its database has failed.
+        # Notifications are sent here, not by each worker, so that a database failure is reported once.
         with sending(settings.database_url, addresses, exercise=start is not None):
             server.run(listener, workers, tls)
 
 
 @app.command(rich_help_panel=SERVER)
 def migrate() -> None:
-    """Bring the database to this release's schema. `serve` does it too."""
+    """Upgrade the database to this release's schema. `serve` also does this."""
     from gpssteer.store.revisions import known_revisions
 
     with local_service() as service:

@@ -12,7 +12,7 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 
 app = typer.Typer()
-_RUN, _TROUBLE, _RESULTS = "The run", "What goes wrong", "Results"
+_RUN, _FAULTS, _RESULTS = "The run", "Faults to simulate", "Results"
 
 
 def _option(panel: str, flag: str, metavar: str, text: str) -> Any:
@@ -26,40 +26,51 @@ def simulate(
         list[str] | None,
         typer.Argument(
             metavar="[CLOCK]...",
-            help="A model (caesium, the default; composite, maser, rubidium, noiseless), or the files of a "
-            "record to take as the unsteered clock. A free scale against TAI will do.",
+            help="The unsteered clock. Give a model (caesium, composite, maser, rubidium, noiseless) or "
+            "files of offsets, which may be of a free-running scale against TAI. Default: caesium.",
         ),
     ] = None,
-    laws: Annotated[list[str] | None, _option(_RUN, "--law", "LAW", "May be repeated. Default: all.")] = None,
+    laws: Annotated[
+        list[str] | None,
+        _option(_RUN, "--law", "LAW", "A steering law to run. May be repeated. Default: all."),
+    ] = None,
     settings: Annotated[
-        list[str] | None, _option(_RUN, "--set", "NAME=VALUE", "A policy setting. May be repeated.")
+        list[str] | None, _option(_RUN, "--set", "NAME=VALUE", "Change a policy setting. May be repeated.")
     ] = None,
     days: Annotated[
-        int | None, _option(_RUN, "--days", "N", "Up to 36525. Default: 500 of a model, all of a file.")
+        int | None, _option(_RUN, "--days", "N", "Days to run, up to 36525. Default: 500, or the whole file.")
     ] = None,
-    seed: Annotated[int, _option(_RUN, "--seed", "N", "For a model's noise, and for missed days.")] = 1,
+    seed: Annotated[int, _option(_RUN, "--seed", "N", "The random seed for noise and missed days.")] = 1,
     start: Annotated[str | None, _option(_RUN, "--from", "TIME", "Where to start in a file, in UTC.")] = None,
     offset: Annotated[
-        float | None, _option(_RUN, "--offset", "NS", "The offset to start from. Against TAI, 0.")
+        float | None,
+        _option(_RUN, "--offset", "NS", "The initial offset. Default for a scale against TAI: 0."),
     ] = None,
     rate: Annotated[float | None, _option(_RUN, "--rate", "NS/DAY", "A model's rate at the start.")] = None,
-    delay: Annotated[float, _option(_TROUBLE, "--report-delay", "DAYS", "A report's age on arrival.")] = 1,
+    delay: Annotated[float, _option(_FAULTS, "--report-delay", "DAYS", "A report's age on arrival.")] = 1,
     outages: Annotated[
-        list[str] | None, _option(_TROUBLE, "--outage", "DAY:DAYS", "Reports are lost. May be repeated.")
+        list[str] | None,
+        _option(_FAULTS, "--outage", "DAY:DAYS", "Lose reports from DAY for DAYS days. May be repeated."),
     ] = None,
     jumps: Annotated[
         list[str] | None,
-        _option(_TROUBLE, "--rate-jump", "DAY:NS/DAY", "An unannounced change of rate. May be repeated."),
+        _option(_FAULTS, "--rate-jump", "DAY:NS/DAY", "An unannounced change of rate. May be repeated."),
     ] = None,
     missed: Annotated[
         float,
-        _option(_TROUBLE, "--missed-days", "SHARE", "The chance, 0 to 1, that nothing is entered on a day."),
+        _option(_FAULTS, "--missed-days", "SHARE", "The chance, 0 to 1, that nothing is entered on a day."),
     ] = 0,
     warm_up: Annotated[
-        int | None, _option(_RESULTS, "--warm-up", "DAYS", "Left out of RMS and peak. Default: 120, or half.")
+        int | None,
+        _option(
+            _RESULTS,
+            "--warm-up",
+            "DAYS",
+            "Initial days left out of RMS and peak. Default: 120, or half of a shorter run.",
+        ),
     ] = None,
-    band: Annotated[float, _option(_RESULTS, "--band", "NS", "The offset has settled within this.")] = 100,
-    csv: Annotated[Path | None, _option(_RESULTS, "--csv", "PATH", "Write every day of every law.")] = None,
+    band: Annotated[float, _option(_RESULTS, "--band", "NS", "An offset within ± this is settled.")] = 100,
+    csv: Annotated[Path | None, _option(_RESULTS, "--csv", "PATH", "Write each law's daily values.")] = None,
     html: Annotated[Path | None, _option(_RESULTS, "--html", "PATH", "Write a self-contained plot.")] = None,
     as_json: JsonOption = False,
     preset: Annotated[str | None, _option(_RUN, "--preset", "NAME", PRESET_HELP)] = None,
@@ -67,7 +78,7 @@ def simulate(
         float | None, _option(_RUN, "--steer-every", "DAYS", "The same as --set steer_every_days=DAYS.")
     ] = None,
     batch_every: Annotated[
-        int, _option(_TROUBLE, "--batch-every", "DAYS", "Reports arrive together, this many days apart.")
+        int, _option(_FAULTS, "--batch-every", "DAYS", "Deliver reports in batches, this many days apart.")
     ] = 1,
     link: Annotated[
         float | None,
@@ -76,9 +87,8 @@ def simulate(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Steer a modelled or a recorded clock by each law, through the service's own cycle, and compare."""
+    """Compare the steering laws on a modelled or recorded clock, using the service's own steering cycle."""
     from gpssteer.cli.simulation import inputs, results
-    from gpssteer.cli.simulation.inputs import TAI, load_clock
     from gpssteer.simulation.plants import MODELS
     from gpssteer.simulation.replay import MAX_DAYS, Scenario, replay
     from gpssteer.simulation.scores import score, usual_warm_up_days
@@ -100,7 +110,7 @@ def simulate(
     policy = inputs.policy_with([*(settings or []), *given], preset)
     if link is not None:
         policy = inputs.with_link(policy)
-    inputs.policies(policy, laws or [])  # a wrong name is refused before a long file is read
+    inputs.policies(policy, laws or [])  # refuses an unknown law before a long file is read
     first = None if start is None else parse_utc(start)
     clock, *more = clocks or ["caesium"]
     record = [] if clock in MODELS and not more else [Path(it) for it in (clock, *more)]
@@ -108,10 +118,8 @@ def simulate(
 
     warnings: list[str] = []
     if not record:
-        name, plant = (
-            f"the {clock} model, seed {seed}",
-            inputs.model_plant(clock, seed, first, days, offset, rate),
-        )
+        name = f"the {clock} model, seed {seed}"
+        plant = inputs.model_plant(clock, seed, first, days, offset, rate)
     elif clock.isalpha() and not more and not record[0].exists():
         raise InvalidInput(f"there is no model or file {clock[:40]!r}; the models are {', '.join(MODELS)}")
     elif rate is not None:
@@ -119,12 +127,12 @@ def simulate(
     else:
         if "scale" in policy.model_fields_set:
             reading = replace(reading, scale=policy.scale)
-        file = load_clock(record, reading)
+        file = inputs.load_clock(record, reading)
         others = f" and {len(more):,} more" if more else ""
         name, warnings = f"{record[0].name}{others} ({file.quantity})", file.warnings
-        if file.reference == TAI:
-            policy = policy.model_copy(update={"scale": reading.scale or file.scale, "reference": TAI})
-            offset = offset or 0.0  # a free scale can be any way from TAI, and its steered copy starts level
+        if file.reference == inputs.TAI:
+            policy = policy.model_copy(update={"scale": reading.scale or file.scale, "reference": inputs.TAI})
+            offset = offset or 0.0  # a free-running scale may be far from TAI, so start the run at zero
         plant = inputs.recorded_plant(file.latest(), policy, first, days, offset)
 
     policies, first = inputs.policies(policy, laws or []), plant[0].report.epoch

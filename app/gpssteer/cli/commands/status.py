@@ -13,13 +13,16 @@ if TYPE_CHECKING:
     from gpssteer.wire.status import StatusOut
 
 app = typer.Typer()
-# The exit codes that Nagios and its kin expect.
+# The index of each level is the exit code that Nagios and similar monitors expect.
 _LEVELS = ("OK", "WARNING", "CRITICAL", "UNKNOWN")
 
 
 @app.command(rich_help_panel=REMOTE)
 def status(as_json: JsonOption = False, url: UrlOption = None, token: TokenOption = None) -> None:
-    """How time is now. Exits with 0 if well, 1 on a warning, 2 on a critical alarm, 3 with no answer."""
+    """Show the offset, the directive and the active alarms.
+
+    The exit status is 0 with no alarm, 1 with a warning, 2 with a critical alarm, and 3 with no answer.
+    """
     try:
         with connect(url, token) as client:
             present = client.status()
@@ -44,14 +47,14 @@ def _print_page(present: "StatusOut", level: str) -> None:
             lines += facts.of_offset(offset, sigma, rate, rate_sigma, names, present.bound_ns)
             source = present.source_in_use or present.source
             lines.append(("Last report", f"{present.report_age_days:.1f} days old, from {source}"))
-    lines += facts.of_return(present)
+    lines += facts.of_return_to_tolerance(present)
     lines += map(facts.of_backup, present.backups)
     if present.doubts:
         lines.append(("In doubt", "; ".join(present.doubts)))
     used = f"{present.limit_used_ns_per_day:.2f} of {present.limit_ns_per_day:g} ns/day used in 24 hours"
     lines.append(("Steering", f"{present.law} law; {used}; reference {present.reference_clock}"))
     if not names.is_gps:
-        lines.append(("Stepper", facts.setting(present.stepper_total_ns_per_day)))
+        lines.append(("Stepper", facts.stepper_setting(present.stepper_total_ns_per_day)))
     print_facts(lines)
     if present.directive and (waiting := facts.between_steers(present, present.directive)):
         print()

@@ -3,17 +3,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json, print_table
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.remote import ReasonOption, TokenOption, UrlOption, connect
 from gpssteer.steering.words import minute
 
 if TYPE_CHECKING:
     from gpssteer.wire.steps import StepOut
 
 app = typer.Typer()
-_steps = typer.Typer(no_args_is_help=True, help="Announce a known step: a new cable, a change of clock.")
+_steps = typer.Typer(no_args_is_help=True, help="Announce known steps in phase or rate, as from a new cable.")
 app.add_typer(_steps, name="steps", rich_help_panel=REMOTE)
-
-_Reason = Annotated[str, typer.Option(help="Why, for the audit trail.")]
 
 
 def _size(step: "StepOut") -> str:
@@ -30,18 +28,20 @@ def _subject(step: "StepOut") -> str:
 
 @_steps.command()
 def add(
-    epoch: Annotated[str, typer.Option(metavar="TIME", help="When it happened, or will, in UTC.")],
-    reason: _Reason,
-    phase_ns: Annotated[float | None, typer.Option(help="After − before. Positive: ahead.")] = None,
-    rate_ns_per_day: Annotated[float | None, typer.Option(help="The same of the rate.")] = None,
-    sigma_ns: Annotated[float | None, typer.Option(help="The standard uncertainty of the phase.")] = None,
-    sigma_ns_per_day: Annotated[float | None, typer.Option(help="That of the rate.")] = None,
-    source: Annotated[str | None, typer.Option(help="If only this source's reports stepped.")] = None,
+    epoch: Annotated[str, typer.Option(metavar="TIME", help="The UTC time of the step, past or future.")],
+    reason: ReasonOption,
+    phase_ns: Annotated[float | None, typer.Option(help="The offset after − the offset before.")] = None,
+    rate_ns_per_day: Annotated[float | None, typer.Option(help="The rate after − the rate before.")] = None,
+    sigma_ns: Annotated[float | None, typer.Option(help="The phase step's standard uncertainty.")] = None,
+    sigma_ns_per_day: Annotated[
+        float | None, typer.Option(help="The rate step's standard uncertainty.")
+    ] = None,
+    source: Annotated[str | None, typer.Option(help="The source, if only its reports stepped.")] = None,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As usno or operator. With no size, the reports that follow give it."""
+    """Announce a step (role: usno or operator). If you give no size, it is estimated from later reports."""
     from gpssteer.timekeeping.instants import parse_utc
 
     with connect(url, token) as client:
@@ -63,7 +63,7 @@ def add(
 
 @_steps.command("list")
 def list_steps(as_json: JsonOption = False, url: UrlOption = None, token: TokenOption = None) -> None:
-    """All of them, by epoch."""
+    """List all announced steps by epoch."""
     with connect(url, token) as client:
         steps = list(client.steps())
     if as_json:
@@ -78,13 +78,13 @@ def list_steps(as_json: JsonOption = False, url: UrlOption = None, token: TokenO
 
 @_steps.command()
 def withdraw(
-    step_id: Annotated[int, typer.Argument(metavar="ID", min=1, help="As `steps list` printed it.")],
-    reason: _Reason,
+    step_id: Annotated[int, typer.Argument(metavar="ID", min=1, help="The id that `steps list` printed.")],
+    reason: ReasonOption,
     as_json: JsonOption = False,
     url: UrlOption = None,
     token: TokenOption = None,
 ) -> None:
-    """As usno or operator: all becomes as if it had never been announced."""
+    """Withdraw a step, as if it had never been announced (role: usno or operator)."""
     with connect(url, token) as client:
         step = client.withdraw_step(step_id, reason)
     if as_json:

@@ -14,13 +14,15 @@ app = typer.Typer()
 @app.command(rich_help_panel=OFFLINE)
 def time(
     when: Annotated[
-        str | None, typer.Argument(help="UTC, such as 2016-12-31T23:59:60Z, or an MJD. Default: now.")
+        str | None, typer.Argument(help="A UTC time, such as 2016-12-31T23:59:60Z, or an MJD. Default: now.")
     ] = None,
-    mjd: Annotated[float | None, typer.Option(help="A Modified Julian Date, of UTC.")] = None,
+    mjd: Annotated[float | None, typer.Option(help="A Modified Julian Date, in UTC.")] = None,
     week: Annotated[int | None, typer.Option("--gps-week", "--week", help="A full GPS week.")] = None,
-    second: Annotated[float | None, typer.Option("--gps-second", "--second", help="Of that week.")] = None,
-    gps: Annotated[str | None, typer.Option(metavar="TIME", help="GPS time, with no zone.")] = None,
-    tai: Annotated[str | None, typer.Option(metavar="TIME", help="TAI, with no zone.")] = None,
+    second: Annotated[
+        float | None, typer.Option("--gps-second", "--second", help="The second of week.")
+    ] = None,
+    gps: Annotated[str | None, typer.Option(metavar="TIME", help="A GPS time, with no time zone.")] = None,
+    tai: Annotated[str | None, typer.Option(metavar="TIME", help="A TAI time, with no time zone.")] = None,
     leaps: LeapsOption = None,
     as_json: JsonOption = False,
 ) -> None:

@@ -7,20 +7,25 @@ from gpssteer.cli.output import SERVER, JsonOption, print_json, print_table, pri
 from gpssteer.errors import InvalidInput
 
 app = typer.Typer()
-_token = typer.Typer(no_args_is_help=True, help="Create, list and revoke tokens, in the database itself.")
+_token = typer.Typer(no_args_is_help=True, help="Create, list and revoke tokens, directly in the database.")
 app.add_typer(_token, name="token", rich_help_panel=SERVER)
 
 
 @_token.command()
 def create(
-    role: Annotated[Literal["usno", "mcs", "operator", "viewer"], typer.Option(help="What it may write.")],
-    name: Annotated[str, typer.Option(help="Whose it is, as the audit trail will say.")],
+    role: Annotated[
+        Literal["usno", "mcs", "operator", "viewer"],
+        typer.Option(help="The role, which decides what the token may write."),
+    ],
+    name: Annotated[str, typer.Option(help="The owner's name, as the audit trail will show it.")],
     expires: Annotated[
         str | None,
-        typer.Option(metavar="WHEN", help="A UTC time, or a span such as 90d or 12h. Default: never."),
+        typer.Option(
+            metavar="WHEN", help="When it expires: a UTC time, or a span such as 90d. Default: never."
+        ),
     ] = None,
 ) -> None:
-    """Print a new token, alone. It cannot be shown again."""
+    """Create a token and print it, with nothing else. It cannot be shown again."""
     from gpssteer.cli.arguments import time_or_span
     from gpssteer.service import tokens
     from gpssteer.service.transaction import COMMAND_LINE
@@ -32,7 +37,7 @@ def create(
 
 @_token.command("list")
 def list_tokens(as_json: JsonOption = False) -> None:
-    """Every token's id, name, role and state."""
+    """List every token's id, name, role and state."""
     from gpssteer.store.tokens import all_tokens
 
     with local_service() as service, service.reading() as tx:
@@ -53,8 +58,8 @@ def list_tokens(as_json: JsonOption = False) -> None:
 
 @_token.command()
 def revoke(
-    which: Annotated[str | None, typer.Argument(metavar="ID_OR_NAME")] = None,
-    name: Annotated[str | None, typer.Option(help="The same as giving the name alone.")] = None,
+    which: Annotated[str | None, typer.Argument(metavar="ID_OR_NAME", help="The token to revoke.")] = None,
+    name: Annotated[str | None, typer.Option(help="The token's name, in place of the argument.")] = None,
 ) -> None:
     """Revoke a token, at once and on every replica."""
     from gpssteer.service import tokens

@@ -37,7 +37,7 @@ def _print(directive: "Differing") -> None:
 
 @app.command(rich_help_panel=SERVER)
 def verify(as_json: JsonOption = False) -> None:
-    """Recompute every directive from the facts of its time. Exits with 1 if any differs."""
+    """Recompute every directive from the data known when it was issued. Exit with 1 if any differs."""
     from gpssteer.service import verification
 
     with local_service(migrate=False, needs_history=True, say_which=True) as service:

@@ -1,4 +1,4 @@
-"""Fetch a file for `pull`, within bounds of time and size, and only if it has changed."""
+"""Downloads for `gpssteer pull`, limited in time and size, and skipped if the file has not changed."""
 
 import hashlib
 import json
@@ -19,21 +19,21 @@ from gpssteer.errors import InvalidInput, TooLarge, Unavailable
 
 _MAX_REDIRECTS = 5
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.5, 30.0
-# A server that sends a byte now and then never trips a time-out, so the whole download has one too.
-_TIMEOUTS_A_DOWNLOAD = 10
+# A server that sends an occasional byte never times out, so the whole download has a deadline too.
+_DEADLINE_IN_TIMEOUTS = 10
 _WORTH_A_RETRY = (408, 425, 429, 500, 502, 503, 504)
 
 
 @dataclass(frozen=True, slots=True)
 class Copy:
-    """A file, and the headers that ask whether it has changed since."""
+    """A downloaded file, with the conditional request headers that ask whether it has changed."""
 
     content: bytes
     conditions: dict[str, str]
 
 
 class NotThere(InvalidInput):
-    """The server has no such file, or not yet."""
+    """The server does not have the file, perhaps because it is not published yet."""
 
 
 class _TryAgain(Exception):
@@ -55,29 +55,29 @@ class Download:
             raise InvalidInput(
                 "the URL must start with https:// or http://; for a file, use `gpssteer import`"
             )
-        # A password or a key in the query stays out of messages and logs.
+        # The name omits any password and query, which must stay out of messages and logs.
         self.name = f"{self._url.scheme}://{self._url.netloc.decode()}{self._url.path}"
         self._timeout_s, self._retries, self._most_bytes = timeout_s, retries, most_bytes
         digest = hashlib.sha256(str(self._url).encode()).hexdigest()
-        self._kept = user_cache_path("gpssteer", appauthor=False) / "pull" / digest
+        self._cache_path = user_cache_path("gpssteer", appauthor=False) / "pull" / digest
 
     def next_issue(self) -> "Download":
-        """As cirt.466 follows cirt.465, and UTCr_2701 follows UTCr_2653."""
+        """Return the next file of the series: cirt.466 follows cirt.465, and UTCr_2701 UTCr_2653."""
         return self.later_issues()[0]
 
     def later_issues(self) -> list["Download"]:
-        """The next, and those to try if it is missing."""
+        """Return the next file of the series, followed by those to try if it is missing."""
         if not (paths := later_paths(self._url.path, datetime.now(UTC))):
             raise InvalidInput(f"{self.name} has no number in its file's name; drop --onward")
         bounds = self._timeout_s, self._retries, self._most_bytes
         return [Download(str(self._url.copy_with(path=path)), *bounds) for path in paths]
 
     def fetch(self, known: Copy | None) -> Copy:
-        """`known` itself, if the server says that it is still current."""
+        """Download the file, with retries. Return `known` itself if the server says that it is current."""
         attempt = 0
         while True:
             try:
-                return self._try(known)
+                return self._fetch_once(known)
             except _TryAgain as failure:
                 if attempt >= self._retries:
                     tries = f"{attempt + 1} tries" if attempt else "1 try"
@@ -88,28 +88,28 @@ class Download:
                 attempt += 1
 
     def kept_copy(self) -> Copy | None:
-        """From an earlier run, so that a scheduled `pull` asks conditionally too."""
+        """Return the copy that an earlier run cached, so that a scheduled `pull` can skip a download."""
         with suppress(OSError, ValueError):
-            head, _, content = self._kept.read_bytes().partition(b"\n")
+            head, _, content = self._cache_path.read_bytes().partition(b"\n")
             conditions, digest = json.loads(head)
             if digest == hashlib.sha256(content).hexdigest():
                 return Copy(content, conditions)
         return None
 
     def keep(self, copy: Copy) -> None:
-        """It only saves a download, so a folder that cannot be written is no failure."""
+        """Cache a copy on disk. A failure to write is ignored, because the cache only saves a download."""
         head = json.dumps([copy.conditions, hashlib.sha256(copy.content).hexdigest()]).encode()
         with suppress(OSError):
             if not copy.conditions:
-                self._kept.unlink(missing_ok=True)
+                self._cache_path.unlink(missing_ok=True)
                 return
-            self._kept.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            partial = self._kept.with_suffix(f".{os.getpid()}")
+            self._cache_path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            partial = self._cache_path.with_suffix(f".{os.getpid()}")
             partial.write_bytes(head + b"\n" + copy.content)
-            partial.replace(self._kept)
+            partial.replace(self._cache_path)
 
-    def _try(self, known: Copy | None) -> Copy:
-        # gzip is passed on as it came: the service unpacks it in bounded memory.
+    def _fetch_once(self, known: Copy | None) -> Copy:
+        # Gzipped content is passed on unchanged, because the service unpacks it in bounded memory.
         headers = {"Accept-Encoding": "gzip", "User-Agent": f"gpssteer/{__version__}"}
         try:
             with http_client(
@@ -119,7 +119,7 @@ class Download:
                 timeout=self._timeout_s,
             ) as http:
                 request = http.build_request("GET", self._url)
-                # Followed here, because httpx would read a redirect's body, however long.
+                # Redirects are followed here, because httpx would read their bodies, however long.
                 for _ in range(_MAX_REDIRECTS + 1):
                     reply = http.send(request, stream=True)
                     if reply.next_request is None:
@@ -152,13 +152,13 @@ class Download:
         too_large = TooLarge(f"{self.name} is larger than {self._most_bytes / 2**20:g} MiB; check the URL")
         if (length := reply.headers.get("Content-Length", "")).isdecimal() and int(length) > self._most_bytes:
             raise too_large
-        content, deadline = bytearray(), time.monotonic() + _TIMEOUTS_A_DOWNLOAD * self._timeout_s
+        content, deadline = bytearray(), time.monotonic() + _DEADLINE_IN_TIMEOUTS * self._timeout_s
         for chunk in reply.iter_raw():
             content += chunk
             if len(content) > self._most_bytes:
                 raise too_large
             if time.monotonic() > deadline:
-                raise _TryAgain(f"timed out: not complete in {_TIMEOUTS_A_DOWNLOAD * self._timeout_s:g} s")
+                raise _TryAgain(f"timed out: not complete in {_DEADLINE_IN_TIMEOUTS * self._timeout_s:g} s")
         return Copy(bytes(content), _conditions(reply.headers))
 
 
@@ -170,7 +170,7 @@ def _certificate_fault(error: BaseException | None) -> str | None:
 
 def _conditions(headers: httpx.Headers) -> dict[str, str]:
     found = {"If-None-Match": headers.get("ETag", ""), "If-Modified-Since": headers.get("Last-Modified", "")}
-    # That time is in whole seconds: a file written just now could change again without changing it.
+    # Last-Modified is in whole seconds, so it would not show a second change within the present second.
     if headers.get("Date") == found["If-Modified-Since"]:
         del found["If-Modified-Since"]
     return {name: value for name, value in found.items() if value and value.isascii()}

@@ -1,4 +1,4 @@
-"""One round of `pull`: a file, or every issue of a series from one on."""
+"""One round of `gpssteer pull`, which imports one file, or a file and all later issues of its series."""
 
 import sys
 from collections.abc import Callable
@@ -15,15 +15,18 @@ _MOST_ISSUES_A_ROUND = 600
 
 
 @dataclass(slots=True)
-class _Held:
-    """An issue that would only revise, and those of its dates that no later issue has covered so far."""
+class _Deferred:
+    """An issue that only revises stored reports, with the revised epochs that no later issue covers yet."""
 
     download: Download
     epochs: set[datetime]
 
 
 class Puller:
-    """`send` posts a named file, as a dry run if told to; `show` prints the reply."""
+    """An importer of one URL, which remembers between rounds what it has already imported.
+
+    `send(name, content, is_dry_run)` posts a file to the service, and `show(name, reply)` prints the reply.
+    """
 
     def __init__(
         self,
@@ -34,59 +37,63 @@ class Puller:
         as_json: bool,
     ) -> None:
         self._reading, self._send, self._show, self._as_json = reading, send, show, as_json
-        self._held: list[_Held] = []
-        self._turn_to(download)
+        self._deferred: list[_Deferred] = []
+        self._switch_to(download)
 
     def pull(self) -> None:
         self._import(self._download.fetch(self._copy))
 
     def pull_onward(self) -> None:
-        """An older issue still has what a later one corrected, so one that would only revise is held back.
+        """Import this issue and every later one.
 
-        If it is left with a date that no later issue covers, it is the issue itself that was corrected.
+        An old issue still has values that a later one corrected, so an issue that only revises is deferred.
+        If later issues leave one of its epochs uncovered, the issue itself was corrected, and is imported.
         """
-        if self._walk(holding=True) and self._held:
-            self._turn_to(self._held[0].download)
-            self._walk(holding=False)
-            self._held = []
+        if self._import_onward(may_defer=True) and self._deferred:
+            self._switch_to(self._deferred[0].download)
+            self._import_onward(may_defer=False)
+            self._deferred = []
 
-    def _turn_to(self, download: Download) -> None:
+    def _switch_to(self, download: Download) -> None:
         self._download, self._copy = download, download.kept_copy()
-        # A copy from an earlier run is imported all the same: the database may be another.
+        # A cached copy is imported again, because this run may use a different database.
         self._done_with_copy = False
 
-    def _walk(self, holding: bool) -> bool:
-        """Whether it got to the newest issue. A refused one, as with no value of ours, bars no other."""
+    def _import_onward(self, may_defer: bool) -> bool:
+        """Import the issues in order, and return whether the newest was reached.
+
+        A refused issue, such as one with no value for this laboratory, does not stop the later ones.
+        """
         copy = self._download.fetch(self._copy)
         for _ in range(_MOST_ISSUES_A_ROUND):
             refusal = None
             try:
-                if not (holding and self._hold(copy)):
+                if not (may_defer and self._defer(copy)):
                     self._import(copy)
             except ProblemError as error:
                 if error.status != 422:
                     raise
                 refusal = error
-            found = self._following(copy)
-            if refusal and not found and not (holding and self._held):
+            found = self._fetch_next(copy)
+            if refusal and not found and not (may_defer and self._deferred):
                 raise refusal
             if refusal:
                 _warn(str(refusal))
             if not found:
                 return True
             following, copy = found
-            self._turn_to(following)
+            self._switch_to(following)
         _warn(f"stopped after {_MOST_ISSUES_A_ROUND} issues; go on from {self._download.name}")
         return False
 
-    def _following(self, copy: Copy) -> tuple[Download, Copy] | None:
+    def _fetch_next(self, copy: Copy) -> tuple[Download, Copy] | None:
         issues = self._download.later_issues()
         for issue in issues:
             try:
                 later = issue.fetch(issue.kept_copy())
             except NotThere:
                 continue
-            # A server that answers every name with one page has no later issue either.
+            # Some servers give the same page for every name, and that page is not a later issue.
             if later.content == copy.content:
                 break
             if issue is not issues[0]:
@@ -95,26 +102,27 @@ class Puller:
         self._say(f"{issues[0].name}: not there yet")
         return None
 
-    def _hold(self, copy: Copy) -> bool:
+    def _defer(self, copy: Copy) -> bool:
+        """Defer the issue if a dry run shows that it only revises, and return whether it was deferred."""
         if copy is self._copy and self._done_with_copy:
             return False
         trial = self._send(self._download.name, copy.content, True)
-        if self._held:
+        if self._deferred:
             covered = self._epochs_in(copy, trial.scale)
-            for held in self._held:
-                held.epochs -= covered
-                if not held.epochs:
-                    self._say(f"{held.download.name}: nothing new; a later issue has corrected it")
-            self._held = [held for held in self._held if held.epochs]
-        # Tracks are kept and reduced together, so an older file of them undoes nothing.
+            for issue in self._deferred:
+                issue.epochs -= covered
+                if not issue.epochs:
+                    self._say(f"{issue.download.name}: nothing new; a later issue has corrected it")
+            self._deferred = [issue for issue in self._deferred if issue.epochs]
+        # All stored tracks are reduced together, so an older file of tracks cannot undo a correction.
         if trial.added or trial.tracks or not trial.revisions:
             return False
-        self._held.append(_Held(self._download, {revision.epoch for revision in trial.revisions}))
+        self._deferred.append(_Deferred(self._download, {revision.epoch for revision in trial.revisions}))
         self._keep(copy, done=True)
         return True
 
     def _epochs_in(self, copy: Copy, scale: str | None) -> set[datetime]:
-        """The service's reply has only their range."""
+        """Read the file's epochs locally, because the service's reply gives only the first and the last."""
         from gpssteer.formats.detect import read_file
         from gpssteer.formats.records import ReportFile
 

@@ -1,4 +1,4 @@
-"""The names of a series' later issues: by the calendar that a name shows, or else by its last number."""
+"""The names of later files in a series, found from the date in a file's name or else from its last number."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -7,13 +7,13 @@ from datetime import UTC, datetime, timedelta
 
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, MJD_EPOCH
 
-# A receiver may have been off for days. Only names whose time has passed are asked for beyond the next.
+# A receiver may have been off for days, so several names are tried. After the first, none is in the future.
 _MOST_NAMES_TRIED = 10
 _HOUR = timedelta(hours=1)
 _SPANS = {"M": _HOUR / 60, "H": _HOUR, "D": DAY, "W": 7 * DAY}
 _IGS_CENTRES = "ig[sru]|co[dfm]|es[aru]|em[ru]|gf[zu]|gbm|gr[gm]|jp[lr]|mit|ngs|si[oru]|wum"
 
-# How each named group of a pattern spells an issue's time.
+# For each named group of the patterns below, this formats an issue's time as the group's text.
 _FIELDS: dict[str, Callable[[datetime], str]] = {
     "year": lambda it: f"{it:%Y}",
     "yy": lambda it: f"{it:%y}",
@@ -29,7 +29,7 @@ _FIELDS: dict[str, Callable[[datetime], str]] = {
     "mjd_thousands": lambda it: f"{(it - MJD_EPOCH).days // 1000}",
     "mjd_rest": lambda it: f"{(it - MJD_EPOCH).days % 1000:03}",
 }
-_CALENDARS = [
+_DATED_NAMES = [
     re.compile(pattern, re.I | re.A)
     for pattern in (
         # UTCr_2653
@@ -46,21 +46,21 @@ _CALENDARS = [
         r"(?<!\d)(?P<year>20\d\d)(?P<mark>[-_.]?)(?P<month>\d\d)(?:(?P=mark)(?P<day>\d\d))?\D*$",
     )
 ]
-# Archives keep files in folders named for their time. Two digits are told apart by the folder above.
+# Archives name their folders by date. The meaning of a two-digit name depends on the parent folder.
 _FOLDERS = ("year", "day_of_year", "gps_week", "yy")
 _SUBFOLDERS = {"year": "month", "month": "day", "day_of_year": "hour"}
 
 
 def later_paths(path: str, now: datetime) -> list[str]:
-    """The next issue's, and those to try if it is missing. Empty if the file's name has no number."""
+    """Return the next issue's path and those to try if it is missing, or none if the name has no number."""
     folder, _, name = path.rpartition("/")
-    for match in filter(None, (calendar.search(name) for calendar in _CALENDARS)):
+    for match in filter(None, (pattern.search(name) for pattern in _DATED_NAMES)):
         fields = {field: text for field, text in match.groupdict().items() if text and field in _FIELDS}
         with suppress(ValueError, OverflowError):
             moment = _time_of(fields)
             if _renamed(match, fields, moment) == name:
                 return [
-                    f"{_moved(folder, moment, later)}/{_renamed(match, fields, later)}"
+                    f"{_redated_folder(folder, moment, later)}/{_renamed(match, fields, later)}"
                     for place, later in enumerate(_times_after(moment, _span(match, fields)))
                     if place == 0 or later <= now
                 ]
@@ -72,7 +72,7 @@ def later_paths(path: str, now: datetime) -> list[str]:
 def _time_of(fields: Mapping[str, str]) -> datetime:
     numbers = {field: int(text) for field, text in fields.items() if text.isdigit()}
     year = numbers.get("year") or 1980 + (numbers.get("yy", 0) - 80) % 100
-    if "iso_week" in numbers:  # its Thursday is always in the week's own year
+    if "iso_week" in numbers:  # Thursday is used, because it is always in the week's own year
         day = datetime.fromisocalendar(year, numbers["iso_week"], 4).replace(tzinfo=UTC)
     elif "gps_week" in numbers:
         day = GPS_EPOCH + (7 * numbers["gps_week"] + numbers["gps_day"]) * DAY
@@ -86,7 +86,7 @@ def _time_of(fields: Mapping[str, str]) -> datetime:
 
 
 def _span(match: re.Match[str], fields: Mapping[str, str]) -> timedelta | None:
-    """From one issue to the next; None for a month."""
+    """Return the time from one issue to the next, or None if it is a calendar month."""
     if "ULT_" in match.string.upper() or {"gps_week", "hour"} <= fields.keys():
         return 6 * _HOUR  # an ultra-rapid product covers two days, and comes four times a day
     if span := match.groupdict().get("span"):
@@ -111,10 +111,10 @@ def _renamed(match: re.Match[str], fields: Mapping[str, str], moment: datetime) 
     return name
 
 
-def _moved(folder: str, old: datetime, new: datetime) -> str:
+def _redated_folder(folder: str, old: datetime, new: datetime) -> str:
     parts, above = [], ""
     for part in folder.split("/"):
-        digits = part[:2] if re.fullmatch(r"\d\d[a-z]", part) else part  # 24n, beside a day's folder
+        digits = part[:2] if re.fullmatch(r"\d\d[a-z]", part) else part  # a year and a file type, as in 24n
         choices = [_SUBFOLDERS[above]] if above in _SUBFOLDERS and len(part) == 2 else _FOLDERS
         above = next((field for field in choices if _FIELDS[field](old) == digits), "")
         parts.append(_FIELDS[above](new) + part[len(digits) :] if above else part)

@@ -1,1 +1,1 @@
-"""What `simulate` and `backtest` read from the command line, and how they show their results."""
+"""The inputs and the printed results of `gpssteer simulate` and `gpssteer backtest`."""

@@ -1,4 +1,4 @@
-"""From typed options to a policy, a plant and a scenario."""
+"""Conversion of command-line options into policies, scenario events and a plant (the unsteered clock)."""
 
 import math
 import re
@@ -26,6 +26,8 @@ from gpssteer.wire.faults import validated
 MOST_RATE_NS_PER_DAY = 10_000
 _MODEL_START = datetime(1983, 1, 1, tzinfo=UTC)
 _MODEL_DAYS = 500
+TAI = "TAI"
+_FREE_SCALE = re.compile(r"TA\(\w+\)|EAL", re.I)
 
 
 def check_range(flag: str, value: float | None, least: float, most: float) -> None:
@@ -34,10 +36,9 @@ def check_range(flag: str, value: float | None, least: float, most: float) -> No
 
 
 def policy_with(settings: Iterable[str], preset: str | None = None) -> Policy:
-    """The default policy, changed by the preset and then by each NAME=VALUE."""
-    values = {
-        name: value for name, value in preset_named(preset).items() if name != "law"
-    }  # laws are compared
+    """Return the default policy, changed by the preset and then by each NAME=VALUE."""
+    # The preset's law is left out, so that all the laws are still compared.
+    values = {name: value for name, value in preset_named(preset).items() if name != "law"}
     for setting in settings:
         name, equals, value = setting.partition("=")
         if not equals:
@@ -52,7 +53,7 @@ def with_link(policy: Policy) -> Policy:
 
 
 def policies(policy: Policy, laws: Sequence[str]) -> list[Policy]:
-    """One for each law asked for, by --law or by --set; with none, all."""
+    """Return a policy for each law that --law or --set names, or for every law if they name none."""
     names = [name.strip() for listed in laws for name in listed.split(",")]
     if "law" in policy.model_fields_set:
         names.append(policy.law)
@@ -63,7 +64,7 @@ def policies(policy: Policy, laws: Sequence[str]) -> list[Policy]:
 def events(
     flag: str, texts: Iterable[str], example: str, days: int, sizes: tuple[float, float]
 ) -> tuple[tuple[float, float], ...]:
-    """Each DAY:SIZE."""
+    """Parse each DAY:SIZE that was given for an option, and check the range of both numbers."""
     found = []
     for text in texts:
         try:
@@ -119,14 +120,11 @@ def recorded_plant(
     return [sample.moved(offset_ns - first_ns, 0) for sample in samples]
 
 
-# A laboratory's free scale against TAI. It must never steer, but it is a record of an unsteered clock.
-
-TAI = "TAI"
-_FREE_SCALE = re.compile(r"TA\(\w+\)|EAL", re.I)
-
-
 def load_clock(paths: Sequence[Path], reading: ReadOptions) -> ReportFile:
-    """What `files.load_record` takes, or else a free scale, as that scale − TAI."""
+    """Read the files as `files.load_record` does, or else as a free-running time scale minus TAI.
+
+    A free-running scale must never steer the service, but it is a good record of an unsteered clock.
+    """
     from gpssteer.formats.joining import joined
 
     try:

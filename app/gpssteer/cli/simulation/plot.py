@@ -1,4 +1,4 @@
-"""A simulation as one HTML page that needs no network."""
+"""A plot of a simulation's results, as one HTML page that needs no network."""
 
 from html import escape
 
@@ -8,7 +8,7 @@ from plotly.subplots import make_subplots
 from gpssteer.cli.simulation.results import Results
 from gpssteer.steering.laws import law_names
 
-# Okabe and Ito's colours, each with a dash of its own, so that no reader depends on colour.
+# These are Okabe and Ito's colours. Each has its own dash pattern, for readers who cannot see colour.
 _LINES = [
     ("#D55E00", "2px,2px"),
     ("#009E73", "5px,2px"),
@@ -59,7 +59,7 @@ def as_html(results: Results) -> str:
 
 
 def _chart(results: Results) -> go.Figure:
-    """The offsets together, and under them a strip of steering for each law."""
+    """Plot all the laws' offsets in one panel, with a strip of each law's steering below it."""
     heights = [_OFFSET_HEIGHT_PX] + [_STRIP_HEIGHT_PX] * len(results.runs)
     chart = make_subplots(rows=len(heights), shared_xaxes=True, vertical_spacing=0.015, row_heights=heights)
     for row, (trace, _) in enumerate(results.runs, start=2):

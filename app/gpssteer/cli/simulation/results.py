@@ -40,7 +40,7 @@ class Results:
 
     @property
     def headings(self) -> tuple[str, ...]:
-        """Only GPS has a broadcast."""
+        """The table's headings, without the broadcast column unless the steered scale is GPS time."""
         return HEADINGS if self.runs[0][0].policy.names.is_gps else HEADINGS[:-1]
 
     def rows(self) -> list[list[str]]:
@@ -96,7 +96,7 @@ def as_json(results: Results) -> dict[str, Any]:
 
 
 def as_csv(results: Results) -> str:
-    """A row for each law and time at which the offset is known or the MCS entered something."""
+    """Return CSV with a row for each law and each time that has an offset or a steer."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     steering = ["frequency_step_ns_per_day", "drift_ns_per_day2", "limited"]
@@ -118,7 +118,7 @@ def as_csv(results: Results) -> str:
 
 
 def check_destinations(paths: list[Path], source: Path | None = None, *more: Path) -> None:
-    """Before the run, so that a slip costs neither the wait nor the record."""
+    """Check the output paths before the run, so that a mistake wastes no time and overwrites no input."""
     taken = {path.resolve(): "the record itself" for path in (source, *more) if path}
     for path in paths:
         if path.is_dir() or not path.parent.is_dir():
