@@ -8,13 +8,13 @@ from tests.support.browser import Tab, chromium, served_here
 
 @pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(items):
-    """A browser takes seconds a test, so only the Now view's are left in the quick run."""
+    """Mark browser tests as slow, since each takes seconds. Only the Now view's stay in the quick run."""
     for item in items:
         if "browser" in item.fixturenames and item.path.name != "test_now.py":
             item.add_marker(pytest.mark.slow)
 
 
-@pytest.fixture(scope="module")  # not for the session: Playwright holds this thread's event loop
+@pytest.fixture(scope="module")  # not session scope, because Playwright occupies this thread's event loop
 def browser():
     with chromium() as browser:
         yield browser
@@ -24,7 +24,7 @@ def browser():
 def tab_on(browser):
     @contextmanager
     def opened(url):
-        # Far from UTC, and with a decimal comma: neither may show.
+        # The pages must ignore the browser's time zone and its decimal comma.
         with browser.new_context(timezone_id="Pacific/Auckland", locale="de-DE") as context:
             tab = Tab(context, url)
             yield tab
@@ -35,7 +35,7 @@ def tab_on(browser):
 
 @pytest.fixture
 def site(tmp_path):
-    """An empty exercise at 2020-01-01, on a real socket."""
+    """Serve an empty exercise at 2020-01-01 on a real socket."""
     with served_here(f"sqlite:///{tmp_path}/site.sqlite") as api:
         yield api
 
@@ -48,7 +48,7 @@ def tab(tab_on, site):
 
 @pytest.fixture
 def wild_report(site):
-    """Twelve quiet days, and then this one, on 2020-01-14."""
+    """Post twelve normal daily reports, then return a quarantined outlier of 2020-01-14."""
     for day in range(12):
         site.advance(DAY)
         site.report(20 + day % 2, sigma_ns=1)

@@ -30,7 +30,7 @@ def test_a_range_is_shown_and_its_page_prints(site, tab):
     assert started.value.suggested_filename == "exercise-bulletin-2020-02-01-to-2020-03-11.html"
     assert "12.5" in started.value.path().read_text(encoding="utf-8")
 
-    # Straight from the route, its style must pass the content policy.
+    # When the route serves the page directly, the content policy must allow its style.
     tab.page.set_extra_http_headers({"Authorization": f"Bearer {site.token('viewer')}"})
     tab.page.goto(f"{site.url}/v1/bulletin?format=html")
     expect(tab.page.locator("polyline.grid").first).to_have_css("fill", "none")

@@ -1,4 +1,4 @@
-"""`gpssteer demo`, as its user meets it."""
+"""Tests of `gpssteer demo`, run as a user runs it."""
 
 import json
 import re

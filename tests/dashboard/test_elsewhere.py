@@ -13,14 +13,14 @@ from tests.support.browser import served_here
 
 
 @contextmanager
-def other_site(service_url="", left_on=""):
-    """A blank page at /, and the service under /steer. Yields its origin."""
+def other_site(service_url="", kept_prefix=""):
+    """Serve a blank page at / and a proxy to the service under /steer, and yield the origin."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             reply = httpx.Response(200 if self.path == "/" else 404, html="<title>Wall</title>")
             if self.path.startswith("/steer"):
-                url = service_url + left_on + self.path.removeprefix("/steer")
+                url = service_url + kept_prefix + self.path.removeprefix("/steer")
                 body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
                 headers = {name.lower(): value for name, value in self.headers.items()}
                 headers["accept-encoding"] = "identity"
@@ -43,11 +43,11 @@ def other_site(service_url="", left_on=""):
             http.shutdown()
 
 
-@pytest.mark.parametrize("left_on", ["", "/steer"])
-def test_the_dashboard_and_the_reference_work_under_a_sub_path(tab_on, tmp_path, left_on):
+@pytest.mark.parametrize("kept_prefix", ["", "/steer"])
+def test_the_dashboard_and_the_reference_work_under_a_sub_path(tab_on, tmp_path, kept_prefix):
     with (
         served_here(f"sqlite:///{tmp_path}/db.sqlite", root_path="/steer") as site,
-        other_site(site.url, left_on) as origin,
+        other_site(site.url, kept_prefix) as origin,
         tab_on(f"{origin}/steer") as tab,
     ):
         for day in range(3):
@@ -61,7 +61,7 @@ def test_the_dashboard_and_the_reference_work_under_a_sub_path(tab_on, tmp_path,
         assert len(tab.page.evaluate(paged)) == 3
         tab.settle()
 
-        tab.page.goto(f"{tab.url}/docs/" if left_on else f"{tab.url}/docs")
+        tab.page.goto(f"{tab.url}/docs/" if kept_prefix else f"{tab.url}/docs")
         tab.page.locator("[data-path='/healthz']").click()
         tab.button("Try it out").click()
         tab.button("Execute").click()

@@ -1,4 +1,4 @@
-"""Every view, wide and narrow, light and dark. SCREENSHOTS=FOLDER keeps a picture of each."""
+"""Tests of every view, wide and narrow, light and dark. SCREENSHOTS=FOLDER saves a picture of each."""
 
 import os
 from pathlib import Path
@@ -15,7 +15,7 @@ CHARTS_FIT = """() => [...document.querySelectorAll(".chart")].every(
 
 
 def tour(tab, name):
-    """Returns each view's text, and how many charts it drew."""
+    """Open every view at each size, and return each view's text and number of charts."""
     page, seen = tab.page, {}
     for view in VIEWS:
         tab.open(view)

@@ -1,4 +1,4 @@
-"""The directive. By the damped law, 500 ns at rest asks for a drift of −500/20² = −1.25 ns/day²."""
+"""Tests of the Now view. For a steady 500 ns, the damped law gives a drift of −500/20² = −1.25 ns/day²."""
 
 import pytest
 from playwright.sync_api import expect
@@ -12,7 +12,7 @@ def test_the_mcs_acknowledges_by_keyboard_after_seeing_sign_and_unit_again(site,
     expect(tab.main.get_by_role("region", name="Offset")).to_contain_text("+500.0 ns")
     expect(tab.main).to_contain_text("GPS is ahead of UTC")
     expect(tab.main).to_contain_text("Margin to 1 µs500 ns")
-    # One day of drift, and then its rate for thirteen: −1.25·(1/2 + 13).
+    # The drift acts for one day, and the rate that it leaves for thirteen more: −1.25·(1/2 + 13).
     expect(tab.main).to_contain_text(
         "483.1 ns ahead of UTC with this directive, and 500.0 ns ahead of UTC without"
     )

@@ -1,4 +1,4 @@
-"""The Now view of a laboratory that is far out, and steers once a week."""
+"""The Now view of a laboratory that is far outside its tolerance, and steers once a week."""
 
 from playwright.sync_api import expect
 
@@ -6,7 +6,7 @@ from gpssteer.steering.policy import PRESETS
 from tests.support.api import DAY
 
 
-def test_it_shows_the_way_home_and_asks_for_nothing_between_steers(site, tab):
+def test_it_shows_the_return_to_tolerance_and_asks_for_nothing_between_steers(site, tab):
     site.set_policy(scale="UTC(LAB)", reference="GPS", **PRESETS["laboratory"])
     site.report(900, 0)
     tab.sign_in(site.token("mcs"))

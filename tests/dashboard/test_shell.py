@@ -1,4 +1,4 @@
-"""Signing in, refreshing, and what holds on every view."""
+"""Tests of sign-in, refreshing, and behaviour that all views share."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""History, Broadcast, Clocks, Compare and Import."""
+"""Tests of the History, Broadcast, Clocks, Compare and Import views."""
 
 from playwright.sync_api import expect
 

@@ -1,1 +1,1 @@
-"""The operator's page: static files on the public API."""
+"""The operator's dashboard, which is a set of static files that call the public API."""

@@ -1,1 +1,1 @@
-"""`gpssteer demo`: an exercise with a past, on a scratch database."""
+"""The service behind `gpssteer demo`: an exercise with simulated history, on a temporary database."""

@@ -1,4 +1,4 @@
-"""A dozen invented clocks, and their mishaps."""
+"""The demo's twelve simulated clocks, with a phase jump, a dropout and a clock that joins late."""
 
 import math
 import random
@@ -21,13 +21,13 @@ _NOISES_NS = {
     "SV-05": 5.5,
     "SV-06": 7.0,
 }
-_PHASE_JUMP = "CS-2", 19, 450.0  # the clock, the day, ns
-_DROPOUT = "SV-03", 23, 26  # the clock, from this day, to this day
-_NEWCOMER = "SV-06", 33
+_JUMPING_CLOCK, _JUMP_DAY, _JUMP_NS = "CS-2", 19, 450.0
+# Each of these clocks has no readings from the first day given until the second.
+_GAPS = {"SV-03": (23, 26), "SV-06": (0, 33)}
 
 
 def readings(seed: int) -> Iterator[dict[str, float]]:
-    """Each clock minus the first, in ns, epoch by epoch without end."""
+    """Yield each clock minus MASER-1, in ns, for one epoch after another without end."""
     normal, step_days = random.Random(seed).gauss, 1 / READINGS_A_DAY
     phases_ns = {name: normal(0, 3000) for name in _NOISES_NS}
     rates_ns_per_day = {name: normal(0, 15) for name in _NOISES_NS}
@@ -35,10 +35,7 @@ def readings(seed: int) -> Iterator[dict[str, float]]:
         day = epoch * step_days
         for name, noise_ns in _NOISES_NS.items():
             phases_ns[name] += normal(rates_ns_per_day[name] * step_days, noise_ns * math.sqrt(step_days))
-        if day == _PHASE_JUMP[1]:
-            phases_ns[_PHASE_JUMP[0]] += _PHASE_JUMP[2]
-        unread = {
-            _DROPOUT[0]: _DROPOUT[1] <= day < _DROPOUT[2],
-            _NEWCOMER[0]: day < _NEWCOMER[1],
-        }
-        yield {name: ns - phases_ns["MASER-1"] for name, ns in phases_ns.items() if not unread.get(name)}
+        if day == _JUMP_DAY:
+            phases_ns[_JUMPING_CLOCK] += _JUMP_NS
+        unread = {name for name, (start, end) in _GAPS.items() if start <= day < end}
+        yield {name: ns - phases_ns["MASER-1"] for name, ns in phases_ns.items() if name not in unread}

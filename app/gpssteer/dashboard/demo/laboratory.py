@@ -1,4 +1,4 @@
-"""The demo of a time laboratory: a caesium that is steered once a week, on results that come late."""
+"""The demo of a time laboratory, which steers a caesium clock once a week from results that arrive late."""
 
 import random
 from datetime import datetime
@@ -23,13 +23,13 @@ SETTINGS = PRESETS["laboratory"] | {
     "backup_sources": ["utcr", "link"],
 }
 _LINK_BIAS_NS, _LINK_NOISE_NS = 37.0, 1.0
-# Counted from the story's first day. Its last day is a day to steer.
+# Days count from the start of the demo's history, whose last day is a day to steer.
 _STEER_DAY, _UTCR_DAY, _FIRST_CIRCULAR_T = 0, 6, 42
 _BIPM, _LINK = Actor("bipm", "usno"), Actor("link", "usno")
 
 
 class LaboratoryStory(Story):
-    """Circular T leads. UTCr fills in the weeks since, and a daily GNSS link the last days."""
+    """A scenario in which Circular T steers, and UTCr and a daily GNSS link cover the weeks after it."""
 
     past_days = 147
     _model = ClockModel(70, 1.5, 1.0, 0.05, 0, 0)

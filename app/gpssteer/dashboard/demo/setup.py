@@ -1,4 +1,4 @@
-"""Fill a scratch database: with the story, or with a user's record."""
+"""Setup of the demo's temporary database, from a simulated scenario or from a user's file of reports."""
 
 import json
 import shlex
@@ -30,7 +30,7 @@ class Demo:
 
 
 def with_story(service: Service, *, of_laboratory: bool = False) -> Demo:
-    """It ends today, so that a visitor's own files are not in its future."""
+    """Fill the database with simulated history that ends today, so that no user's file is in its future."""
     kind = laboratory.LaboratoryStory if of_laboratory else Story
     start = host_clock().replace(hour=0, minute=0, second=0, microsecond=0) - kind.past_days * DAY
     startup.prepare(service, start)
@@ -38,13 +38,16 @@ def with_story(service: Service, *, of_laboratory: bool = False) -> Demo:
         _set_policy(service, laboratory.SETTINGS)
     story = kind(service, start)
     story.play_the_past()
-    return _opened(service, story)
+    return _with_tokens(service, story)
 
 
 def with_record(
     service: Service, file: ReportFile, source: str | None, *, of_laboratory: bool = False
 ) -> Demo:
-    """Its time is a day after the last report, as for `advise`, and the record steers, whoever's it is."""
+    """Fill the database with a file of reports, which steer whatever their source is.
+
+    The exercise starts a day after the last report, which is also the default time for `advise`.
+    """
     is_usno = file.kind is not Kind.LOCAL_CLOCK and file.scale == "GPS"
     source = source or file.rows[-1].source or ("usno" if is_usno else "local")
     startup.prepare(service, file.latest()[-1].epoch + DAY)
@@ -53,7 +56,7 @@ def with_record(
     )
     with service.writing(COMMAND_LINE) as tx:
         import_reports(tx, file, source)
-    return _opened(service, None)
+    return _with_tokens(service, None)
 
 
 def _set_policy(service: Service, settings: dict[str, object]) -> None:
@@ -61,17 +64,15 @@ def _set_policy(service: Service, settings: dict[str, object]) -> None:
         policy.change(tx, validated(PolicyPatch, settings))
 
 
-def _opened(service: Service, story: Story | None) -> Demo:
+def _with_tokens(service: Service, story: Story | None) -> Demo:
     with service.writing(COMMAND_LINE) as tx:
         made = {role: tokens.create(tx, role, f"demo-{role}") for role in get_args(Role)}
     with service.reading() as tx:
         return Demo(service, story, made, status.get(tx))
 
 
-# What the demo prints: the link, the tokens, and the day as lines to paste.
-
-
 def welcome(demo: Demo, url: str, contents: str) -> str:
+    """Return the text that the demo prints: the link, the tokens, and one day's requests as curl commands."""
     status = demo.status
 
     def curl(role: Role, path: str, body: object = None) -> str:

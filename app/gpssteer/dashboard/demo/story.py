@@ -1,4 +1,4 @@
-"""The demo's days. Only the clocks are invented: all else is the service's own use cases and cycle."""
+"""The demo's scenario, day by day. Only the clocks are simulated, and the rest is the real service."""
 
 from dataclasses import asdict
 from datetime import datetime, timedelta
@@ -25,7 +25,7 @@ PAST_DAYS = 92
 _SEED = 6
 _ENTRY_DELAY = timedelta(minutes=20)
 _OUTAGE_DAYS = range(54, 62)
-_WILD_DAY, _WILD_BY_NS = 84, 400.0
+_OUTLIER_DAY, _OUTLIER_NS = 84, 400.0
 _SWITCH_TO = "MASER-1"
 _FIRST_UPLOAD_DAY = 86
 
@@ -33,7 +33,7 @@ _USNO, _OPERATOR = Actor("usno", "usno"), Actor("operator", "operator")
 
 
 class Story:
-    """Each day the MCS enters the open directive; a day later, USNO reports what came of it."""
+    """A scenario in which the MCS enters each directive, and USNO reports the offset a day later."""
 
     past_days = PAST_DAYS
     _model = MODELS["caesium"]
@@ -54,7 +54,7 @@ class Story:
                 self._play(tx)
 
     def play_a_day(self) -> str:
-        """Returns what happened, in words."""
+        """Simulate one more day, and return a description of what happened."""
         with self._service.writing(_OPERATOR) as tx:
             return self._play(tx)
 
@@ -64,7 +64,7 @@ class Story:
             move_exercise_time(acting_as(_OPERATOR, tx), tx.now + _ENTRY_DELAY)
             entered = self._steer(tx)
         sample, epochs = self._next_day()
-        while self._day and sample.report.epoch <= tx.now:  # someone has moved exercise time on
+        while self._day and sample.report.epoch <= tx.now:  # the user has advanced the exercise time
             sample, epochs = self._next_day()
         move_exercise_time(acting_as(_OPERATOR, tx), sample.report.epoch)
         for number, readings in enumerate(epochs, start=1):
@@ -95,8 +95,8 @@ class Story:
     def _report(self, tx: Tx, sample: Sample) -> str:
         if self._day in _OUTAGE_DAYS:
             return "USNO sent nothing."
-        if self._day == _WILD_DAY:
-            sample = sample.moved(_WILD_BY_NS, 0)
+        if self._day == _OUTLIER_DAY:
+            sample = sample.moved(_OUTLIER_NS, 0)
         measured = as_steered(sample.report, stored_ledger.covering(tx.db, tx.now - DAY))
         report, _ = filing.post(acting_as(_USNO, tx), ReportIn(**asdict(measured)))
         if self._day > _FIRST_UPLOAD_DAY:
@@ -110,7 +110,7 @@ class Story:
 
 
 def acting_as(actor: Actor, tx: Tx) -> Tx:
-    """Each act takes its own place in the order of writes, as if it were a request."""
+    """Change the actor and advance the write sequence, as if the next action were a new request."""
     tx.actor = actor
     tx.seq += 1
     return tx

@@ -1,7 +1,7 @@
-// The shell: signing in, the choice of view, and the poll.
+// The frame of the dashboard, which handles sign-in, switches between views and polls the status.
 //
 // A view is `create(role)`, which returns {node, tick?(status), load?(status)}. `tick` runs at every poll;
-// `load` fetches more, and runs when the view is opened, when there is news, and else twice a minute.
+// `load` fetches more, and runs when the view is opened, when the status changes, and twice a minute.
 
 import { demoControls } from "./demo.js";
 import { forgetToken, get, keepToken, request, token } from "./lib/api.js";
@@ -24,9 +24,9 @@ const RELOAD_MS = 30_000;
 
 const place = (id) => document.getElementById(id);
 const main = place("main");
-const made = new Map(); // views are kept, so a half-filled form survives a look at another
+const views = new Map(); // views are kept, so a half-filled form survives a switch of view
 let me, identified, current, status, answeredAt, timer;
-let polls = 0; // a poll that a later one has overtaken gives way
+let polls = 0; // counts polls, so that a reply is ignored once a later poll has started
 let loaded = {};
 
 // Only GPS has a navigation message.
@@ -38,7 +38,7 @@ function takeTokenFromLink() {
   const given = link.get("token");
   if (given) {
     keepToken(encodeURIComponent(given.trim()));
-    // Out of the address bar, and of the Back button's reach.
+    // Remove the token from the address bar and from the browser's history.
     window.history.replaceState(null, "", `#${link.get("view") ?? "now"}`);
   }
   return Boolean(given);
@@ -82,9 +82,9 @@ function showShell() {
 }
 
 function showTrouble(error) {
-  const isCutOff = error && (error.status === 0 || error.status >= 502);
+  const isUnreachable = error && (error.status === 0 || error.status >= 502);
   let text;
-  if (isCutOff) {
+  if (isUnreachable) {
     const age = answeredAt ? `What you see is from ${minute(answeredAt)} and may be out of date. ` : "";
     text = [el("strong", "The service is unreachable. "), age, "Trying again by itself."];
     if (error.status) text.push(` ${sentence(error.message)}`);
@@ -98,27 +98,27 @@ function showTrouble(error) {
     ];
   }
   show(place("trouble"), text && note(error ? "critical" : "warning", text));
-  document.body.classList.toggle("cut-off", Boolean(isCutOff));
+  document.body.classList.toggle("cut-off", Boolean(isUnreachable));
 }
 
 function openView() {
   current = askedView();
-  if (!made.has(current)) {
-    made.set(current, VIEWS[current].create(me.role));
-    main.append(made.get(current).node);
+  if (!views.has(current)) {
+    views.set(current, VIEWS[current].create(me.role));
+    main.append(views.get(current).node);
   }
-  for (const [name, view] of made) view.node.hidden = name !== current;
+  for (const [name, view] of views) view.node.hidden = name !== current;
   loaded = {};
-  if (status) made.get(current).tick?.(status);
+  if (status) views.get(current).tick?.(status);
   showShell();
 }
 
-// The first is the cause, which need not be the most severe.
+// Alarms are ordered with the cause first, so the first is not always the most severe.
 function worst(alarms) {
   return alarms.some((alarm) => alarm.severity === "critical") ? "critical" : "warning";
 }
 
-const newsIn = ({ exercise, now, directive, last_report_epoch, alarms, law, reference_clock, broadcast }) =>
+const summaryOf = ({ exercise, now, directive, last_report_epoch, alarms, law, reference_clock, broadcast }) =>
   JSON.stringify([
     exercise && now,
     directive?.id,
@@ -146,22 +146,22 @@ async function poll() {
     const fresh = await get("/v1/status");
     if (turn !== polls) return;
     [status, answeredAt] = [fresh, Date.now()];
-    // Views hold the scale's names, so they are made once it is known, and anew when it changes.
-    if (adoptScale(status.scale, status.reference) && made.size) return location.reload();
+    // Views hold the scale's names, so they are made once it is known, and again if it changes.
+    if (adoptScale(status.scale, status.reference) && views.size) return location.reload();
     if (current !== askedView()) openView();
     showShell();
     dispatchEvent(new CustomEvent("status", { detail: status }));
-    const view = made.get(current);
+    const view = views.get(current);
     view.tick?.(status);
-    if (loaded.news !== newsIn(status) || answeredAt - loaded.at > RELOAD_MS) {
+    if (loaded.summary !== summaryOf(status) || answeredAt - loaded.at > RELOAD_MS) {
       await view.load?.(status);
       if (turn !== polls) return;
-      loaded = { news: newsIn(status), at: answeredAt };
+      loaded = { summary: summaryOf(status), at: answeredAt };
     }
     showTrouble(null);
   } catch (error) {
     if (error.status === 401) return signOut(error.message);
-    if (error.status === undefined) console.error(error); // our own fault, not the service's
+    if (error.status === undefined) console.error(error); // a bug in the dashboard, not an error from the service
     if (turn !== polls) return;
     if (!current) identified = null;
     loaded = {};

@@ -1,4 +1,4 @@
-// Not a module: it must run before the first paint, or a dark room gets a white flash.
+// This is not a module, because it must run before the first paint, or the dark theme would flash white.
 {
   const system = matchMedia("(prefers-color-scheme: dark)");
   const usual = () => (system.matches ? "dark" : "light");

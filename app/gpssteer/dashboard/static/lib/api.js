@@ -1,15 +1,15 @@
-// The public API. The token is kept for this tab alone, and goes only into a header.
+// Calls to the public API. The token is stored for this tab only, and is sent only in a header.
 
 const TOKEN = "gpssteer.token";
 const READ_TIMEOUT_MS = 15_000;
-const WRITE_TIMEOUT_MS = 90_000; // it may have to wait for another
+const WRITE_TIMEOUT_MS = 90_000; // a write may have to wait for another write
 const IMPORT_TIMEOUT_MS = 900_000;
 
 export const token = () => sessionStorage.getItem(TOKEN);
 export const keepToken = (text) => sessionStorage.setItem(TOKEN, text);
 export const forgetToken = () => sessionStorage.removeItem(TOKEN);
 
-/** A refusal by the service; with status 0, no answer at all. */
+/** An error reply from the service. Status 0 means that there was no reply. */
 export class Problem extends Error {
   constructor(status, detail, field) {
     super(detail);
@@ -47,7 +47,7 @@ export const get = async (path, query) => (await request("GET", path, { query })
 export const send = async (method, path, body, query) =>
   (await request(method, path, { body, query })).json();
 
-/** Every page of a listing. Of each `next` only the query is taken, since its path may hold a proxy's prefix. */
+/** Fetch every page of a listing. Only the query of `next` is used, as its path may have a proxy's prefix. */
 export async function items(path, query) {
   let page = await get(path, { limit: 2000, ...query });
   const found = page.items;
@@ -58,7 +58,7 @@ export async function items(path, query) {
   return found;
 }
 
-/** For loads that may overlap: the result is undefined when a later one has begun. */
+/** Return a wrapper for loads that may overlap. It gives undefined for a load once a later one has begun. */
 export function newestOnly() {
   let begun = 0;
   return async (promise) => {

@@ -1,4 +1,4 @@
-// Charts, by Plotly, whose script is large and so is fetched only when the first one is drawn.
+// Charts drawn with Plotly. Its script is large, so it is fetched only when the first chart is drawn.
 
 import { el, show } from "./dom.js";
 import { legend } from "./legend.js";
@@ -23,7 +23,7 @@ export function loadPlotly() {
 export const colour = (name) =>
   getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
-/** Plotly reads tags and %{…} in its labels, so stored text goes through this. */
+/** Escape stored text for a label, in which Plotly would interpret tags and %{…}. */
 export const literal = (text) => String(text).replace(/[&<>%]/g, (it) => `&#${it.charCodeAt(0)};`);
 
 export const column = (items, name) => items.map((item) => item[name]);
@@ -41,7 +41,7 @@ export const line = (name, x, y, style, more = {}) => ({ name, x, y, mode: "line
 
 export const dots = (name, x, y, marker, more = {}) => ({ name, x, y, mode: "markers", marker, ...more });
 
-/** The band of ± 2σ about points that have `at`, `offset_ns` and `sigma_ns`. */
+/** Return the ± 2σ band around points that have `at`, `offset_ns` and `sigma_ns`. */
 export function band(name, points) {
   const edge = (sign) => points.map((point) => point.offset_ns + sign * 2 * point.sigma_ns);
   const x = column(points, "at");
@@ -58,7 +58,7 @@ export function band(name, points) {
   );
 }
 
-/** A labelled level across the whole chart. */
+/** Return a labelled horizontal line across the whole chart. */
 export const level = (y, text, yref = "y") => ({
   type: "line",
   xref: "paper",
@@ -94,7 +94,7 @@ const frame = () => ({
   plot_bgcolor: colour("surface"),
   font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colour("quiet") },
   margin: { l: 8, r: 8, t: 8, b: 8 },
-  showlegend: false, // ours wraps on a phone, where this one would take the plot's room
+  showlegend: false, // legend.js wraps on a phone, where Plotly's legend would shrink the plot
   hoverlabel: {
     bgcolor: colour("surface"),
     bordercolor: colour("edge"),
@@ -104,7 +104,7 @@ const frame = () => ({
   dragmode: false,
 });
 
-/** `draw(figure)` takes a function that returns {data, layout}; it is called again when the theme changes. */
+/** Create a chart. Its `draw` takes a function that returns {data, layout}, and calls it again on a redraw. */
 export function chart(description, { kind = "usual", onZoom, onReset } = {}) {
   const key = el("div.legend");
   const node = el(`div.chart.${kind}`, { role: "img", "aria-label": description }, el("p.quiet", "Drawing…"));
@@ -113,7 +113,7 @@ export function chart(description, { kind = "usual", onZoom, onReset } = {}) {
   async function draw(next = figure) {
     figure = next;
     await loadPlotly();
-    if (!node.clientWidth) return; // hidden: the observer draws it when it shows
+    if (!node.clientWidth) return; // the chart is hidden, and the observer draws it when it appears
     const isFirst = !drawnWidth;
     if (isFirst) show(node);
     drawnWidth = node.clientWidth;
@@ -145,7 +145,7 @@ export function chart(description, { kind = "usual", onZoom, onReset } = {}) {
   return { node: el("div", key, node), draw };
 }
 
-// Plotly's times have no zone, and lose their trailing zeros.
+// Convert a time from Plotly, which has no zone and omits trailing zeros, to ISO 8601 in UTC.
 function utc(text) {
   const [year, month = 1, date = 1, hours = 0, minutes = 0, seconds = 0] = text.split(/[- :]/).map(Number);
   return new Date(Date.UTC(year, month - 1, date, hours, minutes, seconds)).toISOString();

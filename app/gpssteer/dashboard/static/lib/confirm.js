@@ -1,4 +1,4 @@
-// The one way in which the dashboard writes: a confirmation, which no refresh alters.
+// The confirmation dialog through which the dashboard writes. A refresh never changes the values in it.
 
 import { el, show } from "./dom.js";
 import { button, field, note, toast } from "./parts.js";
@@ -8,9 +8,9 @@ const NO_ANSWER = "The service did not answer, so this may or may not have been 
 let opened = 0;
 
 /**
- * `act(reason)` does the write, and returns the words for its success.
- * `doubts()` resolves to the reasons why the write looks like a slip. It then waits for a tick in a box.
- * `overtaken(status)` returns a warning if the matter has moved on while the dialog stood open.
+ * `act(reason)` does the write, and returns a message of success.
+ * `doubts()` resolves to reasons why the write looks like a mistake. If any, the user must tick a box.
+ * `overtaken(status)` returns a warning if the situation has changed while the dialog was open.
  */
 export function confirm({ title, body, verb, act, needsReason = false, overtaken = () => null, doubts }) {
   const question = el("div", { role: "alert" });
@@ -19,7 +19,7 @@ export function confirm({ title, body, verb, act, needsReason = false, overtaken
   const [warning, failure] = [el("div", { role: "alert" }), el("div", { role: "alert" })];
   const reason = el("input", { required: true, maxlength: 1000, autocomplete: "off" });
   const submit = el("button.primary", { type: "submit" }, verb);
-  // Cancel has the focus where nothing is to be typed, so Enter held too long confirms nothing.
+  // With nothing to type, Cancel has the focus, so that holding Enter too long confirms nothing.
   const cancel = button("Cancel", () => dialog.close(), { autofocus: !needsReason });
   const onStatus = ({ detail }) => {
     const text = overtaken(detail);
@@ -44,7 +44,7 @@ export function confirm({ title, body, verb, act, needsReason = false, overtaken
     return !sure.checked;
   }
 
-  // A tick vouches for the values that were on show, and for no others.
+  // The tick confirms only the values that were shown, so changing a value clears it.
   function oninput({ target }) {
     if (target !== sure && target !== reason) sure.checked = false;
   }

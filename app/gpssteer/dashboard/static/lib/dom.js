@@ -3,7 +3,7 @@
 const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 const HANDLERS = ["onclick", "onchange"];
 
-/** `el("p.quiet", {title}, ...children)`. The attributes may be left out; false and null are skipped. */
+/** Create an element: `el("p.quiet", {title}, ...children)`. Attributes are optional; false and null are skipped. */
 export function el(selector, ...children) {
   const [tag, ...classes] = selector.split(".");
   const node = document.createElement(tag);
@@ -18,7 +18,7 @@ export function el(selector, ...children) {
   return node;
 }
 
-/** Make `parent` show these children, keeping the nodes that it can: focus and selection then stay put. */
+/** Make `parent` show these children, reusing its nodes where possible to keep the focus and selection. */
 export function show(parent, ...children) {
   const wanted = present(children).map((child) => (child instanceof Node ? child : new Text(child)));
   const spare = [...parent.childNodes];
@@ -32,7 +32,7 @@ export function show(parent, ...children) {
   });
 }
 
-// A key keeps a focused button from turning into another's.
+// Keys are compared so that a focused button is never reused for a different action.
 const alike = (old, fresh) =>
   old.nodeName === fresh.nodeName &&
   old.className === fresh.className &&

@@ -1,4 +1,4 @@
-// The key to a chart's series.
+// The legend of a chart, with a sample of each series' line or marker.
 
 import { el } from "./dom.js";
 

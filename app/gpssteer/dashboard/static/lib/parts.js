@@ -1,4 +1,4 @@
-// The pieces that every view is made of.
+// Components that the views share: badges, buttons, cards, tables and so on.
 
 import { el, show } from "./dom.js";
 
@@ -23,7 +23,7 @@ export const empty = (title, ...children) => el("section.card.empty", el("h2", t
 export const field = (label, input, hint) =>
   el("div.field", el("label", el("span", label), input), hint && el("small", hint));
 
-/** Rows of [label, value, remark]. */
+/** Return a description list from rows of [label, value, remark]. */
 export const facts = (rows) =>
   el(
     "dl.facts",
@@ -35,8 +35,8 @@ export const facts = (rows) =>
   );
 
 /**
- * Columns are [heading, item => cell, class], or false to be left out. On a phone each row becomes a block,
- * unless the table is narrow already: three columns, and any of the class "extra", which are then hidden.
+ * Return a table. A column is [heading, item => cell, class], or false to omit it. On a phone, each row becomes
+ * a block, unless the table has at most three columns besides those of class "extra", which are then hidden.
  */
 export function table(name, columns, items, keyOf = (item) => item.id) {
   const shown = columns.filter(Boolean);
@@ -71,7 +71,7 @@ export function toast(text, tone = "good") {
   toastTimer = setTimeout(() => show(place), 8000);
 }
 
-/** A click handler whose failure is said rather than lost. */
+/** Wrap a click handler, so that an error is shown to the user. */
 export const guarded = (work) => async (event) => {
   try {
     await work(event);
@@ -86,7 +86,7 @@ export function copyable(label, text) {
       await navigator.clipboard.writeText(text);
       toast(`${label}: copied.`);
     } catch {
-      // Browsers give the clipboard only to HTTPS and loopback.
+      // Browsers allow access to the clipboard only over HTTPS or on loopback.
       getSelection().selectAllChildren(currentTarget.closest(".copyable").querySelector("pre"));
       toast("It is selected: copy it with the keyboard or the menu.", "neutral");
     }

@@ -1,4 +1,4 @@
-// A step, a drift and their time: shown in words, typed, and checked for a slip.
+// Display and input of a steer's step, drift and time, and the check for a slip (a likely mistake).
 
 import { get } from "./api.js";
 import { el, show } from "./dom.js";
@@ -7,7 +7,7 @@ import { effect, entry, iso, scientific, typedNumber } from "./words.js";
 
 const NS_PER_DAY_IN_UNIT_RATE = 86_400e9;
 
-/** A stepper's total as a fractional frequency, with the seven digits that it is sent. */
+/** Format a stepper's total as a fractional frequency, with the seven digits that the stepper is sent. */
 export const setting = (nsPerDay) => scientific(Number(nsPerDay.toFixed(6)) / NS_PER_DAY_IN_UNIT_RATE, 6);
 
 export function values({ frequency_step_ns_per_day: step, drift_ns_per_day2: drift }) {
@@ -32,13 +32,13 @@ export function values({ frequency_step_ns_per_day: step, drift_ns_per_day2: dri
   );
 }
 
-/** Two fields, and their values said back in words as they are typed. */
+/** Return input fields for the step and the drift, with an echo of their values in words. */
 export function typedValues(start) {
   const keys = ["frequency_step_ns_per_day", "drift_ns_per_day2"];
   const echo = el("div", { "aria-live": "polite" }, values(start));
   const oninput = () => show(echo, values(read()));
   const inputs = keys.map((name) => el("input", { value: entry(start[name]), autocomplete: "off", oninput }));
-  // A field left alone keeps the value to its last digit.
+  // An unedited field keeps its original value at full precision.
   const read = () =>
     Object.fromEntries(
       inputs.map(({ value, defaultValue }, index) => [
@@ -70,6 +70,6 @@ export function typedTime(text, what = "the time of entry") {
   return `${parts[1]}T${parts[2]}Z`;
 }
 
-/** Why the service would take these values for a slip: the `doubts` of a confirmation. */
+/** Ask the service why these values look like a mistake, for the `doubts` of a confirmation. */
 export const slipsOf = async (values, directiveId) =>
   (await get("/v1/ledger/slips", { ...values, directive_id: directiveId })).slips.map((it) => it.message);

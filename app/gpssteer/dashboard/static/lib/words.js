@@ -13,10 +13,10 @@ const namesOf = (scale, reference) => ({
     : { isGps: false, time: scale, reporter: "the reports' sender", driver: "the laboratory" }),
 });
 
-/** What is steered, who reports on it and who enters directives. Read it when drawing, never on import. */
+/** The names of the steered scale, its reporter and who steers it. They change, so never read them on import. */
 export const names = namesOf("GPS", "UTC");
 
-/** Take the policy's names. True if they have changed, so that what was drawn is out of date. */
+/** Set `names` from the policy. Return true if they changed, in which case the page is out of date. */
 export function adoptScale(scale = "GPS", reference = "UTC") {
   const isNew = scale !== names.scale || reference !== names.reference;
   Object.assign(names, namesOf(scale, reference));
@@ -31,7 +31,7 @@ export const size = (value, places = 1) =>
 
 export const signed = (value, places = 1) => (value == null ? NONE : signOf(value, size(value, places)));
 
-/** A value to enter: to the six places that the ledger records, with no separator that could be typed by mistake. */
+/** Format a value to enter, with the ledger's six decimals and no thousands separator to copy by mistake. */
 export const entry = (value) =>
   signOf(value, grouped(value, { maximumFractionDigits: 6, useGrouping: false }));
 
@@ -50,7 +50,7 @@ export const iso = (time) => new Date(time).toISOString();
 export const day = (time) => iso(time).slice(0, 10);
 export const minute = (time) => `${iso(time).slice(0, 16).replace("T", " ")} UTC`;
 export const daysAfter = (time, days) => iso(new Date(time).getTime() + days * DAY_MS);
-/** Rounded, so that one query is repeated and the service can answer it from its cache. */
+/** Round a time down to the hour, so that queries repeat and the service can answer from its cache. */
 export const hourOf = (time) => `${iso(time).slice(0, 13)}:00:00Z`;
 export const daysBetween = (start, end) => (new Date(end) - new Date(start)) / DAY_MS;
 
@@ -74,7 +74,7 @@ export const trend = (rate) => (isNil(rate, 2) ? "steady at" : rate > 0 ? "gaini
 export const effect = (value) =>
   isNil(value, 6) ? "no change" : value > 0 ? `speeds ${names.time} up` : `slows ${names.time} down`;
 
-/** A typed number, with either minus sign; NaN for anything doubtful, such as a comma. */
+/** Parse a typed number, with either minus sign. Return NaN for anything ambiguous, such as a comma. */
 export function typedNumber(text) {
   const plain = text.trim().replaceAll("−", "-");
   const value = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : NaN;

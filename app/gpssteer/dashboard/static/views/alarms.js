@@ -1,4 +1,4 @@
-// A standing alarm, and what can be done with it. The service says which view cures it.
+// An active alarm and its actions. The service names the view in which the cause can be corrected.
 
 import { send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
@@ -6,7 +6,7 @@ import { el } from "../lib/dom.js";
 import { button, note } from "../lib/parts.js";
 import { count, minute, sentence } from "../lib/words.js";
 
-/** A cure marks what is to be typed with backticks. */
+/** Show the parts of an alarm's cure that are between backticks as code. */
 const withCode = (text) => text.split("`").map((part, index) => (index % 2 ? el("code", part) : part));
 
 function acknowledge({ id, code, message }) {

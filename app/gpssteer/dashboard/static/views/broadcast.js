@@ -1,4 +1,4 @@
-// Broadcast: what is on air, the UTC parameters to upload, their frames, leap seconds, and how past sets did.
+// The Broadcast view: the satellites, the UTC parameters to upload, their frames, leap seconds and past errors.
 
 import { get, items, newestOnly, request } from "../lib/api.js";
 import { axis, chart, colour, column, dots, level, timeAxis } from "../lib/chart.js";
@@ -57,7 +57,7 @@ function parameters(set) {
   );
 }
 
-/** All of one set, even if another is issued meanwhile. A format that cannot hold it says why. */
+/** Fetch every frame of one parameter set by its id. A format that cannot hold the values gives a warning. */
 function frames(uploadId) {
   const lines = async (reply) => (await reply.text()).replace(/\n$/, "");
   const frame = (label, format, read, query) =>
@@ -74,8 +74,8 @@ function frames(uploadId) {
   ]);
 }
 
-function leapCard({ gps_minus_utc_s: seconds, next_leap: next, items: leaps, ...standing }) {
-  const { expires, final, verified, origin } = standing;
+function leapCard({ gps_minus_utc_s: seconds, next_leap: next, items: leaps, ...validity }) {
+  const { expires, final, verified, origin } = validity;
   const expiry = final ? "Never: leap seconds are ending" : expires ? day(expires) : "It does not say";
   const last = leaps.findLast((leap) => !leap.pending && leap.step_s);
   const when = (leap) => `End of ${day(daysAfter(leap.effective, -1))}`;
@@ -117,7 +117,7 @@ function scoresFigure(scores, target) {
   };
 }
 
-/** Two months, to take in Circular T; or two days, if each satellite is measured many times a day. */
+/** Fetch two months of measurements, to include Circular T, or two days if there are very many. */
 async function recentMeasurements(now) {
   const page = await get("/v1/nav/measurements", { from: daysAfter(now, -60), limit: 2000 });
   return page.next ? items("/v1/nav/measurements", { from: daysAfter(now, -2) }) : page.items;

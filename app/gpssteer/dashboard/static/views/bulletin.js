@@ -1,4 +1,4 @@
-// Bulletin: the offset after the fact for any range of days, and its files.
+// The Bulletin view shows the smoothed offset for any range of days, and offers it as files.
 
 import { get, newestOnly } from "../lib/api.js";
 import { axis, band, chart, column, line, stroke, timeAxis } from "../lib/chart.js";
@@ -13,7 +13,7 @@ const EVENTS = { Step: "steps", Outage: "outages", Amendment: "amendments" };
 const DATE_FIELD = { pattern: "\\d{4}-\\d\\d-\\d\\d", title: "YYYY-MM-DD", autocomplete: "off" };
 const MOST_DAYS_LISTED = 400;
 
-/** Each takes the year and the month, from 0, of the present. */
+/** Each function takes the present year and month (January is 0), and returns a range of dates. */
 const RANGES = {
   "Latest 30 days": () => ({}),
   "Last month": (year, month) => between([year, month - 1, 1], [year, month, 0]),
@@ -145,7 +145,7 @@ export function create() {
       const before = asked;
       asked = { ...next, goal_ns: goal.value.trim() };
       await draw(true).catch((error) => {
-        asked = before; // or every refresh would fail in the same way
+        asked = before; // otherwise every refresh would fail in the same way
         throw error;
       });
     })();

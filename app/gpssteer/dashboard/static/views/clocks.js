@@ -1,4 +1,4 @@
-// Clocks: the reference, each clock's weight and stability, and what has happened to them.
+// The Clocks view shows the reference clock, each clock's weight and stability, and recent events.
 
 import { get, items, newestOnly, send } from "../lib/api.js";
 import { axis, chart, column, line, stroke, timeAxis } from "../lib/chart.js";
@@ -26,7 +26,7 @@ const named = (clock) => (clock === COMPOSITE ? "the composite" : clock);
 
 const within = (sigma, unit) => sigma != null && `σ ${size(sigma, 2)} ${unit}`;
 
-// What the switch would give is shown before it is asked for.
+// The dialog shows the result of a dry run before the user confirms the switch.
 const moveReference = (clock) =>
   guarded(async () => {
     const preview = await send("PUT", "/v1/reference", { clock, dry_run: true });
@@ -77,7 +77,7 @@ function anchorWords({ anchor, anchoring }) {
   return anchoring ? "An anchor" : "Not an anchor";
 }
 
-function changeStanding({ name, excluded }) {
+function changeExclusion({ name, excluded }) {
   const verb = excluded ? "Restore" : "Exclude";
   confirm({
     title: `${verb} ${name}`,
@@ -156,7 +156,7 @@ function clockFacts(clock, role) {
           button(clock.anchor ? "Release as anchor" : "Name as anchor", () => changeAnchor(clock), {
             kind: "small",
           }),
-          button(clock.excluded ? "Restore" : "Exclude", () => changeStanding(clock), { kind: "small" }),
+          button(clock.excluded ? "Restore" : "Exclude", () => changeExclusion(clock), { kind: "small" }),
         ),
     ),
     facts([
@@ -281,7 +281,7 @@ export function create(role) {
       items("/v1/clocks"),
       get("/v1/clock-events", { latest: true, limit: EVENTS_SHOWN }),
     ]);
-    // The heaviest first, as they stood when first seen: no row may move under the pointer.
+    // Clocks keep the order of their weights when first seen, so that no row moves under the pointer.
     for (const { name } of all.sort((a, b) => b.weight - a.weight))
       if (!places.has(name)) places.set(name, places.size);
     clocks = all.sort((a, b) => places.get(a.name) - places.get(b.name));

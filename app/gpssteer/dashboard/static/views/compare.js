@@ -1,4 +1,4 @@
-// Compare: every law run forward from the present state; then the policy.
+// The Compare view shows a forecast for every law from the present state, and the policy's form.
 
 import { newestOnly, send } from "../lib/api.js";
 import { chart } from "../lib/chart.js";

@@ -1,4 +1,4 @@
-// The constellation at a glance: which set each satellite carries, and which need seeing to.
+// The card that shows which parameter set each satellite broadcasts, and which satellites need an upload.
 
 import { send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
@@ -6,7 +6,7 @@ import { el } from "../lib/dom.js";
 import { badge, button, field, mark, table } from "../lib/parts.js";
 import { count, minute, sentence, signed, span } from "../lib/words.js";
 
-// The most urgent first.
+// The statuses are in order of urgency.
 const TONES = { wrong: "critical", overdue: "warning", good: "good", unheard: "neutral", retired: "neutral" };
 
 const needsUpload = ({ status }) => status === "wrong" || status === "overdue";
@@ -31,7 +31,7 @@ function recordUpload(uploadId, satellites) {
   });
 }
 
-function changeService({ name, retired }) {
+function changeRetirement({ name, retired }) {
   const verb = retired ? "Restore" : "Retire";
   confirm({
     title: `${verb} ${name}`,
@@ -70,7 +70,7 @@ const listing = (name, satellites, role) =>
         "Action",
         (it) => {
           const verb = it.retired ? "Restore" : "Retire";
-          return button(verb, () => changeService(it), { kind: "small", "aria-label": `${verb} ${it.name}` });
+          return button(verb, () => changeRetirement(it), { kind: "small", "aria-label": `${verb} ${it.name}` });
         },
         "actions",
       ],
@@ -85,7 +85,7 @@ const tally = (satellites) =>
     return number > 0 && badge(tone, `${number} ${status}`);
   });
 
-/** `uploadId` is the set to upload now, if there is one. */
+/** Return the card of satellites. `uploadId` is the parameter set to upload now, if there is one. */
 export function constellationCard(satellites, uploadId, role) {
   const urgent = satellites.filter(needsUpload);
   const record =

@@ -1,4 +1,4 @@
-// The confirmations with which the Log puts the ledger right.
+// The dialogs with which the Log view corrects the ledger.
 
 import { items, send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
@@ -19,18 +19,18 @@ export const inFigures = (it) =>
 
 const change = (id, body) => send("POST", `/v1/ledger/${id}/amend`, body);
 
-export function amend(held) {
-  const { echo, fields, checked } = typedValues(held);
-  const time = timeInput({ value: second(held.applied_at), required: true });
-  // Only what was retyped is sent, so the rest keeps its last digit, and anyone else's amendment.
+export function amend(stored) {
+  const { echo, fields, checked } = typedValues(stored);
+  const time = timeInput({ value: second(stored.applied_at), required: true });
+  // Only edited values are sent, so the others keep their precision and any amendment by someone else.
   const typed = () => ({
-    ...Object.fromEntries(Object.entries(checked()).filter(([name, value]) => value !== held[name])),
+    ...Object.fromEntries(Object.entries(checked()).filter(([name, value]) => value !== stored[name])),
     ...(time.value !== time.defaultValue && { applied_at: typedTime(time.value) }),
   });
   confirm({
-    title: `Amend entry ${held.id}`,
+    title: `Amend entry ${stored.id}`,
     body: [
-      el("p", `It holds ${inFigures(held)}, which stay on record. Give what was really entered:`),
+      el("p", `It holds ${inFigures(stored)}, which stay on record. Give what was really entered:`),
       fields,
       field("Time of entry, UTC", time),
       echo,
@@ -39,36 +39,36 @@ export function amend(held) {
     verb: "Amend the entry",
     async doubts() {
       if (!Object.keys(typed()).length) throw new Error("Change a value or the time first.");
-      return slipsOf(typed(), held.directive_id);
+      return slipsOf(typed(), stored.directive_id);
     },
     async act(reason) {
-      await change(held.id, { ...typed(), reason });
-      return `Entry ${held.id} is amended.`;
+      await change(stored.id, { ...typed(), reason });
+      return `Entry ${stored.id} is amended.`;
     },
   });
 }
 
-function rule(held, { title, says, body, done }) {
+function confirmChange(stored, { title, says, body, done }) {
   confirm({
-    title: `${title} entry ${held.id}`,
-    body: [el("p", `This says that at ${minute(held.applied_at)}, ${names.driver} ${says}:`), values(held)],
+    title: `${title} entry ${stored.id}`,
+    body: [el("p", `This says that at ${minute(stored.applied_at)}, ${names.driver} ${says}:`), values(stored)],
     needsReason: true,
     verb: `${title} the entry`,
     async act(reason) {
-      await change(held.id, { ...body, reason });
-      return `Entry ${held.id} ${done}.`;
+      await change(stored.id, { ...body, reason });
+      return `Entry ${stored.id} ${done}.`;
     },
   });
 }
 
-export const voidEntry = (held) =>
-  rule(held, { title: "Void", says: "did not enter", body: { void: true }, done: "is void" });
+export const voidEntry = (stored) =>
+  confirmChange(stored, { title: "Void", says: "did not enter", body: { void: true }, done: "is void" });
 
-export const unvoid = (held) =>
-  rule(held, { title: "Unvoid", says: "did enter", body: { void: false }, done: "counts again" });
+export const unvoid = (stored) =>
+  confirmChange(stored, { title: "Unvoid", says: "did enter", body: { void: false }, done: "counts again" });
 
-export const confirmEntry = (held) =>
-  rule(held, { title: "Confirm", says: "truly entered", body: { confirm: true }, done: "is confirmed" });
+export const confirmEntry = (stored) =>
+  confirmChange(stored, { title: "Confirm", says: "truly entered", body: { confirm: true }, done: "is confirmed" });
 
 export function record() {
   const { echo, fields, checked } = typedValues({ frequency_step_ns_per_day: 0, drift_ns_per_day2: 0 });
@@ -90,7 +90,7 @@ export function record() {
   });
 }
 
-/** If an alarm's cure names a range, it starts from that. */
+/** Open the dialog that amends a range of entries, filled in from an alarm's cure if one names a range. */
 export function amendRange(alarms) {
   const cures = alarms.map((alarm) => alarm.cure).join(" ");
   const [, advised, from, to] = cures.match(/amend-range (\w+) --from (\S+) --to (\S+)/) ?? [];
@@ -113,10 +113,10 @@ export function amendRange(alarms) {
 
   async function preview() {
     try {
-      const held = await items("/v1/ledger", { ...range(), include_void: true });
-      show(found, `Entries in this range: ${held.length}.`);
+      const stored = await items("/v1/ledger", { ...range(), include_void: true });
+      show(found, `Entries in this range: ${stored.length}.`);
     } catch {
-      show(found); // a time is still to be typed, and the confirmation will say what is wrong with it
+      show(found); // a time is incomplete, and submitting the form will report that
     }
   }
 

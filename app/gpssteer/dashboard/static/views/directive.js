@@ -1,4 +1,4 @@
-// A directive on the Now view, and the confirmations of what can be done with it.
+// The directive's card on the Now view, and the dialogs for its actions.
 
 import { send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
@@ -11,7 +11,7 @@ export const TONES = { applied: "good", expired: "warning", rejected: "critical"
 
 export const isOpen = (directive) => ["proposed", "issued"].includes(directive?.status);
 
-/** A law's directive is open on every day, but at a slow cadence most are meant to lapse. */
+/** A law issues a directive every day, but when steers are days apart most of them are meant to expire. */
 export const isBetweenSteers = ({ steer_due: isDue, directive }) =>
   !isDue && isOpen(directive) && directive.law !== "manual" && !directive.held_by;
 

@@ -17,35 +17,35 @@ import { daysAfter, daysBetween, signed } from "../lib/words.js";
 
 export const toleranceInWords = (ns) => (ns === 1000 ? "1 µs" : `${ns.toLocaleString("en-US")} ns`);
 
-// A finger on the chart must still scroll the page.
+// On a touch screen, dragging must scroll the page and not zoom the chart.
 export const CAN_DRAG = !matchMedia("(pointer: coarse)").matches;
 
 function padded(values) {
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  const room = Math.max((high - low) * 0.08, 1);
-  return [low - room, high + room];
+  const margin = Math.max((high - low) * 0.08, 1);
+  return [low - margin, high + margin];
 }
 
-/** The range of what is believed: a report that is 0.2 s out must not flatten all the rest. */
+/** Return the axis range of accepted reports and the estimate, so that an outlier cannot flatten the plot. */
 function offsetRange(reports, estimate, toleranceNs) {
-  const believed = [
+  const trusted = [
     ...column(
       reports.filter((report) => report.status === "accepted"),
       "a0_ns",
     ),
     ...column(estimate, "offset_ns"),
   ];
-  if (!believed.length) return reports.length ? padded(column(reports, "a0_ns")) : [-1, 1];
+  if (!trusted.length) return reports.length ? padded(column(reports, "a0_ns")) : [-1, 1];
   const sigmas = column(estimate, "sigma_ns").sort((a, b) => a - b);
   const usualBand = 2 * (sigmas[sigmas.length >> 1] ?? 0);
-  const [low, high] = [Math.min(...believed) - usualBand, Math.max(...believed) + usualBand];
+  const [low, high] = [Math.min(...trusted) - usualBand, Math.max(...trusted) + usualBand];
   const near = column(reports, "a0_ns").filter((ns) => ns > 2 * low - high && ns < 2 * high - low);
   const bounds = [toleranceNs, -toleranceNs].filter((ns) => 0.8 * ns > low && 0.8 * ns < high);
   const zero = Math.min(Math.abs(low), Math.abs(high)) < high - low ? [0] : [];
   return padded([low, high, ...near, ...bounds, ...zero]);
 }
 
-function setAside(name, reports, [low, high], symbol, tone) {
+function unusedReports(name, reports, [low, high], symbol, tone) {
   const inset = (high - low) * 0.025;
   const values = column(reports, "a0_ns");
   const symbols = values.map((ns) => (ns > high ? "triangle-up" : ns < low ? "triangle-down" : symbol));
@@ -110,7 +110,7 @@ export function historyFigure(history, toleranceNs) {
   const having = (status) => reports.filter((report) => report.status === status);
   const accepted = having("accepted");
   const range = offsetRange(reports, estimate, toleranceNs);
-  const roomDays = daysBetween(from, to) * 0.01 || 0.5;
+  const marginDays = daysBetween(from, to) * 0.01 || 0.5;
   const mostUse = Math.max(limit, ...column(steering, "limit_use_ns_per_day"));
   const remark = (text, yref) => ({
     text,
@@ -134,8 +134,8 @@ export function historyFigure(history, toleranceNs) {
         column(estimate, "offset_ns"),
         stroke(0, estimate.length > 400 ? 1.25 : 2),
       ),
-      setAside("Quarantined", having("quarantined"), range, "x", "critical"),
-      setAside("Rejected", having("rejected"), range, "circle-open", "warning"),
+      unusedReports("Quarantined", having("quarantined"), range, "x", "critical"),
+      unusedReports("Rejected", having("rejected"), range, "circle-open", "warning"),
       steeringStems(steering),
     ],
     layout: {
@@ -144,7 +144,7 @@ export function historyFigure(history, toleranceNs) {
         title: { text: "UTC", standoff: 4, font: { size: 12 } },
         anchor: "y2",
         fixedrange: false,
-        range: [daysAfter(from, -roomDays), daysAfter(to, roomDays)],
+        range: [daysAfter(from, -marginDays), daysAfter(to, marginDays)],
       }),
       yaxis: axis(offsetTitle(), { domain: [0.33, 1], range }),
       yaxis2: axis("Steering, ns/day", { domain: [0, 0.28], range: [-1.2 * mostUse, 1.5 * mostUse] }),

@@ -1,4 +1,4 @@
-// History: the record at any zoom, its download, the review of reports, and known steps.
+// The History view plots and downloads the reports, and holds the panels for reviews and known steps.
 
 import { get, newestOnly } from "../lib/api.js";
 import { chart, loadPlotly } from "../lib/chart.js";
@@ -29,10 +29,10 @@ const DATE_FIELD = {
   autocomplete: "off",
 };
 
-const inEra = (time) => (time < GPS_EPOCH ? GPS_EPOCH : time);
+const notBeforeGpsEpoch = (time) => (time < GPS_EPOCH ? GPS_EPOCH : time);
 
 export function create(role) {
-  // With no `from`, it is the named range up to now, and follows the present.
+  // A range with no `from` is the named range that ends now, and it moves with the present time.
   let range = { name: "All" };
   let chosenSource = "";
   let now, shown, toleranceNs;
@@ -44,7 +44,7 @@ export function create(role) {
       const before = [range, chosenSource];
       [range, chosenSource] = [next, nextSource];
       await draw().catch((error) => {
-        [range, chosenSource] = before; // or every refresh would fail in the same way
+        [range, chosenSource] = before; // otherwise every refresh would fail in the same way
         throw error;
       });
     })();
@@ -73,8 +73,8 @@ export function create(role) {
 
   function asked() {
     if (!range.from)
-      return RANGES[range.name] ? { from: inEra(hourOf(daysAfter(now, -RANGES[range.name]))) } : {};
-    return { from: inEra(range.from), to: inEra(range.to) };
+      return RANGES[range.name] ? { from: notBeforeGpsEpoch(hourOf(daysAfter(now, -RANGES[range.name]))) } : {};
+    return { from: notBeforeGpsEpoch(range.from), to: notBeforeGpsEpoch(range.to) };
   }
 
   const saveCsv = () =>

@@ -1,4 +1,4 @@
-// Import: drop a file, see the dry run, confirm.
+// The Import view takes a file, shows a dry run, and stores the file when the user confirms.
 
 import { newestOnly, send } from "../lib/api.js";
 import { el, show } from "../lib/dom.js";
@@ -30,7 +30,7 @@ const optionsNow = () => ({
   laboratory: ["Laboratory"],
   format: ["Format"],
 });
-function takenFrom(role) {
+function formatsFor(role) {
   const reports = names.isGps
     ? "Reports (tables, spreadsheets, TEMPO2, CGGTTS, USNO tracks), RINEX navigation"
     : "Reports (Circular T, UTCr, the BIPM's web service, CGGTTS, TEMPO2, tables, counter logs)";
@@ -52,7 +52,7 @@ const optionInput = (name, choices) =>
       )
     : el("input", { name, autocomplete: "off" });
 
-function understood(result) {
+function fileSummary(result) {
   const isFlipped = result.sign === "utc-gps";
   // The quantity is "A − B" as stored; a file of another laboratory's clock has other names than ours.
   const [stored, reference] = (result.quantity ?? "").split(" − ");
@@ -106,7 +106,7 @@ function revisions(result) {
 
 export function create(role) {
   const title = heading("Import", "A dry run comes first: nothing is stored until you confirm.");
-  const [taken, settings] = [takenFrom(role), optionsNow()];
+  const [taken, settings] = [formatsFor(role), optionsNow()];
   if (!taken) {
     const why = el(
       "p",
@@ -121,7 +121,7 @@ export function create(role) {
   const outcome = el("div", { "aria-live": "polite" });
   const say = (...children) => show(outcome, el("section.card", el("h2", file.name), children));
   const inputs = Object.entries(settings).map(([name, [, choices]]) => optionInput(name, choices));
-  // A dry run that was made with other options must not be left standing to be confirmed.
+  // Changing an option discards the dry run, so that an outdated one cannot be confirmed.
   const oninput = () => {
     newest(null);
     if (file && !isStoring)
@@ -152,17 +152,17 @@ export function create(role) {
       options.open ||= result.field in settings;
       return say(note("critical", el("strong", "It cannot be imported. "), sentence(result.message)));
     }
-    const isNews = result.added + result.revised > 0;
+    const changesData = result.added + result.revised > 0;
     say(
       el("p.eyebrow", "Dry run: nothing is stored yet"),
-      understood(result),
+      fileSummary(result),
       counts(result),
       result.warnings.map((warning) => note("warning", sentence(warning))),
       revisions(result),
-      !isNews && note("neutral", "It adds and revises nothing."),
+      !changesData && note("neutral", "It adds and revises nothing."),
       el(
         "div.row",
-        button("Confirm the import", () => store(query), { kind: isNews ? "primary" : "plain" }),
+        button("Confirm the import", () => store(query), { kind: changesData ? "primary" : "plain" }),
         button("Cancel", cancel),
       ),
     );
@@ -202,7 +202,7 @@ export function create(role) {
   async function choose([chosen, ...others]) {
     if (!chosen || isStoring) return;
     newest(null);
-    // Read once, so that what is confirmed is what was tried, even if the file is saved again meanwhile.
+    // The file is read once, so the import stores what the dry run saw, even if the file changes.
     const bytes =
       chosen.size <= MOST_BYTES && !others.length && (await chosen.arrayBuffer().catch(() => null));
     picker.value = "";
@@ -220,7 +220,7 @@ export function create(role) {
     el("span.quiet", `${taken}; gzipped or not.`),
   );
   const node = el("div.stack", title, drop, outcome, options);
-  // Anywhere on the page: a near miss would make the browser leave it to show the file.
+  // A drop is accepted anywhere on the page. Otherwise the browser would leave the page to show the file.
   for (const type of ["dragover", "dragleave", "drop"]) {
     addEventListener(type, (event) => {
       if (node.hidden || !event.dataTransfer.types.includes("Files")) return;

@@ -1,4 +1,4 @@
-// Log: alarms, directives, entries, reviews and policy changes, newest first, and corrections of the ledger.
+// The Log view lists alarms, directives, entries, reviews and policy changes, and corrects the ledger.
 
 import { get, newestOnly } from "../lib/api.js";
 import { el, show } from "../lib/dom.js";
@@ -27,10 +27,10 @@ const isDoubtful = (entry) => entry.slips.length > 0 && !entry.confirmed;
 
 function what(item) {
   const entry = entryMadeBy(item);
-  const held = entry && `${corrections.inFigures(entry)}, at ${second(entry.applied_at)} UTC`;
+  const values = entry && `${corrections.inFigures(entry)}, at ${second(entry.applied_at)} UTC`;
   return [
     el(entry && (entry.void || entry.amended) ? "p.outdated" : "p", item.summary),
-    entry && entry.amended && !entry.void && el("p", el("strong", "Now: "), `${held}.`),
+    entry && entry.amended && !entry.void && el("p", el("strong", "Now: "), `${values}.`),
     entry && isDoubtful(entry) && entry.slips.map((slip) => el("p.slip", slip.message)),
     item.reason && el("small", item.reason),
   ];
@@ -79,7 +79,7 @@ export function create(role) {
       const before = asked;
       asked = { ...asked, limit: ROWS_AT_ONCE, ...changes };
       await draw().catch((error) => {
-        asked = before; // or every refresh would fail in the same way
+        asked = before; // otherwise every refresh would fail in the same way
         throw error;
       });
     })();

@@ -1,4 +1,4 @@
-// Now: is the steered scale well, what is to be entered, and why.
+// The Now view shows the offset, the active alarms, and the directive to enter with its reason.
 
 import { get, items, newestOnly, send } from "../lib/api.js";
 import { axis, band, chart, colour, column, dots, line, offsetTitle, stroke, timeAxis } from "../lib/chart.js";
@@ -53,7 +53,7 @@ function gauge(offset, toleranceNs) {
   );
 }
 
-function wayHome({ days_to_tolerance: days, now }) {
+function returnToTolerance({ days_to_tolerance: days, now }) {
   if (days === 0) return null;
   return days === null
     ? ["Within tolerance", "Not under this policy"]
@@ -99,7 +99,7 @@ function offsetCard(status) {
         `${size(status.limit_used_ns_per_day, 2)} ns/day`,
         `of ${status.limit_ns_per_day} allowed`,
       ],
-      wayHome(status),
+      returnToTolerance(status),
       !names.isGps && [
         "Stepper's total",
         setting(status.stepper_total_ns_per_day),
@@ -207,7 +207,7 @@ export function create(role) {
     );
     if (!replies) return;
     const [past, forecast, directives] = replies;
-    // A path must never stand beside a directive that it does not belong to.
+    // A predicted path is shown only with the directive from which it was computed.
     if (!isOpen(status.directive) || isBetweenSteers(status) || forecast.directive_id !== status.directive.id)
       forecast.with_directive = null;
     show(caption, pathInWords(forecast));

@@ -23,14 +23,14 @@ function inWords(name, value) {
 
 const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 
-/** Names between commas. A name that holds a comma goes in double quotes. */
+/** Parse a comma-separated list. A name that holds a comma goes in double quotes. */
 const typedList = (text) =>
   (text.match(/\s*"[^"]*"\s*(?=,|$)|[^,]+/g) ?? [])
     .map((item) => item.trim().replace(/^"(.*)"$/, "$1"))
     .filter(Boolean);
 const listText = (items) => items.map((item) => (item.includes(",") ? `"${item}"` : item)).join(", ");
 
-/** One setting's field, with `read()` and `write(value)`. */
+/** Return the field for one setting, with `read()` and `write(value)`. */
 function control(name, described, disabled) {
   const mayBeUnset = described.anyOf?.some((it) => it.type === "null");
   const schema = { ...described.anyOf?.[0], ...described };

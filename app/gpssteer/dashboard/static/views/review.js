@@ -1,4 +1,4 @@
-// Reports that the gate holds, or that were rejected, and the operator's ruling on each.
+// The panel in which an operator accepts or rejects quarantined and rejected reports.
 
 import { items, send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
@@ -13,7 +13,7 @@ const CONSEQUENCES = {
   reject: "It stays on record, and will not count.",
 };
 
-function rule(report, decision) {
+function reviewOne(report, decision) {
   confirm({
     title: `${sentence(decision)} report ${report.id}`,
     body: [
@@ -39,8 +39,8 @@ const RANGE_DECISIONS = {
   reset: "Reset: take earlier decisions back",
 };
 
-/** It asks twice: the second time with the count that a dry run gave. */
-function ruleOnRange({ now, source: steeringSource }) {
+/** Ask for a range and a decision, then ask again with the count of reports from a dry run. */
+function reviewRange({ now, source: steeringSource }) {
   const source = el("input", { required: true, autocomplete: "off", value: steeringSource });
   const [first, last] = [timeInput(now), timeInput(now)];
   const choices = Object.entries(RANGE_DECISIONS).map(([value, text]) => el("option", { value }, text));
@@ -76,7 +76,7 @@ const confirmRange = (body, found) =>
 export function reviewPanel(role) {
   const node = el("section.card", { hidden: true });
   const rows = { quarantined: ROWS_AT_ONCE, rejected: ROWS_AT_ONCE };
-  const held = {};
+  const reports = {};
   let present;
 
   function listing(status, decisions) {
@@ -84,7 +84,7 @@ export function reviewPanel(role) {
       el(
         "div.row",
         decisions.map((decision) =>
-          button(sentence(decision), () => rule(report, decision), {
+          button(sentence(decision), () => reviewOne(report, decision), {
             kind: "small",
             "aria-label": `${sentence(decision)} report ${report.id}`,
           }),
@@ -103,14 +103,14 @@ export function reviewPanel(role) {
           ["Why", (it) => it.note, "prose"],
           role === "operator" && ["Review", actions, "actions"],
         ],
-        held[status].slice(0, rows[status]),
+        reports[status].slice(0, rows[status]),
       ),
-      held[status].length > rows[status] && el("div", button("Show older ones", more, { kind: "link" })),
+      reports[status].length > rows[status] && el("div", button("Show older ones", more, { kind: "link" })),
     ];
   }
 
   function render() {
-    const [waiting, rejected] = [held.quarantined.length, held.rejected.length];
+    const [waiting, rejected] = [reports.quarantined.length, reports.rejected.length];
     show(
       node,
       el(
@@ -128,7 +128,7 @@ export function reviewPanel(role) {
           el("summary", `Rejected reports (${size(rejected, 0)})`),
           listing("rejected", ["accept"]),
         ),
-      role === "operator" && el("div", button("Review a range", () => ruleOnRange(present), { kind: "small" })),
+      role === "operator" && el("div", button("Review a range", () => reviewRange(present), { kind: "small" })),
     );
   }
 
@@ -136,7 +136,7 @@ export function reviewPanel(role) {
     present = serviceStatus;
     await Promise.all(
       Object.keys(rows).map(async (status) => {
-        held[status] = (await items("/v1/reports", { status })).reverse();
+        reports[status] = (await items("/v1/reports", { status })).reverse();
       }),
     );
     render();

@@ -1,10 +1,10 @@
-// Forecast runs side by side, for the laws and for a change of policy.
+// A chart and a table that compare forecasts, for different laws or for a change of policy.
 
 import { axis, column, line, offsetTitle, stroke, timeAxis } from "../lib/chart.js";
 import { table } from "../lib/parts.js";
 import { lawName, size } from "../lib/words.js";
 
-/** The band within which a run counts as settled: 100 ns would say nothing of an offset of 5 ns. */
+/** Return the band within which a run counts as settled. It narrows for a small offset, to stay useful. */
 export const bandFor = (offsetNs) => [100, 10].find((ns) => Math.abs(offsetNs) > 3 * ns) ?? 1;
 
 export const runsFigure = (runs, nameOf) => ({

@@ -1,4 +1,4 @@
-// Known steps: those that stand, and announcing or withdrawing one.
+// The panel that lists the known steps in force, and announces or withdraws one.
 
 import { items, send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
