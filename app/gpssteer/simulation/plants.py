@@ -41,16 +41,13 @@ class Sample:
     truth_ns: float
 
     def moved(self, by_ns: float, by_ns_per_day: float) -> "Sample":
-        return Sample(_moved(self.report, by_ns, by_ns_per_day), self.truth_ns + by_ns)
-
-
-def _moved(report: Report, by_ns: float, by_ns_per_day: float) -> Report:
-    return subtracted(report, -by_ns, -by_ns_per_day)
+        return Sample(subtracted(self.report, -by_ns, -by_ns_per_day), self.truth_ns + by_ns)
 
 
 def as_steered(report: Report, ledger: Ledger) -> Report:
     """Return an unsteered clock's report as USNO would measure it after the ledger's steering."""
-    return _moved(report, *ledger.added_before(report.epoch))
+    phase_ns, rate_ns_per_day = ledger.added_before(report.epoch)
+    return subtracted(report, -phase_ns, -rate_ns_per_day)
 
 
 def modelled(model: ClockModel, seed: int, start: datetime) -> Iterator[Sample]:

@@ -45,7 +45,6 @@ class Usage:
         return self._total(bisect_left(self._times, at), at)
 
     def in_day_to(self, end: datetime) -> float:
-        """Return the use of the limit in the 24 hours that end at `end`."""
         return self.through(end) - self.through(end - DAY)
 
     def peak(self, first_end: datetime, last_end: datetime) -> float:

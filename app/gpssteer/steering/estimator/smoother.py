@@ -26,7 +26,8 @@ class Smoother:
 
     def __init__(self, days: Array, numbers: Array) -> None:
         self._days = days
-        self._means, self._covariances = _moments(numbers)
+        self._means = numbers[:, MEAN, None]
+        self._covariances = numbers[:, COVARIANCE].reshape(-1, STATES, STATES)
         # The noise after each estimate is known best from the next one. The last must use its own.
         self._noises = np.vstack([numbers[1:, NOISE], numbers[-1:, NOISE]])
         self._steps = np.vstack([numbers[1:, STEP], np.zeros((1, 2))])
@@ -65,16 +66,8 @@ class Smoother:
         reached_ns = means[inside, OFFSET, 0] + means[inside, RATE, 0] * remaining_days
         step_ns = (self._smoothed[0][before + 1, OFFSET, 0] - reached_ns) * self._steps[before].any(axis=1)
         covariances[inside, OFFSET, OFFSET] += passed_share * step_ns**2
-        return _path(means, covariances)
-
-
-def _moments(numbers: Array) -> tuple[Array, Array]:
-    return numbers[:, MEAN, None], numbers[:, COVARIANCE].reshape(-1, STATES, STATES)
-
-
-def _path(means: Array, covariances: Array) -> Path:
-    sigmas = np.sqrt(np.abs(covariances[:, (OFFSET, RATE), (OFFSET, RATE)]))
-    return Path(means[:, OFFSET, 0], means[:, RATE, 0], sigmas[:, OFFSET], sigmas[:, RATE])
+        sigmas = np.sqrt(np.abs(covariances[:, (OFFSET, RATE), (OFFSET, RATE)]))
+        return Path(means[:, OFFSET, 0], means[:, RATE, 0], sigmas[:, OFFSET], sigmas[:, RATE])
 
 
 def _motion(days: Array, noises: Array) -> tuple[Array, Array]:

@@ -132,7 +132,6 @@ class Tracker:
         return copy.copy(self)
 
     def to_bytes(self) -> bytes:
-        """Return a checkpoint. The tracker must be `settled`."""
         if not self.settled:
             raise ValueError("a tracker with quarantined reports pending has no checkpoint")
         return packed(self.state) if self.state.belief else b""
