@@ -38,7 +38,7 @@ def replace_table(tx: Tx, table: LeapTable, origin: str, reason: str | None = No
     tx.leaps = table
     changes = {"added": sorted(map(str, added)), "removed": sorted(map(str, removed))}
     tx.audit("leap_table.change", origin=origin, expires=table.expires, reason=reason, leaps=changes)
-    if any(leap.effective <= tx.now for leap in added | removed):
+    if any(not tx.is_future(leap.effective) for leap in added | removed):
         refold_all(tx)
     run_cycle(tx)
     return True
@@ -139,7 +139,7 @@ def _entries(tx: Tx) -> list[LeapOut]:
             tai_minus_utc=leap.tai_minus_utc,
             gps_minus_utc_s=leap.tai_minus_utc - TAI_MINUS_GPS_S,
             step_s=leap.tai_minus_utc - before.tai_minus_utc,
-            pending=leap.effective > tx.now,
+            pending=tx.is_future(leap.effective),
         )
         for before, leap in zip((leaps[0], *leaps), leaps, strict=False)
     ]

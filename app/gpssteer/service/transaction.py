@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
@@ -11,16 +11,20 @@ from typing import Any, TypeVar, cast
 from pydantic_core import to_jsonable_python
 from sqlalchemy import Connection
 
-from gpssteer.errors import Conflict
-from gpssteer.service.host.clock import read as read_clock
+from gpssteer.errors import Conflict, InvalidInput
+from gpssteer.service.host.clock import read_clock
 from gpssteer.steering.policy import Policy
 from gpssteer.store import audit, control, leaps, steps
 from gpssteer.store.paging import AnyRow
+from gpssteer.timekeeping.instants import stamp
 from gpssteer.timekeeping.leaps import LeapTable
 from gpssteer.wire.base import Role
 
 _Answer = TypeVar("_Answer")
 Clock = Callable[[], datetime]
+_NO_SLACK = timedelta()
+# What the refusal of a future time calls that time, by the request's field.
+_TIME_LABELS = {"epoch": "the epoch ", "applied_at": "applied_at ", "at": ""}
 
 
 def host_clock() -> datetime:
@@ -130,6 +134,31 @@ class Tx:
         if table is None:
             raise Conflict("this database has never been served; run `gpssteer serve` first")
         return table
+
+    def is_future(self, at: datetime, slack: timedelta = _NO_SLACK) -> bool:
+        """Return whether a time is later than the service's time by more than `slack`."""
+        return at > self.now + slack
+
+    def refuse_future(
+        self, at: datetime, field: str, slack: timedelta = _NO_SLACK, *, suggest_now: bool = False
+    ) -> None:
+        """Raise `InvalidInput` if the time in a request's field is in the future."""
+        if self.is_future(at, slack):
+            remedy = (
+                f"; give {stamp(self.now)} or earlier"
+                if suggest_now
+                else f": the service's time is {stamp(self.now)}; check the date and its zone"
+            )
+            raise InvalidInput(f"{_TIME_LABELS[field]}{stamp(at)} is in the future{remedy}", field=field)
+
+    def skip_future(self, which: str, count: int, out_of: int) -> list[str]:
+        """Return the warning, if any, for a file's future items. Refuse a file that has no others."""
+        why = f"in the future: the service's time is {stamp(self.now)}"
+        if count == out_of:
+            raise InvalidInput(
+                f"everything in the file is {why}; check the dates, and the time of an exercise"
+            )
+        return [f"{which}: skipped: {why}"] if count else []
 
     def audit(self, action: str, *, by: Actor | None = None, **detail: Any) -> None:
         """Record a change in the audit trail. A request that changes nothing must not call this.

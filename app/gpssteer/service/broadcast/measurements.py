@@ -13,7 +13,6 @@ from gpssteer.service.transaction import Tx
 from gpssteer.store import on_air as stored
 from gpssteer.store.on_air import UNNAMED
 from gpssteer.store.paging import AnyRow, Span
-from gpssteer.timekeeping.instants import stamp
 from gpssteer.wire.imports import ImportOut
 from gpssteer.wire.on_air import MeasurementIn, MeasurementOut, MeasurementReceipt
 
@@ -27,12 +26,7 @@ def post(tx: Tx, body: MeasurementIn) -> tuple[MeasurementReceipt, bool]:
     """The measurement, and whether it is new."""
     require_gps(tx)
     at = body.at or tx.now
-    if at > tx.now + CLOCK_SLACK:
-        raise InvalidInput(
-            f"{stamp(at)} is in the future: the service's time is {stamp(tx.now)}; check the date and its "
-            f"zone",
-            field="at",
-        )
+    tx.refuse_future(at, "at", CLOCK_SLACK)
     is_new = any(_record(tx, [Measurement(at, body.error_ns, body.satellite)]))
     (row,) = (
         it for it in stored.measurements_between(tx.db, at, at) if it.satellite == (body.satellite or UNNAMED)
@@ -48,11 +42,10 @@ def import_file(tx: Tx, file: MeasurementFile) -> ImportOut:
             f"this service steers {tx.policy.scale}, which has no broadcast; drop {option('measurements')}",
             field="measurements",
         )
-    due = [it for it in file.measurements if it.at <= tx.now + CLOCK_SLACK]
-    early = f"in the future: the service's time is {stamp(tx.now)}"
-    if not due:
-        raise InvalidInput(f"everything in the file is {early}; check the dates, and the time of an exercise")
-    (added, revised), later = _record(tx, due), len(file.measurements) - len(due)
+    due = [it for it in file.measurements if not tx.is_future(it.at, CLOCK_SLACK)]
+    future = len(file.measurements) - len(due)
+    future_warnings = tx.skip_future(f"{future:,} of the measurements", future, len(file.measurements))
+    added, revised = _record(tx, due)
     if added or revised:
         tx.audit("measurement.import", added=added, revised=revised, first=due[0].at, last=due[-1].at)
     warnings = []
@@ -63,16 +56,14 @@ def import_file(tx: Tx, file: MeasurementFile) -> ImportOut:
             f"{f'line {last.line}: ' if last.line else ''}{last.error_ns:+,.0f} ns on {last.at:%Y-%m-%d} is "
             f"the last of {len(wrong):,} past {tx.policy.satellite_tolerance_ns:,g} ns{old}"
         )
-    if later:
-        warnings.append(f"{later:,} of the measurements: skipped: {early}")
     return ImportOut(
         format=file.format,
         added=added,
         revised=revised,
         unchanged=len(due) - added - revised,
-        skipped=file.skipped + later,
-        not_yet_due=later,
-        warnings=[*warnings, *file.warnings],
+        skipped=file.skipped + future,
+        not_yet_due=future,
+        warnings=[*warnings, *future_warnings, *file.warnings],
         quantity=file.quantity,
         sign=file.sign,
         unit=file.unit,

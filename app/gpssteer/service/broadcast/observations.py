@@ -5,7 +5,6 @@ A verdict is worked out when it is read, so it follows every revision of the rep
 
 from collections.abc import Sequence
 
-from gpssteer.errors import InvalidInput
 from gpssteer.navmsg.heard import Heard, heard_in_cnav, heard_in_lnav
 from gpssteer.service.alarms.conditions import on_air
 from gpssteer.service.broadcast.constellation import place_in_time, present
@@ -15,7 +14,6 @@ from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.transaction import Tx
 from gpssteer.store import on_air as stored
 from gpssteer.store.paging import AnyRow, Span
-from gpssteer.timekeeping.instants import stamp
 from gpssteer.wire.on_air import ObservationIn, ObservationOut, ObservationReceipt
 
 
@@ -23,12 +21,7 @@ def post(tx: Tx, body: ObservationIn) -> tuple[ObservationReceipt, bool]:
     """The observation, and whether it is new."""
     require_gps(tx)
     at = body.at or tx.now
-    if at > tx.now + CLOCK_SLACK:
-        raise InvalidInput(
-            f"{stamp(at)} is in the future: the service's time is {stamp(tx.now)}; "
-            "check the date and its zone",
-            field="at",
-        )
+    tx.refuse_future(at, "at", CLOCK_SLACK)
     if body.lnav is not None:
         heard = heard_in_lnav(body.satellite, body.lnav, at, tx.leaps)
     else:

@@ -34,7 +34,7 @@ def uploads_to(tx: Tx, name: str, span: Span) -> tuple[list[SatelliteUploadOut],
 
 def acknowledge(tx: Tx, upload_id: int, body: UploadAckIn) -> UploadAckOut:
     issued_at, at = parameters.current(tx, upload_id).issued_at, body.at or tx.now
-    if not issued_at - CLOCK_SLACK <= at <= tx.now + CLOCK_SLACK:
+    if at < issued_at - CLOCK_SLACK or tx.is_future(at, CLOCK_SLACK):
         raise InvalidInput(
             f"set {upload_id} cannot have been uploaded at {stamp(at)}; check its id, or give a time from "
             f"its issue, {stamp(issued_at)}, to the service's time, {stamp(tx.now)}",

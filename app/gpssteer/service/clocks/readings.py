@@ -114,12 +114,7 @@ def _append(
 ) -> tuple[State, Published, int]:
     """Returns the new state, the last epoch as published, and the number of events."""
     last = epochs[-1]
-    if last.epoch > tx.now:
-        raise InvalidInput(
-            f"the epoch {stamp(last.epoch)} is in the future: the service's time is {stamp(tx.now)}; "
-            "check the date and its zone",
-            field="epoch",
-        )
+    tx.refuse_future(last.epoch, "epoch")
     state, count = saved.state if saved else State(), 0
     if saved and epochs[0].gps_s <= state.gps_s:
         raise _out_of_order(epochs[0].epoch, saved)

@@ -106,7 +106,7 @@ class SteadyClock:
         return host_time if belies_start or steady < state.now - CLOCK_SLACK else steady
 
 
-def read(clock: Callable[[], datetime], state: AnyRow) -> Reading:
+def read_clock(clock: Callable[[], datetime], state: AnyRow) -> Reading:
     """A clock that was injected is taken at its word."""
     if isinstance(clock, SteadyClock):
         return clock.read(state)

@@ -11,7 +11,6 @@ from gpssteer.service.broadcast import observations
 from gpssteer.service.broadcast.issued import FRESH, Issued, is_gps, truths_at, verdict_on
 from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.transaction import Tx
-from gpssteer.timekeeping.instants import stamp
 from gpssteer.wire.imports import ImportOut
 
 _MOST_NAMED = 10
@@ -23,11 +22,10 @@ def import_nav_file(tx: Tx, file: NavFile) -> ImportOut:
             f"this service steers {tx.policy.scale}, so it takes no navigation file; "
             "`gpssteer nav check` judges one with no server"
         )
-    due = sorted((it for it in file.sets if it[1].at <= tx.now + CLOCK_SLACK), key=lambda it: it[1].at)
-    early = f"in the future: the service's time is {stamp(tx.now)}"
-    if not due:
-        raise InvalidInput(f"everything in the file is {early}; check the dates, and the time of an exercise")
-    later, first, last = len(file.sets) - len(due), due[0][1].at, due[-1][1].at
+    due = sorted((it for it in file.sets if not tx.is_future(it[1].at, CLOCK_SLACK)), key=lambda it: it[1].at)
+    future = len(file.sets) - len(due)
+    future_warnings = tx.skip_future(f"{future:,} of the sets", future, len(file.sets))
+    first, last = due[0][1].at, due[-1][1].at
     if added := observations.record(tx, [heard for _, heard in due]):
         tx.audit("observation.import", added=added, first=first, last=last)
     warnings = list(_of_sets(tx, due))
@@ -35,15 +33,13 @@ def import_nav_file(tx: Tx, file: NavFile) -> ImportOut:
         warnings[_MOST_NAMED:] = [f"and {len(warnings) - _MOST_NAMED:,} more sets; see /v1/nav/observations"]
     if warnings and last < tx.now - FRESH:
         warnings.append(f"the file is over {FRESH.days} days old, so it raises no alarm")
-    if later:
-        warnings.append(f"{later:,} of the sets: skipped: {early}")
     return ImportOut(
         format="rinex-nav",
         added=added,
         unchanged=len(due) - added,
-        skipped=file.skipped + later,
-        not_yet_due=later,
-        warnings=[*warnings, *file.warnings],
+        skipped=file.skipped + future,
+        not_yet_due=future,
+        warnings=[*warnings, *future_warnings, *file.warnings],
         quantity="broadcast UTC parameters, which never steer",
         first_epoch=first,
         last_epoch=last,

@@ -48,14 +48,14 @@ def import_reports(tx: Tx, file: ReportFile, source: str | None) -> ImportOut:
     if file.tracks:
         (name,) = by_source
         by_source[name], new_tracks = _rows_from_tracks(tx, file, name, reply)
-    elif future := [row.line or 0 for row in file.rows if row.report.epoch > tx.now]:
+    elif future := [row.line or 0 for row in file.rows if tx.is_future(row.report.epoch)]:
         which = name_lines(future) if all(future) else f"{len(future):,} of the dates"
         _skip_future(tx, reply, which, len(future), len(file.rows))
-        epochs = [epoch for epoch in epochs if epoch <= tx.now]
+        epochs = [epoch for epoch in epochs if not tx.is_future(epoch)]
     reply.first_epoch, reply.last_epoch = min(epochs), max(epochs)
 
     for name, rows in by_source.items():
-        if rows := [row for row in rows if row.report.epoch <= tx.now]:
+        if rows := [row for row in rows if not tx.is_future(row.report.epoch)]:
             _file(tx, name, rows, reply)
     if reply.added or reply.revised or new_tracks:
         facts = reply.model_dump(include=_AUDITED)
@@ -86,23 +86,20 @@ def _by_source(tx: Tx, file: ReportFile, source: str | None) -> dict[str, list[R
 
 def _skip_future(tx: Tx, reply: ImportOut, which: str, count: int, out_of: int) -> None:
     """A published table may end in predictions; they are taken once their time has come."""
-    why = f"in the future: the service's time is {stamp(tx.now)}"
-    if count == out_of:
-        raise InvalidInput(f"everything in the file is {why}; check the dates, and the time of an exercise")
+    reply.warnings += tx.skip_future(which, count, out_of)
     reply.skipped += count
     reply.not_yet_due += count
-    reply.warnings.append(f"{which}: skipped: {why}")
 
 
 def _rows_from_tracks(tx: Tx, file: ReportFile, source: str, reply: ImportOut) -> tuple[list[Row], int]:
     """The daily reports, and how many tracks are new."""
-    tracks = [track for track in file.tracks if track.epoch <= tx.now]
+    tracks = [track for track in file.tracks if not tx.is_future(track.epoch)]
     if future := len(file.tracks) - len(tracks):
         _skip_future(tx, reply, f"{future:,} of the tracks", future, len(file.tracks))
     found, new_tracks = keep_and_reduce(tx, source, file.signal, tracks, partial(reports_of, file))
     reply.tracks = len(tracks)
     for report in found:
-        if report.epoch > tx.now:
+        if tx.is_future(report.epoch):
             reply.not_yet_due += 1
             reply.warnings.append(
                 f"the report of {stamp(report.epoch)} is not due yet; its tracks are kept for the next import"

@@ -6,10 +6,9 @@ from datetime import datetime, timedelta
 from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.service import directives
 from gpssteer.service.cycle import run_cycle
-from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.ledger.reading import entries_out, ever_held, held
 from gpssteer.service.ledger.slips import in_figures
-from gpssteer.service.ledger.writing import enter
+from gpssteer.service.ledger.writing import enter, mcs_clock_slack
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.ledger import Steer
 from gpssteer.store import directives as stored_directives
@@ -23,7 +22,7 @@ def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
     row = directives.found(tx, directive_id)
     given = body.model_dump(exclude={"applied_at"}, exclude_none=True)
     steer = Steer(**asdict(stored_directives.steer_from(row)) | given)
-    slack = timedelta() if tx.exercise else CLOCK_SLACK
+    slack = mcs_clock_slack(tx)
     if entry := stored.of_directive(tx.db, row.id):
         _check_is_a_resend(tx, entry, steer, body.applied_at, slack)
         note_a_second_token(tx, row.id)
@@ -36,9 +35,9 @@ def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
             "frequency_step_ns_per_day and drift_ns_per_day2"
         )
     applied_at = body.applied_at or tx.now
-    if not row.issued_at - slack <= applied_at <= tx.now + slack:
+    if (future := tx.is_future(applied_at, slack)) or applied_at < row.issued_at - slack:
         raise InvalidInput(
-            f"applied_at {stamp(applied_at)} is {'in the future' if applied_at > tx.now else 'too early'}; "
+            f"applied_at {stamp(applied_at)} is {'in the future' if future else 'too early'}; "
             f"give a time from the directive's issue, {stamp(row.issued_at)}, to now, {stamp(tx.now)}",
             field="applied_at",
         )

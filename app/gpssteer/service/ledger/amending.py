@@ -16,7 +16,7 @@ from gpssteer.steering.directives import DirectiveStatus
 from gpssteer.store import directives
 from gpssteer.store import ledger as stored
 from gpssteer.store.paging import AnyRow
-from gpssteer.timekeeping.instants import LATEST, stamp
+from gpssteer.timekeeping.instants import LATEST
 from gpssteer.wire.ledger import AmendIn, EntryHistoryOut, RangeAction, RangeAmendIn, RangeAmendOut
 
 _Change = tuple[AnyRow, Values]  # an entry, and what it is to hold
@@ -30,11 +30,8 @@ def amend(tx: Tx, entry_id: int, body: AmendIn) -> EntryHistoryOut:
             "there is nothing to amend; give applied_at, frequency_step_ns_per_day, drift_ns_per_day2 or "
             "void, or confirm the entry as it stands with confirm"
         )
-    if body.applied_at and body.applied_at > tx.now:
-        raise InvalidInput(
-            f"applied_at {stamp(body.applied_at)} is in the future; give {stamp(tx.now)} or earlier",
-            field="applied_at",
-        )
+    if body.applied_at:
+        tx.refuse_future(body.applied_at, "applied_at", suggest_now=True)
     old = held(row)
     new = replace(old, **given)
     if new != old:

@@ -51,10 +51,7 @@ def give(tx: Tx, body: OpeningIn) -> tuple[OpeningOut, bool]:
     if body.bias_ns is None and body.rate_ns_per_day is None:
         raise InvalidInput("there is no value; give bias_ns, rate_ns_per_day or both", field="bias_ns")
     epoch = body.epoch or tx.now
-    if epoch > tx.now:
-        raise InvalidInput(
-            f"the epoch {stamp(epoch)} is in the future; give {stamp(tx.now)} or earlier", field="epoch"
-        )
+    tx.refuse_future(epoch, "epoch", suggest_now=True)
     earlier = ledger.all_openings(tx.db)
     if earlier and _is_a_resend(body, earlier[-1], tx.now):
         return OpeningOut(**earlier[-1]._mapping), False

@@ -4,12 +4,11 @@ from dataclasses import asdict
 from datetime import timedelta
 
 from gpssteer import __version__
-from gpssteer.errors import Conflict, InvalidInput
+from gpssteer.errors import Conflict
 from gpssteer.service.cycle import run_cycle
-from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.ledger import reading
 from gpssteer.service.ledger.slips import in_figures
-from gpssteer.service.ledger.writing import enter
+from gpssteer.service.ledger.writing import enter, mcs_clock_slack
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.directives import Advice
 from gpssteer.steering.ledger import Steer
@@ -23,12 +22,8 @@ from gpssteer.wire.ledger import EntryHistoryOut, RecordIn
 
 def record(tx: Tx, body: RecordIn) -> tuple[EntryHistoryOut, bool]:
     """The entry, and whether it is new."""
-    slack = timedelta() if tx.exercise else CLOCK_SLACK
-    if body.applied_at > tx.now + slack:
-        raise InvalidInput(
-            f"applied_at {stamp(body.applied_at)} is in the future; give {stamp(tx.now)} or earlier",
-            field="applied_at",
-        )
+    slack = mcs_clock_slack(tx)
+    tx.refuse_future(body.applied_at, "applied_at", slack, suggest_now=True)
     steer = Steer(body.frequency_step_ns_per_day, body.drift_ns_per_day2)
     if known := _already_there(tx, body, steer, slack):
         return reading.histories(tx, [known])[0], False

@@ -2,9 +2,10 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from gpssteer.service.estimation.updating import JUST_AFTER, refold
+from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.ledger.openings import openings_kept
 from gpssteer.service.ledger.slips import REACH, use_of_limit
 from gpssteer.service.transaction import Tx
@@ -14,6 +15,11 @@ from gpssteer.store import control, reports
 from gpssteer.store import ledger as stored
 from gpssteer.store.directives import steer_from
 from gpssteer.store.paging import AnyRow, Span
+
+
+def mcs_clock_slack(tx: Tx) -> timedelta:
+    """Return how far the MCS's clock may differ from the service's time. An exercise has only one clock."""
+    return timedelta() if tx.exercise else CLOCK_SLACK
 
 
 def enter(tx: Tx, directive_id: int, applied_at: datetime, steer: Steer) -> None:

@@ -17,7 +17,7 @@ from gpssteer.steering.reports import Report, UnambiguousReport
 from gpssteer.store import estimates
 from gpssteer.store import reports as stored
 from gpssteer.store.paging import AnyRow, Span
-from gpssteer.timekeeping.instants import from_mjd, stamp, to_mjd
+from gpssteer.timekeeping.instants import from_mjd, to_mjd
 from gpssteer.wire.reports import RangeDecision, ReportIn, ReportOut, ReviewIn
 
 
@@ -43,12 +43,7 @@ def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
     """
     by_epoch: dict[datetime, list[Report]] = defaultdict(list)
     for report in reports:
-        if report.epoch > tx.now:
-            raise InvalidInput(
-                f"the epoch {stamp(report.epoch)} is in the future: the service's time is {stamp(tx.now)}; "
-                "check the date and its zone",
-                field="epoch",
-            )
+        tx.refuse_future(report.epoch, "epoch")
         by_epoch[report.epoch].append(report)
     if not by_epoch:
         return Filing()
