@@ -1,4 +1,4 @@
-"""Run the cycle on what is stored, and store what it decides."""
+"""Run the steering cycle on the stored state, and store its directive and UTC parameters."""
 
 from dataclasses import asdict, fields
 from datetime import datetime
@@ -14,10 +14,12 @@ from gpssteer.timekeeping.instants import DAY, stamp
 
 
 def memory(tx: Tx) -> cycle.Memory:
+    """Return what the cycle remembered from its last run."""
     return cycle.Memory(**{field.name: tx.state_now(field.name) for field in fields(cycle.Memory)})
 
 
 def decide(tx: Tx, present: cycle.Situation, newest: AnyRow | None) -> cycle.Outcome:
+    """Return what the cycle would do now, given the newest directive. Nothing is stored."""
     return cycle.run(present, memory(tx), directives.standing_from(newest) if newest else None)
 
 
@@ -48,7 +50,7 @@ def issue_advice(tx: Tx, present: cycle.Situation, advice: Advice) -> None:
 
 
 def issue(tx: Tx, present: cycle.Situation, advice: Advice, expires_at: datetime) -> int:
-    """Store a new open directive, and return its id. The one before must have been closed."""
+    """Store a new open directive, and return its id. The previous one must already be closed."""
     manual = advice.law == MANUAL
     cleared = manual or not tx.policy.require_approval
     reference, _ = ledger.reference(tx.db)

@@ -20,7 +20,7 @@ from gpssteer.wire.directives import Adopted, Applied, DirectiveOut, ManualIn
 
 
 def status_at(row: AnyRow, now: datetime) -> DirectiveStatus:
-    """A directive is expired from its very instant, not from the timer's next tick."""
+    """Return a directive's status. It counts as expired at once, before the timer has closed it."""
     status: DirectiveStatus = row.status
     return "expired" if status in OPEN and now >= row.expires_at else status
 
@@ -49,7 +49,7 @@ def directive_out(tx: Tx, row: AnyRow) -> DirectiveOut:
         confirmed=row.confirmed,
     )
     fields = replies.advised(row._mapping) | {"status": status_at(row, tx.now)}
-    if row.decided_by and row.status != "proposed":  # an operator's word has overridden the hold
+    if row.decided_by and row.status != "proposed":  # an operator's decision overrides the hold
         fields["held_by"] = None
     return DirectiveOut(**fields, reference=reference, applied=applied, exercise=tx.exercise)
 
@@ -108,24 +108,23 @@ def reject(tx: Tx, directive_id: int, reason: str) -> DirectiveOut:
 
 
 def write_manual(tx: Tx, body: ManualIn) -> DirectiveOut:
-    """It needs no approval, being an operator's own. It expires early if it would stop fitting the limit."""
+    """Issue an operator's directive. It needs no approval, and expires before it could break the limit."""
     steer, present = Steer(body.frequency_step_ns_per_day, body.drift_ns_per_day2), situation(tx)
     require_possible(steer, present)
     limit = tx.policy.limit_ns_per_day
     expires_at = safe_until(steer, present.ledger, limit, tx.now)
     if expires_at is None:
         used = Usage(present.ledger.since(tx.now - DAY)).in_day_to(tx.now)
-        cure = (
-            "" if exceeds(steer.effort_ns_per_day, limit) else f", of which the last 24 hours used {used:.4g}"
-        )
+        too_large = exceeds(steer.effort_ns_per_day, limit)
+        usage = "" if too_large else f", of which the last 24 hours used {used:.4g}"
         raise InvalidInput(
             f"|step| + |drift| is {steer.effort_ns_per_day:g} ns/day, and the limit is {limit:g} in any "
-            f"24 hours{cure}; ask for less, or spread it over more days",
+            f"24 hours{usage}; ask for less, or spread it over more days",
             field="frequency_step_ns_per_day" if steer.frequency_step_ns_per_day else "drift_ns_per_day2",
         )
     if (newest := stored.newest(tx.db)) and (closing := stored.standing_from(newest).closing_status(tx.now)):
         close(tx, newest.id, closing)
-    seen = outlook(present.estimate, present.ledger, tx.now) if present.estimate else None
-    directive_id = issue(tx, present, Advice(MANUAL, steer, body.reason, outlook=seen), expires_at)
+    predicted = outlook(present.estimate, present.ledger, tx.now) if present.estimate else None
+    directive_id = issue(tx, present, Advice(MANUAL, steer, body.reason, outlook=predicted), expires_at)
     tx.audit("directive.write", id=directive_id, **body.model_dump())
     return get(tx, directive_id)

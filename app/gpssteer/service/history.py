@@ -1,4 +1,4 @@
-"""GPS − UTC after the fact: the smoothed free-running clock, plus the ledger and the known steps."""
+"""Past values of GPS − UTC: the smoothed free-running clock, plus the ledger and the known steps."""
 
 import sys
 from collections.abc import Iterable, Sequence
@@ -22,14 +22,14 @@ from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import GPS_EPOCH, days_between, stamp
 from gpssteer.wire.history import EstimateOut, HistoryOut, HistoryReport, HistoryStandIn, HistorySteering
 
-# A gap is drawn through at most this many points, and at most one a day.
-_MOST_IN_A_GAP = 16
-# Few enough to take some MiB, and many enough that the smoother's look ahead adds little work.
-_REPORTS_A_PART = 2000
+# A gap between reports is drawn with at most this many points, and at most one a day.
+_MAX_POINTS_PER_GAP = 16
+# A part of this size takes only a few MiB, and the smoother's look-ahead adds little work to it.
+_REPORTS_PER_PART = 2000
 
 
 class _Curve:
-    """The estimate over a range, from stored estimates that reach to either side of it."""
+    """The smoothed estimate over a range, made from stored estimates that extend past both its ends."""
 
     def __init__(self, tx: Tx, rows: Sequence[AnyRow], start: datetime, end: datetime) -> None:
         self.epochs: list[datetime] = [epoch for epoch, _ in rows]
@@ -41,7 +41,7 @@ class _Curve:
         return _days(self.epochs[0], times)
 
     def _added(self, at: datetime) -> tuple[float, float]:
-        """The phase and rate that steering and known steps have put on the free-running clock."""
+        """Return the phase and rate that steering and known steps have added to the free-running clock."""
         steered = self._ledger.added(at)
         if not self._steps:
             return steered
@@ -85,7 +85,7 @@ def estimate(tx: Tx, at: datetime | None) -> EstimateOut:
 
 
 def estimates_at(tx: Tx, times: Sequence[datetime]) -> list[EstimateOut]:
-    """At those of these times, which are in order, that are not before the first accepted report."""
+    """Return the estimates at these sorted times, leaving out times before the first accepted report."""
     rows = history.estimates_around(tx.db, times[0], times[-1], LOOK_AHEAD_REPORTS) if times else ()
     times = [at for at in times if rows and at >= rows[0].epoch]
     return _Curve(tx, rows, times[0], times[-1]).points(times) if times else []
@@ -94,6 +94,7 @@ def estimates_at(tx: Tx, times: Sequence[datetime]) -> list[EstimateOut]:
 def over_range(
     tx: Tx, start: datetime | None, end: datetime | None, points: int, source: str | None
 ) -> HistoryOut:
+    """Return the reports, estimates and steering in a range, each thinned to about `points`."""
     if start and end and start > end:
         raise InvalidInput("`from` is later than `to`; swap them", field="from")
     first = start or GPS_EPOCH
@@ -124,18 +125,18 @@ def over_range(
 def part_of_range(
     tx: Tx, start: datetime | None, end: datetime | None, source: str | None
 ) -> tuple[HistoryOut, datetime | None]:
-    """The range's first part, with every point, and where the next begins. Both hold that instant."""
+    """Return a range's first part, not thinned, and the start of the next. Both parts include that time."""
     source = source_named(tx, source or tx.policy.source)
-    edge = history.edge_after(tx.db, source, start or GPS_EPOCH, end or tx.now, _REPORTS_A_PART)
+    edge = history.edge_after(tx.db, source, start or GPS_EPOCH, end or tx.now, _REPORTS_PER_PART)
     return over_range(tx, start, edge or end, sys.maxsize, source), edge
 
 
 def _curve(tx: Tx, start: datetime, end: datetime, points: int) -> tuple[list[EstimateOut], bool]:
-    """Its points, and whether it lost any."""
+    """Return the points of the estimate's curve, and whether they were thinned."""
     rows = history.estimates_around(tx.db, start, end, LOOK_AHEAD_REPORTS)
     if not rows:
         return [], False
-    # Years of prediction past the end of a record would dwarf the record itself.
+    # Stop when the reports go stale: years of prediction would make the record itself too small to see.
     stale_at = rows[-1].epoch + timedelta(days=tx.policy.stale_after_days)
     start, end = max(start, rows[0].epoch), min(end, stale_at)
     if start > end:
@@ -143,15 +144,14 @@ def _curve(tx: Tx, start: datetime, end: datetime, points: int) -> tuple[list[Es
     curve, times = _Curve(tx, rows, start, end), [start]
     for at in [*(epoch for epoch in curve.epochs if start < epoch < end), end]:
         before = times[-1]
-        if (parts := min((at - before).days, _MOST_IN_A_GAP)) > 1:
+        if (parts := min((at - before).days, _MAX_POINTS_PER_GAP)) > 1:
             times += [before + (at - before) * part / parts for part in range(1, parts)]
         if at > before:
             times.append(at)
     if len(times) <= points:
         return curve.points(times), False
-    return curve.points(
-        [times[index] for index in peaks(curve.days(times), curve.offsets_ns(times), points)]
-    ), True
+    kept = peaks(curve.days(times), curve.offsets_ns(times), points)
+    return curve.points([times[index] for index in kept]), True
 
 
 def _thinned_reports(rows: Sequence[AnyRow], points: int) -> list[HistoryReport]:
@@ -165,12 +165,10 @@ def _thinned_reports(rows: Sequence[AnyRow], points: int) -> list[HistoryReport]
 
 def _thinned_stand_ins(rows: Sequence[AnyRow], points: int, known: Steps) -> list[HistoryStandIn]:
     if len(rows) > points:
-        days, offsets_ns = (
-            _days(GPS_EPOCH, (row.epoch for row in rows)),
-            np.array([row.a0_ns for row in rows]),
-        )
+        days = _days(GPS_EPOCH, (row.epoch for row in rows))
+        offsets_ns = np.array([row.a0_ns for row in rows])
         rows = [rows[index] for index in peaks(days, offsets_ns, points)]
-    # A step of the offset is taken out for the estimator's sake, and is no error of the report's.
+    # `less_ns` includes known steps of the offset. Leave those out: they are not errors of the report.
     return [
         HistoryStandIn(
             **dict(row._mapping, less_ns=row.less_ns - total(of_the_offset(known, row.epoch), row.epoch)[0])

@@ -1,4 +1,4 @@
-"""Changes to the leap table. It is stored, so that every replica uses the same one."""
+"""Read and change the leap table. It is stored in the database, so that every replica uses the same one."""
 
 import logging
 from datetime import datetime
@@ -10,7 +10,6 @@ from gpssteer.service.estimation.present import findings
 from gpssteer.service.estimation.updating import refold_all
 from gpssteer.service.transaction import Tx
 from gpssteer.store import leaps
-from gpssteer.store.leaps import expiries
 from gpssteer.store.paging import Span
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.timekeeping.leaps import (
@@ -26,11 +25,11 @@ from gpssteer.timekeeping.leaps import (
 from gpssteer.wire.imports import ImportOut
 from gpssteer.wire.leaps import ExpiryIn, LeapIn, LeapOut, LeapTableOut
 
-_MOVED = "moved expiry"  # the origin of a table whose expiry an operator set
+_MOVED_EXPIRY = "moved expiry"  # the origin of a table whose expiry an operator set
 
 
 def replace_table(tx: Tx, table: LeapTable, origin: str, reason: str | None = None) -> bool:
-    """Put a table in force, unless it is so already."""
+    """Put a leap table in force, and return whether it differs from the previous one."""
     if table == tx.leaps:
         return False
     added, removed = set(table.leaps) - set(tx.leaps.leaps), set(tx.leaps.leaps) - set(table.leaps)
@@ -45,29 +44,29 @@ def replace_table(tx: Tx, table: LeapTable, origin: str, reason: str | None = No
 
 
 def _published_expiry(tx: Tx) -> datetime | None:
-    """The expiry that a list or tzdata last gave, wherever an operator has moved it since."""
+    """Return the expiry that a leap-second list or tzdata last gave, ignoring operators' changes."""
     published = before = None
-    for origin, expires in expiries(tx.db):
-        if origin != _MOVED and expires != before:
+    for origin, expires in leaps.expiries(tx.db):
+        if origin != _MOVED_EXPIRY and expires != before:
             published = expires
         before = expires
     return published
 
 
 def _as_published(tx: Tx) -> LeapTable:
-    """An operator's later expiry must not shut out a true list, or a leap that it has missed."""
+    """Return the table without an operator's later expiry, which must not block a true list or leap."""
     published, stated = _published_expiry(tx), tx.leaps.expires
-    if findings(tx).leap_dispute:  # then nothing after its last leap is sure, whatever a list once said
+    if findings(tx).leap_dispute:  # nothing after the last leap is certain, whatever a list said
         return LeapTable(tx.leaps.leaps, tx.leaps.leaps[-1].effective + DAY)
     return LeapTable(tx.leaps.leaps, published and stated and min(published, stated))
 
 
-def _keeping_expiry(tx: Tx, table: LeapTable) -> LeapTable:
+def _with_later_expiry(tx: Tx, table: LeapTable) -> LeapTable:
     return LeapTable(table.leaps, max(filter(None, (table.expires, tx.leaps.expires)), default=None))
 
 
 def adopt_packaged_table(tx: Tx) -> None:
-    """Take a later edition of tzdata. The same edition again would undo a withdrawal or a moved expiry."""
+    """Merge in tzdata's table if it is newer. The same edition would undo a withdrawal or a moved expiry."""
     packaged, published = packaged_table(), _published_expiry(tx)
     if published and not packaged.covers(published):
         return
@@ -76,13 +75,13 @@ def adopt_packaged_table(tx: Tx) -> None:
     except GpssteerError as refusal:
         logging.getLogger(__name__).warning("tzdata's leap table was not taken: %s", refusal)
     else:
-        replace_table(tx, _keeping_expiry(tx, table), "tzdata")
+        replace_table(tx, _with_later_expiry(tx, table), "tzdata")
 
 
 def import_leap_list(tx: Tx, leap_list: LeapList) -> ImportOut:
-    """Each leap counts as added or unchanged, and a later expiry as one revision."""
+    """Import a list. Each leap counts as added or unchanged, and a later expiry as one revision."""
     before, listed = tx.leaps, leap_list.table.leaps
-    table = _keeping_expiry(tx, merged(_as_published(tx), leap_list.table, tx.now))
+    table = _with_later_expiry(tx, merged(_as_published(tx), leap_list.table, tx.now))
     replace_table(tx, table, leap_list.format)
     new = table.leaps[len(before.leaps) :]
     notes = [f"a new leap second: {leap}" for leap in new]
@@ -108,9 +107,9 @@ def import_leap_list(tx: Tx, leap_list: LeapList) -> ImportOut:
 
 
 def announce(tx: Tx, body: LeapIn) -> tuple[LeapOut, bool]:
-    """The leap, and whether it is new."""
+    """Add a leap second to the table. Return it, and whether it is new."""
     leap = Leap(body.effective, body.tai_minus_utc)
-    table = _keeping_expiry(tx, with_leap(_as_published(tx), leap, tx.now))
+    table = _with_later_expiry(tx, with_leap(_as_published(tx), leap, tx.now))
     changed = replace_table(tx, table, "announcement", body.reason)
     return _entries(tx)[tx.leaps.leaps.index(leap)], changed
 
@@ -121,12 +120,12 @@ def withdraw(tx: Tx, effective: datetime, reason: str | None) -> LeapTableOut:
 
 
 def move_expiry(tx: Tx, body: ExpiryIn) -> LeapTableOut:
-    replace_table(tx, with_expiry(tx.leaps, body.expires, tx.now), _MOVED, body.reason)
+    replace_table(tx, with_expiry(tx.leaps, body.expires, tx.now), _MOVED_EXPIRY, body.reason)
     return listing(tx, Span())[0]
 
 
 def reset(tx: Tx, reason: str) -> LeapTableOut:
-    """The way out of a wrong leap that has passed, which every true list would contradict."""
+    """Go back to tzdata's table. This removes a wrong past leap, which every true list would contradict."""
     replace_table(tx, packaged_table(), "tzdata", reason)
     return listing(tx, Span())[0]
 
@@ -146,7 +145,7 @@ def _entries(tx: Tx) -> list[LeapOut]:
 
 
 def listing(tx: Tx, span: Span) -> tuple[LeapTableOut, str | None]:
-    """The table, and the cursor of the next page: the year and month of this page's last leap."""
+    """Return a page of the table, and the next page's cursor: the year and month of the last leap shown."""
     if span.after is not None and not (len(span.after) == 6 and span.after.isdecimal()):
         raise InvalidInput("`after` is not a cursor; follow the `next` link of a page", field="after")
     entries, row = _entries(tx), leaps.newest_leap_table_row(tx.db)

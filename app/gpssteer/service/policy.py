@@ -1,15 +1,19 @@
-"""The versioned policy."""
+"""Read and change the policy. Each change is stored as a new version."""
 
 from gpssteer.errors import Conflict, InvalidInput
+from gpssteer.formats.records import Kind
+from gpssteer.formats.scales import difference
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation.updating import refold_all
-from gpssteer.service.reports.sources import as_its_files_say, source_named, why_not_steering
+from gpssteer.service.reports.sources import source_named, why_not_steering
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import basis_of, ranked_sources
 from gpssteer.steering.policy import Policy
-from gpssteer.store import control, reports
+from gpssteer.store import control, imports, reports
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.wire.policy import PolicyOut, PolicyPatch
+
+_IMPORTS_SEARCHED = 200
 
 
 def _out(row: AnyRow) -> PolicyOut:
@@ -27,7 +31,7 @@ def listing(tx: Tx, span: Span) -> tuple[list[PolicyOut], str | None]:
 
 
 def _with_known_spellings(tx: Tx, policy: Policy) -> Policy:
-    """Refuses a source whose reports are of something else."""
+    """Return the policy with its sources spelled as stored. Refuse a source of another quantity."""
     source, *backups = (source_named(tx, name) for name in ranked_sources(policy))
     for name in (source, *backups):
         if why := why_not_steering(tx, name, policy.scale):
@@ -36,7 +40,7 @@ def _with_known_spellings(tx: Tx, policy: Policy) -> Policy:
 
 
 def change(tx: Tx, patch: PolicyPatch) -> PolicyOut:
-    old, version = tx.policy_and_version
+    old = tx.policy
     new = patch.applied_to(old)
     if new.scale != old.scale and reports.any_counts(tx.db):
         raise Conflict(
@@ -47,7 +51,33 @@ def change(tx: Tx, patch: PolicyPatch) -> PolicyOut:
     if (ranked_sources(new), new.scale) != (ranked_sources(old), old.scale):
         new = _with_known_spellings(tx, new)
     if new.source != old.source and "reference" not in patch.model_fields_set:
-        new = new.model_copy(update={"reference": as_its_files_say(tx, new) or new.reference})
+        new = new.model_copy(update={"reference": _reference_from_files(tx, new) or new.reference})
+    if _store_if_changed(tx, new):
+        if basis_of(new) != basis_of(old):
+            refold_all(tx)
+        run_cycle(tx)
+    return get(tx)
+
+
+def update_reference(tx: Tx) -> None:
+    """Set the policy's `reference` from the imported files, so that pages name it. Call before the cycle."""
+    if (reference := _reference_from_files(tx, tx.policy)) is not None:
+        _store_if_changed(tx, tx.policy.model_copy(update={"reference": reference}))
+
+
+def _reference_from_files(tx: Tx, policy: Policy) -> str | None:
+    """Return the last reference that a file of the steering source named. UTCr counts as UTC."""
+    if policy.names.is_gps:
+        return None
+    for past in imports.imports_into(tx.db, policy.source, _IMPORTS_SEARCHED):
+        if past.get("clock"):
+            named = difference(policy.scale, past["quantity"].rpartition(" − ")[2], policy.scale)
+            return named.reference[:64].strip() if named.kind is Kind.LOCAL_CLOCK else "UTC"
+    return None
+
+
+def _store_if_changed(tx: Tx, new: Policy) -> bool:
+    old, version = tx.policy_and_version
     changes = {
         name: {"from": getattr(old, name), "to": value} for name, value in new if value != getattr(old, name)
     }
@@ -55,7 +85,4 @@ def change(tx: Tx, patch: PolicyPatch) -> PolicyOut:
         control.add_policy(tx.db, version + 1, tx.seq, tx.now, tx.actor.name, new)
         tx.policy_and_version = new, version + 1
         tx.audit("policy.change", version=version + 1, changes=changes)
-        if basis_of(new) != basis_of(old):
-            refold_all(tx)
-        run_cycle(tx)
-    return get(tx)
+    return bool(changes)

@@ -15,12 +15,12 @@ from gpssteer.store import control, ledger, schema
 from gpssteer.store import leaps as stored_leaps
 from gpssteer.timekeeping.leaps import packaged_table
 
-# Raise it when the estimator's arithmetic or its stored form changes: estimates are then made again.
+# Increase this when the estimator's arithmetic or stored form changes. Estimates are then recomputed.
 ESTIMATOR_VERSION = 5
 
 
 def prepare(service: Service, exercise_start: datetime | None = None) -> None:
-    """Migrate, mark or check the mode, and do the work that fell due while nothing was running."""
+    """Migrate the database, set or check its mode, and do the work that became due since it last ran."""
     schema.upgrade(service.database)
     mode = "live" if exercise_start is None else "exercise"
     with service.writing(CYCLE) as tx:

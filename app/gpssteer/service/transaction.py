@@ -33,6 +33,8 @@ def host_clock() -> datetime:
 
 @dataclass(frozen=True, slots=True)
 class Actor:
+    """The person, token or part of the service that the audit trail names for a change."""
+
     name: str
     role: Role | None = None
     token_id: int | None = None
@@ -44,7 +46,7 @@ COMMAND_LINE = Actor("command line")
 
 
 def service_time(exercise: bool, stored_now: datetime | None, host_now: datetime) -> datetime:
-    """Return the service's time. It never goes back, or a host's clock could reopen a day's limit."""
+    """Return the service's time. It never goes back, or a wrong host clock could reset the daily limit."""
     if stored_now is None:
         return host_now
     return stored_now if exercise else max(stored_now, host_now)
@@ -53,8 +55,8 @@ def service_time(exercise: bool, stored_now: datetime | None, host_now: datetime
 class Tx:
     """One transaction: its connection, its time, who acts in it, and a cache of what it has read.
 
-    A snapshot cannot change, so it caches every answer. A write caches nothing until its use case is done,
-    except what `freezing` or a `version` vouches for.
+    A read-only snapshot cannot change, so it caches every answer. Until its use case is done, a write caches
+    only what it reads inside `freezing` or with a `version`.
     """
 
     def __init__(self, db: Connection, clock: Clock, actor: Actor | None = None) -> None:
@@ -77,7 +79,7 @@ class Tx:
         return self._cached(query, self.db, version)
 
     def once(self, work: Callable[["Tx"], _Answer]) -> _Answer:
-        """Work something out from queries, or return the cached result."""
+        """Return a value that is computed from queries, from the cache if it is there."""
         return self._cached(work, self, None)
 
     def _cached(self, work: Callable[[Any], _Answer], argument: object, version: int | None) -> _Answer:
@@ -93,7 +95,7 @@ class Tx:
 
     @contextmanager
     def freezing(self) -> Iterator[None]:
-        """Cache what is read inside, for the alarms. The rest of the write must not change it."""
+        """Cache what this block reads, for the alarms. The rest of the write must not change that data."""
         self._clear_cache()
         before, self._caching = self._caching, True
         try:
@@ -110,7 +112,7 @@ class Tx:
 
     @property
     def steps_read(self) -> tuple[int | None, Sequence[AnyRow]]:
-        """The version of the known steps, and those in force. A database that has none is not asked."""
+        """The version of the known steps, and the steps in force. With no version, no query is run."""
         version = self.state_now("steps_version")
         return version, () if version is None else self.read(steps.standing, version)
 

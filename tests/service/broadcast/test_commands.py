@@ -1,4 +1,4 @@
-"""The cures of the satellites' alarms, typed as they are given."""
+"""The commands that the satellites' alarms suggest work exactly as they are printed."""
 
 import json
 

@@ -1,4 +1,4 @@
-"""Navigation files: `nav check`, imports, and the records that we write."""
+"""Tests of navigation files: `nav check`, imports, and the records that we write."""
 
 import gzip
 import json

@@ -1,4 +1,4 @@
-"""USNO's check of the broadcast."""
+"""Tests of USNO's measurements of the broadcast UTC."""
 
 from datetime import UTC, datetime
 
@@ -19,7 +19,7 @@ def is_alarmed(api):
 
 
 def send(api, errors_ns, role="usno", **query):
-    """A value a day, up to now."""
+    """Import a file with one value a day, up to now."""
     rows = (f"{to_mjd(api.now) + day} {ns}e-9" for day, ns in enumerate(errors_ns, 1 - len(errors_ns)))
     file = "\n".join(["# UTC(GPS)_C0P UTC(USNO)", *rows]).encode()
     return api.send(role, "POST", "/v1/imports", file, measurements=True, **query)

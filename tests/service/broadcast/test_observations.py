@@ -1,4 +1,4 @@
-"""Frames that were heard, and `on_air_wrong`."""
+"""Tests of frames received from satellites, and of the alarm `on_air_wrong`."""
 
 import random
 from datetime import UTC, datetime

@@ -1,4 +1,4 @@
-"""The UTC parameters, their frames and their scores, through HTTP."""
+"""Tests of the UTC parameters, their frames and their scores, through HTTP."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""Uploads by satellite, and `upload_overdue`."""
+"""Tests of uploads to each satellite, and of the alarm `upload_overdue`."""
 
 from datetime import UTC, datetime
 
@@ -108,11 +108,11 @@ def test_the_later_of_an_upload_and_a_hearing_names_the_set(api):
 
     hear(api, "G05", frame, at=api.now - HOUR)
     assert carried() == (new, "upload")
-    hear(api, "G05", frame)  # the upload did not take
+    hear(api, "G05", frame)  # the upload failed
     assert carried() == (old, "observation")
     assert upload(api, "G05")["satellites"] == ["G05"]
     assert carried() == (new, "upload")
-    upload(api, "G05", upload_id=old, at=stamp(START))  # late news of an earlier one
+    upload(api, "G05", upload_id=old, at=stamp(START))  # a late record of an earlier upload
     assert carried() == (new, "upload")
 
 

@@ -10,7 +10,7 @@ BIASES, RATES, DRIFTS = np.array([5, 100, -300, 1e4]), np.array([3, -40, 12, 100
 
 
 def noiseless(days):
-    """Each clock − true time."""
+    """Return each clock − true time."""
     days = np.asarray(days)[..., None]
     return BIASES + RATES * days + DRIFTS * days**2 / 2
 
@@ -20,7 +20,7 @@ def switch(api, clock):
 
 
 def gps_minus_clock(reference, at):
-    """Phase and rate, as the MCS would work them out from the reply."""
+    """Return the phase and rate, as the MCS would compute them from the reply."""
     days = (at - datetime.fromisoformat(reference["epoch"])) / DAY
     drift = reference.get("drift_ns_per_day2", 0)
     rate = reference["rate_ns_per_day"]

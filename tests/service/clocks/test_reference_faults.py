@@ -1,4 +1,4 @@
-"""A reference clock that is misread or jumps, and the switch away from it. UTC is true time here."""
+"""Tests of a reference clock that is misread or jumps, and of leaving it. UTC is true time here."""
 
 from datetime import datetime
 
@@ -46,7 +46,7 @@ class Room:
         return self.api.ok("operator", "PUT", "/v1/reference", {"clock": clock} | more)
 
     def gps_time(self):
-        """Against true time, in phase and rate, as the MCS would make it."""
+        """Return GPS time minus true time, in phase and rate, as the MCS would generate it."""
         adopted = self.api.get("/v1/reference")
         column, days = (
             int(adopted["clock"][1:]),
@@ -204,7 +204,7 @@ def test_a_dry_run_shows_the_switch_and_a_poor_clock_gets_a_warning(api):
     assert (api.get("/v1/reference"), api.items("/v1/audit"), api.current()) == before
     api.refused(403, "mcs", "PUT", "/v1/reference", {"clock": "C01", "dry_run": True})
     assert (good["dry_run"], good["warnings"], good["better_clock"]) == (True, [], None)
-    # Two days tell a rate to noise/√2, at best.
+    # Two days determine a rate to noise/√2, at best.
     assert 1 < good["sigma_ns_per_day"] / 0.3 < 3
     assert 1 < poor["sigma_ns_per_day"] / (30 / np.sqrt(2)) < 3
     assert poor["better_clock"] in ("C01", "C02", "C03")

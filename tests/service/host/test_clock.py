@@ -1,4 +1,4 @@
-"""The host's clock leaps, while the service runs or over a restart."""
+"""The host's clock jumps, while the service runs or over a restart."""
 
 from contextlib import contextmanager
 from datetime import datetime, timedelta
@@ -173,7 +173,7 @@ def test_replicas_hold_alike_and_a_good_one_does_not_clear_the_others_fault(host
             host.wait(SECOND)
         (spell,) = api.items("/v1/alarms", code="host_clock_ahead")
         assert (spell["cleared_at"], "host two" in first(api)["message"]) == (None, True)
-        # This word is for the good host's clock, and must not let the other's in.
+        # This confirms the good host's clock, and must not make the other's trusted.
         api.ok("operator", "POST", "/v1/time/confirm", WHY)
         other.wait(SECOND)
         assert (other.service_minus_truth(), api.current()["status"]) == (timedelta(), "proposed")

@@ -1,4 +1,4 @@
-"""A backup is restored, and the MCS goes on polling. It also shows what any hold does."""
+"""A backup is restored, and the MCS goes on polling. These tests also show what any hold does."""
 
 from contextlib import contextmanager
 

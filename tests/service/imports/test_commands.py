@@ -1,4 +1,4 @@
-"""`import` and `pull`, against a real service and a web server on loopback."""
+"""Tests of `import` and `pull`, against a real service and a web server on loopback."""
 
 import gzip
 import json
@@ -29,7 +29,7 @@ def server(tmp_path_factory):
 
 @pytest.fixture
 def command(server, tmp_path, monkeypatch):
-    """Each test has a source, and a folder of kept copies, of its own."""
+    """Give each test its own source, and its own folder of cached downloads."""
     monkeypatch.setattr("gpssteer.cli.pull.download.user_cache_path", lambda *_, **__: tmp_path / "cache")
 
     def command(*arguments, token=None, **more):
@@ -44,7 +44,7 @@ def command(server, tmp_path, monkeypatch):
 
 @pytest.fixture
 def pauses(monkeypatch):
-    """The pauses between retries, not waited for."""
+    """Record the pauses between retries without waiting for them."""
     pauses = []
     clock = iter(range(10**6))
     fake = SimpleNamespace(sleep=pauses.append, monotonic=lambda: next(clock) / 1000)
@@ -54,7 +54,7 @@ def pauses(monkeypatch):
 
 @pytest.fixture
 def web():
-    """Gives its `files` by name, and else its `replies` (status, headers, body) in turn, the last for ever.
+    """A server of `files` by name, or else of `replies` (status, headers, body) in turn. The last repeats.
 
     A status of None is silence.
     """

@@ -1,4 +1,4 @@
-"""Imports into a service that steers a laboratory's scale."""
+"""Tests of imports into a service that steers a laboratory's scale."""
 
 import shlex
 from datetime import UTC, datetime

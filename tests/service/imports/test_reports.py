@@ -188,7 +188,7 @@ def test_too_much_unpacked_is_a_413(api):
 
 @pytest.mark.slow
 def test_the_real_record_goes_in_once(database_url):
-    """Large enough for a child process, whose refusals must come back whole too."""
+    """The file is large enough for a child process, whose refusals must reach the caller unchanged."""
     record = shared("data/gps-utc/gps2utc_cc.clk").read_text()
     with in_process(database_url, datetime(2026, 7, 29, tzinfo=UTC)) as api:
         assert refused(api, 422, record + "61250 x\n")["line"] == 12_343

@@ -1,4 +1,4 @@
-"""Which name follows which, for `pull --onward`."""
+"""Tests of how `pull --onward` finds the next file name in a series."""
 
 from datetime import UTC, datetime
 

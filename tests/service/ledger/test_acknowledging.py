@@ -1,4 +1,4 @@
-"""Acknowledgements, and the bias and rate that follow from them."""
+"""Tests of acknowledgements, and of the bias and rate that follow from them."""
 
 from datetime import datetime, timedelta
 

@@ -1,4 +1,4 @@
-"""An entry can be put right, and nothing that it held is lost."""
+"""An entry can be corrected, and its earlier values are kept."""
 
 import pytest
 from pytest import approx
@@ -33,7 +33,7 @@ def test_an_amendment_keeps_the_old_values_and_applies_once(api, database_url):
     assert (steer_of(change["before"]), steer_of(change["after"])) == ((0, -100), (0, -1))
     assert api.items("/v1/ledger/amendments") == [change]
     assert adopted_now(api) == (-0.125, -0.5)
-    # As on a faultless day, the directive stands applied, and the poll does not serve a stale copy.
+    # As on a faultless day, the directive is applied, and the poll does not serve a stale copy.
     assert (api.current()["id"], steer_of(api.current()["applied"])) == (mistyped["id"], (0, -1))
 
     stored = rows_of(database_url)
@@ -141,7 +141,7 @@ def test_a_range_is_reversed_voided_and_restored_and_each_applies_once(api):
     for day in range(4):
         api.ack(manual(api, step=day + 1))
         api.advance(DAY)
-    # The operator has put one right by hand already.
+    # The operator has already corrected one by hand.
     amend(api, 3, frequency_step_ns_per_day=-3, confirm=True)
     for action, changed, steps in [
         ("reverse", [2, 4], [1, -2, -3, -4]),
@@ -180,7 +180,7 @@ def test_the_work_of_an_amendment_does_not_grow_with_the_history(api):
     def work_after(days):
         for day in days:
             record(api, START + day * DAY, step=1)
-        api.advance(4 * DAY)  # what was written lately is looked over for slips
+        api.advance(4 * DAY)  # recent entries are checked for slips
         manual(api)
         ticks.clear()
         amend(api, 1, frequency_step_ns_per_day=len(days) / 100)

@@ -1,4 +1,4 @@
-"""Once it is corrected, a history gives what the right one would have. Each is scored against the truth."""
+"""A corrected ledger gives the same results as one that was always right. Both are scored against truth."""
 
 import os
 import random
@@ -27,7 +27,7 @@ from tests.support.ledger import (
 )
 
 SEEDS = int(os.environ.get("GPSSTEER_TEST_EXAMPLES", "5"))
-# Each database plays one side of a drill.
+# Each database runs one side of the comparison.
 both_sides = pytest.mark.parametrize(("database_kind", "side"), [("sqlite", 1), ("postgresql", -1)])
 
 
@@ -106,7 +106,7 @@ def assert_open_directive_keeps_the_limit(api):
 
 
 def acknowledge_badly(api, chance, steer, spoken_for):
-    """Tell the service anything but that `steer` was entered now. Returns the correction."""
+    """Give the service a wrong account of `steer`, which was entered now. Return the correction."""
     directive, now = api.current(), api.now
     slip = chance.choice(["none", "too large", "reversed", "missing", "late", "wrong time", "twice"])
     if slip == "missing" or directive["status"] != "issued" or directive["id"] in spoken_for:
@@ -128,7 +128,7 @@ def acknowledge_badly(api, chance, steer, spoken_for):
 def state_of(api):
     status = api.get("/v1/status")
     kept = ("applied_at", "peak_use_ns_per_day", "broke_limit", "phase_before_ns", "rate_before_ns_per_day")
-    # These tell of what the wrong ledger had the service advise and broadcast, which no correction undoes.
+    # These describe what was advised and broadcast from the wrong ledger, which no correction undoes.
     of_the_past = {"broadcast_missed", "entry_opposite_sign", "directive_expired", "directives_unanswered"}
     return {
         "ledger": [(*steer_of(it), *(it[name] for name in kept)) for it in api.items("/v1/ledger")],

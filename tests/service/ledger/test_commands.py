@@ -1,4 +1,4 @@
-"""The ledger and the log at the command line, and so through the client."""
+"""Tests of the ledger and log commands, which also exercise the client."""
 
 import json
 import os

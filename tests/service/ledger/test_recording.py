@@ -1,4 +1,4 @@
-"""Steering that had no directive, and the bias and rate on taking over."""
+"""Tests of recorded steering that had no directive, and of openings."""
 
 from datetime import timedelta
 
@@ -91,7 +91,7 @@ def test_steering_before_an_opening_is_not_counted_twice(api):
     amend(api, earlier["id"], applied_at=stamp(START - 7 * DAY))
     amend(api, at_epoch["id"], frequency_step_ns_per_day=2)
     assert adopted_now(api) == approx((100 + 2 * 10 + 2 * 20, 20))
-    # The second opening gave no bias, so a day of this step reaches it.
+    # The second opening gave no bias, so one day of this step is added to the bias.
     record(api, START + DAY, step=4)
     assert adopted_now(api) == approx((164, 20))
     record(api, START + 3 * DAY, step=1)

@@ -1,4 +1,4 @@
-"""A likely slip is recorded, with an alarm that its cure clears."""
+"""A likely mistake is recorded and raises an alarm, which the suggested command clears."""
 
 import pytest
 

@@ -16,7 +16,7 @@ def steady_days(api, days=12):
 
 
 def advice(api):
-    """Everything that a report could move."""
+    """Return everything that a report could change."""
     status = api.get("/v1/status")
     return status["offset_ns"], status["rate_ns_per_day"], api.current(), api.get("/v1/nav/utc")
 

@@ -1,4 +1,4 @@
-"""Steps that are announced, before or after the fact."""
+"""Tests of known steps, announced before or after they happen."""
 
 import json
 import re
@@ -38,7 +38,7 @@ def test_an_announced_step_is_followed_with_nothing_quarantined(a1, sized, ns, n
         error_ns, promised = loop.broadcast(today)
         assert error_ns < 15 or not promised or today < 5
         assert promised or not 5 < today < 19
-        assert promised or today < (22 if sized else 24)  # once a report has borne it out
+        assert promised or today < (22 if sized else 24)  # once a report has confirmed it
     assert {(it.status, it.unexplained_ns) for it in loop.station.rulings()} == {("accepted", None)}
 
 

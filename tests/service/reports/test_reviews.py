@@ -1,4 +1,4 @@
-"""One decision on many reports, and revisions of rejected ones."""
+"""Tests of reviews of a range of reports, and of revisions of rejected reports."""
 
 import pytest
 

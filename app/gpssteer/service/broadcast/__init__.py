@@ -1,1 +1,1 @@
-"""What is really on air: the sets that the satellites were given, and those that were heard from them."""
+"""The broadcast UTC parameters: what was issued, uploaded, received from satellites and measured."""

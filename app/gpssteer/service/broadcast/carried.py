@@ -1,4 +1,4 @@
-"""Which set each satellite carried over a range of time."""
+"""Find which parameter set each satellite broadcast over a range of time."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,18 +16,20 @@ from gpssteer.timekeeping.instants import GPS_EPOCH
 
 @dataclass(slots=True)
 class Carried:
+    """An interval in which a satellite broadcast one parameter set."""
+
     since: datetime
     until: datetime  # excluded
-    upload_id: int | None  # None: a foreign set
+    upload_id: int | None  # None for a parameter set that this service did not issue
     polynomial: Polynomial
-    leap_seconds: int  # at `since`. One more or less moves the offset by a second's worth of its rate.
+    leap_seconds: int  # at `since`; an error of one changes the offset only by its rate times 1 s
 
     def offset_ns(self, moment: datetime) -> float:
-        """GPS − UTC − leap seconds, as a receiver got it from this set."""
+        """Return GPS − UTC − leap seconds, as a receiver computed it from this parameter set."""
         return self.polynomial.offset_ns((moment - GPS_EPOCH).total_seconds() + self.leap_seconds)
 
 
-class _Fact(NamedTuple):
+class _Record(NamedTuple):
     at: datetime
     seq: int
     id: int
@@ -37,56 +39,54 @@ class _Fact(NamedTuple):
 
 
 def carried_between(tx: Tx, start: datetime, end: datetime) -> dict[str, list[Carried]]:
-    """By satellite and in order, with gaps where its set is not known or it was retired.
+    """Return each satellite's intervals in order, with gaps where it was retired or nothing is known.
 
-    A set stays until the next evidence. For a satellite with no upload on record, it lapses soon after its
-    last hearing. An issued set counts as LNAV has it.
+    A parameter set lasts until the next upload or observation. If the satellite has no recorded upload, it
+    expires soon after the last observation. An issued parameter set has the values that LNAV gives it.
     """
     uploads, heard, retirements = stored.facts_after(tx.db, start, end)
-    uploads, heard = (
-        [*stored.last_uploads(tx.db, start), *uploads],
-        [*stored.last_heard(tx.db, start), *heard],
-    )
-    facts: dict[str, list[_Fact]] = defaultdict(list)
-    for row in uploads:
-        facts[row.satellite].append(_Fact(row.at, row.seq, row.id, "upload", row.upload_id))
-    for row in heard:
+    records: dict[str, list[_Record]] = defaultdict(list)
+    for row in (*stored.last_uploads(tx.db, start), *uploads):
+        records[row.satellite].append(_Record(row.at, row.seq, row.id, "upload", row.upload_id))
+    for row in (*stored.last_heard(tx.db, start), *heard):
         foreign = stored.polynomial_in(row) if row.upload_id is None else None
-        facts[row.satellite].append(_Fact(row.at, row.seq, row.id, "heard", row.upload_id, foreign))
+        records[row.satellite].append(_Record(row.at, row.seq, row.id, "heard", row.upload_id, foreign))
     for row in (*stored.last_retirements(tx.db, start), *retirements):
-        facts[row.satellite].append(_Fact(row.at, row.seq, row.id, "retired" if row.retired else "restored"))
-    facts.pop(stored.UNNAMED, None)
+        records[row.satellite].append(
+            _Record(row.at, row.seq, row.id, "retired" if row.retired else "restored")
+        )
+    records.pop(stored.UNNAMED, None)
 
-    ids = {fact.upload_id for each in facts.values() for fact in each if fact.upload_id is not None}
+    ids = {record.upload_id for each in records.values() for record in each if record.upload_id is not None}
     issued = {row.id: signal_of(row).polynomial for row in broadcast.uploads_in(tx.db, ids)}
-    spans = {name: _spans(tx, sorted(facts[name]), issued, start, end) for name in sorted(facts)}
+    spans = {name: _spans(tx, sorted(records[name]), issued, start, end) for name in sorted(records)}
     return {name: each for name, each in spans.items() if each}
 
 
 def _spans(
-    tx: Tx, facts: Sequence[_Fact], issued: Mapping[int, Polynomial], start: datetime, end: datetime
+    tx: Tx, records: Sequence[_Record], issued: Mapping[int, Polynomial], start: datetime, end: datetime
 ) -> list[Carried]:
     spans: list[Carried] = []
-    for since, until, fact in _stretches(facts, end):
+    for since, until, record in _intervals(records, end):
         since = max(since, start)
         if since >= until:
             continue
-        polynomial = fact.polynomial or issued[fact.upload_id or 0]
+        polynomial = record.polynomial or issued[record.upload_id or 0]
         last = spans[-1] if spans else None
-        if last and (last.until, last.upload_id, last.polynomial) == (since, fact.upload_id, polynomial):
+        if last and (last.until, last.upload_id, last.polynomial) == (since, record.upload_id, polynomial):
             last.until = until
         else:
-            spans.append(Carried(since, until, fact.upload_id, polynomial, tx.leaps.gps_minus_utc_s(since)))
+            spans.append(Carried(since, until, record.upload_id, polynomial, tx.leaps.gps_minus_utc_s(since)))
     return spans
 
 
-def _stretches(facts: Sequence[_Fact], end: datetime) -> Iterator[tuple[datetime, datetime, _Fact]]:
-    """From each fact to the next, with the fact that names the set."""
+def _intervals(records: Sequence[_Record], end: datetime) -> Iterator[tuple[datetime, datetime, _Record]]:
+    """Yield the interval from each record to the next, with the record that names its parameter set."""
     evidence, has_uploads, is_retired = None, False, False
-    for fact, until in zip(facts, [*(it.at for it in facts[1:]), end], strict=True):
-        if fact.kind in ("retired", "restored"):
-            is_retired = fact.kind == "retired"
+    for record, until in zip(records, [*(it.at for it in records[1:]), end], strict=True):
+        if record.kind in ("retired", "restored"):
+            is_retired = record.kind == "retired"
         else:
-            evidence, has_uploads = fact, has_uploads or fact.kind == "upload"
+            evidence, has_uploads = record, has_uploads or record.kind == "upload"
         if evidence and not is_retired:
-            yield fact.at, until if has_uploads else min(until, evidence.at + FRESH), evidence
+            yield record.at, until if has_uploads else min(until, evidence.at + FRESH), evidence

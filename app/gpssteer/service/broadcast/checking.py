@@ -1,4 +1,4 @@
-"""Judge the sets of navigation files, with no database."""
+"""Check the UTC parameters in navigation files, with no database."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
@@ -18,12 +18,12 @@ from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, days_between
 from gpssteer.timekeeping.leaps import LeapTable
 from gpssteer.wire.on_air import CheckedSet, NavCheck
 
-# Reports further than this from every set would not move its estimate.
+# Reports further than this from every parameter set would not change the estimates.
 _REACH = timedelta(days=365)
 
 
 def check(files: Mapping[str, NavFile], record: ReportFile | None, leaps: LeapTable) -> NavCheck:
-    """`files` are by name. With a record of GPS − UTC, each set is also held against that."""
+    """Check the files, which are keyed by name. With a record of GPS − UTC, also compute each error."""
     times = sorted({heard.at for file in files.values() for _, heard in file.sets})
     truths = _truths(record, times, leaps) if record else {}
     sets = []
@@ -52,7 +52,7 @@ def check(files: Mapping[str, NavFile], record: ReportFile | None, leaps: LeapTa
 
 
 def _truths(record: ReportFile, times: Sequence[datetime], leaps: LeapTable) -> dict[datetime, Truth]:
-    """As the service smooths them, from the first accepted report until the last has gone stale."""
+    """Return estimates smoothed as in the service, from the first accepted report until the last is stale."""
     policy = Policy()
     station = Station(policy, leaps)
     station.file(it for it in record.latest() if times[0] - _REACH <= it.epoch <= times[-1] + _REACH)
@@ -61,9 +61,7 @@ def _truths(record: ReportFile, times: Sequence[datetime], leaps: LeapTable) -> 
     first, stale_at = estimates[0].epoch, estimates[-1].epoch + policy.staleness_days * DAY
     if not (covered := [at for at in times if first <= at <= stale_at]):
         return {}
-    days, asked = (
-        np.array([days_between(GPS_EPOCH, at) for at in each])
-        for each in ([it.epoch for it in estimates], covered)
-    )
+    days = np.array([days_between(GPS_EPOCH, it.epoch) for it in estimates])
+    asked = np.array([days_between(GPS_EPOCH, at) for at in covered])
     path = Smoother(days, unpacked([it.to_bytes() for it in estimates])).at(asked)
     return dict(zip(covered, map(Truth, path.offset_ns.tolist(), path.sigma_ns.tolist()), strict=True))

@@ -1,4 +1,4 @@
-"""The set that each satellite carries now, and whether to trust it."""
+"""The parameter set that each satellite broadcasts now, and whether it can be trusted."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -21,51 +21,20 @@ from gpssteer.timekeeping.gpstime import gps_seconds
 from gpssteer.timekeeping.instants import DAY, LATEST, days_between
 from gpssteer.wire.on_air import SatelliteOut, SatelliteStatus
 
-# Each satellite's last facts. Every write judges them again, but few writes change them.
-
 
 @dataclass(frozen=True, slots=True)
-class Facts:
+class _LastRecords:
+    """Each satellite's last records. They are cached: every write checks them, but few change them."""
+
     uploads: dict[str, AnyRow]
     retired: dict[str, AnyRow]
     measured: dict[str, AnyRow]
-    hearings: list[tuple[AnyRow, Heard]]  # the last in each message, in order
-    issued: dict[int, tuple[Signal, datetime]]  # the sets that these name, and when each was issued
-
-
-_kept_facts = UntilNextWrite[Facts]()
-
-
-def last_facts(tx: Tx) -> Facts | None:
-    seq = stored.last_write_on_air(tx.db)
-    return None if seq is None else _kept_facts.since(tx, seq, _read)
-
-
-def place_in_time(row: AnyRow) -> tuple[datetime, int, int]:
-    """Facts of one instant, as are common in an exercise, count in the order of their writing."""
-    return row.at, row.seq, row.id
-
-
-def _read(tx: Tx) -> Facts:
-    uploads = _plain(stored.last_uploads(tx.db, LATEST))
-    hearings = sorted(_plain(stored.last_heard(tx.db, LATEST)), key=place_in_time)
-    ids = {row.upload_id for row in (*uploads, *hearings)} - {None}
-    return Facts(
-        uploads={row.satellite: row for row in uploads},
-        retired={row.satellite: row for row in stored.last_retirements(tx.db, LATEST) if row.retired},
-        measured={row.satellite: row for row in _plain(stored.last_measurements(tx.db))},
-        hearings=[(row, stored.heard_from(row)) for row in hearings],
-        issued={row.id: (signal_of(row), row.issued_at) for row in broadcast.uploads_in(tx.db, ids)},
-    )
-
-
-def _plain(rows: Iterable[AnyRow]) -> list[AnyRow]:
-    """A row's attributes are slow to read."""
-    return [cast(AnyRow, SimpleNamespace(**row._asdict())) for row in rows]
+    observations: list[tuple[AnyRow, Heard]]  # the last of each message type, in order of time
+    issued: dict[int, tuple[Signal, datetime]]  # the parameter sets named above, with their times of issue
 
 
 class Wrong(NamedTuple):
-    """A satellite's last hearing in one message, or its last measurement, which was wrong."""
+    """A satellite's last observation of one message type, or its last measurement, if that was wrong."""
 
     satellite: str | None
     at: datetime
@@ -77,7 +46,7 @@ class Wrong(NamedTuple):
 class Constellation:
     satellites: list[SatelliteOut]
     wrong: list[Wrong]  # the newest first
-    overdue: dict[str, str]  # why, by name
+    overdue: dict[str, str]  # the reason, by the satellite's name
     measured_wrong: Sequence[Wrong] = ()  # the newest first
 
 
@@ -87,45 +56,66 @@ class _Carried(NamedTuple):
     made_at: datetime
 
 
-_kept = UntilNextWrite[Constellation]()  # every poll of the status needs it
+_records_cache = UntilNextWrite[_LastRecords]()
+_constellation_cache = UntilNextWrite[Constellation]()  # every poll of the status needs it
 
 
 def present(tx: Tx) -> Constellation:
-    return _kept.of(tx, _survey)
+    return _constellation_cache.of(tx, _survey)
 
 
 def _survey(tx: Tx) -> Constellation:
-    if not (facts := last_facts(tx)):
+    if (seq := stored.last_write_on_air(tx.db)) is None:
         return Constellation([], [], {})
-    survey = _Survey(tx, facts)
+    survey = _Survey(tx, _records_cache.since(tx, seq, _read_records))
     satellites = [survey.satellite(name) for name in survey.names]
-    wrong = sorted(
-        sorted(chain(*survey.wrong.values()), key=lambda it: it.satellite or ""),
-        key=lambda it: it.at,
-        reverse=True,
-    )
+    by_name = sorted(chain(*survey.wrong.values()), key=lambda it: it.satellite or "")
+    wrong = sorted(by_name, key=lambda it: it.at, reverse=True)
     measured_wrong = sorted(survey.measured_wrong.values(), key=lambda it: it.at, reverse=True)
     return Constellation(satellites, wrong, survey.overdue, measured_wrong)
 
 
-class _Survey:
-    """The last facts, judged by the present estimate, policy and leap table."""
+def place_in_time(row: AnyRow) -> tuple[datetime, int, int]:
+    """Return a sort key. Records of one instant, which are common in an exercise, sort as written."""
+    return row.at, row.seq, row.id
 
-    def __init__(self, tx: Tx, facts: Facts) -> None:
+
+def _read_records(tx: Tx) -> _LastRecords:
+    uploads = _as_namespaces(stored.last_uploads(tx.db, LATEST))
+    observations = sorted(_as_namespaces(stored.last_heard(tx.db, LATEST)), key=place_in_time)
+    ids = {row.upload_id for row in (*uploads, *observations)} - {None}
+    return _LastRecords(
+        uploads={row.satellite: row for row in uploads},
+        retired={row.satellite: row for row in stored.last_retirements(tx.db, LATEST) if row.retired},
+        measured={row.satellite: row for row in _as_namespaces(stored.last_measurements(tx.db))},
+        observations=[(row, stored.heard_from(row)) for row in observations],
+        issued={row.id: (signal_of(row), row.issued_at) for row in broadcast.uploads_in(tx.db, ids)},
+    )
+
+
+def _as_namespaces(rows: Iterable[AnyRow]) -> list[AnyRow]:
+    """Copy rows into plain objects, whose attributes are faster to read."""
+    return [cast(AnyRow, SimpleNamespace(**row._asdict())) for row in rows]
+
+
+class _Survey:
+    """A check of each satellite's last records against the current estimate, policy and leap table."""
+
+    def __init__(self, tx: Tx, records: _LastRecords) -> None:
         self._tx, self._gps_s = tx, gps_seconds(tx.now, tx.leaps)
-        self._uploads, self._retired, self._measured = facts.uploads, facts.retired, facts.measured
-        self._heard, self._issued = {row.satellite: row for row, _ in facts.hearings}, facts.issued
-        # A day's warning, in which to upload a set that has the leap.
+        self._uploads, self._retired, self._measured = records.uploads, records.retired, records.measured
+        self._heard, self._issued = {row.satellite: row for row, _ in records.observations}, records.issued
+        # Look a day ahead, to leave time for an upload that has the leap second.
         self._tomorrow = gps_seconds(tx.now + DAY, tx.leaps), tx.leaps.gps_minus_utc_s(tx.now + DAY)
         self.names = sorted({*self._uploads, *self._heard} - {stored.UNNAMED})
         self.overdue: dict[str, str] = {}
         self.wrong: dict[str, list[Wrong]] = defaultdict(list)
-        self.measured_wrong = dict(self._past_the_tolerance())
-        hearings = [it for it in facts.hearings if self._speaks_of_today(it[0])]
-        self._truth = self._judge(hearings) if self.names or hearings else None
+        self.measured_wrong = dict(self._measured_out_of_tolerance())
+        observations = [it for it in records.observations if self._is_current(it[0])]
+        self._truth = self._judge(observations) if self.names or observations else None
 
-    def _past_the_tolerance(self) -> Iterator[tuple[str, Wrong]]:
-        """Only a later measurement clears one. A frame is judged by our estimate, which this checks."""
+    def _measured_out_of_tolerance(self) -> Iterator[tuple[str, Wrong]]:
+        """Yield the wrong measurements. A frame cannot clear one, since frames are judged by our estimate."""
         for name, row in self._measured.items():
             counts = row.is_news and name not in self._retired
             if counts and abs(row.error_ns) > self._tx.policy.satellite_tolerance_ns:
@@ -133,22 +123,22 @@ class _Survey:
                 yield name, Wrong(name or None, row.at, reason, False)
 
     def _was_measured_right_since(self, heard: AnyRow, offset_error_ns: float) -> bool:
-        """By a measurement that would have shown this set. Receivers that are measured use LNAV."""
+        """Return whether a later measurement rules out this error. The measuring receivers use only LNAV."""
         measured, tolerance_ns = self._measured.get(heard.satellite), self._tx.policy.satellite_tolerance_ns
         if measured is None or heard.message != "LNAV" or place_in_time(measured) < place_in_time(heard):
             return False
         return bool(abs(measured.error_ns) <= tolerance_ns < abs(offset_error_ns))
 
-    def _speaks_of_today(self, row: AnyRow) -> bool:
-        """What was news when it came stands until it is heard otherwise. An old file never was."""
-        if row.satellite == stored.UNNAMED:  # it cannot be retired, so it lapses
+    def _is_current(self, row: AnyRow) -> bool:
+        """Return whether an observation counts. One that was fresh on arrival counts until the next."""
+        if row.satellite == stored.UNNAMED:  # an unnamed satellite cannot be retired, so this expires
             return bool(self._tx.now - row.at <= FRESH)
         return row.satellite not in self._retired and row.is_news
 
-    def _judge(self, hearings: Sequence[tuple[AnyRow, Heard]]) -> Truth | None:
-        """Note the wrong ones, and return the estimate of now, which the same reading gives."""
-        truths = truths_at(self._tx, [self._tx.now, *(row.at for row, _ in hearings)])
-        for row, heard in hearings:
+    def _judge(self, observations: Sequence[tuple[AnyRow, Heard]]) -> Truth | None:
+        """Record the wrong observations. Return the current estimate, which the same query gives."""
+        truths = truths_at(self._tx, [self._tx.now, *(row.at for row, _ in observations)])
+        for row, heard in observations:
             verdict = verdict_on(self._tx, heard, row.upload_id, truths)
             error_ns = verdict.offset_ns if verdict.error_ns is None else verdict.error_ns
             if (faults := verdict.faults) and not self._was_measured_right_since(row, error_ns):
@@ -165,7 +155,7 @@ class _Survey:
         age_days = max(days_between(carried.made_at, self._tx.now), 0)
         offset_ns = carried.polynomial.offset_ns(self._gps_s)
         error_ns = offset_ns - self._truth.offset_ns if self._truth else None
-        status, reason = self._standing(name, last, self._distrust(carried, age_days, error_ns))
+        status, reason = self._status(name, last, self._why_overdue(carried, age_days, error_ns))
         return SatelliteOut(
             name=name,
             status=status,
@@ -191,7 +181,7 @@ class _Survey:
         signal, issued_at = self._issued[last.upload_id]
         return _Carried(stored.polynomial_in(last) if was_heard else signal.polynomial, signal, issued_at)
 
-    def _distrust(self, carried: _Carried, age_days: float, error_ns: float | None) -> str | None:
+    def _why_overdue(self, carried: _Carried, age_days: float, error_ns: float | None) -> str | None:
         tx = self._tx
         reasons = []
         if age_days > tx.policy.satellite_overdue_days:
@@ -203,17 +193,17 @@ class _Survey:
             reasons.append("does not have the leap table's seconds")
         return f"its set {' and '.join(reasons)}" if reasons else None
 
-    def _standing(self, name: str, last: AnyRow, distrust: str | None) -> tuple[SatelliteStatus, str | None]:
+    def _status(self, name: str, last: AnyRow, why_overdue: str | None) -> tuple[SatelliteStatus, str | None]:
         if name in self._retired:
             return "retired", self._retired[name].reason
         wrong, is_known = self.wrong[name], name in self._uploads or self._tx.now - last.at <= FRESH
-        # A foreign set that is wrong is reported as that. With no upload on record, none can be overdue.
-        if distrust and is_known and self._uploads and not (wrong and last.upload_id is None):
-            self.overdue[name] = distrust
+        # A wrong foreign parameter set is reported only as wrong. With no upload recorded, none is overdue.
+        if why_overdue and is_known and self._uploads and not (wrong and last.upload_id is None):
+            self.overdue[name] = why_overdue
         if wrong:
             return "wrong", f"heard wrong in {wrong[-1].reason}"
         if name in self.measured_wrong:
             return "wrong", f"measured {self.measured_wrong[name].reason}"
         if not is_known:
             return "unheard", f"last heard on {last.at:%Y-%m-%d}, and no upload to it is on record"
-        return ("overdue", distrust) if distrust else ("good", None)
+        return ("overdue", why_overdue) if why_overdue else ("good", None)

@@ -1,4 +1,4 @@
-"""Encode and decode anyone's frames. Nothing is stored."""
+"""Encode and decode LNAV and CNAV frames from any origin. Nothing is stored."""
 
 from dataclasses import asdict
 from datetime import datetime

@@ -1,4 +1,4 @@
-"""The issued sets as they are on air, and the estimate to hold any set against."""
+"""Match observed parameter sets to the issued ones, and judge them against the estimate."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -20,11 +20,11 @@ from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK
 from gpssteer.timekeeping.instants import GPS_EPOCH
 from gpssteer.timekeeping.leaps import LeapTable
 
-# A hearing says nothing of the satellite this long after it. Daily files come a day or two late.
+# An older observation says nothing about a satellite now. Daily files come a day or two late.
 FRESH = timedelta(days=3)
-# Our tot is rounded down from the lead by up to one count.
+# An issued tot is `TOT_LEAD_S` after the issue, rounded down by up to one count.
 _TOT_ROUNDING = timedelta(seconds=LNAV.tot_s + 200)
-_ONE_READING = timedelta(days=120)
+_MAX_GAP_IN_A_QUERY = timedelta(days=120)
 
 
 def is_gps(tx: Tx) -> bool:
@@ -45,19 +45,19 @@ def cnav_fields(upload: AnyRow, leaps: LeapTable) -> dict[str, int]:
 
 
 def signal_of(upload: AnyRow, cnav: dict[str, int] | None = None) -> Signal:
-    """An issued set as a receiver reads it: in LNAV, or from its CNAV fields."""
+    """Return an issued parameter set as a receiver reads it: from LNAV, or from the CNAV fields given."""
     parameters = UtcParameters(**upload.parameters)
     gps_s = parameters.wnt_full * SECONDS_PER_WEEK
     return Signal.read(cnav, CNAV, gps_s) if cnav else Signal.read(parameters.raw, LNAV, gps_s)
 
 
 def presumed_issue(tot_gps_s: int) -> datetime:
-    """About when a set with this reference time was made."""
+    """Return roughly when a parameter set with this reference time was issued."""
     return GPS_EPOCH + timedelta(seconds=tot_gps_s - TOT_LEAD_S)
 
 
 class Issued:
-    """Which of our sets each of some heard ones is. Only those issued about 70 h before a tot can have it."""
+    """A lookup from observed parameter sets to issued ones. It reads those issued about 70 h before tot."""
 
     def __init__(self, tx: Tx, heard: Sequence[Heard]) -> None:
         self._tx = tx
@@ -70,13 +70,14 @@ class Issued:
                 self._by_tot[signal_of(upload).tot_gps_s].append(upload)
 
     def id_of(self, heard: Heard) -> int | None:
-        """Of sets that are alike on air, the last that was issued by then."""
-        alike = [it for it in self._by_tot.get(heard.polynomial.tot_gps_s, ()) if self._is(it, heard)]
+        """Return the id of the matching parameter set. Of several, take the last issued by then."""
+        matching = [it for it in self._by_tot.get(heard.polynomial.tot_gps_s, ()) if self._matches(it, heard)]
         return max(
-            (it.id for it in alike if it.issued_at <= heard.at), default=alike[0].id if alike else None
+            (it.id for it in matching if it.issued_at <= heard.at),
+            default=matching[0].id if matching else None,
         )
 
-    def _is(self, upload: AnyRow, heard: Heard) -> bool:
+    def _matches(self, upload: AnyRow, heard: Heard) -> bool:
         key = upload.id, heard.message
         if key not in self._signals:
             self._signals[key] = signal_of(upload) if heard.message == "LNAV" else self._in_cnav(upload)
@@ -97,12 +98,12 @@ class Issued:
 
 
 def _leap_fields(signal: Signal) -> tuple[int, int, int]:
-    """With the week cut again, since the two may have been completed on either side of a turn."""
+    """Return the leap fields with the week truncated, since two signals may lie either side of a rollover."""
     return signal.delta_t_ls, signal.leap_day % (7 << LNAV.week_bits), signal.delta_t_lsf
 
 
 def truths_at(tx: Tx, times: Iterable[datetime]) -> dict[datetime, Truth]:
-    """The estimate at those of these times that have one."""
+    """Return the estimate of GPS − UTC at each of these times that has one."""
     return {
         point.at: Truth(point.offset_ns, point.sigma_ns)
         for run in _runs(sorted(set(times)))
@@ -118,10 +119,10 @@ def verdict_on(tx: Tx, heard: Heard, upload_id: int | None, truths: Mapping[date
 
 
 def _runs(times: Sequence[datetime]) -> list[list[datetime]]:
-    """Times in order, split at long gaps, so that one old time does not have the years between read."""
+    """Split sorted times at long gaps, so that one old time does not cause years of data to be read."""
     runs: list[list[datetime]] = []
     for time in times:
-        if not runs or time - runs[-1][-1] > _ONE_READING:
+        if not runs or time - runs[-1][-1] > _MAX_GAP_IN_A_QUERY:
             runs.append([])
         runs[-1].append(time)
     return runs

@@ -1,7 +1,6 @@
-"""USNO's check of the broadcast: the error of UTC as it was received. It never steers."""
+"""Store and read USNO's measurements of the error of UTC as received from GPS. They never steer."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.measurements import Measurement, MeasurementFile
@@ -17,20 +16,14 @@ from gpssteer.wire.imports import ImportOut
 from gpssteer.wire.on_air import MeasurementIn, MeasurementOut, MeasurementReceipt
 
 
-class _Stored(NamedTuple):
-    added: int
-    revised: int
-
-
 def post(tx: Tx, body: MeasurementIn) -> tuple[MeasurementReceipt, bool]:
-    """The measurement, and whether it is new."""
+    """Store one measurement. Return it, and whether it is new."""
     require_gps(tx)
     at = body.at or tx.now
     tx.refuse_future(at, "at", CLOCK_SLACK)
     is_new = any(_record(tx, [Measurement(at, body.error_ns, body.satellite)]))
-    (row,) = (
-        it for it in stored.measurements_between(tx.db, at, at) if it.satellite == (body.satellite or UNNAMED)
-    )
+    name = body.satellite or UNNAMED
+    (row,) = (it for it in stored.measurements_between(tx.db, at, at) if it.satellite == name)
     if is_new:
         tx.audit("measurement.post", id=row.id, satellite=body.satellite, at=at, error_ns=body.error_ns)
     return MeasurementReceipt(**dict(_out(tx, row)), alarms=on_air.raised(tx)), is_new
@@ -73,13 +66,11 @@ def import_file(tx: Tx, file: MeasurementFile) -> ImportOut:
     )
 
 
-def _record(tx: Tx, in_order: Sequence[Measurement]) -> _Stored:
-    """Another value for a time and a satellite is a revision. The caller audits."""
-    known = {
-        (it.satellite, it.at): it
-        for it in stored.measurements_between(tx.db, in_order[0].at, in_order[-1].at)
-    }
-    # One that comes late, and is still wrong, must not clear the alarm.
+def _record(tx: Tx, in_order: Sequence[Measurement]) -> tuple[int, int]:
+    """Store measurements, and return how many were added and how many revised. The caller audits."""
+    existing = stored.measurements_between(tx.db, in_order[0].at, in_order[-1].at)
+    known = {(it.satellite, it.at): it for it in existing}
+    # A late measurement that is still wrong must not clear the alarm.
     alarming = {
         it.satellite for it in stored.last_measurements(tx.db) if it.is_news and _is_wrong(tx, it.error_ns)
     }
@@ -97,7 +88,7 @@ def _record(tx: Tx, in_order: Sequence[Measurement]) -> _Stored:
         )
     if rows:
         stored.add_measurements(tx.db, rows, revised_ids)
-    return _Stored(len(rows) - len(revised_ids), len(revised_ids))
+    return len(rows) - len(revised_ids), len(revised_ids)
 
 
 def listing(tx: Tx, span: Span, satellite: str | None) -> tuple[list[MeasurementOut], str | None]:

@@ -1,6 +1,6 @@
-"""Sets that were heard. They never steer.
+"""Store and read observations: parameter sets that were received from satellites. They never steer.
 
-A verdict is worked out when it is read, so it follows every revision of the reports and of the leap table.
+A verdict is computed when it is read, so it follows every revision of the reports and of the leap table.
 """
 
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from gpssteer.wire.on_air import ObservationIn, ObservationOut, ObservationRecei
 
 
 def post(tx: Tx, body: ObservationIn) -> tuple[ObservationReceipt, bool]:
-    """The observation, and whether it is new."""
+    """Store one observation. Return it, and whether it is new."""
     require_gps(tx)
     at = body.at or tx.now
     tx.refuse_future(at, "at", CLOCK_SLACK)
@@ -26,17 +26,17 @@ def post(tx: Tx, body: ObservationIn) -> tuple[ObservationReceipt, bool]:
         heard = heard_in_lnav(body.satellite, body.lnav, at, tx.leaps)
     else:
         heard = heard_in_cnav(body.satellite, body.cnav or "", at, tx.leaps)
-    added = _add(tx, [heard]) if _has_come_back(tx, heard) else record(tx, [heard])
+    added = _add(tx, [heard]) if _is_heard_again(tx, heard) else record(tx, [heard])
     rows = (row for row in stored.heard_within(tx.db, at, at) if stored.heard_from(row) == heard)
     row = max(rows, key=place_in_time)
     if added:
         tx.audit("observation.post", id=row.id, satellite=heard.satellite, message=heard.message, at=at)
-    (observation,) = _judged(tx, [row])
+    (observation,) = _with_verdicts(tx, [row])
     return ObservationReceipt(**dict(observation), alarms=on_air.raised(tx)), bool(added)
 
 
-def _has_come_back(tx: Tx, heard: Heard) -> bool:
-    """While an exercise's time stands still, a frame that is heard again after another is no resend."""
+def _is_heard_again(tx: Tx, heard: Heard) -> bool:
+    """Return whether a frame came back after a different one, while an exercise's time stood still."""
     return heard.at == tx.now and any(
         (row.satellite, row.message, row.at) == (heard.satellite, heard.message, heard.at)
         and stored.heard_from(row) != heard
@@ -45,7 +45,7 @@ def _has_come_back(tx: Tx, heard: Heard) -> bool:
 
 
 def record(tx: Tx, heard: Sequence[Heard]) -> int:
-    """Store those that are new, and count them. The caller audits."""
+    """Store the observations that are new, and return their number. The caller audits."""
     times = [each.at for each in heard]
     known = set(map(stored.heard_from, stored.heard_within(tx.db, min(times), max(times))))
     return _add(tx, [each for each in dict.fromkeys(heard) if each not in known])
@@ -54,7 +54,7 @@ def record(tx: Tx, heard: Sequence[Heard]) -> int:
 def _add(tx: Tx, new: Sequence[Heard]) -> int:
     if new:
         issued, fresh_from = Issued(tx, new), tx.now - FRESH
-        # A late file that has a satellite still wrong must not clear its alarm.
+        # A late file in which a satellite is still wrong must not clear that satellite's alarm.
         is_late = any(it.at < fresh_from for it in new)
         alarming = {it.satellite for it in present(tx).wrong} if is_late else set()
         rows = [(it, issued.id_of(it), it.at >= fresh_from or it.satellite in alarming) for it in new]
@@ -65,14 +65,14 @@ def _add(tx: Tx, new: Sequence[Heard]) -> int:
 def listing(tx: Tx, span: Span, satellite: str | None) -> tuple[list[ObservationOut], str | None]:
     require_gps(tx)
     rows, cursor = stored.observation_page(tx.db, span, satellite)
-    return _judged(tx, rows), cursor
+    return _with_verdicts(tx, rows), cursor
 
 
-def _judged(tx: Tx, rows: Sequence[AnyRow]) -> list[ObservationOut]:
-    truths, judged = truths_at(tx, (row.at for row in rows)), []
+def _with_verdicts(tx: Tx, rows: Sequence[AnyRow]) -> list[ObservationOut]:
+    truths, observations = truths_at(tx, (row.at for row in rows)), []
     for row in rows:
         heard = stored.heard_from(row)
-        judged.append(
+        observations.append(
             ObservationOut(
                 **heard_fields(heard, verdict_on(tx, heard, row.upload_id, truths)),
                 id=row.id,
@@ -82,4 +82,4 @@ def _judged(tx: Tx, rows: Sequence[AnyRow]) -> list[ObservationOut]:
                 frame=row.frame,
             )
         )
-    return judged
+    return observations

@@ -1,4 +1,4 @@
-"""The UTC parameters that were issued, their frames, and their alarms."""
+"""Read the UTC parameters that were issued, as JSON, as LNAV or CNAV frames, or as RINEX lines."""
 
 import math
 from collections.abc import Mapping
@@ -22,23 +22,23 @@ from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.broadcast import BroadcastStatus, IssuedSet, Prediction, UploadOut
 from gpssteer.wire.frames import CnavFrame, LnavFrame
 
-# The timer renews a set every few hours. This is just short of the nearest that its tot can be.
-_SHELF_LIFE = timedelta(hours=68)
+# The timer renews the parameters every few hours. This is just under the shortest time from issue to tot.
+_MAX_AGE = timedelta(hours=68)
 
 
 def why_not_released(tx: Tx, newest: AnyRow | None) -> str | None:
-    """Why the newest set must not go out, if it must not."""
+    """Return why the newest parameter set must not be released, or None if it may be."""
     if tx.state.upload_fault or newest is None:
         return tx.state.upload_fault or None
     if tx.read(estimates.newest) is None:
         return "the steering source no longer has an accepted report; post or accept one"
-    if tx.now > newest.issued_at + _SHELF_LIFE:
+    if tx.now > newest.issued_at + _MAX_AGE:
         return "the newest set is days old, so the timer is not running; see the log, and restart the service"
     return None
 
 
-def _found(tx: Tx, upload_id: int | None) -> AnyRow:
-    """A set by its id, or else the one to upload now."""
+def _get_row(tx: Tx, upload_id: int | None) -> AnyRow:
+    """Return the parameter set with this id, or with no id the one to upload now."""
     require_gps(tx)
     if upload_id is not None:
         row = stored.upload(tx.db, upload_id)
@@ -70,7 +70,7 @@ def _issued(tx: Tx, row: AnyRow) -> IssuedSet:
 
 
 def current(tx: Tx, upload_id: int | None = None) -> IssuedSet:
-    return _issued(tx, _found(tx, upload_id))
+    return _issued(tx, _get_row(tx, upload_id))
 
 
 def listing(tx: Tx, span: Span) -> tuple[list[UploadOut], str | None]:
@@ -87,12 +87,12 @@ def listing(tx: Tx, span: Span) -> tuple[list[UploadOut], str | None]:
 
 
 def lnav_frame(tx: Tx, upload_id: int | None, inputs: Mapping[str, object]) -> LnavFrame:
-    raw = UtcParameters(**_found(tx, upload_id).parameters).raw
+    raw = UtcParameters(**_get_row(tx, upload_id).parameters).raw
     return LnavFrame(lnav=lnav.to_hex(lnav.encode({**inputs, **raw})))
 
 
 def cnav_frame(tx: Tx, upload_id: int | None, inputs: Mapping[str, object]) -> CnavFrame:
-    row = _found(tx, upload_id)
+    row = _get_row(tx, upload_id)
     try:
         raw = cnav_fields(row, stored_leaps.leap_table(tx.db, row.leap_table_id))
     except ReleaseRefused as refusal:
@@ -101,8 +101,8 @@ def cnav_frame(tx: Tx, upload_id: int | None, inputs: Mapping[str, object]) -> C
 
 
 def rinex_lines(tx: Tx, upload_id: int | None, version: int, satellite: str = "G01") -> str:
-    """Header lines. In version 4 they follow a record for each message that can hold the set."""
-    row = _found(tx, upload_id)
+    """Return RINEX header lines. Version 4 first has a record for each message that can hold the values."""
+    row = _get_row(tx, upload_id)
     moment = tx.now if upload_id is None else row.issued_at
     header = header_lines(UtcParameters(**row.parameters), version, moment)
     if version != 4:

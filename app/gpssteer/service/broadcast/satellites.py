@@ -1,4 +1,4 @@
-"""Uploads by satellite, and retiring one."""
+"""List the satellites, record the uploads to each, and retire or restore one."""
 
 from datetime import datetime
 
@@ -41,7 +41,7 @@ def acknowledge(tx: Tx, upload_id: int, body: UploadAckIn) -> UploadAckOut:
             field="at",
         )
     named = set(body.satellites)
-    known = named & _on_record(tx, upload_id, body.at)
+    known = named & _already_recorded(tx, upload_id, body.at)
     if new := sorted(named - known):
         stored.add_uploads(tx.db, tx.seq, upload_id, at, new)
         tx.audit("upload.ack", upload_id=upload_id, satellites=new, at=at)
@@ -56,16 +56,17 @@ def acknowledge(tx: Tx, upload_id: int, body: UploadAckIn) -> UploadAckOut:
     )
 
 
-def _on_record(tx: Tx, upload_id: int, at: datetime | None) -> set[str]:
+def _already_recorded(tx: Tx, upload_id: int, at: datetime | None) -> set[str]:
+    """Return the satellites for which this acknowledgement is a resend."""
     if at is None:
         return _carrying(tx, upload_id)
     then = stored.uploaded_at(tx.db, upload_id, at)
-    # While an exercise's time stands still, one set can go up twice at one instant.
+    # While an exercise's time stands still, one parameter set can be uploaded twice at one instant.
     return then & _carrying(tx, upload_id) if at == tx.now else then
 
 
 def _carrying(tx: Tx, upload_id: int) -> set[str]:
-    """For these, an acknowledgement with no time is a resend: no other set has been heard since."""
+    """Return the satellites that were last given this parameter set, and have sent no other since."""
     last = {row.satellite: row for row in stored.last_uploads(tx.db, LATEST) if row.upload_id == upload_id}
     return last.keys() - {
         heard.satellite

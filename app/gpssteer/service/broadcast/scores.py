@@ -1,6 +1,6 @@
-"""Issued UTC parameters against what was later measured.
+"""Score the issued UTC parameters against the reports that came later.
 
-Scores are worked out when they are read, so a revision or a review of a report is never missed.
+Scores are computed when they are read, so they follow every revision and review of a report.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from gpssteer.store.paging import AnyRow, Span
 from gpssteer.wire.broadcast import ScoreOut
 
 _RECENT_REPORTS = 90
-# Every poll of the status needs both.
+# Both are cached, since every poll of the status needs them.
 _recent, _last = UntilNextWrite[list[ScoreOut]](), UntilNextWrite[list[ScoreOut]]()
 
 
@@ -33,10 +33,9 @@ def score(
 
 
 def score_of(tx: Tx, upload_id: int, parameters: UtcParameters, report: AnyRow) -> ScoreOut:
-    """A known step of the source alone, such as a new cable, is no fault of the broadcast."""
-    return score(
-        upload_id, parameters, report, known_steps.source_error_ns(tx, tx.policy.source, report.epoch)
-    )
+    """Score a parameter set against a report, less the known steps of its source, such as a new cable."""
+    source_error_ns = known_steps.source_error_ns(tx, tx.policy.source, report.epoch)
+    return score(upload_id, parameters, report, source_error_ns)
 
 
 def _scored(tx: Tx, reports: Sequence[AnyRow]) -> list[ScoreOut]:
@@ -50,7 +49,7 @@ def listing(tx: Tx, span: Span) -> tuple[list[ScoreOut], str | None]:
 
 
 def recent(tx: Tx) -> list[ScoreOut]:
-    """The last 90 accepted reports, each against the set in force at its epoch."""
+    """Return the scores of the last 90 accepted reports, each for the parameters in force at its epoch."""
     return _recent.of(tx, lambda tx: _scored(tx, _newest(tx, _RECENT_REPORTS)))
 
 
@@ -59,5 +58,5 @@ def _newest(tx: Tx, count: int) -> Sequence[AnyRow]:
 
 
 def last_score(tx: Tx) -> ScoreOut | None:
-    """That of the newest accepted report."""
+    """Return the score of the newest accepted report."""
     return next(iter(_last.of(tx, lambda tx: _scored(tx, _newest(tx, 1)))), None)

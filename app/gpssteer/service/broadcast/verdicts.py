@@ -1,4 +1,4 @@
-"""A heard set and the verdict on it, as replies give them."""
+"""Describe an observed parameter set and the verdict on it, for replies. No database is needed."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK
 
 
 def heard_fields(heard: Heard, verdict: Verdict) -> dict[str, Any]:
-    """Those of a `HeardSet`."""
+    """Return the fields of a `HeardSet`."""
     a0_s, a1_s_per_s, a2_s_per_s2, tot_gps_s = heard.polynomial
     return {
         "satellite": heard.satellite,

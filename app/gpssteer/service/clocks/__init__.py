@@ -1,1 +1,1 @@
-"""The reference clock: what is trusted of it, its jumps, and its alarms."""
+"""The clock ensemble: its readings, members and events, the composite scale, and the reference clock."""

@@ -1,4 +1,4 @@
-"""What carries GPS time from one reference to another, and how well that is known."""
+"""Check a switch of reference: whether the new clock is ready, and how well GPS time carries over to it."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -15,21 +15,21 @@ from gpssteer.steering.words import minute
 from gpssteer.store.clocks import Saved, Switch
 from gpssteer.timekeeping.instants import days_between, stamp
 
-# A rate that is wrong by this share of the limit takes half a day of steering to undo.
+# A rate error of this fraction of the limit takes half a day of steering to undo.
 _LARGE_SHARE_OF_LIMIT = 0.5
-# Another clock is worth naming if it leaves no more than this share of the σ.
-_BETTER = 0.8
+# Another clock is suggested if it would leave at most this fraction of the rate's σ.
+_BETTER_SIGMA_RATIO = 0.8
 
 
 def minus_composite(state: State, clock: str, gps_s: float) -> Polynomial:
-    """By the clock's last good model, if it is in doubt."""
+    """Return a clock minus the composite. For a clock that is in doubt, use its last good model."""
     if clock == COMPOSITE:
         return Polynomial()
     return standing(state, state.id_of(clock)).trusted_minus_composite_at(gps_s)
 
 
 def reference_minus_composite(tx: Tx, state: State, clock: str, at: datetime, gps_s: float) -> Polynomial:
-    """Of the reference at that time, less the jumps that only its readings made."""
+    """Return the reference clock minus the composite, without jumps that were only in its readings."""
     difference = minus_composite(state, clock, gps_s)
     for step in jumps.disowned(tx, jumps.of_reference(tx, at)) if clock != COMPOSITE else ():
         jump = Polynomial(step.phase_ns or 0.0, step.rate_ns_per_day or 0.0)
@@ -42,14 +42,15 @@ def _sigmas(state: State, clock: str, gps_s: float) -> tuple[float, float]:
 
 
 def judged(tx: Tx, saved: Saved, old: str, new: str, now_s: float) -> Switch:
+    """Return the uncertainty of a switch, with any warnings and any better choice of clock."""
     (old_ns, old_rate), (new_ns, new_rate) = (_sigmas(saved.state, it, now_s) for it in (old, new))
     sigma_ns_per_day, better = hypot(old_rate, new_rate), None
-    warnings = list(_of_faults(tx, saved.state, old)) if old != COMPOSITE else []
+    warnings = list(_fault_warnings(tx, saved.state, old)) if old != COMPOSITE else []
     if sigma_ns_per_day > _LARGE_SHARE_OF_LIMIT * tx.policy.limit_ns_per_day:
-        better, cure = _better_choice(tx, saved, old, sigma_ns_per_day, now_s)
+        better, suggestion = _better_choice(tx, saved, old, sigma_ns_per_day, now_s)
         warnings.append(
             f"The new rate is uncertain by {sigma_ns_per_day:,.1f} ns/day, and steering can undo only "
-            f"{tx.policy.limit_ns_per_day:g} ns/day in a day. {cure}"
+            f"{tx.policy.limit_ns_per_day:g} ns/day in a day. {suggestion}"
         )
     return Switch(hypot(old_ns, new_ns), sigma_ns_per_day, better, tuple(warnings))
 
@@ -62,16 +63,16 @@ def _better_choice(tx: Tx, saved: Saved, old: str, sigma: float, now_s: float) -
         if name != old and in_touch(tx, saved) and standing(state, id).ready
     ]
     best_sigma, best = min(clocks, default=(sigma, COMPOSITE))
-    if best_sigma <= _BETTER * sigma:
+    if best_sigma <= _BETTER_SIGMA_RATIO * sigma:
         return best, f"{best!r} is a better choice: it leaves {best_sigma:,.1f} ns/day."
     if old == COMPOSITE:
         return COMPOSITE, "No clock is much better; the composite is the safer reference."
-    if old_sigma <= _BETTER * sigma:
+    if old_sigma <= _BETTER_SIGMA_RATIO * sigma:
         return COMPOSITE, f"The composite is a better choice: it leaves {old_sigma:,.1f} ns/day."
     return None, f"Most of that is in the rate of {old!r}, so no other choice is much better."
 
 
-def _of_faults(tx: Tx, state: State, old: str) -> Iterator[str]:
+def _fault_warnings(tx: Tx, state: State, old: str) -> Iterator[str]:
     names = tx.policy.names
     if standing(state, state.id_of(old)).in_doubt:
         yield (
@@ -93,16 +94,13 @@ def _of_faults(tx: Tx, state: State, old: str) -> Iterator[str]:
             )
 
 
-# Whether GPS time may rest on a clock.
-
-
 def in_touch(tx: Tx, saved: Saved) -> bool:
-    """Whether readings still come, so that what is known of the clocks can be trusted now."""
+    """Return whether readings still arrive, so that the models of the clocks can be trusted now."""
     return not silent(tx, saved, tx.policy.staleness_days)
 
 
 def last_heard(tx: Tx, saved: Saved) -> datetime:
-    """An exercise may replay old readings while its own time stands still; live, old readings are no news."""
+    """Return the epoch of the last readings. An exercise may replay old ones, so it uses their arrival."""
     return saved.received_at if tx.exercise else saved.epoch
 
 
@@ -111,6 +109,7 @@ def silent(tx: Tx, saved: Saved, days: float) -> bool:
 
 
 def check_ready(tx: Tx, saved: Saved, clock: Standing) -> None:
+    """Raise `Conflict` unless the clock may become the reference."""
     if not clock.ready:
         why = why_unready(clock)
     elif not in_touch(tx, saved):

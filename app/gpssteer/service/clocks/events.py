@@ -1,4 +1,4 @@
-"""What happened to the composite's clocks, in an operator's words."""
+"""List the events of the ensemble's clocks, each with a message for the operator."""
 
 from gpssteer.ensemble.events import Kind
 from gpssteer.ensemble.state import State

@@ -1,4 +1,4 @@
-"""GPS time shares a jump of its reference, so one that the other clocks confirm is a step of the offset."""
+"""Turn a reference clock's jump into a known step, if other clocks confirm it: GPS time jumped with it."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -16,14 +16,14 @@ from gpssteer.store.paging import Span
 from gpssteer.timekeeping.instants import DAY, LATEST, SECONDS_PER_DAY, days_between
 from gpssteer.wire.steps import StepOut
 
-_MOST_STEPS = 10_000
+_MAX_STEPS = 10_000
 
 
 def announce(tx: Tx, jumps: Sequence[LastingJump]) -> None:
-    """Make known steps of those that are the reference's.
+    """Store the reference clock's jumps as known steps.
 
-    A switch carries on from a clock's last good model, so it has undone the jump of one that is no longer
-    the reference. And the jump of one that became the reference unawares moved GPS time at the switch.
+    A switch continues from the old clock's last good model, so it has already undone a jump of a former
+    reference. If a clock became the reference before its jump was noticed, GPS time moved at the switch.
     """
     if not jumps:
         return
@@ -40,11 +40,11 @@ def announce(tx: Tx, jumps: Sequence[LastingJump]) -> None:
 def _step_of(tx: Tx, jump: LastingJump, since: datetime) -> KnownStep | None:
     if not jump.witnessed or jump.gps_s - jump.last_good_gps_s > LONGEST_GAP_DAYS * SECONDS_PER_DAY:
         return None
-    # A whole second, say, is a slip in the numbering of pulses, which no report could follow.
+    # A jump such as a whole second is an error in counting pulses, and is too large for any report.
     if abs(jump.phase_ns) >= MAX_OFFSET_NS or abs(jump.rate_ns_per_day) > MAX_RATE_NS_PER_DAY:
         return None
     seen = utc_of(tx, jump.gps_s)
-    epoch = max(_first_sign(tx, utc_of(tx, jump.last_good_gps_s), seen), since)
+    epoch = max(_first_evidence(tx, utc_of(tx, jump.last_good_gps_s), seen), since)
     step = KnownStep(
         epoch,
         jump.phase_ns + jump.rate_ns_per_day * days_between(seen, epoch),
@@ -52,42 +52,42 @@ def _step_of(tx: Tx, jump: LastingJump, since: datetime) -> KnownStep | None:
         jump.sigma_ns,
         jump.sigma_ns_per_day,
     )
-    return None if _told_by_hand(tx, step) else step
+    return None if _announced_by_hand(tx, step) else step
 
 
-def _first_sign(tx: Tx, last_good: datetime, seen: datetime) -> datetime:
-    """The jump came between two readings. A report from between them may have shown it first."""
+def _first_evidence(tx: Tx, last_good: datetime, seen: datetime) -> datetime:
+    """Return when a jump between two readings first showed: in a report, or else in the second reading."""
     start = last_good + JUST_AFTER
     rows = reports.newest_between(tx.db, tx.policy.source, start, seen)
-    missed = [row.epoch for row in rows if row.status == "quarantined"]
-    return min([seen, *missed, *(row.epoch for row in estimates.unexplained_since(tx.db, start))])
+    quarantined = [row.epoch for row in rows if row.status == "quarantined"]
+    return min([seen, *quarantined, *(row.epoch for row in estimates.unexplained_since(tx.db, start))])
 
 
-def _told_by_hand(tx: Tx, step: KnownStep | StepOut) -> bool:
-    """Whether somebody has announced this very step: within a day, and with no size or much the same."""
-    size_ns = _a_day_on_ns(step)
+def _announced_by_hand(tx: Tx, step: KnownStep | StepOut) -> bool:
+    """Return whether someone has announced this step: within a day, and with a similar size or none."""
+    size_ns = _phase_after_a_day_ns(step)
     return any(
         (it.phase_ns is None and it.rate_ns_per_day is None)
-        or abs(_a_day_on_ns(it) - size_ns) < abs(size_ns) / 2
+        or abs(_phase_after_a_day_ns(it) - size_ns) < abs(size_ns) / 2
         for it in known_steps.between(tx, step.epoch - DAY, step.epoch + DAY)
         if it.clock is None and it.source is None
     )
 
 
-def _a_day_on_ns(step: KnownStep | StepOut) -> float:
+def _phase_after_a_day_ns(step: KnownStep | StepOut) -> float:
     return (step.phase_ns or 0.0) + (step.rate_ns_per_day or 0.0)
 
 
 def of_reference(tx: Tx, at: datetime) -> list[StepOut]:
-    """The steps, withdrawn or not, of the clock that was the reference then, since it became so."""
+    """Return the steps, even withdrawn ones, of the reference clock at that time, since it was chosen."""
     clock, since = clocks.reference_since(tx.db, at)
-    found, _ = known_steps.listing(tx, Span(start=since, limit=_MOST_STEPS))
+    found, _ = known_steps.listing(tx, Span(start=since, limit=_MAX_STEPS))
     return [step for step in found if step.clock == clock]
 
 
 def disowned(tx: Tx, found: Iterable[StepOut]) -> list[StepOut]:
-    """Withdrawn, and not for another in its place: the clock's readings jumped, and the clock did not."""
-    return [step for step in found if step.withdrawn and not _told_by_hand(tx, step)]
+    """Return the steps that were withdrawn and not replaced: the readings jumped, but the clock did not."""
+    return [step for step in found if step.withdrawn and not _announced_by_hand(tx, step)]
 
 
 def size_in_words(step: StepOut) -> str:

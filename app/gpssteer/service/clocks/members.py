@@ -1,4 +1,4 @@
-"""The composite's clocks: how each stands against the composite, GPS time and UTC; an operator's changes."""
+"""Compare each member clock with the composite, GPS time and UTC. Exclude, restore or anchor a clock."""
 
 from dataclasses import replace
 from itertools import islice
@@ -11,14 +11,13 @@ from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import Polynomial, Standing, exclude, name_anchor, restore, standing
 from gpssteer.errors import InvalidInput, NotFound
 from gpssteer.service import history
-from gpssteer.service.clocks import carrying
-from gpssteer.service.clocks.carrying import reference_minus_composite
+from gpssteer.service.clocks.carrying import in_touch, reference_minus_composite
 from gpssteer.service.clocks.events import event_out
 from gpssteer.service.clocks.timescale import utc_of
 from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.outlook import Outlook, outlook
-from gpssteer.store import clocks as ensemble
+from gpssteer.store import clocks as stored
 from gpssteer.store import ledger
 from gpssteer.store.clocks import Saved
 from gpssteer.store.paging import Span
@@ -39,15 +38,15 @@ _WEIGHT_POINTS = 512
 _RECENT_EVENTS = 50
 
 
-class _Frame:
-    """What all the clocks are described against, at the composite's last epoch."""
+class _Comparison:
+    """GPS time and UTC at the composite's last epoch, against which every clock is described."""
 
     def __init__(self, tx: Tx, saved: Saved) -> None:
         self._tx, self._saved = tx, saved
         self._reference_clock = ledger.reference(tx.db)[0].clock
-        self._in_touch = carrying.in_touch(tx, saved)
+        self._has_recent_readings = in_touch(tx, saved)
         applied = ledger.covering(tx.db, saved.epoch, saved.epoch)
-        then = ensemble.reference_at(tx.db, saved.epoch)
+        then = stored.reference_at(tx.db, saved.epoch)
         gps_minus_reference = Polynomial(
             *then.adopted(applied, saved.epoch), applied.running_drift(saved.epoch)[0]
         )
@@ -76,7 +75,7 @@ class _Frame:
             weight=clock.weight,
             excluded=clock.status == "excluded",
             is_reference=clock.name == self._reference_clock,
-            ready=clock.ready and self._in_touch,
+            ready=clock.ready and self._has_recent_readings,
             probation_readings_left=clock.probation_readings_left,
             readings=clock.readings,
             first_epoch=utc_of(self._tx, clock.first_gps_s),
@@ -103,34 +102,29 @@ def _coefficients(difference: Polynomial) -> ClockPolynomial:
 
 
 def listing(tx: Tx, span: Span) -> tuple[list[ClockOut], str | None]:
-    """In the order in which they joined; with a range, those whose readings reach into it."""
+    """Return the clocks in order of joining. A range selects those whose readings overlap it."""
     if span.after is not None and not (span.after.isascii() and span.after.isdigit()):
         raise InvalidInput("`after` is not a cursor; follow the `next` link of a page", field="after")
-    if (saved := ensemble.load(tx.db)) is None:
+    if (saved := stored.load(tx.db)) is None:
         return [], None
-    frame, start, end = _Frame(tx, saved), span.start or GPS_EPOCH, span.end or LATEST
+    comparison, start, end = _Comparison(tx, saved), span.start or GPS_EPOCH, span.end or LATEST
     ids = range(0 if span.after is None else int(span.after) + 1, len(saved.state.names))
-    clocks = ((id, frame.describe(standing(saved.state, id))) for id in ids)
-    found = list(
-        islice(
-            (it for it in clocks if it[1].last_epoch >= start and it[1].first_epoch <= end), span.limit + 1
-        )
-    )
+    clocks = ((id, comparison.describe(standing(saved.state, id))) for id in ids)
+    in_range = (it for it in clocks if it[1].last_epoch >= start and it[1].first_epoch <= end)
+    found = list(islice(in_range, span.limit + 1))
     cursor = str(found[span.limit - 1][0]) if len(found) > span.limit else None
     return [clock for _, clock in found[: span.limit]], cursor
 
 
 def _find(tx: Tx, name: str) -> tuple[Saved, int]:
-    saved = ensemble.load(tx.db) or Saved(State(), tx.now, tx.now)
+    saved = stored.load(tx.db) or Saved(State(), tx.now, tx.now)
     return saved, saved.state.id_of(name)
 
 
 def get(tx: Tx, name: str) -> ClockDetailOut:
     saved, id = _find(tx, name)
-    clock = _Frame(tx, saved).describe(standing(saved.state, id))
-    recent = islice(
-        ensemble.between(tx.db, clock.first_epoch, clock.last_epoch, backward=True), _RECENT_EPOCHS
-    )
+    clock = _Comparison(tx, saved).describe(standing(saved.state, id))
+    recent = islice(stored.between(tx.db, clock.first_epoch, clock.last_epoch, backward=True), _RECENT_EPOCHS)
     rows = [
         (
             it.epoch,
@@ -142,13 +136,13 @@ def get(tx: Tx, name: str) -> ClockDetailOut:
         for it in recent
         for place in it.scale.places_of(id)
     ][::-1]
-    jumps = ensemble.jump_epochs(tx.db, name, rows[0][0] if rows else clock.first_epoch)
+    jumps = stored.jump_epochs(tx.db, name, rows[0][0] if rows else clock.first_epoch)
     points = stability(
         np.array([row[1] for row in rows]),
         np.array([row[2] for row in rows]),
         [gps_s for epoch, gps_s, *_ in rows if epoch in jumps],
     )
-    # The lowest of each run, so that no spell at zero weight is thinned away.
+    # Keep the lowest weight of each run, so that thinning hides no period of zero weight.
     run = len(rows) // _WEIGHT_POINTS + 1
     lows = [min(rows[start : start + run], key=lambda row: row[3]) for start in range(0, len(rows), run)]
     return ClockDetailOut(
@@ -157,7 +151,7 @@ def get(tx: Tx, name: str) -> ClockDetailOut:
         weight_history=[
             WeightPoint(epoch=epoch, weight=short, long_term_weight=long) for epoch, *_, short, long in lows
         ],
-        events=[event_out(row) for row in ensemble.latest_events(tx.db, Span(limit=_RECENT_EVENTS), name)],
+        events=[event_out(row) for row in stored.latest_events(tx.db, Span(limit=_RECENT_EVENTS), name)],
     )
 
 
@@ -166,13 +160,13 @@ def change(tx: Tx, name: str, body: ClockPatch) -> ClockOut:
     before = standing(saved.state, id)
     if body.anchor not in (None, before.named_anchor):
         saved = replace(saved, state=name_anchor(saved.state, name, not before.named_anchor))
-        ensemble.save(tx.db, saved)
+        stored.save(tx.db, saved)
         tx.audit("clock.anchor", clock=name, anchor=body.anchor, reason=body.reason)
     excluding = body.status == "excluded" if body.status else body.excluded
     if excluding not in (None, before.status == "excluded"):
         saved = replace(saved, state=(exclude if excluding else restore)(saved.state, name, tx.policy))
-        ensemble.save(tx.db, saved)
+        stored.save(tx.db, saved)
         event = Event(name, "excluded" if excluding else "restored")
-        ensemble.add_events(tx.db, tx.seq, tx.now, [(tx.now, event)], body.reason, tx.actor.name)
+        stored.add_events(tx.db, tx.seq, tx.now, [(tx.now, event)], body.reason, tx.actor.name)
         tx.audit("clock.exclude" if excluding else "clock.restore", clock=name, reason=body.reason)
-    return _Frame(tx, saved).describe(standing(saved.state, id))
+    return _Comparison(tx, saved).describe(standing(saved.state, id))

@@ -1,4 +1,4 @@
-"""Take in clock readings, posted or from a file. The published scale only ever grows at its end."""
+"""Store clock readings, posted or from a file. The published scale is only ever appended to."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -27,7 +27,7 @@ _NEVER_REWRITTEN = "the published scale is never rewritten"
 
 
 def post(tx: Tx, body: ClockReadingsIn) -> tuple[ClockReadingsOut, bool]:
-    """The scale at that epoch, and whether the readings were new."""
+    """Store one epoch of readings. Return the scale at that epoch, and whether the readings were new."""
     epoch = body.epoch or _from_mjd(body.mjd or 0)
     readings = Readings(epoch, gps_seconds(epoch, tx.leaps), body.readings)
     saved = clocks.load(tx.db)
@@ -54,17 +54,17 @@ def _from_mjd(mjd: float) -> datetime:
 
 
 def import_clock_file(tx: Tx, file: ClockFile) -> ImportOut:
-    """The counts are of readings: one clock at one epoch."""
+    """Import a file of readings. The reply counts one reading for each clock at each epoch."""
     saved = clocks.load(tx.db)
     old = [readings for readings in file.epochs if saved and readings.epoch <= saved.epoch]
     new = file.epochs[len(old) :]
-    passed_over = _check_published(tx, saved, old, file) if saved and old else []
+    skipped_epochs = _check_published(tx, saved, old, file) if saved and old else []
     reply = ImportOut(
         format=file.format,
         added=_count(new),
-        unchanged=_count(old) - _count(passed_over),
-        skipped=file.skipped + _count(passed_over),
-        warnings=[*file.warnings, *map(_boundary_warning, passed_over)],
+        unchanged=_count(old) - _count(skipped_epochs),
+        skipped=file.skipped + _count(skipped_epochs),
+        warnings=[*file.warnings, *map(_boundary_warning, skipped_epochs)],
         quantity="each clock − the file's reference",
         unit=file.unit,
         first_epoch=file.epochs[0].epoch,
@@ -87,12 +87,13 @@ def _count(epochs: Sequence[Readings]) -> int:
 
 
 def _check_published(tx: Tx, saved: Saved, old: list[Readings], file: ClockFile) -> list[Readings]:
-    """Refuse epochs that are not published as they stand, but for those where an earlier file ended.
+    """Refuse old epochs that differ from the published scale, except where an earlier file ended.
 
-    Daily files often share a midnight, each with its own solution for it; and a download may have been cut
-    off within an epoch. Neither must bar the file that follows. Returns the epochs that are so passed over.
+    Daily files often share a midnight, each with its own solution for it, and a download may have been cut
+    off within an epoch. Neither must block the next file. Return the epochs that are skipped for these
+    reasons.
     """
-    passed_over, published = [], clocks.between(tx.db, old[0].epoch, old[-1].epoch)
+    skipped_epochs, published = [], clocks.between(tx.db, old[0].epoch, old[-1].epoch)
     for readings in old:
         stored = next((it for it in published if it.epoch >= readings.epoch), None)
         if stored is None or stored.epoch != readings.epoch:
@@ -101,8 +102,8 @@ def _check_published(tx: Tx, saved: Saved, old: list[Readings], file: ClockFile)
             opens_file = readings is file.epochs[0] and len(file.epochs) > 1
             if not (stored.closes_file and (opens_file or found.only_more_clocks)):
                 raise _conflicting(readings.epoch, found)
-            passed_over.append(readings)
-    return passed_over
+            skipped_epochs.append(readings)
+    return skipped_epochs
 
 
 def _boundary_warning(readings: Readings) -> str:
@@ -112,7 +113,7 @@ def _boundary_warning(readings: Readings) -> str:
 def _append(
     tx: Tx, saved: Saved | None, epochs: Sequence[Readings], *, closes_file: bool = False
 ) -> tuple[State, Published, int]:
-    """Returns the new state, the last epoch as published, and the number of events."""
+    """Extend the scale. Return the new state, the last epoch as published, and the number of events."""
     last = epochs[-1]
     tx.refuse_future(last.epoch, "epoch")
     state, count = saved.state if saved else State(), 0

@@ -1,13 +1,8 @@
-"""The clock that GPS time is reckoned from."""
+"""Read and switch the reference: the clock, or the composite, on which GPS time is based."""
 
 from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import standing
-from gpssteer.service.clocks.carrying import (
-    check_ready,
-    judged,
-    minus_composite,
-    reference_minus_composite,
-)
+from gpssteer.service.clocks.carrying import check_ready, judged, minus_composite, reference_minus_composite
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reference import COMPOSITE, Reference
@@ -18,11 +13,12 @@ from gpssteer.wire.clocks import ReferenceDetailOut, ReferenceIn
 
 
 def get(tx: Tx) -> ReferenceDetailOut:
-    reference, last = ledger.reference(tx.db)[0], clocks.last_switch(tx.db)
-    return _out(tx, reference, last)
+    return _out(tx, ledger.reference(tx.db)[0], clocks.last_switch(tx.db))
 
 
-def _out(tx: Tx, reference: Reference, how: Switch | None, *, dry_run: bool = False) -> ReferenceDetailOut:
+def _out(
+    tx: Tx, reference: Reference, quality: Switch | None, *, dry_run: bool = False
+) -> ReferenceDetailOut:
     applied = ledger.covering(tx.db, tx.now)
     epoch = reference.last_change(applied, tx.now)
     bias_ns, rate_ns_per_day = reference.adopted(applied, epoch)
@@ -34,16 +30,16 @@ def _out(tx: Tx, reference: Reference, how: Switch | None, *, dry_run: bool = Fa
         rate_ns_per_day=rate_ns_per_day,
         drift_ns_per_day2=drift,
         drift_ends_at=drift_ends_at,
-        sigma_ns=how.sigma_ns if how else None,
-        sigma_ns_per_day=how.sigma_ns_per_day if how else None,
-        better_clock=how.better_clock if how else None,
-        warnings=list(how.warnings) if how else [],
+        sigma_ns=quality.sigma_ns if quality else None,
+        sigma_ns_per_day=quality.sigma_ns_per_day if quality else None,
+        better_clock=quality.better_clock if quality else None,
+        warnings=list(quality.warnings) if quality else [],
         dry_run=dry_run,
     )
 
 
 def switch(tx: Tx, body: ReferenceIn) -> ReferenceDetailOut:
-    """A dry run writes nothing, so its transaction may be one that only reads."""
+    """Switch to another reference. A dry run writes nothing, so it may use a read-only transaction."""
     old, _ = ledger.reference(tx.db)
     name = COMPOSITE if body.clock.lower() == COMPOSITE else body.clock
     if name == old.clock:
@@ -53,13 +49,11 @@ def switch(tx: Tx, body: ReferenceIn) -> ReferenceDetailOut:
     if name != COMPOSITE:
         check_ready(tx, saved, standing(state, state.id_of(name)))
     gap = reference_minus_composite(tx, state, old.clock, tx.now, now_s) - minus_composite(state, name, now_s)
-    new, how = (
-        old.moved_to(name, tx.now, gap.phase_ns, gap.rate_ns_per_day),
-        judged(tx, saved, old.clock, name, now_s),
-    )
+    new = old.moved_to(name, tx.now, gap.phase_ns, gap.rate_ns_per_day)
+    quality = judged(tx, saved, old.clock, name, now_s)
     if not body.dry_run:
         ledger.add_reference(tx.db, tx.seq, new)
-        clocks.add_switch(tx.db, tx.seq, how)
+        clocks.add_switch(tx.db, tx.seq, quality)
         tx.audit("reference.switch", clock=name, previous=old.clock, reason=body.reason)
         run_cycle(tx)
-    return _out(tx, new, how, dry_run=body.dry_run)
+    return _out(tx, new, quality, dry_run=body.dry_run)

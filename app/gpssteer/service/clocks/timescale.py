@@ -1,4 +1,4 @@
-"""Read the published scale."""
+"""Read the published time scale: each clock's offset from the composite, and its weight, at each epoch."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -41,10 +41,10 @@ def listing(tx: Tx, span: Span, clock: str | None) -> tuple[list[TimescaleItem],
     start, end, id = span.start or GPS_EPOCH, span.end or LATEST, None
     if clock is not None:
         id = state.id_of(clock)
-        life = standing(state, id)
-        # Only to spare the search; the margin is for a leap table that has changed since.
-        start = max(start, utc_of(tx, life.first_gps_s) - DAY)
-        end = min(end, utc_of(tx, life.last_gps_s) + DAY)
+        member = standing(state, id)
+        # This only shortens the search. The margin allows for a leap table that has changed since.
+        start = max(start, utc_of(tx, member.first_gps_s) - DAY)
+        end = min(end, utc_of(tx, member.last_gps_s) + DAY)
     after = (GPS_EPOCH, -1) if span.after is None else _position(span.after)
     found = list(islice(_places(tx, max(start, after[0]), end, id, after), span.limit + 1))
     items = [_item(state, *place) for place in found[: span.limit]]

@@ -1,1 +1,1 @@
-"""The stored estimates: keeping them up to date, and reading the present one."""
+"""The stored estimates of the offset: `updating` recomputes them, and `present` reads the newest."""

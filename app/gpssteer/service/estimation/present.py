@@ -1,4 +1,4 @@
-"""The estimate as it stands now, with the known steps and all that the estimator found."""
+"""The current estimate, with the known steps, the forward pass's findings and the backup sources."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -30,7 +30,7 @@ def announced_steps(tx: Tx) -> Steps:
 
 
 def known_steps(tx: Tx) -> Steps:
-    """As the reports show them, where they contradict an announcement."""
+    """Return the steps in force, corrected where the reports contradict the announced size."""
     return as_found(announced_steps(tx), findings(tx).step_factors)
 
 
@@ -50,7 +50,10 @@ def save_findings(tx: Tx, found: Findings) -> None:
 
 
 def estimate(tx: Tx) -> Estimate | None:
-    """Free-running, at the newest accepted report, with the known steps up to now: add only the ledger."""
+    """Return the free-running estimate at the newest accepted report, with the known steps up to now.
+
+    The caller must add the steering in the ledger.
+    """
     newest = tx.read(estimates.newest)
     return newest and with_steps(newest, known_steps(tx), tx.now)
 
@@ -60,8 +63,9 @@ def doubts(tx: Tx) -> tuple[Doubt, ...]:
 
 
 def situation(tx: Tx) -> cycle.Situation:
+    """Return all the inputs of the cycle."""
     policy, policy_version = tx.policy_and_version
-    newest, window, reach = estimate(tx), [], tx.now - max(2, policy.steer_every_days) * DAY
+    newest, window, ledger_from = estimate(tx), [], tx.now - max(2, policy.steer_every_days) * DAY
     reference, reference_version = tx.read(ledger.reference)
     if newest:
         rows = estimates.accepted_since(tx.db, newest.epoch - timedelta(days=policy.mean_days))
@@ -74,17 +78,16 @@ def situation(tx: Tx) -> cycle.Situation:
             for row in rows
         )
         window = mean_window(accepted, policy.mean_days)
-        # Stale reports are not steered on, and the ledger since them could be of any length.
-        reach = max(
-            min(reach, window[0].epoch), tx.now - timedelta(policy.stale_after_days + policy.mean_days)
-        )
+        # Stale reports are not used for steering, so the ledger since then, which may be long, is not read.
+        oldest_usable = tx.now - timedelta(policy.stale_after_days + policy.mean_days)
+        ledger_from = max(min(ledger_from, window[0].epoch), oldest_usable)
     return cycle.Situation(
         tx.now,
         policy,
         tx.leaps,
         newest,
         window,
-        ledger.covering(tx.db, reach),
+        ledger.covering(tx.db, ledger_from),
         ledger.version(tx.db),
         policy_version,
         reference_version,
@@ -94,15 +97,13 @@ def situation(tx: Tx) -> cycle.Situation:
     )
 
 
-# What the status and several alarms all need, worked out once.
-
-
 def last_day_of_ledger(tx: Tx) -> Ledger:
-    """And a little more."""
+    """Return the ledger for at least the last two days."""
     return tx.once(situation).ledger
 
 
 def outlook_now(tx: Tx) -> Outlook | None:
+    """Return the predicted offset now. It is cached, since the status and several alarms need it."""
     return tx.once(_outlook_now)
 
 

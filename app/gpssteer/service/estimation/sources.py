@@ -1,11 +1,10 @@
-"""The backup sources, as status and history show them."""
-
 from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
 from gpssteer.wire.reports import BackupOut
 
 
 def in_use(tx: Tx) -> str:
+    """Return the source that steers now: the steering source, or a backup that replaces it."""
     return present.findings(tx).stand_in or tx.policy.source
 
 

@@ -1,1 +1,1 @@
-"""What the service cannot know by itself: whether the host's clock is right, and what a restore has lost."""
+"""Faults that the service cannot correct by itself: a wrong host clock, and data lost in a restore."""

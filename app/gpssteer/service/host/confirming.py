@@ -1,4 +1,4 @@
-"""An operator's word that the host's clock is right, or that a restored ledger is whole."""
+"""Confirm the host's clock or a restore, so that steering resumes."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -12,10 +12,11 @@ from gpssteer.store import false_time
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.wire.status import AuditOut, RestoreConfirmed, TimeConfirmed
 
-_MOST_NAMED = 200
+_MAX_WRITES_LISTED = 200
 
 
 def confirm_time(tx: Tx, reason: str) -> TimeConfirmed:
+    """Accept the host's clock as right, and set the service's time to it."""
     if tx.exercise:
         raise Conflict("an exercise does not go by the host's clock; move it with PUT /v1/exercise/time")
     was, now = tx.now, tx.clock_reading.host_time
@@ -25,28 +26,28 @@ def confirm_time(tx: Tx, reason: str) -> TimeConfirmed:
         now = was  # the fault was another replica's
     tx.now = tx.host_now = now
     tx.clock_reading = replace(tx.clock_reading, steady=tx.clock_reading.host_time, may_pass=False)
-    tx.state_changes |= {"time_confirmed_at": now} | dict.fromkeys(
-        ("clock_fault", "outage_from", "outage_until")
-    )
-    result = _taken_back(tx, was, reason) if now < was else TimeConfirmed(now=now, was=was)
+    tx.state_changes["time_confirmed_at"] = now
+    tx.state_changes |= dict.fromkeys(("clock_fault", "outage_from", "outage_until"))
+    result = _turn_time_back(tx, was, reason) if now < was else TimeConfirmed(now=now, was=was)
     tx.audit("time.confirm", reason=reason, **result.model_dump(exclude={"written_then"}))
     run_cycle(tx)
     return result
 
 
-def _taken_back(tx: Tx, was: datetime, reason: str) -> TimeConfirmed:
-    written = false_time.written_by_people(tx.db, tx.now, _MOST_NAMED)
+def _turn_time_back(tx: Tx, was: datetime, reason: str) -> TimeConfirmed:
+    """Withdraw or redate what the service wrote while its time was ahead, and list what users wrote."""
+    written = false_time.written_by_people(tx.db, tx.now, _MAX_WRITES_LISTED)
     result = TimeConfirmed(
         now=tx.now,
         was=was,
         withdrawn_directives=false_time.withdraw_directives(tx.db, tx.now),
         withdrawn_uploads=false_time.withdraw_uploads(tx.db, tx.now),
-        # Left in the future, an entry would be outside today's window of the limit.
+        # An entry that stayed in the future would not count toward today's limit.
         redated_entries=redate(tx, tx.now - was, f"The host's clock was wrong: {reason}"),
         written_then=[AuditOut(**row._mapping) for row in written],
     )
     false_time.pull_back_stamps(tx.db, tx.now)
-    tx.state_changes |= {"steering_basis": "", "upload_at": None}  # so that the cycle issues both anew
+    tx.state_changes |= {"steering_basis": "", "upload_at": None}  # so that the cycle issues both again
     if tx.state.restore_held_at:
         tx.state_changes["restore_held_at"] = min(tx.state.restore_held_at, tx.now)
     return result

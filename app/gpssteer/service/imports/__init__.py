@@ -1,1 +1,1 @@
-"""Imports of files: reports, tracks, clock readings, navigation files and leap-second lists."""
+"""Import files. `files` reads a file, checks the sender's role and passes it to the code for its kind."""

@@ -1,4 +1,4 @@
-"""Import a file: all of it, or nothing."""
+"""Import a file of any kind. It is stored completely or not at all."""
 
 from dataclasses import replace
 
@@ -23,7 +23,7 @@ from gpssteer.wire.imports import ImportOut
 def import_file(
     service: Service, actor: Actor, data: bytes, options: ReadOptions, dry_run: bool = False
 ) -> ImportOut:
-    """The file is read before the transaction opens, so that other writers wait only for the storing."""
+    """Parse a file and then store it, so that other writers do not wait for the parsing."""
     with service.reading() as tx:
         leaps, scale = tx.leaps, tx.policy.scale
     if options.scale not in (None, scale):
@@ -33,19 +33,19 @@ def import_file(
             field="scale",
         )
     if options.measurements:
-        _admit(actor, "a file of measurements", "usno", "operator")
+        _require_role(actor, "a file of measurements", "usno", "operator")
         measured = read_measurements(data, options)
         with service.writing(actor, dry_run=dry_run) as tx:
             return measurements.import_file(tx, measured).model_copy(update={"dry_run": dry_run})
     file = read_file(data, replace(options, scale=scale), leaps)
     if isinstance(file, LeapList):
-        _admit(actor, "a leap-second list", "operator")
+        _require_role(actor, "a leap-second list", "operator")
     elif isinstance(file, ClockFile):
-        _admit(actor, "a file of clock readings", "mcs", "operator")
+        _require_role(actor, "a file of clock readings", "mcs", "operator")
     elif isinstance(file, NavFile):
-        _admit(actor, "a navigation file", "usno", "operator")
+        _require_role(actor, "a navigation file", "usno", "operator")
     else:
-        _admit(actor, "a file of reports", "usno", "operator")
+        _require_role(actor, "a file of reports", "usno", "operator")
 
     with service.writing(actor, dry_run=dry_run) as tx:
         if isinstance(file, LeapList):
@@ -61,6 +61,6 @@ def import_file(
     return reply.model_copy(update={"dry_run": dry_run})
 
 
-def _admit(actor: Actor, what: str, *roles: Role) -> None:
+def _require_role(actor: Actor, what: str, *roles: Role) -> None:
     if actor.role not in roles:
         raise Forbidden(f"{what} needs a token of the role {' or '.join(roles)}, and yours is {actor.role}")

@@ -1,4 +1,4 @@
-"""Take the sets of a navigation file as observations."""
+"""Import the parameter sets in a navigation file as observations."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.transaction import Tx
 from gpssteer.wire.imports import ImportOut
 
-_MOST_NAMED = 10
+_MAX_WARNINGS = 10
 
 
 def import_nav_file(tx: Tx, file: NavFile) -> ImportOut:
@@ -28,9 +28,11 @@ def import_nav_file(tx: Tx, file: NavFile) -> ImportOut:
     first, last = due[0][1].at, due[-1][1].at
     if added := observations.record(tx, [heard for _, heard in due]):
         tx.audit("observation.import", added=added, first=first, last=last)
-    warnings = list(_of_sets(tx, due))
-    if len(warnings) > _MOST_NAMED:
-        warnings[_MOST_NAMED:] = [f"and {len(warnings) - _MOST_NAMED:,} more sets; see /v1/nav/observations"]
+    warnings = list(_warnings_for(tx, due))
+    if len(warnings) > _MAX_WARNINGS:
+        warnings[_MAX_WARNINGS:] = [
+            f"and {len(warnings) - _MAX_WARNINGS:,} more sets; see /v1/nav/observations"
+        ]
     if warnings and last < tx.now - FRESH:
         warnings.append(f"the file is over {FRESH.days} days old, so it raises no alarm")
     return ImportOut(
@@ -46,14 +48,14 @@ def import_nav_file(tx: Tx, file: NavFile) -> ImportOut:
     )
 
 
-def _of_sets(tx: Tx, in_order: Sequence[tuple[int, Heard]]) -> Iterator[str]:
-    """One warning for a set, however often it was heard. A line is at its worst at either end."""
-    hearings: dict[Polynomial, list[tuple[int, Heard]]] = defaultdict(list)
+def _warnings_for(tx: Tx, in_order: Sequence[tuple[int, Heard]]) -> Iterator[str]:
+    """Yield at most one warning for each parameter set. Its error is linear, so only the ends are checked."""
+    by_polynomial: dict[Polynomial, list[tuple[int, Heard]]] = defaultdict(list)
     for line, heard in in_order:
-        hearings[heard.polynomial].append((line, heard))
-    ends = [heard for each in hearings.values() for _, heard in (each[0], each[-1])]
+        by_polynomial[heard.polynomial].append((line, heard))
+    ends = [heard for each in by_polynomial.values() for _, heard in (each[0], each[-1])]
     issued, truths = Issued(tx, ends), truths_at(tx, (heard.at for heard in ends))
-    for each in hearings.values():
+    for each in by_polynomial.values():
         for line, heard in (each[0], each[-1]):
             if warnings := verdict_on(tx, heard, issued.id_of(heard), truths).warnings:
                 names = sorted({it.satellite for _, it in each if it.satellite})

@@ -1,4 +1,4 @@
-"""File the reports of an imported file, and say what became of them."""
+"""Import a file of reports or of satellite tracks, and describe the result."""
 
 from collections.abc import Callable
 from dataclasses import asdict
@@ -14,8 +14,9 @@ from gpssteer.formats.scales import GPS
 from gpssteer.formats.text import quoted
 from gpssteer.formats.tracks import daily_reports, reports_of
 from gpssteer.service.cycle import run_cycle
+from gpssteer.service.policy import update_reference
 from gpssteer.service.reports.filing import decide, file_reports
-from gpssteer.service.reports.sources import check_source, follow_the_files, source_named, unnamed_source
+from gpssteer.service.reports.sources import check_source, source_named, unnamed_source
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reports import Report
 from gpssteer.store import imports, reports
@@ -27,7 +28,7 @@ _AUDITED = {"format", "quantity", "sign", "unit", "sources", "added", "revised",
 
 
 def import_reports(tx: Tx, file: ReportFile, source: str | None) -> ImportOut:
-    """`source` picks one of a table's several sources, and otherwise names the source of every row."""
+    """Import reports. `source` selects one of a table's several sources, or else names every row's source."""
     if source is not None and len(sources_of(file)) > 1:
         file = only_source(file, source)
     by_source = _by_source(tx, file, source)
@@ -56,20 +57,20 @@ def import_reports(tx: Tx, file: ReportFile, source: str | None) -> ImportOut:
 
     for name, rows in by_source.items():
         if rows := [row for row in rows if not tx.is_future(row.report.epoch)]:
-            _file(tx, name, rows, reply)
+            _store_rows(tx, name, rows, reply)
     if reply.added or reply.revised or new_tracks:
         facts = reply.model_dump(include=_AUDITED)
         if file.scale != GPS:
             facts |= {"scale": file.scale, "clock": file.clock}
         tx.audit("report.import", **facts, new_tracks=new_tracks, may_steer=file.kind is not Kind.OTHER)
         if file.clock and tx.policy.source in by_source:
-            follow_the_files(tx)
+            update_reference(tx)
         run_cycle(tx)
     return reply
 
 
 def _by_source(tx: Tx, file: ReportFile, source: str | None) -> dict[str, list[Row]]:
-    """Each name is looked up once, however many rows have it."""
+    """Group the rows by source. Each name is looked up only once."""
     given = dict.fromkeys(source or row.source for row in file.rows)
     if len(given) > MAX_SOURCES:
         raise InvalidInput(f"the table names more than {MAX_SOURCES} sources; rename its source column")
@@ -85,14 +86,14 @@ def _by_source(tx: Tx, file: ReportFile, source: str | None) -> dict[str, list[R
 
 
 def _skip_future(tx: Tx, reply: ImportOut, which: str, count: int, out_of: int) -> None:
-    """A published table may end in predictions; they are taken once their time has come."""
+    """Count future rows as skipped. A published table may end in predictions, which a later import takes."""
     reply.warnings += tx.skip_future(which, count, out_of)
     reply.skipped += count
     reply.not_yet_due += count
 
 
 def _rows_from_tracks(tx: Tx, file: ReportFile, source: str, reply: ImportOut) -> tuple[list[Row], int]:
-    """The daily reports, and how many tracks are new."""
+    """Store the tracks. Return the daily reports made from them, and how many tracks are new."""
     tracks = [track for track in file.tracks if not tx.is_future(track.epoch)]
     if future := len(file.tracks) - len(tracks):
         _skip_future(tx, reply, f"{future:,} of the tracks", future, len(file.tracks))
@@ -107,7 +108,7 @@ def _rows_from_tracks(tx: Tx, file: ReportFile, source: str, reply: ImportOut) -
     return [Row(report) for report in found], new_tracks
 
 
-def _file(tx: Tx, source: str, rows: list[Row], reply: ImportOut) -> None:
+def _store_rows(tx: Tx, source: str, rows: list[Row], reply: ImportOut) -> None:
     last_rows = {row.report.epoch: row for row in rows}
     first, last = min(last_rows), max(last_rows)
     filing = file_reports(tx, source, [row.report for row in rows])
@@ -142,24 +143,21 @@ def _file(tx: Tx, source: str, rows: list[Row], reply: ImportOut) -> None:
         )
     if rejected := {epoch for epoch, row in last_rows.items() if row.rejected}:
         _carry_over_rejections(tx, source, rejected)
-    if held := imports.reports_filed_by(tx.db, tx.seq, source, first, last, "quarantined"):
-        reply.quarantined += len(held)
+    if quarantined := imports.reports_filed_by(tx.db, tx.seq, source, first, last, "quarantined"):
+        reply.quarantined += len(quarantined)
         reply.warnings.append(
-            f"{len(held):,} quarantined for source {quoted(source)}, the latest of {stamp(held[-1].epoch)}; "
-            "they move nothing until an operator accepts them"
+            f"{len(quarantined):,} quarantined for source {quoted(source)}, the latest of "
+            f"{stamp(quarantined[-1].epoch)}; they move nothing until an operator accepts them"
         )
 
 
 def _carry_over_rejections(tx: Tx, source: str, epochs: set[datetime]) -> None:
-    """What an export marks as rejected must not come back to life. A report stored before is left alone."""
+    """Reject the new reports that an exported file marks as rejected. Older reports are left alone."""
     first, last = min(epochs), max(epochs)
     rows = [
         row for row in imports.reports_filed_by(tx.db, tx.seq, source, first, last) if row.epoch in epochs
     ]
     decide(tx, rows, "reject", "Rejected in the imported file")
-
-
-# Keep satellite tracks, so that files sent one by one give the reports that they would give together.
 
 
 def keep_and_reduce(
@@ -169,33 +167,36 @@ def keep_and_reduce(
     tracks: list[Track],
     reduce: Callable[[list[Track]], list[Report]] = daily_reports,
 ) -> tuple[list[Report], int]:
-    """The reports of the tracks' days and of other days that they change, and how many tracks are new."""
+    """Store tracks. Return the reports of the days that they cover or change, and how many tracks are new.
+
+    Tracks are kept so that files sent one by one give the same reports as files sent together.
+    """
     days = {track.noon for track in tracks}
     first, last = min(days) - DAY, max(days) + DAY
     by_signal = imports.tracks_between(tx.db, source, first - 2 * DAY, last + DAY)
-    held = {(track.epoch, track.prn): track for track in by_signal.pop(signal, [])}
+    existing = {(track.epoch, track.prn): track for track in by_signal.pop(signal, [])}
     if by_signal:
         raise _two_signals(source, next(iter(by_signal)), signal)
 
-    new = [track for track in tracks if held.get((track.epoch, track.prn)) != track]
-    imports.drop_tracks(tx.db, source, [track for track in new if (track.epoch, track.prn) in held])
+    new = [track for track in tracks if existing.get((track.epoch, track.prn)) != track]
+    imports.drop_tracks(tx.db, source, [track for track in new if (track.epoch, track.prn) in existing])
     imports.add_tracks(tx.db, source, signal, new)
 
     filed = {
         row.epoch: reports.report_from(row) for row in reports.newest_between(tx.db, source, first, last)
     }
-    # A day's line reaches back into the day before; and that day may have been waiting for its noon.
-    reached = {track.noon + DAY for track in new} | ({first} - filed.keys())
+    # A day's fit also uses the previous day's tracks. And that day's report may not have been due before.
+    affected = {track.noon + DAY for track in new} | ({first} - filed.keys())
     found = [
         report
-        for report in reduce([*held.values(), *new])
-        if report.epoch in days or (report.epoch in reached and report != filed.get(report.epoch))
+        for report in reduce([*existing.values(), *new])
+        if report.epoch in days or (report.epoch in affected and report != filed.get(report.epoch))
     ]
     return found, len(new)
 
 
 def _two_signals(source: str, stored: str | None, offered: str | None) -> Conflict:
-    """Signals have different delays in a receiver: one line through both would show a false rate."""
+    """Return the error for mixed signals. Their receiver delays differ, so a fit would give a false rate."""
     theirs, ours = (f"signal {name}" if name else "USNO's track table" for name in (stored, offered))
     same = f"set {option('signal')} to {stored}, or " if stored and offered else ""
     return Conflict(

@@ -1,4 +1,4 @@
-"""What a child process runs for a large import. It loads the service, and nothing of the web server."""
+"""Run a large import in a child process. This module loads the service, but not the web server."""
 
 import gc
 import os
@@ -27,7 +27,7 @@ def import_in_child(
 
 @cache
 def set_up() -> None:
-    # Reads come first, but only just: starved of CPU, an import would hold the write lock for minutes.
+    # Give reads only a little priority: an import with no CPU time would hold the write lock for minutes.
     if hasattr(os, "nice"):  # Windows has none
         os.nice(2)
     # An import makes many objects and keeps nearly all, so frequent collections find nothing.

@@ -1,1 +1,1 @@
-"""The ledger's entries: writing them, correcting them, reading them, and their alarms."""
+"""The ledger of steering that was really applied: recording, amending, checking and reading its entries."""

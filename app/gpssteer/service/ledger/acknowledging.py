@@ -1,4 +1,4 @@
-"""Acknowledgements. What the MCS entered is a fact, whatever was advised."""
+"""Acknowledge a directive. The ledger records what the MCS entered, even if the advice was different."""
 
 from dataclasses import asdict
 from datetime import datetime, timedelta
@@ -35,13 +35,14 @@ def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
             "frequency_step_ns_per_day and drift_ns_per_day2"
         )
     applied_at = body.applied_at or tx.now
-    if (future := tx.is_future(applied_at, slack)) or applied_at < row.issued_at - slack:
+    if applied_at < row.issued_at - slack or tx.is_future(applied_at, slack):
+        problem = "in the future" if tx.is_future(applied_at) else "too early"
         raise InvalidInput(
-            f"applied_at {stamp(applied_at)} is {'in the future' if future else 'too early'}; "
+            f"applied_at {stamp(applied_at)} is {problem}; "
             f"give a time from the directive's issue, {stamp(row.issued_at)}, to now, {stamp(tx.now)}",
             field="applied_at",
         )
-    # The MCS's clock is not ours, but it cannot have entered a directive before its issue, or after now.
+    # The MCS has its own clock, but it cannot have entered a directive before its issue, or after now.
     applied_at = min(max(applied_at, row.issued_at), tx.now)
     enter(tx, row.id, applied_at, steer)
     stored_directives.set_status(tx.db, row.id, "applied")
@@ -51,33 +52,33 @@ def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
 
 
 def note_a_second_token(tx: Tx, directive_id: int) -> None:
-    """Two consoles may each have entered the directive, and the ledger holds it once."""
+    """Record that another token has acknowledged a directive too: two consoles may each have entered it."""
     entry = stored.of_directive(tx.db, directive_id)
     if entry is None or entry.void or entry.acknowledged_again_by or entry.law == stored_directives.RECORDED:
         return
     if entry.token_id != tx.actor.token_id if entry.token_id else entry.recorded_by != tx.actor.name:
-        news = {"acknowledged_again_by": tx.actor.name, "confirmed": False, "changed_at": tx.now}
-        stored.change(tx.db, [news | {"entry_id": entry.id}])
+        columns = {"acknowledged_again_by": tx.actor.name, "confirmed": False, "changed_at": tx.now}
+        stored.change(tx.db, [columns | {"entry_id": entry.id}])
         tx.audit("directive.ack_again", id=directive_id)
 
 
 def _check_is_a_resend(
     tx: Tx, entry: AnyRow, steer: Steer, applied_at: datetime | None, slack: timedelta
 ) -> None:
-    """One that comes again after an amendment is a resend too, and must not undo the amendment."""
+    """Raise `Conflict` unless the entry has or once had these values. A resend must not undo an amendment."""
     for values in ever_held(entry, stored.amendments_of(tx.db, [entry.id])[entry.id]):
         if steer == values.steer and not (applied_at and abs(applied_at - values.applied_at) > slack):
             return
-    cure = f"POST /v1/ledger/{entry.id}/amend"
+    amend_route = f"POST /v1/ledger/{entry.id}/amend"
     if entry.void:
         raise Conflict(
             f"directive {entry.directive_id} is in the ledger as entry {entry.id}, which has been voided; if "
-            f"it was entered after all, amend that with `void` false and the true values: {cure}"
+            f"it was entered after all, amend that with `void` false and the true values: {amend_route}"
         )
     raise Conflict(
         f"directive {entry.directive_id} is already in the ledger with other values: "
-        f"{in_figures(held(entry).steer)} at {stamp(entry.applied_at)}; if those are wrong, amend entry "
-        f"{entry.id}: {cure}; if more was entered besides, record that: POST /v1/ledger"
+        f"{in_figures(held(entry).steer)} at {stamp(entry.applied_at)}; if those are wrong, "
+        f"amend entry {entry.id}: {amend_route}; if more was entered besides, record that: POST /v1/ledger"
     )
 
 

@@ -1,4 +1,4 @@
-"""Put entries right. What they held before stays on record, with who changed it and why."""
+"""Correct entries of the ledger. Their earlier values are kept, with who changed them and why."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,7 +19,7 @@ from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import LATEST
 from gpssteer.wire.ledger import AmendIn, EntryHistoryOut, RangeAction, RangeAmendIn, RangeAmendOut
 
-_Change = tuple[AnyRow, Values]  # an entry, and what it is to hold
+_Change = tuple[AnyRow, Values]  # an entry, and its new values
 
 
 def amend(tx: Tx, entry_id: int, body: AmendIn) -> EntryHistoryOut:
@@ -37,10 +37,10 @@ def amend(tx: Tx, entry_id: int, body: AmendIn) -> EntryHistoryOut:
     if new != old:
         _rewrite(tx, [(row, new)], "amend", body.reason)
     elif body.confirm and not row.confirmed:
-        _put_on_record(tx, [(row, new)], "confirm", body.reason)
+        _store_amendments(tx, [(row, new)], "confirm", body.reason)
     else:
         return reading.get(tx, entry_id)
-    # An amendment can be mistyped too, so its slips are news unless it is confirmed as well.
+    # An amendment can be mistyped too, so its slips raise alarms unless it is also confirmed.
     stored.change(tx.db, [{"entry_id": row.id, "confirmed": body.confirm, "changed_at": tx.now}])
     what: dict[str, Any] = {"before": old, "after": new, "confirm": body.confirm, "reason": body.reason}
     tx.audit("ledger.amend", entry_id=row.id, directive_id=row.directive_id, **what)
@@ -51,16 +51,16 @@ def amend(tx: Tx, entry_id: int, body: AmendIn) -> EntryHistoryOut:
 def amend_range(tx: Tx, body: RangeAmendIn) -> RangeAmendOut:
     rows = stored.between(tx.db, body.start, body.end)
     earlier = stored.amendments_of(tx.db, [row.id for row in rows])
-    wanted = ((row, _after(body.action, row, earlier[row.id])) for row in rows)
+    wanted = ((row, _values_after(body.action, row, earlier[row.id])) for row in rows)
     changes = [(row, new) for row, new in wanted if new != held(row)]
     changed_ids = {row.id for row, _ in changes}
     if changes:
         if body.action == "reverse":
-            # Whoever reverses an entry vouches for its sign, but for no other slip.
-            sound = (
+            # Reversing an entry confirms its sign, but not any other slip.
+            confirmable = (
                 row for row, _ in changes if {it.code for it in slips_in(row)} <= {"entry_opposite_sign"}
             )
-            stored.change(tx.db, [{"entry_id": row.id, "confirmed": True} for row in sound])
+            stored.change(tx.db, [{"entry_id": row.id, "confirmed": True} for row in confirmable])
         _rewrite(tx, changes, body.action, body.reason)
         asked = body.model_dump(by_alias=True, exclude={"action"})
         tx.audit("ledger.amend_range", correction=body.action, entry_ids=sorted(changed_ids), **asked)
@@ -70,7 +70,7 @@ def amend_range(tx: Tx, body: RangeAmendIn) -> RangeAmendOut:
 
 
 def redate(tx: Tx, by: timedelta, reason: str) -> list[int]:
-    """Move the entries that lie in the future, and return their ids. The caller runs the cycle."""
+    """Shift the time of every entry that is in the future, and return the ids. The caller runs the cycle."""
     rows = stored.between(tx.db, tx.now + timedelta.resolution, LATEST)
     changes = [(row, replace(held(row), applied_at=row.applied_at + by)) for row in rows]
     if changes:
@@ -78,8 +78,8 @@ def redate(tx: Tx, by: timedelta, reason: str) -> list[int]:
     return [row.id for row in rows]
 
 
-def _after(action: RangeAction, entry: AnyRow, earlier: Sequence[AnyRow]) -> Values:
-    """Each action starts from the entry as it was before any range, so none of them applies twice."""
+def _values_after(action: RangeAction, entry: AnyRow, earlier: Sequence[AnyRow]) -> Values:
+    """Return an entry's values after a range action. Range actions replace each other and never add up."""
     base = held(entry)
     for amendment in reversed(earlier):
         if amendment.action in get_args(RangeAction):
@@ -94,30 +94,25 @@ def _after(action: RangeAction, entry: AnyRow, earlier: Sequence[AnyRow]) -> Val
     return Values(base.applied_at, 0.0 - base.frequency_step_ns_per_day, 0.0 - base.drift_ns_per_day2)
 
 
-def _put_on_record(tx: Tx, changes: Sequence[_Change], action: str, reason: str) -> None:
-    who = {
-        "seq": tx.seq,
-        "action": action,
-        "amended_at": tx.now,
-        "amended_by": tx.actor.name,
-        "reason": reason,
-    }
+def _store_amendments(tx: Tx, changes: Sequence[_Change], action: str, reason: str) -> None:
+    who = {"seq": tx.seq, "amended_at": tx.now, "amended_by": tx.actor.name}
+    shared = who | {"action": action, "reason": reason}
     stored.add_amendment(
         tx.db,
-        [who | {"entry_id": row.id} | held(row).columns("was_") | new.columns() for row, new in changes],
+        [shared | {"entry_id": row.id} | held(row).columns("was_") | new.columns() for row, new in changes],
     )
 
 
 def _rewrite(tx: Tx, changes: Sequence[_Change], action: str, reason: str) -> None:
-    _put_on_record(tx, changes, action, reason)
-    # The cycle takes a change for news unless the ledger's version is that of the newest directive's own
-    # entry. That entry goes first, so that it cannot hide the others.
+    _store_amendments(tx, changes, action, reason)
+    # The cycle reacts to a change unless the ledger's version belongs to the newest directive's own entry.
+    # That entry gets the lowest version, so that it cannot hide the other changes.
     newest = directives.newest(tx.db)
-    in_turn = sorted(changes, key=lambda change: not newest or change[0].directive_id != newest.id)
+    ordered = sorted(changes, key=lambda change: not newest or change[0].directive_id != newest.id)
     rows = [
         {"entry_id": row.id, "version": version, "broke_limit": row.broke_limit and not new.void}
         | new.columns()
-        for version, (row, new) in enumerate(in_turn, start=stored.version(tx.db) + 1)
+        for version, (row, new) in enumerate(ordered, start=stored.version(tx.db) + 1)
     ]
     with changing(tx, [it.applied_at for change in changes for it in change]):
         stored.change(tx.db, rows)
@@ -129,7 +124,10 @@ def _rewrite(tx: Tx, changes: Sequence[_Change], action: str, reason: str) -> No
 
 
 def _status_with_no_entry(directive: AnyRow, now: datetime) -> DirectiveStatus:
-    """Never open again: a second acknowledgement could not be told from a resend of the first."""
+    """Return the status of a directive whose entry is void.
+
+    It never reopens, because a second acknowledgement would look like a resend of the first.
+    """
     if directive.decided_by and not directive.cleared:
         return "rejected"
     return "expired" if (directive.followed_at or now) >= directive.expires_at else "superseded"

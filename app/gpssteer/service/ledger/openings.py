@@ -1,7 +1,7 @@
-"""The bias and rate that GPS time had when the service took over.
+"""Openings: the bias and rate that GPS time had when the service took over.
 
-An opening holds all the steering before its epoch. So it moves the reference's base, not the ledger, and
-earlier steering that is recorded or amended afterwards must not be counted a second time.
+An opening includes all steering before its epoch. So it changes the reference's base bias and rate, not the
+ledger. Earlier steering that is recorded or amended afterwards must not be counted a second time.
 """
 
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.instants import days_between, stamp
 from gpssteer.wire.ledger import OpeningIn, OpeningOut
 
-# Later than this, the same values for "now" could be a resend or could be news.
+# After this long, the same values with no epoch could be either a resend or a new opening.
 _RESENT_WITHIN = timedelta(hours=1)
 
 
@@ -47,7 +47,7 @@ def _is_a_resend(body: OpeningIn, last: AnyRow, now: datetime) -> bool:
 
 
 def give(tx: Tx, body: OpeningIn) -> tuple[OpeningOut, bool]:
-    """The stored opening, and whether it is new."""
+    """Store an opening. Return it, and whether it is new."""
     if body.bias_ns is None and body.rate_ns_per_day is None:
         raise InvalidInput("there is no value; give bias_ns, rate_ns_per_day or both", field="bias_ns")
     epoch = body.epoch or tx.now
@@ -78,10 +78,9 @@ def listing(tx: Tx, span: Span) -> tuple[list[OpeningOut], str | None]:
 
 
 def _steering_in(tx: Tx, opening: AnyRow) -> tuple[float, float]:
-    """The phase and rate that it holds. Of steps at its very epoch, it holds those recorded before it."""
-    phase_ns, rate_ns_per_day = ledger.covering(tx.db, opening.epoch, opening.epoch).added_before(
-        opening.epoch
-    )
+    """Return the phase and rate of steering in an opening. At its epoch, only earlier records count."""
+    applied = ledger.covering(tx.db, opening.epoch, opening.epoch)
+    phase_ns, rate_ns_per_day = applied.added_before(opening.epoch)
     at_epoch = ledger.between(tx.db, opening.epoch, opening.epoch)
     steps = (it.frequency_step_ns_per_day for it in at_epoch if it.seq < opening.seq and not it.void)
     return phase_ns, rate_ns_per_day + sum(steps)
@@ -89,7 +88,7 @@ def _steering_in(tx: Tx, opening: AnyRow) -> tuple[float, float]:
 
 @contextmanager
 def openings_kept(tx: Tx, changed_from: datetime) -> Iterator[None]:
-    """Around a change to the ledger: move the base so that each opening still holds at its epoch."""
+    """Wrap a change to the ledger, and adjust the reference's base so that each opening stays true."""
     openings = ledger.all_openings(tx.db)
     if all(opening.epoch < changed_from for opening in openings):
         yield
@@ -103,13 +102,13 @@ def openings_kept(tx: Tx, changed_from: datetime) -> Iterator[None]:
         (old_ns, old_ns_per_day), (new_ns, new_ns_per_day) = (
             it.adopted(Ledger(), opening.epoch) for it in (old, new)
         )
-        back_ns = (was_ns - phase_ns) + (old_ns - new_ns)
-        back_ns_per_day = (was_ns_per_day - rate_ns_per_day) + (old_ns_per_day - new_ns_per_day)
+        shift_ns = (was_ns - phase_ns) + (old_ns - new_ns)
+        shift_ns_per_day = (was_ns_per_day - rate_ns_per_day) + (old_ns_per_day - new_ns_per_day)
         new = _shifted(
             new,
             opening.epoch,
-            0.0 if opening.bias_ns is None else back_ns,
-            0.0 if opening.rate_ns_per_day is None else back_ns_per_day,
+            0.0 if opening.bias_ns is None else shift_ns,
+            0.0 if opening.rate_ns_per_day is None else shift_ns_per_day,
         )
     if new != old:
         ledger.add_reference(tx.db, tx.seq, new, switched=False)

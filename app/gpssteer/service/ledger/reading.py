@@ -1,4 +1,4 @@
-"""Entries as the API gives them, and the slips that an entry would have if it were written."""
+"""Read the ledger's entries and their amendments, and preview the slips of an entry before it is written."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -17,6 +17,38 @@ from gpssteer.store.directives import RECORDED, steer_from
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.wire.directives import LedgerEntryOut
 from gpssteer.wire.ledger import AmendmentOut, EntryHistoryOut, EntryValues, SlipsOut
+
+
+@dataclass(frozen=True, slots=True)
+class Values:
+    """The values of an entry that an amendment can change."""
+
+    applied_at: datetime
+    frequency_step_ns_per_day: float
+    drift_ns_per_day2: float
+    void: bool = False
+
+    @property
+    def steer(self) -> Steer:
+        return Steer(self.frequency_step_ns_per_day, self.drift_ns_per_day2)
+
+    def columns(self, prefix: str = "") -> dict[str, Any]:
+        return {prefix + name: value for name, value in asdict(self).items()}
+
+
+def held(row: AnyRow) -> Values:
+    """Return an entry's current values, or the values that an amendment set."""
+    return Values(row.applied_at, row.frequency_step_ns_per_day, row.drift_ns_per_day2, bool(row.void))
+
+
+def held_before(amendment: AnyRow) -> Values:
+    step, drift = amendment.was_frequency_step_ns_per_day, amendment.was_drift_ns_per_day2
+    return Values(amendment.was_applied_at, step, drift, amendment.was_void)
+
+
+def ever_held(entry: AnyRow, amendments: Sequence[AnyRow]) -> list[Values]:
+    """Return all the values that an entry has had, oldest first."""
+    return [*map(held_before, amendments), held(entry)]
 
 
 def found(tx: Tx, entry_id: int) -> AnyRow:
@@ -60,7 +92,11 @@ def amendment_listing(tx: Tx, span: Span) -> tuple[list[AmendmentOut], str | Non
 def slips_if_entered(
     tx: Tx, directive_id: int | None, applied_at: datetime | None, given: dict[str, float]
 ) -> SlipsOut:
-    """What is left out is as in the directive's entry, if it has one; or else now, and as advised."""
+    """Return the slips that an entry would have.
+
+    Missing values come from the directive's entry. If it has none, they come from the advice and the current
+    time.
+    """
     directive = None if directive_id is None else directives.found(tx, directive_id)
     own = directive and stored.of_directive(tx.db, directive.id)
     advised = steer_from(directive) if directive else HOLD
@@ -73,41 +109,8 @@ def slips_if_entered(
     own_id = own.id if own else max(ids, default=0) + 1
     index = bisect_right([(row.applied_at, row.id) for row in others], (at, own_id))
     entries.insert(index, Entry(at, steer))
-    # As if it were recorded last, so that it answers for a breach with any other.
+    # Treat it as recorded last, so that it is blamed if it breaks the limit together with any other entry.
     ids.insert(index, max(ids, default=0) + 1)
     limit = limits_for(tx, [own])[own.id] if own else tx.policy.limit_for_entries_ns_per_day
     use, broke = use_of_limit(entries, ids, index, limit)
     return SlipsOut(slips=slips_of(directive, advised, at, steer, use if broke else None))
-
-
-# What an entry holds, now or before an amendment.
-
-
-@dataclass(frozen=True, slots=True)
-class Values:
-    applied_at: datetime
-    frequency_step_ns_per_day: float
-    drift_ns_per_day2: float
-    void: bool = False
-
-    @property
-    def steer(self) -> Steer:
-        return Steer(self.frequency_step_ns_per_day, self.drift_ns_per_day2)
-
-    def columns(self, prefix: str = "") -> dict[str, Any]:
-        return {prefix + name: value for name, value in asdict(self).items()}
-
-
-def held(row: AnyRow) -> Values:
-    """By an entry now, or after an amendment."""
-    return Values(row.applied_at, row.frequency_step_ns_per_day, row.drift_ns_per_day2, bool(row.void))
-
-
-def held_before(amendment: AnyRow) -> Values:
-    step, drift = amendment.was_frequency_step_ns_per_day, amendment.was_drift_ns_per_day2
-    return Values(amendment.was_applied_at, step, drift, amendment.was_void)
-
-
-def ever_held(entry: AnyRow, amendments: Sequence[AnyRow]) -> list[Values]:
-    """From those first recorded to those of now."""
-    return [*map(held_before, amendments), held(entry)]

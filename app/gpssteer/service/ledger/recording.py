@@ -1,4 +1,4 @@
-"""Steering that had no directive: done before the service began, by hand, or lost in a restore."""
+"""Record steering with no directive: done by hand, done before the service began, or lost in a restore."""
 
 from dataclasses import asdict
 from datetime import timedelta
@@ -21,30 +21,30 @@ from gpssteer.wire.ledger import EntryHistoryOut, RecordIn
 
 
 def record(tx: Tx, body: RecordIn) -> tuple[EntryHistoryOut, bool]:
-    """The entry, and whether it is new."""
+    """Add the steering to the ledger. Return its entry, and whether it is new."""
     slack = mcs_clock_slack(tx)
     tx.refuse_future(body.applied_at, "applied_at", slack, suggest_now=True)
     steer = Steer(body.frequency_step_ns_per_day, body.drift_ns_per_day2)
-    if known := _already_there(tx, body, steer, slack):
-        return reading.histories(tx, [known])[0], False
-    directive_id, applied_at = _stand_in(tx, body, steer), min(body.applied_at, tx.now)
+    if existing := _existing_entry(tx, body, steer, slack):
+        return reading.histories(tx, [existing])[0], False
+    directive_id, applied_at = _add_placeholder_directive(tx, body, steer), min(body.applied_at, tx.now)
     enter(tx, directive_id, applied_at, steer)
     tx.audit("ledger.record", id=directive_id, applied_at=applied_at, **asdict(steer), reason=body.reason)
     run_cycle(tx)
     return reading.histories(tx, stored.of_directives(tx.db, [directive_id]))[0], True
 
 
-def _already_there(tx: Tx, body: RecordIn, steer: Steer, slack: timedelta) -> AnyRow | None:
+def _existing_entry(tx: Tx, body: RecordIn, steer: Steer, slack: timedelta) -> AnyRow | None:
     at = body.applied_at
     near = [row for row in stored.between(tx.db, at - slack, at + slack) if not row.void]
-    # A log that is copied in may hold what was acknowledged too, timed by another clock.
+    # A copied log may repeat steering that was already acknowledged, with times from another clock.
     for row in near:
         if steer_from(row) == steer and (row.applied_at == at or row.law != RECORDED):
             return row
-    # A resend must not bring back what has been amended or voided since.
-    for stand_in in directives.stand_ins_at(tx.db, at):
-        if (steer_from(stand_in), stand_in.reason) == (steer, body.reason):
-            return stored.of_directive(tx.db, stand_in.id)
+    # A resend must not restore an entry that has been amended or voided since.
+    for placeholder in directives.stand_ins_at(tx.db, at):
+        if (steer_from(placeholder), placeholder.reason) == (steer, body.reason):
+            return stored.of_directive(tx.db, placeholder.id)
     for row in near:
         if row.law == RECORDED and row.applied_at == at:
             raise Conflict(
@@ -55,7 +55,8 @@ def _already_there(tx: Tx, body: RecordIn, steer: Steer, slack: timedelta) -> An
     return None
 
 
-def _stand_in(tx: Tx, body: RecordIn, steer: Steer) -> int:
+def _add_placeholder_directive(tx: Tx, body: RecordIn, steer: Steer) -> int:
+    """Store a closed directive for the entry to refer to, and return its id."""
     at, (reference, _) = body.applied_at, stored.reference(tx.db)
     bias_ns, rate_ns_per_day = reference.adopted(stored.covering(tx.db, at, at), at)
     row = {

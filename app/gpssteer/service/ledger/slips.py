@@ -1,4 +1,4 @@
-"""What makes an entry look like a mistake. It is recorded all the same, since it may be the truth."""
+"""Find slips: signs that an entry is a mistake. Such an entry is still recorded, since it may be true."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
@@ -12,9 +12,9 @@ from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.directives import Slip
 
-# An MCS that fetches just before the expiry enters just after it, and that is no slip.
+# The MCS may fetch a directive just before it expires and enter it just after. That is not a slip.
 LONG_EXPIRED = timedelta(hours=6)
-# Entries further apart than this share no window of the limit: a day of drift, and the window's day.
+# Entries further apart never share a window of the limit: a drift runs one day, and a window is one day.
 REACH = 2 * DAY
 
 
@@ -27,21 +27,22 @@ def in_figures(steer: Steer) -> str:
 
 
 def opposes(steer: Steer, other: Steer) -> bool:
-    """In the step or in the drift; or in a step that takes the place of a drift, or the reverse."""
+    """Return whether two steers are opposite in step or drift. A lone step is compared with a lone drift."""
     step, drift = steer.frequency_step_ns_per_day, steer.drift_ns_per_day2
-    its_step, its_drift = other.frequency_step_ns_per_day, other.drift_ns_per_day2
-    if step * its_step or drift * its_drift:
-        return step * its_step < 0 or drift * its_drift < 0
-    return (step + drift) * (its_step + its_drift) < 0
+    other_step, other_drift = other.frequency_step_ns_per_day, other.drift_ns_per_day2
+    if step * other_step or drift * other_drift:
+        return step * other_step < 0 or drift * other_drift < 0
+    return (step + drift) * (other_step + other_drift) < 0
 
 
 def use_of_limit(
     entries: Sequence[Entry], ids: Sequence[int], index: int, limit_ns_per_day: float
 ) -> tuple[float, bool]:
-    """The most use in any 24 hours that hold this entry, and whether the entry took that past the limit.
+    """Return the peak use of the limit in any 24 hours that include an entry, and whether it broke the limit.
 
-    Only the entries before it count, so the order of recording does not matter, and a later slip never
-    blames it. But one that was recorded late answers too for a breach with those that were already there.
+    Only earlier entries count, so the order of recording does not matter, and a later slip is never blamed on
+    this entry. But an entry that was recorded late is also blamed for a breach together with those already
+    recorded.
     """
     entry = entries[index]
     first = bisect_left(entries, entry.applied_at - REACH, key=lambda it: it.applied_at)
@@ -64,7 +65,7 @@ def slips_of(
     excess_use: float | None,
     acknowledged_again_by: str | None = None,
 ) -> list[Slip]:
-    """`excess_use` is the entry's use of the limit, in ns/day, if it broke it."""
+    """Return an entry's slips. `excess_use` is its use of the limit in ns/day, if it broke the limit."""
     found = {}
     if excess_use is not None:
         found["limit_broken"] = (
@@ -89,7 +90,7 @@ def slips_of(
 
 
 def slips_in(entry: AnyRow) -> list[Slip]:
-    """Of a stored entry that came with its directive."""
+    """Return the slips of a stored entry, from a row that also has its directive's columns."""
     if entry.void:
         return []
     advised = Steer(entry.advised_step_ns_per_day, entry.advised_drift_ns_per_day2)

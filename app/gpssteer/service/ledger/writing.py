@@ -1,4 +1,4 @@
-"""Every change to the ledger passes through here, so that all that rests on it follows."""
+"""Write to the ledger. Every change passes through here, so that all derived values are updated."""
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -23,22 +23,30 @@ def mcs_clock_slack(tx: Tx) -> timedelta:
 
 
 def enter(tx: Tx, directive_id: int, applied_at: datetime, steer: Steer) -> None:
-    """A new entry. The caller audits, and runs the cycle."""
-    facts = {"seq": tx.seq, "directive_id": directive_id, "recorded_at": tx.now, "recorded_by": tx.actor.name}
-    facts["token_id"] = tx.actor.token_id
+    """Add an entry to the ledger. The caller audits, and runs the cycle."""
+    columns = {
+        "seq": tx.seq,
+        "directive_id": directive_id,
+        "recorded_at": tx.now,
+        "recorded_by": tx.actor.name,
+    }
+    columns["token_id"] = tx.actor.token_id
     to_be_derived = {"peak_use_ns_per_day": 0.0, "broke_limit": False}
     with changing(tx, [applied_at]):
-        stored.add(tx.db, Entry(applied_at, steer), (), facts | to_be_derived)
+        stored.add(tx.db, Entry(applied_at, steer), (), columns | to_be_derived)
 
 
 @contextmanager
 def changing(tx: Tx, times: Collection[datetime]) -> Iterator[None]:
-    """Around a change to the entries of these times. The cost depends on how far back the first lies."""
+    """Wrap a change to the entries at these times, and update what depends on them afterwards.
+
+    The cost depends on how far back the earliest time is.
+    """
     first = min(times)
     with openings_kept(tx, first):
         yield
-        _derive(tx, first, max(times))
-    # Reports measured since then had this steering in them.
+        _update_derived(tx, first, max(times))
+    # Reports measured since then include the effect of this steering.
     later = Span(start=first + JUST_AFTER, limit=1)
     if any(reports.page(tx.db, later, source, None)[0] for source in ranked_sources(tx.policy)):
         refold(tx, first + JUST_AFTER)
@@ -49,7 +57,7 @@ def entry_in(row: AnyRow) -> Entry:
 
 
 def limits_for(tx: Tx, entries: Collection[AnyRow]) -> dict[int, float]:
-    """By id. An entry is held to the limit that was in force when it was recorded."""
+    """Return the limit for each entry, by id: the limit that was in force when it was recorded."""
     limits = {row.id: tx.policy.limit_for_entries_ns_per_day for row in entries}
     if older := [row.id for row in entries if row.seq != tx.seq]:
         for entry_id, settings in stored.policies_of(tx.db, older).items():
@@ -57,12 +65,12 @@ def limits_for(tx: Tx, entries: Collection[AnyRow]) -> dict[int, float]:
     return limits
 
 
-def _derive(tx: Tx, first: datetime, last: datetime) -> None:
-    """The sums of all entries from `first` on, and the use of the limit by those within reach."""
+def _update_derived(tx: Tx, first: datetime, last: datetime) -> None:
+    """Recompute the running sums from `first` on, and the use of the limit by the entries nearby."""
     rows = stored.covering_rows(tx.db, first - 2 * REACH)
     ledger, ids = Ledger(map(entry_in, rows)), [row.id for row in rows]
     ledger.replace_from(first, [entry for entry in ledger.entries if entry.applied_at >= first])
-    # A new entry cannot change the use of any before it.
+    # A new entry cannot change an earlier entry's use of the limit.
     start = first if any(row.seq == tx.seq for row in rows) else first - REACH
     limits = limits_for(tx, [row for row in rows if start <= row.applied_at <= last + REACH])
     changes = []

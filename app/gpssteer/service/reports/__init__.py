@@ -1,1 +1,1 @@
-"""Reports and known steps: storing them, reviewing them and reading them."""
+"""Reports of the offset: storing and reviewing them, their sources and cadence, and known steps."""

@@ -1,4 +1,4 @@
-"""Take in reports, and review them. A report is never overwritten."""
+"""Store reports and read them. A report is never overwritten: a new value is stored as a revision."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ from gpssteer.wire.reports import RangeDecision, ReportIn, ReportOut, ReviewIn
 
 @dataclass
 class Filing:
-    """Each report given is counted once: added, in `revisions` as (old, new), or unchanged."""
+    """The result of storing reports. Each is counted once: as added, revised (old, new) or unchanged."""
 
     added: int = 0
     revisions: list[tuple[Report, Report]] = field(default_factory=list)
@@ -36,10 +36,10 @@ class Filing:
 
 
 def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
-    """Store what is new and judge it; the caller audits, and runs the cycle.
+    """Store and assess the reports that are new. The caller audits, and runs the cycle.
 
-    Of several reports for one epoch, each later one is a revision. Those up to the one that is stored
-    already were seen before, so the same batch twice changes nothing.
+    If an epoch has several reports, each later one is a revision. Those up to the one that is already stored
+    are skipped, so sending the same batch twice changes nothing.
     """
     by_epoch: dict[datetime, list[Report]] = defaultdict(list)
     for report in reports:
@@ -47,29 +47,34 @@ def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
         by_epoch[report.epoch].append(report)
     if not by_epoch:
         return Filing()
-    held = {row.epoch: row for row in stored.newest_between(tx.db, source, min(by_epoch), max(by_epoch))}
+    existing = {row.epoch: row for row in stored.newest_between(tx.db, source, min(by_epoch), max(by_epoch))}
 
     filing, replaced = Filing(), []
     new_rows: list[dict[str, Any]] = []
     for epoch in sorted(by_epoch):
-        row = held.get(epoch)
+        row = existing.get(epoch)
         previous, revision = (stored.report_from(row), row.revision) if row else (None, 0)
         values = [report for report, _ in groupby(by_epoch[epoch])]
         if previous in values:
             values = values[len(values) - values[::-1].index(previous) :]
         if row and values:
             replaced.append({"report_id": row.id, "newest": False})
-        # A revision of a revision that nobody has looked at undoes the rejection just the same.
+        # A revision undoes a rejection. So does a further revision, if nobody has reviewed the first.
         revives = bool(row and values and (row.review == "reject" or (row.revived_at and not row.review)))
         if revives:
             filing.revived.append(epoch)
         for count, report in enumerate(values, start=1):
             new_row = _row(tx, source, report, revision + count, newest=count == len(values))
             backdated = (
-                _revises_far(tx, row, report) if row else len(reports) == 1 and _comes_far_behind(tx, epoch)
+                _is_large_revision(tx, row, report)
+                if row
+                else len(reports) == 1 and _arrives_very_late(tx, epoch)
             )
-            when = {"revived_at": tx.now if revives else None, "backdated_at": tx.now if backdated else None}
-            new_rows.append(new_row | when)
+            stamps = {
+                "revived_at": tx.now if revives else None,
+                "backdated_at": tx.now if backdated else None,
+            }
+            new_rows.append(new_row | stamps)
             if previous:
                 filing.revisions.append((previous, report))
             else:
@@ -83,15 +88,15 @@ def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
     return filing
 
 
-def _comes_far_behind(tx: Tx, epoch: datetime) -> bool:
+def _arrives_very_late(tx: Tx, epoch: datetime) -> bool:
     newest = estimates.newest(tx.db) if tx.now - epoch > STEP_SHOWN else None
     return newest is not None and newest.epoch - epoch > STEP_SHOWN
 
 
-def _revises_far(tx: Tx, row: AnyRow, report: Report) -> bool:
-    """To revise a report that was turned away is only to follow the cure."""
-    near_ns = max(tx.policy.gate_floor_ns, tx.policy.gate_sigmas * (row.sigma_ns or 0.0))
-    return bool(row.status == "accepted" or row.backdated_at) and abs(report.a0_ns - row.a0_ns) > near_ns
+def _is_large_revision(tx: Tx, row: AnyRow, report: Report) -> bool:
+    """Return whether a revision moves an accepted report far. Correcting a refused report does not count."""
+    threshold_ns = max(tx.policy.gate_floor_ns, tx.policy.gate_sigmas * (row.sigma_ns or 0.0))
+    return bool(row.status == "accepted" or row.backdated_at) and abs(report.a0_ns - row.a0_ns) > threshold_ns
 
 
 def _row(tx: Tx, source: str, report: Report, revision: int, *, newest: bool) -> dict[str, Any]:
@@ -122,7 +127,7 @@ def _out(tx: Tx, row: AnyRow) -> ReportOut:
 
 
 def post(tx: Tx, body: ReportIn) -> tuple[ReportOut, bool]:
-    """The stored report, and whether it is new."""
+    """Store one report. Return it, and whether it is new."""
     try:
         epoch = body.epoch or from_mjd(body.mjd or 0)
     except InvalidInput as error:
@@ -131,17 +136,13 @@ def post(tx: Tx, body: ReportIn) -> tuple[ReportOut, bool]:
     changed = file_reports(tx, source, [Report(epoch, **values)]).changed
     report = _out(tx, stored.newest_between(tx.db, source, epoch, epoch)[0])
     if changed:
-        tx.audit(
-            "report.post",
-            **report.model_dump(
-                include={"id", "source", "epoch", "a0_ns", "revision", "status", "revises_rejected"}
-            ),
-        )
+        audited = {"id", "source", "epoch", "a0_ns", "revision", "status", "revises_rejected"}
+        tx.audit("report.post", **report.model_dump(include=audited))
         run_cycle(tx)
     return report, changed
 
 
-def _found(tx: Tx, report_id: int) -> AnyRow:
+def get_row(tx: Tx, report_id: int) -> AnyRow:
     row = stored.by_id(tx.db, report_id)
     if row is None:
         raise NotFound(f"there is no report {report_id}; GET /v1/reports lists them")
@@ -149,11 +150,11 @@ def _found(tx: Tx, report_id: int) -> AnyRow:
 
 
 def get(tx: Tx, report_id: int) -> ReportOut:
-    return _out(tx, _found(tx, report_id))
+    return _out(tx, get_row(tx, report_id))
 
 
 def revisions(tx: Tx, report_id: int) -> list[ReportOut]:
-    row = _found(tx, report_id)
+    row = get_row(tx, report_id)
     return [_out(tx, revision) for revision in stored.revisions_of(tx.db, row.source, row.epoch)]
 
 
@@ -163,7 +164,7 @@ def listing(tx: Tx, span: Span, source: str | None, status: str | None) -> tuple
 
 
 def review(tx: Tx, report_id: int, body: ReviewIn) -> ReportOut:
-    row = _found(tx, report_id)
+    row = get_row(tx, report_id)
     if not row.newest:
         newest = stored.newest_between(tx.db, row.source, row.epoch, row.epoch)[0]
         raise Conflict(f"report {report_id} has been revised; review its newest revision, report {newest.id}")
@@ -174,16 +175,16 @@ def review(tx: Tx, report_id: int, body: ReviewIn) -> ReportOut:
 
 
 def decide(tx: Tx, rows: Sequence[AnyRow], decision: RangeDecision, reason: str) -> list[AnyRow]:
-    """On newest revisions of one source, in order. Returns those that changed; the caller audits them."""
+    """Review one source's newest revisions, sorted by epoch. Return those changed; the caller audits."""
     if decision == "reset":
         columns: dict[str, Any] = {"review": None, "revived_at": None}
         changed = [row for row in rows if row.review or row.revived_at]
     else:
         columns, changed = {"review": decision}, [row for row in rows if row.review != decision]
     if changed:
-        fact = {"seq": tx.seq, "reviewed_at": tx.now, "reviewed_by": tx.actor.name}
-        fact |= {"decision": decision, "reason": reason}
-        stored.add_reviews(tx.db, [fact | {"report_id": row.id} for row in changed])
+        record = {"seq": tx.seq, "reviewed_at": tx.now, "reviewed_by": tx.actor.name}
+        record |= {"decision": decision, "reason": reason}
+        stored.add_reviews(tx.db, [record | {"report_id": row.id} for row in changed])
         stored.change(tx.db, [columns | {"report_id": row.id} for row in changed])
         rejudge(tx, changed[0].source, changed[0].epoch, changed[-1].epoch)
     return changed

@@ -1,4 +1,4 @@
-"""Known steps: announce one, withdraw it, and look them up."""
+"""Announce, withdraw and read known steps in the phase or rate of the offset or of one source."""
 
 from dataclasses import asdict
 from datetime import datetime
@@ -20,32 +20,32 @@ from gpssteer.wire.steps import AnnouncedStep, StepIn, StepOut
 
 
 def add(tx: Tx, step: KnownStep, reason: str, *, clock: str | None = None) -> int:
-    """Store it, audit it and judge the reports again; the caller runs the cycle."""
+    """Store and audit a step, update the estimates, and return its id. The caller runs the cycle."""
     who = {"seq": tx.seq, "announced_at": tx.now, "announced_by": tx.actor.name}
     step_id = stored.add(tx.db, asdict(step) | who | {"clock": clock, "reason": reason})
     tx.audit("step.announce", id=step_id, **asdict(step), clock=clock, reason=reason)
-    _changed(tx, step.epoch)
+    _after_change(tx, step.epoch)
     return step_id
 
 
 def withdraw(tx: Tx, step_id: int, reason: str) -> bool:
-    """Whether it still stood. The caller runs the cycle."""
-    row = _found(tx, step_id)
+    """Withdraw a step, and return whether it was still in force. The caller runs the cycle."""
+    row = _get_row(tx, step_id)
     if row.withdrawn_at:
         return False
     who = {"seq": tx.seq, "withdrawn_at": tx.now, "withdrawn_by": tx.actor.name}
     stored.add_withdrawal(tx.db, who | {"step_id": step_id, "reason": reason})
     tx.audit("step.withdraw", id=step_id, reason=reason)
-    _changed(tx, row.epoch)
+    _after_change(tx, row.epoch)
     return True
 
 
-def _changed(tx: Tx, epoch: datetime) -> None:
+def _after_change(tx: Tx, epoch: datetime) -> None:
     tx.state_changes["steps_version"] = (tx.state_now("steps_version") or 0) + 1
     refold(tx, epoch)
 
 
-def _found(tx: Tx, step_id: int) -> AnyRow:
+def _get_row(tx: Tx, step_id: int) -> AnyRow:
     row = stored.by_id(tx.db, step_id)
     if row is None:
         raise NotFound(f"there is no step {step_id}; GET /v1/steps lists them")
@@ -58,27 +58,27 @@ def _out(tx: Tx, row: AnyRow) -> StepOut:
 
 
 def between(tx: Tx, start: datetime, end: datetime) -> list[StepOut]:
-    """Those that stand, in order of epoch."""
+    """Return the steps in force in a range, in order of epoch."""
     rows = sorted(present.standing_steps(tx), key=lambda row: row.epoch)
     return [_out(tx, row) for row in rows if start <= row.epoch <= end]
 
 
 def is_confirmed(tx: Tx, step_id: int) -> bool:
-    """A report since has been accepted, and needed no step of its own to fit."""
-    first = estimates.first_since(tx.db, _found(tx, step_id).epoch + JUST_AFTER)
+    """Return whether a later report was accepted and agrees with the step, with no further step needed."""
+    first = estimates.first_since(tx.db, _get_row(tx, step_id).epoch + JUST_AFTER)
     contradicted = step_id in present.findings(tx).step_factors
     return first is not None and first.unexplained_ns is None and not contradicted
 
 
 def unconfirmed_of_clocks(tx: Tx) -> list[StepOut]:
-    """The jumps of reference clocks that no accepted report has followed yet."""
+    """Return the jumps of reference clocks that no accepted report has followed yet."""
     open_from = present.findings(tx).steps_open_from
     rows = present.standing_steps(tx)
     return [_out(tx, row) for row in rows if row.clock and (open_from is None or row.epoch >= open_from)]
 
 
 def source_error_ns(tx: Tx, source: str, epoch: datetime) -> float:
-    """What this source's own steps have added to its report of this epoch."""
+    """Return the error that a source's own steps have added to its report of an epoch."""
     sizes_ns = present.findings(tx).step_sizes_ns
     return sum(
         step.carried_to(epoch)[0] + sizes_ns.get(step_id, 0.0)
@@ -88,7 +88,7 @@ def source_error_ns(tx: Tx, source: str, epoch: datetime) -> float:
 
 
 def get(tx: Tx, step_id: int) -> StepOut:
-    return _out(tx, _found(tx, step_id))
+    return _out(tx, _get_row(tx, step_id))
 
 
 def listing(tx: Tx, span: Span) -> tuple[list[StepOut], str | None]:
@@ -97,7 +97,7 @@ def listing(tx: Tx, span: Span) -> tuple[list[StepOut], str | None]:
 
 
 def announce(tx: Tx, body: StepIn) -> tuple[AnnouncedStep, bool]:
-    """The stored step, and whether it is new."""
+    """Store an announced step and run the cycle. Return the step, and whether it is new."""
     source = body.source and source_named(tx, body.source)
     step = KnownStep(**body.model_dump(exclude={"source", "reason"}), source=source)
     others = {key: it for key, it in present.announced_steps(tx).items() if it.source == source}

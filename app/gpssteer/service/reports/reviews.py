@@ -1,4 +1,4 @@
-"""One decision on all of a source's reports in a range of epochs."""
+"""Accept or reject reports by an operator's decision: one report, or a source's in a range of epochs."""
 
 from gpssteer.errors import NotFound
 from gpssteer.service.cycle import run_cycle

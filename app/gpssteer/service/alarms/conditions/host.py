@@ -1,4 +1,4 @@
-"""Whether the host's clock, and a restored ledger, can be believed."""
+"""Raise the alarms for a wrong host clock, reports dated in the future and an unconfirmed restore."""
 
 import shlex
 from collections.abc import Iterator
