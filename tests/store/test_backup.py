@@ -31,7 +31,7 @@ def refusal(url, *arguments):
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
-    """A full SQLite database, still served, and a backup of it."""
+    """Yield a SQLite database that has every table filled and is still served, and a backup of it."""
     folder = tmp_path_factory.mktemp("original")
     with in_process(f"sqlite:///{folder}/original.sqlite") as api:
         fill_every_table(api)
@@ -41,7 +41,7 @@ def original(tmp_path_factory):
 
 
 def rewritten(path, change):
-    """A backup with other records, and a right checksum."""
+    """Return a backup with other records and a correct checksum."""
     output = io.BytesIO()
     with path.open("rb") as file:
         header, records = backup_file.check(file), list(backup_file.records(file))

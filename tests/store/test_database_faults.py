@@ -1,4 +1,4 @@
-"""A database that is down, hung, cut off or full."""
+"""Tests of the service on a database that is down, hung, cut off or full."""
 
 import resource
 import time
@@ -35,7 +35,7 @@ def ready(server):
 
 @pytest.fixture
 def server(behind_proxy):
-    """On a new day, with a directive open."""
+    """Return the server on a new day, with a directive open."""
     behind_proxy.proxy.mend()
     eventually(lambda: ready(behind_proxy), "recovery")
     behind_proxy.advance(DAY)

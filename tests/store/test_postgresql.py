@@ -1,4 +1,4 @@
-"""Read-only spells, failovers, encodings and a pooler's full pool, on a cluster of these tests' own."""
+"""Tests of read-only periods, failovers, encodings and a pooler's full pool, on a private cluster."""
 
 import re
 import shlex
@@ -31,7 +31,7 @@ def cluster():
 
 @pytest.fixture
 def database(cluster, tmp_path):
-    """The name of an empty one."""
+    """Create an empty database, and give its name."""
     cluster.sql(f"CREATE DATABASE {tmp_path.name}")
     return tmp_path.name
 
@@ -41,7 +41,7 @@ def port_of(database):
         return db.exec_driver_sql("SELECT inet_server_port()").scalar()
 
 
-def test_the_first_write_after_a_read_only_spell_is_stored(cluster, database):
+def test_the_first_write_after_a_read_only_period_is_stored(cluster, database):
     with in_process(cluster.url(database)) as api:
         api.report(100)
         directive = api.current()
@@ -77,7 +77,7 @@ def test_of_several_hosts_the_writable_one_is_used_through_a_failover(cluster, d
                 assert port_of(api.service.database) == standby.port
             finally:
                 cluster.start()
-            # With no write to force it: reads must not stay on a standby that may fall behind.
+            # Even with no write to force the move, reads must not stay on a standby that may fall behind.
             eventually(lambda: port_of(api.service.database) == cluster.port, "the primary")
 
             cluster.stop()

@@ -1,4 +1,4 @@
-"""The guard against the race between a checkpoint and another connection's commit."""
+"""Tests of the guard against the race between a checkpoint and another connection's commit."""
 
 import os
 import sqlite3

@@ -1,1 +1,1 @@
-"""Tables and queries."""
+"""The database: its tables, its connections, and one module of queries for each subject."""

@@ -1,38 +1,36 @@
-"""Queries on the spells of alarms."""
+"""Queries on the occurrences of alarms. An occurrence is active from its raising until it clears."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, insert, select, update
 
-from gpssteer.store.paging import AnyRow, Span, page_of
+from gpssteer.store.paging import AnyRow, RowPage, Span, page_of
 from gpssteer.store.tables.alarms import alarms
 
-_STANDS = alarms.c.cleared_at.is_(None)
-_STANDING = select(alarms).where(_STANDS)
-_CHANGE = update(alarms).where(alarms.c.id == bindparam("spell_id"))
+_ACTIVE = select(alarms).where(alarms.c.cleared_at.is_(None))
+_CLEARED = select(alarms).where(alarms.c.cleared_at.is_not(None))
+_CHANGE = update(alarms).where(alarms.c.id == bindparam("occurrence_id"))
 
 
 def standing(db: Connection) -> Sequence[AnyRow]:
-    return db.execute(_STANDING).all()
+    return db.execute(_ACTIVE).all()
 
 
-def by_id(db: Connection, spell_id: int) -> AnyRow | None:
-    return db.execute(select(alarms).where(alarms.c.id == spell_id)).first()
+def by_id(db: Connection, occurrence_id: int) -> AnyRow | None:
+    return db.execute(select(alarms).where(alarms.c.id == occurrence_id)).first()
 
 
 def add(db: Connection, row: dict[str, Any]) -> int:
-    spell_id: int = db.execute(insert(alarms).returning(alarms.c.id), row).scalar_one()
-    return spell_id
+    occurrence_id: int = db.execute(insert(alarms).returning(alarms.c.id), row).scalar_one()
+    return occurrence_id
 
 
-def change(db: Connection, spell_id: int, **changes: Any) -> None:
-    db.execute(_CHANGE, changes | {"spell_id": spell_id})
+def change(db: Connection, occurrence_id: int, **changes: Any) -> None:
+    db.execute(_CHANGE, changes | {"occurrence_id": occurrence_id})
 
 
-def page(
-    db: Connection, span: Span, stands: bool | None, code: str | None
-) -> tuple[Sequence[AnyRow], str | None]:
-    query = select(alarms) if stands is None else select(alarms).where(_STANDS if stands else ~_STANDS)
+def page(db: Connection, span: Span, is_active: bool | None, code: str | None) -> RowPage:
+    query = select(alarms) if is_active is None else _ACTIVE if is_active else _CLEARED
     query = query.where(alarms.c.code == code) if code else query
     return page_of(db, query, alarms.c.raised_at, alarms.c.id, span)

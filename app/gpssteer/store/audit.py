@@ -1,25 +1,34 @@
-"""The audit trail, narrowed to some actions."""
+"""Queries on the audit trail, which records who wrote what, and when."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import Any
 
 from sqlalchemy import Connection, insert, select
 
-from gpssteer.store.paging import AnyRow, Span, page_of
+from gpssteer.store.paging import RowPage, Span, page_of
 from gpssteer.store.tables.control import audit
-
-
-def page_of_actions(
-    db: Connection, span: Span, actions: Collection[str], *, newest_first: bool
-) -> tuple[Sequence[AnyRow], str | None]:
-    query = select(audit).where(audit.c.action.in_(actions))
-    return page_of(db, query, audit.c.at, audit.c.id, span, by_id=True, backward=newest_first)
 
 
 def add_audit(db: Connection, row: dict[str, Any]) -> None:
     db.execute(insert(audit).inline(), row)
 
 
-def audit_page(db: Connection, span: Span, action: str | None) -> tuple[Sequence[AnyRow], str | None]:
+def audit_page(db: Connection, span: Span, action: str | None) -> RowPage:
     query = select(audit).where(audit.c.action == action) if action else select(audit)
     return page_of(db, query, audit.c.at, audit.c.id, span, by_id=True)
+
+
+def page_of_actions(db: Connection, span: Span, actions: Collection[str], *, newest_first: bool) -> RowPage:
+    query = select(audit).where(audit.c.action.in_(actions))
+    return page_of(db, query, audit.c.at, audit.c.id, span, by_id=True, backward=newest_first)
+
+
+def imports_into(db: Connection, source: str, among_latest: int | None = None) -> list[dict[str, Any]]:
+    """Return the audit trail's details of each import of reports into this source, newest first."""
+    query = select(audit.c.detail).where(audit.c.action == "report.import").order_by(audit.c.id.desc())
+    return [detail for detail in db.scalars(query.limit(among_latest)) if source in detail["sources"]]
+
+
+def other_quantity_in(db: Connection, source: str) -> str | None:
+    """Return the name of a quantity imported under this source that is unfit for steering, if any."""
+    return next((it["quantity"] for it in imports_into(db, source) if not it["may_steer"]), None)

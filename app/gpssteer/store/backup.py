@@ -1,6 +1,6 @@
-"""Copy every table out of a database and into another, of either kind.
+"""Back up every table to a file, and restore such a file, on SQLite or PostgreSQL alike.
 
-Tables are found by reflection, never from the models, since either side may be at an earlier revision.
+Tables are found by reflection, never from the models, since the schema may be of an earlier release.
 """
 
 from base64 import b64decode, b64encode
@@ -37,17 +37,20 @@ from gpssteer.store.tables import NEVER_REUSED, Instant, all_tables
 from gpssteer.timekeeping.instants import stamp
 
 _BATCH_ROWS = 2000
+# Nobody knows how many ids were given out after the backup, so a restore skips enough for a few large
+# imports. It skips one more for each second of the backup's age, so that a second restore passes the first.
+_LOST_IDS = 1_000_000
 
 
 @dataclass(frozen=True, slots=True)
 class Contents:
     revision: str
     made_at: str
-    rows: dict[str, int]  # of each table
+    rows: dict[str, int]  # the number of rows in each table
 
 
 def _table_names(revision: str) -> list[str]:
-    """Ours alone: an administrator may have put others beside them."""
+    """Return gpssteer's own tables at this revision. An administrator may have added others."""
     engine = create_engine("sqlite://")
     with engine.begin() as scratch:
         schema.upgrade_within(scratch, revision)
@@ -64,7 +67,7 @@ def _portable_type(_inspector: object, _table: object, column: Any) -> None:
 
 
 def _tables(db: Connection, revision: str) -> list[Table]:
-    """Each after those that it refers to."""
+    """Reflect gpssteer's tables, and return each after the tables that it refers to."""
     metadata, names = MetaData(), _table_names(revision)
     if missing := sorted(set(names) - set(inspect(db).get_table_names())):
         raise Conflict(f"the database has lost its table {missing[0]}; restore a backup into a new database")
@@ -98,7 +101,7 @@ def _records(db: Connection, tables: Sequence[Table], counts: dict[str, int]) ->
 
 
 def write_backup(database: Database, file: IO[bytes], now: datetime) -> Contents:
-    """The database at one instant, at its own revision. Writers are not held up."""
+    """Write a snapshot of the database, without migrating it and without blocking writers."""
     nothing = NotFound(f"{database.name} holds nothing to back up; check GPSSTEER_DATABASE_URL")
     if database.file and not database.file.exists():
         raise nothing
@@ -117,8 +120,8 @@ def write_backup(database: Database, file: IO[bytes], now: datetime) -> Contents
     return contents
 
 
-def _make_way(db: Connection, name: str) -> None:
-    """A database that was migrated and never written to counts as empty."""
+def _drop_unused_tables(db: Connection, name: str) -> None:
+    """Empty a database that was migrated but never written to. Refuse one that has been used."""
     revision = schema.lock_for_migration(db)
     if revision is None:
         return
@@ -132,7 +135,7 @@ def _make_way(db: Connection, name: str) -> None:
 
 
 def _batches(records: Iterator[Any], tables: dict[str, Table]) -> Iterator[tuple[str, list[dict[str, Any]]]]:
-    """Rows to insert, with their table's name. Every table gives at least one batch, perhaps empty."""
+    """Yield each batch of rows with its table's name. Every table gives at least one, perhaps empty."""
     name, decoders = "", {}
     batch: list[dict[str, Any]] = []
     for record in records:
@@ -151,7 +154,7 @@ def _batches(records: Iterator[Any], tables: dict[str, Table]) -> Iterator[tuple
 def _load(db: Connection, records: Iterator[Any], ordered: Sequence[Table]) -> dict[str, int]:
     tables, counts = {table.name: table for table in ordered}, dict[str, int]()
     for table in reversed(ordered):
-        db.execute(table.delete())  # the rows that migrations begin with
+        db.execute(table.delete())  # the initial rows that the migrations inserted
     try:
         for name, batch in _batches(records, tables):
             counts[name] = counts.get(name, 0) + len(batch)
@@ -170,39 +173,12 @@ def _load(db: Connection, records: Iterator[Any], ordered: Sequence[Table]) -> d
 
 
 def reset_sequences(db: Connection, tables: Sequence[Table]) -> None:
-    """PostgreSQL numbers new rows from a counter, which rows that came with their ids did not move."""
+    """Move PostgreSQL's id sequences past the restored rows, which came with their own ids."""
     if db.dialect.name == "postgresql":
         for table in tables:
             if (column := table.autoincrement_column) is not None:
                 sequence = func.pg_get_serial_sequence(table.name, column.name)
                 db.execute(select(func.setval(sequence, func.coalesce(func.max(column), 0) + 1, False)))
-
-
-def restore_backup(database: Database, file: IO[bytes]) -> Contents:
-    """All or nothing: the tables as the backup's release had them, its rows, then the migrations since."""
-    header = backup_file.check(file)
-    revision = header.get("revision")
-    if revision not in known_revisions():
-        raise Conflict(
-            f"the backup is of gpssteer {header.get('software_version')}, whose schema is newer than "
-            f"gpssteer {__version__} knows; upgrade gpssteer"
-        )
-    with database.transaction(any_revision=True) as db:
-        _make_way(db, database.name)
-        schema.upgrade_within(db, revision)
-        tables = _tables(db, revision)
-        counts = _load(db, backup_file.records(file), tables)
-        reset_sequences(db, tables)
-        schema.upgrade_within(db)
-        _mark_as_restored(db, datetime.fromisoformat(header["made_at"]))
-    return Contents(revision, str(header.get("made_at")), counts)
-
-
-# What a restore changes in the database that it has loaded.
-
-# The ids that were lost cannot be counted. This allows for a few large imports, and one more is added for
-# each second of the backup's age, so that a second restore of one backup goes past the first.
-_LOST_IDS = 1_000_000
 
 
 def _mark_as_restored(db: Connection, made_at: datetime) -> None:
@@ -217,3 +193,23 @@ def _mark_as_restored(db: Connection, made_at: datetime) -> None:
         for name in NEVER_REUSED:
             db.execute(select(func.setval(func.pg_get_serial_sequence(name, "id"), floor, False)))
     outbox.forget_addresses(db)
+
+
+def restore_backup(database: Database, file: IO[bytes]) -> Contents:
+    """Create the backup's schema, load its rows and migrate to this release, all in one transaction."""
+    header = backup_file.check(file)
+    revision = header.get("revision")
+    if revision not in known_revisions():
+        raise Conflict(
+            f"the backup is of gpssteer {header.get('software_version')}, whose schema is newer than "
+            f"gpssteer {__version__} knows; upgrade gpssteer"
+        )
+    with database.transaction(any_revision=True) as db:
+        _drop_unused_tables(db, database.name)
+        schema.upgrade_within(db, revision)
+        tables = _tables(db, revision)
+        counts = _load(db, backup_file.records(file), tables)
+        reset_sequences(db, tables)
+        schema.upgrade_within(db)
+        _mark_as_restored(db, datetime.fromisoformat(header["made_at"]))
+    return Contents(revision, str(header.get("made_at")), counts)

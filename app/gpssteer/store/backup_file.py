@@ -1,4 +1,4 @@
-"""The backup's format: lines of JSON under gzip. Every later release must read this.
+"""The format of a backup file: lines of JSON under gzip. Every later release must be able to read it.
 
 {"gpssteer_backup": 1, "revision": ..., "software_version": ..., "made_at": ...}
 {"table": NAME, "columns": [...]}       for each table, then
@@ -40,7 +40,7 @@ def damaged(how: str) -> InvalidInput:
 
 
 def _lines(file: IO[bytes]) -> Iterator[bytes]:
-    """Packed or not: browsers and archivers unpack files unasked."""
+    """Yield the lines of the file, gzipped or not: browsers and archivers may have unpacked it."""
     file.seek(0)
     packed = file.read(2) == b"\x1f\x8b"
     file.seek(0)
@@ -77,7 +77,7 @@ def header_of(file: IO[bytes]) -> dict[str, Any]:
 
 
 def check(file: IO[bytes]) -> dict[str, Any]:
-    """Read it all, and return its header if it is whole."""
+    """Read the whole file, verify its checksum, and return its header."""
     header, digest, last = header_of(file), sha256(), b""
     for line in _lines(file):
         digest.update(last)
@@ -91,7 +91,7 @@ def check(file: IO[bytes]) -> dict[str, Any]:
 
 
 def records(file: IO[bytes]) -> Iterator[Any]:
-    """What lies between the header and the checksum of a file that passed `check`."""
+    """Yield the records between the header and the checksum of a file that has passed `check`."""
     lines = _lines(file)
     next(lines)
     for line in lines:

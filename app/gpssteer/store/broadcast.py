@@ -1,4 +1,4 @@
-"""Queries on issued UTC parameters and on the leap table."""
+"""Queries on the issued sets of UTC parameters (`uploads`), and on the reports that score them."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -8,35 +8,41 @@ from sqlalchemy import Connection, bindparam, func, insert, select
 
 from gpssteer.cycle import Upload
 from gpssteer.navmsg.utc import UtcParameters
-from gpssteer.store.paging import AnyRow, Span, page_of
+from gpssteer.store.paging import END, START, AnyRow, RowPage, Span, page_of
 from gpssteer.store.tables.broadcast import leap_tables, uploads
 from gpssteer.store.tables.reports import reports
 
-_STANDS = uploads.c.withdrawn_at.is_(None)
-_NEWEST_UPLOAD = select(uploads).where(_STANDS).order_by(uploads.c.id.desc()).limit(1)
+_NOT_WITHDRAWN = uploads.c.withdrawn_at.is_(None)
+_NEWEST_UPLOAD = select(uploads).where(_NOT_WITHDRAWN).order_by(uploads.c.id.desc()).limit(1)
 _UPLOAD = select(uploads).where(uploads.c.id == bindparam("id"))
 _UPLOADS_IN = select(uploads.c.id, uploads.c.issued_at, uploads.c.parameters).where(
     uploads.c.id.in_(bindparam("ids", expanding=True))
 )
 _UPLOADS_BETWEEN = (
     select(uploads)
-    .where(uploads.c.issued_at.between(bindparam("start"), bindparam("end")), _STANDS)
+    .where(uploads.c.issued_at.between(bindparam("start"), bindparam("end")), _NOT_WITHDRAWN)
     .order_by(uploads.c.id)
 )
-_MOST_IDS = 10_000  # a statement's parameters are limited
+_ISSUE_IN_FORCE = select(func.max(uploads.c.issued_at)).where(uploads.c.issued_at <= START).scalar_subquery()
+_ISSUED = (
+    select(uploads.c.issued_at, uploads.c.parameters)
+    .where(uploads.c.issued_at.between(func.coalesce(_ISSUE_IN_FORCE, START), END))
+    .order_by(uploads.c.issued_at, uploads.c.id)
+)
+_MOST_IDS = 10_000  # a statement can have only so many parameters
 
 _ACCEPTED = (reports.c.source == bindparam("source"), reports.c.newest, reports.c.status == "accepted")
 _MEASURED = (reports.c.id.label("report_id"), reports.c.epoch, reports.c.a0_ns)
-# Strictly before the epoch: a set issued at it may have been fitted to that very report.
+# Strictly before the epoch: parameters issued at the epoch may have been fitted to that very report.
 _IN_FORCE = (
     select(uploads.c.id)
-    .where(uploads.c.issued_at < reports.c.epoch, _STANDS)
+    .where(uploads.c.issued_at < reports.c.epoch, _NOT_WITHDRAWN)
     .order_by(uploads.c.issued_at.desc(), uploads.c.id.desc())
     .limit(1)
     .correlate(reports)
     .scalar_subquery()
 )
-_FIRST_ISSUE = select(func.min(uploads.c.issued_at)).where(_STANDS).scalar_subquery()
+_FIRST_ISSUE = select(func.min(uploads.c.issued_at)).where(_NOT_WITHDRAWN).scalar_subquery()
 _SCORABLE = select(*_MEASURED, _IN_FORCE.label("upload_id")).where(*_ACCEPTED, reports.c.epoch > _FIRST_ISSUE)
 _NEWEST_SCORABLE = _SCORABLE.order_by(reports.c.epoch.desc()).limit(bindparam("count"))
 _NEXT_REPORT_ID = (
@@ -57,9 +63,9 @@ def upload(db: Connection, upload_id: int) -> AnyRow | None:
     return db.execute(_UPLOAD, {"id": upload_id}).first()
 
 
-def upload_page(db: Connection, span: Span, source: str) -> tuple[Sequence[AnyRow], str | None]:
-    """Each with `report_id`: the source's first accepted report of a later epoch, if there is one."""
-    query = select(uploads, _NEXT_REPORT_ID.label("report_id")).where(_STANDS).params(source=source)
+def upload_page(db: Connection, span: Span, source: str) -> RowPage:
+    """Return a page of uploads, each with `report_id`: the source's next accepted report, if any."""
+    query = select(uploads, _NEXT_REPORT_ID.label("report_id")).where(_NOT_WITHDRAWN).params(source=source)
     return page_of(db, query, uploads.c.issued_at, uploads.c.id, span)
 
 
@@ -68,7 +74,7 @@ def measurements(db: Connection, report_ids: set[int]) -> dict[int, AnyRow]:
 
 
 def uploads_in(db: Connection, upload_ids: set[int]) -> list[AnyRow]:
-    """The id, time of issue and parameters of each."""
+    """Return the id, the time of issue and the parameters of each of these uploads."""
     ids = sorted(upload_ids)
     batches = (ids[start : start + _MOST_IDS] for start in range(0, len(ids), _MOST_IDS))
     return [row for batch in batches for row in db.execute(_UPLOADS_IN, {"ids": batch})]
@@ -78,16 +84,21 @@ def uploads_between(db: Connection, start: datetime, end: datetime) -> Sequence[
     return db.execute(_UPLOADS_BETWEEN, {"start": start, "end": end}).all()
 
 
+def issued_sets(db: Connection, start: datetime, end: datetime) -> list[tuple[datetime, UtcParameters]]:
+    """Return each parameter set with its time of issue, beginning with the one in force at `start`."""
+    return [(at, UtcParameters(**it)) for at, it in db.execute(_ISSUED, {"start": start, "end": end})]
+
+
 def parameters_of(db: Connection, upload_ids: set[int]) -> dict[int, UtcParameters]:
     return {row.id: UtcParameters(**row.parameters) for row in uploads_in(db, upload_ids)}
 
 
 def newest_scorable(db: Connection, source: str, count: int) -> Sequence[AnyRow]:
-    """The last accepted reports, oldest first, each with `upload_id`: the set in force at its epoch."""
+    """Return the last accepted reports, oldest first, each with the `upload_id` in force at its epoch."""
     return db.execute(_NEWEST_SCORABLE, {"source": source, "count": count}).all()[::-1]
 
 
-def scorable_page(db: Connection, span: Span, source: str) -> tuple[Sequence[AnyRow], str | None]:
+def scorable_page(db: Connection, span: Span, source: str) -> RowPage:
     return page_of(db, _SCORABLE.params(source=source), reports.c.epoch, _MEASURED[0], span)
 
 

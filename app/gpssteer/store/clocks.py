@@ -1,4 +1,4 @@
-"""Queries on the composite clock's state and its published scale."""
+"""Queries on the composite clock: its state, its published scale, its events and its reference."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
@@ -13,22 +13,38 @@ from gpssteer.ensemble.composite import Scale
 from gpssteer.ensemble.events import FAULTS, JUMPS, Event, Kind
 from gpssteer.ensemble.state import State
 from gpssteer.steering.reference import Reference
-from gpssteer.store.paging import AnyRow, AnySelect, Span, page_of, within
+from gpssteer.store.paging import AnyRow, AnySelect, RowPage, Span, page_of, within
 from gpssteer.store.tables.ensemble import clock_epochs, clock_events, ensemble_state, reference_switches
 from gpssteer.store.tables.steering import reference_clocks
 
 _CHUNK = 512
 _STATE = select(ensemble_state)
-_INSERT_STATE, _UPDATE_STATE, _INSERT_EPOCHS = (
-    insert(ensemble_state),
-    update(ensemble_state),
-    insert(clock_epochs),
-)
+_INSERT_STATE, _UPDATE_STATE = insert(ensemble_state), update(ensemble_state)
+_INSERT_EPOCHS = insert(clock_epochs)
 _BETWEEN = select(clock_epochs).where(clock_epochs.c.epoch.between(bindparam("start"), bindparam("end")))
 _FORWARD = _BETWEEN.order_by(clock_epochs.c.epoch).limit(_CHUNK)
 _BACKWARD = _BETWEEN.order_by(clock_epochs.c.epoch.desc()).limit(_CHUNK)
 _REFERENCES = select(reference_clocks).order_by(reference_clocks.c.id.desc())
 _LAST_SWITCH = select(reference_switches).order_by(reference_switches.c.id.desc()).limit(1)
+_events = clock_events.c
+_INSERT_EVENTS = insert(clock_events)
+_NEWEST_FIRST = select(clock_events).order_by(_events.id.desc())
+_SWITCH_SEQ = (
+    select(reference_clocks.c.seq)
+    .where(reference_clocks.c.switched)
+    .order_by(reference_clocks.c.id.desc())
+    .limit(1)
+    .scalar_subquery()
+)
+_LAST_FAULT = _NEWEST_FIRST.where(
+    _events.clock == bindparam("clock"), _events.kind.in_(FAULTS), _events.seq > _SWITCH_SEQ
+).limit(1)
+_LAST_AMBIGUOUS = _NEWEST_FIRST.where(_events.ambiguous == true()).limit(1)
+_SHOWN_AT = (
+    select(clock_events)
+    .where(_events.epoch == bindparam("epoch"), _events.actor.is_(None))
+    .order_by(_events.id)
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +64,7 @@ class Published:
 
 @dataclass(frozen=True, slots=True)
 class Switch:
-    """How well the new bias and rate were known."""
+    """The uncertainty of the new bias and rate at a switch of the reference clock, with its warnings."""
 
     sigma_ns: float
     sigma_ns_per_day: float
@@ -86,7 +102,7 @@ def _columns(seq: int, published: Published) -> dict[str, Any]:
 
 
 def between(db: Connection, start: datetime, end: datetime, *, backward: bool = False) -> Iterator[Published]:
-    """Both ends included. Rows are fetched as they are needed, so a caller may stop at any time."""
+    """Yield the published epochs, both ends included. Rows are fetched lazily, so a caller may stop."""
     while True:
         rows = db.execute(_BACKWARD if backward else _FORWARD, {"start": start, "end": end}).all()
         for row in rows:
@@ -106,13 +122,13 @@ def between(db: Connection, start: datetime, end: datetime, *, backward: bool = 
 
 
 def reference_at(db: Connection, moment: datetime) -> Reference:
-    """The reference that was in force then; before the service began, its first."""
+    """Return the reference in force at this moment, or the first one if the moment is before it."""
     row = _references_back_from(db, moment)[0]
     return Reference(row.clock, row.epoch, row.base_bias_ns, row.base_rate_ns_per_day)
 
 
 def reference_since(db: Connection, moment: datetime) -> tuple[str, datetime]:
-    """That reference's clock, and when it was switched to. A row may only restate its bias and rate."""
+    """Return the reference clock at this moment, and when it was chosen. A new bias alone is no switch."""
     rows = _references_back_from(db, moment)
     return rows[0].clock, min(row.epoch for row in takewhile(lambda row: row.clock == rows[0].clock, rows))
 
@@ -135,29 +151,6 @@ def last_switch(db: Connection) -> Switch | None:
     return Switch(row.sigma_ns, row.sigma_ns_per_day, row.better_clock, tuple(row.warnings.splitlines()))
 
 
-# Queries on what happened to the composite's clocks.
-
-_events = clock_events.c
-_INSERT = insert(clock_events)
-_NEWEST_FIRST = select(clock_events).order_by(_events.id.desc())
-_SWITCH_SEQ = (
-    select(reference_clocks.c.seq)
-    .where(reference_clocks.c.switched)
-    .order_by(reference_clocks.c.id.desc())
-    .limit(1)
-    .scalar_subquery()
-)
-_LAST_FAULT = _NEWEST_FIRST.where(
-    _events.clock == bindparam("clock"), _events.kind.in_(FAULTS), _events.seq > _SWITCH_SEQ
-).limit(1)
-_LAST_AMBIGUOUS = _NEWEST_FIRST.where(_events.ambiguous == true()).limit(1)
-_SHOWN_AT = (
-    select(clock_events)
-    .where(_events.epoch == bindparam("epoch"), _events.actor.is_(None))
-    .order_by(_events.id)
-)
-
-
 def add_events(
     db: Connection,
     seq: int,
@@ -168,11 +161,11 @@ def add_events(
 ) -> None:
     common = {"seq": seq, "recorded_at": now, "reason": reason, "actor": actor}
     if events:
-        db.execute(_INSERT, [common | {"epoch": epoch} | asdict(event) for epoch, event in events])
+        db.execute(_INSERT_EVENTS, [common | {"epoch": epoch} | asdict(event) for epoch, event in events])
 
 
 def events_shown_at(db: Connection, epoch: datetime) -> Sequence[AnyRow]:
-    """Those that the readings of this epoch showed."""
+    """Return the events that were detected in the readings of this epoch."""
     return db.execute(_SHOWN_AT, {"epoch": epoch}).all()
 
 
@@ -181,16 +174,14 @@ def _matching(clock: str | None, kind: Kind | None) -> AnySelect:
     return query.where(_events.kind == kind) if kind else query
 
 
-def event_page(
-    db: Connection, span: Span, clock: str | None, kind: Kind | None
-) -> tuple[Sequence[AnyRow], str | None]:
+def event_page(db: Connection, span: Span, clock: str | None, kind: Kind | None) -> RowPage:
     return page_of(db, _matching(clock, kind), _events.epoch, _events.id, span, by_id=True)
 
 
 def latest_events(
     db: Connection, span: Span, clock: str | None, kind: Kind | None = None
 ) -> Sequence[AnyRow]:
-    """The last `span.limit`, oldest first."""
+    """Return the last `span.limit` events, oldest first."""
     query = within(_matching(clock, kind), _events.epoch, span)
     return db.execute(query.order_by(_events.id.desc()).limit(span.limit)).all()[::-1]
 

@@ -1,6 +1,5 @@
-"""Queries on the service's state, its policies, its tokens and its audit trail."""
+"""Queries on the service's state and on the versions of its policy."""
 
-from collections.abc import Sequence
 from datetime import datetime
 from functools import lru_cache
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, insert, select, update
 
 from gpssteer.steering.policy import Policy
-from gpssteer.store.paging import AnyRow, Span, page_of
+from gpssteer.store.paging import AnyRow, RowPage, Span, page_of
 from gpssteer.store.tables.control import policies, service_state
 
 _STATE = select(service_state)
@@ -38,5 +37,5 @@ def add_policy(db: Connection, version: int, seq: int, now: datetime, by: str, p
     db.execute(insert(policies), row | {"settings": policy.model_dump_json()})
 
 
-def policy_page(db: Connection, span: Span) -> tuple[Sequence[AnyRow], str | None]:
+def policy_page(db: Connection, span: Span) -> RowPage:
     return page_of(db, select(policies), policies.c.changed_at, policies.c.id, span, by_id=True)

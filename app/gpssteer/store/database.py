@@ -1,4 +1,4 @@
-"""Connections and transactions, alike on SQLite and PostgreSQL."""
+"""Connections and transactions that behave alike on SQLite and PostgreSQL."""
 
 import re
 from collections.abc import Iterator
@@ -10,19 +10,18 @@ from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
 from gpssteer.errors import InvalidInput, Unavailable
 from gpssteer.store import disk_space, sqlite
 from gpssteer.store.revisions import require_current
-from gpssteer.store.sqlite import Commits
 
 # How long a write waits for the one before it, which may be a long import.
 WRITE_WAIT_S = 60
 POOL_SIZE = 16
-# PostgreSQL's codes for tables that are not as this release left them, or not ours to use.
+# PostgreSQL's error codes for a table that is missing, has been altered, or that we may not use.
 _SCHEMA_FAULTS = {"0A000", "3F000", "42501", "42703", "42P01"}
 _READ_ONLY = "25006"
 _HOST_LIST = re.compile(r"(postgres[^/]*//(?:[^@/]*@)?)([^@/?]*,[^@/?]*)([/?].*)?")
 
 
 def _url_in(text: str) -> URL:
-    """libpq lists several hosts as ONE:PORT,OTHER:PORT, which SQLAlchemy takes only in the query."""
+    """Parse a URL. Move libpq's list of hosts, ONE:PORT,OTHER:PORT, to the query, as SQLAlchemy needs."""
     if not (listed := _HOST_LIST.fullmatch(text)):
         return make_url(text)
     hosts = [make_url(f"postgresql://{host}") for host in listed[2].split(",")]
@@ -62,7 +61,7 @@ def _parsed(text: str) -> URL:
 def _is_the_databases_fault(error: exc.DBAPIError) -> bool:
     return (
         isinstance(error, exc.OperationalError | exc.InterfaceError | exc.InternalError)
-        or type(error) is exc.DatabaseError  # SQLite's word for a damaged file
+        or type(error) is exc.DatabaseError  # how SQLite reports a damaged file
         or getattr(error.orig, "sqlstate", "") in _SCHEMA_FAULTS
     )
 
@@ -77,13 +76,13 @@ def _unavailable(error: exc.DBAPIError, is_sqlite: bool) -> Unavailable:
     cause = (str(error.orig).strip() or "no answer").splitlines()[0]
     damaged = is_sqlite and type(error) is exc.DatabaseError
     cure = "check GPSSTEER_DATABASE_URL, or restore a backup" if damaged else "try again when it is back"
-    if disk_space.is_refusal(error):
+    if disk_space.is_full(error):
         cure = "free some space on its disk, and try again"
     return Unavailable(f"the database cannot be used ({cause}); {cure}")
 
 
 def takes_writes(connection: Connection) -> bool:
-    """False on a standby, and where PostgreSQL has been set read-only."""
+    """Return False on a standby, or if PostgreSQL has been set read-only."""
     if connection.dialect.name == "sqlite":
         return True
     question = "SELECT pg_is_in_recovery() OR current_setting('default_transaction_read_only')::boolean"
@@ -91,14 +90,14 @@ def takes_writes(connection: Connection) -> bool:
 
 
 class Database:
-    """The driver never begins a transaction by itself: each method here says which kind it wants."""
+    """A pool of connections. The driver never begins a transaction itself: each method begins its own."""
 
     def __init__(self, url: str, pool_size: int = POOL_SIZE) -> None:
-        """`pool_size` is the most connections that it opens. Half of them are kept while idle."""
+        """Allow at most `pool_size` connections, and keep half of them open while idle."""
         parsed = _parsed(url)
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
         self.file = Path(parsed.database or "") if self.is_sqlite else None
-        self.commits = Commits(self.file)
+        self.commits = sqlite.CommitCounter(self.file)
         self.name = parsed.set(drivername=parsed.get_backend_name(), query={}).render_as_string()
         try:
             self.engine = create_engine(
@@ -129,7 +128,7 @@ class Database:
 
     @contextmanager
     def statement(self) -> Iterator[Connection]:
-        """A connection with no transaction, for a read of one statement."""
+        """Yield a connection with no transaction, for a read of one statement."""
         try:
             with self.engine.connect() as connection:
                 yield connection
@@ -142,7 +141,7 @@ class Database:
 
     @contextmanager
     def snapshot(self, *, any_revision: bool = False) -> Iterator[Connection]:
-        """A consistent view, which neither waits for a writer nor holds one up."""
+        """Yield a connection with a consistent view. It neither waits for a writer nor blocks one."""
         with self.statement() as connection:
             connection.exec_driver_sql(
                 "BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
@@ -153,26 +152,26 @@ class Database:
 
     @contextmanager
     def transaction(self, *, commit: bool = True, any_revision: bool = False) -> Iterator[Connection]:
-        """All or nothing, and durable once the block has ended."""
-        with self._noting_refusal(), ExitStack() as stack:
+        """Yield a connection whose writes are all or nothing, and durable once the block has ended."""
+        with self._recording_full_disk(), ExitStack() as stack:
             try:
                 connection = stack.enter_context(self._begun(any_revision))
             except Unavailable as error:
                 if not (isinstance(error.__cause__, exc.DBAPIError) and _is_read_only(error.__cause__)):
                     raise
-                # That connection may date from a read-only spell that is over. The next is a new one.
+                # That connection may date from a read-only period that is over. The next one is new.
                 connection = stack.enter_context(self._begun(any_revision))
             yield connection
             if commit:
                 connection.commit()
 
     @contextmanager
-    def _noting_refusal(self) -> Iterator[None]:
+    def _recording_full_disk(self) -> Iterator[None]:
         try:
             yield
         except Unavailable as error:
-            # A disk that is seen to be full has its alarm, which clears as soon as there is room.
-            if disk_space.is_refusal(error.__cause__) and not disk_space.is_below(self.file, disk_space.FULL):
+            # A disk that is visibly full already has an alarm, which clears as soon as there is space.
+            if disk_space.is_full(error.__cause__) and not disk_space.is_below(self.file, disk_space.FULL):
                 with suppress(Unavailable, exc.DBAPIError), self.statement() as connection:
                     seq = connection.exec_driver_sql("SELECT seq FROM service_state").scalar_one()
                     disk_space.refused_after_seq[self.engine.url].value = seq
@@ -180,7 +179,7 @@ class Database:
 
     @contextmanager
     def _begun(self, any_revision: bool) -> Iterator[Connection]:
-        # The connection comes first, since it makes the file that the lock lies beside.
+        # Connect first: that creates the database file, which the lock file is modelled on.
         with self.statement() as connection, ExitStack() as stack:
             if self.file:
                 stack.enter_context(sqlite.sole_writer(self.file, WRITE_WAIT_S))

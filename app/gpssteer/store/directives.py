@@ -8,12 +8,12 @@ from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus, Standing, advice_columns
 from gpssteer.steering.ledger import Steer
-from gpssteer.store.paging import AnyRow, Span, among, page_of
+from gpssteer.store.paging import AnyRow, RowPage, Span, among, page_of
 from gpssteer.store.seals import seal_of
 from gpssteer.store.tables.steering import directives, ledger
 
-# In place of a law's name. Clients expect every entry to have a directive, so steering that had none gets a
-# stand-in. It advises nothing, and is never the newest.
+# The `law` of a stand-in directive. Clients expect every ledger entry to have a directive, so steering that
+# had none gets a stand-in. A stand-in advises nothing, and never counts as the newest directive.
 RECORDED = "recorded"
 
 _ALL = select(
@@ -81,7 +81,7 @@ def with_ids(db: Connection, ids: Collection[int]) -> Sequence[AnyRow]:
 
 
 def with_successors(db: Connection, ids: Collection[int]) -> Sequence[AnyRow]:
-    """Each with `followed_at`, when the next one was issued; None for the newest."""
+    """Return these directives, each with `followed_at`: when the next was issued, or None if none was."""
     later = directives.alias()
     following = select(later.c.issued_at).where(later.c.id > directives.c.id, later.c.law != RECORDED)
     followed_at = following.order_by(later.c.id).limit(1).scalar_subquery().label("followed_at")
@@ -89,7 +89,7 @@ def with_successors(db: Connection, ids: Collection[int]) -> Sequence[AnyRow]:
 
 
 def stand_ins_at(db: Connection, issued_at: datetime) -> Sequence[AnyRow]:
-    """A stand-in keeps the time, the values and the reason with which its steering was first recorded."""
+    """Return the stand-ins of this time. Each keeps the time, values and reason as first recorded."""
     return db.execute(select(directives).where(directives.c.issued_at == issued_at, ~_ADVISED)).all()
 
 
@@ -98,12 +98,12 @@ def newest(db: Connection) -> AnyRow | None:
 
 
 def newest_id_with(db: Connection, status: DirectiveStatus) -> int:
-    """0 if there is none."""
+    """Return the id of the newest directive with this status, or 0 if there is none."""
     return db.scalar(_NEWEST_ID_WITH, {"status": status}) or 0
 
 
 def newest_closed(db: Connection) -> AnyRow:
-    """The same for `applied`, `expired` and `rejected`, at once."""
+    """Return one row with the newest `applied`, `expired` and `rejected` ids; each is 0 if there is none."""
     return db.execute(_NEWEST_CLOSED).one()
 
 
@@ -111,7 +111,7 @@ def first_after(db: Connection, directive_id: int) -> AnyRow | None:
     return db.execute(_FIRST_AFTER, {"id": directive_id}).first()
 
 
-def page(db: Connection, span: Span, status: str | None) -> tuple[Sequence[AnyRow], str | None]:
+def page(db: Connection, span: Span, status: str | None) -> RowPage:
     query = _ALL.where(directives.c.status == status) if status else _ALL
     return page_of(db, query, directives.c.issued_at, directives.c.id, span, by_id=status is not None)
 
@@ -128,7 +128,7 @@ def set_status(db: Connection, directive_id: int, status: DirectiveStatus, **cha
 
 
 def set_closed_statuses(db: Connection, statuses: Mapping[int, DirectiveStatus]) -> None:
-    """From one status that is not open to another."""
+    """Change the statuses of these directives. Neither the old status nor the new may be an open one."""
     if statuses:
         changes = [{"directive_id": directive_id, "status": it} for directive_id, it in statuses.items()]
         db.execute(update(directives).where(directives.c.id == bindparam("directive_id")), changes)

@@ -1,4 +1,4 @@
-"""Whether the database has room to grow."""
+"""Checks of whether the database has enough disk space to grow."""
 
 import ctypes
 import shutil
@@ -11,19 +11,20 @@ from pathlib import Path
 from sqlalchemy import URL, exc
 
 _MIB = 2**20
-# Bytes free, and the share that stands in for them on a small disk. LOW leaves room for the largest file that
-# can be imported; FULL, for SQLite's log (4 MiB between checkpoints) and the alarm's own record.
+# Each threshold is the lesser of a number of free bytes and a share of the disk. LOW leaves space for the
+# largest import. FULL leaves space for SQLite's log (4 MiB between checkpoints) and for storing the alarm.
 LOW = 256 * _MIB, 0.10
 FULL = 16 * _MIB, 0.02
-# By database, the number of the last write that succeeded before one was refused for want of room. It is the
-# only sign of a quota, or of PostgreSQL's disk. A server's workers put shared memory here.
+# For each database, the `seq` of the last write before one failed for lack of space. Such a failure is the
+# only sign of a quota, or of a full disk under PostgreSQL. A server's workers keep it in shared memory.
 refused_after_seq: dict[URL, ctypes.c_int64] = defaultdict(lambda: ctypes.c_int64(-1))
 
 
-def is_refusal(error: BaseException | None) -> bool:
+def is_full(error: BaseException | None) -> bool:
+    """Return whether this error means that a write failed for lack of disk space."""
     if not isinstance(error, exc.DBAPIError):
         return False
-    # SQLite knows only ENOSPC as full. A quota is an error in writing.
+    # SQLite reports only ENOSPC as full. It reports an exceeded quota as a write error.
     return getattr(error.orig, "sqlstate", "") == "53100" or getattr(error.orig, "sqlite_errorcode", 0) in (
         sqlite3.SQLITE_FULL,
         sqlite3.SQLITE_IOERR_WRITE,
@@ -31,22 +32,22 @@ def is_refusal(error: BaseException | None) -> bool:
 
 
 def is_below(database: Path | None, mark: tuple[int, float]) -> bool:
-    """It needs no query, so it can be asked of a SQLite file that fails."""
-    rooms = _free_and_total_bytes(database) if database else []
-    return any(free < min(mark[0], mark[1] * total) for free, total in rooms)
+    """Return whether a SQLite file's free space is below `mark`. It works even when queries fail."""
+    spaces = _free_and_total_bytes(database) if database else []
+    return any(free < min(mark[0], mark[1] * total) for free, total in spaces)
 
 
 def _free_and_total_bytes(database: Path) -> list[tuple[int, int]]:
-    """Of a SQLite file's disk, and under this process's limit on the size of a file if it has one."""
-    rooms = []
+    """Return the free and total bytes of the file's disk, and of this process's file size limit if any."""
+    spaces = []
     with suppress(OSError):  # using the database will say what is wrong
         usage = shutil.disk_usage(database)
-        rooms.append((usage.free, usage.total))
+        spaces.append((usage.free, usage.total))
         if sys.platform != "win32":
             import resource
 
             if (limit := resource.getrlimit(resource.RLIMIT_FSIZE)[0]) != resource.RLIM_INFINITY:
                 file = database.resolve()
                 size = max(it.stat().st_size for it in (file, file.with_name(f"{file.name}-wal")))
-                rooms.append((limit - size, limit))
-    return rooms
+                spaces.append((limit - size, limit))
+    return spaces

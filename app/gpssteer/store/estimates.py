@@ -1,4 +1,4 @@
-"""Queries on what the estimator derived from the reports. All of it can be made again."""
+"""Queries on the estimates and checkpoints, all of which can be computed again from the reports."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, delete, func, insert, select
 
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.store.paging import AnyRow
+from gpssteer.store.paging import END, START, AnyRow
 from gpssteer.store.tables.reports import checkpoints, estimates, reports
 
 _NEWEST = select(estimates).order_by(estimates.c.epoch.desc()).limit(1)
@@ -31,6 +31,26 @@ _FIRST_SINCE = (
     .order_by(estimates.c.epoch)
     .limit(1)
 )
+_FIRST_AND_LAST = select(*(select(end(estimates.c.epoch)).scalar_subquery() for end in (func.min, func.max)))
+_FOUND_STEPS = (
+    select(estimates.c.epoch, estimates.c.unexplained_ns, reports.c.note)
+    .join_from(estimates, reports)
+    .where(estimates.c.epoch >= START, estimates.c.epoch < END, estimates.c.unexplained_ns.is_not(None))
+    .order_by(estimates.c.epoch)
+)
+_ESTIMATES = select(estimates.c.epoch, estimates.c.estimate).order_by(estimates.c.epoch)
+_IN_FORCE = select(func.max(estimates.c.epoch)).where(estimates.c.epoch <= START).scalar_subquery()
+_ESTIMATES_WITHIN = _ESTIMATES.where(estimates.c.epoch.between(func.coalesce(_IN_FORCE, START), END))
+_ESTIMATES_AFTER = _ESTIMATES.where(estimates.c.epoch > END).limit(bindparam("most"))
+_REPORT_EPOCHS = select(reports.c.epoch).where(
+    reports.c.source == bindparam("source"), reports.c.newest, reports.c.epoch.between(START, END)
+)
+_STAND_INS = (
+    select(reports.c.id, reports.c.source, reports.c.epoch, reports.c.a0_ns, estimates.c.less_ns)
+    .join_from(estimates, reports)
+    .where(estimates.c.epoch.between(START, END), reports.c.stands_in)
+    .order_by(estimates.c.epoch)
+)
 _CHECKPOINT_BEFORE = (
     select(checkpoints)
     .where(checkpoints.c.epoch < bindparam("epoch"))
@@ -46,13 +66,13 @@ _DROP_CHECKPOINTS = delete(checkpoints).where(checkpoints.c.epoch >= bindparam("
 
 
 def newest(db: Connection) -> Estimate | None:
-    """Free-running: add the ledger and the known steps to get GPS − UTC."""
+    """Return the newest free-running estimate. Add the ledger and the known steps to get GPS − UTC."""
     row = db.execute(_NEWEST).first()
     return Estimate.from_bytes(row.epoch, row.estimate) if row else None
 
 
 def accepted_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
-    """The reports that steer, newest first, each with `step` and what was taken out of it."""
+    """Return the reports used for steering, newest first, each with `step` and its corrections."""
     return db.execute(_ACCEPTED_SINCE, {"start": start}).all()
 
 
@@ -62,12 +82,48 @@ def last_step_since(db: Connection, start: datetime) -> datetime | None:
 
 
 def unexplained_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
-    """The steps that the reports showed and nobody announced."""
+    """Return the steps that were detected in the reports and that nobody announced."""
     return db.execute(_UNEXPLAINED, {"start": start}).all()
 
 
 def first_since(db: Connection, start: datetime) -> AnyRow | None:
     return db.execute(_FIRST_SINCE, {"start": start}).first()
+
+
+def record_ends(db: Connection) -> tuple[datetime, datetime] | None:
+    """Return the epochs of the first estimate and of the newest."""
+    first, newest = db.execute(_FIRST_AND_LAST).one()
+    return (first, newest) if first else None
+
+
+def found_steps(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
+    """Return the first epoch, the size and the note of each unannounced step. `end` is excluded."""
+    return db.execute(_FOUND_STEPS, {"start": start, "end": end}).all()
+
+
+def estimates_around(db: Connection, start: datetime, end: datetime, most_after: int) -> list[AnyRow]:
+    """Return the estimates from the last one at or before `start`, to `most_after` of them past `end`."""
+    return [
+        *db.execute(_ESTIMATES_WITHIN, {"start": start, "end": end}).all(),
+        *db.execute(_ESTIMATES_AFTER, {"end": end, "most": most_after}).all(),
+    ]
+
+
+def edge_after(db: Connection, source: str, start: datetime, end: datetime, rows: int) -> datetime | None:
+    """Return the first epoch in the range that has `rows` estimates, or `rows` reports, before it."""
+    which = {"source": source, "start": start, "end": end}
+    epochs = (
+        _ESTIMATES.with_only_columns(estimates.c.epoch).where(estimates.c.epoch.between(START, END)),
+        _REPORT_EPOCHS.order_by(reports.c.epoch),
+    )
+    return min(filter(None, (db.scalar(it.offset(rows).limit(1), which) for it in epochs)), default=None)
+
+
+def stand_ins_between(
+    db: Connection, backups: Sequence[str], start: datetime, end: datetime
+) -> Sequence[AnyRow]:
+    """Return the reports of backup sources that were used for steering in this range."""
+    return db.execute(_STAND_INS, {"start": start, "end": end}).all() if backups else ()
 
 
 def replace_from(db: Connection, start: datetime, rows: list[dict[str, Any]]) -> None:
@@ -81,6 +137,7 @@ def checkpoint_before(db: Connection, epoch: datetime) -> AnyRow | None:
 
 
 def drop_outgrown_checkpoints(db: Connection, before: datetime) -> None:
+    """Delete the temporary checkpoints among the last three before this epoch."""
     db.execute(_DROP_OUTGROWN, {"epoch": before})
 
 

@@ -1,4 +1,4 @@
-"""Everything that was ever told to the service, in the order of writing. No derived column is read.
+"""Read every input that the service ever stored, in the order of writing. No derived column is read.
 
 The schema may be that of an earlier release. A table or a column that it lacks is left out.
 """
@@ -19,7 +19,7 @@ from gpssteer.store.tables.steering import amendments, directives, ledger, refer
 
 _REPORT = ("source", "epoch", "a0_ns", "a1_ns_per_day", "sigma_ns", "sigma_ns_per_day", "leap_seconds")
 _VALUES = ("applied_at", "frequency_step_ns_per_day", "drift_ns_per_day2", "void")
-# Within one write, each kind may rest on those before it.
+# Within one write, each kind may depend on the kinds before it.
 _KINDS = {
     "policy": (policies, ("settings",)),
     "leap_table": (leap_tables, ("leaps", "expires")),
@@ -28,7 +28,7 @@ _KINDS = {
     "review": (reviews, ("report_id", "decision")),
     "step": (steps, ("epoch", "phase_ns", "rate_ns_per_day", "sigma_ns", "sigma_ns_per_day", "source")),
     "step_withdrawal": (step_withdrawals, ("step_id",)),
-    "entry": (ledger, ("directive_id", *_VALUES)),  # as it now stands: its amendments say what it was
+    "entry": (ledger, ("directive_id", *_VALUES)),  # present values; amendments hold the earlier ones
     "amendment": (amendments, ("entry_id", *_VALUES, *(f"was_{name}" for name in _VALUES))),
     "directive": (directives, (*SEALED[1:], "seal")),
 }
@@ -36,7 +36,7 @@ _ISSUES = ("directive.issue", "directive.write", "ledger.record")
 
 
 def in_order(db: Connection) -> Iterator[tuple[str, AnyRow]]:
-    """Each fact with its kind. All are read at once, so the transaction may end before they are used."""
+    """Return each fact with its kind. All are read at once, so the transaction may end before their use."""
     runs, schema = [], inspect(db)
     is_older = stored_revision(db) != known_revisions()[0]
     for kind, (table, columns) in _KINDS.items():
@@ -49,7 +49,7 @@ def in_order(db: Connection) -> Iterator[tuple[str, AnyRow]]:
 
 
 def audited_directives(db: Connection) -> dict[int, dict[str, Any]]:
-    """What the audit trail says of each directive's issue, with `at`, `manual` and `recorded`."""
+    """Return the audit trail's details of each directive's issue, plus `at`, `manual` and `recorded`."""
     query = select(audit.c.at, audit.c.action, audit.c.detail).where(audit.c.action.in_(_ISSUES))
     return {
         detail["id"]: detail

@@ -1,4 +1,4 @@
-"""Queries that undo what was written while the service's time was ahead of the truth."""
+"""Queries that undo what was written while the service's time was ahead of the true time."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -11,7 +11,7 @@ from gpssteer.store.tables.broadcast import uploads
 from gpssteer.store.tables.control import audit
 from gpssteer.store.tables.steering import directives
 
-# The service's own stamps, from which alarms run out.
+# The timestamps that the service sets itself, and from which the lifetimes of alarms are counted.
 _STAMPS = {
     "alarms": ("raised_at", "critical_at", "cleared_at", "acknowledged_at"),
     "clock_events": ("recorded_at",),
@@ -21,16 +21,19 @@ _STAMPS = {
 
 
 def withdraw_directives(db: Connection, now: datetime) -> list[int]:
-    """One that was entered stays applied, since that is a fact. One that expired too soon is superseded."""
+    """Supersede the directives issued after `now`, and return their ids.
+
+    Applied and rejected directives are left alone. One that expired too early is superseded too.
+    """
     closed = update(directives).values(status="superseded", open=None)
     db.execute(closed.where(directives.c.status == "expired", directives.c.expires_at > now))
-    false = closed.where(directives.c.issued_at > now, directives.c.status.not_in(["applied", "rejected"]))
-    return sorted(db.scalars(false.values(cleared=False).returning(directives.c.id)))
+    future = closed.where(directives.c.issued_at > now, directives.c.status.not_in(["applied", "rejected"]))
+    return sorted(db.scalars(future.values(cleared=False).returning(directives.c.id)))
 
 
 def withdraw_uploads(db: Connection, now: datetime) -> list[int]:
-    false = update(uploads).where(uploads.c.issued_at > now, uploads.c.withdrawn_at.is_(None))
-    return sorted(db.scalars(false.values(withdrawn_at=now).returning(uploads.c.id)))
+    future = update(uploads).where(uploads.c.issued_at > now, uploads.c.withdrawn_at.is_(None))
+    return sorted(db.scalars(future.values(withdrawn_at=now).returning(uploads.c.id)))
 
 
 def pull_back_stamps(db: Connection, now: datetime) -> None:
@@ -41,7 +44,7 @@ def pull_back_stamps(db: Connection, now: datetime) -> None:
 
 
 def written_by_people(db: Connection, after: datetime, most: int) -> Sequence[AnyRow]:
-    """The audit trail of writes with a token, dated later than this, since the time was last confirmed."""
+    """Return the audit rows of tokens' writes dated later than `after`, since the last `time.confirm`."""
     confirmed = select(audit.c.id).where(audit.c.action == "time.confirm").order_by(audit.c.id.desc())
     query = select(audit).where(audit.c.at > after, audit.c.token_id.is_not(None))
     since = query.where(audit.c.id > (db.scalar(confirmed.limit(1)) or 0))

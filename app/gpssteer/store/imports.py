@@ -1,15 +1,15 @@
-"""Queries that only imports need."""
+"""Queries on satellite tracks, which are kept so that a day's fit can use those of an earlier file."""
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, insert, select
 
 from gpssteer.formats.records import Track
-from gpssteer.store.paging import AnyRow
-from gpssteer.store.tables.control import audit
-from gpssteer.store.tables.reports import reports, tracks
+from gpssteer.store.audit import imports_into as imports_into
+from gpssteer.store.audit import other_quantity_in as other_quantity_in
+from gpssteer.store.reports import reports_filed_by as reports_filed_by
+from gpssteer.store.tables.reports import tracks
 
 _DROP_TRACK = delete(tracks).where(*(column == bindparam(column.name) for column in tracks.primary_key))
 
@@ -17,7 +17,7 @@ _DROP_TRACK = delete(tracks).where(*(column == bindparam(column.name) for column
 def tracks_between(
     db: Connection, source: str, first: datetime, last: datetime
 ) -> dict[str | None, list[Track]]:
-    """By signal."""
+    """Return the source's tracks in this range, grouped by signal."""
     query = select(tracks).where(tracks.c.source == source, tracks.c.epoch.between(first, last))
     found: dict[str | None, list[Track]] = {}
     for row in db.execute(query):
@@ -45,29 +45,3 @@ def add_tracks(db: Connection, source: str, signal: str | None, new: Sequence[Tr
     ]
     if rows:
         db.execute(insert(tracks), rows)
-
-
-def reports_filed_by(
-    db: Connection, seq: int, source: str, first: datetime, last: datetime, status: str | None = None
-) -> Sequence[AnyRow]:
-    """The newest revisions that one transaction added, in order."""
-    query = select(reports).where(
-        reports.c.source == source,
-        reports.c.epoch.between(first, last),
-        reports.c.seq == seq,
-        reports.c.newest,
-    )
-    if status is not None:
-        query = query.where(reports.c.status == status)
-    return db.execute(query.order_by(reports.c.epoch)).all()
-
-
-def imports_into(db: Connection, source: str, among_latest: int | None = None) -> list[dict[str, Any]]:
-    """What the audit holds of each import of reports into a source, newest first."""
-    query = select(audit.c.detail).where(audit.c.action == "report.import").order_by(audit.c.id.desc())
-    return [detail for detail in db.scalars(query.limit(among_latest)) if source in detail["sources"]]
-
-
-def other_quantity_in(db: Connection, source: str) -> str | None:
-    """What was imported under this source that is not the steered scale against a clock, if anything."""
-    return next((it["quantity"] for it in imports_into(db, source) if not it["may_steer"]), None)

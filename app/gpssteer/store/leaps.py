@@ -1,4 +1,4 @@
-"""Queries on the leap table's past."""
+"""Queries on the versions of the leap table."""
 
 import json
 from collections.abc import Sequence
@@ -14,11 +14,8 @@ from gpssteer.timekeeping.instants import stamp
 from gpssteer.timekeeping.leaps import Leap, LeapTable
 
 _EXPIRIES = select(leap_tables.c.origin, leap_tables.c.expires).order_by(leap_tables.c.id)
-
-
-def expiries(db: Connection) -> Sequence[AnyRow]:
-    """The origin and expiry of each table that has been in force, oldest first: about two a year."""
-    return db.execute(_EXPIRIES).all()
+_LEAP_TABLE = select(leap_tables).where(leap_tables.c.id == bindparam("id"))
+_NEWEST_LEAP_TABLE = select(leap_tables).order_by(leap_tables.c.id.desc()).limit(1)
 
 
 @lru_cache(maxsize=8)
@@ -28,7 +25,7 @@ def leap_table_from(leaps_json: str, expires: datetime | None) -> LeapTable:
 
 
 def newest_leap_table(db: Connection) -> LeapTable | None:
-    """None until the database has been served."""
+    """Return the leap table in force, or None if the database has never been served."""
     try:
         row = newest_leap_table_row(db)
     except NoResultFound:
@@ -45,13 +42,12 @@ def leap_table(db: Connection, table_id: int) -> LeapTable:
     return leap_table_from(row.leaps, row.expires)
 
 
+def expiries(db: Connection) -> Sequence[AnyRow]:
+    """Return the origin and expiry of every version of the table, oldest first: about two a year."""
+    return db.execute(_EXPIRIES).all()
+
+
 def add_leap_table(db: Connection, seq: int, now: datetime, origin: str, table: LeapTable) -> None:
     leaps = json.dumps([[stamp(leap.effective), leap.tai_minus_utc] for leap in table.leaps])
     row = {"seq": seq, "changed_at": now, "origin": origin, "leaps": leaps, "expires": table.expires}
     db.execute(insert(leap_tables), row)
-
-
-_LEAP_TABLE = select(leap_tables).where(leap_tables.c.id == bindparam("id"))
-
-
-_NEWEST_LEAP_TABLE = select(leap_tables).order_by(leap_tables.c.id.desc()).limit(1)

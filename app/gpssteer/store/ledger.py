@@ -1,4 +1,7 @@
-"""Queries on the ledger and on the reference clock. Void entries are left out, unless a query says so."""
+"""Queries on the ledger, its amendments and its openings, and on the reference clock in force.
+
+Void entries are left out, unless a query says otherwise.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -9,23 +12,21 @@ from sqlalchemy import Connection, bindparam, func, insert, or_, select, update
 
 from gpssteer.steering.ledger import Entry, Ledger, Steer
 from gpssteer.steering.reference import Reference
-from gpssteer.store.paging import AnyRow, Span, among, page_of
-from gpssteer.store.tables import Instant
+from gpssteer.store.paging import END, START, AnyRow, RowPage, Span, among, page_of
 from gpssteer.store.tables.control import policies
 from gpssteer.store.tables.steering import amendments, directives, ledger, openings, reference_clocks
 from gpssteer.timekeeping.instants import LATEST
 
-_START, _END = bindparam("start", type_=Instant), bindparam("end", type_=Instant)
 _IN_ORDER = ledger.c.applied_at, ledger.c.id
 _LAST_BEFORE = (
     select(ledger.c.applied_at)
-    .where(ledger.c.applied_at < _START, ~ledger.c.void)
+    .where(ledger.c.applied_at < START, ~ledger.c.void)
     .order_by(ledger.c.applied_at.desc())
     .limit(1)
     .correlate(None)
     .scalar_subquery()
 )
-_COVERS = ledger.c.applied_at.between(func.coalesce(_LAST_BEFORE, _START), _END) & ~ledger.c.void
+_COVERS = ledger.c.applied_at.between(func.coalesce(_LAST_BEFORE, START), END) & ~ledger.c.void
 _COVERING = (
     select(
         ledger.c.applied_at,
@@ -38,6 +39,18 @@ _COVERING = (
     .order_by(*_IN_ORDER)
 )
 _COVERING_ROWS = select(ledger).where(_COVERS).order_by(*_IN_ORDER)
+_CHART_ENTRIES = (
+    select(
+        ledger.c.applied_at,
+        ledger.c.directive_id,
+        ledger.c.frequency_step_ns_per_day,
+        ledger.c.drift_ns_per_day2,
+        ledger.c.peak_use_ns_per_day.label("limit_use_ns_per_day"),
+        ledger.c.broke_limit,
+    )
+    .where(ledger.c.applied_at.between(START, END), ~ledger.c.void)
+    .order_by(ledger.c.applied_at, ledger.c.id)
+)
 _WITH_DIRECTIVE = select(
     ledger,
     directives.c.law,
@@ -51,7 +64,7 @@ _WITH_DIRECTIVE = select(
 _BY_ID = _WITH_DIRECTIVE.where(ledger.c.id == bindparam("id"))
 _OF_DIRECTIVE = _WITH_DIRECTIVE.where(ledger.c.directive_id == bindparam("id"))
 UNCONFIRMED = _WITH_DIRECTIVE.where(
-    ledger.c.changed_at >= _START, ~ledger.c.void, ~ledger.c.confirmed
+    ledger.c.changed_at >= START, ~ledger.c.void, ~ledger.c.confirmed
 ).order_by(ledger.c.changed_at, ledger.c.id)
 _STEP, _DRIFT = ledger.c.frequency_step_ns_per_day, ledger.c.drift_ns_per_day2
 _ADVISED = directives.c.frequency_step_ns_per_day, directives.c.drift_ns_per_day2
@@ -73,28 +86,33 @@ _POLICY_AT = (
 )
 _VERSION = select(func.coalesce(func.max(ledger.c.version), 0))
 _CHANGE = update(ledger).where(ledger.c.id == bindparam("entry_id"))
+_OPENINGS = select(openings).order_by(openings.c.id)
 _NEWEST_REFERENCE = select(reference_clocks).order_by(reference_clocks.c.id.desc()).limit(1)
 
 
 def covering(db: Connection, start: datetime, end: datetime = LATEST) -> Ledger:
-    """The part of the ledger that answers for any time from `start` to `end`."""
+    """Return the part of the ledger that is needed to compute the steering from `start` to `end`."""
     rows = db.execute(_COVERING, {"start": start, "end": end})
     return Ledger(Entry(at, Steer(step, drift), phase, rate) for at, step, drift, phase, rate in rows)
 
 
 def covering_rows(db: Connection, start: datetime, end: datetime = LATEST) -> Sequence[AnyRow]:
-    """The same part, as rows."""
+    """Return the entries that `covering` selects, as rows."""
     return db.execute(_COVERING_ROWS, {"start": start, "end": end}).all()
 
 
+def steering_between(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
+    return db.execute(_CHART_ENTRIES, {"start": start, "end": end}).all()
+
+
 def version(db: Connection) -> int:
-    """It grows with each entry, and with each change to one."""
+    """Return the ledger's version, which grows with each new entry and with each change to one."""
     newest: int = db.execute(_VERSION).scalar_one()
     return newest
 
 
+# The next four queries include void entries, and give each entry with what its directive advised.
 def by_id(db: Connection, entry_id: int) -> AnyRow | None:
-    """Void or not, and with what its directive advised, as are the rows of the next three."""
     return db.execute(_BY_ID, {"id": entry_id}).first()
 
 
@@ -112,7 +130,7 @@ def between(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
 
 
 def policies_of(db: Connection, entry_ids: Collection[int]) -> dict[int, str]:
-    """The settings that were in force when each entry was recorded."""
+    """Return, for each entry, the JSON of the policy that was in force when it was recorded."""
     query = select(ledger.c.id, _POLICY_AT).where(among(ledger.c.id, entry_ids))
     return {row[0]: row[1] for row in db.execute(query)}
 
@@ -122,14 +140,14 @@ def _sums(entry: Entry) -> dict[str, float]:
 
 
 def add(db: Connection, entry: Entry, later: Sequence[Entry], facts: dict[str, Any]) -> None:
-    """Store an entry, and the new sums of all those that were applied after it."""
+    """Store an entry, and update the cumulative phase and rate of the entries applied after it."""
     values = {
         "applied_at": entry.applied_at,
         "frequency_step_ns_per_day": entry.steer.frequency_step_ns_per_day,
         "drift_ns_per_day2": entry.steer.drift_ns_per_day2,
     }
-    newness = {"version": version(db) + 1, "changed_at": facts["recorded_at"]}
-    db.execute(insert(ledger).inline(), facts | values | newness | _sums(entry))
+    versioning = {"version": version(db) + 1, "changed_at": facts["recorded_at"]}
+    db.execute(insert(ledger).inline(), facts | values | versioning | _sums(entry))
     if later:
         after = select(ledger.c.id).where(ledger.c.applied_at > entry.applied_at, ~ledger.c.void)
         ids = db.scalars(after.order_by(*_IN_ORDER)).all()
@@ -137,36 +155,22 @@ def add(db: Connection, entry: Entry, later: Sequence[Entry], facts: dict[str, A
 
 
 def change(db: Connection, changes: Sequence[dict[str, Any]]) -> None:
-    """Each has `entry_id`, and new values for the same columns as the others."""
+    """Update entries. Each change holds `entry_id` and new values, all for the same columns."""
     if changes:
         db.execute(_CHANGE, changes)
 
 
 def suspect_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
-    """Only those of them that may hold a slip, since a whole log can be recorded in one day."""
+    """Return the unconfirmed entries changed since `start` that may be mistakes.
+
+    The database does this first sifting, since a whole log can be recorded in one day.
+    """
     return db.execute(_SUSPECT, {"start": start}).all()
 
 
-def page(db: Connection, span: Span, *, include_void: bool = False) -> tuple[Sequence[AnyRow], str | None]:
+def page(db: Connection, span: Span, *, include_void: bool = False) -> RowPage:
     query = _WITH_DIRECTIVE if include_void else _WITH_DIRECTIVE.where(~ledger.c.void)
     return page_of(db, query, ledger.c.applied_at, ledger.c.id, span)
-
-
-def reference(db: Connection) -> tuple[Reference, int]:
-    """The reference in force, and its version."""
-    row = db.execute(_NEWEST_REFERENCE).one()
-    return Reference(row.clock, row.epoch, row.base_bias_ns, row.base_rate_ns_per_day), row.id
-
-
-def add_reference(db: Connection, seq: int, new: Reference, *, switched: bool = True) -> None:
-    row = {"seq": seq, "clock": new.clock, "epoch": new.epoch, "switched": switched}
-    bases = {"base_bias_ns": new.base_bias_ns, "base_rate_ns_per_day": new.base_rate_ns_per_day}
-    db.execute(insert(reference_clocks), row | bases)
-
-
-# Queries on the corrections of the ledger: amendments of entries, and openings.
-
-_OPENINGS = select(openings).order_by(openings.c.id)
 
 
 def add_amendment(db: Connection, rows: Sequence[dict[str, Any]]) -> None:
@@ -174,7 +178,7 @@ def add_amendment(db: Connection, rows: Sequence[dict[str, Any]]) -> None:
 
 
 def amendments_of(db: Connection, entry_ids: Collection[int]) -> dict[int, list[AnyRow]]:
-    """Each entry's amendments, oldest first; an empty list for one that has none."""
+    """Return each entry's amendments, oldest first. An entry that has none gives an empty list."""
     found = defaultdict(list)
     query = select(amendments).where(among(amendments.c.entry_id, entry_ids)).order_by(amendments.c.id)
     for row in db.execute(query):
@@ -183,12 +187,12 @@ def amendments_of(db: Connection, entry_ids: Collection[int]) -> dict[int, list[
 
 
 def amendments_between(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
-    """Oldest first, those of entries whose time, before or after the amendment, lies in this range."""
+    """Return, oldest first, the amendments whose entry lay in this range before or after the change."""
     within = or_(amendments.c.applied_at.between(start, end), amendments.c.was_applied_at.between(start, end))
     return db.execute(select(amendments).where(within).order_by(amendments.c.id)).all()
 
 
-def amendment_page(db: Connection, span: Span) -> tuple[Sequence[AnyRow], str | None]:
+def amendment_page(db: Connection, span: Span) -> RowPage:
     return page_of(db, select(amendments), amendments.c.amended_at, amendments.c.id, span)
 
 
@@ -197,9 +201,21 @@ def add_opening(db: Connection, row: dict[str, Any]) -> None:
 
 
 def all_openings(db: Connection) -> Sequence[AnyRow]:
-    """In the order of writing. There are few: one for each time that the service took over."""
+    """Return the openings in the order of writing. There is one for each time that the service took over."""
     return db.execute(_OPENINGS).all()
 
 
-def opening_page(db: Connection, span: Span) -> tuple[Sequence[AnyRow], str | None]:
+def opening_page(db: Connection, span: Span) -> RowPage:
     return page_of(db, select(openings), openings.c.recorded_at, openings.c.id, span)
+
+
+def reference(db: Connection) -> tuple[Reference, int]:
+    """Return the reference in force, and its version."""
+    row = db.execute(_NEWEST_REFERENCE).one()
+    return Reference(row.clock, row.epoch, row.base_bias_ns, row.base_rate_ns_per_day), row.id
+
+
+def add_reference(db: Connection, seq: int, new: Reference, *, switched: bool = True) -> None:
+    row = {"seq": seq, "clock": new.clock, "epoch": new.epoch, "switched": switched}
+    bases = {"base_bias_ns": new.base_bias_ns, "base_rate_ns_per_day": new.base_rate_ns_per_day}
+    db.execute(insert(reference_clocks), row | bases)

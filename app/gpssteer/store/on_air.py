@@ -1,4 +1,7 @@
-"""Queries on what the satellites carry. None reads more than its range, and a row for each satellite."""
+"""Queries on the satellites: uploads to them, observations, measurements and retirements.
+
+No query reads more than its range of time, plus one row for each satellite.
+"""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -18,8 +21,7 @@ from sqlalchemy import (
 
 from gpssteer.navmsg.heard import LAST_PRN, Heard
 from gpssteer.navmsg.receiver import Polynomial
-from gpssteer.store.paging import AnyRow, AnySelect, Span, among, page_of
-from gpssteer.store.tables import Instant
+from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, among, page_of
 from gpssteer.store.tables.on_air import (
     measurements,
     observations,
@@ -30,30 +32,29 @@ from gpssteer.store.tables.on_air import (
 from gpssteer.timekeeping.instants import LATEST
 
 UNNAMED = ""
-_START, _END = bindparam("start", type_=Instant), bindparam("end", type_=Instant)
 _NAMES = select(satellites.c.name).order_by(satellites.c.name)
 
 
 def _last_of_each(table: Table, message: str | None = None) -> AnySelect:
-    """Each satellite's last row up to `start`."""
+    """Build a query for each satellite's last row at or before `start`."""
     each = table.alias()
     kind: list[ColumnElement[bool]] = [each.c.message == message] if message else []
     last_id = (
         select(each.c.id)
-        .where(each.c.satellite == satellites.c.name, *kind, each.c.at <= _START)
+        .where(each.c.satellite == satellites.c.name, *kind, each.c.at <= START)
         .order_by(each.c.at.desc(), each.c.id.desc())
         .limit(1)
         .correlate(satellites)
         .scalar_subquery()
     )
-    # PostgreSQL never counts so small a table. Untold, it expects thousands of ids, and scans for them.
+    # PostgreSQL keeps no statistics on so small a table. With no LIMIT it expects thousands of ids and scans.
     last_ids = select(last_id).select_from(satellites).limit(literal_column(str(LAST_PRN + 1)))
     return select(table).where(table.c.id.in_(last_ids))
 
 
 def _after_start(table: Table, *columns: str) -> AnySelect:
     chosen = [table.c[name] for name in columns] or list(table.c)
-    return select(*chosen).where(table.c.at > _START, table.c.at <= _END)
+    return select(*chosen).where(table.c.at > START, table.c.at <= END)
 
 
 _LAST_UPLOADS = _last_of_each(satellite_uploads)
@@ -62,9 +63,17 @@ _LAST_HEARD = union_all(_last_of_each(observations, "LNAV"), _last_of_each(obser
 _LATER_UPLOADS = _after_start(satellite_uploads)
 _LATER_RETIREMENTS = _after_start(satellite_retirements)
 _LATER_HEARD = _after_start(observations, "id", "seq", "satellite", "at", "upload_id", *Polynomial._fields)
-_HEARD_WITHIN = select(observations).where(observations.c.at.between(_START, _END))
+_HEARD_WITHIN = select(observations).where(observations.c.at.between(START, END))
 _UPLOADED_AT = select(satellite_uploads.c.satellite).where(
-    satellite_uploads.c.at == _START, satellite_uploads.c.upload_id == bindparam("upload_id")
+    satellite_uploads.c.at == START, satellite_uploads.c.upload_id == bindparam("upload_id")
+)
+_NEWEST_REVISIONS = select(measurements).where(measurements.c.newest)
+_LAST_MEASUREMENTS = _last_of_each(measurements)
+_LAST_WRITES = select(
+    *(
+        select(table.c.seq).order_by(table.c.id.desc()).limit(1).scalar_subquery()
+        for table in (measurements, observations, satellite_retirements, satellite_uploads)
+    )
 )
 
 
@@ -72,7 +81,12 @@ def names(db: Connection) -> Sequence[str]:
     return db.scalars(_NAMES).all()
 
 
-def _know(db: Connection, wanted: Iterable[str]) -> None:
+def last_write_on_air(db: Connection) -> int | None:
+    """Return the `seq` of the last write about any satellite, measurements included."""
+    return max((seq for seq in db.execute(_LAST_WRITES).one() if seq is not None), default=None)
+
+
+def _register(db: Connection, wanted: Iterable[str]) -> None:
     if new := sorted(set(wanted).difference(names(db))):
         db.execute(insert(satellites), [{"name": name} for name in new])
 
@@ -86,12 +100,12 @@ def last_retirements(db: Connection, until: datetime) -> Sequence[AnyRow]:
 
 
 def last_heard(db: Connection, until: datetime) -> Sequence[AnyRow]:
-    """In each message."""
+    """Return each satellite's last observation up to this time, in LNAV and in CNAV."""
     return db.execute(_LAST_HEARD, {"start": until}).all()
 
 
 def facts_after(db: Connection, start: datetime, end: datetime) -> list[Sequence[AnyRow]]:
-    """Uploads, observations and retirements, in no order."""
+    """Return the uploads, the observations and the retirements in this range, each unsorted."""
     queries = _LATER_UPLOADS, _LATER_HEARD, _LATER_RETIREMENTS
     return [db.execute(query, {"start": start, "end": end}).all() for query in queries]
 
@@ -101,7 +115,7 @@ def uploaded_at(db: Connection, upload_id: int, at: datetime) -> set[str]:
 
 
 def add_uploads(db: Connection, seq: int, upload_id: int, at: datetime, to: Sequence[str]) -> None:
-    _know(db, to)
+    _register(db, to)
     rows = [{"seq": seq, "satellite": name, "at": at, "upload_id": upload_id} for name in to]
     db.execute(insert(satellite_uploads), rows)
 
@@ -123,8 +137,8 @@ def heard_within(db: Connection, start: datetime, end: datetime) -> Iterable[Any
 
 
 def add_heard(db: Connection, seq: int, now: datetime, new: Sequence[tuple[Heard, int | None, bool]]) -> None:
-    """Each with the id of the issued set that it is, and whether it is news."""
-    _know(db, (heard.satellite or UNNAMED for heard, *_ in new))
+    """Store observations. Each comes with the id of the matching upload and whether it may raise alarms."""
+    _register(db, (heard.satellite or UNNAMED for heard, *_ in new))
     rows = [
         {"seq": seq, "satellite": heard.satellite or UNNAMED, "at": heard.at, "received_at": now}
         | {"message": heard.message, "frame": heard.frame, "upload_id": upload_id, "is_news": is_news}
@@ -134,35 +148,16 @@ def add_heard(db: Connection, seq: int, now: datetime, new: Sequence[tuple[Heard
     db.execute(insert(observations), rows)
 
 
-def observation_page(
-    db: Connection, span: Span, satellite: str | None
-) -> tuple[Sequence[AnyRow], str | None]:
+def observation_page(db: Connection, span: Span, satellite: str | None) -> RowPage:
     query = select(observations)
     if satellite:
         query = query.where(observations.c.satellite == satellite)
     return page_of(db, query, observations.c.at, observations.c.id, span)
 
 
-def upload_page(db: Connection, span: Span, satellite: str) -> tuple[Sequence[AnyRow], str | None]:
+def upload_page(db: Connection, span: Span, satellite: str) -> RowPage:
     query = select(satellite_uploads).where(satellite_uploads.c.satellite == satellite)
     return page_of(db, query, satellite_uploads.c.at, satellite_uploads.c.id, span)
-
-
-# Queries on the measurements of the broadcast. All give only newest revisions.
-
-_NEWEST_MEASUREMENT = select(measurements).where(measurements.c.newest)
-_LAST_MEASUREMENTS = _last_of_each(measurements)
-_LAST_WRITES = select(
-    *(
-        select(table.c.seq).order_by(table.c.id.desc()).limit(1).scalar_subquery()
-        for table in (measurements, observations, satellite_retirements, satellite_uploads)
-    )
-)
-
-
-def last_write_on_air(db: Connection) -> int | None:
-    """The `seq` of the last write about any satellite, measurements included."""
-    return max((seq for seq in db.execute(_LAST_WRITES).one() if seq is not None), default=None)
 
 
 def last_measurements(db: Connection) -> Sequence[AnyRow]:
@@ -170,20 +165,16 @@ def last_measurements(db: Connection) -> Sequence[AnyRow]:
 
 
 def measurements_between(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
-    return db.execute(_NEWEST_MEASUREMENT.where(measurements.c.at.between(start, end))).all()
+    return db.execute(_NEWEST_REVISIONS.where(measurements.c.at.between(start, end))).all()
 
 
 def add_measurements(db: Connection, rows: Sequence[dict[str, Any]], revised_ids: Sequence[int]) -> None:
-    _know(db, (row["satellite"] for row in rows))
+    _register(db, (row["satellite"] for row in rows))
     if revised_ids:
         db.execute(update(measurements).where(among(measurements.c.id, revised_ids)), {"newest": False})
     db.execute(insert(measurements).values(newest=True), rows)
 
 
-def measurement_page(
-    db: Connection, span: Span, satellite: str | None
-) -> tuple[Sequence[AnyRow], str | None]:
-    query = (
-        _NEWEST_MEASUREMENT.where(measurements.c.satellite == satellite) if satellite else _NEWEST_MEASUREMENT
-    )
+def measurement_page(db: Connection, span: Span, satellite: str | None) -> RowPage:
+    query = _NEWEST_REVISIONS.where(measurements.c.satellite == satellite) if satellite else _NEWEST_REVISIONS
     return page_of(db, query, measurements.c.at, measurements.c.id, span)

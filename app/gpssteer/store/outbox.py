@@ -1,4 +1,4 @@
-"""Queries on the outbox and its addresses."""
+"""Queries on the notifications about alarms, and on each address's progress through them."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -17,7 +17,7 @@ _NEWEST = (
     .order_by(outbox.c.id.desc())
     .limit(bindparam("count"))
 )
-_HELD = select(outbox).where(outbox.c.hold_s > 0)
+_DELAYED = select(outbox).where(outbox.c.hold_s > 0)
 _ADDRESS = select(addresses).where(addresses.c.digest == bindparam("digest"))
 _later = outbox.alias("later")
 _OVERTAKEN = exists().where(
@@ -55,18 +55,18 @@ def release(db: Connection, row: AnyRow) -> None:
 
 
 def newest_about(db: Connection, code: str, subject: str, count: int) -> Sequence[AnyRow]:
-    """Newest first."""
+    """Return the last `count` notifications about this alarm, newest first."""
     return db.execute(_NEWEST, {"code": code, "subject": subject, "count": count}).all()
 
 
 def held(db: Connection) -> Sequence[AnyRow]:
-    return db.execute(_HELD).all()
+    return db.execute(_DELAYED).all()
 
 
 def next_for(db: Connection, address: AnyRow, old_before: datetime) -> AnyRow | None:
-    """An old message is passed over if there is a later one about its alarm."""
-    asked = {"sent_id": address.sent_id, "digest": address.digest, "old_before": old_before}
-    return db.execute(_NEXT, asked).first()
+    """Return the next notification to send. An old one is skipped if its alarm has a later one."""
+    values = {"sent_id": address.sent_id, "digest": address.digest, "old_before": old_before}
+    return db.execute(_NEXT, values).first()
 
 
 def address(db: Connection, digest: str) -> AnyRow | None:
@@ -74,14 +74,14 @@ def address(db: Connection, digest: str) -> AnyRow | None:
 
 
 def add_address(db: Connection, digest: str) -> None:
-    """It is owed the alarms that stand, and nothing of the past."""
+    """Register an address. It will be notified of the active alarms, but of no past ones."""
     last_id = db.execute(select(func.max(outbox.c.id)).where(_RELEASED)).scalar()
     db.execute(
         insert(addresses), {"digest": digest, "sent_id": last_id or 0, "failures": 0, "turn": 0, "rest_s": 0}
     )
     newest = select(func.max(outbox.c.id)).where(_FOR_ALL).group_by(outbox.c.code, outbox.c.subject)
-    standing = select(outbox).where(outbox.c.id.in_(newest), outbox.c.state != "cleared")
-    for row in db.execute(standing.order_by(outbox.c.id)).all():
+    active = select(outbox).where(outbox.c.id.in_(newest), outbox.c.state != "cleared")
+    for row in db.execute(active.order_by(outbox.c.id)).all():
         _copy(db, row, only_for=digest)
 
 
@@ -91,5 +91,5 @@ def next_turn(db: Connection, address: AnyRow, **changes: int) -> None:
 
 
 def forget_addresses(db: Connection) -> None:
-    """After a restore: what the backup had yet to send is history."""
+    """Delete every address's progress, so that a restore does not send the backup's unsent notifications."""
     db.execute(delete(addresses))

@@ -8,16 +8,20 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Row, Select, bindparam, or_
 
 from gpssteer.errors import InvalidInput
+from gpssteer.store.tables import Instant
 from gpssteer.timekeeping.instants import GPS_EPOCH
 
+# The ends of a range of time, for queries that are built once and run many times.
+START, END = bindparam("start", type_=Instant), bindparam("end", type_=Instant)
 _MICROSECOND = timedelta(microseconds=1)
 AnyRow = Row[*tuple[Any, ...]]
 AnySelect = Select[*tuple[Any, ...]]
+RowPage = tuple[Sequence[AnyRow], str | None]  # the rows, and the cursor of the next page if there is one
 
 
 @dataclass(frozen=True, slots=True)
 class Span:
-    """Which items to list: from `start` to `end`, both included, after the cursor of the last page."""
+    """The items to list: from `start` to `end`, both included, and after the previous page's cursor."""
 
     start: datetime | None = None
     end: datetime | None = None
@@ -32,7 +36,7 @@ def within(query: AnySelect, time: ColumnElement[Any], span: Span) -> AnySelect:
 
 
 def among(row_id: ColumnElement[Any], ids: Collection[int]) -> ColumnElement[bool]:
-    """The ids are written into the statement, since there may be more than it could have parameters."""
+    """Build an IN condition with literal ids, since they may exceed a statement's limit on parameters."""
     return row_id.in_(bindparam(None, [int(it) for it in ids], literal_execute=True))
 
 
@@ -55,10 +59,10 @@ def page_of(
     *,
     by_id: bool = False,
     backward: bool = False,
-) -> tuple[Sequence[AnyRow], str | None]:
-    """A page in order of time (or of id alone), and the next page's cursor. Both must be selected.
+) -> RowPage:
+    """Return a page of rows, and the next page's cursor. The query must select `time` and `row_id`.
 
-    `backward` is in order of id, from the newest.
+    Rows are in order of time. With `by_id` they are in order of id, and with `backward` in descending id.
     """
     query, by_id = within(query, time, span), by_id or backward
     order = [row_id.desc()] if backward else [row_id] if by_id else [time, row_id]

@@ -2,7 +2,7 @@
 
 A frozen server, or a proxy in front of one, still acknowledges packets, so no TCP time-out fires. And a
 statement may rightly be silent for a minute, waiting for the write lock. So when one is silent, a thread asks
-the server a trivial question on a new connection. While that goes unanswered, everything fails at once.
+the server a trivial question on a new connection. Until it is answered, every statement fails at once.
 """
 
 import math
@@ -23,7 +23,7 @@ _PROBE_PERIOD_S = 1.0
 # Outside a transaction every statement is trivial. Inside, the longest is a migration's.
 _TRIVIAL_S = 3.0
 _LONGEST_S = 1800.0
-# So long is a read-only connection used, before a writable server is looked for again.
+# How long a read-only connection is used before we look for a writable server again.
 _READ_ONLY_LIFE_S = 5.0
 _NO_ANSWER = "it does not answer"
 _QUEUED = (
@@ -55,21 +55,21 @@ class _Connection(psycopg.Connection[Any]):
     good_until_s = math.inf
 
     def wait(self, gen: Any, *arguments: Any, **options: Any) -> Any:
-        return super().wait(self._watched(gen), *arguments, **options)
+        return super().wait(self._with_hang_check(gen), *arguments, **options)
 
-    def _watched(self, steps: Generator[Any, Any, Any]) -> Generator[Any, Any, Any]:
-        """psycopg resumes the steps when the socket is ready, and ten times a second while it is not."""
-        patience_s = _TRIVIAL_S if self.pgconn.transaction_status == TransactionStatus.IDLE else _LONGEST_S
-        heard_s = time.monotonic()
+    def _with_hang_check(self, steps: Generator[Any, Any, Any]) -> Generator[Any, Any, Any]:
+        """Run psycopg's steps, and fail if the server hangs. Waiting steps resume ten times a second."""
+        timeout_s = _TRIVIAL_S if self.pgconn.transaction_status == TransactionStatus.IDLE else _LONGEST_S
+        answered_s = time.monotonic()
         try:
             wanted = next(steps)
             while True:
                 ready = yield wanted
                 if ready:
-                    heard_s = time.monotonic()
-                elif (silent_s := time.monotonic() - heard_s) > _SUSPECT_AFTER_S:
+                    answered_s = time.monotonic()
+                elif (silent_s := time.monotonic() - answered_s) > _SUSPECT_AFTER_S:
                     hangs = self.server_hangs and self.server_hangs()
-                    if hangs or silent_s > patience_s:
+                    if hangs or silent_s > timeout_s:
                         self.pgconn.finish()
                         raise ConnectionTimeout(hangs or _NO_ANSWER)
                 wanted = steps.send(ready)
@@ -77,60 +77,60 @@ class _Connection(psycopg.Connection[Any]):
             return done.value
 
 
-class _Watch:
-    """Whether a server hangs just now."""
+class _HangDetector:
+    """A probe, in its own thread, of whether one server hangs at present."""
 
     def __init__(self, parameters: dict[str, Any], closed: threading.Event) -> None:
         self._parameters, self._closed = parameters, closed
         self._probing = threading.Lock()
         self.hang: str | None = None
 
-    def suspect(self) -> str | None:
-        """Start a probe unless one is running, and say what the last one found."""
+    def check(self) -> str | None:
+        """Start a probe unless one is running, and return the hang that the last probe found, if any."""
         if self._probing.acquire(blocking=False):
             threading.Thread(target=self._probe, name="database probe", daemon=True).start()
         return self.hang
 
     def _probe(self) -> None:
         try:
-            self.hang = self._silence()
+            self.hang = self._find_hang()
             while self.hang and not self._closed.is_set():
-                self.hang = self._silence()
+                self.hang = self._find_hang()
             time.sleep(_PROBE_PERIOD_S)  # a long wait for a lock is no reason to flood the server
         finally:
             self._probing.release()
 
-    def _silence(self) -> str | None:
-        silence = _NO_ANSWER
+    def _find_hang(self) -> str | None:
+        hang = _NO_ANSWER
         try:
             with _Connection.connect(**self._parameters) as connection:
-                silence = _QUEUED
+                hang = _QUEUED
                 connection.execute("SELECT 1")
         except psycopg.Error as error:
-            # A refusal is an answer, and a quick one.
-            return silence if isinstance(error, ConnectionTimeout) else None
+            # A server that refuses the connection does not hang.
+            return hang if isinstance(error, ConnectionTimeout) else None
         return None
 
 
 class Server:
-    """The PostgreSQL server of a URL, or its list of servers. The methods are for SQLAlchemy's events."""
+    """The PostgreSQL server, or list of servers, of a URL. Its methods handle SQLAlchemy's events."""
 
     def __init__(self, write_wait_s: int) -> None:
         self._session = _SESSION.format(write_wait_s=write_wait_s)
-        self._watches: dict[tuple[Any, ...], _Watch] = {}
+        self._detectors: dict[tuple[Any, ...], _HangDetector] = {}
         self._closed = threading.Event()
 
     def connect(self, _dialect: object, _record: object, _: object, parameters: dict[str, Any]) -> Any:
-        """For `do_connect`. With no writable server it takes a read-only one, so that reads go on."""
+        """Handle `do_connect`. If no server is writable, use a read-only one, so that reads continue."""
         parameters = _DEFAULTS | parameters | {"autocommit": True}
-        watch = self._watch(parameters)
-        if watch.hang and (hang := watch.suspect()):
+        detector = self._detector(parameters)
+        if detector.hang and (hang := detector.check()):
             raise ConnectionTimeout(hang)
         try:
             connection = self._opened(parameters)
         except ConnectionTimeout as error:
-            watch.hang = _QUEUED if str(error) == _QUEUED else _NO_ANSWER
-            watch.suspect()
+            detector.hang = _QUEUED if str(error) == _QUEUED else _NO_ANSWER
+            detector.check()
             raise
         chosen = parameters.get("target_session_attrs") or os.environ.get("PGTARGETSESSIONATTRS")
         if connection.good_until_s == math.inf or chosen:
@@ -144,21 +144,21 @@ class Server:
         return writable
 
     def check_out(self, connection: _Connection, *_: object) -> None:
-        """For `checkout`. A standby that is kept may fall behind, and a session stays read-only for life."""
+        """Handle `checkout`. Drop an old read-only connection: it stays read-only, and a standby may lag."""
         if time.monotonic() > connection.good_until_s:
             raise DisconnectionError
 
     def on_error(self, context: ExceptionContext) -> None:
-        """For `handle_error`. It makes the pool replace all its connections."""
+        """Handle `handle_error`. When a write meets a read-only server, replace all pooled connections."""
         if isinstance(context.original_exception, ReadOnlySqlTransaction):
             context.is_disconnect = True
 
     def close(self) -> None:
         self._closed.set()
 
-    def _watch(self, parameters: dict[str, Any]) -> _Watch:
+    def _detector(self, parameters: dict[str, Any]) -> _HangDetector:
         key = parameters.get("host"), parameters.get("port")
-        return self._watches.setdefault(key, _Watch(parameters, self._closed))
+        return self._detectors.setdefault(key, _HangDetector(parameters, self._closed))
 
     def _opened(self, parameters: dict[str, Any]) -> _Connection:
         connection = _Connection.connect(**parameters)
@@ -169,8 +169,8 @@ class Server:
         except ConnectionTimeout:
             raise ConnectionTimeout(_QUEUED) from None
         if "," in (parameters.get("host") or os.environ.get("PGHOST", "")):
-            # That another server of the list answers says nothing of this one.
+            # Probe this very server: an answer from another one in the list would prove nothing.
             info = connection.info
             parameters = parameters | {"host": info.host, "hostaddr": info.hostaddr, "port": info.port}
-        connection.server_hangs = self._watch(parameters).suspect
+        connection.server_hangs = self._detector(parameters).check
         return connection

@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from gpssteer.steering.reports import Report, UnambiguousReport
-from gpssteer.store.paging import AnyRow, AnySelect, Span, page_of
+from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, page_of
 from gpssteer.store.tables.reports import estimates, reports, reviews
 from gpssteer.timekeeping.instants import LATEST
 
@@ -19,12 +19,23 @@ _BETWEEN = (
     .where(reports.c.epoch.between(bindparam("first"), bindparam("last")))
     .order_by(reports.c.epoch)
 )
+_CHART_REPORTS = (
+    select(reports.c.id, reports.c.epoch, reports.c.a0_ns, reports.c.status, reports.c.note)
+    .where(reports.c.source == bindparam("source"), reports.c.newest, reports.c.epoch.between(START, END))
+    .order_by(reports.c.epoch)
+)
+_NEWEST_OF_SOURCE = (
+    select(reports.c.epoch)
+    .where(reports.c.source == bindparam("source"), reports.c.newest, reports.c.status == "accepted")
+    .order_by(reports.c.epoch.desc())
+    .limit(1)
+)
 _RANKED_SINCE = select(reports).where(
     reports.c.source.in_(bindparam("sources", expanding=True)),
     reports.c.newest,
     reports.c.epoch.between(bindparam("first"), LATEST),
 )
-# From each name to the next through the index, since DISTINCT would read every report.
+# Step from each source's name to the next through the index, since DISTINCT would read every report.
 _FIRST_NAME = select(func.min(reports.c.source).label("source")).cte("names", recursive=True)
 _NEXT_NAME = select(func.min(reports.c.source)).where(reports.c.source > _FIRST_NAME.c.source)
 _NAMES = _FIRST_NAME.union_all(select(_NEXT_NAME.scalar_subquery()).where(_FIRST_NAME.c.source.is_not(None)))
@@ -42,6 +53,19 @@ _QUARANTINED = select(reports).where(
 )
 _LATEST_QUARANTINED = _QUARANTINED.order_by(reports.c.epoch.desc()).limit(1)
 _COUNT_QUARANTINED = _QUARANTINED.with_only_columns(func.count())
+_NEWEST_ARRIVALS = (
+    select(reports.c.epoch, reports.c.received_at)
+    .where(reports.c.source == bindparam("source"), reports.c.revision == 1)
+    .order_by(reports.c.epoch.desc())
+    .limit(bindparam("most"))
+)
+_BACKDATED = (
+    select(reports, estimates.c.unexplained_ns)
+    .outerjoin(estimates, (estimates.c.epoch == reports.c.epoch) & (estimates.c.report_id == reports.c.id))
+    .where(reports.c.backdated_at.between(bindparam("since"), LATEST))
+    .where(reports.c.review.is_(None), estimates.c.unexplained_ns.is_not(None) | reports.c.note.is_not(None))
+    .order_by(reports.c.backdated_at.desc())
+)
 _CHANGE = update(reports).where(reports.c.id == bindparam("report_id"))
 
 
@@ -53,7 +77,7 @@ def report_from(row: AnyRow) -> Report:
 
 
 def columns_of(rows: Sequence[AnyRow], *names: str) -> Iterable[tuple[Any, ...]]:
-    """Of many rows of one query: by position, which is several times as fast as by name."""
+    """Pick the named columns from rows of one query. It goes by position, which is several times faster."""
     return map(itemgetter(*map(rows[0]._fields.index, names)), rows) if rows else ()
 
 
@@ -67,16 +91,41 @@ def by_id(db: Connection, report_id: int) -> AnyRow | None:
 
 
 def newest_between(db: Connection, source: str, first: datetime, last: datetime) -> Sequence[AnyRow]:
-    """The newest revision at each epoch, in order."""
+    """Return the newest revision of each of the source's reports in this range, in order of epoch."""
     return db.execute(_BETWEEN, {"source": source, "first": first, "last": last}).all()
 
 
+def reports_between(db: Connection, source: str, start: datetime, end: datetime) -> Sequence[AnyRow]:
+    """Return the same reports as `newest_between`, with only the columns that a chart needs."""
+    return db.execute(_CHART_REPORTS, {"source": source, "start": start, "end": end}).all()
+
+
+def newest_accepted_epoch(db: Connection, source: str) -> datetime | None:
+    epoch: datetime | None = db.scalar(_NEWEST_OF_SOURCE, {"source": source})
+    return epoch
+
+
 def ranked_since(db: Connection, ranked: Sequence[str], first: datetime) -> Sequence[AnyRow]:
-    """The newest revisions of these sources, in order of epoch and then of the sources as given."""
+    """Return the newest revisions from these sources, sorted by epoch and then by the source's rank."""
     if len(ranked) == 1:
         return newest_between(db, ranked[0], first, LATEST)
     rows = db.execute(_RANKED_SINCE, {"sources": list(ranked), "first": first})
     return sorted(rows, key=lambda row: (row.epoch, ranked.index(row.source)))
+
+
+def reports_filed_by(
+    db: Connection, seq: int, source: str, first: datetime, last: datetime, status: str | None = None
+) -> Sequence[AnyRow]:
+    """Return the newest revisions that the write numbered `seq` added, in order of epoch."""
+    query = select(reports).where(
+        reports.c.source == source,
+        reports.c.epoch.between(first, last),
+        reports.c.seq == seq,
+        reports.c.newest,
+    )
+    if status is not None:
+        query = query.where(reports.c.status == status)
+    return db.execute(query.order_by(reports.c.epoch)).all()
 
 
 def revisions_of(db: Connection, source: str, epoch: datetime) -> Sequence[AnyRow]:
@@ -98,7 +147,7 @@ def add(db: Connection, rows: list[dict[str, Any]]) -> None:
 
 
 def change(db: Connection, changes: Iterable[dict[str, Any]]) -> None:
-    """Each change holds `report_id` and the same columns to set."""
+    """Update reports. Each change holds `report_id` and new values, all for the same columns."""
     if rows := list(changes):
         db.execute(_CHANGE, rows)
 
@@ -119,14 +168,12 @@ def _newest(source: str | None, status: str | None) -> AnySelect:
     return query if status is None else query.where(reports.c.status == status)
 
 
-def page(
-    db: Connection, span: Span, source: str | None, status: str | None
-) -> tuple[Sequence[AnyRow], str | None]:
+def page(db: Connection, span: Span, source: str | None, status: str | None) -> RowPage:
     return page_of(db, _newest(source, status), reports.c.epoch, reports.c.id, span)
 
 
 def quarantined_since(db: Connection, source: str, start: datetime) -> tuple[AnyRow | None, int]:
-    """The latest report still in quarantine, and how many there are."""
+    """Return the latest report that is still quarantined, and the number of such reports."""
     which = {"source": source, "start": start}
     latest = db.execute(_LATEST_QUARANTINED, which).first()
     return latest, db.execute(_COUNT_QUARANTINED, which).scalar_one() if latest else 0
@@ -135,47 +182,30 @@ def quarantined_since(db: Connection, source: str, start: datetime) -> tuple[Any
 def suspects(
     db: Connection, source: str, start: datetime, suspicion: str
 ) -> tuple[AnyRow | None, AnyRow | None]:
-    """The earliest and the latest report still in quarantine under this suspicion."""
+    """Return the earliest and the latest report that is still quarantined under this suspicion."""
     query = _newest(source, "quarantined").where(reports.c.epoch >= start, reports.c.suspicion == suspicion)
     latest = db.execute(query.order_by(reports.c.epoch.desc()).limit(1)).first()
     return latest and db.execute(query.order_by(reports.c.epoch).limit(1)).first(), latest
 
 
 def revived_since(db: Connection, start: datetime) -> list[AnyRow]:
-    """Revisions of rejected reports that came since then, and that nobody has reviewed."""
+    """Return the unreviewed revisions of rejected reports that have arrived since `start`."""
     return [row for row in db.execute(_REVIVED, {"start": start}) if row.newest]
 
 
 def any_counts(db: Connection) -> bool:
-    """Whether any report of any source is stored and not rejected."""
+    """Return whether any source has a report that is not rejected."""
     query = select(reports.c.id).where(reports.c.status.in_(["accepted", "quarantined"]), reports.c.newest)
     return db.scalar(query.limit(1)) is not None
 
 
-# Bounded queries on what has lately come in, for the alarms.
-
-_NEWEST_ARRIVALS = (
-    select(reports.c.epoch, reports.c.received_at)
-    .where(reports.c.source == bindparam("source"), reports.c.revision == 1)
-    .order_by(reports.c.epoch.desc())
-    .limit(bindparam("most"))
-)
-_BACKDATED = (
-    select(reports, estimates.c.unexplained_ns)
-    .outerjoin(estimates, (estimates.c.epoch == reports.c.epoch) & (estimates.c.report_id == reports.c.id))
-    .where(reports.c.backdated_at.between(bindparam("since"), LATEST))
-    .where(reports.c.review.is_(None), estimates.c.unexplained_ns.is_not(None) | reports.c.note.is_not(None))
-    .order_by(reports.c.backdated_at.desc())
-)
-
-
 def newest_arrivals(db: Connection, source: str, most: int) -> Sequence[AnyRow]:
-    """The newest epochs, newest first, each with when its first report came."""
+    """Return the source's last epochs, newest first, each with the time at which its first revision came."""
     return db.execute(_NEWEST_ARRIVALS, {"source": source, "most": most}).all()
 
 
 def backdated(db: Connection, since: datetime, dated_before: datetime) -> list[AnyRow]:
-    """Those that came since then, await review, and are quarantined or begin a step. The latest first."""
+    """Return the unreviewed backdated reports that are quarantined or begin a step, last arrival first."""
     return [
         row
         for row in db.execute(_BACKDATED, {"since": since})

@@ -1,4 +1,4 @@
-"""Which schema this release has, and which a database has. Alembic is slow to import, and not needed here."""
+"""The schema revisions of this release and of a database, found without Alembic, which is slow to load."""
 
 from functools import cache
 from pathlib import Path
@@ -17,7 +17,7 @@ def migrations_folder() -> Path:
 
 @cache
 def known_revisions() -> list[str]:
-    """Newest first. A migration's file name begins with its revision."""
+    """Return this release's revisions, newest first. A migration's file name begins with its revision."""
     files = migrations_folder().glob("versions/[0-9]*_*.py")
     return sorted((file.name.partition("_")[0] for file in files), reverse=True)
 
@@ -35,13 +35,13 @@ def refuse_unknown(revision: str | None) -> None:
 
 
 def stored_revision(connection: Connection, *, lock: bool = False) -> str | None:
-    """Writers and migrations both lock it first, so no write lands on a schema that it does not know."""
+    """Return the database's revision. Writers and migrations lock it, so no write meets an unknown schema."""
     locking = " FOR UPDATE" if lock and connection.dialect.name == "postgresql" else ""
     return connection.exec_driver_sql(f"SELECT version_num FROM alembic_version{locking}").scalar()
 
 
 def require_current(connection: Connection, *, lock: bool = False) -> None:
-    """A later release may have migrated the database since this process started."""
+    """Refuse any schema but this release's. A later release may have migrated it since we started."""
     try:
         revision = stored_revision(connection, lock=lock)
     except exc.DBAPIError as error:

@@ -23,7 +23,7 @@ def alembic_config() -> "Config":
 
 
 def revision_of(connection: Connection) -> str | None:
-    """The database's revision, None if it is empty; refused if a later release wrote it."""
+    """Return the database's revision, or None if it is empty. Refuse the revision of a later release."""
     if not inspect(connection).has_table("alembic_version"):
         return None
     revision = stored_revision(connection)
@@ -32,7 +32,7 @@ def revision_of(connection: Connection) -> str | None:
 
 
 def _require_unicode(connection: Connection) -> None:
-    """SQL_ASCII will do, since it stores UTF-8 as it comes."""
+    """Refuse an encoding that cannot hold Unicode. SQL_ASCII is allowed, since it stores UTF-8 unchanged."""
     if connection.dialect.name != "postgresql":
         return
     encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
@@ -45,12 +45,12 @@ def _require_unicode(connection: Connection) -> None:
 
 
 def lock_for_migration(connection: Connection) -> str | None:
-    """Shut out writers and other migrations until the transaction ends. Returns the revision."""
+    """Block writers and other migrations until the transaction ends, and return the revision."""
     _require_unicode(connection)
     if connection.dialect.name == "postgresql":
         # An empty database has no row to lock yet.
         connection.execute(select(func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
-    # Listed by a query: a look-up by name could be answered from what was cached before the lock.
+    # List the tables with a query: a look-up by name could use what was cached before the lock.
     tables = inspect(connection).get_table_names()
     revision = stored_revision(connection, lock=True) if "alembic_version" in tables else None
     if tables and not (revision and "service_state" in tables):

@@ -1,7 +1,7 @@
-"""A digest of all that never changes in a directive.
+"""The seal of a directive: a digest of all its columns that never change.
 
-A later release may be unable to recompute a directive, but can still tell that it is as it was issued, its
-`software_version` included. Stored seals rest on this file, so what it computes must never change.
+A later release may be unable to recompute a directive, but can still check that it is unaltered, its
+`software_version` included. Stored seals depend on this file, so what it computes must never change.
 """
 
 from collections.abc import Mapping
@@ -36,7 +36,7 @@ SEALED = (
 
 
 def _text(value: object) -> str:
-    """The same from either database: SQLite gives 1 for true, and 0.0 for −0.0."""
+    """Return text that is the same on both databases, although SQLite gives 1 for true and 0.0 for −0.0."""
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat()
     if value is None or isinstance(value, str | bytes):

@@ -1,4 +1,4 @@
-"""Connections to SQLite, and a guard against the race in its write-ahead log."""
+"""Connections to SQLite, a guard against a race in its write-ahead log, and a check for new commits."""
 
 import os
 import sqlite3
@@ -23,13 +23,13 @@ def set_up(connection: sqlite3.Connection, write_wait_s: int) -> None:
                 raise
             time.sleep(0.05)
     connection.execute("PRAGMA synchronous = FULL")  # a commit is on the disk before it returns
-    connection.execute("PRAGMA fullfsync = ON")  # which macOS needs telling twice
+    connection.execute("PRAGMA fullfsync = ON")  # macOS needs this as well
     connection.execute("PRAGMA foreign_keys = ON")
     connection.execute("PRAGMA journal_size_limit = 67108864")  # the log shrinks again after a large import
 
 
-def _make_like(database: Path, lock: Path) -> None:
-    """With the database's owner and mode, so that a command run as root does not lock the service out."""
+def _create_lock_file(database: Path, lock: Path) -> None:
+    """Copy the database's owner and mode, so that a command run as root does not lock the service out."""
     with suppress(OSError):  # it is there already, or opening it will say what is wrong
         like = database.stat()
         lock.touch(exist_ok=False)
@@ -40,16 +40,16 @@ def _make_like(database: Path, lock: Path) -> None:
 
 @contextmanager
 def sole_writer(database: Path, wait_s: float) -> Iterator[None]:
-    """Keep out gpssteer's other writers, in every process, until a commit's checkpoint has ended too.
+    """Block gpssteer's other writers, in every process, until the commit and its checkpoint have ended.
 
     SQLite lets go of its write lock before it checkpoints, and before 3.51.3 a commit by another connection
     just then can corrupt the file (sqlite.org/wal.html, "The WAL-Reset Bug"). The lock is taken under every
-    version, since processes on one file may differ. It is an empty database, because SQLite's locks work on
-    every system and end with the process.
+    version, since processes that share a file may have different versions. The lock file is an empty
+    database, because SQLite's locks work on every system and end with the process.
     """
     database = database.resolve()
     lock = database.with_name(f"{database.name}-lock")
-    _make_like(database, lock)
+    _create_lock_file(database, lock)
     with ExitStack() as held:
         try:
             connection = held.enter_context(closing(sqlite3.connect(lock, wait_s, isolation_level=None)))
@@ -66,18 +66,15 @@ def sole_writer(database: Path, wait_s: float) -> Iterator[None]:
         yield
 
 
-# Whether anything has been committed to a SQLite file, told with no wait.
-
-
-class Commits:
-    """It has a connection of its own, which writes nothing and gives up rather than wait for a lock."""
+class CommitCounter:
+    """A check for new commits to a SQLite file. Its own connection never writes or waits for a lock."""
 
     def __init__(self, file: Path | None) -> None:
         self._file, self._lock = file, threading.Lock()
         self._connection: sqlite3.Connection | None = None
 
     def mark(self) -> int | None:
-        """A number that changes with each commit, by any process. None if it cannot tell at once."""
+        """Return a number that changes with each commit by any process, or None if it would have to wait."""
         with self._lock, suppress(sqlite3.Error):
             if self._file is not None:
                 self._connection = self._connection or sqlite3.connect(
@@ -87,7 +84,7 @@ class Commits:
         return None
 
     def close(self) -> None:
-        """For good, since another connection's numbers could not be compared with this one's."""
+        """Close permanently, since a new connection's numbers could not be compared with this one's."""
         with self._lock:
             self._file = None
             if self._connection:

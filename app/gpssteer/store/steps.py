@@ -1,4 +1,4 @@
-"""Queries on known steps."""
+"""Queries on the known steps of the offset or of a source, and on their withdrawals."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import Connection, insert, select
 
 from gpssteer.steering.known_steps.announced import KnownStep
-from gpssteer.store.paging import AnyRow, Span, page_of
+from gpssteer.store.paging import AnyRow, RowPage, Span, page_of
 from gpssteer.store.tables.reports import step_withdrawals as withdrawals
 from gpssteer.store.tables.reports import steps
 
@@ -16,7 +16,7 @@ _ALL = select(
     withdrawals.c.withdrawn_by,
     withdrawals.c.reason.label("withdrawn_because"),
 ).outerjoin_from(steps, withdrawals)
-_STANDING = _ALL.where(withdrawals.c.id.is_(None)).order_by(steps.c.id)
+_IN_FORCE = _ALL.where(withdrawals.c.id.is_(None)).order_by(steps.c.id)
 
 
 def step_from(row: AnyRow) -> KnownStep:
@@ -26,15 +26,15 @@ def step_from(row: AnyRow) -> KnownStep:
 
 
 def standing(db: Connection) -> Sequence[AnyRow]:
-    """All that have not been withdrawn."""
-    return db.execute(_STANDING).all()
+    """Return the steps that have not been withdrawn."""
+    return db.execute(_IN_FORCE).all()
 
 
 def by_id(db: Connection, step_id: int) -> AnyRow | None:
     return db.execute(_ALL.where(steps.c.id == step_id)).first()
 
 
-def page(db: Connection, span: Span) -> tuple[Sequence[AnyRow], str | None]:
+def page(db: Connection, span: Span) -> RowPage:
     return page_of(db, _ALL, steps.c.epoch, steps.c.id, span)
 
 

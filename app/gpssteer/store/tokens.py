@@ -1,4 +1,4 @@
-"""The query of the alarm about tokens, which runs in every write."""
+"""Queries on the API's bearer tokens."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -14,6 +14,11 @@ _UNREVOKED = (
     .where(tokens.c.revoked_at.is_(None))
     .order_by(tokens.c.id)
 )
+_TOKEN = (
+    select(tokens, service_state.c.seq, service_state.c.now)
+    .join_from(tokens, service_state, true())
+    .where(tokens.c.sha256 == bindparam("sha256"))
+)
 
 
 def unrevoked(db: Connection) -> Sequence[AnyRow]:
@@ -21,15 +26,8 @@ def unrevoked(db: Connection) -> Sequence[AnyRow]:
 
 
 def token_with(db: Connection, sha256: str) -> AnyRow | None:
-    """With the state's `seq` and `now`, so that a poll can tell in one statement that nothing is new."""
+    """Return the token with the service's `seq` and `now`, so that a poll needs only one statement."""
     return db.execute(_TOKEN, {"sha256": sha256}).first()
-
-
-_TOKEN = (
-    select(tokens, service_state.c.seq, service_state.c.now)
-    .join_from(tokens, service_state, true())
-    .where(tokens.c.sha256 == bindparam("sha256"))
-)
 
 
 def all_tokens(db: Connection) -> Sequence[AnyRow]:

@@ -1,4 +1,4 @@
-"""The tables, a module an area. A change here needs a new migration.
+"""The tables, with one module for each subject. A change here needs a new migration.
 
 Every write transaction has a number, `seq`. The facts that it adds carry that number, so the state behind
 any directive can be rebuilt from the facts with a number no greater than the directive's.
@@ -22,6 +22,7 @@ metadata = MetaData(
         "uq": "uq_%(table_name)s_%(column_0_N_name)s",
     }
 )
+NEVER_REUSED: list[str] = []  # the names of the tables that use `id_never_reused`
 
 # SQLite numbers rows by itself only in a column of exactly the type INTEGER, which has 64 bits there.
 Id = BigInteger().with_variant(Integer(), "sqlite")
@@ -33,7 +34,7 @@ class Instant(TypeDecorator[datetime]):
     impl = DateTime(timezone=True)
     cache_ok = True
 
-    # SQLite's text is SQLAlchemy's own, made here in one step since imports and histories handle so much.
+    # On SQLite this is SQLAlchemy's own text format, converted in one step to speed up imports and histories.
     def bind_processor(self, dialect: Dialect) -> Callable[[datetime | None], Any]:
         if dialect.name == "sqlite":
             return lambda value: value and _in_utc(value).isoformat(" ", "microseconds")[:-6]
@@ -61,11 +62,6 @@ def all_tables() -> MetaData:
     return metadata
 
 
-# Ids that outsiders hold. After a restore they go on from a floor, past any that were given out and lost.
-
-NEVER_REUSED: list[str] = []  # the tables' names
-
-
 class _NextId(ColumnElement[int]):
     _traverse_internals = [("table_name", InternalTraversal.dp_string)]  # noqa: RUF012
     inherit_cache = True
@@ -75,16 +71,17 @@ class _NextId(ColumnElement[int]):
 
 
 @compiles(_NextId, "sqlite")
-def _past_the_floor(element: _NextId, *_: Any, **__: Any) -> str:
+def _at_least_id_floor(element: _NextId, *_: Any, **__: Any) -> str:
     newest = f"SELECT coalesce(max(id), 0) FROM {element.table_name}"
     return f"(SELECT max(id_floor, ({newest}) + 1) FROM service_state)"
 
 
 @compiles(_NextId)
 def _from_a_sequence(*_: Any, **__: Any) -> str:
-    return "DEFAULT"  # a restore moves it to the floor
+    return "DEFAULT"  # a restore moves the sequence to `id_floor`
 
 
 def id_never_reused(table_name: str) -> Column[int]:
+    """Return an id column for ids that clients keep. A restore skips past any that were issued and lost."""
     NEVER_REUSED.append(table_name)
     return Column("id", Id, primary_key=True, autoincrement=True, default=_NextId(table_name))

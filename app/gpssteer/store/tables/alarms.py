@@ -1,4 +1,4 @@
-"""Each spell of each alarm."""
+"""The tables of the occurrences of alarms, and of the notifications about them."""
 
 from sqlalchemy import BigInteger, Column, Index, Integer, Table, Text
 
@@ -10,7 +10,7 @@ alarms = Table(
     id_never_reused("alarms"),
     required("code", Text),
     Column("subject", Text),
-    # These three are as at the last write of the spell.
+    # These three hold the occurrence's latest values.
     required("severity", Text),
     required("message", Text),
     required("cure", Text),
@@ -22,15 +22,12 @@ alarms = Table(
     Column("note", Text),
 )
 
-
-# Messages about alarms, and how far each address has been told.
-
-# Writers take turns, so ids are in the order of their commits, and one id says how far an address has got.
+# Notifications. Writers take turns, so ids are in order of commit, and one id marks an address's progress.
 outbox = Table(
     "outbox",
     metadata,
     Column("id", Id, primary_key=True),
-    required("spell_id", BigInteger),
+    required("spell_id", BigInteger),  # the occurrence's id
     required("code", Text),
     required("subject", Text),  # empty if the alarm has none
     required("state", Text),  # warning, critical or cleared
@@ -38,8 +35,8 @@ outbox = Table(
     required("body", Text),
     required("at", Instant),
     required("host_at", Instant),
-    Column("hold_s", Integer, index=True),  # not null while it is held back; it is released under a new id
-    Column("only_for", Text),  # a copy for one address, which came when the alarm already stood
+    Column("hold_s", Integer, index=True),  # not null while delayed; the row then gets a new id
+    Column("only_for", Text),  # set on a copy for an address that was added while the alarm was active
     Index(None, "code", "subject", "id"),
 )
 

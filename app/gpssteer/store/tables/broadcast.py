@@ -1,10 +1,10 @@
-"""The UTC parameters that were issued, and the leap tables behind them."""
+"""The tables of the issued UTC parameters, and of the leap tables that they used."""
 
 from sqlalchemy import JSON, BigInteger, Column, Double, ForeignKey, Table, Text
 
 from gpssteer.store.tables import Id, Instant, id_never_reused, metadata, required
 
-# Each row is a whole table. The newest is in force.
+# Each row is a whole leap table. The newest is in force.
 leap_tables = Table(
     "leap_tables",
     metadata,
@@ -32,5 +32,5 @@ uploads = Table(
     required("line_rate_ns_per_day", Double),
     required("line_sigma_ns", Double),
     required("parameters", JSON),
-    Column("withdrawn_at", Instant),  # it was issued at a false time, and is found only by its id
+    Column("withdrawn_at", Instant),  # set if issued at a false time; then only its id finds it
 )

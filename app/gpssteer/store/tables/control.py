@@ -1,4 +1,4 @@
-"""The service itself: its state, who may use it, and what they did."""
+"""The tables of the service's state, its tokens, its audit trail and its policies."""
 
 from sqlalchemy import JSON, BigInteger, Column, Index, Integer, Table, Text
 
@@ -15,15 +15,15 @@ service_state = Table(
     required("estimator_version", Integer),  # of the estimates and checkpoints
     Column("findings", Text),  # JSON: what the estimator found besides the estimate
     Column("steps_version", BigInteger),  # it grows with each change to the known steps
-    Column("time_confirmed_at", Instant),  # an operator's last word that the host's clock was right
+    Column("time_confirmed_at", Instant),  # when an operator last confirmed the host's clock
     # From the last write before a start to the first after it: an outage, unless the clock was wrong.
     Column("outage_from", Instant),
     Column("outage_until", Instant),
     Column("clock_fault", Text),  # JSON: which host's clock disagrees with the service's time, and how
     Column("restored_as_of", Instant),  # the backup's last write; null once the restore is confirmed
-    Column("restore_held_at", Instant),  # when it was first served
-    required("id_floor", BigInteger, server_default="1"),  # see `_ids.py`
-    # The cycle's memory.
+    Column("restore_held_at", Instant),  # when the restored database was first served
+    required("id_floor", BigInteger, server_default="1"),  # see `id_never_reused`
+    # What the cycle keeps from one run to the next.
     required("steering_basis", Text),
     required("ledger_version", BigInteger),
     required("upload_basis", Text),

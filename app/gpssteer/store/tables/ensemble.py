@@ -1,4 +1,4 @@
-"""The composite clock: its memory, its published scale, and what happened to its clocks."""
+"""The tables of the composite clock: its state, its published scale and the events of its clocks."""
 
 from sqlalchemy import BigInteger, Boolean, Column, Double, Index, Integer, LargeBinary, Table, Text
 
@@ -14,7 +14,7 @@ ensemble_state = Table(
     required("state", LargeBinary),
 )
 
-# One row an epoch, not one a reading: a day of a large network is 288 rows, not 50,000. Rows never change.
+# One row for each epoch, not each reading: a large network adds 288 a day, not 50,000. Rows never change.
 clock_epochs = Table(
     "clock_epochs",
     metadata,
@@ -27,10 +27,10 @@ clock_epochs = Table(
     required("clock_ids", LargeBinary),
     required("clock_minus_composite_ns", LargeBinary),
     required("weights", LargeBinary),
-    Column("long_term_weights", LargeBinary),  # null where one weight served both ends
+    Column("long_term_weights", LargeBinary),  # null if `weights` served for the long term too
 )
 
-# What was known and said at each switch. Its bias and rate are in reference_clocks, under the same seq.
+# The uncertainty and warnings of each switch. Its bias and rate are in reference_clocks, under the same seq.
 reference_switches = Table(
     "reference_switches",
     metadata,
@@ -39,7 +39,7 @@ reference_switches = Table(
     required("sigma_ns", Double),
     required("sigma_ns_per_day", Double),
     Column("better_clock", Text),
-    required("warnings", Text),  # one a line
+    required("warnings", Text),  # one on each line
 )
 
 clock_events = Table(

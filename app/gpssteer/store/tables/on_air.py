@@ -1,10 +1,10 @@
-"""What the satellites were given, and what was heard from them."""
+"""The tables of the satellites: uploads to them, observations, measurements and retirements."""
 
 from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Integer, Table, Text
 
 from gpssteer.store.tables import Id, Instant, metadata, required
 
-# The names alone, so that each one's newest facts are found by a seek in an index.
+# Only the names, so that each satellite's newest rows in the other tables are found by an index seek.
 satellites = Table("satellites", metadata, Column("name", Text, primary_key=True))
 
 satellite_uploads = Table(
@@ -45,13 +45,11 @@ observations = Table(
     required("a2_s_per_s2", Double),
     required("tot_gps_s", BigInteger),
     Column("frame", Text),
-    Column("upload_id", Id, ForeignKey("uploads.id")),  # null: a foreign set
+    Column("upload_id", Id, ForeignKey("uploads.id")),  # null if this service did not issue the parameters
     Index(None, "satellite", "message", "at", "id"),
 )
 
-
 # USNO's measurements of the broadcast.
-
 measurements = Table(
     "measurements",
     metadata,
@@ -60,7 +58,7 @@ measurements = Table(
     required("satellite", Text, ForeignKey("satellites.name")),  # empty for the whole constellation
     required("at", Instant, index=True),
     required("received_at", Instant),
-    required("is_news", Boolean),  # false for an old one, which raises no alarm
+    required("is_news", Boolean),  # false for an old measurement, which raises no alarm
     required("error_ns", Double),
     required("revision", Integer),
     required("newest", Boolean),

@@ -1,4 +1,4 @@
-"""Reports, and what the estimator made of them."""
+"""The tables of reports, reviews, known steps and tracks, and of the estimates derived from them."""
 
 from sqlalchemy import (
     BigInteger,
@@ -31,16 +31,14 @@ reports = Table(
     Column("leap_seconds", Integer),
     required("received_at", Instant),
     Column("unambiguous", Boolean),  # true if its format fixed its sign and unit
-    Column(
-        "backdated_at", Instant, index=True
-    ),  # when it came, if it changes the past and is no mere history
+    Column("backdated_at", Instant, index=True),  # when it came, if it is very late or a large revision
     # Only the columns below ever change.
     required("newest", Boolean),  # of its source and epoch
     Column("review", Text),  # the last decision in `reviews`
     required("status", Text),
     Column("note", Text),
     Column("suspicion", Text),  # sign or unit
-    Column("stands_in", Boolean),  # true of a backup's report that steers
+    Column("stands_in", Boolean),  # true if it is from a backup source and is used for steering
     Column("revived_at", Instant, index=True),  # when it came, if it revises a rejected report
     UniqueConstraint("source", "epoch", "revision"),
     Index(None, "epoch", "id"),
@@ -95,24 +93,22 @@ estimates = Table(
     required("report_id", Id, ForeignKey("reports.id")),
     required("step", Boolean),
     required("estimate", LargeBinary),
-    # What was taken out of the report for known steps and for a backup's bias.
+    # The corrections subtracted from the report, for known steps and for a backup source's bias.
     Column("less_ns", Double),
     Column("less_ns_per_day", Double),
     Column("unexplained_ns", Double),  # the size of a step that nobody announced
 )
 
-# Derived: the whole fold after the reports of `epoch`, so that a cycle never starts from the beginning.
+# Derived: the state of the forward pass after `epoch`, so that a cycle never starts from the beginning.
 checkpoints = Table(
     "checkpoints",
     metadata,
     Column("epoch", Instant, primary_key=True),
-    required("reports_since_kept", Integer),  # 0 on those that stay; only the newest few have more
+    required("reports_since_kept", Integer),  # 0 if permanent; only the newest few are temporary
     required("tracker", LargeBinary),
 )
 
-
-# Satellite tracks, kept so that a day's line can reach back into the file before.
-
+# Satellite tracks, kept so that the line fitted to a day can use tracks from the previous file.
 tracks = Table(
     "tracks",
     metadata,

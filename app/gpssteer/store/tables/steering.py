@@ -1,4 +1,4 @@
-"""What was advised, what was entered, and against which clock."""
+"""The tables of directives, of the ledger of what was entered, and of the reference clock."""
 
 from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Table, Text, false, true
 
@@ -41,7 +41,7 @@ directives = Table(
     Index(None, "status", "id"),
 )
 
-# Each entry as it now stands. What it held before is in `amendments`.
+# The present values of each entry. Its earlier values are in `amendments`.
 ledger = Table(
     "ledger",
     metadata,
@@ -54,13 +54,13 @@ ledger = Table(
     required("recorded_at", Instant),
     required("recorded_by", Text),
     required("void", Boolean, server_default=false()),  # it was never entered, and counts for nothing
-    required("confirmed", Boolean, server_default=false()),  # it looks like a slip, and was truly so
+    required("confirmed", Boolean, server_default=false()),  # it looks like a mistake, but is right
     required("version", BigInteger, index=True, server_default="0"),  # the ledger's, after its last change
-    Column("changed_at", Instant, index=True),  # its alarms stand for some days from this time
-    Column("token_id", BigInteger),  # that recorded it
+    Column("changed_at", Instant, index=True),  # its alarms are active for some days from this time
+    Column("token_id", BigInteger),  # the token that recorded it
     Column("acknowledged_again_by", Text),  # the name of another token
     # Derived from the entries before it, so a change to one of those changes these.
-    required("peak_use_ns_per_day", Double),  # in any 24 hours that hold it
+    required("peak_use_ns_per_day", Double),  # in any 24 hours that include the entry
     required("broke_limit", Boolean),
     required("phase_before_ns", Double),  # the sum of all earlier steering
     required("rate_before_ns_per_day", Double),
@@ -86,7 +86,7 @@ amendments = Table(
     required("void", Boolean),
 )
 
-# GPS time − clock at an epoch, as an operator gave it. Null where it was left as it stood.
+# GPS time − clock at an epoch, as an operator gave it. A null value was left unchanged.
 openings = Table(
     "openings",
     metadata,
