@@ -1,4 +1,4 @@
-"""Every listing, and the history, as pandas reads it."""
+"""Tests that pandas can read the CSV of every listing and of the history."""
 
 import io
 import json
@@ -32,7 +32,7 @@ def listings(api):
 
 
 def table(api, path, **query):
-    """With each column that holds a time given to `parse_dates`."""
+    """Read a CSV reply with pandas, parsing the columns that hold times."""
     text = api.get(path, format="csv", **query)
     cells = pd.read_csv(io.StringIO(text), dtype=str)
     times = [name for name in cells if cells[name].str.fullmatch(r"\d{4}-\S+Z", na=False).any()]

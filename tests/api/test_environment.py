@@ -1,4 +1,4 @@
-"""Proxy and certificate variables. The proxy is a mock on loopback that forwards nothing."""
+"""Tests of the proxy and certificate variables. The proxy is a mock on loopback that forwards nothing."""
 
 import socket
 import threading
@@ -12,7 +12,7 @@ from gpssteer.errors import InvalidInput
 from tests.support.command import run
 from tests.support.processes import gpssteer
 
-# Never looked up: either the mock gets the request, or it fails before one is made.
+# This name is never looked up: either the mock gets the request, or it fails before one is made.
 ELSEWHERE = "steer.invalid"
 BROKEN_PROXIES = [
     ("ALL_PROXY", "socks5://127.0.0.1:1080"),
@@ -34,7 +34,7 @@ BROKEN_TRUST = [
 
 @pytest.fixture
 def proxy(monkeypatch):
-    """In every variable. It refuses all, and keeps the request lines."""
+    """Name a mock proxy in every proxy variable. It refuses all requests, and keeps their request lines."""
     seen = []
 
     class Handler(BaseHTTPRequestHandler):
@@ -68,7 +68,7 @@ def test_loopback_goes_direct_and_the_rest_through_the_proxy(server, proxy):
 
 @pytest.mark.parametrize("host", ["127.8.9.10", "[::1]", "[::ffff:127.0.0.1]", "0.0.0.0", "a.localhost."])
 @pytest.mark.parametrize("scheme", ["http", "https"])
-def test_so_does_every_other_name_for_this_host(proxy, scheme, host, monkeypatch):
+def test_every_other_name_for_this_host_goes_direct(proxy, scheme, host, monkeypatch):
     asked = []
 
     def refuse(address, *_, **__):
@@ -81,7 +81,7 @@ def test_so_does_every_other_name_for_this_host(proxy, scheme, host, monkeypatch
     assert asked == [(host.strip("[]"), 8000)]
 
 
-def test_pull_does_the_same(server, proxy, monkeypatch):
+def test_pull_uses_the_proxy_except_for_loopback(server, proxy, monkeypatch):
     def fetch(url):
         return Download(url, timeout_s=60, retries=0, most_bytes=1000).fetch(None).content
 
@@ -112,7 +112,7 @@ def test_a_broken_variable_is_one_line_that_names_it(proxy, name, value, monkeyp
     assert proxy == []
 
 
-def test_one_that_is_not_needed_stops_nothing(server, proxy, monkeypatch, caplog):
+def test_a_broken_variable_that_is_not_needed_stops_nothing(server, proxy, monkeypatch, caplog):
     for name, value in BROKEN_PROXIES + BROKEN_TRUST[:4]:
         with monkeypatch.context() as patch:
             patch.setenv(name, value)
@@ -124,7 +124,7 @@ def test_one_that_is_not_needed_stops_nothing(server, proxy, monkeypatch, caplog
     assert proxy == []
 
 
-def test_status_prints_that_line_alone_and_exits_with_3(proxy):
+def test_status_prints_only_the_broken_variable_and_exits_with_3(proxy):
     done = gpssteer(
         "status", "--url", f"https://{ELSEWHERE}", "--token", "token", SSL_CERT_FILE="/no/such.pem"
     )

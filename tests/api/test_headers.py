@@ -1,4 +1,4 @@
-"""Conditional GETs, gzip, and the naming of unknown query parameters."""
+"""Tests of conditional GETs, gzip, and the header that names unknown query parameters."""
 
 import pytest
 

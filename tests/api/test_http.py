@@ -1,4 +1,4 @@
-"""What RFC 9110, RFC 6750 and the Fetch standard ask of every route."""
+"""Tests of what RFC 9110, RFC 6750 and the Fetch standard require of every route."""
 
 import re
 import socket
@@ -25,7 +25,7 @@ def api():
 
 @pytest.fixture(scope="module")
 def shared_out():
-    """For other people's dashboards."""
+    """Serve the API under a sub-path, and to dashboards from other origins."""
     settings = {"root_path": "/time/steer/", "cors_origins": "HTTPS://Wall.example:443/, http://[::1]:3000"}
     with scratch_database("sqlite") as url, in_process(url, **settings) as api:
         api.http.follow_redirects = False
@@ -33,7 +33,7 @@ def shared_out():
 
 
 def plain_paths(api):
-    """Each path that has no parameter, with its methods."""
+    """Return each path that has no parameter, with its methods."""
     paths = api.get("/openapi.json")["paths"]
     return {path: {*map(str.upper, methods)} for path, methods in paths.items() if "{" not in path}
 

@@ -1,1 +1,1 @@
-"""The HTTP layer: one thin router a resource."""
+"""The HTTP server: thin routes that call the service, and the middleware around them."""

@@ -1,4 +1,4 @@
-"""Who is asking, and whether they may."""
+"""Authentication, the roles that may write, and the limit on each token's rate of writes."""
 
 import threading
 import time
@@ -18,7 +18,7 @@ _BEARER = HTTPBearer(auto_error=False, description="A token from `gpssteer token
 
 
 class WriteThrottle:
-    """A bucket for each token, one second deep, in this process."""
+    """A rate limit for each token in this process: a token bucket that holds one second of writes."""
 
     def __init__(self, writes_per_s: int) -> None:
         self._per_s = writes_per_s
@@ -61,7 +61,7 @@ Anyone = Annotated[Actor, Depends(_reader)]
 
 
 def writer(*roles: Role) -> Any:
-    """A dependency that admits these roles to a write."""
+    """Return a dependency that lets only these roles write."""
 
     async def admitted(request: Request, service: TheService, actor: Anyone) -> AsyncIterator[Actor]:
         if actor.role not in roles:
@@ -72,7 +72,7 @@ def writer(*roles: Role) -> Any:
         async with request.app.state.writers:
             yield actor
 
-    vars(admitted)["roles"] = roles  # by which the description knows a write
+    vars(admitted)["roles"] = roles  # this marks the route as a write in the OpenAPI description
     return Depends(admitted, scope="function")
 
 

@@ -1,4 +1,4 @@
-"""The other ways to ask for a route: under a proxy's sub-path, with a trailing slash, or by HEAD."""
+"""Support for requests under a proxy's sub-path, with a trailing slash, or by HEAD."""
 
 from http import HTTPMethod
 
@@ -11,7 +11,7 @@ _SLASHES = "gpssteer.trailing_slashes"
 
 
 class Addressing:
-    """All are served in place: a client that does not follow a redirect would lose its write."""
+    """Middleware that serves these requests directly: a client that ignored a redirect would lose a write."""
 
     def __init__(self, app: ASGIApp, root_path: str) -> None:
         self._app, self._root = app, root_path
@@ -29,9 +29,9 @@ class Addressing:
         raw = (scope.get("raw_path") or path.encode()).partition(b"?")[0]
         slashes = min(len(raw) - len(raw.rstrip(b"/")), len(path) - 1)
         # A copy, since the server leaves out the body only while its own scope still says HEAD.
-        asked = {**scope, "root_path": root, "path": root + path[: len(path) - slashes], _SLASHES: slashes}
+        inner = {**scope, "root_path": root, "path": root + path[: len(path) - slashes], _SLASHES: slashes}
         if scope["method"] == "HEAD":
-            asked["method"] = "GET"
+            inner["method"] = "GET"
 
         async def send_under_root(message: Message) -> None:
             if message["type"] == "http.response.start":
@@ -42,18 +42,18 @@ class Addressing:
             await send(message)
 
         try:
-            await self._app(asked, receive, send_under_root if root else send)
+            await self._app(inner, receive, send_under_root if root else send)
         finally:
-            scope["route"] = asked.get("route")  # for the log
+            scope["route"] = inner.get("route")  # for the log
 
 
 def way_up(request: Request) -> str:
-    """What a page's relative links must begin with, to make up for the slashes that it was asked with."""
+    """Return the prefix that a page's relative links need, to make up for the request's trailing slashes."""
     return "../" * int(request.scope.get(_SLASHES, 0))
 
 
 def allowed_methods(request: Request) -> list[str]:
-    """Of all the routes at this path. Starlette names only those of the first."""
+    """Return the methods of all the routes at this path. Starlette names only those of the first."""
     parameters_of = {}
     for method in HTTPMethod:
         probe = {**request.scope, "method": method.value, "path_params": {}}

@@ -1,4 +1,4 @@
-"""The app factory."""
+"""Build the FastAPI application from its routes, middleware and timer."""
 
 import gc
 import logging
@@ -28,12 +28,12 @@ from gpssteer.service.write_path import Service
 async def _warm_up() -> None:
     try:
         await start_import_process()
-    except Exception:  # or it would end the lifespan, and the timer with it
+    except Exception:  # an uncaught error would end the lifespan, and the timer with it
         logging.getLogger(__name__).exception("the process for large imports did not start")
 
 
 def create_app(service: Service, settings: Settings) -> FastAPI:
-    """The API of a service whose database `startup.prepare` has made ready."""
+    """Build the API of a service. `startup.prepare` must have made its database ready."""
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -72,12 +72,12 @@ def create_app(service: Service, settings: Settings) -> FastAPI:
 
 
 def app_from_environment() -> FastAPI:
-    """What each of Uvicorn's workers calls."""
+    """Build the API from the GPSSTEER_* variables. Each of Uvicorn's workers calls this."""
     settings = load_settings()
     logs.configure(settings.log_level)
     app = create_app(Service(settings.database_url, pool_size=settings.database_pool_size), settings)
-    # Both for the MCS's poll: it waits for the interpreter a dozen times, and through any full collection.
+    # These keep the MCS's poll fast: it waits for the GIL a dozen times, and for any full garbage collection.
     sys.setswitchinterval(0.0005)
     gc.freeze()
-    gc.set_threshold(700)  # Python 3.11's own: many short pauses rather than a few long ones
+    gc.set_threshold(700)  # Python 3.11's default: many short pauses rather than a few long ones
     return app

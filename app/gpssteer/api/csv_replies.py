@@ -34,7 +34,7 @@ class Layout:
 
 
 def layout_of(model: type[BaseModel]) -> Layout:
-    """A column for each field. Those of an inner object are named like `estimate.offset_ns`."""
+    """Return a layout with a column for each field. Nested fields are named like `estimate.offset_ns`."""
     paths = dict(_paths(model))
     return Layout(list(paths), lambda item: {name: _at(item, path) for name, path in paths.items()})
 
@@ -56,7 +56,7 @@ def _at(value: object, path: Sequence[str]) -> object:
 
 
 def laid_out_by(layout: Callable[..., Layout]) -> Callable[[_Endpoint], _Endpoint]:
-    """For a listing whose columns are not its items' fields. `layout` gets the route's own arguments."""
+    """Give a listing other columns than its items' fields. `layout` is called with the route's arguments."""
 
     def mark(endpoint: _Endpoint) -> _Endpoint:
         vars(endpoint)["csv_layout"] = layout
@@ -87,23 +87,25 @@ def with_csv(endpoint: Callable[..., Page[Any]], path: str) -> Callable[..., Any
     layout_for = getattr(endpoint, "csv_layout", lambda **_: layout_of(item))
 
     @wraps(endpoint)
-    def either(*, reply_format: str, **arguments: Any) -> Any:
+    def json_or_csv(*, reply_format: str, **arguments: Any) -> Any:
         first = endpoint(**arguments)  # before the reply begins, so that a refusal is a problem document
         if reply_format == "json":
             return first
         paging = next((it for it in arguments.values() if isinstance(it, Paging)), None)
         is_one_page = paging is None or "limit" in paging.request.query_params
-        items = first.items if is_one_page else chain(first.items, _after(first, endpoint, arguments))
+        items = first.items if is_one_page else chain(first.items, _later_items(first, endpoint, arguments))
         layout, next_path = layout_for(**arguments), first.next if is_one_page else None
         return streamed(path.rpartition("/")[2], layout.columns, map(layout.row_of, items), next_path)
 
     added = Parameter("reply_format", Parameter.KEYWORD_ONLY, default="json", annotation=Format)
-    vars(either)["__signature__"] = own.replace(parameters=[*own.parameters.values(), added])
-    return either
+    vars(json_or_csv)["__signature__"] = own.replace(parameters=[*own.parameters.values(), added])
+    return json_or_csv
 
 
-def _after(page: Page[Any], endpoint: Callable[..., Page[Any]], arguments: dict[str, Any]) -> Iterator[Any]:
-    """Each page has a transaction of its own, so a slow reader holds no connection and little memory."""
+def _later_items(
+    page: Page[Any], endpoint: Callable[..., Page[Any]], arguments: dict[str, Any]
+) -> Iterator[Any]:
+    """Yield the later pages' items. Each page has its own transaction, so a slow client ties up little."""
     name, paging = next(it for it in arguments.items() if isinstance(it[1], Paging))
     while page.next:
         span = replace(paging.span, after=parse_qs(urlsplit(page.next).query)["after"][0])

@@ -1,4 +1,4 @@
-"""The OpenAPI description."""
+"""Build the OpenAPI description of the API."""
 
 import re
 from collections.abc import Iterator
@@ -21,24 +21,22 @@ and acknowledges what it entered.
 - The **offset** is GPS − UTC(USNO) − leap seconds, in ns. Positive: GPS is ahead.
 - Rates are in ns/day and drifts in ns/day². 1e-13 = 8.64 ns/day.
 - Times are RFC 3339 with a zone.
-- Every role reads; each write names the role that it needs.
+- Every role may read. The description of each write names the roles that may use it.
 - Errors are RFC 9457 problem documents.
-- A listing comes a page at a time, or whole with `format=csv`.
+- A listing comes one page at a time, or complete with `format=csv`.
 - In an exercise, every reply has the header `X-Gpssteer-Exercise: true`.
 
 The report is our own schema. No conformance to ICD-GPS-202 is claimed.
 """
-
-
 _ERRORS = {
     "401": "There is no token, or it is unknown, revoked or expired.",
     "403": "The token's role may not do this.",
-    "404": "There is no such thing, or none yet.",
-    "409": "It does not fit what is on record. Nothing was stored.",
+    "404": "The resource does not exist, or does not exist yet.",
+    "409": "The request conflicts with what is stored. Nothing was stored.",
     "413": "The body is too large. Nothing was stored.",
     "422": "A value is not valid; `field` or `line` names it. Nothing was stored.",
     "429": "The token writes too fast; see Retry-After.",
-    "4XX": "Refused, with the cause and the cure. Nothing was stored.",
+    "4XX": "The request was refused; `detail` gives the cause and the cure. Nothing was stored.",
     "503": "The database cannot be used just now; see Retry-After.",
 }
 _HEADERS_OF_ERRORS = {
@@ -51,7 +49,7 @@ _IF_NONE_MATCH = {
     "name": "If-None-Match",
     "in": "header",
     "required": False,
-    "description": "The ETag of a reply that you hold.",
+    "description": "The ETag of a reply that you already have.",
     "schema": {"type": "string"},
 }
 _WITH_ALARM_CODES = "Alarm", "SpellOut"
@@ -65,7 +63,7 @@ def _problem(status: str) -> dict[str, Any]:
 
 
 def _errors(route: APIRoute, operation: dict[str, Any]) -> Iterator[str]:
-    """Those that follow from the route's shape, and those that its description names."""
+    """Yield the error statuses that follow from the kind of route, and those that its docstring names."""
     yield from ("4XX", "503", *re.findall(rf"\b(?:{'|'.join(_ERRORS)})\b", route.description))
     if "security" in operation:
         yield "401"
@@ -108,14 +106,14 @@ def _complete(operation: dict[str, Any], route: APIRoute) -> None:
 
 
 def _declare_alarm_codes(schemas: dict[str, Any]) -> None:
-    """No reply refers to the enum: a client that was generated today must take a later release's codes."""
+    """Add the enum of codes. No reply refers to it, since a generated client must accept later codes."""
     codes = sorted(kinds())
     meanings = "\n".join(f"- `{code}`: {kinds()[code].meaning}" for code in codes)
     schemas["AlarmCode"] = {
         "title": "AlarmCode",
         "type": "string",
         "enum": codes,
-        "description": f"This release's alarms. A later one may have more.\n\n{meanings}",
+        "description": f"The alarm codes of this release. A later release may add more.\n\n{meanings}",
     }
     for name in _WITH_ALARM_CODES:
         code = schemas[name]["properties"]["code"]
@@ -123,7 +121,7 @@ def _declare_alarm_codes(schemas: dict[str, Any]) -> None:
 
 
 def describe(app: FastAPI, root_path: str = "") -> dict[str, Any]:
-    """FastAPI's description, with problem documents in place of its own form of error."""
+    """Return FastAPI's OpenAPI description, with problem documents in place of its own form of error."""
     document = get_openapi(
         title="gpssteer", version=__version__, description=_INTRODUCTION, routes=app.routes
     )

@@ -1,4 +1,4 @@
-"""What every request gets: an id, safe headers, a line in the log, a latency, and never a traceback."""
+"""Middleware that gives each request an id and safe headers, logs and times it, and hides tracebacks."""
 
 import logging
 import re
@@ -63,7 +63,7 @@ def _observe(scope: Scope, status: int, duration_s: float) -> None:
     metrics.LATENCY.labels(method, route, status).observe(duration_s)
     if status >= 500:
         metrics.SERVER_ERRORS.inc()
-    # Polls that succeed would bury everything else.
+    # Successful polls are so many that they would hide everything else in the log.
     level = logging.DEBUG if method in ("GET", "HEAD") and status < 400 else logging.INFO
     if _log.isEnabledFor(level):
         fields = {

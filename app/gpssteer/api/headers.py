@@ -1,4 +1,4 @@
-"""What a GET's headers ask for, and what its reply's headers tell."""
+"""The API's HTTP headers: conditional GETs, gzip, and the list of ignored query parameters."""
 
 import re
 from collections.abc import Collection
@@ -13,9 +13,9 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 IGNORED = "X-Gpssteer-Ignored-Parameters"
 # A route that declares this in its `responses` answers a conditional GET.
 UNCHANGED: dict[int | str, dict[str, str]] = {
-    304: {"description": "It still has the ETag given in If-None-Match."}
+    304: {"description": "Nothing has changed: the ETag is still the one in If-None-Match."}
 }
-# Those that a page from another origin may read, and that OpenAPI declares.
+# The reply headers that OpenAPI declares, and that a page from another origin may read.
 MEANINGS = {
     "Allow": "The methods that the path takes.",
     "Content-Disposition": "A name for the file.",
@@ -32,26 +32,26 @@ _MOST_NAMED, _LONGEST_NAME = 10, 40  # a proxy refuses a reply with a long heade
 _LEAST_GZIPPED_BYTES = 1400  # a smaller reply fits one packet as it is
 
 
-def name_the_ignored(request: Request, known: Collection[str], response: Response) -> None:
-    asked = request.query_params if request.scope["query_string"] else ()
-    if names := [name for name in asked if name and name not in known]:
+def list_ignored_parameters(request: Request, known: Collection[str], response: Response) -> None:
+    given = request.query_params if request.scope["query_string"] else ()
+    if names := [name for name in given if name and name not in known]:
         response.headers[IGNORED] = ", ".join(quote(it[:_LONGEST_NAME], "") for it in names[:_MOST_NAMED])
 
 
-def unless_held(request: Request, response: Response) -> Response:
-    """304 in its place, if the client has this very body."""
+def or_not_modified(request: Request, response: Response) -> Response:
+    """Return the response with an ETag, or 304 in its place if the client already has this body."""
     if response.status_code != 200:
         return response
     etag = response.headers.get("etag")
     if etag is None:
         etag = response.headers["etag"] = f'"{blake2b(response.body, digest_size=12).hexdigest()}"'
     lines = request.headers.getlist("if-none-match")
-    held = {tag.strip().removeprefix("W/") for line in lines for tag in line.split(",")}
-    return Response(status_code=304, headers={"ETag": etag}) if held & {etag, "*"} else response
+    cached = {tag.strip().removeprefix("W/") for line in lines for tag in line.split(",")}
+    return Response(status_code=304, headers={"ETag": etag}) if cached & {etag, "*"} else response
 
 
 def prefers_gzip(accept_encoding: str) -> bool:
-    """RFC 9110, section 12.5.3: each coding has a weight, and 0 refuses it."""
+    """Return whether to use gzip. By RFC 9110, section 12.5.3, each coding has a weight, and 0 refuses it."""
     weights = {}
     for item in accept_encoding.lower().split(","):
         if found := re.fullmatch(r"\s*([\w*-]+)\s*(?:;\s*q=([01](?:\.\d*)?)\s*)?", item):
@@ -61,12 +61,12 @@ def prefers_gzip(accept_encoding: str) -> bool:
 
 
 class Gzip:
-    """Starlette's, which by itself takes `gzip;q=0` for a yes."""
+    """A wrapper for Starlette's gzip middleware, which alone would read `gzip;q=0` as consent."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._plain, self._gzipped = app, GZipMiddleware(app, _LEAST_GZIPPED_BYTES, compresslevel=3)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        asked = b",".join(value for name, value in scope.get("headers", ()) if name == b"accept-encoding")
-        app = self._gzipped if asked and prefers_gzip(asked.decode("latin-1")) else self._plain
+        accept = b",".join(value for name, value in scope.get("headers", ()) if name == b"accept-encoding")
+        app = self._gzipped if accept and prefers_gzip(accept.decode("latin-1")) else self._plain
         await app(scope, receive, send)

@@ -1,4 +1,4 @@
-"""Where an import runs: a small one in a thread, a large one in a process of its own."""
+"""Run an import: a small one in a thread, and a large one in a process of its own."""
 
 import signal
 from contextlib import suppress
@@ -16,22 +16,22 @@ from gpssteer.service.transaction import Actor, host_clock
 from gpssteer.service.write_path import Service
 from gpssteer.wire.imports import ImportOut
 
-# Reading more than this would hold the interpreter long enough to delay the MCS's polls.
+# Reading more than this would hold the GIL long enough to delay the MCS's polls.
 _IN_THREAD_BYTES = 128 * 2**10
-_WORKBOOK_PACKING = 8
+_WORKBOOK_COMPRESSION = 8
 _GROUP_SIGNALS = {signal.SIGINT, signal.SIGTERM}  # a terminal and systemd send them to the whole group
-_TURN: RunVar[anyio.Lock] = RunVar("import_turn")
+_LOCK: RunVar[anyio.Lock] = RunVar("import_lock")
 
 
 async def start_import_process() -> None:
-    """Ahead of need, since it takes a second to load. If it cannot start, the first import will say so."""
+    """Start the process early, since it takes a second to load. The first import reports any failure."""
     with suppress(anyio.BrokenWorkerProcess, OSError):
-        async with _turn():
-            await _have_process()
+        async with _import_lock():
+            await _ensure_process()
 
 
-async def _have_process() -> None:
-    # A new process inherits this mask, so it is deaf to them from birth, and the server ends it in its turn.
+async def _ensure_process() -> None:
+    # A new process inherits this mask, so it never gets these signals. The server ends it at shutdown.
     mask = getattr(signal, "pthread_sigmask", None)  # Windows has none
     if mask:
         mask(signal.SIG_BLOCK, _GROUP_SIGNALS)
@@ -45,33 +45,27 @@ async def _have_process() -> None:
 async def run_import(
     service: Service, actor: Actor, data: bytes, options: ReadOptions, dry_run: bool
 ) -> ImportOut:
-    async with _turn():
+    async with _import_lock():
         return await _run(service, actor, data, options, dry_run)
 
 
-def _turn() -> anyio.Lock:
-    """One import at a time in a process, which bounds the memory that imports take."""
-    if _TURN.get(None) is None:
-        _TURN.set(anyio.Lock())
-    return _TURN.get()
+def _import_lock() -> anyio.Lock:
+    """Return the lock that lets a process run only one import at a time, to bound its memory."""
+    if _LOCK.get(None) is None:
+        _LOCK.set(anyio.Lock())
+    return _LOCK.get()
 
 
 async def _run(service: Service, actor: Actor, data: bytes, options: ReadOptions, dry_run: bool) -> ImportOut:
     data = await to_thread.run_sync(unpack, data)
-    size = len(data) * (_WORKBOOK_PACKING if data.startswith(b"PK") else 1)
-    # A clock that was injected cannot follow into another process.
+    size = len(data) * (_WORKBOOK_COMPRESSION if data.startswith(b"PK") else 1)
+    # An injected clock cannot be passed to another process.
     if size <= _IN_THREAD_BYTES or service.clock is not host_clock:
         return await to_thread.run_sync(import_file, service, actor, data, options, dry_run)
     try:
-        await _have_process()
+        await _ensure_process()
         return await to_process.run_sync(
-            worker.import_in_child,
-            service.database_url,
-            actor,
-            data,
-            options,
-            dry_run,
-            service.steady_clock,
+            worker.import_in_child, service.database_url, actor, data, options, dry_run, service.steady_clock
         )
     except (anyio.BrokenWorkerProcess, MemoryError, OSError):
         raise Unavailable(

@@ -1,4 +1,4 @@
-"""Logs: one JSON object a line, on standard error."""
+"""Logging to standard error, with one JSON object on each line."""
 
 import json
 import logging
@@ -30,6 +30,6 @@ def configure(level: str) -> None:
     handler.setFormatter(_JsonLines())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
-    # Only these: at a low level, other libraries log headers and query parameters.
+    # Set only these two: at a low level, other libraries log headers and query parameters.
     logging.getLogger("gpssteer").setLevel(level.upper())
     logging.getLogger("uvicorn.error").setLevel("INFO" if level == "debug" else level.upper())

@@ -1,4 +1,4 @@
-"""Prometheus metrics. Gauges are read from the database at each scrape, so every replica gives the same."""
+"""Prometheus metrics. Gauges are read from the database at each scrape, so all replicas agree."""
 
 import os
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ LATENCY = Histogram(
     buckets=(0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30),
     registry=_THIS_PROCESS,
 )
-# It is 0 from the start. The histogram's series appear only at their first request, which `increase` misses.
+# This exists from the start. A histogram's series appears only at its first request, which `increase` misses.
 SERVER_ERRORS = Counter("gpssteer_server_errors", "Replies with a status of 5xx.", registry=_THIS_PROCESS)
 
 

@@ -29,7 +29,7 @@ def _time_or_mjd(value: object) -> datetime:
 
 
 def _date_at(time_of_day: str) -> BeforeValidator:
-    """As an end of a range, a bare date is the whole UTC day."""
+    """Return a validator that adds this time to a bare date, so that a range covers the whole UTC day."""
 
     def complete(value: object) -> object:
         return f"{value}T{time_of_day}Z" if re.fullmatch(r"\d{4}-\d\d-\d\d", str(value), re.ASCII) else value
@@ -40,7 +40,7 @@ def _date_at(time_of_day: str) -> BeforeValidator:
 QueryTime = Annotated[datetime, BeforeValidator(_time_or_mjd)]
 RangeStart = Annotated[QueryTime, _date_at("00:00:00")]
 RangeEnd = Annotated[QueryTime, _date_at("23:59:59.999999")]
-RowId = Annotated[int, Path(alias="id", ge=0, lt=2**63, description="Its `id`, from a reply or a listing.")]
+RowId = Annotated[int, Path(alias="id", ge=0, lt=2**63, description="The `id` from a reply or a listing.")]
 From = Annotated[RangeStart | None, Query(alias="from", description="From this time, date or MJD, included.")]
 To = Annotated[RangeEnd | None, Query(alias="to", description="To this time, date or MJD, included.")]
 
@@ -61,8 +61,8 @@ async def _paging(
     request: Request,
     start: From = None,
     end: To = None,
-    limit: Annotated[int, Query(ge=1, le=MAX_PAGE, description="Items a page.")] = 500,
-    after: Annotated[str | None, Query(max_length=60, description="Set by a page's `next` link.")] = None,
+    limit: Annotated[int, Query(ge=1, le=MAX_PAGE, description="The most items on a page.")] = 500,
+    after: Annotated[str | None, Query(max_length=60, description="The cursor from a `next` link.")] = None,
 ) -> Paging:
     if start and end and start > end:
         raise InvalidInput("`from` is later than `to`; swap them", field="from")

@@ -1,4 +1,4 @@
-"""Every failure leaves as an RFC 9457 problem document."""
+"""Turn every failure into an RFC 9457 problem document."""
 
 import logging
 from collections.abc import Mapping
@@ -43,14 +43,14 @@ def problem(status: int, detail: str, headers: Mapping[str, str] | None = None, 
 
 
 def _challenge(request: Request, status: int) -> dict[str, str]:
-    """RFC 6750, section 3: it names an error only if a token was sent."""
+    """Return the challenge of RFC 6750, section 3, which names an error only if a token was sent."""
     scheme, token = get_authorization_scheme_param(request.headers.get("authorization"))
     if status in _TOKEN_ERRORS and scheme.lower() == "bearer" and token:
         return {"WWW-Authenticate": f'{_CHALLENGE}, error="{_TOKEN_ERRORS[status]}"'}
     return {}
 
 
-async def _ours(request: Request, error: errors.GpssteerError) -> Response:
+async def _on_gpssteer_error(request: Request, error: errors.GpssteerError) -> Response:
     status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 422)
     request.scope.get("log_fields", {}).update(getattr(error, "log_fields", {}))
     if status == 503:
@@ -58,12 +58,12 @@ async def _ours(request: Request, error: errors.GpssteerError) -> Response:
     return problem(status, str(error), _challenge(request, status), field=error.field, line=error.line)
 
 
-async def _invalid(request: Request, error: RequestValidationError) -> Response:
+async def _on_invalid_request(request: Request, error: RequestValidationError) -> Response:
     faults = explained(error.errors(), body_model(request.scope.get("route")))
     return problem(422, one_line(faults), field=faults[0].field, errors=faults)
 
 
-async def _routing(request: Request, error: HTTPException) -> Response:
+async def _on_routing_error(request: Request, error: HTTPException) -> Response:
     if error.status_code == 405:
         allowed = ", ".join(allowed_methods(request))
         return problem(
@@ -73,12 +73,12 @@ async def _routing(request: Request, error: HTTPException) -> Response:
     return problem(error.status_code, detail, error.headers)
 
 
-async def _hung_up(_: Request, __: ClientDisconnect) -> Response:
+async def _on_disconnect(_: Request, __: ClientDisconnect) -> Response:
     return problem(400, "the body was cut off; nothing was stored, so send it again")
 
 
 def install(app: FastAPI) -> None:
-    app.exception_handler(errors.GpssteerError)(_ours)
-    app.exception_handler(RequestValidationError)(_invalid)
-    app.exception_handler(HTTPException)(_routing)
-    app.exception_handler(ClientDisconnect)(_hung_up)
+    app.exception_handler(errors.GpssteerError)(_on_gpssteer_error)
+    app.exception_handler(RequestValidationError)(_on_invalid_request)
+    app.exception_handler(HTTPException)(_on_routing_error)
+    app.exception_handler(ClientDisconnect)(_on_disconnect)

@@ -21,7 +21,7 @@ MAX_JSON_DEPTH = 16
 
 
 async def bounded_body(request: Request, most_bytes: int, cure: str) -> bytes:
-    """Refused by its declared length if it has one, else as soon as it grows past the limit."""
+    """Return the body. Refuse one that is too large by its declared length, or as soon as it grows so."""
     refusal = TooLarge(f"the body is over {most_bytes / 2**20:g} MiB; {cure}")
     declared = request.headers.get("content-length", "")
     if declared.isdecimal() and int(declared) > most_bytes:
@@ -74,7 +74,10 @@ def _parsed(body: bytes) -> Any:
 
 
 class _JsonRequest(Request):
-    """Its body is JSON whatever its Content-Type, so a bare `curl -d` works. No cookie is ever trusted."""
+    """A request that is read as JSON whatever its Content-Type, so that a bare `curl -d` works.
+
+    This allows no cross-site forgery, since no cookie is ever trusted.
+    """
 
     def __init__(self, request: Request, body: bytes) -> None:
         headers = [header for header in request.scope["headers"] if header[0] != b"content-type"]
@@ -108,7 +111,7 @@ def _query_names(dependant: Dependant) -> Iterator[str]:
 
 
 def _in_one_thread(endpoint: Callable[..., Any]) -> Callable[..., Any]:
-    """For a plain function FastAPI would wake a second thread, only to check the type of the reply."""
+    """Run a plain function in one thread. FastAPI would wake a second, only to check the reply's type."""
 
     @wraps(endpoint)
     async def run(**arguments: Any) -> Any:
@@ -131,12 +134,12 @@ class _StrictRoute(APIRoute):
         async def leniently(request: Request) -> Response:
             response = await handle(request)
             if is_conditional:
-                response = headers.unless_held(request, response)
-            headers.name_the_ignored(request, options, response)
+                response = headers.or_not_modified(request, response)
+            headers.list_ignored_parameters(request, options, response)
             return response
 
         async def strictly(request: Request) -> Response:
-            # A misspelt `dry_run` or `sign` must not be passed over in silence.
+            # A misspelt `dry_run` or `sign` must not be silently ignored.
             for name in request.query_params:
                 if name not in options:
                     known = f"the options are {', '.join(options)}" if options else "this route takes none"
@@ -147,6 +150,11 @@ class _StrictRoute(APIRoute):
             return await handle(request)
 
         return leniently if self.methods == {"GET"} else strictly
+
+
+def on_resend(model: type[BaseModel], description: str = "A resend.") -> dict[int | str, Any]:
+    """Declare the reply 200, which a POST gives in place of 201 if it had been stored already."""
+    return {200: {"model": model, "description": description}}
 
 
 def new_router(tag: str, prefix: str = "/v1") -> APIRouter:

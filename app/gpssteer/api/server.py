@@ -24,7 +24,7 @@ _GRACE_S = 30
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Bound before anything else is done, so that a port in use is one clear line."""
+    """Bind the port. Call this first, so that a port in use gives a clear one-line error."""
     try:
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         listener = socket.create_server(address, family=family, backlog=2048)
@@ -33,7 +33,7 @@ def listen(host: str, port: int) -> socket.socket:
         raise InvalidInput(
             f"cannot listen on {host}:{port} ({cause}); choose another --host or --port"
         ) from None
-    # Connections inherit it. Without it, a reply in two parts waits 40 ms for the client's ACK.
+    # Connections inherit this option. Without it, a reply in two parts waits 40 ms for the client's ACK.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
 
@@ -43,32 +43,32 @@ def url_of(listener: socket.socket, scheme: str = "http") -> str:
     return f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}"
 
 
-def _share_refusals(shared: ctypes.c_int64) -> None:
-    """So that every worker, and the sender of messages, knows when one has found the disk full."""
+def _share_disk_full_seq(shared: ctypes.c_int64) -> None:
+    """Let every worker, and the sender of notifications, know when one of them has found the disk full."""
     with closing(Database(load_settings().database_url)) as database:
         disk_space.refused_after_seq[database.engine.url] = shared
 
 
-def _app(refusals: ctypes.c_int64 | None = None) -> Any:
+def _app(disk_full_seq: ctypes.c_int64 | None = None) -> Any:
     from gpssteer.api.app import app_from_environment
 
-    if refusals is not None:
-        _share_refusals(refusals)
+    if disk_full_seq is not None:
+        _share_disk_full_seq(disk_full_seq)
     if parent := multiprocessing.parent_process():
         # Workers that outlived a killed parent would keep the port from its successor.
-        def follow() -> None:
+        def exit_with_parent() -> None:
             parent.join()
             os.kill(os.getpid(), signal.SIGTERM)
 
-        threading.Thread(target=follow, name="parent watch", daemon=True).start()
+        threading.Thread(target=exit_with_parent, name="parent watch", daemon=True).start()
     return app_from_environment()
 
 
 def run(listener: socket.socket, workers: int = 1, tls: tuple[Path, Path] | None = None) -> None:
-    """Serve the database that the environment names, until Ctrl-C or SIGTERM and the last reply."""
-    refusals = multiprocessing.RawValue(ctypes.c_int64, -1) if workers > 1 else None
+    """Serve the database that the environment names. On Ctrl-C or SIGTERM, finish the replies and stop."""
+    disk_full_seq = multiprocessing.RawValue(ctypes.c_int64, -1) if workers > 1 else None
     config = uvicorn.Config(
-        partial(_app, refusals),
+        partial(_app, disk_full_seq),
         factory=True,
         workers=workers,
         log_config=None,
@@ -77,18 +77,18 @@ def run(listener: socket.socket, workers: int = 1, tls: tuple[Path, Path] | None
         proxy_headers=False,
         ws="none",
         timeout_graceful_shutdown=_GRACE_S,
-        timeout_worker_healthcheck=_GRACE_S,  # a busy host is slow to start one
+        timeout_worker_healthcheck=_GRACE_S,  # a busy host is slow to start a worker
         ssl_certfile=tls[0] if tls else None,
         ssl_keyfile=tls[1] if tls else None,
     )
-    if refusals is None:
+    if disk_full_seq is None:
         server = uvicorn.Server(config)
         # Uvicorn ends by passing the signal to the handler that it found, and the default one is fatal.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, server.handle_exit)
         server.run([listener])
         return
-    _share_refusals(refusals)
+    _share_disk_full_seq(disk_full_seq)
     with TemporaryDirectory(prefix="gpssteer-metrics-") as folder:
         os.environ.setdefault("PROMETHEUS_MULTIPROC_DIR", folder)
         Multiprocess(config, sockets=[listener]).run()

@@ -10,9 +10,9 @@ from gpssteer.errors import Unavailable
 from gpssteer.service.write_path import Service, tick
 from gpssteer.store.database import WRITE_WAIT_S
 
-# Well past the longest that a turn can wait for other writers.
+# This is well past the longest that one run of the timer can wait for other writers.
 _LONGEST_TURN_S = 5 * WRITE_WAIT_S
-_FAILURES_BORNE = 2
+_FAILURES_TOLERATED = 2
 _log = logging.getLogger(__name__)
 
 
@@ -36,12 +36,12 @@ class _Timer(threading.Thread):
             self._turn_ended_s = time.monotonic()
 
     def fault(self) -> str | None:
-        """Why work that falls due is not being done, if the fault lies in this process."""
+        """Return what is wrong with this process's timer, or None if it works."""
         if not self.is_alive():
             return "has stopped"
         if time.monotonic() - self._turn_ended_s > self._period_s + _LONGEST_TURN_S:
             return "is stuck"
-        return "fails at every turn" if self._failures > _FAILURES_BORNE else None
+        return "fails at every turn" if self._failures > _FAILURES_TOLERATED else None
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""One module a resource, each with a `router`."""
+"""The API's routes. Each module covers one resource, and has a `router`."""
 
 from importlib import import_module
 from pkgutil import iter_modules

@@ -21,41 +21,42 @@ def list_alarms(
     service: TheService,
     _: Anyone,
     paging: Paged,
-    standing: Annotated[
-        bool | None, Query(description="Only those that stand, or that have cleared.")
-    ] = None,
-    code: Annotated[str | None, Query(pattern=r"^[a-z0-9_]{1,64}$", description="Only this kind.")] = None,
+    standing: Annotated[bool | None, Query(description="True: active only. False: cleared only.")] = None,
+    code: Annotated[str | None, Query(pattern=r"^[a-z0-9_]{1,64}$", description="Only this code.")] = None,
 ) -> Page[SpellOut]:
-    """Every spell of every alarm, by the time at which it was raised."""
+    """List every occurrence of every alarm, in the order in which they were raised."""
     with service.reading() as tx:
         return paging.page(*history.listing(tx, paging.span, standing, code))
 
 
 @router.get("/alarms/{id}")
-def get_alarm(service: TheService, _: Anyone, spell_id: RowId) -> SpellOut:
-    """One spell."""
+def get_alarm(service: TheService, _: Anyone, occurrence_id: RowId) -> SpellOut:
+    """Return one occurrence of an alarm."""
     with service.reading() as tx:
-        return history.get(tx, spell_id)
+        return history.get(tx, occurrence_id)
 
 
 @router.post("/alarms/{id}/ack")
 def acknowledge_alarm(
-    service: TheService, actor: Annotated[Actor, writer("operator", "mcs")], spell_id: RowId, body: NoteIn
+    service: TheService,
+    actor: Annotated[Actor, writer("operator", "mcs")],
+    occurrence_id: RowId,
+    body: NoteIn,
 ) -> SpellOut:
-    """As operator or mcs: leave a note for the next shift. It hides nothing, and ends no hold."""
+    """Leave a note for the next shift. It neither hides the alarm nor ends a hold. Role: operator or mcs."""
     with service.writing(actor) as tx:
-        return history.acknowledge(tx, spell_id, body.reason)
+        return history.acknowledge(tx, occurrence_id, body.reason)
 
 
 @router.post("/time/confirm")
 def confirm_time(service: TheService, actor: Operator, body: DecisionIn) -> TimeConfirmed:
-    """As operator: the host's clock is right now, so the service's time goes to it, forward or back."""
+    """Confirm the host's clock, so that the service's time moves to it, forward or back. Role: operator."""
     with service.writing(actor) as tx:
         return confirming.confirm_time(tx, body.reason)
 
 
 @router.post("/restore/confirm")
 def confirm_restore(service: TheService, actor: Operator, body: DecisionIn) -> RestoreConfirmed:
-    """As operator, after a restore: the ledger is whole again."""
+    """Confirm that the ledger is complete after a restore, so that steering resumes. Role: operator."""
     with service.writing(actor) as tx:
         return confirming.confirm_restore(tx, body.reason)

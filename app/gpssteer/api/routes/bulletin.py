@@ -45,20 +45,20 @@ def get_bulletin(
             "or for the offset, when the scale is not GPS.",
         ),
     ] = None,
-    format: Annotated[BulletinFormat, Query(description="The form of the reply.")] = "json",
+    format: Annotated[BulletinFormat, Query(description="The format of the reply.")] = "json",
 ) -> Response:
-    """The offset after the fact, a value a day, with the period's accuracy, stability, steering and events.
+    """Return a period's daily smoothed offsets, with its accuracy, stability, steering and events.
 
-    `csv` and `tempo2` hold the daily values alone. `html` is one printable page that loads nothing.
+    `csv` and `tempo2` hold only the daily values. `html` is one printable, self-contained page.
     """
-    asked = start.date() if start else None, end.date() if end else None, goal_ns
-    json = _bulletins.json(service, asked, lambda tx: bulletin.over_range(tx, *asked))
+    query = start.date() if start else None, end.date() if end else None, goal_ns
+    json = _bulletins.json(service, query, lambda tx: bulletin.over_range(tx, *query))
     if format == "json":
         return Response(json, media_type="application/json")
-    made, (write, media_type, suffix) = BulletinOut.model_validate_json(json), _FORMS[format]
-    name = f"{'exercise-' if made.exercise else ''}bulletin-{made.start}-to-{made.end}.{suffix}"
+    result, (write, media_type, suffix) = BulletinOut.model_validate_json(json), _FORMS[format]
+    name = f"{'exercise-' if result.exercise else ''}bulletin-{result.start}-to-{result.end}.{suffix}"
     headers = {
         "Content-Disposition": f'{"inline" if format == "html" else "attachment"}; filename="{name}"',
         "Content-Security-Policy": CONTENT_POLICY,
     }
-    return Response(write(made), headers=headers, media_type=media_type)
+    return Response(write(result), headers=headers, media_type=media_type)

@@ -4,7 +4,7 @@ from fastapi import Path, Query, Response
 
 from gpssteer.api.access import Anyone, Mcs, Operator, TheService
 from gpssteer.api.parameters import Paged
-from gpssteer.api.requests import new_router
+from gpssteer.api.requests import new_router, on_resend
 from gpssteer.ensemble.events import Kind
 from gpssteer.service.clocks import events, members, readings, timescale
 from gpssteer.wire.base import Page
@@ -24,15 +24,14 @@ _Name = Annotated[str, Path(description="The clock's name, as in its readings.")
 _OneClock = Annotated[str | None, Query(description="Only this clock.")]
 
 
-@router.post(
-    "/clock-readings",
-    status_code=201,
-    responses={200: {"model": ClockReadingsOut, "description": "A resend."}},
-)
+@router.post("/clock-readings", status_code=201, responses=on_resend(ClockReadingsOut))
 def post_clock_readings(
     service: TheService, actor: Mcs, body: ClockReadingsIn, response: Response
 ) -> ClockReadingsOut:
-    """As mcs: all the readings of one epoch. The same again is a no-op; other or earlier ones get a 409."""
+    """Store all the readings of one epoch. Role: mcs.
+
+    Sending the same readings again changes nothing. Other readings for that epoch, or earlier ones, get 409.
+    """
     with service.writing(actor) as tx:
         reply, is_new = readings.post(tx, body)
     response.status_code = 201 if is_new else 200
@@ -41,21 +40,21 @@ def post_clock_readings(
 
 @router.get("/clocks")
 def list_clocks(service: TheService, _: Anyone, paging: Paged) -> Page[ClockOut]:
-    """Every clock that has been read, in the order in which they joined."""
+    """List every clock that has been read, in the order in which they joined."""
     with service.reading() as tx:
         return paging.page(*members.listing(tx, paging.span))
 
 
 @router.get("/clocks/{name:path}")
 def get_clock(service: TheService, _: Anyone, name: _Name) -> ClockDetailOut:
-    """One clock, with its stability, its weight over time and its last events."""
+    """Return one clock, with its stability, its weight over time and its last events."""
     with service.reading() as tx:
         return members.get(tx, name)
 
 
 @router.patch("/clocks/{name:path}")
 def change_clock(service: TheService, actor: Operator, name: _Name, body: ClockPatch) -> ClockOut:
-    """As operator: exclude a clock from the composite, restore it, or name it as a drift anchor."""
+    """Exclude a clock from the composite, restore it, or make it a drift anchor. Role: operator."""
     with service.writing(actor) as tx:
         return members.change(tx, name, body)
 
@@ -69,10 +68,7 @@ def list_clock_events(
     kind: Annotated[Kind | None, Query(description="Only this kind.")] = None,
     latest: Annotated[bool, Query(description="The last `limit` events, not the first.")] = False,
 ) -> Page[ClockEventOut]:
-    """Jumps, dropouts, probations and exclusions, in the order in which they were recorded.
-
-    404 for a clock that has never been read.
-    """
+    """List jumps, dropouts, probations and exclusions as recorded. A clock that was never read gives 404."""
     with service.reading() as tx:
         return paging.page(*events.listing(tx, paging.span, clock, kind, latest))
 
@@ -81,6 +77,6 @@ def list_clock_events(
 def list_timescale(
     service: TheService, _: Anyone, paging: Paged, clock: _OneClock = None
 ) -> Page[TimescaleItem]:
-    """The published scale: one item for each epoch at which a clock was read. 404 if it never was."""
+    """List each clock against the composite, at each epoch of reading. A clock never read gives 404."""
     with service.reading() as tx:
         return paging.page(*timescale.listing(tx, paging.span, clock))

@@ -20,9 +20,9 @@ router = new_router("Directives")
 
 @router.get("/directives/current", response_model=DirectiveOut, responses=UNCHANGED)
 async def current_directive(request: Request, credentials: Credentials) -> Response:
-    """The newest directive, with an ETag; 404 before the first. Enter it only while it is `issued`."""
+    """Return the newest directive with an ETag, or 404 before the first. Enter it only while `issued`."""
     state, token = request.app.state, token_in(credentials)
-    # Threads of its own, so that it never queues behind dashboards or waiting writers.
+    # The poll has threads of its own, so that it never queues behind dashboards or waiting writers.
     current = state.current.without_query(token) or await to_thread.run_sync(
         state.current.fetch, token, limiter=state.poll_threads
     )
@@ -36,21 +36,24 @@ def list_directives(
     paging: Paged,
     status: Annotated[DirectiveStatus | None, Query(description="Only those with this status.")] = None,
 ) -> Page[DirectiveOut]:
-    """Every directive, by time of issue."""
+    """List the directives by time of issue."""
     with service.reading() as tx:
         return paging.page(*directives.listing(tx, paging.span, status))
 
 
 @router.post("/directives", status_code=201)
 def write_manual_directive(service: TheService, actor: Operator, body: ManualIn) -> DirectiveOut:
-    """As operator. It supersedes the open directive, and stays until it ends. 422 if it is past the limit."""
+    """Write a manual directive. Role: operator.
+
+    It supersedes the open directive, and no law replaces it until it ends. One past the limit gets 422.
+    """
     with service.writing(actor) as tx:
         return directives.write_manual(tx, body)
 
 
 @router.get("/directives/{id}")
 def get_directive(service: TheService, _: Anyone, directive_id: RowId) -> DirectiveOut:
-    """One directive, with what the MCS entered for it."""
+    """Return one directive, with what the MCS entered for it."""
     with service.reading() as tx:
         return directives.get(tx, directive_id)
 
@@ -59,12 +62,12 @@ def get_directive(service: TheService, _: Anyone, directive_id: RowId) -> Direct
 def acknowledge_directive(
     service: TheService, actor: Mcs, directive_id: RowId, body: AckIn | None = None
 ) -> DirectiveOut:
-    """As mcs: record what was really entered, even late or with other values. Safe to send again."""
+    """Record what was really entered, even late or with other values. It is safe to resend. Role: mcs."""
     try:
         with service.writing(actor) as tx:
             return acknowledging.acknowledge(tx, directive_id, body or AckIn())
     except Conflict:
-        # A second console that gives its own time is refused, and is the very thing to be told of.
+        # A second console that gives its own time is refused, but it must still raise an alarm.
         with service.writing(actor) as tx:
             acknowledging.note_a_second_token(tx, directive_id)
         raise
@@ -74,7 +77,7 @@ def acknowledge_directive(
 def approve_directive(
     service: TheService, actor: Operator, directive_id: RowId, body: DecisionIn
 ) -> DirectiveOut:
-    """As operator: let the MCS enter a proposed directive."""
+    """Approve a proposed directive, so that the MCS may enter it. Role: operator."""
     with service.writing(actor) as tx:
         return directives.approve(tx, directive_id, body.reason)
 
@@ -86,7 +89,10 @@ def reject_directive(
     directive_id: RowId,
     body: DecisionIn,
 ) -> DirectiveOut:
-    """As operator or mcs. The law asks again when there is news, or when the directive's day is over."""
+    """Reject a directive. Role: operator or mcs.
+
+    The law issues another when its inputs change, or when this directive's day is over.
+    """
     with service.writing(actor) as tx:
         return directives.reject(tx, directive_id, body.reason)
 
@@ -96,8 +102,8 @@ def list_ledger(
     service: TheService,
     _: Anyone,
     paging: Paged,
-    include_void: Annotated[bool, Query(description="Also the entries that count for nothing.")] = False,
+    include_void: Annotated[bool, Query(description="Also list the void entries.")] = False,
 ) -> Page[LedgerEntryOut]:
-    """What the MCS really entered, by time of entry."""
+    """List what the MCS really entered, by time of entry."""
     with service.reading() as tx:
         return paging.page(*acknowledging.listing(tx, paging.span, include_void=include_void))

@@ -21,7 +21,7 @@ from gpssteer.wire.history import EstimateOut, HistoryOut, HistoryReport, Histor
 from gpssteer.wire.steps import StepOut
 
 MAX_POINTS = 20_000
-# The lists of a history, each with its items' model and their field of time.
+# The series of a history, each with its items' model and the name of their time field.
 _SERIES: dict[str, tuple[type[BaseModel], str]] = {
     "estimate": (EstimateOut, "at"),
     "reports": (HistoryReport, "epoch"),
@@ -40,7 +40,7 @@ def get_estimate(
     _: Anyone,
     at: Annotated[QueryTime | None, Query(description="A time or an MJD. Default: now.")] = None,
 ) -> EstimateOut:
-    """The best value of GPS − UTC at any time from the first accepted report on; 404 before it."""
+    """Return the best estimate of GPS − UTC at a time. A time before the first accepted report gives 404."""
     with service.reading() as tx:
         return history.estimate(tx, at)
 
@@ -58,10 +58,10 @@ def get_history(
     ] = None,
     reply_format: csv_replies.Format = "json",
 ) -> Response:
-    """Reports, the estimate and the steering over a range, for a chart.
+    """Return the reports, the estimate and the steering over a range, for a chart.
 
-    A series that is too long keeps its peaks, and its quarantined reports, steps and broken limits. As CSV
-    it is one table in order of time, whose column `series` tells the rows apart.
+    A long series is thinned, but keeps its peaks, quarantined reports, steps and breaches of the limit. The
+    CSV is one table in order of time, whose column `series` tells the rows apart.
     """
     if reply_format == "csv" and "points" in request.query_params:
         with service.reading() as tx:
@@ -70,15 +70,15 @@ def get_history(
         parts = _in_parts(service, start, end, source)
         first = next(parts)  # before the reply begins, so that a refusal is a problem document
         return _as_csv(chain(first, chain.from_iterable(parts)))
-    asked = start, end, points, source
-    json = _histories.json(service, asked, lambda tx: history.over_range(tx, *asked))
+    query = start, end, points, source
+    json = _histories.json(service, query, lambda tx: history.over_range(tx, *query))
     return Response(json, media_type="application/json")
 
 
 def _in_parts(
     service: Service, start: datetime | None, end: datetime | None, source: str | None
 ) -> Iterator[Iterator[csv_replies.Row]]:
-    """Each part has a transaction of its own, so a slow reader holds no connection and little memory."""
+    """Yield the range in parts. Each part has its own transaction, so a slow client ties up little."""
     while True:
         with service.reading() as tx:
             part, start = history.part_of_range(tx, start, end, source)
@@ -107,11 +107,11 @@ def _as_csv(rows: Iterable[csv_replies.Row]) -> Response:
 
 @router.post("/forecasts", response_model=ForecastOut)
 def make_forecast(service: TheService, _: Anyone, body: ForecastIn | None = None) -> Response:
-    """As any role, storing nothing: what each law, a changed policy or the open directive would do.
+    """Predict what each law, a changed policy or the open directive would do. Role: any.
 
-    The clock is taken to do just as predicted, with no noise. 404 before the first accepted report.
+    Nothing is stored. The clock is assumed to have no noise. The reply is 404 until a report is accepted.
     """
-    asked = body or ForecastIn()
-    question = asked.model_dump_json(exclude_unset=True)
-    json = _forecasts.json(service, question, lambda tx: forecasts.look_ahead(tx, asked))
+    query = body or ForecastIn()
+    key = query.model_dump_json(exclude_unset=True)
+    json = _forecasts.json(service, key, lambda tx: forecasts.look_ahead(tx, query))
     return Response(json, media_type="application/json")

@@ -29,10 +29,10 @@ async def import_a_file(
     actor: Annotated[Actor, writer("usno", "mcs", "operator")],
     query: Annotated[ImportOptions, Query()],
 ) -> ImportOut:
-    """A file as the raw body, gzipped or not; its format is told from its content. All or nothing.
+    """Import a file, sent as the raw body, gzipped or not. It is stored completely or not at all.
 
-    Reports, tracks and navigation files come as usno or operator, clock files as mcs or operator, and
-    leap lists as operator.
+    The format is recognised from the content. Role: usno or operator for reports, tracks and navigation
+    files; mcs or operator for clock files; operator for leap lists.
     """
     options = ReadOptions(**query.model_dump(exclude={"dry_run"}))
     content_type = request.headers.get("content-type", "").lower()
@@ -42,12 +42,9 @@ async def import_a_file(
     try:
         return await run_import(service, actor, data, options, query.dry_run)
     except InvalidInput as error:
-        if (
-            "urlencoded" in content_type
-            and len(data) > 20
-            and data.isascii()
-            and not set(data[:4096]) & {10, 13}
-        ):
+        # `curl -d @FILE` strips the line ends.
+        is_one_line = len(data) > 20 and data.isascii() and not set(data[:4096]) & set(b"\r\n")
+        if "urlencoded" in content_type and is_one_line:
             raise InvalidInput(
                 f"{error} (the body has no line ends; {_RAW_BODY})", field=error.field
             ) from None

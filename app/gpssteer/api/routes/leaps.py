@@ -6,7 +6,7 @@ from fastapi import Path, Query, Response
 
 from gpssteer.api.access import Anyone, Operator, TheService
 from gpssteer.api.parameters import Paged
-from gpssteer.api.requests import new_router
+from gpssteer.api.requests import new_router, on_resend
 from gpssteer.errors import InvalidInput
 from gpssteer.service import leaps
 from gpssteer.timekeeping.conversion import convert
@@ -22,19 +22,17 @@ _ZONED = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*)(Z|[ +-]\d\d:?\d\d)",
 
 @router.get("/leap-seconds")
 def list_leap_seconds(service: TheService, _: Anyone, paging: Paged) -> LeapTableOut:
-    """The leap table, with its expiry and the next leap."""
+    """Return the leap table, with its expiry and the next leap."""
     with service.reading() as tx:
         table, cursor = leaps.listing(tx, paging.span)
     return table.model_copy(update={"next": paging.page(table.items, cursor).next})
 
 
 @router.post(
-    "/leap-seconds",
-    status_code=201,
-    responses={200: {"model": LeapOut, "description": "The table has this leap already."}},
+    "/leap-seconds", status_code=201, responses=on_resend(LeapOut, "The table has this leap already.")
 )
 def announce_leap_second(service: TheService, actor: Operator, body: LeapIn, response: Response) -> LeapOut:
-    """As operator. The UTC parameters announce it from 183 days before. Safe to send again."""
+    """Add a leap second, to be broadcast from 183 days before. It is safe to resend. Role: operator."""
     with service.writing(actor) as tx:
         leap, new = leaps.announce(tx, body)
     response.status_code = 201 if new else 200
@@ -43,14 +41,14 @@ def announce_leap_second(service: TheService, actor: Operator, body: LeapIn, res
 
 @router.post("/leap-seconds/reset")
 def reset_leap_table(service: TheService, actor: Operator, body: ResetIn) -> LeapTableOut:
-    """As operator: go back to the installed tzdata's table, dropping all that was announced or imported."""
+    """Go back to the installed tzdata's table, dropping all announced or imported leaps. Role: operator."""
     with service.writing(actor) as tx:
         return leaps.reset(tx, body.reason)
 
 
 @router.put("/leap-seconds/expiry")
 def move_leap_table_expiry(service: TheService, actor: Operator, body: ExpiryIn) -> LeapTableOut:
-    """As operator: say until when the table is known to be whole. Safe to send again."""
+    """Set the time until which the table is known to be complete. It is safe to resend. Role: operator."""
     with service.writing(actor) as tx:
         return leaps.move_expiry(tx, body)
 
@@ -62,9 +60,9 @@ def withdraw_leap_second(
     effective: Annotated[
         str, Path(description="The date on which it takes effect.", examples=["2030-01-01"])
     ],
-    reason: Annotated[Reason | None, Query(description="For the audit trail.")] = None,
+    reason: Annotated[Reason | None, Query(description="Why, for the audit trail.")] = None,
 ) -> LeapTableOut:
-    """As operator: withdraw a leap that is still to come."""
+    """Withdraw a leap second that is still in the future. Role: operator."""
     moment = parse_utc(effective)
     with service.writing(actor) as tx:
         return leaps.withdraw(tx, moment, reason)
@@ -72,7 +70,7 @@ def withdraw_leap_second(
 
 @router.get("/time")
 def convert_time(service: TheService, _: Anyone, query: Annotated[InstantQuery, Query()]) -> InstantOut:
-    """One instant in UTC, GPS time, TAI and MJD, by the service's leap table. Default: now."""
+    """Convert one instant, by default now, to UTC, GPS time, TAI and MJD with the service's leap table."""
     if query.utc is not None and query.at is not None:
         raise InvalidInput("utc and at each name a time; give only one", field="at")
     utc = query.at if query.utc is None else query.utc

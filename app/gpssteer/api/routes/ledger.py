@@ -4,7 +4,7 @@ from fastapi import Query, Response
 
 from gpssteer.api.access import Anyone, Operator, TheService, writer
 from gpssteer.api.parameters import Paged, QueryTime, RowId
-from gpssteer.api.requests import new_router
+from gpssteer.api.requests import new_router, on_resend
 from gpssteer.service.ledger import amending, openings, reading, recording
 from gpssteer.service.transaction import Actor
 from gpssteer.wire.base import Page
@@ -25,15 +25,11 @@ router = new_router("Ledger")
 _McsOrOperator = Annotated[Actor, writer("mcs", "operator")]
 
 
-@router.post(
-    "/ledger",
-    status_code=201,
-    responses={200: {"model": EntryHistoryOut, "description": "It was there already."}},
-)
+@router.post("/ledger", status_code=201, responses=on_resend(EntryHistoryOut))
 def record_entry(
     service: TheService, actor: _McsOrOperator, body: RecordIn, reply: Response
 ) -> EntryHistoryOut:
-    """As mcs or operator: steering that had no directive, at any past time. Safe to send again."""
+    """Record past steering that had no directive. It is safe to resend. Role: mcs or operator."""
     with service.writing(actor) as tx:
         entry, is_new = recording.record(tx, body)
     reply.status_code = 201 if is_new else 200
@@ -44,14 +40,16 @@ def record_entry(
 def check_entry(
     service: TheService,
     _: Anyone,
-    directive_id: Annotated[int | None, Query(ge=0, lt=2**63, description="Leave it out to record.")] = None,
+    directive_id: Annotated[
+        int | None, Query(ge=0, lt=2**63, description="Omit it if there is none.")
+    ] = None,
     applied_at: Annotated[QueryTime | None, Query(description="When it was entered.")] = None,
     frequency_step_ns_per_day: Annotated[Step | None, Query(description="As entered, in ns/day.")] = None,
     drift_ns_per_day2: Annotated[Drift | None, Query(description="As entered, in ns/day².")] = None,
 ) -> SlipsOut:
-    """Ask first: the alarms that this acknowledgement, amendment or record would raise.
+    """Return the alarms that an acknowledgement, amendment or new entry would raise, without storing it.
 
-    404 if there is no such directive.
+    An unknown directive gives 404.
     """
     values = {"frequency_step_ns_per_day": frequency_step_ns_per_day, "drift_ns_per_day2": drift_ns_per_day2}
     given = {name: value for name, value in values.items() if value is not None}
@@ -61,32 +59,28 @@ def check_entry(
 
 @router.get("/ledger/amendments")
 def list_amendments(service: TheService, _: Anyone, paging: Paged) -> Page[AmendmentOut]:
-    """Every amendment, by the time that it was made, with the values before and after."""
+    """List the amendments by the time that they were made, with the values before and after."""
     with service.reading() as tx:
         return paging.page(*reading.amendment_listing(tx, paging.span))
 
 
 @router.post("/ledger/amendments")
 def amend_entries(service: TheService, actor: _McsOrOperator, body: RangeAmendIn) -> RangeAmendOut:
-    """As mcs or operator: reverse, void or restore every entry in a range of time. Safe to send again."""
+    """Reverse, void or restore all entries in a range. It is safe to resend. Role: mcs or operator."""
     with service.writing(actor) as tx:
         return amending.amend_range(tx, body)
 
 
 @router.get("/ledger/openings")
 def list_openings(service: TheService, _: Anyone, paging: Paged) -> Page[OpeningOut]:
-    """Every opening bias and rate, by the time that it was given."""
+    """List the opening biases and rates by the time that they were given."""
     with service.reading() as tx:
         return paging.page(*openings.listing(tx, paging.span))
 
 
-@router.post(
-    "/ledger/openings",
-    status_code=201,
-    responses={200: {"model": OpeningOut, "description": "It was there already."}},
-)
+@router.post("/ledger/openings", status_code=201, responses=on_resend(OpeningOut))
 def open_ledger(service: TheService, actor: Operator, body: OpeningIn, reply: Response) -> OpeningOut:
-    """As operator: the adopted bias and rate on taking over. It steers nothing. Safe to send again."""
+    """Set the adopted bias and rate on taking over, without steering. Resending is safe. Role: operator."""
     with service.writing(actor) as tx:
         opening, is_new = openings.give(tx, body)
     reply.status_code = 201 if is_new else 200
@@ -95,7 +89,7 @@ def open_ledger(service: TheService, actor: Operator, body: OpeningIn, reply: Re
 
 @router.get("/ledger/{id}")
 def get_entry(service: TheService, _: Anyone, entry_id: RowId) -> EntryHistoryOut:
-    """One entry, void or not, with all that it held before."""
+    """Return one ledger entry, void or not, with all its amendments."""
     with service.reading() as tx:
         return reading.get(tx, entry_id)
 
@@ -104,6 +98,6 @@ def get_entry(service: TheService, _: Anyone, entry_id: RowId) -> EntryHistoryOu
 def amend_entry(
     service: TheService, actor: _McsOrOperator, entry_id: RowId, body: AmendIn
 ) -> EntryHistoryOut:
-    """As mcs or operator: change an entry's values or time, void it, or confirm it. Safe to send again."""
+    """Change an entry's values or time, void it, or confirm it. Resending is safe. Role: mcs or operator."""
     with service.writing(actor) as tx:
         return amending.amend(tx, entry_id, body)

@@ -18,8 +18,8 @@ def list_log(
     _: Anyone,
     paging: Paged,
     kind: Annotated[LogKind | None, Query(description="Only this kind.")] = None,
-    newest_first: Annotated[bool, Query(description="Turn the order round.")] = False,
+    newest_first: Annotated[bool, Query(description="Reverse the order.")] = False,
 ) -> Page[LogItem]:
-    """Directives, entries, reviews, policy changes and alarms, in the order of writing."""
+    """List directives, entries, reviews, policy changes and alarms, in the order of writing."""
     with service.reading() as tx:
         return paging.page(*log.listing(tx, paging.span, kind, newest_first))

@@ -29,21 +29,24 @@ router = new_router("Navigation message")
 
 @router.get("/nav/utc", responses=UNCHANGED)
 def get_utc_parameters(service: TheService, _: Anyone) -> IssuedSet:
-    """The UTC parameters to upload. 404 before the first report; 409 if the release guard refuses them."""
+    """Return the UTC parameters to upload; 404 before any report, 409 if they fail the release guard."""
     with service.reading() as tx:
         return parameters.current(tx)
 
 
 @router.get("/nav/utc/lnav", responses=UNCHANGED)
 def get_lnav_frame(service: TheService, _: Anyone, query: Annotated[LnavQuery, Query()]) -> LnavFrame:
-    """The UTC parameters in LNAV subframe 4, page 18, with parity. 409 if the release guard refuses them."""
+    """Return the UTC parameters as LNAV subframe 4, page 18, with parity.
+
+    The reply is 409 if they fail the release guard.
+    """
     with service.reading() as tx:
         return parameters.lnav_frame(tx, query.upload_id, query.inputs())
 
 
 @router.get("/nav/utc/cnav", responses=UNCHANGED)
 def get_cnav_frame(service: TheService, _: Anyone, query: Annotated[CnavQuery, Query()]) -> CnavFrame:
-    """The UTC parameters in CNAV message type 33, with its CRC. 409 if they do not fit its fields."""
+    """Return the UTC parameters as CNAV message type 33, with its CRC; 409 if they do not fit its fields."""
     with service.reading() as tx:
         return parameters.cnav_frame(tx, query.upload_id, query.inputs())
 
@@ -52,11 +55,11 @@ def get_cnav_frame(service: TheService, _: Anyone, query: Annotated[CnavQuery, Q
 def get_rinex_lines(
     service: TheService,
     _: Anyone,
-    version: Annotated[Literal["3", "2", "4"], Query(description="Of RINEX.")] = "3",
+    version: Annotated[Literal["3", "2", "4"], Query(description="The version of RINEX.")] = "3",
     upload_id: UploadId = None,
-    satellite: Annotated[Satellite, Query(description="Whose name the records of version 4 bear.")] = "G01",
+    satellite: Annotated[Satellite, Query(description="The satellite named in version 4.")] = "G01",
 ) -> str:
-    """The UTC parameters as lines of a RINEX navigation header. 409 if the release guard refuses them.
+    """Return the UTC parameters as lines of a RINEX navigation header; 409 if they fail the release guard.
 
     Version 4 has STO records for the file's body, and then the LEAP SECONDS line for its header.
     """
@@ -66,21 +69,21 @@ def get_rinex_lines(
 
 @router.get("/nav/uploads")
 def list_uploads(service: TheService, _: Anyone, paging: Paged) -> Page[UploadOut]:
-    """Every set that was issued, with the estimate behind it and its score."""
+    """List every issued set of UTC parameters, with the estimate behind it and its score."""
     with service.reading() as tx:
         return paging.page(*parameters.listing(tx, paging.span))
 
 
 @router.get("/nav/uploads/{id}")
 def get_upload(service: TheService, _: Anyone, upload_id: RowId) -> IssuedSet:
-    """One set, with the estimate behind it."""
+    """Return one issued set of UTC parameters, with the estimate behind it."""
     with service.reading() as tx:
         return parameters.current(tx, upload_id)
 
 
 @router.get("/nav/scores")
 def list_broadcast_scores(service: TheService, _: Anyone, paging: Paged) -> Page[ScoreOut]:
-    """Each accepted report of the steering source, against the set that was in force at its epoch."""
+    """Compare each accepted report of the steering source with the UTC parameters in force at its epoch."""
     with service.reading() as tx:
         require_gps(tx)
         return paging.page(*scores.listing(tx, paging.span))
@@ -88,7 +91,7 @@ def list_broadcast_scores(service: TheService, _: Anyone, paging: Paged) -> Page
 
 @router.post("/nav/encode")
 def encode_frame(_: Anyone, body: EncodeIn) -> LnavFrame | CnavFrame:
-    """Raw fields to a frame. A value that does not fit is refused. Nothing is stored."""
+    """Encode raw fields as a frame. A value that does not fit is refused. Nothing is stored."""
     return frames.encode(body)
 
 
@@ -99,7 +102,7 @@ def decode_frame(
     body: DecodeIn,
     at: Annotated[QueryTime | None, Query(description="The same as `at` in the body.")] = None,
 ) -> DecodedOut:
-    """A frame to its raw fields, with warnings. 422 if parity or the CRC fails. Nothing is stored."""
+    """Decode a frame to its raw fields, with warnings; 422 if parity or the CRC fails. Nothing is stored."""
     if at and body.at and at != body.at:
         raise InvalidInput(
             "`at` has one value in the query and another in the body; give it once", field="at"

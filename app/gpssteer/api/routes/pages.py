@@ -22,9 +22,9 @@ _PACKAGED = {
     "swagger-ui-bundle.js": ("fastapi_swagger", "resources"),
     "swagger-ui.css": ("fastapi_swagger", "resources"),
 }
-# Not from `mimetypes`, which takes them from the host, where they may be wrong.
+# These are not from `mimetypes`, which takes them from the host, where they may be wrong.
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
-# Plotly adds an empty <style> and fills it from its script. This is the hash of nothing.
+# Plotly adds an empty <style> and fills it from its script. This is the hash of the empty string.
 _EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 _CONTENT_POLICY = (
     f"default-src 'none'; script-src 'self'; style-src 'self' {_EMPTY_STYLE}; img-src 'self' data:; "
@@ -41,7 +41,7 @@ class _File:
 
 @cache
 def _paths() -> dict[str, Path]:
-    """Every file that may be asked for, so that no request's text becomes a path."""
+    """Return every file that may be requested, so that no text from a request is ever used as a path."""
     paths = {it.relative_to(_OWN).as_posix(): it for it in _OWN.rglob("*") if it.suffix in _MEDIA_TYPES}
     for name, (package, folder) in _PACKAGED.items():
         if (spec := find_spec(package)) and spec.origin:  # found, but not imported
@@ -50,10 +50,10 @@ def _paths() -> dict[str, Path]:
 
 
 @lru_cache(maxsize=256)
-def _loaded(path: Path, way_up: str) -> _File:
+def _loaded(path: Path, prefix: str) -> _File:
     plain = path.read_bytes()
-    if way_up:
-        plain = re.sub(rb'(src|href)="(?!#)', rb'\1="' + way_up.encode(), plain)
+    if prefix:
+        plain = re.sub(rb'(src|href)="(?!#)', rb'\1="' + prefix.encode(), plain)
     return _File(plain, gzip.compress(plain, 3), f'"{blake2b(plain, digest_size=12).hexdigest()}"')
 
 
@@ -63,13 +63,13 @@ def _reply(request: Request, name: str) -> Response:
     path = _paths()[name]
     file = _loaded(path, way_up(request) if path.suffix == ".html" else "")
     headers = {
-        "Cache-Control": "no-cache",  # kept, but checked each time: an upgrade shows at once
+        "Cache-Control": "no-cache",  # cached, but checked each time, so an upgrade shows at once
         "Content-Security-Policy": _CONTENT_POLICY,
         "ETag": f"W/{file.etag}",
         "Vary": "Accept-Encoding",
     }
-    held = ",".join(request.headers.getlist("if-none-match"))
-    if file.etag in held or held == "*":
+    cached = ",".join(request.headers.getlist("if-none-match"))
+    if file.etag in cached or cached == "*":
         return Response(status_code=304, headers=headers)
     if prefers_gzip(",".join(request.headers.getlist("accept-encoding"))):
         return Response(file.gzipped, 200, headers | {"Content-Encoding": "gzip"}, _MEDIA_TYPES[path.suffix])

@@ -10,20 +10,20 @@ router = new_router("Policy")
 
 @router.get("/policy")
 def get_policy(service: TheService, _: Anyone) -> PolicyOut:
-    """The policy in force."""
+    """Return the policy in force."""
     with service.reading() as tx:
         return policy.get(tx)
 
 
 @router.patch("/policy")
 def change_policy(service: TheService, actor: Operator, body: PolicyPatch) -> PolicyOut:
-    """As operator. A change makes a new version, and the cycle runs on it at once."""
+    """Change settings. This makes a new version, and the cycle runs on it at once. Role: operator."""
     with service.writing(actor) as tx:
         return policy.change(tx, body)
 
 
 @router.get("/policy/versions")
 def list_policy_versions(service: TheService, _: Anyone, paging: Paged) -> Page[PolicyOut]:
-    """Every policy that has been in force."""
+    """List every version of the policy."""
     with service.reading() as tx:
         return paging.page(*policy.listing(tx, paging.span))

@@ -20,13 +20,13 @@ def _timer_fault(request: Request) -> str | None:
 
 @router.get("/healthz")
 async def is_alive() -> Health:
-    """200 while the process runs. It needs no token and no database."""
+    """Answer 200 while the process runs. This needs no token and no database."""
     return Health()
 
 
 @router.get("/readyz")
 def is_ready(service: TheService, request: Request) -> Health:
-    """200 while the timer runs and the database answers with this release's schema. It needs no token."""
+    """Answer 200 while the timer runs and the database has this release's schema. This needs no token."""
     if fault := _timer_fault(request):
         raise Unavailable(
             f"the timer {fault}, so directives and UTC parameters are not renewed; "
@@ -38,7 +38,7 @@ def is_ready(service: TheService, request: Request) -> Health:
 
 @router.get("/metrics", response_class=PlainTextResponse)
 def get_metrics(service: TheService, _: Anyone, request: Request) -> Response:
-    """Prometheus metrics."""
+    """Return the Prometheus metrics."""
     with service.reading() as tx:
         text = metrics.rendered(
             status.get(tx),

@@ -12,7 +12,7 @@ router = new_router("Clocks")
 
 @router.get("/reference")
 def get_reference(service: TheService, _: Anyone) -> ReferenceDetailOut:
-    """The clock that GPS time is reckoned from, with its adopted bias and rate."""
+    """Return the clock that GPS time is computed from, with its adopted bias and rate."""
     with service.reading() as tx:
         return reference.get(tx)
 
@@ -22,11 +22,11 @@ def put_reference(
     service: TheService,
     actor: Operator,
     body: ReferenceIn,
-    dry_run: Annotated[bool, Query(description="The same as in the body.")] = False,
+    dry_run: Annotated[bool, Query(description="The same as `dry_run` in the body.")] = False,
 ) -> ReferenceDetailOut:
-    """As operator: move GPS time to another clock, or to `composite`. Phase and rate both carry on.
+    """Make another clock, or `composite`, the reference. Role: operator.
 
-    404 for a clock that has never been read.
+    GPS time stays continuous in phase and rate. A clock that has never been read gives 404.
     """
     body = body.model_copy(update={"dry_run": dry_run or body.dry_run})
     with service.reading() if body.dry_run else service.writing(actor) as tx:

@@ -5,7 +5,7 @@ from fastapi import Query, Response
 from gpssteer.api.access import Anyone, Operator, TheService, Usno
 from gpssteer.api.csv_replies import Layout, laid_out_by
 from gpssteer.api.parameters import Paged, RowId
-from gpssteer.api.requests import new_router
+from gpssteer.api.requests import new_router, on_resend
 from gpssteer.formats.export import REPORT_COLUMNS, report_marks
 from gpssteer.service.reports import filing, reviews
 from gpssteer.service.write_path import Service
@@ -15,9 +15,12 @@ from gpssteer.wire.reports import RangeReviewIn, RangeReviewOut, ReportIn, Repor
 router = new_router("Reports")
 
 
-@router.post("/reports", status_code=201, responses={200: {"model": ReportOut, "description": "A resend."}})
+@router.post("/reports", status_code=201, responses=on_resend(ReportOut))
 def post_report(service: TheService, actor: Usno, body: ReportIn, response: Response) -> ReportOut:
-    """As usno. The same report again is a no-op; other values for its source and epoch are a revision."""
+    """Store a report. Role: usno.
+
+    Sending it again changes nothing. Other values for the same source and epoch make a new revision.
+    """
     with service.writing(actor) as tx:
         report, is_new = filing.post(tx, body)
     response.status_code = 201 if is_new else 200
@@ -26,7 +29,7 @@ def post_report(service: TheService, actor: Usno, body: ReportIn, response: Resp
 
 
 def _as_imported(service: Service, **_: object) -> Layout:
-    """The columns that import back as the same reports."""
+    """Return a CSV layout that can be imported again as the same reports."""
     with service.reading() as tx:
         policy = tx.policy
     return Layout(
@@ -40,19 +43,19 @@ def list_reports(
     service: TheService,
     _: Anyone,
     paging: Paged,
-    source: Annotated[Source | None, Query(description="Only this source's.")] = None,
+    source: Annotated[Source | None, Query(description="Only this source's reports.")] = None,
     status: Annotated[ReportStatus | None, Query(description="Only those with this status.")] = None,
 ) -> Page[ReportOut]:
-    """The newest revision of each report, by epoch."""
+    """List the newest revision of each report, by epoch."""
     with service.reading() as tx:
         return paging.page(*filing.listing(tx, paging.span, source, status))
 
 
 @router.post("/reports/review")
 def review_reports(service: TheService, actor: Operator, body: RangeReviewIn) -> RangeReviewOut:
-    """As operator: one decision on a source's reports in a range, such as those of a mistaken import.
+    """Apply one decision to a source's reports in a range, as after a mistaken import. Role: operator.
 
-    404 if the range has none.
+    A range with no reports gives 404.
     """
     with service.writing(actor, dry_run=body.dry_run) as tx:
         return reviews.review(tx, body)
@@ -60,7 +63,7 @@ def review_reports(service: TheService, actor: Operator, body: RangeReviewIn) ->
 
 @router.get("/reports/{id}")
 def get_report(service: TheService, _: Anyone, report_id: RowId) -> ReportOut:
-    """One revision of one report."""
+    """Return one revision of one report."""
     with service.reading() as tx:
         return filing.get(tx, report_id)
 
@@ -68,16 +71,16 @@ def get_report(service: TheService, _: Anyone, report_id: RowId) -> ReportOut:
 @router.get("/reports/{id}/revisions")
 @laid_out_by(_as_imported)
 def list_report_revisions(service: TheService, _: Anyone, report_id: RowId) -> Page[ReportOut]:
-    """Every revision for this report's source and epoch."""
+    """List every revision for this report's source and epoch."""
     with service.reading() as tx:
         return Page(items=filing.revisions(tx, report_id))
 
 
 @router.post("/reports/{id}/review")
 def review_report(service: TheService, actor: Operator, report_id: RowId, body: ReviewIn) -> ReportOut:
-    """As operator: overrule the gate, either way. A later review overrules this one.
+    """Accept or reject a report, whatever the gate decided. Role: operator.
 
-    So does a new revision; one that replaces a rejected report raises `rejection_revised`.
+    A later review or a new revision overrules this. Revising a rejected report raises `rejection_revised`.
     """
     with service.writing(actor) as tx:
         return filing.review(tx, report_id, body)

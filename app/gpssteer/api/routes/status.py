@@ -14,14 +14,14 @@ router = new_router("Service")
 
 @router.get("/status")
 def get_status(service: TheService, _: Anyone) -> StatusOut:
-    """How GPS time is now, with every alarm and its cure."""
+    """Return the present state of GPS time, with every active alarm and its cure."""
     with service.reading() as tx:
         return status.get(tx)
 
 
 @router.get("/me")
 async def get_identity(actor: Anyone) -> Identity:
-    """The name and role of the token that asks."""
+    """Return the name and role of the caller's token."""
     return Identity.model_validate(actor, from_attributes=True)
 
 
@@ -32,14 +32,14 @@ def list_audit(
     paging: Paged,
     action: Annotated[str | None, Query(pattern=r"^[a-z_.]{1,64}$", description="Only this action.")] = None,
 ) -> Page[AuditOut]:
-    """Who wrote what, and when, in the order of writing."""
+    """List who wrote what, and when, in the order of writing."""
     with service.reading() as tx:
         return paging.page(*log.audit_listing(tx, paging.span, action))
 
 
 @router.put("/exercise/time")
 def set_exercise_time(service: TheService, actor: Operator, body: ExerciseTimeIn) -> ExerciseTimeOut:
-    """As operator, in an exercise: move time forward, and do the timer's work before answering."""
+    """Move an exercise's time forward, and do the timer's work before answering. Role: operator."""
     with service.writing(actor) as tx:
         cycle.move_exercise_time(tx, body.now)
         return ExerciseTimeOut(now=tx.now)
