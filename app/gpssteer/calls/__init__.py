@@ -1,1 +1,1 @@
-"""The client's calls, a module a subject. `gpssteer.client.Client` joins them."""
+"""The client's methods, with one module for each subject. `gpssteer.client.Client` combines them."""

@@ -1,4 +1,4 @@
-"""The clocks and the reference."""
+"""The client's methods for the composite's clocks and the reference clock."""
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
@@ -22,7 +22,7 @@ class ClockCalls(Connection):
     def post_clock_readings(
         self, epoch: datetime | str, readings_ns: Mapping[str, float]
     ) -> ClockReadingsOut:
-        """Each clock minus any one reference."""
+        """Post the readings of one epoch: each clock minus any one common reference, in ns."""
         body = validated(ClockReadingsIn, {"epoch": epoch, "readings": dict(readings_ns)}).model_dump()
         return self.call(ClockReadingsOut, "POST", "/v1/clock-readings", json=body, repeatable=True)
 
@@ -35,7 +35,7 @@ class ClockCalls(Connection):
     def change_clock(
         self, name: str, reason: str, *, excluded: bool | None = None, anchor: bool | None = None
     ) -> ClockOut:
-        """Exclude or restore it; name it as a drift anchor, or undo that."""
+        """Exclude or restore a clock, or set whether it is a drift anchor."""
         body = validated(ClockPatch, {"excluded": excluded, "anchor": anchor, "reason": reason}).model_dump()
         return self.call(ClockOut, "PATCH", _path_of(name), json=body, repeatable=True)
 
@@ -45,7 +45,7 @@ class ClockCalls(Connection):
     def switch_reference(
         self, clock: str, reason: str | None = None, *, dry_run: bool = False
     ) -> ReferenceDetailOut:
-        """To a clock, or to `composite`. Read the reply's `warnings`."""
+        """Make this clock, or `composite`, the reference. Check the reply's `warnings`."""
         body = validated(ReferenceIn, {"clock": clock, "reason": reason, "dry_run": dry_run}).model_dump()
         return self.call(ReferenceDetailOut, "PUT", "/v1/reference", json=body, repeatable=True)
 

@@ -1,4 +1,4 @@
-"""Requests to the service: the token, retries, problem documents and paging."""
+"""The client's HTTP connection, which handles the token, retries, problem documents and paging."""
 
 import os
 import time
@@ -19,7 +19,7 @@ _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.25, 10.0
 
 
 class ProblemError(GpssteerError):
-    """The service refused, and its problem document says why."""
+    """The service refused the request. `problem` is the problem document that says why."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem.detail, field=problem.field)
@@ -43,7 +43,7 @@ def _problem_in(reply: httpx.Response) -> Problem:
 
 
 class Connection:
-    """`url` and `token` default to GPSSTEER_URL and GPSSTEER_TOKEN. Every failure is a GpssteerError."""
+    """A connection to a service. `url` and `token` default to GPSSTEER_URL and GPSSTEER_TOKEN."""
 
     def __init__(
         self,
@@ -86,7 +86,7 @@ class Connection:
         self._http.close()
 
     def request(self, method: str, path: str, *, repeatable: bool = False, **options: Any) -> httpx.Response:
-        """Any route; `options` go to httpx.
+        """Send a request to any route, and raise a GpssteerError if it fails. `options` go to httpx.
 
         A request that may have been carried out is sent again only if it is a GET or `repeatable`.
         """
@@ -115,27 +115,27 @@ class Connection:
                     return reply
                 failure = ProblemError(_problem_in(reply))
                 again = reply.status_code == 429 or (repeatable and reply.status_code in (502, 503, 504))
-                if (asked := reply.headers.get("Retry-After", "")).isdecimal():
-                    pause_s = float(asked)
+                if (retry_after := reply.headers.get("Retry-After", "")).isdecimal():
+                    pause_s = float(retry_after)
             if not again or attempt >= self._retries:
                 raise failure
             time.sleep(min(pause_s, _LONGEST_PAUSE_S))
             attempt += 1
 
     def call(self, model: type[_Reply], method: str, path: str, **options: Any) -> _Reply:
-        """Any route, with its reply read into a wire model."""
+        """Send a request to any route, and parse the reply into this wire model."""
         try:
             return model.model_validate_json(self.request(method, path, **options).content)
         except ValidationError:
             raise Unreachable(f"the reply from {self._where} is not gpssteer's; check the URL") from None
 
     def items(self, model: type[_Reply], path: str, **query: Any) -> Iterator[_Reply]:
-        """Every item of a listing, oldest first, fetched a page at a time. `start` and `end` bound it."""
+        """Yield a listing's items from `start` to `end`, oldest first, fetching one page at a time."""
         query |= {"from": query.pop("start", None), "to": query.pop("end", None)}
         kind = Page[model]  # type: ignore[valid-type]
         page = self.call(kind, "GET", path, params=query)
         yield from page.items
         while page.next:
-            # Only its query is taken: the token must never follow a link to somewhere else.
+            # Use only the link's query, so that the token is never sent anywhere else.
             page = self.call(kind, "GET", path, params=dict(httpx.URL(page.next).params))
             yield from page.items

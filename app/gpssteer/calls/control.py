@@ -1,4 +1,4 @@
-"""The policy, the status and the audit trail."""
+"""The client's methods for the policy, the status, the audit trail and the alarms."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -31,19 +31,14 @@ class ControlCalls(Connection):
         return self.call(Identity, "GET", "/v1/me")
 
     def audit(self, **query: Any) -> Iterator[AuditOut]:
-        """Filters: `start`, `end`, `action`."""
+        """Yield the audit trail. The filters are `start`, `end` and `action`."""
         return self.items(AuditOut, "/v1/audit", **query)
 
     def set_exercise_time(self, now: datetime | str) -> datetime:
         return self.call(ExerciseTimeOut, "PUT", "/v1/exercise/time", json={"now": now}, repeatable=True).now
 
-
-# Alarms, and the confirmations that end a hold.
-
-
-class AlarmCalls(Connection):
     def alarms(self, **query: Any) -> Iterator[SpellOut]:
-        """Every spell. Filters: `start`, `end`, `standing`, `code`."""
+        """Yield the occurrences of alarms. The filters are `start`, `end`, `standing` and `code`."""
         return self.items(SpellOut, "/v1/alarms", **query)
 
     def acknowledge_alarm(self, alarm_id: int, reason: str) -> SpellOut:
@@ -51,9 +46,9 @@ class AlarmCalls(Connection):
         return self.call(SpellOut, "POST", path, json={"reason": reason}, repeatable=True)
 
     def confirm_time(self, reason: str) -> TimeConfirmed:
-        """The host's clock is right now."""
+        """Confirm that the host's clock is now right, so that the service's time moves to it."""
         return self.call(TimeConfirmed, "POST", "/v1/time/confirm", json={"reason": reason})
 
     def confirm_restore(self, reason: str) -> RestoreConfirmed:
-        """The ledger is whole again."""
+        """Confirm that the ledger is complete again after a restore, so that steering resumes."""
         return self.call(RestoreConfirmed, "POST", "/v1/restore/confirm", json={"reason": reason})

@@ -1,4 +1,4 @@
-"""An HTTP client under the environment's proxy and certificate variables, which may be broken."""
+"""Build an HTTP client from the environment's proxy and certificate variables, which may be invalid."""
 
 import logging
 import os
@@ -30,22 +30,22 @@ def _is_this_host(host: str) -> bool:
 
 
 def _variable(scheme: str) -> str:
-    """As it is spelt here. Lower case wins, as it does in Python."""
+    """Return the name of this scheme's proxy variable. Lower case takes precedence, as in Python."""
     name = f"{scheme}_proxy"
     return name if os.environ.get(name) else name.upper()
 
 
-def _trusting_nobody() -> ssl.SSLContext:
+def _context_without_roots() -> ssl.SSLContext:
     return ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
-def _trust(needed: bool) -> ssl.SSLContext:
+def _ssl_context(needed: bool) -> ssl.SSLContext:
     file, folder = os.environ.get("SSL_CERT_FILE"), os.environ.get("SSL_CERT_DIR")
     if folder and not file and not any(map(os.path.isdir, folder.split(os.pathsep))):
         raise InvalidInput("SSL_CERT_DIR names no folder; give a folder of PEM certificates, or unset it")
     try:
-        # The usual roots take longer to load than a request takes.
-        return httpx.create_ssl_context() if needed or file else _trusting_nobody()
+        # The default root certificates take longer to load than a request takes.
+        return httpx.create_ssl_context() if needed or file else _context_without_roots()
     except OSError as error:
         if error.filename and error.filename == os.environ.get("SSLKEYLOGFILE"):
             raise InvalidInput(f"SSLKEYLOGFILE cannot be written ({error.strerror}); unset it") from None
@@ -59,7 +59,7 @@ def _check_proxy(scheme: str, address: str) -> None:
     # The address may hold a password, so no message repeats it.
     try:
         proxy = httpx.Proxy(address if "://" in address else f"http://{address}")
-        httpx.HTTPTransport(proxy=proxy, verify=_trusting_nobody()).close()
+        httpx.HTTPTransport(proxy=proxy, verify=_context_without_roots()).close()
         if not proxy.url.raw_host.decode().encode("idna") or (proxy.url.port or 0) not in range(2**16):
             raise ValueError
     except ImportError:
@@ -88,31 +88,31 @@ def _proxied_client(url: httpx.URL, options: dict[str, Any]) -> httpx.Client:
 
 
 def http_client(url: httpx.URL, *, redirected: bool = False, **options: Any) -> httpx.Client:
-    """For requests to `url`, and to wherever it leads if `redirected`. `options` go to httpx.
+    """Return a client for `url`, and for wherever it redirects if `redirected`. `options` go to httpx.
 
-    This host is never reached through a proxy, which would see the token. A broken variable is an
-    InvalidInput that names it, or only a warning if `url` can do without it.
+    The local host is never reached through a proxy, which would see the token. An invalid variable raises an
+    InvalidInput that names it, or only logs a warning if `url` does not need it.
     """
 
-    def do_without(fault: InvalidInput, needed: bool) -> None:
+    def raise_or_warn(fault: InvalidInput, needed: bool) -> None:
         if needed:
             raise fault
         _log.warning("gpssteer: warning: %s", fault)
 
     try:
-        options["verify"] = _trust(needed=redirected or url.scheme == "https")
+        options["verify"] = _ssl_context(needed=redirected or url.scheme == "https")
     except InvalidInput as fault:
-        do_without(fault, needed=url.scheme == "https")
-        options["verify"] = _trusting_nobody()
+        raise_or_warn(fault, needed=url.scheme == "https")
+        options["verify"] = _context_without_roots()
     try:
         return _proxied_client(url, options)
     except InvalidInput as fault:
-        do_without(fault, needed=not _is_this_host(url.host))
+        raise_or_warn(fault, needed=not _is_this_host(url.host))
         return httpx.Client(trust_env=False, **options)
 
 
 def proxy_hint(url: httpx.URL) -> str:
-    """To add to a failure to connect, which may be the proxy's."""
+    """Return a sentence about the proxy, if one is in use, to add to a connection error."""
     proxies = {} if _is_this_host(url.host) else getproxies()
     scheme = next((scheme for scheme in (url.scheme, "all") if proxies.get(scheme)), None)
     return f" If so, check the proxy in {_variable(scheme)}." if scheme else ""

@@ -1,4 +1,4 @@
-"""Reports, known steps, imports and the estimate."""
+"""The client's methods for reports, known steps, imports, the estimate and the bulletin."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -30,20 +30,15 @@ class ReportCalls(Connection):
         leap_seconds: int | None = None,
         source: str | None = None,
     ) -> ReportOut:
-        """`a0_ns` is GPS − UTC − leap seconds: positive when GPS is ahead."""
-        values = {
-            "epoch": epoch,
-            "mjd": mjd,
-            "a0_ns": a0_ns,
-            "a1_ns_per_day": a1_ns_per_day,
-            "source": source,
-        }
+        """Post a report. `a0_ns` is GPS − UTC − leap seconds, and is positive when GPS is ahead."""
+        which = {"source": source, "epoch": epoch, "mjd": mjd}
+        values = {"a0_ns": a0_ns, "a1_ns_per_day": a1_ns_per_day}
         more = {"sigma_ns": sigma_ns, "sigma_ns_per_day": sigma_ns_per_day, "leap_seconds": leap_seconds}
-        body = validated(ReportIn, given(values | more)).model_dump(exclude_unset=True)
+        body = validated(ReportIn, given(which | values | more)).model_dump(exclude_unset=True)
         return self.call(ReportOut, "POST", "/v1/reports", json=body, repeatable=True)
 
     def reports(self, **query: Any) -> Iterator[ReportOut]:
-        """Filters: `start`, `end`, `source`, `status`."""
+        """Yield each report's newest revision. The filters are `start`, `end`, `source` and `status`."""
         return self.items(ReportOut, "/v1/reports", **query)
 
     def report(self, report_id: int) -> ReportOut:
@@ -64,7 +59,7 @@ class ReportCalls(Connection):
         status: ReportStatus | None = None,
         dry_run: bool = False,
     ) -> RangeReviewOut:
-        """One decision on a source's reports from `start` to `end`, both included."""
+        """Apply one decision to a source's reports from `start` to `end`, both included."""
         which = {"source": source, "from": start, "to": end, "status": status}
         body = given(which) | {"decision": decision, "reason": reason, "dry_run": dry_run}
         return self.call(RangeReviewOut, "POST", "/v1/reports/review", json=body, repeatable=True)
@@ -80,7 +75,7 @@ class ReportCalls(Connection):
         sigma_ns_per_day: float | None = None,
         source: str | None = None,
     ) -> AnnouncedStep:
-        """After − before, of the offset or of one source's reports. With no size, it is estimated."""
+        """Announce a step (after − before) of the offset or of one source. With no size, it is estimated."""
         size = {"phase_ns": phase_ns, "rate_ns_per_day": rate_ns_per_day}
         more = {"sigma_ns": sigma_ns, "sigma_ns_per_day": sigma_ns_per_day, "source": source}
         body = validated(StepIn, given(size | more) | {"epoch": epoch, "reason": reason})
@@ -89,7 +84,7 @@ class ReportCalls(Connection):
         )
 
     def steps(self, **query: Any) -> Iterator[StepOut]:
-        """Filters: `start`, `end`."""
+        """Yield the known steps. The filters are `start` and `end`."""
         return self.items(StepOut, "/v1/steps", **query)
 
     def withdraw_step(self, step_id: int, reason: str) -> StepOut:
@@ -98,7 +93,7 @@ class ReportCalls(Connection):
         )
 
     def import_file(self, content: bytes, **options: Any) -> ImportOut:
-        """`options` are the route's: `format`, `sign`, `unit`, `source`, `dry_run` and the rest."""
+        """Import a file. `options` are those of POST /v1/imports, such as `sign`, `unit` and `dry_run`."""
         timeout = httpx.Timeout(_IMPORT_TIMEOUT_S, connect=5.0)
         return self.call(ImportOut, "POST", "/v1/imports", content=content, params=options, timeout=timeout)
 
@@ -106,14 +101,14 @@ class ReportCalls(Connection):
         return self.call(EstimateOut, "GET", "/v1/estimate", params={"at": at})
 
 
-# The after-the-fact bulletin.
-
-
 class BulletinCalls(Connection):
     def bulletin(
         self, start: date | str | None = None, end: date | str | None = None, *, goal_ns: float | None = None
     ) -> BulletinOut:
-        """Whole UTC days, both included. By default, the 30 that end with the newest accepted report."""
+        """Return the bulletin for these UTC days, both included.
+
+        The default is the 30 days that end with the newest accepted report.
+        """
         return self.call(
             BulletinOut, "GET", "/v1/bulletin", params={"from": start, "to": end, "goal_ns": goal_ns}
         )
@@ -126,6 +121,6 @@ class BulletinCalls(Connection):
         *,
         goal_ns: float | None = None,
     ) -> bytes:
-        """The same as a file's content, in UTF-8."""
+        """Return the bulletin as the content of a file, in UTF-8."""
         query = {"from": start, "to": end, "goal_ns": goal_ns, "format": format}
         return self.request("GET", "/v1/bulletin", params=query).content

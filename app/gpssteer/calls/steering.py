@@ -1,4 +1,4 @@
-"""Directives and the ledger."""
+"""The client's methods for directives and the ledger."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -28,7 +28,7 @@ def _entered(applied_at: datetime | str | None, step: float | None, drift: float
 
 class SteeringCalls(Connection):
     def current_directive(self) -> DirectiveOut | None:
-        """The newest, or None before the first. Enter it only while its status is "issued"."""
+        """Return the newest directive, or None before the first. Enter it only while it is `issued`."""
         try:
             return self.call(DirectiveOut, "GET", "/v1/directives/current")
         except ProblemError as error:
@@ -40,7 +40,7 @@ class SteeringCalls(Connection):
         return self.call(DirectiveOut, "GET", f"/v1/directives/{directive_id}")
 
     def directives(self, **query: Any) -> Iterator[DirectiveOut]:
-        """Filters: `start`, `end`, `status`."""
+        """Yield the directives. The filters are `start`, `end` and `status`."""
         return self.items(DirectiveOut, "/v1/directives", **query)
 
     def acknowledge(
@@ -51,7 +51,7 @@ class SteeringCalls(Connection):
         frequency_step_ns_per_day: float | None = None,
         drift_ns_per_day2: float | None = None,
     ) -> DirectiveOut:
-        """Record what was entered. What is left out means now, and as advised."""
+        """Record what was entered. The time defaults to now, and the values to those advised."""
         body = validated(
             AckIn, _entered(applied_at, frequency_step_ns_per_day, drift_ns_per_day2)
         ).model_dump()
@@ -70,7 +70,7 @@ class SteeringCalls(Connection):
     def write_directive(
         self, reason: str, *, frequency_step_ns_per_day: float = 0.0, drift_ns_per_day2: float = 0.0
     ) -> DirectiveOut:
-        """A manual directive. It is never sent twice, since that would make two."""
+        """Write a manual directive. It is never sent twice, since that would make two directives."""
         values = {
             "frequency_step_ns_per_day": frequency_step_ns_per_day,
             "drift_ns_per_day2": drift_ns_per_day2,
@@ -79,11 +79,11 @@ class SteeringCalls(Connection):
         return self.call(DirectiveOut, "POST", "/v1/directives", json=body)
 
     def ledger(self, **query: Any) -> Iterator[LedgerEntryOut]:
-        """Filters: `start`, `end`, `include_void`."""
+        """Yield the ledger's entries. The filters are `start`, `end` and `include_void`."""
         return self.items(LedgerEntryOut, "/v1/ledger", **query)
 
     def entry(self, entry_id: int) -> EntryHistoryOut:
-        """With all that it held before."""
+        """Return a ledger entry with all its amendments."""
         return self.call(EntryHistoryOut, "GET", f"/v1/ledger/{entry_id}")
 
     def slips(
@@ -94,7 +94,10 @@ class SteeringCalls(Connection):
         frequency_step_ns_per_day: float | None = None,
         drift_ns_per_day2: float | None = None,
     ) -> list[Slip]:
-        """Ask first: those of this directive's entry, new or amended; with no directive, of a record."""
+        """Return the likely mistakes in an entry, without storing it.
+
+        With `directive_id`, check an acknowledgement or an amendment. Without it, check a `record_entry`.
+        """
         query = _entered(applied_at, frequency_step_ns_per_day, drift_ns_per_day2)
         query["directive_id"] = directive_id
         return self.call(SlipsOut, "GET", "/v1/ledger/slips", params=query).slips
@@ -107,7 +110,7 @@ class SteeringCalls(Connection):
         frequency_step_ns_per_day: float = 0.0,
         drift_ns_per_day2: float = 0.0,
     ) -> EntryHistoryOut:
-        """Steering that had no directive, at any past time."""
+        """Record steering that had no directive, at any past time."""
         values = _entered(applied_at, frequency_step_ns_per_day, drift_ns_per_day2)
         body = validated(RecordIn, values | {"reason": reason}).model_dump()
         return self.call(EntryHistoryOut, "POST", "/v1/ledger", json=body, repeatable=True)
@@ -123,7 +126,10 @@ class SteeringCalls(Connection):
         void: bool | None = None,
         confirm: bool = False,
     ) -> EntryHistoryOut:
-        """What is left out stays. `void`: nothing was entered. `confirm`: its slips were truly so."""
+        """Correct an entry. Values that are left out stay as they are.
+
+        `void` says that nothing was entered. `confirm` says that what looks like a mistake really happened.
+        """
         values = _entered(applied_at, frequency_step_ns_per_day, drift_ns_per_day2)
         body = validated(AmendIn, values | {"void": void, "confirm": confirm, "reason": reason}).model_dump()
         return self.call(EntryHistoryOut, "POST", f"/v1/ledger/{entry_id}/amend", json=body, repeatable=True)
@@ -137,7 +143,7 @@ class SteeringCalls(Connection):
         return self.call(RangeAmendOut, "POST", "/v1/ledger/amendments", json=body, repeatable=True)
 
     def amendments(self, **query: Any) -> Iterator[AmendmentOut]:
-        """Filters: `start`, `end`, on when each was made."""
+        """Yield the amendments of the ledger. `start` and `end` filter on when each was made."""
         return self.items(AmendmentOut, "/v1/ledger/amendments", **query)
 
     def open_ledger(
@@ -148,15 +154,18 @@ class SteeringCalls(Connection):
         rate_ns_per_day: float | None = None,
         epoch: datetime | str | None = None,
     ) -> OpeningOut:
-        """The adopted bias and rate on taking over, now or at `epoch`. One that is left out stays."""
+        """Set the adopted bias and rate on taking over, now or at `epoch`. One left out is unchanged."""
         values = {"bias_ns": bias_ns, "rate_ns_per_day": rate_ns_per_day, "epoch": epoch, "reason": reason}
         body = validated(OpeningIn, values).model_dump()
         return self.call(OpeningOut, "POST", "/v1/ledger/openings", json=body, repeatable=True)
 
     def openings(self, **query: Any) -> Iterator[OpeningOut]:
-        """Filters: `start`, `end`, on when each was given."""
+        """Yield the opening biases and rates. `start` and `end` filter on when each was given."""
         return self.items(OpeningOut, "/v1/ledger/openings", **query)
 
     def log(self, **query: Any) -> Iterator[LogItem]:
-        """Directives, entries, reviews and policy changes. Takes `start`, `end`, `kind`, `newest_first`."""
+        """Yield the log of directives, entries, reviews, policy changes and alarms.
+
+        The options are `start`, `end`, `kind` and `newest_first`.
+        """
         return self.items(LogItem, "/v1/log", **query)

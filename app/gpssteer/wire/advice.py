@@ -1,4 +1,4 @@
-"""What `gpssteer advise --json` prints."""
+"""The JSON that `gpssteer advise --json` prints."""
 
 from datetime import datetime
 
@@ -9,9 +9,9 @@ from gpssteer.wire.outlook import Integrity, WayHome
 
 class AdvicePage(Integrity, WayHome):
     at: datetime
-    reports: int  # up to `at`, one an epoch
+    reports: int  # the number up to `at`, counting each epoch once
     quarantined: int
-    last_report_epoch: datetime  # of the newest accepted one
+    last_report_epoch: datetime  # of the newest accepted report
     reference: str  # what the scale was measured against
     offset_ns: float
     rate_ns_per_day: float
@@ -21,10 +21,10 @@ class AdvicePage(Integrity, WayHome):
     utc: UtcValues | None  # None if the scale is not GPS, or if the release guard refused them
     warnings: list[str]
     scale: str = "GPS"  # what is steered
-    steers: int = 0  # rows of the log, up to `at`
+    steers: int = 0  # the rows of the steering log, up to `at`
     rate_fractional: float = 0
-    drift_ns_per_day2: float = 0  # the clock's own
+    drift_ns_per_day2: float = 0  # the clock's own drift, without steering
     drift_fractional_per_day: float = 0
-    new_total_ns_per_day: float = 0  # the stepper's, with the directive's step
+    new_total_ns_per_day: float = 0  # the stepper's total after the directive's step
     new_total_fractional: float = 0
     following_steer_at: datetime | None = None  # if the directive is entered at `at`

@@ -1,4 +1,4 @@
-"""Building blocks of requests and replies."""
+"""The base classes and field types that all requests and replies share."""
 
 import re
 from collections.abc import Callable
@@ -19,7 +19,7 @@ _EXAMPLE = "2026-07-29T00:00:00Z"
 
 
 def zoned(value: object) -> datetime:
-    """Stricter than Pydantic, which would take an MJD for a count of seconds since 1970."""
+    """Parse a time that has a zone. Pydantic's own parser would take an MJD for seconds since 1970."""
     if isinstance(value, str) and _RFC_3339.fullmatch(value.upper()):
         if value[10:19].endswith(":59:60"):
             raise ValueError("a time inside a leap second cannot be stored; give the second before or after")
@@ -34,7 +34,7 @@ def zoned(value: object) -> datetime:
         raise ValueError(str(error)) from None
 
 
-def _prose(text: str) -> str:
+def _checked_reason(text: str) -> str:
     if "\x00" in text:
         raise ValueError("the text holds a NUL character; take it out")
     if not text.strip():
@@ -44,25 +44,27 @@ def _prose(text: str) -> str:
 
 Time = Annotated[datetime, BeforeValidator(zoned), Field(examples=[_EXAMPLE])]
 Reason = Annotated[
-    str, Field(min_length=1, max_length=1000, description="Why, for the audit trail."), AfterValidator(_prose)
+    str,
+    Field(min_length=1, max_length=1000, description="Why, for the audit trail."),
+    AfterValidator(_checked_reason),
 ]
 Source = Annotated[str, Field(pattern=SOURCE_PATTERN)]
 
 
 class Body(BaseModel):
-    """A request. A misspelt field, `true` for a number, or NaN is refused, never guessed at."""
+    """The base of requests. A misspelt field, `true` for a number, or NaN is refused, never guessed at."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
 class Reply(BaseModel):
-    """A reply. Unknown fields are passed over, so that a client works with a later server."""
+    """The base of replies. Unknown fields are ignored, so that a client works with a later server."""
 
     model_config = ConfigDict(json_schema_serialization_defaults_required=True)
 
 
 class Page(Reply, Generic[Item]):
-    items: list[Item] = Field(description="Oldest first.")
+    items: list[Item] = Field(description="The items of this page, oldest first.")
     next: str | None = Field(default=None, description="The path of the next page; null on the last.")
 
 
@@ -88,11 +90,11 @@ class Problem(Reply):
     errors: list[FieldProblem] = Field(default=[], description="Each fault of a request that is not valid.")
 
 
-# The schema of a body in which whatever is left out stays as it is.
-
-
 def without_defaults(extra: dict[str, Any]) -> Callable[[dict[str, Any]], None]:
-    """For `json_schema_extra`. A generated client sends every default, and would reset all the rest."""
+    """Return a `json_schema_extra` that hides the defaults of a body that is a partial update.
+
+    A generated client sends every default, and so would reset the fields that its caller left out.
+    """
 
     def describe(schema: dict[str, Any]) -> None:
         schema |= extra

@@ -1,4 +1,4 @@
-"""The after-the-fact bulletin."""
+"""The bulletin: a period's daily offsets, computed after the fact, with its statistics and events."""
 
 import datetime as dt
 from typing import Literal
@@ -16,18 +16,18 @@ class BulletinDay(Reply):
     date: dt.date = Field(description="The day, in UTC.")
     mjd: int = Field(description="The day as a Modified Julian Date.")
     offset_ns: float = Field(description="The scale − its reference, in ns. Positive: the scale is ahead.")
-    sigma_ns: float = Field(description="Its standard uncertainty, in ns.")
+    sigma_ns: float = Field(description="The standard uncertainty of the offset, in ns.")
     rate_ns_per_day: float = Field(description="The offset's rate, in ns/day.")
     steering_ns_per_day: float = Field(description="The change of rate that steering made during the day.")
-    provisional: bool = Field(description="Whether reports that are still to come may move it.")
+    provisional: bool = Field(description="Whether future reports may still change this value.")
 
 
 class Spread(Reply):
-    """How far from zero, in ns. All are null where there is nothing to measure."""
+    """The size of an offset or an error, in ns. The figures are null if there is nothing to measure."""
 
     rms_ns: float | None = Field(default=None, description="The root mean square.")
-    p95_ns: float | None = Field(default=None, description="The size that 95% of it is within.")
-    peak_ns: float | None = Field(default=None, description="The largest size.")
+    p95_ns: float | None = Field(default=None, description="The 95th percentile of the absolute value.")
+    peak_ns: float | None = Field(default=None, description="The largest absolute value.")
     span_days: float = Field(default=0, description="The time that the figures cover.")
 
 
@@ -39,25 +39,25 @@ class BulletinTarget(Reply):
     name: Literal["tolerance", "paper_offset", "paper_broadcast", "paper_after_the_fact", "goal"] = Field(
         description="Which target it is."
     )
-    description: str = Field(description="What it asks for, in words.")
-    limit_ns: float = Field(description="The most that it allows, in ns.")
+    description: str = Field(description="What the target requires, in words.")
+    limit_ns: float = Field(description="The largest value that meets the target, in ns.")
     value_ns: float | None = Field(description="The period's figure, in ns.")
-    met: bool | None = Field(description="Null where there is nothing to measure.")
+    met: bool | None = Field(description="Whether it was met; null if there is nothing to measure.")
 
 
 class SteeringUsed(Reply):
-    entries: int = Field(description="Ledger entries in the period, zero ones included.")
+    entries: int = Field(description="The number of ledger entries in the period, including zero ones.")
     total_ns_per_day: float = Field(description="|steps| + ∫|drift| over the period.")
-    net_ns_per_day: float = Field(description="The change of rate in all. Positive: it was sped up.")
-    peak_use_ns_per_day: float = Field(description="The most |steps| + ∫|drift| in any 24 hours.")
+    net_ns_per_day: float = Field(description="The net change of rate. Positive: the scale was sped up.")
+    peak_use_ns_per_day: float = Field(description="The largest |steps| + ∫|drift| in any 24 hours.")
     limit_ns_per_day: float = Field(description="The limit of the policy now in force.")
 
 
 class Deviation(Reply):
     tau_s: float = Field(description="The averaging time, in s.")
-    allan_deviation: float = Field(description="Overlapping, as a fractional frequency.")
+    allan_deviation: float = Field(description="The overlapping Allan deviation, as a fractional frequency.")
     time_deviation_ns: float | None = Field(description="TDEV, in ns; null if the period is too short.")
-    terms: int = Field(description="The second differences behind the Allan deviation.")
+    terms: int = Field(description="The number of second differences in the Allan deviation.")
 
 
 class BulletinEvent(Reply):
@@ -66,24 +66,22 @@ class BulletinEvent(Reply):
 
 
 class BulletinStep(BulletinEvent):
-    announced: bool = Field(description="False if it was found in the reports; `at` is the first to show it.")
-    phase_ns: float | None = Field(default=None, description="The offset after it less that before.")
-    rate_ns_per_day: float | None = Field(
-        default=None, description="The rate after it less that before, in ns/day."
-    )
-    source: str | None = Field(default=None, description="If only this source's reports stepped.")
+    announced: bool = Field(description="False if it was detected; `at` is then the first report to show it.")
+    phase_ns: float | None = Field(default=None, description="The offset after the step less that before.")
+    rate_ns_per_day: float | None = Field(default=None, description="The rate after less before, in ns/day.")
+    source: str | None = Field(default=None, description="The source, if only its reports stepped.")
 
 
 class BulletinOutage(BulletinEvent):
-    """`at` is the last accepted report before it."""
+    """A long gap in the reports. `at` is the epoch of the last accepted report before it."""
 
-    until: dt.datetime | None = Field(description="The next accepted report; null if there is none yet.")
+    until: dt.datetime | None = Field(description="The next accepted report's epoch; null if none yet.")
 
 
 class BulletinAmendment(BulletinEvent):
-    """`at` is the time of the ledger entry that was changed."""
+    """A correction of the ledger. `at` is the time of the entry that was changed."""
 
-    entry_id: int = Field(description="The id of that entry.")
+    entry_id: int = Field(description="The id of the ledger entry.")
     amended_at: dt.datetime = Field(description="When it was changed.")
 
 
@@ -91,29 +89,29 @@ class BulletinOut(Reply):
     model_config = ConfigDict(populate_by_name=True)
 
     start: dt.date = Field(alias="from", description="The period's first day, in UTC.")
-    end: dt.date = Field(alias="to", description="Its last day, included.")
-    issued_at: dt.datetime = Field(description="When these figures were worked out.")
-    exercise: bool = Field(description="True in a rehearsal: never use it in a real system.")
-    scale: str = Field(examples=["GPS"], description="What is steered.")
-    reference: str = Field(default="UTC", description="What it is measured against.")
+    end: dt.date = Field(alias="to", description="The period's last day, included.")
+    issued_at: dt.datetime = Field(description="When these figures were computed.")
+    exercise: bool = Field(description="True in an exercise: never use it in a real system.")
+    scale: str = Field(examples=["GPS"], description="The time scale that is steered.")
+    reference: str = Field(default="UTC", description="What the scale is measured against.")
     source: str = Field(description="The steering source.")
-    offset: Spread = Field(description="Of the daily values.")
+    offset: Spread = Field(description="The statistics of the daily offsets.")
     broadcast: Spread | None = Field(
-        description="What was on air, less the smoothed offset: the satellites' sets where any are known, "
-        "and elsewhere the newest set issued. Null when the scale is not GPS."
+        description="The broadcast offset less the smoothed offset. It uses the satellites' parameters "
+        "where any are known, and elsewhere the newest issued. Null when the scale is not GPS."
     )
     measured: Spread | None = Field(
         default=None,
-        description="The same error as USNO measured it; each day that has measurements counts once. "
+        description="The broadcast error as USNO measured it; each day that has measurements counts once. "
         "Null if the period has none.",
     )
-    satellites: list[SatelliteSpread] = Field(description="The same for each, while its set is known.")
+    satellites: list[SatelliteSpread] = Field(description="Each satellite's broadcast error, where known.")
     targets: list[BulletinTarget] = Field(description="Each figure to meet, and whether it was met.")
     steering: SteeringUsed = Field(description="How much the scale was steered.")
-    stability: list[Deviation] = Field(description="Of the daily values, at 1, 2, 4... days.")
-    steps: list[BulletinStep] = Field(description="The steps in the period, announced or found.")
+    stability: list[Deviation] = Field(description="The stability of the daily values at 1, 2, 4... days.")
+    steps: list[BulletinStep] = Field(description="The period's steps, announced or detected.")
     outages: list[BulletinOutage] = Field(description="The long gaps in the reports.")
     amendments: list[BulletinAmendment] = Field(description="The corrections to the period's ledger entries.")
     provisional_from: dt.date | None = Field(description="The first of `days` that may still change.")
     notes: list[str] = Field(description="Which days have no value, and which may still change.")
-    days: list[BulletinDay] = Field(description="Those between the first accepted report and the newest.")
+    days: list[BulletinDay] = Field(description="The days between the first accepted report and the newest.")

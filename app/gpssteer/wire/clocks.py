@@ -19,13 +19,12 @@ from gpssteer.wire.directives import ReferenceOut
 
 ClockStatus = Literal["active", "monitored", "provisional", "probation", "missing", "excluded"]
 _STATUS = (
-    "active: it has weight. monitored: in good order, but not read at every epoch, so it has none. "
-    "provisional: it has weight while on probation, for want of proven clocks. probation: zero weight until "
-    "it has proved itself. missing: it has dropped out. excluded: by an operator."
+    "active: it has weight. monitored: it is healthy, but has no weight since it is not read at every "
+    "epoch. provisional: it has weight during probation, since proven clocks are lacking. probation: it has "
+    "no weight until it is proven. missing: it has dropped out. excluded: an operator has taken it out."
 )
-_WEIGHT = "Its share of the composite's phase, from 0 to 1, by how it does over one reading."
-_LONG_TERM_WEIGHT = "Its share of the composite's rate, from 0 to 1, by how it does over days."
-_ANCHOR = "Whether an operator has named it as a clock with no drift."
+_WEIGHT = "The clock's share of the composite's phase, from 0 to 1, set by its stability over one reading."
+_LONG_TERM_WEIGHT = "The clock's share of the composite's rate, from 0 to 1, set by its stability over days."
 
 
 class ClockReadingsIn(Body):
@@ -48,7 +47,7 @@ class ClockReadingsIn(Body):
 
     @field_validator("readings")
     @classmethod
-    def _well_named(cls, readings: dict[str, float]) -> dict[str, float]:
+    def _valid_names(cls, readings: dict[str, float]) -> dict[str, float]:
         if not 1 <= len(readings) <= MAX_CLOCKS_AN_EPOCH:
             raise ValueError(f"{len(readings)} clocks were given; give 1 to {MAX_CLOCKS_AN_EPOCH} an epoch")
         try:
@@ -71,17 +70,19 @@ class ClockPatch(Body):
     )
 
     excluded: bool | None = Field(default=None, description="True takes the clock out; false restores it.")
-    status: Literal["excluded", "active"] | None = Field(default=None, description="The same, as a status.")
+    status: Literal["excluded", "active"] | None = Field(
+        default=None, description="`excluded`, given as a status."
+    )
     reason: Reason
     anchor: bool | None = Field(
         default=None,
-        description="True names it as a clock with no drift, such as a caesium; false undoes that.",
+        description="True marks it as a clock with no drift, such as a caesium; false undoes that.",
     )
 
     @model_validator(mode="after")
-    def _one_wish(self) -> Self:
-        wishes = (self.excluded is not None) + (self.status is not None)
-        if wishes > 1 or (wishes == 0 and self.anchor is None):
+    def _one_change(self) -> Self:
+        given = (self.excluded is not None) + (self.status is not None)
+        if given > 1 or (given == 0 and self.anchor is None):
             raise ValueError(
                 'give "excluded": true to take the clock out, or false to restore it, and no status; '
                 'or "anchor": true or false'
@@ -100,17 +101,15 @@ class ReferenceIn(Body):
 
 
 class ReferenceDetailOut(ReferenceOut):
-    """With how well the switch to this clock was known. The σs are null if there is no record of one."""
+    """The reference, with the uncertainty of the switch to it. The σs are null if no switch is on record."""
 
-    sigma_ns: float | None = Field(
-        default=None, description="Of the step that the switch may put in the phase."
-    )
-    sigma_ns_per_day: float | None = Field(default=None, description="The same of the rate.")
+    sigma_ns: float | None = Field(default=None, description="The σ of the switch's phase step, in ns.")
+    sigma_ns_per_day: float | None = Field(default=None, description="The σ of its rate step, in ns/day.")
     better_clock: str | None = Field(
         default=None,
-        description="If the rate's σ is over half the limit: a clock, or `composite`, with less.",
+        description="A clock, or `composite`, with a smaller σ of rate, if this σ is over half the limit.",
     )
-    warnings: list[str] = Field(default=[], description="As they stood at the switch.")
+    warnings: list[str] = Field(default=[], description="The warnings at the time of the switch.")
     dry_run: bool = Field(default=False, description="True if nothing was stored.")
 
 
@@ -123,75 +122,74 @@ class TimescaleItem(Reply):
 
 
 class ClockEventOut(Reply):
-    id: int = Field(description="Its number, which never changes.")
-    epoch: datetime = Field(description="Of the readings that showed it, or when the operator acted.")
+    id: int = Field(description="The event's id, which never changes.")
+    epoch: datetime = Field(description="The epoch at which it was detected, or when the operator acted.")
     clock: str = Field(description="The clock's name.")
     kind: Kind = Field(description="What happened to the clock.")
-    message: str = Field(
-        examples=["The phase jumped by +1,000,000 ns."], description="The same in a sentence."
-    )
-    phase_step_ns: float | None = Field(description="Of a phase jump. Positive: the clock went ahead.")
-    rate_step_ns_per_day: float | None = Field(description="Of a rate jump. Positive: it runs faster.")
-    ambiguous: bool = Field(description="Only two clocks could be compared: it may have been the other.")
-    reason: str | None = Field(description="The operator's, for `excluded` and `restored`.")
-    by: str | None = Field(description="That operator.")
+    message: str = Field(examples=["The phase jumped by +1,000,000 ns."], description="The event, in words.")
+    phase_step_ns: float | None = Field(description="A phase jump's size. Positive: the clock went ahead.")
+    rate_step_ns_per_day: float | None = Field(description="The size of a rate jump. Positive: faster.")
+    ambiguous: bool = Field(description="True if only two clocks were compared: it may have been the other.")
+    reason: str | None = Field(description="The operator's reason, for `excluded` and `restored`.")
+    by: str | None = Field(description="The operator who excluded or restored the clock.")
 
 
 class ClockReadingsOut(Reply):
     epoch: datetime = Field(description="When the clocks were read.")
-    clocks: list[TimescaleItem] = Field(description="Each clock against the composite then.")
-    events: list[ClockEventOut] = Field(description="What these readings showed.")
+    clocks: list[TimescaleItem] = Field(description="Each clock against the composite at that epoch.")
+    events: list[ClockEventOut] = Field(description="The events detected in these readings.")
 
 
 class ClockPolynomial(Reply):
     """The difference is a0 + a1·T + a2·T², with T in days from the epoch. Positive: the clock is ahead."""
 
     a0_ns: float = Field(description="The difference at the epoch, in ns.")
-    a1_ns_per_day: float = Field(description="Its rate, in ns/day.")
+    a1_ns_per_day: float = Field(description="The rate of the difference, in ns/day.")
     a2_ns_per_day2: float = Field(description="Half of the drift.")
 
 
 class ClockLine(Reply):
     """Clock − UTC − leap seconds = a0 + a1·T, with T in days from the epoch."""
 
-    a0_ns: float = Field(description="At the epoch, in ns. Positive: the clock is ahead.")
+    a0_ns: float = Field(description="The difference at the epoch, in ns. Positive: the clock is ahead.")
     a1_ns_per_day: float = Field(description="The rate, in ns/day.")
     sigma_ns: float = Field(description="The uncertainty of GPS − UTC at the epoch, which a0 shares.")
 
 
 class ClockOut(Reply):
-    name: str = Field(description="As in its readings.")
+    name: str = Field(description="The clock's name, as in its readings.")
     status: ClockStatus = Field(description=_STATUS)
     weight: float = Field(description=_WEIGHT)
     excluded: bool = Field(description="Whether an operator has taken it out.")
-    is_reference: bool = Field(description="Whether GPS time is reckoned from it.")
+    is_reference: bool = Field(description="Whether GPS time is computed from it.")
     ready: bool = Field(description="Whether it may be made the reference.")
     probation_readings_left: int = Field(description="The good readings that it needs to end its probation.")
-    readings: int = Field(description="The epochs at which it was read.")
+    readings: int = Field(description="The number of epochs at which it was read.")
     first_epoch: datetime = Field(description="When it was first read.")
     last_epoch: datetime = Field(description="When it was last read.")
     noise_ns_per_sqrt_day: float | None = Field(
         description="Its prediction error, scaled to a day as white frequency noise. Weights go as 1/noise²."
     )
-    epoch: datetime = Field(description="Of the polynomials: the composite's last.")
+    epoch: datetime = Field(description="The epoch of the polynomials, which is the composite's latest.")
     clock_minus_composite: ClockPolynomial = Field(description="The clock against the composite.")
-    clock_minus_gps: ClockPolynomial = Field(description="The paper's A0, A1 and A2.")
-    clock_minus_utc: ClockLine | None = Field(description="The paper's a0 and a1; null with no report.")
+    clock_minus_gps: ClockPolynomial = Field(description="The clock against GPS time: A0, A1 and A2.")
+    clock_minus_utc: ClockLine | None = Field(description="The clock against UTC; null with no report.")
     long_term_weight: float = Field(default=0, description=_LONG_TERM_WEIGHT)
     long_term_noise_ns_per_sqrt_day: float | None = Field(
-        default=None, description="The white frequency noise that would stray as far in 8 days as it does."
+        default=None, description="The white frequency noise that would give its error over 8 days."
     )
-    anchor: bool = Field(default=False, description=_ANCHOR)
-    anchoring: bool = Field(default=False, description="Whether the composite's drift is now held to it.")
+    anchor: bool = Field(default=False, description="Whether an operator has marked it as having no drift.")
+    anchoring: bool = Field(default=False, description="Whether it now fixes the composite's drift.")
     in_doubt: bool = Field(
-        default=False, description="It has missed, and it is not yet known whether it jumped or was misread."
+        default=False,
+        description="True after a large prediction error, until it proves to be a jump or a misreading.",
     )
 
 
 class StabilityPoint(Reply):
-    tau_s: float = Field(description="The averaging time.")
-    allan_deviation: float = Field(description="Overlapping, as fractional frequency.")
-    hadamard_deviation: float = Field(description="Overlapping, as fractional frequency. Blind to drift.")
+    tau_s: float = Field(description="The averaging time, in s.")
+    allan_deviation: float = Field(description="The overlapping Allan deviation, as a fractional frequency.")
+    hadamard_deviation: float = Field(description="The overlapping Hadamard deviation, which ignores drift.")
 
 
 class WeightPoint(Reply):
@@ -202,9 +200,9 @@ class WeightPoint(Reply):
 
 class ClockDetailOut(ClockOut):
     stability: list[StabilityPoint] = Field(
-        description="Against the composite, over the 4,096 epochs up to its last, jumps and gaps left out."
+        description="Its stability against the composite over its last 4,096 epochs, without jumps and gaps."
     )
     weight_history: list[WeightPoint] = Field(
-        description="Over the same epochs, thinned with the lows kept. GET /v1/timescale has them all."
+        description="Its weights over those epochs, thinned but keeping minima. GET /v1/timescale has all."
     )
-    events: list[ClockEventOut] = Field(description="Its last 50, oldest first.")
+    events: list[ClockEventOut] = Field(description="Its last 50 events, oldest first.")

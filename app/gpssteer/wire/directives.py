@@ -10,7 +10,7 @@ from gpssteer.wire.base import Body, Reason, Reply, Time
 
 _STEP = "The change of rate to enter at once, in ns/day. Positive speeds GPS time up."
 _DRIFT = "The drift to run for one day after the step, in ns/day². Positive speeds GPS time up."
-# Far past the limit, since an entry that broke it is still a fact; past this it can only be a wrong unit.
+# This is far past the limit, since an entry that broke it must be recorded. More can only be a wrong unit.
 _MOST = 1e6
 Step = Annotated[float, Field(ge=-_MOST, le=_MOST, description=_STEP)]
 Drift = Annotated[float, Field(ge=-_MOST, le=_MOST, description=_DRIFT)]
@@ -27,7 +27,7 @@ class Adopted(Reply):
 
 class ReferenceOut(Adopted):
     drift_ns_per_day2: float = Field(
-        description="It runs until drift_ends_at; the phase and rate that it has added then stay."
+        description="The drift until drift_ends_at. The phase and rate that it has added then remain."
     )
     drift_ends_at: datetime | None = Field(description="When the running drift ends; null if none runs.")
 
@@ -36,17 +36,17 @@ class DirectiveBasis(Reply):
     """GPS − UTC when the directive was issued."""
 
     offset_ns: float = Field(description="The Kalman estimate, in ns. Positive: GPS is ahead.")
-    rate_ns_per_day: float = Field(description="Its rate, in ns/day. Positive: GPS is gaining.")
+    rate_ns_per_day: float = Field(description="The offset's rate, in ns/day. Positive: GPS is gaining.")
     sigma_ns: float = Field(description="The standard uncertainty of the offset, in ns.")
-    sigma_ns_per_day: float = Field(description="That of the rate, in ns/day.")
-    law_offset_ns: float | None = Field(description="What the law worked from: the same, or the means.")
-    law_rate_ns_per_day: float | None = Field(description="The rate that the law worked from, in ns/day.")
+    sigma_ns_per_day: float = Field(description="The standard uncertainty of the rate, in ns/day.")
+    law_offset_ns: float | None = Field(description="The offset that the law used: offset_ns, or a mean.")
+    law_rate_ns_per_day: float | None = Field(description="The rate that the law used, in ns/day.")
 
 
 class Slip(Reply):
     """Why an entry looks like a mistake."""
 
-    code: str = Field(description="That of the alarm which it raises.", examples=["limit_broken"])
+    code: str = Field(description="The code of the alarm that it raises.", examples=["limit_broken"])
     message: str = Field(description="What is odd about the entry.")
 
 
@@ -54,14 +54,12 @@ class Applied(Reply):
     """What the MCS really entered."""
 
     applied_at: datetime = Field(description="When it was entered.")
-    frequency_step_ns_per_day: float = Field(
-        description="As entered, in ns/day. Positive speeds GPS time up."
-    )
-    drift_ns_per_day2: float = Field(description="As entered, in ns/day². Positive speeds GPS time up.")
+    frequency_step_ns_per_day: float = Field(description="The step entered, in ns/day. Positive: faster.")
+    drift_ns_per_day2: float = Field(description="The drift entered, in ns/day². Positive: faster.")
     recorded_by: str = Field(description="The name of the token that recorded it.")
-    broke_limit: bool = Field(description="Whether it took some 24 hours past the limit.")
-    slips: list[Slip] = Field(default=[], description="Each raises an alarm, unless it is `confirmed`.")
-    confirmed: bool = Field(default=False, description="Somebody has checked that it was truly entered so.")
+    broke_limit: bool = Field(description="Whether it broke the limit on steering in any 24 hours.")
+    slips: list[Slip] = Field(default=[], description="Likely mistakes. Each is an alarm unless `confirmed`.")
+    confirmed: bool = Field(default=False, description="Whether somebody has confirmed these values.")
 
 
 class AdviceOut(Reply):
@@ -74,39 +72,39 @@ class AdviceOut(Reply):
     frequency_step_ns_per_day: float = Field(description=_STEP, examples=[0])
     drift_ns_per_day2: float = Field(description=_DRIFT, examples=[-1.25])
     frequency_step_fractional: float = Field(description="The step as a fractional frequency, in s/s.")
-    drift_fractional_per_day: float = Field(description="The drift as a fractional frequency a day.")
+    drift_fractional_per_day: float = Field(description="The drift as a fractional frequency per day.")
     drift_fractional_per_s: float = Field(description="The drift in s/s².")
-    issued_at: datetime = Field(description="When it was worked out.")
+    issued_at: datetime = Field(description="When it was computed.")
     expires_at: datetime = Field(description="Do not enter it from this time on.")
     limited: bool = Field(description="Whether the law's demand was trimmed to the limit.")
     hold: bool = Field(
-        description="Whether the reports are stale. A hold is zero unless it must brake a known rate or "
-        "drift, so enter its values as ever."
+        description="Whether this is a holdover, because the reports are stale. A holdover is zero unless "
+        "it must counter a known rate or drift, so enter its values as usual."
     )
     reason: str = Field(description="Why, in one sentence for an operator.")
-    estimate: DirectiveBasis | None = Field(description="What it came from; null if there was no estimate.")
-    parabola_starts_at: datetime | None = Field(description="Castro's law only.")
-    parabola_ends_at: datetime | None = Field(description="Castro's law only.")
+    estimate: DirectiveBasis | None = Field(description="The estimate that it came from, if there was one.")
+    parabola_starts_at: datetime | None = Field(description="When the parabola of Castro's law starts.")
+    parabola_ends_at: datetime | None = Field(description="When the parabola of Castro's law ends.")
 
 
 class DirectiveOut(AdviceOut):
-    id: int = Field(description="Its number, by which it is acknowledged.")
+    id: int = Field(description="The id with which to acknowledge it.")
     status: DirectiveStatus = Field(description="Enter it only while this is `issued`.")
     policy_version: int = Field(description="The version of the policy under which it was made.")
     reference: Adopted = Field(description="The adopted values if it is entered at issued_at, step included.")
     decided_by: str | None = Field(description="Who wrote, approved or rejected it.")
-    decision_reason: str | None = Field(description="The reason that they gave.")
+    decision_reason: str | None = Field(description="The reason given in writing, approving or rejecting it.")
     applied_at: datetime | None = Field(description="When it was entered; null until then.")
     applied: Applied | None = Field(description="What was really entered; null until then.")
-    exercise: bool = Field(description="True in a rehearsal: never enter it into a real system.")
-    entry_id: int | None = Field(default=None, description="Its entry in the ledger, while it is `applied`.")
+    exercise: bool = Field(description="True in an exercise: never enter it into a real system.")
+    entry_id: int | None = Field(default=None, description="Its ledger entry's id, while it is `applied`.")
     held_by: str | None = Field(
         default=None, description="The code of the alarm that makes it `proposed`, or did while it was open."
     )
 
 
 class AckIn(Body):
-    """`{}` means now, as advised. A value that is left out is the advised one."""
+    """An acknowledgement. The time defaults to now and the values to those advised, so `{}` is enough."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [{}]})
 
@@ -126,14 +124,14 @@ class ManualIn(Body):
 
 
 class LedgerEntryOut(Applied):
-    id: int = Field(description="Its number, by which it is amended.")
+    id: int = Field(description="The id with which to amend it.")
     directive_id: int = Field(description="The id of its directive.")
-    recorded_at: datetime = Field(description="When the service was told of it.")
+    recorded_at: datetime = Field(description="When the service recorded it.")
     peak_use_ns_per_day: float = Field(
-        description="The most |steps| + ∫|drift| in any 24 hours that hold it."
+        description="The largest |steps| + ∫|drift| in any 24 hours that include it."
     )
     phase_before_ns: float = Field(description="The phase that all earlier steering had added by then.")
     rate_before_ns_per_day: float = Field(description="The rate that all earlier steering had added.")
-    void: bool = Field(default=False, description="It was never entered, and counts for nothing.")
-    amended: bool = Field(default=False, description="GET /v1/ledger/{id} then gives what it held before.")
+    void: bool = Field(default=False, description="True if it was never entered, and so is ignored.")
+    amended: bool = Field(default=False, description="If true, GET /v1/ledger/{id} has its earlier values.")
     reason: str | None = Field(default=None, description="Why it was recorded, if it had no directive.")

@@ -1,4 +1,4 @@
-"""Pydantic's complaints, in words that name the field, the cause and the cure."""
+"""Turn Pydantic's validation errors into messages that name the field, the cause and the cure."""
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
@@ -44,7 +44,7 @@ def _message(fault: Mapping[str, Any], name: str, model: type[BaseModel] | None)
 
 
 def explained(faults: Iterable[Mapping[str, Any]], model: type[BaseModel] | None) -> list[FieldProblem]:
-    """The value itself is never repeated: it may be huge, or a secret in the wrong place."""
+    """Describe each fault, without repeating its value, which may be huge or a misplaced secret."""
     problems = []
     for fault in list(faults)[:_MOST_SHOWN]:
         parts = [str(part)[:80].encode(errors="replace").decode() for part in fault["loc"]]
@@ -58,7 +58,7 @@ def one_line(problems: Iterable[FieldProblem]) -> str:
 
 
 def validated(model: type[Model], values: Mapping[str, Any]) -> Model:
-    """The model, or our own one-line error."""
+    """Return the values as this model, or raise InvalidInput with a one-line message."""
     try:
         return model.model_validate(values)
     except ValidationError as error:

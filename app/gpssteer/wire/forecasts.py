@@ -1,4 +1,4 @@
-"""Laws run forward from the present state, on a clock that does just as predicted."""
+"""Forecasts, which run laws forward from the present state on a clock with no noise."""
 
 from datetime import datetime
 from typing import Self
@@ -18,7 +18,7 @@ class ForecastIn(Body):
         json_schema_extra={"examples": [{"days": 90}, {"policy": {"damped_time_constant_days": 10}}]}
     )
 
-    days: int = Field(default=90, ge=1, le=MAX_FORECAST_DAYS, description="How far to look ahead.")
+    days: int = Field(default=90, ge=1, le=MAX_FORECAST_DAYS, description="How many days to look ahead.")
     laws: list[str] | None = Field(
         default=None,
         max_length=len(law_names()),
@@ -50,10 +50,10 @@ class ForecastIn(Body):
 
 class ForecastScore(Reply):
     rms_ns: float = Field(description="The root mean square of the offset, in ns.")
-    peak_ns: float = Field(description="The largest offset either way.")
+    peak_ns: float = Field(description="The largest absolute offset, in ns.")
     overshoot_ns: float = Field(description="The size of the first swing past zero.")
-    overshoot_percent: float = Field(description="That, against the largest offset before it.")
-    settle_days: float | None = Field(description="From then on it stays within band_ns. Null: not in time.")
+    overshoot_percent: float = Field(description="The overshoot, as a share of the largest offset before.")
+    settle_days: float | None = Field(description="The days until it stays within band_ns; null if too many.")
     steering_rms_ns_per_day: float = Field(description="The RMS of each day's |step| + |drift|.")
     largest_daily_change_ns_per_day: float = Field(
         description="The most that one day's steering changes the rate."
@@ -64,35 +64,35 @@ class ForecastScore(Reply):
 class ForecastDay(Reply):
     at: datetime = Field(description="The start of this day of the run.")
     offset_ns: float = Field(description=_OFFSET)
-    frequency_step_ns_per_day: float = Field(description="Entered then. Zero on the last day.")
-    drift_ns_per_day2: float = Field(description="Entered then. Zero on the last day.")
+    frequency_step_ns_per_day: float = Field(description="The step entered then; zero on the last day.")
+    drift_ns_per_day2: float = Field(description="The drift entered then; zero on the last day.")
     limited: bool = Field(description="Whether the limit trimmed the law's demand.")
 
 
 class ForecastRun(Reply):
     name: str = Field(description="The law's name, or `present` or `proposed`.")
-    law: str = Field(description="The law that steers in it.")
-    score: ForecastScore = Field(description="How well it does.")
-    path: list[ForecastDay] = Field(description="Its course, a day at a time.")
+    law: str = Field(description="The law that steers in this run.")
+    score: ForecastScore = Field(description="How well the law does in this run.")
+    path: list[ForecastDay] = Field(description="The offset and the steering on each day.")
 
 
 class PredictedDay(Reply):
-    at: datetime = Field(description="The time that it is for.")
+    at: datetime = Field(description="The time of the prediction.")
     offset_ns: float = Field(description=_OFFSET)
     rate_ns_per_day: float = Field(description="The offset's rate, in ns/day.")
-    sigma_ns: float = Field(description="The standard uncertainty of the offset, in ns, doubts included.")
+    sigma_ns: float = Field(description="The offset's σ in ns, widened for the status's `doubts`.")
     bound_ns: float | None = Field(
-        default=None, description="The most that it can be out, in ns, if any one input so far is wrong."
+        default=None, description="The largest error, in ns, if any one input so far is wrong."
     )
 
 
 class ForecastOut(Reply):
     at: datetime = Field(description="The start of every path.")
-    days: int = Field(description="How far it looks ahead.")
+    days: int = Field(description="How many days the forecast covers.")
     band_ns: float = Field(description="The offset has settled once it stays within this, in ns.")
-    runs: list[ForecastRun] = Field(
-        description="Each with its directive entered at `at`, then at its cadence."
+    runs: list[ForecastRun] = Field(description="The runs. Each steers at `at`, then at its cadence.")
+    directive_id: int | None = Field(description="The id of the open directive, if there is one.")
+    with_directive: list[PredictedDay] | None = Field(
+        description="The prediction if the open directive is entered now, and nothing after it."
     )
-    directive_id: int | None = Field(description="The open directive, if there is one.")
-    with_directive: list[PredictedDay] | None = Field(description="If it is entered now, and nothing after.")
-    without_directive: list[PredictedDay] = Field(description="If nothing more is entered.")
+    without_directive: list[PredictedDay] = Field(description="The prediction if nothing more is entered.")

@@ -16,8 +16,8 @@ def _lower_case(value: object) -> object:
     return value.lower() if isinstance(value, str) else value
 
 
-def _words(value: object) -> object:
-    """One plain complaint, in place of one for each type that `lnav` may have."""
+def _checked_words(value: object) -> object:
+    """Check the type of `lnav`, so as to give one plain error and not one for each allowed type."""
     listed = isinstance(value, list) and all(type(word) in (str, int) for word in value)
     if not (listed or value is None or isinstance(value, str)):
         raise ValueError('give a list of ten words in hex, like ["22C1663E", ...]')
@@ -29,9 +29,9 @@ def _split_at_commas(values: object) -> object:
 
 
 UploadId = Annotated[
-    int | None, Field(ge=0, lt=2**63, description="An issued set. Default: the one to upload now.")
+    int | None, Field(ge=0, lt=2**63, description="An issued parameter set's id. Default: the current one.")
 ]
-_TOW_COUNT = "0 to 100799; 6 s times it is the start of the next subframe or message."
+_TOW_COUNT = "The start of the next subframe or message, in units of 6 s: 0 to 100799."
 _Coefficients = Annotated[
     list[int] | None,
     BeforeValidator(_split_at_commas),
@@ -42,7 +42,7 @@ _Coefficients = Annotated[
 class _FrameQuery(BaseModel):
     """The fields of a frame that are not UTC parameters, as raw integers."""
 
-    # A misspelt one would leave its default in a frame that is then uploaded.
+    # A misspelt field would leave its default in a frame that is then uploaded.
     model_config = ConfigDict(extra="forbid")
 
     upload_id: UploadId = None
@@ -89,20 +89,20 @@ class EncodeIn(Body):
         description="The kind of frame to make."
     )
     fields: dict[str, Any] = Field(
-        description="Raw integers by name. Header, ionosphere and clock fields have defaults.",
+        description="The raw integers, by name. Header, ionosphere and clock fields have defaults.",
         examples=[_RAW],
     )
 
 
 class DecodeIn(Body):
-    """Give one of `lnav` and `cnav`."""
+    """A frame to decode. Give either `lnav` or `cnav`."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE_FRAME]})
 
-    lnav: Annotated[list[str | int] | str | None, BeforeValidator(_words)] = Field(
+    lnav: Annotated[list[str | int] | str | None, BeforeValidator(_checked_words)] = Field(
         default=None, description="Ten words in hex, in any of the three ways in which receivers log them."
     )
-    cnav: str | None = Field(default=None, description="75 hex digits.")
+    cnav: str | None = Field(default=None, description="A CNAV message as 75 hex digits.")
     at: Time | None = Field(default=None, description="When the frame was received. Default: now.")
 
     @model_validator(mode="after")
@@ -114,10 +114,10 @@ class DecodeIn(Body):
 
 class DecodedOut(Reply):
     format: Literal["lnav", "cnav"] = Field(description="The kind of frame.")
-    fields: dict[str, int | list[int] | str] = Field(description="Raw integers; the two widest are hex.")
-    warnings: list[str] = Field(description="What looks wrong, although parity or CRC holds.")
+    fields: dict[str, int | list[int] | str] = Field(description="Raw integers; the two widest are in hex.")
+    warnings: list[str] = Field(description="What looks wrong, although the parity or CRC is right.")
     convention: str | None = Field(description="How the LNAV words were logged.", examples=["as_transmitted"])
-    at: datetime = Field(description="The time of reception, for which the values below hold.")
+    at: datetime = Field(description="The time of reception, at which the other values apply.")
     offset_ns: float = Field(description="GPS − UTC − leap seconds, as a receiver computes it.")
     rate_ns_per_day: float = Field(description="The rate of that offset, in ns/day.")
     leap_seconds: int = Field(description="GPS − UTC in whole seconds, as a receiver computes it.")

@@ -9,16 +9,16 @@ from gpssteer.wire.base import Reply, Source
 
 
 class ImportOptions(BaseModel):
-    """Each settles what a file leaves open. A format, sign or unit that contradicts the file is refused."""
+    """Options for what a file does not state. A format, sign or unit that contradicts it is refused."""
 
     source: Source | None = Field(
         None,
-        description="Whose reports they are; in a table of several sources, whose to take. Default: usno; "
-        "for a laboratory, the policy's source for that kind of file.",
+        description="The source to store the reports under; in a table of several sources, the one to take. "
+        "Default: usno; for a laboratory, the policy's source for that kind of file.",
     )
     dry_run: bool = Field(False, description="Show what would change, and store nothing.")
     measurements: bool = Field(
-        False, description="The file holds the error of broadcast UTC, which checks it and never steers."
+        False, description="True if the file holds measured errors of broadcast UTC, which never steer."
     )
     format: str | None = Field(None, description=f"One of {', '.join(FORMATS)}.")
     sign: str | None = Field(
@@ -26,7 +26,7 @@ class ImportOptions(BaseModel):
         description="gps-utc (positive: GPS is ahead) or utc-gps; "
         "for any steered scale, scale-reference or reference-scale.",
     )
-    unit: str | None = Field(None, description="s, ms, us, ns or ps.")
+    unit: str | None = Field(None, description="The unit of the values: s, ms, us, ns or ps.")
     date_order: str | None = Field(None, description="dmy, mdy or ymd; for plain numbers, mjd or serial.")
     decimal: str | None = Field(None, description="The decimal mark: point or comma.")
     column: str | None = Field(
@@ -34,22 +34,23 @@ class ImportOptions(BaseModel):
     )
     sheet: str | None = Field(None, description="The sheet of a workbook.")
     signal: str | None = Field(None, description="The signal of a CGGTTS file, such as L1C.")
-    scale: Source | None = Field(None, description="The scale that is steered; refused unless the policy's.")
+    scale: Source | None = Field(None, description="The steered scale. It must be the policy's.")
     laboratory: Source | None = Field(
         None,
         description="Whose row of Circular T to take, if not the scale's; in CGGTTS, your receiver's LAB.",
     )
     start: str | None = Field(
-        None, description="Of bare readings, one a line: when the first was taken, as a time or an MJD."
+        None, description="For readings with no times, one on each line: the first's time or MJD."
     )
     interval: str | None = Field(
-        None, description="From one bare reading to the next, such as 1s or 5m; a plain number is seconds."
+        None,
+        description="For readings with no times: their spacing, such as 1s or 5m, or a number of seconds.",
     )
 
 
 class RevisedValues(Reply):
     a0_ns: float = Field(description="The steered scale − reference at the epoch, in ns.")
-    a1_ns_per_day: float | None = Field(default=None, description="Its rate, in ns/day.")
+    a1_ns_per_day: float | None = Field(default=None, description="The offset's rate, in ns/day.")
     sigma_ns: float | None = Field(default=None, description="The standard uncertainty of the offset, in ns.")
     sigma_ns_per_day: float | None = Field(
         default=None, description="The standard uncertainty of the rate, in ns/day."
@@ -58,7 +59,7 @@ class RevisedValues(Reply):
 
 
 class RevisionOut(Reply):
-    source: str = Field(description="Whose report it is.")
+    source: str = Field(description="The report's source.")
     epoch: datetime = Field(description="When it was measured.")
     mjd: float = Field(description="The epoch as a Modified Julian Date of UTC.")
     line: int | None = Field(None, description="The line of the new value; null if it comes from tracks.")
@@ -67,7 +68,7 @@ class RevisionOut(Reply):
 
 
 class ImportOut(Reply):
-    """What was understood, and what was stored or, in a dry run, would be."""
+    """The result of an import: how the file was read, and what was stored, or would be in a dry run."""
 
     format: str = Field(examples=["tempo2"], description="The format that the file was read as.")
     added: int = Field(0, description="New reports; for a clock file or a leap list, its new entries.")
@@ -79,7 +80,7 @@ class ImportOut(Reply):
     quantity: str | None = Field(None, description="What the values are, as stored.", examples=["GPS − UTC"])
     sign: str | None = Field(
         None,
-        description="Which way round the file has it: utc-gps if the sign was turned.",
+        description="The file's sign convention: utc-gps if the sign was reversed on import.",
         examples=["utc-gps"],
     )
     unit: str | None = Field(None, description="The unit of the file's values.", examples=["s"])
@@ -90,6 +91,6 @@ class ImportOut(Reply):
     last_epoch: datetime | None = Field(default=None, description="The latest time in what was read.")
     tracks: int | None = Field(None, description="The usable tracks in a file of tracks.")
     not_yet_due: int = Field(0, description="Rows, tracks or days in the future; a later import takes them.")
-    quarantined: int = Field(0, description="New or revised reports that the gate holds for review.")
+    quarantined: int = Field(0, description="New or revised reports that were quarantined for review.")
     revisions: list[RevisionOut] = Field([], description="The old and the new value of each revision.")
     scale: str | None = Field(None, description="The steered scale, for reports.", examples=["GPS"])

@@ -1,4 +1,4 @@
-"""Corrections of the ledger."""
+"""Corrections of the ledger: entries with no directive, amendments, and opening values."""
 
 from datetime import datetime
 from typing import Literal, Self
@@ -21,29 +21,25 @@ class RecordIn(Body):
 
 
 class AmendIn(Body):
-    """What was really entered. A value that is left out stays."""
+    """A correction of an entry to what was really entered. A value that is left out is unchanged."""
 
     model_config = ConfigDict(
         json_schema_extra=without_defaults({"examples": [{"drift_ns_per_day2": -1.25, "reason": "Typo"}]})
     )
 
     applied_at: Time | None = Field(default=None, description="When it was really entered.")
-    frequency_step_ns_per_day: Step | None = Field(
-        default=None, description="The step that was really entered, in ns/day."
-    )
-    drift_ns_per_day2: Drift | None = Field(
-        default=None, description="The drift that was really entered, in ns/day²."
-    )
+    frequency_step_ns_per_day: Step | None = Field(default=None, description="The true step, in ns/day.")
+    drift_ns_per_day2: Drift | None = Field(default=None, description="The true drift, in ns/day².")
     void: bool | None = Field(default=None, description="True: nothing was entered. False takes that back.")
-    confirm: bool = Field(default=False, description="It was truly so: clear the alarms of its slips.")
+    confirm: bool = Field(default=False, description="True: the entry is right, so clear its alarms.")
     reason: Reason
 
 
 class RangeAmendIn(Body):
     """One correction for every entry in a range of time."""
 
-    start: Time = Field(alias="from", description="Entries applied from this time, included.")
-    end: Time = Field(alias="to", description="To this time, included.")
+    start: Time = Field(alias="from", description="The earliest `applied_at` to amend, included.")
+    end: Time = Field(alias="to", description="The latest `applied_at` to amend, included.")
     action: RangeAction = Field(
         description="`reverse`: the opposite was entered. `void`: nothing was. `restore`: undo those two."
     )
@@ -57,13 +53,13 @@ class RangeAmendIn(Body):
 
 
 class OpeningIn(Body):
-    """GPS time − the reference clock on taking over. A value that is left out stays."""
+    """GPS time − the reference clock when the service takes over. A value that is left out is unchanged."""
 
     model_config = ConfigDict(
         json_schema_extra={"examples": [{"bias_ns": 1500, "rate_ns_per_day": -12, "reason": "Taking over"}]}
     )
 
-    epoch: Time | None = Field(default=None, description="When these values held. Default: now.")
+    epoch: Time | None = Field(default=None, description="When these values applied. Default: now.")
     bias_ns: float | None = Field(
         default=None, ge=-1e12, le=1e12, description="GPS time − the reference clock at the epoch, in ns."
     )
@@ -72,9 +68,9 @@ class OpeningIn(Body):
 
 
 class OpeningOut(Reply):
-    id: int = Field(description="Its number, which never changes.")
+    id: int = Field(description="The opening's id, which never changes.")
     clock: str = Field(description="The reference clock when it was given.")
-    epoch: datetime = Field(description="When these values held.")
+    epoch: datetime = Field(description="When these values applied.")
     bias_ns: float | None = Field(
         description="GPS time − the reference clock at the epoch, in ns. Null: unchanged."
     )
@@ -86,15 +82,13 @@ class OpeningOut(Reply):
 
 class EntryValues(Reply):
     applied_at: datetime = Field(description="When it was entered.")
-    frequency_step_ns_per_day: float = Field(
-        description="As entered, in ns/day. Positive speeds GPS time up."
-    )
-    drift_ns_per_day2: float = Field(description="As entered, in ns/day². Positive speeds GPS time up.")
-    void: bool = Field(description="True if it was never entered, and counts for nothing.")
+    frequency_step_ns_per_day: float = Field(description="The step entered, in ns/day. Positive: faster.")
+    drift_ns_per_day2: float = Field(description="The drift entered, in ns/day². Positive: faster.")
+    void: bool = Field(description="True if it was never entered, and so is ignored.")
 
 
 class AmendmentOut(Reply):
-    id: int = Field(description="Its number, which never changes.")
+    id: int = Field(description="The amendment's id, which never changes.")
     entry_id: int = Field(description="The id of the entry that it changed.")
     action: str = Field(description="`amend` or `confirm`; over a range, `reverse`, `void` or `restore`.")
     amended_at: datetime = Field(description="When it was made.")
@@ -105,13 +99,13 @@ class AmendmentOut(Reply):
 
 
 class EntryHistoryOut(LedgerEntryOut):
-    amendments: list[AmendmentOut] = Field(description="Oldest first.")
+    amendments: list[AmendmentOut] = Field(description="The entry's amendments, oldest first.")
 
 
 class RangeAmendOut(Reply):
-    items: list[LedgerEntryOut] = Field(description="The entries that changed, as they now stand.")
-    unchanged: int = Field(description="How many others lie in the range, and were so already.")
+    items: list[LedgerEntryOut] = Field(description="The entries that changed, with their new values.")
+    unchanged: int = Field(description="How many other entries in the range needed no change.")
 
 
 class SlipsOut(Reply):
-    slips: list[Slip] = Field(description="Why it would look like a mistake; empty if it would not.")
+    slips: list[Slip] = Field(description="Why the entry would look like a mistake; empty if it would not.")

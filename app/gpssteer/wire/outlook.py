@@ -1,4 +1,4 @@
-"""When the offset will be within the tolerance, and when to steer next, in the status and in `advise`."""
+"""The fields that the status and `advise` share: the steering ahead, and the bound on the error."""
 
 from datetime import datetime
 
@@ -8,10 +8,12 @@ from gpssteer.wire.base import Reply
 
 
 class WayHome(Reply):
+    """When the offset will return to tolerance, when to steer next, and the stepper's present setting."""
+
     days_to_tolerance: float | None = Field(
         default=None,
-        description="The days until the offset is within the tolerance to stay, if every steer is entered. 0 "
-        "if it is there. Null with no estimate, or if the policy would not bring it there in two years.",
+        description="The days until the offset stays within the tolerance, if every steer is entered; 0 if "
+        "it does now. Null with no estimate, or if the policy would not bring it there in two years.",
     )
     next_steer_at: datetime | None = Field(
         default=None,
@@ -20,7 +22,8 @@ class WayHome(Reply):
     )
     steer_due: bool = Field(
         default=True,
-        description="False between the steers of a slow cadence, when a law's directive is to be left.",
+        description="False between the steers of a slow cadence, when a law's directive is not to be "
+        "entered.",
     )
     stepper_total_ns_per_day: float = Field(
         default=0,
@@ -29,13 +32,10 @@ class WayHome(Reply):
     )
 
 
-# How wrong the estimate can be, in the status and in `advise`.
-
-
 class Integrity(Reply):
     bound_ns: float | None = Field(
         default=None,
-        description="The most that offset_ns can be out, in ns, if any one input is wrong: a1, a source that "
+        description="The largest error of offset_ns, in ns, if any one input is wrong: a1, a source that "
         "has a backup, an announced step or the ledger.",
         examples=[48.0],
     )

@@ -1,4 +1,4 @@
-"""The policy on the wire. Both models are made from `Policy`, so each setting is written once."""
+"""The policy's request and reply. Both are generated from `Policy`, so each setting is written once."""
 
 from copy import copy
 from datetime import datetime
@@ -24,7 +24,7 @@ class _Patch(Body):
 class _Version(Reply):
     model_config = ConfigDict(extra="allow")  # a later server's settings stay visible
 
-    version: int = Field(description="From 1; each change makes a new one.")
+    version: int = Field(description="The version, from 1. Each change makes a new one.")
     changed_at: datetime = Field(description="When it came into force.")
     changed_by: str = Field(description="Who made the change.")
 

@@ -1,4 +1,4 @@
-"""USNO's report. This schema is our own: it holds what the paper says crosses that interface."""
+"""USNO's reports, and their reviews. The schema is our own, based on what Fliegel's 1983 paper says."""
 
 from datetime import datetime
 from typing import Literal, Self
@@ -14,7 +14,7 @@ _A0 = "GPS − UTC − leap seconds at the epoch, in ns. Positive: GPS is ahead.
 _A1 = "The rate of that offset, in ns/day. Positive: GPS is gaining."
 _SIGMA = "The standard uncertainty of a0_ns, in ns."
 _SIGMA_RATE = "The standard uncertainty of a1_ns_per_day, in ns/day."
-_LEAPS = "GPS − UTC in whole seconds at the epoch. If it disagrees with the leap table: quarantine."
+_LEAPS = "GPS − UTC in whole seconds at the epoch. A report that contradicts the leap table is quarantined."
 
 
 class ReportIn(Body):
@@ -58,7 +58,7 @@ class ReportIn(Body):
 
 
 class ReportOut(Reply):
-    id: int = Field(description="The number of this revision of the report.")
+    id: int = Field(description="The id of this revision of the report.")
     source: str = Field(description="Who measured it.")
     epoch: datetime = Field(description="When it was measured.")
     mjd: float = Field(description="The epoch as a Modified Julian Date of UTC.")
@@ -67,23 +67,23 @@ class ReportOut(Reply):
     sigma_ns: float | None = Field(description=_SIGMA)
     sigma_ns_per_day: float | None = Field(description=_SIGMA_RATE)
     leap_seconds: int | None = Field(description=_LEAPS)
-    revision: int = Field(description="From 1, for each source and epoch.")
+    revision: int = Field(description="The revision, counted from 1 for each source and epoch.")
     newest: bool = Field(description="False once a later revision has replaced it.")
-    status: ReportStatus = Field(description="Only accepted reports count.")
+    status: ReportStatus = Field(description="The report's status. Only accepted reports are used.")
     note: str | None = Field(description="Why it was quarantined, or taken as a step.")
     review: Literal["accept", "reject"] | None = Field(description="An operator's decision on it.")
-    steers: bool = Field(description="Whether its source is the policy's.")
+    steers: bool = Field(description="Whether it is from the policy's steering source.")
     received_at: datetime = Field(description="When the service stored it.")
     suspicion: Literal["sign", "unit"] | None = Field(
         default=None, description="What may be wrong with a quarantined report that would otherwise fit."
     )
-    stands_in: bool = Field(default=False, description="Whether it is a backup source's, and steers.")
+    stands_in: bool = Field(default=False, description="Whether it is from a backup source, and steers.")
     revises_rejected: bool = Field(default=False, description="Whether it replaced a rejected report.")
 
 
 class ReviewIn(Body):
     decision: Literal["accept", "reject"] = Field(
-        description="Whether the report is to count, whatever the gate says."
+        description="Whether to use the report, overruling the gate."
     )
     reason: Reason = Field(examples=["USNO confirms a receiver fault"])
 
@@ -103,15 +103,15 @@ class RangeReviewIn(Body):
         }
     )
 
-    source: Source = Field(description="Whose reports to decide on.")
-    start: Time = Field(alias="from", description="From this epoch, included.")
-    end: Time = Field(alias="to", description="To this epoch, included.")
+    source: Source = Field(description="The source whose reports are reviewed.")
+    start: Time = Field(alias="from", description="The first epoch, included.")
+    end: Time = Field(alias="to", description="The last epoch, included.")
     decision: RangeDecision = Field(
         description="`reset` takes earlier decisions back, so that the gate decides."
     )
     reason: Reason
     status: ReportStatus | None = Field(default=None, description="Only the reports that have this status.")
-    dry_run: bool = Field(default=False, description="Count them, and change nothing.")
+    dry_run: bool = Field(default=False, description="Count the reports, and change nothing.")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -121,21 +121,21 @@ class RangeReviewIn(Body):
 
 
 class RangeReviewOut(Reply):
-    source: str = Field(description="Whose reports they are.")
-    decision: RangeDecision = Field(description="As it was given.")
-    reviewed: int = Field(description="The reports that got this decision.")
-    unchanged: int = Field(description="Those in the range that had it already, or have another status.")
-    first_epoch: datetime | None = Field(description="Of those reviewed.")
-    last_epoch: datetime | None = Field(description="Of those reviewed.")
+    source: str = Field(description="The source of the reports.")
+    decision: RangeDecision = Field(description="The decision that was requested.")
+    reviewed: int = Field(description="How many reports got this decision.")
+    unchanged: int = Field(description="How many in the range had it already, or have another status.")
+    first_epoch: datetime | None = Field(description="The epoch of the first reviewed report.")
+    last_epoch: datetime | None = Field(description="The epoch of the last reviewed report.")
     dry_run: bool = Field(description="True if nothing was stored.")
 
 
 class BackupOut(Reply):
     source: str = Field(description="The backup source's name.")
     state: Literal["in_use", "ready", "no_overlap", "disagrees"] = Field(
-        description="With no overlap yet, its bias is unknown and it cannot stand in."
+        description="With `no_overlap`, its bias is not yet known, so it cannot replace the steering source."
     )
     bias_ns: float | None = Field(default=None, description="Its reports less the steering source's, in ns.")
-    bias_sigma_ns: float | None = Field(default=None, description="The standard uncertainty of that.")
-    comparisons: int = Field(default=0, description="How many the bias was learnt from.")
-    compared_at: datetime | None = Field(default=None, description="The epoch of the last of those.")
+    bias_sigma_ns: float | None = Field(default=None, description="The standard uncertainty of the bias.")
+    comparisons: int = Field(default=0, description="How many comparisons the bias was estimated from.")
+    compared_at: datetime | None = Field(default=None, description="The epoch of the last comparison.")

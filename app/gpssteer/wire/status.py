@@ -1,4 +1,4 @@
-"""How GPS time is, who is asking, and who did what."""
+"""The service's status, the caller's identity, the audit trail, the log, and operators' confirmations."""
 
 from datetime import datetime
 from typing import Any, Literal
@@ -13,12 +13,14 @@ from gpssteer.wire.ledger import EntryHistoryOut
 from gpssteer.wire.outlook import Integrity, WayHome
 from gpssteer.wire.reports import BackupOut
 
+LogKind = Literal["directive", "entry", "review", "policy", "alarm"]
+
 
 class StatusOut(Integrity, WayHome):
-    """The estimate's fields are null until a report has been accepted."""
+    """The present state of GPS time. The estimate's fields are null until a report has been accepted."""
 
     now: datetime = Field(description="The service's time.")
-    exercise: bool = Field(description="True in a rehearsal.")
+    exercise: bool = Field(description="True in an exercise, false when live.")
     offset_ns: float | None = Field(
         description="GPS − UTC − leap seconds now, in ns. Positive: GPS is ahead."
     )
@@ -26,28 +28,28 @@ class StatusOut(Integrity, WayHome):
         description="The offset's rate, in ns/day. Positive: GPS is gaining."
     )
     sigma_ns: float | None = Field(description="The standard uncertainty of the offset, in ns.")
-    sigma_ns_per_day: float | None = Field(description="That of the rate, in ns/day.")
+    sigma_ns_per_day: float | None = Field(description="The standard uncertainty of the rate, in ns/day.")
     margin_ns: float | None = Field(description="The tolerance less the size of the offset.")
     leap_seconds: int = Field(description="GPS − UTC in whole seconds now.")
     source: str = Field(description="The steering source.")
-    last_report_epoch: datetime | None = Field(description="Of the newest accepted report.")
-    report_age_days: float | None = Field(description="From that epoch to now.")
-    stale: bool = Field(description="Whether that is past the staleness limit, or there is no report.")
+    last_report_epoch: datetime | None = Field(description="The epoch of the newest accepted report.")
+    report_age_days: float | None = Field(description="The age of the newest accepted report, in days.")
+    stale: bool = Field(description="Whether that report is past the staleness limit, or there is none.")
     law: str = Field(description="The steering law in force.")
     limit_ns_per_day: float = Field(description="The limit on steering in any 24 hours.")
     limit_used_ns_per_day: float = Field(description="|steps| + ∫|drift| in the last 24 hours.")
-    reference_clock: str = Field(description="The clock that the scale is reckoned from, or `composite`.")
-    directive: DirectiveOut | None = Field(description="The newest.")
+    reference_clock: str = Field(description="The clock that the scale is computed from, or `composite`.")
+    directive: DirectiveOut | None = Field(description="The newest directive.")
     broadcast: BroadcastStatus | None = Field(
         description="The UTC parameters; null before the first, or if the scale is not GPS."
     )
-    alarms: list[Alarm] = Field(description="The most severe first, each after its causes.")
+    alarms: list[Alarm] = Field(description="The active alarms: most severe first, each after its causes.")
     version: str = Field(description="The release of gpssteer.")
-    scale: str = Field(default="GPS", description="What is steered. The offset is this minus its reference.")
-    reference: str = Field(default="UTC", description="What it is measured against.")
+    scale: str = Field(default="GPS", description="The steered scale. The offset is this less `reference`.")
+    reference: str = Field(default="UTC", description="What the scale is measured against.")
     tolerance_ns: float = Field(default=1000, description="The largest offset that the policy allows, in ns.")
     source_in_use: str | None = Field(
-        default=None, description="Whose report is the newest accepted: `source`, or a backup that stands in."
+        default=None, description="The source of the newest accepted report: `source`, or a backup."
     )
     backups: list[BackupOut] = Field(default=[], description="The policy's backup sources, best first.")
     doubts: list[str] = Field(
@@ -59,12 +61,12 @@ class StatusOut(Integrity, WayHome):
 
 class Identity(Reply):
     name: str = Field(description="The token's name.")
-    role: Role = Field(description="What it may write.")
+    role: Role = Field(description="The token's role, which decides what it may write.")
     expires_at: datetime | None = Field(description="When it stops working; null if it never does.")
 
 
 class AuditOut(Reply):
-    id: int = Field(description="Its number, in the order of writing.")
+    id: int = Field(description="The record's id, which grows in the order of writing.")
     at: datetime = Field(description="The service's time of the write.")
     actor: str = Field(description="The token's name; `cycle` or `command line` where there was no token.")
     role: Role | None = Field(description="The token's role, if there was one.")
@@ -74,26 +76,28 @@ class AuditOut(Reply):
 
 
 class TimeConfirmed(Reply):
-    """The lists are empty unless the service's time has gone back."""
+    """The result of confirming the host's clock. The lists are empty unless the time has gone back."""
 
     now: datetime = Field(description="The service's time, which is now the host's.")
-    was: datetime = Field(description="The service's time until then.")
+    was: datetime = Field(description="The service's time before the confirmation.")
     withdrawn_directives: list[int] = Field(
-        default=[], description="Issued at the false time, and not entered."
+        default=[], description="The ids of directives issued at the false time, and not entered."
     )
-    withdrawn_uploads: list[int] = Field(default=[], description="UTC parameters issued at the false time.")
+    withdrawn_uploads: list[int] = Field(
+        default=[], description="The ids of UTC parameters issued at the false time."
+    )
     redated_entries: list[int] = Field(
         default=[],
-        description="Entries of the ledger that lay in the future. Each is amended to as much earlier as the "
+        description="The ids of ledger entries that lay in the future. Each is moved back as far as the "
         "time went back, so that it still counts against the limit.",
     )
     written_then: list[AuditOut] = Field(
-        default=[], description="What tokens wrote at the false time. Any date in it is left to be checked."
+        default=[], description="What tokens wrote at the false time. Check any dates in it yourself."
     )
 
 
 class RestoreConfirmed(Reply):
-    as_of: datetime = Field(description="The last write that the backup held.")
+    as_of: datetime = Field(description="The time of the last write in the backup.")
 
 
 class ExerciseTimeIn(Body):
@@ -108,18 +112,13 @@ class Health(Reply):
     status: str = Field(default="ok", description="Always `ok`: a fault is a 503.")
 
 
-# The log: what was advised, entered, reviewed and set, in one list.
-
-LogKind = Literal["directive", "entry", "review", "policy", "alarm"]
-
-
 class LogItem(Reply):
-    id: int = Field(description="That of its entry in the audit trail.")
+    id: int = Field(description="The id of its record in the audit trail.")
     at: datetime = Field(description="When it was written.")
     kind: str = Field(description="`directive`, `entry`, `review`, `policy` or `alarm`.")
-    action: str = Field(description="As in the audit trail.", examples=["directive.ack"])
+    action: str = Field(description="The audit trail's name for the action.", examples=["directive.ack"])
     actor: str = Field(description="The token's name; `cycle` or `command line` where there was no token.")
     summary: str = Field(description="What was written then, in one sentence.")
     reason: str | None = Field(description="The reason that was given, if any.")
-    directive: DirectiveOut | None = Field(description="The directive that it is about, as it now stands.")
-    entry: EntryHistoryOut | None = Field(description="The entry that it is about, as it now stands.")
+    directive: DirectiveOut | None = Field(description="The directive concerned, in its present state.")
+    entry: EntryHistoryOut | None = Field(description="The ledger entry concerned, in its present state.")
