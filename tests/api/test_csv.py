@@ -77,7 +77,7 @@ def test_the_history_is_one_table_in_order_of_time(filled):
 @pytest.mark.parametrize("reports_a_part", [1, 2, 3])
 def test_a_history_in_parts_has_each_row_once(filled, monkeypatch, reports_a_part):
     whole = table(filled, "/v1/history", points=20_000)
-    monkeypatch.setattr("gpssteer.service.history._REPORTS_A_PART", reports_a_part)
+    monkeypatch.setattr("gpssteer.service.history._REPORTS_PER_PART", reports_a_part)
     parts = table(filled, "/v1/history")
     assert sum(whole.series == "reports") > reports_a_part
     # A part that begins at a report in quarantine adds a point of the estimate there.
