@@ -1,4 +1,4 @@
-"""How wrong the prediction can be if any one input is wrong, in any way."""
+"""The integrity bound: how wrong the prediction can be if any one input is wrong, in any way."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -17,7 +17,7 @@ class Uncertainty:
 
 
 def uncertainty(situation: Situation, free: Estimate, at: datetime) -> Uncertainty:
-    """Of the situation's estimate, `free`, now or later."""
+    """Return the σs, widened by any doubts, and the bound of the situation's estimate `free` at this time."""
     own, doubts = free.predict(at), situation.doubts
     # One of these solutions is free of the fault, so it is within a few of its own σ of the truth.
     bounds_ns = [

@@ -1,4 +1,4 @@
-"""The paper's five-day means, carried to now with the ledger."""
+"""The mean offset and rate of recent reports (five days, in the paper), carried to now with the ledger."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -11,15 +11,16 @@ from gpssteer.timekeeping.instants import DAY, days_between
 
 # Over less than this, the slope of the offsets is mostly measurement noise.
 _SHORTEST_SLOPE_DAYS = 0.5
-# The paper's means are plain, and so are ours up to this σ (ns, or ns/day). The gate lets a report with a
-# larger one miss by as much more, so it must count for as much less.
-_PLAIN_UP_TO_SIGMA = 20.0
+# As in the paper, reports have equal weight, but only up to this σ (ns, or ns/day). The gate is wider for a
+# report with a larger σ, so such a report must count for less.
+_FULL_WEIGHT_SIGMA = 20.0
 
 
 def mean_window(newest_first: Iterable[tuple[Report, bool]], span_days: float) -> list[Report]:
-    """Of accepted reports, each with whether it began a step: those of the last days, oldest first.
+    """Return the reports of the last `span_days`, oldest first.
 
-    The window never reaches back across a step, which would read as a huge rate.
+    Each accepted report comes with whether it is the first after a step. The window never reaches back across
+    a step, which would look like a huge rate.
     """
     window: list[Report] = []
     for report, began_step in newest_first:
@@ -32,11 +33,11 @@ def mean_window(newest_first: Iterable[tuple[Report, bool]], span_days: float) -
 
 
 def _weight(sigma: float | None) -> float:
-    return 1.0 if sigma is None or sigma <= _PLAIN_UP_TO_SIGMA else (_PLAIN_UP_TO_SIGMA / sigma) ** 2
+    return 1.0 if sigma is None or sigma <= _FULL_WEIGHT_SIGMA else (_FULL_WEIGHT_SIGMA / sigma) ** 2
 
 
 def _whole_days(reports: Sequence[Report]) -> list[Report]:
-    """The mean of each 24 hours back from the newest, in which a link's daily wave cancels."""
+    """Return the mean of each 24 hours back from the newest report. A link's daily wave cancels in each."""
     last = reports[-1].epoch
     days = [list(day) for _, day in groupby(reports, lambda report: (last - report.epoch).days)]
     if len(days) < 3:
@@ -60,9 +61,10 @@ def _mean_report(day: Sequence[Report]) -> Report:
 def means_now(
     window: Sequence[Report], ledger: Ledger, now: datetime, fallback_free_rate_ns_per_day: float
 ) -> tuple[float, float]:
-    """Offset (ns) and rate (ns/day) now.
+    """Return the offset (ns) and rate (ns/day) now, from the means over the window.
 
-    The rate is the mean a1 if every report has a good one, else the slope of the offsets, else any a1.
+    The rate is the mean a1 if every report has a good one. Otherwise it is the slope of the offsets, or
+    failing that the mean of any a1, or failing that the fallback.
     """
     free = [free_running(report, ledger) for report in window]
     if len(free) > 2 + days_between(free[0].epoch, free[-1].epoch):
@@ -72,7 +74,7 @@ def means_now(
     weights = [_weight(report.sigma_ns) for report in free]
     rates = [(it.a1_ns_per_day, _weight(it.sigma_ns_per_day)) for it in free if it.a1_ns_per_day is not None]
     # An a1 that claims a large σ passes every check, however wild it is.
-    vague = min(it.sigma_ns_per_day or 0.0 for it in free) > 2 * _PLAIN_UP_TO_SIGMA
+    vague = min(it.sigma_ns_per_day or 0.0 for it in free) > 2 * _FULL_WEIGHT_SIGMA
     mean_day, mean_offset = fmean(days, weights), fmean(offsets, weights)
     spread = fmean([(day - mean_day) ** 2 for day in days], weights)
     if (len(rates) < len(free) or vague) and spread >= (_SHORTEST_SLOPE_DAYS / 2) ** 2:

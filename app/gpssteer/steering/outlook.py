@@ -1,4 +1,4 @@
-"""GPS − UTC as it really runs: the estimate of the free-running clock, plus the ledger."""
+"""The predicted GPS − UTC with steering: the estimate of the free-running clock, plus the ledger."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -10,6 +10,8 @@ from gpssteer.timekeeping.instants import days_between
 
 @dataclass(frozen=True, slots=True)
 class Outlook:
+    """The steered offset and rate at one time. The drift is the clock's own, with no steering."""
+
     at: datetime
     offset_ns: float
     rate_ns_per_day: float
@@ -32,10 +34,10 @@ def outlook(free: Estimate, ledger: Ledger, at: datetime) -> Outlook:
 
 
 def best_line_for_a_day(now: Outlook, ledger: Ledger) -> tuple[float, float]:
-    """The least-squares line through the coming 24 hours: its offset now (ns) and its rate (ns/day)."""
+    """Return the offset now (ns) and the rate (ns/day) of the least-squares line over the next 24 hours."""
     offset_ns, rate_ns_per_day = now.offset_ns, now.rate_ns_per_day
     drift, ends_at = ledger.running_drift(now.at)
-    # The path is a line plus parabolas drift·(t − start)²/2: ours is undone from the end of its day.
+    # The path is a line plus parabolas drift·(t − start)²/2. The second one ends the steering's drift.
     parabolas = [(now.clock_drift_ns_per_day2 + drift, 0.0)]
     if ends_at:
         parabolas.append((-drift, days_between(now.at, ends_at)))

@@ -1,4 +1,4 @@
-"""All that one cycle needs to know."""
+"""The inputs of one steering cycle."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -16,20 +16,20 @@ from gpssteer.timekeeping.leaps import LeapTable
 
 @dataclass(frozen=True, slots=True)
 class Situation:
-    """All that one cycle needs. None of it grows with the length of the history."""
+    """Everything that one steering cycle reads. None of it grows with the length of the history."""
 
     now: datetime
     policy: Policy
     leaps: LeapTable
-    estimate: Estimate | None  # free-running, at the newest accepted report; known steps up to now are in it
-    mean_window: Sequence[Report]
-    ledger: Ledger  # reaching back to the mean window, the last steer's interval, and at least two days
-    ledger_version: int = 0  # these change whenever the thing does
+    estimate: Estimate | None  # free-running, at the newest accepted report, plus the known steps up to now
+    mean_window: Sequence[Report]  # the recent accepted reports, for the laws that steer on means
+    ledger: Ledger  # it covers the mean window, the last steer's interval, and at least two days
+    ledger_version: int = 0  # each version changes whenever its ledger, policy or reference does
     policy_version: int = 0
     reference_version: int = 0
     findings: Findings = field(default_factory=Findings)
-    doubts: Sequence[Doubt] = ()  # they widen what is promised, and steer nothing
-    base_rate_ns_per_day: float = 0.0  # the stepper's total, less the ledger's steering
+    doubts: Sequence[Doubt] = ()  # they widen the σ and the bound, and do not affect the steering
+    base_rate_ns_per_day: float = 0.0  # the frequency stepper's total setting, less the ledger's steering
 
     @property
     def stale(self) -> bool:

@@ -1,1 +1,1 @@
-"""From the reports of several sources, the known steps and the ledger, to what the gate is shown."""
+"""The run over all reports in order of epoch, which gives the estimate. Start with `runner.py`."""

@@ -1,8 +1,9 @@
-"""What the fold found besides the estimate, and how the two stand at a later time."""
+"""What the forward pass finds besides the estimate, and how known steps are put back into its results."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from gpssteer.steering import tuning
 from gpssteer.steering.estimator.clock_model import OFFSET, RATE
@@ -13,34 +14,71 @@ from gpssteer.steering.integrity.steering_detector import Unseen
 from gpssteer.steering.known_steps.announced import Steps, of_the_offset, total
 from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.bias import Bias
-from gpssteer.steering.sources.leap_disputes import LeapCount
+from gpssteer.steering.sources.leap_disputes import LeapCount, LeapCounts, disputed
+
+if TYPE_CHECKING:
+    from gpssteer.steering.forward_pass.state import PassState, Rollback
 
 
 @dataclass(frozen=True, slots=True)
 class Findings:
-    stand_in: str | None = None  # the backup source of the newest accepted report
+    """What the forward pass has found about its inputs. The bound and the alarms are made from this."""
+
+    stand_in: str | None = None  # the source of the newest accepted report, if it is a backup
     biases: Mapping[str, Bias] = field(default_factory=dict)
     doubts: tuple[Doubt, ...] = ()
     unseen: Unseen | None = None
-    step_sizes_ns: Mapping[int, float] = field(default_factory=dict)  # of known steps that came with none
-    steps_open_from: datetime | None = None  # no accepted report has followed the known steps from then on
+    step_sizes_ns: Mapping[int, float] = field(default_factory=dict)  # by id, for steps announced with none
+    steps_open_from: datetime | None = None  # steps from this time on have no accepted report after them
     separations: tuple[Separation, ...] = ()
-    # The inputs that are set aside. By source: since when, or why.
+    # These three give the sources whose input is set aside, each with the start time or the reason.
     stuck: Mapping[str, datetime] = field(default_factory=dict)
     wrong_a1: Mapping[str, datetime] = field(default_factory=dict)
     outvoted: Mapping[str, str] = field(default_factory=dict)
-    step_factors: Mapping[int, int] = field(
-        default_factory=dict
-    )  # 0: it did not happen; −1: its opposite did
+    step_factors: Mapping[int, int] = field(default_factory=dict)  # by id; 0: no step; −1: the opposite step
     a1_unused_at: datetime | None = None  # the newest accepted report whose a1 was left out
     leap_dispute: LeapCount | None = None
-    tail_sigmas: float = (
-        tuning.BOUND_SIGMAS
-    )  # more, where the record's errors have longer tails than a Gaussian
+    tail_sigmas: float = tuning.BOUND_SIGMAS  # the bound's multiple of σ; larger if errors have long tails
+
+
+def findings_of(
+    state: "PassState", rollback: "Rollback | None", leap_counts: LeapCounts, ranked: Sequence[str]
+) -> Findings:
+    """Collect the findings from each stage of a forward pass. `ranked` names the sources, best first."""
+    monitor, steps, biases, steering = state.monitor, state.steps, state.backups.biases, ranked[0]
+    stand_in = None if state.source_in_use == steering else state.source_in_use
+    doubts = [*state.tracker.doubts(), *steps.sizes.loose, *steps.announced.doubts()]
+    separations: list[Separation] = []
+    if estimate := state.tracker.estimate:
+        if stand_in:
+            doubts.append(Doubt("backup's bias", estimate.epoch, biases[stand_in].sigma_ns))
+        doubts += monitor.doubts(estimate, steering, biases)
+        separations += monitor.separations(estimate, steering)
+        if before_repeats := rollback and rollback.state.tracker.estimate:
+            separations.append(Separation.of(before_repeats, estimate))
+    if unseen := state.detector.unseen if state.detector else None:
+        error = unseen.rate_error_ns_per_day
+        doubts.append(Doubt("steering not seen", unseen.until, error, tuning.UNSEEN_DOUBT_DAYS * error))
+    return Findings(
+        stand_in=stand_in,
+        biases=biases,
+        doubts=tuple(doubts),
+        unseen=unseen,
+        step_sizes_ns=steps.sizes.ns,
+        steps_open_from=steps.open_from,
+        separations=tuple(separations),
+        stuck={name: since for name, it in monitor.sources.items() if (since := it.stuck_since)},
+        wrong_a1={name: since for name, it in monitor.sources.items() if (since := it.a1_wrong_since)},
+        outvoted=monitor.outvoted,
+        step_factors=steps.announced.factors,
+        a1_unused_at=state.a1_unused_at,
+        leap_dispute=disputed(leap_counts, ranked),
+        tail_sigmas=monitor.tail_sigmas,
+    )
 
 
 def with_steps(estimate: Estimate, steps: Steps, now: datetime) -> Estimate:
-    """The fold's estimate, moved so that it predicts rightly from the last known step before `now` on."""
+    """Return the estimate plus the known steps up to `now`. It is valid from the last of those steps on."""
     phase_ns, rate_ns_per_day = total(of_the_offset(steps, now), estimate.epoch)
     if not (phase_ns or rate_ns_per_day):
         return estimate
@@ -51,16 +89,17 @@ def with_steps(estimate: Estimate, steps: Steps, now: datetime) -> Estimate:
 
 
 def as_if_after(report: Report, taken_out: tuple[float, float], steps: Steps, now: datetime) -> Report:
-    """An accepted report as the steering source would have sent it, had every known step come before it."""
+    """Return a report as the steering source would have sent it if every known step had come before it."""
     phase_ns, rate_ns_per_day = total(of_the_offset(steps, now), report.epoch) if steps else (0.0, 0.0)
     return subtracted(report, taken_out[0] - phase_ns, taken_out[1] - rate_ns_per_day)
 
 
 def doubts_at(now: datetime, findings: Findings, steps: Steps, tolerance_ns: float) -> tuple[Doubt, ...]:
-    return (*findings.doubts, *_of_steps(now, findings.steps_open_from, steps, tolerance_ns))
+    """Return the findings' doubts, and those from known steps that no accepted report has followed."""
+    return (*findings.doubts, *_step_doubts(now, findings.steps_open_from, steps, tolerance_ns))
 
 
-def _of_steps(
+def _step_doubts(
     now: datetime, open_from: datetime | None, steps: Steps, tolerance_ns: float
 ) -> Iterator[Doubt]:
     for step in steps.values():
@@ -68,7 +107,7 @@ def _of_steps(
             continue
         if not step.sized:
             yield Doubt("known step", step.epoch, tolerance_ns)
-        elif step.epoch > now:  # no straight line can hold a step that is still to come
+        elif step.epoch > now:  # the broadcast is a straight line, and cannot include a future step
             yield Doubt("known step", step.epoch, *step.carried_to(step.epoch))
         else:
             yield Doubt("known step", step.epoch, *step.carried_to(step.epoch), bound_only=True)

@@ -1,4 +1,4 @@
-"""Pass reports through the gate and the estimator, in order of epoch."""
+"""The forward pass's ruling on each report: accepted, quarantined or rejected."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -17,15 +17,15 @@ ReportStatus = Literal["accepted", "quarantined", "rejected"]
 
 @dataclass(frozen=True, slots=True)
 class Ruling:
-    """What became of the report of one epoch. One that steers has the free-running estimate after it."""
+    """The outcome for one report. If the filter used it, `estimate` is the free-running estimate after it."""
 
     epoch: datetime
     status: ReportStatus
     note: str | None = None
     estimate: Estimate | None = None
-    step: bool = False
+    step: bool = False  # the report is the first after a step
     source: str | None = None
-    less: tuple[float, float] = (0.0, 0.0)  # the phase and rate of known steps and bias, taken out of it
+    less: tuple[float, float] = (0.0, 0.0)  # the phase and rate subtracted for known steps and bias
     unexplained_ns: float | None = None  # the size of a step that nobody announced
     suspicion: Suspicion | None = None
 
@@ -47,7 +47,7 @@ def ruling_from(
 
 
 def screen(report: Report, review: Decision | None, leaps: LeapTable) -> Ruling | None:
-    """The ruling on a report that is turned away whatever its value, from any source; else None."""
+    """Return the ruling on a report that is rejected or has the wrong leap seconds, and otherwise None."""
     if review == "reject":
         return Ruling(report.epoch, "rejected")
     if report.leap_seconds is not None and review is None:
@@ -61,9 +61,9 @@ def screen(report: Report, review: Decision | None, leaps: LeapTable) -> Ruling 
 def judge(
     tracker: Tracker, report: Report, review: Decision | None, ledger: Ledger, leaps: LeapTable
 ) -> list[Ruling]:
-    """Rule on a lone source's next report, last in the list, and again on earlier ones that it explains."""
-    if turned_away := screen(report, review, leaps):
-        return [turned_away]
+    """Take in a lone source's report. Return new rulings on earlier ones that it explains, then its own."""
+    if ruling := screen(report, review, leaps):
+        return [ruling]
     removed = ledger.added_before(report.epoch)
     verdicts = tracker.add(subtracted(report, *removed), vouched=review == "accept", removed=removed)
     return [ruling_from(verdict) for verdict in verdicts]

@@ -1,1 +1,1 @@
-"""What holds whichever one input is wrong: solutions that are each free of one, and the bound from them."""
+"""Checks that hold whichever one input is wrong: separated solutions, the vote, a1, and the steering."""

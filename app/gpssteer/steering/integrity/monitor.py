@@ -1,4 +1,4 @@
-"""The solutions beside the estimate, and the sources that are outvoted.
+"""The integrity monitor, which runs these solutions beside the estimate and tracks outvoted sources.
 
     one source's offsets alone                                    free of a1, and of every other source
     the offsets that came to the gate, with the steering left in  free of a1, and of the ledger
@@ -20,25 +20,31 @@ from gpssteer.steering.integrity.single_source import Source
 from gpssteer.steering.integrity.solutions import Borrowed, Separation, Solution, WithoutLedger
 from gpssteer.steering.integrity.vote import Outvoted, after_a_vote
 from gpssteer.steering.known_steps.sizing import Passed
+from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.timekeeping.instants import days_between
 
-_UNHEARD = Source()
+_NO_REPORTS = Source()
 
 
 class Arrival(NamedTuple):
-    """A report, with what must be taken out of it."""
+    """A report on its way through the forward pass, with what must be subtracted from it."""
 
     source: str
-    sent: Report
+    sent: Report  # as the source sent it
     vouched: bool  # an operator has accepted it
     steered: tuple[float, float]  # the ledger's phase and rate
-    unsteered: Report
-    passed: Passed
+    unsteered: Report  # less the ledger
+    passed: Passed  # the known steps before it
+
+    @classmethod
+    def less_ledger(cls, source: str, report: Report, ledger: Ledger, *, vouched: bool) -> "Arrival":
+        steered = ledger.added_before(report.epoch)
+        return cls(source, report, vouched, steered, subtracted(report, *steered), Passed(report.epoch, {}))
 
     def leeway_for(self, solution: Solution | None) -> Leeway | None:
-        """What announced steps since the solution's last report leave open. An operator's word leaves all."""
+        """Return how much wider a solution's gate must be, for known steps or an operator's acceptance."""
         if self.vouched:
             return Leeway(unsized=True)
         return self.passed.leeway(solution.estimate.epoch) if solution and self.passed.steps else None
@@ -50,55 +56,63 @@ class Monitor(NamedTuple):
     outvoted: Outvoted
 
     def of(self, source: str) -> Source:
-        return self.sources.get(source, _UNHEARD)
+        return self.sources.get(source, _NO_REPORTS)
 
-    def knowing(self, name: str, source: Source) -> "Monitor":
-        return Monitor({**self.sources, name: source}, self.without_ledger, self.outvoted)
+    def with_checks(self, source: str, checks: Source) -> "Monitor":
+        return Monitor({**self.sources, source: checks}, self.without_ledger, self.outvoted)
 
     def with_source_alone(
-        self, it: Arrival, correction: tuple[float, float], tracker: Tracker, gate: Gate
+        self, arrival: Arrival, correction: tuple[float, float], tracker: Tracker, gate: Gate
     ) -> "Monitor":
-        free, known = subtracted(it.unsteered, *correction), self.of(it.source)
+        """Return the monitor with this report added to its source's own solution and a1 check."""
+        free, checks = subtracted(arrival.unsteered, *correction), self.of(arrival.source)
         if _is_misread(free, tracker):
             return self
         bank = Borrowed.of(tracker.state.belief, free, gate)
-        return self.knowing(it.source, known.solving(free, it.steered, bank, it.leeway_for(known.alone)))
+        checks = checks.updated(free, arrival.steered, bank, arrival.leeway_for(checks.solution))
+        return self.with_checks(arrival.source, checks)
 
-    def with_steering_left_in(self, it: Arrival, free: Report, tracker: Tracker, gate: Gate) -> "Monitor":
-        solved = self.without_ledger
-        if (solved and not solved.solution.wants(free)) or _is_misread(free, tracker):
+    def with_steering_left_in(
+        self, arrival: Arrival, free: Report, tracker: Tracker, gate: Gate
+    ) -> "Monitor":
+        """Return the monitor with this report added to the solution that does not rely on the ledger."""
+        solved, (steered_ns, steered_rate) = self.without_ledger, arrival.steered
+        if (solved and not solved.solution.is_due(free)) or _is_misread(free, tracker):
             return self
-        report = Report(free.epoch, free.a0_ns + it.steered[0], sigma_ns=free.sigma_ns)
-        if solved and solved.wild_walk and tracker.admits(free.without_a1()):
-            solved = solved.after_a_calm_report()
-        if solved:
-            bank = Borrowed.of(tracker.state.belief, report, gate)
-            solved = solved.after(report, it.steered[1], bank, it.leeway_for(solved.solution))
-        return Monitor(
-            self.sources, solved or WithoutLedger(Solution.first(report), it.steered[1]), self.outvoted
-        )
+        report = Report(free.epoch, free.a0_ns + steered_ns, sigma_ns=free.sigma_ns)
+        if solved is None:
+            return Monitor(self.sources, WithoutLedger(Solution.first(report), steered_rate), self.outvoted)
+        if solved.jump_walk and tracker.admits(free.without_a1()):
+            solved = solved.after_an_admitted_report()
+        bank = Borrowed.of(tracker.state.belief, report, gate)
+        solved = solved.after(report, steered_rate, bank, arrival.leeway_for(solved.solution))
+        return Monitor(self.sources, solved, self.outvoted)
 
-    def voting(self, steering: str, biases: Mapping[str, Bias]) -> "Monitor":
+    def after_vote(self, steering: str, biases: Mapping[str, Bias]) -> "Monitor":
         return self._replace(outvoted=after_a_vote(self.outvoted, steering, biases, self.sources))
 
     def handover(self, before: str | None, source: str, estimate: Estimate | None) -> Leeway | None:
-        """From a source that is now outvoted: the estimate has followed it, and is as far out."""
-        alone = self.of(source).alone
-        if before == source or before not in self.outvoted or not (alone and estimate):
-            return None
-        apart = Separation.of(alone.estimate, estimate).less_estimate
-        return Leeway((bounded((3 * apart.offset_ns) ** 2), bounded((3 * apart.rate_ns_per_day) ** 2)))
+        """Return how much wider the gate must be when `source` takes over from an outvoted one, `before`.
 
-    def _alone(self, steering: str, newest: datetime) -> Iterator[Solution]:
-        """An outvoted backup counts no more. The steering source always does: it may yet be the right one."""
-        for name, source in self.sources.items():
+        The estimate has followed the outvoted source, so it has the same error.
+        """
+        solution = self.of(source).solution
+        if before == source or before not in self.outvoted or not (solution and estimate):
+            return None
+        apart, k = Separation.of(solution.estimate, estimate).less_estimate, tuning.HANDOVER_SEPARATIONS
+        return Leeway((bounded((k * apart.offset_ns) ** 2), bounded((k * apart.rate_ns_per_day) ** 2)))
+
+    def _source_solutions(self, steering: str, newest: datetime) -> Iterator[Solution]:
+        for name, checks in self.sources.items():
+            # An outvoted backup is left out. The steering source is not, because it may yet prove right.
             counts = name == steering or name not in self.outvoted
-            if counts and source.alone and not source.stuck_since and _is_ready(source.alone, newest):
-                yield source.alone
+            if counts and checks.solution and not checks.stuck_since and _is_ready(checks.solution, newest):
+                yield checks.solution
 
     def separations(self, estimate: Estimate, steering: str) -> Iterator[Separation]:
-        for alone in self._alone(steering, estimate.epoch):
-            yield Separation.of(alone.estimate, estimate)
+        """Yield the separation from the estimate of each solution that counts in the bound."""
+        for solution in self._source_solutions(steering, estimate.epoch):
+            yield Separation.of(solution.estimate, estimate)
         if (it := self.without_ledger) and _is_ready(it.solution, estimate.epoch):
             yield Separation.of(it.estimate, estimate, steered=True)
 
@@ -107,9 +121,11 @@ class Monitor(NamedTuple):
         return self.without_ledger.solution.tail_sigmas if self.without_ledger else tuning.BOUND_SIGMAS
 
     def doubts(self, estimate: Estimate, steering: str, biases: Mapping[str, Bias]) -> Iterator[Doubt]:
-        # One wild report is an outlier. One from each of two sources is not.
-        missing = [it for it in self._alone(steering, estimate.epoch) if it.heard_at > estimate.epoch]
-        if len(outliers := [it.outlier for it in missing if it.outlier]) > 1:
+        # One wild report is an outlier. With one from each of two sources, the estimate may be wrong.
+        newer = [
+            it for it in self._source_solutions(steering, estimate.epoch) if it.reported_at > estimate.epoch
+        ]
+        if len(outliers := [it.outlier for it in newer if it.outlier]) > 1:
             epoch, offset_ns = max(outliers)
             yield Doubt("contrary reports", epoch, offset_ns - estimate.line_at(epoch)[0])
         for name, bias in biases.items():
@@ -118,10 +134,10 @@ class Monitor(NamedTuple):
 
 
 def _is_misread(free: Report, tracker: Tracker) -> bool:
-    """No solution follows a run of reports that have the wrong sign or unit."""
+    """Return whether the report continues a run with a wrong sign or unit, which no solution may follow."""
     return tracker.state.misreading is not None and not tracker.admits(free.without_a1())
 
 
 def _is_ready(solution: Solution, newest: datetime) -> bool:
-    alive = days_between(solution.heard_at, newest) <= tuning.SOLUTION_SILENT_AFTER_DAYS
+    alive = days_between(solution.reported_at, newest) <= tuning.SOLUTION_SILENT_AFTER_DAYS
     return alive and solution.reports >= tuning.SOLUTION_LEAST_REPORTS

@@ -1,4 +1,4 @@
-"""What is known of one source from its own reports alone, whatever the gate made of them."""
+"""The checks on one source that use only its own reports, whether or not the gate accepted them."""
 
 import math
 from datetime import datetime
@@ -15,10 +15,10 @@ from gpssteer.steering.sources.stuck_feeds import Repeats
 
 class Source(NamedTuple):
     offsets: Repeats | None = None
-    alone: Solution | None = None  # free of every other source, and of a1
+    solution: Solution | None = None  # free of every other source, and of a1
     rates: Repeats | None = None
-    parity: Parity | None = None
-    sends_a1: bool = False
+    a1_check: Parity | None = None
+    sends_a1: bool = False  # its last report had one
 
     @property
     def stuck_since(self) -> datetime | None:
@@ -30,37 +30,33 @@ class Source(NamedTuple):
             return None
         if self.rates and self.rates.stuck:
             return self.rates.since
-        return self.parity.failed_at if self.parity else None
+        return self.a1_check.failed_at if self.a1_check else None
 
-    def hearing(self, sent: Report, unsteered: Report, belief: Belief | None) -> "Source":
-        """With a report as it was sent."""
-        sigmas = _most_noise(belief)
-        offsets, rates = (
-            _repeats(self.offsets, sent.epoch, sent.a0_ns, unsteered.a0_ns, sigmas[0]),
-            self.rates,
-        )
+    def counting_repeats(self, sent: Report, unsteered: Report, state: Belief | None) -> "Source":
+        """Return the checks after testing whether this report's a0 and a1 repeat the last ones."""
+        sigmas, rates = _innovation_sigmas(state), self.rates
+        offsets = _repeats(self.offsets, sent.epoch, sent.a0_ns, unsteered.a0_ns, sigmas[0])
         if sent.a1_ns_per_day is not None:
             rates = _repeats(rates, sent.epoch, sent.a1_ns_per_day, unsteered.a1_ns_per_day or 0.0, sigmas[1])
-        return Source(offsets, self.alone, rates, self.parity, sent.a1_ns_per_day is not None)
+        return Source(offsets, self.solution, rates, self.a1_check, sent.a1_ns_per_day is not None)
 
-    def solving(
+    def updated(
         self, free: Report, steered: tuple[float, float], bank: Borrowed, leeway: Leeway | None
     ) -> "Source":
-        """With the same report, of the free-running clock, and the ledger's phase and rate then."""
-        alone, parity = self.alone, self.parity
-        if alone is None:
-            alone = Solution.first(free)
-        elif alone.wants(free):
-            alone = alone.after(free, bank, leeway)
+        """Add a free-running report to the solution and the a1 check. `steered` is the ledger's total."""
+        solution, a1_check = self.solution, self.a1_check
+        if solution is None:
+            solution = Solution.first(free)
+        elif solution.is_due(free):
+            solution = solution.after(free, bank, leeway)
         if free.a1_ns_per_day is not None:
             report = subtracted(free, -steered[0], -steered[1])
-            jumped = leeway is not None or alone.outlier is not None
-            parity = (
-                parity.after(report, steered[1], bank, smooth=not jumped)
-                if parity
-                else Parity.first(report, steered[1])
-            )
-        return self._replace(alone=alone, parity=parity)
+            jumped = leeway is not None or solution.outlier is not None
+            if a1_check:
+                a1_check = a1_check.after(report, steered[1], bank, smooth=not jumped)
+            else:
+                a1_check = Parity.first(report, steered[1])
+        return self._replace(solution=solution, a1_check=a1_check)
 
 
 def _repeats(
@@ -69,9 +65,9 @@ def _repeats(
     return before.after(epoch, value, unsteered, sigma) if before else Repeats(epoch, value, unsteered)
 
 
-def _most_noise(belief: Belief | None) -> tuple[float, float]:
-    """About what noise moves a0 and a1 by, from one report to the next."""
-    if belief is None:
+def _innovation_sigmas(state: Belief | None) -> tuple[float, float]:
+    """Return roughly how far noise moves a0 (ns) and a1 (ns/day) from one report to the next."""
+    if state is None:
         return math.inf, math.inf
-    offset_ns2 = sum(belief.daily.numbers[NOISE].tolist()) + belief.daily.sigma_ns**2
-    return math.sqrt(offset_ns2), math.sqrt(belief.bank.a1_variance)
+    offset_ns2 = sum(state.daily.numbers[NOISE].tolist()) + state.daily.sigma_ns**2
+    return math.sqrt(offset_ns2), math.sqrt(state.bank.a1_variance)

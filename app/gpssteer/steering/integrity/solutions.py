@@ -1,6 +1,7 @@
-"""A plain Kalman filter on offsets alone, which borrows only the bank's noise, as a floor.
+"""The separated solutions: plain Kalman filters on offsets alone, each of which leaves some input out.
 
-It has a gate of its own, since a wrong input makes right reports look wild to the estimate.
+A solution takes only noise levels from the filter bank, as lower limits. It has its own gate, because a wrong
+input makes good reports look like outliers to the main estimate.
 """
 
 import math
@@ -30,21 +31,18 @@ _WALK = NOISE.start + 1
 
 
 class Borrowed(NamedTuple):
-    """What the bank has learnt."""
+    """The noise levels that the filter bank has learnt, and the gate's settings."""
 
-    noises: list[float]  # of the clock, as in an Estimate
-    report_ns2: float
+    noises: list[float]  # the clock's four noises, in the order of an Estimate
+    report_ns2: float  # the variance of a report's a0
     gate: Gate
 
     @classmethod
-    def of(cls, belief: Belief | None, report: Report, gate: Gate) -> "Borrowed":
-        belief = belief or Belief.first(report)
-        scatter_ns2 = belief.link.scatter_ns2 if belief.link else 0.0
-        return cls(
-            belief.daily.numbers[NOISE].tolist(),
-            max(belief.bank.report_variances(report)[0], scatter_ns2),
-            gate,
-        )
+    def of(cls, state: Belief | None, report: Report, gate: Gate) -> "Borrowed":
+        state = state or Belief.first(report)
+        scatter_ns2 = state.link.scatter_ns2 if state.link else 0.0
+        report_ns2 = max(state.bank.report_variances(report)[0], scatter_ns2)
+        return cls(state.daily.numbers[NOISE].tolist(), report_ns2, gate)
 
 
 class Point(NamedTuple):
@@ -56,30 +54,34 @@ class Solution(NamedTuple):
     estimate: PackedEstimate
     reports: int = 1
     outlier: Point | None = None  # the last report, if it did not fit
-    jumped_at: datetime | None = None  # when its reports last left it, with no long gap to excuse that
+    jumped_at: datetime | None = None  # the last outlier that did not follow a long gap
     white_ns2: float = 0.0  # a day's white frequency noise, as its own innovations show it
-    tail_sigmas: float = tuning.BOUND_SIGMAS  # within which nearly all of its innovations have been
+    tail_sigmas: float = tuning.BOUND_SIGMAS  # nearly all of its innovations have been within this many σ
 
     @classmethod
     def first(cls, report: Report) -> "Solution":
         return cls(Estimate.of(report.epoch, Bank.first(report.without_a1())[1]))
 
     @property
-    def heard_at(self) -> datetime:
+    def reported_at(self) -> datetime:
         return self.outlier.epoch if self.outlier else self.estimate.epoch
 
     @property
     def contradicted(self) -> bool:
-        return self.heard_at > self.estimate.epoch
+        """Whether the last report was left out as an outlier."""
+        return self.reported_at > self.estimate.epoch
 
-    def wants(self, report: Report) -> bool:
-        """Denser reports would add cost, and a link's daily wave."""
-        return days_between(self.heard_at, report.epoch) >= tuning.SOLUTION_LEAST_INTERVAL_DAYS
+    def is_due(self, report: Report) -> bool:
+        """Return whether it is time for another report. Denser ones are slow, and add a link's daily wave."""
+        return days_between(self.reported_at, report.epoch) >= tuning.SOLUTION_LEAST_INTERVAL_DAYS
 
     def after(
         self, report: Report, bank: Borrowed, leeway: Leeway | None = None, more_walk: float = 0.0
     ) -> "Solution":
-        """One outlier is passed over. At a second in a row, it starts again on the line through the two."""
+        """Return the solution after this report, with `more_walk` (ns²/day³) added to the random walk.
+
+        One outlier is skipped. After two in a row, the solution restarts on the line through them.
+        """
         point, days = Point(report.epoch, report.a0_ns), days_between(self.estimate.epoch, report.epoch)
         # A wrong input can be smoother than the truth, and so make the bank too sure.
         white_ns2, walk, *others = bank.noises
@@ -89,25 +91,25 @@ class Solution(NamedTuple):
         if leeway:
             numbers[OFFSET_VARIANCE] += leeway.variances[0]
             numbers[RATE_VARIANCE] += leeway.variances[1]
-        miss_ns = point.offset_ns - numbers.item(OFFSET)
+        innovation_ns = point.offset_ns - numbers.item(OFFSET)
         variance = abs(numbers.item(OFFSET_VARIANCE)) + bank.report_ns2
-        trusted, tail_sigmas = None, self.tail_sigmas
-        if abs(miss_ns) <= max(bank.gate.sigmas * math.sqrt(variance), bank.gate.floor_ns):
-            excess_ns2 = min(miss_ns**2, tuning.LARGEST_LESSON_SIGMAS2 * variance) - variance
+        step_point, tail_sigmas = None, self.tail_sigmas
+        if abs(innovation_ns) <= max(bank.gate.sigmas * math.sqrt(variance), bank.gate.floor_ns):
+            excess_ns2 = min(innovation_ns**2, tuning.LARGEST_LESSON_SIGMAS2 * variance) - variance
             white_ns2 += excess_ns2 / max(days, 1.0) / tuning.NOISE_MEMORY_REPORTS
-            beyond = miss_ns**2 > tail_sigmas**2 * variance
+            beyond = innovation_ns**2 > tail_sigmas**2 * variance
             tail_sigmas += tuning.TAIL_PACE_SIGMAS * (beyond - tuning.TAIL_SHARE)
             tail_sigmas = max(tuning.BOUND_SIGMAS, min(tail_sigmas, tuning.TAIL_MOST_SIGMAS))
         elif leeway and leeway.unsized and (self.outlier is None or self.contradicted):
-            # A step on somebody's word is one of phase, unless the last report was such a step too.
-            numbers[OFFSET_VARIANCE] += _far_wider(miss_ns)
-            trusted = point
+            # An announced or accepted step is taken as one of phase, unless the last report was one too.
+            numbers[OFFSET_VARIANCE] += _reset_variance(innovation_ns)
+            step_point = point
         elif self.outlier is None:
             jumped_at = point.epoch if days <= tuning.JUMP_LONGEST_GAP_DAYS else None
             return self._replace(outlier=point, jumped_at=jumped_at)
         else:
             numbers = _predicted(self.estimate, self.outlier.epoch, noises)
-            wide = _far_wider(abs(miss_ns) + abs(self.outlier.offset_ns - numbers.item(OFFSET)))
+            wide = _reset_variance(abs(innovation_ns) + abs(self.outlier.offset_ns - numbers.item(OFFSET)))
             numbers[OFFSET_VARIANCE] += wide
             numbers[RATE_VARIANCE] += wide
             numbers = _predicted(_updated(numbers, self.outlier, bank), point.epoch, noises)
@@ -115,7 +117,7 @@ class Solution(NamedTuple):
         # Steering within the limit matters little a day ahead. More than that must be expected to go on.
         numbers[_WALK] = walk + max(more_walk - tuning.STEERING_LARGEST_WALK, 0.0)
         estimate = _updated(numbers, point, bank)
-        return Solution(estimate, self.reports + 1, trusted, self.jumped_at, learnt_ns2, tail_sigmas)
+        return Solution(estimate, self.reports + 1, step_point, self.jumped_at, learnt_ns2, tail_sigmas)
 
 
 def _predicted(estimate: Estimate, at: datetime, noises: list[float]) -> Array:
@@ -127,7 +129,7 @@ def _predicted(estimate: Estimate, at: datetime, noises: list[float]) -> Array:
 
 def _updated(numbers: Array, point: Point, bank: Borrowed) -> Estimate:
     variance = abs(numbers.item(OFFSET_VARIANCE)) + bank.report_ns2
-    if variance > 1e6 * bank.report_ns2:  # the short way would lose the answer in its rounding
+    if variance > 1e6 * bank.report_ns2:  # the faster form below would lose the result to rounding
         update(numbers, OFFSET, point.offset_ns, bank.report_ns2)
     else:
         # The mean lies just before the covariance's rows, so one outer product updates them all.
@@ -138,64 +140,70 @@ def _updated(numbers: Array, point: Point, bank: Borrowed) -> Estimate:
     return Estimate.of(point.epoch, numbers)
 
 
-def _far_wider(size: float) -> float:
-    # Capped, or the variances of the next update would be lost in its rounding.
+def _reset_variance(size: float) -> float:
+    """Return a variance so large that the filter forgets an error of this size."""
+    # Without the cap, the variances of the next update would be lost to rounding.
     return min((100 * size) ** 2, 1e12)
 
 
 class WithoutLedger(NamedTuple):
-    """The solution of the steered clock, to which steering is only more random walk of frequency."""
+    """The solution for the steered clock, which treats steering as more random-walk frequency noise."""
 
     solution: Solution
     steered_ns_per_day: float  # the ledger's rate at its last report
     steering_walk: float = 0.0  # ns²/day³: how hard the clock has lately been steered
-    wild_walk: float = 0.0  # the same, of a recent turn of its rate that was far beyond its noise
-    calm_reports: int = 0  # since then, that the gate has let in
+    jump_walk: float = 0.0  # ns²/day³: from a recent change of rate that was far beyond the noise
+    admitted_reports: int = 0  # the reports inside the main gate since that change
 
     @property
     def estimate(self) -> Estimate:
-        """A wild turn may have been the steering, so until reports show otherwise there may be another."""
+        """The estimate, with more noise after a jump of rate: if steering caused one, it may cause more."""
         estimate = self.solution.estimate
         numbers = estimate.numbers.copy()
-        numbers[_WALK] += self.wild_walk
+        numbers[_WALK] += self.jump_walk
         return Estimate(estimate.epoch, numbers)
 
-    def after_a_calm_report(self) -> "WithoutLedger":
-        over = self.calm_reports + 1 >= tuning.REPORTS_THAT_SHOW_AN_ENTRY
-        return self._replace(wild_walk=0.0 if over else self.wild_walk, calm_reports=self.calm_reports + 1)
+    def after_an_admitted_report(self) -> "WithoutLedger":
+        over = self.admitted_reports + 1 >= tuning.REPORTS_THAT_SHOW_AN_ENTRY
+        return self._replace(
+            jump_walk=0.0 if over else self.jump_walk, admitted_reports=self.admitted_reports + 1
+        )
 
     def after(
         self, report: Report, steered_ns_per_day: float, bank: Borrowed, leeway: Leeway | None
     ) -> "WithoutLedger":
-        """The ledger says only how agile to be. A wrong one cannot make it slower than the reports ask."""
-        before, days = self.solution.estimate, days_between(self.solution.heard_at, report.epoch)
-        most = max(tuning.STEERING_LARGEST_WALK, 4 * self.steering_walk)
+        """Return the solution after a report of the steered clock.
+
+        The ledger only sets the noise. A wrong ledger cannot make that less than the reports require.
+        """
+        before, days = self.solution.estimate, days_between(self.solution.reported_at, report.epoch)
+        most = max(tuning.STEERING_LARGEST_WALK, tuning.STEERING_WALK_CLIP * self.steering_walk)
         entered = min((steered_ns_per_day - self.steered_ns_per_day) ** 2 / days, most)
         least = tuning.STEERING_WALK_PER_WHITE * bank.noises[0] / max(days, 1.0) ** 2
         more_walk = max(tuning.STEERING_WALK_SHARE * max(self.steering_walk, entered), least)
         solution = self.solution.after(report, bank, leeway, more_walk)
         if solution.contradicted or solution.reports <= tuning.SOLUTION_LEAST_REPORTS + 1:
             return self._replace(solution=solution, steered_ns_per_day=steered_ns_per_day)
-        turned = (solution.estimate.rate_ns_per_day - before.rate_ns_per_day) ** 2 / days
-        on_trust = leeway or (self.solution.outlier and not self.solution.contradicted)
+        rate_change = (solution.estimate.rate_ns_per_day - before.rate_ns_per_day) ** 2 / days
+        explained = leeway or (self.solution.outlier and not self.solution.contradicted)
         noise = (tuning.CLOSE_FIT_SIGMAS * before.sigma_ns_per_day) ** 2 / days
-        wild = 0.0 if on_trust else max(turned - noise, 0.0)
-        lesson = max(entered, min(turned, most))
+        jump = 0.0 if explained else max(rate_change - noise, 0.0)
+        sample = max(entered, min(rate_change, most))
         return WithoutLedger(
             solution,
             steered_ns_per_day,
-            self.steering_walk + (lesson - self.steering_walk) / tuning.STEERING_MEMORY_REPORTS,
-            max(wild, self.wild_walk),
-            0 if wild else self.calm_reports,
+            self.steering_walk + (sample - self.steering_walk) / tuning.STEERING_MEMORY_REPORTS,
+            max(jump, self.jump_walk),
+            0 if jump else self.admitted_reports,
         )
 
 
 @dataclass(frozen=True, slots=True)
 class Separation:
-    less_estimate: (
-        PackedEstimate  # solution − estimate, with the solution's covariance; it predicts as they do
-    )
-    steered: bool = False  # the ledger's steering is still to be taken out of it
+    """A solution less the main estimate. It has the solution's covariance, and can be predicted ahead."""
+
+    less_estimate: PackedEstimate
+    steered: bool = False  # the ledger's steering has yet to be subtracted from it
 
     @classmethod
     def of(cls, solution: Estimate, estimate: Estimate, *, steered: bool = False) -> "Separation":
@@ -205,10 +213,9 @@ class Separation:
         return cls(Estimate.of(at, numbers), steered)
 
     def bound_ns(self, ledger: Ledger, at: datetime) -> float:
+        """Return the largest error of the main estimate at this time, if this solution is right."""
         then = self.less_estimate.predict(at)
         if self.steered:
-            return (
-                abs(then.offset_ns - ledger.added(at)[0])
-                + tuning.SEPARATED_SIGMAS_WITHOUT_LEDGER * then.sigma_ns
-            )
+            apart_ns = abs(then.offset_ns - ledger.added(at)[0])
+            return apart_ns + tuning.SEPARATED_SIGMAS_WITHOUT_LEDGER * then.sigma_ns
         return abs(then.offset_ns) + tuning.SEPARATED_SIGMAS * then.sigma_ns

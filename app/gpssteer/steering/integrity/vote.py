@@ -1,4 +1,4 @@
-"""Which of two sources that have parted is wrong, if anything else can say."""
+"""Decide which of two sources that disagree is wrong, if there is other evidence."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -8,18 +8,18 @@ from gpssteer.steering.integrity.single_source import Source
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.timekeeping.instants import days_between
 
-Outvoted = Mapping[str, str]  # by source, why: a clause that follows its name
+Outvoted = Mapping[str, str]  # by source, the reason, as a clause that follows the source's name
 
 
 def after_a_vote(
     outvoted: Outvoted, steering: str, biases: Mapping[str, Bias], sources: Mapping[str, Source]
 ) -> Outvoted:
-    """A source stays outvoted until it agrees again."""
-    parted = {name: bias for name, bias in biases.items() if bias.disagrees}
-    kept = {name: why for name, why in outvoted.items() if name in parted}
-    if steering in outvoted and parted.keys() - kept.keys():
+    """Return the sources that are outvoted now. A source stays outvoted until it agrees again."""
+    disagreeing = {name: bias for name, bias in biases.items() if bias.disagrees}
+    kept = {name: why for name, why in outvoted.items() if name in disagreeing}
+    if steering in outvoted and disagreeing.keys() - kept.keys():
         return kept | {steering: outvoted[steering]}
-    for backup in [name for name in parted if name not in kept]:
+    for backup in [name for name in disagreeing if name not in kept]:
         if verdict := _loser(steering, backup, biases, sources):
             kept[verdict[0]] = verdict[1]
     return kept
@@ -28,6 +28,7 @@ def after_a_vote(
 def _loser(
     steering: str, backup: str, biases: Mapping[str, Bias], sources: Mapping[str, Source]
 ) -> tuple[str, str] | None:
+    """Return which of the steering source and this backup is wrong, and why, or None if nothing shows it."""
     bias = biases[backup]
     since = bias.missing_since or bias.epoch
     for name, third in biases.items():
@@ -49,14 +50,15 @@ def _is_stuck(source: Source, _: datetime) -> bool:
     return source.stuck_since is not None
 
 
-def _jumped(source: Source, parted_at: datetime) -> bool:
-    at = source.alone.jumped_at if source.alone else None
-    return at is not None and -1 < days_between(parted_at, at) <= tuning.JUMP_EXPLAINS_DAYS
+def _jumped(source: Source, disagreed_at: datetime) -> bool:
+    if not (at := source.solution and source.solution.jumped_at):
+        return False
+    return -tuning.JUMP_LEADS_DAYS < days_between(disagreed_at, at) <= tuning.JUMP_EXPLAINS_DAYS
 
 
-def _contradicts_itself(source: Source, parted_at: datetime) -> bool:
+def _contradicts_itself(source: Source, disagreed_at: datetime) -> bool:
     since = source.a1_wrong_since
-    return since is not None and days_between(since, parted_at) <= tuning.A1_EXPLAINS_DAYS
+    return since is not None and days_between(since, disagreed_at) <= tuning.A1_EXPLAINS_DAYS
 
 
 _EVIDENCE = {

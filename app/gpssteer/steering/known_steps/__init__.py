@@ -1,1 +1,1 @@
-"""Steps of phase or rate that somebody has announced, and their sizes."""
+"""Announced steps of phase or rate, which are checked and sized against the reports."""

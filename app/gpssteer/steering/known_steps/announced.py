@@ -1,4 +1,4 @@
-"""Steps that somebody announced. Like the ledger, they are taken out of reports and put back in answers."""
+"""Announced steps. Like the ledger, they are subtracted from reports and added back to the estimate."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -9,21 +9,21 @@ from gpssteer.timekeeping.instants import days_between
 
 @dataclass(frozen=True, slots=True)
 class KnownStep:
-    """After − before. With neither phase nor rate, the first report after it gives its size."""
+    """An announced step, as after − before. With no phase and no rate, the next report gives its size."""
 
     epoch: datetime
     phase_ns: float | None = None
     rate_ns_per_day: float | None = None
     sigma_ns: float = 0.0
     sigma_ns_per_day: float = 0.0
-    source: str | None = None  # None: the offset itself stepped
+    source: str | None = None  # the source whose reports stepped, or None if the offset itself did
 
     @property
     def sized(self) -> bool:
         return self.phase_ns is not None or self.rate_ns_per_day is not None
 
     def carried_to(self, at: datetime) -> tuple[float, float]:
-        """Its phase (ns) and rate (ns/day), along its own line, so at an earlier time too."""
+        """Return the step's phase (ns) and rate (ns/day) at this time. Its line is extended backward too."""
         rate = self.rate_ns_per_day or 0.0
         return (self.phase_ns or 0.0) + rate * days_between(self.epoch, at), rate
 
@@ -32,6 +32,7 @@ Steps = Mapping[int, KnownStep]  # by id
 
 
 def total(steps: Iterable[KnownStep], at: datetime) -> tuple[float, float]:
+    """Return the summed phase (ns) and rate (ns/day) of these steps at this time."""
     phase_ns = rate_ns_per_day = 0.0
     for step in steps:
         more_ns, more_ns_per_day = step.carried_to(at)
@@ -40,5 +41,5 @@ def total(steps: Iterable[KnownStep], at: datetime) -> tuple[float, float]:
 
 
 def of_the_offset(steps: Steps, until: datetime) -> list[KnownStep]:
-    """Those that have moved the steered scale itself by then."""
+    """Return the steps up to this time that moved the offset itself, and not only one source's reports."""
     return [step for step in steps.values() if step.source is None and step.epoch <= until]

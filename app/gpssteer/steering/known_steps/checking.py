@@ -1,18 +1,25 @@
-"""Announced steps, until the reports bear them out. One that they contradict is read as they show it."""
+"""Check announced steps against the reports. A step that they contradict is taken as absent or reversed."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from gpssteer.steering import tuning
 from gpssteer.steering.estimator.doubt import Doubt
+from gpssteer.steering.estimator.estimate import Estimate
+from gpssteer.steering.gate.tracker import Tracker, TrackerState
 from gpssteer.steering.known_steps.announced import KnownStep, Steps
+from gpssteer.steering.known_steps.sizing import Passed, Sizes, passed_by
+from gpssteer.steering.reports import Report, subtracted
 from gpssteer.timekeeping.instants import days_between
 
-AS_ANNOUNCED, ABSENT, REVERSED = 1, 0, -1
+_ABSENT, _REVERSED = 0, -1  # factors on a step's announced size
+_JUST_AFTER = timedelta(microseconds=1)
 
 
 def as_found(steps: Steps, factors: Mapping[int, int]) -> Steps:
+    """Return the steps as the reports show them: each is multiplied by its factor, if it has one."""
     if not factors:
         return steps
     return {key: _times(step, factors[key]) if key in factors else step for key, step in steps.items()}
@@ -25,34 +32,33 @@ def _times(step: KnownStep, factor: int) -> KnownStep:
 
 @dataclass(frozen=True, slots=True)
 class Announced:
-    factors: Mapping[int, int] = field(default_factory=dict)  # by id, of those not found as announced
-    unproven: Mapping[int, KnownStep] = field(default_factory=dict)  # a report has followed, and left it open
+    """What the reports have shown about the steps that were announced with a size, by the step's id."""
 
-    def reread(
-        self,
-        passed: Steps,
-        open_from: datetime,
-        miss_under: Callable[[Mapping[int, int]], tuple[float, bool]],
+    factors: Mapping[int, int] = field(default_factory=dict)  # for the steps found absent or reversed
+    unproven: Mapping[int, KnownStep] = field(default_factory=dict)  # later reports have not confirmed these
+
+    def reinterpreted(
+        self, passed: Steps, open_from: datetime, fit: Callable[[Mapping[int, int]], tuple[float, bool]]
     ) -> "Announced":
-        """For a report outside the gate: with a step in question read otherwise, if it then fits well."""
+        """Change the factor of one doubtful step, if that makes a report outside the gate fit well."""
         for key, step in passed.items():
             if not (step.sized and (step.epoch >= open_from or key in self.unproven or key in self.factors)):
                 continue
             others = {other: factor for other, factor in self.factors.items() if other != key}
-            readings = [others, others | {key: ABSENT}, others | {key: REVERSED}]
-            if fitting := [(abs(miss[0]), n) for n, it in enumerate(readings) if (miss := miss_under(it))[1]]:
-                factors = readings[min(fitting)[1]]
+            choices = [others, others | {key: _ABSENT}, others | {key: _REVERSED}]
+            if fitting := [(abs(ns), n) for n, (ns, fits) in enumerate(map(fit, choices)) if fits]:
+                factors = choices[min(fitting)[1]]
                 return Announced(factors, {**self.unproven, key: step} if key in factors else self.unproven)
         return self
 
     def after(
-        self, passed: Steps, open_from: datetime, epoch: datetime, miss_ns: float, sigma_ns: float
+        self, passed: Steps, open_from: datetime, epoch: datetime, innovation_ns: float, sigma_ns: float
     ) -> "Announced":
-        """With an accepted report. It bears a step out if it would have missed by far more without it."""
+        """Add an accepted report. It confirms a step if its innovation would be far larger without it."""
         fresh = {key: step for key, step in passed.items() if step.sized and step.epoch >= open_from}
 
         def is_open(key: int, step: KnownStep) -> bool:
-            worse_ns = abs(miss_ns + step.carried_to(epoch)[0]) - abs(miss_ns)
+            worse_ns = abs(innovation_ns + step.carried_to(epoch)[0]) - abs(innovation_ns)
             shown = (
                 key in passed and key not in self.factors and worse_ns > tuning.CLOSE_FIT_SIGMAS * sigma_ns
             )
@@ -65,3 +71,91 @@ class Announced:
     def doubts(self) -> Iterator[Doubt]:
         for key, step in self.unproven.items():
             yield Doubt("known step", step.epoch, *step.carried_to(step.epoch), key not in self.factors)
+
+
+class StepProbe(NamedTuple):
+    """A report to test known steps with, and the gate whose prediction it is compared with."""
+
+    source: str
+    report: Report  # less the ledger
+    bias_ns: float | None  # None unless the source is a backup whose bias is known
+    tracker: Tracker
+
+
+class StepState(NamedTuple):
+    """What the forward pass has learnt about the known steps."""
+
+    sizes: Sizes
+    announced: Announced
+    open_from: datetime | None  # steps from this time on have no accepted report after them
+
+    def correction(self, passed: Passed, bias_ns: float) -> tuple[float, float]:
+        """Return the phase (ns) and rate (ns/day) that these steps and this bias add to a report."""
+        phase_ns, rate_ns_per_day = passed.total(self.sizes.ns)
+        return phase_ns + bias_ns, rate_ns_per_day
+
+    def checked_by(self, probe: StepProbe, steps: Steps, *, in_use: bool) -> tuple["StepState", Passed]:
+        """Return the new state, and the steps that precede the report.
+
+        If the source is in use and its report is outside the gate, a step may be found absent or reversed.
+        """
+
+        def steps_under(factors: Mapping[int, int]) -> Passed:
+            return passed_by(
+                probe.source, probe.report.epoch, as_found(steps, factors), lambda it: self._test(probe, it)
+            )
+
+        passed, open_from, tracker = steps_under(self.announced.factors), self.open_from, probe.tracker
+        sizing = self.sizes.unsized(passed) or self.sizes.on_trial(passed)
+        if sizing or not (in_use and open_from and tracker.state.opening is None):
+            return self, passed
+        if tracker.admits(self._corrected(probe, passed), leeway=passed.leeway(open_from)):
+            return self, passed
+        announced = self.announced.reinterpreted(
+            {key: steps[key] for key in passed.steps},
+            open_from,
+            lambda it: self._test(probe, steps_under(it)),
+        )
+        return self._replace(announced=announced), steps_under(announced.factors)
+
+    def sized_by(self, probe: StepProbe, passed: Passed, *, steers: bool) -> tuple["StepState", bool]:
+        """Measure or confirm the steps of the report's source. Also return whether a size was measured."""
+        sizes, estimate = self.sizes, probe.tracker.estimate
+        if not (sizes.unsized(passed) or sizes.on_trial(passed)):
+            return self, False
+        innovation_ns, fits = self._test(probe, passed)
+        # A step of the offset since the last report would explain the innovation just as well.
+        if not sizes.unsized(passed) and (fits or passed.leeway(self.open_from)):
+            return self._replace(sizes=sizes.borne_out(passed)), False
+        if estimate and steers:
+            sizes = sizes.in_doubt(passed, estimate.predict(probe.report.epoch).sigma_ns)
+        comparable = estimate and (steers or probe.bias_ns is not None)
+        return self._replace(sizes=sizes.from_source(passed, innovation_ns if comparable else None)), True
+
+    def after_gate(
+        self, passed: Passed, free: Report, before: TrackerState, *, accepted: bool
+    ) -> "StepState":
+        """Return the state after the gate's verdict on a report. `before` is the gate's earlier state."""
+        (sizes, announced, open_from), prior = self, before.belief
+        if passed.steps:
+            sizes = sizes.from_offset(passed, _innovation_ns(free, prior.estimate if prior else None))
+        if not accepted:
+            return StepState(sizes, announced, open_from)
+        if prior and open_from and (passed.steps or announced.unproven):
+            innovation_ns, sigma_ns = prior.misses(free)[0], prior.miss_sigmas(free)[0]
+            announced = announced.after(passed.steps, open_from, free.epoch, innovation_ns, sigma_ns)
+        if prior and passed.steps and len(before.misses) > 1:
+            sizes = sizes.contradicted(passed, open_from, prior.misses(free)[0])
+        return StepState(sizes, announced, free.epoch if passed.held_back else free.epoch + _JUST_AFTER)
+
+    def _corrected(self, probe: StepProbe, passed: Passed) -> Report:
+        return subtracted(probe.report, *self.correction(passed, probe.bias_ns or 0.0))
+
+    def _test(self, probe: StepProbe, passed: Passed) -> tuple[float, bool]:
+        """Return the report's innovation (ns) if these steps precede it, and whether that fits closely."""
+        free = self._corrected(probe, passed)
+        return _innovation_ns(free, probe.tracker.estimate), probe.tracker.admits(free, closely=True)
+
+
+def _innovation_ns(free: Report, estimate: Estimate | None) -> float:
+    return free.a0_ns - estimate.line_at(free.epoch)[0] if estimate else 0.0

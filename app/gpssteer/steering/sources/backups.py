@@ -1,13 +1,15 @@
-"""When a backup source stands in, and which of its reports are compared with which."""
+"""Compare each backup source with the better sources, and decide when it stands in for them."""
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from gpssteer.steering import tuning
 from gpssteer.steering.estimator.bank import bounded
 from gpssteer.steering.gate.filter_state import Gate
+from gpssteer.steering.gate.tracker import Tracker
+from gpssteer.steering.reports import Report
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.timekeeping.instants import days_between
 
@@ -16,7 +18,7 @@ Opening = Literal["silence", "quarantine"]
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """A source's offset of the free-running clock."""
+    """The offset of the free-running clock, as one source measured it."""
 
     source: str
     epoch: datetime
@@ -28,17 +30,21 @@ class Reading:
 class _Heard:
     reading: Reading  # less its own bias
     accepted: bool
-    wait_days: float  # after this long, the source is silent
+    wait_days: float  # after this long with no report, the source counts as silent
 
 
 @dataclass(frozen=True, slots=True)
 class Backups:
     biases: Mapping[str, Bias] = field(default_factory=dict)
-    heard: Mapping[str, _Heard] = field(default_factory=dict)  # each source's last that came to the gate
-    waiting: Mapping[str, Reading] = field(default_factory=dict)  # for a better report that comes just after
+    heard: Mapping[str, _Heard] = field(default_factory=dict)  # each source's last report at the gate
+    waiting: Mapping[str, Reading] = field(default_factory=dict)  # backups' readings not yet compared
+
+    def bias_ns(self, source: str) -> float | None:
+        bias = self.biases.get(source)
+        return bias.backup_minus_source_ns if bias else None
 
     def opening_for(self, source: str, epoch: datetime, better: tuple[str, ...]) -> Opening | None:
-        """Why this source's report is wanted, if it is. Only a witness may stand in for a quarantined one."""
+        """Return why this backup is needed, if it is: the better sources are silent, or quarantined."""
         bias = self.biases.get(source)
         if bias is None or bias.distrusted:
             return None
@@ -55,7 +61,10 @@ class Backups:
         ]
 
     def running_alone(self, source: str, epoch: datetime, miss_ns: float, gate: Gate) -> "Backups":
-        """If the last comparison left the bias, this report's miss of the prediction serves as the next."""
+        """Record that a backup reports while the better sources are silent.
+
+        If only its last comparison disagreed, this report's innovation, `miss_ns`, serves as the next one.
+        """
         bias = self.biases[source]
         if bias.misses == 1:
             again = abs(miss_ns - bias.last_miss_ns) < abs(miss_ns)
@@ -63,8 +72,8 @@ class Backups:
             bias = bias.after(epoch, difference_ns, gate, against_accepted=again)
         return self._with_bias(source, replace(bias, witness=False))
 
-    def _trusting_all_but(self, outvoted: Container[str]) -> "Backups":
-        """When the source that they disagree with has been outvoted."""
+    def trusting_all_but(self, outvoted: Container[str]) -> "Backups":
+        """Trust the backups again, once the steering source that they disagree with has been outvoted."""
         cleared = {
             name: replace(bias, distrusted=False, witness=True)
             for name, bias in self.biases.items()
@@ -79,16 +88,16 @@ class Backups:
     def compared(
         self, reading: Reading, better: tuple[str, ...], rate_ns_per_day: float, gate: Gate
     ) -> "Backups":
-        """With a backup's report as sent, against the best report of about its time, once that is here."""
+        """Compare a backup's reading, bias included, with the best one near it in time, or wait for one."""
         near = [it for it in self._not_silent(better, reading.epoch) if _near(it.reading, reading)]
         if not near:
             return replace(self, waiting={**self.waiting, reading.source: reading})
-        return self._after(reading, near[0], rate_ns_per_day, gate)
+        return self._with_comparison(reading, near[0], rate_ns_per_day, gate)
 
     def having_heard(
         self, reading: Reading, accepted: bool, worse: tuple[str, ...], rate_ns_per_day: float, gate: Gate
     ) -> "Backups":
-        """With a report that came to the gate."""
+        """Record a reading that reached the gate, and compare the waiting backups' readings with it."""
         wait_days = tuning.STAND_IN_AFTER_DAYS
         if before := self.heard.get(reading.source):
             interval_days = days_between(before.reading.epoch, reading.epoch)
@@ -98,10 +107,12 @@ class Backups:
         backups = Backups(self.biases, {**self.heard, reading.source: heard}, waiting)
         for name in worse:
             if (early := self.waiting.get(name)) and _near(early, reading):
-                backups = backups._after(early, heard, rate_ns_per_day, gate)
+                backups = backups._with_comparison(early, heard, rate_ns_per_day, gate)
         return backups
 
-    def _after(self, backup: Reading, heard: _Heard, rate_ns_per_day: float, gate: Gate) -> "Backups":
+    def _with_comparison(
+        self, backup: Reading, heard: _Heard, rate_ns_per_day: float, gate: Gate
+    ) -> "Backups":
         better = heard.reading
         carried_ns = better.offset_ns + rate_ns_per_day * days_between(better.epoch, backup.epoch)
         difference_ns = backup.offset_ns - carried_ns
@@ -116,6 +127,59 @@ class Backups:
 
     def _with_bias(self, source: str, bias: Bias) -> "Backups":
         return replace(self, biases={**self.biases, source: bias})
+
+
+class Ranking(NamedTuple):
+    """The sources, best first. Its methods apply one report to `Backups`, according to its source's rank."""
+
+    sources: tuple[str, ...]
+    gate: Gate
+
+    @property
+    def steering(self) -> str:
+        return self.sources[0]
+
+    def compared(self, backups: Backups, source: str, report: Report, tracker: Tracker) -> Backups:
+        """Compare a backup's report, less the ledger and the known steps, with the better sources."""
+        reading = _reading(source, report, tracker)
+        return backups.compared(reading, self._better(source), _rate_ns_per_day(tracker), self.gate)
+
+    def recorded(
+        self, backups: Backups, source: str, free: Report, tracker: Tracker, *, accepted: bool
+    ) -> Backups:
+        """Record an accepted or quarantined report, for comparison with the sources that rank below it."""
+        if not (worse := self.sources[self.sources.index(source) + 1 :]):
+            return backups
+        reading = _reading(source, free, tracker)
+        return backups.having_heard(reading, accepted, worse, _rate_ns_per_day(tracker), self.gate)
+
+    def stands_in(
+        self, backups: Backups, source: str, free: Report, tracker: Tracker, outvoted: Container[str]
+    ) -> tuple[Backups, bool]:
+        """Return the backups' new state, and whether this backup's corrected report goes to the gate."""
+        match backups.opening_for(source, free.epoch, self._better(source)):
+            case "silence":
+                estimate = tracker.estimate
+                innovation_ns = free.a0_ns - estimate.line_at(free.epoch)[0] if estimate else 0.0
+                backups = backups.running_alone(source, free.epoch, innovation_ns, self.gate)
+                return backups, not backups.biases[source].distrusted
+            case "quarantine":
+                # Unless the steering source is outvoted, only a verified backup that fits may replace it.
+                verified = backups.biases[source].witness and tracker.state.opening is None
+                return backups, self.steering in outvoted or (verified and tracker.admits(free))
+        return backups, False
+
+    def _better(self, source: str) -> tuple[str, ...]:
+        return self.sources[: self.sources.index(source)]
+
+
+def _reading(source: str, report: Report, tracker: Tracker) -> Reading:
+    sigma_ns = report.sigma_ns or min(tracker.report_sigma_ns(report), tuning.LARGEST_GUESSED_SIGMA_NS)
+    return Reading(source, report.epoch, report.a0_ns, sigma_ns)
+
+
+def _rate_ns_per_day(tracker: Tracker) -> float:
+    return estimate.rate_ns_per_day if (estimate := tracker.estimate) else 0.0
 
 
 def _near(one: Reading, other: Reading) -> bool:

@@ -1,12 +1,13 @@
-"""Reports whose count of leap seconds contradicts the leap table.
+"""Find reports whose count of leap seconds contradicts the leap table.
 
-No filter sees this: an offset leaves the whole seconds out, so it looks as good as ever.
+No filter can detect this, because an offset leaves out the whole seconds.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from gpssteer.steering import tuning
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.timekeeping.leaps import LeapTable
@@ -14,7 +15,7 @@ from gpssteer.timekeeping.leaps import LeapTable
 
 @dataclass(frozen=True, slots=True)
 class LeapCount:
-    """From `since` to `until`, every report of the source that gave a count gave this one."""
+    """A count of leap seconds that a source gave, with no exception, from `since` to `until`."""
 
     source: str
     counted_s: int
@@ -27,7 +28,7 @@ LeapCounts = Mapping[str, LeapCount]  # by source
 
 
 def counts_after(counts: LeapCounts, source: str, report: Report, leaps: LeapTable) -> LeapCounts:
-    """Give it every report that is not rejected: to accept one does not change the table."""
+    """Add a report's count. Pass all but rejected reports, as accepting one does not change the table."""
     if report.leap_seconds is None:
         return counts
     both, run = (report.leap_seconds, leaps.gps_minus_utc_s(report.epoch)), counts.get(source)
@@ -36,11 +37,12 @@ def counts_after(counts: LeapCounts, source: str, report: Report, leaps: LeapTab
 
 
 def disputed(counts: LeapCounts, ranked: Sequence[str]) -> LeapCount | None:
-    """The best source's count that contradicts the table, unless a better one has since sided with that."""
+    """Return the best-ranked count that contradicts the table, unless a better source confirms the table."""
     better: list[LeapCount] = []
+    lag = tuning.LEAP_COUNT_LAG_DAYS * DAY
     for count in filter(None, map(counts.get, ranked)):
         if count.counted_s == count.in_table_s:
             better.append(count)
-        elif not any(it.until >= count.since and it.until > count.until - 2 * DAY for it in better):
+        elif not any(it.until >= count.since and it.until > count.until - lag for it in better):
             return count
     return None

@@ -1,6 +1,6 @@
-"""A feed that is stuck: its values repeat far inside their own noise.
+"""Detect a stuck feed: one whose values change by far less than their own noise.
 
-A coarse or a very quiet record repeats too. So a run is weighed by the chance of a repeat in that record.
+A coarse or very quiet record repeats too, so a run of repeats is judged by its probability in that record.
 """
 
 import math
@@ -11,35 +11,37 @@ from gpssteer.steering import tuning
 from gpssteer.steering.estimator.bank import learning_pace
 from gpssteer.timekeeping.instants import days_between
 
-_FINEST = 1e-4  # ns or ns/day
+_FINEST = 1e-4  # ns or ns/day: a smaller remainder is only rounding error
 
 
 class Repeats(NamedTuple):
+    """The statistics of repeats in one source's a0, or in its a1."""
+
     since: datetime  # when the present value was first sent
     value: float
-    unsteered: float  # the same, less the steering
+    unsteered: float  # the value, less the steering
     unsteered_change: float = 0.0
     changes: int = 0
-    noise: float = 0.0  # the usual size of a change, or of a change in that where a rate makes most of it
-    resolution: float = 0.0  # of which every change has been a multiple
-    share: float = 0.0  # of values that were repeats
+    noise: float = 0.0  # the usual first difference, or second difference if a steady rate makes that smaller
+    resolution: float = 0.0  # every change has been a multiple of this
+    share: float = 0.0  # the recent share of values that were repeats
     run: int = 0  # repeats of the present value
     stuck: bool = False
 
     @property
     def chance(self) -> float:
-        """That a live feed's next value is a repeat."""
-        if self.changes < tuning.CHANGES_THAT_SHOW_LIFE or self.noise < tuning.LEAST_NOISE_THAT_SHOWS_LIFE:
+        """The probability that a working feed's next value is a repeat."""
+        if self.changes < tuning.STUCK_LEAST_CHANGES or self.noise < tuning.STUCK_LEAST_NOISE:
             return 1.0
         return min(max(tuning.REPEAT_SHARE_OF_NOISE, self.resolution / self.noise, self.share), 1.0)
 
     @property
     def suspect(self) -> bool:
-        """The run under way may yet prove that the feed is stuck."""
+        """Whether the present run of repeats may yet prove that the feed is stuck."""
         return self.run > 0 and not self.stuck and self.chance <= tuning.REPEAT_LARGEST_CHANCE
 
-    def after(self, epoch: datetime, value: float, unsteered: float, most_noise: float) -> "Repeats":
-        """`most_noise` is the σ of an innovation, so wild values cannot make good ones seem to repeat."""
+    def after(self, epoch: datetime, value: float, unsteered: float, sigma: float) -> "Repeats":
+        """Add a value. `sigma`, that of an innovation, stops outliers from inflating the usual change."""
         change = abs(value - self.value)
         if change <= tuning.REPEAT_SHARE_OF_NOISE * self.noise:
             longer = self._replace(run=self.run + 1)
@@ -48,11 +50,9 @@ class Repeats(NamedTuple):
             return longer._replace(stuck=True) if unlikely and lasting else longer
         if self.stuck:
             return self._replace(since=epoch, value=value, unsteered=unsteered, run=0, stuck=False)
-        unsteered_change, pace = (
-            unsteered - self.unsteered,
-            learning_pace(self.changes, tuning.NOISE_MEMORY_REPORTS),
-        )
-        lesson = min(change, abs(unsteered_change - self.unsteered_change), 3 * most_noise)
+        unsteered_change = unsteered - self.unsteered
+        pace = learning_pace(self.changes, tuning.NOISE_MEMORY_REPORTS)
+        sample = min(change, abs(unsteered_change - self.unsteered_change), tuning.CHANGE_CLIP_SIGMAS * sigma)
         kept = 1 - 1 / tuning.NOISE_MEMORY_REPORTS
         return Repeats(
             epoch,
@@ -60,14 +60,14 @@ class Repeats(NamedTuple):
             unsteered,
             unsteered_change,
             self.changes + 1,
-            self.noise + pace * (lesson - self.noise),
+            self.noise + pace * (sample - self.noise),
             _common_divisor(change, self.resolution),
             (1 - (1 - self.share) * kept**self.run) * kept,
         )
 
 
 def _common_divisor(one: float, other: float) -> float:
-    """Euclid's, for values that were rounded on their way here."""
+    """Return the greatest common divisor by Euclid's algorithm, allowing for rounding error."""
     while other > _FINEST:
         one, other = other, abs(math.remainder(one, other))
     return max(one, 2 * _FINEST)
