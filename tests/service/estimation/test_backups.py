@@ -1,4 +1,4 @@
-"""Backup sources stand in, less their bias."""
+"""A backup source stands in for a silent one, with its bias subtracted."""
 
 import random
 

@@ -30,7 +30,7 @@ def test_one_report_against_one_promises_nothing():
 
 
 def with_a_backup(overlap_days, backup_error_ns):
-    """USNO falls silent after the overlap. Returns the loop, and the error of each promise since."""
+    """Let USNO fall silent. Return the loop, and the error on each later day that promised 100 ns."""
     loop, errors_ns = Loop(clock("composite"), 40, a1=False, backup_sources=("spare",)), []
     for day in range(27):
         if day < 20:

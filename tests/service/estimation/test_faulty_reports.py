@@ -1,4 +1,4 @@
-"""Reports that lie or flood, against the truth."""
+"""Wrong or very dense reports, with the results checked against the simulated truth."""
 
 import math
 from dataclasses import replace
@@ -26,7 +26,7 @@ def statuses(loop):
 
 
 def settled(api, name="composite", days=20, **start):
-    """A served clock with a history, and no steering yet."""
+    """Return a served clock that has a history of reports, and no steering yet."""
     world = Served(api, clock(name, **start), days + 30, a1=False)
     world.load([world.measure(day) for day in range(days)])
     return world

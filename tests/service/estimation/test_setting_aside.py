@@ -152,8 +152,8 @@ def test_mending_a_stuck_feed_cures_its_alarm(sqlite_api, cure):
     assert api.get("/v1/nav/utc")["meets_100_ns"]
 
 
-def parting(ramp, sources, *, a1=False, days=60, mended=99):
-    """From day 30 usno ramps. Gives the loop after each day."""
+def with_usno_ramping(ramp, sources, *, a1=False, days=60, mended=99):
+    """Yield each day and the loop after it, while usno's reports ramp away from day 30."""
     loop = Loop(clock("composite"), 100, a1=a1, law="optimal", backup_sources=sources)
     for day in range(1, days):
         loop.station.file([moved(loop.measure(day), ramp * (day - 30) * (30 < day < mended))])
@@ -165,7 +165,7 @@ def parting(ramp, sources, *, a1=False, days=60, mended=99):
 
 @pytest.mark.parametrize("ramp", [0.7, -2, 20])
 def test_a_ramp_is_not_learnt_as_bias_and_nothing_says_which_source_is_right(ramp):
-    for day, loop in parting(ramp, ["spare"], days=90):
+    for day, loop in with_usno_ramping(ramp, ["spare"], days=90):
         found, (error_ns, promised) = loop.findings(day), loop.broadcast(day)
         assert found.biases["spare"].disagrees or abs(ramp) * (day - 31) < 40
         assert (error_ns < 100 or not promised, found.outvoted) == (True, {})
@@ -173,7 +173,7 @@ def test_a_ramp_is_not_learnt_as_bias_and_nothing_says_which_source_is_right(ram
 
 @pytest.mark.parametrize(("sources", "a1"), [(["spare", "third"], False), (["spare"], True)])
 def test_a_third_source_or_its_own_a1_outvotes_the_steering_source_until_it_is_mended(sources, a1):
-    for day, loop in parting(12, sources, a1=a1, mended=50):
+    for day, loop in with_usno_ramping(12, sources, a1=a1, mended=50):
         found = loop.findings(day)
         if 40 <= day < 50:
             assert (list(found.outvoted), found.stand_in) == (["usno"], "spare")

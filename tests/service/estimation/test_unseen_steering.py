@@ -53,13 +53,19 @@ def test_a_change_of_the_clock_that_draws_steering_is_not_long_taken_for_it(name
 
 
 def test_the_ratio_is_that_of_two_gaussian_likelihoods():
-    """With a gain of zero the misses are the reports, and the signature is the steering."""
+    """With a gain of zero the innovations are the reports, and the signature is the steering."""
     (transition,), _ = motion(np.array([1.0]))
-    onsets, misses_ns, missing_ns = Onsets.none(), np.array([-4.0, -7.0, -13.0]), np.array([-2.0, -4.0, -6.0])
-    for day, miss_ns in enumerate(misses_ns):
+    onsets, innovations_ns, missing_ns = (
+        Onsets.none(),
+        np.array([-4.0, -7.0, -13.0]),
+        np.array([-2.0, -4.0, -6.0]),
+    )
+    for day, innovation_ns in enumerate(innovations_ns):
         entered = np.array([2.0, 2.0]) * (day == 0)
-        onsets = onsets.carried(when(day), 1.0, transition, entered).measured(0, miss_ns, 9.0, np.zeros(5), 0)
-    expected = (np.sum(misses_ns**2) - np.sum((misses_ns - 2 * missing_ns) ** 2)) / (2 * 9)
+        onsets = onsets.carried(when(day), 1.0, transition, entered).measured(
+            0, innovation_ns, 9.0, np.zeros(5), 0
+        )
+    expected = (np.sum(innovations_ns**2) - np.sum((innovations_ns - 2 * missing_ns) ** 2)) / (2 * 9)
     assert onsets.for_missing(2)[0] == approx(expected)
 
 
@@ -105,8 +111,8 @@ def test_if_the_entries_were_right_approving_directives_ends_the_hold(sqlite_api
         if (directive := api.current())["held_by"]:
             api.ok("operator", "POST", f"/v1/directives/{directive['id']}/approve", {"reason": "The cure"})
         world.obey(day)
-    (spell,) = api.items("/v1/alarms", code="steering_not_seen")
-    assert spell["critical_at"] and spell["cleared_at"]
+    (occurrence,) = api.items("/v1/alarms", code="steering_not_seen")
+    assert occurrence["critical_at"] and occurrence["cleared_at"]
 
 
 def test_a_real_maser_that_mimics_the_damped_law_gives_no_certain_finding():
