@@ -9,7 +9,7 @@ from gpssteer import cycle
 from gpssteer.formats.detect import read_reports
 from gpssteer.formats.options import ReadOptions
 from gpssteer.navmsg.utc import MAX_BOUND_NS
-from gpssteer.service.alarms.wording import of_inputs
+from gpssteer.service.alarms.conditions.wording import of_inputs
 from gpssteer.simulation.station import Station
 from gpssteer.steering.policy import Policy
 from gpssteer.timekeeping.instants import days_between

@@ -12,7 +12,7 @@ from gpssteer.navmsg.utc import Line, UtcParameters, leap_fields
 from gpssteer.steering.advice import advising
 from gpssteer.steering.advice.renewal import basis_after, needs_successor
 from gpssteer.steering.bound import uncertainty
-from gpssteer.steering.directives import Advice, Standing
+from gpssteer.steering.directives import Advice, DirectiveState
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.outlook import Outlook, best_line_for_a_day, outlook
 from gpssteer.steering.situation import Situation, is_stale
@@ -60,7 +60,9 @@ class Outcome:
     upload: Upload | None  # new UTC parameters
 
 
-def run(situation: Situation, memory: Memory, newest: Standing | None, *, uploads: bool = True) -> Outcome:
+def run(
+    situation: Situation, memory: Memory, newest: DirectiveState | None, *, uploads: bool = True
+) -> Outcome:
     """Run one cycle. If no input has changed and nothing is due, it changes nothing.
 
     `uploads=False` leaves the UTC parameters to the next cycle, for a caller that will run it at once.

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from gpssteer.ensemble.state import State
-from gpssteer.ensemble.status import standing
+from gpssteer.ensemble.status import clock_summary
 from tests.support.clocks import as_readings, run
 
 with np.load(Path(__file__).parent / "released/layout-1.npz") as file:
@@ -39,6 +39,6 @@ def test_the_false_drift_that_it_had_is_taken_out(carried_on):
 
 
 def test_a_clock_that_had_just_been_misread_is_in_doubt():
-    clock = standing(State.from_bytes(STATE), 3)
+    clock = clock_summary(State.from_bytes(STATE), 3)
     doubted = clock.clock_minus_composite - clock.course_minus_composite
     assert doubted.phase_ns == pytest.approx(500, abs=5)

@@ -10,7 +10,7 @@ from gpssteer.service.reports.filing import file_reports
 from gpssteer.service.transaction import COMMAND_LINE
 from gpssteer.simulation.plants import MODELS, modelled
 from gpssteer.steering.reports import Report
-from gpssteer.store import history
+from gpssteer.store import estimates
 from gpssteer.timekeeping.instants import stamp, to_mjd
 from tests.support.api import DAY, HOUR, START
 
@@ -123,7 +123,7 @@ def test_a_range_agrees_with_the_whole_and_with_single_instants(api):
 def test_one_instant_reads_no_more_of_a_longer_history(api):
     load(api, past([0.0] * 500))
     with api.service.reading() as tx:
-        counts = [len(history.estimates_around(tx.db, at, at, 120)) for at in (START - 300 * DAY, START)]
+        counts = [len(estimates.estimates_around(tx.db, at, at, 120)) for at in (START - 300 * DAY, START)]
     assert counts == [121, 1]
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from gpssteer.cli.arguments import _assigned
+from gpssteer.cli.arguments import parse_assignments
 from gpssteer.service import tolerance
-from gpssteer.service.alarms.conditions import offset
+from gpssteer.service.alarms.conditions import offset, wording
 from gpssteer.steering.laws import View, law_named, law_names
 from gpssteer.steering.policy import PRESETS, Policy
 from gpssteer.timekeeping.instants import stamp
@@ -38,7 +38,7 @@ def warning(loop, day):
 
 def take_the_cure(loop, alarm):
     typed = re.search(r"`gpssteer policy ([^`]*)`", alarm.cure)[1].split()
-    loop.station.set_policy(Policy(**loop.station.policy.model_dump() | _assigned(typed)))
+    loop.station.set_policy(Policy(**loop.station.policy.model_dump() | parse_assignments(typed)))
     return [it.partition("=")[0] for it in typed]
 
 
@@ -165,7 +165,7 @@ def test_a_laboratory_far_out_is_offered_the_phase_step_and_that_brings_it_home(
 
 
 def test_a_step_of_phase_during_a_slew_is_offered_only_after_the_brake():
-    (alarm,) = offset.of_offset(9000, Policy(**LAB), rate_ns_per_day=-180)
+    (alarm,) = wording.of_offset(9000, Policy(**LAB), rate_ns_per_day=-180)
     assert re.search("first stop its rate of -180.0 ns/day.*--phase-ns=-9000.0", alarm.cure)
 
 

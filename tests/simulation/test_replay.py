@@ -12,7 +12,7 @@ from gpssteer.simulation.plants import MODELS, Sample, recorded
 from gpssteer.simulation.replay import Scenario, Trace, replay
 from gpssteer.simulation.scores import score
 from gpssteer.steering.laws import law_names
-from gpssteer.steering.ledger import HOLD, Steer
+from gpssteer.steering.ledger import NO_STEER, Steer
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import DAY
@@ -92,7 +92,7 @@ def test_the_models_have_the_noise_that_they_state():
 def test_steering_waits_for_the_first_report_and_goes_into_holdover_in_a_long_outage():
     trace = run(noiseless(900), 40, "damped", report_delay_days=2, outages=((10, 20),))
     # The report of day 9 is stale from day 15, and that of day 30 arrives on day 32.
-    assert [day for day, steer in enumerate(trace.steers) if steer == HOLD] == [0, 1, *range(15, 32)]
+    assert [day for day, steer in enumerate(trace.steers) if steer == NO_STEER] == [0, 1, *range(15, 32)]
 
 
 def test_a_rate_jump_keeps_the_phase_and_an_absent_operator_enters_nothing():

@@ -8,7 +8,7 @@ import numpy as np
 from gpssteer.ensemble.composite import take_epoch
 from gpssteer.ensemble.readings import Readings
 from gpssteer.ensemble.state import State
-from gpssteer.ensemble.status import standing
+from gpssteer.ensemble.status import clock_summary
 from gpssteer.steering.settings.ensemble import EnsemblePolicy
 
 START = datetime(2020, 1, 1, tzinfo=UTC)
@@ -74,7 +74,7 @@ class Run:
         return self.kinds("phase_jump", "rate_jump")
 
     def standing(self, column):
-        return standing(self.state, self.state.id_of(name(column)))
+        return clock_summary(self.state, self.state.id_of(name(column)))
 
     def jolts_ns(self):
         """The composite's second differences, each at the index of its last epoch."""

@@ -5,8 +5,8 @@ from datetime import datetime
 
 from sqlalchemy import Connection
 
-from gpssteer.alarms.order import after
-from gpssteer.service.alarms.conditions import broadcast, host, leaps, offset, on_air
+from gpssteer.alarms.order import as_symptom_of
+from gpssteer.service.alarms.conditions import broadcast, host, leaps, on_air, wording
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.policy import Policy
 from gpssteer.store.ledger import UNCONFIRMED
@@ -20,8 +20,8 @@ TOLERANCE_NS = 1000.0
 def of_offset(
     offset_ns: float, policy: Policy | None = None, *, steering_unseen: bool = False
 ) -> Iterator[Alarm]:
-    for alarm in offset.of_offset(offset_ns, policy or Policy()):
-        yield after("steering_not_seen", alarm) if steering_unseen else alarm
+    for alarm in wording.of_offset(offset_ns, policy or Policy()):
+        yield as_symptom_of("steering_not_seen", alarm) if steering_unseen else alarm
 
 
 def of_host_clock(tx: Tx) -> Iterator[Alarm]:

@@ -24,14 +24,14 @@ def causes_first(raised: Iterable[Alarm]) -> list[Alarm]:
     for index in range(len(alarms)):
         place(index)
     return [
-        after(alarms[min(found, key=order.index)].code, alarms[index])
+        as_symptom_of(alarms[min(found, key=order.index)].code, alarms[index])
         if (found := causes(index))
         else alarms[index]
         for index in order
     ]
 
 
-def after(cause: str, symptom: Alarm) -> Alarm:
+def as_symptom_of(cause: str, symptom: Alarm) -> Alarm:
     """Return the symptom with a cure that first sends the operator to the alarm whose code is `cause`."""
     cure = f"First do what `{cause}` says, since that may be the cause. Only if this remains: {symptom.cure}"
     return symptom.model_copy(update={"cure": cure, "explained_by": cause})

@@ -47,7 +47,7 @@ class Addressing:
             scope["route"] = inner.get("route")  # for the log
 
 
-def way_up(request: Request) -> str:
+def link_prefix(request: Request) -> str:
     """Return the prefix that a page's relative links need, to make up for the request's trailing slashes."""
     return "../" * int(request.scope.get(_SLASHES, 0))
 

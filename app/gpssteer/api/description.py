@@ -1,5 +1,6 @@
 """Build the OpenAPI description of the API."""
 
+import json
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -125,6 +126,8 @@ def describe(app: FastAPI, root_path: str = "") -> dict[str, Any]:
     document = get_openapi(
         title="gpssteer", version=__version__, description=_INTRODUCTION, routes=app.routes
     )
+    # Generated clients know this schema by the name under which it was released.
+    document = json.loads(json.dumps(document).replace("OccurrenceOut", "SpellOut"))
     if root_path:
         document["servers"] = [{"url": root_path}]
     schemas = document["components"]["schemas"]

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from gpssteer.calls.connection import Connection
-from gpssteer.wire.alarms import SpellOut
+from gpssteer.wire.alarms import OccurrenceOut
 from gpssteer.wire.policy import PolicyOut
 from gpssteer.wire.status import (
     AuditOut,
@@ -37,13 +37,13 @@ class ControlCalls(Connection):
     def set_exercise_time(self, now: datetime | str) -> datetime:
         return self.call(ExerciseTimeOut, "PUT", "/v1/exercise/time", json={"now": now}, repeatable=True).now
 
-    def alarms(self, **query: Any) -> Iterator[SpellOut]:
+    def alarms(self, **query: Any) -> Iterator[OccurrenceOut]:
         """Yield the occurrences of alarms. The filters are `start`, `end`, `standing` and `code`."""
-        return self.items(SpellOut, "/v1/alarms", **query)
+        return self.items(OccurrenceOut, "/v1/alarms", **query)
 
-    def acknowledge_alarm(self, alarm_id: int, reason: str) -> SpellOut:
+    def acknowledge_alarm(self, alarm_id: int, reason: str) -> OccurrenceOut:
         path = f"/v1/alarms/{int(alarm_id)}/ack"
-        return self.call(SpellOut, "POST", path, json={"reason": reason}, repeatable=True)
+        return self.call(OccurrenceOut, "POST", path, json={"reason": reason}, repeatable=True)
 
     def confirm_time(self, reason: str) -> TimeConfirmed:
         """Confirm that the host's clock is now right, so that the service's time moves to it."""

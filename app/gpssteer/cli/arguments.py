@@ -5,7 +5,9 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from gpssteer.errors import InvalidInput
 from gpssteer.timekeeping.instants import parse_utc
@@ -15,6 +17,13 @@ _SPAN = re.compile(r"(\d{1,5}(?:\.\d+)?) ?([smhd])", re.ASCII)
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
 # This is the form in which the service and `nav show --format F --json` give a frame.
 _JSON_FRAME = re.compile(r'\{\s*"[lc]nav"\s*:\s*"?(.*?)"?\s*\}', re.DOTALL)
+if TYPE_CHECKING:
+    from gpssteer.timekeeping.leaps import LeapTable
+
+LeapsOption = Annotated[
+    Path | None,
+    typer.Option("--leaps", metavar="FILE", help="A leap-second list newer than the one in tzdata."),
+]
 
 
 def typed_setting(name: str, text: str) -> tuple[str, Any]:
@@ -36,7 +45,7 @@ def typed_setting(name: str, text: str) -> tuple[str, Any]:
         return name, text
 
 
-def _assigned(assignments: Iterable[str] | None) -> dict[str, Any]:
+def parse_assignments(assignments: Iterable[str] | None) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     for assignment in assignments or ():
         name, equals, text = assignment.partition("=")
@@ -48,7 +57,7 @@ def _assigned(assignments: Iterable[str] | None) -> dict[str, Any]:
 
 def chosen_settings(preset: str | None, assignments: Iterable[str] | None, law: str | None) -> dict[str, Any]:
     """Return the preset's settings, overridden by each NAME=VALUE and then by `law`."""
-    return preset_named(preset) | _assigned(assignments) | ({} if law is None else {"law": law})
+    return preset_named(preset) | parse_assignments(assignments) | ({} if law is None else {"law": law})
 
 
 def preset_named(name: str | None) -> dict[str, Any]:
@@ -83,3 +92,15 @@ def frame_text(arguments: Sequence[str]) -> str:
         text = to_text(read_bytes(Path("-")))
     wrapped = _JSON_FRAME.fullmatch(text.strip())
     return wrapped[1] if wrapped else text
+
+
+def leap_table(path: Path | None) -> "LeapTable":
+    from gpssteer.timekeeping.leaps import merged, packaged_table
+
+    if path is None:
+        return packaged_table()
+    from gpssteer.cli.files import read_bytes
+    from gpssteer.formats.leap_lists import read_leap_list
+    from gpssteer.formats.text import to_text
+
+    return merged(packaged_table(), read_leap_list(to_text(read_bytes(path))).table)

@@ -9,7 +9,7 @@ from gpssteer.steering.words import GPS, Names, gaining_or_losing, minute, rate_
 if TYPE_CHECKING:
     from gpssteer.wire.broadcast import UtcValues
     from gpssteer.wire.directives import AdviceOut, Applied, DirectiveOut
-    from gpssteer.wire.outlook import WayHome
+    from gpssteer.wire.outlook import SteeringOutlook
     from gpssteer.wire.reports import BackupOut
 
 Facts = list[tuple[str, str]]
@@ -105,7 +105,7 @@ def stepper_setting(total_ns_per_day: float) -> str:
     return f"{total_ns_per_day / NS_PER_DAY_IN_UNIT_RATE:+.6e} ({round(total_ns_per_day, 6):+.12g} ns/day)"
 
 
-def of_return_to_tolerance(outlook: "WayHome") -> Facts:
+def of_return_to_tolerance(outlook: "SteeringOutlook") -> Facts:
     """Return a line on when the offset will be within tolerance.
 
     There is no line if it is within tolerance already, or if it never will be, which an alarm reports.
@@ -116,7 +116,7 @@ def of_return_to_tolerance(outlook: "WayHome") -> Facts:
     return [("Way home", f"within the tolerance in about {wait}, if every steer is entered")]
 
 
-def between_steers(outlook: "WayHome", directive: "DirectiveOut") -> str | None:
+def between_steers(outlook: "SteeringOutlook", directive: "DirectiveOut") -> str | None:
     """Return a heading that says to enter nothing, or None if the directive should be shown as usual.
 
     A law issues a directive every day, but when steers are days apart most of them are meant to expire.

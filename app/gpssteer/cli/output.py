@@ -5,7 +5,8 @@ import os
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -23,6 +24,8 @@ _WIDTH_OF_A_PIPE = 110
 _NARROWEST = 20
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
+# Work of fewer rounds ends too soon to need a progress bar.
+_FEWEST_ROUNDS_FOR_A_BAR = 3000
 
 
 def printable(text: str) -> str:
@@ -83,3 +86,17 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     for row in rows:
         table.add_row(*("" if cell is None else printable(str(cell)) for cell in row))
     console().print(table)
+
+
+@contextmanager
+def progress(label: str, rounds: int) -> Iterator[Callable[[], None]]:
+    """Show a progress bar, and yield a function to call after each round."""
+    if rounds < _FEWEST_ROUNDS_FOR_A_BAR or not sys.stderr.isatty():
+        yield lambda: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=rounds)
+        yield lambda: bar.advance(task)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpssteer.ensemble import doubt, long_term, models, noise, pace
+from gpssteer.ensemble import doubt, long_term, models, noise, rate_and_drift
 from gpssteer.ensemble.doubt import LastingJump
 from gpssteer.ensemble.events import Event, Kind
-from gpssteer.ensemble.pace import Interval
+from gpssteer.ensemble.rate_and_drift import Interval
 from gpssteer.ensemble.readings import Readings
 from gpssteer.ensemble.state import Clocks, Floats, Ids, Mask, State
 from gpssteer.ensemble.vote import Vote, vote
@@ -103,13 +103,13 @@ def take_epoch(state: State, readings: Readings, policy: EnsemblePolicy) -> Outc
     clocks["regular"], clocks["last_miss_ns"] = unbroken | new, result.miss_ns
     clocks["jumps"] = (clocks["jumps"] + 1) * ((phase_jump | outlier) & ~stepped)
     lag_ns_per_day = 0.0 if unknown.all() else state.lag_ns_per_day
-    change = pace.decide(clocks, interval, lag_ns_per_day, policy.clock_max_weight)
+    change = rate_and_drift.decide(clocks, interval, lag_ns_per_day, policy.clock_max_weight)
     lasting_jumps = doubt.settle(clocks, names, witnessed, policy)
 
     state.clocks["weight"] = state.clocks["long_weight"] = 0
     state.clocks.put(ids, clocks)
-    pace.apply(state.clocks, change, gps_s)
-    pace.hold(state.clocks, epoch_days)
+    rate_and_drift.apply(state.clocks, change, gps_s)
+    rate_and_drift.anchor_drift(state.clocks, epoch_days)
     events = _events(state, "dropout", _mark_dropouts(state.clocks, gps_s))
     events += _events(state, "joined", ids[new]) + _events(state, "returned", ids[returned])
     events += [
@@ -196,7 +196,7 @@ def _learn(
     """Update each clock's noise and model. Return the clocks whose model had to be restarted."""
     measured_rate, days, modelled = interval.measured_rate, interval.days, clocks["intervals"] > 0
     alone = result.weights > 1 - 1e-9
-    too_large = noise.overrated(clocks, measured_rate, days) & ~alone
+    too_large = noise.variance_too_large(clocks, measured_rate, days) & ~alone
     restarted = rate_jump | too_large
     # A jump raises a clock's variance, but only by as much as the smallest detectable jump would.
     squares = np.minimum(np.abs(result.miss_ns), result.allowed_ns) ** 2

@@ -43,7 +43,7 @@ def begin(clocks: Clocks, which: Mask, witnessed: bool = True) -> None:
     if not which.any():
         return
     kept = clocks[which]
-    kept["course_rate_ns_per_day"], kept["course_drift_ns_per_day2"] = models.steady_course(kept)
+    kept["course_rate_ns_per_day"], kept["course_drift_ns_per_day2"] = models.steady_rate_and_drift(kept)
     kept["course_rate_variance"] = models.rate_variance(kept, 0.0)
     kept["course_variance_ns2_per_day"] = kept["variance_ns2_per_day"]
     kept["course_gps_s"] = kept["last_gps_s"]

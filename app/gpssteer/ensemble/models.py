@@ -49,7 +49,7 @@ def noise_span_days(clocks: Clocks, days: Floats) -> Floats:
     return span
 
 
-def steady_course(clocks: Clocks) -> tuple[Floats, Floats]:
+def steady_rate_and_drift(clocks: Clocks) -> tuple[Floats, Floats]:
     """Return each clock's rate and drift for use beyond the next reading, as in a switch of the reference.
 
     A filter with a short memory predicts one reading almost as well as the best filter, so it keeps a share

@@ -49,7 +49,7 @@ def forget(clocks: Clocks, which: Mask) -> None:
             clocks[name][which] = 0
 
 
-def overrated(clocks: Clocks, measured_rate: Floats, days: Floats) -> Mask:
+def variance_too_large(clocks: Clocks, measured_rate: Floats, days: Floats) -> Mask:
     """Count quiet readings, and return the clocks that stay far quieter than their variance says.
 
     Such a variance includes a jump that came before there were enough samples to detect it.

@@ -11,7 +11,7 @@ from gpssteer.ensemble.events import JUMPS
 from gpssteer.ensemble.readings import Readings
 from gpssteer.ensemble.stability import stability
 from gpssteer.ensemble.state import State
-from gpssteer.ensemble.status import Status, name_anchor, standing
+from gpssteer.ensemble.status import Status, clock_summary, name_anchor
 from gpssteer.steering.settings.ensemble import EnsemblePolicy
 
 
@@ -57,7 +57,7 @@ def rank(epochs: Iterable[Readings], policy: EnsemblePolicy, anchors: Collection
     mean_weights = np.bincount(ids, np.concatenate([scale.weights for scale in scales])) / len(scales)
     ranking = []
     for id, name in enumerate(state.names):
-        clock, own = standing(state, id), ids == id
+        clock, own = clock_summary(state, id), ids == id
         point = next(iter(stability(gps_s[own], phases_ns[own], jumps_s[name], octaves=1)), None)
         ranking.append(
             Ranked(

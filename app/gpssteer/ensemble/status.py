@@ -42,7 +42,7 @@ class Polynomial:
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class ClockSummary:
     name: str
     status: Status
     weight: float
@@ -91,10 +91,10 @@ def trusted_sigmas(state: State, id: int, gps_s: float) -> tuple[float, float]:
     return float(np.sqrt((white + rate_variance * days) * days)), float(np.sqrt(rate_variance))
 
 
-def standing(state: State, id: int) -> Standing:
+def clock_summary(state: State, id: int) -> ClockSummary:
     row = state.clocks[id : id + 1]
     clock = row[0]
-    rate, drift = models.steady_course(row)
+    rate, drift = models.steady_rate_and_drift(row)
     status: Status
     if clock["excluded"]:
         status = "excluded"
@@ -112,7 +112,7 @@ def standing(state: State, id: int) -> Standing:
             float(clock["course_rate_ns_per_day"]),
             float(clock["course_drift_ns_per_day2"]),
         )
-    return Standing(
+    return ClockSummary(
         name=state.names[id],
         status=status,
         weight=float(clock["weight"]),

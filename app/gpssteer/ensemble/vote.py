@@ -12,7 +12,7 @@ import numpy as np
 from gpssteer.ensemble import noise
 from gpssteer.ensemble.models import RESOLUTION_NS
 from gpssteer.ensemble.state import Clocks, Floats, Mask
-from gpssteer.ensemble.weights import capped_weights, even_votes, median, middle
+from gpssteer.ensemble.weights import capped_weights, even_votes, median, weighted_median_index
 from gpssteer.steering.settings.ensemble import EnsemblePolicy
 
 _MIN_SAMPLES_TO_SCREEN = 3
@@ -88,7 +88,7 @@ def _screen(
     if count < 3:
         return np.zeros_like(voters), 1.0
     votes = even_votes(1 / variance[voters]) * (1 + 1e-3 * trusted[voters])  # trusted clocks win a tie
-    centre = np.flatnonzero(voters)[middle(opinion_ns[voters], votes)]
+    centre = np.flatnonzero(voters)[weighted_median_index(opinion_ns[voters], votes)]
     sigmas = np.abs(opinion_ns - opinion_ns[centre]) / np.sqrt(variance + variance[centre])
     # If most clocks have large errors at once, as between two daily solutions, the measurement is at fault.
     inflation = (

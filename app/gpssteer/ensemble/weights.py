@@ -26,7 +26,7 @@ def even_votes(merit: Floats) -> Floats:
     return np.minimum(votes, median(votes))
 
 
-def middle(values: Floats, votes: Floats) -> int:
+def weighted_median_index(values: Floats, votes: Floats) -> int:
     """Return the index of the weighted median. In a tie, take the one with more votes, then the first."""
     order = values.argsort(kind="stable")
     running = votes[order].cumsum()

@@ -35,7 +35,7 @@ class ClockFile:
     warnings: tuple[str, ...]
 
 
-class Gatherer:
+class ClockFileBuilder:
     def __init__(self, leaps: LeapTable) -> None:
         self._leaps = leaps
         self._system = "GPS"
@@ -166,7 +166,7 @@ def cut_off(line: int) -> InvalidInput:
     return InvalidInput("the file is cut off (truncated) here; fetch or copy it again", line=line)
 
 
-def joined(line: int) -> InvalidInput:
+def second_file_error(line: int) -> InvalidInput:
     return InvalidInput("a second file begins here; give the files one by one, oldest first", line=line)
 
 

@@ -8,7 +8,7 @@ from datetime import datetime
 
 from gpssteer.ensemble.readings import MAX_READING_NS
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.clock_records import ClockFile, Gatherer, cut_off, joined
+from gpssteer.formats.clock_records import ClockFile, ClockFileBuilder, cut_off, second_file_error
 from gpssteer.formats.text import numbered_lines, quoted
 from gpssteer.timekeeping.leaps import LeapTable
 
@@ -28,7 +28,7 @@ def looks_like_rinex_clock(text: str) -> bool:
 
 
 def read_rinex_clock(text: str, leaps: LeapTable) -> ClockFile:
-    lines, found = numbered_lines(text), Gatherer(leaps)
+    lines, found = numbered_lines(text), ClockFileBuilder(leaps)
     _read_header(lines, found)
     last_line = text.count("\n", 0, len(text.rstrip())) + 1
     when: list[str] = []
@@ -66,7 +66,7 @@ def _ends_short(file: ClockFile) -> bool:
     return begins_alike and all(epoch.keys() != last.keys() for epoch in earlier)
 
 
-def _read_header(lines: Iterator[tuple[int, str]], found: Gatherer) -> None:
+def _read_header(lines: Iterator[tuple[int, str]], found: ClockFileBuilder) -> None:
     number = 1
     for number, line in lines:
         label = line.rstrip().upper()
@@ -92,7 +92,7 @@ def _count_values(fields: list[str], line: str, number: int, is_last: bool, is_e
     if whole and fields[0] in _ANALYSED + _OTHER:
         return count
     if looks_like_rinex_clock(line):
-        raise joined(number)
+        raise second_file_error(number)
     raise InvalidInput(
         f"{quoted(line)} is not a clock record; mend the line or fetch the file again", line=number
     )

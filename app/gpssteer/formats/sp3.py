@@ -4,7 +4,7 @@ import re
 from datetime import datetime
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.clock_records import ClockFile, Gatherer, cut_off, joined
+from gpssteer.formats.clock_records import ClockFile, ClockFileBuilder, cut_off, second_file_error
 from gpssteer.formats.text import numbered_lines, quoted
 from gpssteer.timekeeping.leaps import LeapTable
 
@@ -26,7 +26,7 @@ def looks_like_sp3(text: str) -> bool:
 
 
 def read_sp3(text: str, leaps: LeapTable) -> ClockFile:
-    lines, found = numbered_lines(text), Gatherer(leaps)
+    lines, found = numbered_lines(text), ClockFileBuilder(leaps)
     number, line = next(lines, (1, ""))
     if not (first := _FIRST_LINE.match(line)):
         raise InvalidInput("this is not the first line of an SP3 file; fetch the file again", line=number)
@@ -47,7 +47,7 @@ def read_sp3(text: str, leaps: LeapTable) -> ClockFile:
             found.use_time_system(line[9:12].strip("c ").upper() or "GPS", number)
             system_known = True
         elif looks_like_sp3(line):
-            raise joined(number)
+            raise second_file_error(number)
         elif not (line.startswith(_NO_CLOCK_VALUES) or _END.match(line)):
             raise _not_a_record(line, number)
     if epochs != int(first[1]):
@@ -73,7 +73,7 @@ def _epoch_fields(line: str) -> list[str]:
     return [line[at].strip() or "0" for at in _EPOCH_COLUMNS] if len(fields) < 6 and in_columns else fields
 
 
-def _read_position(line: str, number: int, epoch: datetime | None, found: Gatherer) -> None:
+def _read_position(line: str, number: int, epoch: datetime | None, found: ClockFileBuilder) -> None:
     satellite, clock = _SATELLITE.match(line), line[46:60]
     has_no_clock = _NO_CLOCK.fullmatch(clock) and (len(line.rstrip()) >= 46 or not line[4:].strip())
     # Only its column tells a predicted clock from a predicted orbit, so the columns must be in place.

@@ -67,7 +67,7 @@ def same_values(one: Polynomial, other: Polynomial) -> bool:
     )
 
 
-class Truth(NamedTuple):
+class BestEstimate(NamedTuple):
     """The best estimate of GPS − UTC − leap seconds at the time of reception."""
 
     offset_ns: float
@@ -84,7 +84,7 @@ class Verdict:
 
 def judge(
     heard: Heard,
-    truth: Truth | None,
+    truth: BestEstimate | None,
     leaps: LeapTable,
     *,
     is_ours: bool = False,

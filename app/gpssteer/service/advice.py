@@ -12,7 +12,7 @@ from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.service import replies, tolerance
-from gpssteer.service.alarms import wording
+from gpssteer.service.alarms.conditions import wording
 from gpssteer.service.replies import advice_out, utc_values
 from gpssteer.simulation.station import Station
 from gpssteer.steering.advice.cadence import next_steer_at
@@ -21,7 +21,7 @@ from gpssteer.steering.directives import Advice
 from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day
 from gpssteer.steering.forward_pass.rulings import Ruling
 from gpssteer.steering.known_steps.announced import KnownStep
-from gpssteer.steering.ledger import HOLD, NS_PER_DAY_IN_UNIT_RATE
+from gpssteer.steering.ledger import NO_STEER, NS_PER_DAY_IN_UNIT_RATE
 from gpssteer.steering.policy import BATCH_DELAY_DAYS, Policy
 from gpssteer.steering.situation import Situation
 from gpssteer.timekeeping.instants import DAY, days_between, stamp
@@ -154,7 +154,7 @@ def _of_offset(situation: Situation, offset_ns: float, rate_ns_per_day: float) -
 def _of_age(situation: Situation, advice: Advice, last_epoch: datetime) -> Iterator[str]:
     policy, age_days = situation.policy, days_between(last_epoch, situation.now)
     if advice.hold:
-        braking = advice.steer != HOLD
+        braking = advice.steer != NO_STEER
         yield wording.of_stale_reports(policy.source, last_epoch, situation.now, braking=braking).message
     elif age_days > policy.steer_every_days + BATCH_DELAY_DAYS:
         yield (

@@ -17,8 +17,7 @@ from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.clock_model import Array
 from gpssteer.steering.estimator.estimate import unpacked
 from gpssteer.steering.estimator.smoother import LOOK_AHEAD_REPORTS
-from gpssteer.store import bulletin as stored
-from gpssteer.store import history, ledger, on_air
+from gpssteer.store import broadcast, estimates, ledger, on_air, reports
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, days_between, to_mjd
 from gpssteer.wire.bulletin import (
@@ -39,7 +38,7 @@ def over_range(tx: Tx, first: date | None, last: date | None, goal_ns: float | N
 
     The default is the 30 days that end with the newest accepted report.
     """
-    oldest, newest = stored.record_ends(tx.db) or (None, None)
+    oldest, newest = estimates.first_and_newest_epochs(tx.db) or (None, None)
     if first and last and first > last:
         raise InvalidInput("`from` is later than `to`; swap them", field="from")
     last = last or max((newest or tx.now).date(), first or date.min)
@@ -49,7 +48,7 @@ def over_range(tx: Tx, first: date | None, last: date | None, goal_ns: float | N
     known = (max(start, oldest), min(end, newest)) if oldest and newest else (end, start)
     times = _midnights(*known, end)
 
-    rows = history.estimates_around(tx.db, start, end, LOOK_AHEAD_REPORTS)
+    rows = estimates.estimates_around(tx.db, start, end, LOOK_AHEAD_REPORTS)
     epochs = [row.epoch for row in rows]
     applied, unsettled = ledger.covering(tx.db, start - DAY, end), _first_unsettled(tx, rows, times)
     days = [
@@ -116,7 +115,7 @@ def _first_unsettled(tx: Tx, rows: Sequence[AnyRow], times: Sequence[datetime]) 
     Values from a backup source after the steering source's last report may change, because that source's own
     reports will replace them.
     """
-    final = stored.newest_accepted_epoch(tx.db, tx.policy.source)
+    final = reports.newest_accepted_epoch(tx.db, tx.policy.source)
     if not times or (final and rows[-1].epoch < final):
         return None  # any new report will be beyond the smoother's look-ahead
     firm = [row for row in rows if final and row.epoch <= final]
@@ -130,7 +129,7 @@ def _first_unsettled(tx: Tx, rows: Sequence[AnyRow], times: Sequence[datetime]) 
 def _broadcast(tx: Tx, start: datetime, end: datetime) -> tuple[Spread, list[SatelliteSpread]]:
     if start >= end:
         return Spread(), []
-    parameter_sets = stored.issued_sets(tx.db, start, end)
+    parameter_sets = broadcast.issued_sets(tx.db, start, end)
     untils = [*(at for at, _ in parameter_sets[1:]), end]
     issued = [
         OnAir(max(at, start), until, it.offset_ns)
@@ -167,7 +166,7 @@ def _outages(
 
 def _steps(tx: Tx, start: datetime, end: datetime) -> list[BulletinStep]:
     known = [wording.known_step(it) for it in known_steps.between(tx, start, end) if it.epoch < end]
-    found = [wording.found_step(*row) for row in stored.found_steps(tx.db, start, end)]
+    found = [wording.found_step(*row) for row in estimates.found_steps(tx.db, start, end)]
     return sorted(known + found, key=lambda step: step.at)
 
 

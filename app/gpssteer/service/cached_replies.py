@@ -66,7 +66,7 @@ class CurrentDirective:
         return self._replies.put(service, tx, Rendered(json, etag, (tx.state.seq, tx.state.now), good_until))
 
 
-class Remembered:
+class ReplyCache:
     """A cache of costly replies that many dashboards request at once. Each is computed once after a write."""
 
     def __init__(self) -> None:

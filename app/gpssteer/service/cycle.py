@@ -20,7 +20,7 @@ def memory(tx: Tx) -> cycle.Memory:
 
 def decide(tx: Tx, present: cycle.Situation, newest: AnyRow | None) -> cycle.Outcome:
     """Return what the cycle would do now, given the newest directive. Nothing is stored."""
-    return cycle.run(present, memory(tx), directives.standing_from(newest) if newest else None)
+    return cycle.run(present, memory(tx), directives.state_from(newest) if newest else None)
 
 
 def close(tx: Tx, directive_id: int, status: DirectiveStatus) -> None:

@@ -48,13 +48,13 @@ def directive_out(tx: Tx, row: AnyRow) -> DirectiveOut:
         ),
         confirmed=row.confirmed,
     )
-    fields = replies.advised(row._mapping) | {"status": status_at(row, tx.now)}
+    fields = replies.directive_fields(row._mapping) | {"status": status_at(row, tx.now)}
     if row.decided_by and row.status != "proposed":  # an operator's decision overrides the hold
         fields["held_by"] = None
     return DirectiveOut(**fields, reference=reference, applied=applied, exercise=tx.exercise)
 
 
-def found(tx: Tx, directive_id: int) -> AnyRow:
+def get_row(tx: Tx, directive_id: int) -> AnyRow:
     row = stored.by_id(tx.db, directive_id)
     if row is None:
         raise NotFound(f"there is no directive {directive_id}; GET /v1/directives/current gives the newest")
@@ -62,7 +62,7 @@ def found(tx: Tx, directive_id: int) -> AnyRow:
 
 
 def get(tx: Tx, directive_id: int) -> DirectiveOut:
-    return directive_out(tx, found(tx, directive_id))
+    return directive_out(tx, get_row(tx, directive_id))
 
 
 def current(tx: Tx) -> DirectiveOut:
@@ -81,7 +81,7 @@ def listing(tx: Tx, span: Span, status: str | None) -> tuple[list[DirectiveOut],
 
 
 def approve(tx: Tx, directive_id: int, reason: str) -> DirectiveOut:
-    status = status_at(found(tx, directive_id), tx.now)
+    status = status_at(get_row(tx, directive_id), tx.now)
     if status not in OPEN:
         raise Conflict(
             f"directive {directive_id} is {status}, so it cannot be approved; fetch the current one"
@@ -94,7 +94,7 @@ def approve(tx: Tx, directive_id: int, reason: str) -> DirectiveOut:
 
 
 def reject(tx: Tx, directive_id: int, reason: str) -> DirectiveOut:
-    status = status_at(found(tx, directive_id), tx.now)
+    status = status_at(get_row(tx, directive_id), tx.now)
     if status in OPEN:
         decision = {"cleared": False, "decided_by": tx.actor.name, "decision_reason": reason}
         stored.set_status(tx.db, directive_id, "rejected", **decision)
@@ -122,7 +122,7 @@ def write_manual(tx: Tx, body: ManualIn) -> DirectiveOut:
             f"24 hours{usage}; ask for less, or spread it over more days",
             field="frequency_step_ns_per_day" if steer.frequency_step_ns_per_day else "drift_ns_per_day2",
         )
-    if (newest := stored.newest(tx.db)) and (closing := stored.standing_from(newest).closing_status(tx.now)):
+    if (newest := stored.newest(tx.db)) and (closing := stored.state_from(newest).closing_status(tx.now)):
         close(tx, newest.id, closing)
     predicted = outlook(present.estimate, present.ledger, tx.now) if present.estimate else None
     directive_id = issue(tx, present, Advice(MANUAL, steer, body.reason, outlook=predicted), expires_at)

@@ -13,7 +13,7 @@ from gpssteer.steering.bound import uncertainty
 from gpssteer.steering.directives import OPEN
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.laws import law_names
-from gpssteer.steering.ledger import HOLD, Steer
+from gpssteer.steering.ledger import NO_STEER, Steer
 from gpssteer.steering.policy import Policy
 from gpssteer.store import directives
 from gpssteer.timekeeping.instants import DAY
@@ -72,7 +72,7 @@ def _situation_under(tx: Tx, policy: Policy) -> cycle.Situation:
 
 def _run(name: str, present: cycle.Situation, free: Estimate, asked: ForecastIn) -> ForecastRun:
     trace = forecast.under_policy(present, free, asked.days)
-    days = zip(trace.offsets_ns, [*trace.steers, HOLD], [*trace.limited, False], strict=True)
+    days = zip(trace.offsets_ns, [*trace.steers, NO_STEER], [*trace.limited, False], strict=True)
     return ForecastRun(
         name=name,
         law=present.policy.law,

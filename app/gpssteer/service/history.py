@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from gpssteer.errors import InvalidInput, NotFound
-from gpssteer.service.estimation import present, sources
+from gpssteer.service.estimation import present
 from gpssteer.service.reports import known_steps
 from gpssteer.service.reports.sources import source_named
 from gpssteer.service.transaction import Tx
@@ -15,9 +15,10 @@ from gpssteer.steering.estimator.clock_model import Array
 from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day
 from gpssteer.steering.estimator.estimate import unpacked
 from gpssteer.steering.estimator.smoother import LOOK_AHEAD_REPORTS, Smoother
-from gpssteer.steering.known_steps.announced import Steps, of_the_offset, total
+from gpssteer.steering.known_steps.announced import Steps, offset_steps, total
 from gpssteer.steering.thinning import peaks, peaks_and_marked
-from gpssteer.store import history, ledger
+from gpssteer.store import estimates, ledger
+from gpssteer.store import reports as stored_reports
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import GPS_EPOCH, days_between, stamp
 from gpssteer.wire.history import EstimateOut, HistoryOut, HistoryReport, HistoryStandIn, HistorySteering
@@ -45,7 +46,7 @@ class _Curve:
         steered = self._ledger.added(at)
         if not self._steps:
             return steered
-        stepped = total(of_the_offset(self._steps, at), at)
+        stepped = total(offset_steps(self._steps, at), at)
         return steered[0] + stepped[0], steered[1] + stepped[1]
 
     def offsets_ns(self, times: Sequence[datetime]) -> Array:
@@ -75,7 +76,7 @@ def _days(origin: datetime, times: Iterable[datetime]) -> Array:
 
 def estimate(tx: Tx, at: datetime | None) -> EstimateOut:
     at = at or tx.now
-    rows = history.estimates_around(tx.db, at, at, LOOK_AHEAD_REPORTS)
+    rows = estimates.estimates_around(tx.db, at, at, LOOK_AHEAD_REPORTS)
     if not rows:
         raise NotFound(f"there is no estimate yet; post a report of the source {tx.policy.source!r} first")
     if at < rows[0].epoch:
@@ -86,7 +87,7 @@ def estimate(tx: Tx, at: datetime | None) -> EstimateOut:
 
 def estimates_at(tx: Tx, times: Sequence[datetime]) -> list[EstimateOut]:
     """Return the estimates at these sorted times, leaving out times before the first accepted report."""
-    rows = history.estimates_around(tx.db, times[0], times[-1], LOOK_AHEAD_REPORTS) if times else ()
+    rows = estimates.estimates_around(tx.db, times[0], times[-1], LOOK_AHEAD_REPORTS) if times else ()
     times = [at for at in times if rows and at >= rows[0].epoch]
     return _Curve(tx, rows, times[0], times[-1]).points(times) if times else []
 
@@ -100,9 +101,9 @@ def over_range(
     first = start or GPS_EPOCH
     last = end or max(tx.now, first)
     source = source_named(tx, source or tx.policy.source)
-    reports = history.reports_between(tx.db, source, first, last)
-    steering = history.steering_between(tx.db, first, last)
-    stand_ins = history.stand_ins_between(tx.db, tx.policy.backup_sources, first, last)
+    reports = stored_reports.reports_between(tx.db, source, first, last)
+    steering = ledger.steering_between(tx.db, first, last)
+    stand_ins = estimates.stand_ins_between(tx.db, tx.policy.backup_sources, first, last)
     curve, curve_thinned = _curve(tx, first, last, points)
     firsts = [last, *(it.epoch for it in reports[:1]), *(it.applied_at for it in steering[:1])]
     return HistoryOut(
@@ -115,8 +116,8 @@ def over_range(
         reports=_thinned_reports(reports, points),
         estimate=curve,
         steering=_thinned_steering(steering, points),
-        source_in_use=sources.in_use(tx),
-        backups=sources.backups(tx),
+        source_in_use=present.source_in_use(tx),
+        backups=present.backups(tx),
         stand_ins=_thinned_stand_ins(stand_ins, points, present.known_steps(tx)),
         steps=known_steps.between(tx, first, last),
     )
@@ -127,13 +128,13 @@ def part_of_range(
 ) -> tuple[HistoryOut, datetime | None]:
     """Return a range's first part, not thinned, and the start of the next. Both parts include that time."""
     source = source_named(tx, source or tx.policy.source)
-    edge = history.edge_after(tx.db, source, start or GPS_EPOCH, end or tx.now, _REPORTS_PER_PART)
+    edge = estimates.epoch_after_rows(tx.db, source, start or GPS_EPOCH, end or tx.now, _REPORTS_PER_PART)
     return over_range(tx, start, edge or end, sys.maxsize, source), edge
 
 
 def _curve(tx: Tx, start: datetime, end: datetime, points: int) -> tuple[list[EstimateOut], bool]:
     """Return the points of the estimate's curve, and whether they were thinned."""
-    rows = history.estimates_around(tx.db, start, end, LOOK_AHEAD_REPORTS)
+    rows = estimates.estimates_around(tx.db, start, end, LOOK_AHEAD_REPORTS)
     if not rows:
         return [], False
     # Stop when the reports go stale: years of prediction would make the record itself too small to see.
@@ -171,7 +172,7 @@ def _thinned_stand_ins(rows: Sequence[AnyRow], points: int, known: Steps) -> lis
     # `less_ns` includes known steps of the offset. Leave those out: they are not errors of the report.
     return [
         HistoryStandIn(
-            **dict(row._mapping, less_ns=row.less_ns - total(of_the_offset(known, row.epoch), row.epoch)[0])
+            **dict(row._mapping, less_ns=row.less_ns - total(offset_steps(known, row.epoch), row.epoch)[0])
         )
         for row in rows
     ]

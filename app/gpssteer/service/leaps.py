@@ -7,7 +7,7 @@ from gpssteer.errors import GpssteerError, InvalidInput
 from gpssteer.formats.leap_lists import LeapList
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation.present import findings
-from gpssteer.service.estimation.updating import refold_all
+from gpssteer.service.estimation.updating import rebuild_estimates
 from gpssteer.service.transaction import Tx
 from gpssteer.store import leaps
 from gpssteer.store.paging import Span
@@ -38,7 +38,7 @@ def replace_table(tx: Tx, table: LeapTable, origin: str, reason: str | None = No
     changes = {"added": sorted(map(str, added)), "removed": sorted(map(str, removed))}
     tx.audit("leap_table.change", origin=origin, expires=table.expires, reason=reason, leaps=changes)
     if any(not tx.is_future(leap.effective) for leap in added | removed):
-        refold_all(tx)
+        rebuild_estimates(tx)
     run_cycle(tx)
     return True
 

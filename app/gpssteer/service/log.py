@@ -8,7 +8,7 @@ from typing import Any
 
 from gpssteer.service.directives import directive_out
 from gpssteer.service.ledger.reading import histories
-from gpssteer.service.ledger.slips import in_figures
+from gpssteer.service.ledger.slips import describe_steer
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.words import minute
@@ -32,7 +32,7 @@ def _time(text: str) -> str:
 
 
 def _figures(it: _Detail) -> str:
-    return in_figures(Steer(it["frequency_step_ns_per_day"], it["drift_ns_per_day2"]))
+    return describe_steer(Steer(it["frequency_step_ns_per_day"], it["drift_ns_per_day2"]))
 
 
 def _entered(it: _Detail) -> str:

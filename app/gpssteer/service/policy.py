@@ -4,12 +4,12 @@ from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.formats.records import Kind
 from gpssteer.formats.scales import difference
 from gpssteer.service.cycle import run_cycle
-from gpssteer.service.estimation.updating import refold_all
+from gpssteer.service.estimation.updating import rebuild_estimates
 from gpssteer.service.reports.sources import source_named, why_not_steering
 from gpssteer.service.transaction import Tx
-from gpssteer.steering.forward_pass.runner import basis_of, ranked_sources
+from gpssteer.steering.forward_pass.runner import forward_pass_settings, ranked_sources
 from gpssteer.steering.policy import Policy
-from gpssteer.store import control, imports, reports
+from gpssteer.store import audit, control, reports
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.wire.policy import PolicyOut, PolicyPatch
 
@@ -42,7 +42,7 @@ def _with_known_spellings(tx: Tx, policy: Policy) -> Policy:
 def change(tx: Tx, patch: PolicyPatch) -> PolicyOut:
     old = tx.policy
     new = patch.applied_to(old)
-    if new.scale != old.scale and reports.any_counts(tx.db):
+    if new.scale != old.scale and reports.any_not_rejected(tx.db):
         raise Conflict(
             f"the stored reports are of {old.names.difference}, and would be read as {new.names.difference}; "
             "give the other scale a database of its own, or reject every report first",
@@ -53,8 +53,8 @@ def change(tx: Tx, patch: PolicyPatch) -> PolicyOut:
     if new.source != old.source and "reference" not in patch.model_fields_set:
         new = new.model_copy(update={"reference": _reference_from_files(tx, new) or new.reference})
     if _store_if_changed(tx, new):
-        if basis_of(new) != basis_of(old):
-            refold_all(tx)
+        if forward_pass_settings(new) != forward_pass_settings(old):
+            rebuild_estimates(tx)
         run_cycle(tx)
     return get(tx)
 
@@ -69,7 +69,7 @@ def _reference_from_files(tx: Tx, policy: Policy) -> str | None:
     """Return the last reference that a file of the steering source named. UTCr counts as UTC."""
     if policy.names.is_gps:
         return None
-    for past in imports.imports_into(tx.db, policy.source, _IMPORTS_SEARCHED):
+    for past in audit.imports_into(tx.db, policy.source, _IMPORTS_SEARCHED):
         if past.get("clock"):
             named = difference(policy.scale, past["quantity"].rpartition(" − ")[2], policy.scale)
             return named.reference[:64].strip() if named.kind is Kind.LOCAL_CLOCK else "UTC"

@@ -15,7 +15,7 @@ from gpssteer.wire.broadcast import UtcValues
 from gpssteer.wire.directives import AdviceOut, DirectiveBasis
 
 
-def advised(columns: Mapping[Any, Any]) -> dict[str, Any]:
+def directive_fields(columns: Mapping[Any, Any]) -> dict[str, Any]:
     """Return the fields of a directive's reply: its columns, its steer in fractional units, and its basis."""
     drift_per_day = columns["drift_ns_per_day2"] / NS_PER_DAY_IN_UNIT_RATE
     return {
@@ -28,7 +28,7 @@ def advised(columns: Mapping[Any, Any]) -> dict[str, Any]:
 
 
 def advice_out(advice: Advice, now: datetime) -> AdviceOut:
-    return AdviceOut(**advised(advice_columns(advice)), issued_at=now, expires_at=now + DAY)
+    return AdviceOut(**directive_fields(advice_columns(advice)), issued_at=now, expires_at=now + DAY)
 
 
 def utc_values(parameters: UtcParameters) -> UtcValues:

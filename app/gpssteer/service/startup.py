@@ -5,7 +5,7 @@ from datetime import datetime
 from gpssteer.errors import Conflict
 from gpssteer.service import leaps
 from gpssteer.service.cycle import run_cycle
-from gpssteer.service.estimation.updating import refold_all
+from gpssteer.service.estimation.updating import rebuild_estimates
 from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.transaction import CYCLE, Tx
 from gpssteer.service.write_path import Service
@@ -35,7 +35,7 @@ def prepare(service: Service, exercise_start: datetime | None = None) -> None:
         elif tx.now - tx.state.now > CLOCK_SLACK:
             tx.state_changes |= {"outage_from": tx.state.now, "outage_until": tx.now}
         if tx.state.estimator_version != ESTIMATOR_VERSION:
-            refold_all(tx)
+            rebuild_estimates(tx)
             tx.state_changes["estimator_version"] = ESTIMATOR_VERSION
         leaps.adopt_packaged_table(tx)
         run_cycle(tx)

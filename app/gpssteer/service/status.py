@@ -4,12 +4,11 @@ from gpssteer import __version__
 from gpssteer.cycle import is_stale
 from gpssteer.service import replies, tolerance
 from gpssteer.service.alarms import checking
-from gpssteer.service.alarms.occurrences import with_spells
+from gpssteer.service.alarms.occurrences import with_occurrences
 from gpssteer.service.broadcast import parameters
 from gpssteer.service.directives import directive_out
 from gpssteer.service.estimation import present as evidence
-from gpssteer.service.estimation import sources
-from gpssteer.service.estimation.present import last_day_of_ledger, outlook_now, situation
+from gpssteer.service.estimation.present import outlook_now, recent_ledger, situation
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day
 from gpssteer.steering.limit import Usage
@@ -20,7 +19,7 @@ from gpssteer.wire.status import StatusOut
 
 def get(tx: Tx) -> StatusOut:
     policy, estimate, newest = tx.policy, evidence.estimate(tx), tx.read(directives.newest)
-    applied, present = last_day_of_ledger(tx), outlook_now(tx)
+    applied, present = recent_ledger(tx), outlook_now(tx)
     last_epoch = estimate.epoch if estimate else None
     age_days = days_between(last_epoch, tx.now) if last_epoch else None
     stale = is_stale(estimate, policy, tx.now)
@@ -46,12 +45,12 @@ def get(tx: Tx) -> StatusOut:
         reference_clock=tx.read(ledger.reference)[0].clock,
         directive=directive_out(tx, newest) if newest else None,
         broadcast=parameters.summary(tx),
-        alarms=with_spells(tx, checking.active(tx)),
+        alarms=with_occurrences(tx, checking.active(tx)),
         version=__version__,
         scale=policy.scale,
         reference=policy.reference,
         tolerance_ns=policy.tolerance_ns,
-        source_in_use=sources.in_use(tx) if estimate else None,
-        backups=sources.backups(tx),
+        source_in_use=evidence.source_in_use(tx) if estimate else None,
+        backups=evidence.backups(tx),
         doubts=list(dict.fromkeys(doubt.cause for doubt in doubts if doubt.epoch <= tx.now)),
     )

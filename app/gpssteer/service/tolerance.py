@@ -13,7 +13,7 @@ def fields(situation: Situation) -> dict[str, Any]:
     """Return the fields on the return to tolerance and the next steer, for the status and for `advise`."""
     policy, ahead = situation.policy, course(situation)
     steer_at = due_at(policy, situation.ledger, situation.now)
-    days = ahead.home_in_days if ahead and not outruns_the_limit(situation, ahead) else None
+    days = ahead.returns_in_days if ahead and not outruns_the_limit(situation, ahead) else None
     return {
         "days_to_tolerance": days,
         "next_steer_at": steer_at if ahead else None,
@@ -38,6 +38,6 @@ def outruns_the_limit(situation: Situation, ahead: Course) -> bool:
     tolerance.
     """
     estimate, policy = situation.estimate, situation.policy
-    if estimate is None or ahead.home_in_days == 0 or policy.names.is_gps:
+    if estimate is None or ahead.returns_in_days == 0 or policy.names.is_gps:
         return False
     return wander_ns_per_day(estimate, policy) > policy.limit_ns_per_day

@@ -114,7 +114,7 @@ class Tx:
     def steps_read(self) -> tuple[int | None, Sequence[AnyRow]]:
         """The version of the known steps, and the steps in force. With no version, no query is run."""
         version = self.state_now("steps_version")
-        return version, () if version is None else self.read(steps.standing, version)
+        return version, () if version is None else self.read(steps.in_force, version)
 
     def state_now(self, column: str) -> Any:
         """Return a column of the service's state, with this transaction's own changes."""

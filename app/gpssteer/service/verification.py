@@ -13,7 +13,7 @@ from typing import Any
 
 from gpssteer import __version__, cycle
 from gpssteer.errors import Conflict, GpssteerError, NotFound, Unavailable
-from gpssteer.service.ledger.reading import Values, held, held_before
+from gpssteer.service.ledger.reading import Values, values_before, values_of
 from gpssteer.service.write_path import Service
 from gpssteer.simulation.station import Station
 from gpssteer.steering.directives import MANUAL, Advice
@@ -114,7 +114,7 @@ class Replay:
                 self.entries[row.id] = first
             case "amendment":
                 self._amended_times += [self.entries[row.entry_id].applied_at, row.applied_at]
-                self.entries[row.entry_id] = held(row)
+                self.entries[row.entry_id] = values_of(row)
 
     def _file(self, source: str, report: Report, review: Decision | None) -> None:
         self._last_epoch = max(self._last_epoch, report.epoch)
@@ -253,7 +253,7 @@ def verify(service: Service) -> Verification:
     """
     history, audited = _read(service)
     amended = (row for kind, row in reversed(history) if kind == "amendment")
-    result, replay = Verification(), Replay({row.entry_id: held_before(row) for row in amended})
+    result, replay = Verification(), Replay({row.entry_id: values_before(row) for row in amended})
     checked = []
     for kind, row in history:
         try:

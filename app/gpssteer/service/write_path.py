@@ -15,7 +15,7 @@ from gpssteer.errors import Unavailable
 from gpssteer.service.alarms import checking, hold, occurrences
 from gpssteer.service.cycle import decide, memory, run_cycle
 from gpssteer.service.estimation.present import situation
-from gpssteer.service.host import notes
+from gpssteer.service.host import faults
 from gpssteer.service.host.clock import SteadyClock
 from gpssteer.service.notifications import outbox
 from gpssteer.service.transaction import COMMAND_LINE, CYCLE, Actor, Clock, Tx, host_clock
@@ -69,7 +69,7 @@ def _finish(tx: Tx) -> None:
     # A command has no past against which to check the host's clock, so it leaves the time and alarms alone.
     serving = tx.actor is not COMMAND_LINE
     if serving and tx.state_now("mode") and (tx.state_changes or tx.actor is CYCLE):
-        tx.state_changes |= notes.due(tx)
+        tx.state_changes |= faults.pending_changes(tx)
         tx.become_snapshot()
         alarms = checking.active(tx)
         if hold_or_release := hold.action(tx, alarms):
@@ -99,4 +99,4 @@ def _has_work(tx: Tx) -> bool:
     if outcome.advice or outcome.memory != memory(tx):
         return True
     alarms = checking.active(tx)
-    return bool(notes.due(tx) or hold.action(tx, alarms) or occurrences.events(tx, alarms))
+    return bool(faults.pending_changes(tx) or hold.action(tx, alarms) or occurrences.events(tx, alarms))

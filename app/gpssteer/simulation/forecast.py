@@ -7,7 +7,7 @@ from gpssteer.simulation.plants import as_steered
 from gpssteer.simulation.replay import Trace, days_of_steers
 from gpssteer.steering.advice import cadence
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.steering.ledger import HOLD, Ledger, Steer
+from gpssteer.steering.ledger import NO_STEER, Ledger, Steer
 from gpssteer.steering.means import mean_window
 from gpssteer.steering.outlook import Outlook, outlook
 from gpssteer.steering.reports import Report
@@ -31,7 +31,7 @@ def under_policy(present: cycle.Situation, free: Estimate, days: int) -> Trace:
         advice = cycle.advise(situation) if day in steer_days else None
         if advice:
             ledger.record(now, advice.steer)
-        trace.steers.append(advice.steer if advice else HOLD)
+        trace.steers.append(advice.steer if advice else NO_STEER)
         trace.limited.append(advice.limited if advice else False)
 
         report = as_steered(Report(now, then.offset_ns, then.rate_ns_per_day), ledger)

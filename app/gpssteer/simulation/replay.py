@@ -11,7 +11,7 @@ from itertools import takewhile
 from gpssteer.navmsg.utc import UtcParameters
 from gpssteer.simulation.plants import Sample, as_steered, with_rate_jump
 from gpssteer.simulation.station import Station
-from gpssteer.steering.ledger import HOLD, Steer
+from gpssteer.steering.ledger import NO_STEER, Steer
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import DAY, days_between
@@ -109,7 +109,7 @@ def replay(
             trace.steers.append(directive.steer)
             trace.limited.append(directive.limited)
         else:
-            trace.steers.append(HOLD)
+            trace.steers.append(NO_STEER)
             trace.limited.append(False)
         if mcs_comes and (upload := station.run(now).upload):
             broadcast = upload.parameters

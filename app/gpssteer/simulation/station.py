@@ -7,10 +7,16 @@ from dataclasses import replace
 from datetime import datetime
 
 from gpssteer import cycle
-from gpssteer.steering.directives import Standing
-from gpssteer.steering.forward_pass.findings import as_if_after, doubts_at, with_steps
+from gpssteer.steering.directives import DirectiveState
+from gpssteer.steering.forward_pass.findings import as_if_after_steps, doubts_at, with_steps
 from gpssteer.steering.forward_pass.rulings import Decision, Ruling
-from gpssteer.steering.forward_pass.runner import Filed, Fold, Givens, basis_of, ranked_sources
+from gpssteer.steering.forward_pass.runner import (
+    ForwardPass,
+    ReportContext,
+    SourceReport,
+    forward_pass_settings,
+    ranked_sources,
+)
 from gpssteer.steering.known_steps.announced import KnownStep, Steps
 from gpssteer.steering.known_steps.checking import as_found
 from gpssteer.steering.ledger import Ledger, Steer
@@ -34,7 +40,7 @@ class Station:
         self.policy = policy
         self.leaps = leaps
         self.ledger = Ledger()
-        self.newest: Standing | None = None
+        self.newest: DirectiveState | None = None
         self._memory = cycle.Memory()
         self._policy_version = self._corrections = 0
         self._steps: dict[int, KnownStep] = {}
@@ -45,15 +51,15 @@ class Station:
     def _start_over(self) -> None:
         self._ranks = {source: rank for rank, source in enumerate(ranked_sources(self.policy))}
         self._keys: list[_Key] = []
-        self._filed: dict[_Key, Filed] = {}
+        self._filed: dict[_Key, SourceReport] = {}
         self._rulings: dict[_Key, Ruling] = {}
-        self._forward_pass, self._judged = Fold(self.policy, watching=self._watching), 0
+        self._forward_pass, self._judged = ForwardPass(self.policy, watching=self._watching), 0
         self._checkpoints = [(0, self._forward_pass.copy())]
         for source, received in self._received.items():
             for report, review in received.values():
-                self._insert(Filed(source or self.policy.source, report, review))
+                self._insert(SourceReport(source or self.policy.source, report, review))
 
-    def _insert(self, filed: Filed) -> None:
+    def _insert(self, filed: SourceReport) -> None:
         if filed.source in self._ranks:
             key = filed.report.epoch, self._ranks[filed.source]
             if key not in self._filed:
@@ -70,7 +76,7 @@ class Station:
             self._forward_pass = checkpoint.copy()
 
     def _catch_up(self) -> None:
-        inputs = Givens(self.ledger, self.leaps, self._steps)
+        inputs = ReportContext(self.ledger, self.leaps, self._steps)
         for key in self._keys[self._judged :]:
             for ruling in self._forward_pass.add(self._filed[key], inputs):
                 self._rulings[ruling.epoch, self._ranks[ruling.source or self.policy.source]] = ruling
@@ -86,12 +92,12 @@ class Station:
         """Store reports, revisions or reviews, in any order. The default source is the steering source."""
         for report in reports:
             self._received[source][report.epoch] = report, review
-            self._insert(Filed(source or self.policy.source, report, review))
+            self._insert(SourceReport(source or self.policy.source, report, review))
 
     def set_policy(self, policy: Policy) -> None:
         before, self.policy = self.policy, policy
         self._policy_version += 1
-        if basis_of(before) != basis_of(policy):
+        if forward_pass_settings(before) != forward_pass_settings(policy):
             self._start_over()
 
     def set_leaps(self, leaps: LeapTable) -> None:
@@ -135,7 +141,7 @@ class Station:
     def _accepted_newest_first(self, steps: Steps, now: datetime) -> Iterator[tuple[Report, bool]]:
         for key in reversed(self._keys):
             if (ruling := self._rulings[key]).estimate:
-                yield as_if_after(self._filed[key].report, ruling.less, steps, now), ruling.step
+                yield as_if_after_steps(self._filed[key].report, ruling.less, steps, now), ruling.step
 
     def situation(self, now: datetime) -> cycle.Situation:
         self._catch_up()
@@ -159,5 +165,5 @@ class Station:
         outcome = cycle.run(self.situation(now), self._memory, self.newest, uploads=uploads)
         self._memory = outcome.memory
         if advice := outcome.advice:
-            self.newest = Standing("issued", advice.steer, now, now + DAY, advice.limited)
+            self.newest = DirectiveState("issued", advice.steer, now, now + DAY, advice.limited)
         return outcome

@@ -43,7 +43,7 @@ def advice_columns(advice: Advice) -> dict[str, Any]:
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class DirectiveState:
     """The part of the newest directive that the cycle needs."""
 
     status: DirectiveStatus

@@ -23,7 +23,7 @@ class Steer:
         return abs(self.frequency_step_ns_per_day) + abs(self.drift_ns_per_day2)
 
 
-HOLD = Steer()
+NO_STEER = Steer()
 
 
 @dataclass(frozen=True, slots=True)

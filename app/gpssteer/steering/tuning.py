@@ -25,7 +25,7 @@ JUMP_SETTLING_CHANCE = 0.1
 JUMP_VARIANCE_PER_WHITE = 3.0  # (ns/day)² for each ns²/day: a larger jump stands out by itself
 # Noise is learnt over this many reports, and an innovation beyond 4σ counts as one of 4σ.
 NOISE_MEMORY_REPORTS = 40
-LARGEST_LESSON_SIGMAS2 = 16.0
+NOISE_CLIP_SIGMAS2 = 16.0
 STUDENT_DEGREES = 12.0  # of freedom, in the t distribution that weighs the filters; fewer tolerate outliers
 
 # --- The link filter, for reports that come more often than daily ---

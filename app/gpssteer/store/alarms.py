@@ -13,7 +13,7 @@ _CLEARED = select(alarms).where(alarms.c.cleared_at.is_not(None))
 _CHANGE = update(alarms).where(alarms.c.id == bindparam("occurrence_id"))
 
 
-def standing(db: Connection) -> Sequence[AnyRow]:
+def active(db: Connection) -> Sequence[AnyRow]:
     return db.execute(_ACTIVE).all()
 
 

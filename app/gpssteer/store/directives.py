@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, func, insert, select, update
 
-from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus, Standing, advice_columns
+from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveState, DirectiveStatus, advice_columns
 from gpssteer.steering.ledger import Steer
 from gpssteer.store.paging import AnyRow, RowPage, Span, among, page_of
 from gpssteer.store.seals import seal_of
@@ -60,8 +60,8 @@ def steer_from(row: AnyRow) -> Steer:
     return Steer(row.frequency_step_ns_per_day, row.drift_ns_per_day2)
 
 
-def standing_from(row: AnyRow) -> Standing:
-    return Standing(
+def state_from(row: AnyRow) -> DirectiveState:
+    return DirectiveState(
         row.status,
         steer_from(row),
         row.issued_at,

@@ -90,7 +90,7 @@ def first_since(db: Connection, start: datetime) -> AnyRow | None:
     return db.execute(_FIRST_SINCE, {"start": start}).first()
 
 
-def record_ends(db: Connection) -> tuple[datetime, datetime] | None:
+def first_and_newest_epochs(db: Connection) -> tuple[datetime, datetime] | None:
     """Return the epochs of the first estimate and of the newest."""
     first, newest = db.execute(_FIRST_AND_LAST).one()
     return (first, newest) if first else None
@@ -109,7 +109,9 @@ def estimates_around(db: Connection, start: datetime, end: datetime, most_after:
     ]
 
 
-def edge_after(db: Connection, source: str, start: datetime, end: datetime, rows: int) -> datetime | None:
+def epoch_after_rows(
+    db: Connection, source: str, start: datetime, end: datetime, rows: int
+) -> datetime | None:
     """Return the first epoch in the range that has `rows` estimates, or `rows` reports, before it."""
     which = {"source": source, "start": start, "end": end}
     epochs = (

@@ -36,14 +36,14 @@ def withdraw_uploads(db: Connection, now: datetime) -> list[int]:
     return sorted(db.scalars(future.values(withdrawn_at=now).returning(uploads.c.id)))
 
 
-def pull_back_stamps(db: Connection, now: datetime) -> None:
+def cap_timestamps(db: Connection, now: datetime) -> None:
     for name, columns in _STAMPS.items():
         table = all_tables().tables[name]
         for column in columns:
             db.execute(update(table).where(table.c[column] > now).values({column: now}))
 
 
-def written_by_people(db: Connection, after: datetime, most: int) -> Sequence[AnyRow]:
+def writes_by_tokens(db: Connection, after: datetime, most: int) -> Sequence[AnyRow]:
     """Return the audit rows of tokens' writes dated later than `after`, since the last `time.confirm`."""
     confirmed = select(audit.c.id).where(audit.c.action == "time.confirm").order_by(audit.c.id.desc())
     query = select(audit).where(audit.c.at > after, audit.c.token_id.is_not(None))

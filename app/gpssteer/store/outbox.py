@@ -59,7 +59,7 @@ def newest_about(db: Connection, code: str, subject: str, count: int) -> Sequenc
     return db.execute(_NEWEST, {"code": code, "subject": subject, "count": count}).all()
 
 
-def held(db: Connection) -> Sequence[AnyRow]:
+def delayed(db: Connection) -> Sequence[AnyRow]:
     return db.execute(_DELAYED).all()
 
 

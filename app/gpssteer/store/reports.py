@@ -193,7 +193,7 @@ def revived_since(db: Connection, start: datetime) -> list[AnyRow]:
     return [row for row in db.execute(_REVIVED, {"start": start}) if row.newest]
 
 
-def any_counts(db: Connection) -> bool:
+def any_not_rejected(db: Connection) -> bool:
     """Return whether any source has a report that is not rejected."""
     query = select(reports.c.id).where(reports.c.status.in_(["accepted", "quarantined"]), reports.c.newest)
     return db.scalar(query.limit(1)) is not None

@@ -25,7 +25,7 @@ def step_from(row: AnyRow) -> KnownStep:
     )
 
 
-def standing(db: Connection) -> Sequence[AnyRow]:
+def in_force(db: Connection) -> Sequence[AnyRow]:
     """Return the steps that have not been withdrawn."""
     return db.execute(_IN_FORCE).all()
 

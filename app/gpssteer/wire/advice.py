@@ -4,10 +4,10 @@ from datetime import datetime
 
 from gpssteer.wire.broadcast import UtcValues
 from gpssteer.wire.directives import AdviceOut
-from gpssteer.wire.outlook import Integrity, WayHome
+from gpssteer.wire.outlook import Integrity, SteeringOutlook
 
 
-class AdvicePage(Integrity, WayHome):
+class AdvicePage(Integrity, SteeringOutlook):
     at: datetime
     reports: int  # the number up to `at`, counting each epoch once
     quarantined: int

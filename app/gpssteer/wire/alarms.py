@@ -29,7 +29,7 @@ class Alarm(Reply):
     note: str | None = Field(default=None, description="The note given when it was acknowledged.")
 
 
-class SpellOut(Reply):
+class OccurrenceOut(Reply):
     """One occurrence of an alarm, from when it was raised until it cleared."""
 
     id: int = Field(description="The id with which to acknowledge it.")

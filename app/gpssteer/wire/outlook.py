@@ -7,7 +7,7 @@ from pydantic import Field
 from gpssteer.wire.base import Reply
 
 
-class WayHome(Reply):
+class SteeringOutlook(Reply):
     """When the offset will return to tolerance, when to steer next, and the stepper's present setting."""
 
     days_to_tolerance: float | None = Field(

@@ -3,7 +3,7 @@
 import pytest
 
 from gpssteer.simulation.station import Station
-from gpssteer.steering.ledger import HOLD, Steer
+from gpssteer.steering.ledger import NO_STEER, Steer
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import DAY
@@ -40,7 +40,7 @@ def test_a_holdover_brakes_only_what_would_pass_half_the_tolerance(side, offset,
 
 
 def test_a_rate_within_its_sigma_is_not_known():
-    assert stale_advice(900, 5, sigma_ns_per_day=20).steer == HOLD
+    assert stale_advice(900, 5, sigma_ns_per_day=20).steer == NO_STEER
 
 
 def test_our_own_slew_is_known_even_when_the_clocks_rate_is_not():
@@ -87,4 +87,4 @@ def test_a_known_drift_is_still_cancelled(side, steps_only):
 def test_a_quiet_clock_at_rest_is_left_alone():
     room = ControlRoom(quiet(), 89, law="optimal")
     silent_for_a_month(room, 30)
-    assert {entry.steer for entry in room.station.ledger.entries[35:60]} == {HOLD}
+    assert {entry.steer for entry in room.station.ledger.entries[35:60]} == {NO_STEER}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gpssteer import cycle
-from gpssteer.steering.directives import Standing
+from gpssteer.steering.directives import DirectiveState
 from gpssteer.steering.estimator.estimate import Estimate
 from tests.support.truth import Loop, clock, moved, when
 
@@ -16,7 +16,7 @@ def after_a_cycle(offset_ns):
     loop.station.file(moved(loop.measure(day), 500 * (day > 17)) for day in range(20))
     situation = loop.station.situation(when(20))
     outcome = cycle.run(situation, cycle.Memory(), None)
-    return situation, outcome.memory, Standing("issued", outcome.advice.steer, when(20), when(21))
+    return situation, outcome.memory, DirectiveState("issued", outcome.advice.steer, when(20), when(21))
 
 
 @pytest.mark.parametrize("offset_ns", [0, 300, -4e8])

@@ -5,10 +5,10 @@ from fastapi import Query
 from gpssteer.api.access import Anyone, Operator, TheService, writer
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
-from gpssteer.service.alarms import history
+from gpssteer.service.alarms import occurrences
 from gpssteer.service.host import confirming
 from gpssteer.service.transaction import Actor
-from gpssteer.wire.alarms import NoteIn, SpellOut
+from gpssteer.wire.alarms import NoteIn, OccurrenceOut
 from gpssteer.wire.base import Page
 from gpssteer.wire.directives import DecisionIn
 from gpssteer.wire.status import RestoreConfirmed, TimeConfirmed
@@ -23,17 +23,17 @@ def list_alarms(
     paging: Paged,
     standing: Annotated[bool | None, Query(description="True: active only. False: cleared only.")] = None,
     code: Annotated[str | None, Query(pattern=r"^[a-z0-9_]{1,64}$", description="Only this code.")] = None,
-) -> Page[SpellOut]:
+) -> Page[OccurrenceOut]:
     """List every occurrence of every alarm, in the order in which they were raised."""
     with service.reading() as tx:
-        return paging.page(*history.listing(tx, paging.span, standing, code))
+        return paging.page(*occurrences.listing(tx, paging.span, standing, code))
 
 
 @router.get("/alarms/{id}")
-def get_alarm(service: TheService, _: Anyone, occurrence_id: RowId) -> SpellOut:
+def get_alarm(service: TheService, _: Anyone, occurrence_id: RowId) -> OccurrenceOut:
     """Return one occurrence of an alarm."""
     with service.reading() as tx:
-        return history.get(tx, occurrence_id)
+        return occurrences.get(tx, occurrence_id)
 
 
 @router.post("/alarms/{id}/ack")
@@ -42,10 +42,10 @@ def acknowledge_alarm(
     actor: Annotated[Actor, writer("operator", "mcs")],
     occurrence_id: RowId,
     body: NoteIn,
-) -> SpellOut:
+) -> OccurrenceOut:
     """Leave a note for the next shift. It neither hides the alarm nor ends a hold. Role: operator or mcs."""
     with service.writing(actor) as tx:
-        return history.acknowledge(tx, occurrence_id, body.reason)
+        return occurrences.acknowledge(tx, occurrence_id, body.reason)
 
 
 @router.post("/time/confirm")

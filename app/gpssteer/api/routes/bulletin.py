@@ -8,11 +8,11 @@ from gpssteer.api.requests import new_router
 from gpssteer.bulletin.files import as_csv, as_tempo2
 from gpssteer.bulletin.page import CONTENT_POLICY, as_html
 from gpssteer.service import bulletin
-from gpssteer.service.cached_replies import Remembered
+from gpssteer.service.cached_replies import ReplyCache
 from gpssteer.wire.bulletin import BulletinFormat, BulletinOut
 
 router = new_router("Bulletin")
-_bulletins = Remembered()
+_bulletins = ReplyCache()
 _FORMS = {
     "csv": (as_csv, "text/csv", "csv"),
     "tempo2": (as_tempo2, "text/plain", "clk"),

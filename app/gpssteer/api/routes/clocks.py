@@ -6,7 +6,7 @@ from gpssteer.api.access import Anyone, Mcs, Operator, TheService
 from gpssteer.api.parameters import Paged
 from gpssteer.api.requests import new_router, on_resend
 from gpssteer.ensemble.events import Kind
-from gpssteer.service.clocks import events, members, readings, timescale
+from gpssteer.service.clocks import events, members, readings, reference, timescale
 from gpssteer.wire.base import Page
 from gpssteer.wire.clocks import (
     ClockDetailOut,
@@ -15,6 +15,8 @@ from gpssteer.wire.clocks import (
     ClockPatch,
     ClockReadingsIn,
     ClockReadingsOut,
+    ReferenceDetailOut,
+    ReferenceIn,
     TimescaleItem,
 )
 
@@ -80,3 +82,26 @@ def list_timescale(
     """List each clock against the composite, at each epoch of reading. A clock never read gives 404."""
     with service.reading() as tx:
         return paging.page(*timescale.listing(tx, paging.span, clock))
+
+
+@router.get("/reference")
+def get_reference(service: TheService, _: Anyone) -> ReferenceDetailOut:
+    """Return the clock that GPS time is computed from, with its adopted bias and rate."""
+    with service.reading() as tx:
+        return reference.get(tx)
+
+
+@router.put("/reference")
+def put_reference(
+    service: TheService,
+    actor: Operator,
+    body: ReferenceIn,
+    dry_run: Annotated[bool, Query(description="The same as `dry_run` in the body.")] = False,
+) -> ReferenceDetailOut:
+    """Make another clock, or `composite`, the reference. Role: operator.
+
+    GPS time stays continuous in phase and rate. A clock that has never been read gives 404.
+    """
+    body = body.model_copy(update={"dry_run": dry_run or body.dry_run})
+    with service.reading() if body.dry_run else service.writing(actor) as tx:
+        return reference.switch(tx, body)

@@ -9,7 +9,7 @@ from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.errors import Conflict
 from gpssteer.service import directives
-from gpssteer.service.ledger import acknowledging
+from gpssteer.service.ledger import acknowledging, reading
 from gpssteer.service.transaction import Actor
 from gpssteer.steering.directives import DirectiveStatus
 from gpssteer.wire.base import Page
@@ -106,4 +106,4 @@ def list_ledger(
 ) -> Page[LedgerEntryOut]:
     """List what the MCS really entered, by time of entry."""
     with service.reading() as tx:
-        return paging.page(*acknowledging.listing(tx, paging.span, include_void=include_void))
+        return paging.page(*reading.listing(tx, paging.span, include_void=include_void))

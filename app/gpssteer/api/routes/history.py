@@ -13,7 +13,7 @@ from gpssteer.api.access import Anyone, TheService
 from gpssteer.api.parameters import From, QueryTime, To
 from gpssteer.api.requests import new_router
 from gpssteer.service import forecasts, history
-from gpssteer.service.cached_replies import Remembered
+from gpssteer.service.cached_replies import ReplyCache
 from gpssteer.service.write_path import Service
 from gpssteer.steering.policy import SOURCE_PATTERN
 from gpssteer.wire.forecasts import ForecastIn, ForecastOut
@@ -31,7 +31,7 @@ _SERIES: dict[str, tuple[type[BaseModel], str]] = {
 }
 
 router = new_router("Estimates")
-_histories, _forecasts = Remembered(), Remembered()
+_histories, _forecasts = ReplyCache(), ReplyCache()
 
 
 @router.get("/estimate")

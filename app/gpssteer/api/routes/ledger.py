@@ -5,6 +5,7 @@ from fastapi import Query, Response
 from gpssteer.api.access import Anyone, Operator, TheService, writer
 from gpssteer.api.parameters import Paged, QueryTime, RowId
 from gpssteer.api.requests import new_router, on_resend
+from gpssteer.service import log
 from gpssteer.service.ledger import amending, openings, reading, recording
 from gpssteer.service.transaction import Actor
 from gpssteer.wire.base import Page
@@ -20,6 +21,7 @@ from gpssteer.wire.ledger import (
     RecordIn,
     SlipsOut,
 )
+from gpssteer.wire.status import LogItem, LogKind
 
 router = new_router("Ledger")
 _McsOrOperator = Annotated[Actor, writer("mcs", "operator")]
@@ -82,7 +84,7 @@ def list_openings(service: TheService, _: Anyone, paging: Paged) -> Page[Opening
 def open_ledger(service: TheService, actor: Operator, body: OpeningIn, reply: Response) -> OpeningOut:
     """Set the adopted bias and rate on taking over, without steering. Resending is safe. Role: operator."""
     with service.writing(actor) as tx:
-        opening, is_new = openings.give(tx, body)
+        opening, is_new = openings.record(tx, body)
     reply.status_code = 201 if is_new else 200
     return opening
 
@@ -101,3 +103,16 @@ def amend_entry(
     """Change an entry's values or time, void it, or confirm it. Resending is safe. Role: mcs or operator."""
     with service.writing(actor) as tx:
         return amending.amend(tx, entry_id, body)
+
+
+@router.get("/log")
+def list_log(
+    service: TheService,
+    _: Anyone,
+    paging: Paged,
+    kind: Annotated[LogKind | None, Query(description="Only this kind.")] = None,
+    newest_first: Annotated[bool, Query(description="Reverse the order.")] = False,
+) -> Page[LogItem]:
+    """List directives, entries, reviews, policy changes and alarms, in the order of writing."""
+    with service.reading() as tx:
+        return paging.page(*log.listing(tx, paging.span, kind, newest_first))

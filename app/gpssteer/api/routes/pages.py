@@ -10,7 +10,7 @@ from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
 
-from gpssteer.api.addressing import way_up
+from gpssteer.api.addressing import link_prefix
 from gpssteer.api.headers import prefers_gzip
 from gpssteer.errors import NotFound
 
@@ -61,7 +61,7 @@ def _reply(request: Request, name: str) -> Response:
     if name not in _paths():
         raise NotFound("there is no such file; the dashboard is at /")
     path = _paths()[name]
-    file = _loaded(path, way_up(request) if path.suffix == ".html" else "")
+    file = _loaded(path, link_prefix(request) if path.suffix == ".html" else "")
     headers = {
         "Cache-Control": "no-cache",  # cached, but checked each time, so an upgrade shows at once
         "Content-Security-Policy": _CONTENT_POLICY,

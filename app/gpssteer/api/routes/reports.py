@@ -2,17 +2,20 @@ from typing import Annotated
 
 from fastapi import Query, Response
 
-from gpssteer.api.access import Anyone, Operator, TheService, Usno
+from gpssteer.api.access import Anyone, Operator, TheService, Usno, writer
 from gpssteer.api.csv_replies import Layout, laid_out_by
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router, on_resend
 from gpssteer.formats.export import REPORT_COLUMNS, report_marks
-from gpssteer.service.reports import filing, reviews
+from gpssteer.service.reports import filing, known_steps, reviews
+from gpssteer.service.transaction import Actor
 from gpssteer.service.write_path import Service
 from gpssteer.wire.base import Page, Source
 from gpssteer.wire.reports import RangeReviewIn, RangeReviewOut, ReportIn, ReportOut, ReportStatus, ReviewIn
+from gpssteer.wire.steps import AnnouncedStep, StepIn, StepOut, WithdrawalIn
 
 router = new_router("Reports")
+Announcer = Annotated[Actor, writer("usno", "operator")]
 
 
 @router.post("/reports", status_code=201, responses=on_resend(ReportOut))
@@ -58,7 +61,7 @@ def review_reports(service: TheService, actor: Operator, body: RangeReviewIn) ->
     A range with no reports gives 404.
     """
     with service.writing(actor, dry_run=body.dry_run) as tx:
-        return reviews.review(tx, body)
+        return reviews.review_range(tx, body)
 
 
 @router.get("/reports/{id}")
@@ -83,4 +86,35 @@ def review_report(service: TheService, actor: Operator, report_id: RowId, body: 
     A later review or a new revision overrules this. Revising a rejected report raises `rejection_revised`.
     """
     with service.writing(actor) as tx:
-        return filing.review(tx, report_id, body)
+        return reviews.review_one(tx, report_id, body)
+
+
+@router.post("/steps", status_code=201, responses=on_resend(AnnouncedStep))
+def announce_step(service: TheService, actor: Announcer, body: StepIn, response: Response) -> AnnouncedStep:
+    """Announce a past or future step of the offset, or of one source's reports. Role: usno or operator."""
+    with service.writing(actor) as tx:
+        step, is_new = known_steps.announce(tx, body)
+    response.status_code = 201 if is_new else 200
+    response.headers["Location"] = f"/v1/steps/{step.id}"
+    return step
+
+
+@router.get("/steps")
+def list_steps(service: TheService, _: Anyone, paging: Paged) -> Page[StepOut]:
+    """List the known steps by epoch, including withdrawn ones."""
+    with service.reading() as tx:
+        return paging.page(*known_steps.listing(tx, paging.span))
+
+
+@router.get("/steps/{id}")
+def get_step(service: TheService, _: Anyone, step_id: RowId) -> StepOut:
+    """Return one known step."""
+    with service.reading() as tx:
+        return known_steps.get(tx, step_id)
+
+
+@router.post("/steps/{id}/withdraw")
+def withdraw_step(service: TheService, actor: Announcer, step_id: RowId, body: WithdrawalIn) -> StepOut:
+    """Withdraw a step, as if it had never been announced. It stays on record. Role: usno or operator."""
+    with service.writing(actor) as tx:
+        return known_steps.withdraw_and_run_cycle(tx, step_id, body.reason)

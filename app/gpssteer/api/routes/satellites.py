@@ -5,7 +5,7 @@ from fastapi import Path, Query, Response
 from gpssteer.api.access import Anyone, Mcs, Operator, TheService, writer
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router, on_resend
-from gpssteer.service.alarms.occurrences import with_spells
+from gpssteer.service.alarms.occurrences import with_occurrences
 from gpssteer.service.broadcast import measurements, observations, satellites
 from gpssteer.service.transaction import Actor
 from gpssteer.service.write_path import Service
@@ -36,7 +36,7 @@ _OneSatellite = Annotated[Satellite | None, Query(description="Only this satelli
 def _with_their_ids(service: Service, alarms: list[Alarm]) -> list[Alarm]:
     """Add each alarm's id in a new transaction, since an occurrence is stored only as the write ends."""
     with service.reading() as tx:
-        return with_spells(tx, alarms)
+        return with_occurrences(tx, alarms)
 
 
 @router.post("/nav/uploads/{id}/ack")

@@ -4,8 +4,15 @@ from typing import TYPE_CHECKING
 import typer
 
 from gpssteer.cli import files
-from gpssteer.cli.output import OFFLINE, JsonOption, print_heading, print_json, print_table, printable
-from gpssteer.cli.progress import progress
+from gpssteer.cli.output import (
+    OFFLINE,
+    JsonOption,
+    print_heading,
+    print_json,
+    print_table,
+    printable,
+    progress,
+)
 from gpssteer.formats.options import ReadOptions
 
 if TYPE_CHECKING:

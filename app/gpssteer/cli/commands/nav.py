@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from gpssteer.cli import files
-from gpssteer.cli.arguments import frame_text
-from gpssteer.cli.leap_option import LeapsOption, leap_table
+from gpssteer.cli.arguments import LeapsOption, frame_text, leap_table
 from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json, printable
 from gpssteer.cli.remote import TokenOption, UrlOption, connect
 from gpssteer.errors import InvalidInput

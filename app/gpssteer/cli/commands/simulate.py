@@ -6,8 +6,7 @@ import typer
 
 from gpssteer.cli import files
 from gpssteer.cli.arguments import PRESET_HELP
-from gpssteer.cli.output import OFFLINE, JsonOption, print_json
-from gpssteer.cli.progress import progress
+from gpssteer.cli.output import OFFLINE, JsonOption, print_json, progress
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 

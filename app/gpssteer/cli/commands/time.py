@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gpssteer.cli.leap_option import LeapsOption, leap_table
+from gpssteer.cli.arguments import LeapsOption, leap_table
 from gpssteer.cli.output import OFFLINE, JsonOption, print_facts, print_json
 
 app = typer.Typer()

@@ -23,7 +23,7 @@ _UNKNOWN_TIME_S = 0.9999e9
 END_S = (LATEST - GPS_EPOCH).total_seconds()
 
 
-class Dates(NamedTuple):
+class RecordingPeriod(NamedTuple):
     """The period in which the receiver was recording."""
 
     first: float
@@ -43,14 +43,14 @@ def gps_s_of(date: Sequence[str]) -> int | None:
     return gps_s if hour <= 24 and max(minute, second) <= 60 and 0 <= gps_s < END_S else None
 
 
-def of_ephemerides(body: str, made_gps_s: float | None = None) -> Dates | None:
+def recording_period(body: str, made_gps_s: float | None = None) -> RecordingPeriod | None:
     """Return the period of recording that the ephemerides show, or None if there are none."""
     times = sorted(filter(None, map(gps_s_of, _EPHEMERIS.findall(body))))
     if not times:
         return None
     session = _last_session(times, made_gps_s)
     first, middle = min(times[len(times) // 20], session[0]), session[(len(session) - 1) // 2]
-    return Dates(*(time - _EPHEMERIS_LEAD_S for time in (first, middle, session[-1])))
+    return RecordingPeriod(*(time - _EPHEMERIS_LEAD_S for time in (first, middle, session[-1])))
 
 
 def _last_session(times: Sequence[int], made_gps_s: float | None) -> Sequence[int]:
@@ -67,7 +67,7 @@ def _last_session(times: Sequence[int], made_gps_s: float | None) -> Sequence[in
     return next(filter(is_plausible, reversed(sessions)), max(sessions, key=len))
 
 
-def of_sending(sent_s: float, tot_gps_s: int, dates: Dates | None) -> float:
+def transmission_gps_s(sent_s: float, tot_gps_s: int, dates: RecordingPeriod | None) -> float:
     """Return the time of transmission of a record, which gives only a second of the week.
 
     That second should count from the week of tot, but writers often count from the week of transmission.
@@ -89,7 +89,7 @@ def _in_the_week_around(gps_s: float, middle_s: float) -> float:
     return gps_s - round((gps_s - middle_s) / SECONDS_PER_WEEK) * SECONDS_PER_WEEK
 
 
-def of_making(text: str) -> int | None:
+def creation_gps_s(text: str) -> int | None:
     """Return the file's creation time from PGM / RUN BY / DATE, in digits or like 07-MAR-24 00:10."""
     if found := _CREATED_IN_WORDS.search(text):
         day, month, year, hour, minute = found.groups()

@@ -107,8 +107,8 @@ class _FileReader:
             if not text.endswith("COMMENT") and (match := _LABEL.search(text)):
                 self._labelled.append((line, match[1], text[: match.start()].strip()))
         texts = {label: text for _, label, text in reversed(self._labelled)}
-        self._created_gps_s = dates.of_making(texts.get("PGM / RUN", ""))
-        self._dates = dates.of_ephemerides(self._body, self._created_gps_s)
+        self._created_gps_s = dates.creation_gps_s(texts.get("PGM / RUN", ""))
+        self._dates = dates.recording_period(self._body, self._created_gps_s)
         # The leap second count comes in the same page as the UTC parameters, and has not been 0 since 1981.
         self._lacks_the_page = texts.get("LEAP SECONDS", "").split()[:1] == ["0"]
 
@@ -213,7 +213,7 @@ class _FileReader:
         values = _matched(_STO_VALUES, third, "the time of sending, A0, A1 and A2", line + 2)
         sent_s, a0_s, a1_s_per_s, a2_s_per_s2 = map(_float, values.groups("0"))
         polynomial = Polynomial(a0_s, a1_s_per_s, a2_s_per_s2, tot_gps_s)
-        self._add(line, prn, message, dates.of_sending(sent_s, tot_gps_s, self._dates), polynomial)
+        self._add(line, prn, message, dates.transmission_gps_s(sent_s, tot_gps_s, self._dates), polynomial)
 
     def _add(
         self, line: int, prn: str | None, message: Message, gps_s: float, polynomial: Polynomial

@@ -10,7 +10,7 @@ from gpssteer.service.alarms.checking import are_all_known
 from gpssteer.service.transaction import CYCLE, Tx
 from gpssteer.store import alarms as stored_alarms
 from gpssteer.store.paging import AnyRow, Span
-from gpssteer.wire.alarms import Alarm, SpellOut
+from gpssteer.wire.alarms import Alarm, OccurrenceOut
 
 _AUDIT_ACTIONS = {"raised": "alarm.raise", "critical": "alarm.critical", "cleared": "alarm.clear"}
 _UPDATED_COLUMNS = {"severity", "message", "cure"}
@@ -24,7 +24,7 @@ class Event(NamedTuple):
 
 
 def _active_by_key(tx: Tx) -> dict[tuple[str, str | None], AnyRow]:
-    return {(row.code, row.subject): row for row in tx.read(stored_alarms.standing)}
+    return {(row.code, row.subject): row for row in tx.read(stored_alarms.active)}
 
 
 def events(tx: Tx, alarms: Sequence[Alarm]) -> list[Event]:
@@ -74,7 +74,7 @@ def _store_event(tx: Tx, event: Event) -> int:
     return alarm_id
 
 
-def with_spells(tx: Tx, alarms: Sequence[Alarm]) -> list[Alarm]:
+def with_occurrences(tx: Tx, alarms: Sequence[Alarm]) -> list[Alarm]:
     """Return the alarms, each with the id, start and acknowledgement of its occurrence if that is stored."""
     active = _active_by_key(tx) if alarms else {}
     completed = []
@@ -86,19 +86,21 @@ def with_spells(tx: Tx, alarms: Sequence[Alarm]) -> list[Alarm]:
     return completed
 
 
-def listing(tx: Tx, span: Span, active: bool | None, code: str | None) -> tuple[list[SpellOut], str | None]:
+def listing(
+    tx: Tx, span: Span, active: bool | None, code: str | None
+) -> tuple[list[OccurrenceOut], str | None]:
     rows, cursor = stored_alarms.page(tx.db, span, active, code)
-    return [SpellOut(**row._mapping) for row in rows], cursor
+    return [OccurrenceOut(**row._mapping) for row in rows], cursor
 
 
-def get(tx: Tx, alarm_id: int) -> SpellOut:
+def get(tx: Tx, alarm_id: int) -> OccurrenceOut:
     row = stored_alarms.by_id(tx.db, alarm_id)
     if row is None:
         raise NotFound(f"there is no alarm {alarm_id}; GET /v1/alarms?standing=true lists those that stand")
-    return SpellOut(**row._mapping)
+    return OccurrenceOut(**row._mapping)
 
 
-def acknowledge(tx: Tx, alarm_id: int, reason: str) -> SpellOut:
+def acknowledge(tx: Tx, alarm_id: int, reason: str) -> OccurrenceOut:
     """Store a note on an occurrence. It replaces any earlier note, which stays in the audit trail."""
     occurrence = get(tx, alarm_id)
     if (occurrence.acknowledged_by, occurrence.note) != (tx.actor.name, reason):

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.formats.rinex_nav import NavFile
-from gpssteer.navmsg.heard import Truth, judge
+from gpssteer.navmsg.heard import BestEstimate, judge
 from gpssteer.service.broadcast.verdicts import heard_fields
 from gpssteer.simulation.station import Station
 from gpssteer.steering.estimator.estimate import unpacked
@@ -51,7 +51,7 @@ def check(files: Mapping[str, NavFile], record: ReportFile | None, leaps: LeapTa
     return NavCheck(sets=sets, skipped=sum(file.skipped for file in files.values()), warnings=warnings)
 
 
-def _truths(record: ReportFile, times: Sequence[datetime], leaps: LeapTable) -> dict[datetime, Truth]:
+def _truths(record: ReportFile, times: Sequence[datetime], leaps: LeapTable) -> dict[datetime, BestEstimate]:
     """Return estimates smoothed as in the service, from the first accepted report until the last is stale."""
     policy = Policy()
     station = Station(policy, leaps)
@@ -64,4 +64,4 @@ def _truths(record: ReportFile, times: Sequence[datetime], leaps: LeapTable) -> 
     days = np.array([days_between(GPS_EPOCH, it.epoch) for it in estimates])
     asked = np.array([days_between(GPS_EPOCH, at) for at in covered])
     path = Smoother(days, unpacked([it.to_bytes() for it in estimates])).at(asked)
-    return dict(zip(covered, map(Truth, path.offset_ns.tolist(), path.sigma_ns.tolist()), strict=True))
+    return dict(zip(covered, map(BestEstimate, path.offset_ns.tolist(), path.sigma_ns.tolist()), strict=True))

@@ -8,7 +8,7 @@ from itertools import chain
 from types import SimpleNamespace
 from typing import NamedTuple, cast
 
-from gpssteer.navmsg.heard import Heard, Truth
+from gpssteer.navmsg.heard import BestEstimate, Heard
 from gpssteer.navmsg.receiver import Polynomial, Signal
 from gpssteer.service.broadcast.issued import FRESH, presumed_issue, signal_of, truths_at, verdict_on
 from gpssteer.service.caches import UntilNextWrite
@@ -33,7 +33,7 @@ class _LastRecords:
     issued: dict[int, tuple[Signal, datetime]]  # the parameter sets named above, with their times of issue
 
 
-class Wrong(NamedTuple):
+class SatelliteFault(NamedTuple):
     """A satellite's last observation of one message type, or its last measurement, if that was wrong."""
 
     satellite: str | None
@@ -45,9 +45,9 @@ class Wrong(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Constellation:
     satellites: list[SatelliteOut]
-    wrong: list[Wrong]  # the newest first
+    wrong: list[SatelliteFault]  # the newest first
     overdue: dict[str, str]  # the reason, by the satellite's name
-    measured_wrong: Sequence[Wrong] = ()  # the newest first
+    measured_wrong: Sequence[SatelliteFault] = ()  # the newest first
 
 
 class _Carried(NamedTuple):
@@ -60,7 +60,7 @@ _records_cache = UntilNextWrite[_LastRecords]()
 _constellation_cache = UntilNextWrite[Constellation]()  # every poll of the status needs it
 
 
-def present(tx: Tx) -> Constellation:
+def constellation_now(tx: Tx) -> Constellation:
     return _constellation_cache.of(tx, _survey)
 
 
@@ -75,14 +75,14 @@ def _survey(tx: Tx) -> Constellation:
     return Constellation(satellites, wrong, survey.overdue, measured_wrong)
 
 
-def place_in_time(row: AnyRow) -> tuple[datetime, int, int]:
+def time_order(row: AnyRow) -> tuple[datetime, int, int]:
     """Return a sort key. Records of one instant, which are common in an exercise, sort as written."""
     return row.at, row.seq, row.id
 
 
 def _read_records(tx: Tx) -> _LastRecords:
     uploads = _as_namespaces(stored.last_uploads(tx.db, LATEST))
-    observations = sorted(_as_namespaces(stored.last_heard(tx.db, LATEST)), key=place_in_time)
+    observations = sorted(_as_namespaces(stored.last_heard(tx.db, LATEST)), key=time_order)
     ids = {row.upload_id for row in (*uploads, *observations)} - {None}
     return _LastRecords(
         uploads={row.satellite: row for row in uploads},
@@ -109,23 +109,23 @@ class _Survey:
         self._tomorrow = gps_seconds(tx.now + DAY, tx.leaps), tx.leaps.gps_minus_utc_s(tx.now + DAY)
         self.names = sorted({*self._uploads, *self._heard} - {stored.UNNAMED})
         self.overdue: dict[str, str] = {}
-        self.wrong: dict[str, list[Wrong]] = defaultdict(list)
+        self.wrong: dict[str, list[SatelliteFault]] = defaultdict(list)
         self.measured_wrong = dict(self._measured_out_of_tolerance())
         observations = [it for it in records.observations if self._is_current(it[0])]
         self._truth = self._judge(observations) if self.names or observations else None
 
-    def _measured_out_of_tolerance(self) -> Iterator[tuple[str, Wrong]]:
+    def _measured_out_of_tolerance(self) -> Iterator[tuple[str, SatelliteFault]]:
         """Yield the wrong measurements. A frame cannot clear one, since frames are judged by our estimate."""
         for name, row in self._measured.items():
             counts = row.is_news and name not in self._retired
             if counts and abs(row.error_ns) > self._tx.policy.satellite_tolerance_ns:
                 reason = f"{row.error_ns:+,.0f} ns out at {minute(row.at)}"
-                yield name, Wrong(name or None, row.at, reason, False)
+                yield name, SatelliteFault(name or None, row.at, reason, False)
 
     def _was_measured_right_since(self, heard: AnyRow, offset_error_ns: float) -> bool:
         """Return whether a later measurement rules out this error. The measuring receivers use only LNAV."""
         measured, tolerance_ns = self._measured.get(heard.satellite), self._tx.policy.satellite_tolerance_ns
-        if measured is None or heard.message != "LNAV" or place_in_time(measured) < place_in_time(heard):
+        if measured is None or heard.message != "LNAV" or time_order(measured) < time_order(heard):
             return False
         return bool(abs(measured.error_ns) <= tolerance_ns < abs(offset_error_ns))
 
@@ -135,7 +135,7 @@ class _Survey:
             return bool(self._tx.now - row.at <= FRESH)
         return row.satellite not in self._retired and row.is_news
 
-    def _judge(self, observations: Sequence[tuple[AnyRow, Heard]]) -> Truth | None:
+    def _judge(self, observations: Sequence[tuple[AnyRow, Heard]]) -> BestEstimate | None:
         """Record the wrong observations. Return the current estimate, which the same query gives."""
         truths = truths_at(self._tx, [self._tx.now, *(row.at for row, _ in observations)])
         for row, heard in observations:
@@ -143,14 +143,14 @@ class _Survey:
             error_ns = verdict.offset_ns if verdict.error_ns is None else verdict.error_ns
             if (faults := verdict.faults) and not self._was_measured_right_since(row, error_ns):
                 upload = self._uploads.get(row.satellite)
-                since = upload is not None and place_in_time(upload) > place_in_time(row)
+                since = upload is not None and time_order(upload) > time_order(row)
                 reason = f"{row.message} at {minute(row.at)}: {'; '.join(faults)}"
-                self.wrong[row.satellite].append(Wrong(row.satellite or None, row.at, reason, since))
+                self.wrong[row.satellite].append(SatelliteFault(row.satellite or None, row.at, reason, since))
         return truths.get(self._tx.now)
 
     def satellite(self, name: str) -> SatelliteOut:
         upload, heard, measured = self._uploads.get(name), self._heard.get(name), self._measured.get(name)
-        last = max(filter(None, (upload, heard)), key=place_in_time)
+        last = max(filter(None, (upload, heard)), key=time_order)
         carried = self._carried(last, last is heard)
         age_days = max(days_between(carried.made_at, self._tx.now), 0)
         offset_ns = carried.polynomial.offset_ns(self._gps_s)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 
 from gpssteer.errors import NotFound
-from gpssteer.navmsg.heard import Heard, Truth, Verdict, judge, same_values
+from gpssteer.navmsg.heard import BestEstimate, Heard, Verdict, judge, same_values
 from gpssteer.navmsg.receiver import CNAV, LNAV, Signal
 from gpssteer.navmsg.release import ReleaseRefused, release_cnav
 from gpssteer.navmsg.utc import TOT_LEAD_S, Line, UtcParameters
@@ -56,7 +56,7 @@ def presumed_issue(tot_gps_s: int) -> datetime:
     return GPS_EPOCH + timedelta(seconds=tot_gps_s - TOT_LEAD_S)
 
 
-class Issued:
+class IssuedLookup:
     """A lookup from observed parameter sets to issued ones. It reads those issued about 70 h before tot."""
 
     def __init__(self, tx: Tx, heard: Sequence[Heard]) -> None:
@@ -102,16 +102,18 @@ def _leap_fields(signal: Signal) -> tuple[int, int, int]:
     return signal.delta_t_ls, signal.leap_day % (7 << LNAV.week_bits), signal.delta_t_lsf
 
 
-def truths_at(tx: Tx, times: Iterable[datetime]) -> dict[datetime, Truth]:
+def truths_at(tx: Tx, times: Iterable[datetime]) -> dict[datetime, BestEstimate]:
     """Return the estimate of GPS − UTC at each of these times that has one."""
     return {
-        point.at: Truth(point.offset_ns, point.sigma_ns)
+        point.at: BestEstimate(point.offset_ns, point.sigma_ns)
         for run in _runs(sorted(set(times)))
         for point in history.estimates_at(tx, run)
     }
 
 
-def verdict_on(tx: Tx, heard: Heard, upload_id: int | None, truths: Mapping[datetime, Truth]) -> Verdict:
+def verdict_on(
+    tx: Tx, heard: Heard, upload_id: int | None, truths: Mapping[datetime, BestEstimate]
+) -> Verdict:
     tolerance_ns = tx.policy.satellite_tolerance_ns
     return judge(
         heard, truths.get(heard.at), tx.leaps, is_ours=upload_id is not None, tolerance_ns=tolerance_ns

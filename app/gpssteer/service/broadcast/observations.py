@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from gpssteer.navmsg.heard import Heard, heard_in_cnav, heard_in_lnav
 from gpssteer.service.alarms.conditions import on_air
-from gpssteer.service.broadcast.constellation import place_in_time, present
-from gpssteer.service.broadcast.issued import FRESH, Issued, require_gps, truths_at, verdict_on
+from gpssteer.service.broadcast.constellation import constellation_now, time_order
+from gpssteer.service.broadcast.issued import FRESH, IssuedLookup, require_gps, truths_at, verdict_on
 from gpssteer.service.broadcast.verdicts import heard_fields
 from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.transaction import Tx
@@ -28,7 +28,7 @@ def post(tx: Tx, body: ObservationIn) -> tuple[ObservationReceipt, bool]:
         heard = heard_in_cnav(body.satellite, body.cnav or "", at, tx.leaps)
     added = _add(tx, [heard]) if _is_heard_again(tx, heard) else record(tx, [heard])
     rows = (row for row in stored.heard_within(tx.db, at, at) if stored.heard_from(row) == heard)
-    row = max(rows, key=place_in_time)
+    row = max(rows, key=time_order)
     if added:
         tx.audit("observation.post", id=row.id, satellite=heard.satellite, message=heard.message, at=at)
     (observation,) = _with_verdicts(tx, [row])
@@ -53,10 +53,10 @@ def record(tx: Tx, heard: Sequence[Heard]) -> int:
 
 def _add(tx: Tx, new: Sequence[Heard]) -> int:
     if new:
-        issued, fresh_from = Issued(tx, new), tx.now - FRESH
+        issued, fresh_from = IssuedLookup(tx, new), tx.now - FRESH
         # A late file in which a satellite is still wrong must not clear that satellite's alarm.
         is_late = any(it.at < fresh_from for it in new)
-        alarming = {it.satellite for it in present(tx).wrong} if is_late else set()
+        alarming = {it.satellite for it in constellation_now(tx).wrong} if is_late else set()
         rows = [(it, issued.id_of(it), it.at >= fresh_from or it.satellite in alarming) for it in new]
         stored.add_heard(tx.db, tx.seq, tx.now, rows)
     return len(new)

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from gpssteer.errors import InvalidInput, NotFound
 from gpssteer.service.broadcast import parameters
-from gpssteer.service.broadcast.constellation import place_in_time, present
+from gpssteer.service.broadcast.constellation import constellation_now, time_order
 from gpssteer.service.broadcast.issued import require_gps
 from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.transaction import Tx
@@ -16,7 +16,7 @@ from gpssteer.wire.on_air import SatelliteOut, SatellitePatch, SatelliteUploadOu
 
 def listing(tx: Tx) -> list[SatelliteOut]:
     require_gps(tx)
-    return present(tx).satellites
+    return constellation_now(tx).satellites
 
 
 def get(tx: Tx, name: str) -> SatelliteOut:
@@ -73,7 +73,7 @@ def _carrying(tx: Tx, upload_id: int) -> set[str]:
         for heard in stored.last_heard(tx.db, LATEST)
         if heard.satellite in last
         and heard.upload_id != upload_id
-        and place_in_time(heard) > place_in_time(last[heard.satellite])
+        and time_order(heard) > time_order(last[heard.satellite])
     }
 
 

@@ -85,7 +85,7 @@ def of_reference(tx: Tx, at: datetime) -> list[StepOut]:
     return [step for step in found if step.clock == clock]
 
 
-def disowned(tx: Tx, found: Iterable[StepOut]) -> list[StepOut]:
+def spurious(tx: Tx, found: Iterable[StepOut]) -> list[StepOut]:
     """Return the steps that were withdrawn and not replaced: the readings jumped, but the clock did not."""
     return [step for step in found if step.withdrawn and not _announced_by_hand(tx, step)]
 

@@ -8,11 +8,11 @@ import numpy as np
 from gpssteer.ensemble.events import Event
 from gpssteer.ensemble.stability import stability
 from gpssteer.ensemble.state import State
-from gpssteer.ensemble.status import Polynomial, Standing, exclude, name_anchor, restore, standing
+from gpssteer.ensemble.status import ClockSummary, Polynomial, clock_summary, exclude, name_anchor, restore
 from gpssteer.errors import InvalidInput, NotFound
 from gpssteer.service import history
-from gpssteer.service.clocks.carrying import in_touch, reference_minus_composite
 from gpssteer.service.clocks.events import event_out
+from gpssteer.service.clocks.switching import has_recent_readings, reference_minus_composite
 from gpssteer.service.clocks.timescale import utc_of
 from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
@@ -44,7 +44,7 @@ class _Comparison:
     def __init__(self, tx: Tx, saved: Saved) -> None:
         self._tx, self._saved = tx, saved
         self._reference_clock = ledger.reference(tx.db)[0].clock
-        self._has_recent_readings = in_touch(tx, saved)
+        self._has_recent_readings = has_recent_readings(tx, saved)
         applied = ledger.covering(tx.db, saved.epoch, saved.epoch)
         then = stored.reference_at(tx.db, saved.epoch)
         gps_minus_reference = Polynomial(
@@ -60,7 +60,7 @@ class _Comparison:
             estimate = present.estimate(tx)
             self._gps_minus_utc = outlook(estimate, applied, saved.epoch) if estimate else None
 
-    def describe(self, clock: Standing) -> ClockOut:
+    def describe(self, clock: ClockSummary) -> ClockOut:
         minus_composite = clock.minus_composite_at(self._saved.state.gps_s)
         minus_gps, minus_utc = minus_composite - self._gps_minus_composite, None
         if self._gps_minus_utc:
@@ -109,7 +109,7 @@ def listing(tx: Tx, span: Span) -> tuple[list[ClockOut], str | None]:
         return [], None
     comparison, start, end = _Comparison(tx, saved), span.start or GPS_EPOCH, span.end or LATEST
     ids = range(0 if span.after is None else int(span.after) + 1, len(saved.state.names))
-    clocks = ((id, comparison.describe(standing(saved.state, id))) for id in ids)
+    clocks = ((id, comparison.describe(clock_summary(saved.state, id))) for id in ids)
     in_range = (it for it in clocks if it[1].last_epoch >= start and it[1].first_epoch <= end)
     found = list(islice(in_range, span.limit + 1))
     cursor = str(found[span.limit - 1][0]) if len(found) > span.limit else None
@@ -123,7 +123,7 @@ def _find(tx: Tx, name: str) -> tuple[Saved, int]:
 
 def get(tx: Tx, name: str) -> ClockDetailOut:
     saved, id = _find(tx, name)
-    clock = _Comparison(tx, saved).describe(standing(saved.state, id))
+    clock = _Comparison(tx, saved).describe(clock_summary(saved.state, id))
     recent = islice(stored.between(tx.db, clock.first_epoch, clock.last_epoch, backward=True), _RECENT_EPOCHS)
     rows = [
         (
@@ -157,7 +157,7 @@ def get(tx: Tx, name: str) -> ClockDetailOut:
 
 def change(tx: Tx, name: str, body: ClockPatch) -> ClockOut:
     saved, id = _find(tx, name)
-    before = standing(saved.state, id)
+    before = clock_summary(saved.state, id)
     if body.anchor not in (None, before.named_anchor):
         saved = replace(saved, state=name_anchor(saved.state, name, not before.named_anchor))
         stored.save(tx.db, saved)
@@ -169,4 +169,4 @@ def change(tx: Tx, name: str, body: ClockPatch) -> ClockOut:
         event = Event(name, "excluded" if excluding else "restored")
         stored.add_events(tx.db, tx.seq, tx.now, [(tx.now, event)], body.reason, tx.actor.name)
         tx.audit("clock.exclude" if excluding else "clock.restore", clock=name, reason=body.reason)
-    return _Comparison(tx, saved).describe(standing(saved.state, id))
+    return _Comparison(tx, saved).describe(clock_summary(saved.state, id))

@@ -1,8 +1,13 @@
 """Read and switch the reference: the clock, or the composite, on which GPS time is based."""
 
 from gpssteer.ensemble.state import State
-from gpssteer.ensemble.status import standing
-from gpssteer.service.clocks.carrying import check_ready, judged, minus_composite, reference_minus_composite
+from gpssteer.ensemble.status import clock_summary
+from gpssteer.service.clocks.switching import (
+    assess_switch,
+    check_ready,
+    minus_composite,
+    reference_minus_composite,
+)
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reference import COMPOSITE, Reference
@@ -47,10 +52,10 @@ def switch(tx: Tx, body: ReferenceIn) -> ReferenceDetailOut:
     saved = clocks.load(tx.db) or Saved(State(), tx.now, tx.now)
     state, now_s = saved.state, gps_seconds(tx.now, tx.leaps)
     if name != COMPOSITE:
-        check_ready(tx, saved, standing(state, state.id_of(name)))
+        check_ready(tx, saved, clock_summary(state, state.id_of(name)))
     gap = reference_minus_composite(tx, state, old.clock, tx.now, now_s) - minus_composite(state, name, now_s)
     new = old.moved_to(name, tx.now, gap.phase_ns, gap.rate_ns_per_day)
-    quality = judged(tx, saved, old.clock, name, now_s)
+    quality = assess_switch(tx, saved, old.clock, name, now_s)
     if not body.dry_run:
         ledger.add_reference(tx.db, tx.seq, new)
         clocks.add_switch(tx.db, tx.seq, quality)

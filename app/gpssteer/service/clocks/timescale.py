@@ -5,7 +5,7 @@ from datetime import datetime
 from itertools import islice
 
 from gpssteer.ensemble.state import State
-from gpssteer.ensemble.status import standing
+from gpssteer.ensemble.status import clock_summary
 from gpssteer.errors import InvalidInput
 from gpssteer.service.transaction import Tx
 from gpssteer.store import clocks
@@ -41,7 +41,7 @@ def listing(tx: Tx, span: Span, clock: str | None) -> tuple[list[TimescaleItem],
     start, end, id = span.start or GPS_EPOCH, span.end or LATEST, None
     if clock is not None:
         id = state.id_of(clock)
-        member = standing(state, id)
+        member = clock_summary(state, id)
         # This only shortens the search. The margin allows for a leap table that has changed since.
         start = max(start, utc_of(tx, member.first_gps_s) - DAY)
         end = min(end, utc_of(tx, member.last_gps_s) + DAY)

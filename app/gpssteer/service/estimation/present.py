@@ -9,7 +9,7 @@ from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.checkpoints import packed, unpacked
 from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.steering.forward_pass.findings import Findings, as_if_after, doubts_at, with_steps
+from gpssteer.steering.forward_pass.findings import Findings, as_if_after_steps, doubts_at, with_steps
 from gpssteer.steering.known_steps.announced import Steps
 from gpssteer.steering.known_steps.checking import as_found
 from gpssteer.steering.ledger import Ledger
@@ -19,14 +19,15 @@ from gpssteer.store import estimates, ledger, reports
 from gpssteer.store import steps as stored
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY
+from gpssteer.wire.reports import BackupOut
 
 
-def standing_steps(tx: Tx) -> Sequence[AnyRow]:
+def steps_in_force(tx: Tx) -> Sequence[AnyRow]:
     return tx.steps_read[1]
 
 
 def announced_steps(tx: Tx) -> Steps:
-    return {row.id: stored.step_from(row) for row in standing_steps(tx)}
+    return {row.id: stored.step_from(row) for row in steps_in_force(tx)}
 
 
 def known_steps(tx: Tx) -> Steps:
@@ -72,7 +73,9 @@ def situation(tx: Tx) -> cycle.Situation:
         steps = known_steps(tx)
         accepted = (
             (
-                as_if_after(reports.report_from(row), (row.less_ns, row.less_ns_per_day), steps, tx.now),
+                as_if_after_steps(
+                    reports.report_from(row), (row.less_ns, row.less_ns_per_day), steps, tx.now
+                ),
                 row.step,
             )
             for row in rows
@@ -97,7 +100,7 @@ def situation(tx: Tx) -> cycle.Situation:
     )
 
 
-def last_day_of_ledger(tx: Tx) -> Ledger:
+def recent_ledger(tx: Tx) -> Ledger:
     """Return the ledger for at least the last two days."""
     return tx.once(situation).ledger
 
@@ -109,4 +112,28 @@ def outlook_now(tx: Tx) -> Outlook | None:
 
 def _outlook_now(tx: Tx) -> Outlook | None:
     estimate = tx.once(situation).estimate
-    return outlook(estimate, last_day_of_ledger(tx), tx.now) if estimate else None
+    return outlook(estimate, recent_ledger(tx), tx.now) if estimate else None
+
+
+def source_in_use(tx: Tx) -> str:
+    """Return the source that steers now: the steering source, or a backup that replaces it."""
+    return findings(tx).stand_in or tx.policy.source
+
+
+def backups(tx: Tx) -> list[BackupOut]:
+    found, listed = findings(tx), []
+    for source in tx.policy.backup_sources:
+        if (bias := found.biases.get(source)) is None:
+            listed.append(BackupOut(source=source, state="no_overlap"))
+            continue
+        listed.append(
+            BackupOut(
+                source=source,
+                state="in_use" if source == found.stand_in else "disagrees" if bias.disagrees else "ready",
+                bias_ns=bias.backup_minus_source_ns,
+                bias_sigma_ns=bias.sigma_ns,
+                comparisons=bias.comparisons,
+                compared_at=bias.epoch,
+            )
+        )
+    return listed

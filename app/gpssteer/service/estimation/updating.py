@@ -12,7 +12,7 @@ from typing import Any
 from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.rulings import Ruling, screen
-from gpssteer.steering.forward_pass.runner import Filed, Fold, Givens, ranked_sources
+from gpssteer.steering.forward_pass.runner import ForwardPass, ReportContext, SourceReport, ranked_sources
 from gpssteer.store import estimates, ledger, reports
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST
@@ -24,10 +24,10 @@ _STATUS_COLUMNS = "status", "note", "suspicion", "stands_in"
 _Rulings = Mapping[tuple[str | None, datetime], Ruling]  # by source and epoch
 
 
-def rejudge(tx: Tx, source: str, first: datetime, last: datetime = LATEST) -> None:
+def reassess_reports(tx: Tx, source: str, first: datetime, last: datetime = LATEST) -> None:
     """Update the statuses and estimates after any change to a source's reports between these epochs."""
     if source in ranked_sources(tx.policy):
-        refold(tx, first)
+        update_estimates(tx, first)
         return
     # Other sources are only kept for comparison. They have no prediction, so there is no innovation to test.
     rows = reports.newest_between(tx.db, source, first, last)
@@ -35,22 +35,22 @@ def rejudge(tx: Tx, source: str, first: datetime, last: datetime = LATEST) -> No
     _save_statuses(tx, rows, {(source, ruling.epoch): ruling for ruling in rulings if ruling})
 
 
-def refold_all(tx: Tx) -> None:
+def rebuild_estimates(tx: Tx) -> None:
     """Recompute every estimate, and the status of every report."""
-    refold(tx, GPS_EPOCH)
+    update_estimates(tx, GPS_EPOCH)
     for source in set(reports.sources(tx.db)) - set(ranked_sources(tx.policy)):
-        rejudge(tx, source, GPS_EPOCH)
+        reassess_reports(tx, source, GPS_EPOCH)
 
 
-def refold(tx: Tx, changed_from: datetime) -> None:
+def update_estimates(tx: Tx, changed_from: datetime) -> None:
     """Run the forward pass again from the last checkpoint before a change, and store its results."""
     resumed = estimates.checkpoint_before(tx.db, changed_from)
-    forward_pass = Fold(tx.policy, resumed.tracker if resumed else None)
+    forward_pass = ForwardPass(tx.policy, resumed.tracker if resumed else None)
     start, since_kept = GPS_EPOCH, 0
     if resumed:
         start, since_kept = resumed.epoch + JUST_AFTER, resumed.reports_since_kept
     rows = reports.ranked_since(tx.db, ranked_sources(tx.policy), start)
-    context = Givens(ledger.covering(tx.db, start), tx.leaps, present.announced_steps(tx))
+    context = ReportContext(ledger.covering(tx.db, start), tx.leaps, present.announced_steps(tx))
 
     rulings: dict[tuple[str | None, datetime], Ruling] = {}
     checkpoints: list[dict[str, Any]] = []
@@ -59,7 +59,7 @@ def refold(tx: Tx, changed_from: datetime) -> None:
     newest_epochs = sorted({report.epoch for report in ordered})[-2:]
     filed = reports.columns_of(rows, "source", "review")
     for (source, review), report, following in zip(filed, ordered, [*ordered[1:], None], strict=False):
-        for ruling in forward_pass.add(Filed(source, report, review), context):
+        for ruling in forward_pass.add(SourceReport(source, report, review), context):
             rulings[ruling.source, ruling.epoch] = ruling
         since_kept += 1
         keep = since_kept >= _REPORTS_PER_KEPT_CHECKPOINT

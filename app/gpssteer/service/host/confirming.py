@@ -36,7 +36,7 @@ def confirm_time(tx: Tx, reason: str) -> TimeConfirmed:
 
 def _turn_time_back(tx: Tx, was: datetime, reason: str) -> TimeConfirmed:
     """Withdraw or redate what the service wrote while its time was ahead, and list what users wrote."""
-    written = false_time.written_by_people(tx.db, tx.now, _MAX_WRITES_LISTED)
+    written = false_time.writes_by_tokens(tx.db, tx.now, _MAX_WRITES_LISTED)
     result = TimeConfirmed(
         now=tx.now,
         was=was,
@@ -46,7 +46,7 @@ def _turn_time_back(tx: Tx, was: datetime, reason: str) -> TimeConfirmed:
         redated_entries=redate(tx, tx.now - was, f"The host's clock was wrong: {reason}"),
         written_then=[AuditOut(**row._mapping) for row in written],
     )
-    false_time.pull_back_stamps(tx.db, tx.now)
+    false_time.cap_timestamps(tx.db, tx.now)
     tx.state_changes |= {"steering_basis": "", "upload_at": None}  # so that the cycle issues both again
     if tx.state.restore_held_at:
         tx.state_changes["restore_held_at"] = min(tx.state.restore_held_at, tx.now)

@@ -8,7 +8,7 @@ from gpssteer.formats.rinex_nav import NavFile
 from gpssteer.navmsg.heard import Heard
 from gpssteer.navmsg.receiver import Polynomial
 from gpssteer.service.broadcast import observations
-from gpssteer.service.broadcast.issued import FRESH, Issued, is_gps, truths_at, verdict_on
+from gpssteer.service.broadcast.issued import FRESH, IssuedLookup, is_gps, truths_at, verdict_on
 from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.transaction import Tx
 from gpssteer.wire.imports import ImportOut
@@ -54,7 +54,7 @@ def _warnings_for(tx: Tx, in_order: Sequence[tuple[int, Heard]]) -> Iterator[str
     for line, heard in in_order:
         by_polynomial[heard.polynomial].append((line, heard))
     ends = [heard for each in by_polynomial.values() for _, heard in (each[0], each[-1])]
-    issued, truths = Issued(tx, ends), truths_at(tx, (heard.at for heard in ends))
+    issued, truths = IssuedLookup(tx, ends), truths_at(tx, (heard.at for heard in ends))
     for each in by_polynomial.values():
         for line, heard in (each[0], each[-1]):
             if warnings := verdict_on(tx, heard, issued.id_of(heard), truths).warnings:

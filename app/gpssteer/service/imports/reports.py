@@ -15,11 +15,13 @@ from gpssteer.formats.text import quoted
 from gpssteer.formats.tracks import daily_reports, reports_of
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.policy import update_reference
-from gpssteer.service.reports.filing import decide, file_reports
-from gpssteer.service.reports.sources import check_source, source_named, unnamed_source
+from gpssteer.service.reports.filing import file_reports
+from gpssteer.service.reports.reviews import apply_decision
+from gpssteer.service.reports.sources import check_source, default_source, source_named
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reports import Report
-from gpssteer.store import imports, reports
+from gpssteer.store import reports
+from gpssteer.store import tracks as stored_tracks
 from gpssteer.timekeeping.instants import DAY, stamp, to_mjd
 from gpssteer.wire.imports import ImportOut, RevisedValues, RevisionOut
 
@@ -77,7 +79,7 @@ def _by_source(tx: Tx, file: ReportFile, source: str | None) -> dict[str, list[R
     names: dict[str | None, str] = {}
     spellings: dict[str, str] = {}  # `Lab` and `lab` are one source, even when both are new
     for name in given:
-        known = source_named(tx, name or unnamed_source(tx, file))
+        known = source_named(tx, name or default_source(tx, file))
         names[name] = spellings.setdefault(known.casefold(), known) if known == name else known
     by_source: dict[str, list[Row]] = {}
     for row in file.rows:
@@ -143,7 +145,7 @@ def _store_rows(tx: Tx, source: str, rows: list[Row], reply: ImportOut) -> None:
         )
     if rejected := {epoch for epoch, row in last_rows.items() if row.rejected}:
         _carry_over_rejections(tx, source, rejected)
-    if quarantined := imports.reports_filed_by(tx.db, tx.seq, source, first, last, "quarantined"):
+    if quarantined := reports.reports_filed_by(tx.db, tx.seq, source, first, last, "quarantined"):
         reply.quarantined += len(quarantined)
         reply.warnings.append(
             f"{len(quarantined):,} quarantined for source {quoted(source)}, the latest of "
@@ -155,9 +157,9 @@ def _carry_over_rejections(tx: Tx, source: str, epochs: set[datetime]) -> None:
     """Reject the new reports that an exported file marks as rejected. Older reports are left alone."""
     first, last = min(epochs), max(epochs)
     rows = [
-        row for row in imports.reports_filed_by(tx.db, tx.seq, source, first, last) if row.epoch in epochs
+        row for row in reports.reports_filed_by(tx.db, tx.seq, source, first, last) if row.epoch in epochs
     ]
-    decide(tx, rows, "reject", "Rejected in the imported file")
+    apply_decision(tx, rows, "reject", "Rejected in the imported file")
 
 
 def keep_and_reduce(
@@ -173,14 +175,14 @@ def keep_and_reduce(
     """
     days = {track.noon for track in tracks}
     first, last = min(days) - DAY, max(days) + DAY
-    by_signal = imports.tracks_between(tx.db, source, first - 2 * DAY, last + DAY)
+    by_signal = stored_tracks.tracks_between(tx.db, source, first - 2 * DAY, last + DAY)
     existing = {(track.epoch, track.prn): track for track in by_signal.pop(signal, [])}
     if by_signal:
         raise _two_signals(source, next(iter(by_signal)), signal)
 
     new = [track for track in tracks if existing.get((track.epoch, track.prn)) != track]
-    imports.drop_tracks(tx.db, source, [track for track in new if (track.epoch, track.prn) in existing])
-    imports.add_tracks(tx.db, source, signal, new)
+    stored_tracks.drop_tracks(tx.db, source, [track for track in new if (track.epoch, track.prn) in existing])
+    stored_tracks.add_tracks(tx.db, source, signal, new)
 
     filed = {
         row.epoch: reports.report_from(row) for row in reports.newest_between(tx.db, source, first, last)

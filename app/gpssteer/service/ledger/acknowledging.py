@@ -6,20 +6,20 @@ from datetime import datetime, timedelta
 from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.service import directives
 from gpssteer.service.cycle import run_cycle
-from gpssteer.service.ledger.reading import entries_out, ever_held, held
-from gpssteer.service.ledger.slips import in_figures
+from gpssteer.service.ledger.reading import all_values, values_of
+from gpssteer.service.ledger.slips import describe_steer
 from gpssteer.service.ledger.writing import enter, mcs_clock_slack
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.ledger import Steer
 from gpssteer.store import directives as stored_directives
 from gpssteer.store import ledger as stored
-from gpssteer.store.paging import AnyRow, Span
+from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import stamp
-from gpssteer.wire.directives import AckIn, DirectiveOut, LedgerEntryOut
+from gpssteer.wire.directives import AckIn, DirectiveOut
 
 
 def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
-    row = directives.found(tx, directive_id)
+    row = directives.get_row(tx, directive_id)
     given = body.model_dump(exclude={"applied_at"}, exclude_none=True)
     steer = Steer(**asdict(stored_directives.steer_from(row)) | given)
     slack = mcs_clock_slack(tx)
@@ -66,7 +66,7 @@ def _check_is_a_resend(
     tx: Tx, entry: AnyRow, steer: Steer, applied_at: datetime | None, slack: timedelta
 ) -> None:
     """Raise `Conflict` unless the entry has or once had these values. A resend must not undo an amendment."""
-    for values in ever_held(entry, stored.amendments_of(tx.db, [entry.id])[entry.id]):
+    for values in all_values(entry, stored.amendments_of(tx.db, [entry.id])[entry.id]):
         if steer == values.steer and not (applied_at and abs(applied_at - values.applied_at) > slack):
             return
     amend_route = f"POST /v1/ledger/{entry.id}/amend"
@@ -77,11 +77,6 @@ def _check_is_a_resend(
         )
     raise Conflict(
         f"directive {entry.directive_id} is already in the ledger with other values: "
-        f"{in_figures(held(entry).steer)} at {stamp(entry.applied_at)}; if those are wrong, "
+        f"{describe_steer(values_of(entry).steer)} at {stamp(entry.applied_at)}; if those are wrong, "
         f"amend entry {entry.id}: {amend_route}; if more was entered besides, record that: POST /v1/ledger"
     )
-
-
-def listing(tx: Tx, span: Span, *, include_void: bool = False) -> tuple[list[LedgerEntryOut], str | None]:
-    rows, cursor = stored.page(tx.db, span, include_void=include_void)
-    return entries_out(tx, rows), cursor

@@ -8,7 +8,7 @@ from typing import Any, get_args
 from gpssteer.errors import InvalidInput
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.ledger import reading
-from gpssteer.service.ledger.reading import Values, ever_held, held, held_before
+from gpssteer.service.ledger.reading import Values, all_values, values_before, values_of
 from gpssteer.service.ledger.slips import opposes, slips_in
 from gpssteer.service.ledger.writing import changing
 from gpssteer.service.transaction import Tx
@@ -23,7 +23,7 @@ _Change = tuple[AnyRow, Values]  # an entry, and its new values
 
 
 def amend(tx: Tx, entry_id: int, body: AmendIn) -> EntryHistoryOut:
-    row = reading.found(tx, entry_id)
+    row = reading.get_row(tx, entry_id)
     given = body.model_dump(exclude={"confirm", "reason"}, exclude_none=True)
     if not (given or body.confirm):
         raise InvalidInput(
@@ -32,7 +32,7 @@ def amend(tx: Tx, entry_id: int, body: AmendIn) -> EntryHistoryOut:
         )
     if body.applied_at:
         tx.refuse_future(body.applied_at, "applied_at", suggest_now=True)
-    old = held(row)
+    old = values_of(row)
     new = replace(old, **given)
     if new != old:
         _rewrite(tx, [(row, new)], "amend", body.reason)
@@ -52,7 +52,7 @@ def amend_range(tx: Tx, body: RangeAmendIn) -> RangeAmendOut:
     rows = stored.between(tx.db, body.start, body.end)
     earlier = stored.amendments_of(tx.db, [row.id for row in rows])
     wanted = ((row, _values_after(body.action, row, earlier[row.id])) for row in rows)
-    changes = [(row, new) for row, new in wanted if new != held(row)]
+    changes = [(row, new) for row, new in wanted if new != values_of(row)]
     changed_ids = {row.id for row, _ in changes}
     if changes:
         if body.action == "reverse":
@@ -72,7 +72,7 @@ def amend_range(tx: Tx, body: RangeAmendIn) -> RangeAmendOut:
 def redate(tx: Tx, by: timedelta, reason: str) -> list[int]:
     """Shift the time of every entry that is in the future, and return the ids. The caller runs the cycle."""
     rows = stored.between(tx.db, tx.now + timedelta.resolution, LATEST)
-    changes = [(row, replace(held(row), applied_at=row.applied_at + by)) for row in rows]
+    changes = [(row, replace(values_of(row), applied_at=row.applied_at + by)) for row in rows]
     if changes:
         _rewrite(tx, changes, "amend", reason)
     return [row.id for row in rows]
@@ -80,15 +80,15 @@ def redate(tx: Tx, by: timedelta, reason: str) -> list[int]:
 
 def _values_after(action: RangeAction, entry: AnyRow, earlier: Sequence[AnyRow]) -> Values:
     """Return an entry's values after a range action. Range actions replace each other and never add up."""
-    base = held(entry)
+    base = values_of(entry)
     for amendment in reversed(earlier):
         if amendment.action in get_args(RangeAction):
-            base = held_before(amendment)
+            base = values_before(amendment)
         elif amendment.action != "confirm":
             break
     if action == "void":
         return replace(base, void=True)
-    reversed_by_hand = opposes(base.steer, ever_held(entry, earlier)[0].steer)
+    reversed_by_hand = opposes(base.steer, all_values(entry, earlier)[0].steer)
     if action == "restore" or base.void or reversed_by_hand:
         return base
     return Values(base.applied_at, 0.0 - base.frequency_step_ns_per_day, 0.0 - base.drift_ns_per_day2)
@@ -99,7 +99,10 @@ def _store_amendments(tx: Tx, changes: Sequence[_Change], action: str, reason: s
     shared = who | {"action": action, "reason": reason}
     stored.add_amendment(
         tx.db,
-        [shared | {"entry_id": row.id} | held(row).columns("was_") | new.columns() for row, new in changes],
+        [
+            shared | {"entry_id": row.id} | values_of(row).columns("was_") | new.columns()
+            for row, new in changes
+        ],
     )
 
 

@@ -46,7 +46,7 @@ def _is_a_resend(body: OpeningIn, last: AnyRow, now: datetime) -> bool:
     return bool(body.reason == last.reason)
 
 
-def give(tx: Tx, body: OpeningIn) -> tuple[OpeningOut, bool]:
+def record(tx: Tx, body: OpeningIn) -> tuple[OpeningOut, bool]:
     """Store an opening. Return it, and whether it is new."""
     if body.bias_ns is None and body.rate_ns_per_day is None:
         raise InvalidInput("there is no value; give bias_ns, rate_ns_per_day or both", field="bias_ns")
@@ -87,7 +87,7 @@ def _steering_in(tx: Tx, opening: AnyRow) -> tuple[float, float]:
 
 
 @contextmanager
-def openings_kept(tx: Tx, changed_from: datetime) -> Iterator[None]:
+def preserving_openings(tx: Tx, changed_from: datetime) -> Iterator[None]:
     """Wrap a change to the ledger, and adjust the reference's base so that each opening stays true."""
     openings = ledger.all_openings(tx.db)
     if all(opening.epoch < changed_from for opening in openings):

@@ -11,7 +11,7 @@ from gpssteer.service import directives
 from gpssteer.service.ledger.slips import REACH, slips_in, slips_of, use_of_limit
 from gpssteer.service.ledger.writing import entry_in, limits_for
 from gpssteer.service.transaction import Tx
-from gpssteer.steering.ledger import HOLD, Entry, Steer
+from gpssteer.steering.ledger import NO_STEER, Entry, Steer
 from gpssteer.store import ledger as stored
 from gpssteer.store.directives import RECORDED, steer_from
 from gpssteer.store.paging import AnyRow, Span
@@ -36,22 +36,22 @@ class Values:
         return {prefix + name: value for name, value in asdict(self).items()}
 
 
-def held(row: AnyRow) -> Values:
+def values_of(row: AnyRow) -> Values:
     """Return an entry's current values, or the values that an amendment set."""
     return Values(row.applied_at, row.frequency_step_ns_per_day, row.drift_ns_per_day2, bool(row.void))
 
 
-def held_before(amendment: AnyRow) -> Values:
+def values_before(amendment: AnyRow) -> Values:
     step, drift = amendment.was_frequency_step_ns_per_day, amendment.was_drift_ns_per_day2
     return Values(amendment.was_applied_at, step, drift, amendment.was_void)
 
 
-def ever_held(entry: AnyRow, amendments: Sequence[AnyRow]) -> list[Values]:
+def all_values(entry: AnyRow, amendments: Sequence[AnyRow]) -> list[Values]:
     """Return all the values that an entry has had, oldest first."""
-    return [*map(held_before, amendments), held(entry)]
+    return [*map(values_before, amendments), values_of(entry)]
 
 
-def found(tx: Tx, entry_id: int) -> AnyRow:
+def get_row(tx: Tx, entry_id: int) -> AnyRow:
     row = stored.by_id(tx.db, entry_id)
     if row is None:
         raise NotFound(f"there is no entry {entry_id}; GET /v1/ledger lists them, each with its directive_id")
@@ -59,7 +59,7 @@ def found(tx: Tx, entry_id: int) -> AnyRow:
 
 
 def amendment_out(row: AnyRow) -> AmendmentOut:
-    before, after = (EntryValues(**it.columns()) for it in (held_before(row), held(row)))
+    before, after = (EntryValues(**it.columns()) for it in (values_before(row), values_of(row)))
     return AmendmentOut(**row._mapping, before=before, after=after)
 
 
@@ -81,7 +81,7 @@ def entries_out(tx: Tx, rows: Sequence[AnyRow]) -> list[LedgerEntryOut]:
 
 
 def get(tx: Tx, entry_id: int) -> EntryHistoryOut:
-    return histories(tx, [found(tx, entry_id)])[0]
+    return histories(tx, [get_row(tx, entry_id)])[0]
 
 
 def amendment_listing(tx: Tx, span: Span) -> tuple[list[AmendmentOut], str | None]:
@@ -97,9 +97,9 @@ def slips_if_entered(
     Missing values come from the directive's entry. If it has none, they come from the advice and the current
     time.
     """
-    directive = None if directive_id is None else directives.found(tx, directive_id)
+    directive = None if directive_id is None else directives.get_row(tx, directive_id)
     own = directive and stored.of_directive(tx.db, directive.id)
-    advised = steer_from(directive) if directive else HOLD
+    advised = steer_from(directive) if directive else NO_STEER
     steer = Steer(**asdict(steer_from(own) if own else advised) | given)
     at = applied_at or (own.applied_at if own else tx.now)
 
@@ -114,3 +114,8 @@ def slips_if_entered(
     limit = limits_for(tx, [own])[own.id] if own else tx.policy.limit_for_entries_ns_per_day
     use, broke = use_of_limit(entries, ids, index, limit)
     return SlipsOut(slips=slips_of(directive, advised, at, steer, use if broke else None))
+
+
+def listing(tx: Tx, span: Span, *, include_void: bool = False) -> tuple[list[LedgerEntryOut], str | None]:
+    rows, cursor = stored.page(tx.db, span, include_void=include_void)
+    return entries_out(tx, rows), cursor

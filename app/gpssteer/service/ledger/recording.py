@@ -7,7 +7,7 @@ from gpssteer import __version__
 from gpssteer.errors import Conflict
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.ledger import reading
-from gpssteer.service.ledger.slips import in_figures
+from gpssteer.service.ledger.slips import describe_steer
 from gpssteer.service.ledger.writing import enter, mcs_clock_slack
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.directives import Advice
@@ -48,7 +48,7 @@ def _existing_entry(tx: Tx, body: RecordIn, steer: Steer, slack: timedelta) -> A
     for row in near:
         if row.law == RECORDED and row.applied_at == at:
             raise Conflict(
-                f"entry {row.id} already records {in_figures(steer_from(row))} at {stamp(at)}; "
+                f"entry {row.id} already records {describe_steer(steer_from(row))} at {stamp(at)}; "
                 "amend it, or give the other steering its own time",
                 field="applied_at",
             )

@@ -18,7 +18,7 @@ LONG_EXPIRED = timedelta(hours=6)
 REACH = 2 * DAY
 
 
-def in_figures(steer: Steer) -> str:
+def describe_steer(steer: Steer) -> str:
     step, drift = (
         f"{value:+.10g}" if value else "0"
         for value in (steer.frequency_step_ns_per_day, steer.drift_ns_per_day2)
@@ -73,7 +73,7 @@ def slips_of(
         )
     if directive is not None and directive.law != RECORDED:
         if opposes(steer, advised):
-            found["entry_opposite_sign"] = f"Its sign is opposite to the advice, {in_figures(advised)}."
+            found["entry_opposite_sign"] = f"Its sign is opposite to the advice, {describe_steer(advised)}."
         if applied_at > directive.expires_at + LONG_EXPIRED:
             found["entry_long_expired"] = (
                 f"It is dated long after its directive expired, at {minute(directive.expires_at)}."

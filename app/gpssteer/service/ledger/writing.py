@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 
-from gpssteer.service.estimation.updating import JUST_AFTER, refold
+from gpssteer.service.estimation.updating import JUST_AFTER, update_estimates
 from gpssteer.service.host.clock import CLOCK_SLACK
-from gpssteer.service.ledger.openings import openings_kept
+from gpssteer.service.ledger.openings import preserving_openings
 from gpssteer.service.ledger.slips import REACH, use_of_limit
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
@@ -43,13 +43,13 @@ def changing(tx: Tx, times: Collection[datetime]) -> Iterator[None]:
     The cost depends on how far back the earliest time is.
     """
     first = min(times)
-    with openings_kept(tx, first):
+    with preserving_openings(tx, first):
         yield
         _update_derived(tx, first, max(times))
     # Reports measured since then include the effect of this steering.
     later = Span(start=first + JUST_AFTER, limit=1)
     if any(reports.page(tx.db, later, source, None)[0] for source in ranked_sources(tx.policy)):
-        refold(tx, first + JUST_AFTER)
+        update_estimates(tx, first + JUST_AFTER)
 
 
 def entry_in(row: AnyRow) -> Entry:

@@ -99,7 +99,7 @@ class Sender:
             with self._service.reading() as tx:
                 fault = self._fault_not_in_the_outbox(tx)
                 row = stored_outbox.address(tx.db, self._address.digest)
-                due = any(outbox.is_due(it, tx) for it in stored_outbox.held(tx.db))
+                due = any(outbox.is_due(it, tx) for it in stored_outbox.delayed(tx.db))
                 message = row and stored_outbox.next_for(tx.db, row, tx.host_now - DAY)
             if row is None or due or self._unrecorded_id:
                 self._update_outbox()
@@ -134,7 +134,7 @@ class Sender:
                 stored_outbox.next_turn(
                     db, row, sent_id=max(row.sent_id, self._unrecorded_id), failures=0, rest_s=0
                 )
-            for delayed in stored_outbox.held(db):
+            for delayed in stored_outbox.delayed(db):
                 if outbox.is_due(delayed, tx):
                     stored_outbox.release(db, delayed)
         self._unrecorded_id = None

@@ -8,9 +8,9 @@ from itertools import groupby
 from typing import Any
 
 from gpssteer.alarms.catalogue.reports import STEP_SHOWN
-from gpssteer.errors import Conflict, InvalidInput, NotFound
+from gpssteer.errors import InvalidInput, NotFound
 from gpssteer.service.cycle import run_cycle
-from gpssteer.service.estimation.updating import rejudge
+from gpssteer.service.estimation.updating import reassess_reports
 from gpssteer.service.reports.sources import source_named
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reports import Report, UnambiguousReport
@@ -18,7 +18,7 @@ from gpssteer.store import estimates
 from gpssteer.store import reports as stored
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.instants import from_mjd, to_mjd
-from gpssteer.wire.reports import RangeDecision, ReportIn, ReportOut, ReviewIn
+from gpssteer.wire.reports import ReportIn, ReportOut
 
 
 @dataclass
@@ -84,7 +84,7 @@ def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
     if new_rows:
         stored.change(tx.db, replaced)
         stored.add(tx.db, new_rows)
-        rejudge(tx, source, new_rows[0]["epoch"], new_rows[-1]["epoch"])
+        reassess_reports(tx, source, new_rows[0]["epoch"], new_rows[-1]["epoch"])
     return filing
 
 
@@ -161,30 +161,3 @@ def revisions(tx: Tx, report_id: int) -> list[ReportOut]:
 def listing(tx: Tx, span: Span, source: str | None, status: str | None) -> tuple[list[ReportOut], str | None]:
     rows, cursor = stored.page(tx.db, span, source and source_named(tx, source), status)
     return [_out(tx, row) for row in rows], cursor
-
-
-def review(tx: Tx, report_id: int, body: ReviewIn) -> ReportOut:
-    row = get_row(tx, report_id)
-    if not row.newest:
-        newest = stored.newest_between(tx.db, row.source, row.epoch, row.epoch)[0]
-        raise Conflict(f"report {report_id} has been revised; review its newest revision, report {newest.id}")
-    if decide(tx, [row], body.decision, body.reason):
-        tx.audit("report.review", id=row.id, **body.model_dump())
-        run_cycle(tx)
-    return get(tx, report_id)
-
-
-def decide(tx: Tx, rows: Sequence[AnyRow], decision: RangeDecision, reason: str) -> list[AnyRow]:
-    """Review one source's newest revisions, sorted by epoch. Return those changed; the caller audits."""
-    if decision == "reset":
-        columns: dict[str, Any] = {"review": None, "revived_at": None}
-        changed = [row for row in rows if row.review or row.revived_at]
-    else:
-        columns, changed = {"review": decision}, [row for row in rows if row.review != decision]
-    if changed:
-        record = {"seq": tx.seq, "reviewed_at": tx.now, "reviewed_by": tx.actor.name}
-        record |= {"decision": decision, "reason": reason}
-        stored.add_reviews(tx.db, [record | {"report_id": row.id} for row in changed])
-        stored.change(tx.db, [columns | {"report_id": row.id} for row in changed])
-        rejudge(tx, changed[0].source, changed[0].epoch, changed[-1].epoch)
-    return changed

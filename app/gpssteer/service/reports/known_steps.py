@@ -6,7 +6,7 @@ from datetime import datetime
 from gpssteer.errors import Conflict, NotFound
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation import present
-from gpssteer.service.estimation.updating import JUST_AFTER, refold
+from gpssteer.service.estimation.updating import JUST_AFTER, update_estimates
 from gpssteer.service.reports.sources import source_named
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
@@ -42,7 +42,7 @@ def withdraw(tx: Tx, step_id: int, reason: str) -> bool:
 
 def _after_change(tx: Tx, epoch: datetime) -> None:
     tx.state_changes["steps_version"] = (tx.state_now("steps_version") or 0) + 1
-    refold(tx, epoch)
+    update_estimates(tx, epoch)
 
 
 def _get_row(tx: Tx, step_id: int) -> AnyRow:
@@ -59,7 +59,7 @@ def _out(tx: Tx, row: AnyRow) -> StepOut:
 
 def between(tx: Tx, start: datetime, end: datetime) -> list[StepOut]:
     """Return the steps in force in a range, in order of epoch."""
-    rows = sorted(present.standing_steps(tx), key=lambda row: row.epoch)
+    rows = sorted(present.steps_in_force(tx), key=lambda row: row.epoch)
     return [_out(tx, row) for row in rows if start <= row.epoch <= end]
 
 
@@ -70,10 +70,10 @@ def is_confirmed(tx: Tx, step_id: int) -> bool:
     return first is not None and first.unexplained_ns is None and not contradicted
 
 
-def unconfirmed_of_clocks(tx: Tx) -> list[StepOut]:
+def unconfirmed_clock_jumps(tx: Tx) -> list[StepOut]:
     """Return the jumps of reference clocks that no accepted report has followed yet."""
     open_from = present.findings(tx).steps_open_from
-    rows = present.standing_steps(tx)
+    rows = present.steps_in_force(tx)
     return [_out(tx, row) for row in rows if row.clock and (open_from is None or row.epoch >= open_from)]
 
 
@@ -121,7 +121,7 @@ def announce(tx: Tx, body: StepIn) -> tuple[AnnouncedStep, bool]:
     return AnnouncedStep(**dict(get(tx, step_id)), warnings=warnings), is_new
 
 
-def take_back(tx: Tx, step_id: int, reason: str) -> StepOut:
+def withdraw_and_run_cycle(tx: Tx, step_id: int, reason: str) -> StepOut:
     if withdraw(tx, step_id, reason):
         run_cycle(tx)
     return get(tx, step_id)

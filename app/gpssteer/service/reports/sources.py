@@ -10,7 +10,7 @@ from gpssteer.formats.text import quoted
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
 from gpssteer.steering.words import names_for
-from gpssteer.store import imports
+from gpssteer.store import audit
 from gpssteer.store import reports as stored
 
 # A laboratory's default sources, named for what its scale is compared with. Each has its own bias.
@@ -19,7 +19,7 @@ _CIRCULAR_T, _UTCR, _LINK = _LABORATORY_SOURCES = "circular-t", "utcr", "link"
 
 def why_not_steering(tx: Tx, source: str, scale: str) -> str | None:
     """Return why a source's imported files bar it from steering this scale, with the remedy, or None."""
-    if quantity := imports.other_quantity_in(tx.db, source):
+    if quantity := audit.other_quantity_in(tx.db, source):
         return (
             f"source {source!r} holds another quantity, {quantity}, which must not steer; "
             f"choose a source that measures {names_for(scale).time} itself"
@@ -27,7 +27,7 @@ def why_not_steering(tx: Tx, source: str, scale: str) -> str | None:
     return None
 
 
-def unnamed_source(tx: Tx, file: ReportFile) -> str:
+def default_source(tx: Tx, file: ReportFile) -> str:
     """Return the source for rows when neither the request nor the file names one."""
     if file.scale != GPS:
         return _laboratory_source(tx, file)
@@ -92,7 +92,7 @@ def _how_to_steer(file: ReportFile) -> str:
 
 def _reference_mismatch(tx: Tx, file: ReportFile, source: str) -> str | None:
     """Return a message if the file names another reference than the source's last such file did."""
-    recent = imports.imports_into(tx.db, source, among_latest=200)
+    recent = audit.imports_into(tx.db, source, among_latest=200)
     last = next((past["quantity"] for past in recent if past.get("clock")), None)
     if file.clock is None or last in (None, file.quantity):
         return None

@@ -3,13 +3,13 @@
 from datetime import datetime
 
 from gpssteer.steering.advice.cadence import expected_entry
-from gpssteer.steering.advice.fitting import Fitted, fitted, leaves_room
+from gpssteer.steering.advice.fitting import Fitted, fitted, is_cut_by_earlier_entries
 from gpssteer.steering.advice.holdover import brake
-from gpssteer.steering.advice.renewal import more_room_at
+from gpssteer.steering.advice.renewal import more_allowance_at
 from gpssteer.steering.directives import Advice
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.laws import View, law_named
-from gpssteer.steering.ledger import HOLD
+from gpssteer.steering.ledger import NO_STEER
 from gpssteer.steering.means import means_now
 from gpssteer.steering.outlook import outlook
 from gpssteer.steering.situation import Situation
@@ -21,7 +21,7 @@ def advise(situation: Situation) -> Advice:
     """Return what the law asks for now, fitted to the limit, or a holdover if the reports are stale."""
     now, policy, ledger, estimate = situation.now, situation.policy, situation.ledger, situation.estimate
     if estimate is None:
-        return Advice(policy.law, HOLD, "Hold: the steering source has no usable report.", hold=True)
+        return Advice(policy.law, NO_STEER, "Hold: the steering source has no usable report.", hold=True)
     if situation.stale:
         return _holdover(situation, estimate)
 
@@ -53,7 +53,7 @@ def _holdover(situation: Situation, estimate: Estimate) -> Advice:
         f"Hold: the last usable report is {days_between(estimate.epoch, now):.1f} days old, "
         f"past the limit of {policy.stale_after_days:g} days."
     )
-    fit, at = Fitted(HOLD, limited=False), expected_entry(policy, situation.ledger, now)
+    fit, at = Fitted(NO_STEER, limited=False), expected_entry(policy, situation.ledger, now)
     if demand := brake(situation, estimate, at):
         fit = fitted(demand.steer, situation, may_spread=False)
         reason += f" {demand.reason}{_fit_in_words(fit, at, situation)}."
@@ -75,8 +75,8 @@ def _fit_in_words(fit: Fitted, at: datetime, situation: Situation) -> str:
         clauses.append(f"rounded to whole steps of {least_step:g} ns/day")
     if fit.limited:
         clauses.append(f"trimmed to keep within {limit:g} ns/day in any 24 hours")
-    if leaves_room(fit.steer, fit.limited, limit, least_step) and (
-        freed_at := more_room_at(situation.ledger, situation.now)
+    if is_cut_by_earlier_entries(fit.steer, fit.limited, limit, least_step) and (
+        freed_at := more_allowance_at(situation.ledger, situation.now)
     ):
         clauses[-1] += f", and another follows when there is more room, at {minute(freed_at)}"
     return "".join(f"; {clause}" for clause in clauses)

@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from gpssteer.steering.ledger import HOLD, Ledger
+from gpssteer.steering.ledger import NO_STEER, Ledger
 from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.timekeeping.instants import DAY
 
@@ -24,7 +24,7 @@ def due_at(policy: LawPolicy, ledger: Ledger, now: datetime) -> datetime:
     At a slow cadence an entry of zero does not count, so that steering resumes at once after a holdover.
     """
     entries = [it for it in ledger.since(now - policy.steer_every_days * DAY) if it.applied_at <= now]
-    steers = [it for it in entries if it.steer != HOLD or policy.steer_every_days == 1]
+    steers = [it for it in entries if it.steer != NO_STEER or policy.steer_every_days == 1]
     return next_steer_at(policy, steers[-1].applied_at) if steers else now
 
 
@@ -45,11 +45,11 @@ def may_go_unanswered(policy: LawPolicy, since: datetime, now: datetime) -> bool
     return policy.steer_every_days > 1 and now < next_steer_at(policy, since) + DAY
 
 
-def is_due(ledger: Ledger, now: datetime) -> bool:
+def is_usual_entry_hour(ledger: Ledger, now: datetime) -> bool:
     """Return whether this is the MCS's usual hour, so that a step now leaves tomorrow its whole allowance."""
     entries = [entry for entry in ledger.since(now - DAY) if entry.applied_at <= now]
     # An entry of zero, made while waiting for yesterday's step to leave the window, sets no new hour.
-    while len(entries) > 1 and entries[-1].steer == HOLD and now - entries[-1].applied_at <= _ON_THE_HOUR:
+    while len(entries) > 1 and entries[-1].steer == NO_STEER and now - entries[-1].applied_at <= _ON_THE_HOUR:
         entries.pop()
     age = now - entries[-1].applied_at if entries else timedelta()
     return age >= DAY and age % DAY < _ON_THE_HOUR

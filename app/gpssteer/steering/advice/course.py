@@ -37,14 +37,14 @@ _RANDOM_WALK_OF_RATE = NOISE.start + 1
 
 @dataclass(frozen=True, slots=True)
 class Course:
-    home_in_days: int | None = 0  # the days until it stays within the tolerance; None if past the horizon
+    returns_in_days: int | None = 0  # the days until it stays within the tolerance; None if past the horizon
     leaves_in_days: int | None = None  # when it next passes from inside the tolerance to outside
     farthest_ns: float = 0.0  # the largest offset after it leaves
 
     @property
     def holds(self) -> bool:
         """Whether the offset comes within the tolerance and never leaves it."""
-        return self.home_in_days is not None and self.leaves_in_days is None
+        return self.returns_in_days is not None and self.leaves_in_days is None
 
 
 def course(situation: Situation, policy: Policy | None = None) -> Course | None:

@@ -8,7 +8,7 @@ Drifts never collide in that way, and nor do steps of up to half the limit.
 from dataclasses import dataclass, replace
 
 from gpssteer.steering.advice import stepper
-from gpssteer.steering.advice.cadence import is_due
+from gpssteer.steering.advice.cadence import is_usual_entry_hour
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import DECIMALS, trimmed
 from gpssteer.steering.situation import Situation
@@ -55,14 +55,16 @@ def _within_limit(demand: Steer, situation: Situation, may_spread: bool) -> Fitt
     if not may_spread:
         return as_asked
     blocks = _would_block_tomorrow(abs(change), situation)
-    if not blocks and not leaves_room(as_asked.steer, as_asked.limited, policy.limit_ns_per_day):
+    if not blocks and not is_cut_by_earlier_entries(
+        as_asked.steer, as_asked.limited, policy.limit_ns_per_day
+    ):
         return as_asked
     as_drift = Fitted(*cut(Steer(drift_ns_per_day2=change)), spread=True)
     gain = as_drift.steer.effort_ns_per_day - as_asked.steer.effort_ns_per_day
     return as_drift if gain > 0 or (blocks and as_drift.steer.effort_ns_per_day) else as_asked
 
 
-def leaves_room(
+def is_cut_by_earlier_entries(
     steer: Steer, limited: bool, limit_ns_per_day: float, least_step_ns_per_day: float | None = None
 ) -> bool:
     """Return whether earlier entries caused the steer to be trimmed to less than the whole limit."""
@@ -75,5 +77,5 @@ def _would_block_tomorrow(step_ns_per_day: float, situation: Situation) -> bool:
     if situation.policy.steer_every_days > 1 or step_ns_per_day <= limit / 2:
         return False
     if situation.ledger.in_force(situation.now):
-        return not is_due(situation.ledger, situation.now)
+        return not is_usual_entry_hour(situation.ledger, situation.now)
     return step_ns_per_day > _LONG_SLEW_DAYS * limit

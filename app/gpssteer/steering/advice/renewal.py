@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from gpssteer.steering.advice.fitting import leaves_room
-from gpssteer.steering.directives import OPEN, Standing
+from gpssteer.steering.advice.fitting import is_cut_by_earlier_entries
+from gpssteer.steering.directives import OPEN, DirectiveState
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.limit import share_that_fits
 from gpssteer.steering.situation import Situation
@@ -15,7 +15,9 @@ _LEAST_CHANGE = 1e-6
 _ROUNDING_SHARE = 1e-11  # of the largest number, whose rounding affects all the others
 
 
-def needs_successor(situation: Situation, newest: Standing, seen_ledger_version: int, news: bool) -> bool:
+def needs_successor(
+    situation: Situation, newest: DirectiveState, seen_ledger_version: int, news: bool
+) -> bool:
     now, ledger, limit = situation.now, situation.ledger, situation.policy.limit_ns_per_day
     # An acknowledgement of some other directive is a change of input too.
     news = news or situation.ledger_version not in (seen_ledger_version, newest.ledger_version)
@@ -34,12 +36,14 @@ def needs_successor(situation: Situation, newest: Standing, seen_ledger_version:
     elif newest.manual:
         return share_that_fits(newest.steer, ledger, limit, now, newest.expires_at) < 1
     # Yesterday's step, entered minutes late, must delay today's by minutes and not by a day.
-    was_trimmed = leaves_room(newest.steer, newest.limited, limit, situation.policy.stepper_step_ns_per_day)
-    freed_at = more_room_at(ledger, newest.issued_at) if was_trimmed else None
+    was_trimmed = is_cut_by_earlier_entries(
+        newest.steer, newest.limited, limit, situation.policy.stepper_step_ns_per_day
+    )
+    freed_at = more_allowance_at(ledger, newest.issued_at) if was_trimmed else None
     return news or (freed_at is not None and freed_at <= now)
 
 
-def more_room_at(ledger: Ledger, after: datetime) -> datetime | None:
+def more_allowance_at(ledger: Ledger, after: datetime) -> datetime | None:
     """Return when a step next leaves the limit's sliding window, or None if there is none in it."""
     steps = (entry for entry in ledger.since(after - DAY) if entry.steer.frequency_step_ns_per_day)
     return next((entry.applied_at + DAY for entry in steps if entry.applied_at + DAY > after), None)

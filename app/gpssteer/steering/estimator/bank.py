@@ -172,11 +172,11 @@ class Bank:
     def _learn_sizes(self, nis: Array) -> Array:
         """Return each member's noise, scaled toward the size at which its innovations match its own σ."""
         pace = learning_pace(self.reports, tuning.NOISE_MEMORY_REPORTS)
-        sizes = self.sizes_ns2 * (np.minimum(nis, tuning.LARGEST_LESSON_SIGMAS2) * pace + (1 - pace))
+        sizes = self.sizes_ns2 * (np.minimum(nis, tuning.NOISE_CLIP_SIGMAS2) * pace + (1 - pace))
         return np.minimum(np.maximum(sizes, 100 * _LEAST_VARIANCE), _MOST_VARIANCE)
 
     def _learn_a1_variance(self, innovation_ns_per_day: float) -> float:
-        square = min(innovation_ns_per_day**2, tuning.LARGEST_LESSON_SIGMAS2 * self.a1_variance)
+        square = min(innovation_ns_per_day**2, tuning.NOISE_CLIP_SIGMAS2 * self.a1_variance)
         pace = learning_pace(self.reports, tuning.NOISE_MEMORY_REPORTS)
         return bounded(self.a1_variance + pace * (square - self.a1_variance))
 

@@ -39,7 +39,7 @@ def widened_ns_per_day(sigma_ns_per_day: float, doubts: Iterable[Doubt], at: dat
 
 
 @dataclass(frozen=True, slots=True)
-class Miss:
+class Innovation:
     """The innovation of one report: the report minus its prediction."""
 
     epoch: datetime
@@ -47,7 +47,7 @@ class Miss:
     rate_ns_per_day: float
 
 
-def of_misses(misses: Sequence[Miss]) -> Doubt | None:
+def doubt_from_innovations(misses: Sequence[Innovation]) -> Doubt | None:
     """Return a doubt after two large innovations in a row, when the estimate may be what is wrong."""
     if len(misses) < 2:  # one alone is an outlier
         return None

@@ -25,7 +25,7 @@ _WAVE_SHARES = np.array([1, 1, 0.25, 0.25])
 
 
 @dataclass(frozen=True, slots=True)
-class Link:
+class LinkFilter:
     epoch: datetime
     born_at: datetime
     crowded_at: datetime  # when a day last had more than one report
@@ -41,12 +41,12 @@ class Link:
     passed_over: int = 0  # the glitches skipped in a row, since `crowded_at`
 
     @classmethod
-    def first(cls, report: Report) -> "Link":
+    def first(cls, report: Report) -> "LinkFilter":
         noise_ns2 = bounded(report.sigma_ns**2) if report.sigma_ns else tuning.LINK_FIRST_NOISE_NS2
         return cls._with_unknown_wave(report.epoch, min(noise_ns2, tuning.LINK_FIRST_NOISE_NS2))
 
     @classmethod
-    def _with_unknown_wave(cls, epoch: datetime, noise_ns2: float) -> "Link":
+    def _with_unknown_wave(cls, epoch: datetime, noise_ns2: float) -> "LinkFilter":
         variances = np.r_[0, 0, _WAVE_SHARES * tuning.LINK_WAVE_OVER_NOISE * max(noise_ns2, 1.0)]
         return cls(epoch, epoch, epoch, np.zeros(_STATES), np.diag(variances), noise_ns2)
 
@@ -59,11 +59,11 @@ class Link:
     def _wave_ns2(self) -> float:
         return float(self.mean[_WAVE].dot(self.mean[_WAVE])) / 2
 
-    def new_day(self) -> "Link":
+    def new_day(self) -> "LinkFilter":
         """Return the filter with its daily counts reset, so that no report reaches the bank twice."""
         return replace(self, reports=0, a1_misses=0, a1_miss_sum=0.0, passed_over=0)
 
-    def after(self, report: Report, daily: Estimate, ends_day: bool) -> tuple["Link", Report]:
+    def after(self, report: Report, daily: Estimate, ends_day: bool) -> tuple["LinkFilter", Report]:
         """Return the filter after this report, and the day's reports so far combined into one.
 
         `daily` is the bank's estimate at the start of the day.
@@ -88,7 +88,9 @@ class Link:
         a1 = expected_ns_per_day + link.a1_miss_sum / link.a1_misses
         return link, Report(point.epoch, point.a0_ns, a1, point.sigma_ns, math.sqrt(a1_variance) or None)
 
-    def _with_first_of_day(self, report: Report, expected: Estimate, row: Array, noise_ns2: float) -> "Link":
+    def _with_first_of_day(
+        self, report: Report, expected: Estimate, row: Array, noise_ns2: float
+    ) -> "LinkFilter":
         """Start a day with this report's offset and the bank's rate. The wave may have changed."""
         renewed = -math.expm1(
             -max(days_between(self.epoch, report.epoch), 1.0) / tuning.LINK_WAVE_MEMORY_DAYS
@@ -103,7 +105,9 @@ class Link:
         covariance[RATE, RATE] = bounded(expected.sigma_ns_per_day**2)
         return replace(self, epoch=report.epoch, mean=mean, covariance=covariance, reports=1)
 
-    def _updated(self, report: Report, daily: Estimate, row: Array, noise_ns2: float) -> tuple["Link", float]:
+    def _updated(
+        self, report: Report, daily: Estimate, row: Array, noise_ns2: float
+    ) -> tuple["LinkFilter", float]:
         """Return the filter after a Kalman prediction and update, and the variance of its new reading."""
         days = days_between(self.epoch, report.epoch)
         white, walk, _, wander = daily.numbers[NOISE].tolist()
@@ -121,16 +125,16 @@ class Link:
                 coasting = replace(self, epoch=report.epoch, mean=mean, covariance=covariance)
                 return replace(coasting, passed_over=self.passed_over + 1), prior_ns2 + noise_ns2
             noise_ns2 = bounded(max(2 * noise_ns2, tuning.LINK_FIRST_NOISE_NS2))
-            anew = replace(Link._with_unknown_wave(report.epoch, noise_ns2), lessons=self.lessons + 1)
+            anew = replace(LinkFilter._with_unknown_wave(report.epoch, noise_ns2), lessons=self.lessons + 1)
             anew = anew._with_first_of_day(report, daily.predict(report.epoch), row, noise_ns2)
             # It may also be no glitch, but a clock with a very large rate.
             anew.covariance[RATE, RATE] += bounded((innovation_ns / max(days, 1e-3)) ** 2)
             return anew, noise_ns2
         gain = shared / (prior_ns2 + noise_ns2)
         kept = _IDENTITY - gain[:, None] * row
-        nis = min(innovation_ns**2 / (prior_ns2 + noise_ns2), tuning.LARGEST_LESSON_SIGMAS2)
+        nis = min(innovation_ns**2 / (prior_ns2 + noise_ns2), tuning.NOISE_CLIP_SIGMAS2)
         pace = learning_pace(self.lessons, tuning.LINK_NOISE_MEMORY_REPORTS)
-        link = Link(
+        link = LinkFilter(
             epoch=report.epoch,
             born_at=self.born_at,
             crowded_at=report.epoch,
@@ -150,7 +154,7 @@ class Link:
         is_burst = is_brief or self.passed_over < tuning.LINK_BURST_REPORTS
         return is_burst and self.reports >= tuning.LINK_OUTVOTING_REPORTS * (self.passed_over + 1)
 
-    def _with_a1_innovation(self, innovation_ns_per_day: float) -> "Link":
+    def _with_a1_innovation(self, innovation_ns_per_day: float) -> "LinkFilter":
         pace = learning_pace(self.lessons, tuning.LINK_NOISE_MEMORY_REPORTS)
         return replace(
             self,

@@ -10,8 +10,8 @@ from gpssteer.steering.estimator.clock_model import OFFSET, RATE
 from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.integrity.solutions import Separation
-from gpssteer.steering.integrity.steering_detector import Unseen
-from gpssteer.steering.known_steps.announced import Steps, of_the_offset, total
+from gpssteer.steering.integrity.steering_detector import UnseenSteering
+from gpssteer.steering.known_steps.announced import Steps, offset_steps, total
 from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.steering.sources.leap_disputes import LeapCount, LeapCounts, disputed
@@ -27,7 +27,7 @@ class Findings:
     stand_in: str | None = None  # the source of the newest accepted report, if it is a backup
     biases: Mapping[str, Bias] = field(default_factory=dict)
     doubts: tuple[Doubt, ...] = ()
-    unseen: Unseen | None = None
+    unseen: UnseenSteering | None = None
     step_sizes_ns: Mapping[int, float] = field(default_factory=dict)  # by id, for steps announced with none
     steps_open_from: datetime | None = None  # steps from this time on have no accepted report after them
     separations: tuple[Separation, ...] = ()
@@ -79,7 +79,7 @@ def findings_of(
 
 def with_steps(estimate: Estimate, steps: Steps, now: datetime) -> Estimate:
     """Return the estimate plus the known steps up to `now`. It is valid from the last of those steps on."""
-    phase_ns, rate_ns_per_day = total(of_the_offset(steps, now), estimate.epoch)
+    phase_ns, rate_ns_per_day = total(offset_steps(steps, now), estimate.epoch)
     if not (phase_ns or rate_ns_per_day):
         return estimate
     numbers = estimate.numbers.copy()
@@ -88,9 +88,9 @@ def with_steps(estimate: Estimate, steps: Steps, now: datetime) -> Estimate:
     return Estimate(estimate.epoch, numbers)
 
 
-def as_if_after(report: Report, taken_out: tuple[float, float], steps: Steps, now: datetime) -> Report:
+def as_if_after_steps(report: Report, taken_out: tuple[float, float], steps: Steps, now: datetime) -> Report:
     """Return a report as the steering source would have sent it if every known step had come before it."""
-    phase_ns, rate_ns_per_day = total(of_the_offset(steps, now), report.epoch) if steps else (0.0, 0.0)
+    phase_ns, rate_ns_per_day = total(offset_steps(steps, now), report.epoch) if steps else (0.0, 0.0)
     return subtracted(report, taken_out[0] - phase_ns, taken_out[1] - rate_ns_per_day)
 
 

@@ -33,7 +33,7 @@ _WRONG_A1_NOTE = "Its offset is used without its a1, which has been contradictin
 
 
 @dataclass(frozen=True, slots=True)
-class Filed:
+class SourceReport:
     """A report, with its source and any decision that an operator has made on it."""
 
     source: str
@@ -42,7 +42,7 @@ class Filed:
 
 
 @dataclass(frozen=True, slots=True)
-class Givens:
+class ReportContext:
     """The records that are needed to interpret a report: the ledger, the leap table and the known steps."""
 
     ledger: Ledger
@@ -55,12 +55,12 @@ def ranked_sources(policy: Policy) -> tuple[str, ...]:
     return policy.source, *policy.backup_sources
 
 
-def basis_of(policy: Policy) -> tuple[object, ...]:
+def forward_pass_settings(policy: Policy) -> tuple[object, ...]:
     """Return the settings that the forward pass depends on. If any changes, the pass must start again."""
     return ranked_sources(policy), policy.gate_sigmas, policy.gate_floor_ns
 
 
-class Fold:
+class ForwardPass:
     """The forward pass, which turns reports into an estimate and findings, one report at a time.
 
     `watching=False` turns off the steering detector. That saves time, and changes no estimate.
@@ -75,7 +75,7 @@ class Fold:
         # By epoch, the source and the correction of each report that the gate may rule on again.
         self._pending: dict[datetime, tuple[str, tuple[float, float]]] = {}
 
-    def add(self, filed: Filed, givens: Givens) -> list[Ruling]:
+    def add(self, filed: SourceReport, givens: ReportContext) -> list[Ruling]:
         """Take in one report. Return new rulings on any earlier reports that it explains, then its own."""
         source, report, review = filed.source, filed.report, filed.review
         if review != "reject":

@@ -10,10 +10,10 @@ from gpssteer.steering.forward_pass.rulings import Ruling
 from gpssteer.steering.gate.filter_state import Gate
 from gpssteer.steering.gate.tracker import Leeway, Tracker, TrackerState
 from gpssteer.steering.integrity.monitor import Arrival, Monitor
-from gpssteer.steering.integrity.single_source import Source
-from gpssteer.steering.integrity.steering_detector import Watch
-from gpssteer.steering.known_steps.checking import Announced, StepState
-from gpssteer.steering.known_steps.sizing import Sizes
+from gpssteer.steering.integrity.single_source import SourceChecks
+from gpssteer.steering.integrity.steering_detector import SteeringDetector
+from gpssteer.steering.known_steps.checking import StepChecks, StepState
+from gpssteer.steering.known_steps.sizing import StepSizes
 from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.backups import Backups
 from gpssteer.steering.sources.leap_disputes import LeapCounts
@@ -27,7 +27,7 @@ class PassState:
     monitor: Monitor
     backups: Backups
     steps: StepState
-    detector: Watch | None
+    detector: SteeringDetector | None
     source_in_use: str | None  # the source of the newest accepted report
     a1_unused_at: datetime | None  # the epoch of the newest accepted report whose a1 was left out
 
@@ -66,7 +66,7 @@ class Rollback(NamedTuple):
             return self._replace(epochs_since=tuple(sorted({*self.epochs_since, *epochs})))
         return None
 
-    def restored(self, checks: Source) -> PassState:
+    def restored(self, checks: SourceChecks) -> PassState:
         """Return the saved state. The source keeps its present checks, but gets back its earlier solution."""
         state = self.state.copy()
         checks = checks._replace(solution=state.monitor.of(self.source).solution)
@@ -78,11 +78,11 @@ class Rollback(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class _StoredState:
     backups: Backups = field(default_factory=Backups)
-    watch: Watch | None = None
+    watch: SteeringDetector | None = None
     source_in_use: str | None = None
-    sizes: Sizes = field(default_factory=Sizes)
+    sizes: StepSizes = field(default_factory=StepSizes)
     steps_open_from: datetime | None = None
-    announced: Announced = field(default_factory=Announced)
+    announced: StepChecks = field(default_factory=StepChecks)
     a1_unused_at: datetime | None = None
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from gpssteer.steering.estimator.doubt import Miss
-from gpssteer.steering.gate.filter_state import Belief, Gate
+from gpssteer.steering.estimator.doubt import Innovation
+from gpssteer.steering.gate.filter_state import FilterState, Gate
 from gpssteer.steering.gate.misreading import Misreading, Offered, mirror_after_a_gap, misreading_of
 from gpssteer.steering.gate.state import Leeway, Pending, Run, Status, TrackerState, Verdict
 from gpssteer.steering.reports import Report
@@ -19,21 +19,21 @@ class Explained(NamedTuple):
 @dataclass(slots=True)
 class Case:
     state: TrackerState
-    filter_state: Belief
+    filter_state: FilterState
     run: Run
     gate: Gate
     offered: Offered
     vouched: bool  # an operator has accepted it
     leeway: Leeway | None
     report: Report = field(init=False)
-    innovation: Miss = field(init=False)
+    innovation: Innovation = field(init=False)
     objection: str | None = field(init=False)  # why it is outside the gate, if it is
     misreading: Misreading | None = field(init=False)
 
     def __post_init__(self) -> None:
         self.report = self.offered.report
         innovations = self.filter_state.misses(self.report)
-        self.innovation, self.objection = Miss(self.report.epoch, *innovations), None
+        self.innovation, self.objection = Innovation(self.report.epoch, *innovations), None
         if self.filter_state.since_daily or max(map(abs, innovations)) > self.gate.floor_ns:
             variances = self.leeway.variances if self.leeway else (0, 0)
             self.objection = self.filter_state.objection(self.report, self.gate, variances)

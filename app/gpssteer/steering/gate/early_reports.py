@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gpssteer.steering import tuning
-from gpssteer.steering.gate.filter_state import Belief, Gate
+from gpssteer.steering.gate.filter_state import FilterState, Gate
 from gpssteer.steering.gate.misreading import Offered
 
 _CLOSE_FIT = Gate(tuning.CLOSE_FIT_SIGMAS, wide_at_first=False)
 
 
 @dataclass(frozen=True, slots=True)
-class Early:
+class EarlyReport:
     offered: Offered
     accepted: bool
     vouched: bool = False
@@ -21,18 +21,20 @@ class Early:
 class Outvoted:
     index: int
     objection: str
-    beliefs: list[Belief | None]  # the filter state after each report; None for a report that is left out
-    last: Belief
+    beliefs: list[
+        FilterState | None
+    ]  # the filter state after each report; None for a report that is left out
+    last: FilterState
 
 
-def is_over(opening: Sequence[Early]) -> bool:
+def is_over(opening: Sequence[EarlyReport]) -> bool:
     return (
         sum(early.accepted for early in opening) > tuning.REPORTS_THAT_OUTVOTE
         or len(opening) >= tuning.EARLY_REPORTS
     )
 
 
-def bad_early_report(opening: Sequence[Early], gate: Gate) -> Outvoted | None:
+def bad_early_report(opening: Sequence[EarlyReport], gate: Gate) -> Outvoted | None:
     """Return the earliest accepted report that three others contradict, if the newest is one of them."""
     if len(opening) <= tuning.REPORTS_THAT_OUTVOTE:
         return None
@@ -49,14 +51,14 @@ def bad_early_report(opening: Sequence[Early], gate: Gate) -> Outvoted | None:
     return None
 
 
-def _without(opening: Sequence[Early], left_out: int, gate: Gate) -> list[Belief | None]:
-    state: Belief | None = None
-    states: list[Belief | None] = []
+def _without(opening: Sequence[EarlyReport], left_out: int, gate: Gate) -> list[FilterState | None]:
+    state: FilterState | None = None
+    states: list[FilterState | None] = []
     for index, early in enumerate(opening):
         report = early.offered.report
         if index == left_out or (state and state.objection(report, gate)):
             states.append(None)
         else:
-            state = state.after(report) if state else Belief.first(report)
+            state = state.after(report) if state else FilterState.first(report)
             states.append(state)
     return states

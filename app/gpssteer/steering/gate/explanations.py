@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gpssteer.steering import tuning
-from gpssteer.steering.estimator.doubt import Miss
+from gpssteer.steering.estimator.doubt import Innovation
 from gpssteer.steering.gate import early_reports, steps
 from gpssteer.steering.gate.case import Case, Explained
-from gpssteer.steering.gate.filter_state import Belief, Gate
+from gpssteer.steering.gate.filter_state import FilterState, Gate
 from gpssteer.steering.gate.misreading import mirrored_rate, misreading_of
 from gpssteer.steering.gate.state import Pending, Run, Status, TrackerState, Verdict, accepted, taken_on_trust
 from gpssteer.steering.reports import Report
@@ -25,7 +25,7 @@ def _bad_early_report(case: Case) -> Explained | None:
     """Quarantine a bad report among the very first, which could not be checked when it came."""
     if case.state.opening is None:
         return None
-    early = (*case.state.opening, early_reports.Early(case.offered, False, case.vouched))
+    early = (*case.state.opening, early_reports.EarlyReport(case.offered, False, case.vouched))
     outvoted = early_reports.bad_early_report(early, case.gate)
     if outvoted is None:
         return None
@@ -129,14 +129,14 @@ def explained(case: Case) -> Explained:
     raise AssertionError("the last explanation always holds")
 
 
-def _unproven_innovation(before: Belief, report: Report, gate: Gate) -> Miss | None:
+def _unproven_innovation(before: FilterState, report: Report, gate: Gate) -> Innovation | None:
     """Return the innovation, if large, of a report accepted at the very start or just after a step."""
-    innovation = Miss(report.epoch, *before.misses(report))
+    innovation = Innovation(report.epoch, *before.misses(report))
     large_ns = max(gate.floor_ns, tuning.UNPROVEN_SIGMAS * before.miss_sigmas(report, wide_at_first=False)[0])
     return innovation if abs(innovation.offset_ns) > large_ns else None
 
 
-def _large_innovations(case: Case) -> tuple[Miss, ...]:
+def _large_innovations(case: Case) -> tuple[Innovation, ...]:
     """Return this report's innovation if it is large, after the previous one if that had the same sign."""
     innovation_ns = 0.0 if case.leeway else case.innovation.offset_ns
     if abs(innovation_ns) <= case.gate.floor_ns:
@@ -212,7 +212,7 @@ def _phase_step(run: Run, case: Case, why: str) -> Explained:
     return Explained(state, run[-2:], _step_verdicts(run[-1], states, why))
 
 
-def _step_verdicts(first: Pending, states: Sequence[Belief], why: str) -> list[Verdict]:
+def _step_verdicts(first: Pending, states: Sequence[FilterState], why: str) -> list[Verdict]:
     now = states[-1].estimate
     was = first.before.estimate.predict(now.epoch)
     size_ns = now.offset_ns - was.offset_ns

@@ -11,7 +11,7 @@ from gpssteer.steering import tuning
 from gpssteer.steering.estimator.bank import Bank
 from gpssteer.steering.estimator.checkpoints import PackedBank
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.steering.estimator.link_filter import Link
+from gpssteer.steering.estimator.link_filter import LinkFilter
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 
@@ -38,16 +38,16 @@ class Gate(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Belief:
+class FilterState:
     bank: PackedBank  # it takes at most one report a day
     daily: PackedEstimate  # the bank's estimate
     point: Report  # the last report that the bank took
     rate_offsets: int  # how many offsets support the rate, counted no further than needed
-    link: Link | None = None
+    link: LinkFilter | None = None
     since_daily: PackedEstimate | None = None  # the estimate with today's reports too, if there are any
 
     @classmethod
-    def first(cls, report: Report) -> "Belief":
+    def first(cls, report: Report) -> "FilterState":
         bank, numbers = Bank.first(report)
         return cls(bank, Estimate.of(report.epoch, numbers), report, _rate_offsets(0, report))
 
@@ -56,7 +56,7 @@ class Belief:
         """The estimate at the newest report."""
         return self.since_daily or self.daily
 
-    def after(self, report: Report, step_variances: tuple[float, float] | None = None) -> "Belief":
+    def after(self, report: Report, step_variances: tuple[float, float] | None = None) -> "FilterState":
         """Return the state after one more report. `step_variances` allow a step of phase and rate first."""
         days = days_between(self.daily.epoch, report.epoch)
         # The report nearest to a whole day ends it, so that days keep their hour.
@@ -66,19 +66,21 @@ class Belief:
         if link and days_between(link.crowded_at, report.epoch) > tuning.LINK_KEPT_DAYS:
             link = None
         if link or not ends_day:
-            link = link or Link.first(report)
+            link = link or LinkFilter.first(report)
             link, point = (link.new_day() if step_variances else link).after(report, self.daily, ends_day)
             # The link filter restarted at a glitch, but the bank's only report may be the real glitch.
             if link.lessons and link.born_at == report.epoch and self.bank.reports == 1:
-                return replace(Belief.first(report), link=link)
+                return replace(FilterState.first(report), link=link)
         rate_offsets = _rate_offsets(self.rate_offsets, report)
         if not ends_day:
             estimate = self.daily.updated(point, self.bank.report_variances(point))
-            return Belief(self.bank, self.daily, self.point, rate_offsets, link, estimate)
+            return FilterState(self.bank, self.daily, self.point, rate_offsets, link, estimate)
         bank, numbers = self.bank.after(days, point, step_variances)
-        return Belief(bank, Estimate.of(report.epoch, numbers), point, rate_offsets, link and link.new_day())
+        return FilterState(
+            bank, Estimate.of(report.epoch, numbers), point, rate_offsets, link and link.new_day()
+        )
 
-    def forgetting_the_rate(self) -> "Belief":
+    def forgetting_the_rate(self) -> "FilterState":
         return replace(self, rate_offsets=0)
 
     def misses(self, report: Report) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from gpssteer.steering import tuning
-from gpssteer.steering.gate.filter_state import Belief, Gate
+from gpssteer.steering.gate.filter_state import FilterState, Gate
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 
@@ -43,7 +43,7 @@ class Misreading:
     """A run of reports that one factor would correct, and the filter state after the corrected reports."""
 
     factor: float
-    corrected: Belief
+    corrected: FilterState
     reports: int = 1
 
     @property
@@ -67,7 +67,7 @@ class Misreading:
         return None
 
 
-def misreading_of(belief: Belief, offered: Offered) -> Misreading | None:
+def misreading_of(belief: FilterState, offered: Offered) -> Misreading | None:
     """Return the wrong sign or unit that explains a report outside the gate, or None."""
     as_sent_ns = abs(belief.misses(offered.report)[0])
     for factor in _FACTORS:
@@ -78,7 +78,7 @@ def misreading_of(belief: Belief, offered: Offered) -> Misreading | None:
     return None
 
 
-def mirror_after_a_gap(belief: Belief, offered: Offered, gate: Gate) -> Misreading | None:
+def mirror_after_a_gap(belief: FilterState, offered: Offered, gate: Gate) -> Misreading | None:
     """Return the wrong sign, if any, of a report that is inside a gate made wide by a gap in the reports."""
     if days_between(belief.estimate.epoch, offered.report.epoch) < tuning.GAP_DAYS:
         return None
@@ -87,7 +87,7 @@ def mirror_after_a_gap(belief: Belief, offered: Offered, gate: Gate) -> Misreadi
     return misreading if misreading and misreading.suspicion == "sign" else None
 
 
-def mirrored_rate(belief: Belief, offered: Offered) -> str | None:
+def mirrored_rate(belief: FilterState, offered: Offered) -> str | None:
     """Return a note if the report's offset fits, and its a1 would fit with the other sign."""
     report = offered.report
     if report.a1_ns_per_day is None:
@@ -101,7 +101,7 @@ def mirrored_rate(belief: Belief, offered: Offered) -> str | None:
     return _RATE_MIRRORED if fits else None
 
 
-def _fits(state: Belief, offered: Offered, factor: float, sigmas: float) -> bool:
+def _fits(state: FilterState, offered: Offered, factor: float, sigmas: float) -> bool:
     reread = offered.reread(factor)
     innovation_ns, allowed_ns = state.misses(reread)[0], sigmas * state.miss_sigmas(reread)[0]
     predicted_ns = abs(reread.a0_ns - innovation_ns + offered.removed_ns)

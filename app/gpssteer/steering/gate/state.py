@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from enum import Enum, auto
 
-from gpssteer.steering.estimator.doubt import Miss
+from gpssteer.steering.estimator.doubt import Innovation
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.steering.gate.early_reports import Early
-from gpssteer.steering.gate.filter_state import Belief
+from gpssteer.steering.gate.early_reports import EarlyReport
+from gpssteer.steering.gate.filter_state import FilterState
 from gpssteer.steering.gate.misreading import Misreading, Suspicion
 from gpssteer.steering.reports import Report
 
@@ -24,7 +24,7 @@ class Verdict:
     without_a1: bool = False
 
 
-def accepted(state: Belief) -> Verdict:
+def accepted(state: FilterState) -> Verdict:
     return Verdict(state.estimate.epoch, state.estimate, point=None if state.since_daily else state.point)
 
 
@@ -40,11 +40,13 @@ class Leeway:
 class TrackerState:
     """The whole state of a tracker that has no report pending."""
 
-    belief: Belief | None = None
-    opening: tuple[Early, ...] | None = ()  # the first reports; None once later ones have confirmed them
-    misses: tuple[Miss, ...] = ()  # the last two large innovations in a row
+    belief: FilterState | None = None
+    opening: (
+        tuple[EarlyReport, ...] | None
+    ) = ()  # the first reports; None once later ones have confirmed them
+    misses: tuple[Innovation, ...] = ()  # the last two large innovations in a row
     misreading: Misreading | None = None
-    unproven: Miss | None = None  # a large innovation while only a few reports support the filter state
+    unproven: Innovation | None = None  # a large innovation while only a few reports support the filter state
 
 
 class Status(Enum):
@@ -70,7 +72,7 @@ class Status(Enum):
 @dataclass(frozen=True, slots=True)
 class Pending:
     report: Report
-    before: Belief
+    before: FilterState
     status: Status
 
 

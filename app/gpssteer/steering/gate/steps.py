@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 
 from gpssteer.steering import tuning
-from gpssteer.steering.gate.filter_state import Belief, Gate
+from gpssteer.steering.gate.filter_state import FilterState, Gate
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 
@@ -22,7 +22,7 @@ def long_enough(run: Sequence[Report]) -> bool:
     )
 
 
-def as_a_step(before: Belief, run: Sequence[Report], gate: Gate) -> list[Belief] | None:
+def as_a_step(before: FilterState, run: Sequence[Report], gate: Gate) -> list[FilterState] | None:
     """Fit the simplest step that explains the whole run."""
     return (
         step_of_phase(before, run)
@@ -31,13 +31,13 @@ def as_a_step(before: Belief, run: Sequence[Report], gate: Gate) -> list[Belief]
     )
 
 
-def step_of_phase(before: Belief, run: Sequence[Report]) -> list[Belief] | None:
+def step_of_phase(before: FilterState, run: Sequence[Report]) -> list[FilterState] | None:
     # The more reports there are, the larger their worst innovation is by chance.
     sigmas = tuning.CLOSE_FIT_SIGMAS + max(math.log10(len(run) / tuning.REPORTS_IN_A_STEP), 0)
     return _followed(forgetting_the_phase(before, run[0]), run[1:], Gate(sigmas))
 
 
-def step_of_rate(before: Belief, run: Sequence[Report], gate: Gate) -> list[Belief] | None:
+def step_of_rate(before: FilterState, run: Sequence[Report], gate: Gate) -> list[FilterState] | None:
     """Fit a step of rate. The phase is freed too, since the time of the step between reports is unknown."""
     first = run[0]
     first_ns, _ = before.misses(first)
@@ -50,19 +50,19 @@ def step_of_rate(before: Belief, run: Sequence[Report], gate: Gate) -> list[Beli
     return _followed(before.forgetting_the_rate().after(first, variances), run[1:], gate)
 
 
-def large_step_of_phase(before: Belief, run: Sequence[Report], gate: Gate) -> list[Belief] | None:
+def large_step_of_phase(before: FilterState, run: Sequence[Report], gate: Gate) -> list[FilterState] | None:
     near_enough_ns = tuning.LARGE_STEP_SHARE * min(abs(before.misses(report)[0]) for report in run)
     wider = Gate(gate.sigmas, max(gate.floor_ns, near_enough_ns))
     return _followed(forgetting_the_phase(before, run[0]), run[1:], wider)
 
 
-def could_be_a_rate(before: Belief, run: Sequence[Report]) -> bool:
+def could_be_a_rate(before: FilterState, run: Sequence[Report]) -> bool:
     """Return whether the innovations grow away from zero. Any two fit a line, even a spike and its end."""
     first_ns, last_ns = before.misses(run[0])[0], before.misses(run[-1])[0]
     return first_ns * (last_ns - first_ns) > 0
 
 
-def forgetting_the_phase(before: Belief, report: Report) -> Belief:
+def forgetting_the_phase(before: FilterState, report: Report) -> FilterState:
     return before.after(report, (_far_wider(abs(before.misses(report)[0]) + 1), 0.0))
 
 
@@ -71,7 +71,7 @@ def _far_wider(size: float) -> float:
     return (100 * size) ** 2
 
 
-def _followed(first: Belief, later: Sequence[Report], gate: Gate) -> list[Belief] | None:
+def _followed(first: FilterState, later: Sequence[Report], gate: Gate) -> list[FilterState] | None:
     states = [first]
     for report in later:
         if states[-1].objection(report, gate):

@@ -11,13 +11,13 @@ from typing import Self
 
 from gpssteer.steering import tuning
 from gpssteer.steering.estimator.checkpoints import packed, unpacked
-from gpssteer.steering.estimator.doubt import Doubt, of_misses
+from gpssteer.steering.estimator.doubt import Doubt, doubt_from_innovations
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.gate import early_reports
 from gpssteer.steering.gate.case import Case
-from gpssteer.steering.gate.early_reports import Early
+from gpssteer.steering.gate.early_reports import EarlyReport
 from gpssteer.steering.gate.explanations import explained
-from gpssteer.steering.gate.filter_state import OFFSETS_THAT_CHECK_A_RATE, Belief, Gate
+from gpssteer.steering.gate.filter_state import OFFSETS_THAT_CHECK_A_RATE, FilterState, Gate
 from gpssteer.steering.gate.misreading import Offered
 from gpssteer.steering.gate.state import Leeway, Run, TrackerState, Verdict, accepted, taken_on_trust
 from gpssteer.steering.reports import Report, UnambiguousReport
@@ -71,7 +71,7 @@ class Tracker:
         current = self.state.belief
         if current is None:
             return []
-        found, estimate = [of_misses(self.state.misses)], current.estimate
+        found, estimate = [doubt_from_innovations(self.state.misses)], current.estimate
         if current.rate_offsets == OFFSETS_THAT_CHECK_A_RATE - 1:
             rate = max(abs(estimate.rate_ns_per_day), tuning.UNCHECKED_RATE_NS_PER_DAY)
             found.append(Doubt("unchecked rate", estimate.epoch, 0.0, rate))
@@ -100,14 +100,14 @@ class Tracker:
         """
         offered, state = Offered(report, *removed, isinstance(report, UnambiguousReport)), self.state
         if state.belief is None:
-            current = Belief.first(report)
-            self.state = TrackerState(current, (Early(offered, True, vouched),))
+            current = FilterState.first(report)
+            self.state = TrackerState(current, (EarlyReport(offered, True, vouched),))
             return [accepted(current)]
         before = replace(state, opening=None) if leeway else state
         case = Case(before, state.belief, self._run, self._gate, offered, vouched, leeway)
         self.state, self._run, verdicts = explained(case)
         if self.state.opening is not None:
-            early = (*self.state.opening, Early(offered, verdicts[-1].estimate is not None, vouched))
+            early = (*self.state.opening, EarlyReport(offered, verdicts[-1].estimate is not None, vouched))
             over = early_reports.is_over(early) or any(verdict.step for verdict in verdicts)
             self.state = replace(self.state, opening=None if over else early)
         return verdicts

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gpssteer.steering import tuning
 from gpssteer.steering.estimator.bank import learning_pace
-from gpssteer.steering.integrity.solutions import Borrowed
+from gpssteer.steering.integrity.solutions import NoiseAndGate
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 
@@ -25,7 +25,7 @@ class Interval(NamedTuple):
     reports: int = 0
 
 
-class Parity(NamedTuple):
+class A1Check(NamedTuple):
     interval: Interval
     scatter: float  # (ns/day)²; taken from successive differences, so that a bias does not affect it
     last_ns_per_day: float = 0.0  # a1 − the slope of the offsets, over the last interval
@@ -34,11 +34,13 @@ class Parity(NamedTuple):
     failed_at: datetime | None = None
 
     @classmethod
-    def first(cls, report: Report, steered_ns_per_day: float) -> "Parity":
+    def first(cls, report: Report, steered_ns_per_day: float) -> "A1Check":
         scatter = 0.0 if report.sigma_ns_per_day else tuning.FIRST_A1_SIGMA_NS_PER_DAY**2
         return cls(Interval(report.epoch, report.a0_ns, steered_ns_per_day), scatter)
 
-    def after(self, report: Report, steered_ns_per_day: float, bank: Borrowed, *, smooth: bool) -> "Parity":
+    def after(
+        self, report: Report, steered_ns_per_day: float, bank: NoiseAndGate, *, smooth: bool
+    ) -> "A1Check":
         """Add a report that has an a1 and still includes the steering. It is `smooth` unless a0 jumped."""
         interval = self.interval
         a1_sum, reports = interval.a1_sum + (report.a1_ns_per_day or 0.0), interval.reports + 1
@@ -76,4 +78,4 @@ class Parity(NamedTuple):
             sample = min((residual - self.last_ns_per_day) ** 2 / 3, tuning.A1_CLIP_SIGMAS2 * variance)
             scatter += learning_pace(self.checks, tuning.NOISE_MEMORY_REPORTS) * (sample - scatter)
         failed_at = (self.failed_at or report.epoch) if failed else None
-        return Parity(next_interval, scatter, residual, self.checks + 1, (high, low, scattered), failed_at)
+        return A1Check(next_interval, scatter, residual, self.checks + 1, (high, low, scattered), failed_at)

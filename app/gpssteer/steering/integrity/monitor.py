@@ -16,16 +16,16 @@ from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.gate.filter_state import Gate
 from gpssteer.steering.gate.tracker import Leeway, Tracker
-from gpssteer.steering.integrity.single_source import Source
-from gpssteer.steering.integrity.solutions import Borrowed, Separation, Solution, WithoutLedger
+from gpssteer.steering.integrity.single_source import SourceChecks
+from gpssteer.steering.integrity.solutions import NoiseAndGate, Separation, Solution, WithoutLedger
 from gpssteer.steering.integrity.vote import Outvoted, after_a_vote
-from gpssteer.steering.known_steps.sizing import Passed
+from gpssteer.steering.known_steps.sizing import PrecedingSteps
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.timekeeping.instants import days_between
 
-_NO_REPORTS = Source()
+_NO_REPORTS = SourceChecks()
 
 
 class Arrival(NamedTuple):
@@ -36,12 +36,14 @@ class Arrival(NamedTuple):
     vouched: bool  # an operator has accepted it
     steered: tuple[float, float]  # the ledger's phase and rate
     unsteered: Report  # less the ledger
-    passed: Passed  # the known steps before it
+    passed: PrecedingSteps  # the known steps before it
 
     @classmethod
     def less_ledger(cls, source: str, report: Report, ledger: Ledger, *, vouched: bool) -> "Arrival":
         steered = ledger.added_before(report.epoch)
-        return cls(source, report, vouched, steered, subtracted(report, *steered), Passed(report.epoch, {}))
+        return cls(
+            source, report, vouched, steered, subtracted(report, *steered), PrecedingSteps(report.epoch, {})
+        )
 
     def leeway_for(self, solution: Solution | None) -> Leeway | None:
         """Return how much wider a solution's gate must be, for known steps or an operator's acceptance."""
@@ -51,14 +53,14 @@ class Arrival(NamedTuple):
 
 
 class Monitor(NamedTuple):
-    sources: Mapping[str, Source]
+    sources: Mapping[str, SourceChecks]
     without_ledger: WithoutLedger | None
     outvoted: Outvoted
 
-    def of(self, source: str) -> Source:
+    def of(self, source: str) -> SourceChecks:
         return self.sources.get(source, _NO_REPORTS)
 
-    def with_checks(self, source: str, checks: Source) -> "Monitor":
+    def with_checks(self, source: str, checks: SourceChecks) -> "Monitor":
         return Monitor({**self.sources, source: checks}, self.without_ledger, self.outvoted)
 
     def with_source_alone(
@@ -68,7 +70,7 @@ class Monitor(NamedTuple):
         free, checks = subtracted(arrival.unsteered, *correction), self.of(arrival.source)
         if _is_misread(free, tracker):
             return self
-        bank = Borrowed.of(tracker.state.belief, free, gate)
+        bank = NoiseAndGate.of(tracker.state.belief, free, gate)
         checks = checks.updated(free, arrival.steered, bank, arrival.leeway_for(checks.solution))
         return self.with_checks(arrival.source, checks)
 
@@ -84,7 +86,7 @@ class Monitor(NamedTuple):
             return Monitor(self.sources, WithoutLedger(Solution.first(report), steered_rate), self.outvoted)
         if solved.jump_walk and tracker.admits(free.without_a1()):
             solved = solved.after_an_admitted_report()
-        bank = Borrowed.of(tracker.state.belief, report, gate)
+        bank = NoiseAndGate.of(tracker.state.belief, report, gate)
         solved = solved.after(report, steered_rate, bank, arrival.leeway_for(solved.solution))
         return Monitor(self.sources, solved, self.outvoted)
 

@@ -21,7 +21,7 @@ from gpssteer.steering.estimator.estimate import (
     Estimate,
     update,
 )
-from gpssteer.steering.gate.filter_state import Belief, Gate, PackedEstimate
+from gpssteer.steering.gate.filter_state import FilterState, Gate, PackedEstimate
 from gpssteer.steering.gate.state import Leeway
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report
@@ -30,7 +30,7 @@ from gpssteer.timekeeping.instants import days_between
 _WALK = NOISE.start + 1
 
 
-class Borrowed(NamedTuple):
+class NoiseAndGate(NamedTuple):
     """The noise levels that the filter bank has learnt, and the gate's settings."""
 
     noises: list[float]  # the clock's four noises, in the order of an Estimate
@@ -38,8 +38,8 @@ class Borrowed(NamedTuple):
     gate: Gate
 
     @classmethod
-    def of(cls, state: Belief | None, report: Report, gate: Gate) -> "Borrowed":
-        state = state or Belief.first(report)
+    def of(cls, state: FilterState | None, report: Report, gate: Gate) -> "NoiseAndGate":
+        state = state or FilterState.first(report)
         scatter_ns2 = state.link.scatter_ns2 if state.link else 0.0
         report_ns2 = max(state.bank.report_variances(report)[0], scatter_ns2)
         return cls(state.daily.numbers[NOISE].tolist(), report_ns2, gate)
@@ -76,7 +76,7 @@ class Solution(NamedTuple):
         return days_between(self.reported_at, report.epoch) >= tuning.SOLUTION_LEAST_INTERVAL_DAYS
 
     def after(
-        self, report: Report, bank: Borrowed, leeway: Leeway | None = None, more_walk: float = 0.0
+        self, report: Report, bank: NoiseAndGate, leeway: Leeway | None = None, more_walk: float = 0.0
     ) -> "Solution":
         """Return the solution after this report, with `more_walk` (ns²/day³) added to the random walk.
 
@@ -95,7 +95,7 @@ class Solution(NamedTuple):
         variance = abs(numbers.item(OFFSET_VARIANCE)) + bank.report_ns2
         step_point, tail_sigmas = None, self.tail_sigmas
         if abs(innovation_ns) <= max(bank.gate.sigmas * math.sqrt(variance), bank.gate.floor_ns):
-            excess_ns2 = min(innovation_ns**2, tuning.LARGEST_LESSON_SIGMAS2 * variance) - variance
+            excess_ns2 = min(innovation_ns**2, tuning.NOISE_CLIP_SIGMAS2 * variance) - variance
             white_ns2 += excess_ns2 / max(days, 1.0) / tuning.NOISE_MEMORY_REPORTS
             beyond = innovation_ns**2 > tail_sigmas**2 * variance
             tail_sigmas += tuning.TAIL_PACE_SIGMAS * (beyond - tuning.TAIL_SHARE)
@@ -127,7 +127,7 @@ def _predicted(estimate: Estimate, at: datetime, noises: list[float]) -> Array:
     return numbers
 
 
-def _updated(numbers: Array, point: Point, bank: Borrowed) -> Estimate:
+def _updated(numbers: Array, point: Point, bank: NoiseAndGate) -> Estimate:
     variance = abs(numbers.item(OFFSET_VARIANCE)) + bank.report_ns2
     if variance > 1e6 * bank.report_ns2:  # the faster form below would lose the result to rounding
         update(numbers, OFFSET, point.offset_ns, bank.report_ns2)
@@ -170,7 +170,7 @@ class WithoutLedger(NamedTuple):
         )
 
     def after(
-        self, report: Report, steered_ns_per_day: float, bank: Borrowed, leeway: Leeway | None
+        self, report: Report, steered_ns_per_day: float, bank: NoiseAndGate, leeway: Leeway | None
     ) -> "WithoutLedger":
         """Return the solution after a report of the steered clock.
 

@@ -36,7 +36,7 @@ _WALK, _DRIFT = 1, 2  # indices among the clock's noises
 
 
 @dataclass(frozen=True, slots=True)
-class Unseen:
+class UnseenSteering:
     """A finding that the ledger's entries from `since` to `until` were not made, or were reversed."""
 
     fault: Fault
@@ -49,7 +49,7 @@ class Unseen:
 
 
 @dataclass(frozen=True, slots=True)
-class Day:
+class DailyState:
     """The filter bank's estimate and the ledger's totals, after a daily report."""
 
     estimate: PackedEstimate
@@ -67,21 +67,23 @@ class _Filter:
 
 
 @dataclass(frozen=True, slots=True)
-class Watch:
-    last: Day
+class SteeringDetector:
+    last: DailyState
     days: int = 1
     filter: _Filter | None = None  # None until some steering has been entered
-    unseen: Unseen | None = None
+    unseen: UnseenSteering | None = None
     mimicked: bool = False  # this clock's drift has been mistaken for a fault before
 
-    def restarted(self, day: Day) -> "Watch":
+    def restarted(self, day: DailyState) -> "SteeringDetector":
         """Drop the filter but keep any finding, because the ledger stays wrong after a fault stops."""
-        return Watch(day, self.days + 1, None, self._aged(day), self.mimicked)
+        return SteeringDetector(day, self.days + 1, None, self._aged(day), self.mimicked)
 
-    def after(self, point: Report, day: Day) -> "Watch":
+    def after(self, point: Report, day: DailyState) -> "SteeringDetector":
         """Return the detector after one more day. `point` is that day's reports, reduced to one."""
         if not (self.filter or self.unseen or any(day.steered) or any(self.last.steered)):
-            return Watch(day, self.days + 1, mimicked=self.mimicked)  # fast, for a long unsteered record
+            return SteeringDetector(
+                day, self.days + 1, mimicked=self.mimicked
+            )  # fast, for a long unsteered record
         last, aged, entered = self.last, self.restarted(day), _entered(self.last, day)
         if self.filter is None and entered is None:
             return aged
@@ -91,7 +93,7 @@ class Watch:
 
         best = _likeliest_fault(own.onsets)
         if aged.unseen and _is_refuted(aged.unseen, own.onsets):
-            return Watch(day, aged.days, mimicked=True)
+            return SteeringDetector(day, aged.days, mimicked=True)
         unseen = aged.unseen
         shown = best.certain if self.mimicked and not unseen else best.proven
         if shown and best.ratio >= own.peak - tuning.FAULT_OVER_RATIO:
@@ -100,7 +102,7 @@ class Watch:
             unseen = None
         stepped = best.over_bank < 0 and day.estimate.numbers[STEP].any()
         if stepped or own.onsets.lately_over_bank() + max(best.ratio, 0) < tuning.LOST_TO_BANK_RATIO:
-            return Watch(day, aged.days, None, unseen, self.mimicked)
+            return SteeringDetector(day, aged.days, None, unseen, self.mimicked)
         if best.ratio < tuning.SUSPECT_RATIO or _is_bank_quieter(day, own):
             pace = max(tuning.NOISE_PACE, tuning.EARLY_NOISE_PACE / (self.days + 2))
             own = _toward_bank_noise(own, day, pace)
@@ -108,9 +110,9 @@ class Watch:
             best.scores[own.onsets.epochs.index(unseen.since)] = math.inf
         peak = max(own.peak, best.ratio) if unseen else 0.0
         own = _Filter(own.numbers, own.report_variances, own.onsets.pruned(best.scores), own.drifting, peak)
-        return Watch(day, aged.days, own, unseen, self.mimicked)
+        return SteeringDetector(day, aged.days, own, unseen, self.mimicked)
 
-    def _aged(self, day: Day) -> Unseen | None:
+    def _aged(self, day: DailyState) -> UnseenSteering | None:
         """Return the finding one report later, or None if it has lapsed."""
         unseen = self.unseen
         if unseen is None:
@@ -124,12 +126,12 @@ class Watch:
 
 
 def detector_after(
-    detector: Watch | None,
+    detector: SteeringDetector | None,
     verdicts: "Sequence[Verdict]",
     tracker: "Tracker",
     ledger: Ledger,
     leeway: "Leeway | None",
-) -> Watch | None:
+) -> SteeringDetector | None:
     """Return the detector after the gate's verdicts. It restarts if the gate was widened by `leeway`."""
     if any(verdict.estimate is None for verdict in verdicts[:-1]):
         detector = None  # it may have used a report that is now quarantined
@@ -137,15 +139,15 @@ def detector_after(
         seen = detector and verdict.epoch <= detector.last.estimate.epoch
         if seen or not (verdict.estimate and verdict.point):
             continue
-        day = Day(verdict.estimate, tracker.usual_variances(), ledger.added_before(verdict.epoch))
+        day = DailyState(verdict.estimate, tracker.usual_variances(), ledger.added_before(verdict.epoch))
         if detector is None:
-            detector = Watch(day)
+            detector = SteeringDetector(day)
         else:
             detector = detector.restarted(day) if leeway else detector.after(verdict.point, day)
     return detector
 
 
-def _entered(last: Day, day: Day) -> tuple[float, float] | None:
+def _entered(last: DailyState, day: DailyState) -> tuple[float, float] | None:
     """Return the phase and rate that the ledger's entries between two reports added, if any."""
     days = days_between(last.estimate.epoch, day.estimate.epoch)
     phase_ns = day.steered[0] - last.steered[0] - last.steered[1] * days
@@ -153,14 +155,16 @@ def _entered(last: Day, day: Day) -> tuple[float, float] | None:
     return (phase_ns, rate_ns_per_day) if max(abs(phase_ns), abs(rate_ns_per_day)) >= 1e-6 else None
 
 
-def _confirmed(old: Unseen | None, best: "_Hypothesis", epoch: datetime, entered_ns_per_day: float) -> Unseen:
+def _confirmed(
+    old: UnseenSteering | None, best: "_Hypothesis", epoch: datetime, entered_ns_per_day: float
+) -> UnseenSteering:
     error = _MISSING_SHARES[best.fault] * abs(entered_ns_per_day)
     if old is None:
-        return Unseen(best.fault, best.since, epoch, error, 1, best.certain)
-    return Unseen(best.fault, best.since, epoch, error, old.proofs + 1, old.certain or best.certain)
+        return UnseenSteering(best.fault, best.since, epoch, error, 1, best.certain)
+    return UnseenSteering(best.fault, best.since, epoch, error, old.proofs + 1, old.certain or best.certain)
 
 
-def _is_refuted(unseen: Unseen, onsets: Onsets) -> bool:
+def _is_refuted(unseen: UnseenSteering, onsets: Onsets) -> bool:
     """Return whether the reports show the steering start or stop as in the ledger, as at a hold."""
     # Steering seen after a certain fault shows only that the fault has been repaired.
     if unseen.since not in onsets.epochs or (unseen.certain and unseen.unshown_days > tuning.ENTRY_LAG_DAYS):
@@ -228,7 +232,7 @@ def _rubidium_noise(noises: Array, entered_ns_per_day: float, reports: int) -> A
     return more
 
 
-def _advanced(own: _Filter, last: Day, point: Report, entered: Array, reports: int) -> _Filter:
+def _advanced(own: _Filter, last: DailyState, point: Report, entered: Array, reports: int) -> _Filter:
     """Predict and update both filters, and add their innovations and the bank's to the onsets' sums."""
     days = days_between(last.estimate.epoch, point.epoch)
     motion, numbers = flat_motion(days), own.numbers.copy()
@@ -259,13 +263,13 @@ def _updates(
             yield state, *update(numbers, state, value, max(least, (sigma or 0.0) ** 2))
 
 
-def _is_bank_quieter(day: Day, own: _Filter) -> bool:
+def _is_bank_quieter(day: DailyState, own: _Filter) -> bool:
     """Return whether the bank's noise is the lower. That is safe to follow, as a fault only adds noise."""
     banks_ns2 = day.estimate.numbers[NOISE].sum() + day.report_variances[0]
     return bool(banks_ns2 < own.numbers[NOISE].sum() + own.report_variances[0])
 
 
-def _toward_bank_noise(own: _Filter, day: Day, pace: float) -> _Filter:
+def _toward_bank_noise(own: _Filter, day: DailyState, pace: float) -> _Filter:
     """Return the filter with its noise moved this share of the way to the bank's."""
     numbers = own.numbers.copy()
     numbers[NOISE] += pace * (day.estimate.numbers[NOISE] - numbers[NOISE])

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from gpssteer.steering import tuning
-from gpssteer.steering.integrity.single_source import Source
+from gpssteer.steering.integrity.single_source import SourceChecks
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.timekeeping.instants import days_between
 
@@ -12,7 +12,7 @@ Outvoted = Mapping[str, str]  # by source, the reason, as a clause that follows 
 
 
 def after_a_vote(
-    outvoted: Outvoted, steering: str, biases: Mapping[str, Bias], sources: Mapping[str, Source]
+    outvoted: Outvoted, steering: str, biases: Mapping[str, Bias], sources: Mapping[str, SourceChecks]
 ) -> Outvoted:
     """Return the sources that are outvoted now. A source stays outvoted until it agrees again."""
     disagreeing = {name: bias for name, bias in biases.items() if bias.disagrees}
@@ -26,7 +26,7 @@ def after_a_vote(
 
 
 def _loser(
-    steering: str, backup: str, biases: Mapping[str, Bias], sources: Mapping[str, Source]
+    steering: str, backup: str, biases: Mapping[str, Bias], sources: Mapping[str, SourceChecks]
 ) -> tuple[str, str] | None:
     """Return which of the steering source and this backup is wrong, and why, or None if nothing shows it."""
     bias = biases[backup]
@@ -40,23 +40,25 @@ def _loser(
             if abs(third.apart_ns - bias.apart_ns) < near_ns:
                 return steering, f"differs from both {backup} and {name}"
     for why, is_against in _EVIDENCE.items():
-        against = [name for name in (steering, backup) if is_against(sources.get(name, Source()), since)]
+        against = [
+            name for name in (steering, backup) if is_against(sources.get(name, SourceChecks()), since)
+        ]
         if len(against) == 1:
             return against[0], why
     return None if bias.distrusted else (steering, f"has left the prediction, which {backup} has not")
 
 
-def _is_stuck(source: Source, _: datetime) -> bool:
+def _is_stuck(source: SourceChecks, _: datetime) -> bool:
     return source.stuck_since is not None
 
 
-def _jumped(source: Source, disagreed_at: datetime) -> bool:
+def _jumped(source: SourceChecks, disagreed_at: datetime) -> bool:
     if not (at := source.solution and source.solution.jumped_at):
         return False
     return -tuning.JUMP_LEADS_DAYS < days_between(disagreed_at, at) <= tuning.JUMP_EXPLAINS_DAYS
 
 
-def _contradicts_itself(source: Source, disagreed_at: datetime) -> bool:
+def _contradicts_itself(source: SourceChecks, disagreed_at: datetime) -> bool:
     since = source.a1_wrong_since
     return since is not None and days_between(since, disagreed_at) <= tuning.A1_EXPLAINS_DAYS
 

@@ -40,6 +40,6 @@ def total(steps: Iterable[KnownStep], at: datetime) -> tuple[float, float]:
     return phase_ns, rate_ns_per_day
 
 
-def of_the_offset(steps: Steps, until: datetime) -> list[KnownStep]:
+def offset_steps(steps: Steps, until: datetime) -> list[KnownStep]:
     """Return the steps up to this time that moved the offset itself, and not only one source's reports."""
     return [step for step in steps.values() if step.source is None and step.epoch <= until]

@@ -10,7 +10,7 @@ from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.gate.tracker import Tracker, TrackerState
 from gpssteer.steering.known_steps.announced import KnownStep, Steps
-from gpssteer.steering.known_steps.sizing import Passed, Sizes, passed_by
+from gpssteer.steering.known_steps.sizing import PrecedingSteps, StepSizes, preceding_steps
 from gpssteer.steering.reports import Report, subtracted
 from gpssteer.timekeeping.instants import days_between
 
@@ -31,7 +31,7 @@ def _times(step: KnownStep, factor: int) -> KnownStep:
 
 
 @dataclass(frozen=True, slots=True)
-class Announced:
+class StepChecks:
     """What the reports have shown about the steps that were announced with a size, by the step's id."""
 
     factors: Mapping[int, int] = field(default_factory=dict)  # for the steps found absent or reversed
@@ -39,7 +39,7 @@ class Announced:
 
     def reinterpreted(
         self, passed: Steps, open_from: datetime, fit: Callable[[Mapping[int, int]], tuple[float, bool]]
-    ) -> "Announced":
+    ) -> "StepChecks":
         """Change the factor of one doubtful step, if that makes a report outside the gate fit well."""
         for key, step in passed.items():
             if not (step.sized and (step.epoch >= open_from or key in self.unproven or key in self.factors)):
@@ -48,12 +48,12 @@ class Announced:
             choices = [others, others | {key: _ABSENT}, others | {key: _REVERSED}]
             if fitting := [(abs(ns), n) for n, (ns, fits) in enumerate(map(fit, choices)) if fits]:
                 factors = choices[min(fitting)[1]]
-                return Announced(factors, {**self.unproven, key: step} if key in factors else self.unproven)
+                return StepChecks(factors, {**self.unproven, key: step} if key in factors else self.unproven)
         return self
 
     def after(
         self, passed: Steps, open_from: datetime, epoch: datetime, innovation_ns: float, sigma_ns: float
-    ) -> "Announced":
+    ) -> "StepChecks":
         """Add an accepted report. It confirms a step if its innovation would be far larger without it."""
         fresh = {key: step for key, step in passed.items() if step.sized and step.epoch >= open_from}
 
@@ -64,7 +64,7 @@ class Announced:
             )
             return not shown and days_between(step.epoch, epoch) < tuning.STEP_IN_THE_BOUND_DAYS
 
-        return Announced(
+        return StepChecks(
             self.factors, {k: it for k, it in {**fresh, **self.unproven}.items() if is_open(k, it)}
         )
 
@@ -85,23 +85,25 @@ class StepProbe(NamedTuple):
 class StepState(NamedTuple):
     """What the forward pass has learnt about the known steps."""
 
-    sizes: Sizes
-    announced: Announced
+    sizes: StepSizes
+    announced: StepChecks
     open_from: datetime | None  # steps from this time on have no accepted report after them
 
-    def correction(self, passed: Passed, bias_ns: float) -> tuple[float, float]:
+    def correction(self, passed: PrecedingSteps, bias_ns: float) -> tuple[float, float]:
         """Return the phase (ns) and rate (ns/day) that these steps and this bias add to a report."""
         phase_ns, rate_ns_per_day = passed.total(self.sizes.ns)
         return phase_ns + bias_ns, rate_ns_per_day
 
-    def checked_by(self, probe: StepProbe, steps: Steps, *, in_use: bool) -> tuple["StepState", Passed]:
+    def checked_by(
+        self, probe: StepProbe, steps: Steps, *, in_use: bool
+    ) -> tuple["StepState", PrecedingSteps]:
         """Return the new state, and the steps that precede the report.
 
         If the source is in use and its report is outside the gate, a step may be found absent or reversed.
         """
 
-        def steps_under(factors: Mapping[int, int]) -> Passed:
-            return passed_by(
+        def steps_under(factors: Mapping[int, int]) -> PrecedingSteps:
+            return preceding_steps(
                 probe.source, probe.report.epoch, as_found(steps, factors), lambda it: self._test(probe, it)
             )
 
@@ -118,7 +120,7 @@ class StepState(NamedTuple):
         )
         return self._replace(announced=announced), steps_under(announced.factors)
 
-    def sized_by(self, probe: StepProbe, passed: Passed, *, steers: bool) -> tuple["StepState", bool]:
+    def sized_by(self, probe: StepProbe, passed: PrecedingSteps, *, steers: bool) -> tuple["StepState", bool]:
         """Measure or confirm the steps of the report's source. Also return whether a size was measured."""
         sizes, estimate = self.sizes, probe.tracker.estimate
         if not (sizes.unsized(passed) or sizes.on_trial(passed)):
@@ -133,7 +135,7 @@ class StepState(NamedTuple):
         return self._replace(sizes=sizes.from_source(passed, innovation_ns if comparable else None)), True
 
     def after_gate(
-        self, passed: Passed, free: Report, before: TrackerState, *, accepted: bool
+        self, passed: PrecedingSteps, free: Report, before: TrackerState, *, accepted: bool
     ) -> "StepState":
         """Return the state after the gate's verdict on a report. `before` is the gate's earlier state."""
         (sizes, announced, open_from), prior = self, before.belief
@@ -148,10 +150,10 @@ class StepState(NamedTuple):
             sizes = sizes.contradicted(passed, open_from, prior.misses(free)[0])
         return StepState(sizes, announced, free.epoch if passed.held_back else free.epoch + _JUST_AFTER)
 
-    def _corrected(self, probe: StepProbe, passed: Passed) -> Report:
+    def _corrected(self, probe: StepProbe, passed: PrecedingSteps) -> Report:
         return subtracted(probe.report, *self.correction(passed, probe.bias_ns or 0.0))
 
-    def _test(self, probe: StepProbe, passed: Passed) -> tuple[float, bool]:
+    def _test(self, probe: StepProbe, passed: PrecedingSteps) -> tuple[float, bool]:
         """Return the report's innovation (ns) if these steps precede it, and whether that fits closely."""
         free = self._corrected(probe, passed)
         return _innovation_ns(free, probe.tracker.estimate), probe.tracker.admits(free, closely=True)

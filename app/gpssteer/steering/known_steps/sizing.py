@@ -13,7 +13,7 @@ from gpssteer.timekeeping.instants import days_between
 
 
 @dataclass(frozen=True, slots=True)
-class Passed:
+class PrecedingSteps:
     """The known steps that precede one report."""
 
     epoch: datetime
@@ -59,9 +59,9 @@ class Passed:
         return Leeway(variances) if any(variances) else None
 
 
-def passed_by(
-    source: str, epoch: datetime, steps: Steps, fits: Callable[[Passed], tuple[float, bool]]
-) -> Passed:
+def preceding_steps(
+    source: str, epoch: datetime, steps: Steps, fits: Callable[[PrecedingSteps], tuple[float, bool]]
+) -> PrecedingSteps:
     """Return the known steps that precede this source's report.
 
     A report at exactly a step's epoch may have been measured on either side of it, so the side that fits
@@ -69,10 +69,12 @@ def passed_by(
     """
     own = {key: step for key, step in steps.items() if step.source in (None, source) and step.epoch <= epoch}
     tied = [step for step in own.values() if step.epoch == epoch]
-    after = Passed(epoch, own)
+    after = PrecedingSteps(epoch, own)
     if not tied:
         return after
-    before = Passed(epoch, {key: step for key, step in own.items() if step.epoch < epoch}, held_back=True)
+    before = PrecedingSteps(
+        epoch, {key: step for key, step in own.items() if step.epoch < epoch}, held_back=True
+    )
     innovation_before_ns, admitted_before = fits(before)
     if all(step.sized for step in tied):
         return before if abs(innovation_before_ns) <= abs(fits(after)[0]) else after
@@ -80,26 +82,26 @@ def passed_by(
 
 
 @dataclass(frozen=True, slots=True)
-class Sizes:
+class StepSizes:
     """The measured sizes of steps that were announced with none."""
 
     ns: Mapping[int, float] = field(default_factory=dict)  # by the step's id
     tries: Mapping[int, int] = field(default_factory=dict)  # how often each unconfirmed size was measured
     loose: tuple[Doubt, ...] = ()  # for uncertain sizes, whose error no later report can show
 
-    def unsized(self, passed: Passed) -> list[int]:
+    def unsized(self, passed: PrecedingSteps) -> list[int]:
         """Return the ids of the steps of the report's own source that have no size yet."""
         return passed.awaiting_a_size(self.ns, of_source=True)
 
-    def on_trial(self, passed: Passed) -> list[int]:
+    def on_trial(self, passed: PrecedingSteps) -> list[int]:
         """Return the ids of the steps whose measured size no report has confirmed yet."""
         return [key for key in self.tries if key in passed.steps]
 
-    def borne_out(self, passed: Passed) -> "Sizes":
+    def borne_out(self, passed: PrecedingSteps) -> "StepSizes":
         """Mark the sizes of these steps as confirmed."""
         return replace(self, tries={key: it for key, it in self.tries.items() if key not in passed.steps})
 
-    def from_source(self, passed: Passed, miss_ns: float | None) -> "Sizes":
+    def from_source(self, passed: PrecedingSteps, miss_ns: float | None) -> "StepSizes":
         """Add a report's whole innovation, `miss_ns`, to its source's step. It is None with no prediction.
 
         The report may be an outlier, or from just before the real step, so the size stays unconfirmed.
@@ -110,23 +112,25 @@ class Sizes:
             sizes = replace(sizes, tries={**sizes.tries, **dict.fromkeys(keys, count)})
         return sizes._adding(keys, miss_ns or 0.0)
 
-    def from_offset(self, passed: Passed, miss_ns: float) -> "Sizes":
+    def from_offset(self, passed: PrecedingSteps, miss_ns: float) -> "StepSizes":
         """Record the size of a step of the offset. It is only shown: the gate follows the step by itself."""
         return self._adding(passed.awaiting_a_size(self.ns, of_source=False), miss_ns)
 
-    def in_doubt(self, passed: Passed, predicted_sigma_ns: float) -> "Sizes":
+    def in_doubt(self, passed: PrecedingSteps, predicted_sigma_ns: float) -> "StepSizes":
         """Add a lasting doubt if a size is first measured against too uncertain a prediction."""
         if predicted_sigma_ns <= tuning.LOOSE_SIZE_NS or not self.unsized(passed):
             return self
         return replace(self, loose=(*self.loose, Doubt("known step", passed.epoch, predicted_sigma_ns)))
 
-    def contradicted(self, passed: Passed, open_from: datetime | None, innovation_ns: float) -> "Sizes":
+    def contradicted(
+        self, passed: PrecedingSteps, open_from: datetime | None, innovation_ns: float
+    ) -> "StepSizes":
         """Add a lasting doubt of a source's step, if the reports accepted just after it contradict it."""
         fresh = (it for it in passed.steps.values() if open_from and it.epoch >= open_from)
         if abs(innovation_ns) <= tuning.WRONG_SIZE_NS or not any(it.source and it.sized for it in fresh):
             return self
         return replace(self, loose=(*self.loose, Doubt("known step", passed.epoch, innovation_ns)))
 
-    def _adding(self, keys: list[int], size_ns: float) -> "Sizes":
+    def _adding(self, keys: list[int], size_ns: float) -> "StepSizes":
         added = {key: self.ns.get(key, 0.0) + size_ns / len(keys) for key in keys}
         return replace(self, ns={**self.ns, **added}) if added else self

@@ -3,7 +3,7 @@
 import math
 
 from gpssteer.steering.laws import Demand, Law, View
-from gpssteer.steering.ledger import HOLD, Steer
+from gpssteer.steering.ledger import NO_STEER, Steer
 from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.steering.words import action_in_words, offset_in_words
 
@@ -17,7 +17,7 @@ def _demand(view: View, policy: LawPolicy) -> Demand:
     seen = offset_in_words(offset, rate, policy.names)
     side = rest_ns or rate  # exactly on the parabola, brake
     if not side:
-        return Demand(HOLD, f"{seen}, so do nothing")
+        return Demand(NO_STEER, f"{seen}, so do nothing")
     where, action = "ahead" if side > 0 else "behind", action_in_words(-side, policy.names)
     return Demand(
         Steer(drift_ns_per_day2=-math.copysign(drift, side)),

@@ -1,7 +1,7 @@
 """Castro's parabola: coast toward zero, then one constant drift lands the offset and its rate together."""
 
 from gpssteer.steering.laws import Demand, Law, View
-from gpssteer.steering.ledger import HOLD, Steer
+from gpssteer.steering.ledger import NO_STEER, Steer
 from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.steering.words import offset_in_words
 from gpssteer.timekeeping.instants import DAY
@@ -12,7 +12,7 @@ def _demand(view: View, policy: LawPolicy) -> Demand:
     span_days = max(policy.castro_span_days, 4 * days)  # a parabola needs a few steers
     seen = f"On {policy.mean_days:g}-day means {offset_in_words(offset, rate, policy.names)}"
     if not (offset or rate):
-        return Demand(HOLD, f"{seen}, so do nothing")
+        return Demand(NO_STEER, f"{seen}, so do nothing")
 
     # A parabola takes twice as long to reach zero as the straight line does.
     days_to_zero = -offset / rate if offset * rate < 0 else float("inf")
@@ -27,7 +27,7 @@ def _demand(view: View, policy: LawPolicy) -> Demand:
         reason = (
             f"{seen}, so coast: the parabola starts on {starts_at:%Y-%m-%d} and ends on {ends_at:%Y-%m-%d}"
         )
-        return Demand(HOLD, reason, starts_at, ends_at)
+        return Demand(NO_STEER, reason, starts_at, ends_at)
     # This is rate²/(2·offset), but a drift must not carry the rate past zero before the next steer.
     landing_days = max(2 * days_to_zero, days)
     ends_at = view.now + landing_days * DAY

@@ -3,7 +3,7 @@
 import math
 
 from gpssteer.steering.laws import Demand, Law, View
-from gpssteer.steering.ledger import HOLD, Steer
+from gpssteer.steering.ledger import NO_STEER, Steer
 from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.steering.words import offset_in_words
 
@@ -21,7 +21,7 @@ def _demand(view: View, policy: LawPolicy) -> Demand:
     elif closing > 0 and abs(offset) <= closing * warning_days:
         steer, rule = stop, "Rule IV: about to change sign, reduce the rate to zero"
     elif closing > policy.winkler_sensible_ns_per_day:
-        steer, rule = HOLD, "Rule III: slowly decreasing, do nothing"
+        steer, rule = NO_STEER, "Rule III: slowly decreasing, do nothing"
     else:
         # The four rules alone would leave a constant offset for ever.
         slow = min(abs(offset) / return_days, policy.winkler_slow_ns_per_day)

@@ -13,7 +13,7 @@ from gpssteer.steering.reports import Report
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.timekeeping.instants import days_between
 
-Opening = Literal["silence", "quarantine"]
+StandInReason = Literal["silence", "quarantine"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +43,7 @@ class Backups:
         bias = self.biases.get(source)
         return bias.backup_minus_source_ns if bias else None
 
-    def opening_for(self, source: str, epoch: datetime, better: tuple[str, ...]) -> Opening | None:
+    def opening_for(self, source: str, epoch: datetime, better: tuple[str, ...]) -> StandInReason | None:
         """Return why this backup is needed, if it is: the better sources are silent, or quarantined."""
         bias = self.biases.get(source)
         if bias is None or bias.distrusted:

@@ -114,4 +114,4 @@ class Bias:
 
     def _averaged_variance(self, variance: float, sample: float) -> float:
         pace = learning_pace(self.comparisons, tuning.NOISE_MEMORY_REPORTS)
-        return bounded(variance + pace * (min(sample, tuning.LARGEST_LESSON_SIGMAS2 * variance) - variance))
+        return bounded(variance + pace * (min(sample, tuning.NOISE_CLIP_SIGMAS2 * variance) - variance))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from gpssteer.alarms.catalogue import broadcast as kinds
 from gpssteer.navmsg.release import ReleaseRefused
 from gpssteer.navmsg.utc import TARGET_NS, UtcParameters
-from gpssteer.service.alarms import wording
+from gpssteer.service.alarms.conditions import wording
 from gpssteer.service.broadcast import scores
 from gpssteer.service.broadcast.issued import cnav_fields, is_gps
 from gpssteer.service.broadcast.parameters import why_not_released

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from gpssteer.alarms.catalogue import clocks as kinds
-from gpssteer.ensemble.status import standing
-from gpssteer.service.clocks.carrying import last_heard, silent, why_unready
+from gpssteer.ensemble.status import clock_summary
 from gpssteer.service.clocks.events import event_out
 from gpssteer.service.clocks.jumps import size_in_words
+from gpssteer.service.clocks.switching import last_readings_at, silent, why_unready
 from gpssteer.service.reports import known_steps
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reference import COMPOSITE
@@ -40,7 +40,7 @@ def _of_unconfirmed_jump(tx: Tx, reference: str) -> Alarm | None:
     A switch of reference does not end the alarm, because the time scale keeps the jump. Before the first
     estimate there is no alarm, because there is no offset that could have stepped.
     """
-    found = known_steps.unconfirmed_of_clocks(tx)
+    found = known_steps.unconfirmed_clock_jumps(tx)
     if not found or tx.read(estimates.newest) is None:
         return None
     step, names = found[-1], tx.policy.names
@@ -56,7 +56,7 @@ def _of_unconfirmed_jump(tx: Tx, reference: str) -> Alarm | None:
 
 
 def _of_fault(tx: Tx, saved: Saved, name: str) -> Alarm | None:
-    clock, names = standing(saved.state, saved.state.id_of(name)), tx.policy.names
+    clock, names = clock_summary(saved.state, saved.state.id_of(name)), tx.policy.names
     fault = clocks.last_fault_since_switch(tx.db, name)
     if clock.ready and not (fault and tx.now - fault.recorded_at < _FAULT_SHOWN):
         return None
@@ -73,7 +73,7 @@ def _of_silence(tx: Tx, saved: Saved, name: str) -> Iterator[Alarm]:
     if silent(tx, saved, _SILENCE_DAYS):
         names = tx.policy.names
         yield kinds.CLOCK_READINGS_STALE.alarm(
-            f"There are no clock readings since {stamp(last_heard(tx, saved))}, so a fault of "
+            f"There are no clock readings since {stamp(last_readings_at(tx, saved))}, so a fault of "
             f"{name!r}, which {names.time} is reckoned from, would go unseen.",
             names=names,
         )

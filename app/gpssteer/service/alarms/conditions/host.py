@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from gpssteer.alarms.catalogue import host as kinds
 from gpssteer.service.host.clock import CLOCK_SLACK
-from gpssteer.service.host.notes import clock_fault
+from gpssteer.service.host.faults import clock_fault
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
 from gpssteer.steering.words import minute

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gpssteer.alarms.catalogue import reports as kinds
 from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
-from gpssteer.service.alarms.wording import of_inputs
+from gpssteer.service.alarms.conditions.wording import of_inputs
 from gpssteer.service.estimation import present
 from gpssteer.service.reports.cadence import silence_of
 from gpssteer.service.transaction import Tx

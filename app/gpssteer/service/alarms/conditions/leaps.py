@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from gpssteer.alarms.catalogue import leaps as kinds
-from gpssteer.service.alarms import wording
+from gpssteer.service.alarms.conditions import wording
 from gpssteer.service.transaction import Tx
 from gpssteer.timekeeping.leaps import first_dispute, packaged_table
 from gpssteer.wire.alarms import Alarm

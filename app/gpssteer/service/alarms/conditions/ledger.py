@@ -13,7 +13,7 @@ from gpssteer.alarms.catalogue.entries import (
     WHEN_VOIDED,
 )
 from gpssteer.service.directives import status_at
-from gpssteer.service.ledger.slips import in_figures, slips_in
+from gpssteer.service.ledger.slips import describe_steer, slips_in
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.advice.cadence import may_go_unanswered
 from gpssteer.steering.directives import MANUAL
@@ -81,7 +81,7 @@ def of_entries(tx: Tx) -> Iterator[Alarm]:
     by_code: dict[str, list[tuple[AnyRow, str]]] = defaultdict(list)
     shown_from = tx.now - _ENTRY_SHOWN
     # A critical alarm does not lapse. Its occurrence says how far back to look, so the cost does not grow.
-    raised_times = [it.raised_at for it in tx.read(alarms.standing) if it.code in _CRITICAL_CODES]
+    raised_times = [it.raised_at for it in tx.read(alarms.active) if it.code in _CRITICAL_CODES]
     for entry in ledger.suspect_since(tx.db, min([tx.now, *raised_times]) - _ENTRY_SHOWN):
         for slip in slips_in(entry):
             if slip.code in _CRITICAL_CODES or entry.changed_at >= shown_from:
@@ -95,7 +95,7 @@ def of_entries(tx: Tx) -> Iterator[Alarm]:
             "with no directive" if entry.law == directives.RECORDED else f"for directive {entry.directive_id}"
         )
         yield kinds()[code].alarm(
-            f"Entry {entry.id}, {origin}, holds {in_figures(directives.steer_from(entry))} at "
+            f"Entry {entry.id}, {origin}, holds {describe_steer(directives.steer_from(entry))} at "
             f"{minute(entry.applied_at)}. {why}" + (f" Other such entries: {named}." if others else ""),
             names=tx.policy.names,
             id=entry.id,

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from gpssteer.alarms.catalogue import offset as kinds
-from gpssteer.service.alarms.wording import as_typed, why_not_held
-from gpssteer.service.alarms.wording import of_offset as of_offset
+from gpssteer.service.alarms.conditions.wording import as_typed, of_offset, why_not_held
 from gpssteer.service.estimation.present import outlook_now, situation
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.advice.course import remedy

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from gpssteer.alarms.catalogue import on_air as kinds
-from gpssteer.service.broadcast.constellation import Wrong, present
+from gpssteer.service.broadcast.constellation import SatelliteFault, constellation_now
 from gpssteer.service.broadcast.issued import FRESH, is_gps
 from gpssteer.service.transaction import Tx
 from gpssteer.wire.alarms import Alarm
@@ -12,7 +12,7 @@ from gpssteer.wire.alarms import Alarm
 def raised(tx: Tx) -> list[Alarm]:
     if not is_gps(tx):
         return []
-    state = present(tx)
+    state = constellation_now(tx)
     return [
         *([_of_wrong(state.wrong, state.measured_wrong)] if state.wrong or state.measured_wrong else []),
         *([_of_overdue(state.overdue)] if state.overdue else []),
@@ -23,7 +23,7 @@ def _listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
-def _of_wrong(heard: Sequence[Wrong], measured: Sequence[Wrong]) -> Alarm:
+def _of_wrong(heard: Sequence[SatelliteFault], measured: Sequence[SatelliteFault]) -> Alarm:
     message = " ".join(words(it) for words, it in ((_as_heard, heard), (_as_measured, measured)) if it)
     if measured:
         return kinds.ON_AIR_WRONG.alarm(message, case=kinds.WHEN_BOTH if heard else kinds.WHEN_MEASURED)
@@ -31,13 +31,13 @@ def _of_wrong(heard: Sequence[Wrong], measured: Sequence[Wrong]) -> Alarm:
     return kinds.ON_AIR_WRONG.alarm(message, case=case, days=FRESH.days)
 
 
-def _as_measured(wrong: Sequence[Wrong]) -> str:
+def _as_measured(wrong: Sequence[SatelliteFault]) -> str:
     who = _listed(sorted(it.satellite or "GPS as a whole" for it in wrong))
     which = f"The last, from {wrong[0].satellite or 'GPS as a whole'}, was" if len(wrong) > 1 else "It was"
     return f"UTC as received from {who} was measured wrong. {which} {wrong[0].reason}."
 
 
-def _as_heard(wrong: Sequence[Wrong]) -> str:
+def _as_heard(wrong: Sequence[SatelliteFault]) -> str:
     names = sorted({it.satellite for it in wrong if it.satellite})
     has_unnamed = any(it.satellite is None for it in wrong)
     who = [*names, *(["a satellite that its navigation file does not name"] if has_unnamed else [])]

@@ -5,12 +5,12 @@ from datetime import datetime, timedelta
 
 from gpssteer.alarms.catalogue import reports as kinds
 from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
-from gpssteer.service.alarms import wording
+from gpssteer.service.alarms.conditions import wording
 from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.forward_pass.runner import ranked_sources
-from gpssteer.steering.ledger import HOLD
+from gpssteer.steering.ledger import NO_STEER
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.situation import is_stale
 from gpssteer.steering.sources.bias import Bias
@@ -31,7 +31,7 @@ def raised(tx: Tx) -> Iterator[Alarm]:
     last_epoch = estimate.epoch if estimate else None
     if is_stale(estimate, tx.policy, tx.now):
         newest = tx.read(directives.newest)
-        braking = bool(newest and newest.hold and directives.steer_from(newest) != HOLD)
+        braking = bool(newest and newest.hold and directives.steer_from(newest) != NO_STEER)
         yield wording.of_stale_reports(tx.policy.source, last_epoch, tx.now, braking=braking)
     yield from of_reports(tx, last_epoch)
 

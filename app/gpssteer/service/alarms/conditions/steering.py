@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from gpssteer.alarms.catalogue.entries import STEERING_NOT_SEEN, WHEN_IT_MAY_BE_THE_CLOCK
-from gpssteer.service.alarms import wording
-from gpssteer.service.estimation.present import findings, last_day_of_ledger, outlook_now
+from gpssteer.service.alarms.conditions import wording
+from gpssteer.service.estimation.present import findings, outlook_now, recent_ledger
 from gpssteer.service.transaction import Tx
 from gpssteer.steering import tuning
 from gpssteer.timekeeping.instants import stamp
@@ -16,7 +16,7 @@ def raised(tx: Tx) -> Iterator[Alarm]:
     unseen = findings(tx).unseen
     if unseen is None:
         return
-    end, last_entry = unseen.until, last_day_of_ledger(tx).in_force(tx.now)
+    end, last_entry = unseen.until, recent_ledger(tx).in_force(tx.now)
     # If the newest reports that could show the fault still do, the entries after them are suspect too.
     if last_entry and unseen.unshown_days <= tuning.ENTRY_LAG_DAYS:
         end = max(end, last_entry.applied_at)

@@ -5,7 +5,7 @@ from datetime import datetime
 from math import hypot
 
 from gpssteer.ensemble.state import State
-from gpssteer.ensemble.status import Polynomial, Standing, standing, trusted_sigmas
+from gpssteer.ensemble.status import ClockSummary, Polynomial, clock_summary, trusted_sigmas
 from gpssteer.errors import Conflict
 from gpssteer.service.clocks import jumps
 from gpssteer.service.reports import known_steps
@@ -25,13 +25,13 @@ def minus_composite(state: State, clock: str, gps_s: float) -> Polynomial:
     """Return a clock minus the composite. For a clock that is in doubt, use its last good model."""
     if clock == COMPOSITE:
         return Polynomial()
-    return standing(state, state.id_of(clock)).trusted_minus_composite_at(gps_s)
+    return clock_summary(state, state.id_of(clock)).trusted_minus_composite_at(gps_s)
 
 
 def reference_minus_composite(tx: Tx, state: State, clock: str, at: datetime, gps_s: float) -> Polynomial:
     """Return the reference clock minus the composite, without jumps that were only in its readings."""
     difference = minus_composite(state, clock, gps_s)
-    for step in jumps.disowned(tx, jumps.of_reference(tx, at)) if clock != COMPOSITE else ():
+    for step in jumps.spurious(tx, jumps.of_reference(tx, at)) if clock != COMPOSITE else ():
         jump = Polynomial(step.phase_ns or 0.0, step.rate_ns_per_day or 0.0)
         difference -= jump.after(days_between(step.epoch, at))
     return difference
@@ -41,7 +41,7 @@ def _sigmas(state: State, clock: str, gps_s: float) -> tuple[float, float]:
     return (0.0, 0.0) if clock == COMPOSITE else trusted_sigmas(state, state.id_of(clock), gps_s)
 
 
-def judged(tx: Tx, saved: Saved, old: str, new: str, now_s: float) -> Switch:
+def assess_switch(tx: Tx, saved: Saved, old: str, new: str, now_s: float) -> Switch:
     """Return the uncertainty of a switch, with any warnings and any better choice of clock."""
     (old_ns, old_rate), (new_ns, new_rate) = (_sigmas(saved.state, it, now_s) for it in (old, new))
     sigma_ns_per_day, better = hypot(old_rate, new_rate), None
@@ -60,7 +60,7 @@ def _better_choice(tx: Tx, saved: Saved, old: str, sigma: float, now_s: float) -
     clocks = [
         (hypot(old_sigma, trusted_sigmas(state, id, now_s)[1]), name)
         for id, name in enumerate(state.names)
-        if name != old and in_touch(tx, saved) and standing(state, id).ready
+        if name != old and has_recent_readings(tx, saved) and clock_summary(state, id).ready
     ]
     best_sigma, best = min(clocks, default=(sigma, COMPOSITE))
     if best_sigma <= _BETTER_SIGMA_RATIO * sigma:
@@ -74,13 +74,13 @@ def _better_choice(tx: Tx, saved: Saved, old: str, sigma: float, now_s: float) -
 
 def _fault_warnings(tx: Tx, state: State, old: str) -> Iterator[str]:
     names = tx.policy.names
-    if standing(state, state.id_of(old)).in_doubt:
+    if clock_summary(state, state.id_of(old)).in_doubt:
         yield (
             f"The last readings of {old!r} are in doubt, so {names.time} carries on from its last good "
             "model. If it did jump, the switch undoes that."
         )
     found = jumps.of_reference(tx, tx.now)
-    for step in jumps.disowned(tx, found):
+    for step in jumps.spurious(tx, found):
         yield (
             f"Step {step.id} was withdrawn, so {old!r} is taken not to have jumped by "
             f"{jumps.size_in_words(step)} at {minute(step.epoch)}, as its readings did."
@@ -94,26 +94,26 @@ def _fault_warnings(tx: Tx, state: State, old: str) -> Iterator[str]:
             )
 
 
-def in_touch(tx: Tx, saved: Saved) -> bool:
+def has_recent_readings(tx: Tx, saved: Saved) -> bool:
     """Return whether readings still arrive, so that the models of the clocks can be trusted now."""
     return not silent(tx, saved, tx.policy.staleness_days)
 
 
-def last_heard(tx: Tx, saved: Saved) -> datetime:
+def last_readings_at(tx: Tx, saved: Saved) -> datetime:
     """Return the epoch of the last readings. An exercise may replay old ones, so it uses their arrival."""
     return saved.received_at if tx.exercise else saved.epoch
 
 
 def silent(tx: Tx, saved: Saved, days: float) -> bool:
-    return days_between(last_heard(tx, saved), tx.now) > max(days, 3 * saved.state.interval_days)
+    return days_between(last_readings_at(tx, saved), tx.now) > max(days, 3 * saved.state.interval_days)
 
 
-def check_ready(tx: Tx, saved: Saved, clock: Standing) -> None:
+def check_ready(tx: Tx, saved: Saved, clock: ClockSummary) -> None:
     """Raise `Conflict` unless the clock may become the reference."""
     if not clock.ready:
         why = why_unready(clock)
-    elif not in_touch(tx, saved):
-        why = f"there are no readings since {stamp(last_heard(tx, saved))}"
+    elif not has_recent_readings(tx, saved):
+        why = f"there are no readings since {stamp(last_readings_at(tx, saved))}"
     else:
         return
     raise Conflict(
@@ -122,7 +122,7 @@ def check_ready(tx: Tx, saved: Saved, clock: Standing) -> None:
     )
 
 
-def why_unready(clock: Standing) -> str:
+def why_unready(clock: ClockSummary) -> str:
     if clock.status == "excluded":
         return "an operator has excluded it"
     if clock.status == "missing":

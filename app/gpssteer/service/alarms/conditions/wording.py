@@ -13,7 +13,7 @@ from gpssteer.navmsg.utc import MAX_BOUND_NS, MAX_SIGMA_NS, UtcParameters
 from gpssteer.service.tolerance import outruns_the_limit, would_run_out_again
 from gpssteer.steering.advice.course import HORIZON_DAYS, course, wander_ns_per_day
 from gpssteer.steering.forward_pass.findings import Findings
-from gpssteer.steering.integrity.steering_detector import Unseen
+from gpssteer.steering.integrity.steering_detector import UnseenSteering
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.situation import Situation
 from gpssteer.steering.words import minute, who_is_ahead
@@ -119,11 +119,11 @@ def why_not_held(situation: Situation) -> str | None:
         )
     if ahead.leaves_in_days is not None:
         leaves = f"{start} pass {tolerance} about {situation.now + ahead.leaves_in_days * DAY:%Y-%m-%d}"
-        if ahead.home_in_days is None:
+        if ahead.returns_in_days is None:
             return f"{leaves}, and not come back to stay."
         side = "ahead" if ahead.farthest_ns > 0 else "behind"
         return f"{leaves}, and be {abs(ahead.farthest_ns):,.0f} ns {side} before it comes back."
-    if ahead.home_in_days is None:
+    if ahead.returns_in_days is None:
         return f"{start} not come within {tolerance} in {HORIZON_DAYS} days."
     return None
 
@@ -142,7 +142,7 @@ def quarantined(report: str, count: int, note: str) -> str:
     return f"{report} is quarantined{more}. {note.rstrip('.')}."
 
 
-def steering_not_seen(unseen: Unseen, *, from_log: bool = False) -> str:
+def steering_not_seen(unseen: UnseenSteering, *, from_log: bool = False) -> str:
     """Return the message for steering that the reports contradict. `advise` has a log, and no ledger."""
     steering, it = (
         ("the steers in the log", "they") if from_log else ("the steering that the ledger holds", "it")

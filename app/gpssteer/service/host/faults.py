@@ -19,7 +19,7 @@ def clock_fault(tx: Tx) -> Fault | None:
     return Fault(host=reading.host, host_minus_service_s=host_minus_service.total_seconds())
 
 
-def due(tx: Tx) -> dict[str, Any]:
+def pending_changes(tx: Tx) -> dict[str, Any]:
     """Return the changes that the service's state needs. Nearly always there are none."""
     changes: dict[str, Any] = {}
     if bool(fault := clock_fault(tx)) != bool(tx.state_now("clock_fault")):

@@ -6,9 +6,6 @@ from datetime import datetime
 from sqlalchemy import Connection, bindparam, delete, insert, select
 
 from gpssteer.formats.records import Track
-from gpssteer.store.audit import imports_into as imports_into
-from gpssteer.store.audit import other_quantity_in as other_quantity_in
-from gpssteer.store.reports import reports_filed_by as reports_filed_by
 from gpssteer.store.tables.reports import tracks
 
 _DROP_TRACK = delete(tracks).where(*(column == bindparam(column.name) for column in tracks.primary_key))

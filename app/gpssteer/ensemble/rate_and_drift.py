@@ -10,7 +10,7 @@ import numpy as np
 
 from gpssteer.ensemble import long_term, models
 from gpssteer.ensemble.state import Clocks, Floats, Mask
-from gpssteer.ensemble.weights import middle
+from gpssteer.ensemble.weights import weighted_median_index
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
 _DRIFT_TIME_CONSTANT_EPOCHS = 10
@@ -60,10 +60,10 @@ def decide(clocks: Clocks, interval: Interval, lag_ns_per_day: float, max_weight
     gained_ns = scale_rate * interval.epoch_days
     against_scale = interval.measured_rate - (clocks["long_gained_ns"] + gained_ns) / days
     long_term.learn(clocks, followed & known.any(), against_scale, days, weights)
-    proven = proven_drift(clocks)
+    proven = significant_drift(clocks)
 
     drifts = (models.drift_ns_per_day2(clocks) - proven)[members]
-    drift = drifts[middle(drifts, weights[members])] / _DRIFT_TIME_CONSTANT_EPOCHS
+    drift = drifts[weighted_median_index(drifts, weights[members])] / _DRIFT_TIME_CONSTANT_EPOCHS
     if not known.any():
         return Change(0.0, float(drift), gained_ns, lag_ns_per_day)
     rate = scale_rate * long_term.follow_gain(clocks, short, weights, interval.epoch_days)
@@ -87,7 +87,7 @@ def apply(clocks: Clocks, change: Change, gps_s: float) -> None:
     clocks["long_gained_ns"] = (clocks["long_gained_ns"] + change.gained_ns) * (age_days > 0)
 
 
-def hold(clocks: Clocks, days: float) -> None:
+def anchor_drift(clocks: Clocks, days: float) -> None:
     """Choose the anchors, and shift all long-term drifts so that the anchors' mean drift decays to zero."""
     weights = clocks["long_weight"]
     clocks["anchoring"] = anchors = _choose_anchors(clocks, weights)
@@ -110,7 +110,7 @@ def _choose_anchors(clocks: Clocks, long_weights: Floats) -> Mask:
     members: Mask = long_weights > 0
     drift, variance = clocks["long_drift_ns_per_day2"], long_term.drift_variance(clocks)
     votes = _votes(drift[members], _AGREE_SIGMAS * np.sqrt(2 * variance[members]), long_weights[members])
-    centre = np.flatnonzero(members)[middle(drift[members], votes)]
+    centre = np.flatnonzero(members)[weighted_median_index(drift[members], votes)]
     agree: Mask = (drift - drift[centre]) ** 2 <= _AGREE_SIGMAS**2 * (variance + variance[centre])
     return members & agree
 
@@ -126,7 +126,7 @@ def _votes(drift: Floats, reach: Floats, weights: Floats) -> Floats:
     return votes
 
 
-def proven_drift(clocks: Clocks) -> Floats:
+def significant_drift(clocks: Clocks) -> Floats:
     """Return each clock's long-term drift, reduced to zero where noise alone could explain it."""
     drift = clocks["long_drift_ns_per_day2"]
     threshold = _AGREE_SIGMAS**2 * long_term.drift_variance(clocks)

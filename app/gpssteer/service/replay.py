@@ -1,1 +1,0 @@
-from gpssteer.service.verification import Replay as Replay
