@@ -123,11 +123,11 @@ def _declare_alarm_codes(schemas: dict[str, Any]) -> None:
 
 def describe(app: FastAPI, root_path: str = "") -> dict[str, Any]:
     """Return FastAPI's OpenAPI description, with problem documents in place of its own form of error."""
-    document = get_openapi(
+    generated = get_openapi(
         title="gpssteer", version=__version__, description=_INTRODUCTION, routes=app.routes
     )
     # Generated clients know this schema by the name under which it was released.
-    document = json.loads(json.dumps(document).replace("OccurrenceOut", "SpellOut"))
+    document: dict[str, Any] = json.loads(json.dumps(generated).replace("OccurrenceOut", "SpellOut"))
     if root_path:
         document["servers"] = [{"url": root_path}]
     schemas = document["components"]["schemas"]
