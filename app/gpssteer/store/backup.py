@@ -9,24 +9,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import IO, Any
 
-from sqlalchemy import (
-    JSON,
-    Column,
-    Connection,
-    DateTime,
-    LargeBinary,
-    MetaData,
-    Table,
-    Text,
-    cast,
-    create_engine,
-    event,
-    exc,
-    func,
-    inspect,
-    select,
-)
-from sqlalchemy.types import NullType
+from sqlalchemy import Connection, cast, create_engine, event, exc, func, inspect, select
+from sqlalchemy.schema import Column, MetaData, Table
+from sqlalchemy.types import JSON, DateTime, LargeBinary, NullType, Text
 
 from gpssteer import __version__
 from gpssteer.errors import Conflict, InvalidInput, NotFound

@@ -17,7 +17,6 @@ from gpssteer.errors import InvalidInput
 
 FORMAT = 1
 _LONGEST_LINE = 2**26
-_NOT_A_BACKUP = "this is not a gpssteer backup; give a file that `gpssteer backup` wrote"
 
 
 def write(file: IO[bytes], header: dict[str, Any], records: Iterable[Any]) -> None:
@@ -70,7 +69,7 @@ def header_of(file: IO[bytes]) -> dict[str, Any]:
         )
     header = _parsed(first)
     if not (isinstance(header, dict) and "gpssteer_backup" in header):
-        raise InvalidInput(_NOT_A_BACKUP)
+        raise InvalidInput("this is not a gpssteer backup; give a file that `gpssteer backup` wrote")
     if header["gpssteer_backup"] != FORMAT:
         raise InvalidInput("a later release wrote this backup; upgrade gpssteer")
     return header

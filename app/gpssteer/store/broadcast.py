@@ -18,11 +18,8 @@ _UPLOAD = select(uploads).where(uploads.c.id == bindparam("id"))
 _UPLOADS_IN = select(uploads.c.id, uploads.c.issued_at, uploads.c.parameters).where(
     uploads.c.id.in_(bindparam("ids", expanding=True))
 )
-_UPLOADS_BETWEEN = (
-    select(uploads)
-    .where(uploads.c.issued_at.between(bindparam("start"), bindparam("end")), _NOT_WITHDRAWN)
-    .order_by(uploads.c.id)
-)
+_ISSUED_BETWEEN = uploads.c.issued_at.between(START, END)
+_UPLOADS_BETWEEN = select(uploads).where(_ISSUED_BETWEEN, _NOT_WITHDRAWN).order_by(uploads.c.id)
 _ISSUE_IN_FORCE = select(func.max(uploads.c.issued_at)).where(uploads.c.issued_at <= START).scalar_subquery()
 _ISSUED = (
     select(uploads.c.issued_at, uploads.c.parameters)

@@ -29,22 +29,14 @@ _LAST_SWITCH = select(reference_switches).order_by(reference_switches.c.id.desc(
 _events = clock_events.c
 _INSERT_EVENTS = insert(clock_events)
 _NEWEST_FIRST = select(clock_events).order_by(_events.id.desc())
-_SWITCH_SEQ = (
-    select(reference_clocks.c.seq)
-    .where(reference_clocks.c.switched)
-    .order_by(reference_clocks.c.id.desc())
-    .limit(1)
-    .scalar_subquery()
-)
+_LAST_SWITCHED = _REFERENCES.where(reference_clocks.c.switched).limit(1)
+_SWITCH_SEQ = _LAST_SWITCHED.with_only_columns(reference_clocks.c.seq).scalar_subquery()
 _LAST_FAULT = _NEWEST_FIRST.where(
     _events.clock == bindparam("clock"), _events.kind.in_(FAULTS), _events.seq > _SWITCH_SEQ
 ).limit(1)
 _LAST_AMBIGUOUS = _NEWEST_FIRST.where(_events.ambiguous == true()).limit(1)
-_SHOWN_AT = (
-    select(clock_events)
-    .where(_events.epoch == bindparam("epoch"), _events.actor.is_(None))
-    .order_by(_events.id)
-)
+_DETECTED_AT = select(clock_events).where(_events.epoch == bindparam("epoch"), _events.actor.is_(None))
+_SHOWN_AT = _DETECTED_AT.order_by(_events.id)
 
 
 @dataclass(frozen=True, slots=True)
@@ -139,9 +131,8 @@ def _references_back_from(db: Connection, moment: datetime) -> Sequence[AnyRow]:
 
 
 def add_switch(db: Connection, seq: int, switch: Switch) -> None:
-    db.execute(
-        insert(reference_switches), asdict(switch) | {"seq": seq, "warnings": "\n".join(switch.warnings)}
-    )
+    row = asdict(switch) | {"seq": seq, "warnings": "\n".join(switch.warnings)}
+    db.execute(insert(reference_switches), row)
 
 
 def last_switch(db: Connection) -> Switch | None:
@@ -187,10 +178,8 @@ def latest_events(
 
 
 def jump_epochs(db: Connection, clock: str, start: datetime) -> set[datetime]:
-    query = select(_events.epoch).where(
-        _events.clock == clock, _events.kind.in_(JUMPS), _events.epoch >= start
-    )
-    return set(db.scalars(query))
+    jumps = select(_events.epoch).where(_events.clock == clock, _events.kind.in_(JUMPS))
+    return set(db.scalars(jumps.where(_events.epoch >= start)))
 
 
 def last_fault_since_switch(db: Connection, clock: str) -> AnyRow | None:

@@ -25,12 +25,8 @@ def _url_in(text: str) -> URL:
     if not (listed := _HOST_LIST.fullmatch(text)):
         return make_url(text)
     hosts = [make_url(f"postgresql://{host}") for host in listed[2].split(",")]
-    return make_url(listed[1] + (listed[3] or "")).update_query_dict(
-        {
-            "host": ",".join(it.host or "" for it in hosts),
-            "port": ",".join(str(it.port or 5432) for it in hosts),
-        }
-    )
+    names, ports = ",".join(it.host or "" for it in hosts), ",".join(str(it.port or 5432) for it in hosts)
+    return make_url(listed[1] + (listed[3] or "")).update_query_dict({"host": names, "port": ports})
 
 
 def _parsed(text: str) -> URL:
@@ -143,9 +139,8 @@ class Database:
     def snapshot(self, *, any_revision: bool = False) -> Iterator[Connection]:
         """Yield a connection with a consistent view. It neither waits for a writer nor blocks one."""
         with self.statement() as connection:
-            connection.exec_driver_sql(
-                "BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-            )
+            begin = "BEGIN" if self.is_sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+            connection.exec_driver_sql(begin)
             if not any_revision:
                 require_current(connection)
             yield connection
@@ -183,9 +178,8 @@ class Database:
         with self.statement() as connection, ExitStack() as stack:
             if self.file:
                 stack.enter_context(sqlite.sole_writer(self.file, WRITE_WAIT_S))
-            connection.exec_driver_sql(
-                "BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
-            )
+            begin = "BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
+            connection.exec_driver_sql(begin)
             if not any_revision:
                 require_current(connection, lock=True)
             yield connection

@@ -31,15 +31,10 @@ _ALL = select(
 ).outerjoin_from(directives, ledger, (ledger.c.directive_id == directives.c.id) & ~ledger.c.void)
 _ADVISED = directives.c.law != RECORDED
 _BY_ID = _ALL.where(directives.c.id == bindparam("id"))
-_FIRST_AFTER = (
-    select(directives).where(directives.c.id > bindparam("id"), _ADVISED).order_by(directives.c.id).limit(1)
-)
-_NEWEST_ID_WITH = (
-    select(directives.c.id)
-    .where(directives.c.status == bindparam("status"), _ADVISED)
-    .order_by(directives.c.id.desc())
-    .limit(1)
-)
+_ADVISED_AFTER = select(directives).where(directives.c.id > bindparam("id"), _ADVISED)
+_FIRST_AFTER = _ADVISED_AFTER.order_by(directives.c.id).limit(1)
+_IDS_WITH = select(directives.c.id).where(directives.c.status == bindparam("status"), _ADVISED)
+_NEWEST_ID_WITH = _IDS_WITH.order_by(directives.c.id.desc()).limit(1)
 _NEWEST_CLOSED = select(
     *(
         select(func.coalesce(func.max(directives.c.id), 0))
@@ -61,14 +56,9 @@ def steer_from(row: AnyRow) -> Steer:
 
 
 def state_from(row: AnyRow) -> DirectiveState:
+    steer, manual = steer_from(row), row.law == MANUAL
     return DirectiveState(
-        row.status,
-        steer_from(row),
-        row.issued_at,
-        row.expires_at,
-        row.limited,
-        row.law == MANUAL,
-        row.ledger_version,
+        row.status, steer, row.issued_at, row.expires_at, row.limited, manual, row.ledger_version
     )
 
 

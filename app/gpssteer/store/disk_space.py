@@ -21,14 +21,12 @@ refused_after_seq: dict[URL, ctypes.c_int64] = defaultdict(lambda: ctypes.c_int6
 
 
 def is_full(error: BaseException | None) -> bool:
-    """Return whether this error means that a write failed for lack of disk space."""
     if not isinstance(error, exc.DBAPIError):
         return False
     # SQLite reports only ENOSPC as full. It reports an exceeded quota as a write error.
-    return getattr(error.orig, "sqlstate", "") == "53100" or getattr(error.orig, "sqlite_errorcode", 0) in (
-        sqlite3.SQLITE_FULL,
-        sqlite3.SQLITE_IOERR_WRITE,
-    )
+    if getattr(error.orig, "sqlite_errorcode", 0) in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE):
+        return True
+    return getattr(error.orig, "sqlstate", "") == "53100"  # PostgreSQL's disk_full
 
 
 def is_below(database: Path | None, mark: tuple[int, float]) -> bool:

@@ -10,59 +10,45 @@ from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.store.paging import END, START, AnyRow
 from gpssteer.store.tables.reports import checkpoints, estimates, reports
 
-_NEWEST = select(estimates).order_by(estimates.c.epoch.desc()).limit(1)
-_ACCEPTED_SINCE = (
-    select(reports, estimates.c.step, estimates.c.less_ns, estimates.c.less_ns_per_day)
-    .join_from(estimates, reports)
-    .where(estimates.c.epoch >= bindparam("start"))
-    .order_by(estimates.c.epoch.desc())
-)
-_LAST_STEP = select(func.max(estimates.c.epoch)).where(
-    estimates.c.epoch >= bindparam("start"), estimates.c.step
-)
+_EPOCH, _UNEXPLAINED_NS = estimates.c.epoch, estimates.c.unexplained_ns
+_NEWEST = select(estimates).order_by(_EPOCH.desc()).limit(1)
+_ACCEPTED = select(reports, estimates.c.step, estimates.c.less_ns, estimates.c.less_ns_per_day)
+_ACCEPTED_SINCE = _ACCEPTED.join_from(estimates, reports).where(_EPOCH >= START).order_by(_EPOCH.desc())
+_LAST_STEP = select(func.max(_EPOCH)).where(_EPOCH >= START, estimates.c.step)
 _UNEXPLAINED = (
-    select(estimates.c.epoch, estimates.c.report_id, estimates.c.unexplained_ns)
-    .where(estimates.c.epoch >= bindparam("start"), estimates.c.unexplained_ns.is_not(None))
-    .order_by(estimates.c.epoch)
+    select(_EPOCH, estimates.c.report_id, _UNEXPLAINED_NS)
+    .where(_EPOCH >= START, _UNEXPLAINED_NS.is_not(None))
+    .order_by(_EPOCH)
 )
-_FIRST_SINCE = (
-    select(estimates.c.epoch, estimates.c.unexplained_ns)
-    .where(estimates.c.epoch >= bindparam("start"))
-    .order_by(estimates.c.epoch)
-    .limit(1)
-)
-_FIRST_AND_LAST = select(*(select(end(estimates.c.epoch)).scalar_subquery() for end in (func.min, func.max)))
+_FIRST_SINCE = select(_EPOCH, _UNEXPLAINED_NS).where(_EPOCH >= START).order_by(_EPOCH).limit(1)
+_FIRST_AND_LAST = select(*(select(end(_EPOCH)).scalar_subquery() for end in (func.min, func.max)))
 _FOUND_STEPS = (
-    select(estimates.c.epoch, estimates.c.unexplained_ns, reports.c.note)
+    select(_EPOCH, _UNEXPLAINED_NS, reports.c.note)
     .join_from(estimates, reports)
-    .where(estimates.c.epoch >= START, estimates.c.epoch < END, estimates.c.unexplained_ns.is_not(None))
-    .order_by(estimates.c.epoch)
+    .where(_EPOCH >= START, _EPOCH < END, _UNEXPLAINED_NS.is_not(None))
+    .order_by(_EPOCH)
 )
-_ESTIMATES = select(estimates.c.epoch, estimates.c.estimate).order_by(estimates.c.epoch)
-_IN_FORCE = select(func.max(estimates.c.epoch)).where(estimates.c.epoch <= START).scalar_subquery()
-_ESTIMATES_WITHIN = _ESTIMATES.where(estimates.c.epoch.between(func.coalesce(_IN_FORCE, START), END))
-_ESTIMATES_AFTER = _ESTIMATES.where(estimates.c.epoch > END).limit(bindparam("most"))
+_ESTIMATES = select(_EPOCH, estimates.c.estimate).order_by(_EPOCH)
+_IN_FORCE = select(func.max(_EPOCH)).where(_EPOCH <= START).scalar_subquery()
+_ESTIMATES_WITHIN = _ESTIMATES.where(_EPOCH.between(func.coalesce(_IN_FORCE, START), END))
+_ESTIMATES_AFTER = _ESTIMATES.where(_EPOCH > END).limit(bindparam("most"))
 _REPORT_EPOCHS = select(reports.c.epoch).where(
     reports.c.source == bindparam("source"), reports.c.newest, reports.c.epoch.between(START, END)
 )
 _STAND_INS = (
     select(reports.c.id, reports.c.source, reports.c.epoch, reports.c.a0_ns, estimates.c.less_ns)
     .join_from(estimates, reports)
-    .where(estimates.c.epoch.between(START, END), reports.c.stands_in)
-    .order_by(estimates.c.epoch)
+    .where(_EPOCH.between(START, END), reports.c.stands_in)
+    .order_by(_EPOCH)
 )
-_CHECKPOINT_BEFORE = (
-    select(checkpoints)
-    .where(checkpoints.c.epoch < bindparam("epoch"))
-    .order_by(checkpoints.c.epoch.desc())
-    .limit(1)
-)
+_CHECKPOINTS_BEFORE = select(checkpoints).where(checkpoints.c.epoch < bindparam("epoch"))
+_CHECKPOINT_BEFORE = _CHECKPOINTS_BEFORE.order_by(checkpoints.c.epoch.desc()).limit(1)
 _JUST_BEFORE = _CHECKPOINT_BEFORE.with_only_columns(checkpoints.c.epoch).limit(3).correlate(None)
 _DROP_OUTGROWN = delete(checkpoints).where(
     checkpoints.c.epoch.in_(_JUST_BEFORE), checkpoints.c.reports_since_kept > 0
 )
-_DROP_ESTIMATES = delete(estimates).where(estimates.c.epoch >= bindparam("start"))
-_DROP_CHECKPOINTS = delete(checkpoints).where(checkpoints.c.epoch >= bindparam("start"))
+_DROP_ESTIMATES = delete(estimates).where(_EPOCH >= START)
+_DROP_CHECKPOINTS = delete(checkpoints).where(checkpoints.c.epoch >= START)
 
 
 def newest(db: Connection) -> Estimate | None:
@@ -91,7 +77,6 @@ def first_since(db: Connection, start: datetime) -> AnyRow | None:
 
 
 def first_and_newest_epochs(db: Connection) -> tuple[datetime, datetime] | None:
-    """Return the epochs of the first estimate and of the newest."""
     first, newest = db.execute(_FIRST_AND_LAST).one()
     return (first, newest) if first else None
 
@@ -115,7 +100,7 @@ def epoch_after_rows(
     """Return the first epoch in the range that has `rows` estimates, or `rows` reports, before it."""
     which = {"source": source, "start": start, "end": end}
     epochs = (
-        _ESTIMATES.with_only_columns(estimates.c.epoch).where(estimates.c.epoch.between(START, END)),
+        _ESTIMATES.with_only_columns(_EPOCH).where(_EPOCH.between(START, END)),
         _REPORT_EPOCHS.order_by(reports.c.epoch),
     )
     return min(filter(None, (db.scalar(it.offset(rows).limit(1), which) for it in epochs)), default=None)

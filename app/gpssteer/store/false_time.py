@@ -21,11 +21,9 @@ _STAMPS = {
 
 
 def withdraw_directives(db: Connection, now: datetime) -> list[int]:
-    """Supersede the directives issued after `now`, and return their ids.
-
-    Applied and rejected directives are left alone. One that expired too early is superseded too.
-    """
+    """Supersede the directives issued after `now`, unless applied or rejected, and return their ids."""
     closed = update(directives).values(status="superseded", open=None)
+    # One that expired too early is superseded too.
     db.execute(closed.where(directives.c.status == "expired", directives.c.expires_at > now))
     future = closed.where(directives.c.issued_at > now, directives.c.status.not_in(["applied", "rejected"]))
     return sorted(db.scalars(future.values(cleared=False).returning(directives.c.id)))

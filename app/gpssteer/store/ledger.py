@@ -5,6 +5,7 @@ Void entries are left out, unless a query says otherwise.
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
@@ -18,6 +19,7 @@ from gpssteer.store.tables.steering import amendments, directives, ledger, openi
 from gpssteer.timekeeping.instants import LATEST
 
 _IN_ORDER = ledger.c.applied_at, ledger.c.id
+_STEP, _DRIFT = ledger.c.frequency_step_ns_per_day, ledger.c.drift_ns_per_day2
 _LAST_BEFORE = (
     select(ledger.c.applied_at)
     .where(ledger.c.applied_at < START, ~ledger.c.void)
@@ -27,29 +29,15 @@ _LAST_BEFORE = (
     .scalar_subquery()
 )
 _COVERS = ledger.c.applied_at.between(func.coalesce(_LAST_BEFORE, START), END) & ~ledger.c.void
-_COVERING = (
-    select(
-        ledger.c.applied_at,
-        ledger.c.frequency_step_ns_per_day,
-        ledger.c.drift_ns_per_day2,
-        ledger.c.phase_before_ns,
-        ledger.c.rate_before_ns_per_day,
-    )
-    .where(_COVERS)
-    .order_by(*_IN_ORDER)
-)
 _COVERING_ROWS = select(ledger).where(_COVERS).order_by(*_IN_ORDER)
+_COVERING = _COVERING_ROWS.with_only_columns(
+    ledger.c.applied_at, _STEP, _DRIFT, ledger.c.phase_before_ns, ledger.c.rate_before_ns_per_day
+)
+_LIMIT_USE = ledger.c.peak_use_ns_per_day.label("limit_use_ns_per_day")
 _CHART_ENTRIES = (
-    select(
-        ledger.c.applied_at,
-        ledger.c.directive_id,
-        ledger.c.frequency_step_ns_per_day,
-        ledger.c.drift_ns_per_day2,
-        ledger.c.peak_use_ns_per_day.label("limit_use_ns_per_day"),
-        ledger.c.broke_limit,
-    )
+    select(ledger.c.applied_at, ledger.c.directive_id, _STEP, _DRIFT, _LIMIT_USE, ledger.c.broke_limit)
     .where(ledger.c.applied_at.between(START, END), ~ledger.c.void)
-    .order_by(ledger.c.applied_at, ledger.c.id)
+    .order_by(*_IN_ORDER)
 )
 _WITH_DIRECTIVE = select(
     ledger,
@@ -66,8 +54,8 @@ _OF_DIRECTIVE = _WITH_DIRECTIVE.where(ledger.c.directive_id == bindparam("id"))
 UNCONFIRMED = _WITH_DIRECTIVE.where(
     ledger.c.changed_at >= START, ~ledger.c.void, ~ledger.c.confirmed
 ).order_by(ledger.c.changed_at, ledger.c.id)
-_STEP, _DRIFT = ledger.c.frequency_step_ns_per_day, ledger.c.drift_ns_per_day2
 _ADVISED = directives.c.frequency_step_ns_per_day, directives.c.drift_ns_per_day2
+# The database does this first sifting, since a whole log can be recorded in one day.
 _SUSPECT = UNCONFIRMED.where(
     or_(
         ledger.c.broke_limit,
@@ -77,13 +65,8 @@ _SUSPECT = UNCONFIRMED.where(
         *(entered * advised < 0 for entered in (_STEP, _DRIFT) for advised in _ADVISED),
     )
 )
-_POLICY_AT = (
-    select(policies.c.settings)
-    .where(policies.c.seq <= ledger.c.seq)
-    .order_by(policies.c.id.desc())
-    .limit(1)
-    .scalar_subquery()
-)
+_POLICIES_BEFORE = select(policies.c.settings).where(policies.c.seq <= ledger.c.seq)
+_POLICY_AT = _POLICIES_BEFORE.order_by(policies.c.id.desc()).limit(1).scalar_subquery()
 _VERSION = select(func.coalesce(func.max(ledger.c.version), 0))
 _CHANGE = update(ledger).where(ledger.c.id == bindparam("entry_id"))
 _OPENINGS = select(openings).order_by(openings.c.id)
@@ -161,10 +144,7 @@ def change(db: Connection, changes: Sequence[dict[str, Any]]) -> None:
 
 
 def suspect_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
-    """Return the unconfirmed entries changed since `start` that may be mistakes.
-
-    The database does this first sifting, since a whole log can be recorded in one day.
-    """
+    """Return the unconfirmed entries changed since `start` that may be mistakes."""
     return db.execute(_SUSPECT, {"start": start}).all()
 
 
@@ -216,6 +196,4 @@ def reference(db: Connection) -> tuple[Reference, int]:
 
 
 def add_reference(db: Connection, seq: int, new: Reference, *, switched: bool = True) -> None:
-    row = {"seq": seq, "clock": new.clock, "epoch": new.epoch, "switched": switched}
-    bases = {"base_bias_ns": new.base_bias_ns, "base_rate_ns_per_day": new.base_rate_ns_per_day}
-    db.execute(insert(reference_clocks), row | bases)
+    db.execute(insert(reference_clocks), asdict(new) | {"seq": seq, "switched": switched})

@@ -7,22 +7,13 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import (
-    ColumnElement,
-    Connection,
-    Table,
-    bindparam,
-    insert,
-    literal_column,
-    select,
-    union_all,
-    update,
-)
+from sqlalchemy import ColumnElement, Connection, bindparam, insert, literal_column, select, union_all, update
+from sqlalchemy.schema import Table
 
 from gpssteer.navmsg.heard import LAST_PRN, Heard
 from gpssteer.navmsg.receiver import Polynomial
 from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, among, page_of
-from gpssteer.store.tables.on_air import (
+from gpssteer.store.tables.broadcast import (
     measurements,
     observations,
     satellite_retirements,

@@ -76,9 +76,8 @@ def address(db: Connection, digest: str) -> AnyRow | None:
 def add_address(db: Connection, digest: str) -> None:
     """Register an address. It will be notified of the active alarms, but of no past ones."""
     last_id = db.execute(select(func.max(outbox.c.id)).where(_RELEASED)).scalar()
-    db.execute(
-        insert(addresses), {"digest": digest, "sent_id": last_id or 0, "failures": 0, "turn": 0, "rest_s": 0}
-    )
+    progress = {"sent_id": last_id or 0, "failures": 0, "turn": 0, "rest_s": 0}
+    db.execute(insert(addresses), {"digest": digest} | progress)
     newest = select(func.max(outbox.c.id)).where(_FOR_ALL).group_by(outbox.c.code, outbox.c.subject)
     active = select(outbox).where(outbox.c.id.in_(newest), outbox.c.state != "cleared")
     for row in db.execute(active.order_by(outbox.c.id)).all():

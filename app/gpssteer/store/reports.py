@@ -1,35 +1,27 @@
-"""Queries on reports and their reviews."""
+"""Queries on reports, on their reviews, and on the satellite tracks from which some reports are made."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, func, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
 
+from gpssteer.formats.records import Track
 from gpssteer.steering.reports import Report, UnambiguousReport
 from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, page_of
-from gpssteer.store.tables.reports import estimates, reports, reviews
+from gpssteer.store.tables.reports import estimates, reports, reviews, tracks
 from gpssteer.timekeeping.instants import LATEST
 
 _BY_ID = select(reports).where(reports.c.id == bindparam("id"))
-_BETWEEN = (
-    select(reports)
-    .where(reports.c.source == bindparam("source"), reports.c.newest)
-    .where(reports.c.epoch.between(bindparam("first"), bindparam("last")))
-    .order_by(reports.c.epoch)
-)
-_CHART_REPORTS = (
-    select(reports.c.id, reports.c.epoch, reports.c.a0_ns, reports.c.status, reports.c.note)
-    .where(reports.c.source == bindparam("source"), reports.c.newest, reports.c.epoch.between(START, END))
-    .order_by(reports.c.epoch)
-)
-_NEWEST_OF_SOURCE = (
-    select(reports.c.epoch)
-    .where(reports.c.source == bindparam("source"), reports.c.newest, reports.c.status == "accepted")
-    .order_by(reports.c.epoch.desc())
-    .limit(1)
-)
+_OF_SOURCE = reports.c.source == bindparam("source")
+_NEWEST_REVISIONS = select(reports).where(_OF_SOURCE, reports.c.newest)
+_IN_ORDER = _NEWEST_REVISIONS.order_by(reports.c.epoch)
+_BETWEEN = _IN_ORDER.where(reports.c.epoch.between(bindparam("first"), bindparam("last")))
+_CHART_COLUMNS = reports.c.id, reports.c.epoch, reports.c.a0_ns, reports.c.status, reports.c.note
+_CHART_REPORTS = _IN_ORDER.where(reports.c.epoch.between(START, END)).with_only_columns(*_CHART_COLUMNS)
+_ACCEPTED_EPOCHS = _NEWEST_REVISIONS.where(reports.c.status == "accepted").with_only_columns(reports.c.epoch)
+_NEWEST_ACCEPTED_EPOCH = _ACCEPTED_EPOCHS.order_by(reports.c.epoch.desc()).limit(1)
 _RANKED_SINCE = select(reports).where(
     reports.c.source.in_(bindparam("sources", expanding=True)),
     reports.c.newest,
@@ -40,33 +32,25 @@ _FIRST_NAME = select(func.min(reports.c.source).label("source")).cte("names", re
 _NEXT_NAME = select(func.min(reports.c.source)).where(reports.c.source > _FIRST_NAME.c.source)
 _NAMES = _FIRST_NAME.union_all(select(_NEXT_NAME.scalar_subquery()).where(_FIRST_NAME.c.source.is_not(None)))
 _SOURCES = select(_NAMES.c.source).where(_NAMES.c.source.is_not(None))
-_REVIVED = (
-    select(reports)
-    .where(reports.c.revived_at.between(bindparam("start"), LATEST), reports.c.review.is_(None))
-    .order_by(reports.c.revived_at, reports.c.id)
-)
+_UNREVIEWED = reports.c.review.is_(None)
+_REVIVALS = select(reports).where(reports.c.revived_at.between(START, LATEST), _UNREVIEWED)
+_REVIVED = _REVIVALS.order_by(reports.c.revived_at, reports.c.id)
 _QUARANTINED = select(reports).where(
-    reports.c.newest,
-    reports.c.source == bindparam("source"),
-    reports.c.status == "quarantined",
-    reports.c.epoch >= bindparam("start"),
+    reports.c.newest, _OF_SOURCE, reports.c.status == "quarantined", reports.c.epoch >= START
 )
 _LATEST_QUARANTINED = _QUARANTINED.order_by(reports.c.epoch.desc()).limit(1)
 _COUNT_QUARANTINED = _QUARANTINED.with_only_columns(func.count())
-_NEWEST_ARRIVALS = (
-    select(reports.c.epoch, reports.c.received_at)
-    .where(reports.c.source == bindparam("source"), reports.c.revision == 1)
-    .order_by(reports.c.epoch.desc())
-    .limit(bindparam("most"))
-)
+_ARRIVALS = select(reports.c.epoch, reports.c.received_at).where(_OF_SOURCE, reports.c.revision == 1)
+_NEWEST_ARRIVALS = _ARRIVALS.order_by(reports.c.epoch.desc()).limit(bindparam("most"))
 _BACKDATED = (
     select(reports, estimates.c.unexplained_ns)
     .outerjoin(estimates, (estimates.c.epoch == reports.c.epoch) & (estimates.c.report_id == reports.c.id))
     .where(reports.c.backdated_at.between(bindparam("since"), LATEST))
-    .where(reports.c.review.is_(None), estimates.c.unexplained_ns.is_not(None) | reports.c.note.is_not(None))
+    .where(_UNREVIEWED, estimates.c.unexplained_ns.is_not(None) | reports.c.note.is_not(None))
     .order_by(reports.c.backdated_at.desc())
 )
 _CHANGE = update(reports).where(reports.c.id == bindparam("report_id"))
+_DROP_TRACK = delete(tracks).where(*(column == bindparam(column.name) for column in tracks.primary_key))
 
 
 def report_from(row: AnyRow) -> Report:
@@ -101,7 +85,7 @@ def reports_between(db: Connection, source: str, start: datetime, end: datetime)
 
 
 def newest_accepted_epoch(db: Connection, source: str) -> datetime | None:
-    epoch: datetime | None = db.scalar(_NEWEST_OF_SOURCE, {"source": source})
+    epoch: datetime | None = db.scalar(_NEWEST_ACCEPTED_EPOCH, {"source": source})
     return epoch
 
 
@@ -117,12 +101,8 @@ def reports_filed_by(
     db: Connection, seq: int, source: str, first: datetime, last: datetime, status: str | None = None
 ) -> Sequence[AnyRow]:
     """Return the newest revisions that the write numbered `seq` added, in order of epoch."""
-    query = select(reports).where(
-        reports.c.source == source,
-        reports.c.epoch.between(first, last),
-        reports.c.seq == seq,
-        reports.c.newest,
-    )
+    in_range = select(reports).where(reports.c.source == source, reports.c.epoch.between(first, last))
+    query = in_range.where(reports.c.seq == seq, reports.c.newest)
     if status is not None:
         query = query.where(reports.c.status == status)
     return db.execute(query.order_by(reports.c.epoch)).all()
@@ -194,7 +174,6 @@ def revived_since(db: Connection, start: datetime) -> list[AnyRow]:
 
 
 def any_not_rejected(db: Connection) -> bool:
-    """Return whether any source has a report that is not rejected."""
     query = select(reports.c.id).where(reports.c.status.in_(["accepted", "quarantined"]), reports.c.newest)
     return db.scalar(query.limit(1)) is not None
 
@@ -212,3 +191,30 @@ def backdated(db: Connection, since: datetime, dated_before: datetime) -> list[A
         if row.newest and row.epoch < dated_before
         if row.status == "quarantined" or row.unexplained_ns is not None
     ]
+
+
+def tracks_between(
+    db: Connection, source: str, first: datetime, last: datetime
+) -> dict[str | None, list[Track]]:
+    """Return the source's tracks in this range, grouped by signal."""
+    query = select(tracks).where(tracks.c.source == source, tracks.c.epoch.between(first, last))
+    found: dict[str | None, list[Track]] = {}
+    for row in db.execute(query):
+        track = Track(row.epoch, row.noon, row.prn, row.gps_minus_reference_ns)
+        found.setdefault(row.signal, []).append(track)
+    return found
+
+
+def drop_tracks(db: Connection, source: str, old: Sequence[Track]) -> None:
+    if old:
+        db.execute(_DROP_TRACK, [{"source": source, "epoch": track.epoch, "prn": track.prn} for track in old])
+
+
+def add_tracks(db: Connection, source: str, signal: str | None, new: Sequence[Track]) -> None:
+    rows = [
+        {"source": source, "signal": signal, "epoch": track.epoch, "prn": track.prn, "noon": track.noon}
+        | {"gps_minus_reference_ns": track.gps_minus_reference_ns}
+        for track in new
+    ]
+    if rows:
+        db.execute(insert(tracks), rows)

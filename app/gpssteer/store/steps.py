@@ -26,7 +26,6 @@ def step_from(row: AnyRow) -> KnownStep:
 
 
 def in_force(db: Connection) -> Sequence[AnyRow]:
-    """Return the steps that have not been withdrawn."""
     return db.execute(_IN_FORCE).all()
 
 

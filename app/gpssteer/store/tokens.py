@@ -9,11 +9,8 @@ from sqlalchemy import Connection, bindparam, insert, select, true, update
 from gpssteer.store.paging import AnyRow
 from gpssteer.store.tables.control import service_state, tokens
 
-_UNREVOKED = (
-    select(tokens.c.id, tokens.c.name, tokens.c.role, tokens.c.expires_at)
-    .where(tokens.c.revoked_at.is_(None))
-    .order_by(tokens.c.id)
-)
+_SUMMARIES = select(tokens.c.id, tokens.c.name, tokens.c.role, tokens.c.expires_at)
+_UNREVOKED = _SUMMARIES.where(tokens.c.revoked_at.is_(None)).order_by(tokens.c.id)
 _TOKEN = (
     select(tokens, service_state.c.seq, service_state.c.now)
     .join_from(tokens, service_state, true())

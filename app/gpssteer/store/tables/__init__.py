@@ -10,8 +10,9 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
 
-from sqlalchemy import BigInteger, Column, ColumnElement, DateTime, Dialect, Integer, MetaData, TypeDecorator
+from sqlalchemy import BigInteger, ColumnElement, DateTime, Dialect, Integer, TypeDecorator
 from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.schema import Column, MetaData, SchemaItem, Table
 from sqlalchemy.sql.visitors import InternalTraversal
 
 metadata = MetaData(
@@ -85,3 +86,9 @@ def id_never_reused(table_name: str) -> Column[int]:
     """Return an id column for ids that clients keep. A restore skips past any that were issued and lost."""
     NEVER_REUSED.append(table_name)
     return Column("id", Id, primary_key=True, autoincrement=True, default=_NextId(table_name))
+
+
+def fact_table(name: str, *items: SchemaItem, ids_never_reused: bool = False) -> Table:
+    """Return a table whose first two columns are `id` and `seq`, the number of the write that added a row."""
+    row_id = id_never_reused(name) if ids_never_reused else Column("id", Id, primary_key=True)
+    return Table(name, metadata, row_id, required("seq", BigInteger), *items)

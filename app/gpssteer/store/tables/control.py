@@ -2,7 +2,7 @@
 
 from sqlalchemy import JSON, BigInteger, Column, Index, Integer, Table, Text
 
-from gpssteer.store.tables import Id, Instant, id_never_reused, metadata, required
+from gpssteer.store.tables import Id, Instant, fact_table, id_never_reused, metadata, required
 
 # One row. Every writer locks it first, which puts all writes of all replicas in one order.
 service_state = Table(
@@ -43,11 +43,8 @@ tokens = Table(
     Column("revoked_at", Instant),
 )
 
-audit = Table(
+audit = fact_table(
     "audit",
-    metadata,
-    id_never_reused("audit"),
-    required("seq", BigInteger),
     required("at", Instant, index=True),
     required("actor", Text),
     Column("role", Text),
@@ -55,6 +52,7 @@ audit = Table(
     required("action", Text),
     required("detail", JSON),
     Index(None, "action", "id"),
+    ids_never_reused=True,
 )
 
 policies = Table(

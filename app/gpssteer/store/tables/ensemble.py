@@ -1,8 +1,8 @@
 """The tables of the composite clock: its state, its published scale and the events of its clocks."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Double, Index, Integer, LargeBinary, Table, Text
+from sqlalchemy import Boolean, Column, Double, Index, Integer, LargeBinary, Table, Text
 
-from gpssteer.store.tables import Id, Instant, metadata, required
+from gpssteer.store.tables import Instant, fact_table, metadata, required
 
 # One row, from the first readings on.
 ensemble_state = Table(
@@ -15,11 +15,8 @@ ensemble_state = Table(
 )
 
 # One row for each epoch, not each reading: a large network adds 288 a day, not 50,000. Rows never change.
-clock_epochs = Table(
+clock_epochs = fact_table(
     "clock_epochs",
-    metadata,
-    Column("id", Id, primary_key=True),
-    required("seq", BigInteger),
     required("epoch", Instant, unique=True),
     required("gps_s", Double),
     required("closes_file", Boolean),
@@ -31,22 +28,16 @@ clock_epochs = Table(
 )
 
 # The uncertainty and warnings of each switch. Its bias and rate are in reference_clocks, under the same seq.
-reference_switches = Table(
+reference_switches = fact_table(
     "reference_switches",
-    metadata,
-    Column("id", Id, primary_key=True),
-    required("seq", BigInteger),
     required("sigma_ns", Double),
     required("sigma_ns_per_day", Double),
     Column("better_clock", Text),
     required("warnings", Text),  # one on each line
 )
 
-clock_events = Table(
+clock_events = fact_table(
     "clock_events",
-    metadata,
-    Column("id", Id, primary_key=True),
-    required("seq", BigInteger),
     required("epoch", Instant, index=True),
     required("recorded_at", Instant),
     required("clock", Text),

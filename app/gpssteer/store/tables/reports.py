@@ -1,26 +1,12 @@
 """The tables of reports, reviews, known steps and tracks, and of the estimates derived from them."""
 
-from sqlalchemy import (
-    BigInteger,
-    Boolean,
-    Column,
-    Double,
-    ForeignKey,
-    Index,
-    Integer,
-    LargeBinary,
-    Table,
-    Text,
-    UniqueConstraint,
-)
+from sqlalchemy.schema import Column, ForeignKey, Index, Table, UniqueConstraint
+from sqlalchemy.types import Boolean, Double, Integer, LargeBinary, Text
 
-from gpssteer.store.tables import Id, Instant, id_never_reused, metadata, required
+from gpssteer.store.tables import Id, Instant, fact_table, metadata, required
 
-reports = Table(
+reports = fact_table(
     "reports",
-    metadata,
-    id_never_reused("reports"),
-    required("seq", BigInteger),
     required("source", Text),
     required("epoch", Instant),
     required("revision", Integer),
@@ -43,13 +29,11 @@ reports = Table(
     UniqueConstraint("source", "epoch", "revision"),
     Index(None, "epoch", "id"),
     Index(None, "status", "epoch"),
+    ids_never_reused=True,
 )
 
-reviews = Table(
+reviews = fact_table(
     "reviews",
-    metadata,
-    Column("id", Id, primary_key=True),
-    required("seq", BigInteger),
     required("report_id", Id, ForeignKey("reports.id")),
     required("decision", Text),
     required("reason", Text),
@@ -57,11 +41,8 @@ reviews = Table(
     required("reviewed_by", Text),
 )
 
-steps = Table(
+steps = fact_table(
     "steps",
-    metadata,
-    id_never_reused("steps"),
-    required("seq", BigInteger),
     required("epoch", Instant),
     Column("phase_ns", Double),
     Column("rate_ns_per_day", Double),
@@ -72,13 +53,11 @@ steps = Table(
     required("reason", Text),
     required("announced_at", Instant),
     required("announced_by", Text),
+    ids_never_reused=True,
 )
 
-step_withdrawals = Table(
+step_withdrawals = fact_table(
     "step_withdrawals",
-    metadata,
-    Column("id", Id, primary_key=True),
-    required("seq", BigInteger),
     required("step_id", Id, ForeignKey("steps.id"), unique=True),
     required("reason", Text),
     required("withdrawn_at", Instant),

@@ -1,14 +1,11 @@
 """The tables of directives, of the ledger of what was entered, and of the reference clock."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Table, Text, false, true
+from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Text, false, true
 
-from gpssteer.store.tables import Id, Instant, id_never_reused, metadata, required
+from gpssteer.store.tables import Id, Instant, fact_table, required
 
-directives = Table(
+directives = fact_table(
     "directives",
-    metadata,
-    id_never_reused("directives"),
-    required("seq", BigInteger),
     required("software_version", Text),
     required("policy_version", Id, ForeignKey("policies.id")),
     required("issued_at", Instant, index=True),
@@ -39,14 +36,12 @@ directives = Table(
     Column("decision_reason", Text),
     Column("held_by", Text),  # the code of an alarm that held the steering while it was open
     Index(None, "status", "id"),
+    ids_never_reused=True,
 )
 
 # The present values of each entry. Its earlier values are in `amendments`.
-ledger = Table(
+ledger = fact_table(
     "ledger",
-    metadata,
-    id_never_reused("ledger"),
-    required("seq", BigInteger),
     required("directive_id", Id, ForeignKey("directives.id"), unique=True),
     required("applied_at", Instant, index=True),
     required("frequency_step_ns_per_day", Double),
@@ -64,13 +59,11 @@ ledger = Table(
     required("broke_limit", Boolean),
     required("phase_before_ns", Double),  # the sum of all earlier steering
     required("rate_before_ns_per_day", Double),
+    ids_never_reused=True,
 )
 
-amendments = Table(
+amendments = fact_table(
     "amendments",
-    metadata,
-    Column("id", Id, primary_key=True),
-    required("seq", BigInteger),
     required("entry_id", Id, ForeignKey("ledger.id"), index=True),
     required("action", Text),
     required("amended_at", Instant, index=True),
@@ -87,11 +80,8 @@ amendments = Table(
 )
 
 # GPS time − clock at an epoch, as an operator gave it. A null value was left unchanged.
-openings = Table(
+openings = fact_table(
     "openings",
-    metadata,
-    Column("id", Id, primary_key=True),
-    required("seq", BigInteger),
     required("clock", Text),
     required("epoch", Instant),
     Column("bias_ns", Double),
@@ -102,11 +92,8 @@ openings = Table(
 )
 
 # GPS time − clock = base_bias + base_rate·(t − epoch) + the ledger's phase. The newest row is in force.
-reference_clocks = Table(
+reference_clocks = fact_table(
     "reference_clocks",
-    metadata,
-    Column("id", Id, primary_key=True),
-    required("seq", BigInteger),
     required("clock", Text),
     required("epoch", Instant),
     required("base_bias_ns", Double),
