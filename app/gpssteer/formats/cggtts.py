@@ -24,6 +24,8 @@ _SPACE = 0x20
 # The ionosphere-free signal is preferred, then the signals that every satellite sends.
 _BEST_SIGNALS = ("L3P", "L1C", "L1P", "L2P")
 _SYSTEMS = {"E": "Galileo", "R": "GLONASS", "C": "BeiDou", "J": "QZSS", "I": "NavIC", "S": "SBAS"}
+_OLDER_LABELS = {"PRN": "SAT", "REFGPS": "REFSYS", "SRGPS": "SRSYS"}
+_NEEDED_LABELS = ("SAT", "MJD", "STTIME", "TRKL", "REFSYS", "CK")
 _WIDTHS = {"REFSV": 11, "SRSV": 6, "REFSYS": 11, "SRSYS": 6, "DSG": 4}
 # The standard's columns, up to those that differ between versions; counted from 0.
 _COLUMNS = {
@@ -90,12 +92,8 @@ def _name(text: str) -> str:
 
 
 def _labels(line: str, number: int) -> list[str]:
-    labels = [
-        {"PRN": "SAT", "REFGPS": "REFSYS", "SRGPS": "SRSYS"}.get(word, word) for word in line.upper().split()
-    ]
-    if missing := [
-        label for label in ("SAT", "MJD", "STTIME", "TRKL", "REFSYS", "CK") if label not in labels
-    ]:
+    labels = [_OLDER_LABELS.get(word, word) for word in line.upper().split()]
+    if missing := [label for label in _NEEDED_LABELS if label not in labels]:
         raise InvalidInput(f"the CGGTTS column labels lack {missing[0]}; fetch the file again", line=number)
     return labels[: labels.index("CK") + 1]
 
@@ -188,10 +186,7 @@ def _check_same_clock(before: list[Header], header: Header, number: int) -> Head
 
 
 def _header_warnings(headers: list[Header], good_tracks: int, bad_checksums: int) -> list[str]:
-    """Return the headers' warnings. Refuse the file if a header's checksum and many tracks' are wrong.
-
-    A wrong checksum in the header alone may be a mistake of the program that wrote it.
-    """
+    """Return the headers' warnings. Refuse the file if a header's checksum and many tracks' are wrong."""
     warnings = [warning for header in headers for warning in header.warnings]
     for damage in (header.damage for header in headers if header.damage):
         if bad_checksums > good_tracks / 10:
@@ -200,6 +195,7 @@ def _header_warnings(headers: list[Header], good_tracks: int, bad_checksums: int
                 "so the file is damaged; fetch it again",
                 line=damage.line,
             )
+        # A wrong checksum in the header alone may be a mistake of the program that wrote it.
         warnings.append(f"{damage}; the tracks' own checksums hold, so they are used, but check LAB and REF")
     return warnings
 
@@ -241,11 +237,8 @@ def _cells(line: str, labels: list[str]) -> dict[str, str]:
         return cell
     place = _CHECKSUM_PLACES["FRC" in labels, "MSIO" in labels]
     in_columns = all(line[at.stop : at.stop + 1] == " " for at in _COLUMNS.values())
-    if (
-        in_columns
-        and line[place : place + 2].strip()
-        and _checksum_matches(line, place, line[place : place + 2].strip())
-    ):
+    stated = line[place : place + 2].strip()
+    if in_columns and stated and _checksum_matches(line, place, stated):
         cell = {label: line[at].strip() for label, at in _COLUMNS.items()}
         cell |= {label: cell[label].replace(" ", "0") for label in ("SAT", "STTIME")}
         return cell | ({"FRC": line[place - 4 : place].strip()} if "FRC" in labels else {})
@@ -264,7 +257,9 @@ def _checksum_matches(line: str, place: int, stated: str) -> bool:
 def _track(line: str, labels: list[str]) -> tuple[str, Track, bool]:
     """Return the signal, the track, and whether its value was taken modulo one second."""
     cell = _cells(line, labels)
-    if system := _other_system(cell["SAT"]):
+    # Version 02 numbers GLONASS from 101.
+    system = "GLONASS" if re.fullmatch(r"1\d\d", cell["SAT"]) else _SYSTEMS.get(cell["SAT"][:1])
+    if system:
         raise _UnusableTrack(f"{system} tracks do not measure GPS time")
     if _NO_VALUE.fullmatch(cell["REFSYS"]):
         raise _UnusableTrack("the track has no value (all nines, or blank)")
@@ -290,11 +285,6 @@ def _track(line: str, labels: list[str]) -> tuple[str, Track, bool]:
     return match[8].upper(), Track(middle, noon_of(start), prn, -near_zero / 10), near_zero != value
 
 
-def _other_system(satellite: str) -> str | None:
-    # Version 02 numbers GLONASS from 101.
-    return "GLONASS" if re.fullmatch(r"1\d\d", satellite) else _SYSTEMS.get(satellite[:1])
-
-
 def _choose_signal(counts: dict[str, int], wanted: str | None) -> str:
     """Choose one signal. They cannot be mixed, because their receiver delays differ by tens of ns."""
     if not counts:
@@ -308,6 +298,5 @@ def _choose_signal(counts: dict[str, int], wanted: str | None) -> str:
             )
         return wanted.upper()
     commonest = max(sorted(counts), key=counts.__getitem__)
-    return next(
-        (signal for signal in _BEST_SIGNALS if counts.get(signal, 0) >= counts[commonest] / 2), commonest
-    )
+    common_enough = (signal for signal in _BEST_SIGNALS if counts.get(signal, 0) >= counts[commonest] / 2)
+    return next(common_enough, commonest)

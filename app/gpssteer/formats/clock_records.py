@@ -74,11 +74,7 @@ class ClockFileBuilder:
                 gps = label.replace(tzinfo=None) + timedelta(seconds=_GPS_MINUS_SYSTEM_S[self._system])
             moment, in_leap_second = gps_to_utc_label(gps, self._leaps)
         except (ValueError, OverflowError, InvalidInput):
-            raise InvalidInput(
-                f"{quoted(' '.join(fields))} is not a date and time from 1980 to 2199; "
-                "mend the line or fetch the file again",
-                line=line,
-            ) from None
+            raise bad_text(" ".join(fields), "a date and time from 1980 to 2199", line) from None
         if in_leap_second:
             return None
         self._first_lines.setdefault(moment, line)
@@ -120,21 +116,13 @@ class ClockFileBuilder:
             lines = list(self._first_lines.values())
             warnings.append(order_warning([lines[place] for place in misplaced]))
         self._epochs = {epoch: readings for epoch, readings in self._epochs.items() if readings}
-        skips = [
-            f"skipped {count:,} value{'' if count == 1 else 's'}: {why}"
-            for why, count in self._skipped.items()
-        ]
+        skips = [f"skipped {n:,} value{'' if n == 1 else 's'}: {why}" for why, n in self._skipped.items()]
         if not self._epochs:
             why = f" ({'; '.join(skips)})" if skips else ""
             raise InvalidInput(f"the file holds no measured clock values{why}; give one with observed clocks")
         epochs = tuple(
-            Readings(
-                epoch,
-                gps_seconds(epoch, self._leaps),
-                self._epochs[epoch],
-                frozenset(self._stepped.get(epoch, ())),
-            )
-            for epoch in sorted(self._epochs)
+            Readings(at, gps_seconds(at, self._leaps), values_ns, frozenset(self._stepped.get(at, ())))
+            for at, values_ns in sorted(self._epochs.items())
         )
         return ClockFile(format, unit, epochs, self._skipped.total(), (*warnings, *skips))
 
@@ -160,6 +148,10 @@ class ClockFileBuilder:
         names = sorted({name for names in self._stepped.values() for name in names})
         warning = f"a clock event is flagged for {first_few(names, 12)}: each is taken as a phase jump"
         return [warning] if names else []
+
+
+def bad_text(text: str, expected: str, line: int) -> InvalidInput:
+    return InvalidInput(f"{quoted(text)} is not {expected}; mend the line or fetch the file again", line=line)
 
 
 def cut_off(line: int) -> InvalidInput:

@@ -99,7 +99,8 @@ def _read(data: bytes, options: ReadOptions, leaps: LeapTable | None) -> AnyFile
 
 
 def _read_table(table: Table | str, options: ReadOptions) -> ReportFile:
-    from gpssteer.formats.tables.reading import find_text_table, read_table
+    from gpssteer.formats.tables.reading import read_table
+    from gpssteer.formats.tables.text_tables import find_text_table
 
     return read_table(find_text_table(table) if isinstance(table, str) else table, options)
 
@@ -133,12 +134,10 @@ def _detect(text: str, options: ReadOptions) -> str | None:
 
 
 def _agreed_format(detected: str | None, options: ReadOptions) -> str | None:
-    """Return the format to read, and refuse an option that contradicts the detected one.
-
-    The wrong reader would lose what the file's header says, such as the sign.
-    """
+    """Return the format to read, and refuse an option that contradicts the detected one."""
     given = _READER_OF_FORMAT.get(options.format or "", options.format)
     also = "csv" if detected == "counter" else (detected or "").removeprefix("bipm-")
+    # The wrong reader would lose what the file's header says, such as the sign.
     if detected and given and given not in (detected, also):
         raise InvalidInput(
             f"the file looks like {detected.replace('rinex-clock', 'rinex-clock or sp3')}, "
@@ -195,7 +194,6 @@ def how_to_vouch(file: ReportFile) -> str:
 
 
 def only_source(file: ReportFile, source: str) -> ReportFile:
-    """Return the file without the rows of any other source."""
     rows = [row for row in file.rows if (row.source or USNO) == source]
     if not rows:
         names = ", ".join(map(quoted, sources_of(file)[:9]))

@@ -43,15 +43,11 @@ def scale_mark(scale: str) -> dict[str, str]:
 
 
 def report_marks(policy: "Policy", source: str | None = None) -> dict[str, str | None]:
-    """Return the extra columns that name the scale and the reference, where those are not GPS and UTC.
-
-    Every source gets the same keys. The policy names only the steering source's reference.
-    """
+    """Return the extra columns that name the scale and the reference, where those are not GPS and UTC."""
+    # Every source gets the same keys. The policy names only the steering source's reference.
     against = policy.reference if source == policy.source else None
-    return {
-        **scale_mark(policy.scale),
-        **({} if policy.reference == "UTC" else {"measured_against": against}),
-    }
+    reference_mark = {} if policy.reference == "UTC" else {"measured_against": against}
+    return {**scale_mark(policy.scale), **reference_mark}
 
 
 def table_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> Iterator[str]:
@@ -76,11 +72,8 @@ def _cell(value: object) -> object:
     if not isinstance(value, str):
         return value
     # Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
-    return ";".join(map(_guarded, _CONTROL.sub(" ", value).split(";")))
-
-
-def _guarded(text: str) -> str:
-    return "'" + text if _looks_like_formula(text) else text
+    parts = _CONTROL.sub(" ", value).split(";")
+    return ";".join("'" + part if _looks_like_formula(part) else part for part in parts)
 
 
 def _looks_like_formula(text: str) -> bool:

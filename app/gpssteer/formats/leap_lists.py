@@ -95,9 +95,8 @@ def _read_ntp(lines: _Lines) -> LeapList:
             )
     leaps = [(number, Leap(_ntp_time(seconds), int(value))) for number, (seconds, value) in rows]
     warnings = [] if hashes else ["the list has no hash line (#h), so it could not be checked for damage"]
-    return _checked_list(
-        "leap-seconds.list", leaps, _ntp_time(marks["@"]) if "@" in marks else None, warnings
-    )
+    expires = _ntp_time(marks["@"]) if "@" in marks else None
+    return _checked_list("leap-seconds.list", leaps, expires, warnings)
 
 
 def _ntp_time(seconds: str) -> datetime:

@@ -1,34 +1,54 @@
 """Read measurements of the error of the UTC that GPS broadcasts. They check it, and never steer."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import islice
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.bipm.broadcast_utc import has_broadcast_utc, read_broadcast_utc
 from gpssteer.formats.bipm.circular_t import looks_like_circular_t
 from gpssteer.formats.counters.values import NO_READING, is_no_reading
 from gpssteer.formats.detect import read_file
 from gpssteer.formats.options import ReadOptions, option
-from gpssteer.formats.records import Kind, ReportFile
-from gpssteer.formats.rows import MAX_ROWS, PLACEHOLDER, Skips, at_line, check_row_count, offset_ns
+from gpssteer.formats.records import Kind, ReportFile, Row
+from gpssteer.formats.rows import (
+    MAX_ROWS,
+    PLACEHOLDER,
+    Skips,
+    at_line,
+    check_row_count,
+    in_order_of_revision,
+    offset_ns,
+)
+from gpssteer.formats.scales import difference
 from gpssteer.formats.tables.epochs import EpochReader, in_column
 from gpssteer.formats.tables.grid import Table, cell_at
 from gpssteer.formats.tables.headings import EPOCH_ROLES, Role
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
 from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing
-from gpssteer.formats.tables.reading import find_text_table
+from gpssteer.formats.tables.text_tables import find_text_table
 from gpssteer.formats.tables.workbook import looks_like_workbook, read_workbook
-from gpssteer.formats.text import quoted, to_text, unpack
+from gpssteer.formats.text import numbered_lines, quoted, to_text, unpack
 from gpssteer.navmsg.heard import LAST_PRN, satellite_name
+from gpssteer.steering.reports import Report
+from gpssteer.timekeeping.instants import from_mjd
 
 _QUANTITY = "{} − UTC as received from GPS"
 # The readers name this quantity with broadcast UTC first, except in a series of the BIPM's web service.
 _RECEIVED_MINUS_UTC = re.compile(r"(UTC\(GPS\)_C0(P|')|bUTC\W?_?GPS\W?) − (UTC|UTC\(USNO\))", re.I)
 _UTC_MINUS_RECEIVED = re.compile(r"UTC ?- ?bUTC\W?_?GPS\W?", re.I)
 _SATELLITE = re.compile(r"(?:G|PRN)? ?(\d\d?)", re.I | re.A)
+
+# In Circular T's section on the UTC that each GNSS broadcasts, rows are days, and columns are systems.
+_CAPTION = re.compile(r"\bMJD\b.*\bUTC ?- ?bUTC_GNSS\b")
+# Older issues call the column C0'. Their column C0 is another quantity, UTC − GPS time.
+_OLDER_HEADINGS = re.compile(r"\bMJD\b(.*\bC0['\u2019]/ns.*)")
+_GPS_HEADING = re.compile(r"GPS|C0['\u2019]/ns")
+_ROW = re.compile(r"\s*(?:\d{4}-\d\d-\d\d|(?:\d{4}\s+)?[A-Za-z]{3}\s+\d\d?)\s+(\d{5})\b(.*)")
+_NEXT_SECTION = re.compile(r"\s*\d ?- +[A-Za-z]|\W*CIRCULAR T\b")
+_NUMBERS = NumberReader((), None, ";")
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,26 +61,31 @@ class Measurement:
 
 @dataclass(frozen=True, slots=True)
 class MeasurementFile:
-    """The measurements of a file: one for each time and satellite, oldest first.
-
-    `sign` is gps-utc if the file has the sign of `error_ns`, and utc-gps if it has the opposite sign.
-    """
-
     format: str
     quantity: str
-    sign: str
+    sign: str  # gps-utc if the file has the sign of `error_ns`, and utc-gps if it has the opposite
     unit: str
     reference: str
-    measurements: list[Measurement]
+    measurements: list[Measurement]  # one for each time and satellite, oldest first
     skipped: int = 0
     warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True)
+class _Day:
+    """A row of Circular T's section on broadcast UTC."""
+
+    line: int
+    mjd: int
+    headings: list[str]
+    cells: list[str]
 
 
 def read_measurements(data: bytes, options: ReadOptions) -> MeasurementFile:
     data, options = unpack(data), replace(options, scale=None)
     text = "" if looks_like_workbook(data) else to_text(data)
-    if looks_like_circular_t(text) or has_broadcast_utc(text):
-        return _from_reports(read_broadcast_utc(text, options))
+    if looks_like_circular_t(text) or _has_broadcast_utc(text):
+        return _from_reports(_read_broadcast_utc(text, options))
     if table := _table_of_errors(data, text, options):
         return _from_table(table, options)
     file = read_file(data, options)
@@ -147,9 +172,7 @@ def _from_reports(file: ReportFile) -> MeasurementFile:
         raise _not_measurements(file.quantity)
     factor = -1 if _RECEIVED_MINUS_UTC.fullmatch(file.quantity) else 1
     rows = {row.report.epoch: row for row in file.rows}
-    found = [
-        Measurement(at, factor * rows[at].report.a0_ns + 0.0, None, rows[at].line) for at in sorted(rows)
-    ]
+    found = [Measurement(at, factor * it.report.a0_ns + 0.0, line=it.line) for at, it in sorted(rows.items())]
     sign = "gps-utc" if (file.sign == "gps-utc") == (factor == 1) else "utc-gps"
     quantity = _QUANTITY.format(file.reference)
     return MeasurementFile(
@@ -163,3 +186,65 @@ def _not_measurements(held: str) -> InvalidInput:
         "Circular T, a TEMPO2 file headed UTC(GPS)_C0P, or a table with a column error_ns",
         field="measurements",
     )
+
+
+def _has_broadcast_utc(text: str) -> bool:
+    return bool(_CAPTION.search(text[:262144]) or _OLDER_HEADINGS.search(text[:262144]))
+
+
+def _read_broadcast_utc(text: str, options: ReadOptions) -> ReportFile:
+    """Return the GPS column of every issue as broadcast UTC − UTC. Issues may come in any order."""
+    meaning = difference("UTC", "bUTC_GPS")
+    unit = options.settle_unit("ns", "Circular T")
+    tables = sorted(filter(None, _broadcast_tables(text)), key=lambda days: days[0].mjd)
+    if not tables:
+        raise InvalidInput(
+            "the file has no table of UTC − bUTC_GNSS, which is section 4 of Circular T; give a whole issue"
+        )
+    rows: list[Row] = []
+    skips = Skips()
+    for days in tables:
+        own = []
+        for day in days:
+            try:
+                if (value := _gps_value(day)) is None:
+                    skips.add(day.line, "the BIPM has no value for a date")
+                else:
+                    own.append(Row(Report(from_mjd(day.mjd), offset_ns(value, meaning.sign, unit)), day.line))
+            except InvalidInput as error:
+                raise at_line(error, day.line) from None
+        # Each issue repeats the last date of the one before.
+        rows += own[1:] if rows and own and rows[-1].report == own[0].report else own
+        check_row_count(len(rows))
+    if not rows:
+        raise skips.nothing_left("values for GPS")
+    rows, repeats = in_order_of_revision(rows)
+    return meaning.file("circular-t", unit, rows, skips.count, repeats + skips.warnings())
+
+
+def _broadcast_tables(text: str) -> Iterator[list[_Day]]:
+    headings: list[str] = []
+    days: list[_Day] = []
+    is_below_caption = False
+    for number, line in numbered_lines(text):
+        older = _OLDER_HEADINGS.search(line)
+        if older or is_below_caption or _NEXT_SECTION.match(line):
+            yield days
+            headings, days = (older[1] if older else line if is_below_caption else "").split(), []
+        elif headings and (row := _ROW.fullmatch(line)):
+            days.append(_Day(number, int(row[1]), headings, row[2].split()))
+        is_below_caption = bool(_CAPTION.search(line))
+    yield days
+
+
+def _gps_value(day: _Day) -> float | None:
+    if len(day.cells) != len(day.headings):
+        raise InvalidInput(
+            f"the row does not fit the headings {quoted(' '.join(day.headings))}; fetch the file again"
+        )
+    pairs = zip(day.headings, day.cells, strict=True)
+    cell = next((cell for heading, cell in pairs if _GPS_HEADING.fullmatch(heading)), "-")
+    try:
+        return None if is_missing(cell) else _NUMBERS.read(cell)
+    except InvalidInput:
+        raise InvalidInput(f"{quoted(cell)} is not a value; correct it, or write - for none") from None

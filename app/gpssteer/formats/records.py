@@ -34,13 +34,10 @@ class Row:
 
 @dataclass(frozen=True, slots=True)
 class Track:
-    """A measurement of one satellite over some minutes. The epoch is the middle of the track.
+    """A measurement of one satellite over some minutes."""
 
-    As in daily files, a track belongs to the UTC day on which it starts. `noon` is the noon of that day.
-    """
-
-    epoch: datetime
-    noon: datetime
+    epoch: datetime  # the middle of the track
+    noon: datetime  # noon of the UTC day on which it starts; as in daily files, it belongs to that day
     prn: int
     gps_minus_reference_ns: float
 

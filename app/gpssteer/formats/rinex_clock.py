@@ -8,8 +8,8 @@ from datetime import datetime
 
 from gpssteer.ensemble.readings import MAX_READING_NS
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.clock_records import ClockFile, ClockFileBuilder, cut_off, second_file_error
-from gpssteer.formats.text import numbered_lines, quoted
+from gpssteer.formats.clock_records import ClockFile, ClockFileBuilder, bad_text, cut_off, second_file_error
+from gpssteer.formats.text import numbered_lines
 from gpssteer.timekeeping.leaps import LeapTable
 
 _FIRST_LINE = re.compile(r"\s*\d\.?\d*[ \t]+C.*RINEX VERSION / TYPE", re.I)
@@ -93,9 +93,7 @@ def _count_values(fields: list[str], line: str, number: int, is_last: bool, is_e
         return count
     if looks_like_rinex_clock(line):
         raise second_file_error(number)
-    raise InvalidInput(
-        f"{quoted(line)} is not a clock record; mend the line or fetch the file again", line=number
-    )
+    raise bad_text(line, "a clock record", number)
 
 
 def _skip_continuation(lines: Iterator[tuple[int, str]], number: int) -> None:
@@ -112,7 +110,5 @@ def _seconds(field: str, number: int) -> float:
     except ValueError:
         value = math.inf
     if math.isinf(value):
-        raise InvalidInput(
-            f"{quoted(field)} is not a clock value; mend the line or fetch the file again", line=number
-        )
+        raise bad_text(field, "a clock value", number)
     return value

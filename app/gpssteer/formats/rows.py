@@ -17,10 +17,8 @@ _ALL_NINES = 99_999
 
 
 def scaled(value: float, factor: float) -> float:
-    """Return value × factor without rounding noise, and never a negative zero.
-
-    3e-9 s must be exactly 3 ns, or the same value in another unit would count as a revision.
-    """
+    """Return value × factor without rounding noise, and never a negative zero."""
+    # 3e-9 s must be exactly 3 ns, or the same value in another unit would count as a revision.
     product = value * factor
     return (product if abs(factor) == 1 else float(f"{product:.15g}")) + 0.0
 

@@ -9,6 +9,7 @@ from gpssteer.steering.words import scale_spelled
 GPS = "GPS"
 RAPID_UTC = "UTCr"
 
+_STANDARD_SPELLINGS = {"UTC": "UTC", "UTCR": RAPID_UTC}
 _GPS = re.compile(r"GPS[T_ ]?(TIME)?|UTC\(GPST?\)(_CC|_C0)?", re.I)
 _UTC = re.compile(r"UTC|(UTC)?[( _]?USNO([ _,]?MC)?\)?|MC", re.I)
 _BROADCAST_UTC = re.compile(r".*GPS.*", re.I)
@@ -46,7 +47,7 @@ class Difference:
 
 def difference(minuend: str, subtrahend: str, scale: str = GPS) -> Difference:
     """Return the meaning of values of `minuend` − `subtrahend` when `scale` is the steered scale."""
-    minuend, subtrahend = _standard_spelling(minuend), _standard_spelling(subtrahend)
+    minuend, subtrahend = (_STANDARD_SPELLINGS.get(name.upper(), name) for name in (minuend, subtrahend))
     clock = _steerable_clock(minuend, subtrahend)
     if scale == GPS:
         return replace(_for_gps(minuend, subtrahend), clock=clock)
@@ -86,10 +87,6 @@ def laboratory_code(scale: str) -> str:
     return re.sub(r"^UTC(?=[\W_])|[\W_]", "", scale.strip().upper()) or scale
 
 
-def _standard_spelling(name: str) -> str:
-    return {"UTC": "UTC", "UTCR": RAPID_UTC}.get(name.upper(), name)
-
-
 def _is_local_clock(name: str) -> bool:
     return name not in ("UTC", RAPID_UTC) and not _NOT_A_LOCAL_CLOCK.fullmatch(name)
 
@@ -98,11 +95,8 @@ def _steerable_clock(minuend: str, subtrahend: str) -> str | None:
     """Return the local clock that this difference could steer. Against GPS, UTC(USNO) is a reference."""
     for clock, other in ((subtrahend, minuend), (minuend, subtrahend)):
         is_reference = _UTC.fullmatch(clock) and _BROADCAST_UTC.fullmatch(other)
-        if (
-            _is_local_clock(clock)
-            and not is_reference
-            and _for_laboratory(clock, other, "").kind is not Kind.OTHER
-        ):
+        is_steerable = _is_local_clock(clock) and not is_reference
+        if is_steerable and _for_laboratory(clock, other, "").kind is not Kind.OTHER:
             return clock
     return None
 

@@ -23,6 +23,7 @@ _LONGEST_OUTAGE = 365 * DAY
 _SHORTEST_ZERO_FILL = 3
 # Values are clear of zero if they are this far from it, and ten times as far as they move from row to row.
 _CLEAR_OF_ZERO_NS, _CLEAR_OF_ZERO_STEPS = 50, 10
+PLACEHOLDER_ZERO = "a zero that the BIPM sends as a placeholder"
 _FILLED_WITH_ZERO = "padding: a zero where the rows around it are far from zero"
 _MISTYPED = "the date breaks the file's order and is far from every other, so it must be mistyped"
 
@@ -33,9 +34,7 @@ def screened(rows: list[Row], skips: Skips, *, repeats_revise: bool = True) -> t
     for row in rows:
         by_source.setdefault(row.source, []).append(row)
     dropped: dict[int, str] = {}
-    warnings = [
-        warning for own in by_source.values() for warning in _screen_source(own, dropped, repeats_revise)
-    ]
+    warnings = [text for own in by_source.values() for text in _screen_source(own, dropped, repeats_revise)]
     for row in rows:
         if reason := dropped.get(id(row)):
             skips.add(row.line or 0, reason)
@@ -77,7 +76,7 @@ def order_warning(lines: list[int]) -> str:
 def _screen_source(rows: list[Row], dropped: dict[int, str], repeats_revise: bool) -> Iterator[str]:
     """Yield warnings, and put in `dropped` the reason for dropping each row, keyed by the row's `id`."""
     long_gap = _long_gap(rows)
-    groups = _groups(rows, long_gap)
+    groups = _split_at_long_gaps(rows, long_gap)
     small_groups = [group for group in groups if len(group) <= _MOST_ISOLATED_ROWS and len(groups) > 1]
     dropped.update(dict.fromkeys(map(id, _padding(groups)), PLACEHOLDER))
 
@@ -92,7 +91,7 @@ def _screen_source(rows: list[Row], dropped: dict[int, str], repeats_revise: boo
         row, at = sequence[place], bisect_right(in_place, place)
         around = [sequence[index] for index in in_place[max(at - 2, 0) : at + 2]]
         is_far = min(abs(row.report.epoch - it.report.epoch) for it in around) > _LONG_GAP
-        if _is_zero(row) and (is_far or clear_of_zero(around)):
+        if _is_zero(row) and (is_far or _clear_of_zero(around)):
             dropped[id(row)] = PLACEHOLDER if is_far else _FILLED_WITH_ZERO
         elif id(row) in isolated:
             dropped[id(row)] = _MISTYPED
@@ -115,8 +114,7 @@ def _long_gap(rows: list[Row]) -> timedelta:
     return max(_LONG_GAP, _LONG_GAP_INTERVALS * median_low(intervals)) if len(intervals) > 1 else 365 * DAY
 
 
-def _groups(rows: list[Row], long_gap: timedelta) -> list[list[Row]]:
-    """Return the rows in order of time, split at the long gaps."""
+def _split_at_long_gaps(rows: list[Row], long_gap: timedelta) -> list[list[Row]]:
     groups: list[list[Row]] = []
     for row in sorted(rows, key=lambda row: row.report.epoch):
         if not groups or row.report.epoch - groups[-1][-1].report.epoch > long_gap:
@@ -134,7 +132,6 @@ def _has_round_date(row: Row) -> bool:
 
 
 def _padding(groups: list[list[Row]]) -> Iterator[Row]:
-    """Yield the rows of each group that holds nothing but padding."""
     if len(groups) < 2:
         return
     measured = [[row for row in group if not _is_zero(row) and not _has_round_date(row)] for group in groups]
@@ -168,7 +165,7 @@ def _could_be_padding(row: Row, beside: list[Row], measured: int) -> bool:
     return value_ns in values_ns or (is_record and (is_remote or is_next_to_zero))
 
 
-def clear_of_zero(rows: Sequence[Row]) -> bool:
+def _clear_of_zero(rows: Sequence[Row]) -> bool:
     """Return whether the values stay so far from zero that a zero among them is not a measurement."""
     values = [row.report.a0_ns for row in rows]
     step = max((abs(a - b) for a, b in pairwise(values)), default=0)
@@ -186,5 +183,24 @@ def _zero_fill(rows: list[Row]) -> Iterator[Row]:
         is_at_an_end = start == 0 or end == len(rows)
         reach = 3 if is_at_an_end else 2
         is_suspect = is_at_an_end or len(run) >= _SHORTEST_ZERO_FILL or any(map(_has_round_date, run))
-        if is_suspect and clear_of_zero([*rows[max(start - reach, 0) : start], *rows[end : end + reach]]):
+        if is_suspect and _clear_of_zero([*rows[max(start - reach, 0) : start], *rows[end : end + reach]]):
             yield from run
+
+
+def split_placeholders(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Split the BIPM's series of UTC − UTC(k) into real values and zeros that stand for a missing value.
+
+    A zero is a placeholder on a date that also has a value, or in a run of zeros among values far from zero.
+    Any other zero is a value.
+    """
+    valued = {row.report.epoch for row in rows if row.report.a0_ns}
+    dropped = {id(row) for row in rows if not row.report.a0_ns and row.report.epoch in valued}
+    rest = sorted((row for row in rows if id(row) not in dropped), key=lambda row: row.report.epoch)
+    end = 0
+    for are_values, found in groupby(rest, lambda row: bool(row.report.a0_ns)):
+        run = list(found)
+        start, end = end, end + len(run)
+        around = [*rest[max(start - 3, 0) : start], *rest[end : end + 3]]
+        if not are_values and len(run) > 1 and _clear_of_zero([it for it in around if it.report.a0_ns]):
+            dropped.update(map(id, run))
+    return [row for row in rows if id(row) not in dropped], [row for row in rows if id(row) in dropped]

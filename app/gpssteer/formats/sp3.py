@@ -4,8 +4,8 @@ import re
 from datetime import datetime
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.clock_records import ClockFile, ClockFileBuilder, cut_off, second_file_error
-from gpssteer.formats.text import numbered_lines, quoted
+from gpssteer.formats.clock_records import ClockFile, ClockFileBuilder, bad_text, cut_off, second_file_error
+from gpssteer.formats.text import numbered_lines
 from gpssteer.timekeeping.leaps import LeapTable
 
 _FIRST_LINE = re.compile(r"\s*#[a-d ][PV ]\d{4}(?: +\d+){4} +[\d.]+ +(\d{1,7})\b")
@@ -49,7 +49,7 @@ def read_sp3(text: str, leaps: LeapTable) -> ClockFile:
         elif looks_like_sp3(line):
             raise second_file_error(number)
         elif not (line.startswith(_NO_CLOCK_VALUES) or _END.match(line)):
-            raise _not_a_record(line, number)
+            raise bad_text(line, "an SP3 record in its columns", number)
     if epochs != int(first[1]):
         warnings.append(f"the header announces {first[1]} epochs, and the file has {epochs}")
     return found.finish("sp3", "us", warnings)
@@ -78,7 +78,7 @@ def _read_position(line: str, number: int, epoch: datetime | None, found: ClockF
     has_no_clock = _NO_CLOCK.fullmatch(clock) and (len(line.rstrip()) >= 46 or not line[4:].strip())
     # Only its column tells a predicted clock from a predicted orbit, so the columns must be in place.
     if not satellite or not (has_no_clock or _CLOCK.fullmatch(line[46:61].ljust(15))):
-        raise _not_a_record(line, number)
+        raise bad_text(line, "an SP3 record in its columns", number)
     name = f"{satellite[1].strip() or 'G'}{int(satellite[2]):02}"
     if line[_EVENT] == "E":
         found.declare_step(name)
@@ -88,10 +88,3 @@ def _read_position(line: str, number: int, epoch: datetime | None, found: ClockF
         found.skip("predicted")
     else:
         found.add(epoch, name, float(clock) * 1e3, number)
-
-
-def _not_a_record(line: str, number: int) -> InvalidInput:
-    return InvalidInput(
-        f"{quoted(line)} is not an SP3 record in its columns; mend the line or fetch the file again",
-        line=number,
-    )

@@ -7,13 +7,12 @@ from datetime import datetime
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.rows import at_line
-from gpssteer.formats.tables.aligned import find_aligned
-from gpssteer.formats.tables.delimited import find_delimited
 from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column
 from gpssteer.formats.tables.grid import Table, cell_at, rank
 from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Role
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
 from gpssteer.formats.tables.numbers import NumberReader, is_missing
+from gpssteer.formats.tables.text_tables import find_aligned, find_delimited
 from gpssteer.formats.tables.workbook import looks_like_workbook, read_workbook
 from gpssteer.formats.text import plain, quoted, to_exact_text, unpack
 from gpssteer.steering.ledger import Steer
@@ -46,7 +45,8 @@ def read_steers(data: bytes, options: ReadOptions) -> list[LoggedSteer]:
     for number, cells in lines:
         try:
             steers.append(reader.read(cells, number))
-            _check_order(*steers[-2:])
+            if len(steers) > 1:
+                _check_order(steers[-2], steers[-1])
         except InvalidInput as error:
             raise at_line(error, number) from None
     return steers
@@ -122,11 +122,8 @@ class _Reader:
         return value
 
 
-def _check_order(*pair: LoggedSteer) -> None:
+def _check_order(before: LoggedSteer, after: LoggedSteer) -> None:
     """Refuse a repeated or out-of-order steer. Rows are never sorted, since the time is probably mistyped."""
-    if len(pair) < 2:
-        return
-    before, after = pair
     if after.applied_at < before.applied_at:
         raise InvalidInput(
             f"{stamp(after.applied_at)} is before the steer of line {before.line}, so the log is out of "

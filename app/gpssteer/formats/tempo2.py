@@ -6,14 +6,8 @@ from datetime import datetime
 from itertools import islice
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.counters.values import (
-    NO_READING,
-    is_no_reading,
-    is_wrapped,
-    may_wrap,
-    unwrapped_offset_ns,
-    wrap_warnings,
-)
+from gpssteer.formats import scales
+from gpssteer.formats.counters import values
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.records import Kind, ReportFile, Row
 from gpssteer.formats.rows import (
@@ -27,14 +21,7 @@ from gpssteer.formats.rows import (
     name_lines,
     offset_too_large,
 )
-from gpssteer.formats.scales import (
-    GPS,
-    Difference,
-    difference,
-    differences_in,
-    same_scale,
-    unnamed_difference,
-)
+from gpssteer.formats.scales import GPS, Difference
 from gpssteer.formats.screening import screened
 from gpssteer.formats.text import leading_comments, numbered_lines, quoted
 from gpssteer.steering.reports import Report
@@ -87,11 +74,12 @@ def read_tempo2(text: str, options: ReadOptions) -> ReportFile:
             if not cells:
                 renamings += [(number, line)] * _renames_the_clock(line, names, meaning)
             elif _has_no_reading(cells):
-                skips.add(number, NO_READING)
+                skips.add(number, values.NO_READING)
             elif reading := _reading(cells, line):
                 epoch, value_s = reading
-                rows.append(Row(Report(epoch, unwrapped_offset_ns(value_s, meaning.sign, unit)), number))
-                if is_wrapped(value_s, unit):
+                offset_ns = values.unwrapped_offset_ns(value_s, meaning.sign, unit)
+                rows.append(Row(Report(epoch, offset_ns), number))
+                if values.is_wrapped(value_s, unit):
                     wrapped[number] = value_s
                 check_row_count(len(rows))
             else:
@@ -105,7 +93,7 @@ def read_tempo2(text: str, options: ReadOptions) -> ReportFile:
         for number in wrapped:
             skips.add(number, "a value just short of a second, as from a counter that has wrapped")
         rows, wrapped = [row for row in rows if row.line not in wrapped], {}
-    if wrapped and not may_wrap(meaning):
+    if wrapped and not values.may_wrap(meaning):
         raise at_line(offset_too_large(wrapped[min(wrapped)], unit), min(wrapped))
     rows, date_warnings = screened(rows, skips)
     if not rows:
@@ -117,9 +105,8 @@ def read_tempo2(text: str, options: ReadOptions) -> ReportFile:
     rows, repeats = in_order_of_revision(rows)
     if meaning.kind is Kind.UTC and names and "UTC(GPS)" in map(str.upper, names):
         warnings.insert(0, _MIXED)
-    warnings += (
-        _reversed_heading_warnings(text, names) + repeats + date_warnings + wrap_warnings(list(wrapped))
-    )
+    warnings += _reversed_heading_warnings(text, names) + repeats + date_warnings
+    warnings += values.wrap_warnings(list(wrapped))
     if longer:
         warnings.append(f"{name_lines(longer)}: what follows the second column is ignored")
     return meaning.file("tempo2", unit, rows, skips.count, warnings + skips.warnings())
@@ -127,12 +114,12 @@ def read_tempo2(text: str, options: ReadOptions) -> ReportFile:
 
 def _meaning(text: str, names: tuple[str, str] | None, options: ReadOptions) -> Difference:
     if names:
-        meaning = difference(names[1], names[0], options.steered)
+        meaning = scales.difference(names[1], names[0], options.steered)
         options.settle_sign(meaning.sign, f"the header '# {names[0]} {names[1]}'")
         return meaning
     sign = options.settle_sign(None, "a TEMPO2 file with no header '# A B'")
-    named = differences_in(leading_comments(text), options.steered)
-    return replace(named[0], sign=sign) if named else unnamed_difference(sign, options.steered)
+    named = scales.differences_in(leading_comments(text), options.steered)
+    return replace(named[0], sign=sign) if named else scales.unnamed_difference(sign, options.steered)
 
 
 def _find_header(text: str, scale: str) -> tuple[int, tuple[str, str]] | None:
@@ -151,7 +138,7 @@ def _clock_names(line: str, scale: str) -> tuple[str, str] | None:
     first, second = match.groups()
     if first.upper() in ("MJD", "DATE", "EPOCH", "TIME"):
         return None
-    others = [name for name in (first, second) if not (_SCALE.fullmatch(name) or same_scale(name, scale))]
+    others = [it for it in (first, second) if not (_SCALE.fullmatch(it) or scales.same_scale(it, scale))]
     if len(others) != 1:
         return None if others else (first, second)
     known = second if others[0] == first else first
@@ -165,13 +152,13 @@ def _clock_names(line: str, scale: str) -> tuple[str, str] | None:
 def _renames_the_clock(line: str, names: tuple[str, str] | None, meaning: Difference) -> bool:
     """Return whether a comment is a second header that differs only in its name for the local clock."""
     later = _clock_names(line, meaning.scale)
-    if not later or difference(later[1], later[0], meaning.scale) == meaning:
+    if not later or scales.difference(later[1], later[0], meaning.scale) == meaning:
         return False
-    before, after = (difference(pair[1], pair[0]) for pair in (names or ("UTC", "UTC"), later))
+    before, after = (scales.difference(pair[1], pair[0]) for pair in (names or ("UTC", "UTC"), later))
     if before.kind is after.kind is Kind.LOCAL_CLOCK and before.sign == after.sign:
         return True
     # Under a header with brackets, a comment such as `# H2 UTC` is more likely a note than a header.
-    is_loose = not all(_SCALE.fullmatch(name) or same_scale(name, meaning.scale) for name in later)
+    is_loose = not all(_SCALE.fullmatch(name) or scales.same_scale(name, meaning.scale) for name in later)
     if is_loose and "(" not in "".join(later) and "(" in "".join(names or ("(",)):
         return True
     raise _second_header(line)
@@ -212,16 +199,15 @@ def _cells(line: str) -> list[str]:
 
 def _has_no_reading(cells: list[str]) -> bool:
     # Alone, "60001,5" may be an MJD and a value.
-    is_empty = is_no_reading(cells[1]) if cells[1:] else "," not in cells[0]
+    is_empty = values.is_no_reading(cells[1]) if cells[1:] else "," not in cells[0]
     return bool(is_empty and _NUMBER.fullmatch(cells[0]) and not is_outside_gps_time(_number(cells[0])))
 
 
 def _reading(cells: list[str], line: str) -> tuple[datetime, float] | None:
     """Return the epoch and the value in seconds, or None for a placeholder."""
     rest = " ".join(cells[1:])
-    is_pair = len(cells) == 2 or (
-        len(cells) > 2 and not (_BROKEN_NUMBER.fullmatch(rest) or _SECOND_ROW.fullmatch(rest))
-    )
+    has_a_remark = len(cells) > 2 and not (_BROKEN_NUMBER.fullmatch(rest) or _SECOND_ROW.fullmatch(rest))
+    is_pair = len(cells) == 2 or has_a_remark
     if not (is_pair and _NUMBER.fullmatch(cells[0]) and _NUMBER.fullmatch(cells[1])):
         raise InvalidInput(f"{quoted(line)} is not an MJD and a value in seconds; correct or delete the row")
     mjd, value_s = _number(cells[0]), _number(cells[1])
@@ -239,9 +225,8 @@ def _number(cell: str) -> float:
 
 def _refuse_cut_off_row(text: str) -> None:
     """Refuse a last row that is cut short. A download that stops inside 0.000000291 would still parse."""
-    *earlier, last = (
-        re.sub(r"\d", "0", line).replace("-", "").split() for line in text[-999:].split("\n")[-6:]
-    )
+    last_lines = text[-999:].split("\n")[-6:]
+    *earlier, last = (re.sub(r"\d", "0", line).replace("-", "").split() for line in last_lines)
     if len(earlier) < 5 or len(last) != 2 or any(shape != earlier[0] for shape in earlier):
         return
     whole, found = " ".join(earlier[0]), " ".join(last)

@@ -83,7 +83,9 @@ def _fit(noon: datetime, days: "Vector", values_ns: "Vector") -> Report:
 
     days = days[kept]
     rms = max(float(np.std(residuals[kept], ddof=2)), _RESOLUTION_NS)
-    sigma_of_mean = rms / np.sqrt(_independent_count(days))
+    # Tracks of one hour share the receiver's and the atmosphere's errors, so they count as one.
+    hours_with_tracks = len(np.unique(np.floor(days * 24)))
+    sigma_of_mean = rms / np.sqrt(hours_with_tracks)
     sigma_a1 = sigma_of_mean / np.std(days)
     sigma_a0 = np.hypot(sigma_of_mean, sigma_a1 * np.mean(days))
     return UnambiguousReport(noon, _rounded(a0), _rounded(a1), _sigma(sigma_a0), _sigma(sigma_a1))
@@ -108,11 +110,6 @@ def _robust_slope(days: "Vector", values_ns: "Vector") -> float:
 
 def _scatter(residuals: "Vector") -> float:
     return max(SIGMAS_PER_MAD * float(np.median(np.abs(residuals))), _RESOLUTION_NS)
-
-
-def _independent_count(days: "Vector") -> int:
-    """Count the hours with tracks. Tracks of one hour share the receiver's and the atmosphere's errors."""
-    return len(np.unique(np.floor(days * 24)))
 
 
 def _rounded(value: float) -> float:

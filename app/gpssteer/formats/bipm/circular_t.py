@@ -1,7 +1,4 @@
-"""Read section 1 of Circular T, or the weekly UTCr, and the notes that announce a laboratory's steps.
-
-The table has a row for each laboratory and a column for each MJD.
-"""
+"""Read section 1 of Circular T, or the weekly UTCr, and the notes that announce a laboratory's steps."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -44,10 +41,12 @@ _TIME_STEP = re.compile(
     re.I,
 )
 
+_Series = Sequence[tuple[int, float | None]]  # each MJD with its value, if it has one
+
 
 @dataclass(slots=True)
 class _Issue:
-    """The table of one issue, with its lines up to the next section."""
+    """The table of one issue, up to the next section: a row for each laboratory, a column for each MJD."""
 
     reference: str
     unit: str
@@ -111,12 +110,9 @@ def _issues(text: str) -> Iterator[_Issue]:
                     "the table lacks its row of MJDs or its unit; fetch the file again", line=number
                 )
             days = re.compile(r"\d+").finditer(dates.string, *dates.span(1))
-            issue = _Issue(
-                quantity[1].upper(),
-                "us" if "micro" in unit[0].lower() else "ns",
-                [(int(day[0]), day.end()) for day in days],
-                "u" in dates[2].lower(),
-            )
+            columns = [(int(day[0]), day.end()) for day in days]
+            unit_name = "us" if "micro" in unit[0].lower() else "ns"
+            issue = _Issue(quantity[1].upper(), unit_name, columns, has_uncertainties="u" in dates[2].lower())
             dates = None
             yield issue
         elif caption or _SECTION.match(line):
@@ -173,7 +169,7 @@ def _row_of(code: str, issue: _Issue) -> tuple[int, str, int] | None:
     return found[0] if found else None
 
 
-def _values(issue: _Issue, line: str, start: int, *, is_last: bool) -> list[tuple[int, float | None]]:
+def _values(issue: _Issue, line: str, start: int, *, is_last: bool) -> _Series:
     """Return each MJD with its value, which is UTC − UTC(k) in the issue's unit."""
     line = line.rstrip()
     marks = _NOTE_MARKS.search(line[-40:])
@@ -210,11 +206,7 @@ def _row(mjd: int, value: float, issue: _Issue, sign: str, line: int) -> Row:
 
 
 def note_warnings(
-    code: str,
-    row_line: int,
-    marks: str,
-    lines: Sequence[tuple[int, str]],
-    utc_minus_laboratory: Sequence[tuple[int, float | None]],
+    code: str, row_line: int, marks: str, lines: Sequence[tuple[int, str]], utc_minus_laboratory: _Series
 ) -> Iterator[str]:
     """Yield a warning for each note in an issue's `lines` that names the laboratory or is in `marks`.
 
@@ -248,7 +240,7 @@ def _notes(lines: Sequence[tuple[int, str]]) -> list[tuple[int, str, str, str]]:
     return notes
 
 
-def _step_advice(text: str, utc_minus_laboratory: Sequence[tuple[int, float | None]]) -> str:
+def _step_advice(text: str, utc_minus_laboratory: _Series) -> str:
     commands = []
     for size, mjd in _TIME_STEP.findall(text):
         try:
@@ -267,7 +259,7 @@ def _command(epoch: str, size: str) -> str:
     return f"`gpssteer steps add --epoch {epoch}{size} --reason 'Circular T'`"
 
 
-def _is_contradicted(step_ns: float, mjd: float, values: Sequence[tuple[int, float | None]]) -> bool:
+def _is_contradicted(step_ns: float, mjd: float, values: _Series) -> bool:
     """Return whether the values move against the step. A step forward makes UTC − UTC(k) fall."""
     before = [value for day, value in values if day < mjd and value is not None]
     after = [value for day, value in values if day >= mjd and value is not None]

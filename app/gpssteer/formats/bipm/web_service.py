@@ -4,12 +4,11 @@ import re
 from typing import Any
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.bipm.listings import PLACEHOLDER_ZERO, split_placeholders
 from gpssteer.formats.options import ReadOptions, option
 from gpssteer.formats.records import Kind, ReportFile, Row
 from gpssteer.formats.rows import Skips, check_row_count, first_few, in_order_of_revision, offset_ns
 from gpssteer.formats.scales import Difference, difference, same_scale
-from gpssteer.formats.screening import out_of_order
+from gpssteer.formats.screening import PLACEHOLDER_ZERO, out_of_order, split_placeholders
 from gpssteer.formats.tables.json_objects import json_values, looks_like_json
 from gpssteer.formats.tables.numbers import NumberReader, is_missing
 from gpssteer.formats.text import plain, quoted
@@ -65,9 +64,8 @@ def _name_mjds(rows: list[Row]) -> str:
 
 
 def _series_of(reply: Any) -> list[dict[str, Any]]:
-    if isinstance(reply, dict) and (
-        reply.get("errorcode") not in (None, 0, "0") or reply.get("success") is False
-    ):
+    status = reply if isinstance(reply, dict) else {}
+    if status.get("errorcode") not in (None, 0, "0") or status.get("success") is False:
         raise InvalidInput(
             f"the BIPM's web service answered with an error, {quoted(reply.get('message', 'unexplained'))}; "
             "check the laboratory and the dates in the URL"

@@ -96,18 +96,16 @@ def read_bare_readings(text: str, options: ReadOptions) -> ReportFile:
     sign, unit = options.settle_sign(heading.sign, "the log"), options.settle_unit(heading.unit, "the log")
 
     readings, blanks = _readings(text, head, unit, options.decimal)
-    elapsed = (
-        np.arange(len(readings.values)) if counts is None else _elapsed_intervals(counts, head, readings)
-    )
+    total = len(readings.values)
+    elapsed = np.arange(total) if counts is None else _elapsed_intervals(counts, head, readings)
     unix_s = elapsed * interval_s + parse_start(start).timestamp()
     del elapsed
     if unix_s[-1] >= LATEST.timestamp():
         raise InvalidInput(f"the last reading would be after {LATEST:%Y}; check {option('interval')}")
     skips = Skips()
     if is_dense(unix_s[:FEWEST_READINGS].tolist()):
-        read = (
-            np.isin(readings.lines, readings.unreadable, invert=True) if readings.unreadable else slice(None)
-        )
+        unreadable = readings.unreadable
+        read = np.isin(readings.lines, unreadable, invert=True) if unreadable else slice(None)
         readings = replace(
             readings, unix_s=unix_s[read], values=readings.values[read], lines=readings.lines[read]
         )
@@ -242,9 +240,8 @@ def undated_columns(text: str) -> UndatedColumns | None:
     lines = [it for it in islice(numbered_lines(text[:32768]), SEARCHED_LINES) if not is_comment(it[1])]
     last = lines[len(lines) // 2][1] if lines else ""
     separator = next((mark for mark in "\t;," if mark in last), None)
-    rows = [
-        (number, [it.strip(' "') for it in line.split(separator)]) for number, line in lines[:-1] or lines
-    ]
+    lines = lines[:-1] or lines  # the last may be cut off
+    rows = [(number, [it.strip(' "') for it in line.split(separator)]) for number, line in lines]
     first = next((place for place, (_, cells) in enumerate(rows) if any(map(_is_value, cells))), None)
     if first is None or len(top := rows[first][1]) < 2 or is_date(top[0]) or any(":" in it for it in top):
         return None
@@ -259,9 +256,8 @@ def undated_columns(text: str) -> UndatedColumns | None:
     if not numeric or (is_date(top[numeric[0]]) and len(numeric) > 1):
         return None
     number, headings = rows[max(first - 1, 0)]
-    return UndatedColumns(
-        separator, headings * bool(first), number, numeric, numeric[0] if is_counted else None
-    )
+    count_at = numeric[0] if is_counted else None
+    return UndatedColumns(separator, headings * bool(first), number, numeric, count_at)
 
 
 def is_counted_with_commas(text: str) -> bool:

@@ -10,13 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.counters.values import (
-    NO_READING,
-    SCPI_NO_READING,
-    SECOND_NS,
-    WRAP_TOLERANCE_NS,
-    wrap_warnings,
-)
+from gpssteer.formats.counters import values
 from gpssteer.formats.options import NS_PER_UNIT
 from gpssteer.formats.records import Row
 from gpssteer.formats.rows import Skips, at_line, name_lines, offset_too_large
@@ -82,27 +76,27 @@ def reduced(readings: Readings, sign: str, unit: str, skips: Skips) -> tuple[lis
 def _usable(
     readings: Readings, sign: str, unit: str, skips: Skips
 ) -> tuple[Vector, Vector, Lines, list[str]]:
-    values, lines = readings.values, readings.lines
-    missing = np.isnan(values) | np.isin(np.abs(values), SCPI_NO_READING)
+    measured, lines = readings.values, readings.lines
+    missing = np.isnan(measured) | np.isin(np.abs(measured), values.SCPI_NO_READING)
     with np.errstate(over="ignore"):
-        offsets_ns = values * (NS_PER_UNIT[unit] * (1 if sign == "gps-utc" else -1))
-    wrapped = np.abs(np.abs(offsets_ns) - SECOND_NS) < WRAP_TOLERANCE_NS
-    offsets_ns[wrapped] -= np.copysign(SECOND_NS, offsets_ns[wrapped])
+        offsets_ns = measured * (NS_PER_UNIT[unit] * (1 if sign == "gps-utc" else -1))
+    wrapped = np.abs(np.abs(offsets_ns) - values.SECOND_NS) < values.WRAP_TOLERANCE_NS
+    offsets_ns[wrapped] -= np.copysign(values.SECOND_NS, offsets_ns[wrapped])
     usable = np.abs(offsets_ns) < MAX_OFFSET_NS
     too_large = ~(usable | missing)
 
     if len(readings.unreadable) + too_large.sum() > _MOST_UNREADABLE * usable.sum():
         if readings.first_error and len(readings.unreadable) >= too_large.sum():
             raise readings.first_error
-        raise at_line(offset_too_large(float(values[too_large][0]), unit), int(lines[too_large][0]))
+        raise at_line(offset_too_large(float(measured[too_large][0]), unit), int(lines[too_large][0]))
     for reason, left_out in (
-        (NO_READING, lines[missing].tolist()),
+        (values.NO_READING, lines[missing].tolist()),
         ("the reading is half a second or more", lines[too_large].tolist()),
         ("the line cannot be read", readings.unreadable),
     ):
         for line in left_out:
             skips.add(line, reason)
-    warnings = wrap_warnings(lines[wrapped].tolist())
+    warnings = values.wrap_warnings(lines[wrapped].tolist())
     if usable.all():
         return readings.unix_s, offsets_ns, lines, warnings
     return readings.unix_s[usable], offsets_ns[usable], lines[usable], warnings

@@ -24,8 +24,6 @@ END_S = (LATEST - GPS_EPOCH).total_seconds()
 
 
 class RecordingPeriod(NamedTuple):
-    """The period in which the receiver was recording."""
-
     first: float
     middle: float
     last: float
@@ -44,7 +42,7 @@ def gps_s_of(date: Sequence[str]) -> int | None:
 
 
 def recording_period(body: str, made_gps_s: float | None = None) -> RecordingPeriod | None:
-    """Return the period of recording that the ephemerides show, or None if there are none."""
+    """Return when the receiver was recording, as the ephemerides show, or None if there are none."""
     times = sorted(filter(None, map(gps_s_of, _EPHEMERIS.findall(body))))
     if not times:
         return None
@@ -68,12 +66,10 @@ def _last_session(times: Sequence[int], made_gps_s: float | None) -> Sequence[in
 
 
 def transmission_gps_s(sent_s: float, tot_gps_s: int, dates: RecordingPeriod | None) -> float:
-    """Return the time of transmission of a record, which gives only a second of the week.
-
-    That second should count from the week of tot, but writers often count from the week of transmission.
-    """
+    """Return the time of transmission of a record, which gives only a second of the week."""
     if abs(sent_s) >= _UNKNOWN_TIME_S:
         return dates.middle if dates else tot_gps_s - TOT_LEAD_S
+    # That second should count from the week of tot, but writers often count from the week of transmission.
     sent_gps_s = tot_gps_s - tot_gps_s % SECONDS_PER_WEEK + sent_s
     if 0 <= sent_s < SECONDS_PER_WEEK:
         # A parameter set is sent from four days before its tot to three days after.

@@ -33,10 +33,12 @@ _STO_DATE = re.compile(rf"\s*{dates.TIME}(?:\.0*)?\s+([A-Z]{{4}})\b.*", re.I | r
 _STO_HEAD = re.compile(r">\s*STO\s+([A-Z])(?: ?(\d\d?))?\s+([A-Z]\w*).*", re.I | re.A)
 _STO = re.compile(r"^[ \t]*(>[ \t]*STO\b.*)(?:\n\s*([^>\s].*))?(?:\n\s*([^>\s].*))?", re.I | re.M)
 _USUAL_DELAY_DAYS = 7
+_HALF_ROLLOVER_S = 128 * SECONDS_PER_WEEK  # the broadcast week number repeats after 256 weeks
 _MESSAGES: dict[str, Message] = {"LNAV": "LNAV", **dict.fromkeys(("CNVX", "CNAV", "CNV2"), "CNAV")}
 
 # A receiver writes placeholders until it has received UTC parameters. They say nothing about the broadcast.
 _NINES = r"[-+]?0?\.?9\.?9{3,}0*[ED]\+?0*[89]"  # RINEX's 0.9999E9, for a value that is not known
+# This matches text from A0 on that is blank, or has nines, NaN or a bare zero for both values.
 _UNFILLED = re.compile(
     rf"\s*(?:$|(?:(?:{_NINES}|[-+]?NAN)\s*){{2}}|[-+]?0?\.?0+\.?\s+[-+]?0?\.?0+\.?(?:\s|$))", re.I
 )
@@ -137,7 +139,7 @@ class _FileReader:
                 )
 
     def _read_header_parameters(self, line: int, text: str) -> None:
-        if _is_unfilled(text):
+        if _UNFILLED.match(text):
             return self._skip_placeholder(line, "no values")
         values = _matched(_HEADER_VALUES, text, "A0, A1, the second and the week", line)
         a0_s, a1_s_per_s = _float(values[1]), _float(values[2])
@@ -155,22 +157,21 @@ class _FileReader:
         if given_week not in (week, week % 1024, week % 256):
             if zeros:
                 return self._skip_placeholder(line)
-            self._found.warnings.append(
-                f"line {line}: week {given_week} is taken as {week}, by the file's dates"
-            )
+            self._warn(line, f"week {given_week} is taken as {week}, by the file's dates")
         polynomial = Polynomial(a0_s, a1_s_per_s, 0.0, week * SECONDS_PER_WEEK + tot_s)
         return self._add(line, values[5], "LNAV", received_s, polynomial)
 
+    def _warn(self, line: int, warning: str) -> None:
+        self._found.warnings.append(f"line {line}: {warning}")
+
     def _skip_placeholder(self, line: int, what: str = "all zeros") -> None:
-        self._found.warnings.append(f"line {line}: skipped: {what}, as a receiver writes before it has a set")
+        self._warn(line, f"skipped: {what}, as a receiver writes before it has a set")
 
     def _assumed_reception_s(self, line: int, week: int, tot_s: int) -> float:
         """Return the time of reception to assume for a header with no ephemerides, and warn of it."""
         created_gps_s = self._created_gps_s
         by_its_week = week * SECONDS_PER_WEEK + tot_s - TOT_LEAD_S if week >= 1024 else None
-        if created_gps_s and (
-            by_its_week is None or abs(created_gps_s - by_its_week) < 128 * SECONDS_PER_WEEK
-        ):
+        if created_gps_s and (by_its_week is None or abs(created_gps_s - by_its_week) < _HALF_ROLLOVER_S):
             received_s, when = created_gps_s, "when the file was made"
         elif by_its_week:
             received_s, when = by_its_week, "70 hours before its reference time"
@@ -179,7 +180,7 @@ class _FileReader:
                 f"week {week} may be cut short, and the file has no date to complete it; give the whole file",
                 line=line,
             )
-        self._found.warnings.append(f"line {line}: with no ephemeris to date it, it is taken as heard {when}")
+        self._warn(line, f"with no ephemeris to date it, it is taken as heard {when}")
         return received_s
 
     def _check_leap_seconds(self, line: int, text: str) -> None:
@@ -188,9 +189,7 @@ class _FileReader:
             at = self._utc(self._dates.middle, line)
             known = [self._leaps.gps_minus_utc_s(max(at + days * DAY, GPS_EPOCH)) for days in (0, -1, 1)]
             if int(stated[0]) not in known:
-                self._found.warnings.append(
-                    f"line {line}: the file has {stated[0]} leap seconds, and the leap table {known[0]}"
-                )
+                self._warn(line, f"the file has {stated[0]} leap seconds, and the leap table {known[0]}")
 
     def _read_record(self, line: int, first: str, second: str, third: str) -> None:
         system, prn, name = _matched(_STO_HEAD, first, "a satellite and a message", line).groups()
@@ -218,14 +217,10 @@ class _FileReader:
     def _add(
         self, line: int, prn: str | None, message: Message, gps_s: float, polynomial: Polynomial
     ) -> None:
-        if _is_zero(*polynomial[:2]) and not _has_a_real_tot(polynomial, message, gps_s):
-            self._skip_placeholder(line)
-            return
-        if (
-            abs(polynomial.a0_s) > 2
-            or abs(polynomial.a1_s_per_s) > 1e-8
-            or abs(polynomial.a2_s_per_s2) > 1e-18
-        ):
+        a0_s, a1_s_per_s, a2_s_per_s2, _ = polynomial
+        if _is_zero(a0_s, a1_s_per_s) and not _has_a_real_tot(polynomial, message, gps_s):
+            return self._skip_placeholder(line)
+        if abs(a0_s) > 2 or abs(a1_s_per_s) > 1e-8 or abs(a2_s_per_s2) > 1e-18:
             raise InvalidInput(
                 "the values are larger than a satellite can send; mend them or fetch the file again",
                 line=line,
@@ -246,9 +241,8 @@ def _is_a_placeholder_record(numbers: str, date: list[str]) -> bool:
     if not (sent := re.match(_NUMBER, numbers, re.I)) or not (rest := numbers[sent.end() :].strip()):
         return False
     values = _STO_VALUES.fullmatch(numbers)
-    return _is_unfilled(rest) or bool(
-        values and _is_zero(_float(values[2]), _float(values[3])) and not dates.gps_s_of(date)
-    )
+    are_zeros = values and _is_zero(_float(values[2]), _float(values[3]))
+    return bool(_UNFILLED.match(rest) or (are_zeros and not dates.gps_s_of(date)))
 
 
 def _matched(pattern: re.Pattern[str], text: str, what: str, line: int) -> re.Match[str]:
@@ -261,11 +255,6 @@ def _matched(pattern: re.Pattern[str], text: str, what: str, line: int) -> re.Ma
 
 def _float(text: str) -> float:
     return float(text.upper().replace("D", "E"))
-
-
-def _is_unfilled(a0_and_a1: str) -> bool:
-    """Return whether the text from A0 on is blank, or has nines, NaN or a bare zero for both values."""
-    return _UNFILLED.match(a0_and_a1) is not None
 
 
 def _is_zero(a0_s: float, a1_s_per_s: float) -> bool:

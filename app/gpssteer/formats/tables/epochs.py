@@ -11,22 +11,17 @@ from typing import Any
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.rows import epoch_of_mjd, name_lines
+from gpssteer.formats.tables import time_of_day
 from gpssteer.formats.tables.dates import UNIX_ZERO_MJD, DateReader, is_date, read_iso
 from gpssteer.formats.tables.grid import cell_at
 from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role
 from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing, is_number
-from gpssteer.formats.tables.time_of_day import (
-    TimeReader,
-    could_be_times,
-    heads_a_time_of_day,
-    is_clock_time,
-    looks_like_a_time,
-    time_reader,
-)
+from gpssteer.formats.tables.time_of_day import TimeReader, is_clock_time
 from gpssteer.formats.text import quoted
 from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY, stamp
 
 Cells = Sequence[Cell]
+_RowTimeReader = Callable[[Cells], timedelta | None]
 
 _UTC_ZONE = re.compile(r"(UTC?|GMT|Z|Etc/UTC)?([+-]?0+(:00)?)?", re.I)
 _MIDNIGHT = time()
@@ -113,9 +108,7 @@ class EpochReader:
         zero = datetime(1970, 1, 1, tzinfo=moments[0].tzinfo and UTC)
         return [(moment - zero).total_seconds() for moment in moments]
 
-    def _times_of_day_s(
-        self, rows: Sequence[Cells], read: Callable[[Cells], timedelta | None]
-    ) -> list[float]:
+    def _times_of_day_s(self, rows: Sequence[Cells], read: _RowTimeReader) -> list[float]:
         """Return each row's seconds since midnight. They are cached, since a log repeats them every day."""
         known, keys = self._known_times_s, list(map(itemgetter(*self._time_columns), rows))
         if len(known) > 2 * SECONDS_PER_DAY:
@@ -141,8 +134,8 @@ class EpochReader:
             for column, heading in enumerate(self._headings)
             if column not in self._used
             and (
-                looks_like_a_time(heading, cells := self._filled(column))
-                or (column in beside and heading.role is Role.UNKNOWN and could_be_times(cells))
+                time_of_day.looks_like_a_time(heading, cells := self._filled(column))
+                or (column in beside and heading.role is Role.UNKNOWN and time_of_day.could_be_times(cells))
             )
         ]
         cure = "a time of day in UTC must be headed 'time', or 'SoD' if it is in seconds"
@@ -166,9 +159,8 @@ class EpochReader:
             return self._with_time_of_day(mjd_epoch, cells, line)
         # Prefer the one with a time of day. If both have one, the MJD may have been rounded.
         date_epoch = self._with_time_of_day(date_epoch, cells, line)
-        is_mjd_finer = date_epoch.time() == _MIDNIGHT or (
-            mjd_epoch.time() != _MIDNIGHT and not read_iso(date)
-        )
+        date_has_time, mjd_has_time = date_epoch.time() != _MIDNIGHT, mjd_epoch.time() != _MIDNIGHT
+        is_mjd_finer = not date_has_time or (mjd_has_time and not read_iso(date))
         return mjd_epoch if is_mjd_finer and abs(date_epoch - mjd_epoch) < DAY else date_epoch
 
     def _with_time_of_day(self, epoch: datetime, cells: Cells, line: int) -> datetime:
@@ -203,12 +195,12 @@ class EpochReader:
     def _is_small(self, column: int) -> bool:
         return all(is_number(it) and len(as_text(it).partition(".")[0]) <= 6 for it in self._filled(column))
 
-    def _find_time_of_day(self, index: Mapping[Role, int]) -> Callable[[Cells], timedelta | None] | None:
+    def _find_time_of_day(self, index: Mapping[Role, int]) -> _RowTimeReader | None:
         found = [
             column
             for column, heading in enumerate(self._headings)
             if column not in self._used
-            and (heads_a_time_of_day(heading) or heading.role is Role.DATE)
+            and (time_of_day.heads_a_time_of_day(heading) or heading.role is Role.DATE)
             and (cells := self._filled(column))
             and (heading.text.lower() != "t" or any(map(is_clock_time, cells)))
         ]
@@ -230,12 +222,12 @@ class EpochReader:
 
         with_times = self._epochs_with_times()
         try:
-            time_of_day = partial(read, time_reader(heading, list(map(cell_of, self._sample))))
+            read_time = partial(read, time_of_day.time_reader(heading, list(map(cell_of, self._sample))))
             if 2 * len(with_times) <= len(self._sample):
                 self._used.update(columns)
-                return time_of_day
+                return read_time
             # The dates have their own times, so the column only has to agree with them.
-            if all(_agree(epoch, time_of_day(cells)) for epoch, cells in with_times):
+            if all(_agree(epoch, read_time(cells)) for epoch, cells in with_times):
                 self._used.update(columns)
         except InvalidInput:
             if 2 * len(with_times) <= len(self._sample):

@@ -57,11 +57,9 @@ def is_blank(cells: Sequence[Cell]) -> bool:
     """Return whether the row is empty, a comment, or a line of dashes."""
     if cells and isinstance(cells[0], str) and cells[0][:1].isdigit():
         return False
-    return (
-        not cells
-        or is_comment(cells[0])
-        or all(isinstance(c, str) and not c.strip(" \t-=+:_|") for c in cells)
-    )
+    if not cells or is_comment(cells[0]):
+        return True
+    return all(isinstance(cell, str) and not cell.strip(" \t-=+:_|") for cell in cells)
 
 
 def headings_of(cells: Sequence[Cell]) -> list[Heading] | None:
@@ -135,9 +133,12 @@ def bare_headings(rows: Sequence[Sequence[Cell]]) -> list[Heading] | None:
         return None
     roles = dict.fromkeys(values, Role.OFFSET if len(values) == 1 else Role.UNKNOWN)
     roles |= {date_at: Role.DATE} | dict.fromkeys(times, Role.TIME)
-    return [
-        Heading(str(i + 1) if i in roles else "", roles.get(i, Role.UNKNOWN)) for i in range(max(roles) + 1)
-    ]
+    columns = range(max(roles) + 1)
+    return [Heading(str(i + 1) if i in roles else "", roles.get(i, Role.UNKNOWN)) for i in columns]
+
+
+def bare_top(rows: Sequence[Sequence[Cell]]) -> Top | None:
+    return Top(headings, 0, 0) if (headings := bare_headings(rows)) else None
 
 
 def no_table(where: str = "the file") -> InvalidInput:
@@ -150,11 +151,8 @@ def no_table(where: str = "the file") -> InvalidInput:
 
 def _is_units_row(cells: Sequence[Cell]) -> bool:
     texts = [cell_at(cells, i) for i in range(len(cells))]
-    return (
-        not any(map(is_number, texts))
-        and not any(map(is_date, texts))
-        and any(is_unit(str(t)) for t in texts)
-    )
+    has_data = any(map(is_number, texts)) or any(map(is_date, texts))
+    return not has_data and any(is_unit(str(text)) for text in texts)
 
 
 def _with_unit(heading: Heading, unit: str) -> Heading:

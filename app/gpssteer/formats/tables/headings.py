@@ -89,6 +89,7 @@ _RATE_WORDS = word_set("rate slope a1 frequency freq drift")
 _SIGMA_WORDS = word_set(
     "sigma \N{GREEK SMALL LETTER SIGMA} uncertainty unc std stdev stddev sd rms err error"
 )
+_COMMON_WORDS = _OFFSET_WORDS | _RATE_WORDS | _SIGMA_WORDS | word_set("time week date to vs")
 # Any other word beside a difference, such as "abs" or "negated", might change its sign.
 _HARMLESS_WORDS = _OFFSET_WORDS | word_set("time clock lab local daily mean measured smoothed of in utc usno")
 
@@ -169,7 +170,7 @@ def _split_difference(name: str, scale: str) -> tuple[Difference | None, str]:
         if not (match := _DIFFERENCE.match(name, start)):
             continue
         sides = [_scale_name(side) for side in match.groups()]
-        if not any(map(_KNOWN_SCALE.search, sides)) or any(map(_is_common_word, sides)):
+        if not any(map(_KNOWN_SCALE.search, sides)) or any(side.lower() in _COMMON_WORDS for side in sides):
             continue
         return difference(sides[0], sides[1], scale), f"{name[: match.start()]} {name[match.end() :]}"
     return None, name
@@ -180,7 +181,3 @@ def _scale_name(side: str) -> str:
     name, _, remark = side.partition(" (")
     is_remark = remark[:-1].lower() in _HARMLESS_WORDS - {"usno", "lab", "local"}
     return (name if is_remark else side.replace(" (", "(")).upper()
-
-
-def _is_common_word(side: str) -> bool:
-    return side.lower() in _OFFSET_WORDS | _RATE_WORDS | _SIGMA_WORDS | {"time", "week", "date", "to", "vs"}

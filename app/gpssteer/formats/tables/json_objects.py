@@ -48,9 +48,8 @@ def read_json(text: str) -> Table:
     lines = ((row.line, [_cell(row.get(key)) for key in keys]) for row in rows)
     has_more = isinstance(values[-1], dict) and "items" in values[-1] and values[-1].get("next")
     headings = [read_heading(key) for key in keys]
-    return Table(
-        "json" if len(values) == 1 else "jsonl", headings, lines, None, (_MORE_PAGES,) if has_more else ()
-    )
+    name = "json" if len(values) == 1 else "jsonl"
+    return Table(name, headings, lines, warnings=(_MORE_PAGES,) if has_more else ())
 
 
 def json_values(text: str) -> list[object]:
@@ -100,9 +99,7 @@ def _opening_lines(text: str) -> Iterator[int]:
 def _rows(value: object, depth: int = 0) -> list[_Object]:
     """Return the rows in a list of objects, in one object, or in a wrapper such as {"items": [...]}."""
     if isinstance(value, _Object):
-        inner = [
-            item for item in value.values() if isinstance(item, list) and item and isinstance(item[0], dict)
-        ]
+        inner = [it for it in value.values() if isinstance(it, list) and it and isinstance(it[0], dict)]
         if len(inner) > 1:
             raise InvalidInput(
                 "the JSON holds several lists of objects; keep only the reports", line=value.line
@@ -110,11 +107,8 @@ def _rows(value: object, depth: int = 0) -> list[_Object]:
         if inner or value.get("items") == []:
             return _rows(inner[0] if inner else [])
         wrapped = [item for item in value.values() if isinstance(item, _Object)]
-        if (
-            len(wrapped) == 1
-            and depth < 3
-            and not any(read_heading(key).role in EPOCH_ROLES for key in value)
-        ):
+        may_be_a_wrapper = len(wrapped) == 1 and depth < 3
+        if may_be_a_wrapper and not any(read_heading(key).role in EPOCH_ROLES for key in value):
             return _rows(wrapped[0], depth + 1)
         return [value]
     items: list[Any] = value if isinstance(value, list) else [value]

@@ -39,9 +39,8 @@ def is_missing(cell: Cell) -> bool:
 
 
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or any(
-        it.fullmatch(cell) for it in (_PLAIN, _GROUPED, _GROUPED_DECIMALS)
-    )
+    patterns = (_PLAIN, _GROUPED, _GROUPED_DECIMALS)
+    return not isinstance(cell, str) or any(pattern.fullmatch(cell) for pattern in patterns)
 
 
 class NumberReader:

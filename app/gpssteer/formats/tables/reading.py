@@ -1,22 +1,18 @@
 """Turn a table into reports."""
 
 import re
-from collections.abc import Iterable, Iterator
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import astuple, replace
 from itertools import chain, islice
+from math import nan
+
+import numpy as np
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.bipm.listings import PLACEHOLDER_ZERO, split_placeholders, without_uncertainties
-from gpssteer.formats.counters.reduction import reduced
-from gpssteer.formats.counters.values import (
-    NO_READING,
-    is_no_reading,
-    is_wrapped,
-    may_wrap,
-    reading_in,
-    unwrapped_offset_ns,
-    wrap_warnings,
-)
+from gpssteer.formats.counters import values
+from gpssteer.formats.counters.reduction import FEWEST_READINGS, Readings, is_dense, reduced
 from gpssteer.formats.export import unguarded
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.records import Kind, ReportFile, Row
@@ -31,63 +27,26 @@ from gpssteer.formats.rows import (
     scaled,
 )
 from gpssteer.formats.scales import RAPID_UTC, Difference, difference, differences_in
-from gpssteer.formats.screening import screened
-from gpssteer.formats.tables.aligned import find_aligned
+from gpssteer.formats.screening import PLACEHOLDER_ZERO, screened, split_placeholders
 from gpssteer.formats.tables.columns import MEASURES, Columns, choose_columns
-from gpssteer.formats.tables.counter_logs import LogReader, is_a_log
 from gpssteer.formats.tables.dates import is_date
-from gpssteer.formats.tables.delimited import find_delimited
 from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column
-from gpssteer.formats.tables.grid import Line, Table, cell_at, no_table, rank
-from gpssteer.formats.tables.headings import Role, read_heading
+from gpssteer.formats.tables.grid import Line, Table, cell_at
+from gpssteer.formats.tables.headings import Role
 from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing
-from gpssteer.formats.text import leading_comments, plain, quoted
+from gpssteer.formats.tables.text_tables import find_text_table as find_text_table
+from gpssteer.formats.text import plain, quoted
 from gpssteer.steering.policy import SOURCE_PATTERN
 from gpssteer.steering.reports import MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report, UnambiguousReport
 
 # These rows show how the table writes its dates and numbers: at one a second, more than a day of them.
 _SAMPLE_ROWS = 100_000
+# Blocks are small, because one unusual row makes its whole block be read row by row.
+_BLOCK_ROWS = 256
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.I)
 _SURROGATE = re.compile("[\ud800-\udfff]")  # JSON can hold one, but no database stores it
-_CAPTION = re.compile(r"\s*+[#%]*+[ \t]*+([^\n]{5,80})\n(?=\s*\d{5}\b)")
 _ZERO = re.compile(r"[-+]?0+([.,]0*)?([eE][-+]?\d+)?")
 _SOURCE = re.compile(SOURCE_PATTERN)
-
-
-def find_text_table(text: str) -> Table:
-    """Return the table in the text. The comments above it become part of its title."""
-    text, warnings = without_uncertainties(text)
-    table = _captioned_table(text) or _find_table(text)
-    title = f"{leading_comments(text)}\n{table.title}"
-    return replace(table, title=title, warnings=(*table.warnings, *warnings))
-
-
-def _captioned_table(text: str) -> Table | None:
-    """Return a table of MJDs and values whose one heading names only the values, as `UTC-UTC(AUS) (ns)`."""
-    if not (caption := _CAPTION.match(text)) or not (heading := read_heading(caption[1])).meaning:
-        return None
-    if not heading.sign or heading.role is not Role.OFFSET:
-        return None
-    try:
-        table = _find_table("\n" * caption[0].count("\n") + text[caption.end() :])
-    except InvalidInput:
-        return None
-    is_bare = [it.text for it in table.headings] == ["1", "2"]
-    return replace(table, headings=[table.headings[0], heading]) if is_bare else None
-
-
-def _find_table(text: str) -> Table:
-    delimited = find_delimited(text)
-    if delimited and delimited[0].is_complete:
-        return delimited[1]
-    found = [pair for pair in (delimited, find_aligned(plain(text))) if pair]
-    if not found:
-        raise no_table()
-    top, table = max(found, key=lambda pair: rank(pair[0]))
-    # Without data below it, a line of prose that has the word "date" is not a table.
-    if not any(rank(top)[:2]):
-        raise no_table()
-    return table
 
 
 def read_table(table: Table, options: ReadOptions) -> ReportFile:
@@ -96,8 +55,8 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
     lines = _data_lines(table, columns, skips)
     sample = list(islice(lines, _SAMPLE_ROWS))
     reader = _RowReader(table, columns, [cells for _, cells in sample], options)
-    if Role.SOURCE not in columns.index and is_a_log(sample, reader.epochs):
-        readings = LogReader(table, columns, reader.epochs, reader.numbers).read(chain(sample, lines), skips)
+    if Role.SOURCE not in columns.index and _is_a_log(sample, reader.epochs):
+        readings = _LogReader(table, columns, reader).read(chain(sample, lines), skips)
         rows, row_warnings = reduced(readings, columns.sign, columns.unit, skips)
     else:
         rows, row_warnings = reader.rows(chain(sample, lines), skips), reader.warnings()
@@ -116,14 +75,8 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
     if not rows:
         raise skips.nothing_left("rows of data")
     rows, repeats = in_order_of_revision(rows)
-    warnings = [
-        *table.warnings,
-        *columns.warnings,
-        *reader.numbers.warnings(),
-        *repeats,
-        *row_warnings,
-        *skips.warnings(),
-    ]
+    warnings = [*table.warnings, *columns.warnings, *reader.numbers.warnings()]
+    warnings += repeats + row_warnings + skips.warnings()
     return meaning.file(table.format, columns.unit, rows, skips.count, warnings)
 
 
@@ -172,9 +125,7 @@ def _data_lines(table: Table, columns: Columns, skips: Skips) -> Iterator[Line]:
 class _RowReader:
     def __init__(self, table: Table, columns: Columns, sample: list[Cells], options: ReadOptions) -> None:
         self._columns, self._index, self._headings = columns, columns.index, table.headings
-        numeric = [
-            columns.index[role] for role in (Role.MJD, Role.OFFSET, *MEASURES) if role in columns.index
-        ]
+        numeric = [self._index[role] for role in (Role.MJD, Role.OFFSET, *MEASURES) if role in self._index]
         cells = (cell_at(row, column) for row in sample for column in numeric)
         self.numbers = NumberReader(cells, options.decimal, table.separator)
         self.epochs = EpochReader(table.headings, columns.index, sample, self.numbers, options.date_order)
@@ -185,7 +136,7 @@ class _RowReader:
 
     def warnings(self) -> list[str]:
         zeros = f"{name_lines(self._zero_sigmas)}: a sigma of zero is taken as unknown"
-        return [zeros] * bool(self._zero_sigmas) + wrap_warnings(self._wrapped)
+        return [zeros] * bool(self._zero_sigmas) + values.wrap_warnings(self._wrapped)
 
     def rows(self, lines: Iterable[Line], skips: Skips) -> list[Row]:
         rows = []
@@ -204,8 +155,8 @@ class _RowReader:
     def _row(self, cells: Cells, line: int) -> Row | str:
         """Return the row that these cells give, or the reason for skipping them."""
         offset = self._cell(cells, Role.OFFSET)
-        if is_no_reading(offset) and self.epochs.is_undated(cells):
-            return NO_READING
+        if values.is_no_reading(offset) and self.epochs.is_undated(cells):
+            return values.NO_READING
         try:
             epoch = self.epochs.read(cells, line)
         except InvalidInput as error:
@@ -213,16 +164,19 @@ class _RowReader:
             if "is outside GPS time" in str(error) and _ZERO.fullmatch(as_text(offset)):
                 return PLACEHOLDER
             raise
-        if epoch is None or is_no_reading(offset):
-            return NO_READING if epoch else PLACEHOLDER
-        value = self._offset(cells)
-        if is_wrapped(value, self._columns.unit):
-            if not may_wrap(self._columns.meaning):
+        if epoch is None or values.is_no_reading(offset):
+            return values.NO_READING if epoch else PLACEHOLDER
+        try:
+            value = values.reading_in(self._columns.unit, offset, self.numbers)
+        except InvalidInput as error:
+            raise in_column(self._name(Role.OFFSET), error) from None
+        if values.is_wrapped(value, self._columns.unit):
+            if not values.may_wrap(self._columns.meaning):
                 raise offset_too_large(value, self._columns.unit)
             self._wrapped.append(line)
         report = Report(
             epoch,
-            unwrapped_offset_ns(value, self._columns.sign, self._columns.unit),
+            values.unwrapped_offset_ns(value, self._columns.sign, self._columns.unit),
             self._measure(cells, Role.RATE, MAX_RATE_NS_PER_DAY),
             self._sigma(cells, Role.SIGMA, line),
             self._sigma(cells, Role.RATE_SIGMA, line),
@@ -232,9 +186,8 @@ class _RowReader:
             self.scales.add(unguarded(str(scale)))
         if reference := self._cell(cells, Role.REFERENCE):
             self.references.add(unguarded(str(reference)))
-        return Row(
-            report, line, self._source(cells), str(self._cell(cells, Role.STATUS)).lower() == "rejected"
-        )
+        is_rejected = str(self._cell(cells, Role.STATUS)).lower() == "rejected"
+        return Row(report, line, self._source(cells), is_rejected)
 
     def _cell(self, cells: Cells, role: Role) -> Cell:
         column = self._index.get(role)
@@ -249,12 +202,6 @@ class _RowReader:
         except InvalidInput as error:
             raise in_column(self._name(role), error) from None
 
-    def _offset(self, cells: Cells) -> float:
-        try:
-            return reading_in(self._columns.unit, self._cell(cells, Role.OFFSET), self.numbers)
-        except InvalidInput as error:
-            raise in_column(self._name(Role.OFFSET), error) from None
-
     def _source(self, cells: Cells) -> str | None:
         if not self._cell(cells, Role.SOURCE):
             return None
@@ -266,7 +213,7 @@ class _RowReader:
         return source
 
     def _measure(self, cells: Cells, role: Role, bound: float) -> float | None:
-        if is_no_reading(self._cell(cells, role)):
+        if values.is_no_reading(self._cell(cells, role)):
             return None
         value = scaled(self._number(cells, role), self._columns.factor[role])
         if not abs(value) <= bound:
@@ -290,3 +237,73 @@ class _RowReader:
                 f"{count:g} is no count of leap seconds; give GPS − UTC in whole seconds, such as 18"
             )
         return int(count)
+
+
+def _is_a_log(sample: Sequence[Line], epochs: EpochReader) -> bool:
+    unix_s, middle = [], max(len(sample) // 2 - FEWEST_READINGS, 0)
+    for number, cells in sample[middle : middle + 2 * FEWEST_READINGS]:
+        with suppress(InvalidInput):
+            unix_s += [epoch.timestamp()] if (epoch := epochs.read(cells, number)) else []
+    return is_dense(unix_s)
+
+
+class _LogReader:
+    """A reader of a counter's log. It may have millions of rows, so only times and offsets are kept."""
+
+    def __init__(self, table: Table, columns: Columns, reader: _RowReader) -> None:
+        self._epochs, self._numbers, self._unit = reader.epochs, reader.numbers, columns.unit
+        self._offset_at, self._status_at = columns.index[Role.OFFSET], columns.index.get(Role.STATUS)
+        self._heading = table.headings[self._offset_at].text
+        self._unix_s, self._values, self._lines = array("d"), array("d"), array("q")
+        self._unreadable: list[int] = []
+        self._first_error: InvalidInput | None = None
+
+    def read(self, lines: Iterator[Line], skips: Skips) -> Readings:
+        while block := list(islice(lines, _BLOCK_ROWS)):
+            if not self._add_plain_block(block):
+                for number, cells in block:
+                    self._add_row(number, cells, skips)
+        unix_s, offsets, numbers = map(np.asarray, (self._unix_s, self._values, self._lines))
+        return Readings(unix_s, offsets, numbers, self._unreadable, self._first_error)
+
+    def _add_plain_block(self, block: list[Line]) -> bool:
+        numbers, rows = zip(*block, strict=True)
+        has_rejected = self._status_at is not None and any(map(self._is_rejected, rows))
+        if has_rejected or not self._numbers.reads_as_python:
+            return False
+        try:
+            offsets = [float(cells[self._offset_at]) for cells in rows]
+        except (ValueError, IndexError):
+            return False
+        if (unix_s := self._epochs.read_plain(rows)) is None:
+            return False
+        self._unix_s.extend(unix_s)
+        self._values.extend(offsets)
+        self._lines.extend(numbers)
+        return True
+
+    def _add_row(self, number: int, cells: Cells, skips: Skips) -> None:
+        try:
+            epoch, value = self._epochs.read(cells, number), self._value(cells)
+        except InvalidInput as error:
+            if error.field:  # the user must set an option, so the line is not just garbled
+                raise at_line(error, number) from None
+            self._unreadable.append(number)
+            self._first_error = self._first_error or at_line(error, number)
+            return
+        if epoch is None or self._is_rejected(cells):
+            skips.add(number, "the row is marked as rejected" if epoch else PLACEHOLDER)
+            return
+        self._unix_s.append(epoch.timestamp())
+        self._values.append(value)
+        self._lines.append(number)
+
+    def _value(self, cells: Cells) -> float:
+        cell = cell_at(cells, self._offset_at)
+        try:
+            return nan if values.is_no_reading(cell) else values.reading_in(self._unit, cell, self._numbers)
+        except InvalidInput as error:
+            raise in_column(self._heading, error) from None
+
+    def _is_rejected(self, cells: Cells) -> bool:
+        return self._status_at is not None and str(cell_at(cells, self._status_at)).lower() == "rejected"

@@ -48,9 +48,8 @@ def _names_a_time(words: list[str]) -> bool:
 
 def heads_a_time_of_day(heading: Heading) -> bool:
     words = _words(heading)
-    return heading.role is Role.TIME or (
-        _names_a_time(words) and not (len(words) == 1 and words[0] in _AMBIGUOUS)
-    )
+    is_ambiguous = len(words) == 1 and words[0] in _AMBIGUOUS
+    return heading.role is Role.TIME or (_names_a_time(words) and not is_ambiguous)
 
 
 def looks_like_a_time(heading: Heading, cells: Sequence[Cell]) -> bool:

@@ -11,19 +11,8 @@ from typing import Any
 
 from gpssteer.errors import GpssteerError, InvalidInput, TooLarge
 from gpssteer.formats.options import option
-from gpssteer.formats.tables.grid import (
-    MAX_COLUMNS,
-    SEARCHED_LINES,
-    Line,
-    Table,
-    Top,
-    bare_headings,
-    find_top,
-    is_blank,
-    no_table,
-    rank,
-    title_above,
-)
+from gpssteer.formats.tables import grid
+from gpssteer.formats.tables.grid import Line, Table, Top
 from gpssteer.formats.tables.numbers import Cell
 from gpssteer.formats.text import MAX_BYTES, quoted, too_large
 
@@ -46,7 +35,7 @@ def read_workbook(data: bytes, sheet_name: str | None) -> Table:
                 raise too_large()
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         sheet, top = _choose_sheet(book.worksheets, sheet_name)
-        title = title_above(top, _rows(sheet))
+        title = grid.title_above(top, _rows(sheet))
     return Table("xlsx", top.headings, _lines(sheet, top), title=title)
 
 
@@ -66,11 +55,12 @@ def _choose_sheet(sheets: list[Any], name: str | None) -> tuple[Any, Top]:
         wanted = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
     elif not (wanted := [sheet for sheet in sheets if sheet.title.casefold() == name.casefold()]):
         raise _which_sheet(f"the workbook has no sheet {quoted(name)}", sheets)
-    found = [(sheet, top) for sheet in wanted if (top := _top(sheet))]
+    heads = ((sheet, list(islice(_rows(sheet), grid.SEARCHED_LINES))) for sheet in wanted)
+    found = [(sheet, top) for sheet, rows in heads if (top := grid.find_top(rows) or grid.bare_top(rows))]
     if not found:
-        raise no_table("the workbook")
-    best = max(rank(top)[:2] for _, top in found)
-    found = [(sheet, top) for sheet, top in found if rank(top)[:2] == best]
+        raise grid.no_table("the workbook")
+    best = max(grid.rank(top)[:2] for _, top in found)
+    found = [(sheet, top) for sheet, top in found if grid.rank(top)[:2] == best]
     if len(found) > 1:
         raise _which_sheet("several sheets hold a table", [sheet for sheet, _ in found])
     return found[0]
@@ -81,18 +71,12 @@ def _which_sheet(problem: str, sheets: list[Any]) -> InvalidInput:
     return InvalidInput(f"{problem}; set {option('sheet')} to one of {names}", field="sheet")
 
 
-def _top(sheet: Any) -> Top | None:
-    rows = list(islice(_rows(sheet), SEARCHED_LINES))
-    headings = bare_headings(rows)
-    return find_top(rows) or (Top(headings, 0, 0) if headings else None)
-
-
 def _lines(sheet: Any, top: Top) -> Iterator[Line]:
     with _refusing_damage():
         for number, cells in enumerate(_rows(sheet), 1):
             if number > _EXCEL_ROWS:
                 raise TooLarge(f"the sheet has more than {_EXCEL_ROWS:,} rows; split it")
-            if number > top.end and not is_blank(cells):
+            if number > top.end and not grid.is_blank(cells):
                 yield number, cells
 
 
@@ -100,7 +84,7 @@ def _rows(sheet: Any) -> Iterator[list[Cell]]:
     # Some programs state a sheet's size wrongly, and rows past it would be dropped silently.
     sheet.reset_dimensions()
     for values in sheet.iter_rows(values_only=True):
-        yield [_cell(value) for value in values[:MAX_COLUMNS]]
+        yield [_cell(value) for value in values[: grid.MAX_COLUMNS]]
 
 
 def _cell(value: object) -> Cell:
