@@ -2,15 +2,17 @@
 
 import threading
 import time
-from collections.abc import AsyncIterator
-from typing import Annotated, Any
+from collections.abc import AsyncIterator, Callable
+from functools import wraps
+from inspect import signature
+from typing import Annotated, Any, get_args
 
 from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from gpssteer.errors import Forbidden, TooFast, Unauthenticated
 from gpssteer.service import tokens
-from gpssteer.service.transaction import Actor
+from gpssteer.service.transaction import Actor, Tx
 from gpssteer.service.write_path import Service
 from gpssteer.wire.base import Role
 
@@ -57,7 +59,8 @@ def _reader(service: TheService, credentials: Credentials) -> Actor:
     return tokens.authenticate(service, token_in(credentials))
 
 
-Anyone = Annotated[Actor, Depends(_reader)]
+_READER = Depends(_reader)
+Anyone = Annotated[Actor, _READER]
 
 
 def writer(*roles: Role) -> Any:
@@ -79,3 +82,30 @@ def writer(*roles: Role) -> Any:
 Usno = Annotated[Actor, writer("usno")]
 Mcs = Annotated[Actor, writer("mcs")]
 Operator = Annotated[Actor, writer("operator")]
+UsnoOrOperator = Annotated[Actor, writer("usno", "operator")]
+# A route whose first parameter is `tx`, with one of these types, runs in one transaction for that caller.
+ReadTx = Annotated[Tx, _READER]
+UsnoTx = Annotated[Tx, writer("usno")]
+McsTx = Annotated[Tx, writer("mcs")]
+OperatorTx = Annotated[Tx, writer("operator")]
+OperatorOrMcsTx = Annotated[Tx, writer("operator", "mcs")]
+UsnoOrOperatorTx = Annotated[Tx, writer("usno", "operator")]
+
+
+def in_transaction(endpoint: Callable[..., Any]) -> Callable[..., Any]:
+    """Supply a route's `tx`, if it has one. A dependency would open and close it in other threads."""
+    own = signature(endpoint)
+    if "tx" not in own.parameters:
+        return endpoint
+    first, *others = own.parameters.values()
+    _, caller = get_args(first.annotation)
+
+    @wraps(endpoint)
+    def run(*, service: Service, actor: Actor, **arguments: Any) -> Any:
+        with service.reading() if caller is _READER else service.writing(actor) as tx:
+            return endpoint(tx, **arguments)
+
+    service = first.replace(name="service", annotation=TheService)
+    actor = first.replace(name="actor", annotation=Annotated[Actor, caller])
+    vars(run)["__signature__"] = own.replace(parameters=[service, actor, *others])
+    return run

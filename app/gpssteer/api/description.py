@@ -53,14 +53,6 @@ _IF_NONE_MATCH = {
     "description": "The ETag of a reply that you already have.",
     "schema": {"type": "string"},
 }
-_WITH_ALARM_CODES = "Alarm", "SpellOut"
-
-
-def _problem(status: str) -> dict[str, Any]:
-    return {
-        "description": _ERRORS[status],
-        "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}},
-    }
 
 
 def _errors(route: APIRoute, operation: dict[str, Any]) -> Iterator[str]:
@@ -98,7 +90,9 @@ def _headers(route: APIRoute, status: str, response: dict[str, Any]) -> Iterator
 def _complete(operation: dict[str, Any], route: APIRoute) -> None:
     responses = operation["responses"]
     responses.pop("422", None)
-    responses |= {status: _problem(status) for status in sorted(set(_errors(route, operation)))}
+    for status in sorted(set(_errors(route, operation))):
+        content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+        responses[status] = {"description": _ERRORS[status], "content": content}
     for status, response in responses.items():
         names = _headers(route, status, response)
         response["headers"] = {name: {"$ref": f"#/components/headers/{name}"} for name in names}
@@ -116,7 +110,7 @@ def _declare_alarm_codes(schemas: dict[str, Any]) -> None:
         "enum": codes,
         "description": f"The alarm codes of this release. A later release may add more.\n\n{meanings}",
     }
-    for name in _WITH_ALARM_CODES:
+    for name in ("Alarm", "SpellOut"):
         code = schemas[name]["properties"]["code"]
         code |= {"description": f"{code['description']} See AlarmCode.", "x-extensible-enum": codes}
 

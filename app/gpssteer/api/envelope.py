@@ -66,10 +66,6 @@ def _observe(scope: Scope, status: int, duration_s: float) -> None:
     # Successful polls are so many that they would hide everything else in the log.
     level = logging.DEBUG if method in ("GET", "HEAD") and status < 400 else logging.INFO
     if _log.isEnabledFor(level):
-        fields = {
-            "method": method,
-            "route": route,
-            "status": status,
-            "duration_ms": round(duration_s * 1e3, 2),
-        }
+        duration_ms = round(duration_s * 1e3, 2)
+        fields = {"method": method, "route": route, "status": status, "duration_ms": duration_ms}
         _log.log(level, "request", extra={"fields": fields | scope["log_fields"]})

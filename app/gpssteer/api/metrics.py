@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest, multiprocess
 from prometheus_client.core import GaugeMetricFamily, Metric
@@ -24,24 +25,20 @@ LATENCY = Histogram(
 SERVER_ERRORS = Counter("gpssteer_server_errors", "Replies with a status of 5xx.", registry=_THIS_PROCESS)
 
 
+@dataclass(eq=False)
 class _Gauges(Collector):
-    def __init__(
-        self,
-        status: StatusOut,
-        policy: Policy,
-        writable: bool,
-        timer_failed: bool,
-        late_after_s: float | None,
-    ) -> None:
-        self._status, self._policy, self._late_after_s = status, policy, late_after_s
-        self._writable, self._timer_failed = writable, timer_failed
+    status: StatusOut
+    policy: Policy
+    writable: bool
+    timer_failed: bool
+    late_after_s: float | None
 
     def collect(self) -> Iterator[Metric]:
-        status, age_days = self._status, self._status.report_age_days
+        status, age_days = self.status, self.status.report_age_days
         gauges = {
             "offset_ns": ("The steered scale less its reference; positive when ahead.", status.offset_ns),
             "offset_sigma_ns": ("The standard uncertainty of the offset.", status.sigma_ns),
-            "tolerance_ns": ("The policy's tolerance for the offset.", self._policy.tolerance_ns),
+            "tolerance_ns": ("The policy's tolerance for the offset.", self.policy.tolerance_ns),
             "rate_ns_per_day": ("The rate of the offset.", status.rate_ns_per_day),
             "report_age_seconds": (
                 "The age of the newest accepted report.",
@@ -49,18 +46,18 @@ class _Gauges(Collector):
             ),
             "staleness_limit_seconds": (
                 "The age of the newest report at which steering holds.",
-                self._policy.stale_after_days * SECONDS_PER_DAY,
+                self.policy.stale_after_days * SECONDS_PER_DAY,
             ),
             "report_late_after_seconds": (
                 "The age of the newest report at which the next is late, by the source's cadence.",
-                self._late_after_s,
+                self.late_after_s,
             ),
             "limit_used_ns_per_day": ("Steering in the last 24 hours.", status.limit_used_ns_per_day),
             "limit_ns_per_day": ("The limit on steering in any 24 hours.", status.limit_ns_per_day),
             "alarms": ("How many alarms stand.", len(status.alarms)),
             "exercise": ("1 in an exercise, 0 when live.", status.exercise),
-            "database_writable": ("0 while the database is read-only.", self._writable),
-            "timer_failed": ("1 if the timer of the process that answered is dead.", self._timer_failed),
+            "database_writable": ("0 while the database is read-only.", self.writable),
+            "timer_failed": ("1 if the timer of the process that answered is dead.", self.timer_failed),
         }
         for name, (text, value) in gauges.items():
             if value is not None:
@@ -74,7 +71,7 @@ class _Gauges(Collector):
         info = GaugeMetricFamily(
             "gpssteer_info", "What is steered, and by what.", labels=["scale", "law", "version"]
         )
-        info.add_metric([self._policy.scale, status.law, status.version], 1)
+        info.add_metric([self.policy.scale, status.law, status.version], 1)
         yield info
 
 

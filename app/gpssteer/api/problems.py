@@ -37,9 +37,8 @@ _log = logging.getLogger(__name__)
 def problem(status: int, detail: str, headers: Mapping[str, str] | None = None, **more: Any) -> Response:
     text = detail.encode(errors="replace").decode()  # a message may quote half a surrogate pair
     document = Problem(title=HTTPStatus(status).phrase, status=status, detail=text, **more)
-    return Response(
-        document.model_dump_json(), status, {**_HEADERS.get(status, {}), **(headers or {})}, MEDIA_TYPE
-    )
+    all_headers = {**_HEADERS.get(status, {}), **(headers or {})}
+    return Response(document.model_dump_json(), status, all_headers, MEDIA_TYPE)
 
 
 def _challenge(request: Request, status: int) -> dict[str, str]:

@@ -13,7 +13,7 @@ from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
 
-from gpssteer.api import csv_replies, headers
+from gpssteer.api import access, csv_replies, headers
 from gpssteer.errors import InvalidInput, TooLarge
 
 MAX_JSON_BYTES = 2**20
@@ -122,6 +122,7 @@ def _in_one_thread(endpoint: Callable[..., Any]) -> Callable[..., Any]:
 
 class _StrictRoute(APIRoute):
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
+        endpoint = access.in_transaction(endpoint)
         if csv_replies.is_a_listing(endpoint) and "GET" in options["methods"]:
             endpoint = csv_replies.with_csv(endpoint, path)
             options["responses"] = csv_replies.RESPONSES | options["responses"]

@@ -6,16 +6,9 @@ from typing import Any
 from urllib.parse import quote
 
 from gpssteer.calls.connection import Connection
+from gpssteer.wire import on_air as wire
 from gpssteer.wire.broadcast import IssuedSet
 from gpssteer.wire.frames import CnavFrame, LnavFrame
-from gpssteer.wire.on_air import (
-    MeasurementOut,
-    MeasurementReceipt,
-    ObservationOut,
-    ObservationReceipt,
-    SatelliteOut,
-    UploadAckOut,
-)
 
 
 class BroadcastCalls(Connection):
@@ -36,12 +29,10 @@ class BroadcastCalls(Connection):
 
     def acknowledge_upload(
         self, upload_id: int, satellites: Iterable[str], at: datetime | None = None
-    ) -> UploadAckOut:
+    ) -> wire.UploadAckOut:
         """Record that these satellites, such as G05, took this upload at `at` or now. Role: mcs."""
         body = {"satellites": [satellites] if isinstance(satellites, str) else list(satellites), "at": at}
-        return self.call(
-            UploadAckOut, "POST", f"/v1/nav/uploads/{upload_id:d}/ack", json=body, repeatable=True
-        )
+        return self._post_repeatable(wire.UploadAckOut, f"/v1/nav/uploads/{upload_id:d}/ack", body)
 
     def observe(
         self,
@@ -50,32 +41,32 @@ class BroadcastCalls(Connection):
         *,
         lnav: str | Sequence[str | int] | None = None,
         cnav: str | None = None,
-    ) -> ObservationReceipt:
+    ) -> wire.ObservationReceipt:
         """Post one frame as it was received from a satellite. Role: usno or operator."""
         body = {"satellite": satellite, "at": at, "lnav": lnav, "cnav": cnav}
-        return self.call(ObservationReceipt, "POST", "/v1/nav/observations", json=body, repeatable=True)
+        return self._post_repeatable(wire.ObservationReceipt, "/v1/nav/observations", body)
 
-    def observations(self, **query: Any) -> Iterator[ObservationOut]:
+    def observations(self, **query: Any) -> Iterator[wire.ObservationOut]:
         """Yield the observations of the broadcast. The filters are `start`, `end` and `satellite`."""
-        return self.items(ObservationOut, "/v1/nav/observations", **query)
+        return self.items(wire.ObservationOut, "/v1/nav/observations", **query)
 
     def measure(
         self, error_ns: float, at: datetime | None = None, *, satellite: str | None = None
-    ) -> MeasurementReceipt:
+    ) -> wire.MeasurementReceipt:
         """Post UTC(USNO) − UTC as received from one satellite or from all. Role: usno or operator."""
         body = {"error_ns": error_ns, "at": at, "satellite": satellite}
         return self.call(
-            MeasurementReceipt, "POST", "/v1/nav/measurements", json=body, repeatable=at is not None
+            wire.MeasurementReceipt, "POST", "/v1/nav/measurements", json=body, repeatable=at is not None
         )
 
-    def measurements(self, **query: Any) -> Iterator[MeasurementOut]:
+    def measurements(self, **query: Any) -> Iterator[wire.MeasurementOut]:
         """Yield the measurements of the broadcast. The filters are `start`, `end` and `satellite`."""
-        return self.items(MeasurementOut, "/v1/nav/measurements", **query)
+        return self.items(wire.MeasurementOut, "/v1/nav/measurements", **query)
 
-    def satellites(self) -> list[SatelliteOut]:
-        return list(self.items(SatelliteOut, "/v1/satellites"))
+    def satellites(self) -> list[wire.SatelliteOut]:
+        return list(self.items(wire.SatelliteOut, "/v1/satellites"))
 
-    def retire_satellite(self, name: str, reason: str, *, retired: bool = True) -> SatelliteOut:
+    def retire_satellite(self, name: str, reason: str, *, retired: bool = True) -> wire.SatelliteOut:
         """Retire a satellite, or put it back in service with `retired=False`. Role: operator."""
         path, body = f"/v1/satellites/{quote(name, safe='')}", {"retired": retired, "reason": reason}
-        return self.call(SatelliteOut, "PATCH", path, json=body, repeatable=True)
+        return self.call(wire.SatelliteOut, "PATCH", path, json=body, repeatable=True)

@@ -12,6 +12,7 @@ from pydantic_core import to_jsonable_python
 from gpssteer.calls.environment import http_client, proxy_hint
 from gpssteer.errors import GpssteerError, InvalidInput
 from gpssteer.wire.base import Page, Problem
+from gpssteer.wire.faults import validated
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 _Reply = TypeVar("_Reply", bound=BaseModel)
@@ -32,6 +33,10 @@ class Unreachable(GpssteerError):
 
 def given(values: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
+
+
+def checked_body(model: type[BaseModel], **values: Any) -> dict[str, Any]:
+    return validated(model, values).model_dump(by_alias=True)
 
 
 def _problem_in(reply: httpx.Response) -> Problem:
@@ -104,11 +109,9 @@ class Connection:
                 cure = f"is it serving?{proxy_hint(self._http.base_url)}"
                 failure, again = Unreachable(f"cannot reach {self._where} ({error}); {cure}"), True
             except httpx.RequestError as error:
-                cure = (
-                    "it is safe to try again"
-                    if repeatable
-                    else "see whether it was stored before you try again"
-                )
+                cure = "see whether it was stored before you try again"
+                if repeatable:
+                    cure = "it is safe to try again"
                 failure, again = Unreachable(f"no reply from {self._where} ({error}); {cure}"), repeatable
             else:
                 if reply.is_success or reply.status_code == 304:
@@ -128,6 +131,9 @@ class Connection:
             return model.model_validate_json(self.request(method, path, **options).content)
         except ValidationError:
             raise Unreachable(f"the reply from {self._where} is not gpssteer's; check the URL") from None
+
+    def _post_repeatable(self, model: type[_Reply], path: str, body: Mapping[str, Any]) -> _Reply:
+        return self.call(model, "POST", path, json=body, repeatable=True)
 
     def items(self, model: type[_Reply], path: str, **query: Any) -> Iterator[_Reply]:
         """Yield a listing's items from `start` to `end`, oldest first, fetching one page at a time."""

@@ -5,16 +5,9 @@ from datetime import datetime
 from typing import Any
 
 from gpssteer.calls.connection import Connection
+from gpssteer.wire import status as wire
 from gpssteer.wire.alarms import OccurrenceOut
 from gpssteer.wire.policy import PolicyOut
-from gpssteer.wire.status import (
-    AuditOut,
-    ExerciseTimeOut,
-    Identity,
-    RestoreConfirmed,
-    StatusOut,
-    TimeConfirmed,
-)
 
 
 class ControlCalls(Connection):
@@ -24,31 +17,31 @@ class ControlCalls(Connection):
     def change_policy(self, **settings: Any) -> PolicyOut:
         return self.call(PolicyOut, "PATCH", "/v1/policy", json=settings, repeatable=True)
 
-    def status(self) -> StatusOut:
-        return self.call(StatusOut, "GET", "/v1/status")
+    def status(self) -> wire.StatusOut:
+        return self.call(wire.StatusOut, "GET", "/v1/status")
 
-    def identity(self) -> Identity:
-        return self.call(Identity, "GET", "/v1/me")
+    def identity(self) -> wire.Identity:
+        return self.call(wire.Identity, "GET", "/v1/me")
 
-    def audit(self, **query: Any) -> Iterator[AuditOut]:
+    def audit(self, **query: Any) -> Iterator[wire.AuditOut]:
         """Yield the audit trail. The filters are `start`, `end` and `action`."""
-        return self.items(AuditOut, "/v1/audit", **query)
+        return self.items(wire.AuditOut, "/v1/audit", **query)
 
     def set_exercise_time(self, now: datetime | str) -> datetime:
-        return self.call(ExerciseTimeOut, "PUT", "/v1/exercise/time", json={"now": now}, repeatable=True).now
+        time = self.call(wire.ExerciseTimeOut, "PUT", "/v1/exercise/time", json={"now": now}, repeatable=True)
+        return time.now
 
     def alarms(self, **query: Any) -> Iterator[OccurrenceOut]:
         """Yield the occurrences of alarms. The filters are `start`, `end`, `standing` and `code`."""
         return self.items(OccurrenceOut, "/v1/alarms", **query)
 
     def acknowledge_alarm(self, alarm_id: int, reason: str) -> OccurrenceOut:
-        path = f"/v1/alarms/{int(alarm_id)}/ack"
-        return self.call(OccurrenceOut, "POST", path, json={"reason": reason}, repeatable=True)
+        return self._post_repeatable(OccurrenceOut, f"/v1/alarms/{int(alarm_id)}/ack", {"reason": reason})
 
-    def confirm_time(self, reason: str) -> TimeConfirmed:
+    def confirm_time(self, reason: str) -> wire.TimeConfirmed:
         """Confirm that the host's clock is now right, so that the service's time moves to it."""
-        return self.call(TimeConfirmed, "POST", "/v1/time/confirm", json={"reason": reason})
+        return self.call(wire.TimeConfirmed, "POST", "/v1/time/confirm", json={"reason": reason})
 
-    def confirm_restore(self, reason: str) -> RestoreConfirmed:
+    def confirm_restore(self, reason: str) -> wire.RestoreConfirmed:
         """Confirm that the ledger is complete again after a restore, so that steering resumes."""
-        return self.call(RestoreConfirmed, "POST", "/v1/restore/confirm", json={"reason": reason})
+        return self.call(wire.RestoreConfirmed, "POST", "/v1/restore/confirm", json={"reason": reason})

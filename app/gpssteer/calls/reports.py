@@ -7,12 +7,11 @@ from typing import Any, Literal
 import httpx
 
 from gpssteer.calls.connection import Connection, given
+from gpssteer.wire import reports as wire
 from gpssteer.wire.bulletin import BulletinOut
 from gpssteer.wire.faults import validated
 from gpssteer.wire.history import EstimateOut
 from gpssteer.wire.imports import ImportOut
-from gpssteer.wire.reports import RangeDecision, RangeReviewOut, ReportIn, ReportOut, ReportStatus
-from gpssteer.wire.steps import AnnouncedStep, StepIn, StepOut
 
 _IMPORT_TIMEOUT_S = 600.0
 
@@ -29,40 +28,42 @@ class ReportCalls(Connection):
         sigma_ns_per_day: float | None = None,
         leap_seconds: int | None = None,
         source: str | None = None,
-    ) -> ReportOut:
+    ) -> wire.ReportOut:
         """Post a report. `a0_ns` is GPS − UTC − leap seconds, and is positive when GPS is ahead."""
         which = {"source": source, "epoch": epoch, "mjd": mjd}
         values = {"a0_ns": a0_ns, "a1_ns_per_day": a1_ns_per_day}
         more = {"sigma_ns": sigma_ns, "sigma_ns_per_day": sigma_ns_per_day, "leap_seconds": leap_seconds}
-        body = validated(ReportIn, given(which | values | more)).model_dump(exclude_unset=True)
-        return self.call(ReportOut, "POST", "/v1/reports", json=body, repeatable=True)
+        body = validated(wire.ReportIn, given(which | values | more)).model_dump(exclude_unset=True)
+        return self._post_repeatable(wire.ReportOut, "/v1/reports", body)
 
-    def reports(self, **query: Any) -> Iterator[ReportOut]:
+    def reports(self, **query: Any) -> Iterator[wire.ReportOut]:
         """Yield each report's newest revision. The filters are `start`, `end`, `source` and `status`."""
-        return self.items(ReportOut, "/v1/reports", **query)
+        return self.items(wire.ReportOut, "/v1/reports", **query)
 
-    def report(self, report_id: int) -> ReportOut:
-        return self.call(ReportOut, "GET", f"/v1/reports/{report_id}")
+    def report(self, report_id: int) -> wire.ReportOut:
+        return self.call(wire.ReportOut, "GET", f"/v1/reports/{report_id}")
 
-    def review_report(self, report_id: int, decision: Literal["accept", "reject"], reason: str) -> ReportOut:
+    def review_report(
+        self, report_id: int, decision: Literal["accept", "reject"], reason: str
+    ) -> wire.ReportOut:
         body = {"decision": decision, "reason": reason}
-        return self.call(ReportOut, "POST", f"/v1/reports/{report_id}/review", json=body, repeatable=True)
+        return self._post_repeatable(wire.ReportOut, f"/v1/reports/{report_id}/review", body)
 
     def review_reports(
         self,
         source: str,
         start: datetime | str,
         end: datetime | str,
-        decision: RangeDecision,
+        decision: wire.RangeDecision,
         reason: str,
         *,
-        status: ReportStatus | None = None,
+        status: wire.ReportStatus | None = None,
         dry_run: bool = False,
-    ) -> RangeReviewOut:
+    ) -> wire.RangeReviewOut:
         """Apply one decision to a source's reports from `start` to `end`, both included."""
         which = {"source": source, "from": start, "to": end, "status": status}
         body = given(which) | {"decision": decision, "reason": reason, "dry_run": dry_run}
-        return self.call(RangeReviewOut, "POST", "/v1/reports/review", json=body, repeatable=True)
+        return self._post_repeatable(wire.RangeReviewOut, "/v1/reports/review", body)
 
     def announce_step(
         self,
@@ -74,23 +75,19 @@ class ReportCalls(Connection):
         sigma_ns: float | None = None,
         sigma_ns_per_day: float | None = None,
         source: str | None = None,
-    ) -> AnnouncedStep:
+    ) -> wire.AnnouncedStep:
         """Announce a step (after − before) of the offset or of one source. With no size, it is estimated."""
         size = {"phase_ns": phase_ns, "rate_ns_per_day": rate_ns_per_day}
         more = {"sigma_ns": sigma_ns, "sigma_ns_per_day": sigma_ns_per_day, "source": source}
-        body = validated(StepIn, given(size | more) | {"epoch": epoch, "reason": reason})
-        return self.call(
-            AnnouncedStep, "POST", "/v1/steps", json=body.model_dump(exclude_unset=True), repeatable=True
-        )
+        body = validated(wire.StepIn, given(size | more) | {"epoch": epoch, "reason": reason})
+        return self._post_repeatable(wire.AnnouncedStep, "/v1/steps", body.model_dump(exclude_unset=True))
 
-    def steps(self, **query: Any) -> Iterator[StepOut]:
+    def steps(self, **query: Any) -> Iterator[wire.StepOut]:
         """Yield the known steps. The filters are `start` and `end`."""
-        return self.items(StepOut, "/v1/steps", **query)
+        return self.items(wire.StepOut, "/v1/steps", **query)
 
-    def withdraw_step(self, step_id: int, reason: str) -> StepOut:
-        return self.call(
-            StepOut, "POST", f"/v1/steps/{step_id}/withdraw", json={"reason": reason}, repeatable=True
-        )
+    def withdraw_step(self, step_id: int, reason: str) -> wire.StepOut:
+        return self._post_repeatable(wire.StepOut, f"/v1/steps/{step_id}/withdraw", {"reason": reason})
 
     def import_file(self, content: bytes, **options: Any) -> ImportOut:
         """Import a file. `options` are those of POST /v1/imports, such as `sign`, `unit` and `dry_run`."""
@@ -109,9 +106,8 @@ class BulletinCalls(Connection):
 
         The default is the 30 days that end with the newest accepted report.
         """
-        return self.call(
-            BulletinOut, "GET", "/v1/bulletin", params={"from": start, "to": end, "goal_ns": goal_ns}
-        )
+        query = {"from": start, "to": end, "goal_ns": goal_ns}
+        return self.call(BulletinOut, "GET", "/v1/bulletin", params=query)
 
     def bulletin_file(
         self,

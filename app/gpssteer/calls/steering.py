@@ -4,21 +4,9 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from gpssteer.calls.connection import Connection, ProblemError
+from gpssteer.calls.connection import Connection, ProblemError, checked_body
+from gpssteer.wire import ledger as wire
 from gpssteer.wire.directives import AckIn, DirectiveOut, LedgerEntryOut, ManualIn, Slip
-from gpssteer.wire.faults import validated
-from gpssteer.wire.ledger import (
-    AmendIn,
-    AmendmentOut,
-    EntryHistoryOut,
-    OpeningIn,
-    OpeningOut,
-    RangeAction,
-    RangeAmendIn,
-    RangeAmendOut,
-    RecordIn,
-    SlipsOut,
-)
 from gpssteer.wire.status import LogItem
 
 
@@ -52,39 +40,33 @@ class SteeringCalls(Connection):
         drift_ns_per_day2: float | None = None,
     ) -> DirectiveOut:
         """Record what was entered. The time defaults to now, and the values to those advised."""
-        body = validated(
-            AckIn, _entered(applied_at, frequency_step_ns_per_day, drift_ns_per_day2)
-        ).model_dump()
-        return self.call(
-            DirectiveOut, "POST", f"/v1/directives/{directive_id}/ack", json=body, repeatable=True
-        )
+        values = _entered(applied_at, frequency_step_ns_per_day, drift_ns_per_day2)
+        body = checked_body(AckIn, **values)
+        return self._post_repeatable(DirectiveOut, f"/v1/directives/{directive_id}/ack", body)
 
     def approve(self, directive_id: int, reason: str) -> DirectiveOut:
         path = f"/v1/directives/{directive_id}/approve"
-        return self.call(DirectiveOut, "POST", path, json={"reason": reason}, repeatable=True)
+        return self._post_repeatable(DirectiveOut, path, {"reason": reason})
 
     def reject(self, directive_id: int, reason: str) -> DirectiveOut:
         path = f"/v1/directives/{directive_id}/reject"
-        return self.call(DirectiveOut, "POST", path, json={"reason": reason}, repeatable=True)
+        return self._post_repeatable(DirectiveOut, path, {"reason": reason})
 
     def write_directive(
         self, reason: str, *, frequency_step_ns_per_day: float = 0.0, drift_ns_per_day2: float = 0.0
     ) -> DirectiveOut:
         """Write a manual directive. It is never sent twice, since that would make two directives."""
-        values = {
-            "frequency_step_ns_per_day": frequency_step_ns_per_day,
-            "drift_ns_per_day2": drift_ns_per_day2,
-        }
-        body = validated(ManualIn, values | {"reason": reason}).model_dump()
+        step, drift = frequency_step_ns_per_day, drift_ns_per_day2
+        body = checked_body(ManualIn, frequency_step_ns_per_day=step, drift_ns_per_day2=drift, reason=reason)
         return self.call(DirectiveOut, "POST", "/v1/directives", json=body)
 
     def ledger(self, **query: Any) -> Iterator[LedgerEntryOut]:
         """Yield the ledger's entries. The filters are `start`, `end` and `include_void`."""
         return self.items(LedgerEntryOut, "/v1/ledger", **query)
 
-    def entry(self, entry_id: int) -> EntryHistoryOut:
+    def entry(self, entry_id: int) -> wire.EntryHistoryOut:
         """Return a ledger entry with all its amendments."""
-        return self.call(EntryHistoryOut, "GET", f"/v1/ledger/{entry_id}")
+        return self.call(wire.EntryHistoryOut, "GET", f"/v1/ledger/{entry_id}")
 
     def slips(
         self,
@@ -100,7 +82,7 @@ class SteeringCalls(Connection):
         """
         query = _entered(applied_at, frequency_step_ns_per_day, drift_ns_per_day2)
         query["directive_id"] = directive_id
-        return self.call(SlipsOut, "GET", "/v1/ledger/slips", params=query).slips
+        return self.call(wire.SlipsOut, "GET", "/v1/ledger/slips", params=query).slips
 
     def record_entry(
         self,
@@ -109,11 +91,11 @@ class SteeringCalls(Connection):
         *,
         frequency_step_ns_per_day: float = 0.0,
         drift_ns_per_day2: float = 0.0,
-    ) -> EntryHistoryOut:
+    ) -> wire.EntryHistoryOut:
         """Record steering that had no directive, at any past time."""
         values = _entered(applied_at, frequency_step_ns_per_day, drift_ns_per_day2)
-        body = validated(RecordIn, values | {"reason": reason}).model_dump()
-        return self.call(EntryHistoryOut, "POST", "/v1/ledger", json=body, repeatable=True)
+        body = checked_body(wire.RecordIn, **values, reason=reason)
+        return self._post_repeatable(wire.EntryHistoryOut, "/v1/ledger", body)
 
     def amend_entry(
         self,
@@ -125,26 +107,26 @@ class SteeringCalls(Connection):
         drift_ns_per_day2: float | None = None,
         void: bool | None = None,
         confirm: bool = False,
-    ) -> EntryHistoryOut:
+    ) -> wire.EntryHistoryOut:
         """Correct an entry. Values that are left out stay as they are.
 
         `void` says that nothing was entered. `confirm` says that what looks like a mistake really happened.
         """
         values = _entered(applied_at, frequency_step_ns_per_day, drift_ns_per_day2)
-        body = validated(AmendIn, values | {"void": void, "confirm": confirm, "reason": reason}).model_dump()
-        return self.call(EntryHistoryOut, "POST", f"/v1/ledger/{entry_id}/amend", json=body, repeatable=True)
+        body = checked_body(wire.AmendIn, **values, void=void, confirm=confirm, reason=reason)
+        return self._post_repeatable(wire.EntryHistoryOut, f"/v1/ledger/{entry_id}/amend", body)
 
     def amend_entries(
-        self, action: RangeAction, start: datetime | str, end: datetime | str, reason: str
-    ) -> RangeAmendOut:
+        self, action: wire.RangeAction, start: datetime | str, end: datetime | str, reason: str
+    ) -> wire.RangeAmendOut:
         """Reverse, void or restore every entry applied from `start` to `end`, both included."""
         values = {"from": start, "to": end, "action": action, "reason": reason}
-        body = validated(RangeAmendIn, values).model_dump(by_alias=True)
-        return self.call(RangeAmendOut, "POST", "/v1/ledger/amendments", json=body, repeatable=True)
+        body = checked_body(wire.RangeAmendIn, **values)
+        return self._post_repeatable(wire.RangeAmendOut, "/v1/ledger/amendments", body)
 
-    def amendments(self, **query: Any) -> Iterator[AmendmentOut]:
+    def amendments(self, **query: Any) -> Iterator[wire.AmendmentOut]:
         """Yield the amendments of the ledger. `start` and `end` filter on when each was made."""
-        return self.items(AmendmentOut, "/v1/ledger/amendments", **query)
+        return self.items(wire.AmendmentOut, "/v1/ledger/amendments", **query)
 
     def open_ledger(
         self,
@@ -153,15 +135,15 @@ class SteeringCalls(Connection):
         bias_ns: float | None = None,
         rate_ns_per_day: float | None = None,
         epoch: datetime | str | None = None,
-    ) -> OpeningOut:
+    ) -> wire.OpeningOut:
         """Set the adopted bias and rate on taking over, now or at `epoch`. One left out is unchanged."""
         values = {"bias_ns": bias_ns, "rate_ns_per_day": rate_ns_per_day, "epoch": epoch, "reason": reason}
-        body = validated(OpeningIn, values).model_dump()
-        return self.call(OpeningOut, "POST", "/v1/ledger/openings", json=body, repeatable=True)
+        body = checked_body(wire.OpeningIn, **values)
+        return self._post_repeatable(wire.OpeningOut, "/v1/ledger/openings", body)
 
-    def openings(self, **query: Any) -> Iterator[OpeningOut]:
+    def openings(self, **query: Any) -> Iterator[wire.OpeningOut]:
         """Yield the opening biases and rates. `start` and `end` filter on when each was given."""
-        return self.items(OpeningOut, "/v1/ledger/openings", **query)
+        return self.items(wire.OpeningOut, "/v1/ledger/openings", **query)
 
     def log(self, **query: Any) -> Iterator[LogItem]:
         """Yield the log of directives, entries, reviews, policy changes and alarms.

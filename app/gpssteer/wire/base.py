@@ -90,6 +90,10 @@ class Problem(Reply):
     errors: list[FieldProblem] = Field(default=[], description="Each fault of a request that is not valid.")
 
 
+def with_examples(*examples: dict[str, Any]) -> ConfigDict:
+    return ConfigDict(json_schema_extra={"examples": [*examples]})
+
+
 def without_defaults(extra: dict[str, Any]) -> Callable[[dict[str, Any]], None]:
     """Return a `json_schema_extra` that hides the defaults of a body that is a partial update.
 

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from gpssteer.ensemble.events import Kind
 from gpssteer.ensemble.readings import (
@@ -14,7 +14,7 @@ from gpssteer.ensemble.readings import (
     check_name,
 )
 from gpssteer.errors import InvalidInput
-from gpssteer.wire.base import Body, Reason, Reply, Time
+from gpssteer.wire.base import Body, Reason, Reply, Time, with_examples
 from gpssteer.wire.directives import ReferenceOut
 
 ClockStatus = Literal["active", "monitored", "provisional", "probation", "missing", "excluded"]
@@ -28,12 +28,8 @@ _LONG_TERM_WEIGHT = "The clock's share of the composite's rate, from 0 to 1, set
 
 
 class ClockReadingsIn(Body):
-    model_config = ConfigDict(
-        json_schema_extra={
-            "examples": [
-                {"epoch": "2026-07-28T00:00:00Z", "readings": {"MASER1": 0, "CS2": -41.7, "G05": 5298.8}}
-            ]
-        }
+    model_config = with_examples(
+        {"epoch": "2026-07-28T00:00:00Z", "readings": {"MASER1": 0, "CS2": -41.7, "G05": 5298.8}}
     )
 
     epoch: Time | None = Field(default=None, description="When the clocks were read. Give this or mjd.")
@@ -65,9 +61,7 @@ class ClockReadingsIn(Body):
 
 
 class ClockPatch(Body):
-    model_config = ConfigDict(
-        json_schema_extra={"examples": [{"excluded": True, "reason": "Tube replacement."}]}
-    )
+    model_config = with_examples({"excluded": True, "reason": "Tube replacement."})
 
     excluded: bool | None = Field(default=None, description="True takes the clock out; false restores it.")
     status: Literal["excluded", "active"] | None = Field(
@@ -91,7 +85,7 @@ class ClockPatch(Body):
 
 
 class ReferenceIn(Body):
-    model_config = ConfigDict(json_schema_extra={"examples": [{"clock": "MASER1"}]})
+    model_config = with_examples({"clock": "MASER1"})
 
     clock: str = Field(
         min_length=1, max_length=MAX_NAME_LENGTH, description="A clock's name, or `composite`."

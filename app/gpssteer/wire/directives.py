@@ -3,10 +3,10 @@
 from datetime import datetime
 from typing import Annotated
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 
 from gpssteer.steering.directives import DirectiveStatus
-from gpssteer.wire.base import Body, Reason, Reply, Time
+from gpssteer.wire.base import Body, Reason, Reply, Time, with_examples
 
 _STEP = "The change of rate to enter at once, in ns/day. Positive speeds GPS time up."
 _DRIFT = "The drift to run for one day after the step, in ns/day². Positive speeds GPS time up."
@@ -106,7 +106,7 @@ class DirectiveOut(AdviceOut):
 class AckIn(Body):
     """An acknowledgement. The time defaults to now and the values to those advised, so `{}` is enough."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [{}]})
+    model_config = with_examples({})
 
     applied_at: Time | None = Field(default=None, description="When the MCS entered it.")
     frequency_step_ns_per_day: float | None = Field(default=None, ge=-_MOST, le=_MOST, description=_STEP)

@@ -29,9 +29,8 @@ def _message(fault: Mapping[str, Any], name: str, model: type[BaseModel] | None)
         known = list(model.model_fields) if model else []
         if close := get_close_matches(name, known, n=1):
             return f"there is no such field; did you mean {close[0]}?"
-        return "there is no such field; " + (
-            f"the fields are {', '.join(known)}" if known else "leave it out"
-        )
+        cure = f"the fields are {', '.join(known)}" if known else "leave it out"
+        return f"there is no such field; {cure}"
     if kind in _OUT_OF_RANGE and (allowed := _range(model, name)):
         return f"it is out of range; give a value {allowed}"
     if kind == "missing":

@@ -3,10 +3,10 @@
 from datetime import datetime
 from typing import Self
 
-from pydantic import ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from gpssteer.steering.laws import law_names
-from gpssteer.wire.base import Body, Reply
+from gpssteer.wire.base import Body, Reply, with_examples
 from gpssteer.wire.policy import PolicyPatch
 
 MAX_FORECAST_DAYS = 365
@@ -14,9 +14,7 @@ _OFFSET = "GPS − UTC − leap seconds, in ns. Positive: GPS is ahead."
 
 
 class ForecastIn(Body):
-    model_config = ConfigDict(
-        json_schema_extra={"examples": [{"days": 90}, {"policy": {"damped_time_constant_days": 10}}]}
-    )
+    model_config = with_examples({"days": 90}, {"policy": {"damped_time_constant_days": 10}})
 
     days: int = Field(default=90, ge=1, le=MAX_FORECAST_DAYS, description="How many days to look ahead.")
     laws: list[str] | None = Field(

@@ -6,8 +6,7 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from gpssteer.wire.base import Reply
-from gpssteer.wire.reports import BackupOut, ReportStatus
-from gpssteer.wire.steps import StepOut
+from gpssteer.wire.reports import BackupOut, ReportStatus, StepOut
 
 
 class EstimateOut(Reply):

@@ -50,12 +50,12 @@ class ImportOptions(BaseModel):
 
 class RevisedValues(Reply):
     a0_ns: float = Field(description="The steered scale − reference at the epoch, in ns.")
-    a1_ns_per_day: float | None = Field(default=None, description="The offset's rate, in ns/day.")
-    sigma_ns: float | None = Field(default=None, description="The standard uncertainty of the offset, in ns.")
+    a1_ns_per_day: float | None = Field(None, description="The offset's rate, in ns/day.")
+    sigma_ns: float | None = Field(None, description="The standard uncertainty of the offset, in ns.")
     sigma_ns_per_day: float | None = Field(
-        default=None, description="The standard uncertainty of the rate, in ns/day."
+        None, description="The standard uncertainty of the rate, in ns/day."
     )
-    leap_seconds: int | None = Field(default=None, description="GPS − UTC in whole seconds, as reported.")
+    leap_seconds: int | None = Field(None, description="GPS − UTC in whole seconds, as reported.")
 
 
 class RevisionOut(Reply):
@@ -87,8 +87,8 @@ class ImportOut(Reply):
     reference: str | None = Field(None, description="What the scale is compared with.", examples=["UTC"])
     signal: str | None = Field(None, description="The signal whose tracks were used.", examples=["L1C"])
     sources: list[str] = Field([], description="The sources that the reports belong to.")
-    first_epoch: datetime | None = Field(default=None, description="The earliest time in what was read.")
-    last_epoch: datetime | None = Field(default=None, description="The latest time in what was read.")
+    first_epoch: datetime | None = Field(None, description="The earliest time in what was read.")
+    last_epoch: datetime | None = Field(None, description="The latest time in what was read.")
     tracks: int | None = Field(None, description="The usable tracks in a file of tracks.")
     not_yet_due: int = Field(0, description="Rows, tracks or days in the future; a later import takes them.")
     quarantined: int = Field(0, description="New or revised reports that were quarantined for review.")

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from gpssteer.wire.base import Body, Reason, Reply, Time, without_defaults
+from gpssteer.wire.base import Body, Reason, Reply, Time, with_examples, without_defaults
 from gpssteer.wire.directives import Drift, LedgerEntryOut, Slip, Step
 
 RangeAction = Literal["reverse", "void", "restore"]
@@ -55,9 +55,7 @@ class RangeAmendIn(Body):
 class OpeningIn(Body):
     """GPS time − the reference clock when the service takes over. A value that is left out is unchanged."""
 
-    model_config = ConfigDict(
-        json_schema_extra={"examples": [{"bias_ns": 1500, "rate_ns_per_day": -12, "reason": "Taking over"}]}
-    )
+    model_config = with_examples({"bias_ns": 1500, "rate_ns_per_day": -12, "reason": "Taking over"})
 
     epoch: Time | None = Field(default=None, description="When these values applied. Default: now.")
     bias_ns: float | None = Field(

@@ -4,11 +4,11 @@ import re
 from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import AfterValidator, Field, WithJsonSchema
 
 from gpssteer.navmsg.heard import LAST_PRN, Message, satellite_name
 from gpssteer.wire.alarms import Alarm
-from gpssteer.wire.base import Body, Reason, Reply, Time
+from gpssteer.wire.base import Body, Reason, Reply, Time, with_examples
 from gpssteer.wire.frames import EXAMPLE_FRAME, DecodeIn
 
 _SATELLITE = "^[Gg](0?[1-9]|[1-5][0-9]|6[0-3])$"
@@ -53,7 +53,7 @@ class SatelliteUploadOut(Reply):
 class ObservationIn(DecodeIn):
     """A frame as it was received. Give one of `lnav` and `cnav`."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [{"satellite": "G05"} | EXAMPLE_FRAME]})
+    model_config = with_examples({"satellite": "G05"} | EXAMPLE_FRAME)
 
     satellite: Satellite = Field(description="The satellite that sent it.")
 
@@ -90,7 +90,7 @@ class ObservationReceipt(ObservationOut):
 class MeasurementIn(Body):
     """An error of broadcast UTC, as USNO's own receivers measured it."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [{"error_ns": 2.1}]})
+    model_config = with_examples({"error_ns": 2.1})
 
     at: Time | None = Field(default=None, description="When it was measured. Default: now.")
     error_ns: float = Field(ge=-_MOST_ERROR_NS, le=_MOST_ERROR_NS, description=_ERROR)

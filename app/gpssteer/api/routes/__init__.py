@@ -1,4 +1,4 @@
-"""The API's routes. Each module covers one resource, and has a `router`."""
+"""The API's routes. Each module covers one resource, and has a `router`. See `access` for `tx`."""
 
 from importlib import import_module
 from pkgutil import iter_modules

@@ -2,12 +2,11 @@ from typing import Annotated
 
 from fastapi import Query
 
-from gpssteer.api.access import Anyone, Operator, TheService, writer
+from gpssteer.api.access import OperatorOrMcsTx, OperatorTx, ReadTx
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.service.alarms import occurrences
 from gpssteer.service.host import confirming
-from gpssteer.service.transaction import Actor
 from gpssteer.wire.alarms import NoteIn, OccurrenceOut
 from gpssteer.wire.base import Page
 from gpssteer.wire.directives import DecisionIn
@@ -18,45 +17,34 @@ router = new_router("Alarms")
 
 @router.get("/alarms")
 def list_alarms(
-    service: TheService,
-    _: Anyone,
+    tx: ReadTx,
     paging: Paged,
     standing: Annotated[bool | None, Query(description="True: active only. False: cleared only.")] = None,
     code: Annotated[str | None, Query(pattern=r"^[a-z0-9_]{1,64}$", description="Only this code.")] = None,
 ) -> Page[OccurrenceOut]:
     """List every occurrence of every alarm, in the order in which they were raised."""
-    with service.reading() as tx:
-        return paging.page(*occurrences.listing(tx, paging.span, standing, code))
+    return paging.page(*occurrences.listing(tx, paging.span, standing, code))
 
 
 @router.get("/alarms/{id}")
-def get_alarm(service: TheService, _: Anyone, occurrence_id: RowId) -> OccurrenceOut:
+def get_alarm(tx: ReadTx, occurrence_id: RowId) -> OccurrenceOut:
     """Return one occurrence of an alarm."""
-    with service.reading() as tx:
-        return occurrences.get(tx, occurrence_id)
+    return occurrences.get(tx, occurrence_id)
 
 
 @router.post("/alarms/{id}/ack")
-def acknowledge_alarm(
-    service: TheService,
-    actor: Annotated[Actor, writer("operator", "mcs")],
-    occurrence_id: RowId,
-    body: NoteIn,
-) -> OccurrenceOut:
+def acknowledge_alarm(tx: OperatorOrMcsTx, occurrence_id: RowId, body: NoteIn) -> OccurrenceOut:
     """Leave a note for the next shift. It neither hides the alarm nor ends a hold. Role: operator or mcs."""
-    with service.writing(actor) as tx:
-        return occurrences.acknowledge(tx, occurrence_id, body.reason)
+    return occurrences.acknowledge(tx, occurrence_id, body.reason)
 
 
 @router.post("/time/confirm")
-def confirm_time(service: TheService, actor: Operator, body: DecisionIn) -> TimeConfirmed:
+def confirm_time(tx: OperatorTx, body: DecisionIn) -> TimeConfirmed:
     """Confirm the host's clock, so that the service's time moves to it, forward or back. Role: operator."""
-    with service.writing(actor) as tx:
-        return confirming.confirm_time(tx, body.reason)
+    return confirming.confirm_time(tx, body.reason)
 
 
 @router.post("/restore/confirm")
-def confirm_restore(service: TheService, actor: Operator, body: DecisionIn) -> RestoreConfirmed:
+def confirm_restore(tx: OperatorTx, body: DecisionIn) -> RestoreConfirmed:
     """Confirm that the ledger is complete after a restore, so that steering resumes. Role: operator."""
-    with service.writing(actor) as tx:
-        return confirming.confirm_restore(tx, body.reason)
+    return confirming.confirm_restore(tx, body.reason)

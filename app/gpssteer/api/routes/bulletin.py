@@ -13,6 +13,10 @@ from gpssteer.wire.bulletin import BulletinFormat, BulletinOut
 
 router = new_router("Bulletin")
 _bulletins = ReplyCache()
+_GOAL = (
+    "A figure to meet at 95%, in ns: for the broadcast error, where the default is 30; "
+    "or for the offset, when the scale is not GPS."
+)
 _FORMS = {
     "csv": (as_csv, "text/csv", "csv"),
     "tempo2": (as_tempo2, "text/plain", "clk"),
@@ -36,15 +40,7 @@ def get_bulletin(
         RangeEnd | None,
         Query(alias="to", description="The last day, included. Default: that of the newest accepted report."),
     ] = None,
-    goal_ns: Annotated[
-        float | None,
-        Query(
-            ge=0.001,
-            le=1e6,
-            description="A figure to meet at 95%, in ns: for the broadcast error, where the default is 30; "
-            "or for the offset, when the scale is not GPS.",
-        ),
-    ] = None,
+    goal_ns: Annotated[float | None, Query(ge=0.001, le=1e6, description=_GOAL)] = None,
     format: Annotated[BulletinFormat, Query(description="The format of the reply.")] = "json",
 ) -> Response:
     """Return a period's daily smoothed offsets, with its accuracy, stability, steering and events.

@@ -2,23 +2,13 @@ from typing import Annotated
 
 from fastapi import Path, Query, Response
 
-from gpssteer.api.access import Anyone, Mcs, Operator, TheService
+from gpssteer.api.access import McsTx, Operator, OperatorTx, ReadTx, TheService
 from gpssteer.api.parameters import Paged
 from gpssteer.api.requests import new_router, on_resend
 from gpssteer.ensemble.events import Kind
 from gpssteer.service.clocks import events, members, readings, reference, timescale
+from gpssteer.wire import clocks as wire
 from gpssteer.wire.base import Page
-from gpssteer.wire.clocks import (
-    ClockDetailOut,
-    ClockEventOut,
-    ClockOut,
-    ClockPatch,
-    ClockReadingsIn,
-    ClockReadingsOut,
-    ReferenceDetailOut,
-    ReferenceIn,
-    TimescaleItem,
-)
 
 router = new_router("Clocks")
 
@@ -26,78 +16,66 @@ _Name = Annotated[str, Path(description="The clock's name, as in its readings.")
 _OneClock = Annotated[str | None, Query(description="Only this clock.")]
 
 
-@router.post("/clock-readings", status_code=201, responses=on_resend(ClockReadingsOut))
-def post_clock_readings(
-    service: TheService, actor: Mcs, body: ClockReadingsIn, response: Response
-) -> ClockReadingsOut:
+@router.post("/clock-readings", status_code=201, responses=on_resend(wire.ClockReadingsOut))
+def post_clock_readings(tx: McsTx, body: wire.ClockReadingsIn, response: Response) -> wire.ClockReadingsOut:
     """Store all the readings of one epoch. Role: mcs.
 
     Sending the same readings again changes nothing. Other readings for that epoch, or earlier ones, get 409.
     """
-    with service.writing(actor) as tx:
-        reply, is_new = readings.post(tx, body)
+    reply, is_new = readings.post(tx, body)
     response.status_code = 201 if is_new else 200
     return reply
 
 
 @router.get("/clocks")
-def list_clocks(service: TheService, _: Anyone, paging: Paged) -> Page[ClockOut]:
+def list_clocks(tx: ReadTx, paging: Paged) -> Page[wire.ClockOut]:
     """List every clock that has been read, in the order in which they joined."""
-    with service.reading() as tx:
-        return paging.page(*members.listing(tx, paging.span))
+    return paging.page(*members.listing(tx, paging.span))
 
 
 @router.get("/clocks/{name:path}")
-def get_clock(service: TheService, _: Anyone, name: _Name) -> ClockDetailOut:
+def get_clock(tx: ReadTx, name: _Name) -> wire.ClockDetailOut:
     """Return one clock, with its stability, its weight over time and its last events."""
-    with service.reading() as tx:
-        return members.get(tx, name)
+    return members.get(tx, name)
 
 
 @router.patch("/clocks/{name:path}")
-def change_clock(service: TheService, actor: Operator, name: _Name, body: ClockPatch) -> ClockOut:
+def change_clock(tx: OperatorTx, name: _Name, body: wire.ClockPatch) -> wire.ClockOut:
     """Exclude a clock from the composite, restore it, or make it a drift anchor. Role: operator."""
-    with service.writing(actor) as tx:
-        return members.change(tx, name, body)
+    return members.change(tx, name, body)
 
 
 @router.get("/clock-events")
 def list_clock_events(
-    service: TheService,
-    _: Anyone,
+    tx: ReadTx,
     paging: Paged,
     clock: _OneClock = None,
     kind: Annotated[Kind | None, Query(description="Only this kind.")] = None,
     latest: Annotated[bool, Query(description="The last `limit` events, not the first.")] = False,
-) -> Page[ClockEventOut]:
+) -> Page[wire.ClockEventOut]:
     """List jumps, dropouts, probations and exclusions as recorded. A clock that was never read gives 404."""
-    with service.reading() as tx:
-        return paging.page(*events.listing(tx, paging.span, clock, kind, latest))
+    return paging.page(*events.listing(tx, paging.span, clock, kind, latest))
 
 
 @router.get("/timescale")
-def list_timescale(
-    service: TheService, _: Anyone, paging: Paged, clock: _OneClock = None
-) -> Page[TimescaleItem]:
+def list_timescale(tx: ReadTx, paging: Paged, clock: _OneClock = None) -> Page[wire.TimescaleItem]:
     """List each clock against the composite, at each epoch of reading. A clock never read gives 404."""
-    with service.reading() as tx:
-        return paging.page(*timescale.listing(tx, paging.span, clock))
+    return paging.page(*timescale.listing(tx, paging.span, clock))
 
 
 @router.get("/reference")
-def get_reference(service: TheService, _: Anyone) -> ReferenceDetailOut:
+def get_reference(tx: ReadTx) -> wire.ReferenceDetailOut:
     """Return the clock that GPS time is computed from, with its adopted bias and rate."""
-    with service.reading() as tx:
-        return reference.get(tx)
+    return reference.get(tx)
 
 
 @router.put("/reference")
 def put_reference(
     service: TheService,
     actor: Operator,
-    body: ReferenceIn,
+    body: wire.ReferenceIn,
     dry_run: Annotated[bool, Query(description="The same as `dry_run` in the body.")] = False,
-) -> ReferenceDetailOut:
+) -> wire.ReferenceDetailOut:
     """Make another clock, or `composite`, the reference. Role: operator.
 
     GPS time stays continuous in phase and rate. A clock that has never been read gives 404.

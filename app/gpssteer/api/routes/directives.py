@@ -3,14 +3,13 @@ from typing import Annotated
 from anyio import to_thread
 from fastapi import Query, Request, Response
 
-from gpssteer.api.access import Anyone, Credentials, Mcs, Operator, TheService, token_in, writer
+from gpssteer.api.access import Credentials, Mcs, OperatorOrMcsTx, OperatorTx, ReadTx, TheService, token_in
 from gpssteer.api.headers import UNCHANGED
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.errors import Conflict
 from gpssteer.service import directives
 from gpssteer.service.ledger import acknowledging, reading
-from gpssteer.service.transaction import Actor
 from gpssteer.steering.directives import DirectiveStatus
 from gpssteer.wire.base import Page
 from gpssteer.wire.directives import AckIn, DecisionIn, DirectiveOut, LedgerEntryOut, ManualIn
@@ -31,31 +30,27 @@ async def current_directive(request: Request, credentials: Credentials) -> Respo
 
 @router.get("/directives")
 def list_directives(
-    service: TheService,
-    _: Anyone,
+    tx: ReadTx,
     paging: Paged,
     status: Annotated[DirectiveStatus | None, Query(description="Only those with this status.")] = None,
 ) -> Page[DirectiveOut]:
     """List the directives by time of issue."""
-    with service.reading() as tx:
-        return paging.page(*directives.listing(tx, paging.span, status))
+    return paging.page(*directives.listing(tx, paging.span, status))
 
 
 @router.post("/directives", status_code=201)
-def write_manual_directive(service: TheService, actor: Operator, body: ManualIn) -> DirectiveOut:
+def write_manual_directive(tx: OperatorTx, body: ManualIn) -> DirectiveOut:
     """Write a manual directive. Role: operator.
 
     It supersedes the open directive, and no law replaces it until it ends. One past the limit gets 422.
     """
-    with service.writing(actor) as tx:
-        return directives.write_manual(tx, body)
+    return directives.write_manual(tx, body)
 
 
 @router.get("/directives/{id}")
-def get_directive(service: TheService, _: Anyone, directive_id: RowId) -> DirectiveOut:
+def get_directive(tx: ReadTx, directive_id: RowId) -> DirectiveOut:
     """Return one directive, with what the MCS entered for it."""
-    with service.reading() as tx:
-        return directives.get(tx, directive_id)
+    return directives.get(tx, directive_id)
 
 
 @router.post("/directives/{id}/ack")
@@ -74,36 +69,25 @@ def acknowledge_directive(
 
 
 @router.post("/directives/{id}/approve")
-def approve_directive(
-    service: TheService, actor: Operator, directive_id: RowId, body: DecisionIn
-) -> DirectiveOut:
+def approve_directive(tx: OperatorTx, directive_id: RowId, body: DecisionIn) -> DirectiveOut:
     """Approve a proposed directive, so that the MCS may enter it. Role: operator."""
-    with service.writing(actor) as tx:
-        return directives.approve(tx, directive_id, body.reason)
+    return directives.approve(tx, directive_id, body.reason)
 
 
 @router.post("/directives/{id}/reject")
-def reject_directive(
-    service: TheService,
-    actor: Annotated[Actor, writer("operator", "mcs")],
-    directive_id: RowId,
-    body: DecisionIn,
-) -> DirectiveOut:
+def reject_directive(tx: OperatorOrMcsTx, directive_id: RowId, body: DecisionIn) -> DirectiveOut:
     """Reject a directive. Role: operator or mcs.
 
     The law issues another when its inputs change, or when this directive's day is over.
     """
-    with service.writing(actor) as tx:
-        return directives.reject(tx, directive_id, body.reason)
+    return directives.reject(tx, directive_id, body.reason)
 
 
 @router.get("/ledger")
 def list_ledger(
-    service: TheService,
-    _: Anyone,
+    tx: ReadTx,
     paging: Paged,
     include_void: Annotated[bool, Query(description="Also list the void entries.")] = False,
 ) -> Page[LedgerEntryOut]:
     """List what the MCS really entered, by time of entry."""
-    with service.reading() as tx:
-        return paging.page(*reading.listing(tx, paging.span, include_void=include_void))
+    return paging.page(*reading.listing(tx, paging.span, include_void=include_void))

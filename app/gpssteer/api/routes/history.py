@@ -9,7 +9,7 @@ from fastapi import Query, Request, Response
 from pydantic import BaseModel
 
 from gpssteer.api import csv_replies
-from gpssteer.api.access import Anyone, TheService
+from gpssteer.api.access import Anyone, ReadTx, TheService
 from gpssteer.api.parameters import From, QueryTime, To
 from gpssteer.api.requests import new_router
 from gpssteer.service import forecasts, history
@@ -36,13 +36,10 @@ _histories, _forecasts = ReplyCache(), ReplyCache()
 
 @router.get("/estimate")
 def get_estimate(
-    service: TheService,
-    _: Anyone,
-    at: Annotated[QueryTime | None, Query(description="A time or an MJD. Default: now.")] = None,
+    tx: ReadTx, at: Annotated[QueryTime | None, Query(description="A time or an MJD. Default: now.")] = None
 ) -> EstimateOut:
     """Return the best estimate of GPS − UTC at a time. A time before the first accepted report gives 404."""
-    with service.reading() as tx:
-        return history.estimate(tx, at)
+    return history.estimate(tx, at)
 
 
 @router.get("/history", response_model=HistoryOut, responses=csv_replies.RESPONSES)

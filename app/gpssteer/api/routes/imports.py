@@ -15,14 +15,10 @@ router = new_router("Imports")
 
 _RAW_BODY = "send the file as the raw body, as `curl --data-binary @FILE` does"
 _FILE = {"type": "string", "format": "binary", "examples": ["MJD,GPS-UTC (ns)\n58848,1.5\n"]}
+_REQUEST_BODY = {"required": True, "content": {"application/octet-stream": {"schema": _FILE}}}
 
 
-@router.post(
-    "/imports",
-    openapi_extra={
-        "requestBody": {"required": True, "content": {"application/octet-stream": {"schema": _FILE}}}
-    },
-)
+@router.post("/imports", openapi_extra={"requestBody": _REQUEST_BODY})
 async def import_a_file(
     request: Request,
     service: TheService,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import Path, Query, Response
 
-from gpssteer.api.access import Anyone, Operator, TheService
+from gpssteer.api.access import Anyone, Operator, OperatorTx, ReadTx, TheService
 from gpssteer.api.parameters import Paged
 from gpssteer.api.requests import new_router, on_resend
 from gpssteer.errors import InvalidInput
@@ -21,36 +21,32 @@ _ZONED = re.compile(r"(\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.]*)(Z|[ +-]\d\d:?\d\d)",
 
 
 @router.get("/leap-seconds")
-def list_leap_seconds(service: TheService, _: Anyone, paging: Paged) -> LeapTableOut:
+def list_leap_seconds(tx: ReadTx, paging: Paged) -> LeapTableOut:
     """Return the leap table, with its expiry and the next leap."""
-    with service.reading() as tx:
-        table, cursor = leaps.listing(tx, paging.span)
+    table, cursor = leaps.listing(tx, paging.span)
     return table.model_copy(update={"next": paging.page(table.items, cursor).next})
 
 
 @router.post(
     "/leap-seconds", status_code=201, responses=on_resend(LeapOut, "The table has this leap already.")
 )
-def announce_leap_second(service: TheService, actor: Operator, body: LeapIn, response: Response) -> LeapOut:
+def announce_leap_second(tx: OperatorTx, body: LeapIn, response: Response) -> LeapOut:
     """Add a leap second, to be broadcast from 183 days before. It is safe to resend. Role: operator."""
-    with service.writing(actor) as tx:
-        leap, new = leaps.announce(tx, body)
+    leap, new = leaps.announce(tx, body)
     response.status_code = 201 if new else 200
     return leap
 
 
 @router.post("/leap-seconds/reset")
-def reset_leap_table(service: TheService, actor: Operator, body: ResetIn) -> LeapTableOut:
+def reset_leap_table(tx: OperatorTx, body: ResetIn) -> LeapTableOut:
     """Go back to the installed tzdata's table, dropping all announced or imported leaps. Role: operator."""
-    with service.writing(actor) as tx:
-        return leaps.reset(tx, body.reason)
+    return leaps.reset(tx, body.reason)
 
 
 @router.put("/leap-seconds/expiry")
-def move_leap_table_expiry(service: TheService, actor: Operator, body: ExpiryIn) -> LeapTableOut:
+def move_leap_table_expiry(tx: OperatorTx, body: ExpiryIn) -> LeapTableOut:
     """Set the time until which the table is known to be complete. It is safe to resend. Role: operator."""
-    with service.writing(actor) as tx:
-        return leaps.move_expiry(tx, body)
+    return leaps.move_expiry(tx, body)
 
 
 @router.delete("/leap-seconds/{effective}")

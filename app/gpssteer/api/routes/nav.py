@@ -3,94 +3,77 @@ from typing import Annotated, Literal
 from fastapi import Query
 from fastapi.responses import PlainTextResponse
 
-from gpssteer.api.access import Anyone, TheService
+from gpssteer.api.access import Anyone, ReadTx, TheService
 from gpssteer.api.headers import UNCHANGED
 from gpssteer.api.parameters import Paged, QueryTime, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.errors import InvalidInput
 from gpssteer.service.broadcast import frames, parameters, scores
 from gpssteer.service.broadcast.issued import require_gps
+from gpssteer.wire import frames as wire
 from gpssteer.wire.base import Page
 from gpssteer.wire.broadcast import IssuedSet, ScoreOut, UploadOut
-from gpssteer.wire.frames import (
-    CnavFrame,
-    CnavQuery,
-    DecodedOut,
-    DecodeIn,
-    EncodeIn,
-    LnavFrame,
-    LnavQuery,
-    UploadId,
-)
 from gpssteer.wire.on_air import Satellite
 
 router = new_router("Navigation message")
 
 
 @router.get("/nav/utc", responses=UNCHANGED)
-def get_utc_parameters(service: TheService, _: Anyone) -> IssuedSet:
+def get_utc_parameters(tx: ReadTx) -> IssuedSet:
     """Return the UTC parameters to upload; 404 before any report, 409 if they fail the release guard."""
-    with service.reading() as tx:
-        return parameters.current(tx)
+    return parameters.current(tx)
 
 
 @router.get("/nav/utc/lnav", responses=UNCHANGED)
-def get_lnav_frame(service: TheService, _: Anyone, query: Annotated[LnavQuery, Query()]) -> LnavFrame:
+def get_lnav_frame(tx: ReadTx, query: Annotated[wire.LnavQuery, Query()]) -> wire.LnavFrame:
     """Return the UTC parameters as LNAV subframe 4, page 18, with parity.
 
     The reply is 409 if they fail the release guard.
     """
-    with service.reading() as tx:
-        return parameters.lnav_frame(tx, query.upload_id, query.inputs())
+    return parameters.lnav_frame(tx, query.upload_id, query.inputs())
 
 
 @router.get("/nav/utc/cnav", responses=UNCHANGED)
-def get_cnav_frame(service: TheService, _: Anyone, query: Annotated[CnavQuery, Query()]) -> CnavFrame:
+def get_cnav_frame(tx: ReadTx, query: Annotated[wire.CnavQuery, Query()]) -> wire.CnavFrame:
     """Return the UTC parameters as CNAV message type 33, with its CRC; 409 if they do not fit its fields."""
-    with service.reading() as tx:
-        return parameters.cnav_frame(tx, query.upload_id, query.inputs())
+    return parameters.cnav_frame(tx, query.upload_id, query.inputs())
 
 
 @router.get("/nav/utc/rinex", responses=UNCHANGED, response_class=PlainTextResponse)
 def get_rinex_lines(
-    service: TheService,
-    _: Anyone,
+    tx: ReadTx,
     version: Annotated[Literal["3", "2", "4"], Query(description="The version of RINEX.")] = "3",
-    upload_id: UploadId = None,
+    upload_id: wire.UploadId = None,
     satellite: Annotated[Satellite, Query(description="The satellite named in version 4.")] = "G01",
 ) -> str:
     """Return the UTC parameters as lines of a RINEX navigation header; 409 if they fail the release guard.
 
     Version 4 has STO records for the file's body, and then the LEAP SECONDS line for its header.
     """
-    with service.reading() as tx:
-        return parameters.rinex_lines(tx, upload_id, int(version), satellite)
+    return parameters.rinex_lines(tx, upload_id, int(version), satellite)
 
 
 @router.get("/nav/uploads")
-def list_uploads(service: TheService, _: Anyone, paging: Paged) -> Page[UploadOut]:
+def list_uploads(tx: ReadTx, paging: Paged) -> Page[UploadOut]:
     """List every issued set of UTC parameters, with the estimate behind it and its score."""
-    with service.reading() as tx:
-        return paging.page(*parameters.listing(tx, paging.span))
+    return paging.page(*parameters.listing(tx, paging.span))
 
 
 @router.get("/nav/uploads/{id}")
-def get_upload(service: TheService, _: Anyone, upload_id: RowId) -> IssuedSet:
+def get_upload(tx: ReadTx, upload_id: RowId) -> IssuedSet:
     """Return one issued set of UTC parameters, with the estimate behind it."""
-    with service.reading() as tx:
-        return parameters.current(tx, upload_id)
+    return parameters.current(tx, upload_id)
 
 
 @router.get("/nav/scores")
-def list_broadcast_scores(service: TheService, _: Anyone, paging: Paged) -> Page[ScoreOut]:
+def list_broadcast_scores(tx: ReadTx, paging: Paged) -> Page[ScoreOut]:
     """Compare each accepted report of the steering source with the UTC parameters in force at its epoch."""
-    with service.reading() as tx:
-        require_gps(tx)
-        return paging.page(*scores.listing(tx, paging.span))
+    require_gps(tx)
+    return paging.page(*scores.listing(tx, paging.span))
 
 
 @router.post("/nav/encode")
-def encode_frame(_: Anyone, body: EncodeIn) -> LnavFrame | CnavFrame:
+def encode_frame(_: Anyone, body: wire.EncodeIn) -> wire.LnavFrame | wire.CnavFrame:
     """Encode raw fields as a frame. A value that does not fit is refused. Nothing is stored."""
     return frames.encode(body)
 
@@ -99,9 +82,9 @@ def encode_frame(_: Anyone, body: EncodeIn) -> LnavFrame | CnavFrame:
 def decode_frame(
     service: TheService,
     _: Anyone,
-    body: DecodeIn,
+    body: wire.DecodeIn,
     at: Annotated[QueryTime | None, Query(description="The same as `at` in the body.")] = None,
-) -> DecodedOut:
+) -> wire.DecodedOut:
     """Decode a frame to its raw fields, with warnings; 422 if parity or the CRC fails. Nothing is stored."""
     if at and body.at and at != body.at:
         raise InvalidInput(

@@ -1,4 +1,4 @@
-from gpssteer.api.access import Anyone, Operator, TheService
+from gpssteer.api.access import OperatorTx, ReadTx
 from gpssteer.api.parameters import Paged
 from gpssteer.api.requests import new_router
 from gpssteer.service import policy
@@ -9,21 +9,18 @@ router = new_router("Policy")
 
 
 @router.get("/policy")
-def get_policy(service: TheService, _: Anyone) -> PolicyOut:
+def get_policy(tx: ReadTx) -> PolicyOut:
     """Return the policy in force."""
-    with service.reading() as tx:
-        return policy.get(tx)
+    return policy.get(tx)
 
 
 @router.patch("/policy")
-def change_policy(service: TheService, actor: Operator, body: PolicyPatch) -> PolicyOut:
+def change_policy(tx: OperatorTx, body: PolicyPatch) -> PolicyOut:
     """Change settings. This makes a new version, and the cycle runs on it at once. Role: operator."""
-    with service.writing(actor) as tx:
-        return policy.change(tx, body)
+    return policy.change(tx, body)
 
 
 @router.get("/policy/versions")
-def list_policy_versions(service: TheService, _: Anyone, paging: Paged) -> Page[PolicyOut]:
+def list_policy_versions(tx: ReadTx, paging: Paged) -> Page[PolicyOut]:
     """List every version of the policy."""
-    with service.reading() as tx:
-        return paging.page(*policy.listing(tx, paging.span))
+    return paging.page(*policy.listing(tx, paging.span))

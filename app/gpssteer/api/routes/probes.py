@@ -2,7 +2,7 @@ from fastapi import Request, Response
 from fastapi.responses import PlainTextResponse
 
 from gpssteer.api import metrics
-from gpssteer.api.access import Anyone, TheService
+from gpssteer.api.access import ReadTx, TheService
 from gpssteer.api.requests import new_router
 from gpssteer.errors import Unavailable
 from gpssteer.service import status
@@ -37,14 +37,13 @@ def is_ready(service: TheService, request: Request) -> Health:
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
-def get_metrics(service: TheService, _: Anyone, request: Request) -> Response:
+def get_metrics(tx: ReadTx, request: Request) -> Response:
     """Return the Prometheus metrics."""
-    with service.reading() as tx:
-        text = metrics.rendered(
-            status.get(tx),
-            tx.policy,
-            writable=takes_writes(tx.db),
-            timer_failed=bool(_timer_fault(request)),
-            late_after_s=late_after(tx).total_seconds(),
-        )
+    text = metrics.rendered(
+        status.get(tx),
+        tx.policy,
+        writable=takes_writes(tx.db),
+        timer_failed=bool(_timer_fault(request)),
+        late_after_s=late_after(tx).total_seconds(),
+    )
     return Response(text, media_type=metrics.MEDIA_TYPE)

@@ -2,35 +2,20 @@ from typing import Annotated
 
 from fastapi import Path, Query, Response
 
-from gpssteer.api.access import Anyone, Mcs, Operator, TheService, writer
+from gpssteer.api.access import McsTx, OperatorTx, ReadTx, TheService, UsnoOrOperator
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router, on_resend
 from gpssteer.service.alarms.occurrences import with_occurrences
 from gpssteer.service.broadcast import measurements, observations, satellites
-from gpssteer.service.transaction import Actor
 from gpssteer.service.write_path import Service
+from gpssteer.wire import on_air as wire
 from gpssteer.wire.alarms import Alarm
 from gpssteer.wire.base import Page
-from gpssteer.wire.on_air import (
-    MeasurementIn,
-    MeasurementOut,
-    MeasurementReceipt,
-    ObservationIn,
-    ObservationOut,
-    ObservationReceipt,
-    Satellite,
-    SatelliteOut,
-    SatellitePatch,
-    SatelliteUploadOut,
-    UploadAckIn,
-    UploadAckOut,
-)
 
 router = new_router("Satellites")
 
-_UsnoOrOperator = Annotated[Actor, writer("usno", "operator")]
-_Name = Annotated[Satellite, Path(description="G and the satellite's PRN.")]
-_OneSatellite = Annotated[Satellite | None, Query(description="Only this satellite.")]
+_Name = Annotated[wire.Satellite, Path(description="G and the satellite's PRN.")]
+_OneSatellite = Annotated[wire.Satellite | None, Query(description="Only this satellite.")]
 
 
 def _with_their_ids(service: Service, alarms: list[Alarm]) -> list[Alarm]:
@@ -40,16 +25,15 @@ def _with_their_ids(service: Service, alarms: list[Alarm]) -> list[Alarm]:
 
 
 @router.post("/nav/uploads/{id}/ack")
-def acknowledge_upload(service: TheService, actor: Mcs, upload_id: RowId, body: UploadAckIn) -> UploadAckOut:
+def acknowledge_upload(tx: McsTx, upload_id: RowId, body: wire.UploadAckIn) -> wire.UploadAckOut:
     """Record that these satellites now carry this parameter set. It is safe to resend. Role: mcs."""
-    with service.writing(actor) as tx:
-        return satellites.acknowledge(tx, upload_id, body)
+    return satellites.acknowledge(tx, upload_id, body)
 
 
-@router.post("/nav/observations", status_code=201, responses=on_resend(ObservationReceipt))
+@router.post("/nav/observations", status_code=201, responses=on_resend(wire.ObservationReceipt))
 def post_observation(
-    service: TheService, actor: _UsnoOrOperator, body: ObservationIn, response: Response
-) -> ObservationReceipt:
+    service: TheService, actor: UsnoOrOperator, body: wire.ObservationIn, response: Response
+) -> wire.ObservationReceipt:
     """Store a frame as received, and check it at once. It never affects steering. Role: usno or operator."""
     with service.writing(actor) as tx:
         receipt, is_new = observations.post(tx, body)
@@ -59,17 +43,16 @@ def post_observation(
 
 @router.get("/nav/observations")
 def list_observations(
-    service: TheService, _: Anyone, paging: Paged, satellite: _OneSatellite = None
-) -> Page[ObservationOut]:
+    tx: ReadTx, paging: Paged, satellite: _OneSatellite = None
+) -> Page[wire.ObservationOut]:
     """List the parameter sets that were received in frames or navigation files, each with its checks."""
-    with service.reading() as tx:
-        return paging.page(*observations.listing(tx, paging.span, satellite))
+    return paging.page(*observations.listing(tx, paging.span, satellite))
 
 
-@router.post("/nav/measurements", status_code=201, responses=on_resend(MeasurementReceipt))
+@router.post("/nav/measurements", status_code=201, responses=on_resend(wire.MeasurementReceipt))
 def post_measurement(
-    service: TheService, actor: _UsnoOrOperator, body: MeasurementIn, response: Response
-) -> MeasurementReceipt:
+    service: TheService, actor: UsnoOrOperator, body: wire.MeasurementIn, response: Response
+) -> wire.MeasurementReceipt:
     """Store a measured error of broadcast UTC. Role: usno or operator.
 
     It never affects steering, and it is safe to resend.
@@ -82,38 +65,31 @@ def post_measurement(
 
 @router.get("/nav/measurements")
 def list_measurements(
-    service: TheService, _: Anyone, paging: Paged, satellite: _OneSatellite = None
-) -> Page[MeasurementOut]:
+    tx: ReadTx, paging: Paged, satellite: _OneSatellite = None
+) -> Page[wire.MeasurementOut]:
     """List the newest revision of each measurement of the broadcast, by time."""
-    with service.reading() as tx:
-        return paging.page(*measurements.listing(tx, paging.span, satellite))
+    return paging.page(*measurements.listing(tx, paging.span, satellite))
 
 
 @router.get("/satellites")
-def list_satellites(service: TheService, _: Anyone) -> Page[SatelliteOut]:
+def list_satellites(tx: ReadTx) -> Page[wire.SatelliteOut]:
     """List by name each satellite that has an upload or an observation, with the parameters it carries."""
-    with service.reading() as tx:
-        return Page(items=satellites.listing(tx))
+    return Page(items=satellites.listing(tx))
 
 
 @router.get("/satellites/{name}")
-def get_satellite(service: TheService, _: Anyone, name: _Name) -> SatelliteOut:
+def get_satellite(tx: ReadTx, name: _Name) -> wire.SatelliteOut:
     """Return one satellite, with the UTC parameters that it carries."""
-    with service.reading() as tx:
-        return satellites.get(tx, name)
+    return satellites.get(tx, name)
 
 
 @router.patch("/satellites/{name}")
-def change_satellite(service: TheService, actor: Operator, name: _Name, body: SatellitePatch) -> SatelliteOut:
+def change_satellite(tx: OperatorTx, name: _Name, body: wire.SatellitePatch) -> wire.SatelliteOut:
     """Retire a satellite, so that it raises no alarm, or put it back in service. Role: operator."""
-    with service.writing(actor) as tx:
-        return satellites.change(tx, name, body)
+    return satellites.change(tx, name, body)
 
 
 @router.get("/satellites/{name}/uploads")
-def list_uploads_to_satellite(
-    service: TheService, _: Anyone, name: _Name, paging: Paged
-) -> Page[SatelliteUploadOut]:
+def list_uploads_to_satellite(tx: ReadTx, name: _Name, paging: Paged) -> Page[wire.SatelliteUploadOut]:
     """List the parameter sets that were uploaded to this satellite, and when."""
-    with service.reading() as tx:
-        return paging.page(*satellites.uploads_to(tx, name, paging.span))
+    return paging.page(*satellites.uploads_to(tx, name, paging.span))

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from fastapi import Query
 
-from gpssteer.api.access import Anyone, Operator, TheService
+from gpssteer.api.access import Anyone, OperatorTx, ReadTx
 from gpssteer.api.parameters import Paged
 from gpssteer.api.requests import new_router
 from gpssteer.service import cycle, log, status
@@ -13,10 +13,9 @@ router = new_router("Service")
 
 
 @router.get("/status")
-def get_status(service: TheService, _: Anyone) -> StatusOut:
+def get_status(tx: ReadTx) -> StatusOut:
     """Return the present state of GPS time, with every active alarm and its cure."""
-    with service.reading() as tx:
-        return status.get(tx)
+    return status.get(tx)
 
 
 @router.get("/me")
@@ -27,19 +26,16 @@ async def get_identity(actor: Anyone) -> Identity:
 
 @router.get("/audit")
 def list_audit(
-    service: TheService,
-    _: Anyone,
+    tx: ReadTx,
     paging: Paged,
     action: Annotated[str | None, Query(pattern=r"^[a-z_.]{1,64}$", description="Only this action.")] = None,
 ) -> Page[AuditOut]:
     """List who wrote what, and when, in the order of writing."""
-    with service.reading() as tx:
-        return paging.page(*log.audit_listing(tx, paging.span, action))
+    return paging.page(*log.audit_listing(tx, paging.span, action))
 
 
 @router.put("/exercise/time")
-def set_exercise_time(service: TheService, actor: Operator, body: ExerciseTimeIn) -> ExerciseTimeOut:
+def set_exercise_time(tx: OperatorTx, body: ExerciseTimeIn) -> ExerciseTimeOut:
     """Move an exercise's time forward, and do the timer's work before answering. Role: operator."""
-    with service.writing(actor) as tx:
-        cycle.move_exercise_time(tx, body.now)
-        return ExerciseTimeOut(now=tx.now)
+    cycle.move_exercise_time(tx, body.now)
+    return ExerciseTimeOut(now=tx.now)
