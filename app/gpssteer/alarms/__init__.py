@@ -1,17 +1,71 @@
-"""The catalogue of alarms.
-
-Each alarm is declared once, in `catalogue/`. Its condition is in `service/alarms/conditions/`.
-"""
+"""The kinds of alarm. Each is declared in `catalogue/`, and raised in `service/alarms/conditions/`."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
+from typing import Literal
 
 from gpssteer.alarms import catalogue
-from gpssteer.alarms.kind import EVERYTHING, Kind
+from gpssteer.steering.words import GPS, Names
+from gpssteer.wire.alarms import Alarm
 
-__all__ = ["EVERYTHING", "Kind", "kinds", "subjects"]
+Severity = Literal["warning", "critical"]
+View = Literal["now", "history", "log", "broadcast", "clocks", "compare"]
+# For `explains`: a fault that makes every other alarm unreliable.
+EVERYTHING = ("*",)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    """One kind of alarm: its code, meaning and cure, and how it relates to other alarms.
+
+    A cure is a format string. `{names.reporter}` and the like become the names that the time scale uses. The
+    manual shows any other placeholder in capitals, so name it as a command's help would: `{id}`, `{time}`.
+    """
+
+    code: str
+    severity: Severity  # the usual one; `meaning` says when it is the other
+    meaning: str
+    cure: str
+    view: View = "now"
+    # Cures for special cases, keyed by a phrase such as "when ...". In them, `{cure}` is the usual cure.
+    cases: Mapping[str, str] = field(default_factory=dict)
+    explains: tuple[str, ...] = ()  # the codes of its symptoms
+    holds: bool = False  # whether it holds the steering while it is critical
+
+    def alarm(
+        self,
+        message: str,
+        *,
+        case: str | None = None,
+        severity: Severity | None = None,
+        subject: str | None = None,
+        names: Names = GPS,
+        **blanks: object,
+    ) -> Alarm:
+        """Return an alarm of this kind, with `blanks` filled into its cure.
+
+        `subject` distinguishes alarms of one kind that are active together, so that each has its own
+        occurrence.
+        """
+        cure = self.cases[case].replace("{cure}", self.cure) if case else self.cure
+        severity = severity or self.severity
+        return Alarm(
+            code=self.code,
+            severity=severity,
+            message=message,
+            cure=cure.format(names=names, **blanks),
+            subject=subject,
+            view=self.view,
+            holds_steering=self.holds and severity == "critical",
+        )
+
+    def may_cause(self, other: "Kind") -> bool:
+        if self.explains == EVERYTHING:
+            return other.explains != EVERYTHING and self.code not in other.explains
+        return other.code in self.explains
 
 
 @cache

@@ -1,5 +1,3 @@
-"""Put causes before their symptoms, because an operator acts on the first alarm in the list."""
-
 from collections.abc import Iterable
 from functools import cache
 
@@ -9,6 +7,7 @@ from gpssteer.wire.alarms import Alarm
 
 def causes_first(raised: Iterable[Alarm]) -> list[Alarm]:
     """Sort alarms by urgency, but put each after its possible causes, and make its cure name the first."""
+    # Causes come first, because an operator acts on the first alarm in the list.
     alarms = sorted(raised, key=lambda it: (not it.holds_steering, it.severity != "critical"))
     order: list[int] = []
 

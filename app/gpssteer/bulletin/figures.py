@@ -1,37 +1,40 @@
-"""The bulletin's statistics of the offset and the steering, and the targets that they are compared with."""
+"""The bulletin's figures: statistics of the offset and the steering, targets, outages and settled days."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict
 from datetime import datetime, timedelta
+from itertools import pairwise
+from statistics import median
 
 import numpy as np
 
 from gpssteer.ensemble.stability import time_stability
 from gpssteer.navmsg.utc import TARGET_NS
 from gpssteer.steering.estimator.clock_model import Array
+from gpssteer.steering.estimator.estimate import COVARIANCE
+from gpssteer.steering.estimator.smoother import Smoother
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.limit import DECIMALS, Usage
 from gpssteer.steering.policy import Policy
+from gpssteer.steering.words import minute
 from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY, days_between
-from gpssteer.wire.bulletin import (
-    BulletinDay,
-    BulletinOutage,
-    BulletinTarget,
-    Deviation,
-    Spread,
-    SteeringUsed,
-)
+from gpssteer.wire import bulletin as wire
 
 _PAPER_OFFSET_NS, _PAPER_AFTER_THE_FACT_NS = 1000.0, 20.0
 _MODERN_BROADCAST_NS = 30.0
+# An outage is longer by this factor than a day, and than the usual spacing on each side of it.
+_OUTAGE_FACTOR = 1.5
+_NEIGHBOURS = 5
+# A day is settled once all future reports together are expected to move it by less than this many σ.
+_SETTLED_SIGMAS = 0.1
 
 
-def spread(values_ns: Array, weights_days: Array) -> Spread:
+def spread(values_ns: Array, weights_days: Array) -> wire.Spread:
     """Return the RMS, 95th percentile and peak of the values' sizes, each weighted by the days it covers."""
     if not weights_days.any():
-        return Spread()
+        return wire.Spread()
     sizes_ns = np.abs(values_ns)
-    return Spread(
+    return wire.Spread(
         rms_ns=float(np.sqrt(np.average(sizes_ns**2, weights=weights_days))),
         p95_ns=float(np.quantile(sizes_ns, 0.95, weights=weights_days, method="inverted_cdf")),
         peak_ns=float(sizes_ns[weights_days > 0].max()),
@@ -44,10 +47,12 @@ def rate_change(ledger: Ledger, start: datetime, end: datetime) -> float:
     return round(ledger.added_before(end)[1] - ledger.added_before(start)[1], DECIMALS) + 0.0
 
 
-def steering_used(ledger: Ledger, start: datetime, end: datetime, limit_ns_per_day: float) -> SteeringUsed:
+def steering_used(
+    ledger: Ledger, start: datetime, end: datetime, limit_ns_per_day: float
+) -> wire.SteeringUsed:
     """Summarize the steering from `start` to just before `end`. The ledger must begin a day earlier."""
     usage = Usage(ledger.entries)
-    return SteeringUsed(
+    return wire.SteeringUsed(
         entries=sum(start <= entry.applied_at < end for entry in ledger.entries),
         total_ns_per_day=round(usage.before(end) - usage.before(start), DECIMALS),
         net_ns_per_day=rate_change(ledger, start, end),
@@ -59,10 +64,10 @@ def steering_used(ledger: Ledger, start: datetime, end: datetime, limit_ns_per_d
 def deviations(
     times: Sequence[datetime],
     offsets_ns: Array,
-    outages: Collection[BulletinOutage],
+    outages: Collection[wire.BulletinOutage],
     steps: Collection[datetime],
     report_spacing_days: float,
-) -> list[Deviation]:
+) -> list[wire.Deviation]:
     """Return the Allan and time deviations of daily offsets.
 
     Days in an outage are left out, and so is any τ below the spacing of the reports, because those would show
@@ -77,7 +82,7 @@ def deviations(
             measured_ns[(after < days) & (days < before)] = np.nan
     jumps = [-((times[0] - at) // DAY) for at in steps]
     return [
-        Deviation(**asdict(point))
+        wire.Deviation(**asdict(point))
         for point in time_stability(measured_ns, SECONDS_PER_DAY, jumps)
         if point.tau_s >= round(report_spacing_days) * SECONDS_PER_DAY
     ]
@@ -85,11 +90,11 @@ def deviations(
 
 def targets(
     policy: Policy,
-    days: Sequence[BulletinDay],
-    offset: Spread,
-    broadcast: Spread | None,
+    days: Sequence[wire.BulletinDay],
+    offset: wire.Spread,
+    broadcast: wire.Spread | None,
     goal_ns: float | None,
-) -> Iterator[BulletinTarget]:
+) -> Iterator[wire.BulletinTarget]:
     """Yield each target with its result. The 1983 paper's targets apply only to GPS."""
     if broadcast is None or policy.tolerance_ns != _PAPER_OFFSET_NS:
         yield _target("tolerance", "Peak offset, against the tolerance", policy.tolerance_ns, offset.peak_ns)
@@ -98,21 +103,56 @@ def targets(
             yield _target("goal", "Offset at 95%, against the goal", goal_ns, offset.p95_ns)
         return
     worst_ns = max((2 * day.sigma_ns for day in days), default=None)
-    yield _target("paper_offset", "Peak offset, against the 1983 paper", _PAPER_OFFSET_NS, offset.peak_ns)
-    yield _target(
-        "paper_broadcast", "Broadcast error at 95%, against the 1983 paper", TARGET_NS, broadcast.p95_ns
-    )
-    yield _target(
-        "paper_after_the_fact",
-        "Largest 2σ of a day, against the 1983 paper",
-        _PAPER_AFTER_THE_FACT_NS,
-        worst_ns,
-    )
-    yield _target(
-        "goal", "Broadcast error at 95%, against the goal", goal_ns or _MODERN_BROADCAST_NS, broadcast.p95_ns
-    )
+    p95_ns, paper = broadcast.p95_ns, "against the 1983 paper"
+    yield _target("paper_offset", f"Peak offset, {paper}", _PAPER_OFFSET_NS, offset.peak_ns)
+    yield _target("paper_broadcast", f"Broadcast error at 95%, {paper}", TARGET_NS, p95_ns)
+    yield _target("paper_after_the_fact", f"Largest 2σ of a day, {paper}", _PAPER_AFTER_THE_FACT_NS, worst_ns)
+    yield _target("goal", "Broadcast error at 95%, against the goal", goal_ns or _MODERN_BROADCAST_NS, p95_ns)
 
 
-def _target(name: str, description: str, limit_ns: float, value_ns: float | None) -> BulletinTarget:
+def _target(name: str, description: str, limit_ns: float, value_ns: float | None) -> wire.BulletinTarget:
     met = None if value_ns is None else value_ns <= limit_ns
-    return BulletinTarget(name=name, description=description, limit_ns=limit_ns, value_ns=value_ns, met=met)
+    return wire.BulletinTarget(
+        name=name, description=description, limit_ns=limit_ns, value_ns=value_ns, met=met
+    )
+
+
+def _gaps_days(epochs: Sequence[datetime]) -> list[float]:
+    return [days_between(*pair) for pair in pairwise(epochs)]
+
+
+def spacing_days(epochs: Sequence[datetime]) -> float:
+    return median(_gaps_days(epochs) or [1.0])
+
+
+def outages(epochs: Sequence[datetime], staleness_days: float) -> Iterator[wire.BulletinOutage]:
+    """Yield each gap between reports that is much longer than the usual spacing, or makes them stale."""
+    gaps_days = _gaps_days(epochs)
+    for index, gap_days in enumerate(gaps_days):
+        if gap_days <= _OUTAGE_FACTOR:
+            continue
+        # The usual spacing is found on each side separately, so a change of cadence is not an outage.
+        sides = gaps_days[max(index - _NEIGHBOURS, 0) : index], gaps_days[index + 1 :][:_NEIGHBOURS]
+        usual_days = max((median(side) for side in sides if side), default=gap_days)
+        if gap_days > min(_OUTAGE_FACTOR * usual_days, staleness_days):
+            until = epochs[index + 1]
+            description = f"No accepted report for {gap_days:,.1f} days, until {minute(until)}."
+            yield wire.BulletinOutage(at=epochs[index], until=until, description=description)
+
+
+def first_unsettled(epochs: Sequence[datetime], numbers: Array, times: Sequence[datetime]) -> datetime | None:
+    """Return the first of `times` whose smoothed value future reports may still change, or None.
+
+    At best, future reports give the last state exactly. The variance that this would remove from a value is
+    the variance of the change that they may make to it.
+    """
+    before = [at for at in times if epochs and epochs[0] <= at < epochs[-1]]
+    if before:
+        days, at_days = (np.array([days_between(epochs[0], at) for at in it]) for it in (epochs, before))
+        certain = numbers.copy()
+        certain[-1, COVARIANCE] = 0
+        now_ns, least_ns = (Smoother(days, it).at(at_days).sigma_ns for it in (numbers, certain))
+        movable = np.flatnonzero(now_ns**2 - least_ns**2 > (_SETTLED_SIGMAS * now_ns) ** 2)
+        if len(movable):
+            return before[int(movable[0])]
+    return next((at for at in times if not epochs or at >= epochs[-1]), None)

@@ -6,14 +6,7 @@ from datetime import date, datetime
 
 from gpssteer.steering.words import minute, names_for
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
-from gpssteer.wire.bulletin import (
-    BulletinAmendment,
-    BulletinDay,
-    BulletinEvent,
-    BulletinOut,
-    BulletinStep,
-    Spread,
-)
+from gpssteer.wire import bulletin as wire
 from gpssteer.wire.ledger import AmendmentOut, EntryValues
 from gpssteer.wire.steps import StepOut
 
@@ -31,11 +24,11 @@ class Table:
     numbers: bool = True  # whether every column but the first holds numbers
 
 
-def title(bulletin: BulletinOut) -> str:
+def title(bulletin: wire.BulletinOut) -> str:
     return f"{names_for(bulletin.scale, bulletin.reference).difference}, {bulletin.start} to {bulletin.end}"
 
 
-def lead(bulletin: BulletinOut) -> str:
+def lead(bulletin: wire.BulletinOut) -> str:
     return (
         f"A positive offset means that {bulletin.scale} is ahead of {bulletin.reference}. The values are "
         f"smoothed, for 0 h UTC. Issued {minute(bulletin.issued_at)}; the steering source is "
@@ -43,7 +36,7 @@ def lead(bulletin: BulletinOut) -> str:
     )
 
 
-def notes(start: date, end: date, days: Sequence[BulletinDay]) -> Iterator[str]:
+def notes(start: date, end: date, days: Sequence[wire.BulletinDay]) -> Iterator[str]:
     if not days:
         yield "No day of this period lies between accepted reports, so it has no values."
         return
@@ -66,12 +59,17 @@ def signed(value: float) -> str:
     return f"{value:+z,.2f}".replace("-", "−")
 
 
-def _spread_row(name: str, it: Spread) -> list[str]:
+def _spread_row(name: str, it: wire.Spread) -> list[str]:
     days = size(it.span_days, 1).removesuffix(".0")
     return [name, size(it.rms_ns), size(it.p95_ns), size(it.peak_ns), days]
 
 
-def figures(bulletin: BulletinOut) -> Iterator[Table]:
+def _deviation_row(it: wire.Deviation) -> tuple[str, ...]:
+    tau_days = it.tau_s / SECONDS_PER_DAY
+    return f"{tau_days:,g}", f"{it.allan_deviation:.2e}", size(it.time_deviation_ns), f"{it.terms:,}"
+
+
+def figures(bulletin: wire.BulletinOut) -> Iterator[Table]:
     """Yield four tables, in this order: accuracy, targets, steering and stability."""
     spreads = [_spread_row("Offset", bulletin.offset)]
     if bulletin.broadcast:
@@ -79,49 +77,30 @@ def figures(bulletin: BulletinOut) -> Iterator[Table]:
     if bulletin.measured:
         spreads.append(_spread_row("The same, measured", bulletin.measured))
     yield Table("Accuracy", ("", *_SPREAD_HEADINGS), spreads)
-    yield Table(
-        "Targets",
-        ("", "Value, ns", "Within, ns", "Result"),
-        [
-            (it.description, size(it.value_ns), f"{it.limit_ns:,.10g}", _VERDICTS[it.met])
-            for it in bulletin.targets
-        ],
-    )
+    targets = [
+        (it.description, size(it.value_ns), f"{it.limit_ns:,.10g}", _VERDICTS[it.met])
+        for it in bulletin.targets
+    ]
+    yield Table("Targets", ("", "Value, ns", "Within, ns", "Result"), targets)
     used = bulletin.steering
-    yield Table(
-        "Steering used",
-        ("Entries", "In all, ns/day", "Net, ns/day", "Most in 24 h, ns/day", "Limit, ns/day"),
-        [
-            (
-                f"{used.entries:,}",
-                size(used.total_ns_per_day),
-                signed(used.net_ns_per_day),
-                size(used.peak_use_ns_per_day),
-                size(used.limit_ns_per_day),
-            )
-        ],
-    )
-    yield Table(
-        "Stability",
-        ("τ, days", "Allan deviation", "Time deviation, ns", "Terms"),
-        [
-            (
-                f"{it.tau_s / SECONDS_PER_DAY:,g}",
-                f"{it.allan_deviation:.2e}",
-                size(it.time_deviation_ns),
-                f"{it.terms:,}",
-            )
-            for it in bulletin.stability
-        ],
-        "The period is too short for a deviation.",
-    )
+    steering = {
+        "Entries": f"{used.entries:,}",
+        "In all, ns/day": size(used.total_ns_per_day),
+        "Net, ns/day": signed(used.net_ns_per_day),
+        "Most in 24 h, ns/day": size(used.peak_use_ns_per_day),
+        "Limit, ns/day": size(used.limit_ns_per_day),
+    }
+    yield Table("Steering used", tuple(steering), [tuple(steering.values())])
+    headings = "τ, days", "Allan deviation", "Time deviation, ns", "Terms"
+    deviations = [_deviation_row(it) for it in bulletin.stability]
+    yield Table("Stability", headings, deviations, "The period is too short for a deviation.")
 
 
-def details(bulletin: BulletinOut) -> Iterator[Table]:
+def details(bulletin: wire.BulletinOut) -> Iterator[Table]:
     if bulletin.satellites:
         rows = [_spread_row(it.name, it) for it in bulletin.satellites]
         yield Table("Broadcast error by satellite", ("Satellite", *_SPREAD_HEADINGS), rows)
-    kinds: dict[str, Sequence[BulletinEvent]] = {
+    kinds: dict[str, Sequence[wire.BulletinEvent]] = {
         "Step": bulletin.steps,
         "Outage": bulletin.outages,
         "Amendment": bulletin.amendments,
@@ -130,7 +109,7 @@ def details(bulletin: BulletinOut) -> Iterator[Table]:
     yield Table("Steps, outages and amendments", ("Time", "Kind", "What"), events, "There were none.", False)
 
 
-def daily(bulletin: BulletinOut) -> Table:
+def daily(bulletin: wire.BulletinOut) -> Table:
     rows = [
         (f"{it.date}{'*' if it.provisional else ''}", str(it.mjd), signed(it.offset_ns), size(it.sigma_ns))
         for it in bulletin.days
@@ -139,15 +118,14 @@ def daily(bulletin: BulletinOut) -> Table:
     return Table(heading, ("Date", "MJD", "Offset, ns", "σ, ns"), rows, "There are none.")
 
 
-def known_step(step: StepOut) -> BulletinStep:
+def known_step(step: StepOut) -> wire.BulletinStep:
     phase_ns = step.phase_ns if step.estimated_phase_ns is None else step.estimated_phase_ns
-    sizes = [
-        f"{signed(it)} {unit}" for it, unit in ((phase_ns, "ns"), (step.rate_ns_per_day, "ns/day")) if it
-    ]
-    amount = " and ".join(sizes) or ("a size not yet known" if phase_ns is None else "zero")
+    sizes = (phase_ns, "ns"), (step.rate_ns_per_day, "ns/day")
+    amount = " and ".join(f"{signed(it)} {unit}" for it, unit in sizes if it)
+    amount = amount or ("a size not yet known" if phase_ns is None else "zero")
     estimated = "" if step.estimated_phase_ns is None else ", as estimated,"
     where = f"the reports of {step.source!r} alone" if step.source else "the offset"
-    return BulletinStep(
+    return wire.BulletinStep(
         at=step.epoch,
         announced=True,
         phase_ns=phase_ns,
@@ -157,15 +135,15 @@ def known_step(step: StepOut) -> BulletinStep:
     )
 
 
-def found_step(epoch: datetime, size_ns: float, note: str | None) -> BulletinStep:
+def found_step(epoch: datetime, size_ns: float, note: str | None) -> wire.BulletinStep:
     description = f"Nobody announced it. {note}." if note else "Nobody announced it."
-    return BulletinStep(at=epoch, announced=False, phase_ns=size_ns, description=description)
+    return wire.BulletinStep(at=epoch, announced=False, phase_ns=size_ns, description=description)
 
 
-def amendment(change: AmendmentOut) -> BulletinAmendment:
+def amendment(change: AmendmentOut) -> wire.BulletinAmendment:
     moved = change.before.applied_at != change.after.applied_at
     before, after = (_entry_in_words(it, moved) for it in (change.before, change.after))
-    return BulletinAmendment(
+    return wire.BulletinAmendment(
         at=change.after.applied_at,
         entry_id=change.entry_id,
         amended_at=change.amended_at,

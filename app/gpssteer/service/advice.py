@@ -13,7 +13,6 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.service import replies, tolerance
 from gpssteer.service.alarms.conditions import wording
-from gpssteer.service.replies import advice_out, utc_values
 from gpssteer.simulation.station import Station
 from gpssteer.steering.advice.cadence import next_steer_at
 from gpssteer.steering.advice.course import remedy
@@ -52,9 +51,8 @@ def advise_on(
     now = at or everything[-1].epoch + DAY
     reports = [report for report in everything if report.epoch <= now]
     if not reports:
-        raise InvalidInput(
-            f"the file starts at {stamp(everything[0].epoch)}; give that or a later time in --at"
-        )
+        start = stamp(everything[0].epoch)
+        raise InvalidInput(f"the file starts at {start}; give that or a later time in --at")
     if file.kind is Kind.LOCAL_CLOCK and not policy.names.is_gps and policy.reference == "UTC":
         policy = policy.model_copy(update={"reference": file.reference})
     station = Station(policy, packaged_table())
@@ -66,16 +64,14 @@ def advise_on(
         situation = replace(situation, base_rate_ns_per_day=base)
     outcome = cycle.run(situation, cycle.Memory(), None)
     if (advice := outcome.advice) is None or (present := advice.outlook) is None:
-        raise InvalidInput(
-            f"no report can be used. The last, of {stamp(rulings[-1].epoch)}: {rulings[-1].note}"
-        )
+        last = rulings[-1]
+        raise InvalidInput(f"no report can be used. The last, of {stamp(last.epoch)}: {last.note}")
     last_epoch = next(ruling.epoch for ruling in reversed(rulings) if ruling.status == "accepted")
-    tolerance_fields = tolerance.fields(situation)
-    new_total = tolerance_fields["stepper_total_ns_per_day"] + advice.steer.frequency_step_ns_per_day
+    shared_fields = tolerance.fields(situation)
+    new_total = shared_fields["stepper_total_ns_per_day"] + advice.steer.frequency_step_ns_per_day
     is_of_a_local_clock = file.kind is Kind.LOCAL_CLOCK and policy.reference != file.reference
     return AdvicePage(
-        **replies.integrity_fields(situation),
-        **tolerance_fields,
+        **shared_fields,
         at=now,
         reports=len(reports),
         steers=sum(it.applied_at <= now for it in steers),
@@ -90,11 +86,11 @@ def advise_on(
         drift_fractional_per_day=present.clock_drift_ns_per_day2 / NS_PER_DAY_IN_UNIT_RATE,
         sigma_ns=widened_ns(present.sigma_ns, situation.doubts, now),
         sigma_ns_per_day=widened_ns_per_day(present.sigma_ns_per_day, situation.doubts, now),
-        directive=advice_out(advice, now),
+        directive=replies.advice_out(advice, now),
         new_total_ns_per_day=new_total,
         new_total_fractional=new_total / NS_PER_DAY_IN_UNIT_RATE,
         following_steer_at=next_steer_at(policy, now),
-        utc=utc_values(outcome.upload.parameters) if outcome.upload else None,
+        utc=replies.utc_values(outcome.upload.parameters) if outcome.upload else None,
         warnings=[
             *_of_log(situation),
             *_of_offset(situation, present.offset_ns, present.rate_ns_per_day),
@@ -147,7 +143,7 @@ def _of_offset(situation: Situation, offset_ns: float, rate_ns_per_day: float) -
             f"To be back at once, step the phase by {-offset_ns:+.1f} ns, put that in the column phase_ns of "
             "your --steers log, and ask again before you change the frequency."
             + f" At {rate_ns_per_day:+,.1f} ns/day it would soon be out again, so stop that rate first."
-            * tolerance.would_run_out_again(rate_ns_per_day, policy)
+            * wording.would_run_out_again(rate_ns_per_day, policy)
         )
 
 

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta
 
 import numpy as np
 
-from gpssteer.bulletin import figures, record, wording
+from gpssteer.bulletin import figures, wording
 from gpssteer.bulletin.on_air import OnAir, broadcast_errors
 from gpssteer.errors import InvalidInput
 from gpssteer.service.broadcast.carried import carried_between
@@ -20,24 +20,15 @@ from gpssteer.steering.estimator.smoother import LOOK_AHEAD_REPORTS
 from gpssteer.store import broadcast, estimates, ledger, on_air, reports
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, days_between, to_mjd
-from gpssteer.wire.bulletin import (
-    BulletinAmendment,
-    BulletinDay,
-    BulletinOut,
-    BulletinOutage,
-    BulletinStep,
-    SatelliteSpread,
-    Spread,
-)
+from gpssteer.wire import bulletin as wire
 
-_DEFAULT_DAYS = 30
+_DEFAULT_DAYS = 30  # the default period, which ends with the newest accepted report
 
 
-def over_range(tx: Tx, first: date | None, last: date | None, goal_ns: float | None = None) -> BulletinOut:
-    """Return the bulletin for the UTC days from `first` to `last`, both included.
-
-    The default is the 30 days that end with the newest accepted report.
-    """
+def over_range(
+    tx: Tx, first: date | None, last: date | None, goal_ns: float | None = None
+) -> wire.BulletinOut:
+    """Return the bulletin for the UTC days from `first` to `last`, both included."""
     oldest, newest = estimates.first_and_newest_epochs(tx.db) or (None, None)
     if first and last and first > last:
         raise InvalidInput("`from` is later than `to`; swap them", field="from")
@@ -51,14 +42,15 @@ def over_range(tx: Tx, first: date | None, last: date | None, goal_ns: float | N
     rows = estimates.estimates_around(tx.db, start, end, LOOK_AHEAD_REPORTS)
     epochs = [row.epoch for row in rows]
     applied, unsettled = ledger.covering(tx.db, start - DAY, end), _first_unsettled(tx, rows, times)
+    after_now = tx.now + timedelta.resolution  # includes a step entered at this instant, but no future drift
     days = [
-        BulletinDay(
+        wire.BulletinDay(
             date=it.at.date(),
             mjd=round(to_mjd(it.at)),
             offset_ns=it.offset_ns,
             sigma_ns=it.sigma_ns,
             rate_ns_per_day=it.rate_ns_per_day,
-            steering_ns_per_day=figures.rate_change(applied, it.at, min(it.at + DAY, _after_now(tx))),
+            steering_ns_per_day=figures.rate_change(applied, it.at, min(it.at + DAY, after_now)),
             provisional=unsettled is not None and it.at >= unsettled,
         )
         for it in estimates_at(tx, times)
@@ -68,9 +60,9 @@ def over_range(tx: Tx, first: date | None, last: date | None, goal_ns: float | N
     broadcast, satellites = _broadcast(tx, *known) if tx.policy.names.is_gps else (None, [])
     steps, outages = _steps(tx, start, end), _outages(tx, epochs, newest, start, end)
     jumps = [it.at for it in steps if it.source is None]
-    spacing_days = record.spacing_days([epoch for epoch in epochs if epoch <= end])
-    steered_until = max(start, min(end, _after_now(tx)))
-    return BulletinOut(
+    spacing_days = figures.spacing_days([epoch for epoch in epochs if epoch <= end])
+    steered_until = max(start, min(end, after_now))
+    return wire.BulletinOut(
         start=first,
         end=last,
         issued_at=tx.now,
@@ -104,31 +96,22 @@ def _midnights(earliest: datetime, latest: datetime, before: datetime) -> list[d
     return [at for at in candidates if earliest <= at < before]
 
 
-def _after_now(tx: Tx) -> datetime:
-    """Return the end of a range that includes a step entered at this instant, but no future drift."""
-    return tx.now + timedelta.resolution
-
-
 def _first_unsettled(tx: Tx, rows: Sequence[AnyRow], times: Sequence[datetime]) -> datetime | None:
-    """Return the first of `times` whose value may still change, or None.
-
-    Values from a backup source after the steering source's last report may change, because that source's own
-    reports will replace them.
-    """
+    """Return the first of `times` whose value may still change, or None."""
+    # Later values from a backup may change, because the steering source's own reports will replace them.
     final = reports.newest_accepted_epoch(tx.db, tx.policy.source)
     if not times or (final and rows[-1].epoch < final):
         return None  # any new report will be beyond the smoother's look-ahead
     firm = [row for row in rows if final and row.epoch <= final]
     if not firm:
         return times[0]
-    return record.first_unsettled(
-        [row.epoch for row in firm], unpacked([row.estimate for row in firm]), times
-    )
+    epochs, numbers = [row.epoch for row in firm], unpacked([row.estimate for row in firm])
+    return figures.first_unsettled(epochs, numbers, times)
 
 
-def _broadcast(tx: Tx, start: datetime, end: datetime) -> tuple[Spread, list[SatelliteSpread]]:
+def _broadcast(tx: Tx, start: datetime, end: datetime) -> tuple[wire.Spread, list[wire.SatelliteSpread]]:
     if start >= end:
-        return Spread(), []
+        return wire.Spread(), []
     parameter_sets = broadcast.issued_sets(tx.db, start, end)
     untils = [*(at for at, _ in parameter_sets[1:]), end]
     issued = [
@@ -146,7 +129,7 @@ def _broadcast(tx: Tx, start: datetime, end: datetime) -> tuple[Spread, list[Sat
     return broadcast_errors(issued, carried, start, end, smoothed_ns)
 
 
-def _measured(tx: Tx, start: datetime, end: datetime) -> Spread | None:
+def _measured(tx: Tx, start: datetime, end: datetime) -> wire.Spread | None:
     rows = on_air.measurements_between(tx.db, start, end - timedelta.resolution)
     days = [row.at.date() for row in rows]
     counts = Counter(days)
@@ -156,20 +139,20 @@ def _measured(tx: Tx, start: datetime, end: datetime) -> Spread | None:
 
 def _outages(
     tx: Tx, epochs: Sequence[datetime], newest: datetime | None, start: datetime, end: datetime
-) -> list[BulletinOutage]:
-    found = list(record.outages(epochs, tx.policy.staleness_days))
+) -> list[wire.BulletinOutage]:
+    found = list(figures.outages(epochs, tx.policy.staleness_days))
     if newest and (silent_days := days_between(newest, tx.now)) > tx.policy.staleness_days:
         description = f"No accepted report since, for {silent_days:,.1f} days so far."
-        found.append(BulletinOutage(at=newest, until=None, description=description))
+        found.append(wire.BulletinOutage(at=newest, until=None, description=description))
     return [it for it in found if it.at < end and (it.until or tx.now) > start]
 
 
-def _steps(tx: Tx, start: datetime, end: datetime) -> list[BulletinStep]:
+def _steps(tx: Tx, start: datetime, end: datetime) -> list[wire.BulletinStep]:
     known = [wording.known_step(it) for it in known_steps.between(tx, start, end) if it.epoch < end]
     found = [wording.found_step(*row) for row in estimates.found_steps(tx.db, start, end)]
     return sorted(known + found, key=lambda step: step.at)
 
 
-def _amendments(tx: Tx, start: datetime, end: datetime) -> list[BulletinAmendment]:
+def _amendments(tx: Tx, start: datetime, end: datetime) -> list[wire.BulletinAmendment]:
     changes = map(amendment_out, ledger.amendments_between(tx.db, start, end - timedelta.resolution))
     return [wording.amendment(it) for it in changes if it.before != it.after]

@@ -37,10 +37,8 @@ class CurrentDirective:
         self._checked: dict[str, tuple[int | None, AnyRow]] = {}
 
     def without_query(self, token: str) -> Rendered | None:
-        """Return the cached reply if nothing has been committed since the token was checked, or else None.
-
-        This makes no query, so the caller needs no worker thread, which is the largest cost of a poll.
-        """
+        """Return the cached reply if nothing has been committed since the token was checked, or else None."""
+        # With no query the caller needs no worker thread, which is the largest cost of a poll.
         mark, state = self._checked.get(tokens.digest_of(token), (None, None))
         if state is None or mark is None or mark != self._service.database.commits.mark():
             return None

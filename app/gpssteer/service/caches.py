@@ -3,27 +3,19 @@
 import threading
 from collections.abc import Callable, Hashable
 from datetime import datetime, timedelta
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 from gpssteer.service.transaction import Tx
+from gpssteer.store.paging import AnyRow
 
 _Answer = TypeVar("_Answer")
 # Without a write only ages and predictions change, and in this time the change does not matter.
 _MAX_AGE = timedelta(seconds=30)
 
 
-class LastWrite(Protocol):
-    """The number and time of the last write. A restored database can repeat the number, but not both."""
-
-    @property
-    def seq(self) -> int: ...
-    @property
-    def now(self) -> datetime | None: ...
-
-
 class _Entry(NamedTuple, Generic[_Answer]):
-    last_write: tuple[int, datetime | None]
+    last_write: tuple[int, datetime | None]  # its number and time; a restore can repeat the number, not both
     made_at: datetime
     answer: _Answer
 
@@ -49,7 +41,7 @@ class UntilNextWrite(Generic[_Answer]):
         entry = self._by_owner.get(tx.db.engine, {}).get(seq)
         return entry.answer if entry else self.put(tx.db.engine, tx, work(tx), seq)
 
-    def get(self, owner: object, state: LastWrite, now: datetime, key: Hashable = None) -> _Answer | None:
+    def get(self, owner: object, state: AnyRow, now: datetime, key: Hashable = None) -> _Answer | None:
         entry = self._by_owner.get(owner, {}).get(key)
         if entry and entry.last_write == (state.seq, state.now) and abs(now - entry.made_at) < _MAX_AGE:
             return entry.answer

@@ -14,7 +14,6 @@ from gpssteer.timekeeping.instants import DAY, stamp
 
 
 def memory(tx: Tx) -> cycle.Memory:
-    """Return what the cycle remembered from its last run."""
     return cycle.Memory(**{field.name: tx.state_now(field.name) for field in fields(cycle.Memory)})
 
 

@@ -17,17 +17,10 @@ from gpssteer.steering.ledger import NO_STEER, Steer
 from gpssteer.steering.policy import Policy
 from gpssteer.store import directives
 from gpssteer.timekeeping.instants import DAY
-from gpssteer.wire.forecasts import (
-    ForecastDay,
-    ForecastIn,
-    ForecastOut,
-    ForecastRun,
-    ForecastScore,
-    PredictedDay,
-)
+from gpssteer.wire import forecasts as wire
 
 
-def look_ahead(tx: Tx, asked: ForecastIn) -> ForecastOut:
+def look_ahead(tx: Tx, asked: wire.ForecastIn) -> wire.ForecastOut:
     policies = _policies(tx.policy, asked)
     present = situation(tx)
     free = present.estimate
@@ -38,7 +31,7 @@ def look_ahead(tx: Tx, asked: ForecastIn) -> ForecastOut:
     newest = directives.newest(tx.db)
     waiting = newest if newest and newest.status in OPEN and tx.now < newest.expires_at else None
     steer = directives.steer_from(waiting) if waiting else None
-    return ForecastOut(
+    return wire.ForecastOut(
         at=tx.now,
         days=asked.days,
         band_ns=asked.band_ns,
@@ -49,7 +42,7 @@ def look_ahead(tx: Tx, asked: ForecastIn) -> ForecastOut:
     )
 
 
-def _policies(present: Policy, asked: ForecastIn) -> dict[str, Policy]:
+def _policies(present: Policy, asked: wire.ForecastIn) -> dict[str, Policy]:
     if asked.policy is None:
         laws = law_names() if asked.laws is None else asked.laws
         return {law: present.model_copy(update={"law": law}) for law in laws}
@@ -70,15 +63,15 @@ def _situation_under(tx: Tx, policy: Policy) -> cycle.Situation:
     return situation(supposed)
 
 
-def _run(name: str, present: cycle.Situation, free: Estimate, asked: ForecastIn) -> ForecastRun:
+def _run(name: str, present: cycle.Situation, free: Estimate, asked: wire.ForecastIn) -> wire.ForecastRun:
     trace = forecast.under_policy(present, free, asked.days)
     days = zip(trace.offsets_ns, [*trace.steers, NO_STEER], [*trace.limited, False], strict=True)
-    return ForecastRun(
+    return wire.ForecastRun(
         name=name,
         law=present.policy.law,
-        score=ForecastScore(**asdict(score(trace, 0, asked.band_ns))),
+        score=wire.ForecastScore(**asdict(score(trace, 0, asked.band_ns))),
         path=[
-            ForecastDay(
+            wire.ForecastDay(
                 at=present.now + day * DAY,
                 offset_ns=offset_ns,
                 frequency_step_ns_per_day=steer.frequency_step_ns_per_day,
@@ -92,9 +85,9 @@ def _run(name: str, present: cycle.Situation, free: Estimate, asked: ForecastIn)
 
 def _predicted_days(
     present: cycle.Situation, free: Estimate, days: int, steer: Steer | None = None
-) -> list[PredictedDay]:
+) -> list[wire.PredictedDay]:
     return [
-        PredictedDay(
+        wire.PredictedDay(
             at=it.at,
             offset_ns=it.offset_ns,
             rate_ns_per_day=it.rate_ns_per_day,

@@ -11,17 +11,9 @@ from gpssteer.service.estimation.updating import rebuild_estimates
 from gpssteer.service.transaction import Tx
 from gpssteer.store import leaps
 from gpssteer.store.paging import Span
+from gpssteer.timekeeping import leaps as leap_tables
 from gpssteer.timekeeping.instants import DAY
-from gpssteer.timekeeping.leaps import (
-    TAI_MINUS_GPS_S,
-    Leap,
-    LeapTable,
-    merged,
-    packaged_table,
-    with_expiry,
-    with_leap,
-    without_leap,
-)
+from gpssteer.timekeeping.leaps import TAI_MINUS_GPS_S, Leap, LeapTable, packaged_table
 from gpssteer.wire.imports import ImportOut
 from gpssteer.wire.leaps import ExpiryIn, LeapIn, LeapOut, LeapTableOut
 
@@ -71,7 +63,7 @@ def adopt_packaged_table(tx: Tx) -> None:
     if published and not packaged.covers(published):
         return
     try:
-        table = merged(_as_published(tx), packaged, tx.now)
+        table = leap_tables.merged(_as_published(tx), packaged, tx.now)
     except GpssteerError as refusal:
         logging.getLogger(__name__).warning("tzdata's leap table was not taken: %s", refusal)
     else:
@@ -81,7 +73,7 @@ def adopt_packaged_table(tx: Tx) -> None:
 def import_leap_list(tx: Tx, leap_list: LeapList) -> ImportOut:
     """Import a list. Each leap counts as added or unchanged, and a later expiry as one revision."""
     before, listed = tx.leaps, leap_list.table.leaps
-    table = _with_later_expiry(tx, merged(_as_published(tx), leap_list.table, tx.now))
+    table = _with_later_expiry(tx, leap_tables.merged(_as_published(tx), leap_list.table, tx.now))
     replace_table(tx, table, leap_list.format)
     new = table.leaps[len(before.leaps) :]
     notes = [f"a new leap second: {leap}" for leap in new]
@@ -109,18 +101,18 @@ def import_leap_list(tx: Tx, leap_list: LeapList) -> ImportOut:
 def announce(tx: Tx, body: LeapIn) -> tuple[LeapOut, bool]:
     """Add a leap second to the table. Return it, and whether it is new."""
     leap = Leap(body.effective, body.tai_minus_utc)
-    table = _with_later_expiry(tx, with_leap(_as_published(tx), leap, tx.now))
+    table = _with_later_expiry(tx, leap_tables.with_leap(_as_published(tx), leap, tx.now))
     changed = replace_table(tx, table, "announcement", body.reason)
     return _entries(tx)[tx.leaps.leaps.index(leap)], changed
 
 
 def withdraw(tx: Tx, effective: datetime, reason: str | None) -> LeapTableOut:
-    replace_table(tx, without_leap(tx.leaps, effective, tx.now), "withdrawal", reason)
+    replace_table(tx, leap_tables.without_leap(tx.leaps, effective, tx.now), "withdrawal", reason)
     return listing(tx, Span())[0]
 
 
 def move_expiry(tx: Tx, body: ExpiryIn) -> LeapTableOut:
-    replace_table(tx, with_expiry(tx.leaps, body.expires, tx.now), _MOVED_EXPIRY, body.reason)
+    replace_table(tx, leap_tables.with_expiry(tx.leaps, body.expires, tx.now), _MOVED_EXPIRY, body.reason)
     return listing(tx, Span())[0]
 
 

@@ -126,7 +126,6 @@ def _directive_id(row: AnyRow, kind: LogKind) -> int | None:
 
 
 def listing(tx: Tx, span: Span, kind: LogKind | None, newest_first: bool) -> tuple[list[LogItem], str | None]:
-    """Return one page of the log, and the cursor of the next page."""
     actions = [action for action, (its_kind, _) in _ACTIONS.items() if kind in (None, its_kind)]
     rows, cursor = audit.page_of_actions(tx.db, span, actions, newest_first=newest_first)
     directive_ids = [_directive_id(row, "directive") or 0 for row in rows]
@@ -153,6 +152,5 @@ def listing(tx: Tx, span: Span, kind: LogKind | None, newest_first: bool) -> tup
 
 
 def audit_listing(tx: Tx, span: Span, action: str | None) -> tuple[list[AuditOut], str | None]:
-    """Return one page of the audit trail, and the cursor of the next page."""
     rows, cursor = audit.audit_page(tx.db, span, action)
     return [AuditOut(**row._mapping) for row in rows], cursor

@@ -6,10 +6,8 @@ from datetime import datetime
 from typing import Any
 
 from gpssteer.navmsg.utc import UtcParameters
-from gpssteer.steering.bound import uncertainty
 from gpssteer.steering.directives import Advice, advice_columns
 from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
-from gpssteer.steering.situation import Situation
 from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY
 from gpssteer.wire.broadcast import UtcValues
 from gpssteer.wire.directives import AdviceOut, DirectiveBasis
@@ -33,9 +31,3 @@ def advice_out(advice: Advice, now: datetime) -> AdviceOut:
 
 def utc_values(parameters: UtcParameters) -> UtcValues:
     return UtcValues(**asdict(parameters), raw=parameters.raw)
-
-
-def integrity_fields(situation: Situation) -> dict[str, Any]:
-    """Return the field `bound_ns` for the status and for `advise`, or nothing if there is no estimate."""
-    free = situation.estimate
-    return {"bound_ns": uncertainty(situation, free, situation.now).bound_ns} if free else {}

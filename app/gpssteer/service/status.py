@@ -2,13 +2,12 @@
 
 from gpssteer import __version__
 from gpssteer.cycle import is_stale
-from gpssteer.service import replies, tolerance
+from gpssteer.service import tolerance
 from gpssteer.service.alarms import checking
 from gpssteer.service.alarms.occurrences import with_occurrences
 from gpssteer.service.broadcast import parameters
 from gpssteer.service.directives import directive_out
-from gpssteer.service.estimation import present as evidence
-from gpssteer.service.estimation.present import outlook_now, recent_ledger, situation
+from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day
 from gpssteer.steering.limit import Usage
@@ -18,27 +17,22 @@ from gpssteer.wire.status import StatusOut
 
 
 def get(tx: Tx) -> StatusOut:
-    policy, estimate, newest = tx.policy, evidence.estimate(tx), tx.read(directives.newest)
-    applied, present = recent_ledger(tx), outlook_now(tx)
-    last_epoch = estimate.epoch if estimate else None
-    age_days = days_between(last_epoch, tx.now) if last_epoch else None
-    stale = is_stale(estimate, policy, tx.now)
-    doubts, current = evidence.doubts(tx), tx.once(situation)
+    policy, estimate, newest = tx.policy, present.estimate(tx), tx.read(directives.newest)
+    applied, outlook, doubts = present.recent_ledger(tx), present.outlook_now(tx), present.doubts(tx)
     return StatusOut(
-        **replies.integrity_fields(current),
-        **tolerance.fields(current),
+        **tolerance.fields(tx.once(present.situation)),
         now=tx.now,
         exercise=tx.exercise,
-        offset_ns=present.offset_ns if present else None,
-        rate_ns_per_day=present.rate_ns_per_day if present else None,
-        sigma_ns=widened_ns(present.sigma_ns, doubts, tx.now) if present else None,
-        sigma_ns_per_day=widened_ns_per_day(present.sigma_ns_per_day, doubts, tx.now) if present else None,
-        margin_ns=policy.tolerance_ns - abs(present.offset_ns) if present else None,
+        offset_ns=outlook.offset_ns if outlook else None,
+        rate_ns_per_day=outlook.rate_ns_per_day if outlook else None,
+        sigma_ns=widened_ns(outlook.sigma_ns, doubts, tx.now) if outlook else None,
+        sigma_ns_per_day=widened_ns_per_day(outlook.sigma_ns_per_day, doubts, tx.now) if outlook else None,
+        margin_ns=policy.tolerance_ns - abs(outlook.offset_ns) if outlook else None,
         leap_seconds=tx.leaps.gps_minus_utc_s(tx.now),
         source=policy.source,
-        last_report_epoch=last_epoch,
-        report_age_days=age_days,
-        stale=stale,
+        last_report_epoch=estimate.epoch if estimate else None,
+        report_age_days=days_between(estimate.epoch, tx.now) if estimate else None,
+        stale=is_stale(estimate, policy, tx.now),
         law=policy.law,
         limit_ns_per_day=policy.limit_ns_per_day,
         limit_used_ns_per_day=Usage(applied.entries).in_day_to(tx.now),
@@ -50,7 +44,7 @@ def get(tx: Tx) -> StatusOut:
         scale=policy.scale,
         reference=policy.reference,
         tolerance_ns=policy.tolerance_ns,
-        source_in_use=evidence.source_in_use(tx) if estimate else None,
-        backups=evidence.backups(tx),
+        source_in_use=present.source_in_use(tx) if estimate else None,
+        backups=present.backups(tx),
         doubts=list(dict.fromkeys(doubt.cause for doubt in doubts if doubt.epoch <= tx.now)),
     )

@@ -42,9 +42,8 @@ def create(tx: Tx, role: Role, name: str, expires_at: datetime | None = None) ->
 
 def revoke(tx: Tx, id_or_name: str) -> AnyRow:
     rows = tokens.all_tokens(tx.db)
-    matches = [row for row in rows if str(row.id) == id_or_name] or [
-        row for row in rows if row.name == id_or_name
-    ]
+    with_that_id = [row for row in rows if str(row.id) == id_or_name]
+    matches = with_that_id or [row for row in rows if row.name == id_or_name]
     if not matches:
         raise NotFound("no token has that id or name; `gpssteer token list` shows them")
     live = [row for row in matches if not row.revoked_at]
@@ -70,10 +69,7 @@ def checked(service: Service, token: str) -> AnyRow:
 
 
 def has_expired(service: Service, row: AnyRow) -> bool:
-    """Return whether the token has expired by both the host's clock and the steady clock.
-
-    If the two disagree, an operator needs a valid token to confirm which is right.
-    """
+    # Both clocks must say so. If they disagree, an operator needs a valid token to confirm which is right.
     return bool(row.expires_at and row.expires_at <= min(service.clock(), service.steady_clock()))
 
 

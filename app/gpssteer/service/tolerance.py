@@ -1,34 +1,25 @@
-"""When the offset will be within the tolerance, and when to steer next."""
-
 from typing import Any
 
 from gpssteer.steering.advice import stepper
 from gpssteer.steering.advice.cadence import due_at, is_time_to_steer
 from gpssteer.steering.advice.course import Course, course, wander_ns_per_day
-from gpssteer.steering.policy import Policy
+from gpssteer.steering.bound import uncertainty
 from gpssteer.steering.situation import Situation
 
 
 def fields(situation: Situation) -> dict[str, Any]:
-    """Return the fields on the return to tolerance and the next steer, for the status and for `advise`."""
+    """Return the bound, the return to tolerance and the next steer, for the status and for `advise`."""
+    free = situation.estimate
+    bound = {"bound_ns": uncertainty(situation, free, situation.now).bound_ns} if free else {}
     policy, ahead = situation.policy, course(situation)
     steer_at = due_at(policy, situation.ledger, situation.now)
     days = ahead.returns_in_days if ahead and not outruns_the_limit(situation, ahead) else None
-    return {
+    return bound | {
         "days_to_tolerance": days,
         "next_steer_at": steer_at if ahead else None,
         "steer_due": is_time_to_steer(policy, steer_at, situation.now),
         "stepper_total_ns_per_day": stepper.totals(situation)[0],
     }
-
-
-def would_run_out_again(rate_ns_per_day: float, policy: Policy) -> bool:
-    """Return whether the offset would leave the tolerance again after a phase step to zero.
-
-    It is taken to move at this rate until the next steer, and then to be slowed as fast as the limit allows.
-    """
-    steers = 1 + abs(rate_ns_per_day) / policy.limit_ns_per_day / 2
-    return abs(rate_ns_per_day) * policy.steer_every_days * steers > policy.tolerance_ns
 
 
 def outruns_the_limit(situation: Situation, ahead: Course) -> bool:

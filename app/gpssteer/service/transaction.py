@@ -138,13 +138,11 @@ class Tx:
         return table
 
     def is_future(self, at: datetime, slack: timedelta = _NO_SLACK) -> bool:
-        """Return whether a time is later than the service's time by more than `slack`."""
         return at > self.now + slack
 
     def refuse_future(
         self, at: datetime, field: str, slack: timedelta = _NO_SLACK, *, suggest_now: bool = False
     ) -> None:
-        """Raise `InvalidInput` if the time in a request's field is in the future."""
         if self.is_future(at, slack):
             remedy = (
                 f"; give {stamp(self.now)} or earlier"

@@ -82,9 +82,8 @@ class Replay:
             start, self._amended_times = min(self._amended_times), []
             later = (it for it in self.entries.values() if it.applied_at >= start and not it.void)
             ledger = Ledger(self._station.ledger.entries)
-            ledger.replace_from(
-                start, (Entry(it.applied_at, it.steer) for it in sorted(later, key=lambda it: it.applied_at))
-            )
+            in_order = sorted(later, key=lambda it: it.applied_at)
+            ledger.replace_from(start, (Entry(it.applied_at, it.steer) for it in in_order))
             self._station.replace_ledger(ledger, start)
         return self._station
 
@@ -135,10 +134,8 @@ def _agree(stored: Any, expected: Any) -> bool:
 
 
 def _differences(row: AnyRow, expected: Mapping[str, Any]) -> list[Difference]:
-    stored = row._mapping
-    return [
-        Difference(name, stored[name], it) for name, it in expected.items() if not _agree(stored[name], it)
-    ]
+    compared = (Difference(name, row._mapping[name], it) for name, it in expected.items())
+    return [it for it in compared if not _agree(it.stored, it.expected)]
 
 
 def _audited_steer(audited: Mapping[str, Any]) -> Steer:
@@ -165,19 +162,15 @@ def _past_the_limit(replay: Replay, row: AnyRow) -> list[Difference]:
 
 def _check_by_recomputing(replay: Replay, row: AnyRow, manual: Steer | None) -> list[Difference]:
     now = row.issued_at
-    situation = replace(
-        replay.station.situation(now), base_rate_ns_per_day=replay.reference.base_rate_ns_per_day
-    )
+    situation = replay.station.situation(now)
+    situation = replace(situation, base_rate_ns_per_day=replay.reference.base_rate_ns_per_day)
     if manual is None:
         advice, expires_at = cycle.advise(situation), now + DAY
     else:
         seen = outlook(situation.estimate, situation.ledger, now) if situation.estimate else None
         advice, expires_at = Advice(MANUAL, manual, "", outlook=seen), min(row.expires_at, now + DAY)
-    columns = (
-        directives.columns_of(advice)
-        | {"expires_at": expires_at}
-        | _context_columns(replay, now, advice.steer)
-    )
+    columns = directives.columns_of(advice) | {"expires_at": expires_at}
+    columns |= _context_columns(replay, now, advice.steer)
     # The reason is not compared, because a later release may reword it. Nor are the parabola's ends: they
     # come from dividing by a rate that may be nearly zero, and the drift checks the same inputs.
     expected = {name: it for name, it in columns.items() if not name.startswith(("reason", "parabola"))}
@@ -221,13 +214,9 @@ def _edited_entries(replay: Replay, history: Sequence[tuple[str, AnyRow]]) -> di
     edited = {}
     for kind, row in history:
         if kind == "entry":
-            expected = {
-                name: it for name, it in replay.entries[row.id].columns().items() if name in row._fields
-            }
-            if found := _differences(row, expected):
-                edited[row.directive_id] = [
-                    Difference(f"entry.{it.field}", it.stored, it.expected) for it in found
-                ]
+            columns = replay.entries[row.id].columns()
+            if found := _differences(row, {name: it for name, it in columns.items() if name in row._fields}):
+                edited[row.directive_id] = [replace(it, field=f"entry.{it.field}") for it in found]
     return edited
 
 
@@ -236,7 +225,7 @@ def _read(service: Service) -> tuple[list[tuple[str, AnyRow]], dict[int, dict[st
     if database.file and not database.file.exists():
         raise NotFound(f"there is no database at {database.file}; check GPSSTEER_DATABASE_URL")
     try:
-        with database.snapshot(any_revision=True) as db:
+        with database.snapshot(any_revision=True) as db:  # the schema may be an older one
             if schema.revision_of(db) is None:
                 raise Unavailable(
                     "the database is empty; check GPSSTEER_DATABASE_URL, or restore a backup into it"
@@ -247,10 +236,7 @@ def _read(service: Service) -> tuple[list[tuple[str, AnyRow]], dict[int, dict[st
 
 
 def verify(service: Service) -> Verification:
-    """Check every directive and entry, and return the differences.
-
-    This only reads, from one snapshot, so the service may keep running. The schema may be an older one.
-    """
+    """Check every directive and entry. This reads one snapshot, so the service may keep running."""
     history, audited = _read(service)
     amended = (row for kind, row in reversed(history) if kind == "amendment")
     result, replay = Verification(), Replay({row.entry_id: values_before(row) for row in amended})

@@ -1,6 +1,6 @@
 """The UTC parameters"""
 
-from gpssteer.alarms.kind import Kind
+from gpssteer.alarms import Kind
 
 BROADCAST_REFUSED = Kind(
     code="broadcast_refused",

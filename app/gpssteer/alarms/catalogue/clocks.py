@@ -1,6 +1,6 @@
 """The clocks"""
 
-from gpssteer.alarms.kind import Kind
+from gpssteer.alarms import Kind
 
 AFTER_A_JUMP = "when its jump was taken as a step"
 AFTER_A_SWITCH = "when the reference has been moved since that jump"

@@ -1,6 +1,6 @@
 """Directives and the ledger"""
 
-from gpssteer.alarms.kind import Kind
+from gpssteer.alarms import Kind
 
 # Symptoms of a ledger that differs from what was entered: predictions are wrong, so good reports look bad.
 _WRONG_LEDGER_SYMPTOMS = (

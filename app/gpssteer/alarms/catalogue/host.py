@@ -1,6 +1,6 @@
 """The host's clock, and restores"""
 
-from gpssteer.alarms.kind import EVERYTHING, Kind
+from gpssteer.alarms import EVERYTHING, Kind
 
 _CHECK_THE_CLOCK = (
     "Check the host's clock against another. If it is wrong, correct it. If it is right and this still "

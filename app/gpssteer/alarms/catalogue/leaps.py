@@ -1,6 +1,6 @@
 """Leap seconds"""
 
-from gpssteer.alarms.kind import Kind
+from gpssteer.alarms import Kind
 
 _RENEW = (
     "Import the newest leap-seconds.list from the IERS. If there is none to be had, check IERS "

@@ -1,6 +1,6 @@
 """The offset"""
 
-from gpssteer.alarms.kind import Kind
+from gpssteer.alarms import Kind
 
 OFFSET_PAST_500_NS = Kind(
     code="offset_past_500_ns",

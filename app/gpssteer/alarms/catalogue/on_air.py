@@ -1,6 +1,6 @@
 """The satellites"""
 
-from gpssteer.alarms.kind import Kind
+from gpssteer.alarms import Kind
 
 _RETIRE = "If a satellite is out of service, retire it (`gpssteer satellites retire`)."
 

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from gpssteer.alarms.kind import Kind
+from gpssteer.alarms import Kind
 
 # An alarm about a past event stays active for this long.
 QUARANTINE_SHOWN = timedelta(days=30)

@@ -1,6 +1,6 @@
 """The service's database and tokens"""
 
-from gpssteer.alarms.kind import EVERYTHING, Kind
+from gpssteer.alarms import EVERYTHING, Kind
 
 DISK_FULL = Kind(
     code="disk_full",

@@ -37,7 +37,7 @@ def active(tx: Tx) -> list[Alarm]:
         except Exception:  # otherwise a bug in one check would refuse every report and acknowledgement
             subject = module.__name__.rpartition(".")[2]
             logging.getLogger(__name__).exception("the alarms of %s cannot be checked", subject)
-            found.append(service.of_failed_check(subject))
+            found.append(ALARM_CHECK_FAILED.alarm(f"The check of {subject} has failed.", subject=subject))
     return causes_first(found)
 
 

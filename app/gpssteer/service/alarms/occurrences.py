@@ -104,8 +104,7 @@ def acknowledge(tx: Tx, alarm_id: int, reason: str) -> OccurrenceOut:
     """Store a note on an occurrence. It replaces any earlier note, which stays in the audit trail."""
     occurrence = get(tx, alarm_id)
     if (occurrence.acknowledged_by, occurrence.note) != (tx.actor.name, reason):
-        stored_alarms.change(
-            tx.db, alarm_id, acknowledged_at=tx.now, acknowledged_by=tx.actor.name, note=reason
-        )
+        columns = {"acknowledged_at": tx.now, "acknowledged_by": tx.actor.name, "note": reason}
+        stored_alarms.change(tx.db, alarm_id, **columns)
         tx.audit("alarm.ack", id=alarm_id, code=occurrence.code, reason=reason)
     return get(tx, alarm_id)

@@ -21,9 +21,8 @@ class Address:
         import apprise
 
         self.name = f"address {position}"
-        plugin = apprise.Apprise.instantiate(
-            url, apprise.AppriseAsset(app_id="gpssteer", app_desc="gpssteer")
-        )
+        asset = apprise.AppriseAsset(app_id="gpssteer", app_desc="gpssteer")
+        plugin = apprise.Apprise.instantiate(url, asset)
         if plugin is None or not 0 <= (plugin.port or 0) <= 65535:
             raise InvalidInput(
                 f"GPSSTEER_NOTIFY_URLS: {self.name} is not one that Apprise can use; write it like "

@@ -28,10 +28,7 @@ def clearing_delay_s(clearings_in_a_day: int) -> int:
 
 
 def is_due(delayed: AnyRow, tx: Tx) -> bool:
-    """Return whether a message's delay has passed, by the service's clock or by the host's.
-
-    Either is enough, because an exercise's clock may stand still and a host's may jump.
-    """
+    # A delay may pass by either clock, because an exercise's may stand still and a host's may jump.
     waited = max(abs(tx.now - delayed.at), abs(tx.host_now - delayed.host_at))
     return bool(waited >= timedelta(seconds=delayed.hold_s))
 

@@ -6,12 +6,12 @@ again.
 """
 
 import logging
-import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import datetime
+from threading import Event, Thread
 
 from gpssteer.errors import GpssteerError
 from gpssteer.service.alarms.conditions import service as conditions
@@ -82,7 +82,7 @@ class Sender:
         self._turn_seen: tuple[int, float] = -1, 0.0  # the address's turn, and when it was first seen
         self._unrecorded_id: int | None = None  # of a message that was sent, but is not yet recorded as sent
 
-    def run(self, stopped: threading.Event) -> None:
+    def run(self, stopped: Event) -> None:
         while not stopped.is_set():
             try:
                 if not self.turn():
@@ -131,9 +131,8 @@ class Sender:
             if row is None:
                 stored_outbox.add_address(db, self._address.digest)
             elif self._unrecorded_id:
-                stored_outbox.next_turn(
-                    db, row, sent_id=max(row.sent_id, self._unrecorded_id), failures=0, rest_s=0
-                )
+                sent_id = max(row.sent_id, self._unrecorded_id)
+                stored_outbox.next_turn(db, row, sent_id=sent_id, failures=0, rest_s=0)
             for delayed in stored_outbox.delayed(db):
                 if outbox.is_due(delayed, tx):
                     stored_outbox.release(db, delayed)
@@ -175,12 +174,11 @@ class Sender:
             self._fault_retry_at_s = self._monotonic_s() + _backoff_s(self._fault_failures)
 
     def _deliver(self, message: Message) -> bool:
-        if cause := self._address.send(message):
-            _log.error(
-                "%s did not get %r, and will be tried again: %s", self._address.name, message.title, cause
-            )
+        name, cause = self._address.name, self._address.send(message)
+        if cause:
+            _log.error("%s did not get %r, and will be tried again: %s", name, message.title, cause)
         else:
-            _log.info("%s got %r", self._address.name, message.title)
+            _log.info("%s got %r", name, message.title)
         return not cause
 
 
@@ -190,12 +188,10 @@ def sending(database_url: str, addresses: Sequence[Address], *, exercise: bool) 
     if not addresses:
         yield
         return
-    stopped = threading.Event()
+    stopped = Event()
     with closing(Service(database_url, pool_size=max(2, len(addresses)))) as service:
         senders = [Sender(service, address, exercise=exercise) for address in addresses]
-        threads = [
-            threading.Thread(target=it.run, args=[stopped], name="sender", daemon=True) for it in senders
-        ]
+        threads = [Thread(target=it.run, args=[stopped], name="sender", daemon=True) for it in senders]
         for thread in threads:
             thread.start()
         try:

@@ -35,13 +35,10 @@ def raised(tx: Tx) -> list[Alarm]:
 
 
 def _of_unconfirmed_jump(tx: Tx, reference: str) -> Alarm | None:
-    """Return an alarm if the reference clock jumped and no report has confirmed the step.
-
-    A switch of reference does not end the alarm, because the time scale keeps the jump. Before the first
-    estimate there is no alarm, because there is no offset that could have stepped.
-    """
+    """Return an alarm if a reference clock jumped and no report has confirmed the step."""
+    # The time scale keeps the jump, so a switch of reference does not end the alarm.
     found = known_steps.unconfirmed_clock_jumps(tx)
-    if not found or tx.read(estimates.newest) is None:
+    if not found or tx.read(estimates.newest) is None:  # with no estimate, no offset could have stepped
         return None
     step, names = found[-1], tx.policy.names
     more = f" Nor has any confirmed {len(found) - 1} more before it." if len(found) > 1 else ""

@@ -5,13 +5,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from gpssteer.alarms import kinds
-from gpssteer.alarms.catalogue.entries import (
-    DIRECTIVE_EXPIRED,
-    DIRECTIVES_UNANSWERED,
-    ENTRY_OPPOSITE_SIGN,
-    LIMIT_BROKEN,
-    WHEN_VOIDED,
-)
+from gpssteer.alarms.catalogue import entries as entry_kinds
 from gpssteer.service.directives import status_at
 from gpssteer.service.ledger.slips import describe_steer, slips_in
 from gpssteer.service.transaction import Tx
@@ -24,7 +18,7 @@ from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.alarms import Alarm
 
 _ENTRY_SHOWN = timedelta(days=3)
-_CRITICAL_CODES = {LIMIT_BROKEN.code, ENTRY_OPPOSITE_SIGN.code}
+_CRITICAL_CODES = {entry_kinds.LIMIT_BROKEN.code, entry_kinds.ENTRY_OPPOSITE_SIGN.code}
 _MOST_NAMED = 5
 
 
@@ -45,9 +39,9 @@ def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
     if not (voided or (expired and expired.law == MANUAL)) and _is_between_steers(tx):
         return
     if expired and not expired.held_by:
-        yield DIRECTIVE_EXPIRED.alarm(
+        yield entry_kinds.DIRECTIVE_EXPIRED.alarm(
             f"Directive {expired.id} expired unacknowledged at {minute(expired.expires_at)}.",
-            case=WHEN_VOIDED if voided else None,
+            case=entry_kinds.WHEN_VOIDED if voided else None,
             id=voided and voided.id,
         )
         return
@@ -55,20 +49,17 @@ def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
     answered_id = max(applied_id, rejected_id)
     first = newest if newest.id == answered_id + 1 else directives.first_after(tx.db, answered_id)
     if first and not (expired or first.held_by) and tx.now >= first.issued_at + DAY:
-        yield DIRECTIVES_UNANSWERED.alarm(
+        yield entry_kinds.DIRECTIVES_UNANSWERED.alarm(
             f"Neither directive {first.id}, of {minute(first.issued_at)}, nor any later one has been "
             "acknowledged or rejected."
         )
 
 
 def _is_between_steers(tx: Tx) -> bool:
-    """Return whether no steer is overdue at a slow cadence, where most directives are meant to expire.
-
-    A rejection counts as an answer, as an entry does.
-    """
+    """Return whether no steer is overdue at a slow cadence, where most directives are meant to expire."""
     if tx.policy.steer_every_days == 1:
         return False
-    rejected_id = directives.newest_id_with(tx.db, "rejected")
+    rejected_id = directives.newest_id_with(tx.db, "rejected")  # a rejection is an answer, as an entry is
     answered = [entry.applied_at for entry in ledger.covering(tx.db, tx.now).entries]
     if rejected_id or not answered:
         row = directives.by_id(tx.db, rejected_id) if rejected_id else directives.first_after(tx.db, 0)
@@ -91,9 +82,8 @@ def of_entries(tx: Tx) -> Iterator[Alarm]:
         entry, why = max(reversed(found), key=lambda it: directives.steer_from(it[0]).effort_ns_per_day)
         others = [str(other.id) for other, _ in found if other is not entry]
         named = ", ".join(others[:_MOST_NAMED]) + " and more" * (len(others) > _MOST_NAMED)
-        origin = (
-            "with no directive" if entry.law == directives.RECORDED else f"for directive {entry.directive_id}"
-        )
+        recorded = entry.law == directives.RECORDED
+        origin = "with no directive" if recorded else f"for directive {entry.directive_id}"
         yield kinds()[code].alarm(
             f"Entry {entry.id}, {origin}, holds {describe_steer(directives.steer_from(entry))} at "
             f"{minute(entry.applied_at)}. {why}" + (f" Other such entries: {named}." if others else ""),

@@ -22,23 +22,19 @@ def of_course(situation: Situation) -> Iterator[Alarm]:
     if not (why := why_not_held(situation)):
         return
     changes = remedy(situation)
-    case: str | None
     if "stepper_range_ns_per_day" in changes:
-        case = kinds.AT_THE_END_OF_THE_RANGE
+        case: str | None = kinds.AT_THE_END_OF_THE_RANGE
     elif "limit_ns_per_day" in changes and not situation.policy.names.is_gps:
         case = kinds.WITH_TOO_LOW_A_LIMIT
     else:
         case = None if changes else kinds.TOO_LATE
+    free = situation.estimate
+    # This is the rate that the offset would have with the stepper at zero.
+    own_rate_ns_per_day = free.line_at(situation.now)[1] - situation.base_rate_ns_per_day if free else 0.0
     yield kinds.OFFSET_WILL_PASS_TOLERANCE.alarm(
         why,
         case=case,
         names=situation.policy.names,
         settings=" ".join(as_typed(changes)),
-        rate=f"{-_own_rate_ns_per_day(situation):+.1f}",
+        rate=f"{-own_rate_ns_per_day:+.1f}",
     )
-
-
-def _own_rate_ns_per_day(situation: Situation) -> float:
-    """Return the rate that the offset would have with the stepper at zero."""
-    free = situation.estimate
-    return free.line_at(situation.now)[1] - situation.base_rate_ns_per_day if free else 0.0

@@ -13,10 +13,8 @@ def raised(tx: Tx) -> list[Alarm]:
     if not is_gps(tx):
         return []
     state = constellation_now(tx)
-    return [
-        *([_of_wrong(state.wrong, state.measured_wrong)] if state.wrong or state.measured_wrong else []),
-        *([_of_overdue(state.overdue)] if state.overdue else []),
-    ]
+    wrong = [_of_wrong(state.wrong, state.measured_wrong)] if state.wrong or state.measured_wrong else []
+    return [*wrong, _of_overdue(state.overdue)] if state.overdue else wrong
 
 
 def _listed(names: Sequence[str]) -> str:

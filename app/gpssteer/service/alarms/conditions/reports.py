@@ -8,7 +8,6 @@ from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
 from gpssteer.service.alarms.conditions import wording
 from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
-from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.forward_pass.runner import ranked_sources
 from gpssteer.steering.ledger import NO_STEER
 from gpssteer.steering.policy import Policy
@@ -51,7 +50,11 @@ def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
         followed = last_epoch is not None and contrary.epoch <= last_epoch and not found.stand_in
         stepped = any(it.cause == "known step" and it.epoch <= contrary.epoch for it in present.doubts(tx))
         case = kinds.AFTER_A_STEP if stepped else kinds.WHEN_FOLLOWED if followed else None
-        yield _of_contrary_reports(contrary, case, policy.names)
+        message = (
+            f"Two reports in a row have missed the estimate, that of {minute(contrary.epoch)} by "
+            f"{contrary.offset_ns:+,.0f} ns. Either they are wrong or the estimate is."
+        )
+        yield kinds.REPORTS_DISAGREE.alarm(message, case=case, names=policy.names)
     for source, bias in found.biases.items():
         if bias.disagrees:
             yield _of_disagreement(source, bias, found.outvoted, policy)
@@ -63,15 +66,6 @@ def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
         yield wording.of_step(largest.epoch, largest.unexplained_ns, critical_ns)
     if revised := reports.revived_since(tx.db, tx.now - REVIVAL_SHOWN):
         yield _of_revised_rejection(revised[-1], len(revised))
-
-
-def _of_contrary_reports(doubt: Doubt, case: str | None, names: Names) -> Alarm:
-    return kinds.REPORTS_DISAGREE.alarm(
-        f"Two reports in a row have missed the estimate, that of {minute(doubt.epoch)} by "
-        f"{doubt.offset_ns:+,.0f} ns. Either they are wrong or the estimate is.",
-        case=case,
-        names=names,
-    )
 
 
 def _of_quarantine(tx: Tx, start: datetime, contrary_epoch: datetime | None) -> Iterator[Alarm]:

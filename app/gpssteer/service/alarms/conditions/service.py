@@ -1,4 +1,4 @@
-"""Conditions of the alarms about the service itself: its database, its tokens and its checks of alarms."""
+"""Conditions of the alarms about the service itself: its database and its tokens."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -35,9 +35,8 @@ def _of_free_space(file: Path | None) -> Alarm | None:
     if not disk_space.is_below(file, disk_space.LOW):
         return None
     if disk_space.is_below(file, disk_space.FULL):
-        return kinds.DISK_FULL.alarm(
-            "The database's disk is full: reports and entries fail, or are about to."
-        )
+        message = "The database's disk is full: reports and entries fail, or are about to."
+        return kinds.DISK_FULL.alarm(message)
     return kinds.DISK_FULL.alarm("The database's disk is nearly full.", severity="warning")
 
 
@@ -72,7 +71,3 @@ def of_failed_database(file: Path | None, error: GpssteerError) -> Alarm:
     if full and full.severity == "critical":
         return full
     return kinds.DATABASE_UNAVAILABLE.alarm(f"Nothing can be stored, and no other alarm told: {error}.")
-
-
-def of_failed_check(subject: str) -> Alarm:
-    return kinds.ALARM_CHECK_FAILED.alarm(f"The check of {subject} has failed.", subject=subject)

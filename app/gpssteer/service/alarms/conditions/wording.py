@@ -1,7 +1,4 @@
-"""The conditions and messages that the service's alarms share with the warnings of `advise`.
-
-This module must load no SQL, so that `advise` starts quickly.
-"""
+"""The conditions and messages that alarms share with `advise`. They load no SQL, so it starts quickly."""
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
@@ -10,7 +7,7 @@ from gpssteer.alarms.catalogue import offset as offset_kinds
 from gpssteer.alarms.catalogue import reports as kinds
 from gpssteer.alarms.catalogue.leaps import LEAP_COUNT_DISPUTED
 from gpssteer.navmsg.utc import MAX_BOUND_NS, MAX_SIGMA_NS, UtcParameters
-from gpssteer.service.tolerance import outruns_the_limit, would_run_out_again
+from gpssteer.service.tolerance import outruns_the_limit
 from gpssteer.steering.advice.course import HORIZON_DAYS, course, wander_ns_per_day
 from gpssteer.steering.forward_pass.findings import Findings
 from gpssteer.steering.integrity.steering_detector import UnseenSteering
@@ -79,10 +76,7 @@ def of_inputs(found: Findings, last_epoch: datetime | None, policy: Policy) -> I
 
 
 def of_offset(offset_ns: float, policy: Policy, rate_ns_per_day: float = 0.0) -> Iterator[Alarm]:
-    """Yield an alarm if the offset is past the tolerance, or past half of it.
-
-    The codes are named for the default tolerance, and stay the same under any other.
-    """
+    # The codes are named for the default tolerance, and stay the same under any other.
     tolerance_ns, where = policy.tolerance_ns, who_is_ahead(offset_ns, policy.names)
     if abs(offset_ns) > tolerance_ns:
         size = "1 µs" if tolerance_ns == 1000 else f"{tolerance_ns:,g} ns"
@@ -98,9 +92,15 @@ def of_offset(offset_ns: float, policy: Policy, rate_ns_per_day: float = 0.0) ->
             rate=f"{rate_ns_per_day:+.1f}",
         )
     elif abs(offset_ns) > tolerance_ns / 2:
-        yield offset_kinds.OFFSET_PAST_500_NS.alarm(
-            f"{where}, past {tolerance_ns / 2:,g} ns: over half of the tolerance."
-        )
+        message = f"{where}, past {tolerance_ns / 2:,g} ns: over half of the tolerance."
+        yield offset_kinds.OFFSET_PAST_500_NS.alarm(message)
+
+
+def would_run_out_again(rate_ns_per_day: float, policy: Policy) -> bool:
+    """Return whether the offset would leave the tolerance again after a phase step to zero."""
+    # It moves at this rate until the next steer, and is then slowed as fast as the limit allows.
+    steers = 1 + abs(rate_ns_per_day) / policy.limit_ns_per_day / 2
+    return abs(rate_ns_per_day) * policy.steer_every_days * steers > policy.tolerance_ns
 
 
 def why_not_held(situation: Situation) -> str | None:
@@ -144,13 +144,11 @@ def quarantined(report: str, count: int, note: str) -> str:
 
 def steering_not_seen(unseen: UnseenSteering, *, from_log: bool = False) -> str:
     """Return the message for steering that the reports contradict. `advise` has a log, and no ledger."""
-    steering, it = (
-        ("the steers in the log", "they") if from_log else ("the steering that the ledger holds", "it")
-    )
+    steering = "the steers in the log" if from_log else "the steering that the ledger holds"
     if unseen.fault == "reversed":
         what = f"show the opposite of {steering}, as if entered reversed"
     else:
-        what = f"do not show {steering}, as if {it} had not been entered"
+        what = f"do not show {steering}, as if {'they' if from_log else 'it'} had not been entered"
     caveat = "" if unseen.certain else " A change in the clock's own drift could look the same."
     return f"The reports {what}, since about {minute(unseen.since)}.{caveat}"
 
