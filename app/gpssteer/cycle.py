@@ -15,20 +15,9 @@ from gpssteer.steering.bound import uncertainty
 from gpssteer.steering.directives import Advice, DirectiveState
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.outlook import Outlook, best_line_for_a_day, outlook
-from gpssteer.steering.situation import Situation, is_stale
+from gpssteer.steering.situation import Situation as Situation
+from gpssteer.steering.situation import is_stale as is_stale
 from gpssteer.timekeeping.instants import DAY
-
-__all__ = [
-    "UPLOAD_REFRESH",
-    "Memory",
-    "Outcome",
-    "Situation",
-    "Upload",
-    "advise",
-    "fit_upload",
-    "is_stale",
-    "run",
-]
 
 # UTC parameters are refitted this often even if no input changes, so that they cover the day ahead.
 UPLOAD_REFRESH = timedelta(hours=6)
@@ -136,17 +125,13 @@ def advise(situation: Situation) -> Advice:
 
 def fit_upload(situation: Situation) -> Upload | None:
     """Return the UTC parameters for the coming day, from the Kalman estimate: the means lag too much."""
-    if situation.estimate is None:
+    now, estimate, ledger = situation.now, situation.estimate, situation.ledger
+    if estimate is None:
         return None
-    present = outlook(situation.estimate, situation.ledger, situation.now)
-    end = situation.now + DAY
-    offset_ns, rate_ns_per_day = best_line_for_a_day(present, situation.ledger)
-    unsure = uncertainty(situation, situation.estimate, end)
-    bend_ns = (
-        offset_ns + rate_ns_per_day - situation.estimate.line_at(end)[0] - situation.ledger.added(end)[0]
-    )
-    disputed = situation.findings.leap_dispute is not None
-    line = Line(
-        situation.now, offset_ns, rate_ns_per_day, unsure.sigma_ns, unsure.bound_ns + abs(bend_ns), disputed
-    )
+    present, end = outlook(estimate, ledger, now), now + DAY
+    offset_ns, rate_ns_per_day = best_line_for_a_day(present, ledger)
+    unsure = uncertainty(situation, estimate, end)
+    bend_ns = offset_ns + rate_ns_per_day - estimate.line_at(end)[0] - ledger.added(end)[0]
+    bound_ns, disputed = unsure.bound_ns + abs(bend_ns), situation.findings.leap_dispute is not None
+    line = Line(now, offset_ns, rate_ns_per_day, unsure.sigma_ns, bound_ns, disputed)
     return Upload(present, line, release(line, situation.leaps))

@@ -25,8 +25,5 @@ def uncertainty(situation: Situation, free: Estimate, at: datetime) -> Uncertain
         *(doubt.ns_at(at) + tuning.SEPARATED_SIGMAS * own.sigma_ns for doubt in doubts),
         *(separation.bound_ns(situation.ledger, at) for separation in situation.findings.separations),
     ]
-    return Uncertainty(
-        widened_ns(own.sigma_ns, doubts, at),
-        widened_ns_per_day(own.sigma_ns_per_day, doubts, at),
-        max(bounds_ns),
-    )
+    sigma_ns = widened_ns(own.sigma_ns, doubts, at)
+    return Uncertainty(sigma_ns, widened_ns_per_day(own.sigma_ns_per_day, doubts, at), max(bounds_ns))

@@ -36,10 +36,8 @@ def advice_columns(advice: Advice) -> dict[str, Any]:
     """Return the advice as the flat fields that are stored and sent."""
     columns = asdict(advice)
     steer, outlook = columns.pop("steer"), columns.pop("outlook") or {}
-    estimate = {
-        name: outlook.get(name) for name in ("offset_ns", "rate_ns_per_day", "sigma_ns", "sigma_ns_per_day")
-    }
-    return {**columns, **steer, **estimate}
+    estimated = "offset_ns", "rate_ns_per_day", "sigma_ns", "sigma_ns_per_day"
+    return {**columns, **steer, **{name: outlook.get(name) for name in estimated}}
 
 
 @dataclass(frozen=True, slots=True)

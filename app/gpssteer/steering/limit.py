@@ -51,10 +51,9 @@ class Usage:
         """Return the largest use in any 24 hours that end between these times."""
         ends = {first_end, last_end, *self.corners, *(corner + DAY for corner in self.corners)}
         uses = [self.in_day_to(end) for end in ends if first_end <= end <= last_end]
-        just_before = [
-            self.before(end) - self.before(end - DAY) for end in ends if first_end < end <= last_end
-        ]
-        return max(uses + just_before)
+        # A step leaves the window at an instant, so look just before each end too.
+        uses += [self.before(end) - self.before(end - DAY) for end in ends if first_end < end <= last_end]
+        return max(uses)
 
 
 def exceeds(use_ns_per_day: float, limit_ns_per_day: float) -> bool:
@@ -62,10 +61,8 @@ def exceeds(use_ns_per_day: float, limit_ns_per_day: float) -> bool:
 
 
 def _worst_windows(ledger: Ledger, earliest: datetime, latest: datetime) -> Iterator[tuple[float, float]]:
-    """Yield (use by the ledger, days of the new drift inside it) for each window that could be the fullest.
-
-    Use is piecewise linear in the time of application and in the window's start, so corners suffice.
-    """
+    """Yield (use by the ledger, days of the new drift inside it) for each window that may be the fullest."""
+    # Use is piecewise linear in the time of application and in the window's start, so corners suffice.
     usage = Usage(ledger.since(earliest - DAY))
     _, drift_end = ledger.running_drift(earliest)
     for applied_at in {earliest, latest, min(drift_end or latest, latest)}:
@@ -106,13 +103,11 @@ def trimmed(demand: Steer, ledger: Ledger, limit_ns_per_day: float, now: datetim
 
 
 def safe_until(steer: Steer, ledger: Ledger, limit_ns_per_day: float, now: datetime) -> datetime | None:
-    """Return the last time within a day at which all of `steer` fits, or None if it fits for under a second.
-
-    While an earlier drift runs it uses up the limit, so what fits now may not fit in some hours.
-    """
+    """Return the last time within a day at which all of `steer` fits, or None if under a second from now."""
 
     def too_late(seconds: int) -> bool:
         return share_that_fits(steer, ledger, limit_ns_per_day, now, now + timedelta(seconds=seconds)) < 1
 
+    # While an earlier drift runs it uses up the limit, so what fits now may not fit in some hours.
     safe_seconds = bisect_left(range(1, DAY // timedelta(seconds=1) + 1), True, key=too_late)
     return now + timedelta(seconds=safe_seconds) if safe_seconds else None

@@ -17,17 +17,13 @@ _FULL_WEIGHT_SIGMA = 20.0
 
 
 def mean_window(newest_first: Iterable[tuple[Report, bool]], span_days: float) -> list[Report]:
-    """Return the reports of the last `span_days`, oldest first.
-
-    Each accepted report comes with whether it is the first after a step. The window never reaches back across
-    a step, which would look like a huge rate.
-    """
+    """Return the last `span_days`, oldest first, from pairs of (accepted report, whether it began a step)."""
     window: list[Report] = []
     for report, began_step in newest_first:
         if window and days_between(report.epoch, window[0].epoch) >= span_days:
             break
         window.append(report)
-        if began_step:
+        if began_step:  # never reach back across a step, which would look like a huge rate
             break
     return window[::-1]
 

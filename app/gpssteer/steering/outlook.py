@@ -22,15 +22,9 @@ class Outlook:
 
 def outlook(free: Estimate, ledger: Ledger, at: datetime) -> Outlook:
     then = free.predict(at)
-    phase_ns, rate_ns_per_day = ledger.added(at)
-    return Outlook(
-        at,
-        then.offset_ns + phase_ns,
-        then.rate_ns_per_day + rate_ns_per_day,
-        then.drift_ns_per_day2,
-        then.sigma_ns,
-        then.sigma_ns_per_day,
-    )
+    steered_ns, steered_ns_per_day = ledger.added(at)
+    offset, rate = then.offset_ns + steered_ns, then.rate_ns_per_day + steered_ns_per_day
+    return Outlook(at, offset, rate, then.drift_ns_per_day2, then.sigma_ns, then.sigma_ns_per_day)
 
 
 def best_line_for_a_day(now: Outlook, ledger: Ledger) -> tuple[float, float]:

@@ -10,14 +10,15 @@ The default limit is the paper's 1e-13. With weekly steers, reports become stale
 
 from typing import Annotated
 
-from pydantic import ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 from gpssteer.steering.laws import law_names
+from gpssteer.steering.settings import Setting
 from gpssteer.steering.settings.ensemble import EnsemblePolicy
 from gpssteer.steering.settings.laws import NAME_PATTERN, LawPolicy
-from gpssteer.steering.settings.on_air import OnAirPolicy
 
 SOURCE_PATTERN = NAME_PATTERN
+_SourceName = Annotated[str, Field(pattern=SOURCE_PATTERN)]
 # UTCr is three and a half days old when it is published.
 BATCH_DELAY_DAYS = 4
 
@@ -42,32 +43,37 @@ PRESETS: dict[str, dict[str, object]] = {
 }
 
 
+class OnAirPolicy(BaseModel):
+    # The settings for the UTC parameters that the satellites broadcast.
+    satellite_overdue_days: float = Setting(default=3, ge=0.25, le=180).described(
+        "A satellite is overdue if its UTC parameters are older than this, in days."
+    )
+    satellite_tolerance_ns: float = Setting(default=100, ge=1, le=10_000).described(
+        "UTC parameters on air raise an alarm if more than this many ns from the estimate."
+    )
+
+
 class Policy(LawPolicy, OnAirPolicy, EnsemblePolicy):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     law: str = Field(default="damped", description="The steering law.", examples=law_names())
     source: str = Field(default="usno", pattern=SOURCE_PATTERN, description="The source whose reports steer.")
-    backup_sources: tuple[Annotated[str, Field(pattern=SOURCE_PATTERN)], ...] = Field(
-        default=(),
-        strict=False,  # JSON has lists; a tuple keeps the policy frozen and hashable
-        max_length=8,
-        description="Sources to use when the steering source fails, best first. Each one's bias is removed.",
+    # It is not strict, since JSON has only lists. A tuple keeps the policy frozen and hashable.
+    backup_sources: tuple[_SourceName, ...] = Setting(default=(), strict=False, max_length=8).described(
+        "Sources to use when the steering source fails, best first. Each one's bias is removed."
     )
-    require_approval: bool = Field(
-        default=False, description="Whether an operator must approve a law's directive before it is entered."
+    require_approval: bool = Setting(default=False).described(
+        "Whether an operator must approve a law's directive before it is entered."
     )
-    staleness_days: float = Field(
-        default=5,
-        ge=1,
-        le=60,
-        description="Steering goes into holdover when the newest usable report is older than this, in days. "
-        "If steers are more than a day apart, it counts as at least their interval plus 4 days.",
+    staleness_days: float = Setting(default=5, ge=1, le=60).described(
+        "Steering goes into holdover when the newest usable report is older than this, in days. "
+        "If steers are more than a day apart, it counts as at least their interval plus 4 days."
     )
-    gate_sigmas: float = Field(
-        default=6, ge=3, le=100, description="The gate quarantines a prediction error over this many σ."
+    gate_sigmas: float = Setting(default=6, ge=3, le=100).described(
+        "The gate quarantines a prediction error over this many σ."
     )
-    gate_floor_ns: float = Field(
-        default=30, ge=0, le=10_000, description="The gate accepts any prediction error under this, in ns."
+    gate_floor_ns: float = Setting(default=30, ge=0, le=10_000).described(
+        "The gate accepts any prediction error under this, in ns."
     )
 
     @property

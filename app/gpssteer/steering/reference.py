@@ -11,10 +11,7 @@ COMPOSITE = "composite"
 
 @dataclass(frozen=True, slots=True)
 class Reference:
-    """GPS time − clock = base_bias + base_rate·(t − epoch) + the ledger's phase.
-
-    Only the base depends on the clock, so a change of reference leaves the ledger and the estimate alone.
-    """
+    """GPS time − clock = base_bias + base_rate·(t − epoch) + the ledger's phase."""
 
     clock: str
     epoch: datetime
@@ -32,6 +29,7 @@ class Reference:
     ) -> "Reference":
         """Return a reference on another clock that gives the same GPS time and rate at this instant."""
         bias_ns, rate_ns_per_day = self.adopted(Ledger(), at)
+        # Only the base depends on the clock, so the ledger and the estimate stay as they are.
         return Reference(clock, at, bias_ns + old_minus_new_ns, rate_ns_per_day + old_minus_new_ns_per_day)
 
     def last_change(self, ledger: Ledger, now: datetime) -> datetime:

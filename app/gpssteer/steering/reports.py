@@ -34,13 +34,11 @@ _values = attrgetter(*Report.__match_args__)
 
 
 class UnambiguousReport(Report):
-    """A report from a format that fixes its own sign and unit, so that the gate suspects neither.
-
-    It equals a plain report of the same values, so the same values in another format are not a revision.
-    """
+    """A report from a format that fixes its own sign and unit, so that the gate suspects neither."""
 
     __slots__ = ()
 
+    # The same values in another format are not a revision, so it equals a plain report of them.
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Report) and _values(self) == _values(other)
 

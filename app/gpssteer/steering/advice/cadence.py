@@ -19,11 +19,8 @@ def next_steer_at(policy: LawPolicy, last_entry_at: datetime) -> datetime:
 
 
 def due_at(policy: LawPolicy, ledger: Ledger, now: datetime) -> datetime:
-    """Return when the next steer is due.
-
-    At a slow cadence an entry of zero does not count, so that steering resumes at once after a holdover.
-    """
     entries = [it for it in ledger.since(now - policy.steer_every_days * DAY) if it.applied_at <= now]
+    # At a slow cadence an entry of zero does not count, so that steering resumes at once after a holdover.
     steers = [it for it in entries if it.steer != NO_STEER or policy.steer_every_days == 1]
     return next_steer_at(policy, steers[-1].applied_at) if steers else now
 
@@ -37,11 +34,8 @@ def is_time_to_steer(
 
 
 def may_go_unanswered(policy: LawPolicy, since: datetime, now: datetime) -> bool:
-    """Return whether the cadence allows that nothing has been entered since this time.
-
-    A directive is open at all times, so at a weekly cadence most of them expire. A steer may be a day late,
-    since its hour may vary.
-    """
+    """Return whether the cadence allows that nothing has been entered since this time."""
+    # A directive is always open, so at a weekly cadence most expire. The extra day is for a varying hour.
     return policy.steer_every_days > 1 and now < next_steer_at(policy, since) + DAY
 
 

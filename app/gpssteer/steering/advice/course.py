@@ -78,6 +78,7 @@ def _simulated_course(
     situation: Situation, policy: Policy, present: Outlook, rate: float, drift: float
 ) -> Course:
     law, now, offset_ns = law_named(policy.law), situation.now, present.offset_ns
+    limit = policy.limit_ns_per_day
     total, _ = stepper.totals(situation)
     steer_day = days_between(now, max(due_at(policy, situation.ledger, now), now))
     last_day_out, leaves_in_days, farthest_ns = -1, None, 0.0
@@ -94,19 +95,13 @@ def _simulated_course(
         if day + 0.5 >= steer_day:
             steer_day += policy.steer_every_days
             demand = law.demand(View(now + day * DAY, offset_ns, rate, drift), policy).steer
-            change = _possible_change(
-                demand.frequency_step_ns_per_day + demand.drift_ns_per_day2, policy, total
-            )
+            asked = demand.frequency_step_ns_per_day + demand.drift_ns_per_day2
+            change = stepper.within_range(max(-limit, min(limit, asked)), policy, total)
+            change = stepper.in_whole_steps(change, policy, total, limit)
             step = 0.0 if demand.drift_ns_per_day2 and policy.allows_drift else change
         offset_ns += rate + (step + change + drift) / 2
         rate, total = rate + change + drift, total + change
     return Course(None, leaves_in_days, farthest_ns)
-
-
-def _possible_change(change: float, policy: Policy, total: float) -> float:
-    limit = policy.limit_ns_per_day
-    change = stepper.within_range(max(-limit, min(limit, change)), policy, total)
-    return stepper.in_whole_steps(change, policy, total, limit)
 
 
 def wander_ns_per_day(estimate: Estimate, policy: Policy) -> float:

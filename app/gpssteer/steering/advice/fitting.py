@@ -55,9 +55,8 @@ def _within_limit(demand: Steer, situation: Situation, may_spread: bool) -> Fitt
     if not may_spread:
         return as_asked
     blocks = _would_block_tomorrow(abs(change), situation)
-    if not blocks and not is_cut_by_earlier_entries(
-        as_asked.steer, as_asked.limited, policy.limit_ns_per_day
-    ):
+    crowded = is_cut_by_earlier_entries(as_asked.steer, as_asked.limited, policy.limit_ns_per_day)
+    if not (blocks or crowded):
         return as_asked
     as_drift = Fitted(*cut(Steer(drift_ns_per_day2=change)), spread=True)
     gain = as_drift.steer.effort_ns_per_day - as_asked.steer.effort_ns_per_day

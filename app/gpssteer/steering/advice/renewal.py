@@ -36,9 +36,8 @@ def needs_successor(
     elif newest.manual:
         return share_that_fits(newest.steer, ledger, limit, now, newest.expires_at) < 1
     # Yesterday's step, entered minutes late, must delay today's by minutes and not by a day.
-    was_trimmed = is_cut_by_earlier_entries(
-        newest.steer, newest.limited, limit, situation.policy.stepper_step_ns_per_day
-    )
+    least_step = situation.policy.stepper_step_ns_per_day
+    was_trimmed = is_cut_by_earlier_entries(newest.steer, newest.limited, limit, least_step)
     freed_at = more_allowance_at(ledger, newest.issued_at) if was_trimmed else None
     return news or (freed_at is not None and freed_at <= now)
 

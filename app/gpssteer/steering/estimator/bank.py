@@ -17,19 +17,11 @@ from typing import Self
 import numpy as np
 
 from gpssteer.steering import tuning
+from gpssteer.steering.estimator import estimate as layout
 from gpssteer.steering.estimator.clock_model import DRIFT, OFFSET, RATE, STATES, Array, flat_motion
-from gpssteer.steering.estimator.estimate import (
-    COVARIANCE,
-    DRIFT_VARIANCE,
-    MEAN,
-    NOISE,
-    OFFSET_VARIANCE,
-    RATE_VARIANCE,
-    STEP,
-)
 from gpssteer.steering.reports import Report
 
-_MOMENTS = slice(0, COVARIANCE.stop)
+_MOMENTS = slice(0, layout.COVARIANCE.stop)
 
 # These keep the arithmetic well conditioned, whatever sigmas a report claims.
 _LEAST_VARIANCE = 1e-4
@@ -98,37 +90,34 @@ class Bank:
         """Return the bank after its first report, and the `numbers` of its estimate."""
         a1_variance = _variance(report.sigma_ns_per_day, tuning.FIRST_A1_SIGMA_NS_PER_DAY**2)
         sizes = np.full(_MEMBERS, tuning.FIRST_NOISE_NS2)
-        columns = np.zeros((NOISE.stop, _MEMBERS))
+        columns = np.zeros((layout.NOISE.stop, _MEMBERS))
         columns[OFFSET], columns[RATE] = report.a0_ns, report.a1_ns_per_day or 0.0
-        columns[OFFSET_VARIANCE] = _variance(report.sigma_ns, tuning.FIRST_NOISE_NS2)
-        columns[RATE_VARIANCE] = (
-            tuning.FIRST_RATE_SIGMA_NS_PER_DAY**2 if report.a1_ns_per_day is None else a1_variance
-        )
-        columns[DRIFT_VARIANCE] = tuning.FIRST_DRIFT_SIGMA_NS_PER_DAY2**2
+        columns[layout.OFFSET_VARIANCE] = _variance(report.sigma_ns, tuning.FIRST_NOISE_NS2)
+        unknown_rate_variance = tuning.FIRST_RATE_SIGMA_NS_PER_DAY**2
+        columns[layout.RATE_VARIANCE] = unknown_rate_variance if report.a1_ns_per_day is None else a1_variance
+        columns[layout.DRIFT_VARIANCE] = tuning.FIRST_DRIFT_SIGMA_NS_PER_DAY2**2
         columns[_MOMENTS] *= _KEPT
-        columns[NOISE] = _CLOCK_BLEND * sizes
-        numbers = np.zeros(STEP.stop)
-        numbers[: NOISE.stop] = columns.dot(_PRIOR)
-        numbers[MEAN] = columns[MEAN, 0]
+        columns[layout.NOISE] = _CLOCK_BLEND * sizes
+        numbers = np.zeros(layout.STEP.stop)
+        numbers[: layout.NOISE.stop] = columns.dot(_PRIOR)
+        numbers[layout.MEAN] = columns[layout.MEAN, 0]
         return cls(columns, _PRIOR, sizes, a1_variance, 1), numbers
 
     def report_variances(self, report: Report) -> tuple[float, float]:
         """Return the variances of a0 and a1: the report's own, or more if reports have scattered more."""
-        return (
-            max(_variance(report.sigma_ns, 0.0), self._report_ns2),
-            max(_variance(report.sigma_ns_per_day, 0.0), self.a1_variance),
-        )
+        a0_variance = max(_variance(report.sigma_ns, 0.0), self._report_ns2)
+        return a0_variance, max(_variance(report.sigma_ns_per_day, 0.0), self.a1_variance)
 
     def after(
         self, days: float, report: Report, step_variances: tuple[float, float] | None = None
     ) -> tuple["Bank", Array]:
         """Return the bank after one more report, `days` after the last, and the `numbers` of its estimate."""
-        numbers = np.zeros(STEP.stop)
+        numbers = np.zeros(layout.STEP.stop)
         columns = self._predict(days)
         if step_variances:
-            numbers[STEP] = step_variances
-            columns[OFFSET_VARIANCE] += step_variances[0]
-            columns[RATE_VARIANCE] += step_variances[1]
+            numbers[layout.STEP] = step_variances
+            columns[layout.OFFSET_VARIANCE] += step_variances[0]
+            columns[layout.RATE_VARIANCE] += step_variances[1]
 
         # The innovation at a step says nothing of the noise, and nor does that of the second report.
         offset_nis, odds = self._update_offset(columns, report)
@@ -141,7 +130,7 @@ class Bank:
             if not step_variances:
                 a1_variance = self._learn_a1_variance(innovation_ns_per_day)
 
-        np.multiply(_CLOCK_BLEND, sizes, out=columns[NOISE])
+        np.multiply(_CLOCK_BLEND, sizes, out=columns[layout.NOISE])
         weights = _weigh(self.weights, odds)
         spread = _pool(columns, weights, numbers)
         weights = _mix(columns, weights, sizes, numbers, spread)
@@ -165,7 +154,7 @@ class Bank:
     def _update_rate(self, columns: Array, a1_ns_per_day: float, report: Report) -> tuple[float, Array]:
         """Update the columns with a1. Return the whole bank's innovation, and each member's odds."""
         innovation_ns_per_day = a1_ns_per_day - float(columns[RATE].dot(self.weights))
-        unexplained = self.a1_variance - float(columns[RATE_VARIANCE].dot(self.weights))
+        unexplained = self.a1_variance - float(columns[layout.RATE_VARIANCE].dot(self.weights))
         noise = max(_variance(report.sigma_ns_per_day, self.a1_variance), unexplained / 2)
         return innovation_ns_per_day, _odds(*_measure(columns, RATE, a1_ns_per_day, noise))
 
@@ -192,10 +181,8 @@ class Bank:
 
 
 def learning_pace(lessons: float, memory: float) -> float:
-    """Return the weight of a new sample in a running mean that has had `lessons` samples.
-
-    It is large at first, so that the first guess soon fades, and falls to 1/`memory`.
-    """
+    """Return the weight of a new sample in a running mean that has had `lessons` samples."""
+    # It is large at first, so that the first guess soon fades, and falls to 1/`memory`.
     return max(1 / memory, 2.5 / (lessons + 4))
 
 
@@ -209,12 +196,12 @@ def _variance(sigma: float | None, otherwise: float) -> float:
 
 def _measure(moments: Array, state: int, value: float, noise: Array | float) -> tuple[Array, Array]:
     """Do the Kalman update for one state, in place. Return each member's NIS and innovation variance."""
-    covariance = moments[COVARIANCE].reshape(STATES, STATES, -1)
+    covariance = moments[layout.COVARIANCE].reshape(STATES, STATES, -1)
     shared = covariance[state]
     variance = np.abs(shared[state]) + noise
     innovation = value - moments[state]
     gain = shared / variance
-    moments[MEAN] += gain * innovation
+    moments[layout.MEAN] += gain * innovation
     covariance -= gain[:, None] * shared
     # Set these directly, since after a long gap the subtraction would lose their precision.
     covariance[state] = covariance[:, state] = gain * noise
@@ -234,10 +221,10 @@ def _weigh(weights: Array, odds: Array) -> Array:
 
 def _pool(columns: Array, weights: Array, pooled: Array) -> Array:
     """Write the bank as one Gaussian into `pooled`, and return the spread of each member's mean about it."""
-    pooled[: NOISE.stop] = columns.dot(weights)
-    apart = columns[MEAN] - pooled[MEAN, None]
+    pooled[: layout.NOISE.stop] = columns.dot(weights)
+    apart = columns[layout.MEAN] - pooled[layout.MEAN, None]
     spread: Array = (apart[:, None] * apart).reshape(STATES**2, -1)
-    pooled[COVARIANCE] += spread.dot(weights)
+    pooled[layout.COVARIANCE] += spread.dot(weights)
     return spread
 
 
@@ -246,9 +233,10 @@ def _mix(columns: Array, weights: Array, sizes_ns2: Array, pooled: Array, spread
     mixed: Array = weights * _STAYED + _SWITCHED
     share = _SWITCHED / mixed
     change = pooled[_MOMENTS, None] - columns[_MOMENTS]
-    change[COVARIANCE] += (1 - share) * spread
-    change[DRIFT_VARIANCE] += _NEW_DRIFT_BLEND * sizes_ns2
-    change[RATE_VARIANCE, _JUMPED] += tuning.JUMP_VARIANCE_PER_WHITE * columns[NOISE.start, _JUMPED]
+    change[layout.COVARIANCE] += (1 - share) * spread
+    change[layout.DRIFT_VARIANCE] += _NEW_DRIFT_BLEND * sizes_ns2
+    jumped_white = columns[layout.NOISE.start, _JUMPED]
+    change[layout.RATE_VARIANCE, _JUMPED] += tuning.JUMP_VARIANCE_PER_WHITE * jumped_white
     change *= share
     columns[_MOMENTS] += change
     return mixed
@@ -261,7 +249,7 @@ def _settle(columns: Array, weights: Array) -> None:
     weights[_JUMPED], weights[_SETTLED] = weights.item(_JUMPED) - passed, settled_weight
     share = passed / settled_weight
     change = columns[_MOMENTS, _JUMPED] - settled
-    apart, covariance = change[MEAN], change[COVARIANCE]
+    apart, covariance = change[layout.MEAN], change[layout.COVARIANCE]
     covariance += (1 - share) * (apart[:, None] * apart).ravel()
     change *= share
     settled += change

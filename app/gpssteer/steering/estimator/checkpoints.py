@@ -30,7 +30,6 @@ def _adapter(kind: type) -> TypeAdapter[Any]:
 
 
 def packed(value: object) -> bytes:
-    """Return a dataclass as JSON."""
     kind: type = type(value)
     return _adapter(kind).dump_json(value)
 

@@ -40,9 +40,8 @@ def motion(days: Array) -> tuple[Array, Array]:
     t = days[:, None, None]
     noise[:, 0, 0, 0] = days
     noise[:, 1, :2, :2] = t ** np.array([[3, 2], [2, 1]]) / np.array([[3, 2], [2, 1]])
-    noise[:, 2, :3, :3] = t ** np.array([[5, 4, 3], [4, 3, 2], [3, 2, 1]]) / np.array(
-        [[20, 8, 6], [8, 3, 2], [6, 2, 1]]
-    )
+    powers = np.array([[5, 4, 3], [4, 3, 2], [3, 2, 1]])
+    noise[:, 2, :3, :3] = t**powers / np.array([[20, 8, 6], [8, 3, 2], [6, 2, 1]])
     settled = np.diag([1.0, stiffness])
     gained = settled - swing @ settled @ swing.transpose(0, 2, 1)
     noise[:, 3, :2, :2] = noise[:, 3, :2, 3:] = noise[:, 3, 3:, :2] = noise[:, 3, 3:, 3:] = gained

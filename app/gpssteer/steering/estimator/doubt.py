@@ -33,9 +33,8 @@ def widened_ns(sigma_ns: float, doubts: Iterable[Doubt], at: datetime) -> float:
 
 
 def widened_ns_per_day(sigma_ns_per_day: float, doubts: Iterable[Doubt], at: datetime) -> float:
-    return math.hypot(
-        sigma_ns_per_day, *(it.rate_ns_per_day for it in doubts if it.epoch <= at and not it.bound_only)
-    )
+    rates = (it.rate_ns_per_day for it in doubts if it.epoch <= at and not it.bound_only)
+    return math.hypot(sigma_ns_per_day, *rates)
 
 
 @dataclass(frozen=True, slots=True)

@@ -83,9 +83,8 @@ class Estimate:
         """Return the estimate after a later report with these variances of a0 and a1. It learns no noise."""
         numbers = np.zeros(STEP.stop)
         numbers[: NOISE.stop] = self.predict(report.epoch).numbers[: NOISE.stop]
-        for state, value, noise in zip(
-            (OFFSET, RATE), (report.a0_ns, report.a1_ns_per_day), variances, strict=True
-        ):
+        measured = report.a0_ns, report.a1_ns_per_day
+        for state, value, noise in zip((OFFSET, RATE), measured, variances, strict=True):
             if value is not None:
                 update(numbers, state, value, noise)
         return Estimate.of(report.epoch, numbers)

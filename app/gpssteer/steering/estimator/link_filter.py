@@ -92,9 +92,8 @@ class LinkFilter:
         self, report: Report, expected: Estimate, row: Array, noise_ns2: float
     ) -> "LinkFilter":
         """Start a day with this report's offset and the bank's rate. The wave may have changed."""
-        renewed = -math.expm1(
-            -max(days_between(self.epoch, report.epoch), 1.0) / tuning.LINK_WAVE_MEMORY_DAYS
-        )
+        days = max(days_between(self.epoch, report.epoch), 1.0)
+        renewed = -math.expm1(-days / tuning.LINK_WAVE_MEMORY_DAYS)
         usual_ns2 = _WAVE_SHARES * max(tuning.LINK_WAVE_OVER_NOISE * self.noise_ns2, self._wave_ns2)
         wave = self.covariance[_WAVE, _WAVE] * (1 - renewed) + np.diag(renewed * usual_ns2)
         mean, covariance = self.mean.copy(), np.zeros((_STATES, _STATES))

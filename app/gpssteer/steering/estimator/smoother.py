@@ -57,9 +57,8 @@ class Smoother:
         backward = _backward_steps(
             means[inside], covariances[inside], remaining_days, self._noises[before], self._steps[before]
         )
-        means[inside], covariances[inside] = _applied(
-            *backward, *(part[before + 1] for part in self._smoothed)
-        )
+        later = (part[before + 1] for part in self._smoothed)
+        means[inside], covariances[inside] = _applied(*backward, *later)
 
         # A step could have come at any time between the two reports that show it.
         passed_share = 1 - remaining_days / (self._days[before + 1] - self._days[before])
@@ -91,9 +90,8 @@ def _backward_steps(
     predicted = shared @ transitions.mT + added
     # Solved as correlations, since the variances can lie twenty orders of magnitude apart.
     scale = np.sqrt(np.abs(predicted.diagonal(axis1=1, axis2=2)) + 1e-30)[:, :, None]
-    gains = (
-        np.linalg.solve(predicted / scale / scale.mT + 1e-12 * np.eye(STATES), shared / scale) / scale
-    ).mT
+    correlations = predicted / scale / scale.mT + 1e-12 * np.eye(STATES)
+    gains = (np.linalg.solve(correlations, shared / scale) / scale).mT
     kept = np.eye(STATES) - gains @ transitions
     return gains, kept @ means, kept @ covariances @ kept.mT + gains @ added @ gains.mT
 
@@ -105,12 +103,10 @@ def _applied(
 
 
 def _chained(gains: Array, means: Array, covariances: Array) -> tuple[Array, Array]:
-    """Resolve a chain in which each state depends on the next and the last on nothing.
-
-    Joining neighbours in pairs halves the chain, so the work is a few array operations for each halving.
-    """
+    """Resolve a chain in which each state depends on the next and the last on nothing."""
     if len(gains) == 1:
         return means, covariances
+    # Joining neighbours in pairs halves the chain, so each halving takes only a few array operations.
     firsts, seconds = slice(0, len(gains) - 1, 2), slice(1, None, 2)
     pairs = len(gains) // 2
     joined = gains[::2].copy(), means[::2].copy(), covariances[::2].copy()

@@ -34,24 +34,19 @@ _WRONG_A1_NOTE = "Its offset is used without its a1, which has been contradictin
 
 @dataclass(frozen=True, slots=True)
 class SourceReport:
-    """A report, with its source and any decision that an operator has made on it."""
-
     source: str
     report: Report
-    review: Decision | None = None
+    review: Decision | None = None  # any decision that an operator has made on it
 
 
 @dataclass(frozen=True, slots=True)
 class ReportContext:
-    """The records that are needed to interpret a report: the ledger, the leap table and the known steps."""
-
     ledger: Ledger
     leaps: LeapTable
     steps: Steps = field(default_factory=dict)
 
 
 def ranked_sources(policy: Policy) -> tuple[str, ...]:
-    """Return the steering source and then its backups, best first."""
     return policy.source, *policy.backup_sources
 
 
@@ -61,14 +56,12 @@ def forward_pass_settings(policy: Policy) -> tuple[object, ...]:
 
 
 class ForwardPass:
-    """The forward pass, which turns reports into an estimate and findings, one report at a time.
-
-    `watching=False` turns off the steering detector. That saves time, and changes no estimate.
-    """
+    """The forward pass, which turns reports into an estimate and findings, one report at a time."""
 
     def __init__(self, policy: Policy, checkpoint: bytes | None = None, *, watching: bool = True) -> None:
         self._gate = Gate(policy.gate_sigmas, policy.gate_floor_ns)
         self._ranking = Ranking(ranked_sources(policy), self._gate)
+        # Turning off the steering detector saves time, and changes no estimate.
         self._runs_detector = watching
         self._state, self._leap_counts = from_checkpoint(checkpoint, self._gate)
         self._rollback: Rollback | None = None

@@ -106,8 +106,6 @@ def from_checkpoint(data: bytes | None, gate: Gate) -> tuple[PassState, LeapCoun
     """Return the stored state and leap counts. With no data, return those from before the first report."""
     checkpoint = unpacked(_Checkpoint, data) if data else _Checkpoint(TrackerState(), _StoredState())
     tracker, it = Tracker(gate.sigmas, gate.floor_ns, checkpoint.tracker), checkpoint.fold
-    steps = StepState(it.sizes, it.announced, it.steps_open_from)
-    state = PassState(
-        tracker, checkpoint.monitor, it.backups, steps, it.watch, it.source_in_use, it.a1_unused_at
-    )
+    monitor, steps = checkpoint.monitor, StepState(it.sizes, it.announced, it.steps_open_from)
+    state = PassState(tracker, monitor, it.backups, steps, it.watch, it.source_in_use, it.a1_unused_at)
     return state, checkpoint.counts

@@ -59,12 +59,9 @@ class Case:
         state, misreading = self.state, self.misreading
         # With only one report accepted, either it or its mirror image may be the wrong one.
         alone = sum(early.accepted for early in state.opening or ()) == 1
-        state = replace(
-            state,
-            misses=(*state.misses[-1:], self.innovation),
-            misreading=misreading,
-            unproven=self.innovation if alone and misreading else state.unproven,
-        )
+        unproven = self.innovation if alone and misreading else state.unproven
+        misses = (*state.misses[-1:], self.innovation)
+        state = replace(state, misses=misses, misreading=misreading, unproven=unproven)
         note = ". ".join(filter(None, (self.objection, misreading.note if misreading else None)))
         suspicion = misreading.suspicion if misreading else None
         return Explained(state, run, [Verdict(self.report.epoch, None, note, suspicion=suspicion)])

@@ -21,17 +21,13 @@ class EarlyReport:
 class Outvoted:
     index: int
     objection: str
-    beliefs: list[
-        FilterState | None
-    ]  # the filter state after each report; None for a report that is left out
+    beliefs: list[FilterState | None]  # the filter state after each report; None for one that is left out
     last: FilterState
 
 
 def is_over(opening: Sequence[EarlyReport]) -> bool:
-    return (
-        sum(early.accepted for early in opening) > tuning.REPORTS_THAT_OUTVOTE
-        or len(opening) >= tuning.EARLY_REPORTS
-    )
+    accepted = sum(early.accepted for early in opening)
+    return accepted > tuning.REPORTS_THAT_OUTVOTE or len(opening) >= tuning.EARLY_REPORTS
 
 
 def bad_early_report(opening: Sequence[EarlyReport], gate: Gate) -> Outvoted | None:

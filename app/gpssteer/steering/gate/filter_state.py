@@ -27,13 +27,10 @@ PackedEstimate = Annotated[
 
 
 class Gate(NamedTuple):
-    """The width of the gate. A report is outside if its innovation exceeds both `sigmas` and the floor.
-
-    The floor for a rate is `floor_ns` per day.
-    """
+    """The width of the gate. A report is outside if its innovation exceeds both `sigmas` and the floor."""
 
     sigmas: float
-    floor_ns: float = 0.0
+    floor_ns: float = 0.0  # the floor for a rate is this many ns per day
     wide_at_first: bool = True
 
 
@@ -53,7 +50,6 @@ class FilterState:
 
     @property
     def estimate(self) -> Estimate:
-        """The estimate at the newest report."""
         return self.since_daily or self.daily
 
     def after(self, report: Report, step_variances: tuple[float, float] | None = None) -> "FilterState":
@@ -76,9 +72,8 @@ class FilterState:
             estimate = self.daily.updated(point, self.bank.report_variances(point))
             return FilterState(self.bank, self.daily, self.point, rate_offsets, link, estimate)
         bank, numbers = self.bank.after(days, point, step_variances)
-        return FilterState(
-            bank, Estimate.of(report.epoch, numbers), point, rate_offsets, link and link.new_day()
-        )
+        daily = Estimate.of(report.epoch, numbers)
+        return FilterState(bank, daily, point, rate_offsets, link and link.new_day())
 
     def forgetting_the_rate(self) -> "FilterState":
         return replace(self, rate_offsets=0)
@@ -97,33 +92,26 @@ class FilterState:
             a0_variance = max(a0_variance, self.link.scatter_ns2)
             a1_variance = max(a1_variance, self.link.a1_scatter)
         widening = tuning.EARLY_WIDENING_NS**2 / self.bank.reports**3 if wide_at_first else 0.0
-        return (
-            math.sqrt(expected.sigma_ns**2 + a0_variance + widening),
-            math.sqrt(expected.sigma_ns_per_day**2 + a1_variance + widening),
-        )
+        sigma_ns = math.sqrt(expected.sigma_ns**2 + a0_variance + widening)
+        return sigma_ns, math.sqrt(expected.sigma_ns_per_day**2 + a1_variance + widening)
 
     def objection(
         self, report: Report, gate: Gate, step_variances: tuple[float, float] = (0, 0)
     ) -> str | None:
-        """Return why the report is outside the gate, or None if it is inside.
-
-        It must fit the day's start as well as the newest report, or a fault could creep in hour by hour.
-        """
+        """Return why the report is outside the gate, or None if it is inside."""
+        # It must fit the day's start as well as the newest report, or a fault could creep in hour by hour.
         for estimate in filter(None, (self.daily, self.since_daily)):
             innovations = _innovations(estimate, report)
             if max(map(abs, innovations)) <= gate.floor_ns:
                 continue
             sigmas = self._sigmas(estimate.predict(report.epoch), report, gate.wide_at_first)
-            for (name, unit), innovation, sigma, step in zip(
-                _QUANTITIES, innovations, sigmas, step_variances, strict=True
-            ):
+            quantities = zip(_QUANTITIES, innovations, sigmas, step_variances, strict=True)
+            for (name, unit), innovation, sigma, step in quantities:
                 allowed = max(gate.sigmas * math.sqrt(sigma**2 + step), gate.floor_ns)
                 if abs(innovation) > allowed:
                     side = "above" if innovation > 0 else "below"
-                    return (
-                        f"Its {name} is {abs(innovation):,.1f} {unit} {side} "
-                        f"the prediction, and the gate allows {allowed:,.1f} {unit}"
-                    )
+                    distance = f"{abs(innovation):,.1f} {unit} {side} the prediction"
+                    return f"Its {name} is {distance}, and the gate allows {allowed:,.1f} {unit}"
         return None
 
 

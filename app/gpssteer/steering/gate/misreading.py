@@ -55,11 +55,8 @@ class Misreading:
         return _FACTORS[self.factor]
 
     def continued_by(self, offered: Offered) -> "Misreading | None":
-        """Return the run with this report added, if the report fits better with the factor than without.
-
-        It is compared with the corrected run, because in a long run the gate grows wide enough to admit a
-        wrong sign.
-        """
+        """Return the run with this report added, if the report fits better with the factor than without."""
+        # Compare with the corrected run, since in a long run the gate grows wide enough for a wrong sign.
         reread = offered.reread(self.factor)
         better = abs(self.corrected.misses(reread)[0]) < abs(self.corrected.misses(offered.report)[0])
         if better and _fits(self.corrected, offered, self.factor, tuning.CONTINUED_FIT_SIGMAS):
@@ -94,11 +91,9 @@ def mirrored_rate(belief: FilterState, offered: Offered) -> str | None:
         return None
     (innovation_ns, innovation_ns_per_day), sigmas = belief.misses(report), belief.miss_sigmas(report)
     mirrored_innovation = innovation_ns_per_day - 2 * (report.a1_ns_per_day + offered.removed_ns_per_day)
-    fits = (
-        abs(innovation_ns) <= tuning.CLOSE_FIT_SIGMAS * sigmas[0]
-        and abs(mirrored_innovation) <= tuning.CLOSE_FIT_SIGMAS * sigmas[1]
-    )
-    return _RATE_MIRRORED if fits else None
+    offset_fits = abs(innovation_ns) <= tuning.CLOSE_FIT_SIGMAS * sigmas[0]
+    mirror_fits = abs(mirrored_innovation) <= tuning.CLOSE_FIT_SIGMAS * sigmas[1]
+    return _RATE_MIRRORED if offset_fits and mirror_fits else None
 
 
 def _fits(state: FilterState, offered: Offered, factor: float, sigmas: float) -> bool:

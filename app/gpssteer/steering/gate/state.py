@@ -41,9 +41,7 @@ class TrackerState:
     """The whole state of a tracker that has no report pending."""
 
     belief: FilterState | None = None
-    opening: (
-        tuple[EarlyReport, ...] | None
-    ) = ()  # the first reports; None once later ones have confirmed them
+    opening: tuple[EarlyReport, ...] | None = ()  # the first reports; None once later ones confirm them
     misses: tuple[Innovation, ...] = ()  # the last two large innovations in a row
     misreading: Misreading | None = None
     unproven: Innovation | None = None  # a large innovation while only a few reports support the filter state

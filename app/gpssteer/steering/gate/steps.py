@@ -17,9 +17,8 @@ _LARGEST_RATE_STEP_NS_PER_DAY = 1e6
 
 def long_enough(run: Sequence[Report]) -> bool:
     """Return whether the run has the count and the span of a step. A bad hour can give any count."""
-    return (
-        len(run) >= tuning.REPORTS_IN_A_STEP and days_between(run[0].epoch, run[-1].epoch) >= DAYS_IN_A_STEP
-    )
+    enough = len(run) >= tuning.REPORTS_IN_A_STEP
+    return enough and days_between(run[0].epoch, run[-1].epoch) >= DAYS_IN_A_STEP
 
 
 def as_a_step(before: FilterState, run: Sequence[Report], gate: Gate) -> list[FilterState] | None:

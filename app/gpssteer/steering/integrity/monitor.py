@@ -1,4 +1,4 @@
-"""The integrity monitor, which runs these solutions beside the estimate and tracks outvoted sources.
+"""The integrity monitor, which runs these solutions beside the estimate and votes on the sources.
 
     one source's offsets alone                                    free of a1, and of every other source
     the offsets that came to the gate, with the steering left in  free of a1, and of the ledger
@@ -6,6 +6,7 @@
 An announced step needs no filter: the solution without it is the estimate less the step.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import NamedTuple
@@ -18,13 +19,13 @@ from gpssteer.steering.gate.filter_state import Gate
 from gpssteer.steering.gate.tracker import Leeway, Tracker
 from gpssteer.steering.integrity.single_source import SourceChecks
 from gpssteer.steering.integrity.solutions import NoiseAndGate, Separation, Solution, WithoutLedger
-from gpssteer.steering.integrity.vote import Outvoted, after_a_vote
 from gpssteer.steering.known_steps.sizing import PrecedingSteps
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.timekeeping.instants import days_between
 
+Outvoted = Mapping[str, str]  # by source, the reason, as a clause that follows the source's name
 _NO_REPORTS = SourceChecks()
 
 
@@ -41,9 +42,8 @@ class Arrival(NamedTuple):
     @classmethod
     def less_ledger(cls, source: str, report: Report, ledger: Ledger, *, vouched: bool) -> "Arrival":
         steered = ledger.added_before(report.epoch)
-        return cls(
-            source, report, vouched, steered, subtracted(report, *steered), PrecedingSteps(report.epoch, {})
-        )
+        unsteered = subtracted(report, *steered)
+        return cls(source, report, vouched, steered, unsteered, PrecedingSteps(report.epoch, {}))
 
     def leeway_for(self, solution: Solution | None) -> Leeway | None:
         """Return how much wider a solution's gate must be, for known steps or an operator's acceptance."""
@@ -94,13 +94,11 @@ class Monitor(NamedTuple):
         return self._replace(outvoted=after_a_vote(self.outvoted, steering, biases, self.sources))
 
     def handover(self, before: str | None, source: str, estimate: Estimate | None) -> Leeway | None:
-        """Return how much wider the gate must be when `source` takes over from an outvoted one, `before`.
-
-        The estimate has followed the outvoted source, so it has the same error.
-        """
+        """Return how much wider the gate must be when `source` takes over from an outvoted one, `before`."""
         solution = self.of(source).solution
         if before == source or before not in self.outvoted or not (solution and estimate):
             return None
+        # The estimate has followed the outvoted source, so it has the same error.
         apart, k = Separation.of(solution.estimate, estimate).less_estimate, tuning.HANDOVER_SEPARATIONS
         return Leeway((bounded((k * apart.offset_ns) ** 2), bounded((k * apart.rate_ns_per_day) ** 2)))
 
@@ -124,9 +122,8 @@ class Monitor(NamedTuple):
 
     def doubts(self, estimate: Estimate, steering: str, biases: Mapping[str, Bias]) -> Iterator[Doubt]:
         # One wild report is an outlier. With one from each of two sources, the estimate may be wrong.
-        newer = [
-            it for it in self._source_solutions(steering, estimate.epoch) if it.reported_at > estimate.epoch
-        ]
+        solutions = self._source_solutions(steering, estimate.epoch)
+        newer = [it for it in solutions if it.reported_at > estimate.epoch]
         if len(outliers := [it.outlier for it in newer if it.outlier]) > 1:
             epoch, offset_ns = max(outliers)
             yield Doubt("contrary reports", epoch, offset_ns - estimate.line_at(epoch)[0])
@@ -143,3 +140,50 @@ def _is_misread(free: Report, tracker: Tracker) -> bool:
 def _is_ready(solution: Solution, newest: datetime) -> bool:
     alive = days_between(solution.reported_at, newest) <= tuning.SOLUTION_SILENT_AFTER_DAYS
     return alive and solution.reports >= tuning.SOLUTION_LEAST_REPORTS
+
+
+def after_a_vote(
+    outvoted: Outvoted, steering: str, biases: Mapping[str, Bias], sources: Mapping[str, SourceChecks]
+) -> Outvoted:
+    """Return the sources that are outvoted now. A source stays outvoted until it agrees again."""
+    disagreeing = {name: bias for name, bias in biases.items() if bias.disagrees}
+    kept = {name: why for name, why in outvoted.items() if name in disagreeing}
+    if steering in outvoted and disagreeing.keys() - kept.keys():
+        return kept | {steering: outvoted[steering]}
+    for backup in [name for name in disagreeing if name not in kept]:
+        if verdict := _loser(steering, backup, biases, sources):
+            kept[verdict[0]] = verdict[1]
+    return kept
+
+
+def _loser(
+    steering: str, backup: str, biases: Mapping[str, Bias], sources: Mapping[str, SourceChecks]
+) -> tuple[str, str] | None:
+    """Return which of the steering source and this backup is wrong, and why, or None if nothing shows it."""
+    bias = biases[backup]
+    since = bias.missing_since or bias.epoch
+    for name, third in biases.items():
+        recent = third.compared_at and bias.missed_at and third.compared_at >= since
+        if name != backup and recent and third.comparisons >= tuning.COMPARISONS_THAT_SETTLE:
+            near_ns = tuning.AGREEING_SHARE * abs(bias.apart_ns)
+            if abs(third.apart_ns) < near_ns:
+                return backup, f"differs from both {steering} and {name}"
+            if abs(third.apart_ns - bias.apart_ns) < near_ns:
+                return steering, f"differs from both {backup} and {name}"
+    of_steering, of_backup = (_evidence(sources.get(name, _NO_REPORTS), since) for name in (steering, backup))
+    for why in of_steering:
+        if of_steering[why] != of_backup[why]:
+            return (steering if of_steering[why] else backup), why
+    return None if bias.distrusted else (steering, f"has left the prediction, which {backup} has not")
+
+
+def _evidence(source: SourceChecks, disagreed_at: datetime) -> dict[str, bool]:
+    """Return whether each reason to blame this source holds, the strongest first."""
+    jumped_at, a1_since = source.solution and source.solution.jumped_at, source.a1_wrong_since
+    jump_days = days_between(disagreed_at, jumped_at) if jumped_at else math.inf
+    a1_days = days_between(a1_since, disagreed_at) if a1_since else math.inf
+    return {
+        "is stuck": source.stuck_since is not None,
+        "jumped, and the other did not": -tuning.JUMP_LEADS_DAYS < jump_days <= tuning.JUMP_EXPLAINS_DAYS,
+        "contradicts its own a1": a1_days <= tuning.A1_EXPLAINS_DAYS,
+    }

@@ -38,9 +38,8 @@ class Onsets:
         """Add an onset at `since`, and predict over `days` in which the ledger added this phase and rate."""
         errors = _with_new_onset(transition.dot(self.errors.reshape(STATES, -1)).reshape(self.errors.shape))
         errors[OFFSET : RATE + 1, : _RIVALS.start] -= entered[:, None, None]
-        errors[OFFSET : DRIFT + 1, _RIVALS, -1] = np.array(
-            [[1, days / 2, days**2 / 2], [0, 1, days], [0, 0, 1]]
-        )
+        unit_steps = np.array([[1, days / 2, days**2 / 2], [0, 1, days], [0, 0, 1]])
+        errors[OFFSET : DRIFT + 1, _RIVALS, -1] = unit_steps
         matches, strengths, totals = map(_with_new_onset, (self.matches, self.strengths, self.totals))
         return Onsets((*self.epochs, since), errors, matches, strengths, totals)
 
@@ -53,24 +52,18 @@ class Onsets:
         over_bank: float,
         drifting: tuple[float, float, Array] | None = None,
     ) -> "Onsets":
-        """Add one measurement, whose innovation is `miss`.
-
-        `drifting` is the innovation, variance and gain of the filter that lets the drift wander.
-        """
+        """Add one measurement, whose innovation is `miss`."""
         innovations, variances = np.full((_CAUSES, 1), miss), np.full((_CAUSES, 1), variance)
         gains = gain.repeat(_CAUSES).reshape(STATES, _CAUSES, 1)
-        if drifting:
+        if drifting:  # the innovation, variance and gain of the filter that lets the drift wander
             cause = _MISSING_IF_DRIFTING
             innovations[cause], variances[cause], gains[:, cause, 0] = drifting
         signatures = self.errors[state]
         weighted = signatures / variances
-        return Onsets(
-            self.epochs,
-            self.errors - gains * signatures,
-            self.matches + weighted * innovations,
-            self.strengths + weighted * signatures,
-            self.totals + np.array([[miss**2 / variance], [1], [over_bank]]),
-        )
+        errors = self.errors - gains * signatures
+        matches, strengths = self.matches + weighted * innovations, self.strengths + weighted * signatures
+        totals = self.totals + np.array([[miss**2 / variance], [1], [over_bank]])
+        return Onsets(self.epochs, errors, matches, strengths, totals)
 
     def for_missing(self, share: float, *, drifting: bool = False) -> Array:
         """Return, for each onset, the log-likelihood ratio that this share of the steering is missing."""

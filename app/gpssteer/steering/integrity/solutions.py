@@ -10,30 +10,23 @@ from datetime import datetime
 from typing import NamedTuple
 
 from gpssteer.steering import tuning
+from gpssteer.steering.estimator import estimate as layout
 from gpssteer.steering.estimator.bank import Bank
 from gpssteer.steering.estimator.clock_model import OFFSET, STATES, Array, flat_motion
-from gpssteer.steering.estimator.estimate import (
-    COVARIANCE,
-    MEAN,
-    NOISE,
-    OFFSET_VARIANCE,
-    RATE_VARIANCE,
-    Estimate,
-    update,
-)
+from gpssteer.steering.estimator.estimate import Estimate, update
 from gpssteer.steering.gate.filter_state import FilterState, Gate, PackedEstimate
 from gpssteer.steering.gate.state import Leeway
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 
-_WALK = NOISE.start + 1
+_WALK = layout.NOISE.start + 1
 
 
 class NoiseAndGate(NamedTuple):
-    """The noise levels that the filter bank has learnt, and the gate's settings."""
-
-    noises: list[float]  # the clock's four noises, in the order of an Estimate
+    noises: list[
+        float
+    ]  # the clock's four noises as the filter bank has learnt them, ordered as in an Estimate
     report_ns2: float  # the variance of a report's a0
     gate: Gate
 
@@ -42,7 +35,7 @@ class NoiseAndGate(NamedTuple):
         state = state or FilterState.first(report)
         scatter_ns2 = state.link.scatter_ns2 if state.link else 0.0
         report_ns2 = max(state.bank.report_variances(report)[0], scatter_ns2)
-        return cls(state.daily.numbers[NOISE].tolist(), report_ns2, gate)
+        return cls(state.daily.numbers[layout.NOISE].tolist(), report_ns2, gate)
 
 
 class Point(NamedTuple):
@@ -78,10 +71,7 @@ class Solution(NamedTuple):
     def after(
         self, report: Report, bank: NoiseAndGate, leeway: Leeway | None = None, more_walk: float = 0.0
     ) -> "Solution":
-        """Return the solution after this report, with `more_walk` (ns²/day³) added to the random walk.
-
-        One outlier is skipped. After two in a row, the solution restarts on the line through them.
-        """
+        """Return the solution after this report, with `more_walk` (ns²/day³) added to the random walk."""
         point, days = Point(report.epoch, report.a0_ns), days_between(self.estimate.epoch, report.epoch)
         # A wrong input can be smoother than the truth, and so make the bank too sure.
         white_ns2, walk, *others = bank.noises
@@ -89,10 +79,10 @@ class Solution(NamedTuple):
         noises = [white_ns2, walk + more_walk, *others]
         numbers = _predicted(self.estimate, point.epoch, noises)
         if leeway:
-            numbers[OFFSET_VARIANCE] += leeway.variances[0]
-            numbers[RATE_VARIANCE] += leeway.variances[1]
+            numbers[layout.OFFSET_VARIANCE] += leeway.variances[0]
+            numbers[layout.RATE_VARIANCE] += leeway.variances[1]
         innovation_ns = point.offset_ns - numbers.item(OFFSET)
-        variance = abs(numbers.item(OFFSET_VARIANCE)) + bank.report_ns2
+        variance = abs(numbers.item(layout.OFFSET_VARIANCE)) + bank.report_ns2
         step_point, tail_sigmas = None, self.tail_sigmas
         if abs(innovation_ns) <= max(bank.gate.sigmas * math.sqrt(variance), bank.gate.floor_ns):
             excess_ns2 = min(innovation_ns**2, tuning.NOISE_CLIP_SIGMAS2 * variance) - variance
@@ -102,16 +92,16 @@ class Solution(NamedTuple):
             tail_sigmas = max(tuning.BOUND_SIGMAS, min(tail_sigmas, tuning.TAIL_MOST_SIGMAS))
         elif leeway and leeway.unsized and (self.outlier is None or self.contradicted):
             # An announced or accepted step is taken as one of phase, unless the last report was one too.
-            numbers[OFFSET_VARIANCE] += _reset_variance(innovation_ns)
+            numbers[layout.OFFSET_VARIANCE] += _reset_variance(innovation_ns)
             step_point = point
-        elif self.outlier is None:
+        elif self.outlier is None:  # one outlier is skipped
             jumped_at = point.epoch if days <= tuning.JUMP_LONGEST_GAP_DAYS else None
             return self._replace(outlier=point, jumped_at=jumped_at)
-        else:
+        else:  # after two in a row, the solution restarts on the line through them
             numbers = _predicted(self.estimate, self.outlier.epoch, noises)
             wide = _reset_variance(abs(innovation_ns) + abs(self.outlier.offset_ns - numbers.item(OFFSET)))
-            numbers[OFFSET_VARIANCE] += wide
-            numbers[RATE_VARIANCE] += wide
+            numbers[layout.OFFSET_VARIANCE] += wide
+            numbers[layout.RATE_VARIANCE] += wide
             numbers = _predicted(_updated(numbers, self.outlier, bank), point.epoch, noises)
         learnt_ns2 = white_ns2 if self.reports >= tuning.EARLY_REPORTS else 0.0
         # Steering within the limit matters little a day ahead. More than that must be expected to go on.
@@ -122,18 +112,19 @@ class Solution(NamedTuple):
 
 def _predicted(estimate: Estimate, at: datetime, noises: list[float]) -> Array:
     numbers = estimate.numbers.copy()
-    numbers[NOISE] = noises
-    numbers[: COVARIANCE.stop] = flat_motion(days_between(estimate.epoch, at)).dot(numbers[: NOISE.stop])
+    numbers[layout.NOISE] = noises
+    motion = flat_motion(days_between(estimate.epoch, at))
+    numbers[: layout.COVARIANCE.stop] = motion.dot(numbers[: layout.NOISE.stop])
     return numbers
 
 
 def _updated(numbers: Array, point: Point, bank: NoiseAndGate) -> Estimate:
-    variance = abs(numbers.item(OFFSET_VARIANCE)) + bank.report_ns2
+    variance = abs(numbers.item(layout.OFFSET_VARIANCE)) + bank.report_ns2
     if variance > 1e6 * bank.report_ns2:  # the faster form below would lose the result to rounding
         update(numbers, OFFSET, point.offset_ns, bank.report_ns2)
     else:
         # The mean lies just before the covariance's rows, so one outer product updates them all.
-        moments = numbers[: COVARIANCE.stop].reshape(STATES + 1, STATES)
+        moments = numbers[: layout.COVARIANCE.stop].reshape(STATES + 1, STATES)
         shares = moments[:, OFFSET, None] / variance
         shares[0, 0] = (numbers.item(OFFSET) - point.offset_ns) / variance
         moments -= shares.dot(moments[1:2])
@@ -164,19 +155,16 @@ class WithoutLedger(NamedTuple):
         return Estimate(estimate.epoch, numbers)
 
     def after_an_admitted_report(self) -> "WithoutLedger":
-        over = self.admitted_reports + 1 >= tuning.REPORTS_THAT_SHOW_AN_ENTRY
-        return self._replace(
-            jump_walk=0.0 if over else self.jump_walk, admitted_reports=self.admitted_reports + 1
-        )
+        admitted = self.admitted_reports + 1
+        over = admitted >= tuning.REPORTS_THAT_SHOW_AN_ENTRY
+        return self._replace(jump_walk=0.0 if over else self.jump_walk, admitted_reports=admitted)
 
     def after(
         self, report: Report, steered_ns_per_day: float, bank: NoiseAndGate, leeway: Leeway | None
     ) -> "WithoutLedger":
-        """Return the solution after a report of the steered clock.
-
-        The ledger only sets the noise. A wrong ledger cannot make that less than the reports require.
-        """
+        """Return the solution after a report of the steered clock."""
         before, days = self.solution.estimate, days_between(self.solution.reported_at, report.epoch)
+        # The ledger only sets the noise. A wrong ledger cannot make that less than the reports require.
         most = max(tuning.STEERING_LARGEST_WALK, tuning.STEERING_WALK_CLIP * self.steering_walk)
         entered = min((steered_ns_per_day - self.steered_ns_per_day) ** 2 / days, most)
         least = tuning.STEERING_WALK_PER_WHITE * bank.noises[0] / max(days, 1.0) ** 2
@@ -189,13 +177,9 @@ class WithoutLedger(NamedTuple):
         noise = (tuning.CLOSE_FIT_SIGMAS * before.sigma_ns_per_day) ** 2 / days
         jump = 0.0 if explained else max(rate_change - noise, 0.0)
         sample = max(entered, min(rate_change, most))
-        return WithoutLedger(
-            solution,
-            steered_ns_per_day,
-            self.steering_walk + (sample - self.steering_walk) / tuning.STEERING_MEMORY_REPORTS,
-            max(jump, self.jump_walk),
-            0 if jump else self.admitted_reports,
-        )
+        steering_walk = self.steering_walk + (sample - self.steering_walk) / tuning.STEERING_MEMORY_REPORTS
+        admitted = 0 if jump else self.admitted_reports
+        return WithoutLedger(solution, steered_ns_per_day, steering_walk, max(jump, self.jump_walk), admitted)
 
 
 @dataclass(frozen=True, slots=True)
@@ -209,7 +193,7 @@ class Separation:
     def of(cls, solution: Estimate, estimate: Estimate, *, steered: bool = False) -> "Separation":
         at = max(solution.epoch, estimate.epoch)
         numbers = solution.predict(at).numbers.copy()
-        numbers[MEAN] -= estimate.predict(at).numbers[MEAN]
+        numbers[layout.MEAN] -= estimate.predict(at).numbers[layout.MEAN]
         return cls(Estimate.of(at, numbers), steered)
 
     def bound_ns(self, ledger: Ledger, at: datetime) -> float:

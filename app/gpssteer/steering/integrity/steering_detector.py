@@ -50,9 +50,7 @@ class UnseenSteering:
 
 @dataclass(frozen=True, slots=True)
 class DailyState:
-    """The filter bank's estimate and the ledger's totals, after a daily report."""
-
-    estimate: PackedEstimate
+    estimate: PackedEstimate  # the filter bank's, after a daily report
     report_variances: tuple[float, float]
     steered: tuple[float, float]  # the ledger's phase and rate
 
@@ -81,9 +79,7 @@ class SteeringDetector:
     def after(self, point: Report, day: DailyState) -> "SteeringDetector":
         """Return the detector after one more day. `point` is that day's reports, reduced to one."""
         if not (self.filter or self.unseen or any(day.steered) or any(self.last.steered)):
-            return SteeringDetector(
-                day, self.days + 1, mimicked=self.mimicked
-            )  # fast, for a long unsteered record
+            return SteeringDetector(day, self.days + 1, mimicked=self.mimicked)  # a fast path: no steering
         last, aged, entered = self.last, self.restarted(day), _entered(self.last, day)
         if self.filter is None and entered is None:
             return aged
@@ -209,16 +205,10 @@ def _likeliest_fault(onsets: Onsets) -> _Hypothesis:
     ratio, since, rivals = ratios.item(fault, onset), onsets.epochs[onset], onsets.for_a_rival()
     name, share = list(_MISSING_SHARES.items())[fault]
     reach = bisect_left(onsets.epochs, since - timedelta(tuning.RIVAL_REACH_DAYS))
-    return _Hypothesis(
-        name,
-        since,
-        ratio,
-        ratio + onsets.over_bank(onset),
-        ratio - float(rivals[reach:].max()),
-        onsets.for_missing(share, drifting=True).item(onset),
-        onsets.misfit(onset, ratio),
-        np.maximum(ratios.max(axis=0), rivals),
-    )
+    over_bank, over_rival = ratio + onsets.over_bank(onset), ratio - float(rivals[reach:].max())
+    if_drifting, misfit = onsets.for_missing(share, drifting=True).item(onset), onsets.misfit(onset, ratio)
+    scores = np.maximum(ratios.max(axis=0), rivals)
+    return _Hypothesis(name, since, ratio, over_bank, over_rival, if_drifting, misfit, scores)
 
 
 def _rubidium_noise(noises: Array, entered_ns_per_day: float, reports: int) -> Array:
@@ -270,10 +260,8 @@ def _is_bank_quieter(day: DailyState, own: _Filter) -> bool:
 
 
 def _toward_bank_noise(own: _Filter, day: DailyState, pace: float) -> _Filter:
-    """Return the filter with its noise moved this share of the way to the bank's."""
     numbers = own.numbers.copy()
     numbers[NOISE] += pace * (day.estimate.numbers[NOISE] - numbers[NOISE])
-    a0, a1 = (
-        old + pace * (new - old) for old, new in zip(own.report_variances, day.report_variances, strict=True)
-    )
+    pairs = zip(own.report_variances, day.report_variances, strict=True)
+    a0, a1 = (old + pace * (new - old) for old, new in pairs)
     return _Filter(numbers, (a0, a1), own.onsets, own.drifting, own.peak)

@@ -32,7 +32,6 @@ Steps = Mapping[int, KnownStep]  # by id
 
 
 def total(steps: Iterable[KnownStep], at: datetime) -> tuple[float, float]:
-    """Return the summed phase (ns) and rate (ns/day) of these steps at this time."""
     phase_ns = rate_ns_per_day = 0.0
     for step in steps:
         more_ns, more_ns_per_day = step.carried_to(at)

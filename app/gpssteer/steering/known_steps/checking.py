@@ -59,14 +59,12 @@ class StepChecks:
 
         def is_open(key: int, step: KnownStep) -> bool:
             worse_ns = abs(innovation_ns + step.carried_to(epoch)[0]) - abs(innovation_ns)
-            shown = (
-                key in passed and key not in self.factors and worse_ns > tuning.CLOSE_FIT_SIGMAS * sigma_ns
-            )
+            applied = key in passed and key not in self.factors
+            shown = applied and worse_ns > tuning.CLOSE_FIT_SIGMAS * sigma_ns
             return not shown and days_between(step.epoch, epoch) < tuning.STEP_IN_THE_BOUND_DAYS
 
-        return StepChecks(
-            self.factors, {k: it for k, it in {**fresh, **self.unproven}.items() if is_open(k, it)}
-        )
+        unproven = {key: step for key, step in {**fresh, **self.unproven}.items() if is_open(key, step)}
+        return StepChecks(self.factors, unproven)
 
     def doubts(self) -> Iterator[Doubt]:
         for key, step in self.unproven.items():
@@ -83,8 +81,6 @@ class StepProbe(NamedTuple):
 
 
 class StepState(NamedTuple):
-    """What the forward pass has learnt about the known steps."""
-
     sizes: StepSizes
     announced: StepChecks
     open_from: datetime | None  # steps from this time on have no accepted report after them
@@ -97,15 +93,11 @@ class StepState(NamedTuple):
     def checked_by(
         self, probe: StepProbe, steps: Steps, *, in_use: bool
     ) -> tuple["StepState", PrecedingSteps]:
-        """Return the new state, and the steps that precede the report.
-
-        If the source is in use and its report is outside the gate, a step may be found absent or reversed.
-        """
+        """Return the new state, and the steps that precede the report."""
 
         def steps_under(factors: Mapping[int, int]) -> PrecedingSteps:
-            return preceding_steps(
-                probe.source, probe.report.epoch, as_found(steps, factors), lambda it: self._test(probe, it)
-            )
+            found = as_found(steps, factors)
+            return preceding_steps(probe.source, probe.report.epoch, found, lambda it: self._test(probe, it))
 
         passed, open_from, tracker = steps_under(self.announced.factors), self.open_from, probe.tracker
         sizing = self.sizes.unsized(passed) or self.sizes.on_trial(passed)
@@ -113,10 +105,10 @@ class StepState(NamedTuple):
             return self, passed
         if tracker.admits(self._corrected(probe, passed), leeway=passed.leeway(open_from)):
             return self, passed
+        # The report is from the source in use and is outside the gate, so a step may be absent or reversed.
+        given = {key: steps[key] for key in passed.steps}
         announced = self.announced.reinterpreted(
-            {key: steps[key] for key in passed.steps},
-            open_from,
-            lambda it: self._test(probe, steps_under(it)),
+            given, open_from, lambda it: self._test(probe, steps_under(it))
         )
         return self._replace(announced=announced), steps_under(announced.factors)
 

@@ -14,29 +14,22 @@ from gpssteer.timekeeping.instants import days_between
 
 @dataclass(frozen=True, slots=True)
 class PrecedingSteps:
-    """The known steps that precede one report."""
-
-    epoch: datetime
+    epoch: datetime  # of the report that these steps precede
     steps: Steps
     held_back: bool = False  # a step at exactly the report's epoch is taken to come after it
 
     def total(self, sizes_ns: Mapping[int, float]) -> tuple[float, float]:
-        """Return the steps' phase (ns) and rate (ns/day), with the measured sizes of a source's steps.
-
-        An unsized step of the offset itself is left out, because the gate follows it.
-        """
+        """Return the steps' phase (ns) and rate (ns/day), with the measured sizes of a source's steps."""
         if not self.steps:
             return 0.0, 0.0
+        # An unsized step of the offset itself is left out, because the gate follows it.
         phase_ns, rate_ns_per_day = total(self.steps.values(), self.epoch)
         learnt_ns = sum(sizes_ns.get(key, 0.0) for key, step in self.steps.items() if step.source)
         return phase_ns + learnt_ns, rate_ns_per_day
 
     def awaiting_a_size(self, sizes_ns: Mapping[int, float], *, of_source: bool) -> list[int]:
-        return [
-            key
-            for key, step in self.steps.items()
-            if not step.sized and bool(step.source) == of_source and key not in sizes_ns
-        ]
+        unsized = (key for key, step in self.steps.items() if not step.sized and key not in sizes_ns)
+        return [key for key in unsized if bool(self.steps[key].source) == of_source]
 
     def belied(self, open_from: datetime | None, free: Report, fits: Callable[[Report], bool]) -> int | None:
         """Return the id of an unconfirmed step, if the report would fit without it or with its opposite."""
@@ -72,9 +65,8 @@ def preceding_steps(
     after = PrecedingSteps(epoch, own)
     if not tied:
         return after
-    before = PrecedingSteps(
-        epoch, {key: step for key, step in own.items() if step.epoch < epoch}, held_back=True
-    )
+    earlier = {key: step for key, step in own.items() if step.epoch < epoch}
+    before = PrecedingSteps(epoch, earlier, held_back=True)
     innovation_before_ns, admitted_before = fits(before)
     if all(step.sized for step in tied):
         return before if abs(innovation_before_ns) <= abs(fits(after)[0]) else after
@@ -102,12 +94,10 @@ class StepSizes:
         return replace(self, tries={key: it for key, it in self.tries.items() if key not in passed.steps})
 
     def from_source(self, passed: PrecedingSteps, miss_ns: float | None) -> "StepSizes":
-        """Add a report's whole innovation, `miss_ns`, to its source's step. It is None with no prediction.
-
-        The report may be an outlier, or from just before the real step, so the size stays unconfirmed.
-        """
+        """Add a report's whole innovation, `miss_ns`, to its source's step. It is None with no prediction."""
         keys, sizes = self.unsized(passed) or self.on_trial(passed), self.borne_out(passed)
         count = self.tries.get(keys[0], 0) + 1
+        # The report may be an outlier, or from just before the real step, so the size stays unconfirmed.
         if miss_ns is not None and count < tuning.STEP_SIZING_TRIES:
             sizes = replace(sizes, tries={**sizes.tries, **dict.fromkeys(keys, count)})
         return sizes._adding(keys, miss_ns or 0.0)

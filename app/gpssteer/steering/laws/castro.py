@@ -24,10 +24,8 @@ def _demand(view: View, policy: LawPolicy) -> Demand:
     if coast_days > 0:
         starts_at = view.now + coast_days * DAY
         ends_at = starts_at + span_days * DAY
-        reason = (
-            f"{seen}, so coast: the parabola starts on {starts_at:%Y-%m-%d} and ends on {ends_at:%Y-%m-%d}"
-        )
-        return Demand(NO_STEER, reason, starts_at, ends_at)
+        plan = f"the parabola starts on {starts_at:%Y-%m-%d} and ends on {ends_at:%Y-%m-%d}"
+        return Demand(NO_STEER, f"{seen}, so coast: {plan}", starts_at, ends_at)
     # This is rate²/(2·offset), but a drift must not carry the rate past zero before the next steer.
     landing_days = max(2 * days_to_zero, days)
     ends_at = view.now + landing_days * DAY

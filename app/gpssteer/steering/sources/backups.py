@@ -54,18 +54,13 @@ class Backups:
         return None if any(heard.accepted for heard in recent) else "quarantine"
 
     def _not_silent(self, sources: tuple[str, ...], epoch: datetime) -> list[_Heard]:
-        return [
-            heard
-            for name in sources
-            if (heard := self.heard.get(name)) and days_between(heard.reading.epoch, epoch) < heard.wait_days
-        ]
+        heard = filter(None, map(self.heard.get, sources))
+        return [it for it in heard if days_between(it.reading.epoch, epoch) < it.wait_days]
 
     def running_alone(self, source: str, epoch: datetime, miss_ns: float, gate: Gate) -> "Backups":
-        """Record that a backup reports while the better sources are silent.
-
-        If only its last comparison disagreed, this report's innovation, `miss_ns`, serves as the next one.
-        """
+        """Record that a backup reports while the better sources are silent."""
         bias = self.biases[source]
+        # If only its last comparison disagreed, this report's innovation, `miss_ns`, serves as the next one.
         if bias.misses == 1:
             again = abs(miss_ns - bias.last_miss_ns) < abs(miss_ns)
             difference_ns = bias.usual_ns + (bias.last_miss_ns if again else 0.0)

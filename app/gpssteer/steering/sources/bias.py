@@ -69,15 +69,8 @@ class Bias:
             if not against_accepted:
                 return agreed
             return agreed._averaged(epoch, apart_ns, None if self.misses else self.apart_ns)
-        since = self.missing_since or epoch
-        outside = replace(
-            compared,
-            misses=self.misses + 1,
-            last_miss_ns=apart_ns,
-            missing_since=since,
-            missed_at=epoch,
-            agreements=0,
-        )
+        outside = replace(compared, misses=self.misses + 1, last_miss_ns=apart_ns, agreements=0)
+        outside = replace(outside, missing_since=self.missing_since or epoch, missed_at=epoch)
         if outside.disagrees:  # the recent change of the bias may be the start of the fault
             outside = replace(outside, backup_minus_source_ns=self.usual_ns, less_usual_ns=0.0)
         if outside.disagrees and against_accepted and self.comparisons < tuning.COMPARISONS_THAT_SETTLE:

@@ -54,16 +54,10 @@ class Repeats(NamedTuple):
         pace = learning_pace(self.changes, tuning.NOISE_MEMORY_REPORTS)
         sample = min(change, abs(unsteered_change - self.unsteered_change), tuning.CHANGE_CLIP_SIGMAS * sigma)
         kept = 1 - 1 / tuning.NOISE_MEMORY_REPORTS
-        return Repeats(
-            epoch,
-            value,
-            unsteered,
-            unsteered_change,
-            self.changes + 1,
-            self.noise + pace * (sample - self.noise),
-            _common_divisor(change, self.resolution),
-            (1 - (1 - self.share) * kept**self.run) * kept,
-        )
+        share = (1 - (1 - self.share) * kept**self.run) * kept
+        noise = self.noise + pace * (sample - self.noise)
+        resolution = _common_divisor(change, self.resolution)
+        return Repeats(epoch, value, unsteered, unsteered_change, self.changes + 1, noise, resolution, share)
 
 
 def _common_divisor(one: float, other: float) -> float:
