@@ -1,4 +1,4 @@
-"""Advance the composite clock by one epoch. docs/ensemble.md gives the method."""
+"""Advance the composite clock by one epoch, or check an epoch that is sent again. See docs/ensemble.md."""
 
 from dataclasses import dataclass
 
@@ -7,10 +7,11 @@ import numpy as np
 from gpssteer.ensemble import doubt, long_term, models, noise, rate_and_drift
 from gpssteer.ensemble.doubt import LastingJump
 from gpssteer.ensemble.events import Event, Kind
+from gpssteer.ensemble.models import RESOLUTION_NS
 from gpssteer.ensemble.rate_and_drift import Interval
 from gpssteer.ensemble.readings import Readings
 from gpssteer.ensemble.state import Clocks, Floats, Ids, Mask, State
-from gpssteer.ensemble.vote import Vote, vote
+from gpssteer.ensemble.vote import Vote, median, vote
 from gpssteer.steering.settings.ensemble import EnsemblePolicy
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
@@ -71,7 +72,8 @@ def take_epoch(state: State, readings: Readings, policy: EnsemblePolicy) -> Outc
     # Allow for a late reading of one clock, which makes an epoch of its own that lacks the other clocks.
     unbroken = ~new & (gps_s - clocks["last_gps_s"] <= _LATE * (gps_s - state.gps_s))
     epoch_days = (gps_s - state.gps_s) / SECONDS_PER_DAY if state.gps_s >= 0 else 0.0
-    elapsed = _elapsed_intervals(clocks, days)
+    # This is the time since each clock's last reading, in units of its usual interval.
+    elapsed = days / np.where(clocks["intervals"] > 0, clocks["usual_interval_days"], days)
     unknown = _handle_absences(clocks, new, unbroken, elapsed, days, policy)
     stepped = _declared_steps(readings, names, unknown)
 
@@ -80,22 +82,19 @@ def take_epoch(state: State, readings: Readings, policy: EnsemblePolicy) -> Outc
     estimate_ns = values_ns - models.predicted_ns(clocks, days)
     # Over a gap, a rate may wander more than modelled. A short interval has as much jitter as a usual one.
     span_days = models.noise_span_days(clocks, days) * np.maximum(elapsed, 1 / elapsed)
-    result = vote(
-        clocks, estimate_ns, days, span_days, _candidate_groups(clocks, unbroken, new), policy, stepped
-    )
+    groups = _candidate_groups(clocks, unbroken, new)
+    result = vote(clocks, estimate_ns, days, span_days, groups, policy, stepped)
     phase_ns = values_ns - result.composite_minus_reference_ns
     measured_rate = (phase_ns - clocks["phase_ns"]) / days
 
     faulty = result.jumped | result.strayed
-    witnessed = bool(
-        np.count_nonzero(~faulty & (clocks["samples"] > 0) & (clocks["doubt_readings"] == 0)) > 1
-    )
+    witnesses = ~faulty & (clocks["samples"] > 0) & (clocks["doubt_readings"] == 0)
+    witnessed = bool(np.count_nonzero(witnesses) > 1)
     doubt.begin(clocks, faulty & (clocks["samples"] > 0), witnessed)
     phase_jump, outlier, rate_jump = _classify_faults(clocks, result, stepped)
     sound = (clocks["intervals"] > 0) & ~faulty & (clocks["doubt_readings"] == 0)
-    interval = Interval(
-        days, epoch_days, unbroken, sound, measured_rate, result.miss_ns, models.rate_ns_per_day(clocks)
-    )
+    rate_before = models.rate_ns_per_day(clocks)
+    interval = Interval(days, epoch_days, unbroken, sound, measured_rate, result.miss_ns, rate_before)
     restarted = _learn(clocks, result, unknown, rate_jump, stepped, interval, span_days, policy)
     doubt.follow(clocks, gps_s, measured_rate, days, restarted | unknown, policy.clock_jump_sigmas)
     admitted = _update_probation(clocks, phase_jump | outlier, restarted, policy)
@@ -112,13 +111,12 @@ def take_epoch(state: State, readings: Readings, policy: EnsemblePolicy) -> Outc
     rate_and_drift.anchor_drift(state.clocks, epoch_days)
     events = _events(state, "dropout", _mark_dropouts(state.clocks, gps_s))
     events += _events(state, "joined", ids[new]) + _events(state, "returned", ids[returned])
-    events += [
-        Event(names[i], "phase_jump", float(result.miss_ns[i]), None, result.unwitnessed and not stepped[i])
-        for i in np.flatnonzero(phase_jump)
-    ]
+    for i in np.flatnonzero(phase_jump):
+        ambiguous = result.unwitnessed and not stepped[i]
+        events.append(Event(names[i], "phase_jump", float(result.miss_ns[i]), None, ambiguous))
     events += _events(state, "outlier", ids[outlier])
     for i in np.flatnonzero(rate_jump):
-        rate_step = float(measured_rate[i] - interval.rate_before[i])
+        rate_step = float(measured_rate[i] - rate_before[i])
         events.append(Event(names[i], "rate_jump", None, rate_step, result.unwitnessed))
     events += _events(state, "admitted", ids[admitted])
     after = State(state.names, state.clocks, gps_s, epoch_days, change.lag_ns_per_day)
@@ -155,11 +153,6 @@ def _declared_steps(readings: Readings, names: list[str], unknown: Mask) -> Mask
     return stepped if (~stepped & ~unknown).any() else np.zeros_like(unknown)
 
 
-def _elapsed_intervals(clocks: Clocks, days: Floats) -> Floats:
-    """Return the time since each clock's last reading, in units of its usual interval."""
-    return days / np.where(clocks["intervals"] > 0, clocks["usual_interval_days"], days)
-
-
 def _candidate_groups(clocks: Clocks, unbroken: Mask, new: Mask) -> list[Mask]:
     """Return groups of clocks that could form the composite, from the most to the least preferred."""
     allowed = ~clocks["excluded"]
@@ -171,10 +164,8 @@ def _candidate_groups(clocks: Clocks, unbroken: Mask, new: Mask) -> list[Mask]:
 
 
 def _classify_faults(clocks: Clocks, result: Vote, stepped: Mask) -> tuple[Mask, Mask, Mask]:
-    """Return the phase jumps, the outliers and the rate jumps.
-
-    A large prediction error counts as a phase jump at first. The next reading shows if it was something else.
-    """
+    """Return the phase jumps, the outliers and the rate jumps."""
+    # A large prediction error is taken as a phase jump at first. The next reading may show otherwise.
     after_jump, last_ns = (clocks["jumps"] > 0) & ~stepped, clocks["last_miss_ns"]
     again = result.jumped & after_jump
     continued = after_jump & (result.weights == 0) & (result.miss_ns * last_ns > last_ns**2 / 2)
@@ -255,3 +246,27 @@ def _mark_dropouts(clocks: Clocks, gps_s: float) -> Ids:
 
 def _events(state: State, kind: Kind, ids: Ids) -> list[Event]:
     return [Event(state.names[id], kind) for id in ids]
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    words: str  # a description for the error message
+    only_more_clocks: bool = False  # the readings agree, but include further clocks
+
+
+def difference(state: State, scale: Scale, readings: Readings) -> Difference | None:
+    """Return how the readings differ from those that gave `scale`, or None. Their reference may differ."""
+    offered, names = readings.clock_minus_reference_ns, [state.names[id] for id in scale.ids]
+    if lacking := [name for name in names if name not in offered]:
+        return Difference(f"{lacking[0]!r} is not among them")
+    phases_ns = scale.clock_minus_composite_ns
+    reference_ns = np.array([offered[name] for name in names]) - phases_ns
+    changes_ns = np.abs(reference_ns - median(reference_ns))
+    rounding_ns = 8 * np.spacing(np.abs(phases_ns).max() + abs(reference_ns[0]))
+    if np.ptp(reference_ns) > RESOLUTION_NS / 2 + rounding_ns:
+        worst = int(changes_ns.argmax())
+        size_ns = changes_ns[worst] if len(names) > 2 else np.ptp(reference_ns)
+        return Difference(f"{names[worst]!r} differs by {size_ns:.6g} ns")
+    if more := sorted(offered.keys() - set(names)):
+        return Difference(f"{more[0]!r} was not read then", only_more_clocks=True)
+    return None

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpssteer.ensemble.models import RESOLUTION_NS
 from gpssteer.ensemble.state import Clocks, Floats, Mask
-from gpssteer.ensemble.weights import capped_weights
+from gpssteer.ensemble.vote import capped_weights
 
 # Innovations against the rate of the last 8 days, averaged over 3 days, weigh white noise against wander as
 # an Allan variance at 8.5 days does. That is about the time scale on which GPS time is steered.
@@ -41,10 +41,8 @@ def variance(clocks: Clocks) -> Floats:
 
 
 def drift_variance(clocks: Clocks) -> Floats:
-    result: Floats = variance(clocks) * np.where(
-        clocks["long_days"] > 0, clocks["long_p_drift"], _DRIFT_PRIOR
-    )
-    return result
+    p_drift: Floats = np.where(clocks["long_days"] > 0, clocks["long_p_drift"], _DRIFT_PRIOR)
+    return variance(clocks) * p_drift
 
 
 def weights(clocks: Clocks, short_weights: Floats, days: Floats, max_weight: float) -> Floats:
@@ -57,26 +55,22 @@ def weights(clocks: Clocks, short_weights: Floats, days: Floats, max_weight: flo
 
 
 def follow_gain(clocks: Clocks, short_weights: Floats, long_weights: Floats, days: float) -> float:
-    """Return the fraction of its rate offset from the long-term scale that the composite removes now.
-
-    Following that scale adds its white noise, but removes the wander of the clocks that only the short-term
-    weights favour. The time constant is the averaging time at which the two are equal.
-    """
+    """Return the fraction of its rate offset from the long-term scale that the composite removes now."""
     short = short_variance(clocks)
     wander = np.maximum(variance(clocks) - short, 0) / (_RATE_MEMORY_DAYS * _INNOVATION_MEMORY_DAYS)
+    # Following that scale adds its white noise, but removes the wander of the clocks that only the short-term
+    # weights favour. The time constant is the averaging time at which the two are equal.
     per_day = np.sqrt((short_weights - long_weights) ** 2 @ wander / (long_weights**2 @ short))
     return min(days * max(float(per_day), 1 / _MAX_FOLLOW_DAYS), 1 / _MIN_FOLLOW_READINGS)
 
 
 def learn(clocks: Clocks, which: Mask, measured_rate: Floats, days: Floats, long_weights: Floats) -> None:
     """Propagate every filter over its interval, and update those in `which` with the measured rate."""
-    drift, p_drift = clocks["long_drift_ns_per_day2"], clocks["long_p_drift"]
+    drift, p_cross, p_drift = clocks["long_drift_ns_per_day2"], clocks["long_p_cross"], clocks["long_p_drift"]
     begun = clocks["long_p_rate"] > 0
     rate = clocks["long_rate_ns_per_day"] + drift * days
-    p_rate = (
-        clocks["long_p_rate"] + (2 * clocks["long_p_cross"] + p_drift * days + _RATE_MEMORY_DAYS**-2) * days
-    )
-    p_cross = clocks["long_p_cross"] + p_drift * days
+    p_rate = clocks["long_p_rate"] + (2 * p_cross + p_drift * days + _RATE_MEMORY_DAYS**-2) * days
+    p_cross = p_cross + p_drift * days
     p_drift = np.where(p_drift > 0, p_drift + _DRIFT_WALK * days, _DRIFT_PRIOR)
 
     updated = which & begun
@@ -93,13 +87,10 @@ def learn(clocks: Clocks, which: Mask, measured_rate: Floats, days: Floats, long
 def _update_variance(
     clocks: Clocks, which: Mask, innovation: Floats, days: Floats, long_weights: Floats
 ) -> None:
-    """Update the long-term variance from a running mean of the innovations.
-
-    Innovations of one sign build up in that mean. The scaling is such that white ones give their own
-    variance.
-    """
+    """Update the long-term variance from a running mean, in which innovations of one sign build up."""
     gain = -np.expm1(-days / _INNOVATION_MEMORY_DAYS)
     clocks["long_surprise"] += which * gain * (innovation - clocks["long_surprise"])
+    # With this scaling, white innovations give their own variance.
     white = gain / (2 - gain) * _RATE_MEMORY_DAYS / (_RATE_MEMORY_DAYS + _INNOVATION_MEMORY_DAYS)
     # A clock pulls the scale toward itself by its weight, which makes its innovations look too small.
     sample = clocks["long_surprise"] ** 2 / (white * np.maximum(1 - long_weights, 0.5))

@@ -37,9 +37,8 @@ def _blend(clocks: Clocks, name: str) -> Floats:
 
 def predicted_ns(clocks: Clocks, days: Floats) -> Floats:
     """Return the predicted clock − composite, `days` after each clock's last reading."""
-    phase: Floats = (
-        clocks["phase_ns"] + (rate_ns_per_day(clocks) + drift_ns_per_day2(clocks) * days / 2) * days
-    )
+    mean_rate = rate_ns_per_day(clocks) + drift_ns_per_day2(clocks) * days / 2
+    phase: Floats = clocks["phase_ns"] + mean_rate * days
     return phase
 
 
@@ -50,14 +49,11 @@ def noise_span_days(clocks: Clocks, days: Floats) -> Floats:
 
 
 def steady_rate_and_drift(clocks: Clocks) -> tuple[Floats, Floats]:
-    """Return each clock's rate and drift for use beyond the next reading, as in a switch of the reference.
-
-    A filter with a short memory predicts one reading almost as well as the best filter, so it keeps a share
-    of the blend although its rate is far noisier. Here the filters with a smaller rate variance are favoured,
-    unless the readings rule them out.
-    """
+    """Return each clock's rate and drift for use beyond the next reading, as in a switch of the reference."""
     # Readings that are smooth to their resolution leave no noise to average away.
     noisy = clocks["variance_ns2_per_day"] * clocks["usual_interval_days"] > (3 * RESOLUTION_NS) ** 2
+    # A filter with a short memory predicts one reading almost as well as the best, so it keeps a share though
+    # its rate is far noisier. Favour those with a smaller rate variance, unless the readings rule them out.
     share = clocks["share"] / np.where(noisy[:, None] & (clocks["p_rate"] > 0), clocks["p_rate"], 1) ** 2
     total = share.sum(axis=1, keepdims=True)
     share /= np.where(total > 0, total, 1)
@@ -65,16 +61,13 @@ def steady_rate_and_drift(clocks: Clocks) -> tuple[Floats, Floats]:
 
 
 def rate_variance(clocks: Clocks, days: float) -> Floats:
-    """Return the variance of each clock's rate, in (ns/day)², `days` after its last reading.
-
-    It includes the disagreement between the filters.
-    """
+    """Return the variance of each clock's rate, in (ns/day)², `days` after its last reading."""
     usual = np.where(clocks["intervals"] > 0, clocks["usual_interval_days"], 1)[:, None]
     p_rate = clocks["p_rate"] + (2 * clocks["p_cross"] + clocks["p_drift"] * days) * days
     p_rate += _RATE_WALK * abs(days) / usual**2
     rates = clocks["rate_ns_per_day"] + clocks["drift_ns_per_day2"] * days
-    apart = rates - (clocks["share"] * rates).sum(axis=1, keepdims=True)
-    each = clocks["variance_ns2_per_day"][:, None] * p_rate + apart**2
+    disagreement = rates - (clocks["share"] * rates).sum(axis=1, keepdims=True)  # between the filters
+    each = clocks["variance_ns2_per_day"][:, None] * p_rate + disagreement**2
     variance: Floats = (clocks["share"] * each).sum(axis=1)
     return variance
 
@@ -83,11 +76,9 @@ def prepare_for_gap(clocks: Clocks, which: Mask, days: Floats) -> None:
     """Favour the filters that are most certain across a long gap, where a poor drift is worse than none."""
     if not which.any():
         return
-    dt = days[which, None]
-    p_mean_rate = (
-        clocks["p_rate"][which] + (clocks["p_cross"][which] + clocks["p_drift"][which] * dt / 4) * dt
-    )
-    share = clocks["share"][which] / p_mean_rate
+    absent, dt = clocks[which], days[which, None]
+    p_mean_rate = absent["p_rate"] + (absent["p_cross"] + absent["p_drift"] * dt / 4) * dt
+    share = absent["share"] / p_mean_rate
     clocks["share"][which] = share / share.sum(axis=1, keepdims=True)
 
 
@@ -137,14 +128,12 @@ def advance(clocks: Clocks, learn: Mask, measured_rate: Floats, days: Floats) ->
     p_cross *= kept
     p_rate *= kept
     _propagate(clocks, dt / 2, usual)
-    _update_shares(
-        clocks, learn, (innovation**2 + (RESOLUTION_NS / dt) ** 2) / p_innovation, np.log(p_innovation * dt)
-    )
+    misfit = (innovation**2 + (RESOLUTION_NS / dt) ** 2) / p_innovation
+    _update_shares(clocks, learn, misfit, np.log(p_innovation * dt))
     clocks["intervals"] += learn
     clocks["rate_moved_ns_per_day"] += rate_ns_per_day(clocks) - expected_rate
-    clocks["rate_moved_ns_per_day"] *= 1 - 1 / np.clip(
-        clocks["intervals"] / 4, 1, _RATE_MOVED_MEMORY_READINGS
-    )
+    memory_readings = np.clip(clocks["intervals"] / 4, 1, _RATE_MOVED_MEMORY_READINGS)
+    clocks["rate_moved_ns_per_day"] *= 1 - 1 / memory_readings
     # Limit the change, so that one long gap is not mistaken for a new reading interval.
     clocks["usual_interval_days"] = (usual * np.clip(dt / usual, 1 / 4, 4) ** 0.5)[:, 0]
 

@@ -12,11 +12,9 @@ _CALM_READINGS = 4
 
 
 def jump_limit(clocks: Clocks, sigmas: float) -> Floats:
-    """Return the threshold, in estimated sigmas, that is as rarely passed as `sigmas` Gaussian sigmas.
-
-    It is wider for a variance from few samples, and is close to Student's t.
-    """
+    """Return the threshold, in estimated sigmas, that is as rarely passed as `sigmas` Gaussian sigmas."""
     samples = np.maximum(clocks["samples"], 1)
+    # This is close to Student's t, so it is wider for a variance from few samples.
     limit: Floats = np.sqrt(samples * np.expm1(np.minimum(sigmas**2 / samples, 16)))
     return limit
 
@@ -50,12 +48,9 @@ def forget(clocks: Clocks, which: Mask) -> None:
 
 
 def variance_too_large(clocks: Clocks, measured_rate: Floats, days: Floats) -> Mask:
-    """Count quiet readings, and return the clocks that stay far quieter than their variance says.
-
-    Such a variance includes a jump that came before there were enough samples to detect it.
-    """
+    """Count quiet readings, and return the clocks that stay far quieter than their variance says."""
+    # Such a variance includes a jump that came before there were enough samples to detect it.
     second_difference_ns = np.abs(measured_rate - clocks["last_rate_ns_per_day"]) * days + RESOLUTION_NS
     calm = (1000 * second_difference_ns) ** 2 < clocks["variance_ns2_per_day"] * days
     clocks["calm"] = (clocks["calm"] + 1) * calm
-    found: Mask = clocks["calm"] >= _CALM_READINGS
-    return found
+    return clocks["calm"] >= _CALM_READINGS

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpssteer.ensemble import long_term, models
 from gpssteer.ensemble.state import Clocks, Floats, Mask
-from gpssteer.ensemble.weights import weighted_median_index
+from gpssteer.ensemble.vote import weighted_median_index
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
 _DRIFT_TIME_CONSTANT_EPOCHS = 10
@@ -41,10 +41,8 @@ class Change:
 
     rate_ns_per_day: float
     drift_ns_per_day2: float
-    # The phase that the long-term scale has gained on the composite since the last epoch.
-    gained_ns: float
-    # The long-term scale's rate − the composite's, after the change.
-    lag_ns_per_day: float
+    gained_ns: float  # the phase that the long-term scale has gained on the composite since the last epoch
+    lag_ns_per_day: float  # the long-term scale's rate − the composite's, after the change
 
 
 def decide(clocks: Clocks, interval: Interval, lag_ns_per_day: float, max_weight: float) -> Change:
@@ -96,9 +94,8 @@ def anchor_drift(clocks: Clocks, days: float) -> None:
     # Anchors that are noisier than the scale, as caesiums are beside masers, are followed more slowly.
     variance = long_term.variance(clocks)
     noisier = np.sqrt(1 / (1 / variance[anchors]).sum() / (weights**2 @ variance))
-    clocks["long_drift_ns_per_day2"] += common * np.expm1(
-        -days / (_ANCHOR_TIME_CONSTANT_DAYS * max(noisier, 1))
-    )
+    time_constant_days = _ANCHOR_TIME_CONSTANT_DAYS * max(noisier, 1)
+    clocks["long_drift_ns_per_day2"] += common * np.expm1(-days / time_constant_days)
 
 
 def _choose_anchors(clocks: Clocks, long_weights: Floats) -> Mask:
@@ -119,10 +116,8 @@ def _votes(drift: Floats, reach: Floats, weights: Floats) -> Floats:
     """Return each clock's vote on the drift: the capped total weight of the clocks within `reach` of it."""
     order = drift.argsort(kind="stable")
     ordered, running = drift[order], np.concatenate(([0.0], weights[order].cumsum()))
-    support = (
-        running[ordered.searchsorted(drift + reach, "right")] - running[ordered.searchsorted(drift - reach)]
-    )
-    votes: Floats = np.clip(support, weights, _MAX_SUPPORT * weights)
+    first, end = ordered.searchsorted(drift - reach), ordered.searchsorted(drift + reach, "right")
+    votes: Floats = np.clip(running[end] - running[first], weights, _MAX_SUPPORT * weights)
     return votes
 
 

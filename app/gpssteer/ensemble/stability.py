@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpssteer.ensemble.state import Floats
-from gpssteer.ensemble.weights import median
+from gpssteer.ensemble.vote import median
 
 # A stretch of readings with no gap or jump is used for an averaging time if it is this many times as long.
 _SPANS_IN_A_STRETCH = 5
@@ -46,11 +46,9 @@ def stability(
     # The tolerance allows for a leap second in readings that are taken on the UTC hour.
     broken = (np.abs(intervals_s - tau0_s) > 0.02 * tau0_s) | np.isin(gps_s[1:], list(jumps_gps_s))
     cuts = np.flatnonzero(broken) + 1
-    stretches = sorted(
-        zip(np.split(gps_s, cuts), np.split(phase_ns, cuts), strict=True), key=lambda s: -len(s[0])
-    )
+    stretches = zip(np.split(gps_s, cuts), np.split(phase_ns, cuts), strict=True)
     sums: dict[int, Floats] = defaultdict(lambda: np.zeros((2, 2)))
-    for times_s, phases_ns in stretches[:_MAX_STRETCHES]:
+    for times_s, phases_ns in sorted(stretches, key=lambda stretch: -len(stretch[0]))[:_MAX_STRETCHES]:
         spans = [2**octave for octave in range(octaves) if _SPANS_IN_A_STRETCH * 2**octave < len(phases_ns)]
         if not spans:
             break
@@ -70,13 +68,13 @@ def stability(
 def time_stability(phase_ns: Floats, tau0_s: float, jumps: Collection[int] = ()) -> list[TimeStability]:
     """Return the deviations at 1, 2, 4... intervals of evenly spaced phases, where NaN is a missing phase.
 
-    `jumps` holds the index of the first phase after each jump. Only the terms that would use a missing phase
-    or span a jump are left out, so the long averaging times survive a few gaps.
+    `jumps` holds the index of the first phase after each jump.
     """
     stretch = np.searchsorted(sorted(jumps), np.arange(len(phase_ns)), side="right")
     points = []
     for span in (2**octave for octave in range(len(phase_ns).bit_length())):
         second_ns = _differences(phase_ns, span, 2)
+        # Drop only the terms that use a missing phase or span a jump, so that long times survive a few gaps.
         usable = np.isfinite(second_ns) & (stretch[2 * span :] == stretch[: -2 * span])
         # Require as many terms as the shortest usable stretch would give.
         if (terms := int(usable.sum())) <= (_SPANS_IN_A_STRETCH - 2) * span:

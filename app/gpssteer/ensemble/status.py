@@ -7,7 +7,7 @@ import numpy as np
 
 from gpssteer.ensemble import long_term, models
 from gpssteer.ensemble.state import State
-from gpssteer.ensemble.weights import capped_weights
+from gpssteer.ensemble.vote import capped_weights
 from gpssteer.errors import Conflict
 from gpssteer.steering.settings.ensemble import EnsemblePolicy
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
@@ -24,11 +24,8 @@ class Polynomial:
     drift_ns_per_day2: float = 0.0
 
     def after(self, days: float) -> "Polynomial":
-        return Polynomial(
-            self.phase_ns + (self.rate_ns_per_day + self.drift_ns_per_day2 * days / 2) * days,
-            self.rate_ns_per_day + self.drift_ns_per_day2 * days,
-            self.drift_ns_per_day2,
-        )
+        rate, drift = self.rate_ns_per_day, self.drift_ns_per_day2
+        return Polynomial(self.phase_ns + (rate + drift * days / 2) * days, rate + drift * days, drift)
 
     def __add__(self, other: "Polynomial") -> "Polynomial":
         return Polynomial(

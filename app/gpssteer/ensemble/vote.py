@@ -12,7 +12,6 @@ import numpy as np
 from gpssteer.ensemble import noise
 from gpssteer.ensemble.models import RESOLUTION_NS
 from gpssteer.ensemble.state import Clocks, Floats, Mask
-from gpssteer.ensemble.weights import capped_weights, even_votes, median, weighted_median_index
 from gpssteer.steering.settings.ensemble import EnsemblePolicy
 
 _MIN_SAMPLES_TO_SCREEN = 3
@@ -91,9 +90,8 @@ def _screen(
     centre = np.flatnonzero(voters)[weighted_median_index(opinion_ns[voters], votes)]
     sigmas = np.abs(opinion_ns - opinion_ns[centre]) / np.sqrt(variance + variance[centre])
     # If most clocks have large errors at once, as between two daily solutions, the measurement is at fault.
-    inflation = (
-        min(max(median(sigmas[voters]) / 0.8, 1), _MAX_INFLATION) if count >= _MIN_CLOCKS_TO_INFLATE else 1.0
-    )
+    noise_ratio = median(sigmas[voters]) / 0.8 if count >= _MIN_CLOCKS_TO_INFLATE else 1.0
+    inflation = min(max(noise_ratio, 1), _MAX_INFLATION)
     return sigmas > inflation * np.maximum(limit, limit[centre]), inflation
 
 
@@ -108,3 +106,41 @@ def _worst(fault: Floats, last_weight: Floats) -> int:
     # Two clocks always tie, because they disagree with each other equally.
     tied = np.flatnonzero(fault >= fault.max() * (1 - 1e-6))[::-1]
     return int(tied[last_weight[tied].argmin()])
+
+
+def capped_weights(variance: Floats, members: Mask, max_weight: float) -> Floats:
+    """Return inverse-variance weights that sum to 1. Any weight above the cap goes to the other members."""
+    precision = members / variance
+    count = int(np.count_nonzero(members))
+    # The cap is at least 1/(count − 1), so that it never forces weight onto the one bad clock among a few.
+    cap = max(max_weight, 1 / max(count - 1, min(count, 2)))
+    weights: Floats = precision / precision.sum()
+    while (over := weights > cap).any():
+        precision[over] = 0
+        full = members & (precision == 0)
+        rest = precision * (max(1 - cap * np.count_nonzero(full), 0) / (precision.sum() or 1))
+        weights = np.where(full, cap, rest)
+    return weights
+
+
+def even_votes(merit: Floats) -> Floats:
+    """Return votes for a weighted median. Poor clocks count for less, but a few good ones cannot dominate."""
+    votes = np.sqrt(merit)
+    return np.minimum(votes, median(votes))
+
+
+def weighted_median_index(values: Floats, votes: Floats) -> int:
+    """Return the index of the weighted median. In a tie, take the one with more votes, then the first."""
+    order = values.argsort(kind="stable")
+    running = votes[order].cumsum()
+    half = running[-1] / 2
+    low, high = order[running.searchsorted([half * (1 - 1e-9), half * (1 + 1e-9)])]
+    if abs(votes[low] - votes[high]) <= 1e-6 * votes[low]:
+        return int(min(low, high))
+    return int(low if votes[low] > votes[high] else high)
+
+
+def median(values: Floats) -> float:
+    """Return the same as `numpy.median`, but ten times as fast for a few values."""
+    ordered = np.sort(values)
+    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2

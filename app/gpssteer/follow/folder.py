@@ -5,7 +5,7 @@ import re
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -40,14 +40,12 @@ class Lock:
     def take(self, wait_s: float) -> bool:
         deadline = time.monotonic() + wait_s
         while True:
-            try:
+            with suppress(BlockingIOError):
                 fcntl.flock(self.descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                if time.monotonic() >= deadline:
-                    return False
-                time.sleep(0.02)
-            else:
                 return True
+            if time.monotonic() >= deadline:
+                return False
+            time.sleep(0.02)
 
     def release(self) -> None:
         """Release the lock, also for every process that has inherited it."""
@@ -61,10 +59,7 @@ class Lock:
 
 
 def usual_path(service_url: str) -> Path:
-    """Return the default state folder for this service.
-
-    Each service has its own, so that no run removes another's note or obeys another's stop file.
-    """
+    """Return a state folder for this service alone, so that no run uses another's note or stop file."""
     url = URL(service_url)
     host = "127.0.0.1" if url.host == "localhost" else url.host
     name = f"{host}-{url.port or url.scheme}{url.path.rstrip('/')}"
@@ -85,9 +80,8 @@ class Folder:
             self.path.mkdir(parents=True, exist_ok=True)
             own, command = Lock(self.path / "follow.lock"), Lock(self.path / "command.lock")
         except OSError as error:
-            raise InvalidInput(
-                f"cannot use {str(self.path)!r}: {error.strerror}; give another --state"
-            ) from None
+            message = f"cannot use {str(self.path)!r}: {error.strerror}; give another --state"
+            raise InvalidInput(message) from None
         try:
             # A child of a killed copy holds it for the moment between fork and exec.
             if not own.take(wait_s=0.3):
@@ -127,9 +121,8 @@ class Folder:
             finally:
                 os.close(folder)
         except OSError as error:
-            raise Halt(
-                f"cannot write in {str(self.path)!r}: {error.strerror}; mend that, and start again"
-            ) from None
+            message = f"cannot write in {str(self.path)!r}: {error.strerror}; mend that, and start again"
+            raise Halt(message) from None
 
     def forget(self) -> None:
         self._intent.unlink(missing_ok=True)

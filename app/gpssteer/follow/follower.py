@@ -1,4 +1,4 @@
-"""One poll of `follow`: finish any interrupted entry, check the stepper, and enter the open directive.
+"""Each poll of `follow` finishes any interrupted entry, checks the stepper, and enters the open directive.
 
     note the intent ─▶ enter ─▶ read back ─▶ note the reading ─▶ acknowledge ─▶ forget the note
 
@@ -6,19 +6,19 @@ After a kill, the note and a fresh reading tell whether `enter` took effect. The
 acknowledgement applies once, so repeating either changes nothing.
 """
 
+import signal
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from gpssteer.client import Client, ProblemError
+from gpssteer.client import Client, ProblemError, Unreachable
 from gpssteer.errors import Forbidden
 from gpssteer.follow.failures import CommandFailed, Halt
 from gpssteer.follow.folder import Folder, Intent
-from gpssteer.follow.frequency import Range, fractional, in_words, ns_per_day
-from gpssteer.follow.stepper import Stepper
+from gpssteer.follow.stepper import Range, Stepper, fractional, in_words, ns_per_day
 from gpssteer.follow.time_check import TimeCheck
 from gpssteer.steering.advice import cadence
 from gpssteer.steering.directives import MANUAL
@@ -27,6 +27,8 @@ from gpssteer.wire.clocks import ReferenceDetailOut
 from gpssteer.wire.directives import DirectiveOut
 from gpssteer.wire.policy import PolicyOut
 from gpssteer.wire.status import StatusOut
+
+_SIGNAL_CHECK_S = 0.2
 
 
 @dataclass
@@ -182,9 +184,8 @@ class Follower:
             )
         if self.dry_run:
             self._dry_run_id = directive.id
-            self.say(
-                f"Directive {directive.id}: a dry run. {in_words(present)} would become {in_words(target)}."
-            )
+            change = f"{in_words(present)} would become {in_words(target)}"
+            self.say(f"Directive {directive.id}: a dry run. {change}.")
             return
         self._obey_stop_file()
         intent = Intent(
@@ -287,3 +288,44 @@ class Follower:
                 f"A step of {step_ns_per_day:+.6f} ns/day is acknowledged."
             )
         self.folder.forget()
+
+
+@contextmanager
+def _signals() -> Iterator[list[int]]:
+    """Collect SIGINT and SIGTERM in a list instead of exiting, so that an entry under way is finished."""
+    received: list[int] = []
+    with ExitStack() as on_exit:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            previous = signal.signal(number, lambda number, _: received.append(number))
+            on_exit.callback(signal.signal, number, previous)
+        yield received
+
+
+def run(follower: Follower, every_s: float | None) -> None:
+    """Poll until a signal comes, despite temporary faults. With no `every_s`, poll once and raise faults."""
+    with _signals() as received:
+        if every_s is None:
+            follower.poll()
+            return
+        last_fault = None
+        while not received:
+            fault = _fault_in_poll(follower)
+            if fault and fault != last_fault:
+                follower.warn(f"{fault} (trying again every {every_s:g} s)")
+            elif last_fault and not fault:
+                follower.say("The fault has passed.")
+            last_fault, due_s = fault, time.monotonic() + every_s
+            while not received and (left_s := due_s - time.monotonic()) > 0:
+                time.sleep(min(left_s, _SIGNAL_CHECK_S))
+
+
+def _fault_in_poll(follower: Follower) -> str | None:
+    try:
+        follower.poll()
+    except (Unreachable, CommandFailed) as error:
+        return str(error)
+    except ProblemError as error:
+        if error.status < 500 and error.status != 429:
+            raise
+        return str(error)
+    return None

@@ -58,8 +58,6 @@ def to_hex(message: int) -> str:
 def from_hex(text: str) -> int:
     digits = hex_digits(text, "cnav")
     if len(digits) != _HEX_DIGITS:
-        raise InvalidInput(
-            f"a CNAV message has 75 hex digits, not {len(digits)}; give its 300 bits with no padding",
-            field="cnav",
-        )
+        message = f"a CNAV message has 75 hex digits, not {len(digits)}; give its 300 bits with no padding"
+        raise InvalidInput(message, field="cnav")
     return int(digits, 16)

@@ -32,10 +32,8 @@ def of_line(polynomial: Polynomial, gps_s: float) -> Iterator[Finding]:
     # Extrapolated over months, even a correct A1 gives a huge offset, so then check A0 alone.
     offset_ns = polynomial.offset_ns(gps_s) if current else polynomial.a0_s * 1e9
     if abs(offset_ns) > _TOLERANCE_NS:
-        yield Finding(
-            "implausible",
-            f"implausible offset: {offset_ns / 1000:.1f} µs, when GPS time is held within 1 µs of UTC",
-        )
+        text = f"implausible offset: {offset_ns / 1000:.1f} µs, when GPS time is held within 1 µs of UTC"
+        yield Finding("implausible", text)
     if not current:
         days = int(abs(age_s) // SECONDS_PER_DAY)
         span = f"{days // 7} weeks" if days >= 14 else f"{days} days"
@@ -69,16 +67,12 @@ def _leap_disagreement(signal: Signal, scales: Scales, at: datetime, leaps: Leap
         midnight = GPS_EPOCH + timedelta(days=max(signal.leap_day, 0))
         around = (midnight - timedelta(seconds=1), midnight)
         if [leaps.gps_minus_utc_s(each) for each in around] != [signal.delta_t_ls, signal.delta_t_lsf]:
-            return Finding(
-                "misleading",
-                f"the frame has a leap from {signal.delta_t_ls} to {signal.delta_t_lsf} s at the end of "
-                f"{around[0]:%Y-%m-%d}, and the table has not",
-            )
+            leap = f"from {signal.delta_t_ls} to {signal.delta_t_lsf} s at the end of {around[0]:%Y-%m-%d}"
+            return Finding("misleading", f"the frame has a leap {leap}, and the table has not")
     theirs = signal.leap_seconds(gps_seconds(at, leaps))
     if theirs != ours.delta_t_ls:
-        return Finding(
-            "misleading", f"the frame gives GPS − UTC = {theirs} s, and the table {ours.delta_t_ls} s"
-        )
+        text = f"the frame gives GPS − UTC = {theirs} s, and the table {ours.delta_t_ls} s"
+        return Finding("misleading", text)
     coming = leaps.next_leap(at)
     if coming and ours.delta_t_lsf != ours.delta_t_ls and signal.delta_t_lsf == ours.delta_t_ls:
         return Finding(
@@ -87,9 +81,7 @@ def _leap_disagreement(signal: Signal, scales: Scales, at: datetime, leaps: Leap
             f"that takes effect on {coming.effective:%Y-%m-%d}",
         )
     if signal.delta_t_ls == signal.delta_t_lsf and (signal.leap_day - our_day) % (7 << scales.week_bits):
-        return Finding(
-            "remark",
-            f"with no leap pending, WNLSF and DN should be those of the last leap, "
-            f"{ours.wnlsf_full % 2**scales.week_bits} and {ours.dn}; receivers are not affected",
-        )
+        last = f"the last leap, {ours.wnlsf_full % 2**scales.week_bits} and {ours.dn}"
+        text = f"with no leap pending, WNLSF and DN should be those of {last}; receivers are not affected"
+        return Finding("remark", text)
     return None

@@ -105,18 +105,13 @@ def judge(
         elif abs(error_ns) > tolerance_ns + 2 * truth.sigma_ns:
             text = f"far from the estimate: it gives {offset_ns:+,.0f} ns, which is {error_ns:+,.0f} ns out"
             findings.append(Finding("misleading", text))
-    return Verdict(
-        offset_ns,
-        error_ns,
-        [text for _, text in findings],
-        [text for kind, text in findings if kind not in excused],
-    )
+    faults = [text for kind, text in findings if kind not in excused]
+    return Verdict(offset_ns, error_ns, [text for _, text in findings], faults)
 
 
 @lru_cache(maxsize=256)  # each satellite's last two frames are checked again at every write
 def _frame_findings(heard: Heard, leaps: LeapTable) -> tuple[Finding, ...]:
     if not heard.frame:
         return ()
-    return tuple(
-        of_frame(_raw_fields(heard.message, heard.frame), *_LAYOUT_AND_SCALES[heard.message], heard.at, leaps)
-    )
+    layout, scales = _LAYOUT_AND_SCALES[heard.message]
+    return tuple(of_frame(_raw_fields(heard.message, heard.frame), layout, scales, heard.at, leaps))

@@ -43,7 +43,6 @@ def looks_like_cnav(text: str) -> bool:
 
 
 def inspect_text(text: str, at: datetime, leaps: LeapTable) -> Inspection:
-    """Inspect an LNAV subframe or a CNAV message, whichever the hex text holds."""
     return (inspect_cnav if looks_like_cnav(text) else inspect_lnav)(text, at, leaps)
 
 

@@ -105,10 +105,8 @@ class Layout:
 
     def _field(self, name: str) -> Field:
         if name not in self.fields:
-            raise InvalidInput(
-                f"{self.title} has no field {name[:40]!r}; its fields are {', '.join(self.fields)}",
-                field="fields",
-            )
+            message = f"{self.title} has no field {name[:40]!r}; its fields are {', '.join(self.fields)}"
+            raise InvalidInput(message, field="fields")
         return self.fields[name]
 
     def _placed(self, field: Field, values: list[int]) -> int:
@@ -125,17 +123,14 @@ class Layout:
         values = [item for item in items if type(item) is int]
         if not len(values) == len(items) == field.count:
             wanted = f"a list of {field.count} raw integers" if field.count > 1 else "a raw integer"
-            raise InvalidInput(
-                f"{field.name} must be {'hex digits' if field.as_hex else wanted}", field=field.name
-            )
+            message = f"{field.name} must be {'hex digits' if field.as_hex else wanted}"
+            raise InvalidInput(message, field=field.name)
         low, high = field.span
         for value in values:
             if not low <= value <= high:
                 shown = value if abs(value) < 10**30 else "that number"
-                raise InvalidInput(
-                    f"{field.name} = {shown} does not fit {self.title}, which takes {low} to {high}",
-                    field=field.name,
-                )
+                message = f"{field.name} = {shown} does not fit {self.title}, which takes {low} to {high}"
+                raise InvalidInput(message, field=field.name)
         return values
 
 

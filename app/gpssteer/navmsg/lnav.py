@@ -50,15 +50,11 @@ _PARITY = (
 
 
 class Convention(StrEnum):
-    """The way in which a receiver logs words.
-
-    A word's data bits are sent inverted if the previous word ends in 1. A receiver may log such a word as it
-    was sent, with its data bits inverted back ("upright"), or with all 30 bits inverted.
-    """
+    """How a receiver logs a word whose data bits were sent inverted, as they are after a word ending in 1."""
 
     AS_TRANSMITTED = "as_transmitted"
-    DATA_UPRIGHT = "data_upright_parity_as_transmitted"
-    ALL_UPRIGHT = "all_30_bits_xor_D30star"
+    DATA_UPRIGHT = "data_upright_parity_as_transmitted"  # the data bits are inverted back
+    ALL_UPRIGHT = "all_30_bits_xor_D30star"  # all 30 bits are inverted
 
 
 _INVERTED_BY_RECEIVER = {

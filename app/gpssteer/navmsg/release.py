@@ -55,11 +55,9 @@ def release_cnav(line: Line, parameters: UtcParameters, leaps: LeapTable) -> dic
     try:
         message = cnav.encode(raw)
     except InvalidInput as error:
-        raise ReleaseRefused(
-            f"{error} (A0 within ±953.7 ns, A1 within ±157.2 ns/day); upload LNAV alone until steering "
-            "brings the offset back",
-            field=error.field,
-        ) from None
+        cause = f"{error} (A0 within ±953.7 ns, A1 within ±157.2 ns/day)"
+        remedy = "upload LNAV alone until steering brings the offset back"
+        raise ReleaseRefused(f"{cause}; {remedy}", field=error.field) from None
     guard(integer_fields(cnav.decode(message)), CNAV, line, leaps)
     return raw
 

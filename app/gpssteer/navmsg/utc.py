@@ -51,13 +51,8 @@ def leap_fields(moment: datetime, leaps: LeapTable) -> LeapFields:
     named = coming if coming and coming.effective - moment <= LEAP_NOTICE else last
     # Until mid-1981 the last leap is before week 0, so the first day of that week is used instead.
     week, day = divmod(max((named.effective - GPS_EPOCH).days - 1, 0), 7)
-    return LeapFields(
-        last.tai_minus_utc - TAI_MINUS_GPS_S,
-        week,
-        day + 1,
-        named.tai_minus_utc - TAI_MINUS_GPS_S,
-        leaps.vouches_for(moment),
-    )
+    delta_t_ls, delta_t_lsf = last.tai_minus_utc - TAI_MINUS_GPS_S, named.tai_minus_utc - TAI_MINUS_GPS_S
+    return LeapFields(delta_t_ls, week, day + 1, delta_t_lsf, leaps.vouches_for(moment))
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,12 +99,9 @@ class UtcParameters:
 
 
 def fit_raw(line: Line, tot_lead_s: float, a0_unit_s: float, a1_unit_s_per_s: float) -> tuple[int, int]:
-    """Return the raw A0 and A1 for a tot that is `tot_lead_s` after the line's start.
-
-    A1 is rounded first, and A0 is then fitted so that A1's rounding causes no error at the middle of the 24
-    h.
-    """
+    """Return the raw A0 and A1 for a tot that is `tot_lead_s` after the line's start."""
     a1 = round(line.rate_ns_per_day * 1e-9 / SECONDS_PER_DAY / a1_unit_s_per_s)
+    # Fit A0 so that the rounding of A1 causes no error at the middle of the 24 h.
     middle_s = (line.offset_ns + line.rate_ns_per_day / 2) * 1e-9
     return round((middle_s + a1 * a1_unit_s_per_s * (tot_lead_s - SECONDS_PER_DAY / 2)) / a0_unit_s), a1
 

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -61,10 +61,7 @@ class _Trial:
 def backtest(
     reports: Sequence[Report], policy: Policy, each_report: Callable[[], None] = lambda: None
 ) -> Backtest:
-    """Score the prediction of each report that has others one and two horizons before it.
-
-    The reports must be in order of epoch.
-    """
+    """Predict and score each report that has others one and two horizons before it. Give the oldest first."""
     tracker = Tracker(policy.gate_sigmas, policy.gate_floor_ns)
     known: list[Estimate | None] = []  # just after each row, with no hindsight
     report_sigmas_ns = []
@@ -84,9 +81,8 @@ def backtest(
             ours = estimate.predict(report.epoch)
             line_ns = _line_through(reports[earlier], reports[last], report.epoch)
             sigma_ns = math.hypot(ours.sigma_ns, report_sigmas_ns[last])
-            trials.append(
-                _Trial(report.epoch, ours.offset_ns - report.a0_ns, line_ns - report.a0_ns, sigma_ns)
-            )
+            trial = _Trial(report.epoch, ours.offset_ns - report.a0_ns, line_ns - report.a0_ns, sigma_ns)
+            trials.append(trial)
     if not trials:
         raise InvalidInput(
             "a backtest needs reports on three days in a row, or three at the record's own spacing; "
@@ -98,10 +94,8 @@ def backtest(
 
 
 def _runs_of_three(epochs: Sequence[datetime]) -> tuple[int, list[tuple[int, int, int]]]:
-    """Return the horizon in days, and the indices of every three rows that are one horizon apart.
-
-    The horizon is the commonest spacing that any three rows keep, and at least a day.
-    """
+    """Return the horizon in days, and the indices of every three rows that are one horizon apart."""
+    # The horizon is the commonest spacing that any three rows keep, and at least a day.
     spacings = Counter(max(1, round((later - earlier) / DAY)) for earlier, later in pairwise(epochs))
     for days in dict.fromkeys([*(days for days, _ in spacings.most_common(_MOST_SPACINGS)), 1]):
         before = [_row_near(epoch - days * DAY, epochs) for epoch in epochs]
@@ -127,8 +121,10 @@ def _line_through(first: Report, second: Report, at: datetime) -> float:
 
 
 def _errors(trials: Sequence[_Trial]) -> Errors:
-    our_rms_ns = rms(trial.our_error_ns for trial in trials) or 0.0
-    line_rms_ns = rms(trial.two_point_error_ns for trial in trials) or 0.0
+    ours_ns = sorted(abs(trial.our_error_ns) for trial in trials)
+    line_ns = sorted(abs(trial.two_point_error_ns) for trial in trials)
+    our_rms_ns, line_rms_ns = rms(ours_ns) or 0.0, rms(line_ns) or 0.0
+    p95_index = math.ceil(0.95 * len(trials)) - 1
     within = sum(abs(trial.our_error_ns) <= 2 * trial.our_sigma_ns for trial in trials)
     ratio = our_rms_ns / line_rms_ns if line_rms_ns > 1e-9 else None
     return Errors(
@@ -138,17 +134,12 @@ def _errors(trials: Sequence[_Trial]) -> Errors:
         our_rms_ns,
         line_rms_ns,
         ratio,
-        median(abs(trial.our_error_ns) for trial in trials),
-        median(abs(trial.two_point_error_ns) for trial in trials),
+        median(ours_ns),
+        median(line_ns),
         100 * within / len(trials),
-        _p95(trial.our_error_ns for trial in trials),
-        _p95(trial.two_point_error_ns for trial in trials),
+        ours_ns[p95_index],
+        line_ns[p95_index],
     )
-
-
-def _p95(errors_ns: Iterable[float]) -> float:
-    sizes = sorted(map(abs, errors_ns))
-    return sizes[math.ceil(0.95 * len(sizes)) - 1]
 
 
 def _by_era(trials: Sequence[_Trial]) -> list[Errors]:

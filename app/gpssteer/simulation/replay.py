@@ -65,12 +65,7 @@ def replay(
     leaps: LeapTable,
     each_day: Callable[[], None] = lambda: None,
 ) -> Trace:
-    """Steer the plant under the policy, and return the trace of the run.
-
-    Each day the reports that are due arrive, the cycle runs, and the MCS enters the directive and uploads. At
-    a slow cadence it enters directives only on its steering days, of which the first is the day after a
-    batch.
-    """
+    """Steer the plant. Each day the due reports arrive, the cycle runs, and the MCS steers and uploads."""
     start, delay = scenario.start, scenario.report_delay_days * DAY
     for jump_day, size in scenario.rate_jumps:
         plant = with_rate_jump(plant, start + jump_day * DAY, size)
@@ -82,19 +77,26 @@ def replay(
     station, trace = Station(policy, leaps, watching=False), Trace(policy)
     chance = random.Random(f"missed days {scenario.seed}").random
     broadcast: UtcParameters | None = None
+    # At a slow cadence the MCS steers only on these days, of which the first is the day after a batch.
     steer_days = days_of_steers(policy, scenario.days, first=int(scenario.batch_days > 1))
 
     for day in range(scenario.days + 1):
         now = start + day * DAY
         while coming and coming[0].report.epoch <= now:
             sample = coming.popleft()
-            sample_day = days_between(start, sample.report.epoch)
-            _observe(trace, sample, sample_day, station, broadcast)
+            epoch = sample.report.epoch
+            sample_day = days_between(start, epoch)
             if not any(first <= sample_day < first + length for first, length in scenario.outages):
                 undelivered.append(sample)
-            if scenario.link_sigma_ns is not None and not math.isnan(sample.truth_ns):
-                error_ns = link_noise(_LINK_BIAS_NS, scenario.link_sigma_ns)
-                link_reports.append(Report(sample.report.epoch, sample.truth_ns + error_ns))
+            if not math.isnan(sample.truth_ns):
+                offset_ns = sample.truth_ns + station.ledger.added(epoch)[0]
+                trace.sample_days.append(sample_day)
+                trace.offsets_ns.append(offset_ns)
+                error_ns = broadcast.offset_ns(epoch) - offset_ns if broadcast else math.nan
+                trace.broadcast_errors_ns.append(error_ns)
+                if scenario.link_sigma_ns is not None:
+                    link_error_ns = link_noise(_LINK_BIAS_NS, scenario.link_sigma_ns)
+                    link_reports.append(Report(epoch, sample.truth_ns + link_error_ns))
         if now == end:
             break
         while day % scenario.batch_days == 0 and undelivered and undelivered[0].report.epoch + delay <= now:
@@ -117,14 +119,3 @@ def replay(
 
     trace.quarantined = sum(ruling.status == "quarantined" for ruling in station.rulings())
     return trace
-
-
-def _observe(
-    trace: Trace, sample: Sample, day: float, station: Station, broadcast: UtcParameters | None
-) -> None:
-    if not math.isnan(sample.truth_ns):
-        epoch = sample.report.epoch
-        offset_ns = sample.truth_ns + station.ledger.added(epoch)[0]
-        trace.sample_days.append(day)
-        trace.offsets_ns.append(offset_ns)
-        trace.broadcast_errors_ns.append(broadcast.offset_ns(epoch) - offset_ns if broadcast else math.nan)

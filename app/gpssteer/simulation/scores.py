@@ -15,16 +15,13 @@ _SETTLED_SHARE = 0.1
 
 @dataclass(frozen=True, slots=True)
 class Score:
-    """The scores of one run. RMS and peak values leave out the warm-up.
-
-    A value is None if there was nothing to measure, or if the offset never settled.
-    """
+    """The scores of one run, or None where there was nothing to measure. RMS and peak omit the warm-up."""
 
     rms_ns: float | None
     peak_ns: float | None
     overshoot_ns: float
     overshoot_percent: float
-    settle_days: float | None
+    settle_days: float | None  # None if the offset never settled
     steering_rms_ns_per_day: float | None
     largest_daily_change_ns_per_day: float
     days_at_limit: int

@@ -8,15 +8,9 @@ from datetime import datetime
 
 from gpssteer import cycle
 from gpssteer.steering.directives import DirectiveState
+from gpssteer.steering.forward_pass import runner
 from gpssteer.steering.forward_pass.findings import as_if_after_steps, doubts_at, with_steps
 from gpssteer.steering.forward_pass.rulings import Decision, Ruling
-from gpssteer.steering.forward_pass.runner import (
-    ForwardPass,
-    ReportContext,
-    SourceReport,
-    forward_pass_settings,
-    ranked_sources,
-)
 from gpssteer.steering.known_steps.announced import KnownStep, Steps
 from gpssteer.steering.known_steps.checking import as_found
 from gpssteer.steering.ledger import Ledger, Steer
@@ -49,17 +43,17 @@ class Station:
         self._start_over()
 
     def _start_over(self) -> None:
-        self._ranks = {source: rank for rank, source in enumerate(ranked_sources(self.policy))}
+        self._ranks = {source: rank for rank, source in enumerate(runner.ranked_sources(self.policy))}
         self._keys: list[_Key] = []
-        self._filed: dict[_Key, SourceReport] = {}
+        self._filed: dict[_Key, runner.SourceReport] = {}
         self._rulings: dict[_Key, Ruling] = {}
-        self._forward_pass, self._judged = ForwardPass(self.policy, watching=self._watching), 0
+        self._forward_pass, self._judged = runner.ForwardPass(self.policy, watching=self._watching), 0
         self._checkpoints = [(0, self._forward_pass.copy())]
         for source, received in self._received.items():
             for report, review in received.values():
-                self._insert(SourceReport(source or self.policy.source, report, review))
+                self._insert(runner.SourceReport(source or self.policy.source, report, review))
 
-    def _insert(self, filed: SourceReport) -> None:
+    def _insert(self, filed: runner.SourceReport) -> None:
         if filed.source in self._ranks:
             key = filed.report.epoch, self._ranks[filed.source]
             if key not in self._filed:
@@ -76,7 +70,7 @@ class Station:
             self._forward_pass = checkpoint.copy()
 
     def _catch_up(self) -> None:
-        inputs = ReportContext(self.ledger, self.leaps, self._steps)
+        inputs = runner.ReportContext(self.ledger, self.leaps, self._steps)
         for key in self._keys[self._judged :]:
             for ruling in self._forward_pass.add(self._filed[key], inputs):
                 self._rulings[ruling.epoch, self._ranks[ruling.source or self.policy.source]] = ruling
@@ -92,12 +86,12 @@ class Station:
         """Store reports, revisions or reviews, in any order. The default source is the steering source."""
         for report in reports:
             self._received[source][report.epoch] = report, review
-            self._insert(SourceReport(source or self.policy.source, report, review))
+            self._insert(runner.SourceReport(source or self.policy.source, report, review))
 
     def set_policy(self, policy: Policy) -> None:
         before, self.policy = self.policy, policy
         self._policy_version += 1
-        if forward_pass_settings(before) != forward_pass_settings(policy):
+        if runner.forward_pass_settings(before) != runner.forward_pass_settings(policy):
             self._start_over()
 
     def set_leaps(self, leaps: LeapTable) -> None:

@@ -67,10 +67,8 @@ def _from_utc_text(text: str, leaps: LeapTable) -> datetime:
     if not sixtieth:
         return _from_utc(moment, leaps)
     if leaps.step_after_s(moment) != 1:
-        raise InvalidInput(
-            f"the leap table has no leap second at {moment:%Y-%m-%dT%H:%M}:60Z; check the date and the zone",
-            field="utc",
-        )
+        cause = f"the leap table has no leap second at {moment:%Y-%m-%dT%H:%M}:60Z"
+        raise InvalidInput(f"{cause}; check the date and the zone", field="utc")
     return gpstime.utc_to_gps(moment, leaps) + timedelta(seconds=1)
 
 
@@ -85,11 +83,8 @@ def _from_utc(moment: datetime, leaps: LeapTable) -> datetime:
 def _parse_without_zone(text: str, scale: str) -> datetime:
     moment = parse_utc(text)
     if datetime.fromisoformat(text.strip().upper()).tzinfo:
-        raise InvalidInput(
-            f"a zone marks a time as UTC or civil; write {scale.upper()} time without one, "
-            "like 2017-01-01T00:00:18",
-            field=scale,
-        )
+        remedy = f"write {scale.upper()} time without one, like 2017-01-01T00:00:18"
+        raise InvalidInput(f"a zone marks a time as UTC or civil; {remedy}", field=scale)
     return moment.replace(tzinfo=None)
 
 

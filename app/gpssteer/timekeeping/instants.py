@@ -25,14 +25,12 @@ FIRST_MJD, END_MJD = to_mjd(GPS_EPOCH), to_mjd(LATEST)
 
 
 def from_mjd(mjd: float) -> datetime:
-    """Return the UTC instant, rounded to 1 ms.
-
-    A float MJD is precise to only about 1 µs, and must give the same instant as the equivalent ISO 8601 text.
-    """
+    """Return the UTC instant, rounded to 1 ms."""
     if not (math.isfinite(mjd) and FIRST_MJD <= mjd < END_MJD):
         raise InvalidInput(
             f"MJD {mjd:g} is outside GPS time; give one from 44244 (1980-01-06) to {END_MJD - 1:.0f}"
         )
+    # A float MJD is precise to only about 1 µs, and must give the same instant as the same time in ISO 8601.
     return MJD_EPOCH + timedelta(milliseconds=round(mjd * SECONDS_PER_DAY * 1000))
 
 

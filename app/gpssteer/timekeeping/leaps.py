@@ -32,28 +32,19 @@ FIRST_LEAP = Leap(datetime(1972, 1, 1, tzinfo=UTC), 10)
 
 
 def check_follows(before: Leap, leap: Leap, *, line: int | None = None) -> None:
-    """Refuse a leap that cannot be the next one after `before`."""
-    effective = leap.effective.astimezone(UTC)
+    effective, wrong_field = leap.effective.astimezone(UTC), "effective"
     if effective.day != 1 or effective.time() != time():
-        raise InvalidInput(
-            f"a leap second cannot take effect at {stamp(effective)}; give the midnight UTC that follows "
-            "it, on the first of a month, like 2017-01-01T00:00:00Z",
-            field="effective",
-            line=line,
-        )
-    if effective <= before.effective:
-        raise InvalidInput(
-            f"{leap} is not later than {before}; give each leap once, oldest first",
-            field="effective",
-            line=line,
-        )
-    if abs(leap.tai_minus_utc - before.tai_minus_utc) != 1:
-        raise InvalidInput(
-            f"{leap} cannot follow {before}; a leap changes it by one second, "
-            f"to {before.tai_minus_utc + 1} or {before.tai_minus_utc - 1}",
-            field="tai_minus_utc",
-            line=line,
-        )
+        cause = f"a leap second cannot take effect at {stamp(effective)}"
+        remedy = "give the midnight UTC that follows it, on the first of a month, like 2017-01-01T00:00:00Z"
+    elif effective <= before.effective:
+        cause, remedy = f"{leap} is not later than {before}", "give each leap once, oldest first"
+    elif abs(leap.tai_minus_utc - before.tai_minus_utc) != 1:
+        cause, wrong_field = f"{leap} cannot follow {before}", "tai_minus_utc"
+        count = before.tai_minus_utc
+        remedy = f"a leap changes it by one second, to {count + 1} or {count - 1}"
+    else:
+        return
+    raise InvalidInput(f"{cause}; {remedy}", field=wrong_field, line=line)
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,11 +103,9 @@ def _last_published_table() -> LeapTable:
     july = (1972, 1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)
     january = (*range(1972, 1981), 1988, 1990, 1991, 1996, 1999, 2006, 2009, 2017)
     months = sorted([*((year, 7) for year in july), *((year, 1) for year in january)])
-    leaps = (
-        Leap(datetime(year, month, 1, tzinfo=UTC), count)
-        for count, (year, month) in enumerate(months, FIRST_LEAP.tai_minus_utc)
-    )
-    return LeapTable(tuple(leaps), datetime(2027, 6, 28, tzinfo=UTC))
+    days = [datetime(year, month, 1, tzinfo=UTC) for year, month in months]
+    leaps = tuple(Leap(day, count) for count, day in enumerate(days, FIRST_LEAP.tai_minus_utc))
+    return LeapTable(leaps, datetime(2027, 6, 28, tzinfo=UTC))
 
 
 @cache
@@ -206,17 +195,13 @@ def with_leap(table: LeapTable, leap: Leap, now: datetime) -> LeapTable:
     last = table.leaps[-1]
     if leap.effective <= last.effective:
         remedy = "withdraw that one first" if now < last.effective else "only a later leap can be added"
-        raise Conflict(
-            f"{leap} contradicts the leap table, which ends with {last}; {remedy}", field="effective"
-        )
+        message = f"{leap} contradicts the leap table, which ends with {last}; {remedy}"
+        raise Conflict(message, field="effective")
     check_follows(last, leap)
     # A past leap may be added only if it was missed because the table had expired.
     if leap.effective <= now and table.covers(leap.effective):
-        raise Conflict(
-            f"{leap.effective:%Y-%m-%d} is past, and the leap table knows that it had no leap; "
-            "give a date that is still to come",
-            field="effective",
-        )
+        cause = f"{leap.effective:%Y-%m-%d} is past, and the leap table knows that it had no leap"
+        raise Conflict(f"{cause}; give a date that is still to come", field="effective")
     return LeapTable((*table.leaps, leap), table.expires)
 
 
@@ -236,8 +221,6 @@ def without_leap(table: LeapTable, effective: datetime, now: datetime) -> LeapTa
 def with_expiry(table: LeapTable, expires: datetime, now: datetime) -> LeapTable:
     """Return the table with the expiry that an operator has given, which may be earlier or later."""
     if expires <= (last := table.last_leap(now)).effective:
-        raise InvalidInput(
-            f"the table cannot expire before a leap that has happened ({last}); give a later time",
-            field="expires",
-        )
+        message = f"the table cannot expire before a leap that has happened ({last}); give a later time"
+        raise InvalidInput(message, field="expires")
     return LeapTable(table.leaps, expires)
