@@ -52,9 +52,8 @@ def carried_between(tx: Tx, start: datetime, end: datetime) -> dict[str, list[Ca
         foreign = stored.polynomial_in(row) if row.upload_id is None else None
         records[row.satellite].append(_Record(row.at, row.seq, row.id, "heard", row.upload_id, foreign))
     for row in (*stored.last_retirements(tx.db, start), *retirements):
-        records[row.satellite].append(
-            _Record(row.at, row.seq, row.id, "retired" if row.retired else "restored")
-        )
+        kind: Literal["retired", "restored"] = "retired" if row.retired else "restored"
+        records[row.satellite].append(_Record(row.at, row.seq, row.id, kind))
     records.pop(stored.UNNAMED, None)
 
     ids = {record.upload_id for each in records.values() for record in each if record.upload_id is not None}

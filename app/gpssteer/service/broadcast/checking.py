@@ -8,7 +8,7 @@ import numpy as np
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.formats.rinex_nav import NavFile
 from gpssteer.navmsg.heard import BestEstimate, judge
-from gpssteer.service.broadcast.verdicts import heard_fields
+from gpssteer.service.broadcast.frames import heard_fields
 from gpssteer.simulation.station import Station
 from gpssteer.steering.estimator.estimate import unpacked
 from gpssteer.steering.estimator.smoother import Smoother
@@ -30,15 +30,9 @@ def check(files: Mapping[str, NavFile], record: ReportFile | None, leaps: LeapTa
     for name, file in files.items():
         for line, heard in file.sets:
             midnight = heard.at.replace(hour=0, minute=0, second=0, microsecond=0) + DAY
-            sets.append(
-                CheckedSet(
-                    **heard_fields(heard, judge(heard, truths.get(heard.at), leaps)),
-                    file=name,
-                    line=line,
-                    next_midnight=midnight,
-                    next_midnight_offset_ns=heard.polynomial.offset_ns(gps_seconds(midnight, leaps)),
-                )
-            )
+            fields = heard_fields(heard, judge(heard, truths.get(heard.at), leaps))
+            fields["next_midnight_offset_ns"] = heard.polynomial.offset_ns(gps_seconds(midnight, leaps))
+            sets.append(CheckedSet(**fields, file=name, line=line, next_midnight=midnight))
     warnings = [f"{name}: {warning}" for name, file in files.items() for warning in file.warnings]
     if record and (uncovered := sum(it.error_ns is None for it in sets)):
         warnings.append(

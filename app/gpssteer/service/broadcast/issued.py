@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import cache, partial
 
 from gpssteer.errors import NotFound
 from gpssteer.navmsg.heard import BestEstimate, Heard, Verdict, judge, same_values
@@ -63,7 +64,7 @@ class IssuedLookup:
         self._tx = tx
         self._by_tot: dict[int, list[AnyRow]] = defaultdict(list)
         self._signals: dict[tuple[int, str], Signal | None] = {}
-        self._tables: dict[int, LeapTable] = {}
+        self._leap_table = cache(partial(leaps.leap_table, tx.db))
         issues = sorted({presumed_issue(each.polynomial.tot_gps_s) for each in heard})
         for run in _runs(issues):
             for upload in stored.uploads_between(tx.db, run[0] - _TOT_ROUNDING, run[-1] + _TOT_ROUNDING):
@@ -72,10 +73,8 @@ class IssuedLookup:
     def id_of(self, heard: Heard) -> int | None:
         """Return the id of the matching parameter set. Of several, take the last issued by then."""
         matching = [it for it in self._by_tot.get(heard.polynomial.tot_gps_s, ()) if self._matches(it, heard)]
-        return max(
-            (it.id for it in matching if it.issued_at <= heard.at),
-            default=matching[0].id if matching else None,
-        )
+        issued_by_then = (it.id for it in matching if it.issued_at <= heard.at)
+        return max(issued_by_then, default=matching[0].id if matching else None)
 
     def _matches(self, upload: AnyRow, heard: Heard) -> bool:
         key = upload.id, heard.message
@@ -90,11 +89,6 @@ class IssuedLookup:
         with suppress(ReleaseRefused):
             return signal_of(upload, cnav_fields(upload, self._leap_table(upload.leap_table_id)))
         return None
-
-    def _leap_table(self, table_id: int) -> LeapTable:
-        if table_id not in self._tables:
-            self._tables[table_id] = leaps.leap_table(self._tx.db, table_id)
-        return self._tables[table_id]
 
 
 def _leap_fields(signal: Signal) -> tuple[int, int, int]:
@@ -114,10 +108,8 @@ def truths_at(tx: Tx, times: Iterable[datetime]) -> dict[datetime, BestEstimate]
 def verdict_on(
     tx: Tx, heard: Heard, upload_id: int | None, truths: Mapping[datetime, BestEstimate]
 ) -> Verdict:
-    tolerance_ns = tx.policy.satellite_tolerance_ns
-    return judge(
-        heard, truths.get(heard.at), tx.leaps, is_ours=upload_id is not None, tolerance_ns=tolerance_ns
-    )
+    is_ours, tolerance_ns = upload_id is not None, tx.policy.satellite_tolerance_ns
+    return judge(heard, truths.get(heard.at), tx.leaps, is_ours=is_ours, tolerance_ns=tolerance_ns)
 
 
 def _runs(times: Sequence[datetime]) -> list[list[datetime]]:

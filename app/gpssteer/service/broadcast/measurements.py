@@ -10,7 +10,6 @@ from gpssteer.service.broadcast.issued import FRESH, is_gps, require_gps
 from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.transaction import Tx
 from gpssteer.store import on_air as stored
-from gpssteer.store.on_air import UNNAMED
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.wire.imports import ImportOut
 from gpssteer.wire.on_air import MeasurementIn, MeasurementOut, MeasurementReceipt
@@ -22,7 +21,7 @@ def post(tx: Tx, body: MeasurementIn) -> tuple[MeasurementReceipt, bool]:
     at = body.at or tx.now
     tx.refuse_future(at, "at", CLOCK_SLACK)
     is_new = any(_record(tx, [Measurement(at, body.error_ns, body.satellite)]))
-    name = body.satellite or UNNAMED
+    name = body.satellite or stored.UNNAMED
     (row,) = (it for it in stored.measurements_between(tx.db, at, at) if it.satellite == name)
     if is_new:
         tx.audit("measurement.post", id=row.id, satellite=body.satellite, at=at, error_ns=body.error_ns)
@@ -71,12 +70,11 @@ def _record(tx: Tx, in_order: Sequence[Measurement]) -> tuple[int, int]:
     existing = stored.measurements_between(tx.db, in_order[0].at, in_order[-1].at)
     known = {(it.satellite, it.at): it for it in existing}
     # A late measurement that is still wrong must not clear the alarm.
-    alarming = {
-        it.satellite for it in stored.last_measurements(tx.db) if it.is_news and _is_wrong(tx, it.error_ns)
-    }
+    last = stored.last_measurements(tx.db)
+    alarming = {it.satellite for it in last if it.is_news and _is_wrong(tx, it.error_ns)}
     rows, revised_ids = [], []
     for it in in_order:
-        name = it.satellite or UNNAMED
+        name = it.satellite or stored.UNNAMED
         old = known.get((name, it.at))
         if old and old.error_ns == it.error_ns:
             continue
@@ -102,6 +100,5 @@ def _is_wrong(tx: Tx, error_ns: float) -> bool:
 
 
 def _out(tx: Tx, row: AnyRow) -> MeasurementOut:
-    return MeasurementOut(
-        **row._asdict() | {"satellite": row.satellite or None}, wrong=_is_wrong(tx, row.error_ns)
-    )
+    columns = row._asdict() | {"satellite": row.satellite or None}
+    return MeasurementOut(**columns, wrong=_is_wrong(tx, row.error_ns))

@@ -1,20 +1,24 @@
-"""Store and read observations: parameter sets that were received from satellites. They never steer.
+"""Store, import and read observations: parameter sets received from satellites. They never steer."""
 
-A verdict is computed when it is read, so it follows every revision of the reports and of the leap table.
-"""
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
-from collections.abc import Sequence
-
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.rinex_nav import NavFile
 from gpssteer.navmsg.heard import Heard, heard_in_cnav, heard_in_lnav
+from gpssteer.navmsg.receiver import Polynomial
 from gpssteer.service.alarms.conditions import on_air
 from gpssteer.service.broadcast.constellation import constellation_now, time_order
-from gpssteer.service.broadcast.issued import FRESH, IssuedLookup, require_gps, truths_at, verdict_on
-from gpssteer.service.broadcast.verdicts import heard_fields
+from gpssteer.service.broadcast.frames import heard_fields
+from gpssteer.service.broadcast.issued import FRESH, IssuedLookup, is_gps, require_gps, truths_at, verdict_on
 from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.transaction import Tx
 from gpssteer.store import on_air as stored
 from gpssteer.store.paging import AnyRow, Span
+from gpssteer.wire.imports import ImportOut
 from gpssteer.wire.on_air import ObservationIn, ObservationOut, ObservationReceipt
+
+_MAX_WARNINGS = 10
 
 
 def post(tx: Tx, body: ObservationIn) -> tuple[ObservationReceipt, bool]:
@@ -69,17 +73,56 @@ def listing(tx: Tx, span: Span, satellite: str | None) -> tuple[list[Observation
 
 
 def _with_verdicts(tx: Tx, rows: Sequence[AnyRow]) -> list[ObservationOut]:
+    """Judge observations as they are read, so that verdicts follow revisions of reports and leap table."""
     truths, observations = truths_at(tx, (row.at for row in rows)), []
     for row in rows:
         heard = stored.heard_from(row)
-        observations.append(
-            ObservationOut(
-                **heard_fields(heard, verdict_on(tx, heard, row.upload_id, truths)),
-                id=row.id,
-                received_at=row.received_at,
-                upload_id=row.upload_id,
-                foreign=row.upload_id is None,
-                frame=row.frame,
-            )
-        )
+        fields = row._asdict() | heard_fields(heard, verdict_on(tx, heard, row.upload_id, truths))
+        observations.append(ObservationOut(**fields, foreign=row.upload_id is None))
     return observations
+
+
+def import_nav_file(tx: Tx, file: NavFile) -> ImportOut:
+    if not is_gps(tx):
+        raise InvalidInput(
+            f"this service steers {tx.policy.scale}, so it takes no navigation file; "
+            "`gpssteer nav check` judges one with no server"
+        )
+    due = sorted((it for it in file.sets if not tx.is_future(it[1].at, CLOCK_SLACK)), key=lambda it: it[1].at)
+    future = len(file.sets) - len(due)
+    future_warnings = tx.skip_future(f"{future:,} of the sets", future, len(file.sets))
+    first, last = due[0][1].at, due[-1][1].at
+    if added := record(tx, [heard for _, heard in due]):
+        tx.audit("observation.import", added=added, first=first, last=last)
+    warnings = list(_warnings_for(tx, due))
+    if (unlisted := len(warnings) - _MAX_WARNINGS) > 0:
+        warnings[_MAX_WARNINGS:] = [f"and {unlisted:,} more sets; see /v1/nav/observations"]
+    if warnings and last < tx.now - FRESH:
+        warnings.append(f"the file is over {FRESH.days} days old, so it raises no alarm")
+    return ImportOut(
+        format="rinex-nav",
+        added=added,
+        unchanged=len(due) - added,
+        skipped=file.skipped + future,
+        not_yet_due=future,
+        warnings=[*warnings, *future_warnings, *file.warnings],
+        quantity="broadcast UTC parameters, which never steer",
+        first_epoch=first,
+        last_epoch=last,
+    )
+
+
+def _warnings_for(tx: Tx, in_order: Sequence[tuple[int, Heard]]) -> Iterator[str]:
+    """Yield at most one warning for each parameter set. Its error is linear, so only the ends are checked."""
+    by_polynomial: dict[Polynomial, list[tuple[int, Heard]]] = defaultdict(list)
+    for line, heard in in_order:
+        by_polynomial[heard.polynomial].append((line, heard))
+    ends = [heard for each in by_polynomial.values() for _, heard in (each[0], each[-1])]
+    issued, truths = IssuedLookup(tx, ends), truths_at(tx, (heard.at for heard in ends))
+    for each in by_polynomial.values():
+        for line, heard in (each[0], each[-1]):
+            if warnings := verdict_on(tx, heard, issued.id_of(heard), truths).warnings:
+                names = sorted({it.satellite for _, it in each if it.satellite})
+                of = f" of {', '.join(names)}" if names else ""
+                yield f"line {line}: the {heard.message} set{of}: {'; '.join(warnings)}"
+                break

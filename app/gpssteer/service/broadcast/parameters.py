@@ -60,9 +60,7 @@ def _issued(tx: Tx, row: AnyRow) -> IssuedSet:
         id=row.id,
         issued_at=row.issued_at,
         exercise=tx.exercise,
-        estimate=Prediction(
-            offset_ns=row.offset_ns, rate_ns_per_day=row.rate_ns_per_day, sigma_ns=row.sigma_ns
-        ),
+        estimate=Prediction(**row._mapping),
         line=Prediction(
             offset_ns=row.line_offset_ns, rate_ns_per_day=row.line_rate_ns_per_day, sigma_ns=row.line_sigma_ns
         ),

@@ -41,19 +41,14 @@ def acknowledge(tx: Tx, upload_id: int, body: UploadAckIn) -> UploadAckOut:
             field="at",
         )
     named = set(body.satellites)
-    known = named & _already_recorded(tx, upload_id, body.at)
-    if new := sorted(named - known):
+    known = sorted(named & _already_recorded(tx, upload_id, body.at))
+    if new := sorted(named.difference(known)):
         stored.add_uploads(tx.db, tx.seq, upload_id, at, new)
         tx.audit("upload.ack", upload_id=upload_id, satellites=new, at=at)
     retired = sorted(named & {row.satellite for row in stored.last_retirements(tx.db, LATEST) if row.retired})
     warning = f"retired, so raising no alarm until an operator restores them: {', '.join(retired)}"
-    return UploadAckOut(
-        upload_id=upload_id,
-        at=at,
-        satellites=new,
-        unchanged=sorted(known),
-        warnings=[warning] if retired else [],
-    )
+    warnings = [warning] if retired else []
+    return UploadAckOut(upload_id=upload_id, at=at, satellites=new, unchanged=known, warnings=warnings)
 
 
 def _already_recorded(tx: Tx, upload_id: int, at: datetime | None) -> set[str]:

@@ -1,7 +1,4 @@
-"""Score the issued UTC parameters against the reports that came later.
-
-Scores are computed when they are read, so they follow every revision and review of a report.
-"""
+"""Score the issued UTC parameters against the reports that came later."""
 
 from collections.abc import Sequence
 
@@ -21,6 +18,7 @@ _recent, _last = UntilNextWrite[list[ScoreOut]](), UntilNextWrite[list[ScoreOut]
 def score(
     upload_id: int, parameters: UtcParameters, report: AnyRow, source_error_ns: float = 0.0
 ) -> ScoreOut:
+    # Scores are computed when they are read, so they follow every revision and review of a report.
     broadcast_ns, measured_ns = parameters.offset_ns(report.epoch), report.a0_ns - source_error_ns
     return ScoreOut(
         epoch=report.epoch,
@@ -50,13 +48,13 @@ def listing(tx: Tx, span: Span) -> tuple[list[ScoreOut], str | None]:
 
 def recent(tx: Tx) -> list[ScoreOut]:
     """Return the scores of the last 90 accepted reports, each for the parameters in force at its epoch."""
-    return _recent.of(tx, lambda tx: _scored(tx, _newest(tx, _RECENT_REPORTS)))
+    return _recent.of(tx, lambda tx: _newest_scores(tx, _RECENT_REPORTS))
 
 
-def _newest(tx: Tx, count: int) -> Sequence[AnyRow]:
-    return stored.newest_scorable(tx.db, tx.policy.source, count)
+def _newest_scores(tx: Tx, count: int) -> list[ScoreOut]:
+    return _scored(tx, stored.newest_scorable(tx.db, tx.policy.source, count))
 
 
 def last_score(tx: Tx) -> ScoreOut | None:
     """Return the score of the newest accepted report."""
-    return next(iter(_last.of(tx, lambda tx: _scored(tx, _newest(tx, 1)))), None)
+    return next(iter(_last.of(tx, lambda tx: _newest_scores(tx, 1))), None)

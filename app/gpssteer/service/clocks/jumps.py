@@ -20,19 +20,15 @@ _MAX_STEPS = 10_000
 
 
 def announce(tx: Tx, jumps: Sequence[LastingJump]) -> None:
-    """Store the reference clock's jumps as known steps.
-
-    A switch continues from the old clock's last good model, so it has already undone a jump of a former
-    reference. If a clock became the reference before its jump was noticed, GPS time moved at the switch.
-    """
+    """Store the reference clock's jumps as known steps."""
     if not jumps:
         return
     clock, since = clocks.reference_since(tx.db, LATEST)
+    # A switch continues from the old clock's last good model, so it has already undone that clock's jumps.
     found = [step for jump in jumps if jump.clock == clock and (step := _step_of(tx, jump, since))]
     for step in found:
-        known_steps.add(
-            tx, step, f"The reference clock {clock!r} jumped, as the other clocks confirm.", clock=clock
-        )
+        reason = f"The reference clock {clock!r} jumped, as the other clocks confirm."
+        known_steps.add(tx, step, reason, clock=clock)
     if found:
         run_cycle(tx)
 
@@ -44,14 +40,10 @@ def _step_of(tx: Tx, jump: LastingJump, since: datetime) -> KnownStep | None:
     if abs(jump.phase_ns) >= MAX_OFFSET_NS or abs(jump.rate_ns_per_day) > MAX_RATE_NS_PER_DAY:
         return None
     seen = utc_of(tx, jump.gps_s)
+    # If the clock became the reference before its jump was noticed, GPS time moved at the switch.
     epoch = max(_first_evidence(tx, utc_of(tx, jump.last_good_gps_s), seen), since)
-    step = KnownStep(
-        epoch,
-        jump.phase_ns + jump.rate_ns_per_day * days_between(seen, epoch),
-        jump.rate_ns_per_day,
-        jump.sigma_ns,
-        jump.sigma_ns_per_day,
-    )
+    phase_ns = jump.phase_ns + jump.rate_ns_per_day * days_between(seen, epoch)
+    step = KnownStep(epoch, phase_ns, jump.rate_ns_per_day, jump.sigma_ns, jump.sigma_ns_per_day)
     return None if _announced_by_hand(tx, step) else step
 
 

@@ -12,7 +12,7 @@ from gpssteer.ensemble.status import ClockSummary, Polynomial, clock_summary, ex
 from gpssteer.errors import InvalidInput, NotFound
 from gpssteer.service import history
 from gpssteer.service.clocks.events import event_out
-from gpssteer.service.clocks.switching import has_recent_readings, reference_minus_composite
+from gpssteer.service.clocks.reference import has_recent_readings, reference_minus_composite
 from gpssteer.service.clocks.timescale import utc_of
 from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
@@ -22,15 +22,7 @@ from gpssteer.store import ledger
 from gpssteer.store.clocks import Saved
 from gpssteer.store.paging import Span
 from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST
-from gpssteer.wire.clocks import (
-    ClockDetailOut,
-    ClockLine,
-    ClockOut,
-    ClockPatch,
-    ClockPolynomial,
-    StabilityPoint,
-    WeightPoint,
-)
+from gpssteer.wire import clocks as wire
 from gpssteer.wire.history import EstimateOut
 
 _RECENT_EPOCHS = 4096
@@ -47,9 +39,8 @@ class _Comparison:
         self._has_recent_readings = has_recent_readings(tx, saved)
         applied = ledger.covering(tx.db, saved.epoch, saved.epoch)
         then = stored.reference_at(tx.db, saved.epoch)
-        gps_minus_reference = Polynomial(
-            *then.adopted(applied, saved.epoch), applied.running_drift(saved.epoch)[0]
-        )
+        drift, _ = applied.running_drift(saved.epoch)
+        gps_minus_reference = Polynomial(*then.adopted(applied, saved.epoch), drift)
         self._gps_minus_composite = gps_minus_reference + reference_minus_composite(
             tx, saved.state, then.clock, saved.epoch, saved.state.gps_s
         )
@@ -60,16 +51,16 @@ class _Comparison:
             estimate = present.estimate(tx)
             self._gps_minus_utc = outlook(estimate, applied, saved.epoch) if estimate else None
 
-    def describe(self, clock: ClockSummary) -> ClockOut:
+    def describe(self, clock: ClockSummary) -> wire.ClockOut:
         minus_composite = clock.minus_composite_at(self._saved.state.gps_s)
         minus_gps, minus_utc = minus_composite - self._gps_minus_composite, None
         if self._gps_minus_utc:
-            minus_utc = ClockLine(
+            minus_utc = wire.ClockLine(
                 a0_ns=minus_gps.phase_ns + self._gps_minus_utc.offset_ns,
                 a1_ns_per_day=minus_gps.rate_ns_per_day + self._gps_minus_utc.rate_ns_per_day,
                 sigma_ns=self._gps_minus_utc.sigma_ns,
             )
-        return ClockOut(
+        return wire.ClockOut(
             name=clock.name,
             status=clock.status,
             weight=clock.weight,
@@ -93,15 +84,15 @@ class _Comparison:
         )
 
 
-def _coefficients(difference: Polynomial) -> ClockPolynomial:
-    return ClockPolynomial(
+def _coefficients(difference: Polynomial) -> wire.ClockPolynomial:
+    return wire.ClockPolynomial(
         a0_ns=difference.phase_ns,
         a1_ns_per_day=difference.rate_ns_per_day,
         a2_ns_per_day2=difference.drift_ns_per_day2 / 2,
     )
 
 
-def listing(tx: Tx, span: Span) -> tuple[list[ClockOut], str | None]:
+def listing(tx: Tx, span: Span) -> tuple[list[wire.ClockOut], str | None]:
     """Return the clocks in order of joining. A range selects those whose readings overlap it."""
     if span.after is not None and not (span.after.isascii() and span.after.isdigit()):
         raise InvalidInput("`after` is not a cursor; follow the `next` link of a page", field="after")
@@ -121,41 +112,34 @@ def _find(tx: Tx, name: str) -> tuple[Saved, int]:
     return saved, saved.state.id_of(name)
 
 
-def get(tx: Tx, name: str) -> ClockDetailOut:
+def get(tx: Tx, name: str) -> wire.ClockDetailOut:
     saved, id = _find(tx, name)
     clock = _Comparison(tx, saved).describe(clock_summary(saved.state, id))
     recent = islice(stored.between(tx.db, clock.first_epoch, clock.last_epoch, backward=True), _RECENT_EPOCHS)
-    rows = [
-        (
-            it.epoch,
-            it.gps_s,
-            it.scale.clock_minus_composite_ns[place],
-            it.scale.weights[place],
-            it.scale.long_term_weight_at(place),
-        )
-        for it in recent
-        for place in it.scale.places_of(id)
-    ][::-1]
+    rows = []
+    for it in recent:
+        for place in it.scale.places_of(id):
+            weights = it.scale.weights[place], it.scale.long_term_weight_at(place)
+            rows.append((it.epoch, it.gps_s, it.scale.clock_minus_composite_ns[place], *weights))
+    rows.reverse()
     jumps = stored.jump_epochs(tx.db, name, rows[0][0] if rows else clock.first_epoch)
-    points = stability(
-        np.array([row[1] for row in rows]),
-        np.array([row[2] for row in rows]),
-        [gps_s for epoch, gps_s, *_ in rows if epoch in jumps],
-    )
+    jumps_gps_s = [gps_s for epoch, gps_s, *_ in rows if epoch in jumps]
+    points = stability(np.array([row[1] for row in rows]), np.array([row[2] for row in rows]), jumps_gps_s)
     # Keep the lowest weight of each run, so that thinning hides no period of zero weight.
     run = len(rows) // _WEIGHT_POINTS + 1
     lows = [min(rows[start : start + run], key=lambda row: row[3]) for start in range(0, len(rows), run)]
-    return ClockDetailOut(
+    thinned = [
+        wire.WeightPoint(epoch=at, weight=short, long_term_weight=long) for at, *_, short, long in lows
+    ]
+    return wire.ClockDetailOut(
         **dict(clock),
-        stability=[StabilityPoint.model_validate(point, from_attributes=True) for point in points],
-        weight_history=[
-            WeightPoint(epoch=epoch, weight=short, long_term_weight=long) for epoch, *_, short, long in lows
-        ],
+        stability=[wire.StabilityPoint.model_validate(point, from_attributes=True) for point in points],
+        weight_history=thinned,
         events=[event_out(row) for row in stored.latest_events(tx.db, Span(limit=_RECENT_EVENTS), name)],
     )
 
 
-def change(tx: Tx, name: str, body: ClockPatch) -> ClockOut:
+def change(tx: Tx, name: str, body: wire.ClockPatch) -> wire.ClockOut:
     saved, id = _find(tx, name)
     before = clock_summary(saved.state, id)
     if body.anchor not in (None, before.named_anchor):

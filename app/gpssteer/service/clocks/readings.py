@@ -72,13 +72,8 @@ def import_clock_file(tx: Tx, file: ClockFile) -> ImportOut:
     )
     if new:
         _append(tx, saved, new, closes_file=len(file.epochs) > 1)
-        tx.audit(
-            "clock_readings.import",
-            format=file.format,
-            added=reply.added,
-            first_epoch=new[0].epoch,
-            last_epoch=new[-1].epoch,
-        )
+        facts = reply.model_dump(include={"format", "added"})
+        tx.audit("clock_readings.import", **facts, first_epoch=new[0].epoch, last_epoch=new[-1].epoch)
     return reply
 
 
@@ -87,18 +82,15 @@ def _count(epochs: Sequence[Readings]) -> int:
 
 
 def _check_published(tx: Tx, saved: Saved, old: list[Readings], file: ClockFile) -> list[Readings]:
-    """Refuse old epochs that differ from the published scale, except where an earlier file ended.
-
-    Daily files often share a midnight, each with its own solution for it, and a download may have been cut
-    off within an epoch. Neither must block the next file. Return the epochs that are skipped for these
-    reasons.
-    """
+    """Refuse old epochs that differ from the published scale. Return those that are skipped instead."""
     skipped_epochs, published = [], clocks.between(tx.db, old[0].epoch, old[-1].epoch)
     for readings in old:
         stored = next((it for it in published if it.epoch >= readings.epoch), None)
         if stored is None or stored.epoch != readings.epoch:
             raise _out_of_order(readings.epoch, saved)
         if found := difference(saved.state, stored.scale, readings):
+            # Daily files often share a midnight, each with its own solution for it, and a download may have
+            # been cut off within an epoch. Neither must block the next file.
             opens_file = readings is file.epochs[0] and len(file.epochs) > 1
             if not (stored.closes_file and (opens_file or found.only_more_clocks)):
                 raise _conflicting(readings.epoch, found)

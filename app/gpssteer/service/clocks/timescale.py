@@ -67,6 +67,5 @@ def _position(cursor: str) -> tuple[datetime, int]:
         microseconds, place = map(int, cursor.split("_"))
         return GPS_EPOCH + microseconds * datetime.resolution, place
     except (ValueError, OverflowError):
-        raise InvalidInput(
-            "`after` is not a cursor; follow the `next` link of a page", field="after"
-        ) from None
+        message = "`after` is not a cursor; follow the `next` link of a page"
+        raise InvalidInput(message, field="after") from None

@@ -51,10 +51,8 @@ def save_findings(tx: Tx, found: Findings) -> None:
 
 
 def estimate(tx: Tx) -> Estimate | None:
-    """Return the free-running estimate at the newest accepted report, with the known steps up to now.
-
-    The caller must add the steering in the ledger.
-    """
+    """Return the free-running estimate at the newest accepted report, with known steps up to now."""
+    # The caller must add the steering in the ledger.
     newest = tx.read(estimates.newest)
     return newest and with_steps(newest, known_steps(tx), tx.now)
 
@@ -64,22 +62,14 @@ def doubts(tx: Tx) -> tuple[Doubt, ...]:
 
 
 def situation(tx: Tx) -> cycle.Situation:
-    """Return all the inputs of the cycle."""
     policy, policy_version = tx.policy_and_version
     newest, window, ledger_from = estimate(tx), [], tx.now - max(2, policy.steer_every_days) * DAY
     reference, reference_version = tx.read(ledger.reference)
     if newest:
         rows = estimates.accepted_since(tx.db, newest.epoch - timedelta(days=policy.mean_days))
         steps = known_steps(tx)
-        accepted = (
-            (
-                as_if_after_steps(
-                    reports.report_from(row), (row.less_ns, row.less_ns_per_day), steps, tx.now
-                ),
-                row.step,
-            )
-            for row in rows
-        )
+        read = ((reports.report_from(row), (row.less_ns, row.less_ns_per_day), row.step) for row in rows)
+        accepted = ((as_if_after_steps(report, less, steps, tx.now), step) for report, less, step in read)
         window = mean_window(accepted, policy.mean_days)
         # Stale reports are not used for steering, so the ledger since then, which may be long, is not read.
         oldest_usable = tx.now - timedelta(policy.stale_after_days + policy.mean_days)

@@ -100,9 +100,8 @@ class SteadyClock:
             fitting = (it for it in (host_time, steady) if confirmed - CLOCK_SLACK <= it <= latest)
             steady = next(fitting, state.now)
         # If the clock falls back into the outage that a start recorded, it was wrong at that start.
-        wrong_at_start = (
-            state.outage_from and state.outage_from <= host_time + CLOCK_SLACK < state.outage_until
-        )
+        began, ended = state.outage_from, state.outage_until
+        wrong_at_start = began and began <= host_time + CLOCK_SLACK < ended
         # A steady time that is earlier than the last write does not show that the host's is wrong.
         return host_time if wrong_at_start or steady < state.now - CLOCK_SLACK else steady
 

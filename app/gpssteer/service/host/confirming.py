@@ -26,8 +26,7 @@ def confirm_time(tx: Tx, reason: str) -> TimeConfirmed:
         now = was  # the fault was another replica's
     tx.now = tx.host_now = now
     tx.clock_reading = replace(tx.clock_reading, steady=tx.clock_reading.host_time, may_pass=False)
-    tx.state_changes["time_confirmed_at"] = now
-    tx.state_changes |= dict.fromkeys(("clock_fault", "outage_from", "outage_until"))
+    tx.state_changes.update(time_confirmed_at=now, clock_fault=None, outage_from=None, outage_until=None)
     result = _turn_time_back(tx, was, reason) if now < was else TimeConfirmed(now=now, was=was)
     tx.audit("time.confirm", reason=reason, **result.model_dump(exclude={"written_then"}))
     run_cycle(tx)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
-from datetime import datetime
 from functools import partial
 
 from gpssteer.errors import Conflict, InvalidInput
@@ -15,8 +14,7 @@ from gpssteer.formats.text import quoted
 from gpssteer.formats.tracks import daily_reports, reports_of
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.policy import update_reference
-from gpssteer.service.reports.filing import file_reports
-from gpssteer.service.reports.reviews import apply_decision
+from gpssteer.service.reports.filing import apply_decision, file_reports
 from gpssteer.service.reports.sources import check_source, default_source, source_named
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reports import Report
@@ -72,8 +70,7 @@ def import_reports(tx: Tx, file: ReportFile, source: str | None) -> ImportOut:
 
 
 def _by_source(tx: Tx, file: ReportFile, source: str | None) -> dict[str, list[Row]]:
-    """Group the rows by source. Each name is looked up only once."""
-    given = dict.fromkeys(source or row.source for row in file.rows)
+    given = dict.fromkeys(source or row.source for row in file.rows)  # each name is looked up only once
     if len(given) > MAX_SOURCES:
         raise InvalidInput(f"the table names more than {MAX_SOURCES} sources; rename its source column")
     names: dict[str | None, str] = {}
@@ -144,22 +141,16 @@ def _store_rows(tx: Tx, source: str, rows: list[Row], reply: ImportOut) -> None:
             "so review each again, and reject it if it is still wrong"
         )
     if rejected := {epoch for epoch, row in last_rows.items() if row.rejected}:
-        _carry_over_rejections(tx, source, rejected)
+        # An exported file marks the rejected reports. Only those that are new here are rejected again.
+        filed = reports.reports_filed_by(tx.db, tx.seq, source, min(rejected), max(rejected))
+        chosen = [row for row in filed if row.epoch in rejected]
+        apply_decision(tx, chosen, "reject", "Rejected in the imported file")
     if quarantined := reports.reports_filed_by(tx.db, tx.seq, source, first, last, "quarantined"):
         reply.quarantined += len(quarantined)
         reply.warnings.append(
             f"{len(quarantined):,} quarantined for source {quoted(source)}, the latest of "
             f"{stamp(quarantined[-1].epoch)}; they move nothing until an operator accepts them"
         )
-
-
-def _carry_over_rejections(tx: Tx, source: str, epochs: set[datetime]) -> None:
-    """Reject the new reports that an exported file marks as rejected. Older reports are left alone."""
-    first, last = min(epochs), max(epochs)
-    rows = [
-        row for row in reports.reports_filed_by(tx.db, tx.seq, source, first, last) if row.epoch in epochs
-    ]
-    apply_decision(tx, rows, "reject", "Rejected in the imported file")
 
 
 def keep_and_reduce(
@@ -169,10 +160,7 @@ def keep_and_reduce(
     tracks: list[Track],
     reduce: Callable[[list[Track]], list[Report]] = daily_reports,
 ) -> tuple[list[Report], int]:
-    """Store tracks. Return the reports of the days that they cover or change, and how many tracks are new.
-
-    Tracks are kept so that files sent one by one give the same reports as files sent together.
-    """
+    """Store tracks. Return the reports of the days that they cover or change, and how many tracks are new."""
     days = {track.noon for track in tracks}
     first, last = min(days) - DAY, max(days) + DAY
     by_signal = stored_tracks.tracks_between(tx.db, source, first - 2 * DAY, last + DAY)
@@ -180,13 +168,13 @@ def keep_and_reduce(
     if by_signal:
         raise _two_signals(source, next(iter(by_signal)), signal)
 
+    # Tracks are kept so that files sent one by one give the same reports as files sent together.
     new = [track for track in tracks if existing.get((track.epoch, track.prn)) != track]
     stored_tracks.drop_tracks(tx.db, source, [track for track in new if (track.epoch, track.prn) in existing])
     stored_tracks.add_tracks(tx.db, source, signal, new)
 
-    filed = {
-        row.epoch: reports.report_from(row) for row in reports.newest_between(tx.db, source, first, last)
-    }
+    rows = reports.newest_between(tx.db, source, first, last)
+    filed = {row.epoch: reports.report_from(row) for row in rows}
     # A day's fit also uses the previous day's tracks. And that day's report may not have been due before.
     affected = {track.noon + DAY for track in new} | ({first} - filed.keys())
     found = [

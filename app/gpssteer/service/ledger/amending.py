@@ -97,13 +97,8 @@ def _values_after(action: RangeAction, entry: AnyRow, earlier: Sequence[AnyRow])
 def _store_amendments(tx: Tx, changes: Sequence[_Change], action: str, reason: str) -> None:
     who = {"seq": tx.seq, "amended_at": tx.now, "amended_by": tx.actor.name}
     shared = who | {"action": action, "reason": reason}
-    stored.add_amendment(
-        tx.db,
-        [
-            shared | {"entry_id": row.id} | values_of(row).columns("was_") | new.columns()
-            for row, new in changes
-        ],
-    )
+    rows = [{"entry_id": row.id} | values_of(row).columns("was_") | new.columns() for row, new in changes]
+    stored.add_amendment(tx.db, [shared | row for row in rows])
 
 
 def _rewrite(tx: Tx, changes: Sequence[_Change], action: str, reason: str) -> None:
@@ -121,16 +116,12 @@ def _rewrite(tx: Tx, changes: Sequence[_Change], action: str, reason: str) -> No
         stored.change(tx.db, rows)
     flipped = {row.directive_id: new.void for row, new in changes if new.void != row.void}
     advised = directives.with_successors(tx.db, flipped) if flipped else ()
-    directives.set_closed_statuses(
-        tx.db, {it.id: _status_with_no_entry(it, tx.now) if flipped[it.id] else "applied" for it in advised}
-    )
+    statuses = {it.id: _status_with_no_entry(it, tx.now) if flipped[it.id] else "applied" for it in advised}
+    directives.set_closed_statuses(tx.db, statuses)
 
 
 def _status_with_no_entry(directive: AnyRow, now: datetime) -> DirectiveStatus:
-    """Return the status of a directive whose entry is void.
-
-    It never reopens, because a second acknowledgement would look like a resend of the first.
-    """
+    # The directive never reopens, because a second acknowledgement would look like a resend of the first.
     if directive.decided_by and not directive.cleared:
         return "rejected"
     return "expired" if (directive.followed_at or now) >= directive.expires_at else "superseded"

@@ -58,12 +58,9 @@ def record(tx: Tx, body: OpeningIn) -> tuple[OpeningOut, bool]:
 
     old, _ = ledger.reference(tx.db)
     bias_ns, rate_ns_per_day = old.adopted(ledger.covering(tx.db, epoch, epoch), epoch)
-    new = _shifted(
-        old,
-        epoch,
-        0.0 if body.bias_ns is None else body.bias_ns - bias_ns,
-        0.0 if body.rate_ns_per_day is None else body.rate_ns_per_day - rate_ns_per_day,
-    )
+    shift_ns = 0.0 if body.bias_ns is None else body.bias_ns - bias_ns
+    shift_ns_per_day = 0.0 if body.rate_ns_per_day is None else body.rate_ns_per_day - rate_ns_per_day
+    new = _shifted(old, epoch, shift_ns, shift_ns_per_day)
     ledger.add_reference(tx.db, tx.seq, new.moved_to(old.clock, max(epoch, old.epoch), 0, 0), switched=False)
     given: dict[str, Any] = body.model_dump() | {"clock": old.clock, "epoch": epoch}
     ledger.add_opening(tx.db, given | {"seq": tx.seq, "recorded_at": tx.now, "recorded_by": tx.actor.name})
@@ -99,16 +96,13 @@ def preserving_openings(tx: Tx, changed_from: datetime) -> Iterator[None]:
     new = old
     for opening, (was_ns, was_ns_per_day) in zip(openings, before, strict=True):
         phase_ns, rate_ns_per_day = _steering_in(tx, opening)
-        (old_ns, old_ns_per_day), (new_ns, new_ns_per_day) = (
-            it.adopted(Ledger(), opening.epoch) for it in (old, new)
-        )
-        shift_ns = (was_ns - phase_ns) + (old_ns - new_ns)
-        shift_ns_per_day = (was_ns_per_day - rate_ns_per_day) + (old_ns_per_day - new_ns_per_day)
-        new = _shifted(
-            new,
-            opening.epoch,
-            0.0 if opening.bias_ns is None else shift_ns,
-            0.0 if opening.rate_ns_per_day is None else shift_ns_per_day,
-        )
+        old_ns, old_ns_per_day = old.adopted(Ledger(), opening.epoch)
+        new_ns, new_ns_per_day = new.adopted(Ledger(), opening.epoch)
+        shift_ns = shift_ns_per_day = 0.0
+        if opening.bias_ns is not None:
+            shift_ns = (was_ns - phase_ns) + (old_ns - new_ns)
+        if opening.rate_ns_per_day is not None:
+            shift_ns_per_day = (was_ns_per_day - rate_ns_per_day) + (old_ns_per_day - new_ns_per_day)
+        new = _shifted(new, opening.epoch, shift_ns, shift_ns_per_day)
     if new != old:
         ledger.add_reference(tx.db, tx.seq, new, switched=False)

@@ -92,13 +92,10 @@ def amendment_listing(tx: Tx, span: Span) -> tuple[list[AmendmentOut], str | Non
 def slips_if_entered(
     tx: Tx, directive_id: int | None, applied_at: datetime | None, given: dict[str, float]
 ) -> SlipsOut:
-    """Return the slips that an entry would have.
-
-    Missing values come from the directive's entry. If it has none, they come from the advice and the current
-    time.
-    """
+    """Return the slips that an entry would have."""
     directive = None if directive_id is None else directives.get_row(tx, directive_id)
     own = directive and stored.of_directive(tx.db, directive.id)
+    # Missing values come from the directive's entry, or else from the advice and the current time.
     advised = steer_from(directive) if directive else NO_STEER
     steer = Steer(**asdict(steer_from(own) if own else advised) | given)
     at = applied_at or (own.applied_at if own else tx.now)

@@ -19,10 +19,8 @@ REACH = 2 * DAY
 
 
 def describe_steer(steer: Steer) -> str:
-    step, drift = (
-        f"{value:+.10g}" if value else "0"
-        for value in (steer.frequency_step_ns_per_day, steer.drift_ns_per_day2)
-    )
+    values = steer.frequency_step_ns_per_day, steer.drift_ns_per_day2
+    step, drift = (f"{value:+.10g}" if value else "0" for value in values)
     return f"step {step} ns/day and drift {drift} ns/day²"
 
 
@@ -38,19 +36,16 @@ def opposes(steer: Steer, other: Steer) -> bool:
 def use_of_limit(
     entries: Sequence[Entry], ids: Sequence[int], index: int, limit_ns_per_day: float
 ) -> tuple[float, bool]:
-    """Return the peak use of the limit in any 24 hours that include an entry, and whether it broke the limit.
-
-    Only earlier entries count, so the order of recording does not matter, and a later slip is never blamed on
-    this entry. But an entry that was recorded late is also blamed for a breach together with those already
-    recorded.
-    """
+    """Return the peak use of the limit in any 24 hours that include an entry, and whether that broke it."""
     entry = entries[index]
     first = bisect_left(entries, entry.applied_at - REACH, key=lambda it: it.applied_at)
     last = bisect_right(entries, entry.applied_at + REACH, key=lambda it: it.applied_at)
     # Its step leaves the sliding window after one day, and its drift after two.
     last_end = entry.applied_at + (REACH if entry.steer.drift_ns_per_day2 else DAY - timedelta.resolution)
+    # Only earlier entries count, so the order of recording does not matter, nor does a later slip.
     earlier = entries[first : index + 1]
     use = Usage(earlier).peak(entry.applied_at, last_end)
+    # But an entry that was recorded late is also blamed for a breach together with those already recorded.
     if already_there := [entries[later] for later in range(index + 1, last) if ids[later] < ids[index]]:
         with_them = Usage([*earlier, *already_there]).peak(entry.applied_at, last_end)
         use = with_them if exceeds(max(use, with_them), limit_ns_per_day) else use
@@ -68,20 +63,18 @@ def slips_of(
     """Return an entry's slips. `excess_use` is its use of the limit in ns/day, if it broke the limit."""
     found = {}
     if excess_use is not None:
-        found["limit_broken"] = (
-            f"It takes the change of rate to {excess_use:.4g} ns/day in 24 hours, past the limit."
-        )
+        use = f"{excess_use:.4g} ns/day"
+        found["limit_broken"] = f"It takes the change of rate to {use} in 24 hours, past the limit."
     if directive is not None and directive.law != RECORDED:
+        issued, expired = directive.issued_at, directive.expires_at
         if opposes(steer, advised):
             found["entry_opposite_sign"] = f"Its sign is opposite to the advice, {describe_steer(advised)}."
-        if applied_at > directive.expires_at + LONG_EXPIRED:
+        if applied_at > expired + LONG_EXPIRED:
             found["entry_long_expired"] = (
-                f"It is dated long after its directive expired, at {minute(directive.expires_at)}."
+                f"It is dated long after its directive expired, at {minute(expired)}."
             )
-        if applied_at < directive.issued_at:
-            found["entry_before_issue"] = (
-                f"It is dated before its directive was issued, at {minute(directive.issued_at)}."
-            )
+        if applied_at < issued:
+            found["entry_before_issue"] = f"It is dated before its directive was issued, at {minute(issued)}."
         if not directive.cleared:
             found["unapproved_entry"] = "Its directive was rejected, or never approved."
     if acknowledged_again_by:
@@ -93,8 +86,6 @@ def slips_in(entry: AnyRow) -> list[Slip]:
     """Return the slips of a stored entry, from a row that also has its directive's columns."""
     if entry.void:
         return []
-    advised = Steer(entry.advised_step_ns_per_day, entry.advised_drift_ns_per_day2)
+    steer, advised = steer_from(entry), Steer(entry.advised_step_ns_per_day, entry.advised_drift_ns_per_day2)
     excess_use = entry.peak_use_ns_per_day if entry.broke_limit else None
-    return slips_of(
-        entry, advised, entry.applied_at, steer_from(entry), excess_use, entry.acknowledged_again_by
-    )
+    return slips_of(entry, advised, entry.applied_at, steer, excess_use, entry.acknowledged_again_by)

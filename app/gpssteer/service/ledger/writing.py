@@ -24,13 +24,8 @@ def mcs_clock_slack(tx: Tx) -> timedelta:
 
 def enter(tx: Tx, directive_id: int, applied_at: datetime, steer: Steer) -> None:
     """Add an entry to the ledger. The caller audits, and runs the cycle."""
-    columns = {
-        "seq": tx.seq,
-        "directive_id": directive_id,
-        "recorded_at": tx.now,
-        "recorded_by": tx.actor.name,
-    }
-    columns["token_id"] = tx.actor.token_id
+    who = {"recorded_at": tx.now, "recorded_by": tx.actor.name, "token_id": tx.actor.token_id}
+    columns = who | {"seq": tx.seq, "directive_id": directive_id}
     to_be_derived = {"peak_use_ns_per_day": 0.0, "broke_limit": False}
     with changing(tx, [applied_at]):
         stored.add(tx.db, Entry(applied_at, steer), (), columns | to_be_derived)
@@ -38,11 +33,8 @@ def enter(tx: Tx, directive_id: int, applied_at: datetime, steer: Steer) -> None
 
 @contextmanager
 def changing(tx: Tx, times: Collection[datetime]) -> Iterator[None]:
-    """Wrap a change to the entries at these times, and update what depends on them afterwards.
-
-    The cost depends on how far back the earliest time is.
-    """
-    first = min(times)
+    """Wrap a change to the entries at these times, and update what depends on them afterwards."""
+    first = min(times)  # the cost depends on how far back this is
     with preserving_openings(tx, first):
         yield
         _update_derived(tx, first, max(times))

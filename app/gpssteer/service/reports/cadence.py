@@ -1,7 +1,4 @@
-"""How often a source usually delivers reports, and how late it is.
-
-Deliveries are counted, not epochs: Circular T has a point every five days, but comes once a month.
-"""
+"""How often a source usually delivers reports, and how late it is."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -38,6 +35,7 @@ def cadence_of(tx: Tx, source: str) -> Cadence | None:
     if len(rows) < 2:
         return None
     spacing = median_high([later.epoch - earlier.epoch for later, earlier in pairwise(rows)])
+    # Count deliveries, not epochs: Circular T has a point every five days, but comes once a month.
     # A burst of posts counts as one delivery. A late report that fills a gap does not count.
     deliveries = [rows[0].received_at]
     for row in rows:

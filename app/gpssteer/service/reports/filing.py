@@ -1,4 +1,4 @@
-"""Store reports and read them. A report is never overwritten: a new value is stored as a revision."""
+"""Store, read and review reports. A report is never overwritten: a new value is stored as a revision."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from itertools import groupby
 from typing import Any
 
 from gpssteer.alarms.catalogue.reports import STEP_SHOWN
-from gpssteer.errors import InvalidInput, NotFound
+from gpssteer.errors import Conflict, InvalidInput, NotFound
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation.updating import reassess_reports
 from gpssteer.service.reports.sources import source_named
@@ -17,8 +17,8 @@ from gpssteer.steering.reports import Report, UnambiguousReport
 from gpssteer.store import estimates
 from gpssteer.store import reports as stored
 from gpssteer.store.paging import AnyRow, Span
-from gpssteer.timekeeping.instants import from_mjd, to_mjd
-from gpssteer.wire.reports import ReportIn, ReportOut
+from gpssteer.timekeeping.instants import from_mjd, stamp, to_mjd
+from gpssteer.wire.reports import RangeDecision, RangeReviewIn, RangeReviewOut, ReportIn, ReportOut, ReviewIn
 
 
 @dataclass
@@ -65,16 +65,13 @@ def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
             filing.revived.append(epoch)
         for count, report in enumerate(values, start=1):
             new_row = _row(tx, source, report, revision + count, newest=count == len(values))
-            backdated = (
-                _is_large_revision(tx, row, report)
-                if row
-                else len(reports) == 1 and _arrives_very_late(tx, epoch)
-            )
-            stamps = {
-                "revived_at": tx.now if revives else None,
-                "backdated_at": tx.now if backdated else None,
-            }
-            new_rows.append(new_row | stamps)
+            if row:
+                backdated = _is_large_revision(tx, row, report)
+            else:
+                backdated = len(reports) == 1 and _arrives_very_late(tx, epoch)
+            new_row["revived_at"] = tx.now if revives else None
+            new_row["backdated_at"] = tx.now if backdated else None
+            new_rows.append(new_row)
             if previous:
                 filing.revisions.append((previous, report))
             else:
@@ -120,9 +117,8 @@ def _row(tx: Tx, source: str, report: Report, revision: int, *, newest: bool) ->
 def _out(tx: Tx, row: AnyRow) -> ReportOut:
     values = dict(row._mapping, stands_in=bool(row.stands_in), revises_rejected=bool(row.revived_at))
     if row.revived_at and not row.review:
-        values["note"] = ". ".join(
-            filter(None, ("It revises a report that an operator had rejected", row.note))
-        )
+        note = "It revises a report that an operator had rejected"
+        values["note"] = f"{note}. {row.note}" if row.note else note
     return ReportOut(**values, mjd=to_mjd(row.epoch), steers=row.source == tx.policy.source)
 
 
@@ -161,3 +157,55 @@ def revisions(tx: Tx, report_id: int) -> list[ReportOut]:
 def listing(tx: Tx, span: Span, source: str | None, status: str | None) -> tuple[list[ReportOut], str | None]:
     rows, cursor = stored.page(tx.db, span, source and source_named(tx, source), status)
     return [_out(tx, row) for row in rows], cursor
+
+
+def review_range(tx: Tx, body: RangeReviewIn) -> RangeReviewOut:
+    source = source_named(tx, body.source)
+    rows = stored.newest_between(tx.db, source, body.start, body.end)
+    if not rows:
+        raise NotFound(
+            f"the source {source!r} has no report from {stamp(body.start)} to {stamp(body.end)}; "
+            "check its name and the dates"
+        )
+    chosen = [row for row in rows if body.status in (None, row.status)]
+    changed = apply_decision(tx, chosen, body.decision, body.reason)
+    result = RangeReviewOut(
+        source=source,
+        decision=body.decision,
+        reviewed=len(changed),
+        unchanged=len(rows) - len(changed),
+        first_epoch=changed[0].epoch if changed else None,
+        last_epoch=changed[-1].epoch if changed else None,
+        dry_run=body.dry_run,
+    )
+    if changed:
+        tx.audit("report.review_range", **result.model_dump(exclude={"dry_run"}), reason=body.reason)
+        run_cycle(tx)
+    return result
+
+
+def review_one(tx: Tx, report_id: int, body: ReviewIn) -> ReportOut:
+    row = get_row(tx, report_id)
+    if not row.newest:
+        newest = stored.newest_between(tx.db, row.source, row.epoch, row.epoch)[0]
+        raise Conflict(f"report {report_id} has been revised; review its newest revision, report {newest.id}")
+    if apply_decision(tx, [row], body.decision, body.reason):
+        tx.audit("report.review", id=row.id, **body.model_dump())
+        run_cycle(tx)
+    return get(tx, report_id)
+
+
+def apply_decision(tx: Tx, rows: Sequence[AnyRow], decision: RangeDecision, reason: str) -> list[AnyRow]:
+    """Review one source's newest revisions, sorted by epoch. Return those changed; the caller audits."""
+    if decision == "reset":
+        columns: dict[str, Any] = {"review": None, "revived_at": None}
+        changed = [row for row in rows if row.review or row.revived_at]
+    else:
+        columns, changed = {"review": decision}, [row for row in rows if row.review != decision]
+    if changed:
+        record = {"seq": tx.seq, "reviewed_at": tx.now, "reviewed_by": tx.actor.name}
+        record |= {"decision": decision, "reason": reason}
+        stored.add_reviews(tx.db, [record | {"report_id": row.id} for row in changed])
+        stored.change(tx.db, [columns | {"report_id": row.id} for row in changed])
+        reassess_reports(tx, changed[0].source, changed[0].epoch, changed[-1].epoch)
+    return changed

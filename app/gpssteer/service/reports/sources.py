@@ -70,9 +70,8 @@ def check_source(tx: Tx, file: ReportFile, source: str) -> list[str]:
         return [f"{file.reference} is not UTC(USNO), yet its reports are filed as USNO's"]
     warnings = []
     if not steers:
-        warnings.append(
-            f"source {quoted(source)} is kept for comparison: only {quoted(tx.policy.source)} steers"
-        )
+        steering = quoted(tx.policy.source)
+        warnings.append(f"source {quoted(source)} is kept for comparison: only {steering} steers")
     elif file.scale == GPS and file.kind is Kind.LOCAL_CLOCK and source == tx.policy.source:
         warnings.append(f"the directives are for GPS time, not for {file.reference}{_how_to_steer(file)}")
     if file.scale != GPS and (other := _reference_mismatch(tx, file, source)):
