@@ -75,10 +75,8 @@ def _signed(value: float) -> str:
 
 def _in_words(values: "EntryValues | LedgerEntryOut") -> str:
     step, drift = _signed(values.frequency_step_ns_per_day), _signed(values.drift_ns_per_day2)
-    return (
-        f"step {step} ns/day, drift {drift} ns/day², at {second(values.applied_at)} UTC"
-        + ", void" * values.void
-    )
+    void = ", void" if values.void else ""
+    return f"step {step} ns/day, drift {drift} ns/day², at {second(values.applied_at)} UTC{void}"
 
 
 def print_entry(entry: "EntryHistoryOut", as_json: bool) -> None:
@@ -94,11 +92,10 @@ def print_entry(entry: "EntryHistoryOut", as_json: bool) -> None:
     ]
     for it in entry.amendments:
         done = f"{second(it.amended_at)} UTC by {it.amended_by}: {it.reason}"
-        facts += (
-            [("Confirmed", done)]
-            if it.before == it.after
-            else [("Amended", done), ("  It held", _in_words(it.before))]
-        )
+        if it.before == it.after:
+            facts.append(("Confirmed", done))
+        else:
+            facts += [("Amended", done), ("  It held", _in_words(it.before))]
     print_facts(facts)
     print_slips(entry.id, entry)
 
@@ -106,9 +103,7 @@ def print_entry(entry: "EntryHistoryOut", as_json: bool) -> None:
 def print_entries(entries: Iterable["LedgerEntryOut"]) -> None:
     def remarks(it: "LedgerEntryOut") -> str:
         marks = {"void": it.void, "amended": it.amended and not it.void, "confirmed": it.confirmed}
-        return ", ".join(
-            [*(slip.code for slip in it.slips), *(mark for mark, is_set in marks.items() if is_set)]
-        )
+        return ", ".join([slip.code for slip in it.slips] + [mark for mark in marks if marks[mark]])
 
     print_table(
         ["Entry", "Applied, UTC", "Step, ns/day", "Drift, ns/day²", "Directive", "Remarks"],

@@ -48,9 +48,8 @@ def of_advice(advice: "AdviceOut", names: Names = GPS) -> Facts:
         drift += f" ({advice.drift_fractional_per_s:+.3e} s/s²)"
     facts = [("Frequency step", step), ("Drift", drift), ("Why", advice.reason)]
     if advice.parabola_starts_at and advice.parabola_ends_at:
-        facts.append(
-            ("Parabola", f"{minute(advice.parabola_starts_at)} to {minute(advice.parabola_ends_at)}")
-        )
+        span = f"{minute(advice.parabola_starts_at)} to {minute(advice.parabola_ends_at)}"
+        facts.append(("Parabola", span))
     return facts
 
 
@@ -86,14 +85,12 @@ def of_utc(utc: "UtcValues") -> Facts:
     verdict = "meets" if utc.meets_100_ns else "DOES NOT MEET"
     bound = "" if utc.bound_ns is None else f" and bound {utc.bound_ns:,.0f} ns,"
     leap = "none announced" if utc.delta_t_lsf == utc.delta_t_ls else f"n becomes {utc.delta_t_lsf}"
+    leap_fields = f"WNLSF {utc.wnlsf}, DN {utc.dn}, ΔtLSF {utc.delta_t_lsf}"
     return [
         ("A0", f"{utc.a0_s:+.9e} s (raw {utc.raw['A0']}), the offset at tot"),
         ("A1", f"{utc.a1_s_per_s:+.9e} s/s (raw {utc.raw['A1']})"),
         ("tot, WNt", f"second {utc.tot_s} of week {utc.wnt} (modulo 256)"),
-        (
-            "Leap seconds",
-            f"n = {utc.delta_t_ls}; {leap} (WNLSF {utc.wnlsf}, DN {utc.dn}, ΔtLSF {utc.delta_t_lsf})",
-        ),
+        ("Leap seconds", f"n = {utc.delta_t_ls}; {leap} ({leap_fields})"),
         ("Accuracy", f"σ {utc.sigma_ns:,.1f} ns{bound} a day ahead: {verdict} 100 ns"),
     ]
 
@@ -106,21 +103,15 @@ def stepper_setting(total_ns_per_day: float) -> str:
 
 
 def of_return_to_tolerance(outlook: "SteeringOutlook") -> Facts:
-    """Return a line on when the offset will be within tolerance.
-
-    There is no line if it is within tolerance already, or if it never will be, which an alarm reports.
-    """
     if not (days := outlook.days_to_tolerance):
-        return []
+        return []  # the offset is within tolerance already, or never will be, which an alarm reports
     wait = f"{days:,.0f} day{'s' * (days != 1)}"
-    return [("Way home", f"within the tolerance in about {wait}, if every steer is entered")]
+    return [("Back in tolerance", f"in about {wait}, if every steer is entered")]
 
 
 def between_steers(outlook: "SteeringOutlook", directive: "DirectiveOut") -> str | None:
-    """Return a heading that says to enter nothing, or None if the directive should be shown as usual.
-
-    A law issues a directive every day, but when steers are days apart most of them are meant to expire.
-    """
+    """Return a heading that says to enter nothing, or None if the directive should be shown as usual."""
+    # A law issues a directive every day, but when steers are days apart most of them are meant to expire.
     is_from_law = directive.status == "issued" and directive.law != MANUAL
     if outlook.steer_due or not outlook.next_steer_at or not is_from_law:
         return None

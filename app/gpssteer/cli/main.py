@@ -50,11 +50,9 @@ def _offers(module_app: typer.Typer, command: str) -> bool:
 
 
 def _apps_for(command: str) -> list[typer.Typer]:
-    """Return the Typer app that has the command, or all apps if none has it.
-
-    Modules whose names start with the command are tried first, so that usually only one is imported.
-    """
+    """Return the Typer app that has the command, or all apps if none has it."""
     names = [module.name for module in iter_modules(commands.__path__)]
+    # Modules whose names start with the command are tried first, so that usually only one is imported.
     names.sort(key=lambda name: (not name.startswith(command), name))
     apps = []
     for name in names:

@@ -15,15 +15,12 @@ _HEADINGS = "Satellite", "Message", "Heard, UTC", "A0, ns", "A1, ns/day", "Week"
 
 
 def load(paths: Sequence[Path], leaps: LeapTable) -> dict[str, NavFile]:
-    """Read RINEX navigation files.
-
-    Many receivers omit the UTC parameters, so a file without them is an error only if no file has any.
-    """
     files = {}
     for path in paths:
         try:
             files[str(path)] = read_rinex_nav(to_text(read_bytes(path)), leaps)
         except GpssteerError as error:
+            # Many receivers omit the UTC parameters, so that is an error only if no file has any.
             none_has_any = path is paths[-1] and not any(file.sets for file in files.values())
             if none_has_any or not isinstance(error, NoUtcParameters):
                 raise type(error)(f"{printable(path.name)}: {error}", field=error.field) from None
@@ -33,12 +30,11 @@ def load(paths: Sequence[Path], leaps: LeapTable) -> dict[str, NavFile]:
 
 def print_check(found: NavCheck) -> None:
     has_errors = any(it.error_ns is not None for it in found.sets)
+    headings = (*_HEADINGS, "Error, ns") if has_errors else _HEADINGS
     for name in dict.fromkeys(it.file for it in found.sets):
         sets = [it for it in found.sets if it.file == name]
         print_heading(name)
-        print_table(
-            [*_HEADINGS, *(["Error, ns"] if has_errors else [])], (_row(it, has_errors) for it in sets)
-        )
+        print_table(headings, (_row(it, has_errors) for it in sets))
         if any(it.warnings for it in sets):
             print_facts(
                 ("WRONG" if it.wrong else "Warning", f"line {it.line}, {it.satellite or 'header'}: {warning}")

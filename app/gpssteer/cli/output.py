@@ -7,9 +7,12 @@ import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from gpssteer.errors import InvalidInput
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -39,10 +42,32 @@ def console() -> "Console":
     return Console(markup=False, emoji=False, highlight=False, width=_width())
 
 
-def print_json(value: Any) -> None:
+def json_text(value: Any) -> str:
     from pydantic_core import to_jsonable_python
 
-    print(json.dumps(to_jsonable_python(value), indent=2))
+    return json.dumps(to_jsonable_python(value), indent=2)
+
+
+def print_json(value: Any) -> None:
+    print(json_text(value))
+
+
+def exit_if_json(as_json: bool, value: Any) -> None:
+    """If --json was given, print the value and end the command successfully."""
+    if as_json:
+        print_json(value)
+        raise typer.Exit
+
+
+def write_output(path: Path | None, content: bytes) -> None:
+    """Write to a file, or to standard output if there is no path."""
+    if path is None:
+        sys.stdout.buffer.write(content)
+        return
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InvalidInput(f"cannot write {str(path)!r}: {error.strerror}") from None
 
 
 def print_heading(text: str, style: str = "bold") -> None:
@@ -80,9 +105,8 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     from rich import box
     from rich.table import Column, Table
 
-    table = Table(
-        *(Column(heading, overflow="fold") for heading in headings), box=box.SIMPLE_HEAD, show_edge=False
-    )
+    columns = (Column(heading, overflow="fold") for heading in headings)
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
     for row in rows:
         table.add_row(*("" if cell is None else printable(str(cell)) for cell in row))
     console().print(table)

@@ -8,11 +8,12 @@ import typer
 
 from gpssteer.cli import facts, files
 from gpssteer.cli.arguments import PRESET_HELP, chosen_settings
-from gpssteer.cli.output import OFFLINE, JsonOption, print_facts, print_heading, print_json
+from gpssteer.cli.output import OFFLINE, JsonOption, exit_if_json, print_facts, print_heading
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.steering.laws import law_names
 from gpssteer.steering.words import Names, minute, names_for
+from gpssteer.timekeeping.instants import parse_utc
 
 if TYPE_CHECKING:
     from gpssteer.formats.steers import LoggedSteer
@@ -66,7 +67,6 @@ def advise(
     """Compute the steer to enter and the UTC parameters from files of reports. Nothing is stored."""
     from gpssteer.service.advice import advise_on
     from gpssteer.steering.policy import Policy
-    from gpssteer.timekeeping.instants import parse_utc
     from gpssteer.wire.faults import validated
 
     chosen = chosen_settings(preset, settings, law) | ({"scale": reading.scale} if reading.scale else {})
@@ -83,10 +83,8 @@ def advise(
         page.warnings.insert(
             0, f"This is for {page.at:%Y-%m-%d}, a day after the last report. To steer today, add --at now."
         )
-    if as_json:
-        print_json(page)
-    else:
-        _print_page(page, files.describe(file), policy, has_log=steers is not None)
+    exit_if_json(as_json, page)
+    _print_page(page, files.describe(file), policy, has_log=steers is not None)
 
 
 def _read_steers(path: Path | None, reading: ReadOptions) -> Sequence["LoggedSteer"]:

@@ -2,8 +2,8 @@ from typing import Annotated
 
 import typer
 
-from gpssteer.cli.output import REMOTE, JsonOption, print_json, print_table, printable
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.output import REMOTE, print_table, printable
+from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.steering.words import minute
 
 app = typer.Typer()
@@ -16,8 +16,9 @@ app.add_typer(_confirm, name="confirm", rich_help_panel=REMOTE)
 _Reason = Annotated[str, typer.Option(help="What you checked, which is kept in the audit trail.")]
 
 
-@_alarms.command("list")
+@remote_command(_alarms, "list")
 def list_alarms(
+    remote: Remote,
     only_active: Annotated[bool, typer.Option("--standing", help="List only the active alarms.")] = False,
     start: Annotated[
         str | None, typer.Option("--from", metavar="TIME", help="List alarms raised since this UTC time.")
@@ -25,16 +26,10 @@ def list_alarms(
     end: Annotated[
         str | None, typer.Option("--to", metavar="TIME", help="List alarms raised up to this UTC time.")
     ] = None,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
 ) -> None:
     """List each occurrence of each alarm, oldest first."""
-    with connect(url, token) as client:
-        occurrences = list(client.alarms(standing=only_active or None, start=start, end=end))
-    if as_json:
-        print_json(occurrences)
-        return
+    occurrences = list(remote.client.alarms(standing=only_active or None, start=start, end=end))
+    remote.exit_if_json(occurrences)
     print_table(
         ("Id", "Code", "Severity", "Raised", "Cleared", "Note"),
         (
@@ -51,29 +46,22 @@ def list_alarms(
     )
 
 
-@_alarms.command()
+@remote_command(_alarms, has_json=False)
 def ack(
+    remote: Remote,
     alarm_id: Annotated[int, typer.Argument(metavar="ID", help="The alarm's id, as `status` shows it.")],
     reason: Annotated[str, typer.Option(help="A note for the next shift.")],
-    url: UrlOption = None,
-    token: TokenOption = None,
 ) -> None:
     """Acknowledge an alarm. It stays active until its cause is gone."""
-    with connect(url, token) as client:
-        occurrence = client.acknowledge_alarm(alarm_id, reason)
+    occurrence = remote.client.acknowledge_alarm(alarm_id, reason)
     print(printable(f"Acknowledged alarm {occurrence.id}, {occurrence.code}."))
 
 
-@_confirm.command()
-def time(
-    reason: _Reason, as_json: JsonOption = False, url: UrlOption = None, token: TokenOption = None
-) -> None:
+@remote_command(_confirm)
+def time(remote: Remote, reason: _Reason) -> None:
     """Confirm that the host's clock is right. The service's time moves to it, forward or back."""
-    with connect(url, token) as client:
-        result = client.confirm_time(reason)
-    if as_json:
-        print_json(result)
-        return
+    result = remote.client.confirm_time(reason)
+    remote.exit_if_json(result)
     print(f"The service's time is {minute(result.now)}. It was {minute(result.was)}.")
     for what, ids in (
         ("Withdrew directives", result.withdrawn_directives),
@@ -88,9 +76,8 @@ def time(
         print_table(("Written", "By", "Action", "Id"), rows)
 
 
-@_confirm.command()
-def restore(reason: _Reason, url: UrlOption = None, token: TokenOption = None) -> None:
+@remote_command(_confirm, has_json=False)
+def restore(remote: Remote, reason: _Reason) -> None:
     """Confirm that the restored ledger has every steer entered since the backup, so that steering resumes."""
-    with connect(url, token) as client:
-        result = client.confirm_restore(reason)
+    result = remote.client.confirm_restore(reason)
     print(f"Confirmed the restore of the backup that ends at {minute(result.as_of)}.")

@@ -3,16 +3,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from gpssteer.cli import files
-from gpssteer.cli.output import (
-    OFFLINE,
-    JsonOption,
-    print_heading,
-    print_json,
-    print_table,
-    printable,
-    progress,
-)
+from gpssteer.cli import files, output
 from gpssteer.formats.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -33,9 +24,9 @@ _HEADINGS = (
 )
 
 
-@app.command(rich_help_panel=OFFLINE)
+@app.command(rich_help_panel=output.OFFLINE)
 @files.with_file_options
-def backtest(paths: files.FilesArgument, as_json: JsonOption = False, *, reading: ReadOptions) -> None:
+def backtest(paths: files.FilesArgument, as_json: output.JsonOption = False, *, reading: ReadOptions) -> None:
     """Test the estimator on a record of offsets.
 
     Each report is predicted from earlier ones only. The errors are compared with those of a straight line
@@ -47,24 +38,22 @@ def backtest(paths: files.FilesArgument, as_json: JsonOption = False, *, reading
 
     file = load_clock(paths, reading)
     reports = file.latest()
-    with progress("Predicting", len(reports)) as each_report:
+    with output.progress("Predicting", len(reports)) as each_report:
         found = testing.backtest(reports, Policy(), each_report)
-    if as_json:
-        figures = asdict(found)
-        print_json(figures.pop("overall") | figures | {"quantity": file.quantity, "warnings": file.warnings})
-        return
-    print_heading(files.describe(file))
+    figures, about = asdict(found), {"quantity": file.quantity, "warnings": file.warnings}
+    output.exit_if_json(as_json, figures.pop("overall") | figures | about)
+    output.print_heading(files.describe(file))
     ahead, overall = "one day" if found.horizon_days == 1 else f"{found.horizon_days} days", found.overall
     print(
         f"Predicted {ahead} ahead, half of the errors are within {overall.one_day_median_ns:,.1f} ns, and "
         f"95% within {overall.one_day_p95_ns:,.1f} ns.\n"
     )
     eras = [_row(_years(era), era) for era in found.eras if len(found.eras) > 1]
-    print_table(_HEADINGS, [*eras, _row("All", overall)])
+    output.print_table(_HEADINGS, [*eras, _row("All", overall)])
     print("\nErrors are in ns. Wild rows and resets of the clock are included, and a few can rule an RMS.")
     print(f"Reports quarantined: {found.quarantined:,}. Steps accepted: {found.steps:,}.")
     for warning in file.warnings:
-        print(f"Warning: {printable(warning)}")
+        print(f"Warning: {output.printable(warning)}")
 
 
 def _years(era: "Errors") -> str:

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from gpssteer.cli.output import REMOTE, JsonOption, print_heading, print_table, printable
+from gpssteer.cli.output import REMOTE, JsonOption, print_heading, print_table, printable, write_output
 from gpssteer.cli.remote import TokenOption, UrlOption, connect
 from gpssteer.errors import InvalidInput
+from gpssteer.timekeeping.instants import from_mjd, parse_utc
 
 if TYPE_CHECKING:
     from gpssteer.wire.bulletin import BulletinOut
@@ -20,8 +21,6 @@ _MOST_DAYS_SHOWN = 62
 
 
 def _day(text: str | None) -> str | None:
-    from gpssteer.timekeeping.instants import from_mjd, parse_utc
-
     if text is None:
         return None
     return str((from_mjd(float(text)) if re.fullmatch(r"\d{5,6}(\.\d*)?", text) else parse_utc(text)).date())
@@ -87,16 +86,10 @@ def bulletin(
         if format is None:
             return _print(client.bulletin(*period, goal_ns=goal))
         if format == "json":
-            content = (
-                client.bulletin(*period, goal_ns=goal).model_dump_json(indent=2, by_alias=True) + "\n"
-            ).encode()
+            found = client.bulletin(*period, goal_ns=goal)
+            content = f"{found.model_dump_json(indent=2, by_alias=True)}\n".encode()
         else:
             content = client.bulletin_file(format, *period, goal_ns=goal)
-    if output is None:
-        sys.stdout.buffer.write(content)
-        return
-    try:
-        output.write_bytes(content)
-    except OSError as error:
-        raise InvalidInput(f"cannot write {str(output)!r}: {error.strerror}") from None
-    print(f"Wrote {printable(str(output))}.", file=sys.stderr)
+    write_output(output, content)
+    if output:
+        print(f"Wrote {printable(str(output))}.", file=sys.stderr)

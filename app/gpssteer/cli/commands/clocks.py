@@ -3,8 +3,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gpssteer.cli.output import OFFLINE, JsonOption, print_heading, print_json, print_table, printable
-from gpssteer.errors import GpssteerError, InvalidInput
+from gpssteer.cli.output import OFFLINE, JsonOption, exit_if_json, print_heading, print_table, printable
+from gpssteer.errors import InvalidInput
 
 if TYPE_CHECKING:
     from gpssteer.ensemble.ranking import Ranking
@@ -52,10 +52,8 @@ def clocks(
     terminal = Console(stderr=True)
     progress = track(epochs, "Epochs", console=terminal, transient=True, disable=not terminal.is_terminal)
     ranking = rank(progress, EnsemblePolicy(), anchor or ())
-    if as_json:
-        span = {"first_epoch": epochs[0].epoch, "last_epoch": epochs[-1].epoch, "epochs": len(epochs)}
-        print_json(span | {"skipped": skipped, "warnings": warnings, "clocks": ranking[:top]})
-        return
+    span = {"first_epoch": epochs[0].epoch, "last_epoch": epochs[-1].epoch, "epochs": len(epochs)}
+    exit_if_json(as_json, span | {"skipped": skipped, "warnings": warnings, "clocks": ranking[:top]})
     print_heading(
         f"{len(ranking):,} clocks at {len(epochs):,} epochs, "
         f"{epochs[0].epoch:%Y-%m-%d %H:%M:%S} to {epochs[-1].epoch:%Y-%m-%d %H:%M:%S} UTC"
@@ -68,16 +66,12 @@ def clocks(
 
 
 def _read(path: Path) -> "ClockFile":
-    from gpssteer.cli.files import read_bytes
+    from gpssteer.cli.files import parse_file
     from gpssteer.formats.clock_files import read_clock_file
     from gpssteer.formats.text import to_text
     from gpssteer.timekeeping.leaps import packaged_table
 
-    data = read_bytes(path)
-    try:
-        return read_clock_file(to_text(data), packaged_table())
-    except GpssteerError as error:
-        raise type(error)(f"{printable(path.name)}: {error}") from None
+    return parse_file(path, lambda data: read_clock_file(to_text(data), packaged_table()))
 
 
 def _print_ranking(ranking: "Ranking") -> None:

@@ -75,7 +75,6 @@ def demo(
     import uvicorn
 
     from gpssteer.dashboard.demo import setup
-    from gpssteer.dashboard.demo.app import demo_app
     from gpssteer.service.write_path import Service
 
     _exit_cleanly_on_signals()
@@ -98,7 +97,8 @@ def demo(
         else:
             made = setup.with_story(service, of_laboratory=laboratory)
             contents = _LABORATORY_STORY if laboratory else _STORY
-        config = uvicorn.Config(demo_app(made), log_level="error", ws="none", timeout_graceful_shutdown=3)
+        web_app = setup.demo_app(made)
+        config = uvicorn.Config(web_app, log_level="error", ws="none", timeout_graceful_shutdown=3)
         url = f"http://{_HOST}:{listener.getsockname()[1]}"
         print(setup.welcome(made, url, contents), flush=True)
         uvicorn.Server(config).run([listener])

@@ -4,13 +4,12 @@ import typer
 
 from gpssteer.cli import facts
 from gpssteer.cli.entries import YesOption, ask_about_slips, print_slips
-from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json
-from gpssteer.cli.remote import ReasonOption, TokenOption, UrlOption, connect, optional_time
+from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json
+from gpssteer.cli.remote import ReasonOption, Remote, optional_time, remote_command
 from gpssteer.errors import NotFound
 from gpssteer.steering.words import Names, names_for
 
 if TYPE_CHECKING:
-    from gpssteer.client import Client
     from gpssteer.wire.directives import DirectiveOut
 
 app = typer.Typer()
@@ -23,12 +22,9 @@ app.add_typer(_directive, name="directive", rich_help_panel=REMOTE)
 _Id = Annotated[int, typer.Argument(metavar="ID", min=1, help="The id that `directive show` printed.")]
 
 
-def _names(client: "Client", as_json: bool) -> Names | None:
-    """Return the names to print with, or None for JSON output.
-
-    Call this before a write, so that a failure here cannot hide a write that succeeded.
-    """
-    return None if as_json else names_for((policy := client.policy()).scale, policy.reference)
+def _names(remote: Remote) -> Names | None:
+    """Return the names to print, or None for JSON. Call it first, or its failure could hide a write."""
+    return None if remote.as_json else names_for((policy := remote.client.policy()).scale, policy.reference)
 
 
 def _print(directive: "DirectiveOut", names: Names | None, heading: str | None = None) -> None:
@@ -41,27 +37,25 @@ def _print(directive: "DirectiveOut", names: Names | None, heading: str | None =
             print_slips(directive.entry_id, directive.applied)
 
 
-@_directive.command()
+@remote_command(_directive)
 def show(
+    remote: Remote,
     directive_id: Annotated[
         int | None, typer.Argument(metavar="ID", min=1, help="The directive's id. Default: the newest.")
     ] = None,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
 ) -> None:
     """Show a directive: what to enter, and why."""
-    with connect(url, token) as client:
-        names = _names(client, as_json)
-        directive = client.directive(directive_id) if directive_id else client.current_directive()
-        waiting = facts.between_steers(client.status(), directive) if names and directive else None
+    names = _names(remote)
+    directive = remote.client.directive(directive_id) if directive_id else remote.client.current_directive()
+    waiting = facts.between_steers(remote.client.status(), directive) if names and directive else None
     if directive is None:
         raise NotFound("there is no directive yet; post a report first")
     _print(directive, names, waiting)
 
 
-@_directive.command()
+@remote_command(_directive)
 def ack(
+    remote: Remote,
     directive_id: _Id,
     applied_at: Annotated[
         str | None, typer.Option(metavar="TIME", help="When it was entered, in UTC. Default: now.")
@@ -72,9 +66,6 @@ def ack(
     drift: Annotated[
         float | None, typer.Option(help="The drift entered, in ns/day², if not as advised.")
     ] = None,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
     yes: YesOption = False,
 ) -> None:
     """Record that a directive was entered (role: mcs).
@@ -82,45 +73,31 @@ def ack(
     At a terminal, you are asked to confirm values that look like a mistake.
     """
     moment = optional_time(applied_at)
-    with connect(url, token) as client:
-        names = _names(client, as_json)
-        ask_about_slips(client, yes, directive_id, moment, step, drift)
-        entered = client.acknowledge(
-            directive_id, applied_at=moment, frequency_step_ns_per_day=step, drift_ns_per_day2=drift
-        )
+    names = _names(remote)
+    ask_about_slips(remote.client, yes, directive_id, moment, step, drift)
+    entered = remote.client.acknowledge(
+        directive_id, applied_at=moment, frequency_step_ns_per_day=step, drift_ns_per_day2=drift
+    )
     _print(entered, names)
 
 
-@_directive.command()
-def approve(
-    directive_id: _Id,
-    reason: ReasonOption,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
-) -> None:
+@remote_command(_directive)
+def approve(remote: Remote, directive_id: _Id, reason: ReasonOption) -> None:
     """Approve a proposed directive, so that it may be entered (role: operator)."""
-    with connect(url, token) as client:
-        names = _names(client, as_json)
-        _print(client.approve(directive_id, reason), names)
+    names = _names(remote)
+    _print(remote.client.approve(directive_id, reason), names)
 
 
-@_directive.command()
-def reject(
-    directive_id: _Id,
-    reason: ReasonOption,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
-) -> None:
+@remote_command(_directive)
+def reject(remote: Remote, directive_id: _Id, reason: ReasonOption) -> None:
     """Reject the open directive, so that it is not entered (role: operator or mcs)."""
-    with connect(url, token) as client:
-        names = _names(client, as_json)
-        _print(client.reject(directive_id, reason), names)
+    names = _names(remote)
+    _print(remote.client.reject(directive_id, reason), names)
 
 
-@_directive.command()
+@remote_command(_directive)
 def write(
+    remote: Remote,
     reason: ReasonOption,
     step: Annotated[
         float, typer.Option(help="The frequency step in ns/day. Positive speeds the steered time up.")
@@ -128,11 +105,9 @@ def write(
     drift: Annotated[
         float, typer.Option(help="The drift for one day, in ns/day². Positive speeds the steered time up.")
     ] = 0.0,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
 ) -> None:
     """Issue a manual directive in place of the steering law's (role: operator)."""
-    with connect(url, token) as client:
-        names = _names(client, as_json)
-        _print(client.write_directive(reason, frequency_step_ns_per_day=step, drift_ns_per_day2=drift), names)
+    names = _names(remote)
+    _print(
+        remote.client.write_directive(reason, frequency_step_ns_per_day=step, drift_ns_per_day2=drift), names
+    )

@@ -2,28 +2,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gpssteer.cli.output import (
-    REMOTE,
-    JsonOption,
-    print_facts,
-    print_heading,
-    print_json,
-    print_table,
-    printable,
-)
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table, printable
+from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.words import minute
 
 if TYPE_CHECKING:
-    from gpssteer.wire.clocks import ClockOut, ReferenceDetailOut
+    from gpssteer.wire.clocks import ClockOut
 
 app = typer.Typer()
 _Reason = Annotated[str | None, typer.Option(help="Your reason, which is kept in the audit trail.")]
 
 
-@app.command(rich_help_panel=REMOTE)
+@remote_command(app, rich_help_panel=REMOTE)
 def ensemble(
+    remote: Remote,
     clock: Annotated[str | None, typer.Argument(help="The clock to show or change.")] = None,
     anchor: Annotated[
         bool | None,
@@ -34,27 +27,19 @@ def ensemble(
         typer.Option("--exclude/--restore", help="Take the clock out of the composite, or put it back."),
     ] = None,
     reason: _Reason = None,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
 ) -> None:
     """Show the clocks in the composite. An operator can exclude one, or mark it as free of drift."""
-    with connect(url, token) as client:
-        if anchor is None and excluded is None:
-            clocks: list[ClockOut] = list(client.clocks()) if clock is None else [client.clock(clock)]
-        elif clock is None or reason is None:
-            raise InvalidInput("a change needs a clock and a reason, like CS1 --anchor --reason 'A caesium'")
-        else:
-            clocks = [client.change_clock(clock, reason, excluded=excluded, anchor=anchor)]
-    if as_json:
-        print_json(clocks if clock is None else clocks[0])
-    elif clocks:
-        _print_clocks(clocks)
+    client = remote.client
+    if anchor is None and excluded is None:
+        clocks: list[ClockOut] = list(client.clocks()) if clock is None else [client.clock(clock)]
+    elif clock is None or reason is None:
+        raise InvalidInput("a change needs a clock and a reason, like CS1 --anchor --reason 'A caesium'")
     else:
+        clocks = [client.change_clock(clock, reason, excluded=excluded, anchor=anchor)]
+    remote.exit_if_json(clocks if clock is None else clocks[0])
+    if not clocks:
         print("No clock has been read yet.")
-
-
-def _print_clocks(clocks: "list[ClockOut]") -> None:
+        return
     print_heading(f"At {minute(clocks[0].epoch)}")
     print_table(
         ["Clock", "Status", "Short-term", "Long-term", "Anchor", "ns/day", "ns/day²"],
@@ -74,31 +59,20 @@ def _print_clocks(clocks: "list[ClockOut]") -> None:
     print("The two weights are for phase and for rate. Rates and drifts are against the composite.")
 
 
-@app.command(rich_help_panel=REMOTE)
+@remote_command(app, rich_help_panel=REMOTE)
 def reference(
+    remote: Remote,
     clock: Annotated[str | None, typer.Argument(help="Switch to this clock, or to `composite`.")] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only preview the switch.")] = False,
     reason: _Reason = None,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
 ) -> None:
     """Show the reference clock from which GPS time is derived. An operator can switch to another."""
     if dry_run and clock is None:
         raise InvalidInput("--dry-run needs the clock to switch to, or `composite`")
-    with connect(url, token) as client:
-        found = (
-            client.reference() if clock is None else client.switch_reference(clock, reason, dry_run=dry_run)
-        )
-    if as_json:
-        print_json(found)
-        return
-    _print_reference(found)
-    for warning in found.warnings if clock else ():
-        print(printable(f"Warning: {warning}"))
+    client = remote.client
+    found = client.reference() if clock is None else client.switch_reference(clock, reason, dry_run=dry_run)
+    remote.exit_if_json(found)
 
-
-def _print_reference(found: "ReferenceDetailOut") -> None:
     def uncertainty(sigma: float | None) -> str:
         return "" if sigma is None else f" (σ {sigma:,.2f} at the switch)"
 
@@ -111,3 +85,5 @@ def _print_reference(found: "ReferenceDetailOut") -> None:
             ("Adopted rate", f"{found.rate_ns_per_day:+,.6f} ns/day{uncertainty(found.sigma_ns_per_day)}"),
         ]
     )
+    for warning in found.warnings if clock else ():
+        print(printable(f"Warning: {warning}"))

@@ -9,16 +9,8 @@ import typer
 
 from gpssteer.cli import files
 from gpssteer.cli.arguments import parse_span
-from gpssteer.cli.output import (
-    REMOTE,
-    JsonOption,
-    print_facts,
-    print_heading,
-    print_json,
-    print_table,
-    printable,
-)
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json, print_table, printable
+from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import GpssteerError
 from gpssteer.formats.options import ReadOptions
 from gpssteer.steering.words import minute
@@ -54,16 +46,14 @@ def _send(client: "Client", name: str, content: bytes, query: dict[str, Any]) ->
         raise ProblemError(error.problem.model_copy(update={"detail": f"{name}: {error}"})) from None
 
 
-@app.command("import", rich_help_panel=REMOTE)
+@remote_command(app, "import", rich_help_panel=REMOTE)
 @files.with_file_options
 def import_files(
+    remote: Remote,
     paths: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Files in any known format; - is stdin.")
     ],
     dry_run: _DryRun = False,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
     measurements: _Measurements = False,
     *,
     reading: ReadOptions,
@@ -74,15 +64,15 @@ def import_files(
     """
     files.refuse_one_start_for_many(reading, len(paths) > 1)
     query = _query(reading, dry_run, measurements)
-    with connect(url, token) as client:
-        for path in paths:
-            reply = _send(client, path.name, files.read_bytes(path), query)
-            _show(path.name, reply, as_json)
+    for path in paths:
+        reply = _send(remote.client, path.name, files.read_bytes(path), query)
+        _show(path.name, reply, remote.as_json)
 
 
-@app.command(rich_help_panel=REMOTE)
+@remote_command(app, rich_help_panel=REMOTE)
 @files.with_file_options
 def pull(
+    remote: Remote,
     address: Annotated[str, typer.Argument(metavar="URL", help="The file's https or http address.")],
     every: Annotated[
         str | None, typer.Option(metavar="SPAN", help="Repeat at this interval, such as 1h.")
@@ -99,9 +89,6 @@ def pull(
     retries: Annotated[int, typer.Option(min=0, max=10, help="Retries after a temporary failure.")] = 2,
     max_mib: Annotated[int, typer.Option(min=1, max=256, help="The largest download allowed, in MiB.")] = 256,
     dry_run: _DryRun = False,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
     measurements: _Measurements = False,
     *,
     reading: ReadOptions,
@@ -116,24 +103,24 @@ def pull(
     files.refuse_one_start_for_many(reading, onward)
     if onward:
         download.next_issue()  # refuses a name with no number, before anything is fetched
-    with connect(url, token) as client:
+    client = remote.client
 
-        def send(name: str, content: bytes, is_dry_run: bool) -> "ImportOut":
-            return _send(client, name, content, _query(reading, dry_run or is_dry_run, measurements))
+    def send(name: str, content: bytes, is_dry_run: bool) -> "ImportOut":
+        return _send(client, name, content, _query(reading, dry_run or is_dry_run, measurements))
 
-        puller = Puller(download, reading, send, partial(_show, as_json=as_json), as_json)
-        while True:
-            try:
-                (puller.pull_onward if onward else puller.pull)()
-            except GpssteerError as error:
-                # A server or a file may be fixed by the next round, but a refused token will not be.
-                if interval is None or (isinstance(error, ProblemError) and error.status in (401, 403)):
-                    raise
-                message = f"gpssteer: {printable(str(error))} (trying again in {every})"
-                print(message, file=sys.stderr, flush=True)
-            if interval is None:
-                return
-            time.sleep(interval.total_seconds())
+    puller = Puller(download, reading, send, partial(_show, as_json=remote.as_json), remote.as_json)
+    while True:
+        try:
+            (puller.pull_onward if onward else puller.pull)()
+        except GpssteerError as error:
+            # A server or a file may be fixed by the next round, but a refused token will not be.
+            if interval is None or (isinstance(error, ProblemError) and error.status in (401, 403)):
+                raise
+            message = f"gpssteer: {printable(str(error))} (trying again in {every})"
+            print(message, file=sys.stderr, flush=True)
+        if interval is None:
+            return
+        time.sleep(interval.total_seconds())
 
 
 def _show(name: str, reply: "ImportOut", as_json: bool) -> None:

@@ -4,7 +4,15 @@ from typing import Annotated, Literal
 import typer
 
 from gpssteer.cli.entries import YesOption, ask, ask_about_slips, can_ask, print_entries, print_entry, second
-from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json, printable
+from gpssteer.cli.output import (
+    REMOTE,
+    JsonOption,
+    exit_if_json,
+    print_facts,
+    print_heading,
+    print_json,
+    printable,
+)
 from gpssteer.cli.remote import (
     FromOption,
     ReasonOption,
@@ -15,6 +23,7 @@ from gpssteer.cli.remote import (
     optional_time,
 )
 from gpssteer.errors import InvalidInput
+from gpssteer.timekeeping.instants import parse_utc
 
 app = typer.Typer()
 _ledger = typer.Typer(no_args_is_help=True, help="List and correct the steers that were really entered.")
@@ -62,8 +71,6 @@ def record(
     token: TokenOption = None,
 ) -> None:
     """Record a past steer that had no directive (role: mcs or operator)."""
-    from gpssteer.timekeeping.instants import parse_utc
-
     if step is None and drift is None:
         raise InvalidInput("there is no value; give --step, --drift or both")
     moment = parse_utc(applied_at)
@@ -156,17 +163,13 @@ def amend_range(
     token: TokenOption = None,
 ) -> None:
     """Reverse, void or restore every entry in a range of time (role: mcs or operator)."""
-    from gpssteer.timekeeping.instants import parse_utc
-
     first, last = parse_utc(start), parse_utc(end)
     with connect(url, token) as client:
         if can_ask() and not yes and (found := list(client.ledger(start=first, end=last, include_void=True))):
             span = f"from {second(found[0].applied_at)} to {second(found[-1].applied_at)} UTC"
             ask([f"Entries in the range: {len(found):,}, {span}."], f"{action.capitalize()} them?")
         done = client.amend_entries(action, first, last, reason)
-    if as_json:
-        print_json(done)
-        return
+    exit_if_json(as_json, done)
     if done.items:
         print_entries(done.items)
     print(f"Entries changed: {len(done.items):,}. Left as they were: {done.unchanged:,}.")
@@ -194,9 +197,7 @@ def open_ledger(
         raise InvalidInput("there is no value; give --bias, --rate or both")
     with connect(url, token) as client:
         opening = client.open_ledger(reason, bias_ns=bias, rate_ns_per_day=rate, epoch=optional_time(epoch))
-    if as_json:
-        print_json(opening)
-        return
+    exit_if_json(as_json, opening)
     print_heading(f"Opening {opening.id}, against {opening.clock} at {second(opening.epoch)} UTC")
     given = (("Bias", opening.bias_ns, "ns"), ("Rate", opening.rate_ns_per_day, "ns/day"))
     print_facts((name, "as it was" if it is None else f"{it:+.12g} {unit}") for name, it, unit in given)
@@ -222,9 +223,7 @@ def log(
     span = {"start": optional_time(start), "end": optional_time(end), "limit": min(most or 1000, 1000)}
     with connect(url, token) as client:
         items = list(islice(client.log(kind=kind, newest_first=True, **span), most))[::-1]
-    if as_json:
-        print_json(items)
-        return
+    exit_if_json(as_json, items)
     for it in items:
         entry = f" Entry {it.entry.id}." if it.entry and it.action != "ledger.amend" else ""
         # A law's reason is omitted because it is long. `directive show` prints it.

@@ -7,10 +7,20 @@ import typer
 
 from gpssteer.cli import files
 from gpssteer.cli.arguments import LeapsOption, frame_text, leap_table
-from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json, printable
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.output import (
+    REMOTE,
+    JsonOption,
+    exit_if_json,
+    print_facts,
+    print_heading,
+    print_json,
+    printable,
+)
+from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
+from gpssteer.steering.words import minute, who_is_ahead
+from gpssteer.timekeeping.instants import parse_utc
 
 if TYPE_CHECKING:
     from gpssteer.client import Client
@@ -24,14 +34,12 @@ app.add_typer(_nav, name="nav", rich_help_panel=REMOTE)
 _Format = Literal["lnav", "cnav", "rinex", "rinex2", "rinex4"]
 
 
-@_nav.command()
+@remote_command(_nav)
 def show(
+    remote: Remote,
     form: Annotated[
         _Format | None, typer.Option("--format", help="Print only this frame, or these RINEX lines.")
     ] = None,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
     prn: Annotated[
         int | None, typer.Option(min=1, max=63, help="The PRN to put in CNAV and RINEX 4. Default: 1.")
     ] = None,
@@ -39,25 +47,20 @@ def show(
     """Show the UTC parameters to upload, with their LNAV and CNAV frames."""
     from gpssteer.cli.facts import of_utc
     from gpssteer.client import ProblemError
-    from gpssteer.steering.words import minute
 
-    with connect(url, token) as client:
-        if form:
-            frame = _frame(client, form, prn=prn)
-            if as_json:
-                print_json({form: frame.split() if form == "lnav" else frame})
-            else:
-                print(*map(printable, frame.splitlines()), sep="\n")
-            return
-        issued = client.utc_parameters()
-        if as_json:
-            print_json(issued)
-            return
-        facts = [*of_utc(issued), ("LNAV", _frame(client, "lnav", issued.id))]
-        try:
-            facts.append(("CNAV", _frame(client, "cnav", issued.id, prn)))
-        except ProblemError as refusal:
-            facts.append(("CNAV", f"none: {refusal}"))
+    client = remote.client
+    if form:
+        frame = _frame(client, form, prn=prn)
+        remote.exit_if_json({form: frame.split() if form == "lnav" else frame})
+        print(*map(printable, frame.splitlines()), sep="\n")
+        return
+    issued = client.utc_parameters()
+    remote.exit_if_json(issued)
+    facts = [*of_utc(issued), ("LNAV", _frame(client, "lnav", issued.id))]
+    try:
+        facts.append(("CNAV", _frame(client, "cnav", issued.id, prn)))
+    except ProblemError as refusal:
+        facts.append(("CNAV", f"none: {refusal}"))
     if not issued.leap_verified:
         facts.append(
             ("WARNING", "The leap fields are unverified: the table has expired, or reports dispute it.")
@@ -90,14 +93,10 @@ def decode(
 ) -> None:
     """Decode any frame as a receiver would, and warn of what looks wrong. No server is needed."""
     from gpssteer.navmsg.inspection import inspect_text
-    from gpssteer.steering.words import minute, who_is_ahead
-    from gpssteer.timekeeping.instants import parse_utc
 
     text = frame_text(frame)
     found = inspect_text(text, datetime.now(UTC) if at is None else parse_utc(at), leap_table(leaps))
-    if as_json:
-        print_json(asdict(found))
-        return
+    exit_if_json(as_json, asdict(found))
     lead = f"{abs(found.tot_lead_hours):,.1f} h {'ahead' if found.tot_lead_hours >= 0 else 'ago'}"
     print_heading(f"{found.format.upper()} frame, as read at {minute(found.at)}")
     print_facts(

@@ -4,34 +4,29 @@ from typing import Annotated
 import typer
 
 from gpssteer.cli.arguments import PRESET_HELP, chosen_settings
-from gpssteer.cli.output import REMOTE, JsonOption, print_heading, print_json, print_table
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.output import REMOTE, print_heading, print_table
+from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.steering.words import minute, names_for
 
 app = typer.Typer()
 
 
-@app.command(rich_help_panel=REMOTE)
+@remote_command(app, rich_help_panel=REMOTE)
 def policy(
+    remote: Remote,
     changes: Annotated[
         list[str] | None,
         typer.Argument(metavar="[NAME=VALUE]...", help="Settings to change (role: operator)."),
     ] = None,
     law: Annotated[str | None, typer.Option(help="The steering law to use. The same as law=NAME.")] = None,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
     preset: Annotated[str | None, typer.Option(metavar="NAME", help=PRESET_HELP)] = None,
 ) -> None:
     """Show the steering policy, or change it."""
     from gpssteer.steering.policy import Policy
 
     settings = chosen_settings(preset, changes, law)
-    with connect(url, token) as client:
-        present = client.change_policy(**settings) if settings else client.policy()
-    if as_json:
-        print_json(present)
-        return
+    present = remote.client.change_policy(**settings) if settings else remote.client.policy()
+    remote.exit_if_json(present)
     print_heading(
         f"Policy version {present.version}, set by {present.changed_by} at {minute(present.changed_at)}"
     )

@@ -2,16 +2,17 @@ from typing import Annotated
 
 import typer
 
-from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json
-from gpssteer.cli.remote import TokenOption, UrlOption, connect, optional_time
+from gpssteer.cli.output import REMOTE, print_facts, print_heading
+from gpssteer.cli.remote import Remote, optional_time, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.words import gaining_or_losing, minute, names_for, who_is_ahead
 
 app = typer.Typer()
 
 
-@app.command(rich_help_panel=REMOTE)
+@remote_command(app, rich_help_panel=REMOTE)
 def report(
+    remote: Remote,
     a0_ns: Annotated[
         float, typer.Option(help="The offset, GPS (or your scale) − UTC − leap seconds. Positive is ahead.")
     ],
@@ -26,28 +27,22 @@ def report(
         int | None, typer.Option(help="GPS − UTC in whole seconds, to check against the leap table.")
     ] = None,
     source: Annotated[str | None, typer.Option(help="Who measured it. Default: usno.")] = None,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
 ) -> None:
     """Post one report of the offset (role: usno)."""
     if (epoch is None) == (mjd is None):
         raise InvalidInput("say when it was measured with --epoch or --mjd: one of the two")
-    with connect(url, token) as client:
-        stored = client.post_report(
-            a0_ns=a0_ns,
-            epoch=optional_time(epoch),
-            mjd=mjd,
-            a1_ns_per_day=a1_ns_per_day,
-            sigma_ns=sigma_ns,
-            sigma_ns_per_day=sigma_ns_per_day,
-            leap_seconds=leap_seconds,
-            source=source,
-        )
-        policy = None if as_json else client.policy()
-    if policy is None:
-        print_json(stored)
-        return
+    stored = remote.client.post_report(
+        a0_ns=a0_ns,
+        epoch=optional_time(epoch),
+        mjd=mjd,
+        a1_ns_per_day=a1_ns_per_day,
+        sigma_ns=sigma_ns,
+        sigma_ns_per_day=sigma_ns_per_day,
+        leap_seconds=leap_seconds,
+        source=source,
+    )
+    remote.exit_if_json(stored)
+    policy = remote.client.policy()
     rate = "" if stored.a1_ns_per_day is None else f" and {gaining_or_losing(stored.a1_ns_per_day)}"
     use = "" if stored.steers else ", kept for comparison: it does not steer"
     if stored.source in policy.backup_sources:

@@ -3,10 +3,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gpssteer.cli.output import REMOTE, JsonOption, print_heading, print_json
-from gpssteer.cli.remote import ReasonOption, TokenOption, UrlOption, connect
+from gpssteer.cli.output import REMOTE, print_heading
+from gpssteer.cli.remote import ReasonOption, Remote, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.words import minute
+from gpssteer.timekeeping.instants import parse_utc
 
 if TYPE_CHECKING:
     from gpssteer.wire.reports import RangeReviewOut
@@ -23,8 +24,9 @@ class _Decision(StrEnum):
 _DONE = {"accept": "accepted", "reject": "rejected", "reset": "handed back to the gate"}
 
 
-@app.command(rich_help_panel=REMOTE)
+@remote_command(app, rich_help_panel=REMOTE)
 def review(
+    remote: Remote,
     decision: Annotated[_Decision, typer.Argument(help="Your decision. `reset` undoes earlier decisions.")],
     reason: ReasonOption,
     report_id: Annotated[int | None, typer.Argument(metavar="[ID]", min=1, help="One report's id.")] = None,
@@ -33,33 +35,26 @@ def review(
     end: Annotated[str | None, typer.Option("--to", metavar="TIME", help="The last epoch.")] = None,
     quarantined: Annotated[bool, typer.Option("--quarantined", help="Only quarantined reports.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Count the reports; change nothing.")] = False,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
 ) -> None:
     """Accept or reject reports (role: operator).
 
     Give one report's ID, or else --source, --from and --to. The range includes both of its ends.
     """
-    from gpssteer.timekeeping.instants import parse_utc
-
-    with connect(url, token) as client:
-        if report_id and not (source or start or end):
-            report = client.report(report_id)
-            if not report.newest:
-                raise InvalidInput(f"report {report_id} has been revised; review its newest revision")
-            which = report.source, report.epoch, report.epoch
-        elif source and start and end and not report_id:
-            which = source, parse_utc(start), parse_utc(end)
-        else:
-            raise InvalidInput("give either a report's ID, or all of --source, --from and --to")
-        result = client.review_reports(
-            *which, decision.value, reason, status="quarantined" if quarantined else None, dry_run=dry_run
-        )
-    if as_json:
-        print_json(result)
+    client = remote.client
+    if report_id and not (source or start or end):
+        report = client.report(report_id)
+        if not report.newest:
+            raise InvalidInput(f"report {report_id} has been revised; review its newest revision")
+        which = report.source, report.epoch, report.epoch
+    elif source and start and end and not report_id:
+        which = source, parse_utc(start), parse_utc(end)
     else:
-        print_heading(_in_words(result))
+        raise InvalidInput("give either a report's ID, or all of --source, --from and --to")
+    result = client.review_reports(
+        *which, decision.value, reason, status="quarantined" if quarantined else None, dry_run=dry_run
+    )
+    remote.exit_if_json(result)
+    print_heading(_in_words(result))
 
 
 def _in_words(result: "RangeReviewOut") -> str:

@@ -2,8 +2,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json, print_table
-from gpssteer.cli.remote import ReasonOption, TokenOption, UrlOption, connect, optional_time
+from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table
+from gpssteer.cli.remote import ReasonOption, Remote, optional_time, remote_command
+from gpssteer.steering.words import minute
 
 if TYPE_CHECKING:
     from gpssteer.wire.on_air import SatelliteOut
@@ -18,14 +19,12 @@ _Name = Annotated[str, typer.Argument(metavar="SATELLITE", help="The satellite, 
 _At = Annotated[str | None, typer.Option(metavar="TIME", help="When it happened, in UTC. Default: now.")]
 
 
-@_satellites.command("list")
-def list_satellites(as_json: JsonOption = False, url: UrlOption = None, token: TokenOption = None) -> None:
+@remote_command(_satellites, "list")
+def list_satellites(remote: Remote) -> None:
     """List each satellite's parameter set, with its age and its error."""
-    with connect(url, token) as client:
-        found = client.satellites()
-    if as_json:
-        print_json({"items": found})
-    elif not found:
+    found = remote.client.satellites()
+    remote.exit_if_json({"items": found})
+    if not found:
         print("No upload is on record, and nothing has been heard; see `gpssteer satellites uploaded`.")
     else:
         headings = "Satellite", "Status", "Set", "Age, days", "Error, ns", "Uploaded, UTC", "Heard, UTC"
@@ -41,37 +40,30 @@ def _row(it: "SatelliteOut") -> list[object]:
     return [it.name, it.status, it.upload_id or "foreign", f"{it.age_days:,.1f}", error, *times]
 
 
-@_satellites.command()
+@remote_command(_satellites)
 def uploaded(
+    remote: Remote,
     upload_id: Annotated[int, typer.Argument(metavar="SET", help="The parameter set's id, from `nav show`.")],
     names: Annotated[
         list[str], typer.Argument(metavar="SATELLITE...", help="The satellites, such as G05 G07.")
     ],
     at: _At = None,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
 ) -> None:
     """Record that a parameter set was uploaded to these satellites (role: mcs)."""
     satellites = " ".join(names).replace(",", " ").split()
-    with connect(url, token) as client:
-        reply = client.acknowledge_upload(upload_id, satellites, optional_time(at))
-    if as_json:
-        print_json(reply)
-        return
+    reply = remote.client.acknowledge_upload(upload_id, satellites, optional_time(at))
+    remote.exit_if_json(reply)
     print_heading(f"Set {reply.upload_id}")
     facts = [("Recorded for", ", ".join(reply.satellites)), ("Already on record", ", ".join(reply.unchanged))]
     print_facts([*(fact for fact in facts if fact[1]), *(("Warning", it) for it in reply.warnings)])
 
 
-@_satellites.command()
+@remote_command(_satellites)
 def heard(
+    remote: Remote,
     name: _Name,
     frame: Annotated[list[str], typer.Argument(help="An LNAV or CNAV frame in hex; - reads standard input.")],
     at: _At = None,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
 ) -> None:
     """Record a frame received from a satellite (role: usno or operator).
 
@@ -79,14 +71,12 @@ def heard(
     """
     from gpssteer.cli.arguments import frame_text
     from gpssteer.navmsg.inspection import looks_like_cnav
-    from gpssteer.steering.words import minute
 
     text = frame_text(frame)
-    with connect(url, token) as client:
-        reply = client.observe(name, optional_time(at), **{"cnav" if looks_like_cnav(text) else "lnav": text})
-    if as_json:
-        print_json(reply)
-        return
+    reply = remote.client.observe(
+        name, optional_time(at), **{"cnav" if looks_like_cnav(text) else "lnav": text}
+    )
+    remote.exit_if_json(reply)
     print_heading(
         f"{reply.satellite}, {reply.message}, {minute(reply.at)}: {'WRONG' if reply.wrong else 'right'}"
     )
@@ -101,51 +91,43 @@ def heard(
     )
 
 
-@_satellites.command()
+@remote_command(_satellites)
 def measured(
+    remote: Remote,
     error_ns: Annotated[float, typer.Option(help="UTC(USNO) − UTC as received from GPS, in ns.")],
     name: Annotated[
         str | None,
         typer.Argument(metavar="[SATELLITE]", help="The satellite, such as G05. Default: GPS as a whole."),
     ] = None,
     at: _At = None,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
 ) -> None:
     """Record a measured error of UTC as received from GPS (role: usno or operator).
 
     For a file of measurements, use `gpssteer import --measurements`.
     """
-    from gpssteer.steering.words import minute
     from gpssteer.wire.faults import validated
     from gpssteer.wire.on_air import MeasurementIn
 
     validated(MeasurementIn, {"error_ns": error_ns})  # checked here, because JSON cannot carry a NaN
-    with connect(url, token) as client:
-        reply = client.measure(error_ns, optional_time(at), satellite=name)
-    if as_json:
-        print_json(reply)
-        return
+    reply = remote.client.measure(error_ns, optional_time(at), satellite=name)
+    remote.exit_if_json(reply)
     verdict = f"{reply.error_ns:+,.1f} ns, {'WRONG' if reply.wrong else 'within the tolerance'}"
     print_heading(f"{reply.satellite or 'GPS as a whole'}, {minute(reply.at)}: {verdict}")
     print_facts((alarm.code, f"{alarm.message} {alarm.cure}") for alarm in reply.alarms)
 
 
-def _set_retired(name: str, reason: str, retired: bool, url: str | None, token: str | None) -> None:
-    with connect(url, token) as client:
-        satellite = client.retire_satellite(name, reason, retired=retired)
+def _print_state(satellite: "SatelliteOut") -> None:
     state = "retired" if satellite.retired else f"in service, and {satellite.status}"
     print_heading(f"{satellite.name} is {state}")
 
 
-@_satellites.command()
-def retire(name: _Name, reason: ReasonOption, url: UrlOption = None, token: TokenOption = None) -> None:
+@remote_command(_satellites, has_json=False)
+def retire(remote: Remote, name: _Name, reason: ReasonOption) -> None:
     """Take a satellite out of service, so that it raises no alarm (role: operator)."""
-    _set_retired(name, reason, True, url, token)
+    _print_state(remote.client.retire_satellite(name, reason, retired=True))
 
 
-@_satellites.command()
-def restore(name: _Name, reason: ReasonOption, url: UrlOption = None, token: TokenOption = None) -> None:
+@remote_command(_satellites, has_json=False)
+def restore(remote: Remote, name: _Name, reason: ReasonOption) -> None:
     """Put a retired satellite back in service (role: operator)."""
-    _set_retired(name, reason, False, url, token)
+    _print_state(remote.client.retire_satellite(name, reason, retired=False))

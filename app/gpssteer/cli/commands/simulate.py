@@ -9,6 +9,7 @@ from gpssteer.cli.arguments import PRESET_HELP
 from gpssteer.cli.output import OFFLINE, JsonOption, print_json, progress
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
+from gpssteer.timekeeping.instants import parse_utc
 
 app = typer.Typer()
 _RUN, _FAULTS, _RESULTS = "The run", "Faults to simulate", "Results"
@@ -91,7 +92,6 @@ def simulate(
     from gpssteer.simulation.plants import MODELS
     from gpssteer.simulation.replay import MAX_DAYS, Scenario, replay
     from gpssteer.simulation.scores import score, usual_warm_up_days
-    from gpssteer.timekeeping.instants import parse_utc
     from gpssteer.timekeeping.leaps import packaged_table
 
     rates = -inputs.MOST_RATE_NS_PER_DAY, inputs.MOST_RATE_NS_PER_DAY

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 import typer
 
 from gpssteer.cli import facts
-from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json, printable
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json, printable
+from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import GpssteerError
 from gpssteer.steering.words import minute, names_for
 
@@ -17,20 +17,19 @@ app = typer.Typer()
 _LEVELS = ("OK", "WARNING", "CRITICAL", "UNKNOWN")
 
 
-@app.command(rich_help_panel=REMOTE)
-def status(as_json: JsonOption = False, url: UrlOption = None, token: TokenOption = None) -> None:
+@remote_command(app, rich_help_panel=REMOTE)
+def status(remote: Remote) -> None:
     """Show the offset, the directive and the active alarms.
 
     The exit status is 0 with no alarm, 1 with a warning, 2 with a critical alarm, and 3 with no answer.
     """
     try:
-        with connect(url, token) as client:
-            present = client.status()
+        present = remote.client.status()
     except GpssteerError as error:
         print(f"gpssteer: UNKNOWN: {printable(str(error))}", file=sys.stderr)
         raise typer.Exit(_LEVELS.index("UNKNOWN")) from None
     level = max((_LEVELS.index(alarm.severity.upper()) for alarm in present.alarms), default=0)
-    if as_json:
+    if remote.as_json:
         print_json(present)
     else:
         _print_page(present, _LEVELS[level])
@@ -56,13 +55,12 @@ def _print_page(present: "StatusOut", level: str) -> None:
     if not names.is_gps:
         lines.append(("Stepper", facts.stepper_setting(present.stepper_total_ns_per_day)))
     print_facts(lines)
-    if present.directive and (waiting := facts.between_steers(present, present.directive)):
+    if present.directive:
+        waiting = facts.between_steers(present, present.directive)
         print()
-        print_heading(waiting)
-    elif present.directive:
-        print()
-        print_heading(facts.directive_heading(present.directive))
-        print_facts(facts.of_directive(present.directive, names))
+        print_heading(waiting or facts.directive_heading(present.directive))
+        if not waiting:
+            print_facts(facts.of_directive(present.directive, names))
     for alarm in present.alarms:
         print()
         colour = "red" if alarm.severity == "critical" else "yellow"

@@ -2,9 +2,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gpssteer.cli.output import REMOTE, JsonOption, print_facts, print_heading, print_json, print_table
-from gpssteer.cli.remote import ReasonOption, TokenOption, UrlOption, connect
+from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table
+from gpssteer.cli.remote import ReasonOption, Remote, remote_command
 from gpssteer.steering.words import minute
+from gpssteer.timekeeping.instants import parse_utc
 
 if TYPE_CHECKING:
     from gpssteer.wire.steps import StepOut
@@ -26,8 +27,9 @@ def _subject(step: "StepOut") -> str:
     return f"the reports of {step.source}" if step.source else "the offset"
 
 
-@_steps.command()
+@remote_command(_steps)
 def add(
+    remote: Remote,
     epoch: Annotated[str, typer.Option(metavar="TIME", help="The UTC time of the step, past or future.")],
     reason: ReasonOption,
     phase_ns: Annotated[float | None, typer.Option(help="The offset after − the offset before.")] = None,
@@ -37,38 +39,27 @@ def add(
         float | None, typer.Option(help="The rate step's standard uncertainty.")
     ] = None,
     source: Annotated[str | None, typer.Option(help="The source, if only its reports stepped.")] = None,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
 ) -> None:
     """Announce a step (role: usno or operator). If you give no size, it is estimated from later reports."""
-    from gpssteer.timekeeping.instants import parse_utc
-
-    with connect(url, token) as client:
-        step = client.announce_step(
-            parse_utc(epoch),
-            reason,
-            phase_ns=phase_ns,
-            rate_ns_per_day=rate_ns_per_day,
-            sigma_ns=sigma_ns,
-            sigma_ns_per_day=sigma_ns_per_day,
-            source=source,
-        )
-    if as_json:
-        print_json(step)
-        return
+    step = remote.client.announce_step(
+        parse_utc(epoch),
+        reason,
+        phase_ns=phase_ns,
+        rate_ns_per_day=rate_ns_per_day,
+        sigma_ns=sigma_ns,
+        sigma_ns_per_day=sigma_ns_per_day,
+        source=source,
+    )
+    remote.exit_if_json(step)
     print_heading(f"Step {step.id} is a step of {_subject(step)} at {minute(step.epoch)}")
     print_facts([("Size", _size(step)), *(("WARNING", warning) for warning in step.warnings)])
 
 
-@_steps.command("list")
-def list_steps(as_json: JsonOption = False, url: UrlOption = None, token: TokenOption = None) -> None:
+@remote_command(_steps, "list")
+def list_steps(remote: Remote) -> None:
     """List all announced steps by epoch."""
-    with connect(url, token) as client:
-        steps = list(client.steps())
-    if as_json:
-        print_json(steps)
-        return
+    steps = list(remote.client.steps())
+    remote.exit_if_json(steps)
     rows = (
         (it.id, minute(it.epoch), _subject(it), "withdrawn" if it.withdrawn else _size(it), it.reason)
         for it in steps
@@ -76,18 +67,13 @@ def list_steps(as_json: JsonOption = False, url: UrlOption = None, token: TokenO
     print_table(("Step", "Epoch", "Of", "Size", "Why"), rows)
 
 
-@_steps.command()
+@remote_command(_steps)
 def withdraw(
+    remote: Remote,
     step_id: Annotated[int, typer.Argument(metavar="ID", min=1, help="The id that `steps list` printed.")],
     reason: ReasonOption,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
 ) -> None:
     """Withdraw a step, as if it had never been announced (role: usno or operator)."""
-    with connect(url, token) as client:
-        step = client.withdraw_step(step_id, reason)
-    if as_json:
-        print_json(step)
-    else:
-        print_heading(f"Step {step.id} is withdrawn")
+    step = remote.client.withdraw_step(step_id, reason)
+    remote.exit_if_json(step)
+    print_heading(f"Step {step.id} is withdrawn")

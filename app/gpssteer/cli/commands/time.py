@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gpssteer.cli.arguments import LeapsOption, leap_table
-from gpssteer.cli.output import OFFLINE, JsonOption, print_facts, print_json
+from gpssteer.cli.output import OFFLINE, JsonOption, exit_if_json, print_facts
 
 app = typer.Typer()
 
@@ -33,9 +33,7 @@ def time(
         mjd, when = float(when), None
     table, now = leap_table(leaps), datetime.now(UTC)
     instant = convert(table, now, utc=when, mjd=mjd, gps=gps, gps_week=week, gps_second=second, tai=tai)
-    if as_json:
-        print_json(asdict(instant))
-        return
+    exit_if_json(as_json, asdict(instant))
     second_of_week = f"{instant.gps_second:.6f}".rstrip("0").rstrip(".")
     facts = [
         ("UTC", instant.utc + (", a leap second" if instant.in_leap_second else "")),

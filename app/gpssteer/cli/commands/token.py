@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 import typer
 
 from gpssteer.cli.local import local_service
-from gpssteer.cli.output import SERVER, JsonOption, print_json, print_table, printable
+from gpssteer.cli.output import SERVER, JsonOption, exit_if_json, print_table, printable
 from gpssteer.errors import InvalidInput
 
 app = typer.Typer()
@@ -42,11 +42,8 @@ def list_tokens(as_json: JsonOption = False) -> None:
 
     with local_service() as service, service.reading() as tx:
         rows = all_tokens(tx.db)
-    if as_json:
-        print_json(
-            [{name: value for name, value in row._mapping.items() if name != "sha256"} for row in rows]
-        )
-        return
+    public = [{name: value for name, value in row._mapping.items() if name != "sha256"} for row in rows]
+    exit_if_json(as_json, public)
     table = []
     for row in rows:
         expired = row.expires_at and row.expires_at <= tx.host_now

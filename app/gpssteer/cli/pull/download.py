@@ -145,9 +145,8 @@ class Download:
             asked = reply.headers.get("Retry-After", "")
             raise _TryAgain(status, float(asked) if asked.isdecimal() else None)
         if reply.status_code != 200:
-            raise (NotThere if reply.status_code == 404 else InvalidInput)(
-                f"{self.name}: {status}; check the URL"
-            )
+            kind = NotThere if reply.status_code == 404 else InvalidInput
+            raise kind(f"{self.name}: {status}; check the URL")
 
         too_large = TooLarge(f"{self.name} is larger than {self._most_bytes / 2**20:g} MiB; check the URL")
         if (length := reply.headers.get("Content-Length", "")).isdecimal() and int(length) > self._most_bytes:

@@ -60,10 +60,7 @@ class Puller:
         self._done_with_copy = False
 
     def _import_onward(self, may_defer: bool) -> bool:
-        """Import the issues in order, and return whether the newest was reached.
-
-        A refused issue, such as one with no value for this laboratory, does not stop the later ones.
-        """
+        """Import the issues in order, and return whether the newest was reached."""
         copy = self._download.fetch(self._copy)
         for _ in range(_MOST_ISSUES_A_ROUND):
             refusal = None
@@ -73,7 +70,7 @@ class Puller:
             except ProblemError as error:
                 if error.status != 422:
                     raise
-                refusal = error
+                refusal = error  # such as no value for this laboratory; later issues are still imported
             found = self._fetch_next(copy)
             if refusal and not found and not (may_defer and self._deferred):
                 raise refusal

@@ -111,9 +111,8 @@ def as_csv(results: Results) -> str:
         for day in sorted({*seen, *entered}):
             values = [*seen.get(day, [math.nan] * 2), *entered.get(day, [math.nan] * 3)]
             cells = ["" if math.isnan(value) else round(value, 6) for value in values]
-            writer.writerow(
-                [trace.policy.law, f"{day:.10g}", stamp(results.scenario.start + day * DAY), *cells]
-            )
+            epoch = stamp(results.scenario.start + day * DAY)
+            writer.writerow([trace.policy.law, f"{day:.10g}", epoch, *cells])
     return text.getvalue()
 
 

@@ -1,16 +1,23 @@
-"""Setup of the demo's temporary database, from a simulated scenario or from a user's file of reports."""
+"""Setup of the demo: its database, from a simulated scenario or a user's file, and its web app."""
 
 import json
 import shlex
 from dataclasses import dataclass
-from typing import get_args
+from typing import Annotated, Any, get_args
 
+from fastapi import APIRouter, FastAPI
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from gpssteer.api.access import writer
+from gpssteer.api.app import create_app
 from gpssteer.dashboard.demo import laboratory
 from gpssteer.dashboard.demo.story import Story
+from gpssteer.errors import Conflict
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.service import policy, startup, status, tokens
 from gpssteer.service.imports.reports import import_reports
-from gpssteer.service.transaction import COMMAND_LINE, host_clock
+from gpssteer.service.settings import Settings
+from gpssteer.service.transaction import COMMAND_LINE, Actor, host_clock
 from gpssteer.service.write_path import Service
 from gpssteer.steering.policy import PRESETS
 from gpssteer.steering.words import capital, names_for
@@ -19,6 +26,8 @@ from gpssteer.wire.base import Role
 from gpssteer.wire.faults import validated
 from gpssteer.wire.policy import PolicyPatch
 from gpssteer.wire.status import StatusOut
+
+_OperatorOrMcs = Annotated[Actor, writer("operator", "mcs")]
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,16 +53,12 @@ def with_story(service: Service, *, of_laboratory: bool = False) -> Demo:
 def with_record(
     service: Service, file: ReportFile, source: str | None, *, of_laboratory: bool = False
 ) -> Demo:
-    """Fill the database with a file of reports, which steer whatever their source is.
-
-    The exercise starts a day after the last report, which is also the default time for `advise`.
-    """
+    """Fill the database with a file of reports, which steer whatever their source is."""
     is_usno = file.kind is not Kind.LOCAL_CLOCK and file.scale == "GPS"
     source = source or file.rows[-1].source or ("usno" if is_usno else "local")
-    startup.prepare(service, file.latest()[-1].epoch + DAY)
-    _set_policy(
-        service, (PRESETS["laboratory"] if of_laboratory else {}) | {"source": source, "scale": file.scale}
-    )
+    startup.prepare(service, file.latest()[-1].epoch + DAY)  # also the time that `advise` would use
+    preset = PRESETS["laboratory"] if of_laboratory else {}
+    _set_policy(service, preset | {"source": source, "scale": file.scale})
     with service.writing(COMMAND_LINE) as tx:
         import_reports(tx, file, source)
     return _with_tokens(service, None)
@@ -69,6 +74,43 @@ def _with_tokens(service: Service, story: Story | None) -> Demo:
         made = {role: tokens.create(tx, role, f"demo-{role}") for role in get_args(Role)}
     with service.reading() as tx:
         return Demo(service, story, made, status.get(tx))
+
+
+def _with_demo_header(app: ASGIApp) -> ASGIApp:
+    """Add a header to every reply, which tells the dashboard to show the demo's buttons."""
+
+    async def marked(scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_marked(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], (b"x-gpssteer-demo", b"true")]
+            await send(message)
+
+        await app(scope, receive, send_marked)
+
+    return marked
+
+
+def demo_app(demo: Demo) -> FastAPI:
+    """Return the service's web app, with two more routes for the demo's buttons."""
+    service, story = demo.service, demo.story
+    router = APIRouter(include_in_schema=False)
+
+    @router.get("/demo")
+    def describe_demo(_: _OperatorOrMcs) -> dict[str, Any]:
+        players = {role: demo.tokens[role] for role in ("operator", "mcs")}
+        return {"can_play": story is not None, "scale": demo.status.scale, "tokens": players}
+
+    @router.post("/demo/next-day")
+    def play_next_day(_: _OperatorOrMcs) -> dict[str, str]:
+        if story is None:
+            raise Conflict("an imported record has no next day; start the demo without --import")
+        return {"message": story.play_a_day()}
+
+    # Only defaults are used, so that the user's GPSSTEER_* variables cannot affect the demo.
+    app = create_app(service, Settings.model_construct(database_url=service.database_url, warm_imports=False))
+    app.include_router(router)
+    app.add_middleware(_with_demo_header)
+    return app
 
 
 def welcome(demo: Demo, url: str, contents: str) -> str:

@@ -4,8 +4,11 @@ from dataclasses import asdict
 from datetime import datetime, timedelta
 from itertools import islice
 
-from gpssteer.dashboard.demo import clocks, satellites
+from gpssteer.dashboard.demo import clocks
+from gpssteer.errors import Conflict
+from gpssteer.navmsg.heard import satellite_name
 from gpssteer.service import directives
+from gpssteer.service.broadcast import observations, parameters, satellites
 from gpssteer.service.clocks import readings as clock_readings
 from gpssteer.service.clocks import reference
 from gpssteer.service.cycle import move_exercise_time
@@ -16,9 +19,11 @@ from gpssteer.service.write_path import Service
 from gpssteer.simulation.plants import MODELS, Sample, as_steered, modelled
 from gpssteer.steering.words import capital, who_is_ahead
 from gpssteer.store import ledger as stored_ledger
+from gpssteer.store.paging import Span
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.clocks import ClockReadingsIn, ReferenceIn
 from gpssteer.wire.directives import AckIn
+from gpssteer.wire.on_air import ObservationIn, UploadAckIn
 from gpssteer.wire.reports import ReportIn
 
 PAST_DAYS = 92
@@ -28,6 +33,9 @@ _OUTAGE_DAYS = range(54, 62)
 _OUTLIER_DAY, _OUTLIER_NS = 84, 400.0
 _SWITCH_TO = "MASER-1"
 _FIRST_UPLOAD_DAY = 86
+_OVERDUE_SATELLITE = "G17"  # it misses its uploads
+_SATELLITES = [satellite_name(prn) for prn in range(1, 33)]
+_DAYS_TO_HEAR_ALL = 11
 
 _USNO, _OPERATOR = Actor("usno", "usno"), Actor("operator", "operator")
 
@@ -100,13 +108,13 @@ class Story:
         measured = as_steered(sample.report, stored_ledger.covering(tx.db, tx.now - DAY))
         report, _ = filing.post(acting_as(_USNO, tx), ReportIn(**asdict(measured)))
         if self._day > _FIRST_UPLOAD_DAY:
-            satellites.listen(acting_as(_USNO, tx), self._day)
+            listen(acting_as(_USNO, tx), self._day)
         self._upload(tx, 0)
         return f"USNO reports that {who_is_ahead(report.a0_ns)}."
 
     def _upload(self, tx: Tx, half: int) -> None:
         if self._day >= _FIRST_UPLOAD_DAY:
-            satellites.upload(acting_as(self._enterer, tx), half)
+            upload(acting_as(self._enterer, tx), half)
 
 
 def acting_as(actor: Actor, tx: Tx) -> Tx:
@@ -114,3 +122,28 @@ def acting_as(actor: Actor, tx: Tx) -> Tx:
     tx.actor = actor
     tx.seq += 1
     return tx
+
+
+def upload(tx: Tx, half: int) -> None:
+    """Upload the newest parameter set to every second satellite. `half`, 0 or 1, says which half."""
+    try:
+        upload_id = parameters.current(tx).id
+    except Conflict:  # after a user's changes, there may be no parameter set to upload
+        return
+    names = [name for name in _SATELLITES[half::2] if name != _OVERDUE_SATELLITE or _takes_uploads(tx)]
+    satellites.acknowledge(tx, upload_id, UploadAckIn(satellites=names))
+
+
+def _takes_uploads(tx: Tx) -> bool:
+    """Return whether G17 gets uploads. It gets its first, then none until the user records a second."""
+    if not satellites.listing(tx):
+        return True
+    return len(satellites.uploads_to(tx, _OVERDUE_SATELLITE, Span(limit=2))[0]) > 1
+
+
+def listen(tx: Tx, day: int) -> None:
+    """Record a frame from a few satellites each day, with the parameter set that was uploaded to each."""
+    for it in satellites.listing(tx)[day % _DAYS_TO_HEAR_ALL :: _DAYS_TO_HEAR_ALL]:
+        if it.upload_id and not it.retired:
+            frame = parameters.lnav_frame(tx, it.upload_id, {})
+            observations.post(tx, ObservationIn(satellite=it.name, lnav=" ".join(frame.lnav)))
