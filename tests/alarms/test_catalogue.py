@@ -9,8 +9,8 @@ import pytest
 from typer.main import get_command
 
 from gpssteer.alarms import EVERYTHING, kinds, subjects
-from gpssteer.alarms.order import causes_first
 from gpssteer.cli.main import build
+from gpssteer.service.alarms.checking import causes_first
 from gpssteer.steering.words import GPS
 from gpssteer.wire.alarms import Alarm
 from tests.support.browser import VIEWS

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from gpssteer.bulletin import figures, record
+from gpssteer.bulletin import figures
 from gpssteer.bulletin.on_air import OnAir, broadcast_errors
 from gpssteer.steering.ledger import Ledger, Steer
 from tests.support.api import DAY, HOUR, START
@@ -84,5 +84,5 @@ def test_steering_is_counted_inside_the_period_alone():
     ids=["a missed day", "a change of cadence", "a missed result", "some hours", "stale"],
 )
 def test_outages(days, staleness_days, expected):
-    found = record.outages([day(it) for it in days], staleness_days)
+    found = figures.outages([day(it) for it in days], staleness_days)
     assert [(it.at, it.until) for it in found] == [(day(first), day(last)) for first, last in expected]

@@ -13,7 +13,7 @@ from gpssteer.ensemble.readings import MAX_CLOCKS, MAX_READING_NS, Readings
 from gpssteer.ensemble.stability import stability
 from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import exclude, restore
-from gpssteer.ensemble.weights import capped_weights
+from gpssteer.ensemble.vote import capped_weights
 from gpssteer.errors import Conflict, TooLarge
 from tests.support.clocks import POLICY, START, as_readings, name, run, true_phases
 from tests.support.needs import shared

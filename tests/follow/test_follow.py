@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from gpssteer.follow.frequency import Range
+from gpssteer.follow.stepper import Range
 from tests.support.api import DAY, in_process
 from tests.support.follow import ask_for, follow_here, reach, script, steps_in_ledger
 

@@ -7,7 +7,7 @@ import threading
 import pytest
 
 from gpssteer.errors import Unavailable
-from gpssteer.service.imports import worker
+from gpssteer.service.imports import files
 from tests.support.api import in_process
 from tests.support.processes import eventually
 
@@ -85,7 +85,7 @@ def test_a_large_import_needs_no_call_that_windows_lacks(database_url, monkeypat
     monkeypatch.setattr("anyio.to_process.run_sync", here)
     monkeypatch.setattr("gc.set_threshold", lambda *_: None)
     monkeypatch.setattr("gpssteer.api.importing._IN_THREAD_BYTES", 0)
-    worker.set_up.cache_clear()
+    files.set_up.cache_clear()
     with in_process(database_url) as api:
         assert api.ok("usno", "POST", "/v1/imports", b"epoch,a0_ns\n2019-12-31T00:00:00Z,1\n")["added"] == 1
-    assert worker.set_up.cache_info().currsize == 1
+    assert files.set_up.cache_info().currsize == 1

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from gpssteer.cli.arguments import parse_assignments
-from gpssteer.service import tolerance
+from gpssteer.service import replies
 from gpssteer.service.alarms.conditions import offset, wording
 from gpssteer.steering.laws import View, law_named, law_names
 from gpssteer.steering.policy import PRESETS, Policy
@@ -54,11 +54,11 @@ def take_the_cure(loop, alarm):
 def test_the_days_to_tolerance_are_those_that_it_then_takes(settings):
     far_ns = 1100 if settings["law"] == "winkler" else 2500
     loop = taken_over(clock("noiseless", offset_ns=far_ns, rate_ns_per_day=3), 130, **settings)
-    foretold = tolerance.fields(loop.station.situation(when(20)))["days_to_tolerance"]
+    foretold = replies.situation_fields(loop.station.situation(when(20)))["days_to_tolerance"]
     steer(loop, range(20, 150))
     out = [day for day in range(20, 150) if abs(loop.offset_ns(day)) > loop.station.policy.tolerance_ns]
     assert foretold == approx(out[-1] + 1 - 20, abs=2, rel=0.1)
-    assert tolerance.fields(loop.station.situation(when(149)))["days_to_tolerance"] == 0
+    assert replies.situation_fields(loop.station.situation(when(149)))["days_to_tolerance"] == 0
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -78,7 +78,7 @@ def test_a_limit_that_cannot_brake_in_time_is_told_and_the_cure_works(sign):
 @pytest.mark.parametrize("rate_ns_per_day", [1728, -200])
 def test_a_rubidium_under_a_caesiums_policy_is_told_what_to_change(rate_ns_per_day):
     loop = taken_over(replace(RUBIDIUM, rate_ns_per_day=rate_ns_per_day), 170, **LAB | {"tolerance_ns": 1000})
-    assert tolerance.fields(loop.station.situation(when(20)))["days_to_tolerance"] is None
+    assert replies.situation_fields(loop.station.situation(when(20)))["days_to_tolerance"] is None
     alarm = warning(loop, 20)
     assert "--preset rubidium" in alarm.cure
     assert "limit_ns_per_day" in take_the_cure(loop, alarm)

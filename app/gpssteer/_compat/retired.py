@@ -5,7 +5,7 @@ from datetime import datetime
 
 from sqlalchemy import Connection
 
-from gpssteer.alarms.order import as_symptom_of
+from gpssteer.service.alarms.checking import as_symptom_of
 from gpssteer.service.alarms.conditions import broadcast, host, leaps, on_air, wording
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.policy import Policy

@@ -10,7 +10,7 @@ from anyio.lowlevel import RunVar
 from gpssteer.errors import Unavailable
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.text import unpack
-from gpssteer.service.imports import worker
+from gpssteer.service.imports import files
 from gpssteer.service.imports.files import import_file
 from gpssteer.service.transaction import Actor, host_clock
 from gpssteer.service.write_path import Service
@@ -36,7 +36,7 @@ async def _ensure_process() -> None:
     if mask:
         mask(signal.SIG_BLOCK, _GROUP_SIGNALS)
     try:
-        await to_process.run_sync(worker.set_up, cancellable=True)
+        await to_process.run_sync(files.set_up, cancellable=True)
     finally:
         if mask:
             mask(signal.SIG_UNBLOCK, _GROUP_SIGNALS)
@@ -65,7 +65,7 @@ async def _run(service: Service, actor: Actor, data: bytes, options: ReadOptions
     try:
         await _ensure_process()
         return await to_process.run_sync(
-            worker.import_in_child, service.database_url, actor, data, options, dry_run, service.steady_clock
+            files.import_in_child, service.database_url, actor, data, options, dry_run, service.steady_clock
         )
     except (anyio.BrokenWorkerProcess, MemoryError, OSError):
         raise Unavailable(

@@ -8,7 +8,7 @@ from gpssteer.steering.words import minute, names_for
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 from gpssteer.wire import bulletin as wire
 from gpssteer.wire.ledger import AmendmentOut, EntryValues
-from gpssteer.wire.steps import StepOut
+from gpssteer.wire.reports import StepOut
 
 EXERCISE = "EXERCISE: these values are from a rehearsal."
 _VERDICTS = {True: "met", False: "NOT MET", None: "no data"}

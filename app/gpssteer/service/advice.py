@@ -11,7 +11,7 @@ from gpssteer import cycle
 from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.records import Kind, ReportFile
-from gpssteer.service import replies, tolerance
+from gpssteer.service import replies
 from gpssteer.service.alarms.conditions import wording
 from gpssteer.simulation.station import Station
 from gpssteer.steering.advice.cadence import next_steer_at
@@ -25,7 +25,7 @@ from gpssteer.steering.policy import BATCH_DELAY_DAYS, Policy
 from gpssteer.steering.situation import Situation
 from gpssteer.timekeeping.instants import DAY, days_between, stamp
 from gpssteer.timekeeping.leaps import packaged_table
-from gpssteer.wire.advice import AdvicePage
+from gpssteer.wire.outlook import AdvicePage
 
 if TYPE_CHECKING:
     from gpssteer.formats.steers import LoggedSteer
@@ -67,7 +67,7 @@ def advise_on(
         last = rulings[-1]
         raise InvalidInput(f"no report can be used. The last, of {stamp(last.epoch)}: {last.note}")
     last_epoch = next(ruling.epoch for ruling in reversed(rulings) if ruling.status == "accepted")
-    shared_fields = tolerance.fields(situation)
+    shared_fields = replies.situation_fields(situation)
     new_total = shared_fields["stepper_total_ns_per_day"] + advice.steer.frequency_step_ns_per_day
     is_of_a_local_clock = file.kind is Kind.LOCAL_CLOCK and policy.reference != file.reference
     return AdvicePage(

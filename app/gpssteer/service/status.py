@@ -2,7 +2,7 @@
 
 from gpssteer import __version__
 from gpssteer.cycle import is_stale
-from gpssteer.service import tolerance
+from gpssteer.service import replies
 from gpssteer.service.alarms import checking
 from gpssteer.service.alarms.occurrences import with_occurrences
 from gpssteer.service.broadcast import parameters
@@ -20,7 +20,7 @@ def get(tx: Tx) -> StatusOut:
     policy, estimate, newest = tx.policy, present.estimate(tx), tx.read(directives.newest)
     applied, outlook, doubts = present.recent_ledger(tx), present.outlook_now(tx), present.doubts(tx)
     return StatusOut(
-        **tolerance.fields(tx.once(present.situation)),
+        **replies.situation_fields(tx.once(present.situation)),
         now=tx.now,
         exercise=tx.exercise,
         offset_ns=outlook.offset_ns if outlook else None,

@@ -9,7 +9,7 @@ from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.errors import Conflict
 from gpssteer.service import directives
-from gpssteer.service.ledger import acknowledging, reading
+from gpssteer.service.ledger import reading, recording
 from gpssteer.steering.directives import DirectiveStatus
 from gpssteer.wire.base import Page
 from gpssteer.wire.directives import AckIn, DecisionIn, DirectiveOut, LedgerEntryOut, ManualIn
@@ -60,11 +60,11 @@ def acknowledge_directive(
     """Record what was really entered, even late or with other values. It is safe to resend. Role: mcs."""
     try:
         with service.writing(actor) as tx:
-            return acknowledging.acknowledge(tx, directive_id, body or AckIn())
+            return recording.acknowledge(tx, directive_id, body or AckIn())
     except Conflict:
         # A second console that gives its own time is refused, but it must still raise an alarm.
         with service.writing(actor) as tx:
-            acknowledging.note_a_second_token(tx, directive_id)
+            recording.note_a_second_token(tx, directive_id)
         raise
 
 

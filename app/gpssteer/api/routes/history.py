@@ -18,7 +18,7 @@ from gpssteer.service.write_path import Service
 from gpssteer.steering.policy import SOURCE_PATTERN
 from gpssteer.wire.forecasts import ForecastIn, ForecastOut
 from gpssteer.wire.history import EstimateOut, HistoryOut, HistoryReport, HistoryStandIn, HistorySteering
-from gpssteer.wire.steps import StepOut
+from gpssteer.wire.reports import StepOut
 
 MAX_POINTS = 20_000
 # The series of a history, each with its items' model and the name of their time field.

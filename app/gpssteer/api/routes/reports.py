@@ -8,7 +8,7 @@ from gpssteer.api.csv_replies import Layout, laid_out_by
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router, on_resend
 from gpssteer.formats.export import REPORT_COLUMNS, report_marks
-from gpssteer.service.reports import filing, known_steps, reviews
+from gpssteer.service.reports import filing, known_steps
 from gpssteer.service.write_path import Service
 from gpssteer.wire import reports as wire
 from gpssteer.wire.base import Page, Source
@@ -57,7 +57,7 @@ def review_reports(service: TheService, actor: Operator, body: wire.RangeReviewI
     A range with no reports gives 404.
     """
     with service.writing(actor, dry_run=body.dry_run) as tx:
-        return reviews.review_range(tx, body)
+        return filing.review_range(tx, body)
 
 
 @router.get("/reports/{id}")
@@ -79,7 +79,7 @@ def review_report(tx: OperatorTx, report_id: RowId, body: wire.ReviewIn) -> wire
 
     A later review or a new revision overrules this. Revising a rejected report raises `rejection_revised`.
     """
-    return reviews.review_one(tx, report_id, body)
+    return filing.review_one(tx, report_id, body)
 
 
 @router.post("/steps", status_code=201, responses=on_resend(wire.AnnouncedStep))

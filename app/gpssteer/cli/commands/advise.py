@@ -18,7 +18,7 @@ from gpssteer.timekeeping.instants import parse_utc
 if TYPE_CHECKING:
     from gpssteer.formats.steers import LoggedSteer
     from gpssteer.steering.policy import Policy
-    from gpssteer.wire.advice import AdvicePage
+    from gpssteer.wire.outlook import AdvicePage
 
 app = typer.Typer()
 _MOST_TOTAL_NS_PER_DAY = 1e6

@@ -95,10 +95,8 @@ def follow(
     from gpssteer.client import DEFAULT_URL
     from gpssteer.follow.failures import Halt
     from gpssteer.follow.folder import Folder, usual_path
-    from gpssteer.follow.follower import Follower
-    from gpssteer.follow.frequency import Range, fractional
-    from gpssteer.follow.running import run
-    from gpssteer.follow.stepper import Stepper
+    from gpssteer.follow.follower import Follower, run
+    from gpssteer.follow.stepper import Range, Stepper, fractional
 
     for option, seconds in (("--every", every), ("--timeout", timeout)):
         if not 0 < seconds <= _LONGEST_WAIT_S:

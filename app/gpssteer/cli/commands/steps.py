@@ -8,7 +8,7 @@ from gpssteer.steering.words import minute
 from gpssteer.timekeeping.instants import parse_utc
 
 if TYPE_CHECKING:
-    from gpssteer.wire.steps import StepOut
+    from gpssteer.wire.reports import StepOut
 
 app = typer.Typer()
 _steps = typer.Typer(no_args_is_help=True, help="Announce known steps in phase or rate, as from a new cable.")

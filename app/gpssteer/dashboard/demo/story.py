@@ -12,7 +12,7 @@ from gpssteer.service.broadcast import observations, parameters, satellites
 from gpssteer.service.clocks import readings as clock_readings
 from gpssteer.service.clocks import reference
 from gpssteer.service.cycle import move_exercise_time
-from gpssteer.service.ledger import acknowledging
+from gpssteer.service.ledger import recording
 from gpssteer.service.reports import filing
 from gpssteer.service.transaction import Actor, Tx
 from gpssteer.service.write_path import Service
@@ -97,7 +97,7 @@ class Story:
         directive = directives.current(tx)
         if directive.status != "issued":
             return f"Directive {directive.id} was left as it stood: {directive.status}."
-        acknowledging.acknowledge(acting_as(self._enterer, tx), directive.id, AckIn())
+        recording.acknowledge(acting_as(self._enterer, tx), directive.id, AckIn())
         return f"{capital(tx.policy.names.enterer)} entered directive {directive.id}."
 
     def _report(self, tx: Tx, sample: Sample) -> str:

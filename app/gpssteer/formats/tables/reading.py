@@ -34,7 +34,6 @@ from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column
 from gpssteer.formats.tables.grid import Line, Table, cell_at
 from gpssteer.formats.tables.headings import Role
 from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing
-from gpssteer.formats.tables.text_tables import find_text_table as find_text_table
 from gpssteer.formats.text import plain, quoted
 from gpssteer.steering.policy import SOURCE_PATTERN
 from gpssteer.steering.reports import MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report, UnambiguousReport

@@ -14,7 +14,7 @@ from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY
 from gpssteer.store import clocks, estimates, reports
 from gpssteer.store.paging import Span
 from gpssteer.timekeeping.instants import DAY, LATEST, SECONDS_PER_DAY, days_between
-from gpssteer.wire.steps import StepOut
+from gpssteer.wire.reports import StepOut
 
 _MAX_STEPS = 10_000
 

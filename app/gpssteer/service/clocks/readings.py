@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from gpssteer.ensemble.composite import take_epoch
+from gpssteer.ensemble.composite import Difference, difference, take_epoch
 from gpssteer.ensemble.doubt import LastingJump
 from gpssteer.ensemble.events import Event
 from gpssteer.ensemble.readings import Readings
-from gpssteer.ensemble.resend import Difference, difference
 from gpssteer.ensemble.state import State
 from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.formats.clock_records import ClockFile

@@ -19,7 +19,6 @@ from gpssteer.service.reports.sources import check_source, default_source, sourc
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reports import Report
 from gpssteer.store import reports
-from gpssteer.store import tracks as stored_tracks
 from gpssteer.timekeeping.instants import DAY, stamp, to_mjd
 from gpssteer.wire.imports import ImportOut, RevisedValues, RevisionOut
 
@@ -163,15 +162,15 @@ def keep_and_reduce(
     """Store tracks. Return the reports of the days that they cover or change, and how many tracks are new."""
     days = {track.noon for track in tracks}
     first, last = min(days) - DAY, max(days) + DAY
-    by_signal = stored_tracks.tracks_between(tx.db, source, first - 2 * DAY, last + DAY)
+    by_signal = reports.tracks_between(tx.db, source, first - 2 * DAY, last + DAY)
     existing = {(track.epoch, track.prn): track for track in by_signal.pop(signal, [])}
     if by_signal:
         raise _two_signals(source, next(iter(by_signal)), signal)
 
     # Tracks are kept so that files sent one by one give the same reports as files sent together.
     new = [track for track in tracks if existing.get((track.epoch, track.prn)) != track]
-    stored_tracks.drop_tracks(tx.db, source, [track for track in new if (track.epoch, track.prn) in existing])
-    stored_tracks.add_tracks(tx.db, source, signal, new)
+    reports.drop_tracks(tx.db, source, [track for track in new if (track.epoch, track.prn) in existing])
+    reports.add_tracks(tx.db, source, signal, new)
 
     rows = reports.newest_between(tx.db, source, first, last)
     filed = {row.epoch: reports.report_from(row) for row in rows}

@@ -16,7 +16,7 @@ from gpssteer.store import estimates
 from gpssteer.store import steps as stored
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.instants import DAY
-from gpssteer.wire.steps import AnnouncedStep, StepIn, StepOut
+from gpssteer.wire.reports import AnnouncedStep, StepIn, StepOut
 
 
 def add(tx: Tx, step: KnownStep, reason: str, *, clock: str | None = None) -> int:

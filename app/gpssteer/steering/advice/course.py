@@ -136,3 +136,15 @@ def remedy(situation: Situation) -> dict[str, Any]:
                 changes = fewer if would_hold(fewer) else changes
             return changes
     return {}
+
+
+def outruns_the_limit(situation: Situation, ahead: Course) -> bool:
+    """Return whether the clock's rate wanders between steers by more than a steer may change it.
+
+    A jump can look like wander for a while. So this is false for GPS, and for an offset that stays within the
+    tolerance.
+    """
+    estimate, policy = situation.estimate, situation.policy
+    if estimate is None or ahead.returns_in_days == 0 or policy.names.is_gps:
+        return False
+    return wander_ns_per_day(estimate, policy) > policy.limit_ns_per_day

@@ -7,8 +7,7 @@ from gpssteer.alarms.catalogue import offset as offset_kinds
 from gpssteer.alarms.catalogue import reports as kinds
 from gpssteer.alarms.catalogue.leaps import LEAP_COUNT_DISPUTED
 from gpssteer.navmsg.utc import MAX_BOUND_NS, MAX_SIGMA_NS, UtcParameters
-from gpssteer.service.tolerance import outruns_the_limit
-from gpssteer.steering.advice.course import HORIZON_DAYS, course, wander_ns_per_day
+from gpssteer.steering.advice.course import HORIZON_DAYS, course, outruns_the_limit, wander_ns_per_day
 from gpssteer.steering.forward_pass.findings import Findings
 from gpssteer.steering.integrity.steering_detector import UnseenSteering
 from gpssteer.steering.policy import Policy

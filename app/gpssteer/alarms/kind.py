@@ -1,2 +1,0 @@
-from gpssteer.alarms import EVERYTHING as EVERYTHING
-from gpssteer.alarms import Kind as Kind

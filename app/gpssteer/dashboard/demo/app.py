@@ -1,1 +1,0 @@
-from gpssteer.dashboard.demo.setup import demo_app as demo_app

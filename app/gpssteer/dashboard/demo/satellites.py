@@ -1,2 +1,0 @@
-from gpssteer.dashboard.demo.story import listen as listen
-from gpssteer.dashboard.demo.story import upload as upload

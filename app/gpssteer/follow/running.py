@@ -1,1 +1,0 @@
-from gpssteer.follow.follower import run as run

@@ -1,2 +1,0 @@
-from gpssteer.service.imports.files import import_in_child as import_in_child
-from gpssteer.service.imports.files import set_up as set_up

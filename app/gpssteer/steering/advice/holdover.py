@@ -1,1 +1,0 @@
-from gpssteer.steering.advice.advising import brake as brake

@@ -1,1 +1,0 @@
-from gpssteer.steering.policy import OnAirPolicy as OnAirPolicy

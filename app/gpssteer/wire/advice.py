@@ -1,1 +1,0 @@
-from gpssteer.wire.outlook import AdvicePage as AdvicePage
