@@ -10,7 +10,7 @@ import httpx
 import numpy as np
 import pytest
 
-from gpssteer.cli.commands import bulletin as command
+from gpssteer.cli import remote
 from gpssteer.client import Client
 from gpssteer.timekeeping.instants import stamp, to_mjd
 from tests.support import ledger, on_air
@@ -267,7 +267,7 @@ def test_the_client_and_the_command(api, monkeypatch, tmp_path):
     def connect(*_):
         return Client(token=api.token("viewer"), transport=httpx.MockTransport(answer))
 
-    monkeypatch.setattr(command, "connect", connect)
+    monkeypatch.setattr(remote, "connect", connect)
     load(api, ramp(range(20)))
     found = connect().bulletin(date(2020, 1, 3), START + 5 * DAY + HOUR)
     assert [day.offset_ns for day in found.days] == pytest.approx([104, 106, 108, 110], abs=0.01)

@@ -4,8 +4,6 @@ import re
 
 import pytest
 
-from gpssteer.cli.commands import follow as command
-from gpssteer.cli.commands import ledger as ledger_command
 from gpssteer.timekeeping.instants import stamp
 from tests.support.api import DAY, START
 from tests.support.clocks import feed, true_phases
@@ -20,16 +18,13 @@ def database_kind():
 
 
 @pytest.mark.parametrize("cure", ["record", "open"])
-def test_a_stepper_that_differs_from_the_ledger_stops_it_and_each_cure_works(
-    api, follow, stepper, monkeypatch, cure
-):
+def test_a_stepper_that_differs_from_the_ledger_stops_it_and_each_cure_works(api, follow, stepper, cure):
     stepper.set_by_hand(-2)
     ask_for(api, 1)
     output = follow(status=3)
     assert "reads -2.31481481e-14 (-2.000000 ns/day), but the ledger has +0 " in output
     assert (stepper.directive_ids(), steps_in_ledger(api)) == ([], [])
     words = re.search(f"`gpssteer (ledger {cure} .*?)`", output)[1].replace("TIME", stamp(START - DAY))
-    monkeypatch.setattr(ledger_command, "connect", command.connect)
     run(*words.split(), GPSSTEER_TOKEN=api.token("operator"))
     ask_for(api, 1)
     follow()
@@ -54,9 +49,7 @@ def test_a_drift_that_someone_else_put_in_the_ledger_stops_it(api, follow):
 
 
 @pytest.mark.parametrize("cure", ["set", "open"])
-def test_after_a_switch_of_reference_each_cure_works_and_records_no_step(
-    api, follow, stepper, monkeypatch, cure
-):
+def test_after_a_switch_of_reference_each_cure_works_and_records_no_step(api, follow, stepper, cure):
     feed(api, true_phases([0.01] * 3, 30) / 100)
     api.ok("operator", "PUT", "/v1/reference", {"clock": "C00"})
     output = follow(status=3)
@@ -64,7 +57,6 @@ def test_after_a_switch_of_reference_each_cure_works_and_records_no_step(
     if cure == "set":
         stepper.file.write_text(re.search(r"set it to (\S+),", output)[1] + "\n")
     else:
-        monkeypatch.setattr(ledger_command, "connect", command.connect)
         run(
             *re.search("`gpssteer (ledger open .*?)`", output)[1].split(),
             GPSSTEER_TOKEN=api.token("operator"),

@@ -6,7 +6,7 @@ import sys
 import httpx
 from typer.testing import CliRunner
 
-from gpssteer.cli.commands import follow as command
+from gpssteer.cli import remote
 from gpssteer.cli.commands.follow import app
 from gpssteer.client import Client
 from gpssteer.errors import GpssteerError
@@ -71,7 +71,7 @@ def reach(api, monkeypatch, fault=lambda request: None):
         return httpx.Response(reply.status_code, content=reply.content)
 
     monkeypatch.setattr(
-        command,
+        remote,
         "connect",
         lambda url, token: Client(url, token, retries=0, transport=httpx.MockTransport(answer)),
     )

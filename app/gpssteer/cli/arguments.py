@@ -1,4 +1,4 @@
-"""Parsers for what users type: policy settings, spans of time and navigation message frames."""
+"""What users type: declarations of commands and options, and parsers of settings, spans and frames."""
 
 import json
 import re
@@ -12,6 +12,7 @@ import typer
 from gpssteer.errors import InvalidInput
 from gpssteer.timekeeping.instants import parse_utc
 
+REQUIRED = ...  # Typer's default for a parameter that must be given
 PRESET_HELP = "A ready-made group of settings: laboratory or rubidium. Settings that you give override it."
 _SPAN = re.compile(r"(\d{1,5}(?:\.\d+)?) ?([smhd])", re.ASCII)
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400}
@@ -24,6 +25,28 @@ LeapsOption = Annotated[
     Path | None,
     typer.Option("--leaps", metavar="FILE", help="A leap-second list newer than the one in tzdata."),
 ]
+
+
+def add_group(app: typer.Typer, name: str, panel: str, text: str) -> typer.Typer:
+    """Add a group of subcommands, such as `gpssteer ledger`, under a heading of `--help`."""
+    group = typer.Typer(no_args_is_help=True, help=text)
+    app.add_typer(group, name=name, rich_help_panel=panel)
+    return group
+
+
+def option(text: str, usage: str = "", default: Any = None, **settings: Any) -> Any:
+    """Declare an option. `usage` is like "--from TIME"; with no flag in it, the parameter's name is used."""
+    flags = [word for word in usage.split() if word.startswith("-")]
+    metavar = next((word for word in usage.split() if word not in flags), None)
+    return typer.Option(default, *flags, metavar=metavar, help=text, **settings)
+
+
+def flag(text: str, name: str) -> Any:
+    return option(text, name, default=False)
+
+
+def argument(text: str, metavar: str | None = None, default: Any = None, **settings: Any) -> Any:
+    return typer.Argument(default, metavar=metavar, help=text, **settings)
 
 
 def typed_setting(name: str, text: str) -> tuple[str, Any]:

@@ -105,17 +105,15 @@ def print_entries(entries: Iterable["LedgerEntryOut"]) -> None:
         marks = {"void": it.void, "amended": it.amended and not it.void, "confirmed": it.confirmed}
         return ", ".join([slip.code for slip in it.slips] + [mark for mark in marks if marks[mark]])
 
-    print_table(
-        ["Entry", "Applied, UTC", "Step, ns/day", "Drift, ns/day²", "Directive", "Remarks"],
-        (
-            [
-                it.id,
-                second(it.applied_at),
-                _signed(it.frequency_step_ns_per_day),
-                _signed(it.drift_ns_per_day2),
-                "none" if it.reason else it.directive_id,
-                remarks(it),
-            ]
-            for it in entries
-        ),
+    rows = (
+        [
+            it.id,
+            second(it.applied_at),
+            _signed(it.frequency_step_ns_per_day),
+            _signed(it.drift_ns_per_day2),
+            "none" if it.reason else it.directive_id,
+            remarks(it),
+        ]
+        for it in entries
     )
+    print_table(["Entry", "Applied, UTC", "Step, ns/day", "Drift, ns/day²", "Directive", "Remarks"], rows)

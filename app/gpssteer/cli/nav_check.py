@@ -47,13 +47,12 @@ def print_check(found: NavCheck) -> None:
     error = (
         "The set less the smoothed reports, when it was heard." if has_errors else "Give --reports for it."
     )
-    print_facts(
-        [
-            ("Midnight", "GPS − UTC by each set, at the end of the day on which it was heard."),
-            ("Error", error),
-            *(("Note", warning) for warning in found.warnings),
-        ]
-    )
+    facts = [
+        ("Midnight", "GPS − UTC by each set, at the end of the day on which it was heard."),
+        ("Error", error),
+        *(("Note", warning) for warning in found.warnings),
+    ]
+    print_facts(facts)
 
 
 def _row(it: CheckedSet, has_errors: bool) -> list[object]:

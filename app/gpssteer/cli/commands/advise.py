@@ -2,12 +2,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
 from gpssteer.cli import facts, files
-from gpssteer.cli.arguments import PRESET_HELP, chosen_settings
+from gpssteer.cli.arguments import PRESET_HELP, chosen_settings, option
 from gpssteer.cli.output import OFFLINE, JsonOption, exit_if_json, print_facts, print_heading
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
@@ -28,39 +28,25 @@ _MOST_TOTAL_NS_PER_DAY = 1e6
 @files.with_file_options
 def advise(
     paths: files.FilesArgument,
-    at: Annotated[
-        str | None,
-        typer.Option(
-            metavar="TIME",
-            help="The UTC time to advise for, or `now`. Later reports are ignored. Default: a day after the "
-            "last report.",
-        ),
-    ] = None,
-    law: Annotated[
-        str | None,
-        typer.Option(help=f"The steering law: {', '.join(law_names())}. Default: damped, or the preset's."),
-    ] = None,
+    at: str | None = option(
+        "The UTC time to advise for, or `now`. Later reports are ignored. Default: a day after the last "
+        "report.",
+        "TIME",
+    ),
+    law: str | None = option(
+        f"The steering law: {', '.join(law_names())}. Default: damped, or the preset's."
+    ),
     as_json: JsonOption = False,
-    preset: Annotated[str | None, typer.Option(metavar="NAME", help=PRESET_HELP)] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="NAME=VALUE", help="Change a policy setting. May be repeated."),
-    ] = None,
-    steers: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="A table of the steers entered so far, oldest first. Its columns are a time, "
-            "frequency_step_ns_per_day, and optionally drift_ns_per_day2 and phase_ns.",
-        ),
-    ] = None,
-    stepper_total: Annotated[
-        float | None,
-        typer.Option(
-            metavar="NS/DAY",
-            help="The stepper's present setting in ns/day (1e-14 is 0.864). Default: the sum of --steers.",
-        ),
-    ] = None,
+    preset: str | None = option(PRESET_HELP, "NAME"),
+    settings: list[str] | None = option("Change a policy setting. May be repeated.", "--set NAME=VALUE"),
+    steers: Path | None = option(
+        "A table of the steers entered so far, oldest first. Its columns are a time, "
+        "frequency_step_ns_per_day, and optionally drift_ns_per_day2 and phase_ns.",
+        "FILE",
+    ),
+    stepper_total: float | None = option(
+        "The stepper's present setting in ns/day (1e-14 is 0.864). Default: the sum of --steers.", "NS/DAY"
+    ),
     *,
     reading: ReadOptions,
 ) -> None:

@@ -2,55 +2,48 @@ from typing import Annotated
 
 import typer
 
+from gpssteer.cli.arguments import REQUIRED, add_group, argument, flag, option
 from gpssteer.cli.output import REMOTE, print_table, printable
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.steering.words import minute
 
 app = typer.Typer()
-_alarms = typer.Typer(no_args_is_help=True, help="List past and active alarms, or acknowledge one.")
-_confirm = typer.Typer(
-    no_args_is_help=True, help="Confirm the host's clock or a restore, so that steering resumes."
+_alarms = add_group(app, "alarms", REMOTE, "List past and active alarms, or acknowledge one.")
+_confirm = add_group(
+    app, "confirm", REMOTE, "Confirm the host's clock or a restore, so that steering resumes."
 )
-app.add_typer(_alarms, name="alarms", rich_help_panel=REMOTE)
-app.add_typer(_confirm, name="confirm", rich_help_panel=REMOTE)
 _Reason = Annotated[str, typer.Option(help="What you checked, which is kept in the audit trail.")]
 
 
 @remote_command(_alarms, "list")
 def list_alarms(
     remote: Remote,
-    only_active: Annotated[bool, typer.Option("--standing", help="List only the active alarms.")] = False,
-    start: Annotated[
-        str | None, typer.Option("--from", metavar="TIME", help="List alarms raised since this UTC time.")
-    ] = None,
-    end: Annotated[
-        str | None, typer.Option("--to", metavar="TIME", help="List alarms raised up to this UTC time.")
-    ] = None,
+    only_active: bool = flag("List only the active alarms.", "--standing"),
+    start: str | None = option("List alarms raised since this UTC time.", "--from TIME"),
+    end: str | None = option("List alarms raised up to this UTC time.", "--to TIME"),
 ) -> None:
     """List each occurrence of each alarm, oldest first."""
     occurrences = list(remote.client.alarms(standing=only_active or None, start=start, end=end))
     remote.exit_if_json(occurrences)
-    print_table(
-        ("Id", "Code", "Severity", "Raised", "Cleared", "Note"),
+    rows = (
         (
-            (
-                it.id,
-                it.code,
-                it.severity,
-                minute(it.raised_at),
-                it.cleared_at and minute(it.cleared_at),
-                it.note and f"{it.acknowledged_by}: {it.note}",
-            )
-            for it in occurrences
-        ),
+            it.id,
+            it.code,
+            it.severity,
+            minute(it.raised_at),
+            it.cleared_at and minute(it.cleared_at),
+            it.note and f"{it.acknowledged_by}: {it.note}",
+        )
+        for it in occurrences
     )
+    print_table(("Id", "Code", "Severity", "Raised", "Cleared", "Note"), rows)
 
 
 @remote_command(_alarms, has_json=False)
 def ack(
     remote: Remote,
-    alarm_id: Annotated[int, typer.Argument(metavar="ID", help="The alarm's id, as `status` shows it.")],
-    reason: Annotated[str, typer.Option(help="A note for the next shift.")],
+    alarm_id: int = argument("The alarm's id, as `status` shows it.", "ID", default=REQUIRED),
+    reason: str = option("A note for the next shift.", default=REQUIRED),
 ) -> None:
     """Acknowledge an alarm. It stays active until its cause is gone."""
     occurrence = remote.client.acknowledge_alarm(alarm_id, reason)

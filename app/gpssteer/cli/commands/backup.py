@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import NamedTemporaryFile, TemporaryFile
-from typing import IO, TYPE_CHECKING, Annotated
+from typing import IO, TYPE_CHECKING
 
 import typer
 
+from gpssteer.cli.arguments import REQUIRED, argument, flag
 from gpssteer.cli.local import local_service
 from gpssteer.cli.output import SERVER, printable
 from gpssteer.errors import Conflict, GpssteerError, InvalidInput
@@ -66,8 +67,8 @@ def _summary(contents: "Contents") -> str:
 
 @app.command(rich_help_panel=SERVER)
 def backup(
-    file: Annotated[Path, typer.Argument(help="The file to write, or - for standard output.")],
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier backup.")] = False,
+    file: Path = argument("The file to write, or - for standard output.", default=REQUIRED),
+    overwrite: bool = flag("Replace an earlier backup.", "--overwrite"),
 ) -> None:
     """Copy a consistent snapshot of the database to one file. The server may keep running."""
     from gpssteer.store.backup import write_backup
@@ -90,7 +91,7 @@ def backup(
 
 @app.command(rich_help_panel=SERVER)
 def restore(
-    file: Annotated[Path, typer.Argument(help="A file from `backup`, or - for standard input.")],
+    file: Path = argument("A file from `backup`, or - for standard input.", default=REQUIRED),
 ) -> None:
     """Load a backup into the empty SQLite or PostgreSQL database in GPSSTEER_DATABASE_URL."""
     from gpssteer.store.backup import restore_backup

@@ -1,12 +1,13 @@
 import re
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Literal
 
 import typer
 
-from gpssteer.cli.output import REMOTE, JsonOption, print_heading, print_table, printable, write_output
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.arguments import option
+from gpssteer.cli.output import REMOTE, print_heading, print_table, printable, write_output
+from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.timekeeping.instants import from_mjd, parse_utc
 
@@ -44,52 +45,38 @@ def _print(bulletin: "BulletinOut") -> None:
         print(f"\nAdd --format csv for the {len(bulletin.days):,} daily values.")
 
 
-@app.command(rich_help_panel=REMOTE)
+@remote_command(app, rich_help_panel=REMOTE)
 def bulletin(
-    start: Annotated[
-        str | None,
-        typer.Option(
-            "--from", metavar="DAY", help="The first day, as a date or an MJD. Default: a period of 30 days."
-        ),
-    ] = None,
-    end: Annotated[
-        str | None,
-        typer.Option("--to", metavar="DAY", help="The last day. Default: the newest report's day."),
-    ] = None,
-    goal: Annotated[
-        float | None,
-        typer.Option(
-            metavar="NS",
-            help="The goal for the 95th percentile of the broadcast error (default: 30), or of a "
-            "laboratory's offset.",
-        ),
-    ] = None,
-    format: Annotated[
-        _Format | None,
-        typer.Option(help="The output format. Default: the suffix of --output, or else text tables."),
-    ] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="A .html, .csv, .clk or .json file to write.")
-    ] = None,
-    as_json: JsonOption = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
+    remote: Remote,
+    start: str | None = option(
+        "The first day, as a date or an MJD. Default: a period of 30 days.", "--from DAY"
+    ),
+    end: str | None = option("The last day. Default: the newest report's day.", "--to DAY"),
+    goal: float | None = option(
+        "The goal for the 95th percentile of the broadcast error (default: 30), or of a laboratory's offset.",
+        "NS",
+    ),
+    format: _Format | None = option(
+        "The output format. Default: the suffix of --output, or else text tables."
+    ),
+    output: Path | None = option("A .html, .csv, .clk or .json file to write.", "--output -o"),
 ) -> None:
     """Show the smoothed offset for each day of a period, with its accuracy, steering and events."""
-    if as_json and format not in (None, "json"):
+    if remote.as_json and format not in (None, "json"):
         raise InvalidInput(f"--json and --format {format} ask for two things; leave one out")
-    format = "json" if as_json else format or (_BY_SUFFIX.get(output.suffix.lower()) if output else None)
+    by_suffix = _BY_SUFFIX.get(output.suffix.lower()) if output else None
+    format = "json" if remote.as_json else format or by_suffix
     if output and not format:
         raise InvalidInput(f"the output's name does not end in {', '.join(_BY_SUFFIX)}; add --format")
     period = _day(start), _day(end)
-    with connect(url, token) as client:
-        if format is None:
-            return _print(client.bulletin(*period, goal_ns=goal))
-        if format == "json":
-            found = client.bulletin(*period, goal_ns=goal)
-            content = f"{found.model_dump_json(indent=2, by_alias=True)}\n".encode()
-        else:
-            content = client.bulletin_file(format, *period, goal_ns=goal)
+    client = remote.client
+    if format is None:
+        return _print(client.bulletin(*period, goal_ns=goal))
+    if format == "json":
+        found = client.bulletin(*period, goal_ns=goal)
+        content = f"{found.model_dump_json(indent=2, by_alias=True)}\n".encode()
+    else:
+        content = client.bulletin_file(format, *period, goal_ns=goal)
     write_output(output, content)
     if output:
         print(f"Wrote {printable(str(output))}.", file=sys.stderr)

@@ -1,8 +1,9 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
+from gpssteer.cli.arguments import REQUIRED, argument, option
 from gpssteer.cli.output import OFFLINE, JsonOption, exit_if_json, print_heading, print_table, printable
 from gpssteer.errors import InvalidInput
 
@@ -15,15 +16,12 @@ app = typer.Typer()
 
 @app.command(rich_help_panel=OFFLINE)
 def clocks(
-    files: Annotated[
-        list[Path],
-        typer.Argument(metavar="FILE...", help="RINEX clock or SP3 files, gzipped or not, in any order."),
-    ],
-    top: Annotated[int | None, typer.Option(min=1, metavar="N", help="Show only the best N clocks.")] = None,
+    files: list[Path] = argument(
+        "RINEX clock or SP3 files, gzipped or not, in any order.", "FILE...", default=REQUIRED
+    ),
+    top: int | None = option("Show only the best N clocks.", "N", min=1),
     as_json: JsonOption = False,
-    anchor: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="A clock known not to drift. May be repeated.")
-    ] = None,
+    anchor: list[str] | None = option("A clock known not to drift. May be repeated.", "NAME"),
 ) -> None:
     """Combine the clocks in these files into a composite clock, and rank them. Nothing is stored."""
     from rich.console import Console
@@ -78,26 +76,24 @@ def _print_ranking(ranking: "Ranking") -> None:
     def shown(value: float | None, form: str) -> str:
         return "-" if value is None else format(value, form)
 
-    weights = "Weight", "Mean", "Long-term"
-    print_table(
-        ["#", "Clock", "Status", *weights, "τ (s)", "Allan", "Hadamard", "ns/day", "Jumps", "Dropouts"],
-        (
-            [
-                place,
-                clock.name,
-                clock.status,
-                f"{clock.weight:.2%}",
-                f"{clock.mean_weight:.2%}",
-                f"{clock.long_term_weight:.2%}",
-                shown(clock.tau_s, "g"),
-                shown(clock.allan_deviation, ".1e"),
-                shown(clock.hadamard_deviation, ".1e"),
-                f"{clock.rate_ns_per_day:+,.1f}",
-                clock.jumps,
-                clock.dropouts,
-            ]
-            for place, clock in enumerate(ranking, 1)
-        ),
+    rows = (
+        [
+            place,
+            clock.name,
+            clock.status,
+            f"{clock.weight:.2%}",
+            f"{clock.mean_weight:.2%}",
+            f"{clock.long_term_weight:.2%}",
+            shown(clock.tau_s, "g"),
+            shown(clock.allan_deviation, ".1e"),
+            shown(clock.hadamard_deviation, ".1e"),
+            f"{clock.rate_ns_per_day:+,.1f}",
+            clock.jumps,
+            clock.dropouts,
+        ]
+        for place, clock in enumerate(ranking, 1)
     )
+    weights, stability = ("Weight", "Mean", "Long-term"), ("τ (s)", "Allan", "Hadamard")
+    print_table(["#", "Clock", "Status", *weights, *stability, "ns/day", "Jumps", "Dropouts"], rows)
     print("Weights: for phase at the last epoch, its mean over all, and for rate at the last epoch.")
     print("Deviations and rates are against the composite.")

@@ -3,11 +3,12 @@ import sys
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
 from gpssteer.cli import files
+from gpssteer.cli.arguments import flag, option
 from gpssteer.cli.output import SERVER, printable
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
@@ -49,14 +50,8 @@ def _exit_cleanly_on_signals() -> None:
 
 @app.command(rich_help_panel=SERVER)
 def demo(
-    port: Annotated[
-        int | None,
-        typer.Option(min=0, max=65535, help="The port. Default: 8000, or a free one if that is taken."),
-    ] = None,
-    record: Annotated[
-        Path | None,
-        typer.Option("--import", metavar="FILE", help="Show this file of offsets, not simulated data."),
-    ] = None,
+    port: int | None = option("The port. Default: 8000, or a free one if that is taken.", min=0, max=65535),
+    record: Path | None = option("Show this file of offsets, not simulated data.", "--import FILE"),
     format: files.FormatOption = None,
     sign: files.SignOption = None,
     unit: files.UnitOption = None,
@@ -66,9 +61,7 @@ def demo(
     sheet: files.SheetOption = None,
     signal: files.SignalOption = None,
     source: files.SourceOption = None,
-    laboratory: Annotated[
-        bool, typer.Option("--laboratory", help="Show a time laboratory that steers its own clock.")
-    ] = False,
+    laboratory: bool = flag("Show a time laboratory that steers its own clock.", "--laboratory"),
     scale: files.ScaleOption = None,
 ) -> None:
     """Start here: serve a demonstration with simulated history, on a temporary database."""

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gpssteer.cli import facts
+from gpssteer.cli.arguments import add_group, argument, option
 from gpssteer.cli.entries import YesOption, ask_about_slips, print_slips
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json
 from gpssteer.cli.remote import ReasonOption, Remote, optional_time, remote_command
@@ -13,10 +14,7 @@ if TYPE_CHECKING:
     from gpssteer.wire.directives import DirectiveOut
 
 app = typer.Typer()
-_directive = typer.Typer(
-    no_args_is_help=True, help="Show, acknowledge, approve, reject or write a directive."
-)
-app.add_typer(_directive, name="directive", rich_help_panel=REMOTE)
+_directive = add_group(app, "directive", REMOTE, "Show, acknowledge, approve, reject or write a directive.")
 
 # There is no default, because the current directive may have changed since the operator read it.
 _Id = Annotated[int, typer.Argument(metavar="ID", min=1, help="The id that `directive show` printed.")]
@@ -40,9 +38,7 @@ def _print(directive: "DirectiveOut", names: Names | None, heading: str | None =
 @remote_command(_directive)
 def show(
     remote: Remote,
-    directive_id: Annotated[
-        int | None, typer.Argument(metavar="ID", min=1, help="The directive's id. Default: the newest.")
-    ] = None,
+    directive_id: int | None = argument("The directive's id. Default: the newest.", "ID", min=1),
 ) -> None:
     """Show a directive: what to enter, and why."""
     names = _names(remote)
@@ -57,15 +53,9 @@ def show(
 def ack(
     remote: Remote,
     directive_id: _Id,
-    applied_at: Annotated[
-        str | None, typer.Option(metavar="TIME", help="When it was entered, in UTC. Default: now.")
-    ] = None,
-    step: Annotated[
-        float | None, typer.Option(help="The step entered, in ns/day, if not as advised.")
-    ] = None,
-    drift: Annotated[
-        float | None, typer.Option(help="The drift entered, in ns/day², if not as advised.")
-    ] = None,
+    applied_at: str | None = option("When it was entered, in UTC. Default: now.", "TIME"),
+    step: float | None = option("The step entered, in ns/day, if not as advised."),
+    drift: float | None = option("The drift entered, in ns/day², if not as advised."),
     yes: YesOption = False,
 ) -> None:
     """Record that a directive was entered (role: mcs).
@@ -99,15 +89,12 @@ def reject(remote: Remote, directive_id: _Id, reason: ReasonOption) -> None:
 def write(
     remote: Remote,
     reason: ReasonOption,
-    step: Annotated[
-        float, typer.Option(help="The frequency step in ns/day. Positive speeds the steered time up.")
-    ] = 0.0,
-    drift: Annotated[
-        float, typer.Option(help="The drift for one day, in ns/day². Positive speeds the steered time up.")
-    ] = 0.0,
+    step: float = option("The frequency step in ns/day. Positive speeds the steered time up.", default=0.0),
+    drift: float = option(
+        "The drift for one day, in ns/day². Positive speeds the steered time up.", default=0.0
+    ),
 ) -> None:
     """Issue a manual directive in place of the steering law's (role: operator)."""
     names = _names(remote)
-    _print(
-        remote.client.write_directive(reason, frequency_step_ns_per_day=step, drift_ns_per_day2=drift), names
-    )
+    written = remote.client.write_directive(reason, frequency_step_ns_per_day=step, drift_ns_per_day2=drift)
+    _print(written, names)

@@ -2,6 +2,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gpssteer.cli.arguments import argument, flag, option
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table, printable
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import InvalidInput
@@ -17,15 +18,13 @@ _Reason = Annotated[str | None, typer.Option(help="Your reason, which is kept in
 @remote_command(app, rich_help_panel=REMOTE)
 def ensemble(
     remote: Remote,
-    clock: Annotated[str | None, typer.Argument(help="The clock to show or change.")] = None,
-    anchor: Annotated[
-        bool | None,
-        typer.Option("--anchor/--no-anchor", help="Mark the clock as free of drift, or remove the mark."),
-    ] = None,
-    excluded: Annotated[
-        bool | None,
-        typer.Option("--exclude/--restore", help="Take the clock out of the composite, or put it back."),
-    ] = None,
+    clock: str | None = argument("The clock to show or change."),
+    anchor: bool | None = option(
+        "Mark the clock as free of drift, or remove the mark.", "--anchor/--no-anchor"
+    ),
+    excluded: bool | None = option(
+        "Take the clock out of the composite, or put it back.", "--exclude/--restore"
+    ),
     reason: _Reason = None,
 ) -> None:
     """Show the clocks in the composite. An operator can exclude one, or mark it as free of drift."""
@@ -41,29 +40,27 @@ def ensemble(
         print("No clock has been read yet.")
         return
     print_heading(f"At {minute(clocks[0].epoch)}")
-    print_table(
-        ["Clock", "Status", "Short-term", "Long-term", "Anchor", "ns/day", "ns/day²"],
-        (
-            [
-                it.name + " (reference)" * it.is_reference,
-                it.status + ", in doubt" * it.in_doubt,
-                f"{it.weight:.2%}",
-                f"{it.long_term_weight:.2%}",
-                ("named" if it.anchor else "yes") if it.anchoring else "named, waiting" * it.anchor,
-                f"{it.clock_minus_composite.a1_ns_per_day:+,.2f}",
-                f"{2 * it.clock_minus_composite.a2_ns_per_day2:+,.3f}",
-            ]
-            for it in sorted(clocks, key=lambda it: -it.weight)
-        ),
+    rows = (
+        [
+            it.name + " (reference)" * it.is_reference,
+            it.status + ", in doubt" * it.in_doubt,
+            f"{it.weight:.2%}",
+            f"{it.long_term_weight:.2%}",
+            ("named" if it.anchor else "yes") if it.anchoring else "named, waiting" * it.anchor,
+            f"{it.clock_minus_composite.a1_ns_per_day:+,.2f}",
+            f"{2 * it.clock_minus_composite.a2_ns_per_day2:+,.3f}",
+        ]
+        for it in sorted(clocks, key=lambda it: -it.weight)
     )
+    print_table(["Clock", "Status", "Short-term", "Long-term", "Anchor", "ns/day", "ns/day²"], rows)
     print("The two weights are for phase and for rate. Rates and drifts are against the composite.")
 
 
 @remote_command(app, rich_help_panel=REMOTE)
 def reference(
     remote: Remote,
-    clock: Annotated[str | None, typer.Argument(help="Switch to this clock, or to `composite`.")] = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only preview the switch.")] = False,
+    clock: str | None = argument("Switch to this clock, or to `composite`."),
+    dry_run: bool = flag("Only preview the switch.", "--dry-run"),
     reason: _Reason = None,
 ) -> None:
     """Show the reference clock from which GPS time is derived. An operator can switch to another."""
@@ -78,12 +75,11 @@ def reference(
 
     tense = "Nothing was changed. The reference would be" if found.dry_run else "The reference is"
     print_heading(f"{tense} {found.clock}")
-    print_facts(
-        [
-            ("Epoch", minute(found.epoch)),
-            ("Adopted bias", f"{found.bias_ns:+,.3f} ns{uncertainty(found.sigma_ns)}"),
-            ("Adopted rate", f"{found.rate_ns_per_day:+,.6f} ns/day{uncertainty(found.sigma_ns_per_day)}"),
-        ]
-    )
+    facts = [
+        ("Epoch", minute(found.epoch)),
+        ("Adopted bias", f"{found.bias_ns:+,.3f} ns{uncertainty(found.sigma_ns)}"),
+        ("Adopted rate", f"{found.rate_ns_per_day:+,.6f} ns/day{uncertainty(found.sigma_ns_per_day)}"),
+    ]
+    print_facts(facts)
     for warning in found.warnings if clock else ():
         print(printable(f"Warning: {warning}"))

@@ -1,9 +1,10 @@
 import sys
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Literal
 
 import typer
 
+from gpssteer.cli.arguments import argument, option
 from gpssteer.cli.output import REMOTE, json_text, write_output
 from gpssteer.cli.remote import FromOption, Remote, ToOption, optional_time, remote_command
 from gpssteer.errors import InvalidInput
@@ -14,16 +15,13 @@ app = typer.Typer()
 @remote_command(app, rich_help_panel=REMOTE)
 def export(
     remote: Remote,
-    what: Annotated[
-        Literal["reports", "directives", "ledger", "audit", "measurements"],
-        typer.Argument(help="What to export."),
-    ] = "reports",
+    what: Literal["reports", "directives", "ledger", "audit", "measurements"] = argument(
+        "What to export.", default="reports"
+    ),
     start: FromOption = None,
     end: ToOption = None,
-    source: Annotated[str | None, typer.Option(help="Export only this source's reports.")] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="The file to write. Default: standard output.")
-    ] = None,
+    source: str | None = option("Export only this source's reports."),
+    output: Path | None = option("The file to write. Default: standard output.", "--output -o"),
 ) -> None:
     """Export stored records as CSV or JSON. Exported reports can be imported again unchanged."""
     from gpssteer.formats.export import REPORT_COLUMNS, report_marks, table_csv

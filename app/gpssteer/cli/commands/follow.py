@@ -1,12 +1,13 @@
 import sys
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
+from gpssteer.cli.arguments import REQUIRED, flag, option
 from gpssteer.cli.output import REMOTE, printable
-from gpssteer.cli.remote import TokenOption, UrlOption, connect
+from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import InvalidInput
 
 if TYPE_CHECKING:
@@ -24,69 +25,41 @@ def _timestamped(text: str) -> str:
     return f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {printable(text)}"
 
 
-@app.command(rich_help_panel=REMOTE)
+@remote_command(app, rich_help_panel=REMOTE, has_json=False)
 def follow(
-    enter: Annotated[
-        str,
-        typer.Option(
-            metavar="CMD",
-            help="A command that sets the stepper to the absolute fractional frequency given in "
-            "GPSSTEER_FREQUENCY and on its standard input. Positive speeds the steered time up. It is run "
-            "without a shell.",
-        ),
-    ],
-    read_back: Annotated[
-        str,
-        typer.Option(metavar="CMD", help="A command that prints only the stepper's fractional frequency."),
-    ],
-    once: Annotated[
-        bool,
-        typer.Option(
-            "--once",
-            help="Poll once and exit, for an hourly or daily cron job. steer_every_days still applies.",
-        ),
-    ] = False,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Read the stepper, and only show what would be entered.")
-    ] = False,
-    every: Annotated[float, typer.Option(metavar="SECONDS", help="The time between polls.")] = 60,
-    clamp: Annotated[
-        float | None,
-        typer.Option(
-            metavar="FRACTION",
-            help="Never steer the total fractional frequency beyond ± this value. Default: the policy's "
-            "stepper_range_ns_per_day, or else 1e-12.",
-        ),
-    ] = None,
-    resolution: Annotated[
-        float | None,
-        typer.Option(
-            metavar="FRACTION",
-            help="The stepper's smallest step, needed if it is over 1e-16. Steers are rounded toward zero to "
-            "a multiple of it. Default: the policy's stepper_step_ns_per_day.",
-        ),
-    ] = None,
-    timeout: Annotated[
-        float, typer.Option(metavar="SECONDS", help="Kill and retry a command that takes longer than this.")
-    ] = 30,
-    stop_file: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Stop if this file exists. Default: `stop` in the state folder."),
-    ] = None,
-    state: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FOLDER",
-            help="The folder for the lock file and the record of an unfinished entry. Default: "
-            "`follow/HOST-PORT` in the data folder.",
-        ),
-    ] = None,
-    exercise: Annotated[
-        bool,
-        typer.Option("--exercise", help="Accept directives from an exercise. Use only with a mock stepper."),
-    ] = False,
-    url: UrlOption = None,
-    token: TokenOption = None,
+    remote: Remote,
+    enter: str = option(
+        "A command that sets the stepper to the absolute fractional frequency given in GPSSTEER_FREQUENCY "
+        "and on its standard input. Positive speeds the steered time up. It is run without a shell.",
+        "CMD",
+        default=REQUIRED,
+    ),
+    read_back: str = option(
+        "A command that prints only the stepper's fractional frequency.", "CMD", default=REQUIRED
+    ),
+    once: bool = flag(
+        "Poll once and exit, for an hourly or daily cron job. steer_every_days still applies.", "--once"
+    ),
+    dry_run: bool = flag("Read the stepper, and only show what would be entered.", "--dry-run"),
+    every: float = option("The time between polls.", "SECONDS", default=60),
+    clamp: float | None = option(
+        "Never steer the total fractional frequency beyond ± this value. Default: the policy's "
+        "stepper_range_ns_per_day, or else 1e-12.",
+        "FRACTION",
+    ),
+    resolution: float | None = option(
+        "The stepper's smallest step, needed if it is over 1e-16. Steers are rounded toward zero to a "
+        "multiple of it. Default: the policy's stepper_step_ns_per_day.",
+        "FRACTION",
+    ),
+    timeout: float = option("Kill and retry a command that takes longer than this.", "SECONDS", default=30),
+    stop_file: Path | None = option("Stop if this file exists. Default: `stop` in the state folder.", "FILE"),
+    state: Path | None = option(
+        "The folder for the lock file and the record of an unfinished entry. Default: `follow/HOST-PORT` in "
+        "the data folder.",
+        "FOLDER",
+    ),
+    exercise: bool = flag("Accept directives from an exercise. Use only with a mock stepper.", "--exercise"),
 ) -> None:
     """Enter each directive into a frequency stepper, and acknowledge the value read back (role: mcs).
 
@@ -98,9 +71,9 @@ def follow(
     from gpssteer.follow.follower import Follower, run
     from gpssteer.follow.stepper import Range, Stepper, fractional
 
-    for option, seconds in (("--every", every), ("--timeout", timeout)):
+    for name, seconds in (("--every", every), ("--timeout", timeout)):
         if not 0 < seconds <= _LONGEST_WAIT_S:
-            raise InvalidInput(f"give {option} in seconds, above 0 and at most {_LONGEST_WAIT_S:,}")
+            raise InvalidInput(f"give {name} in seconds, above 0 and at most {_LONGEST_WAIT_S:,}")
     if stop_file and not stop_file.parent.is_dir():
         raise InvalidInput(f"the folder of --stop-file, {str(stop_file.parent)!r}, does not exist; make it")
     allowed = Range(Range().clamp if clamp is None else clamp, resolution or 0)
@@ -113,10 +86,9 @@ def follow(
             planned=bool(least),
         )
 
-    with (
-        connect(url, token) as client,
-        (folder := Folder(state or usual_path(url or DEFAULT_URL))).alone() as command_lock,
-    ):
+    client = remote.client
+    folder = Folder(state or usual_path(remote.url or DEFAULT_URL))
+    with folder.alone() as command_lock:
         follower = Follower(
             client,
             Stepper(enter, read_back, timeout, command_lock),

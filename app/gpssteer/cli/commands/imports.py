@@ -3,12 +3,12 @@ import time
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from gpssteer.cli import files
-from gpssteer.cli.arguments import parse_span
+from gpssteer.cli.arguments import REQUIRED, argument, flag, option, parse_span
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json, print_table, printable
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import GpssteerError
@@ -23,14 +23,10 @@ app = typer.Typer()
 
 _COUNTS = ("added", "revised", "unchanged", "skipped")
 _REVISIONS_SHOWN = 10
-_DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")]
-_Measurements = Annotated[
-    bool,
-    typer.Option(
-        "--measurements",
-        help="The file has measured errors of the broadcast UTC. They check it, and never steer.",
-    ),
-]
+_DRY_RUN = flag("Show what would change, and store nothing.", "--dry-run")
+_MEASUREMENTS = flag(
+    "The file has measured errors of the broadcast UTC. They check it, and never steer.", "--measurements"
+)
 
 
 def _query(reading: ReadOptions, dry_run: bool, measurements: bool) -> dict[str, Any]:
@@ -50,11 +46,9 @@ def _send(client: "Client", name: str, content: bytes, query: dict[str, Any]) ->
 @files.with_file_options
 def import_files(
     remote: Remote,
-    paths: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Files in any known format; - is stdin.")
-    ],
-    dry_run: _DryRun = False,
-    measurements: _Measurements = False,
+    paths: list[Path] = argument("Files in any known format; - is stdin.", "FILE...", default=REQUIRED),
+    dry_run: bool = _DRY_RUN,
+    measurements: bool = _MEASUREMENTS,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -73,23 +67,16 @@ def import_files(
 @files.with_file_options
 def pull(
     remote: Remote,
-    address: Annotated[str, typer.Argument(metavar="URL", help="The file's https or http address.")],
-    every: Annotated[
-        str | None, typer.Option(metavar="SPAN", help="Repeat at this interval, such as 1h.")
-    ] = None,
-    onward: Annotated[
-        bool,
-        typer.Option(
-            "--onward", help="Also import the later files of the series, by the date or number in the name."
-        ),
-    ] = False,
-    timeout: Annotated[
-        str, typer.Option(metavar="SPAN", help="How long to wait for the file's server to respond.")
-    ] = "20s",
-    retries: Annotated[int, typer.Option(min=0, max=10, help="Retries after a temporary failure.")] = 2,
-    max_mib: Annotated[int, typer.Option(min=1, max=256, help="The largest download allowed, in MiB.")] = 256,
-    dry_run: _DryRun = False,
-    measurements: _Measurements = False,
+    address: str = argument("The file's https or http address.", "URL", default=REQUIRED),
+    every: str | None = option("Repeat at this interval, such as 1h.", "SPAN"),
+    onward: bool = flag(
+        "Also import the later files of the series, by the date or number in the name.", "--onward"
+    ),
+    timeout: str = option("How long to wait for the file's server to respond.", "SPAN", default="20s"),
+    retries: int = option("Retries after a temporary failure.", default=2, min=0, max=10),
+    max_mib: int = option("The largest download allowed, in MiB.", default=256, min=1, max=256),
+    dry_run: bool = _DRY_RUN,
+    measurements: bool = _MEASUREMENTS,
     *,
     reading: ReadOptions,
 ) -> None:

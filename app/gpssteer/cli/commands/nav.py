@@ -1,21 +1,12 @@
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Literal
 
 import typer
 
-from gpssteer.cli import files
-from gpssteer.cli.arguments import LeapsOption, frame_text, leap_table
-from gpssteer.cli.output import (
-    REMOTE,
-    JsonOption,
-    exit_if_json,
-    print_facts,
-    print_heading,
-    print_json,
-    printable,
-)
+from gpssteer.cli import arguments, files, output
+from gpssteer.cli.arguments import REQUIRED, add_group, argument, flag, option
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
@@ -26,10 +17,9 @@ if TYPE_CHECKING:
     from gpssteer.client import Client
 
 app = typer.Typer()
-_nav = typer.Typer(
-    no_args_is_help=True, help="Show the UTC parameters, or check frames and files without a server."
+_nav = add_group(
+    app, "nav", output.REMOTE, "Show the UTC parameters, or check frames and files without a server."
 )
-app.add_typer(_nav, name="nav", rich_help_panel=REMOTE)
 
 _Format = Literal["lnav", "cnav", "rinex", "rinex2", "rinex4"]
 
@@ -37,12 +27,8 @@ _Format = Literal["lnav", "cnav", "rinex", "rinex2", "rinex4"]
 @remote_command(_nav)
 def show(
     remote: Remote,
-    form: Annotated[
-        _Format | None, typer.Option("--format", help="Print only this frame, or these RINEX lines.")
-    ] = None,
-    prn: Annotated[
-        int | None, typer.Option(min=1, max=63, help="The PRN to put in CNAV and RINEX 4. Default: 1.")
-    ] = None,
+    form: _Format | None = option("Print only this frame, or these RINEX lines.", "--format"),
+    prn: int | None = option("The PRN to put in CNAV and RINEX 4. Default: 1.", min=1, max=63),
 ) -> None:
     """Show the UTC parameters to upload, with their LNAV and CNAV frames."""
     from gpssteer.cli.facts import of_utc
@@ -52,7 +38,7 @@ def show(
     if form:
         frame = _frame(client, form, prn=prn)
         remote.exit_if_json({form: frame.split() if form == "lnav" else frame})
-        print(*map(printable, frame.splitlines()), sep="\n")
+        print(*map(output.printable, frame.splitlines()), sep="\n")
         return
     issued = client.utc_parameters()
     remote.exit_if_json(issued)
@@ -62,12 +48,11 @@ def show(
     except ProblemError as refusal:
         facts.append(("CNAV", f"none: {refusal}"))
     if not issued.leap_verified:
-        facts.append(
-            ("WARNING", "The leap fields are unverified: the table has expired, or reports dispute it.")
-        )
+        warning = "The leap fields are unverified: the table has expired, or reports dispute it."
+        facts.append(("WARNING", warning))
     exercise = "EXERCISE: " if issued.exercise else ""
-    print_heading(f"{exercise}UTC parameters, set {issued.id}, issued {minute(issued.issued_at)}")
-    print_facts(facts)
+    output.print_heading(f"{exercise}UTC parameters, set {issued.id}, issued {minute(issued.issued_at)}")
+    output.print_facts(facts)
 
 
 def _frame(client: "Client", form: _Format, upload_id: int | None = None, prn: int | None = None) -> str:
@@ -81,52 +66,44 @@ def _frame(client: "Client", form: _Format, upload_id: int | None = None, prn: i
 
 @_nav.command()
 def decode(
-    frame: Annotated[
-        list[str],
-        typer.Argument(help="Ten LNAV words in hex, or the 75 hex digits of CNAV; - reads standard input."),
-    ],
-    at: Annotated[
-        str | None, typer.Option(metavar="TIME", help="When it was received, in UTC. Default: now.")
-    ] = None,
-    leaps: LeapsOption = None,
-    as_json: JsonOption = False,
+    frame: list[str] = argument(
+        "Ten LNAV words in hex, or the 75 hex digits of CNAV; - reads standard input.", default=REQUIRED
+    ),
+    at: str | None = option("When it was received, in UTC. Default: now.", "TIME"),
+    leaps: arguments.LeapsOption = None,
+    as_json: output.JsonOption = False,
 ) -> None:
     """Decode any frame as a receiver would, and warn of what looks wrong. No server is needed."""
     from gpssteer.navmsg.inspection import inspect_text
 
-    text = frame_text(frame)
-    found = inspect_text(text, datetime.now(UTC) if at is None else parse_utc(at), leap_table(leaps))
-    exit_if_json(as_json, asdict(found))
-    lead = f"{abs(found.tot_lead_hours):,.1f} h {'ahead' if found.tot_lead_hours >= 0 else 'ago'}"
-    print_heading(f"{found.format.upper()} frame, as read at {minute(found.at)}")
-    print_facts(
-        [
-            *(("WARNING", warning) for warning in found.warnings),
-            ("Offset", f"{found.offset_ns:+,.1f} ns: {who_is_ahead(found.offset_ns)}"),
-            ("Rate", f"{found.rate_ns_per_day:+,.2f} ns/day"),
-            ("Leap seconds", f"n = {found.leap_seconds}"),
-            ("Reference time", lead),
-            *([("Logged", found.convention)] if found.convention else []),
-        ]
+    text = arguments.frame_text(frame)
+    found = inspect_text(
+        text, datetime.now(UTC) if at is None else parse_utc(at), arguments.leap_table(leaps)
     )
-    print_heading("Raw fields")
-    print_facts((name, str(value)) for name, value in found.fields.items())
+    output.exit_if_json(as_json, asdict(found))
+    lead = f"{abs(found.tot_lead_hours):,.1f} h {'ahead' if found.tot_lead_hours >= 0 else 'ago'}"
+    output.print_heading(f"{found.format.upper()} frame, as read at {minute(found.at)}")
+    facts = [
+        *(("WARNING", warning) for warning in found.warnings),
+        ("Offset", f"{found.offset_ns:+,.1f} ns: {who_is_ahead(found.offset_ns)}"),
+        ("Rate", f"{found.rate_ns_per_day:+,.2f} ns/day"),
+        ("Leap seconds", f"n = {found.leap_seconds}"),
+        ("Reference time", lead),
+        *([("Logged", found.convention)] if found.convention else []),
+    ]
+    output.print_facts(facts)
+    output.print_heading("Raw fields")
+    output.print_facts((name, str(value)) for name, value in found.fields.items())
 
 
 @_nav.command()
 @files.with_file_options
 def check(
-    paths: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="RINEX navigation files, gzipped or not.")
-    ],
-    reports: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Reports of GPS − UTC to compare the parameters with.")
-    ] = None,
-    strict: Annotated[
-        bool, typer.Option("--strict", help="Exit with 2 if any parameters are wrong.")
-    ] = False,
-    leaps: LeapsOption = None,
-    as_json: JsonOption = False,
+    paths: list[Path] = argument("RINEX navigation files, gzipped or not.", "FILE...", default=REQUIRED),
+    reports: Path | None = option("Reports of GPS − UTC to compare the parameters with.", "FILE"),
+    strict: bool = flag("Exit with 2 if any parameters are wrong.", "--strict"),
+    leaps: arguments.LeapsOption = None,
+    as_json: output.JsonOption = False,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -139,9 +116,9 @@ def check(
 
     if reading.steered != "GPS":
         raise InvalidInput("the satellites broadcast GPS − UTC, and no other scale; drop --scale")
-    table = leap_table(leaps)
+    table = arguments.leap_table(leaps)
     record = files.load_record([reports], replace(reading, scale="GPS")) if reports else None
     found = checking.check(nav_check.load(paths, table), record, table)
-    (print_json if as_json else nav_check.print_check)(found)
+    (output.print_json if as_json else nav_check.print_check)(found)
     if strict and any(each.wrong for each in found.sets):
         raise typer.Exit(2)

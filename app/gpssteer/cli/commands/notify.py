@@ -1,11 +1,11 @@
 import typer
 
+from gpssteer.cli.arguments import add_group
 from gpssteer.cli.output import SERVER
 from gpssteer.errors import InvalidInput
 
 app = typer.Typer()
-_notify = typer.Typer(no_args_is_help=True, help="Test the delivery of alarm notifications.")
-app.add_typer(_notify, name="notify", rich_help_panel=SERVER)
+_notify = add_group(app, "notify", SERVER, "Test the delivery of alarm notifications.")
 
 
 @_notify.command()

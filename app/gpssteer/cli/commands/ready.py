@@ -1,7 +1,6 @@
-from typing import Annotated
-
 import typer
 
+from gpssteer.cli.arguments import option
 from gpssteer.cli.output import SERVER
 from gpssteer.errors import Unavailable
 
@@ -32,8 +31,8 @@ def _get_readyz(host: str, port: int) -> tuple[int, bytes]:
 
 @app.command(rich_help_panel=SERVER)
 def ready(
-    host: Annotated[str, typer.Option(help="The address that the server listens on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=1, max=65535, help="The port that the server listens on.")] = 8000,
+    host: str = option("The address that the server listens on.", default="127.0.0.1"),
+    port: int = option("The port that the server listens on.", default=8000, min=1, max=65535),
 ) -> None:
     """Check the server's health. Exit with 0 if /readyz answers 200, over HTTP or HTTPS, or else with 1."""
     import json

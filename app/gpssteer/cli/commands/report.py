@@ -1,7 +1,6 @@
-from typing import Annotated
-
 import typer
 
+from gpssteer.cli.arguments import REQUIRED, option
 from gpssteer.cli.output import REMOTE, print_facts, print_heading
 from gpssteer.cli.remote import Remote, optional_time, remote_command
 from gpssteer.errors import InvalidInput
@@ -13,20 +12,16 @@ app = typer.Typer()
 @remote_command(app, rich_help_panel=REMOTE)
 def report(
     remote: Remote,
-    a0_ns: Annotated[
-        float, typer.Option(help="The offset, GPS (or your scale) − UTC − leap seconds. Positive is ahead.")
-    ],
-    epoch: Annotated[str | None, typer.Option(metavar="TIME", help="When it was measured, in UTC.")] = None,
-    mjd: Annotated[float | None, typer.Option(help="When it was measured, as an MJD.")] = None,
-    a1_ns_per_day: Annotated[
-        float | None, typer.Option(help="The offset's rate. Positive is gaining.")
-    ] = None,
-    sigma_ns: Annotated[float | None, typer.Option(help="The standard uncertainty of a0.")] = None,
-    sigma_ns_per_day: Annotated[float | None, typer.Option(help="The standard uncertainty of a1.")] = None,
-    leap_seconds: Annotated[
-        int | None, typer.Option(help="GPS − UTC in whole seconds, to check against the leap table.")
-    ] = None,
-    source: Annotated[str | None, typer.Option(help="Who measured it. Default: usno.")] = None,
+    a0_ns: float = option(
+        "The offset, GPS (or your scale) − UTC − leap seconds. Positive is ahead.", default=REQUIRED
+    ),
+    epoch: str | None = option("When it was measured, in UTC.", "TIME"),
+    mjd: float | None = option("When it was measured, as an MJD."),
+    a1_ns_per_day: float | None = option("The offset's rate. Positive is gaining."),
+    sigma_ns: float | None = option("The standard uncertainty of a0."),
+    sigma_ns_per_day: float | None = option("The standard uncertainty of a1."),
+    leap_seconds: int | None = option("GPS − UTC in whole seconds, to check against the leap table."),
+    source: str | None = option("Who measured it. Default: usno."),
 ) -> None:
     """Post one report of the offset (role: usno)."""
     if (epoch is None) == (mjd is None):

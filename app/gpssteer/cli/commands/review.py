@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gpssteer.cli.arguments import argument, flag, option
 from gpssteer.cli.output import REMOTE, print_heading
 from gpssteer.cli.remote import ReasonOption, Remote, remote_command
 from gpssteer.errors import InvalidInput
@@ -29,12 +30,12 @@ def review(
     remote: Remote,
     decision: Annotated[_Decision, typer.Argument(help="Your decision. `reset` undoes earlier decisions.")],
     reason: ReasonOption,
-    report_id: Annotated[int | None, typer.Argument(metavar="[ID]", min=1, help="One report's id.")] = None,
-    source: Annotated[str | None, typer.Option(help="The source whose reports to review.")] = None,
-    start: Annotated[str | None, typer.Option("--from", metavar="TIME", help="The first epoch.")] = None,
-    end: Annotated[str | None, typer.Option("--to", metavar="TIME", help="The last epoch.")] = None,
-    quarantined: Annotated[bool, typer.Option("--quarantined", help="Only quarantined reports.")] = False,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Count the reports; change nothing.")] = False,
+    report_id: int | None = argument("One report's id.", "[ID]", min=1),
+    source: str | None = option("The source whose reports to review."),
+    start: str | None = option("The first epoch.", "--from TIME"),
+    end: str | None = option("The last epoch.", "--to TIME"),
+    quarantined: bool = flag("Only quarantined reports.", "--quarantined"),
+    dry_run: bool = flag("Count the reports; change nothing.", "--dry-run"),
 ) -> None:
     """Accept or reject reports (role: operator).
 

@@ -2,6 +2,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gpssteer.cli.arguments import REQUIRED, add_group, argument, frame_text, option
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table
 from gpssteer.cli.remote import ReasonOption, Remote, optional_time, remote_command
 from gpssteer.steering.words import minute
@@ -10,10 +11,7 @@ if TYPE_CHECKING:
     from gpssteer.wire.on_air import SatelliteOut
 
 app = typer.Typer()
-_satellites = typer.Typer(
-    no_args_is_help=True, help="See and record which UTC parameters each satellite has."
-)
-app.add_typer(_satellites, name="satellites", rich_help_panel=REMOTE)
+_satellites = add_group(app, "satellites", REMOTE, "See and record which UTC parameters each satellite has.")
 
 _Name = Annotated[str, typer.Argument(metavar="SATELLITE", help="The satellite, such as G05.")]
 _At = Annotated[str | None, typer.Option(metavar="TIME", help="When it happened, in UTC. Default: now.")]
@@ -43,10 +41,8 @@ def _row(it: "SatelliteOut") -> list[object]:
 @remote_command(_satellites)
 def uploaded(
     remote: Remote,
-    upload_id: Annotated[int, typer.Argument(metavar="SET", help="The parameter set's id, from `nav show`.")],
-    names: Annotated[
-        list[str], typer.Argument(metavar="SATELLITE...", help="The satellites, such as G05 G07.")
-    ],
+    upload_id: int = argument("The parameter set's id, from `nav show`.", "SET", default=REQUIRED),
+    names: list[str] = argument("The satellites, such as G05 G07.", "SATELLITE...", default=REQUIRED),
     at: _At = None,
 ) -> None:
     """Record that a parameter set was uploaded to these satellites (role: mcs)."""
@@ -62,43 +58,36 @@ def uploaded(
 def heard(
     remote: Remote,
     name: _Name,
-    frame: Annotated[list[str], typer.Argument(help="An LNAV or CNAV frame in hex; - reads standard input.")],
+    frame: list[str] = argument("An LNAV or CNAV frame in hex; - reads standard input.", default=REQUIRED),
     at: _At = None,
 ) -> None:
     """Record a frame received from a satellite (role: usno or operator).
 
     For a navigation file, use `gpssteer import`.
     """
-    from gpssteer.cli.arguments import frame_text
     from gpssteer.navmsg.inspection import looks_like_cnav
 
     text = frame_text(frame)
-    reply = remote.client.observe(
-        name, optional_time(at), **{"cnav" if looks_like_cnav(text) else "lnav": text}
-    )
+    form = "cnav" if looks_like_cnav(text) else "lnav"
+    reply = remote.client.observe(name, optional_time(at), **{form: text})
     remote.exit_if_json(reply)
-    print_heading(
-        f"{reply.satellite}, {reply.message}, {minute(reply.at)}: {'WRONG' if reply.wrong else 'right'}"
-    )
-    print_facts(
-        [
-            ("Set", "foreign: not one of ours" if reply.foreign else str(reply.upload_id)),
-            ("Offset", f"{reply.offset_ns:+,.1f} ns"),
-            ("Error", "no estimate of that time" if reply.error_ns is None else f"{reply.error_ns:+,.1f} ns"),
-            *(("Warning", warning) for warning in reply.warnings),
-            *((alarm.code, f"{alarm.message} {alarm.cure}") for alarm in reply.alarms),
-        ]
-    )
+    verdict = "WRONG" if reply.wrong else "right"
+    print_heading(f"{reply.satellite}, {reply.message}, {minute(reply.at)}: {verdict}")
+    facts = [
+        ("Set", "foreign: not one of ours" if reply.foreign else str(reply.upload_id)),
+        ("Offset", f"{reply.offset_ns:+,.1f} ns"),
+        ("Error", "no estimate of that time" if reply.error_ns is None else f"{reply.error_ns:+,.1f} ns"),
+        *(("Warning", warning) for warning in reply.warnings),
+        *((alarm.code, f"{alarm.message} {alarm.cure}") for alarm in reply.alarms),
+    ]
+    print_facts(facts)
 
 
 @remote_command(_satellites)
 def measured(
     remote: Remote,
-    error_ns: Annotated[float, typer.Option(help="UTC(USNO) − UTC as received from GPS, in ns.")],
-    name: Annotated[
-        str | None,
-        typer.Argument(metavar="[SATELLITE]", help="The satellite, such as G05. Default: GPS as a whole."),
-    ] = None,
+    error_ns: float = option("UTC(USNO) − UTC as received from GPS, in ns.", default=REQUIRED),
+    name: str | None = argument("The satellite, such as G05. Default: GPS as a whole.", "[SATELLITE]"),
     at: _At = None,
 ) -> None:
     """Record a measured error of UTC as received from GPS (role: usno or operator).

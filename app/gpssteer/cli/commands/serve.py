@@ -1,10 +1,10 @@
 import logging
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated
 
 import typer
 
+from gpssteer.cli.arguments import option
 from gpssteer.cli.local import is_new_database, local_service
 from gpssteer.cli.output import SERVER
 from gpssteer.errors import InvalidInput
@@ -36,19 +36,14 @@ def _checked_tls(certificate: Path | None, key: Path | None) -> tuple[Path, Path
 
 @app.command(rich_help_panel=SERVER)
 def serve(
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 8000,
-    workers: Annotated[int, typer.Option(min=1, max=64, help="The number of worker processes.")] = 1,
-    exercise: Annotated[
-        str | None,
-        typer.Option(
-            metavar="TIME", help="Run an exercise, whose time starts here and moves only on request."
-        ),
-    ] = None,
-    tls_cert: Annotated[
-        Path | None, typer.Option(help="Serve HTTPS with this PEM certificate chain.")
-    ] = None,
-    tls_key: Annotated[Path | None, typer.Option(help="The certificate's PEM private key.")] = None,
+    host: str = option("The address to listen on.", default="127.0.0.1"),
+    port: int = option("The port to listen on.", default=8000, min=0, max=65535),
+    workers: int = option("The number of worker processes.", default=1, min=1, max=64),
+    exercise: str | None = option(
+        "Run an exercise, whose time starts here and moves only on request.", "TIME"
+    ),
+    tls_cert: Path | None = option("Serve HTTPS with this PEM certificate chain."),
+    tls_key: Path | None = option("The certificate's PEM private key."),
 ) -> None:
     """Migrate the database (GPSSTEER_DATABASE_URL), then serve the API and the dashboard."""
     from gpssteer.api import logs, server

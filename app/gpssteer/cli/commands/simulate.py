@@ -1,89 +1,60 @@
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
 
 import typer
 
 from gpssteer.cli import files
-from gpssteer.cli.arguments import PRESET_HELP
+from gpssteer.cli.arguments import PRESET_HELP, argument, option
 from gpssteer.cli.output import OFFLINE, JsonOption, print_json, progress
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.timekeeping.instants import parse_utc
 
 app = typer.Typer()
-_RUN, _FAULTS, _RESULTS = "The run", "Faults to simulate", "Results"
-
-
-def _option(panel: str, flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel)
+_run = partial(option, rich_help_panel="The run")
+_fault = partial(option, rich_help_panel="Faults to simulate")
+_result = partial(option, rich_help_panel="Results")
 
 
 @app.command(rich_help_panel=OFFLINE)
 @files.with_file_options
 def simulate(
-    clocks: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[CLOCK]...",
-            help="The unsteered clock. Give a model (caesium, composite, maser, rubidium, noiseless) or "
-            "files of offsets, which may be of a free-running scale against TAI. Default: caesium.",
-        ),
-    ] = None,
-    laws: Annotated[
-        list[str] | None,
-        _option(_RUN, "--law", "LAW", "A steering law to run. May be repeated. Default: all."),
-    ] = None,
-    settings: Annotated[
-        list[str] | None, _option(_RUN, "--set", "NAME=VALUE", "Change a policy setting. May be repeated.")
-    ] = None,
-    days: Annotated[
-        int | None, _option(_RUN, "--days", "N", "Days to run, up to 36525. Default: 500, or the whole file.")
-    ] = None,
-    seed: Annotated[int, _option(_RUN, "--seed", "N", "The random seed for noise and missed days.")] = 1,
-    start: Annotated[str | None, _option(_RUN, "--from", "TIME", "Where to start in a file, in UTC.")] = None,
-    offset: Annotated[
-        float | None,
-        _option(_RUN, "--offset", "NS", "The initial offset. Default for a scale against TAI: 0."),
-    ] = None,
-    rate: Annotated[float | None, _option(_RUN, "--rate", "NS/DAY", "A model's rate at the start.")] = None,
-    delay: Annotated[float, _option(_FAULTS, "--report-delay", "DAYS", "A report's age on arrival.")] = 1,
-    outages: Annotated[
-        list[str] | None,
-        _option(_FAULTS, "--outage", "DAY:DAYS", "Lose reports from DAY for DAYS days. May be repeated."),
-    ] = None,
-    jumps: Annotated[
-        list[str] | None,
-        _option(_FAULTS, "--rate-jump", "DAY:NS/DAY", "An unannounced change of rate. May be repeated."),
-    ] = None,
-    missed: Annotated[
-        float,
-        _option(_FAULTS, "--missed-days", "SHARE", "The chance, 0 to 1, that nothing is entered on a day."),
-    ] = 0,
-    warm_up: Annotated[
-        int | None,
-        _option(
-            _RESULTS,
-            "--warm-up",
-            "DAYS",
-            "Initial days left out of RMS and peak. Default: 120, or half of a shorter run.",
-        ),
-    ] = None,
-    band: Annotated[float, _option(_RESULTS, "--band", "NS", "An offset within ± this is settled.")] = 100,
-    csv: Annotated[Path | None, _option(_RESULTS, "--csv", "PATH", "Write each law's daily values.")] = None,
-    html: Annotated[Path | None, _option(_RESULTS, "--html", "PATH", "Write a self-contained plot.")] = None,
+    clocks: list[str] | None = argument(
+        "The unsteered clock. Give a model (caesium, composite, maser, rubidium, noiseless) or files of "
+        "offsets, which may be of a free-running scale against TAI. Default: caesium.",
+        "[CLOCK]...",
+    ),
+    laws: list[str] | None = _run("A steering law to run. May be repeated. Default: all.", "--law LAW"),
+    settings: list[str] | None = _run("Change a policy setting. May be repeated.", "--set NAME=VALUE"),
+    days: int | None = _run("Days to run, up to 36525. Default: 500, or the whole file.", "--days N"),
+    seed: int = _run("The random seed for noise and missed days.", "--seed N", default=1),
+    start: str | None = _run("Where to start in a file, in UTC.", "--from TIME"),
+    offset: float | None = _run("The initial offset. Default for a scale against TAI: 0.", "--offset NS"),
+    rate: float | None = _run("A model's rate at the start.", "--rate NS/DAY"),
+    delay: float = _fault("A report's age on arrival.", "--report-delay DAYS", default=1),
+    outages: list[str] | None = _fault(
+        "Lose reports from DAY for DAYS days. May be repeated.", "--outage DAY:DAYS"
+    ),
+    jumps: list[str] | None = _fault(
+        "An unannounced change of rate. May be repeated.", "--rate-jump DAY:NS/DAY"
+    ),
+    missed: float = _fault(
+        "The chance, 0 to 1, that nothing is entered on a day.", "--missed-days SHARE", default=0
+    ),
+    warm_up: int | None = _result(
+        "Initial days left out of RMS and peak. Default: 120, or half of a shorter run.", "--warm-up DAYS"
+    ),
+    band: float = _result("An offset within ± this is settled.", "--band NS", default=100),
+    csv: Path | None = _result("Write each law's daily values.", "--csv PATH"),
+    html: Path | None = _result("Write a self-contained plot.", "--html PATH"),
     as_json: JsonOption = False,
-    preset: Annotated[str | None, _option(_RUN, "--preset", "NAME", PRESET_HELP)] = None,
-    steer_every: Annotated[
-        float | None, _option(_RUN, "--steer-every", "DAYS", "The same as --set steer_every_days=DAYS.")
-    ] = None,
-    batch_every: Annotated[
-        int, _option(_FAULTS, "--batch-every", "DAYS", "Deliver reports in batches, this many days apart.")
-    ] = 1,
-    link: Annotated[
-        float | None,
-        _option(_RUN, "--link", "NS", "Add a daily backup link with this noise, biased by 25 ns."),
-    ] = None,
+    preset: str | None = _run(PRESET_HELP, "--preset NAME"),
+    steer_every: float | None = _run("The same as --set steer_every_days=DAYS.", "--steer-every DAYS"),
+    batch_every: int = _fault(
+        "Deliver reports in batches, this many days apart.", "--batch-every DAYS", default=1
+    ),
+    link: float | None = _run("Add a daily backup link with this noise, biased by 25 ns.", "--link NS"),
     *,
     reading: ReadOptions,
 ) -> None:

@@ -2,6 +2,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gpssteer.cli.arguments import add_group, option
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table
 from gpssteer.cli.remote import ReasonOption, Remote, remote_command
 from gpssteer.steering.words import minute
@@ -11,8 +12,7 @@ if TYPE_CHECKING:
     from gpssteer.wire.reports import StepOut
 
 app = typer.Typer()
-_steps = typer.Typer(no_args_is_help=True, help="Announce known steps in phase or rate, as from a new cable.")
-app.add_typer(_steps, name="steps", rich_help_panel=REMOTE)
+_steps = add_group(app, "steps", REMOTE, "Announce known steps in phase or rate, as from a new cable.")
 
 
 def _size(step: "StepOut") -> str:
@@ -32,13 +32,11 @@ def add(
     remote: Remote,
     epoch: Annotated[str, typer.Option(metavar="TIME", help="The UTC time of the step, past or future.")],
     reason: ReasonOption,
-    phase_ns: Annotated[float | None, typer.Option(help="The offset after − the offset before.")] = None,
-    rate_ns_per_day: Annotated[float | None, typer.Option(help="The rate after − the rate before.")] = None,
-    sigma_ns: Annotated[float | None, typer.Option(help="The phase step's standard uncertainty.")] = None,
-    sigma_ns_per_day: Annotated[
-        float | None, typer.Option(help="The rate step's standard uncertainty.")
-    ] = None,
-    source: Annotated[str | None, typer.Option(help="The source, if only its reports stepped.")] = None,
+    phase_ns: float | None = option("The offset after − the offset before."),
+    rate_ns_per_day: float | None = option("The rate after − the rate before."),
+    sigma_ns: float | None = option("The phase step's standard uncertainty."),
+    sigma_ns_per_day: float | None = option("The rate step's standard uncertainty."),
+    source: str | None = option("The source, if only its reports stepped."),
 ) -> None:
     """Announce a step (role: usno or operator). If you give no size, it is estimated from later reports."""
     step = remote.client.announce_step(

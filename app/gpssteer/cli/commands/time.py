@@ -1,11 +1,10 @@
 import re
 from dataclasses import asdict
 from datetime import UTC, datetime
-from typing import Annotated
 
 import typer
 
-from gpssteer.cli.arguments import LeapsOption, leap_table
+from gpssteer.cli.arguments import LeapsOption, argument, leap_table, option
 from gpssteer.cli.output import OFFLINE, JsonOption, exit_if_json, print_facts
 
 app = typer.Typer()
@@ -13,16 +12,12 @@ app = typer.Typer()
 
 @app.command(rich_help_panel=OFFLINE)
 def time(
-    when: Annotated[
-        str | None, typer.Argument(help="A UTC time, such as 2016-12-31T23:59:60Z, or an MJD. Default: now.")
-    ] = None,
-    mjd: Annotated[float | None, typer.Option(help="A Modified Julian Date, in UTC.")] = None,
-    week: Annotated[int | None, typer.Option("--gps-week", "--week", help="A full GPS week.")] = None,
-    second: Annotated[
-        float | None, typer.Option("--gps-second", "--second", help="The second of week.")
-    ] = None,
-    gps: Annotated[str | None, typer.Option(metavar="TIME", help="A GPS time, with no time zone.")] = None,
-    tai: Annotated[str | None, typer.Option(metavar="TIME", help="A TAI time, with no time zone.")] = None,
+    when: str | None = argument("A UTC time, such as 2016-12-31T23:59:60Z, or an MJD. Default: now."),
+    mjd: float | None = option("A Modified Julian Date, in UTC."),
+    week: int | None = option("A full GPS week.", "--gps-week --week"),
+    second: float | None = option("The second of week.", "--gps-second --second"),
+    gps: str | None = option("A GPS time, with no time zone.", "TIME"),
+    tai: str | None = option("A TAI time, with no time zone.", "TIME"),
     leaps: LeapsOption = None,
     as_json: JsonOption = False,
 ) -> None:

@@ -1,32 +1,27 @@
-from typing import Annotated, Literal
+from typing import Literal
 
 import typer
 
+from gpssteer.cli.arguments import REQUIRED, add_group, argument, option, time_or_span
 from gpssteer.cli.local import local_service
 from gpssteer.cli.output import SERVER, JsonOption, exit_if_json, print_table, printable
 from gpssteer.errors import InvalidInput
 
 app = typer.Typer()
-_token = typer.Typer(no_args_is_help=True, help="Create, list and revoke tokens, directly in the database.")
-app.add_typer(_token, name="token", rich_help_panel=SERVER)
+_token = add_group(app, "token", SERVER, "Create, list and revoke tokens, directly in the database.")
 
 
 @_token.command()
 def create(
-    role: Annotated[
-        Literal["usno", "mcs", "operator", "viewer"],
-        typer.Option(help="The role, which decides what the token may write."),
-    ],
-    name: Annotated[str, typer.Option(help="The owner's name, as the audit trail will show it.")],
-    expires: Annotated[
-        str | None,
-        typer.Option(
-            metavar="WHEN", help="When it expires: a UTC time, or a span such as 90d. Default: never."
-        ),
-    ] = None,
+    role: Literal["usno", "mcs", "operator", "viewer"] = option(
+        "The role, which decides what the token may write.", default=REQUIRED
+    ),
+    name: str = option("The owner's name, as the audit trail will show it.", default=REQUIRED),
+    expires: str | None = option(
+        "When it expires: a UTC time, or a span such as 90d. Default: never.", "WHEN"
+    ),
 ) -> None:
     """Create a token and print it, with nothing else. It cannot be shown again."""
-    from gpssteer.cli.arguments import time_or_span
     from gpssteer.service import tokens
     from gpssteer.service.transaction import COMMAND_LINE
 
@@ -55,8 +50,8 @@ def list_tokens(as_json: JsonOption = False) -> None:
 
 @_token.command()
 def revoke(
-    which: Annotated[str | None, typer.Argument(metavar="ID_OR_NAME", help="The token to revoke.")] = None,
-    name: Annotated[str | None, typer.Option(help="The token's name, in place of the argument.")] = None,
+    which: str | None = argument("The token to revoke.", "ID_OR_NAME"),
+    name: str | None = option("The token's name, in place of the argument."),
 ) -> None:
     """Revoke a token, at once and on every replica."""
     from gpssteer.service import tokens
