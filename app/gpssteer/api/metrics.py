@@ -83,6 +83,7 @@ def rendered(
     timer_failed: bool = False,
     late_after_s: float | None = None,
 ) -> bytes:
+    """Return the metrics in Prometheus's text format."""
     registry = CollectorRegistry()
     registry.register(_Gauges(status, policy or Policy(), writable, timer_failed, late_after_s))
     if "PROMETHEUS_MULTIPROC_DIR" in os.environ:  # set by `serve --workers`

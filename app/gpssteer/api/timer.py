@@ -46,6 +46,7 @@ class _Timer(threading.Thread):
 
 @contextmanager
 def ticking(service: Service, period_s: float) -> Iterator[_Timer]:
+    """Run the timer for as long as the block lasts."""
     timer = _Timer(service, period_s)
     timer.start()
     try:

@@ -32,6 +32,7 @@ class Unreachable(GpssteerError):
 
 
 def given(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the values that are not None."""
     return {name: value for name, value in values.items() if value is not None}
 
 

@@ -14,6 +14,7 @@ from gpssteer.timekeeping.instants import DAY, stamp
 
 
 def memory(tx: Tx) -> cycle.Memory:
+    """Return what the last cycle saw, from which the next one tells what is new."""
     return cycle.Memory(**{field.name: tx.state_now(field.name) for field in fields(cycle.Memory)})
 
 

@@ -62,6 +62,7 @@ def doubts(tx: Tx) -> tuple[Doubt, ...]:
 
 
 def situation(tx: Tx) -> cycle.Situation:
+    """Read from the database all that one cycle needs to know."""
     policy, policy_version = tx.policy_and_version
     newest, window, ledger_from = estimate(tx), [], tx.now - max(2, policy.steer_every_days) * DAY
     reference, reference_version = tx.read(ledger.reference)

@@ -187,6 +187,7 @@ def learning_pace(lessons: float, memory: float) -> float:
 
 
 def bounded(variance: float) -> float:
+    """Return a variance clipped to the range that keeps the arithmetic well conditioned."""
     return min(max(variance, _LEAST_VARIANCE), _MOST_VARIANCE)
 
 

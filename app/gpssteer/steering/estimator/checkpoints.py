@@ -30,11 +30,13 @@ def _adapter(kind: type) -> TypeAdapter[Any]:
 
 
 def packed(value: object) -> bytes:
+    """Return a dataclass as JSON."""
     kind: type = type(value)
     return _adapter(kind).dump_json(value)
 
 
 def unpacked(kind: type[_Value], data: bytes | str) -> _Value:
+    """Return the dataclass that `packed` wrote."""
     plain: type = kind
     value: _Value = _adapter(plain).validate_json(data)
     return value

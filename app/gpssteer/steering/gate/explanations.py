@@ -123,6 +123,7 @@ _IN_ORDER = (
 
 
 def explained(case: Case) -> Explained:
+    """Return the outcome of the first explanation that fits the report."""
     for explain in _IN_ORDER:
         if found := explain(case):
             return found

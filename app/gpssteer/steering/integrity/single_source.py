@@ -105,6 +105,7 @@ class SourceChecks(NamedTuple):
         return self.a1_check.failed_at if self.a1_check else None
 
     def counting_repeats(self, sent: Report, unsteered: Report, state: FilterState | None) -> "SourceChecks":
+        """Return these checks with one more report counted toward a stuck feed."""
         sigmas, rates = _innovation_sigmas(state), self.rates
         offsets = _repeats(self.offsets, sent.epoch, sent.a0_ns, unsteered.a0_ns, sigmas[0])
         if sent.a1_ns_per_day is not None:

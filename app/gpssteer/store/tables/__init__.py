@@ -54,6 +54,7 @@ def _in_utc(moment: datetime) -> datetime:
 
 
 def required(name: str, *arguments: Any, **options: Any) -> Column[Any]:
+    """Return a column that cannot be NULL."""
     return Column(name, *arguments, nullable=False, **options)
 
 
