@@ -2,6 +2,6 @@
 
 from gpssteer import _compat
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 _compat.install()

@@ -1,0 +1,8 @@
+"""Not yet written."""
+
+revision = "0014"
+down_revision = "0013"
+
+
+def upgrade() -> None:
+    pass
