@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from gpssteer.steering.laws import law_names
 from gpssteer.store import outbox
+from gpssteer.store.tables.reports import report_messages
 from gpssteer.timekeeping.instants import stamp, to_mjd
 from tests.support.api import DAY, HOUR
 from tests.support.clocks import switch_reference_and_back
@@ -105,5 +106,7 @@ def fill_every_table(api):
     api.ok("operator", "POST", f"/v1/alarms/{api.items('/v1/alarms')[0]['id']}/ack", REASON)
     with api.service.database.transaction() as db:
         outbox.add_address(db, f"the digest of an address of {api.now}")
+        message = {"seq": 1, "source": "nist", "epoch": api.now, "issued_at": api.now, "a0_ns": 1.5}
+        db.execute(report_messages.insert(), message)
     api.set_policy(law="castro")
     api.ok("operator", "POST", "/v1/directives", {"frequency_step_ns_per_day": -2} | REASON)

@@ -26,10 +26,30 @@ reports = fact_table(
     Column("suspicion", Text),  # sign or unit
     Column("stands_in", Boolean),  # true if it is from a backup source and is used for steering
     Column("revived_at", Instant, index=True),  # when it came, if it revises a rejected report
+    Column("issued_at", Instant),  # this and the reason are those of the latest message with these values
+    Column("reason", Text),
+    Column("reverted_at", Instant, index=True),  # when it came, if it undid a correction and is unconfirmed
+    Column("withdrawn_by", Text),  # a withdrawn report's `review` is reject
+    Column("withdrawn_because", Text),
     UniqueConstraint("source", "epoch", "revision"),
     Index(None, "epoch", "id"),
     Index(None, "status", "epoch"),
     ids_never_reused=True,
+)
+
+# Every message that had an `issued_at`, even if it was outdated or repeated the values in force.
+report_messages = fact_table(
+    "report_messages",
+    required("source", Text),
+    required("epoch", Instant),
+    required("issued_at", Instant),
+    required("a0_ns", Double),
+    Column("a1_ns_per_day", Double),
+    Column("sigma_ns", Double),
+    Column("sigma_ns_per_day", Double),
+    Column("leap_seconds", Integer),
+    Column("reason", Text),
+    UniqueConstraint("source", "epoch", "issued_at"),
 )
 
 reviews = fact_table(
