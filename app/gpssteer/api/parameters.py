@@ -1,6 +1,5 @@
 """Query and path parameters that many routes share."""
 
-import re
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated
@@ -12,9 +11,15 @@ from pydantic import BeforeValidator
 from gpssteer.errors import InvalidInput
 from gpssteer.store.paging import Span
 from gpssteer.timekeeping.instants import from_mjd
-from gpssteer.wire.base import Item, Page, zoned
+from gpssteer.wire import base
+from gpssteer.wire.base import RANGE_FORMS, Item, Page, zoned
 
 MAX_PAGE = 10_000
+
+
+def _with_plus(value: object) -> str:
+    """Put back a zone's +, which arrives as a space if it was not escaped."""
+    return str(value)[:16] + str(value)[16:].replace(" ", "+")
 
 
 def _time_or_mjd(value: object) -> datetime:
@@ -23,26 +28,15 @@ def _time_or_mjd(value: object) -> datetime:
     except InvalidInput as error:
         raise ValueError(str(error)) from None
     except ValueError:
-        text = str(value)
-    # A zone's + that was not escaped arrives as a space.
-    return zoned(text[:16] + text[16:].replace(" ", "+"))
-
-
-def _date_at(time_of_day: str) -> BeforeValidator:
-    """Return a validator that adds this time to a bare date, so that a range covers the whole UTC day."""
-
-    def complete(value: object) -> object:
-        return f"{value}T{time_of_day}Z" if re.fullmatch(r"\d{4}-\d\d-\d\d", str(value), re.ASCII) else value
-
-    return BeforeValidator(complete)
+        return zoned(_with_plus(value))
 
 
 QueryTime = Annotated[datetime, BeforeValidator(_time_or_mjd)]
-RangeStart = Annotated[QueryTime, _date_at("00:00:00")]
-RangeEnd = Annotated[QueryTime, _date_at("23:59:59.999999")]
+RangeStart = Annotated[base.RangeStart, BeforeValidator(_with_plus)]
+RangeEnd = Annotated[base.RangeEnd, BeforeValidator(_with_plus)]
 RowId = Annotated[int, Path(alias="id", ge=0, lt=2**63, description="The `id` from a reply or a listing.")]
-From = Annotated[RangeStart | None, Query(alias="from", description="From this time, date or MJD, included.")]
-To = Annotated[RangeEnd | None, Query(alias="to", description="To this time, date or MJD, included.")]
+From = Annotated[RangeStart | None, Query(alias="from", description=f"The start, included. {RANGE_FORMS}")]
+To = Annotated[RangeEnd | None, Query(alias="to", description=f"The end, included. {RANGE_FORMS}")]
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,8 @@
 """UTC instants and MJD. A zone-aware `datetime` in gpssteer is in UTC, and each of its days has 86,400 s."""
 
 import math
+import re
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 
 from gpssteer.errors import InvalidInput
@@ -11,6 +13,7 @@ MJD_EPOCH = datetime(1858, 11, 17, tzinfo=UTC)
 GPS_EPOCH = datetime(1980, 1, 6, tzinfo=UTC)
 # This is late enough for any simulation, and early enough that date arithmetic cannot overflow.
 LATEST = datetime(2200, 1, 1, tzinfo=UTC)
+_DATE = re.compile(r"\d{4}-?(\d\d-?\d\d|W\d\d-?\d)", re.ASCII | re.IGNORECASE)
 
 
 def days_between(start: datetime, end: datetime) -> float:
@@ -48,6 +51,29 @@ def parse_utc(text: str) -> datetime:
     except ValueError:
         raise InvalidInput(f"{text[:40]!r} is not a time; write it like 2026-07-29T00:00:00Z") from None
     return in_gps_era(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
+
+
+def range_start(text: str, parse_time: Callable[[str], datetime] = parse_utc) -> datetime:
+    """Parse the start of a range: a UTC date, an MJD, Unix milliseconds, or a time for `parse_time`."""
+    if _DATE.fullmatch(text.strip()):
+        return parse_utc(text)
+    try:
+        number = float(text)
+    except ValueError:
+        return parse_time(text)
+    if GPS_EPOCH.timestamp() <= number / 1000 < LATEST.timestamp():
+        return GPS_EPOCH + timedelta(milliseconds=number - GPS_EPOCH.timestamp() * 1000)
+    if number >= 10 * END_MJD:
+        raise InvalidInput(
+            f"{text[:40]} is not an MJD or Unix milliseconds of 1980 to 2199; multiply Unix seconds by 1000"
+        )
+    return from_mjd(number)
+
+
+def range_end(text: str, parse_time: Callable[[str], datetime] = parse_utc) -> datetime:
+    """Parse the last instant of a range, in any form that `range_start` takes. A date is that whole day."""
+    moment = range_start(text, parse_time)
+    return moment + DAY - timedelta.resolution if _DATE.fullmatch(text.strip()) else moment
 
 
 def stamp(moment: datetime) -> str:

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.policy import SOURCE_PATTERN
-from gpssteer.timekeeping.instants import in_gps_era
+from gpssteer.timekeeping.instants import in_gps_era, range_end, range_start
 
 Role = Literal["usno", "mcs", "operator", "viewer"]
 Item = TypeVar("Item")
@@ -34,6 +34,16 @@ def zoned(value: object) -> datetime:
         raise ValueError(str(error)) from None
 
 
+def _read_by(parse: Callable[[str, Callable[[str], datetime]], datetime]) -> BeforeValidator:
+    def read(value: object) -> datetime:
+        try:
+            return zoned(value) if isinstance(value, datetime) else parse(str(value), zoned)
+        except InvalidInput as error:
+            raise ValueError(str(error)) from None
+
+    return BeforeValidator(read)
+
+
 def _checked_reason(text: str) -> str:
     if "\x00" in text:
         raise ValueError("the text holds a NUL character; take it out")
@@ -43,6 +53,9 @@ def _checked_reason(text: str) -> str:
 
 
 Time = Annotated[datetime, BeforeValidator(zoned), Field(examples=[_EXAMPLE])]
+RANGE_FORMS = "Give a time, a date for that whole UTC day, an MJD, or Unix milliseconds."
+RangeStart = Annotated[datetime, _read_by(range_start)]
+RangeEnd = Annotated[datetime, _read_by(range_end)]
 Reason = Annotated[
     str,
     Field(min_length=1, max_length=1000, description="Why, for the audit trail."),

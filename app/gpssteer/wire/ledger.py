@@ -5,7 +5,17 @@ from typing import Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from gpssteer.wire.base import Body, Reason, Reply, Time, with_examples, without_defaults
+from gpssteer.wire.base import (
+    RANGE_FORMS,
+    Body,
+    RangeEnd,
+    RangeStart,
+    Reason,
+    Reply,
+    Time,
+    with_examples,
+    without_defaults,
+)
 from gpssteer.wire.directives import Drift, LedgerEntryOut, Slip, Step
 
 RangeAction = Literal["reverse", "void", "restore"]
@@ -38,8 +48,8 @@ class AmendIn(Body):
 class RangeAmendIn(Body):
     """One correction for every entry in a range of time."""
 
-    start: Time = Field(alias="from", description="The earliest `applied_at` to amend, included.")
-    end: Time = Field(alias="to", description="The latest `applied_at` to amend, included.")
+    start: RangeStart = Field(alias="from", description=f"The first `applied_at`, included. {RANGE_FORMS}")
+    end: RangeEnd = Field(alias="to", description=f"The last `applied_at`, included. {RANGE_FORMS}")
     action: RangeAction = Field(
         description="`reverse`: the opposite was entered. `void`: nothing was. `restore`: undo those two."
     )

@@ -9,7 +9,17 @@ from typing import Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY, MAX_SIGMA
-from gpssteer.wire.base import Body, Reason, Reply, Source, Time, with_examples
+from gpssteer.wire.base import (
+    RANGE_FORMS,
+    Body,
+    RangeEnd,
+    RangeStart,
+    Reason,
+    Reply,
+    Source,
+    Time,
+    with_examples,
+)
 
 ReportStatus = Literal["accepted", "quarantined", "rejected"]
 RangeDecision = Literal["accept", "reject", "reset"]
@@ -102,8 +112,8 @@ class RangeReviewIn(Body):
     )
 
     source: Source = Field(description="The source whose reports are reviewed.")
-    start: Time = Field(alias="from", description="The first epoch, included.")
-    end: Time = Field(alias="to", description="The last epoch, included.")
+    start: RangeStart = Field(alias="from", description=f"The first epoch, included. {RANGE_FORMS}")
+    end: RangeEnd = Field(alias="to", description=f"The last epoch, included. {RANGE_FORMS}")
     decision: RangeDecision = Field(
         description="`reset` takes earlier decisions back, so that the gate decides."
     )

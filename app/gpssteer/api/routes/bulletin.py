@@ -9,6 +9,7 @@ from gpssteer.bulletin.files import as_csv, as_tempo2
 from gpssteer.bulletin.page import CONTENT_POLICY, as_html
 from gpssteer.service import bulletin
 from gpssteer.service.cached_replies import ReplyCache
+from gpssteer.wire.base import RANGE_FORMS
 from gpssteer.wire.bulletin import BulletinFormat, BulletinOut
 
 router = new_router("Bulletin")
@@ -34,7 +35,7 @@ def get_bulletin(
     _: Anyone,
     start: Annotated[
         RangeStart | None,
-        Query(alias="from", description="The first day: a date, a time or an MJD. Default: 30 days in all."),
+        Query(alias="from", description=f"The first day. {RANGE_FORMS} Default: 30 days in all."),
     ] = None,
     end: Annotated[
         RangeEnd | None,

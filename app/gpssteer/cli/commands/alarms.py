@@ -4,7 +4,7 @@ import typer
 
 from gpssteer.cli.arguments import REQUIRED, add_group, argument, flag, option
 from gpssteer.cli.output import REMOTE, print_table, printable
-from gpssteer.cli.remote import Remote, remote_command
+from gpssteer.cli.remote import FromOption, Remote, ToOption, range_query, remote_command
 from gpssteer.steering.words import minute
 
 app = typer.Typer()
@@ -19,11 +19,11 @@ _Reason = Annotated[str, typer.Option(help="What you checked, which is kept in t
 def list_alarms(
     remote: Remote,
     only_active: bool = flag("List only the active alarms.", "--standing"),
-    start: str | None = option("List alarms raised since this UTC time.", "--from TIME"),
-    end: str | None = option("List alarms raised up to this UTC time.", "--to TIME"),
+    start: FromOption = None,
+    end: ToOption = None,
 ) -> None:
-    """List each occurrence of each alarm, oldest first."""
-    occurrences = list(remote.client.alarms(standing=only_active or None, start=start, end=end))
+    """List each occurrence of each alarm, by the time at which it was raised."""
+    occurrences = list(remote.client.alarms(standing=only_active or None, **range_query(start, end)))
     remote.exit_if_json(occurrences)
     rows = (
         (

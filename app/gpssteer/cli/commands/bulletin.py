@@ -1,4 +1,3 @@
-import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -9,7 +8,7 @@ from gpssteer.cli.arguments import option
 from gpssteer.cli.output import REMOTE, print_heading, print_table, printable, write_output
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import InvalidInput
-from gpssteer.timekeeping.instants import from_mjd, parse_utc
+from gpssteer.timekeeping.instants import range_start
 
 if TYPE_CHECKING:
     from gpssteer.wire.bulletin import BulletinOut
@@ -22,9 +21,7 @@ _MOST_DAYS_SHOWN = 62
 
 
 def _day(text: str | None) -> str | None:
-    if text is None:
-        return None
-    return str((from_mjd(float(text)) if re.fullmatch(r"\d{5,6}(\.\d*)?", text) else parse_utc(text)).date())
+    return None if text is None else str(range_start(text).date())
 
 
 def _print(bulletin: "BulletinOut") -> None:

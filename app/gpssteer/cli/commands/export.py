@@ -6,7 +6,7 @@ import typer
 
 from gpssteer.cli.arguments import argument, option
 from gpssteer.cli.output import REMOTE, json_text, write_output
-from gpssteer.cli.remote import FromOption, Remote, ToOption, optional_time, remote_command
+from gpssteer.cli.remote import FromOption, Remote, ToOption, range_query, remote_command
 from gpssteer.errors import InvalidInput
 
 app = typer.Typer()
@@ -31,7 +31,7 @@ def export(
 
     if source is not None and what != "reports":
         raise InvalidInput("only reports have a source; leave out --source")
-    span = {"start": optional_time(start), "end": optional_time(end)}
+    span = range_query(start, end)
     client = remote.client
     columns, listing = {
         "reports": (REPORT_COLUMNS, client.reports),

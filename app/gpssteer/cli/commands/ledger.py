@@ -6,9 +6,19 @@ import typer
 from gpssteer.cli.arguments import add_group, option
 from gpssteer.cli.entries import YesOption, ask, ask_about_slips, can_ask, print_entries, print_entry, second
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json, printable
-from gpssteer.cli.remote import FromOption, ReasonOption, Remote, ToOption, optional_time, remote_command
+from gpssteer.cli.remote import (
+    FROM,
+    TO,
+    FromOption,
+    ReasonOption,
+    Remote,
+    ToOption,
+    optional_time,
+    range_query,
+    remote_command,
+)
 from gpssteer.errors import InvalidInput
-from gpssteer.timekeeping.instants import parse_utc
+from gpssteer.timekeeping.instants import parse_utc, range_end, range_start
 
 app = typer.Typer()
 _ledger = add_group(app, "ledger", REMOTE, "List and correct the steers that were really entered.")
@@ -22,8 +32,8 @@ _APPLIED_AT = typer.Option(metavar="TIME", help="When it was really entered, in 
 @remote_command(_ledger, "list")
 def list_entries(remote: Remote, start: FromOption = None, end: ToOption = None) -> None:
     """List the entries by time of entry, including void ones."""
-    first, last = optional_time(start), optional_time(end)
-    entries = list(remote.client.ledger(start=first, end=last, include_void=True, limit=5000))
+    span = range_query(start, end)
+    entries = list(remote.client.ledger(**span, include_void=True, limit=5000))
     (print_json if remote.as_json else print_entries)(entries)
 
 
@@ -102,13 +112,13 @@ def amend_range(
             "undo either."
         ),
     ],
-    start: Annotated[str, typer.Option("--from", metavar="TIME", help="Start at this UTC time.")],
-    end: Annotated[str, typer.Option("--to", metavar="TIME", help="End at this UTC time, inclusive.")],
+    start: Annotated[str, FROM],
+    end: Annotated[str, TO],
     reason: ReasonOption,
     yes: YesOption = False,
 ) -> None:
     """Reverse, void or restore every entry in a range of time (role: mcs or operator)."""
-    first, last = parse_utc(start), parse_utc(end)
+    first, last = range_start(start), range_end(end)
     client = remote.client
     if can_ask() and not yes and (found := list(client.ledger(start=first, end=last, include_void=True))):
         span = f"from {second(found[0].applied_at)} to {second(found[-1].applied_at)} UTC"
@@ -154,7 +164,7 @@ def log(
 ) -> None:
     """List directives, ledger entries, reviews and policy changes in the order they were written."""
     most = last or (None if start else 20)
-    span = {"start": optional_time(start), "end": optional_time(end), "limit": min(most or 1000, 1000)}
+    span = {**range_query(start, end), "limit": min(most or 1000, 1000)}
     items = list(islice(remote.client.log(kind=kind, newest_first=True, **span), most))[::-1]
     remote.exit_if_json(items)
     for it in items:

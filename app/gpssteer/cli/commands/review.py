@@ -5,10 +5,10 @@ import typer
 
 from gpssteer.cli.arguments import argument, flag, option
 from gpssteer.cli.output import REMOTE, print_heading
-from gpssteer.cli.remote import ReasonOption, Remote, remote_command
+from gpssteer.cli.remote import FromOption, ReasonOption, Remote, ToOption, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.words import minute
-from gpssteer.timekeeping.instants import parse_utc
+from gpssteer.timekeeping.instants import range_end, range_start
 
 if TYPE_CHECKING:
     from gpssteer.wire.reports import RangeReviewOut
@@ -32,8 +32,8 @@ def review(
     reason: ReasonOption,
     report_id: int | None = argument("One report's id.", "[ID]", min=1),
     source: str | None = option("The source whose reports to review."),
-    start: str | None = option("The first epoch.", "--from TIME"),
-    end: str | None = option("The last epoch.", "--to TIME"),
+    start: FromOption = None,
+    end: ToOption = None,
     quarantined: bool = flag("Only quarantined reports.", "--quarantined"),
     dry_run: bool = flag("Count the reports; change nothing.", "--dry-run"),
 ) -> None:
@@ -48,7 +48,7 @@ def review(
             raise InvalidInput(f"report {report_id} has been revised; review its newest revision")
         which = report.source, report.epoch, report.epoch
     elif source and start and end and not report_id:
-        which = source, parse_utc(start), parse_utc(end)
+        which = source, range_start(start), range_end(end)
     else:
         raise InvalidInput("give either a report's ID, or all of --source, --from and --to")
     result = client.review_reports(

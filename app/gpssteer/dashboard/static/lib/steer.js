@@ -70,6 +70,12 @@ export function typedTime(text, what = "the time of entry") {
   return `${parts[1]}T${parts[2]}Z`;
 }
 
+/** Read the ends of a range. A date is sent as it is, and the service takes that whole day. */
+export function typedRange(first, last) {
+  const end = (text) => (/^\d{4}-\d\d-\d\d$/.test(text) ? text : typedTime(text, "both dates or times"));
+  return { from: end(first.value.trim()), to: end(last.value.trim()) };
+}
+
 /** Ask the service why these values look like a mistake, for the `doubts` of a confirmation. */
 export const slipsOf = async (values, directiveId) =>
   (await get("/v1/ledger/slips", { ...values, directive_id: directiveId })).slips.map((it) => it.message);

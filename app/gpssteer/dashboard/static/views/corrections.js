@@ -4,7 +4,7 @@ import { items, send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
 import { el, show } from "../lib/dom.js";
 import { field } from "../lib/parts.js";
-import { second, slipsOf, timeInput, typedTime, typedValues, values } from "../lib/steer.js";
+import { second, slipsOf, timeInput, typedRange, typedTime, typedValues, values } from "../lib/steer.js";
 import { entry, minute, names, typedNumber } from "../lib/words.js";
 
 const FOLLOWS = "The estimate, the limit and the next directive follow at once.";
@@ -106,10 +106,7 @@ export function amendRange(alarms) {
       el("option", { value, selected: value === advised }, text),
     ),
   );
-  const range = () => ({
-    from: typedTime(first.value, "both times"),
-    to: typedTime(last.value, "both times"),
-  });
+  const range = () => typedRange(first, last);
 
   async function preview() {
     try {

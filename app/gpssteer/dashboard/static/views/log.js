@@ -86,10 +86,7 @@ export function create(role) {
 
   function onsubmit(event) {
     event.preventDefault();
-    go({
-      from: first.value && `${first.value}T00:00:00Z`,
-      to: last.value && `${last.value}T23:59:59.999999Z`,
-    });
+    go({ from: first.value, to: last.value });
   }
 
   const saveAlarms = guarded(() =>

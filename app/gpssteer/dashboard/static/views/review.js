@@ -4,8 +4,8 @@ import { items, send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
 import { el, show } from "../lib/dom.js";
 import { badge, button, facts, field, table } from "../lib/parts.js";
-import { count, minute, names, offsetInWords, sentence, signed, size } from "../lib/words.js";
-import { timeInput, typedTime } from "./steps.js";
+import { timeInput, typedRange } from "../lib/steer.js";
+import { count, day, minute, names, offsetInWords, sentence, signed, size } from "../lib/words.js";
 
 const ROWS_AT_ONCE = 10;
 const CONSEQUENCES = {
@@ -42,7 +42,7 @@ const RANGE_DECISIONS = {
 /** Ask for a range and a decision, then ask again with the count of reports from a dry run. */
 function reviewRange({ now, source: steeringSource }) {
   const source = el("input", { required: true, autocomplete: "off", value: steeringSource });
-  const [first, last] = [timeInput(now), timeInput(now)];
+  const [first, last] = [0, 1].map(() => timeInput({ value: day(now), required: true }));
   const choices = Object.entries(RANGE_DECISIONS).map(([value, text]) => el("option", { value }, text));
   const decision = el("select", choices);
   confirm({
@@ -50,13 +50,13 @@ function reviewRange({ now, source: steeringSource }) {
     body: [
       field("Source", source),
       field("From, in UTC", first),
-      field("To, included", last),
+      field("To, included", last, "A date alone means that whole day."),
       field("Decision", decision),
     ],
     needsReason: true,
     verb: "Count them",
     async act(reason) {
-      const range = { source: source.value.trim(), from: typedTime(first), to: typedTime(last) };
+      const range = { source: source.value.trim(), ...typedRange(first, last) };
       const body = { ...range, decision: decision.value, reason };
       const found = await send("POST", "/v1/reports/review", { ...body, dry_run: true });
       if (found.reviewed) confirmRange(body, found);

@@ -8,7 +8,7 @@ import { minute, names, signed, typedNumber } from "../lib/words.js";
 
 const ROWS = 20;
 
-export const timeInput = (time) =>
+const timeInput = (time) =>
   el("input", {
     required: true,
     autocomplete: "off",
@@ -17,7 +17,7 @@ export const timeInput = (time) =>
     value: minute(time).slice(0, 16),
   });
 
-export const typedTime = (input) => `${input.value.replace(" ", "T")}Z`;
+const typedTime = (input) => `${input.value.replace(" ", "T")}Z`;
 
 function optionalNumber(input, what) {
   if (!input.value.trim()) return undefined;
