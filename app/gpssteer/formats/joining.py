@@ -6,6 +6,7 @@ from dataclasses import replace
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import option
 from gpssteer.formats.records import Kind, ReportFile, Row
+from gpssteer.formats.rows import in_order_of_issue
 from gpssteer.formats.scales import RAPID_UTC
 from gpssteer.formats.tracks import distinct, reports_of
 from gpssteer.steering.reports import Report
@@ -47,7 +48,7 @@ def joined(files: Sequence[tuple[str, ReportFile]]) -> ReportFile:
     return replace(
         ordered[-1][1],
         format=", ".join(dict.fromkeys(file.format for _, file in files)),
-        rows=rows,
+        rows=in_order_of_issue(rows),
         skipped=sum(file.skipped for _, file in files),
         warnings=warnings,
         tracks=tracks,

@@ -24,12 +24,14 @@ class Kind(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """A report and its line in the file. Only a table can name a source, or mark a report as rejected."""
+    """A report and its line in the file. Only a table can give the other fields."""
 
     report: Report
     line: int | None = None
     source: str | None = None
     rejected: bool = False
+    issued_at: datetime | None = None
+    reason: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

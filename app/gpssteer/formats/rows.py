@@ -106,13 +106,22 @@ def check_row_count(count: int) -> None:
         raise TooLarge(f"the file has more than {MAX_ROWS:,} rows; split it")
 
 
+def in_order_of_issue(rows: list[Row]) -> list[Row]:
+    """Sort each report's rows by `issued_at`, within the places that they hold. Undated rows do not move."""
+    dated: dict[tuple[str | None, datetime], list[Row]] = {}
+    for _, _, row in sorted(
+        ((it.issued_at, n, it) for n, it in enumerate(rows) if it.issued_at), reverse=True
+    ):
+        dated.setdefault((row.source, row.report.epoch), []).append(row)
+    return [dated[row.source, row.report.epoch].pop() if row.issued_at else row for row in rows]
+
+
 def in_order_of_revision(rows: list[Row]) -> tuple[list[Row], list[str]]:
     """Return the rows with each epoch's newest revision last, and warnings about repeated epochs."""
     newest_first = rows[0].report.epoch > rows[-1].report.epoch and all(
         upper.report.epoch >= lower.report.epoch for upper, lower in pairwise(rows)
     )
-    if newest_first:
-        rows = rows[::-1]
+    rows = in_order_of_issue(rows[::-1] if newest_first else rows)
     seen: dict[tuple[str | None, datetime], Row] = {}
     changed: list[tuple[Row, Row]] = []
     same: list[tuple[Row, Row]] = []
@@ -125,6 +134,7 @@ def in_order_of_revision(rows: list[Row]) -> tuple[list[Row], list[str]]:
     if changed:
         earlier, row = changed[0]
         winner = "the file runs newest first, so the upper row" if newest_first else "the later row"
+        winner = "the row that was issued later" if earlier.issued_at and row.issued_at else winner
         which = f"line {row.line} revises line {earlier.line}, " if row.line else ""
         warnings.append(
             f"{_locate(changed)}: a date is repeated with another value; {winner} is taken as a revision "

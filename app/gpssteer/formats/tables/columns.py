@@ -13,7 +13,8 @@ from gpssteer.formats.text import quoted
 
 MEASURES = (Role.RATE, Role.SIGMA, Role.RATE_SIGMA)
 _BARE_SIGMA = re.compile(r"sigma|σ|uncertainty|rms|std\w*", re.I)
-_SINGLE = (*DATE_AND_TIME_ROLES, Role.LEAP_SECONDS, Role.SOURCE, Role.STATUS, Role.SCALE, Role.REFERENCE)
+_OF_THE_MESSAGE = (Role.SOURCE, Role.STATUS, Role.ISSUED_AT, Role.REASON)
+_SINGLE = (*DATE_AND_TIME_ROLES, *_OF_THE_MESSAGE, Role.LEAP_SECONDS, Role.SCALE, Role.REFERENCE)
 
 
 @dataclass(slots=True)

@@ -28,6 +28,8 @@ class Role(Enum):
     LEAP_SECONDS = auto()
     SOURCE = auto()
     STATUS = auto()
+    ISSUED_AT = auto()
+    REASON = auto()
     SCALE = auto()  # in an export, the steered scale
     REFERENCE = auto()  # in an export, the reference that it is measured against
     UNKNOWN = auto()
@@ -67,6 +69,8 @@ _NAMES = {
     "leapseconds": Role.LEAP_SECONDS,
     "source": Role.SOURCE,
     "status": Role.STATUS,
+    "issuedat": Role.ISSUED_AT,
+    "reason": Role.REASON,
     "steeredscale": Role.SCALE,
     "measuredagainst": Role.REFERENCE,
     "modifiedjuliandate": Role.MJD,

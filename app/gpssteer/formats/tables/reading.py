@@ -5,6 +5,7 @@ from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import astuple, replace
+from datetime import datetime
 from itertools import chain, islice
 from math import nan
 
@@ -29,7 +30,7 @@ from gpssteer.formats.rows import (
 from gpssteer.formats.scales import RAPID_UTC, Difference, difference, differences_in
 from gpssteer.formats.screening import PLACEHOLDER_ZERO, screened, split_placeholders
 from gpssteer.formats.tables.columns import MEASURES, Columns, choose_columns
-from gpssteer.formats.tables.dates import is_date
+from gpssteer.formats.tables.dates import DateReader, is_date
 from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column
 from gpssteer.formats.tables.grid import Line, Table, cell_at
 from gpssteer.formats.tables.headings import Role
@@ -42,6 +43,7 @@ from gpssteer.steering.reports import MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report, Un
 _SAMPLE_ROWS = 100_000
 # Blocks are small, because one unusual row makes its whole block be read row by row.
 _BLOCK_ROWS = 256
+_LONGEST_REASON = 1000  # as in a request
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.I)
 _SURROGATE = re.compile("[\ud800-\udfff]")  # JSON can hold one, but no database stores it
 _ZERO = re.compile(r"[-+]?0+([.,]0*)?([eE][-+]?\d+)?")
@@ -54,7 +56,7 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
     lines = _data_lines(table, columns, skips)
     sample = list(islice(lines, _SAMPLE_ROWS))
     reader = _RowReader(table, columns, [cells for _, cells in sample], options)
-    if Role.SOURCE not in columns.index and _is_a_log(sample, reader.epochs):
+    if columns.index.keys().isdisjoint({Role.SOURCE, Role.ISSUED_AT}) and _is_a_log(sample, reader.epochs):
         readings = _LogReader(table, columns, reader).read(chain(sample, lines), skips)
         rows, row_warnings = reduced(readings, columns.sign, columns.unit, skips)
     else:
@@ -128,6 +130,9 @@ class _RowReader:
         cells = (cell_at(row, column) for row in sample for column in numeric)
         self.numbers = NumberReader(cells, options.decimal, table.separator)
         self.epochs = EpochReader(table.headings, columns.index, sample, self.numbers, options.date_order)
+        self._issue_times = DateReader(
+            [self._cell(row, Role.ISSUED_AT) for row in sample], options.date_order
+        )
         self.scales: set[str] = set()
         self.references: set[str] = set()
         self._zero_sigmas: list[int] = []
@@ -186,7 +191,9 @@ class _RowReader:
         if reference := self._cell(cells, Role.REFERENCE):
             self.references.add(unguarded(str(reference)))
         is_rejected = str(self._cell(cells, Role.STATUS)).lower() == "rejected"
-        return Row(report, line, self._source(cells), is_rejected)
+        return Row(
+            report, line, self._source(cells), is_rejected, self._issued_at(cells), self._reason(cells)
+        )
 
     def _cell(self, cells: Cells, role: Role) -> Cell:
         column = self._index.get(role)
@@ -210,6 +217,22 @@ class _RowReader:
                 f"{quoted(source)} cannot be a source; give a name of up to 64 printable characters"
             )
         return source
+
+    def _issued_at(self, cells: Cells) -> datetime | None:
+        try:
+            return (
+                None
+                if is_missing(cell := self._cell(cells, Role.ISSUED_AT))
+                else self._issue_times.read(cell)
+            )
+        except InvalidInput as error:
+            raise in_column(self._name(Role.ISSUED_AT), error) from None
+
+    def _reason(self, cells: Cells) -> str | None:
+        if not self._cell(cells, Role.REASON):
+            return None
+        reason = unguarded(as_text(cells[self._index[Role.REASON]]).strip())
+        return _SURROGATE.sub("\ufffd", reason[:_LONGEST_REASON]).replace("\x00", " ")
 
     def _measure(self, cells: Cells, role: Role, bound: float) -> float | None:
         if values.is_no_reading(self._cell(cells, role)):

@@ -172,7 +172,7 @@ class _Layout:
         roles = [heading.role for heading in headings]
         has_time = any(map(heads_a_time_of_day, headings))
         self._word = _DATE if has_time and Role.DATE in roles else _DATE_AND_TIME
-        self._ends_in_notes = roles[-1] is Role.UNKNOWN
+        self._ends_in_notes = roles[-1] in (Role.UNKNOWN, Role.REASON)
         of_the_epoch = takewhile(lambda it: it.role in EPOCH_ROLES or heads_a_time_of_day(it), headings)
         self._epoch_columns = len(list(of_the_epoch))
         self._cuts: dict[str, list[slice]] = {}
