@@ -211,6 +211,31 @@ def test_pull_onward_crosses_a_new_year_and_a_missing_week(command, web):
     assert command.stored() == [1, 2, 3]
 
 
+ULTRA_RAPID = "WUM0MGXULT_2023{}00_01D_05M_CLK.CLK"
+
+
+@pytest.mark.parametrize(
+    ("names", "missing"),
+    [
+        ([ULTRA_RAPID.format(it) for it in ("03122", "03123", "03200", "03201")], None),
+        ([ULTRA_RAPID.format(it) for it in ("03112", "03118", "03200")], None),
+        ([ULTRA_RAPID.format(it) for it in ("03122", "03123", "03205")], ULTRA_RAPID.format("03200")),
+        (["20230131_2200.csv", "20230131_2300.csv", "20230201_0000.csv", "20230201_0100.csv"], None),
+        (["230130.csv", "230131.csv", "230201.csv"], None),
+        (["run100131.csv", "run100132.csv", "run100133.csv"], None),
+        (["59971.csv", "59972.csv", "59975.csv"], "59973.csv"),
+    ],
+)
+def test_pull_onward_takes_every_issue_and_names_each_gap(command, web, monkeypatch, names, missing):
+    warnings, today = [], SimpleNamespace(now=lambda _: datetime(2023, 2, 1, 6, tzinfo=UTC))
+    monkeypatch.setattr("gpssteer.cli.pull.download.datetime", today)
+    monkeypatch.setattr("gpssteer.cli.pull.rounds._warn", warnings.append)
+    web.files = {name: table(**{f"d{day}": day}) for day, name in enumerate(names, 1)}
+    assert "not there yet" in command("pull", web.of(names[0]), "--onward")
+    assert command.stored() == list(range(1, len(names) + 1))
+    assert [it.partition(" is missing")[0] for it in warnings] == [web.of(missing or "")] * bool(missing)
+
+
 @pytest.mark.slow
 def test_pull_onward_again_takes_only_corrections_that_are_new(command, web, server, tmp_path):
     def pulled():

@@ -38,11 +38,31 @@ LONG_AGO = datetime(1990, 1, 1, tzinfo=UTC)
         ("/cirt.999", "/cirt.1000"),
         ("/60999.cctf", "/61000.cctf"),
         ("/run20269999.csv", "/run20270000.csv"),
+        ("/260130.csv", "/260131.csv"),
         ("/UTCr_2699", "/UTCr_2700"),
     ],
 )
 def test_the_next_name(path, following):
     assert later_paths(path, LONG_AGO) == [following]
+
+
+@pytest.mark.parametrize(
+    ("path", "following"),
+    [
+        ("/260131.csv", "/260201.csv"),
+        ("/26-12-31.csv", "/27-01-01.csv"),
+        ("/2026-365.csv", "/2027-001.csv"),
+        ("/log26365.txt", "/log27001.txt"),
+        ("/2026-W53.csv", "/2027-W01.csv"),
+        ("/2612.csv", "/2701.csv"),
+        ("/2026013123.csv", "/2026020100.csv"),
+        ("/2026/01/31/2026-01-31T23.csv", "/2026/02/01/2026-02-01T00.csv"),
+        ("/20260131_230000.csv", "/20260201_000000.csv"),
+        ("/61071_23.csv", "/61072_00.csv"),
+    ],
+)
+def test_a_name_that_may_hold_a_date_is_tried_as_a_number_and_as_a_date(path, following):
+    assert later_paths(path, LONG_AGO)[1:] == [following]
 
 
 def test_a_missing_issue_is_passed_only_where_the_calendar_says_that_it_is_overdue():

@@ -14,7 +14,7 @@ from platformdirs import user_cache_path
 
 from gpssteer import __version__
 from gpssteer.calls.environment import http_client
-from gpssteer.cli.pull.series import later_paths
+from gpssteer.cli.pull.series import later_names
 from gpssteer.errors import InvalidInput, TooLarge, Unavailable
 
 _MAX_REDIRECTS = 5
@@ -43,7 +43,10 @@ class _TryAgain(Exception):
 
 
 class Download:
-    def __init__(self, address: str, timeout_s: float, retries: int, most_bytes: int) -> None:
+    def __init__(
+        self, address: str, timeout_s: float, retries: int, most_bytes: int, is_expected: bool = True
+    ) -> None:
+        self.is_expected = is_expected  # False for a name that is tried only in case the series has it
         try:
             self._url = httpx.URL(address)
             usable = (
@@ -63,14 +66,14 @@ class Download:
 
     def next_issue(self) -> "Download":
         """Return the next file of the series: cirt.466 follows cirt.465, and UTCr_2701 UTCr_2653."""
-        return self.later_issues()[0]
+        return next(it for it in self.later_issues() if it.is_expected)
 
     def later_issues(self) -> list["Download"]:
-        """Return the next file of the series, followed by those to try if it is missing."""
-        if not (paths := later_paths(self._url.path, datetime.now(UTC))):
+        """Return the files to try for the next issue of the series, in order."""
+        if not (paths := later_names(self._url.path, datetime.now(UTC))):
             raise InvalidInput(f"{self.name} has no number in its file's name; drop --onward")
         bounds = self._timeout_s, self._retries, self._most_bytes
-        return [Download(str(self._url.copy_with(path=path)), *bounds) for path in paths]
+        return [Download(str(self._url.copy_with(path=it)), *bounds, paths[it]) for it in paths]
 
     def fetch(self, known: Copy | None) -> Copy:
         """Download the file, with retries. Return `known` itself if the server says that it is current."""

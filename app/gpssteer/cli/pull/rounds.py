@@ -38,6 +38,7 @@ class Puller:
     ) -> None:
         self._reading, self._send, self._show, self._as_json = reading, send, show, as_json
         self._deferred: list[_Deferred] = []
+        self._is_frequent = False  # whether an issue has come between the expected ones
         self._switch_to(download)
 
     def pull(self) -> None:
@@ -84,19 +85,25 @@ class Puller:
         return False
 
     def _fetch_next(self, copy: Copy) -> tuple[Download, Copy] | None:
-        issues = self._download.later_issues()
-        for issue in issues:
+        missing: list[Download] = []
+        for issue in self._download.later_issues():
             try:
                 later = issue.fetch(issue.kept_copy())
             except NotThere:
+                missing.append(issue)
                 continue
             # Some servers give the same page for every name, and that page is not a later issue.
             if later.content == copy.content:
-                break
-            if issue is not issues[0]:
-                _warn(f"{issues[0].name} is missing; going on from {issue.name}")
+                _warn(f"{issue.name} is the same as {self._download.name}, so it is not taken as an issue")
+                continue
+            if passed := [it for it in missing if it.is_expected or self._is_frequent]:
+                more = f", and {len(passed) - 1} more after it" * (len(passed) > 1)
+                _warn(f"{passed[0].name} is missing{more}; going on from {issue.name}")
+            self._is_frequent = not missing and (self._is_frequent or not issue.is_expected)
             return issue, later
-        self._say(f"{issues[0].name}: not there yet")
+        if overdue := [it for it in missing if it.is_expected]:
+            more = f", nor is any up to {missing[-1].name}" * (len(overdue) > 1)
+            self._say(f"{overdue[0].name}: not there yet{more}; if a later issue is out, pull from that one")
         return None
 
     def _defer(self, copy: Copy) -> bool:

@@ -29,7 +29,8 @@ _FIELDS: dict[str, Callable[[datetime], str]] = {
     "mjd_thousands": lambda it: f"{(it - MJD_EPOCH).days // 1000}",
     "mjd_rest": lambda it: f"{(it - MJD_EPOCH).days % 1000:03}",
 }
-_DATED_NAMES = [
+_TIME_OF_DAY = r"(?:[-_.T ]?(?P<hour>\d\d)(?:[-_.:h]?(?P<minute>\d\d)(?:[-_.:]?00)?)?)?\D*$"
+_STANDARD_NAMES = [
     re.compile(pattern, re.I | re.A)
     for pattern in (
         # UTCr_2653
@@ -46,27 +47,64 @@ _DATED_NAMES = [
         r"(?<!\d)(?P<year>20\d\d)(?P<mark>[-_.]?)(?P<month>\d\d)(?:(?P=mark)(?P<day>\d\d))?\D*$",
     )
 ]
+# The last number in one of these may as well be a serial number, so the next number is tried too.
+_POSSIBLY_DATED_NAMES = [
+    re.compile(rf"(?<!\d){pattern}", re.I | re.A)
+    for pattern in (
+        # 2026-01-31T23.csv, 20260131_2345.csv, 260131.csv
+        r"(?:(?P<year>20\d\d)|(?P<yy>\d\d))(?P<mark>[-_.]?)(?P<month>\d\d)(?P=mark)(?P<day>\d\d)"
+        + _TIME_OF_DAY,
+        r"(?P<mjd_thousands>[5-9]\d)(?P<mjd_rest>\d{3})(?!\d)" + _TIME_OF_DAY,  # 61071.csv
+        r"(?:(?P<year>20\d\d)|(?P<yy>\d\d))[-_.]?(?P<day_of_year>\d{3})" + _TIME_OF_DAY,  # 2026-365.csv
+        r"(?P<year>20\d\d)[-_]?W(?P<iso_week>\d\d)\D*$",  # 2026-W53.csv
+        r"(?P<yy>\d\d)[-_]?(?P<month>\d\d)\D*$",  # 2612.csv
+    )
+]
 # Archives name their folders by date. The meaning of a two-digit name depends on the parent folder.
 _FOLDERS = ("year", "day_of_year", "gps_week", "yy")
 _SUBFOLDERS = {"year": "month", "month": "day", "day_of_year": "hour"}
 
 
 def later_paths(path: str, now: datetime) -> list[str]:
-    """Return the next issue's path and those to try if it is missing, or none if the name has no number."""
+    """Return the paths at which a later issue may be, in order, or none if the name has no number."""
+    return list(later_names(path, now))
+
+
+def later_names(path: str, now: datetime) -> dict[str, bool]:
+    """Map each path to try, in order, to whether the series should have it. Others lie between issues."""
     folder, _, name = path.rpartition("/")
-    for match in filter(None, (pattern.search(name) for pattern in _DATED_NAMES)):
+    number = re.search(r"\d{1,9}(?=[^\d/]*$)", path)
+    if not number:
+        return {}
+    serial = f"{path[: number.start()]}{int(number[0]) + 1:0{len(number[0])}}{path[number.end() :]}"
+    for match in filter(None, (it.search(name) for it in (*_STANDARD_NAMES, *_POSSIBLY_DATED_NAMES))):
         fields = {field: text for field, text in match.groupdict().items() if text and field in _FIELDS}
         with suppress(ValueError, OverflowError):
             moment = _time_of(fields)
             if _renamed(match, fields, moment) == name:
-                return [
-                    f"{_redated_folder(folder, moment, later)}/{_renamed(match, fields, later)}"
-                    for place, later in enumerate(_times_after(moment, _span(match, fields)))
-                    if place == 0 or later <= now
-                ]
-    if not (number := re.search(r"\d{1,9}(?=[^\d/]*$)", path)):
+                usual = list(_times_after(moment, _span(match, fields)))
+                paths = {
+                    f"{_redated_folder(folder, moment, it)}/{_renamed(match, fields, it)}": it in usual
+                    for it in sorted({*usual, *(moment + step for step in _other_steps(match, fields))})
+                    if it == usual[0] or it <= now
+                }
+                return paths if match.re in _STANDARD_NAMES else {serial: False} | paths
+    return {serial: True}
+
+
+def _other_steps(match: re.Match[str], fields: Mapping[str, str]) -> list[timedelta]:
+    """Return the other times from one issue to the next, for a name that does not fix how often it comes."""
+    if "hour" not in fields:
         return []
-    return [f"{path[: number.start()]}{int(number[0]) + 1:0{len(number[0])}}{path[number.end() :]}"]
+    hours = [count * _HOUR for count in range(1, 25)]
+    if match.re in _STANDARD_NAMES:
+        return hours if _is_ultra_rapid(match, fields) else []
+    minutes = [count * _HOUR / 12 for count in range(1, 12)] if "minute" in fields else []
+    return [*minutes, *hours, *(count * DAY for count in range(2, _MOST_NAMES_TRIED + 1))]
+
+
+def _is_ultra_rapid(match: re.Match[str], fields: Mapping[str, str]) -> bool:
+    return bool(re.search("UL[TA]_|NRT_", match.string, re.I)) or {"gps_week", "hour"} <= fields.keys()
 
 
 def _time_of(fields: Mapping[str, str]) -> datetime:
@@ -87,12 +125,14 @@ def _time_of(fields: Mapping[str, str]) -> datetime:
 
 def _span(match: re.Match[str], fields: Mapping[str, str]) -> timedelta | None:
     """Return the time from one issue to the next, or None if it is a calendar month."""
-    if "ULT_" in match.string.upper() or {"gps_week", "hour"} <= fields.keys():
-        return 6 * _HOUR  # an ultra-rapid product covers two days, and comes four times a day
+    if _is_ultra_rapid(match, fields):
+        return 6 * _HOUR  # it covers a day or two, and comes at least four times a day
     if span := match.groupdict().get("span"):
         return int(span[:2]) * _SPANS[span[2].upper()] or DAY
     if "hour_letter" in fields:
         return _HOUR / 4 if "minute" in fields else _HOUR
+    if "hour" in fields:
+        return _HOUR
     if "month" in fields and "day" not in fields:
         return None
     return 7 * DAY if "iso_week" in fields else DAY
