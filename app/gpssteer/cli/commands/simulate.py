@@ -9,7 +9,7 @@ from gpssteer.cli.arguments import PRESET_HELP, argument, option
 from gpssteer.cli.output import OFFLINE, JsonOption, print_json, progress
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
-from gpssteer.timekeeping.instants import parse_utc
+from gpssteer.timekeeping.instants import range_end, range_start
 
 app = typer.Typer()
 _run = partial(option, rich_help_panel="The run")
@@ -55,6 +55,7 @@ def simulate(
         "Deliver reports in batches, this many days apart.", "--batch-every DAYS", default=1
     ),
     link: float | None = _run("Add a daily backup link with this noise, biased by 25 ns.", "--link NS"),
+    end: str | None = _run("Where to end, in UTC, in place of --days.", "--to TIME"),
     *,
     reading: ReadOptions,
 ) -> None:
@@ -81,7 +82,10 @@ def simulate(
     if link is not None:
         policy = inputs.with_link(policy)
     inputs.policies(policy, laws or [])  # refuses an unknown law before a long file is read
-    first = None if start is None else parse_utc(start)
+    first = None if start is None else range_start(start)
+    last = None if end is None else range_end(end)
+    if last and days:
+        raise InvalidInput("--days and --to both say where to end; give one of them")
     clock, *more = clocks or ["caesium"]
     record = [] if clock in MODELS and not more else [Path(it) for it in (clock, *more)]
     results.check_destinations([path for path in (csv, html) if path], *record)
@@ -89,7 +93,7 @@ def simulate(
     warnings: list[str] = []
     if not record:
         name = f"the {clock} model, seed {seed}"
-        plant = inputs.model_plant(clock, seed, first, days, offset, rate)
+        plant = inputs.model_plant(clock, seed, first, days, offset, rate, last)
     elif clock.isalpha() and not more and not record[0].exists():
         raise InvalidInput(f"there is no model or file {clock[:40]!r}; the models are {', '.join(MODELS)}")
     elif rate is not None:
@@ -103,7 +107,7 @@ def simulate(
         if file.reference == inputs.TAI:
             policy = policy.model_copy(update={"scale": reading.scale or file.scale, "reference": inputs.TAI})
             offset = offset or 0.0  # a free-running scale may be far from TAI, so start the run at zero
-        plant = inputs.recorded_plant(file.latest(), policy, first, days, offset)
+        plant = inputs.recorded_plant(file.latest(), policy, first, days, offset, last)
 
     policies, first = inputs.policies(policy, laws or []), plant[0].report.epoch
     days = (plant[-1].report.epoch - first).days
@@ -121,9 +125,10 @@ def simulate(
         traces = [replay(plant, scenario, it, packaged_table(), each_day) for it in policies]
     runs = [(trace, score(trace, warm_up, band)) for trace in traces]
     if record and all(result.settle_days is None for _, result in runs):
-        advice = "a record's resets and gaps count as the clock's own; pick a stretch with --from and --days"
+        advice = "a record's resets and gaps count as the clock's own; pick a stretch with --from and --to"
         warnings = [*warnings, f"the offset never settles: {advice}"]
-    found = results.Results(name, scenario, warm_up, band, runs, warnings)
+    recorded = inputs.as_recorded(plant, scenario, policy) if record else None
+    found = results.Results(name, scenario, warm_up, band, runs, warnings, recorded)
     if as_json:
         print_json(results.as_json(found))
     else:

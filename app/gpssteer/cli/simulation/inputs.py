@@ -16,11 +16,11 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.simulation.plants import MODELS, Sample, modelled, recorded
-from gpssteer.simulation.replay import LINK, MAX_DAYS
+from gpssteer.simulation.replay import LINK, MAX_DAYS, Scenario, Trace
 from gpssteer.steering.laws import law_names
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report
-from gpssteer.timekeeping.instants import DAY, LATEST, stamp
+from gpssteer.timekeeping.instants import DAY, LATEST, days_between, stamp
 from gpssteer.wire.faults import validated
 
 MOST_RATE_NS_PER_DAY = 10_000
@@ -84,8 +84,11 @@ def model_plant(
     days: int | None,
     offset_ns: float | None,
     rate: float | None,
+    end: datetime | None = None,
 ) -> list[Sample]:
-    model, start, days = MODELS[name], start or _MODEL_START, days or _MODEL_DAYS
+    model, start = MODELS[name], start or _MODEL_START
+    days = (end - start).days if end else days or _MODEL_DAYS
+    check_range(f"the days from {start:%Y-%m-%d} to --to", days, 1, MAX_DAYS)
     if start + (days + 7) * DAY >= LATEST:
         raise InvalidInput(
             f"the run would pass the year {LATEST.year - 1}; give an earlier --from or fewer --days"
@@ -103,11 +106,12 @@ def recorded_plant(
     start: datetime | None,
     days: int | None,
     offset_ns: float | None,
+    end: datetime | None = None,
 ) -> list[Sample]:
     span = f"the record runs from {stamp(reports[0].epoch)} to {stamp(reports[-1].epoch)}"
     reports = [report for report in reports if start is None or report.epoch >= start]
     if reports:
-        end = reports[0].epoch + (days or MAX_DAYS) * DAY
+        end = min(end or LATEST, reports[0].epoch + (days or MAX_DAYS) * DAY)
         reports = [report for report in reports if report.epoch <= end]
     if not reports or reports[-1].epoch - reports[0].epoch < DAY:
         raise InvalidInput(
@@ -118,6 +122,17 @@ def recorded_plant(
         return samples
     first_ns = next(sample.truth_ns for sample in samples if not math.isnan(sample.truth_ns))
     return [sample.moved(offset_ns - first_ns, 0) for sample in samples]
+
+
+def as_recorded(plant: Sequence[Sample], scenario: Scenario, policy: Policy) -> Trace:
+    """Return the record with no law and no fault, at the same samples by which the laws are scored."""
+    trace = Trace(policy)
+    for sample in plant:
+        day = days_between(scenario.start, sample.report.epoch)
+        if day <= scenario.days and not math.isnan(sample.truth_ns):
+            trace.sample_days.append(day)
+            trace.offsets_ns.append(sample.truth_ns)
+    return trace
 
 
 def load_clock(paths: Sequence[Path], reading: ReadOptions) -> ReportFile:

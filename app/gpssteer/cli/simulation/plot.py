@@ -5,7 +5,7 @@ from html import escape
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from gpssteer.cli.simulation.results import Results
+from gpssteer.cli.simulation.results import RECORD, Results
 from gpssteer.steering.laws import law_names
 
 # These are Okabe and Ito's colours. Each has its own dash pattern, for readers who cannot see colour.
@@ -62,6 +62,9 @@ def _chart(results: Results) -> go.Figure:
     """Plot all the laws' offsets in one panel, with a strip of each law's steering below it."""
     heights = [_OFFSET_HEIGHT_PX] + [_STRIP_HEIGHT_PX] * len(results.runs)
     chart = make_subplots(rows=len(heights), shared_xaxes=True, vertical_spacing=0.015, row_heights=heights)
+    if record := results.record:
+        line = {"color": "#aaa", "width": 2.5}  # wide and pale, behind the laws
+        chart.add_scatter(x=record.sample_days, y=record.offsets_ns, name=RECORD, mode="lines", line=line)
     for row, (trace, _) in enumerate(results.runs, start=2):
         law, limit = trace.policy.law, trace.policy.limit_ns_per_day
         colour, dash = _LINES[law_names().index(law) % len(_LINES)]

@@ -10,9 +10,11 @@ from typing import Any
 from gpssteer.cli.output import print_heading, print_table, printable
 from gpssteer.errors import InvalidInput
 from gpssteer.simulation.replay import Scenario, Trace
-from gpssteer.simulation.scores import Score
+from gpssteer.simulation.scores import Score, score
 from gpssteer.timekeeping.instants import DAY, stamp
 
+RECORD = "record"
+_RECORD_SCORES = "rms_ns", "peak_ns", "overshoot_ns", "overshoot_percent", "settle_days"
 HEADINGS = (
     "Law",
     "RMS\nns",
@@ -33,6 +35,11 @@ class Results:
     band_ns: float
     runs: list[tuple[Trace, Score]]
     warnings: list[str]
+    record: Trace | None = None  # a file's own offsets, with no law
+
+    @property
+    def record_score(self) -> Score | None:
+        return self.record and score(self.record, self.warm_up_days, self.band_ns)
 
     @property
     def title(self) -> str:
@@ -44,18 +51,20 @@ class Results:
         return HEADINGS if self.runs[0][0].policy.names.is_gps else HEADINGS[:-1]
 
     def rows(self) -> list[list[str]]:
+        scores = {trace.policy.law: it for trace, it in self.runs} | {RECORD: self.record_score}
         return [
             [
-                trace.policy.law,
-                figure(score.rms_ns),
-                figure(score.peak_ns),
-                figure(score.overshoot_ns),
-                "never" if score.settle_days is None else f"{score.settle_days:,.0f}",
-                figure(score.steering_rms_ns_per_day),
-                f"{score.days_at_limit:,}",
-                figure(score.broadcast_rms_ns),
+                name,
+                figure(it.rms_ns),
+                figure(it.peak_ns),
+                figure(it.overshoot_ns),
+                "never" if it.settle_days is None else f"{it.settle_days:,.0f}",
+                figure(it.steering_rms_ns_per_day),
+                figure(None) if name == RECORD else f"{it.days_at_limit:,}",
+                figure(it.broadcast_rms_ns),
             ][: len(self.headings)]
-            for trace, score in self.runs
+            for name, it in scores.items()
+            if it
         ]
 
     def notes(self) -> list[str]:
@@ -63,7 +72,9 @@ class Results:
             f"RMS, peak and effort (the RMS daily change of rate) count from day {self.warm_up_days:,}.",
             f"Overshoot is the first swing past zero. Settled is within ±{self.band_ns:g} ns to the end.",
         ]
-        if quarantined := max(score.quarantined_reports for _, score in self.runs):
+        if self.record:
+            notes.append("The record is the file's own offsets, to which each law adds its steering.")
+        if quarantined := max(it.quarantined_reports for _, it in self.runs):
             notes.append(f"Reports quarantined: {quarantined:,}.")
         return notes
 
@@ -83,14 +94,15 @@ def print_results(results: Results) -> None:
 
 
 def as_json(results: Results) -> dict[str, Any]:
-    policy = results.runs[0][0].policy
+    policy, record = results.runs[0][0].policy, results.record_score
     return {
         "clock": results.clock,
         **asdict(results.scenario),
         "warm_up_days": results.warm_up_days,
         "band_ns": results.band_ns,
         "settings": policy.model_dump(exclude_defaults=True, exclude={"law"}),
-        "runs": [{"law": trace.policy.law, **asdict(score)} for trace, score in results.runs],
+        "runs": [{"law": trace.policy.law, **asdict(it)} for trace, it in results.runs],
+        RECORD: record and {name: getattr(record, name) for name in _RECORD_SCORES},
         "warnings": results.warnings,
     }
 
@@ -100,7 +112,10 @@ def as_csv(results: Results) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     steering = ["frequency_step_ns_per_day", "drift_ns_per_day2", "limited"]
-    writer.writerow(["law", "day", "epoch", "offset_ns", "broadcast_error_ns", *steering])
+    record = results.record
+    recorded_ns = dict(zip(record.sample_days, record.offsets_ns, strict=True)) if record else {}
+    of_record = ["record_offset_ns"] if record else []
+    writer.writerow(["law", "day", "epoch", "offset_ns", "broadcast_error_ns", *steering, *of_record])
     for trace, _ in results.runs:
         pairs = zip(trace.offsets_ns, trace.broadcast_errors_ns, strict=True)
         seen = dict(zip(trace.sample_days, pairs, strict=True))
@@ -110,6 +125,7 @@ def as_csv(results: Results) -> str:
         }
         for day in sorted({*seen, *entered}):
             values = [*seen.get(day, [math.nan] * 2), *entered.get(day, [math.nan] * 3)]
+            values += [recorded_ns.get(day, math.nan)] if record else []
             cells = ["" if math.isnan(value) else round(value, 6) for value in values]
             epoch = stamp(results.scenario.start + day * DAY)
             writer.writerow([trace.policy.law, f"{day:.10g}", epoch, *cells])
