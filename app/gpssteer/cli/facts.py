@@ -75,7 +75,8 @@ def directive_heading(directive: "DirectiveOut") -> str:
 
 
 def of_directive(directive: "DirectiveOut", names: Names = GPS) -> Facts:
-    facts = of_advice(directive, names)
+    facts = [("WARNING", directive.warning)] if directive.warning else []
+    facts += of_advice(directive, names)
     if directive.decision_reason:
         facts.append(("Decision", f"{directive.decided_by}: {directive.decision_reason}"))
     return facts + (_of_entry(directive.applied, names) if directive.applied else [])

@@ -45,12 +45,15 @@ def directive_out(tx: Tx, row: AnyRow) -> DirectiveOut:
             Steer(row.applied_step_ns_per_day, row.applied_drift_ns_per_day2),
             row.peak_use_ns_per_day if row.broke_limit else None,
             row.acknowledged_again_by,
+            tx.policy.stepper_step_ns_per_day,
         ),
         confirmed=row.confirmed,
     )
     fields = replies.directive_fields(row._mapping) | {"status": status_at(row, tx.now)}
     if row.decided_by and row.status != "proposed":  # an operator's decision overrides the hold
         fields["held_by"] = None
+        if row.held_by and fields["status"] == "issued":
+            fields["warning"] = f"This overrides the alarm {row.held_by}, under which it may do harm."
     return DirectiveOut(**fields, reference=reference, applied=applied, exercise=tx.exercise)
 
 

@@ -54,7 +54,6 @@ _OF_DIRECTIVE = _WITH_DIRECTIVE.where(ledger.c.directive_id == bindparam("id"))
 UNCONFIRMED = _WITH_DIRECTIVE.where(
     ledger.c.changed_at >= START, ~ledger.c.void, ~ledger.c.confirmed
 ).order_by(ledger.c.changed_at, ledger.c.id)
-_ADVISED = directives.c.frequency_step_ns_per_day, directives.c.drift_ns_per_day2
 # The database does this first sifting, since a whole log can be recorded in one day.
 _SUSPECT = UNCONFIRMED.where(
     or_(
@@ -62,7 +61,8 @@ _SUSPECT = UNCONFIRMED.where(
         ~directives.c.cleared,
         ledger.c.acknowledged_again_by.is_not(None),
         ~ledger.c.applied_at.between(directives.c.issued_at, directives.c.expires_at),
-        *(entered * advised < 0 for entered in (_STEP, _DRIFT) for advised in _ADVISED),
+        directives.c.frequency_step_ns_per_day != _STEP,
+        directives.c.drift_ns_per_day2 != _DRIFT,
     )
 )
 _POLICIES_BEFORE = select(policies.c.settings).where(policies.c.seq <= ledger.c.seq)

@@ -89,6 +89,13 @@ def newest_accepted_epoch(db: Connection, source: str) -> datetime | None:
     return epoch
 
 
+def epoch_range(db: Connection, source: str) -> tuple[datetime, datetime]:
+    """Return the first and the last epoch of a source that has reports."""
+    ends = (select(end(reports.c.epoch)).where(_OF_SOURCE, reports.c.newest) for end in (func.min, func.max))
+    first, last = (db.execute(query, {"source": source}).scalar_one() for query in ends)
+    return first, last
+
+
 def ranked_since(db: Connection, ranked: Sequence[str], first: datetime) -> Sequence[AnyRow]:
     """Return the newest revisions from these sources, sorted by epoch and then by the source's rank."""
     if len(ranked) == 1:

@@ -101,6 +101,9 @@ class DirectiveOut(AdviceOut):
     held_by: str | None = Field(
         default=None, description="The code of the alarm that makes it `proposed`, or did while it was open."
     )
+    warning: str | None = Field(
+        default=None, description="Given while it is `issued`, if an operator has overridden a hold for it."
+    )
 
 
 class AckIn(Body):

@@ -9,8 +9,9 @@ from pytest import approx
 from gpssteer.steering.estimator.clock_model import motion
 from gpssteer.steering.integrity.onsets import Onsets
 from gpssteer.steering.reports import Report
+from tests.support.alarms import as_operator, first, follow_cure
 from tests.support.needs import shared
-from tests.support.truth import Loop, Served, clock, rubidium_found, when
+from tests.support.truth import Loop, Served, clock, mirrored, rubidium_found, when
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
@@ -90,6 +91,7 @@ def test_the_alarm_says_which_and_since_when_and_its_cure_works(sqlite_api, gain
 
     action, start, end = re.search(r"amend-range (\w+) --from (\S+) --to (\S+)", alarm["cure"]).groups()
     assert start == "2020-01-24T00:00:00Z"
+    assert "check it against the log" in alarm["cure"]
     cure = {"action": action, "from": start, "to": end, "reason": "as the alarm says"}
     api.ok("operator", "POST", "/v1/ledger/amendments", cure)
     assert api.current()["status"] == "issued"
@@ -97,6 +99,68 @@ def test_the_alarm_says_which_and_since_when_and_its_cure_works(sqlite_api, gain
         assert not world.alarms().keys() & {"steering_not_seen", "report_quarantined", "step_accepted"}
         assert api.get("/v1/status")["offset_ns"] == approx(world.offset_ns(later - 1), abs=5)
         world.day(later)
+
+
+def held_by_reversed_reports(api):
+    """Return the world, the last day, and the true reports. Each was sent with the wrong sign."""
+    world = Served(api, clock("composite", offset_ns=400), 60, law="optimal")
+    true = [world.measure(day) for day in range(20)]
+    world.load([mirrored(report) for report in true])
+    for day in range(21, 35):
+        world.day(day, spoil=lambda report: (true.append(report), mirrored(report))[1])
+        if api.current()["held_by"]:
+            return world, day, true
+    raise AssertionError("the steering was never held")
+
+
+@pytest.mark.parametrize("cure", ["send again", "reject"])
+def test_the_cure_works_when_the_reports_have_always_been_reversed(sqlite_api, monkeypatch, cure):
+    api, (world, day, true) = sqlite_api, held_by_reversed_reports(sqlite_api)
+    alarm = first(api)
+    assert alarm["code"] == "steering_not_seen"
+    assert "sign of the reports, back to the first" in alarm["cure"]
+    if cure == "reject":
+        follow_cure(api, monkeypatch, alarm, "review reject")
+        assert {it["status"] for it in api.items("/v1/reports")} == {"rejected"}
+    else:
+        world.load(true)
+    for later in range(day + 1, day + 7):
+        world.day(later)
+    status = api.get("/v1/status")
+    assert not world.alarms().keys() & {"steering_not_seen", "sign_suspect", "report_quarantined"}
+    assert (status["directive"]["status"], status["broadcast"]["meets_100_ns"]) == ("applied", True)
+    assert status["offset_ns"] == approx(world.offset_ns(later), abs=10)
+
+
+def test_a_manual_directive_under_a_hold_gets_the_warning_of_an_approval(sqlite_api, monkeypatch):
+    api, why = sqlite_api, {"reason": "By hand"}
+    assert api.ok("operator", "POST", "/v1/directives", why)["warning"] is None
+    held_by_reversed_reports(api)
+    assert api.current()["warning"] is None
+    warning = api.ok("operator", "POST", f"/v1/directives/{api.current()['id']}/approve", why)["warning"]
+    assert "overrides the alarm steering_not_seen" in warning
+    written = api.ok("operator", "POST", "/v1/directives", why)
+    assert (written["status"], written["held_by"], written["warning"]) == ("issued", None, warning)
+    printed = as_operator(api, monkeypatch, "directive", "write", "--reason", "By hand")
+    assert warning in " ".join(printed.split())
+    assert api.ack()["warning"] is None
+
+
+def test_days_after_one_mistyped_size_no_cure_offers_to_void_the_right_entries(sqlite_api, monkeypatch):
+    api, world = sqlite_api, Served(sqlite_api, clock("composite", offset_ns=25), 60)
+    for day in range(1, 25):
+        world.day(day)
+    entry = api.items("/v1/ledger")[-1]
+    true = entry["drift_ns_per_day2"]
+    typed = {"drift_ns_per_day2": np.copysign(7.0041, true), "reason": "Mistyped"}
+    api.ok("mcs", "POST", f"/v1/ledger/{entry['id']}/amend", typed)
+    for day in range(25, 31):
+        world.day(day)
+        assert first(api)["code"] == "entry_wrong_size"
+        assert not any("amend-range" in alarm["cure"] for alarm in world.alarms().values())
+    assert world.alarms()["steering_not_seen"]["explained_by"] == "entry_wrong_size"
+    follow_cure(api, monkeypatch, first(api), f"ledger amend {entry['id']} ", STEP=0, DRIFT=true)
+    assert world.alarms() == {}
 
 
 @pytest.mark.slow

@@ -129,7 +129,8 @@ def state_of(api):
     status = api.get("/v1/status")
     kept = ("applied_at", "peak_use_ns_per_day", "broke_limit", "phase_before_ns", "rate_before_ns_per_day")
     # These describe what was advised and broadcast from the wrong ledger, which no correction undoes.
-    of_the_past = {"broadcast_missed", "entry_opposite_sign", "directive_expired", "directives_unanswered"}
+    of_the_past = {"broadcast_missed", "entry_opposite_sign", "entry_wrong_size"}
+    of_the_past |= {"directive_expired", "directives_unanswered"}
     return {
         "ledger": [(*steer_of(it), *(it[name] for name in kept)) for it in api.items("/v1/ledger")],
         "reports": [(it["status"], it["note"]) for it in api.items("/v1/reports")],

@@ -10,6 +10,7 @@ pytestmark = pytest.mark.parametrize("database_kind", ["sqlite"])
 CODES = {
     "limit_broken",
     "entry_opposite_sign",
+    "entry_wrong_size",
     "entry_long_expired",
     "entry_before_issue",
     "unapproved_entry",
@@ -30,6 +31,8 @@ def codes(reply):
     [
         ("limit_broken", 0 * HOUR, {"drift_ns_per_day2": -100}),
         ("entry_opposite_sign", 0 * HOUR, {"drift_ns_per_day2": 1}),
+        ("entry_wrong_size", 0 * HOUR, {"drift_ns_per_day2": -8}),
+        ("entry_wrong_size", 0 * HOUR, {"drift_ns_per_day2": -0.1}),
         ("entry_long_expired", 2 * DAY, {}),
     ],
 )
@@ -87,6 +90,37 @@ def test_an_entry_of_a_rejected_directive_is_cured_as_the_alarm_says(api, cure):
 def test_what_counts_as_a_slip(api, typed, expected):
     api.report(400, 0)
     assert codes(api.get("/v1/ledger/slips", directive_id=1, **typed)) == expected
+
+
+@pytest.mark.parametrize(
+    ("advised", "least_step", "slips", "roundings"),
+    [
+        # By hand: to two decimals, to one, and to a whole number. Then as a step.
+        (
+            (0, 0.070041),
+            None,
+            [(0, 7.0041), (0, 0.70041), (0, 0.007)],
+            [(0, 0.07), (0, 0.1), (0, 0), (0.07, 0)],
+        ),
+        # As a drift; to a stepper's 1e-14; and rounded up where it hardly matters.
+        ((0.44, 0), None, [(0.44 / 8.64, 0), (0, 4.4)], [(0, 0.44), (0.864, 0)]),
+        ((0.002, 0), None, [(0.2, 0)], [(0.01, 0)]),
+        ((0, 0), None, [(1, 0)], [(0.004, 0)]),
+        ((0, 0), 0.864, [(1.728, 0)], [(0.864, 0), (-0.864, 0)]),
+        ((4, 0.04), None, [(4, 4)], [(4.04, 0), (4, 0)]),
+    ],
+)
+def test_a_size_far_from_the_advice_is_a_slip_and_a_rounding_is_not(
+    api, advised, least_step, slips, roundings
+):
+    api.set_policy(stepper_step_ns_per_day=least_step)
+    directive = api.ok("operator", "POST", "/v1/directives", values(*advised) | WHY)
+    api.ack(directive)
+    for typed in slips + roundings:
+        expected = ["entry_wrong_size"] * (typed in slips)
+        assert codes(api.get("/v1/ledger/slips", directive_id=1, **values(*typed))) == expected, typed
+        assert codes(amend(api, 1, **values(*typed))) == list(raised(api)) == expected, typed
+        assert codes(api.get("/v1/directives/1")["applied"]) == expected, typed
 
 
 def test_a_mistyped_amendment_is_a_slip_though_the_entry_was_old_and_confirmed(api):

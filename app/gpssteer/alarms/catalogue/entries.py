@@ -72,6 +72,15 @@ ENTRY_OPPOSITE_SIGN = Kind(
     cure=_check_the_entry(_VALUES),
     explains=_WRONG_LEDGER_SYMPTOMS,
 )
+ENTRY_WRONG_SIZE = Kind(
+    code="entry_wrong_size",
+    severity="critical",
+    view="log",
+    meaning="An entry is over three times its directive, or under a third of it and not zero. It stands "
+    "until that is amended or confirmed.",
+    cure=_check_the_entry(_VALUES),
+    explains=_WRONG_LEDGER_SYMPTOMS,
+)
 ENTRY_LONG_EXPIRED = Kind(
     code="entry_long_expired",
     severity="warning",
@@ -104,11 +113,15 @@ ACKNOWLEDGED_TWICE = Kind(
     explains=_WRONG_LEDGER_SYMPTOMS,
 )
 WHEN_IT_MAY_BE_THE_CLOCK = "when it is a warning"
+AFTER_A_SLIP = "while an entry's size is in question"
 _CORRECT_THE_LEDGER = (
     "Have {names.enterer} check its log: a positive value speeds {names.time} up. If the entries were "
     "wrong, mend that, and make the ledger say what was done: "
-    "`gpssteer ledger amend-range {action} --from {start} --to {end} --reason TEXT`. If they were right, "
-    "leave the ledger alone, and reject the reports since then if their sign is wrong. "
+    "`gpssteer ledger amend-range {action} --from {start} --to {end} --reason TEXT`. That start is an "
+    "estimate, so first check it against the log. If the entries were right, leave the ledger alone, and "
+    "check the sign of the reports, back to the first: it must be positive when {names.scale} is ahead. If "
+    "it is not, mend that, and have every wrong report sent again, or reject them. To reject all: "
+    "`gpssteer review reject --source {source} --from {first} --to {last} --reason TEXT`. "
 )
 STEERING_NOT_SEEN = Kind(
     code="steering_not_seen",
@@ -119,7 +132,10 @@ STEERING_NOT_SEEN = Kind(
     cure=_CORRECT_THE_LEDGER
     + "Failing that, the clock has changed: set law=optimal, whose steering no clock can "
     "mimic, and approve each directive until this clears.",
-    cases={WHEN_IT_MAY_BE_THE_CLOCK: _CORRECT_THE_LEDGER + "Failing that, the clock has changed: carry on."},
+    cases={
+        WHEN_IT_MAY_BE_THE_CLOCK: _CORRECT_THE_LEDGER + "Failing that, the clock has changed: carry on.",
+        AFTER_A_SLIP: "Once that entry is amended or confirmed, this cure will say what else to check.",
+    },
     explains=tuple(
         code for code in _WRONG_LEDGER_SYMPTOMS if code not in ("steering_not_seen", "sign_suspect")
     ),

@@ -3,7 +3,16 @@ from typing import Annotated
 from anyio import to_thread
 from fastapi import Query, Request, Response
 
-from gpssteer.api.access import Credentials, Mcs, OperatorOrMcsTx, OperatorTx, ReadTx, TheService, token_in
+from gpssteer.api.access import (
+    Credentials,
+    Mcs,
+    Operator,
+    OperatorOrMcsTx,
+    OperatorTx,
+    ReadTx,
+    TheService,
+    token_in,
+)
 from gpssteer.api.headers import UNCHANGED
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
@@ -39,12 +48,16 @@ def list_directives(
 
 
 @router.post("/directives", status_code=201)
-def write_manual_directive(tx: OperatorTx, body: ManualIn) -> DirectiveOut:
+def write_manual_directive(service: TheService, actor: Operator, body: ManualIn) -> DirectiveOut:
     """Write a manual directive. Role: operator.
 
     It supersedes the open directive, and no law replaces it until it ends. One past the limit gets 422.
+    It passes any hold, and its `warning` then names the alarm.
     """
-    return directives.write_manual(tx, body)
+    with service.writing(actor) as tx:
+        written = directives.write_manual(tx, body)
+    with service.reading() as tx:  # a hold marks the directive only as the write ends
+        return directives.get(tx, written.id)
 
 
 @router.get("/directives/{id}")

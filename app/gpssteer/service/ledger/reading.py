@@ -68,7 +68,7 @@ def histories(tx: Tx, rows: Sequence[AnyRow]) -> list[EntryHistoryOut]:
     return [
         EntryHistoryOut(
             **dict(row._mapping) | {"reason": row.reason if row.law == RECORDED else None},
-            slips=slips_in(row),
+            slips=slips_in(row, tx.policy.stepper_step_ns_per_day),
             amended=any(it.action != "confirm" for it in changes[row.id]),
             amendments=[amendment_out(it) for it in changes[row.id]],
         )
@@ -110,7 +110,8 @@ def slips_if_entered(
     ids.insert(index, max(ids, default=0) + 1)
     limit = limits_for(tx, [own])[own.id] if own else tx.policy.limit_for_entries_ns_per_day
     use, broke = use_of_limit(entries, ids, index, limit)
-    return SlipsOut(slips=slips_of(directive, advised, at, steer, use if broke else None))
+    excess_use, least_step = use if broke else None, tx.policy.stepper_step_ns_per_day
+    return SlipsOut(slips=slips_of(directive, advised, at, steer, excess_use, None, least_step))
 
 
 def listing(tx: Tx, span: Span, *, include_void: bool = False) -> tuple[list[LedgerEntryOut], str | None]:

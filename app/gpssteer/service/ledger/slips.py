@@ -16,6 +16,9 @@ from gpssteer.wire.directives import Slip
 LONG_EXPIRED = timedelta(hours=6)
 # Entries further apart never share a window of the limit: a drift runs one day, and a window is one day.
 REACH = 2 * DAY
+# Rounding changes a size by a factor of 2 at most, or to zero. A wrong unit or decimal point gives over 8.
+_FAR_FACTOR = 3
+_LEAST_SLIP_NS_PER_DAY = 0.01  # less than this takes over three months to add 1 ns
 
 
 def describe_steer(steer: Steer) -> str:
@@ -31,6 +34,19 @@ def opposes(steer: Steer, other: Steer) -> bool:
     if step * other_step or drift * other_drift:
         return step * other_step < 0 or drift * other_drift < 0
     return (step + drift) * (other_step + other_drift) < 0
+
+
+def _is_far_from(steer: Steer, advised: Steer, least_step_ns_per_day: float | None) -> bool:
+    """Return whether a steer's size differs from the advice by more than any rounding could explain."""
+    steps = abs(steer.frequency_step_ns_per_day), abs(advised.frequency_step_ns_per_day)
+    drifts = abs(steer.drift_ns_per_day2), abs(advised.drift_ns_per_day2)
+    # A step may be entered as a drift, so the parts are compared only if both steers have both.
+    sizes = [steps, drifts] if all(steps + drifts) else [(steer.effort_ns_per_day, advised.effort_ns_per_day)]
+    rounding = max(_LEAST_SLIP_NS_PER_DAY, least_step_ns_per_day or 0.0)
+    return steer.effort_ns_per_day > 0 and any(
+        larger > _FAR_FACTOR * smaller and exceeds(larger - smaller, rounding)
+        for smaller, larger in map(sorted, sizes)
+    )
 
 
 def use_of_limit(
@@ -59,6 +75,7 @@ def slips_of(
     steer: Steer,
     excess_use: float | None,
     acknowledged_again_by: str | None = None,
+    least_step_ns_per_day: float | None = None,
 ) -> list[Slip]:
     """Return an entry's slips. `excess_use` is its use of the limit in ns/day, if it broke the limit."""
     found = {}
@@ -69,6 +86,8 @@ def slips_of(
         issued, expired = directive.issued_at, directive.expires_at
         if opposes(steer, advised):
             found["entry_opposite_sign"] = f"Its sign is opposite to the advice, {describe_steer(advised)}."
+        if excess_use is None and _is_far_from(steer, advised, least_step_ns_per_day):
+            found["entry_wrong_size"] = f"Its size is far from the advice, {describe_steer(advised)}."
         if applied_at > expired + LONG_EXPIRED:
             found["entry_long_expired"] = (
                 f"It is dated long after its directive expired, at {minute(expired)}."
@@ -82,10 +101,11 @@ def slips_of(
     return [Slip(code=code, message=message) for code, message in found.items()]
 
 
-def slips_in(entry: AnyRow) -> list[Slip]:
+def slips_in(entry: AnyRow, least_step_ns_per_day: float | None = None) -> list[Slip]:
     """Return the slips of a stored entry, from a row that also has its directive's columns."""
     if entry.void:
         return []
     steer, advised = steer_from(entry), Steer(entry.advised_step_ns_per_day, entry.advised_drift_ns_per_day2)
     excess_use = entry.peak_use_ns_per_day if entry.broke_limit else None
-    return slips_of(entry, advised, entry.applied_at, steer, excess_use, entry.acknowledged_again_by)
+    again_by = entry.acknowledged_again_by
+    return slips_of(entry, advised, entry.applied_at, steer, excess_use, again_by, least_step_ns_per_day)

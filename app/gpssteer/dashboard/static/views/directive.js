@@ -57,13 +57,13 @@ function acknowledge(directive) {
   });
 }
 
+const overrides = (code) => note("warning", `This overrides the alarm ${code}, under which it may do harm.`);
+
 function decide(directive, verb, consequence, done) {
   confirm({
     title: `${sentence(verb)} directive ${directive.id}`,
     body: [
-      verb === "approve" &&
-        directive.held_by &&
-        note("warning", `This overrides the alarm ${directive.held_by}, under which it may do harm.`),
+      verb === "approve" && directive.held_by && overrides(directive.held_by),
       el("p", consequence),
       values(directive),
     ],
@@ -79,9 +79,11 @@ function decide(directive, verb, consequence, done) {
 
 function writeManual(status) {
   const { echo, fields, checked } = typedValues({ frequency_step_ns_per_day: 0, drift_ns_per_day2: 0 });
+  const holders = ({ alarms }) => alarms.filter((alarm) => alarm.holds_steering).map((alarm) => alarm.code);
   confirm({
     title: "Write a manual directive",
     body: [
+      holders(status).map(overrides),
       el(
         "p",
         `It replaces any open directive. |Step| + |drift| may come to ${status.limit_ns_per_day} ns/day in 24 hours.`,
@@ -91,6 +93,10 @@ function writeManual(status) {
     ],
     needsReason: true,
     verb: "Issue the directive",
+    overtaken(newer) {
+      const code = holders(newer).find((it) => !holders(status).includes(it));
+      return code && `The alarm ${code} now holds the steering. Cancel, and look again.`;
+    },
     act: async (reason) =>
       `Directive ${(await send("POST", "/v1/directives", { ...checked(), reason })).id} is issued.`,
   });
@@ -170,6 +176,7 @@ export function directiveCard(status, role) {
     el("p.eyebrow", `Directive ${directive.id} · ${directive.status} · ${lawName(directive.law)}`),
     el("h2", title),
     remark && el("p", remark),
+    directive.warning && note("warning", directive.warning),
     values(directive.applied ?? directive),
     !names.isGps && isOpen(directive) && !directive.drift_ns_per_day2 && newTotal(status),
     directive.applied &&

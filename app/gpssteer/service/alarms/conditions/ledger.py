@@ -18,7 +18,8 @@ from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.alarms import Alarm
 
 _ENTRY_SHOWN = timedelta(days=3)
-_CRITICAL_CODES = {entry_kinds.LIMIT_BROKEN.code, entry_kinds.ENTRY_OPPOSITE_SIGN.code}
+WRONG_SIZE_CODES = {entry_kinds.LIMIT_BROKEN.code, entry_kinds.ENTRY_WRONG_SIZE.code}
+_CRITICAL_CODES = {*WRONG_SIZE_CODES, entry_kinds.ENTRY_OPPOSITE_SIGN.code}
 _MOST_NAMED = 5
 
 
@@ -74,7 +75,7 @@ def of_entries(tx: Tx) -> Iterator[Alarm]:
     # A critical alarm does not lapse. Its occurrence says how far back to look, so the cost does not grow.
     raised_times = [it.raised_at for it in tx.read(alarms.active) if it.code in _CRITICAL_CODES]
     for entry in ledger.suspect_since(tx.db, min([tx.now, *raised_times]) - _ENTRY_SHOWN):
-        for slip in slips_in(entry):
+        for slip in slips_in(entry, tx.policy.stepper_step_ns_per_day):
             if slip.code in _CRITICAL_CODES or entry.changed_at >= shown_from:
                 by_code[slip.code].append((entry, slip.message))
     for code, found in by_code.items():

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from gpssteer.alarms.catalogue.entries import STEERING_NOT_SEEN, WHEN_IT_MAY_BE_THE_CLOCK
-from gpssteer.service.alarms.conditions import wording
-from gpssteer.service.estimation.present import findings, outlook_now, recent_ledger
+from gpssteer.alarms.catalogue.entries import AFTER_A_SLIP, STEERING_NOT_SEEN, WHEN_IT_MAY_BE_THE_CLOCK
+from gpssteer.service.alarms.conditions import ledger, wording
+from gpssteer.service.estimation.present import findings, outlook_now, recent_ledger, source_in_use
 from gpssteer.service.transaction import Tx
 from gpssteer.steering import tuning
+from gpssteer.store import reports
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.wire.alarms import Alarm
 
@@ -21,14 +22,23 @@ def raised(tx: Tx) -> Iterator[Alarm]:
     if last_entry and unseen.unshown_days <= tuning.ENTRY_LAG_DAYS:
         end = max(end, last_entry.applied_at)
     critical = unseen.certain or _may_leave_tolerance(tx)
+    case = None if critical else WHEN_IT_MAY_BE_THE_CLOCK
+    # One mistyped entry looks like a fault of all the small entries around it, which are right.
+    if any(alarm.code in ledger.WRONG_SIZE_CODES for alarm in ledger.of_entries(tx)):
+        case = AFTER_A_SLIP
+    source = source_in_use(tx)
+    first, last = reports.epoch_range(tx.db, source)
     yield STEERING_NOT_SEEN.alarm(
         wording.steering_not_seen(unseen),
         severity="critical" if critical else "warning",
-        case=None if critical else WHEN_IT_MAY_BE_THE_CLOCK,
+        case=case,
         names=tx.policy.names,
         action="reverse" if unseen.fault == "reversed" else "void",
         start=stamp(unseen.since),
         end=stamp(end + timedelta(seconds=1)),
+        source=source,
+        first=stamp(first),
+        last=stamp(last),
     )
 
 
