@@ -39,7 +39,7 @@ class Results:
 
     @property
     def record_score(self) -> Score | None:
-        return self.record and score(self.record, self.warm_up_days, self.band_ns)
+        return score(self.record, self.warm_up_days, self.band_ns) if self.record else None
 
     @property
     def title(self) -> str:
