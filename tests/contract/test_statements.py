@@ -37,7 +37,7 @@ def counting():
 
     def count(connection, cursor, statement, parameters, *_):
         # These go by how many alarms change, and not by the rows.
-        if not re.search(r"(INTO|UPDATE) alarms|outbox|INTO audit.*'alarm\.", f"{statement} {parameters}"):
+        if not re.search(r"(INTO|UPDATE) alarm|outbox|INTO audit.*'alarm\.", f"{statement} {parameters}"):
             statements[" ".join(statement.split())[:150]] += 1
 
     event.listen(Engine, "before_cursor_execute", count)

@@ -1,6 +1,6 @@
 """The kinds of alarm. Each is declared in `catalogue/`, and raised in `service/alarms/conditions/`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
@@ -34,6 +34,8 @@ class Kind:
     cases: Mapping[str, str] = field(default_factory=dict)
     explains: tuple[str, ...] = ()  # the codes of its symptoms
     holds: bool = False  # whether it holds the steering while it is critical
+    lapses: bool = False  # whether it can clear through age alone, with nothing cured
+    leads_to: tuple[str, ...] = ()  # the codes that take its place as the same fault goes on
 
     def alarm(
         self,
@@ -43,12 +45,14 @@ class Kind:
         severity: Severity | None = None,
         subject: str | None = None,
         names: Names = GPS,
+        covers: Iterable[str] = (),
         **blanks: object,
     ) -> Alarm:
         """Return an alarm of this kind, with `blanks` filled into its cure.
 
         `subject` distinguishes alarms of one kind that are active together, so that each has its own
-        occurrence.
+        occurrence. `covers` names the things that one occurrence is about, such as "report 24". A name that
+        is new extends the occurrence, so a name must hold no figure that changes.
         """
         cure = self.cases[case].replace("{cure}", self.cure) if case else self.cure
         severity = severity or self.severity
@@ -60,6 +64,7 @@ class Kind:
             subject=subject,
             view=self.view,
             holds_steering=self.holds and severity == "critical",
+            covers=list(covers),
         )
 
     def may_cause(self, other: "Kind") -> bool:

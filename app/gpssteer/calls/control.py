@@ -35,8 +35,15 @@ class ControlCalls(Connection):
         """Yield the occurrences of alarms. The filters are `start`, `end`, `standing` and `code`."""
         return self.items(OccurrenceOut, "/v1/alarms", **query)
 
-    def acknowledge_alarm(self, alarm_id: int, reason: str) -> OccurrenceOut:
-        return self._post_repeatable(OccurrenceOut, f"/v1/alarms/{int(alarm_id)}/ack", {"reason": reason})
+    def alarm(self, alarm_id: int) -> OccurrenceOut:
+        return self.call(OccurrenceOut, "GET", f"/v1/alarms/{int(alarm_id)}")
+
+    def acknowledge_alarm(
+        self, alarm_id: int, reason: str, last_event_id: int | None = None
+    ) -> OccurrenceOut:
+        """Leave a note. It is refused if the alarm has become worse since the event `last_event_id`."""
+        body = {"reason": reason} | ({} if last_event_id is None else {"last_event_id": last_event_id})
+        return self._post_repeatable(OccurrenceOut, f"/v1/alarms/{int(alarm_id)}/ack", body)
 
     def confirm_time(self, reason: str) -> wire.TimeConfirmed:
         """Confirm that the host's clock is now right, so that the service's time moves to it."""

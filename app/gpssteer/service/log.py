@@ -106,6 +106,7 @@ _ACTIONS: dict[str, tuple[LogKind, Callable[[_Detail], str]]] = {
     "directive.ack_again": ("entry", lambda it: f"Acknowledged directive {it['id']} after another token."),
     "alarm.raise": ("alarm", lambda it: f"Raised {_alarm(it)}, {it['severity']}: {it['message']}"),
     "alarm.critical": ("alarm", lambda it: f"Made {_alarm(it)}, critical: {it['message']}"),
+    "alarm.extend": ("alarm", lambda it: f"Extended {_alarm(it)}, to {it['extended_to']}: {it['message']}"),
     "alarm.ease": ("alarm", lambda it: f"Made {_alarm(it)}, a warning: {it['message']}"),
     "alarm.ack": ("alarm", lambda it: f"Acknowledged {_alarm(it)}."),
     "alarm.clear": ("alarm", lambda it: f"Cleared {_alarm(it)}."),

@@ -8,6 +8,21 @@ from pydantic import Field
 from gpssteer.wire.base import Body, Reason, Reply
 
 
+class AlarmEvent(Reply):
+    """One event of an occurrence: a change of the alarm, or a note."""
+
+    id: int = Field(description="Later events have larger ids.")
+    at: datetime = Field(description="When it happened.")
+    kind: Literal["raised", "critical", "eased", "extended", "acknowledged", "cleared"] = Field(
+        description="`eased` is a fall to a warning. `extended` means that the alarm covers something new."
+    )
+    severity: Literal["warning", "critical"] | None = Field(description="The severity then; null for a note.")
+    message: str | None = Field(description="The message then; null for a note.")
+    extended_to: str | None = Field(description="What was new, if anything.", examples=["report 24"])
+    acknowledged_by: str | None = Field(description="The name of the token that left the note.")
+    note: str | None = Field(description="The note, for the kind `acknowledged`.")
+
+
 class Alarm(Reply):
     code: str = Field(description="The kind of alarm.", examples=["stale_reports"])
     severity: Literal["warning", "critical"] = Field(description="A critical alarm needs someone now.")
@@ -26,7 +41,13 @@ class Alarm(Reply):
     )
     since: datetime | None = Field(default=None, description="When this occurrence was raised.")
     acknowledged_by: str | None = Field(default=None, description="The token that acknowledged it.")
-    note: str | None = Field(default=None, description="The note given when it was acknowledged.")
+    note: str | None = Field(
+        default=None, description="The latest note. Null again once the alarm is extended or made critical."
+    )
+    acknowledged_at: datetime | None = Field(default=None, description="When that note was left.")
+    events: list[AlarmEvent] = Field(default=[], description="Its last three events of each kind, in order.")
+    # The service stores these to notice what is new. They can be thousands, so no reply has them.
+    covers: list[str] = Field(default=[], exclude=True, description="The reports, entries and the like.")
 
 
 class OccurrenceOut(Reply):
@@ -43,8 +64,15 @@ class OccurrenceOut(Reply):
     cleared_at: datetime | None = Field(description="When it ended; null while it is active.")
     acknowledged_at: datetime | None = Field(description="When it was last acknowledged.")
     acknowledged_by: str | None = Field(description="The name of the token that acknowledged it.")
-    note: str | None = Field(description="The note given when it was acknowledged.")
+    note: str | None = Field(description="The latest note, unless it was extended or made critical since.")
+    first_message: str | None = Field(default=None, description="The message with which it was raised.")
+    events: list[AlarmEvent] = Field(default=[], description="All its events, with every note, in order.")
 
 
 class NoteIn(Body):
     reason: Reason = Field(description="A note for the next shift.", examples=["USNO will send a revision"])
+    last_event_id: int | None = Field(
+        default=None,
+        description="The last event that you have seen. The note is refused if the alarm has been extended "
+        "or made critical since.",
+    )

@@ -22,7 +22,7 @@ def list_alarms(
     standing: Annotated[bool | None, Query(description="True: active only. False: cleared only.")] = None,
     code: Annotated[str | None, Query(pattern=r"^[a-z0-9_]{1,64}$", description="Only this code.")] = None,
 ) -> Page[OccurrenceOut]:
-    """List every occurrence of every alarm, in the order in which they were raised."""
+    """List each occurrence that was active at any time in the range, with its events, in order of raising."""
     return paging.page(*occurrences.listing(tx, paging.span, standing, code))
 
 
@@ -35,7 +35,7 @@ def get_alarm(tx: ReadTx, occurrence_id: RowId) -> OccurrenceOut:
 @router.post("/alarms/{id}/ack")
 def acknowledge_alarm(tx: OperatorOrMcsTx, occurrence_id: RowId, body: NoteIn) -> OccurrenceOut:
     """Leave a note for the next shift. It neither hides the alarm nor ends a hold. Role: operator or mcs."""
-    return occurrences.acknowledge(tx, occurrence_id, body.reason)
+    return occurrences.acknowledge(tx, occurrence_id, body.reason, body.last_event_id)
 
 
 @router.post("/time/confirm")

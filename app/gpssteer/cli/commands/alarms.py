@@ -1,18 +1,32 @@
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gpssteer.cli.arguments import REQUIRED, add_group, argument, flag, option
-from gpssteer.cli.output import REMOTE, print_table, printable
+from gpssteer.cli.arguments import REQUIRED, add_group, flag, option
+from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table, printable
 from gpssteer.cli.remote import FromOption, Remote, ToOption, range_query, remote_command
 from gpssteer.steering.words import minute
 
+if TYPE_CHECKING:
+    from gpssteer.wire.alarms import AlarmEvent
+
 app = typer.Typer()
-_alarms = add_group(app, "alarms", REMOTE, "List past and active alarms, or acknowledge one.")
+_alarms = add_group(app, "alarms", REMOTE, "List past and active alarms, or show or acknowledge one.")
 _confirm = add_group(
     app, "confirm", REMOTE, "Confirm the host's clock or a restore, so that steering resumes."
 )
+_Id = Annotated[int, typer.Argument(help="The alarm's id, as `status` shows it.", metavar="ID")]
 _Reason = Annotated[str, typer.Option(help="What you checked, which is kept in the audit trail.")]
+
+
+def event_in_words(event: "AlarmEvent") -> str:
+    if event.kind == "acknowledged":
+        return f"{minute(event.at)}, note from {event.acknowledged_by}: {event.note}"
+    if event.kind == "cleared":
+        return f"{minute(event.at)}, cleared."
+    what = {"raised": f"raised, {event.severity}", "critical": "made critical", "eased": "made a warning"}
+    parts = minute(event.at), what.get(event.kind), event.extended_to and f"extended to {event.extended_to}"
+    return f"{', '.join(filter(None, parts))}: {event.message}"
 
 
 @remote_command(_alarms, "list")
@@ -22,7 +36,7 @@ def list_alarms(
     start: FromOption = None,
     end: ToOption = None,
 ) -> None:
-    """List each occurrence of each alarm, by the time at which it was raised."""
+    """List each occurrence that was active at any time in the range, with its dated notes."""
     occurrences = list(remote.client.alarms(standing=only_active or None, **range_query(start, end)))
     remote.exit_if_json(occurrences)
     rows = (
@@ -32,22 +46,34 @@ def list_alarms(
             it.severity,
             minute(it.raised_at),
             it.cleared_at and minute(it.cleared_at),
-            it.note and f"{it.acknowledged_by}: {it.note}",
+            "; ".join(event_in_words(event) for event in it.events if event.note),
         )
         for it in occurrences
     )
-    print_table(("Id", "Code", "Severity", "Raised", "Cleared", "Note"), rows)
+    print_table(("Id", "Code", "Severity", "Raised", "Cleared", "Notes"), rows)
+
+
+@remote_command(_alarms)
+def show(remote: Remote, alarm_id: _Id) -> None:
+    """Show one occurrence of an alarm, with all its events and notes."""
+    occurrence = remote.client.alarm(alarm_id)
+    remote.exit_if_json(occurrence)
+    print_heading(f"Alarm {occurrence.id}: {occurrence.code}")
+    print_facts([("What", occurrence.message), ("Cure", occurrence.cure)])
+    print_heading("Events")
+    print_facts((str(it.id), event_in_words(it)) for it in occurrence.events)
 
 
 @remote_command(_alarms, has_json=False)
 def ack(
     remote: Remote,
-    alarm_id: int = argument("The alarm's id, as `status` shows it.", "ID", default=REQUIRED),
+    alarm_id: _Id,
     reason: str = option("A note for the next shift.", default=REQUIRED),
+    last_event_id: int | None = option("Refuse the note if the alarm has become worse since this event."),
 ) -> None:
     """Acknowledge an alarm. It stays active until its cause is gone."""
-    occurrence = remote.client.acknowledge_alarm(alarm_id, reason)
-    print(printable(f"Acknowledged alarm {occurrence.id}, {occurrence.code}."))
+    occurrence = remote.client.acknowledge_alarm(alarm_id, reason, last_event_id)
+    print(printable(f"Acknowledged alarm {occurrence.id}, {occurrence.code}: {occurrence.message}"))
 
 
 @remote_command(_confirm)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from gpssteer.cli import facts
+from gpssteer.cli.commands.alarms import event_in_words
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json, printable
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import GpssteerError
@@ -69,6 +70,8 @@ def _print_page(present: "StatusOut", level: str) -> None:
         if alarm.since:
             holds = ", and it holds the steering" if alarm.holds_steering else ""
             lines.append(("Since", f"{minute(alarm.since)}, as alarm {alarm.id}{holds}"))
-        if alarm.note:
-            lines.append(("Note", f"{alarm.acknowledged_by}: {alarm.note}"))
+        if len(alarm.events) > 1:
+            lines += (
+                ("" if index else "Events", event_in_words(it)) for index, it in enumerate(alarm.events)
+            )
         print_facts(lines)

@@ -9,14 +9,28 @@ import { count, minute, sentence } from "../lib/words.js";
 /** Show the parts of an alarm's cure that are between backticks as code. */
 const withCode = (text) => text.split("`").map((part, index) => (index % 2 ? el("code", part) : part));
 
-function acknowledge({ id, code, message }) {
+const CHANGES = { raised: "raised", critical: "made critical", eased: "made a warning" };
+
+function eventLine({ at, kind, message, extended_to: extendedTo, acknowledged_by: by, note: text }) {
+  const what = by ? [`note from ${by}`] : [CHANGES[kind], extendedTo && `extended to ${extendedTo}`];
+  return el("li", `${[minute(at), ...what].filter(Boolean).join(", ")}: ${text ?? message}`);
+}
+
+/** Show the note that covers the alarm as it is now, or say that the last one does not. */
+function lastNote({ note: text, acknowledged_by: by, acknowledged_at: at, events }) {
+  if (text) return el("p", el("strong", `Note from ${by}: `), text, el("span.quiet", ` (${minute(at)})`));
+  const earlier = events.findLast((it) => it.note);
+  return earlier && el("p", el("strong", "Not acknowledged: "), `it has become worse since the note of ${minute(earlier.at)}.`);
+}
+
+function acknowledge({ id, code, message, events }) {
   confirm({
     title: `Acknowledge ${code}`,
     body: [el("p", message), el("p.quiet", "The next shift will see your reason. The alarm stays in sight.")],
     needsReason: true,
     verb: "Leave the note",
     async act(reason) {
-      await send("POST", `/v1/alarms/${id}/ack`, { reason });
+      await send("POST", `/v1/alarms/${id}/ack`, { reason, last_event_id: events.at(-1)?.id });
       return `Alarm ${id} is acknowledged.`;
     },
   });
@@ -80,7 +94,8 @@ export function alarmNote(alarm, role, shownIn) {
       " ",
       ![shownIn, "now"].includes(view) && el("a", { href: `#${view}` }, `Open ${sentence(view)}`),
     ),
-    alarm.note && el("p", el("strong", `Note from ${alarm.acknowledged_by}: `), alarm.note),
+    lastNote(alarm),
+    alarm.events.length > 1 && el("details", el("summary", "Recent events"), el("ul", alarm.events.map(eventLine))),
     el(
       "div.spread",
       el("small", code, since && `, since ${minute(since)}`, alarm.holds_steering && ". It holds the steering."),
