@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.support.alarms import first
-from tests.support.api import HOUR
+from tests.support.api import DAY, HOUR
 from tests.support.databases import run_sql
 
 
@@ -30,3 +30,15 @@ def test_a_held_directive_says_why_and_a_confirmation_frees_it(site, tab):
     tab.button("Confirm the restore").click()
     tab.confirm("The ledger is whole", "Checked against the log")
     expect(tab.main).to_contain_text("The MCS is to enter this")
+
+
+def test_an_old_note_is_dated_and_does_not_cover_a_second_wild_report(site, tab, wild_report):
+    site.ok("operator", "POST", f"/v1/alarms/{first(site)['id']}/ack", {"reason": "A test: ignore"})
+    site.advance(DAY)
+    second = site.report(-2e5)
+    tab.sign_in(site.token("operator"))
+    expect(tab.main).to_contain_text("Not acknowledged: it has become worse since the note of 2020-01-14")
+    tab.main.get_by_text("Recent events").click()
+    expect(tab.main.get_by_text("note from test-operator: A test: ignore")).to_be_visible()
+    expect(tab.main.get_by_text(f"extended to report {second['id']}")).to_be_visible()
+    tab.page.screenshot(path="/tmp/notify_now.png")

@@ -7,6 +7,7 @@ from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
 from gpssteer.steering.words import GPS, Names, gaining_or_losing, minute, rate_change_in_words, who_is_ahead
 
 if TYPE_CHECKING:
+    from gpssteer.wire.alarms import AlarmEvent
     from gpssteer.wire.broadcast import UtcValues
     from gpssteer.wire.directives import AdviceOut, Applied, DirectiveOut
     from gpssteer.wire.outlook import SteeringOutlook
@@ -119,3 +120,13 @@ def between_steers(outlook: "SteeringOutlook", directive: "DirectiveOut") -> str
     exercise = "EXERCISE: " if directive.exercise else ""
     due = f"the next steer is due at {minute(outlook.next_steer_at)}"
     return f"{exercise}Enter nothing, and leave directive {directive.id}: {due}"
+
+
+def of_alarm_event(event: "AlarmEvent") -> str:
+    if event.kind == "acknowledged":
+        return f"{minute(event.at)}, note from {event.acknowledged_by}: {event.note}"
+    if event.kind == "cleared":
+        return f"{minute(event.at)}, cleared."
+    what = {"raised": f"raised, {event.severity}", "critical": "made critical", "eased": "made a warning"}
+    parts = minute(event.at), what.get(event.kind), event.extended_to and f"extended to {event.extended_to}"
+    return f"{', '.join(filter(None, parts))}: {event.message}"

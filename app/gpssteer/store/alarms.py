@@ -12,7 +12,9 @@ from gpssteer.store.tables.alarms import alarm_events, alarms
 _ACTIVE = select(alarms).where(alarms.c.cleared_at.is_(None))
 _CLEARED = select(alarms).where(alarms.c.cleared_at.is_not(None))
 _CHANGE = update(alarms).where(alarms.c.id == bindparam("occurrence_id"))
-_PLACE = func.row_number().over((alarm_events.c.alarm_id, alarm_events.c.kind), alarm_events.c.id.desc())
+_PLACE = func.row_number().over(
+    partition_by=(alarm_events.c.alarm_id, alarm_events.c.kind), order_by=alarm_events.c.id.desc()
+)
 _OF_ACTIVE = alarm_events.c.alarm_id.in_(_ACTIVE.with_only_columns(alarms.c.id))
 _PLACED = select(alarm_events, _PLACE.label("place")).where(_OF_ACTIVE).subquery()
 _RECENT_EVENTS = select(_PLACED).where(_PLACED.c.place <= 3).order_by(_PLACED.c.id)

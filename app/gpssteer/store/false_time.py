@@ -14,6 +14,7 @@ from gpssteer.store.tables.steering import directives
 # The timestamps that the service sets itself, and from which the lifetimes of alarms are counted.
 _STAMPS = {
     "alarms": ("raised_at", "critical_at", "cleared_at", "acknowledged_at"),
+    "alarm_events": ("at",),
     "clock_events": ("recorded_at",),
     "ledger": ("changed_at",),
     "reports": ("revived_at",),

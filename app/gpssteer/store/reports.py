@@ -39,6 +39,7 @@ _QUARANTINED = select(reports).where(
     reports.c.newest, _OF_SOURCE, reports.c.status == "quarantined", reports.c.epoch >= START
 )
 _LATEST_QUARANTINED = _QUARANTINED.order_by(reports.c.epoch.desc()).limit(1)
+_SUSPICIONS = _QUARANTINED.with_only_columns(reports.c.id, reports.c.suspicion).order_by(reports.c.epoch)
 _COUNT_QUARANTINED = _QUARANTINED.with_only_columns(func.count())
 _ARRIVALS = select(reports.c.epoch, reports.c.received_at).where(_OF_SOURCE, reports.c.revision == 1)
 _NEWEST_ARRIVALS = _ARRIVALS.order_by(reports.c.epoch.desc()).limit(bindparam("most"))
@@ -164,6 +165,11 @@ def quarantined_since(db: Connection, source: str, start: datetime) -> tuple[Any
     which = {"source": source, "start": start}
     latest = db.execute(_LATEST_QUARANTINED, which).first()
     return latest, db.execute(_COUNT_QUARANTINED, which).scalar_one() if latest else 0
+
+
+def suspicions_since(db: Connection, source: str, start: datetime) -> Sequence[AnyRow]:
+    """Return the id and the suspicion of each report that is still quarantined, in order of epoch."""
+    return db.execute(_SUSPICIONS, {"source": source, "start": start}).all()
 
 
 def suspects(

@@ -40,7 +40,9 @@ def test_a_second_wild_report_is_not_covered_by_the_note_on_the_first(api, monke
     _, note, extension = occurrence["events"]
     assert (note["at"], note["note"]) == (stamp(noted_at), "A test: ignore")
     assert (extension["at"], extension["extended_to"]) == (stamp(api.now), f"report {second['id']}")
-    assert f"report_quarantined, to report {second['id']}" in as_operator(api, monkeypatch, "log", "--kind", "alarm")
+    assert f"report_quarantined, to report {second['id']}" in as_operator(
+        api, monkeypatch, "log", "--kind", "alarm"
+    )
     dated = f"{noted_at:%Y-%m-%d %H:%M} UTC, note from test-operator: A test: ignore"
     assert dated in as_operator(api, monkeypatch, "alarms", "show", noted["id"])
     assert "A test: ignore" in api.get("/v1/alarms", format="csv")
@@ -131,10 +133,14 @@ def test_a_range_lists_the_alarms_that_were_active_in_it(sqlite_api, day, is_lis
     date = f"{raised_at + day * DAY:%Y-%m-%d}"
     text = api.get("/v1/alarms", format="csv", code="report_quarantined", **{"from": date, "to": date})
     rows = list(csv.DictReader(io.StringIO(text)))
-    assert [[it["kind"] for it in json.loads(row["events"])] for row in rows] == [["raised", "cleared"]] * is_listed
+    assert [[it["kind"] for it in json.loads(row["events"])] for row in rows] == [
+        ["raised", "cleared"]
+    ] * is_listed
 
 
 def test_a_silent_source_is_described_with_units(sqlite_api):
     quiet_days(sqlite_api, 6)
     sqlite_api.advance(4.5 * DAY)
-    assert active(sqlite_api, "source_silent")["message"].endswith("4.5 days; it usually reports every 1 day.")
+    assert active(sqlite_api, "source_silent")["message"].endswith(
+        "4.5 days; it usually reports every 1 day."
+    )

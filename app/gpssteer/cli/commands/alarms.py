@@ -1,14 +1,12 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from gpssteer.cli import facts
 from gpssteer.cli.arguments import REQUIRED, add_group, flag, option
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table, printable
 from gpssteer.cli.remote import FromOption, Remote, ToOption, range_query, remote_command
 from gpssteer.steering.words import minute
-
-if TYPE_CHECKING:
-    from gpssteer.wire.alarms import AlarmEvent
 
 app = typer.Typer()
 _alarms = add_group(app, "alarms", REMOTE, "List past and active alarms, or show or acknowledge one.")
@@ -17,16 +15,6 @@ _confirm = add_group(
 )
 _Id = Annotated[int, typer.Argument(help="The alarm's id, as `status` shows it.", metavar="ID")]
 _Reason = Annotated[str, typer.Option(help="What you checked, which is kept in the audit trail.")]
-
-
-def event_in_words(event: "AlarmEvent") -> str:
-    if event.kind == "acknowledged":
-        return f"{minute(event.at)}, note from {event.acknowledged_by}: {event.note}"
-    if event.kind == "cleared":
-        return f"{minute(event.at)}, cleared."
-    what = {"raised": f"raised, {event.severity}", "critical": "made critical", "eased": "made a warning"}
-    parts = minute(event.at), what.get(event.kind), event.extended_to and f"extended to {event.extended_to}"
-    return f"{', '.join(filter(None, parts))}: {event.message}"
 
 
 @remote_command(_alarms, "list")
@@ -46,7 +34,7 @@ def list_alarms(
             it.severity,
             minute(it.raised_at),
             it.cleared_at and minute(it.cleared_at),
-            "; ".join(event_in_words(event) for event in it.events if event.note),
+            "; ".join(facts.of_alarm_event(event) for event in it.events if event.note),
         )
         for it in occurrences
     )
@@ -61,7 +49,7 @@ def show(remote: Remote, alarm_id: _Id) -> None:
     print_heading(f"Alarm {occurrence.id}: {occurrence.code}")
     print_facts([("What", occurrence.message), ("Cure", occurrence.cure)])
     print_heading("Events")
-    print_facts((str(it.id), event_in_words(it)) for it in occurrence.events)
+    print_facts((str(it.id), facts.of_alarm_event(it)) for it in occurrence.events)
 
 
 @remote_command(_alarms, has_json=False)

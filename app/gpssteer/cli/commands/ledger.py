@@ -157,12 +157,12 @@ def open_ledger(
 @remote_command(app, rich_help_panel=REMOTE)
 def log(
     remote: Remote,
-    kind: Literal["directive", "entry", "review", "policy"] | None = option("Show only this kind."),
+    kind: Literal["directive", "entry", "review", "policy", "alarm"] | None = option("Show only this kind."),
     start: FromOption = None,
     end: ToOption = None,
     last: int | None = option("How many of the newest to show. Default: 20, or all with --from.", min=1),
 ) -> None:
-    """List directives, ledger entries, reviews and policy changes in the order they were written."""
+    """List directives, ledger entries, reviews, policy changes and alarms in the order they were written."""
     most = last or (None if start else 20)
     span = {**range_query(start, end), "limit": min(most or 1000, 1000)}
     items = list(islice(remote.client.log(kind=kind, newest_first=True, **span), most))[::-1]

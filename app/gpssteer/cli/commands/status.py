@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 import typer
 
 from gpssteer.cli import facts
-from gpssteer.cli.commands.alarms import event_in_words
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json, printable
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import GpssteerError
@@ -72,6 +71,6 @@ def _print_page(present: "StatusOut", level: str) -> None:
             lines.append(("Since", f"{minute(alarm.since)}, as alarm {alarm.id}{holds}"))
         if len(alarm.events) > 1:
             lines += (
-                ("" if index else "Events", event_in_words(it)) for index, it in enumerate(alarm.events)
+                ("" if index else "Events", facts.of_alarm_event(it)) for index, it in enumerate(alarm.events)
             )
         print_facts(lines)

@@ -43,4 +43,5 @@ def _of_the_scores(tx: Tx) -> Iterator[Alarm]:
         yield kinds.BROADCAST_MISSED.alarm(
             f"The UTC parameters in force on {last.epoch:%Y-%m-%d} were {last.error_ns:+.0f} ns "
             f"from report {last.report_id}, past the target of 100 ns.",
+            covers=[f"report {last.report_id}"],
         )

@@ -48,6 +48,7 @@ def _of_unconfirmed_jump(tx: Tx, reference: str) -> Alarm | None:
         f"confirmed it.{more}",
         case=kinds.AFTER_A_JUMP if step.clock == reference else kinds.AFTER_A_SWITCH,
         names=names,
+        covers=(f"step {it.id}" for it in found),
         id=step.id,
     )
 
@@ -63,6 +64,7 @@ def _of_fault(tx: Tx, saved: Saved, name: str) -> Alarm | None:
         f"The reference clock {name!r} {state}.{event}",
         severity="warning" if clock.ready else "critical",
         names=names,
+        covers=[f"clock {name!r}", *([f"the fault at {stamp(fault.epoch)}"] if fault else [])],
     )
 
 
@@ -73,6 +75,7 @@ def _of_silence(tx: Tx, saved: Saved, name: str) -> Iterator[Alarm]:
             f"There are no clock readings since {stamp(last_readings_at(tx, saved))}, so a fault of "
             f"{name!r}, which {names.time} is reckoned from, would go unseen.",
             names=names,
+            covers=[f"clock {name!r}"],
         )
 
 
@@ -83,4 +86,5 @@ def _of_ambiguous_jump(tx: Tx) -> Iterator[Alarm]:
             f"Two clocks parted at {stamp(jump.epoch)}, with no third to say which had jumped. "
             f"{jump.clock!r} was taken out; if it was the other, the composite jumped with it.",
             names=tx.policy.names,
+            covers=[f"the jump at {stamp(jump.epoch)}"],
         )

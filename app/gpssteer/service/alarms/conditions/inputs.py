@@ -1,6 +1,7 @@
 """Conditions of the alarms about inputs that are silent, backdated or contradicted by other inputs."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
 from gpssteer.alarms.catalogue import reports as kinds
 from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
@@ -11,7 +12,7 @@ from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
 from gpssteer.steering.words import minute
 from gpssteer.store import estimates, reports
-from gpssteer.timekeeping.instants import DAY, days_between
+from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.alarms import Alarm
 
 
@@ -21,8 +22,8 @@ def raised(tx: Tx) -> Iterator[Alarm]:
     for source in ranked_sources(tx.policy):
         if cadence := silence_of(tx, source):
             yield kinds.SOURCE_SILENT.alarm(
-                f"Nothing new has come from {source} for {days_between(cadence.heard_at, tx.now):.3g} days; "
-                f"it usually reports every {cadence.every / DAY:.3g}.",
+                f"Nothing new has come from {source} for {_in_words(tx.now - cadence.heard_at)}; "
+                f"it usually reports every {_in_words(cadence.every)}.",
                 subject=source,
             )
     # The other alarms count back from the newest epoch, so they would never show a backdated report.
@@ -32,5 +33,12 @@ def raised(tx: Tx) -> Iterator[Alarm]:
         yield kinds.PAST_REWRITTEN.alarm(
             f"Report {row.id}, from {row.source}, came on {row.received_at:%Y-%m-%d} dated "
             f"{minute(row.epoch)}{', revises the value for then,' if row.revision > 1 else ''} and {what}.",
+            covers=(f"report {it.id}" for it in rows),
             id=row.id,
         )
+
+
+def _in_words(span: timedelta) -> str:
+    size, unit = (span / DAY, "day") if span >= DAY else (span / timedelta(hours=1), "hour")
+    figure = f"{round(size, 2):g}"
+    return f"{figure} {unit}{'' if figure == '1' else 's'}"

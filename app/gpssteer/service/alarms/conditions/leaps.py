@@ -24,5 +24,5 @@ def raised(tx: Tx) -> Iterator[Alarm]:
     if not tx.exercise and (leap := first_dispute(tx.leaps, packaged_table())):
         ours, theirs = ("has", "rules out") if leap in tx.leaps.leaps else ("lacks", "has")
         yield kinds.LEAP_TABLE_DISPUTED.alarm(
-            f"The leap table {ours} {leap}, which the installed tzdata {theirs}."
+            f"The leap table {ours} {leap}, which the installed tzdata {theirs}.", covers=[str(leap)]
         )

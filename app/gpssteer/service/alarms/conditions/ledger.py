@@ -43,6 +43,7 @@ def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
         yield entry_kinds.DIRECTIVE_EXPIRED.alarm(
             f"Directive {expired.id} expired unacknowledged at {minute(expired.expires_at)}.",
             case=entry_kinds.WHEN_VOIDED if voided else None,
+            covers=[f"directive {expired.id}"],
             id=voided and voided.id,
         )
         return
@@ -89,5 +90,6 @@ def of_entries(tx: Tx) -> Iterator[Alarm]:
             f"Entry {entry.id}, {origin}, holds {describe_steer(directives.steer_from(entry))} at "
             f"{minute(entry.applied_at)}. {why}" + (f" Other such entries: {named}." if others else ""),
             names=tx.policy.names,
+            covers=(f"entry {it.id}" for it, _ in found),
             id=entry.id,
         )

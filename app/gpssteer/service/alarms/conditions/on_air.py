@@ -24,9 +24,11 @@ def _listed(names: Sequence[str]) -> str:
 def _of_wrong(heard: Sequence[SatelliteFault], measured: Sequence[SatelliteFault]) -> Alarm:
     message = " ".join(words(it) for words, it in ((_as_heard, heard), (_as_measured, measured)) if it)
     if measured:
-        return kinds.ON_AIR_WRONG.alarm(message, case=kinds.WHEN_BOTH if heard else kinds.WHEN_MEASURED)
-    case = kinds.WHEN_UNNAMED if any(it.satellite is None for it in heard) else None
-    return kinds.ON_AIR_WRONG.alarm(message, case=case, days=FRESH.days)
+        case: str | None = kinds.WHEN_BOTH if heard else kinds.WHEN_MEASURED
+    else:
+        case = kinds.WHEN_UNNAMED if any(it.satellite is None for it in heard) else None
+    covers = sorted({it.satellite or "an unnamed satellite" for it in (*heard, *measured)})
+    return kinds.ON_AIR_WRONG.alarm(message, case=case, covers=covers, days=FRESH.days)
 
 
 def _as_measured(wrong: Sequence[SatelliteFault]) -> str:
@@ -50,5 +52,5 @@ def _of_overdue(reasons: Mapping[str, str]) -> Alarm:
     names = list(reasons)
     which = f"For {names[0]}," if len(names) > 1 else "The cause:"
     return kinds.UPLOAD_OVERDUE.alarm(
-        f"An upload is overdue for {_listed(names)}. {which} {reasons[names[0]]}."
+        f"An upload is overdue for {_listed(names)}. {which} {reasons[names[0]]}.", covers=names
     )

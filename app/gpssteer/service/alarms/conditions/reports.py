@@ -1,6 +1,6 @@
 """Conditions of the alarms about reports that are stale, quarantined, or at odds with the estimate."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 
 from gpssteer.alarms.catalogue import reports as kinds
@@ -54,7 +54,8 @@ def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
             f"Two reports in a row have missed the estimate, that of {minute(contrary.epoch)} by "
             f"{contrary.offset_ns:+,.0f} ns. Either they are wrong or the estimate is."
         )
-        yield kinds.REPORTS_DISAGREE.alarm(message, case=case, names=policy.names)
+        covers = (f"the report of {minute(it.epoch)}" for it in doubts)
+        yield kinds.REPORTS_DISAGREE.alarm(message, case=case, names=policy.names, covers=covers)
     for source, bias in found.biases.items():
         if bias.disagrees:
             yield _of_disagreement(source, bias, found.outvoted, policy)
@@ -63,9 +64,10 @@ def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
     if steps := [it for it in steps if not (found.unseen and it.epoch > found.unseen.since)]:
         largest = max(steps, key=lambda it: abs(it.unexplained_ns))
         critical_ns = _CRITICAL_STEP_SHARE * policy.tolerance_ns
-        yield wording.of_step(largest.epoch, largest.unexplained_ns, critical_ns)
+        alarm = wording.of_step(largest.epoch, largest.unexplained_ns, critical_ns)
+        yield alarm.model_copy(update={"covers": [f"the step at {minute(it.epoch)}" for it in steps]})
     if revised := reports.revived_since(tx.db, tx.now - REVIVAL_SHOWN):
-        yield _of_revised_rejection(revised[-1], len(revised))
+        yield _of_revised_rejection(revised)
 
 
 def _of_quarantine(tx: Tx, start: datetime, contrary_epoch: datetime | None) -> Iterator[Alarm]:
@@ -76,11 +78,18 @@ def _of_quarantine(tx: Tx, start: datetime, contrary_epoch: datetime | None) -> 
     latest, count = max(newest, key=lambda row: row.epoch), sum(count for _, count in counted)
     whose = "" if latest.source == tx.policy.source else f", from {latest.source},"
     report = f"Report {latest.id} of {minute(latest.epoch)}{whose}"
-    yield kinds.REPORT_QUARANTINED.alarm(wording.quarantined(report, count, latest.note))
+    held = [it for row in newest for it in reports.suspicions_since(tx.db, row.source, start)]
+
+    def named(suspicion: str | None = None) -> list[str]:
+        return [f"report {its_id}" for its_id, its_suspicion in held if suspicion in (None, its_suspicion)]
+
+    yield kinds.REPORT_QUARANTINED.alarm(wording.quarantined(report, count, latest.note), covers=named())
     for row in newest:
         first, last = reports.suspects(tx.db, row.source, start, "sign")
         if first and last:
-            yield _of_wrong_sign(first, last, tx.policy.names, critical=last.epoch == contrary_epoch)
+            yield _of_wrong_sign(
+                first, last, tx.policy.names, named("sign"), critical=last.epoch == contrary_epoch
+            )
             break
     for row in newest:
         first, last = reports.suspects(tx.db, row.source, start, "unit")
@@ -89,11 +98,12 @@ def _of_quarantine(tx: Tx, start: datetime, contrary_epoch: datetime | None) -> 
                 f"Reports from {row.source}, of {minute(first.epoch)} to {minute(last.epoch)}, are set "
                 f"aside. Of the last: {last.note.rpartition('. ')[2]}.",
                 severity="critical" if last.epoch == contrary_epoch else "warning",
+                covers=named("unit"),
             )
             break
 
 
-def _of_wrong_sign(first: AnyRow, last: AnyRow, names: Names, *, critical: bool) -> Alarm:
+def _of_wrong_sign(first: AnyRow, last: AnyRow, names: Names, covers: list[str], *, critical: bool) -> Alarm:
     which = (
         f"The report of {minute(first.epoch)} from {first.source} mirrors the others, and is"
         if first.id == last.id
@@ -104,6 +114,7 @@ def _of_wrong_sign(first: AnyRow, last: AnyRow, names: Names, *, critical: bool)
         f"{which} set aside: the sign may be wrong.",
         severity="critical" if critical else "warning",
         names=names,
+        covers=covers,
         time=stamp(first.epoch),
     )
 
@@ -126,9 +137,11 @@ def _of_disagreement(source: str, bias: Bias, outvoted: Mapping[str, str], polic
     )
 
 
-def _of_revised_rejection(latest: AnyRow, count: int) -> Alarm:
+def _of_revised_rejection(revised: Sequence[AnyRow]) -> Alarm:
+    latest, count = revised[-1], len(revised)
     return kinds.REJECTION_REVISED.alarm(
         f"Report {latest.id}, from {latest.source} for {minute(latest.epoch)}, revises one that an "
         f"operator had rejected, and is {latest.status}"
-        + (f"; so do {count - 1} more." if count > 1 else ".")
+        + (f"; so do {count - 1} more." if count > 1 else "."),
+        covers=(f"report {it.id}" for it in revised),
     )

@@ -28,11 +28,15 @@ def raised(tx: Tx) -> Iterator[Alarm]:
         case = AFTER_A_SLIP
     source = source_in_use(tx)
     first, last = reports.epoch_range(tx.db, source)
+    entries = recent_ledger(tx).entries
     yield STEERING_NOT_SEEN.alarm(
         wording.steering_not_seen(unseen),
         severity="critical" if critical else "warning",
         case=case,
         names=tx.policy.names,
+        covers=(
+            f"the entry of {stamp(it.applied_at)}" for it in entries if unseen.since <= it.applied_at <= end
+        ),
         action="reverse" if unseen.fault == "reversed" else "void",
         start=stamp(unseen.since),
         end=stamp(end + timedelta(seconds=1)),

@@ -38,6 +38,7 @@ def of_stale_reports(
         else f"There is no usable report from the source {source!r}, so nothing is being steered.",
         severity="critical" if last_epoch else "warning",
         case=kinds.WHILE_BRAKING if braking else None,
+        covers=[f"source {source}"],
     )
 
 
@@ -46,8 +47,9 @@ def of_inputs(found: Findings, last_epoch: datetime | None, policy: Policy) -> I
     if count := found.leap_dispute:
         yield LEAP_COUNT_DISPUTED.alarm(
             f"Since {minute(count.since)}, the reports of {count.source} count {count.counted_s} leap "
-            f"seconds, and the leap table has {count.in_table_s}. One of the two is whole seconds out.",
+            f"seconds, and the leap table has {count.in_table_s} s. One of the two is whole seconds out.",
             severity="critical" if policy.names.is_gps else "warning",
+            covers=[f"source {count.source}"],
         )
     for source, since in found.stuck.items():
         steers = source == (found.stand_in or policy.source)
@@ -114,7 +116,7 @@ def why_not_held(situation: Situation) -> str | None:
         return (
             f"{start} not stay within {tolerance}: its rate wanders by "
             f"{wander_ns_per_day(situation.estimate, policy):,.3g} ns/day between steers, and a steer may "
-            f"change it by {policy.limit_ns_per_day:g}."
+            f"change it by {policy.limit_ns_per_day:g} ns/day."
         )
     if ahead.leaves_in_days is not None:
         leaves = f"{start} pass {tolerance} about {situation.now + ahead.leaves_in_days * DAY:%Y-%m-%d}"
