@@ -1,7 +1,7 @@
 """The commands and the pages copy some of the API's lists, so that they start quickly. No copy is stale."""
 
 import re
-from typing import get_args
+from typing import get_args, get_type_hints
 
 import pytest
 from typer.main import get_command
@@ -24,8 +24,10 @@ def test_a_command_offers_every_choice_that_the_api_has(words, name, original):
     command = get_command(build(words.split()[0]))
     for word in words.split():
         command = command.commands[word]
-    (parameter,) = (it for it in command.params if it.name == name)
-    assert set(parameter.type.choices) == set(get_args(original))
+    choices = re.findall(
+        r"'(\w+)'", re.search(r"Literal\[.*?]", str(get_type_hints(command.callback)[name]))[0]
+    )
+    assert set(choices) == set(get_args(original))
 
 
 @pytest.mark.parametrize(

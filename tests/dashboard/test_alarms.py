@@ -38,7 +38,7 @@ def test_an_old_note_is_dated_and_does_not_cover_a_second_wild_report(site, tab,
     second = site.report(-2e5)
     tab.sign_in(site.token("operator"))
     expect(tab.main).to_contain_text("Not acknowledged: it has become worse since the note of 2020-01-14")
-    tab.main.get_by_text("Recent events").click()
+    tab.main.locator("details", has_text="A test: ignore").get_by_text("Recent events").click()
     expect(tab.main.get_by_text("note from test-operator: A test: ignore")).to_be_visible()
     expect(tab.main.get_by_text(f"extended to report {second['id']}")).to_be_visible()
     tab.page.screenshot(path="/tmp/notify_now.png")

@@ -2,6 +2,7 @@
 
 import logging
 from datetime import timedelta
+from unittest.mock import ANY
 
 import pytest
 
@@ -35,7 +36,8 @@ def test_the_next_shift_sees_what_was_raised_noted_and_cleared(api, monkeypatch,
     assert (alarm["code"], alarm["since"]) == ("report_quarantined", raised_at)
 
     as_operator(api, monkeypatch, "alarms", "ack", alarm["id"], "--reason", "Rang USNO")
-    assert first(api) == alarm | {"acknowledged_by": "test-operator", "note": "Rang USNO"}
+    noted = {"acknowledged_by": "test-operator", "note": "Rang USNO", "acknowledged_at": stamp(api.now)}
+    assert first(api) == alarm | noted | {"events": [*alarm["events"], ANY]}
     assert [it["id"] for it in api.items("/v1/alarms", standing=True)] == [alarm["id"]]
     reject(api, report)
 
@@ -147,7 +149,8 @@ def test_a_check_that_crashes_refuses_no_report_and_clears_nothing(api, monkeypa
 
 def raise_steering_not_seen(api, monkeypatch, severity):
     """Replace the condition of an alarm that holds the steering while critical, and let the timer run."""
-    alarm = STEERING_NOT_SEEN.alarm("Not seen.", severity=severity, action="void", start="A", end="B")
+    blanks = dict.fromkeys(("action", "start", "end", "source", "first", "last"), "X")
+    alarm = STEERING_NOT_SEEN.alarm("Not seen.", severity=severity, **blanks)
     monkeypatch.setattr(steering, "raised", lambda tx: [alarm])
     api.advance(HOUR)
 
@@ -174,6 +177,8 @@ def test_a_fall_from_critical_to_warning_is_stored_in_the_same_occurrence(api, m
     raise_steering_not_seen(api, monkeypatch, "critical")
     (critical,) = api.items("/v1/alarms", code="steering_not_seen")
     raise_steering_not_seen(api, monkeypatch, "warning")
-    assert api.items("/v1/alarms", code="steering_not_seen") == [critical | {"severity": "warning"}]
+    assert api.items("/v1/alarms", code="steering_not_seen") == [
+        critical | {"severity": "warning", "events": [*critical["events"], ANY]}
+    ]
     logged = [it["action"] for it in api.items("/v1/log", kind="alarm") if "not_seen" in it["summary"]]
     assert logged == ["alarm.raise", "alarm.ease"]
