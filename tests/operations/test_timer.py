@@ -81,6 +81,7 @@ def test_a_large_import_needs_no_call_that_windows_lacks(database_url, monkeypat
 
     for module, name in ((signal, "pthread_sigmask"), (signal, "SIG_BLOCK"), (os, "nice"), (os, "chown")):
         monkeypatch.delattr(module, name)
+    monkeypatch.delattr(signal, "setitimer")
     # In this process, where those are missing, and which must keep its own settings.
     monkeypatch.setattr("anyio.to_process.run_sync", here)
     monkeypatch.setattr("gc.set_threshold", lambda *_: None)

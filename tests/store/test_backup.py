@@ -4,6 +4,7 @@ import json
 import math
 import resource
 import shutil
+import signal
 import subprocess
 from contextlib import contextmanager
 
@@ -260,3 +261,30 @@ def test_backup_pipes_into_restore(original, database_url):
     assert json.loads(gzip.decompress(packed).splitlines()[0])["revision"] == revisions.known_revisions()[0]
     assert b"Restored" in run(database_url, "restore", input=packed)
     assert kept(database_url) == kept(original.url)
+
+
+def test_a_backup_clears_away_the_file_of_a_killed_one_but_not_of_a_running_one(
+    original, tmp_path, monkeypatch
+):
+    url, killed, other = (
+        original.url,
+        tmp_path / ".gpssteer-killed.part",
+        tmp_path / "download.part",
+    )
+    killed.write_bytes(b"half a backup")
+    other.touch()
+
+    def with_another_meanwhile(*arguments):
+        monkeypatch.undo()
+        succeed(url, "backup", tmp_path / "second.gz")
+        return write_backup(*arguments)
+
+    monkeypatch.setattr("gpssteer.store.backup.write_backup", with_another_meanwhile)
+    succeed(url, "backup", tmp_path / "first.gz")
+    assert {path.name for path in tmp_path.iterdir()} == {"first.gz", "second.gz", "download.part"}
+
+
+def test_a_backup_that_is_terminated_leaves_no_file(original, tmp_path, monkeypatch):
+    monkeypatch.setattr("gpssteer.store.backup.write_backup", lambda *_: signal.raise_signal(signal.SIGTERM))
+    command.run("backup", tmp_path / "a.gz", exit_code=130, GPSSTEER_DATABASE_URL=original.url)
+    assert list(tmp_path.iterdir()) == []

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import AsyncIterator, Callable
+from contextlib import nullcontext
 from functools import wraps
 from inspect import signature
 from typing import Annotated, Any, get_args
@@ -63,8 +64,11 @@ _READER = Depends(_reader)
 Anyone = Annotated[Actor, _READER]
 
 
-def writer(*roles: Role) -> Any:
-    """Return a dependency that lets only these roles write."""
+def writer(*roles: Role, queued: bool = True) -> Any:
+    """Return a dependency that lets only these roles write.
+
+    A route that reads its own body must not be `queued`, or a slow client would keep a writer's place.
+    """
 
     async def admitted(request: Request, service: TheService, actor: Anyone) -> AsyncIterator[Actor]:
         if actor.role not in roles:
@@ -72,7 +76,7 @@ def writer(*roles: Role) -> Any:
         if not service.exercise:
             request.app.state.throttle.admit(actor.token_id)
         # A writer that waits for the lock holds a thread, and readers must never run out of those.
-        async with request.app.state.writers:
+        async with request.app.state.writers if queued else nullcontext():
             yield actor
 
     vars(admitted)["roles"] = roles  # this marks the route as a write in the OpenAPI description

@@ -55,6 +55,7 @@ def create_app(service: Service, settings: Settings) -> FastAPI:
     app.state.current = CurrentDirective(service)
     app.state.poll_threads = CapacityLimiter(2)
     app.state.writers = Semaphore(16)
+    app.state.body_bytes = {}  # the size of each large body in memory, by the id of its request
     app.add_middleware(Addressing, root_path=settings.root_path)
     app.add_middleware(Gzip)
     app.add_middleware(Envelope, exercise=service.exercise)

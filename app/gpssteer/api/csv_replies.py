@@ -1,6 +1,6 @@
 """Replies as CSV. A route that returns a `Page` gets `format=csv` from here, with no code of its own."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import wraps
 from inspect import Parameter, signature
@@ -14,6 +14,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
 
 from gpssteer.api.parameters import Paging
+from gpssteer.api.threads import run_in_thread
 from gpssteer.formats.export import table_csv
 from gpssteer.wire.base import Page
 
@@ -72,8 +73,12 @@ def streamed(
     headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
     if next_path:
         headers["Link"] = f'<{next_path}>; rel="next"'
-    chunks = iter(lambda: "".join(islice(lines, _LINES_A_CHUNK)), "")
-    return StreamingResponse(chunks, headers=headers, media_type="text/csv")
+    return StreamingResponse(_chunks(lines), headers=headers, media_type="text/csv")
+
+
+async def _chunks(lines: Iterator[str]) -> AsyncIterator[str]:
+    while chunk := await run_in_thread(lambda: "".join(islice(lines, _LINES_A_CHUNK)), "heavy reads"):
+        yield chunk
 
 
 def is_a_listing(endpoint: Callable[..., Any]) -> bool:

@@ -33,6 +33,7 @@ _ERRORS = {
     "401": "There is no token, or it is unknown, revoked or expired.",
     "403": "The token's role may not do this.",
     "404": "The resource does not exist, or does not exist yet.",
+    "408": "The body came too slowly. Nothing was stored.",
     "409": "The request conflicts with what is stored. Nothing was stored.",
     "413": "The body is too large. Nothing was stored.",
     "422": "A value is not valid; `field` or `line` names it. Nothing was stored.",
@@ -66,7 +67,7 @@ def _errors(route: APIRoute, operation: dict[str, Any]) -> Iterator[str]:
     if route.param_convertors or route.path.startswith(("/v1/nav/", "/v1/satellites")):
         yield "404"
     if "requestBody" in operation:
-        yield "413"
+        yield from ("408", "413")
     if "parameters" in operation or route.methods != {"GET"}:
         yield "422"
 

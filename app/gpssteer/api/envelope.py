@@ -49,6 +49,7 @@ class Envelope:
         except Exception:
             _log.exception("unexpected failure")
             if status:
+                status = 500  # the client has had 200, but its reply is cut off
                 raise
             detail = f"gpssteer failed; report it with the log lines of request {request_id}"
             await problem(500, detail)(scope, receive, send_with_headers)

@@ -30,13 +30,13 @@ async def start_import_process() -> None:
             await _ensure_process()
 
 
-async def _ensure_process() -> None:
+async def _ensure_process(file_bytes: int = 0) -> None:
     # A new process inherits this mask, so it never gets these signals. The server ends it at shutdown.
     mask = getattr(signal, "pthread_sigmask", None)  # Windows has none
     if mask:
         mask(signal.SIG_BLOCK, _GROUP_SIGNALS)
     try:
-        await to_process.run_sync(files.set_up, cancellable=True)
+        await to_process.run_sync(files.prepare_child, file_bytes, cancellable=True)
     finally:
         if mask:
             mask(signal.SIG_UNBLOCK, _GROUP_SIGNALS)
@@ -63,7 +63,7 @@ async def _run(service: Service, actor: Actor, data: bytes, options: ReadOptions
     if size <= _IN_THREAD_BYTES or service.clock is not host_clock:
         return await to_thread.run_sync(import_file, service, actor, data, options, dry_run)
     try:
-        await _ensure_process()
+        await _ensure_process(len(data))
         return await to_process.run_sync(
             files.import_in_child, service.database_url, actor, data, options, dry_run, service.steady_clock
         )

@@ -14,7 +14,7 @@ from gpssteer.timekeeping.instants import from_mjd
 from gpssteer.wire import base
 from gpssteer.wire.base import RANGE_FORMS, Item, Page, zoned
 
-MAX_PAGE = 10_000
+USUAL_PAGE, MAX_PAGE = 500, 10_000
 
 
 def _with_plus(value: object) -> str:
@@ -55,7 +55,7 @@ async def _paging(
     request: Request,
     start: From = None,
     end: To = None,
-    limit: Annotated[int, Query(ge=1, le=MAX_PAGE, description="The most items on a page.")] = 500,
+    limit: Annotated[int, Query(ge=1, le=MAX_PAGE, description="The most items on a page.")] = USUAL_PAGE,
     after: Annotated[str | None, Query(max_length=60, description="The cursor from a `next` link.")] = None,
 ) -> Paging:
     if start and end and start > end:

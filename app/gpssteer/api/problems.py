@@ -76,8 +76,14 @@ async def _on_disconnect(_: Request, __: ClientDisconnect) -> Response:
     return problem(400, "the body was cut off; nothing was stored, so send it again")
 
 
+async def _on_lack_of_memory(request: Request, _: MemoryError) -> Response:
+    cure = "a write is stored whole or not at all, so send it again; split a large file"
+    return await _on_gpssteer_error(request, errors.Unavailable(f"the server ran out of memory; {cure}"))
+
+
 def install(app: FastAPI) -> None:
     app.exception_handler(errors.GpssteerError)(_on_gpssteer_error)
     app.exception_handler(RequestValidationError)(_on_invalid_request)
     app.exception_handler(HTTPException)(_on_routing_error)
     app.exception_handler(ClientDisconnect)(_on_disconnect)
+    app.exception_handler(MemoryError)(_on_lack_of_memory)

@@ -7,31 +7,47 @@ from functools import partial, wraps
 from inspect import iscoroutinefunction
 from typing import Any, get_args
 
-from anyio import to_thread
-from fastapi import APIRouter, Request, Response
+from anyio import current_time, move_on_after
+from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
 
-from gpssteer.api import access, csv_replies, headers
-from gpssteer.errors import InvalidInput, TooLarge
+from gpssteer.api import access, csv_replies, headers, threads
+from gpssteer.errors import InvalidInput, TooLarge, Unavailable
 
 MAX_JSON_BYTES = 2**20
 MAX_JSON_DEPTH = 16
+# TCP resends several times within this silence, and the slowest modem is faster than this rate.
+_LONGEST_SILENCE_S, _LEAST_BYTES_PER_S = 30, 1000
+_MOST_HELD_BYTES = 2**30  # by all of a process's requests: four of the largest files
 
 
 async def bounded_body(request: Request, most_bytes: int, cure: str) -> bytes:
-    """Return the body. Refuse one that is too large by its declared length, or as soon as it grows so."""
+    """Return the body. Refuse it as soon as it is known to be too large or too slow."""
     refusal = TooLarge(f"the body is over {most_bytes / 2**20:g} MiB; {cure}")
     declared = request.headers.get("content-length", "")
     if declared.isdecimal() and int(declared) > most_bytes:
         raise refusal
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > most_bytes:
-            raise refusal
-    return bytes(body)
+    body, began_s, held_bytes = bytearray(), current_time(), request.app.state.body_bytes
+    with move_on_after(_LONGEST_SILENCE_S) as timeout:
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > most_bytes:
+                raise refusal
+            if len(body) > MAX_JSON_BYTES:
+                held_bytes[id(request)] = len(body)
+                if sum(held_bytes.values()) > _MOST_HELD_BYTES:
+                    raise Unavailable("too many large files are being sent at once; try again shortly")
+            earned_s = began_s + len(body) / _LEAST_BYTES_PER_S
+            timeout.deadline = min(current_time(), earned_s) + _LONGEST_SILENCE_S
+        return bytes(body)
+    raise HTTPException(
+        408,
+        f"the body stopped for {_LONGEST_SILENCE_S} s, or came at under {_LEAST_BYTES_PER_S:,} bytes a "
+        "second; nothing was stored, so check the link and Content-Length, and send it again",
+        {"Connection": "close"},
+    )
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -110,12 +126,13 @@ def _query_names(dependant: Dependant) -> Iterator[str]:
         yield from _query_names(inner)
 
 
-def _in_one_thread(endpoint: Callable[..., Any]) -> Callable[..., Any]:
+def _in_one_thread(endpoint: Callable[..., Any], path: str) -> Callable[..., Any]:
     """Run a plain function in one thread. FastAPI would wake a second, only to check the reply's type."""
 
     @wraps(endpoint)
     async def run(**arguments: Any) -> Any:
-        return await to_thread.run_sync(partial(endpoint, **arguments))
+        queue = threads.queue_for(path, arguments.values())
+        return await threads.run_in_thread(partial(endpoint, **arguments), queue)
 
     return endpoint if iscoroutinefunction(endpoint) else run
 
@@ -126,7 +143,7 @@ class _StrictRoute(APIRoute):
         if csv_replies.is_a_listing(endpoint) and "GET" in options["methods"]:
             endpoint = csv_replies.with_csv(endpoint, path)
             options["responses"] = csv_replies.RESPONSES | options["responses"]
-        super().__init__(path, _in_one_thread(endpoint), **options)
+        super().__init__(path, _in_one_thread(endpoint, path), **options)
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
@@ -148,7 +165,10 @@ class _StrictRoute(APIRoute):
             if self.body_field:
                 body = await bounded_body(request, MAX_JSON_BYTES, "send a file to POST /v1/imports instead")
                 request = _JsonRequest(request, body)
-            return await handle(request)
+            try:
+                return await handle(request)
+            finally:
+                request.app.state.body_bytes.pop(id(request), None)
 
         return leniently if self.methods == {"GET"} else strictly
 

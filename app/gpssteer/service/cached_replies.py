@@ -1,6 +1,5 @@
 """Cached JSON replies: the current directive, which the MCS polls, and costly replies for dashboards."""
 
-import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from datetime import datetime
@@ -69,14 +68,9 @@ class ReplyCache:
 
     def __init__(self) -> None:
         self._replies = UntilNextWrite[bytes](size=16)
-        # One thread computes at a time. The others then use its reply, and leave the processor to the MCS.
-        self._working = threading.Lock()
 
     def json(self, service: Service, question: Hashable, answer: Callable[[Tx], BaseModel]) -> bytes:
         with service.reading() as tx:
-            if json := self._replies.get(service, tx.state, tx.now, question):
-                return json
-        with self._working, service.reading() as tx:
             if json := self._replies.get(service, tx.state, tx.now, question):
                 return json
             json = answer(tx).model_dump_json(by_alias=True).encode()

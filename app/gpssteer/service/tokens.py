@@ -15,12 +15,11 @@ from gpssteer.wire.base import Role
 _NEW_ONE = "ask for a new one (`gpssteer token create`)"
 
 
-class _RevokedOrExpired(Unauthenticated):
-    """The refusal of a known token. The log names it, so that an operator can find who still uses it."""
-
-    def __init__(self, row: AnyRow, what: str) -> None:
-        super().__init__(f"the token {what}; {_NEW_ONE}")
-        self.log_fields = {"token_id": row.id, "token_name": row.name}
+def _refusal(row: AnyRow, what: str) -> Unauthenticated:
+    """Return the refusal of a known token. The log names it, so that an operator can find who uses it."""
+    refusal = Unauthenticated(f"the token {what}; {_NEW_ONE}")
+    vars(refusal)["log_fields"] = {"token_id": row.id, "token_name": row.name}
+    return refusal
 
 
 def digest_of(token: str) -> str:
@@ -58,13 +57,23 @@ def revoke(tx: Tx, id_or_name: str) -> AnyRow:
 def checked(service: Service, token: str) -> AnyRow:
     """Return a valid token's row. It is read each time, so a revocation acts at once on every replica."""
     with service.database.statement() as db:
-        row = tokens.token_with(db, digest_of(token))
+        return valid(service, tokens.token_with(db, digest_of(token)))
+
+
+def check_again(service: Service, tx: Tx, actor: Actor) -> None:
+    """Refuse a request whose token has been revoked, or has expired, since the request began."""
+    if actor.token_id is not None:
+        valid(service, next((it for it in tokens.all_tokens(tx.db) if it.id == actor.token_id), None))
+
+
+def valid(service: Service, row: AnyRow | None) -> AnyRow:
+    """Return a token's row, or refuse a token that is unknown, revoked or expired."""
     if row is None:
         raise Unauthenticated(f"the token is not known here; check it, or {_NEW_ONE}")
     if row.revoked_at:
-        raise _RevokedOrExpired(row, "has been revoked")
+        raise _refusal(row, "has been revoked")
     if has_expired(service, row):
-        raise _RevokedOrExpired(row, f"expired at {stamp(row.expires_at)}")
+        raise _refusal(row, f"expired at {stamp(row.expires_at)}")
     return row
 
 

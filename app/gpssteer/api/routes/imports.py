@@ -22,7 +22,7 @@ _REQUEST_BODY = {"required": True, "content": {"application/octet-stream": {"sch
 async def import_a_file(
     request: Request,
     service: TheService,
-    actor: Annotated[Actor, writer("usno", "mcs", "operator")],
+    actor: Annotated[Actor, writer("usno", "mcs", "operator", queued=False)],
     query: Annotated[ImportOptions, Query()],
 ) -> ImportOut:
     """Import a file, sent as the raw body, gzipped or not. It is stored completely or not at all.

@@ -1,8 +1,9 @@
 import os
 import shutil
+import signal
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import NamedTemporaryFile, TemporaryFile
 from typing import IO, TYPE_CHECKING
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 _STREAM = Path("-")
+_PARTIAL_PREFIX, _PARTIAL_SUFFIX = ".gpssteer-", ".part"
 
 
 def _check_may_replace(path: Path, overwrite: bool) -> None:
@@ -39,18 +41,43 @@ def _check_may_replace(path: Path, overwrite: bool) -> None:
         raise Conflict(f"{path} exists; give another name, or add --overwrite")
 
 
+def _lock(file: IO[bytes], held: ExitStack) -> None:
+    """Mark a file as in use until `held` closes or the process dies. Raise OSError if it is so already."""
+    if sys.platform != "win32":  # there, an open file cannot be removed
+        import fcntl
+
+        held.callback(os.close, descriptor := os.dup(file.fileno()))
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _remove_abandoned_files(folder: Path) -> None:
+    """Remove the partial files of backups that were killed, but not those of backups that are running."""
+    for path in folder.glob(f"{_PARTIAL_PREFIX}*{_PARTIAL_SUFFIX}"):
+        with suppress(OSError), ExitStack() as held:
+            with path.open("r+b") as file:
+                _lock(file, held)
+            path.unlink()
+
+
 @contextmanager
 def _written_atomically(path: Path) -> Iterator[IO[bytes]]:
     """Yield a temporary file that only its owner can read, and rename it to `path` once it is on disk."""
-    file = NamedTemporaryFile(dir=path.parent, prefix=".gpssteer-", suffix=".part", delete=False)  # noqa: SIM115
-    try:
-        with file:
+    _remove_abandoned_files(path.parent)
+    with ExitStack() as held:
+        # A supervisor's SIGTERM is treated like Ctrl-C, so that the file is removed at once.
+        held.callback(
+            signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
+        )
+        with NamedTemporaryFile(
+            dir=path.parent, prefix=_PARTIAL_PREFIX, suffix=_PARTIAL_SUFFIX, delete=False
+        ) as file:
+            held.callback(Path(file.name).unlink, missing_ok=True)
+            with suppress(OSError):  # some file systems have no locks, and there nothing is removed either
+                _lock(file, held)
             yield file
             file.flush()
             os.fsync(file.fileno())
         os.replace(file.name, path)
-    finally:
-        Path(file.name).unlink(missing_ok=True)
     if os.name == "posix":
         folder = os.open(path.parent, os.O_RDONLY)
         os.fsync(folder)

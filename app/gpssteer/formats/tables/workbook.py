@@ -44,7 +44,7 @@ def _refusing_damage() -> Iterator[None]:
     """Turn errors into `InvalidInput`. A damaged workbook makes openpyxl raise nearly any exception."""
     try:
         yield
-    except GpssteerError:
+    except (GpssteerError, MemoryError):
         raise
     except Exception:
         raise InvalidInput("the file is cut off, damaged or not an xlsx workbook; save it again") from None

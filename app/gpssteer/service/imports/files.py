@@ -2,7 +2,9 @@
 
 import gc
 import os
-from contextlib import closing
+import signal
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import cache
 
@@ -13,14 +15,18 @@ from gpssteer.formats.leap_lists import LeapList
 from gpssteer.formats.measurements import read_measurements
 from gpssteer.formats.options import ReadOptions, option
 from gpssteer.formats.rinex_nav import NavFile
+from gpssteer.service import tokens
 from gpssteer.service.broadcast import measurements, observations
 from gpssteer.service.clocks.readings import import_clock_file
 from gpssteer.service.imports.reports import import_reports
 from gpssteer.service.leaps import import_leap_list
-from gpssteer.service.transaction import Actor, Clock, host_clock
+from gpssteer.service.transaction import Actor, Clock, Tx, host_clock
 from gpssteer.service.write_path import Service
 from gpssteer.wire.base import Role
 from gpssteer.wire.imports import ImportOut
+
+_SPARE_BYTES = 2**22  # for all that the child process receives beside the file
+_STUCK_CPU_S = 120  # far more than any one call into SQLite or NumPy takes for the largest file
 
 
 def import_file(
@@ -38,7 +44,7 @@ def import_file(
     if options.measurements:
         _require_role(actor, "a file of measurements", "usno", "operator")
         measured = read_measurements(data, options)
-        with service.writing(actor, dry_run=dry_run) as tx:
+        with _storing(service, actor, dry_run) as tx:
             return measurements.import_file(tx, measured).model_copy(update={"dry_run": dry_run})
     file = read_file(data, replace(options, scale=scale), leaps)
     if isinstance(file, LeapList):
@@ -50,7 +56,7 @@ def import_file(
     else:
         _require_role(actor, "a file of reports", "usno", "operator")
 
-    with service.writing(actor, dry_run=dry_run) as tx:
+    with _storing(service, actor, dry_run) as tx:
         if isinstance(file, LeapList):
             reply = import_leap_list(tx, file)
         elif isinstance(file, ClockFile):
@@ -62,6 +68,13 @@ def import_file(
         else:
             reply = import_reports(tx, file, options.source)
     return reply.model_copy(update={"dry_run": dry_run})
+
+
+@contextmanager
+def _storing(service: Service, actor: Actor, dry_run: bool) -> Iterator[Tx]:
+    with service.writing(actor, dry_run=dry_run) as tx:
+        tokens.check_again(service, tx, actor)  # sending and parsing the file may have taken minutes
+        yield tx
 
 
 def _require_role(actor: Actor, what: str, *roles: Role) -> None:
@@ -79,8 +92,27 @@ def import_in_child(
 ) -> ImportOut:
     """Run a large import in a child process, which loads this module but not the web server."""
     set_up()
-    with closing(Service(database_url, clock)) as service:
+    with _exiting_without_memory(), closing(Service(database_url, clock)) as service:
         return import_file(service, actor, data, options, dry_run)
+
+
+def prepare_child(file_bytes: int) -> None:
+    """Check that the child process has the memory to receive a file of this size.
+
+    If it ran out while it received one, it would read the rest of the file as commands, and hang.
+    """
+    with _exiting_without_memory():
+        set_up()
+        bytes(file_bytes + _SPARE_BYTES)
+
+
+@contextmanager
+def _exiting_without_memory() -> Iterator[None]:
+    """End the child process if it runs out of memory, so that the next import gets a sound one."""
+    try:
+        yield
+    except MemoryError:
+        os._exit(1)
 
 
 @cache
@@ -91,3 +123,8 @@ def set_up() -> None:
         os.nice(2)
     # An import makes many objects and keeps nearly all, so frequent collections find nothing.
     gc.set_threshold(200_000)
+    # With no memory at all, CPython can loop for ever as it raises MemoryError, and then runs no handler.
+    # So a timer kills the process, unless a handler keeps putting that timer back.
+    if hasattr(signal, "setitimer"):  # Windows has none
+        signal.signal(signal.SIGVTALRM, lambda *_: signal.setitimer(signal.ITIMER_PROF, _STUCK_CPU_S))
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.001, _STUCK_CPU_S / 100)
