@@ -55,12 +55,13 @@ def is_alike(cell, value):
 def test_every_listing_has_the_values_of_its_json(filled):
     paths = list(listings(filled))
     assert {"/v1/alarms", "/v1/leap-seconds", "/v1/satellites", "/v1/timescale"} < set(paths)
+    quantities = {it["source"]: it["quantity"] for it in filled.items("/v1/sources")}
     for path in paths:
         rows, items = table(filled, path).to_dict("records"), filled.items(path)
         assert len(rows) == len(items) > 0, path
         for row, item in zip(rows, items, strict=True):
             for column, cell in row.items():
-                value = item
+                value = {"quantity": quantities.get(item.get("source"))} | item
                 for name in column.split("."):
                     value = value and value[name]
                 assert is_alike(cell, value), (path, column)
@@ -72,6 +73,34 @@ def test_the_history_is_one_table_in_order_of_time(filled):
     for series, value in (("reports", "a0_ns"), ("estimate", "offset_ns"), ("steering", "drift_ns_per_day2")):
         assert list(frame[frame.series == series][value]) == [it[value] for it in history[series]] != []
     assert sum(table(filled, "/v1/history", points=2).series == "estimate") == 2
+
+
+def test_the_estimate_at_the_time_is_in_the_csv_only_when_asked_for(filled):
+    assert "estimate_at_the_time" not in set(table(filled, "/v1/history").series)
+    frame, series = table(filled, "/v1/history", at_the_time=True), "estimate_at_the_time"
+    expected = [it["offset_ns"] for it in filled.get("/v1/history")[series]]
+    assert list(frame[frame.series == series].offset_ns) == pytest.approx(expected) != []
+
+
+def test_parameter_sets_have_their_raw_integers_as_columns(filled):
+    frame = table(filled, "/v1/nav/uploads")
+    assert frame.filter(like="raw.").to_dict("records") == [
+        {f"raw.{name}": value for name, value in json.loads(raw).items()} for raw in frame.raw
+    ]
+    assert list(frame["raw.A0"] * 2.0**-30) == pytest.approx(list(frame.a0_s), rel=1e-12)
+
+
+def test_a_source_of_another_quantity_keeps_its_name_through_an_export(sqlite_api):
+    api = sqlite_api
+    api.report(10)
+    api.ok("usno", "POST", "/v1/imports", b"MJD,TAI-TA(NIST) (ns)\n58848,34", source="ta")
+    assert list(table(api, "/v1/reports").quantity) == ["TAI − TA(NIST)", "GPS − UTC"]
+    assert "quantity" not in table(api, "/v1/reports", source="usno")
+    assert list(table(api, "/v1/history", source="TA").quantity.dropna()) == ["TAI − TA(NIST)"]
+    exported = api.get("/v1/reports", format="csv", source="ta").encode()
+    again = api.ok("usno", "POST", "/v1/imports", exported)
+    assert (again["quantity"], again["unchanged"]) == ("TAI − TA(NIST)", 1)
+    api.refused(422, "usno", "POST", "/v1/imports", exported, source="usno")
 
 
 @pytest.mark.parametrize("reports_a_part", [1, 2, 3])

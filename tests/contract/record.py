@@ -21,6 +21,7 @@ from tests.support.api import in_process
 from tests.support.command import run
 from tests.support.databases import postgresql_url, run_sql, scratch_database
 from tests.support.histories import fill_every_table
+from tests.support.views import rows_of_views
 
 SNAPSHOT = Path(__file__).with_name("openapi.json")
 RELEASES = Path(__file__).with_name("releases")
@@ -52,7 +53,7 @@ def record_api():
 
 
 def record_schema():
-    """A dump of each kind, a backup, and the replies that all three must give."""
+    """A dump of each kind, a backup, and the replies and the views' rows that all three must give."""
     folder = RELEASES / known_revisions()[0]
     if folder.exists():
         sys.exit(f"{folder} is recorded already, and what has been released never changes.")
@@ -61,6 +62,7 @@ def record_schema():
         replies = {path: api.items(path) for path in LISTINGS}
         folder.mkdir(parents=True)
         (folder / "replies.json").write_text(json.dumps(replies, indent=1) + "\n")
+        (folder / "views.json").write_text(json.dumps(rows_of_views(url), indent=1) + "\n")
         run("backup", folder / "backup.gz", GPSSTEER_DATABASE_URL=url)
         with closing(sqlite3.connect(api.service.database.file)) as connection:
             (folder / "sqlite.sql").write_text("\n".join(connection.iterdump()) + "\n", encoding="utf-8")

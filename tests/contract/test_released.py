@@ -21,6 +21,7 @@ from tests.support.api import DAY, in_process
 from tests.support.command import run
 from tests.support.databases import run_sql
 from tests.support.histories import fill_every_table
+from tests.support.views import assert_views_agree_with_the_api, rows_of_views
 
 each_release = pytest.mark.parametrize("release", sorted(RELEASES.glob("*")), ids=lambda path: path.name)
 
@@ -62,11 +63,16 @@ def holds(present, recorded):
 
 def assert_opens_whole(release, url, *, restored=False):
     replies = json.loads((release / "replies.json").read_text())
+    if (recorded_views := release / "views.json").exists():  # since release 1.3
+        views = rows_of_views(url)
+        for name, recorded in json.loads(recorded_views.read_text()).items():
+            assert recorded and holds(views[name], recorded), name
     if restored:
         replies["/v1/directives"][-1] |= {"status": "proposed", "held_by": "restore_unconfirmed"}
     with in_process(url) as api:
         for path, recorded in replies.items():
             assert recorded and holds(api.items(path), recorded), path
+        assert_views_agree_with_the_api(api)
         # It goes on from the stored estimator and composite, and from every counter of ids.
         api.advance(datetime.fromisoformat(api.get("/v1/status")["now"]) + DAY)
         fill_every_table(api)

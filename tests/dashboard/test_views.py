@@ -37,16 +37,6 @@ def test_history_zooms_downloads_and_has_a_report_reviewed(site, tab, wild_repor
     assert site.get(f"/v1/reports/{wild_report['id']}")["status"] == "rejected"
 
 
-def test_history_shows_a_source_that_does_not_steer(site, tab):
-    site.report(34, source="lab")
-    tab.sign_in(site.token("viewer"), "history")
-    tab.main.get_by_text("I imported another source's reports").click()
-    tab.main.get_by_label("Its name").fill("lab")
-    tab.page.keyboard.press("Enter")
-    expect(tab.main.locator(".chart[data-drawn]")).to_be_visible()
-    assert tab.series("Reports")["y"] == [34]
-
-
 def test_broadcast_copies_its_frames_and_shows_leaps_and_past_error(site, tab):
     site.report(40, 0)
     site.advance(DAY)

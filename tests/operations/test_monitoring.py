@@ -40,6 +40,19 @@ def test_metrics_give_the_offset_the_age_the_alarms_and_the_latency(api):
     assert "/v1/exercise/time" in routes
 
 
+def test_metrics_give_the_directive_and_the_bound(sqlite_api):
+    api = sqlite_api
+    assert not any("directive" in name or "bound" in name for name in values_of(api))
+    api.report(500, 0)
+    values, status = values_of(api), api.get("/v1/status")
+    assert values["gpssteer_directive_drift_ns_per_day2"] == pytest.approx(-500 / 20**2)
+    assert values["gpssteer_directive_frequency_step_ns_per_day"] == 0
+    assert values["gpssteer_bound_ns"] == status["bound_ns"] > 0
+    assert values["gpssteer_broadcast_bound_ns"] == status["broadcast"]["bound_ns"] > 0
+    api.ack()
+    assert [it.labels for it in samples_of(api) if it.name == "gpssteer_directive"] == [{"status": "applied"}]
+
+
 @sqlite_only
 def test_metrics_follow_a_laboratorys_policy_and_count_server_errors(api, monkeypatch):
     api.set_policy(scale="UTC(AUS)", tolerance_ns=50, staleness_days=20)

@@ -38,6 +38,7 @@ class _Gauges(Collector):
         gauges = {
             "offset_ns": ("The steered scale less its reference; positive when ahead.", status.offset_ns),
             "offset_sigma_ns": ("The standard uncertainty of the offset.", status.sigma_ns),
+            "bound_ns": ("The largest error of the offset if any one input is wrong.", status.bound_ns),
             "tolerance_ns": ("The policy's tolerance for the offset.", self.policy.tolerance_ns),
             "rate_ns_per_day": ("The rate of the offset.", status.rate_ns_per_day),
             "report_age_seconds": (
@@ -59,6 +60,20 @@ class _Gauges(Collector):
             "database_writable": ("0 while the database is read-only.", self.writable),
             "timer_failed": ("1 if the timer of the process that answered is dead.", self.timer_failed),
         }
+        if broadcast := status.broadcast:
+            gauges["broadcast_bound_ns"] = "The bound on a receiver's UTC, a day ahead.", broadcast.bound_ns
+            gauges["broadcast_meets_100_ns"] = "1 while 100 ns is promised.", broadcast.meets_100_ns
+        if directive := status.directive:
+            step, drift = directive.frequency_step_ns_per_day, directive.drift_ns_per_day2
+            gauges |= {
+                "directive_frequency_step_ns_per_day": ("The newest directive's step.", step),
+                "directive_drift_ns_per_day2": ("The newest directive's drift.", drift),
+                "directive_limited": ("1 if the newest directive was trimmed.", directive.limited),
+                "directive_holdover": ("1 if the newest directive is a holdover.", directive.hold),
+            }
+            state = GaugeMetricFamily("gpssteer_directive", "The newest one's status.", labels=["status"])
+            state.add_metric([directive.status], 1)
+            yield state
         for name, (text, value) in gauges.items():
             if value is not None:
                 yield GaugeMetricFamily(f"gpssteer_{name}", text, float(value))

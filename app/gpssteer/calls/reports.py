@@ -10,7 +10,7 @@ from gpssteer.calls.connection import Connection, given
 from gpssteer.wire import reports as wire
 from gpssteer.wire.bulletin import BulletinOut
 from gpssteer.wire.faults import validated
-from gpssteer.wire.history import EstimateOut
+from gpssteer.wire.history import EstimateOut, HistoryOut, SourceOut
 from gpssteer.wire.imports import ImportOut
 
 _IMPORT_TIMEOUT_S = 600.0
@@ -96,6 +96,14 @@ class ReportCalls(Connection):
 
     def estimate(self, at: datetime | str | None = None) -> EstimateOut:
         return self.call(EstimateOut, "GET", "/v1/estimate", params={"at": at})
+
+    def history(self, **query: Any) -> HistoryOut:
+        """Return the series of a chart. The filters are `start`, `end`, `source` and `points`."""
+        query |= {"from": query.pop("start", None), "to": query.pop("end", None)}
+        return self.call(HistoryOut, "GET", "/v1/history", params=query)
+
+    def sources(self) -> Iterator[SourceOut]:
+        return self.items(SourceOut, "/v1/sources")
 
 
 class BulletinCalls(Connection):

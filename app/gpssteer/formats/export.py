@@ -43,12 +43,20 @@ def scale_mark(scale: str) -> dict[str, str]:
     return {} if scale == "GPS" else {"steered_scale": scale}
 
 
-def report_marks(policy: "Policy", source: str | None = None) -> dict[str, str | None]:
-    """Return the extra columns that name the scale and the reference, where those are not GPS and UTC."""
+def report_marks(
+    policy: "Policy", source: str | None = None, quantities: Mapping[str, str] | None = None
+) -> dict[str, str | None]:
+    """Return the extra columns that say what is measured, where that is not GPS − UTC.
+
+    `quantities` has that of each source in the export.
+    """
     # Every source gets the same keys. The policy names only the steering source's reference.
     against = policy.reference if source == policy.source else None
     reference_mark = {} if policy.reference == "UTC" else {"measured_against": against}
-    return {**scale_mark(policy.scale), **reference_mark}
+    marks = {**scale_mark(policy.scale), **reference_mark}
+    if quantities and set(quantities.values()) != {policy.names.difference}:
+        marks["quantity"] = quantities.get(source or "")
+    return marks
 
 
 def table_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> Iterator[str]:

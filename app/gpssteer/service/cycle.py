@@ -8,6 +8,7 @@ from gpssteer.errors import Conflict
 from gpssteer.service.estimation.present import situation
 from gpssteer.service.transaction import CYCLE, Tx
 from gpssteer.steering.directives import MANUAL, Advice, DirectiveStatus
+from gpssteer.steering.outlook import outlook
 from gpssteer.store import broadcast, directives, ledger
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY, stamp
@@ -38,10 +39,19 @@ def run_cycle(tx: Tx) -> None:
         close(tx, newest.id, outcome.closing)
     if outcome.advice:
         issue_advice(tx, present, outcome.advice)
+    elif newest and outcome.memory.ledger_version != memory(tx).ledger_version:
+        _record_estimate(tx, present, newest)
     if outcome.upload:
         broadcast.add_upload(tx.db, tx.seq, outcome.upload)
     if outcome.memory != memory(tx):
         tx.state_changes |= asdict(outcome.memory)
+
+
+def _record_estimate(tx: Tx, present: cycle.Situation, newest: AnyRow) -> None:
+    """Give `view_offset` its row for a day that may have no directive, since a manual one was entered."""
+    if present.estimate and newest.law == MANUAL and newest.issued_at.date() < tx.now.date():
+        estimate = asdict(outlook(present.estimate, present.ledger, tx.now))
+        tx.audit("estimate.record", by=CYCLE, directive_id=newest.id, **estimate)
 
 
 def issue_advice(tx: Tx, present: cycle.Situation, advice: Advice) -> None:

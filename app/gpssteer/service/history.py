@@ -9,7 +9,7 @@ import numpy as np
 from gpssteer.errors import InvalidInput, NotFound
 from gpssteer.service.estimation import present
 from gpssteer.service.reports import known_steps
-from gpssteer.service.reports.sources import source_named
+from gpssteer.service.reports.sources import quantities, source_named
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.clock_model import Array
 from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day
@@ -21,7 +21,14 @@ from gpssteer.store import estimates, ledger
 from gpssteer.store import reports as stored_reports
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import GPS_EPOCH, days_between, stamp
-from gpssteer.wire.history import EstimateOut, HistoryOut, HistoryReport, HistoryStandIn, HistorySteering
+from gpssteer.wire.history import (
+    EstimateAtTheTime,
+    EstimateOut,
+    HistoryOut,
+    HistoryReport,
+    HistoryStandIn,
+    HistorySteering,
+)
 
 # A gap between reports is drawn with at most this many points, and at most one a day.
 _MAX_POINTS_PER_GAP = 16
@@ -104,6 +111,7 @@ def over_range(
     reports = stored_reports.reports_between(tx.db, source, first, last)
     steering = ledger.steering_between(tx.db, first, last)
     stand_ins = estimates.stand_ins_between(tx.db, tx.policy.backup_sources, first, last)
+    at_the_time = estimates.at_the_time(tx.db, first, last)
     curve, curve_thinned = _curve(tx, first, last, points)
     firsts = [last, *(it.epoch for it in reports[:1]), *(it.applied_at for it in steering[:1])]
     return HistoryOut(
@@ -111,7 +119,7 @@ def over_range(
         end=last,
         source=source,
         report_count=len(reports),
-        thinned=curve_thinned or max(len(reports), len(steering), len(stand_ins)) > points,
+        thinned=curve_thinned or max(map(len, (reports, steering, stand_ins, at_the_time))) > points,
         limit_ns_per_day=tx.policy.limit_ns_per_day,
         reports=_thinned_reports(reports, points),
         estimate=curve,
@@ -120,6 +128,10 @@ def over_range(
         backups=present.backups(tx),
         stand_ins=_thinned_stand_ins(stand_ins, points, present.known_steps(tx)),
         steps=known_steps.between(tx, first, last),
+        quantity=quantities(tx, source)[source],
+        estimate_at_the_time=[
+            EstimateAtTheTime(**row._mapping) for row in _peak_rows(at_the_time, points, "at", "offset_ns")
+        ],
     )
 
 
@@ -164,17 +176,21 @@ def _thinned_reports(rows: Sequence[AnyRow], points: int) -> list[HistoryReport]
     return [HistoryReport(**row._mapping) for row in rows]
 
 
+def _peak_rows(rows: Sequence[AnyRow], points: int, time: str, value: str) -> Sequence[AnyRow]:
+    """Return at most `points` rows, with the peaks of the column `value` kept."""
+    if len(rows) <= points:
+        return rows
+    times, values = zip(*stored_reports.columns_of(rows, time, value), strict=True)
+    return [rows[index] for index in peaks(_days(GPS_EPOCH, times), np.array(values), points)]
+
+
 def _thinned_stand_ins(rows: Sequence[AnyRow], points: int, known: Steps) -> list[HistoryStandIn]:
-    if len(rows) > points:
-        days = _days(GPS_EPOCH, (row.epoch for row in rows))
-        offsets_ns = np.array([row.a0_ns for row in rows])
-        rows = [rows[index] for index in peaks(days, offsets_ns, points)]
     # `less_ns` includes known steps of the offset. Leave those out: they are not errors of the report.
     return [
         HistoryStandIn(
             **dict(row._mapping, less_ns=row.less_ns - total(offset_steps(known, row.epoch), row.epoch)[0])
         )
-        for row in rows
+        for row in _peak_rows(rows, points, "epoch", "a0_ns")
     ]
 
 

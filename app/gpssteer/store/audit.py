@@ -1,6 +1,6 @@
 """Queries on the audit trail, which records who wrote what, and when."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from sqlalchemy import Connection, insert, select
@@ -23,10 +23,14 @@ def page_of_actions(db: Connection, span: Span, actions: Collection[str], *, new
     return page_of(db, query, audit.c.at, audit.c.id, span, by_id=True, backward=newest_first)
 
 
-def imports_into(db: Connection, source: str, among_latest: int | None = None) -> list[dict[str, Any]]:
-    """Return the audit trail's details of each import of reports into this source, newest first."""
+def imports(db: Connection, most: int | None = None) -> Sequence[dict[str, Any]]:
+    """Return the audit trail's details of each import of reports, newest first."""
     query = select(audit.c.detail).where(audit.c.action == "report.import").order_by(audit.c.id.desc())
-    return [detail for detail in db.scalars(query.limit(among_latest)) if source in detail["sources"]]
+    return db.scalars(query.limit(most)).all()
+
+
+def imports_into(db: Connection, source: str, among_latest: int | None = None) -> list[dict[str, Any]]:
+    return [detail for detail in imports(db, among_latest) if source in detail["sources"]]
 
 
 def other_quantity_in(db: Connection, source: str) -> str | None:

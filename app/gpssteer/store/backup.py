@@ -34,14 +34,14 @@ class Contents:
     rows: dict[str, int]  # the number of rows in each table
 
 
-def _table_names(revision: str) -> list[str]:
-    """Return gpssteer's own tables at this revision. An administrator may have added others."""
+def _table_and_view_names(revision: str) -> tuple[list[str], list[str]]:
+    """Return gpssteer's own tables and views at this revision. An administrator may have added others."""
     engine = create_engine("sqlite://")
     with engine.begin() as scratch:
         schema.upgrade_within(scratch, revision)
-        names = inspect(scratch).get_table_names()
+        tables, views = inspect(scratch).get_table_names(), inspect(scratch).get_view_names()
     engine.dispose()
-    return [name for name in names if name != "alembic_version"]
+    return [name for name in tables if name != "alembic_version"], views
 
 
 def _portable_type(_inspector: object, _table: object, column: Any) -> None:
@@ -53,7 +53,7 @@ def _portable_type(_inspector: object, _table: object, column: Any) -> None:
 
 def _tables(db: Connection, revision: str) -> list[Table]:
     """Reflect gpssteer's tables, and return each after the tables that it refers to."""
-    metadata, names = MetaData(), _table_names(revision)
+    metadata, (names, _) = MetaData(), _table_and_view_names(revision)
     if missing := sorted(set(names) - set(inspect(db).get_table_names())):
         raise Conflict(f"the database has lost its table {missing[0]}; restore a backup into a new database")
     event.listen(metadata, "column_reflect", _portable_type)
@@ -114,6 +114,8 @@ def _drop_unused_tables(db: Connection, name: str) -> None:
         raise Conflict(
             f"{name} is not empty, and is never overwritten; name a new database in GPSSTEER_DATABASE_URL"
         )
+    for view in _table_and_view_names(revision)[1]:
+        db.exec_driver_sql(f"DROP VIEW IF EXISTS {view}")
     for table in reversed(_tables(db, revision)):
         table.drop(db)
     db.exec_driver_sql("DROP TABLE alembic_version")

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, func, insert, select
+from sqlalchemy import Connection, bindparam, column, delete, func, insert, select, table
 
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.store.paging import END, START, AnyRow
+from gpssteer.store.tables import Instant
 from gpssteer.store.tables.reports import checkpoints, estimates, reports
 
 _EPOCH, _UNEXPLAINED_NS = estimates.c.epoch, estimates.c.unexplained_ns
@@ -46,6 +47,12 @@ _CHECKPOINT_BEFORE = _CHECKPOINTS_BEFORE.order_by(checkpoints.c.epoch.desc()).li
 _JUST_BEFORE = _CHECKPOINT_BEFORE.with_only_columns(checkpoints.c.epoch).limit(3).correlate(None)
 _DROP_OUTGROWN = delete(checkpoints).where(
     checkpoints.c.epoch.in_(_JUST_BEFORE), checkpoints.c.reports_since_kept > 0
+)
+_VIEW_OFFSET = table("view_offset", column("time", Instant), column("directive_id"))
+_AT_THE_TIME = (
+    select(_VIEW_OFFSET.c.time.label("at"), *map(column, ("offset_ns", "rate_ns_per_day", "sigma_ns")))
+    .where(_VIEW_OFFSET.c.time.between(START, END))
+    .order_by(*_VIEW_OFFSET.c)
 )
 _DROP_ESTIMATES = delete(estimates).where(_EPOCH >= START)
 _DROP_CHECKPOINTS = delete(checkpoints).where(checkpoints.c.epoch >= START)
@@ -92,6 +99,11 @@ def estimates_around(db: Connection, start: datetime, end: datetime, most_after:
         *db.execute(_ESTIMATES_WITHIN, {"start": start, "end": end}).all(),
         *db.execute(_ESTIMATES_AFTER, {"end": end, "most": most_after}).all(),
     ]
+
+
+def at_the_time(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
+    """Return the rows of `view_offset` in this range. Unlike the others here, they are never recomputed."""
+    return db.execute(_AT_THE_TIME, {"start": start, "end": end}).all()
 
 
 def epoch_after_rows(

@@ -8,6 +8,8 @@ from pydantic import ConfigDict, Field
 from gpssteer.wire.base import Reply
 from gpssteer.wire.reports import BackupOut, ReportStatus, StepOut
 
+_QUANTITY = "What the reports measure: the policy's offset, unless an imported file named another quantity."
+
 
 class EstimateOut(Reply):
     at: datetime = Field(description="The time of the estimate.")
@@ -23,6 +25,20 @@ class EstimateOut(Reply):
         description="Smoothed up to the newest accepted report, from reports on both sides. Predicted "
         "after it, with the steering applied so far."
     )
+
+
+class EstimateAtTheTime(Reply):
+    """What the service estimated at a past time, from what it knew then. No revision changes it."""
+
+    at: datetime = Field(description="When it was estimated.")
+    offset_ns: float = Field(description="GPS − UTC − leap seconds then, in ns. Positive: GPS is ahead.")
+    rate_ns_per_day: float = Field(description="The offset's rate, in ns/day. Positive: GPS is gaining.")
+    sigma_ns: float = Field(description="The standard uncertainty of the offset, in ns.")
+
+
+class SourceOut(Reply):
+    source: str = Field(description="The source's name.")
+    quantity: str = Field(description=_QUANTITY, examples=["GPS − UTC"])
 
 
 class HistoryReport(Reply):
@@ -72,3 +88,7 @@ class HistoryOut(Reply):
     backups: list[BackupOut] = Field(default=[], description="The backup sources, with their biases now.")
     stand_ins: list[HistoryStandIn] = Field(default=[], description="The backups' reports that steered.")
     steps: list[StepOut] = Field(default=[], description="The known steps that are in force.")
+    quantity: str = Field(default="GPS − UTC", description=_QUANTITY)
+    estimate_at_the_time: list[EstimateAtTheTime] = Field(
+        default=[], description="The estimate as it was made each day. An imported past has none."
+    )

@@ -14,10 +14,20 @@ from gpssteer.api.parameters import From, QueryTime, To
 from gpssteer.api.requests import new_router
 from gpssteer.service import forecasts, history
 from gpssteer.service.cached_replies import ReplyCache
+from gpssteer.service.reports.sources import quantities
 from gpssteer.service.write_path import Service
 from gpssteer.steering.policy import SOURCE_PATTERN
+from gpssteer.wire.base import Page
 from gpssteer.wire.forecasts import ForecastIn, ForecastOut
-from gpssteer.wire.history import EstimateOut, HistoryOut, HistoryReport, HistoryStandIn, HistorySteering
+from gpssteer.wire.history import (
+    EstimateAtTheTime,
+    EstimateOut,
+    HistoryOut,
+    HistoryReport,
+    HistoryStandIn,
+    HistorySteering,
+    SourceOut,
+)
 from gpssteer.wire.reports import StepOut
 
 MAX_POINTS = 20_000
@@ -28,7 +38,9 @@ _SERIES: dict[str, tuple[type[BaseModel], str]] = {
     "stand_ins": (HistoryStandIn, "epoch"),
     "steering": (HistorySteering, "applied_at"),
     "steps": (StepOut, "epoch"),
+    "estimate_at_the_time": (EstimateAtTheTime, "at"),
 }
+_AT_THE_TIME = "Add the series `estimate_at_the_time` to the CSV. The JSON always has it."
 
 router = new_router("Estimates")
 _histories, _forecasts = ReplyCache(), ReplyCache()
@@ -40,6 +52,12 @@ def get_estimate(
 ) -> EstimateOut:
     """Return the best estimate of GPS − UTC at a time. A time before the first accepted report gives 404."""
     return history.estimate(tx, at)
+
+
+@router.get("/sources")
+def list_sources(tx: ReadTx) -> Page[SourceOut]:
+    """List every source that has reports, with the quantity that they measure."""
+    return Page(items=[SourceOut(source=name, quantity=it) for name, it in quantities(tx).items()])
 
 
 @router.get("/history", response_model=HistoryOut, responses=csv_replies.RESPONSES)
@@ -54,6 +72,7 @@ def get_history(
         str | None, Query(pattern=SOURCE_PATTERN, description="Whose reports. Default: the steering source.")
     ] = None,
     reply_format: csv_replies.Format = "json",
+    at_the_time: Annotated[bool, Query(description=_AT_THE_TIME)] = False,
 ) -> Response:
     """Return the reports, the estimate and the steering over a range, for a chart.
 
@@ -62,11 +81,11 @@ def get_history(
     """
     if reply_format == "csv" and "points" in request.query_params:
         with service.reading() as tx:
-            return _as_csv(_rows_of(history.over_range(tx, start, end, points, source)))
+            return _as_csv(_rows_of(history.over_range(tx, start, end, points, source)), at_the_time)
     if reply_format == "csv":
         parts = _in_parts(service, start, end, source)
         first = next(parts)  # before the reply begins, so that a refusal is a problem document
-        return _as_csv(chain(first, chain.from_iterable(parts)))
+        return _as_csv(chain(first, chain.from_iterable(parts)), at_the_time)
     query = start, end, points, source
     json = _histories.json(service, query, lambda tx: history.over_range(tx, *query))
     return Response(json, media_type="application/json")
@@ -87,7 +106,8 @@ def _in_parts(
 def _rows_of(whole: HistoryOut, before: datetime | None = None) -> Iterator[csv_replies.Row]:
     def rows(series: str) -> Iterator[csv_replies.Row]:
         model, time = _SERIES[series]
-        same = {"series": series} | ({"source": whole.source} if model is HistoryReport else {})
+        of_reports = {"source": whole.source, "quantity": whole.quantity}
+        same = {"series": series} | (of_reports if model is HistoryReport else {})
         items = (it for it in getattr(whole, series) if before is None or getattr(it, time) < before)
         for row in map(csv_replies.layout_of(model).row_of, items):
             yield {**row, **same, "at": row[time]}
@@ -95,11 +115,12 @@ def _rows_of(whole: HistoryOut, before: datetime | None = None) -> Iterator[csv_
     return merge(*map(rows, _SERIES), key=itemgetter("at"))
 
 
-def _as_csv(rows: Iterable[csv_replies.Row]) -> Response:
+def _as_csv(rows: Iterable[csv_replies.Row], at_the_time: bool) -> Response:
     columns = dict.fromkeys(("series", "at"))
     for model, time in _SERIES.values():
         columns |= dict.fromkeys(name for name in csv_replies.layout_of(model).columns if name != time)
-    return csv_replies.streamed("history", list(columns), rows)
+    wanted = (row for row in rows if at_the_time or row["series"] != "estimate_at_the_time")
+    return csv_replies.streamed("history", [*columns, "quantity"], wanted)
 
 
 @router.post("/forecasts", response_model=ForecastOut)

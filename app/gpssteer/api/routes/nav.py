@@ -4,6 +4,7 @@ from fastapi import Query
 from fastapi.responses import PlainTextResponse
 
 from gpssteer.api.access import Anyone, ReadTx, TheService
+from gpssteer.api.csv_replies import Layout, laid_out_by, layout_of
 from gpssteer.api.headers import UNCHANGED
 from gpssteer.api.parameters import Paged, QueryTime, RowId
 from gpssteer.api.requests import new_router
@@ -53,7 +54,17 @@ def get_rinex_lines(
     return parameters.rinex_lines(tx, upload_id, int(version), satellite)
 
 
+def _with_raw_columns(**_: object) -> Layout:
+    usual = layout_of(UploadOut)
+    raw = {f"raw.{name}": name for name in ("A0", "A1", "tot", "WNt", "dtLS", "WNLSF", "DN", "dtLSF")}
+    return Layout(
+        [*usual.columns, *raw],
+        lambda it: {**usual.row_of(it), **{column: it.raw[name] for column, name in raw.items()}},
+    )
+
+
 @router.get("/nav/uploads")
+@laid_out_by(_with_raw_columns)
 def list_uploads(tx: ReadTx, paging: Paged) -> Page[UploadOut]:
     """List every issued set of UTC parameters, with the estimate behind it and its score."""
     return paging.page(*parameters.listing(tx, paging.span))

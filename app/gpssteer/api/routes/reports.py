@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Annotated
 
 from fastapi import Query, Response
@@ -9,6 +10,7 @@ from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router, on_resend
 from gpssteer.formats.export import REPORT_COLUMNS, report_marks
 from gpssteer.service.reports import filing, known_steps
+from gpssteer.service.reports.sources import quantities
 from gpssteer.service.write_path import Service
 from gpssteer.wire import reports as wire
 from gpssteer.wire.base import Page, Source
@@ -29,13 +31,11 @@ def post_report(tx: UsnoTx, body: wire.ReportIn, response: Response) -> wire.Rep
     return report
 
 
-def _as_imported(service: Service, **_: object) -> Layout:
+def _as_imported(service: Service, source: str | None = None, **_: object) -> Layout:
     """Return a CSV layout that can be imported again as the same reports."""
     with service.reading() as tx:
-        policy = tx.policy
-    return Layout(
-        [*REPORT_COLUMNS, *report_marks(policy)], lambda it: vars(it) | report_marks(policy, it.source)
-    )
+        marks = partial(report_marks, tx.policy, quantities=quantities(tx, source))
+    return Layout([*REPORT_COLUMNS, *marks()], lambda it: vars(it) | marks(it.source))
 
 
 @router.get("/reports")

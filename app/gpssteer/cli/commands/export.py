@@ -42,9 +42,10 @@ def export(
     }[what]
     rows = [item.model_dump() for item in listing(**span, source=source, limit=5000)]
     if what == "reports":
-        policy = client.policy()
-        columns += tuple(report_marks(policy))
-        rows = [row | report_marks(policy, row["source"]) for row in rows]
+        policy, exported = client.policy(), {row["source"] for row in rows}
+        quantities = {it.source: it.quantity for it in client.sources() if it.source in exported}
+        columns += tuple(report_marks(policy, None, quantities))
+        rows = [row | report_marks(policy, row["source"], quantities) for row in rows]
     text = json_text(rows) + "\n" if remote.as_json else "".join(table_csv(columns, rows))
     # Nothing is written before this point, so a failed download leaves no partial file.
     write_output(output, text.encode())

@@ -62,8 +62,10 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
     else:
         rows, row_warnings = reader.rows(chain(sample, lines), skips), reader.warnings()
     meaning = replace(_meaning(table, columns, reader.scales, reader.references), sign=columns.sign)
-    # Our own export is not screened: its rows were stored once, and must come back unchanged.
-    if not {Role.SOURCE, Role.STATUS} <= columns.index.keys():
+    if {Role.SOURCE, Role.STATUS} <= columns.index.keys():
+        # Our own export is not screened: its rows were stored once, and must come back unchanged.
+        meaning = _exported_quantity(table, sample, meaning)
+    else:
         if _has_bipm_heading(columns):
             rows, zeros = split_placeholders(rows)
             for row in zeros:
@@ -79,6 +81,16 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
     warnings = [*table.warnings, *columns.warnings, *reader.numbers.warnings()]
     warnings += repeats + row_warnings + skips.warnings()
     return meaning.file(table.format, columns.unit, rows, skips.count, warnings)
+
+
+def _exported_quantity(table: Table, sample: Sequence[Line], otherwise: Difference) -> Difference:
+    """Return the quantity that all rows of an export name, so that it never comes back as the offset."""
+    columns = [index for index, heading in enumerate(table.headings) if heading.text == "quantity"]
+    named = {plain(as_text(cell_at(cells, index))) for _, cells in sample for index in columns}
+    sides = "".join(filter(str.isprintable, named.pop()[:140])).split(" - ") if len(named) == 1 else []
+    if len(sides) != 2:
+        return otherwise
+    return replace(difference(sides[0], sides[1], otherwise.scale), sign=otherwise.sign)
 
 
 def _has_bipm_heading(columns: Columns) -> bool:

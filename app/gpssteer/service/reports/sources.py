@@ -1,5 +1,7 @@
 """Choose the source under which reports are stored, and check whether a source may steer."""
 
+from operator import itemgetter
+
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.detect import USNO, how_to_vouch, not_ours
 from gpssteer.formats.measurements import holds_measurements
@@ -25,6 +27,17 @@ def why_not_steering(tx: Tx, source: str, scale: str) -> str | None:
             f"choose a source that measures {names_for(scale).time} itself"
         )
     return None
+
+
+def quantities(tx: Tx, only: str | None = None) -> dict[str, str]:
+    """Return the quantity that each source measures, or `only` the source of that name."""
+    sources = [source_named(tx, only)] if only else stored.sources(tx.db)
+    others = set(sources) - {tx.policy.source}
+    named: dict[str, str] = {}
+    # The newest file names it, unless any holds a quantity that must not steer.
+    for file in sorted(audit.imports(tx.db), key=itemgetter("may_steer")) if others else ():
+        named = dict.fromkeys(others.intersection(file["sources"]), file["quantity"]) | named
+    return {source: named.get(source, tx.policy.names.difference) for source in sources}
 
 
 def default_source(tx: Tx, file: ReportFile) -> str:

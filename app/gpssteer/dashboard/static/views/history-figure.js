@@ -13,7 +13,7 @@ import {
   stroke,
   timeAxis,
 } from "../lib/chart.js";
-import { daysAfter, daysBetween, signed } from "../lib/words.js";
+import { daysAfter, daysBetween, names, signed } from "../lib/words.js";
 
 export const toleranceInWords = (ns) => (ns === 1000 ? "1 µs" : `${ns.toLocaleString("en-US")} ns`);
 
@@ -105,11 +105,15 @@ const stepMark = ({ epoch, id }) => ({
   label: { text: ` step ${id}`, textposition: "end", textangle: 0, xanchor: "left", yanchor: "top" },
 });
 
-export function historyFigure(history, toleranceNs) {
+export function historyFigure(history, toleranceNs, withEstimateAtTheTime) {
   const { from, to, reports, estimate, steering, limit_ns_per_day: limit } = history;
   const having = (status) => reports.filter((report) => report.status === status);
   const accepted = having("accepted");
-  const range = offsetRange(reports, estimate, toleranceNs);
+  const atTheTime = withEstimateAtTheTime ? history.estimate_at_the_time : [];
+  const range = offsetRange(reports, [...estimate, ...atTheTime], toleranceNs);
+  // The axis is named for the reports. If they are of another quantity, the estimates name their own.
+  const isOffset = history.quantity === names.offset;
+  const ofOffset = isOffset ? "" : ` of ${names.offset}`;
   const marginDays = daysBetween(from, to) * 0.01 || 0.5;
   const mostUse = Math.max(limit, ...column(steering, "limit_use_ns_per_day"));
   const remark = (text, yref) => ({
@@ -129,10 +133,16 @@ export function historyFigure(history, toleranceNs) {
       }),
       standIns(history.stand_ins),
       line(
-        "Smoothed estimate",
+        `Smoothed estimate${ofOffset}`,
         column(estimate, "at"),
         column(estimate, "offset_ns"),
         stroke(0, estimate.length > 400 ? 1.25 : 2),
+      ),
+      line(
+        `Estimate${ofOffset} at the time`,
+        column(atTheTime, "at"),
+        column(atTheTime, "offset_ns"),
+        stroke(3, 1.5),
       ),
       unusedReports("Quarantined", having("quarantined"), range, "x", "critical"),
       unusedReports("Rejected", having("rejected"), range, "circle-open", "warning"),
@@ -146,14 +156,17 @@ export function historyFigure(history, toleranceNs) {
         fixedrange: false,
         range: [daysAfter(from, -marginDays), daysAfter(to, marginDays)],
       }),
-      yaxis: axis(offsetTitle(), { domain: [0.33, 1], range }),
+      yaxis: axis(isOffset ? offsetTitle() : literal(`${history.quantity}, ns`), {
+        domain: [0.33, 1],
+        range,
+      }),
       yaxis2: axis("Steering, ns/day", { domain: [0, 0.28], range: [-1.2 * mostUse, 1.5 * mostUse] }),
       shapes: [
         level(limit, `Limit: ${limit} ns/day`, "y2"),
         level(-limit, "", "y2"),
         ...history.steps.map(stepMark),
         ...[toleranceNs, -toleranceNs]
-          .filter((ns) => ns > range[0] && ns < range[1])
+          .filter((ns) => isOffset && ns > range[0] && ns < range[1])
           .map((ns) => level(ns, toleranceInWords(toleranceNs))),
       ],
       annotations: [

@@ -1,11 +1,11 @@
 // The History view plots and downloads the reports, and holds the panels for reviews and known steps.
 
-import { get, newestOnly } from "../lib/api.js";
+import { get, items, newestOnly } from "../lib/api.js";
 import { chart, loadPlotly } from "../lib/chart.js";
 import { el, show } from "../lib/dom.js";
 import { download } from "../lib/download.js";
 import { button, empty, field, guarded, heading } from "../lib/parts.js";
-import { GPS_EPOCH, count, day, daysAfter, daysBetween, hourOf, names } from "../lib/words.js";
+import { GPS_EPOCH, count, day, daysAfter, daysBetween, names } from "../lib/words.js";
 import { CAN_DRAG, historyFigure } from "./history-figure.js";
 import { reviewPanel } from "./review.js";
 import { backupsCard } from "./sources.js";
@@ -29,13 +29,15 @@ const DATE_FIELD = {
   autocomplete: "off",
 };
 
-const notBeforeGpsEpoch = (time) => (time < GPS_EPOCH ? GPS_EPOCH : time);
+const dayInGpsTime = (time) => day(time < GPS_EPOCH ? GPS_EPOCH : time);
+// Every range is of whole UTC days, so the chart, the dates below it and a download always agree.
+const wholeDays = (from, to) => ({ from: dayInGpsTime(from), to: dayInGpsTime(to) });
 
 export function create(role) {
   // A range with no `from` is the named range that ends now, and it moves with the present time.
   let range = { name: "All" };
   let chosenSource = "";
-  let now, shown, toleranceNs;
+  let now, shown, sources, toleranceNs;
   const newest = newestOnly();
   const [ranges, summary] = [el("div.ranges", { role: "group", "aria-label": "Range" }), el("p.quiet")];
   const [review, steps, backups] = [reviewPanel(role), stepsPanel(role), el("div", { hidden: true })];
@@ -50,38 +52,38 @@ export function create(role) {
     })();
   const plot = chart("Reports, the smoothed offset and the steering, over time", {
     kind: "tall",
-    onZoom: (from, to) => go({ from, to }),
+    onZoom: (from, to) => go(wholeDays(from, to)),
     onReset: () => go({ name: "All" }),
   });
 
   const [first, last] = [0, 1].map(() => el("input", DATE_FIELD));
-  const source = el("input", { autocomplete: "off", placeholder: "The policy's" });
+  const source = el("select", { onchange: () => go(range, source.value) });
+  const atTheTime = el("input", { type: "checkbox", onchange: () => go(range) });
   const onsubmit = (event) => {
     event.preventDefault();
     const [from, to] = [first.value, last.value].sort();
-    const isSame = from === day(shown.from) && to === day(shown.to);
-    go(isSame ? range : { from: `${from}T00:00:00Z`, to: `${to}T23:59:59.999Z` }, source.value.trim());
+    go(from === shown.from && to === shown.to ? range : { from, to });
   };
   const shift = (direction) => () => {
-    const width = daysBetween(shown.from, shown.to);
+    const width = daysBetween(shown.from, shown.to) + 1;
     const days = Math.max(
-      Math.min(direction * width, daysBetween(shown.to, now)),
+      Math.min(direction * width, daysBetween(shown.to, day(now))),
       daysBetween(shown.from, GPS_EPOCH),
     );
-    go({ from: daysAfter(shown.from, days), to: daysAfter(shown.to, days) });
+    go(wholeDays(daysAfter(shown.from, days), daysAfter(shown.to, days)));
   };
 
   function asked() {
-    if (!range.from)
-      return RANGES[range.name] ? { from: notBeforeGpsEpoch(hourOf(daysAfter(now, -RANGES[range.name]))) } : {};
-    return { from: notBeforeGpsEpoch(range.from), to: notBeforeGpsEpoch(range.to) };
+    if (range.from) return range;
+    return RANGES[range.name] ? { from: dayInGpsTime(daysAfter(now, -RANGES[range.name])) } : {};
   }
 
   const saveCsv = () =>
-    download(`reports-${day(shown.from)}-to-${day(shown.to)}.csv`, "/v1/reports", {
+    download(`reports-${shown.from}-to-${shown.to}.csv`, "/v1/reports", {
       format: "csv",
       source: shown.source,
-      ...asked(),
+      from: shown.from,
+      to: shown.to,
     });
 
   const record = el(
@@ -97,22 +99,16 @@ export function create(role) {
       ),
     ),
     plot.node,
-    summary,
+    el("div.spread", summary, el("label.sure", atTheTime, "Show what was estimated at the time")),
     el(
       "form.row.dates",
       { onsubmit },
       field("From", first),
       field("To", last),
-      field("Source", source),
       el("button", { type: "submit" }, "Show"),
+      field("Source", source),
     ),
   );
-  const otherSource = el("input", { autocomplete: "off", required: true });
-  const showOtherSource = (event) => {
-    event.preventDefault();
-    source.value = otherSource.value.trim();
-    go(range, source.value);
-  };
   const nothing = empty(
     "There is no history yet",
     el(
@@ -120,36 +116,31 @@ export function create(role) {
       el("a", { href: "#import" }, "Import a record"),
       ` of ${names.offset}, or have ${names.reporter} post a first report.`,
     ),
-    el(
-      "details",
-      el("summary", "I imported another source's reports"),
-      el(
-        "form.row.dates",
-        { onsubmit: showOtherSource },
-        field("Its name", otherSource),
-        el("button", { type: "submit" }, "Show them"),
-      ),
-    ),
   );
   record.hidden = nothing.hidden = true;
 
   async function draw() {
-    const history = await newest(get("/v1/history", { ...asked(), points: POINTS, source: chosenSource }));
+    const query = { ...asked(), points: POINTS, source: chosenSource };
+    const history = await newest(get("/v1/history", query));
     if (!history) return;
-    record.hidden = !history.report_count && !shown && !chosenSource;
-    review.node.hidden = steps.node.hidden = record.hidden;
+    review.node.hidden = record.hidden = !sources.length;
     nothing.hidden = !record.hidden;
     if (record.hidden) return;
 
     const before = shown;
-    shown = { from: history.from, to: history.to, source: history.source, range };
+    shown = { from: day(history.from), to: day(history.to), source: history.source, range };
+    const listed = sources.some((it) => it.source === history.source) ? sources : [history, ...sources];
+    show(
+      source,
+      listed.map((it) => el("option", { value: it.source }, `${it.source}: ${it.quantity}`)),
+    );
+    source.value = history.source;
     // Dates that the operator has typed stay until the range itself is changed.
     for (const [input, end] of [
       [first, "from"],
       [last, "to"],
     ]) {
-      if (!before || before.range !== range || input.value === day(before[end]))
-        input.value = day(shown[end]);
+      if (!before || before.range !== range || input.value === before[end]) input.value = shown[end];
     }
     show(
       ranges,
@@ -163,7 +154,7 @@ export function create(role) {
       history.thinned && ", thinned for drawing with the peaks kept",
       CAN_DRAG ? ". Drag across the chart to zoom in." : ".",
     );
-    await plot.draw(() => historyFigure(history, toleranceNs));
+    await plot.draw(() => historyFigure(history, toleranceNs, atTheTime.checked));
   }
 
   async function load(status) {
@@ -171,6 +162,9 @@ export function create(role) {
     backups.hidden = !status.backups.length;
     show(backups, backupsCard(status));
     const plotly = status.last_report_epoch && loadPlotly();
+    sources = await items("/v1/sources");
+    // Until the steering source has a report, begin with one that has.
+    if (!shown && !sources.some((it) => it.source === status.source)) chosenSource = sources[0]?.source ?? "";
     await Promise.all([draw(), review.load(status), steps.load(status), plotly]);
   }
 

@@ -1,12 +1,10 @@
-// The panel that lists the known steps in force, and announces or withdraws one.
+// The panel that lists every known step, and announces or withdraws one.
 
 import { items, send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
 import { el, show } from "../lib/dom.js";
-import { button, field, table } from "../lib/parts.js";
+import { badge, button, field, table } from "../lib/parts.js";
 import { minute, names, signed, typedNumber } from "../lib/words.js";
-
-const ROWS = 20;
 
 const timeInput = (time) =>
   el("input", {
@@ -35,6 +33,11 @@ function sizeOf({ phase_ns: phase, rate_ns_per_day: rate, estimated_phase_ns: es
 }
 
 const subjectOf = (step) => (step.source ? `Reports of ${step.source}` : names.time);
+
+const reasonsOf = (step) => [
+  step.reason,
+  step.withdrawn && el("small", `Withdrawn: ${step.withdrawn_because}`),
+];
 
 function announce(now) {
   const epoch = timeInput(now);
@@ -75,13 +78,14 @@ const withdraw = (step) =>
   });
 
 export function stepsPanel(role) {
-  const node = el("section.card", { hidden: true });
+  const node = el("section.card");
   const mayWrite = role === "operator" || role === "usno";
   const action = (step) =>
+    !step.withdrawn &&
     button("Withdraw", () => withdraw(step), { kind: "small", "aria-label": `Withdraw step ${step.id}` });
 
   async function load({ now }) {
-    const steps = (await items("/v1/steps")).filter((step) => !step.withdrawn).reverse();
+    const steps = (await items("/v1/steps")).reverse();
     show(
       node,
       el(
@@ -95,14 +99,13 @@ export function stepsPanel(role) {
             [
               ["When", (it) => [minute(it.epoch), el("small", `Step ${it.id}`)], "tight"],
               ["Of", subjectOf],
-              ["Size", sizeOf],
-              ["Why", (it) => it.reason, "prose"],
+              ["Size", (it) => (it.withdrawn ? badge("neutral", "Withdrawn") : sizeOf(it))],
+              ["Why", reasonsOf, "prose"],
               mayWrite && ["Action", action, "actions"],
             ],
-            steps.slice(0, ROWS),
+            steps,
           )
         : el("p.quiet", "Announce a new cable or a change of clock, and nothing is quarantined for it."),
-      steps.length > ROWS && el("p.quiet", "`gpssteer steps list` shows the older ones."),
     );
   }
 
