@@ -23,13 +23,14 @@ def of_offset(
     sigma_ns_per_day: float,
     names: Names = GPS,
     bound_ns: float | None = None,
+    bound_covers: str | None = None,
 ) -> Facts:
     rate = f"{rate_ns_per_day:+,.2f} ± {sigma_ns_per_day:,.2f} ns/day"
     unknown = not rate_ns_per_day and sigma_ns_per_day > 100  # as after a single report that has no a1
     trend = "not known yet" if unknown else f"{names.scale} is {gaining_or_losing(rate_ns_per_day)}"
     facts = [("Offset", f"{offset_ns:+,.1f} ± {sigma_ns:,.1f} ns: {who_is_ahead(offset_ns, names)}")]
     if bound_ns is not None:
-        facts.append(("Bound", f"within {bound_ns:,.0f} ns of that, even if one input is wrong"))
+        facts.append(("Bound", f"within {bound_ns:,.0f} ns of that. {bound_covers or ''}".rstrip()))
     return [*facts, ("Rate", f"{rate}: {trend}")]
 
 

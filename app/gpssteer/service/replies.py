@@ -9,7 +9,7 @@ from gpssteer.navmsg.utc import UtcParameters
 from gpssteer.steering.advice import stepper
 from gpssteer.steering.advice.cadence import due_at, is_time_to_steer
 from gpssteer.steering.advice.course import course, outruns_the_limit
-from gpssteer.steering.bound import uncertainty
+from gpssteer.steering.bound import uncertainty, what_the_bound_covers
 from gpssteer.steering.directives import Advice, advice_columns
 from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
 from gpssteer.steering.situation import Situation
@@ -41,11 +41,12 @@ def utc_values(parameters: UtcParameters) -> UtcValues:
 def situation_fields(situation: Situation) -> dict[str, Any]:
     """Return the bound, the return to tolerance and the next steer, for the status and for `advise`."""
     free = situation.estimate
-    bound = {"bound_ns": uncertainty(situation, free, situation.now).bound_ns} if free else {}
     policy, ahead = situation.policy, course(situation)
     steer_at = due_at(policy, situation.ledger, situation.now)
     days = ahead.returns_in_days if ahead and not outruns_the_limit(situation, ahead) else None
-    return bound | {
+    return {
+        "bound_ns": uncertainty(situation, free, situation.now).bound_ns if free else None,
+        "bound_covers": what_the_bound_covers(situation) if free else None,
         "days_to_tolerance": days,
         "next_steer_at": steer_at if ahead else None,
         "steer_due": is_time_to_steer(policy, steer_at, situation.now),

@@ -16,7 +16,7 @@ from gpssteer.store import leaps as stored_leaps
 from gpssteer.timekeeping.leaps import packaged_table
 
 # Increase this when the estimator's arithmetic or stored form changes. Estimates are then recomputed.
-ESTIMATOR_VERSION = 5
+ESTIMATOR_VERSION = 6
 
 
 def prepare(service: Service, exercise_start: datetime | None = None) -> None:

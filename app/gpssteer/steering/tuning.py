@@ -132,6 +132,10 @@ TAIL_MOST_SIGMAS = 6.0
 # This many of a solution's σ are added to its separation. Without the ledger, the σ is already generous.
 SEPARATED_SIGMAS = 3.0
 SEPARATED_SIGMAS_WITHOUT_LEDGER = 2.0
+# But that solution lags hard steering, which a wrong ledger causes. So it gets more once the steering
+# detector's ratio reaches this. Under `optimal` that costs 0.1% of good days; 3σ on all days would cost 2%.
+SUSPECT_LEDGER_RATIO = 4.0
+SEPARATED_SIGMAS_WITHOUT_SUSPECT_LEDGER = 3.5
 SOLUTION_LEAST_REPORTS = 4
 SOLUTION_LEAST_INTERVAL_DAYS = 0.75
 SOLUTION_SILENT_AFTER_DAYS = 3.0  # a solution this far behind the newest report is left out of the bound

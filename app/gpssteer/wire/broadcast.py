@@ -7,8 +7,8 @@ from pydantic import Field
 from gpssteer.wire.base import Reply
 
 _BOUND = (
-    "The largest error of a receiver's UTC 24 hours after issue, in ns, if any one input is wrong. Null for "
-    "parameters issued before release 1.2."
+    "The largest error of a receiver's UTC 24 hours after issue, in ns, if any one input is wrong, other "
+    "than the offsets of a source that has no backup. Null for parameters issued before release 1.2."
 )
 _VERIFIED = "False once the leap table has expired, or while the reports' leap seconds disagree with it."
 

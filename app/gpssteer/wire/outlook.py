@@ -41,6 +41,9 @@ class Integrity(Reply):
         "has a backup, an announced step or the ledger.",
         examples=[48.0],
     )
+    bound_covers: str | None = Field(
+        default=None, description="In words, which wrong inputs the bound allows for now, and which not."
+    )
 
 
 class AdvicePage(Integrity, SteeringOutlook):

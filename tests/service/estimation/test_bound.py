@@ -1,6 +1,8 @@
 """Whichever one input is wrong, and however, the bound covers the error."""
 
 import random
+from dataclasses import astuple
+from pathlib import Path
 from statistics import median
 
 import pytest
@@ -9,12 +11,15 @@ from pytest import approx
 from gpssteer import cycle
 from gpssteer.formats.records import Kind, ReportFile, Row
 from gpssteer.service.advice import advise_on
+from gpssteer.steering.bound import what_the_bound_covers
 from gpssteer.steering.known_steps.announced import KnownStep
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.policy import Policy
+from gpssteer.steering.reports import UnambiguousReport
+from tests.support.command import run
 from tests.support.integrity import CORRUPTIONS, INPUTS, play
 from tests.support.steering import rms
-from tests.support.truth import Loop, Served, clock, moved, when
+from tests.support.truth import Loop, Served, clock, mirrored, moved, when
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -39,6 +44,79 @@ def test_on_good_days_it_is_tight_and_sets_nothing_aside(law):
     assert (all(result.promised), result.set_aside) == (True, set())
     assert result.unbounded <= 1
     assert median(result.bounds_ns) < 6 * rms(result.errors_ns)
+
+
+@pytest.mark.parametrize("seed", [6, 11])
+def test_a_reversed_acknowledgement_does_not_mislead_while_the_ledger_is_only_suspect(seed):
+    assert play("acknowledgement", "reversed", "optimal", seed).misled == 0
+
+
+def until_steering_is_not_seen(loop, reports_of, gain=1):
+    """Steer until the finding is certain, then hold. Yield each day that has a finding."""
+    for day in range(1, 50):
+        for source, report in reports_of(day - 1).items():
+            loop.station.file([report], source=source)
+        if unseen := loop.findings(day).unseen:
+            yield day
+        if not (unseen and unseen.certain):
+            loop.obey(day, gain)
+
+
+@pytest.mark.parametrize(("law", "side", "backups"), [("damped", 1, []), ("optimal", -1, ["silent"])])
+def test_while_the_reports_may_be_what_is_reversed_the_bound_covers_that(law, side, backups):
+    start = clock("caesium", offset_ns=400 * side, rate_ns_per_day=10 * side)
+    loop, days = Loop(start, 50, law=law, backup_sources=backups), 0
+    for day in until_steering_is_not_seen(loop, lambda day: {"usno": mirrored(loop.measure(day))}):
+        (error_ns, promised), days = loop.broadcast(day), days + 1
+        assert (promised, 800 < error_ns < parameters(loop, day).bound_ns) == (False, True)
+        assert "the sign of the reports" in what_the_bound_covers(loop.station.situation(when(day)))
+    assert days > 10
+
+
+@pytest.mark.parametrize("witness", ["backup", "format"])
+def test_reports_whose_sign_is_borne_out_keep_their_bound_under_reversed_steering(witness):
+    loop = Loop(clock("composite", offset_ns=400), 50, law="optimal", backup_sources=["spare"])
+
+    def reports_of(day):
+        if witness == "format":
+            return {"usno": UnambiguousReport(*astuple(loop.measure(day)))}
+        return {"usno": loop.measure(day), "spare": loop.measure(day)}
+
+    *_, day = until_steering_is_not_seen(loop, reports_of, gain=-1)
+    assert loop.offset_ns(day) > 1000
+    assert loop.broadcast(day) == (approx(0, abs=100), True)
+
+
+LONE = " It does not cover wrong offsets: no second source checks the reports."
+
+
+@pytest.mark.parametrize(
+    ("a1", "days", "expected"),
+    [
+        (False, {"usno": 9}, "the record of steering." + LONE),
+        (True, {"usno": 9}, "a1 or the record of steering." + LONE),
+        (
+            True,
+            {"usno": 9, "spare": 9},
+            "the offsets from usno, the offsets from spare, a1 or the record of steering.",
+        ),
+        (False, {"usno": 15, "spare": 9}, "the record of steering." + LONE),
+        (False, {"usno": 9, "spare": 15}, "the record of steering." + LONE),
+    ],
+)
+def test_the_status_says_what_the_bound_covers_in_the_case_at_hand(sqlite_api, a1, days, expected):
+    world = Served(sqlite_api, clock("composite"), 20, a1=a1, backup_sources=["spare"])
+    sqlite_api.advance(when(max(days.values())))
+    world.post(world.measure(0))
+    assert "assumes that every input is right" in sqlite_api.get("/v1/status")["bound_covers"]
+    for source, count in days.items():
+        world.load([world.measure(day) for day in range(1, count)], source)
+        world.post(world.measure(count), source)
+    assert sqlite_api.get("/v1/status")["bound_covers"] == f"The bound allows for one fault, in {expected}"
+
+
+def test_advise_says_that_nothing_checks_its_file():
+    assert LONE in " ".join(run("advise", Path(__file__).parents[3] / "examples/gps2utc.clk").split())
 
 
 def settled():

@@ -104,9 +104,8 @@ def _print_page(page: "AdvicePage", file_summary: str, policy: "Policy", *, has_
 
 
 def _of_clock(page: "AdvicePage", names: Names) -> facts.Facts:
-    lines = facts.of_offset(
-        page.offset_ns, page.sigma_ns, page.rate_ns_per_day, page.sigma_ns_per_day, names, page.bound_ns
-    )
+    estimate = page.offset_ns, page.sigma_ns, page.rate_ns_per_day, page.sigma_ns_per_day
+    lines = facts.of_offset(*estimate, names, page.bound_ns, page.bound_covers)
     if not names.is_gps:
         drift = f"the clock's own drift is {page.drift_fractional_per_day:+.1e} a day"
         lines.append(("Frequency", f"{page.rate_fractional:+.2e}; {drift}"))

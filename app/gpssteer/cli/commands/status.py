@@ -43,7 +43,8 @@ def _print_page(present: "StatusOut", level: str) -> None:
     names = names_for(present.scale, present.reference)
     match present.offset_ns, present.sigma_ns, present.rate_ns_per_day, present.sigma_ns_per_day:
         case float(offset), float(sigma), float(rate), float(rate_sigma):
-            lines += facts.of_offset(offset, sigma, rate, rate_sigma, names, present.bound_ns)
+            bound = present.bound_ns, present.bound_covers
+            lines += facts.of_offset(offset, sigma, rate, rate_sigma, names, *bound)
             source = present.source_in_use or present.source
             lines.append(("Last report", f"{present.report_age_days:.1f} days old, from {source}"))
     lines += facts.of_return_to_tolerance(present)

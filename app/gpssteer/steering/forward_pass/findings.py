@@ -39,6 +39,10 @@ class Findings:
     a1_unused_at: datetime | None = None  # the newest accepted report whose a1 was left out
     leap_dispute: LeapCount | None = None
     tail_sigmas: float = tuning.BOUND_SIGMAS  # the bound's multiple of σ; larger if errors have long tails
+    solved_sources: tuple[str, ...] = ()  # those whose own solution counts in the bound, best first
+    has_a1: bool = False  # the source in use sends it
+    ledger_suspect: bool = False  # the reports hint or show that the steering was not as recorded
+    may_be_reversed: bool = False  # the reports could have the wrong sign, in place of the steering
 
 
 def findings_of(
@@ -49,7 +53,10 @@ def findings_of(
     stand_in = None if state.source_in_use == steering else state.source_in_use
     doubts = [*state.tracker.doubts(), *steps.sizes.loose, *steps.announced.doubts()]
     separations: list[Separation] = []
+    solved: tuple[str, ...] = ()
     if estimate := state.tracker.estimate:
+        solutions = dict(monitor.source_solutions(steering, estimate.epoch))
+        solved = tuple(name for name in ranked if name in solutions)
         if stand_in:
             doubts.append(Doubt("backup's bias", estimate.epoch, biases[stand_in].sigma_ns))
         doubts += monitor.doubts(estimate, steering, biases)
@@ -59,6 +66,10 @@ def findings_of(
     if unseen := state.detector.unseen if state.detector else None:
         error = unseen.rate_error_ns_per_day
         doubts.append(Doubt("steering not seen", unseen.until, error, tuning.UNSEEN_DOUBT_DAYS * error))
+    in_use, ratio = monitor.of(stand_in or steering), state.detector.ratio if state.detector else 0.0
+    # Reversed reports look just like reversed steering, unless their format or a backup bears them out.
+    agreeing = [name for name in solved if name in biases and not biases[name].disagrees]
+    sign_known = in_use.unambiguous or (len(solved) > 1 and bool(agreeing))
     return Findings(
         stand_in=stand_in,
         biases=biases,
@@ -74,6 +85,10 @@ def findings_of(
         a1_unused_at=state.a1_unused_at,
         leap_dispute=disputed(leap_counts, ranked),
         tail_sigmas=monitor.tail_sigmas,
+        solved_sources=solved,
+        has_a1=in_use.sends_a1,
+        ledger_suspect=ratio >= tuning.SUSPECT_LEDGER_RATIO,
+        may_be_reversed=unseen is not None and unseen.fault == "reversed" and not sign_known,
     )
 
 

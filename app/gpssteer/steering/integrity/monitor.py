@@ -102,16 +102,17 @@ class Monitor(NamedTuple):
         apart, k = Separation.of(solution.estimate, estimate).less_estimate, tuning.HANDOVER_SEPARATIONS
         return Leeway((bounded((k * apart.offset_ns) ** 2), bounded((k * apart.rate_ns_per_day) ** 2)))
 
-    def _source_solutions(self, steering: str, newest: datetime) -> Iterator[Solution]:
+    def source_solutions(self, steering: str, newest: datetime) -> Iterator[tuple[str, Solution]]:
+        """Yield each source whose own solution counts in the bound, with that solution."""
         for name, checks in self.sources.items():
             # An outvoted backup is left out. The steering source is not, because it may yet prove right.
             counts = name == steering or name not in self.outvoted
             if counts and checks.solution and not checks.stuck_since and _is_ready(checks.solution, newest):
-                yield checks.solution
+                yield name, checks.solution
 
     def separations(self, estimate: Estimate, steering: str) -> Iterator[Separation]:
         """Yield the separation from the estimate of each solution that counts in the bound."""
-        for solution in self._source_solutions(steering, estimate.epoch):
+        for _, solution in self.source_solutions(steering, estimate.epoch):
             yield Separation.of(solution.estimate, estimate)
         if (it := self.without_ledger) and _is_ready(it.solution, estimate.epoch):
             yield Separation.of(it.estimate, estimate, steered=True)
@@ -122,8 +123,8 @@ class Monitor(NamedTuple):
 
     def doubts(self, estimate: Estimate, steering: str, biases: Mapping[str, Bias]) -> Iterator[Doubt]:
         # One wild report is an outlier. With one from each of two sources, the estimate may be wrong.
-        solutions = self._source_solutions(steering, estimate.epoch)
-        newer = [it for it in solutions if it.reported_at > estimate.epoch]
+        solutions = self.source_solutions(steering, estimate.epoch)
+        newer = [it for _, it in solutions if it.reported_at > estimate.epoch]
         if len(outliers := [it.outlier for it in newer if it.outlier]) > 1:
             epoch, offset_ns = max(outliers)
             yield Doubt("contrary reports", epoch, offset_ns - estimate.line_at(epoch)[0])

@@ -10,7 +10,7 @@ from gpssteer.steering.estimator.estimate import NOISE
 from gpssteer.steering.gate.filter_state import FilterState
 from gpssteer.steering.gate.state import Leeway
 from gpssteer.steering.integrity.solutions import NoiseAndGate, Solution
-from gpssteer.steering.reports import Report, subtracted
+from gpssteer.steering.reports import Report, UnambiguousReport, subtracted
 from gpssteer.steering.sources.stuck_feeds import Repeats
 from gpssteer.timekeeping.instants import days_between
 
@@ -91,6 +91,7 @@ class SourceChecks(NamedTuple):
     rates: Repeats | None = None
     a1_check: A1Check | None = None
     sends_a1: bool = False  # its last report had one
+    unambiguous: bool = False  # the format of its last report fixes the sign
 
     @property
     def stuck_since(self) -> datetime | None:
@@ -110,7 +111,8 @@ class SourceChecks(NamedTuple):
         offsets = _repeats(self.offsets, sent.epoch, sent.a0_ns, unsteered.a0_ns, sigmas[0])
         if sent.a1_ns_per_day is not None:
             rates = _repeats(rates, sent.epoch, sent.a1_ns_per_day, unsteered.a1_ns_per_day or 0.0, sigmas[1])
-        return SourceChecks(offsets, self.solution, rates, self.a1_check, sent.a1_ns_per_day is not None)
+        sends_a1, unambiguous = sent.a1_ns_per_day is not None, isinstance(sent, UnambiguousReport)
+        return SourceChecks(offsets, self.solution, rates, self.a1_check, sends_a1, unambiguous)
 
     def updated(
         self, free: Report, steered: tuple[float, float], bank: NoiseAndGate, leeway: Leeway | None

@@ -196,10 +196,12 @@ class Separation:
         numbers[layout.MEAN] -= estimate.predict(at).numbers[layout.MEAN]
         return cls(Estimate.of(at, numbers), steered)
 
-    def bound_ns(self, ledger: Ledger, at: datetime) -> float:
+    def bound_ns(self, ledger: Ledger, at: datetime, *, ledger_suspect: bool = False) -> float:
         """Return the largest error of the main estimate at this time, if this solution is right."""
         then = self.less_estimate.predict(at)
         if self.steered:
             apart_ns = abs(then.offset_ns - ledger.added(at)[0])
+            if ledger_suspect:
+                return apart_ns + tuning.SEPARATED_SIGMAS_WITHOUT_SUSPECT_LEDGER * then.sigma_ns
             return apart_ns + tuning.SEPARATED_SIGMAS_WITHOUT_LEDGER * then.sigma_ns
         return abs(then.offset_ns) + tuning.SEPARATED_SIGMAS * then.sigma_ns

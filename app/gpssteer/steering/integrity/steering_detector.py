@@ -71,6 +71,7 @@ class SteeringDetector:
     filter: _Filter | None = None  # None until some steering has been entered
     unseen: UnseenSteering | None = None
     mimicked: bool = False  # this clock's drift has been mistaken for a fault before
+    ratio: float = 0.0  # of the likeliest fault, whether or not it is proven
 
     def restarted(self, day: DailyState) -> "SteeringDetector":
         """Drop the filter but keep any finding, because the ledger stays wrong after a fault stops."""
@@ -106,7 +107,7 @@ class SteeringDetector:
             best.scores[own.onsets.epochs.index(unseen.since)] = math.inf
         peak = max(own.peak, best.ratio) if unseen else 0.0
         own = _Filter(own.numbers, own.report_variances, own.onsets.pruned(best.scores), own.drifting, peak)
-        return SteeringDetector(day, aged.days, own, unseen, self.mimicked)
+        return SteeringDetector(day, aged.days, own, unseen, self.mimicked, best.ratio)
 
     def _aged(self, day: DailyState) -> UnseenSteering | None:
         """Return the finding one report later, or None if it has lapsed."""

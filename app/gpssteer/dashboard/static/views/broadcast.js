@@ -18,7 +18,7 @@ import {
 } from "../lib/words.js";
 import { constellationCard } from "./constellation.js";
 
-function parameters(set) {
+function parameters(set, boundCovers) {
   const rate = set.a1_s_per_s * 86_400e9;
   const tot = daysAfter(GPS_EPOCH, set.wnt_full * 7 + (set.tot_s - set.delta_t_ls) / 86_400);
   const rows = [
@@ -41,7 +41,7 @@ function parameters(set) {
     el(
       "p.quiet",
       `Set ${set.id}, issued ${minute(set.issued_at)}; ± ${size(set.sigma_ns)} ns (1σ) a day later` +
-        (set.bound_ns === null ? "." : `, and within ${size(set.bound_ns, 0)} ns even if one input is wrong.`),
+        (set.bound_ns === null ? "." : `, with a bound of ${size(set.bound_ns, 0)} ns. ${boundCovers ?? ""}`),
     ),
     table(
       "UTC parameters",
@@ -175,7 +175,7 @@ export function create(role) {
     checks.node,
   );
 
-  async function uploadCards({ broadcast, alarms }) {
+  async function uploadCards({ broadcast, alarms, bound_covers: boundCovers }) {
     const refusal = alarms.find((alarm) => alarm.code === "broadcast_refused");
     if (refusal)
       return note("critical", el("p", el("strong", sentence(refusal.message))), el("p", refusal.cure));
@@ -192,7 +192,7 @@ export function create(role) {
     }
     const set = await get("/v1/nav/utc");
     return [
-      parameters(set),
+      parameters(set, boundCovers),
       card(
         "Frames",
         await frames(set.id),

@@ -79,7 +79,7 @@ function offsetCard(status) {
     ),
     el(
       "p.quiet",
-      `The offset is right to ${size(status.bound_ns, 0)} ns, even if one input is wrong.`,
+      `The offset is right to ${size(status.bound_ns, 0)} ns. ${status.bound_covers}`,
       status.doubts.length > 0 && ` In doubt: ${status.doubts.join("; ")}.`,
     ),
     gauge(offset, status.tolerance_ns),

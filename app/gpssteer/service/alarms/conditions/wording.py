@@ -151,6 +151,8 @@ def steering_not_seen(unseen: UnseenSteering, *, from_log: bool = False) -> str:
     else:
         what = f"do not show {steering}, as if {'they' if from_log else 'it'} had not been entered"
     caveat = "" if unseen.certain else " A change in the clock's own drift could look the same."
+    if unseen.fault == "reversed":
+        caveat = f" Or their own sign is wrong.{caveat}"
     return f"The reports {what}, since about {minute(unseen.since)}.{caveat}"
 
 
