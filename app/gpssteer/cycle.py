@@ -50,11 +50,17 @@ class Outcome:
 
 
 def run(
-    situation: Situation, memory: Memory, newest: DirectiveState | None, *, uploads: bool = True
+    situation: Situation,
+    memory: Memory,
+    newest: DirectiveState | None,
+    *,
+    uploads: bool = True,
+    explained: bool = False,
 ) -> Outcome:
     """Run one cycle. If no input has changed and nothing is due, it changes nothing.
 
     `uploads=False` leaves the UTC parameters to the next cycle, for a caller that will run it at once.
+    `explained=True` gives a new directive its explanation, which a simulation has no use for.
     """
     now, estimate = situation.now, situation.estimate
     versions = f"{situation.policy_version} {situation.reference_version}"
@@ -83,7 +89,7 @@ def run(
             fault = str(refusal)
 
     remembered = Memory(steering_basis, situation.ledger_version, upload_basis, upload_at, fault)
-    return Outcome(remembered, closing, advise(situation) if renew else None, upload)
+    return Outcome(remembered, closing, advise(situation, explained=explained) if renew else None, upload)
 
 
 def _values_of(estimate: Estimate | None) -> list[float]:
@@ -106,13 +112,13 @@ def _upload_basis(before: str, situation: Situation) -> str:
     return basis_after(before, facts, numbers)
 
 
-def advise(situation: Situation) -> Advice:
+def advise(situation: Situation, *, explained: bool = False) -> Advice:
     """Return the steer to enter now. If it rests on a backup source, its reason says so."""
     if unused_at := situation.findings.a1_unused_at:
         # Keep the faulty a1 out of the paper's means too, with those from before the fault was found.
         window = [it.without_a1() if it.epoch <= unused_at else it for it in situation.mean_window]
         situation = replace(situation, mean_window=window)
-    advice, source = advising.advise(situation), situation.findings.stand_in
+    advice, source = advising.advise(situation, explained=explained), situation.findings.stand_in
     if source is None:
         return advice
     bias = situation.findings.biases[source]

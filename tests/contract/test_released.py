@@ -102,7 +102,9 @@ def test_a_released_backup_restores(release, database_url):
 def another_method(monkeypatch):
     """Whatever today's method gives, this one gives something else."""
     advise = cycle.advise
-    monkeypatch.setattr(cycle, "advise", lambda situation: replace(advise(situation), steer=Steer(0.5, 0.5)))
+    monkeypatch.setattr(
+        cycle, "advise", lambda *it, **how: replace(advise(*it, **how), steer=Steer(0.5, 0.5))
+    )
 
 
 def verified(url, exit_code=0):

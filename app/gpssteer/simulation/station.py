@@ -132,26 +132,32 @@ class Station:
         rank = self._ranks[source or self.policy.source]
         return [self._rulings[key] for key in self._keys if key[1] == rank]
 
-    def _accepted_newest_first(self, steps: Steps, now: datetime) -> Iterator[tuple[Report, bool]]:
+    def _accepted_newest_first(
+        self, steps: Steps, now: datetime, as_sent: dict[datetime, Report]
+    ) -> Iterator[tuple[Report, bool]]:
+        """Yield the accepted reports with their corrections, and put each in `as_sent` without them."""
         for key in reversed(self._keys):
             if (ruling := self._rulings[key]).estimate:
-                yield as_if_after_steps(self._filed[key].report, ruling.less, steps, now), ruling.step
+                as_sent[ruling.epoch] = report = self._filed[key].report
+                yield as_if_after_steps(report, ruling.less, steps, now), ruling.step
 
     def situation(self, now: datetime) -> cycle.Situation:
         self._catch_up()
         estimate, findings = self._forward_pass.estimate, self._forward_pass.findings()
         steps = as_found(self._steps, findings.step_factors)
+        as_sent: dict[datetime, Report] = {}
         return cycle.Situation(
             now,
             self.policy,
             self.leaps,
             estimate and with_steps(estimate, steps, now),
-            mean_window(self._accepted_newest_first(steps, now), self.policy.mean_days),
+            mean_window(self._accepted_newest_first(steps, now, as_sent), self.policy.mean_days),
             self.ledger,
             self._ledger_version,
             self._policy_version,
             findings=findings,
             doubts=doubts_at(now, findings, steps, self.policy.tolerance_ns),
+            reports_as_sent=as_sent,
         )
 
     def run(self, now: datetime, *, uploads: bool = True) -> cycle.Outcome:

@@ -18,6 +18,11 @@ class Steer:
     drift_ns_per_day2: float = 0.0
 
     @property
+    def change_ns_per_day(self) -> float:
+        """The change of rate that the steer has made when its drift ends."""
+        return self.frequency_step_ns_per_day + self.drift_ns_per_day2
+
+    @property
     def effort_ns_per_day(self) -> float:
         """The amount of the limit that the steer uses if its drift runs for the whole day."""
         return abs(self.frequency_step_ns_per_day) + abs(self.drift_ns_per_day2)

@@ -3,17 +3,17 @@
 A window is open at its start and closed at its end, so steps exactly a day apart never share one.
 """
 
-import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
 from gpssteer.steering.ledger import Entry, Ledger, Steer
+from gpssteer.steering.working import DECIMALS as DECIMALS
+from gpssteer.steering.working import UNRECORDED, Working, to_decimals
 from gpssteer.timekeeping.instants import DAY, days_between
 
 PAPER_LIMIT_NS_PER_DAY = 8.64
-# Advice has six decimals, so that what an operator reads is exactly what the ledger records.
-DECIMALS = 6
+LIMIT = "Limit in any 24 hours"  # its name in the working
 _ROUNDING_NS_PER_DAY = 1e-9
 # This is 1e-16. Some steppers are sent only seven digits, which round a setting under 1e-9 by up to this.
 STEPPER_ROUNDING_NS_PER_DAY = 0.00864
@@ -77,29 +77,47 @@ def _worst_windows(ledger: Ledger, earliest: datetime, latest: datetime) -> Iter
 
 
 def share_that_fits(
-    steer: Steer, ledger: Ledger, limit_ns_per_day: float, earliest: datetime, latest: datetime
+    steer: Steer,
+    ledger: Ledger,
+    limit_ns_per_day: float,
+    earliest: datetime,
+    latest: datetime,
+    work: Working = UNRECORDED,
 ) -> float:
     """Return the share of `steer`, from 0 to 1, that keeps the limit if entered between these times."""
-    share = 1.0
-    if steer.effort_ns_per_day:
-        for used, drift_days in _worst_windows(ledger, earliest, latest):
-            wanted = abs(steer.frequency_step_ns_per_day) + abs(steer.drift_ns_per_day2) * drift_days
-            if exceeds(used + wanted, limit_ns_per_day):
-                allowance = limit_ns_per_day - used
-                share = min(share, allowance / wanted if allowance > 0 else 0.0)
-    return share
-
-
-def trimmed(demand: Steer, ledger: Ledger, limit_ns_per_day: float, now: datetime) -> tuple[Steer, bool]:
-    """Return the demand, cut so that it is safe at any time in the next day, and whether it was cut."""
-    parts = [
-        round(demand.frequency_step_ns_per_day, DECIMALS) + 0.0,  # adding zero turns −0.0 into 0.0
-        round(demand.drift_ns_per_day2, DECIMALS) + 0.0,
+    # The windows are compared as plain floats, and only the fullest is written down.
+    step, drift = abs(float(steer.frequency_step_ns_per_day)), abs(float(steer.drift_ns_per_day2))
+    windows = _worst_windows(ledger, earliest, latest) if step or drift else ()
+    overfull = [
+        (used, days) for used, days in windows if exceeds(used + step + drift * days, limit_ns_per_day)
     ]
-    share = share_that_fits(Steer(*parts), ledger, limit_ns_per_day, now, now + DAY)
-    if share < 1:
-        parts = [math.trunc(round(part * share * 10**DECIMALS, 4)) / 10**DECIMALS for part in parts]
-    return Steer(*parts), share < 1
+    if not overfull:
+        return 1.0
+    used, days = min(overfull, key=lambda it: _share(limit_ns_per_day - it[0], step + drift * it[1]))
+    allowance = work.given(LIMIT, limit_ns_per_day, "ns/day")
+    if used := work.given("Used by earlier entries, in the fullest 24 hours", used, "ns/day", 0):
+        allowance = work.step("Left of the limit", allowance - used, "ns/day")
+    wanted = abs(steer.frequency_step_ns_per_day)
+    if drift:
+        wanted += abs(steer.drift_ns_per_day2) * work.given("Time of drift in those hours", days, "days", 1)
+    return _share(allowance, wanted)
+
+
+def _share(allowance: float, wanted: float) -> float:
+    return allowance / wanted if allowance > 0 else 0.0
+
+
+def trimmed(
+    demand: Steer, ledger: Ledger, limit_ns_per_day: float, now: datetime, work: Working = UNRECORDED
+) -> tuple[Steer, bool]:
+    """Return the demand, cut so that it is safe at any time in the next day, and whether it was cut."""
+    step, drift = to_decimals(demand.frequency_step_ns_per_day), to_decimals(demand.drift_ns_per_day2)
+    share = share_that_fits(Steer(step, drift), ledger, limit_ns_per_day, now, now + DAY, work)
+    if share == 1:
+        return Steer(step, drift), False
+    step, drift = step * share, drift * share
+    work.step("Trimmed to the limit", step + drift, "ns/day")
+    return Steer(to_decimals(step, toward_zero=True), to_decimals(drift, toward_zero=True)), True
 
 
 def safe_until(steer: Steer, ledger: Ledger, limit_ns_per_day: float, now: datetime) -> datetime | None:

@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from itertools import groupby
+from operator import mul, sub
 from statistics import fmean
 
 from gpssteer.steering.ledger import Ledger
-from gpssteer.steering.reports import Report, free_running
+from gpssteer.steering.reports import Report, subtracted
+from gpssteer.steering.working import UNRECORDED, Working
 from gpssteer.timekeeping.instants import DAY, days_between
 
 # Over less than this, the slope of the offsets is mostly measurement noise.
@@ -14,6 +16,12 @@ _SHORTEST_SLOPE_DAYS = 0.5
 # As in the paper, reports have equal weight, but only up to this σ (ns, or ns/day). The gate is wider for a
 # report with a larger σ, so such a report must count for less.
 _FULL_WEIGHT_SIGMA = 20.0
+# Nobody adds up more numbers by hand than a month's, so the working then only states the means.
+_MOST_REPORTS_WORKED = 32
+_MEAN_AGE = "Mean age of the reports"
+_NEGLIGIBLE = 1e-9  # in ns or ns/day: what rounding leaves of no steering
+
+_Row = tuple[datetime, float, float, float, float]
 
 
 def mean_window(newest_first: Iterable[tuple[Report, bool]], span_days: float) -> list[Report]:
@@ -55,30 +63,105 @@ def _mean_report(day: Sequence[Report]) -> Report:
 
 
 def means_now(
-    window: Sequence[Report], ledger: Ledger, now: datetime, fallback_free_rate_ns_per_day: float
+    window: Sequence[Report],
+    ledger: Ledger,
+    now: datetime,
+    fallback_free_rate_ns_per_day: float,
+    work: Working = UNRECORDED,
+    as_sent: Sequence[Report] = (),
 ) -> tuple[float, float]:
     """Return the offset (ns) and rate (ns/day) now, from the means over the window.
 
     The rate is the mean a1 if every report has a good one. Otherwise it is the slope of the offsets, or
-    failing that the mean of any a1, or failing that the fallback.
+    failing that the mean of any a1, or failing that the fallback. `as_sent` is the window before its
+    corrections, from which the working starts.
     """
-    free = [free_running(report, ledger) for report in window]
-    if len(free) > 2 + days_between(free[0].epoch, free[-1].epoch):
-        free = _whole_days(free)
-    days = [days_between(now, report.epoch) for report in free]
-    offsets = [report.a0_ns for report in free]
-    weights = [_weight(report.sigma_ns) for report in free]
-    rates = [(it.a1_ns_per_day, _weight(it.sigma_ns_per_day)) for it in free if it.a1_ns_per_day is not None]
+    # Steering before the first report cancels out. Leaving it out keeps the numbers small enough to check.
+    start = window[0].epoch
+    start_ns, start_rate = ledger.added_before(start)
+
+    def since_start(at: datetime, added: tuple[float, float]) -> tuple[float, float]:
+        return added[0] - start_ns - start_rate * days_between(start, at), added[1] - start_rate
+
+    steering = [since_start(it.epoch, ledger.added_before(it.epoch)) for it in window]
+    is_dense = len(window) > 2 + days_between(start, window[-1].epoch)
+    if is_dense:
+        window = _whole_days([subtracted(it, *by) for it, by in zip(window, steering, strict=True)])
+        as_sent, steering = (), [(0.0, 0.0)] * len(window)
+    offsets, rates = [], []
+    for it, sent, (steered_ns, steered_rate) in zip(window, as_sent or window, steering, strict=True):
+        offsets.append((it.epoch, _weight(it.sigma_ns), sent.a0_ns, sent.a0_ns - it.a0_ns, steered_ns))
+        if it.a1_ns_per_day is not None and (a1 := sent.a1_ns_per_day) is not None:
+            rates.append((it.epoch, _weight(it.sigma_ns_per_day), a1, a1 - it.a1_ns_per_day, steered_rate))
     # An a1 that claims a large σ passes every check, however wild it is.
-    vague = min(it.sigma_ns_per_day or 0.0 for it in free) > 2 * _FULL_WEIGHT_SIGMA
-    mean_day, mean_offset = fmean(days, weights), fmean(offsets, weights)
-    spread = fmean([(day - mean_day) ** 2 for day in days], weights)
-    if (len(rates) < len(free) or vague) and spread >= (_SHORTEST_SLOPE_DAYS / 2) ** 2:
-        products = [(day - mean_day) * (x - mean_offset) for day, x in zip(days, offsets, strict=True)]
-        rate = fmean(products, weights) / spread
+    vague = min(it.sigma_ns_per_day or 0.0 for it in window) > 2 * _FULL_WEIGHT_SIGMA
+    wants_slope = vague or len(rates) < len(offsets)
+
+    detail = work if len(window) <= _MOST_REPORTS_WORKED else UNRECORDED
+    means = _Mean("offset", "ns", offsets, detail, itemised=wants_slope, is_dense=is_dense)
+    ages = means.for_each("Age of the report of", [days_between(it.epoch, now) for it in window], "days")
+    offset, age = means.unsteered, detail.step(_MEAN_AGE, means.of(ages), "days")
+    spread = means.of([(age - it) ** 2 for it in ages]) if wants_slope else 0.0
+    if spread >= (_SHORTEST_SLOPE_DAYS / 2) ** 2:
+        spread = detail.step("Variance of the ages", spread, "days²")
+        products = [(age - it) * (x - offset) for it, x in zip(ages, means.each_unsteered, strict=True)]
+        rate = detail.step(
+            "Slope of the offsets, for lack of a good a1", means.of(products) / spread, "ns/day"
+        )
     elif rates:
-        rate = fmean([a1 for a1, _ in rates], [weight for _, weight in rates])
+        rate = _Mean("rate", "ns/day", rates, detail, itemised=False, is_dense=is_dense).unsteered
     else:
-        rate = fallback_free_rate_ns_per_day
-    steered_ns, steered_ns_per_day = ledger.added(now)
-    return mean_offset - rate * mean_day + steered_ns, rate + steered_ns_per_day
+        rate = fallback_free_rate_ns_per_day + start_rate
+        rate = detail.given("Estimated rate, for lack of an a1 or a slope", rate, "ns/day")
+    if detail is not work:
+        offset = work.given("Mean offset, less the steering since the first report", offset, "ns")
+        age, rate = (
+            work.given(_MEAN_AGE, age, "days"),
+            work.given("Rate without that steering", rate, "ns/day"),
+        )
+
+    steered_ns, steered_rate = since_start(now, ledger.added(now))
+    steered_ns = work.given("Offset added by steering since the first report", steered_ns, "ns", 0)
+    steered_rate = work.given("Rate added by steering since the first report", steered_rate, "ns/day", 0)
+    offset = work.step("Offset, carried to the time of the steer", offset + rate * age + steered_ns, "ns")
+    return offset, work.step("Rate at the time of the steer", rate + steered_rate, "ns/day")
+
+
+class _Mean:
+    """The weighted mean of the reports' offsets or rates, and the same with their steering taken out.
+
+    A row is a report's epoch, weight and value, the correction that it needs, and the steering in it. The
+    working states only the means of the last two, unless it is `itemised` or the weights differ.
+    """
+
+    def __init__(
+        self, what: str, unit: str, rows: Sequence[_Row], work: Working, *, itemised: bool, is_dense: bool
+    ) -> None:
+        self._epochs, weights, sent, corrections, steering = zip(*rows, strict=True)
+        self._each = work if itemised or min(weights) < 1 else UNRECORDED
+        self._weights = self.for_each(f"Weight of the {what} of", weights, "", 1)
+        if is_dense:
+            values = work.given_each(f"Mean {what}, less steering, around", self._epochs, sent, unit, None)
+        else:
+            values = work.reported(sent)
+        self.unsteered = mean = work.step(f"Mean of the reported {what}s", self.of(values), unit)
+        self.each_unsteered: Iterable[float] = values
+        for cause, parts in (
+            ("Known steps and a backup's bias", corrections),
+            ("Steering since the first report", steering),
+        ):
+            if max(map(abs, parts)) > _NEGLIGIBLE:
+                each = self.for_each(f"{cause}, in the {what} of", parts, unit, 0)
+                self.unsteered -= work.step(f"{cause}, in that mean", self.of(each), unit)
+                self.each_unsteered = map(sub, self.each_unsteered, each)
+        if self.unsteered is not mean:
+            work.step(f"Mean {what}, with that taken out", self.unsteered, unit)
+
+    def for_each(
+        self, name: str, values: Sequence[float], unit: str, unless: float | None = None
+    ) -> Sequence[float]:
+        return self._each.given_each(name, self._epochs, values, unit, unless)
+
+    def of(self, values: Sequence[float]) -> float:
+        total: float = sum(map(mul, self._weights, values))
+        return total / sum(self._weights)

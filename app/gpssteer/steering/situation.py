@@ -1,6 +1,6 @@
 """The inputs of one steering cycle."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -30,6 +30,9 @@ class Situation:
     findings: Findings = field(default_factory=Findings)
     doubts: Sequence[Doubt] = ()  # they widen the σ and the bound, and do not affect the steering
     base_rate_ns_per_day: float = 0.0  # the frequency stepper's total setting, less the ledger's steering
+    # These two are for the explanation. They give the mean window's reports by epoch, before any correction.
+    reports_as_sent: Mapping[datetime, Report] = field(default_factory=dict)
+    report_ids: Mapping[datetime, int] = field(default_factory=dict)
 
     @property
     def stale(self) -> bool:

@@ -1,40 +1,67 @@
 """The choice of the steer to enter now, by the law or in holdover, and the wording of its reason."""
 
+from dataclasses import replace
 from datetime import datetime
 
 from gpssteer.steering.advice.cadence import expected_entry
 from gpssteer.steering.advice.fitting import Fitted, fitted, is_cut_by_earlier_entries
 from gpssteer.steering.advice.renewal import more_allowance_at
-from gpssteer.steering.directives import Advice
+from gpssteer.steering.directives import Advice, last_line
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.steering.laws import Demand, View, law_named
+from gpssteer.steering.laws import INTERVAL, Demand, View, law_named
 from gpssteer.steering.ledger import NO_STEER, Steer
 from gpssteer.steering.means import means_now
-from gpssteer.steering.outlook import outlook
+from gpssteer.steering.outlook import Outlook, outlook
+from gpssteer.steering.reports import Report
 from gpssteer.steering.situation import Situation
 from gpssteer.steering.words import minute
+from gpssteer.steering.working import UNRECORDED, Recorder, Working
 from gpssteer.timekeeping.instants import days_between
 
 _HORIZON_DAYS = 30  # how far a holdover looks ahead
 
 
-def advise(situation: Situation) -> Advice:
+def advise(situation: Situation, *, explained: bool = False) -> Advice:
     """Return what the law asks for now, fitted to the limit, or a holdover if the reports are stale."""
+    if not explained:
+        return _advice(situation, UNRECORDED)
+    advice = _advice(situation, work := Recorder())
+    uses_means = not advice.hold and law_named(advice.law).uses_means
+    explanation = work.explanation(*last_line(advice.steer), _as_sent(situation) if uses_means else ())
+    # Only plain floats may leave, or later arithmetic would go on recording itself.
+    offset_ns, rate_ns_per_day = advice.law_offset_ns, advice.law_rate_ns_per_day
+    return replace(
+        advice,
+        steer=Steer(float(advice.steer.frequency_step_ns_per_day), float(advice.steer.drift_ns_per_day2)),
+        law_offset_ns=None if offset_ns is None else float(offset_ns),
+        law_rate_ns_per_day=None if rate_ns_per_day is None else float(rate_ns_per_day),
+        explanation=explanation,
+    )
+
+
+def _as_sent(situation: Situation) -> list[Report]:
+    return [situation.reports_as_sent.get(it.epoch, it) for it in situation.mean_window]
+
+
+def _advice(situation: Situation, work: Working) -> Advice:
     now, policy, ledger, estimate = situation.now, situation.policy, situation.ledger, situation.estimate
     if estimate is None:
         return Advice(policy.law, NO_STEER, "Hold: the steering source has no usable report.", hold=True)
     if situation.stale:
-        return _holdover(situation, estimate)
+        return _holdover(situation, estimate, work)
 
     law, present = law_named(policy.law), outlook(estimate, ledger, now)
     at = expected_entry(policy, ledger, now) if law.steps else now
     then = present if at == now else outlook(estimate, ledger, at)
-    seen = then.offset_ns, then.rate_ns_per_day
     if law.uses_means:
-        seen = means_now(situation.mean_window, ledger, at, estimate.rate_ns_per_day)
-    view = View(at, *seen, then.clock_drift_ns_per_day2)
+        as_sent = () if work is UNRECORDED else _as_sent(situation)
+        seen = means_now(situation.mean_window, ledger, at, estimate.rate_ns_per_day, work, as_sent)
+    else:
+        seen = _estimated(then, work)
+    view = View(at, *seen, then.clock_drift_ns_per_day2, work)
     demand = law.demand(view, policy)
-    fit = fitted(demand.steer, situation, may_spread=law.steps)
+    work.step(demand.rule, demand.steer.change_ns_per_day, "ns/day")
+    fit = fitted(demand.steer, situation, may_spread=law.steps, work=work)
     return Advice(
         policy.law,
         fit.steer,
@@ -48,38 +75,46 @@ def advise(situation: Situation) -> Advice:
     )
 
 
-def _holdover(situation: Situation, estimate: Estimate) -> Advice:
+def _estimated(then: Outlook, work: Working) -> tuple[float, float]:
+    offset_ns = work.given("Estimated offset at the time of the steer", then.offset_ns, "ns")
+    return offset_ns, work.given("Estimated rate at the time of the steer", then.rate_ns_per_day, "ns/day")
+
+
+def _holdover(situation: Situation, estimate: Estimate, work: Working) -> Advice:
     """With stale reports, steer only to stop a known rate or drift from carrying the offset away."""
     now, policy = situation.now, situation.policy
-    reason = (
-        f"Hold: the last usable report is {days_between(estimate.epoch, now):.1f} days old, "
-        f"past the limit of {policy.stale_after_days:g} days."
-    )
+    age_days = work.given("Age of the last usable report", days_between(estimate.epoch, now), "days")
+    most_days = work.given("Age past which the law is not used", policy.stale_after_days, "days")
+    reason = f"Hold: the last usable report is {age_days:.1f} days old, past the limit of {most_days:g} days."
     fit, at = Fitted(NO_STEER, limited=False), expected_entry(policy, situation.ledger, now)
-    if demand := brake(situation, estimate, at):
-        fit = fitted(demand.steer, situation, may_spread=False)
+    if demand := brake(situation, estimate, at, work):
+        fit = fitted(demand.steer, situation, may_spread=False, work=work)
         reason += f" {demand.reason}{_fit_in_words(fit, at, situation)}."
     present = outlook(estimate, situation.ledger, now)
     return Advice(policy.law, fit.steer, reason, fit.limited, hold=True, outlook=present)
 
 
-def brake(situation: Situation, free: Estimate, at: datetime) -> Demand | None:
+def brake(situation: Situation, free: Estimate, at: datetime, work: Working = UNRECORDED) -> Demand | None:
     """Return the demand that stops the offset if it is entered at `at`, or None if none is needed."""
     policy = situation.policy
-    then = outlook(free, situation.ledger, at)
+    offset_ns, whole_rate = _estimated(outlook(free, situation.ledger, at), work)
     # A value is known if it exceeds its σ at the last report. But a rate from steering must count.
-    least_rate = min(free.sigma_ns_per_day, policy.limit_ns_per_day)
-    rate = then.rate_ns_per_day if abs(then.rate_ns_per_day) > least_rate else 0.0
+    least_rate = work.given(
+        "A rate is known above", min(free.sigma_ns_per_day, policy.limit_ns_per_day), "ns/day"
+    )
+    rate = whole_rate if abs(whole_rate) > least_rate else 0.0
     drift = free.drift_ns_per_day2 if abs(free.drift_ns_per_day2) > free.sigma_ns_per_day2 else 0.0
-    bound_ns = policy.tolerance_ns / 2
-    reached_ns = _carried_out_to(then.offset_ns, rate, drift, bound_ns)
+    drift = work.given("The clock's own drift", drift, "ns/day²", 0)
+    bound_ns = work.given("Half of the tolerance", policy.tolerance_ns / 2, "ns")
+    reached_ns = _carried_out_to(offset_ns, rate, drift, bound_ns, work)
     if reached_ns is None:
         return None
 
     # Make the rate average zero until the next steer. A steering drift takes a day to act.
-    days = policy.steer_every_days
+    days = work.given(INTERVAL, policy.steer_every_days, "days", 1)
     rate_before_each_steer = drift * (days - 1 if policy.allows_drift else days) / 2
-    change = rate_before_each_steer - then.rate_ns_per_day - drift * days
+    change = rate_before_each_steer - whole_rate - drift * days
+    work.step("Change of rate that stops the offset", change, "ns/day")
     causes = [f"the rate of {rate:+,.2f} ns/day"] if rate else []
     causes += [f"the clock's drift of {drift:+.3g} ns/day²"] if drift else []
     return Demand(
@@ -90,12 +125,17 @@ def brake(situation: Situation, free: Estimate, at: datetime) -> Demand | None:
     )
 
 
-def _carried_out_to(offset_ns: float, rate: float, drift: float, bound_ns: float) -> float | None:
+def _carried_out_to(
+    offset_ns: float, rate: float, drift: float, bound_ns: float, work: Working
+) -> float | None:
     """Return the farthest coming offset that is beyond both the bound and the present offset, or None."""
-    days = [float(_HORIZON_DAYS)]
+    days = [work.given("Time looked ahead", _HORIZON_DAYS, "days")]
     if drift and 0 < -rate / drift < _HORIZON_DAYS:
-        days.append(-rate / drift)
-    extremes = (offset_ns + rate * day + drift * day**2 / 2 for day in days)
+        days.append(work.step("Time until the offset turns back", -rate / drift, "days"))
+    extremes = (
+        work.step(f"Offset {when}, if left alone", offset_ns + rate * day + drift * day**2 / 2, "ns")
+        for when, day in zip(("after that time", "at its turn"), days, strict=False)
+    )
     out = (it for it in extremes if not min(offset_ns, -bound_ns) <= it <= max(offset_ns, bound_ns))
     return max(out, key=abs, default=None)
 

@@ -12,6 +12,7 @@ from gpssteer.steering.advice.cadence import is_usual_entry_hour
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import DECIMALS, trimmed
 from gpssteer.steering.situation import Situation
+from gpssteer.steering.working import UNRECORDED, Working
 
 # A step that needs more days than this at the limit is given as a drift while the MCS's hour is unknown.
 _LONG_SLEW_DAYS = 5
@@ -25,42 +26,43 @@ class Fitted:
     at_range: bool = False  # it was cut by the stepper's range, not by the limit
 
 
-def fitted(demand: Steer, situation: Situation, *, may_spread: bool) -> Fitted:
-    change = demand.frequency_step_ns_per_day + demand.drift_ns_per_day2
-    allowed = stepper.within_range(change, situation.policy, *stepper.totals(situation))
+def fitted(demand: Steer, situation: Situation, *, may_spread: bool, work: Working = UNRECORDED) -> Fitted:
+    change = demand.change_ns_per_day
+    allowed = stepper.within_range(change, situation.policy, *stepper.totals(situation), work=work)
     if allowed == change:
-        return _within_limit(demand, situation, may_spread)
-    share = allowed / change
-    cut = Steer(demand.frequency_step_ns_per_day * share, demand.drift_ns_per_day2 * share)
-    fit = _within_limit(cut, situation, may_spread)
+        return _within_limit(demand, situation, may_spread, work)
+    step_share = float(demand.frequency_step_ns_per_day) / float(change)
+    fit = _within_limit(Steer(allowed * step_share, allowed * (1 - step_share)), situation, may_spread, work)
     return replace(fit, at_range=not fit.limited)
 
 
-def _within_limit(demand: Steer, situation: Situation, may_spread: bool) -> Fitted:
-    policy = situation.policy
+def _within_limit(demand: Steer, situation: Situation, may_spread: bool, work: Working) -> Fitted:
+    policy, change = situation.policy, demand.change_ns_per_day
 
-    def cut(steer: Steer) -> tuple[Steer, bool]:
-        return trimmed(steer, situation.ledger, policy.limit_ns_per_day, situation.now)
+    def cut(steer: Steer, work: Working = UNRECORDED) -> tuple[Steer, bool]:
+        return trimmed(steer, situation.ledger, policy.limit_ns_per_day, situation.now, work)
 
-    change = demand.frequency_step_ns_per_day + demand.drift_ns_per_day2
     if not policy.allows_drift:
         total, _ = stepper.totals(situation)
-        change = stepper.in_whole_steps(change, policy, total)
-        steer, limited = cut(Steer(frequency_step_ns_per_day=change))
+        steer, limited = cut(Steer(stepper.in_whole_steps(change, policy, total, work=work)), work)
         if limited:
-            allowance = abs(steer.frequency_step_ns_per_day)
-            steer = Steer(stepper.in_whole_steps(steer.frequency_step_ns_per_day, policy, total, allowance))
+            step = steer.frequency_step_ns_per_day
+            steer = Steer(stepper.in_whole_steps(step, policy, total, abs(step), work))
         return Fitted(steer, limited)
-    as_asked = Fitted(*cut(demand))
     if not may_spread:
-        return as_asked
+        return Fitted(*cut(demand, work))
+    fit = Fitted(*cut(demand))
     blocks = _would_block_tomorrow(abs(change), situation)
-    crowded = is_cut_by_earlier_entries(as_asked.steer, as_asked.limited, policy.limit_ns_per_day)
-    if not (blocks or crowded):
-        return as_asked
-    as_drift = Fitted(*cut(Steer(drift_ns_per_day2=change)), spread=True)
-    gain = as_drift.steer.effort_ns_per_day - as_asked.steer.effort_ns_per_day
-    return as_drift if gain > 0 or (blocks and as_drift.steer.effort_ns_per_day) else as_asked
+    if blocks or is_cut_by_earlier_entries(fit.steer, fit.limited, policy.limit_ns_per_day):
+        as_drift = Fitted(*cut(Steer(drift_ns_per_day2=change)), spread=True)
+        gain = as_drift.steer.effort_ns_per_day - fit.steer.effort_ns_per_day
+        if gain > 0 or (blocks and as_drift.steer.effort_ns_per_day):
+            drift = work.step("As a drift, since a step would collide with another day's", change, "ns/day²")
+            fit, demand = as_drift, Steer(drift_ns_per_day2=drift)
+    if fit.limited and work is not UNRECORDED:
+        # Of the two trials, only the chosen one is written down.
+        return replace(fit, steer=cut(demand, work)[0])
+    return fit
 
 
 def is_cut_by_earlier_entries(

@@ -7,10 +7,12 @@ from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import DECIMALS
 from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.steering.situation import Situation
+from gpssteer.steering.working import UNRECORDED, Working, to_decimals
 from gpssteer.timekeeping.instants import DAY
 
 # A total within this share of a step from a multiple counts as on it: the rest is a reading's last digit.
 _ON_A_STEP = 1e-3
+_TOTAL = "The stepper's total"
 
 
 def totals(situation: Situation) -> tuple[float, float]:
@@ -19,25 +21,41 @@ def totals(situation: Situation) -> tuple[float, float]:
     return base + ledger.added(now)[1], base + ledger.added(now + DAY)[1]
 
 
-def within_range(change: float, policy: LawPolicy, *totals: float) -> float:
+def within_range(change: float, policy: LawPolicy, *totals: float, work: Working = UNRECORDED) -> float:
     """Return the change, cut to keep each total in range. One that is outside may return, but need not."""
     if (most := policy.stepper_range_ns_per_day) is None:
         return change
-    return min(max(change, min(-most - min(totals), 0.0)), max(most - max(totals), 0.0))
+    most = work.given("The stepper's range", most, "ns/day")
+    total = work.given(_TOTAL, max(totals) if change > 0 else min(totals), "ns/day")
+    if change > 0:
+        room = work.at_least("Room, none when past the range", most - total, 0.0, "ns/day")
+        return work.at_most("Kept within the range", change, room, "ns/day")
+    room = work.at_most("Room, none when past the range", -most - total, 0.0, "ns/day")
+    return work.at_least("Kept within the range", change, room, "ns/day")
 
 
-def in_whole_steps(change: float, policy: LawPolicy, total: float, most: float = math.inf) -> float:
+def in_whole_steps(
+    change: float, policy: LawPolicy, total: float, most: float = math.inf, work: Working = UNRECORDED
+) -> float:
     """Return the nearest change, at most `most`, that leaves the total in range and on a whole step."""
     if (least := policy.stepper_step_ns_per_day) is None:
         return change
+    least, total = (
+        work.given("The stepper's least step", least, "ns/day"),
+        work.given(_TOTAL, total, "ns/day"),
+    )
     slack = _ON_A_STEP * least
-    below = math.floor((total + change) / least) * least - total
-    for step in sorted((below, below + least), key=lambda it: round(abs(it - change), DECIMALS)):
-        if abs(step) <= slack:
+    below = math.floor(work.step("New total, in least steps", (total + change) / least, ""))
+    for count in sorted((below, below + 1), key=lambda it: round(abs(it * least - total - change), DECIMALS)):
+        if abs(step := count * least - total) <= slack:
             break
         if abs(step) <= most + slack and abs(within_range(step, policy, total) - step) <= slack:
-            return round(max(-most, min(most, step)), DECIMALS) + 0.0
-    return 0.0
+            steps = work.step("Nearest whole number that is allowed", count, "")
+            step = work.step("Change of rate to that total", steps * least - total, "ns/day")
+            if abs(step) > most:
+                step = work.step("That change, held to the limit", math.copysign(most, step), "ns/day")
+            return to_decimals(step)
+    return work.step("No change: no other whole number is nearer and allowed", 0.0, "ns/day")
 
 
 def require_possible(steer: Steer, situation: Situation) -> None:

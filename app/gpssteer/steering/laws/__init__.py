@@ -9,6 +9,9 @@ from pkgutil import iter_modules
 
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.settings.laws import LawPolicy
+from gpssteer.steering.working import UNRECORDED, Working
+
+INTERVAL = "Time between steers"  # its name in the working
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +22,10 @@ class View:
     offset_ns: float
     rate_ns_per_day: float
     clock_drift_ns_per_day2: float = 0.0  # the clock's own; a new directive ends any steering drift
+    working: Working = UNRECORDED  # where the law states its settings and names its results
+
+    def interval_days(self, policy: LawPolicy) -> float:
+        return self.working.given(INTERVAL, policy.steer_every_days, "days", 1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +36,7 @@ class Demand:
     reason: str
     parabola_starts_at: datetime | None = None
     parabola_ends_at: datetime | None = None
+    rule: str = "Change of rate that the law asks for"  # the name of the steer's line in the working
 
 
 @dataclass(frozen=True, slots=True)

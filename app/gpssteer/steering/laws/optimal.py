@@ -4,13 +4,14 @@ It minimises the sum of each day's offset² and each steer's (τ·step)², where
 """
 
 import cmath
-import math
 from functools import lru_cache
 
 from gpssteer.steering.laws import Demand, Law, View
 from gpssteer.steering.ledger import Steer
+from gpssteer.steering.limit import LIMIT
 from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.steering.words import action_in_words, offset_in_words
+from gpssteer.steering.working import sqrt
 
 # The curve plans on this share of the limit. The rest is for noise, and for days that the MCS misses.
 _BRAKING_SHARE = 0.6
@@ -38,32 +39,36 @@ def _stable_pole(q: complex) -> complex:
 
 
 def _demand(view: View, policy: LawPolicy) -> Demand:
-    own_drift, days = view.clock_drift_ns_per_day2, policy.steer_every_days
-    # Between steers the drift bends the offset. Allow for that, so that the daily offsets average zero.
-    offset = view.offset_ns - own_drift * (days**2 - 1) / 12
-    offset_gain, rate_gain = gains(policy.optimal_effort_days, days)
-    slope_per_day = offset_gain / rate_gain
+    work, days, names = view.working, view.interval_days(policy), policy.names
+    own_drift = work.given("The clock's own drift", view.clock_drift_ns_per_day2, "ns/day²", 0)
+    offset = view.offset_ns
+    if days > 1:
+        # Between steers the drift bends the offset. Allow for that, so that the daily offsets average zero.
+        offset = work.step("Offset, less the drift's bend", offset - own_drift * (days**2 - 1) / 12, "ns")
+    offset_gain, rate_gain = gains(policy.optimal_effort_days, policy.steer_every_days)
+    offset_gain = work.given("Gain on the offset, from optimal_effort_days", offset_gain, "1/day")
+    rate_gain = work.given("Gain on the rate", rate_gain, "")
+    slope = work.step("Closing rate for each ns of offset", offset_gain / rate_gain, "1/day")
 
     # The clock's own drift may work against the brake, and then takes its part of the limit first.
-    limit = policy.limit_ns_per_day / days
-    against = max(-own_drift if offset > 0 else own_drift, 0.0)
+    limit = work.given(LIMIT, policy.limit_ns_per_day, "ns/day") / days
+    against = abs(own_drift) if (own_drift < 0) == (offset > 0) else 0.0
     share = _BRAKING_SHARE_OF_DAILY_STEPS if days == 1 and not policy.allows_drift else _BRAKING_SHARE
-    brake = share * max(limit - against, limit / 10)
-    if abs(offset) <= brake / (2 * slope_per_day**2):
-        closing, plan = slope_per_day * abs(offset), "the best trade of offset against effort"
+    share = work.given("Share of the limit for braking", share, "")
+    spare = work.at_least("Limit left by the drift, at least a tenth", limit - against, limit / 10, "ns/day²")
+    brake = work.step("Braking", share * spare, "ns/day²")
+    if abs(offset) <= work.step("Offset past which the braking curve applies", brake / (2 * slope**2), "ns"):
+        closing, plan = slope * abs(offset), "the best trade of offset against effort"
     else:
         # The braking curve is lowered, so that it meets the straight part at a tangent.
-        closing = math.sqrt(2 * brake * abs(offset)) - brake / (2 * slope_per_day)
+        closing = sqrt(2 * brake * abs(offset)) - brake / (2 * slope)
         plan = "the fastest return that can still brake in time"
 
     # Steps that cancel a steady drift leave the rate at half an interval's drift just before each step.
-    wanted_rate = -math.copysign(closing, offset) + own_drift * days / 2
-    step = rate_gain * (wanted_rate - view.rate_ns_per_day) - own_drift * days
-    action = action_in_words(step, policy.names)
-    return Demand(
-        Steer(frequency_step_ns_per_day=step),
-        f"{offset_in_words(view.offset_ns, view.rate_ns_per_day, policy.names)}, so {action} for {plan}",
-    )
+    wanted = work.step("Wanted rate", (-closing if offset > 0 else closing) + own_drift * days / 2, "ns/day")
+    step = rate_gain * (wanted - view.rate_ns_per_day) - own_drift * days
+    seen = offset_in_words(view.offset_ns, view.rate_ns_per_day, names)
+    return Demand(Steer(step), f"{seen}, so {action_in_words(step, names)} for {plan}")
 
 
 LAW = Law(_demand, uses_means=False, steps=True)
