@@ -28,9 +28,11 @@ class ReportCalls(Connection):
         sigma_ns_per_day: float | None = None,
         leap_seconds: int | None = None,
         source: str | None = None,
+        issued_at: datetime | str | None = None,
+        reason: str | None = None,
     ) -> wire.ReportOut:
         """Post a report. `a0_ns` is GPS − UTC − leap seconds, and is positive when GPS is ahead."""
-        which = {"source": source, "epoch": epoch, "mjd": mjd}
+        which = {"source": source, "epoch": epoch, "mjd": mjd, "issued_at": issued_at, "reason": reason}
         values = {"a0_ns": a0_ns, "a1_ns_per_day": a1_ns_per_day}
         more = {"sigma_ns": sigma_ns, "sigma_ns_per_day": sigma_ns_per_day, "leap_seconds": leap_seconds}
         body = validated(wire.ReportIn, given(which | values | more)).model_dump(exclude_unset=True)
@@ -48,6 +50,9 @@ class ReportCalls(Connection):
     ) -> wire.ReportOut:
         body = {"decision": decision, "reason": reason}
         return self._post_repeatable(wire.ReportOut, f"/v1/reports/{report_id}/review", body)
+
+    def withdraw_report(self, report_id: int, reason: str) -> wire.ReportOut:
+        return self._post_repeatable(wire.ReportOut, f"/v1/reports/{report_id}/withdraw", {"reason": reason})
 
     def review_reports(
         self,

@@ -98,6 +98,7 @@ _ACTIONS: dict[str, tuple[LogKind, Callable[[_Detail], str]]] = {
     "ledger.amend_range": ("entry", _range_amended),
     "ledger.open": ("entry", _opened),
     "report.review": ("review", lambda it: f"{_PAST_TENSE[it['decision']]} report {it['id']}."),
+    "report.withdraw": ("review", lambda it: f"Withdrew report {it['id']}, of {_time(it['epoch'])}."),
     "report.review_range": ("review", _range_reviewed),
     "step.announce": ("review", lambda it: f"Announced known step {it['id']}, at {_time(it['epoch'])}."),
     "step.withdraw": ("review", lambda it: f"Withdrew known step {it['id']}."),

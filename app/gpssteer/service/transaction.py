@@ -24,7 +24,7 @@ _Answer = TypeVar("_Answer")
 Clock = Callable[[], datetime]
 _NO_SLACK = timedelta()
 # What the refusal of a future time calls that time, by the request's field.
-_TIME_LABELS = {"epoch": "the epoch ", "applied_at": "applied_at ", "at": ""}
+_TIME_LABELS = {"epoch": "the epoch ", "applied_at": "applied_at ", "issued_at": "issued_at ", "at": ""}
 
 
 def host_clock() -> datetime:

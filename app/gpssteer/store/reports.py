@@ -10,7 +10,8 @@ from sqlalchemy import Connection, bindparam, delete, func, insert, select, upda
 from gpssteer.formats.records import Track
 from gpssteer.steering.reports import Report, UnambiguousReport
 from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, page_of
-from gpssteer.store.tables.reports import estimates, reports, reviews, tracks
+from gpssteer.store.tables.control import audit
+from gpssteer.store.tables.reports import estimates, report_messages, reports, reviews, tracks
 from gpssteer.timekeeping.instants import LATEST
 
 _BY_ID = select(reports).where(reports.c.id == bindparam("id"))
@@ -18,6 +19,12 @@ _OF_SOURCE = reports.c.source == bindparam("source")
 _NEWEST_REVISIONS = select(reports).where(_OF_SOURCE, reports.c.newest)
 _IN_ORDER = _NEWEST_REVISIONS.order_by(reports.c.epoch)
 _BETWEEN = _IN_ORDER.where(reports.c.epoch.between(bindparam("first"), bindparam("last")))
+_REVISIONS = select(reports).where(_OF_SOURCE, reports.c.epoch.between(bindparam("first"), bindparam("last")))
+_REVISIONS_BETWEEN = _REVISIONS.order_by(reports.c.epoch, reports.c.revision)
+_MESSAGES_BETWEEN = select(report_messages).where(
+    report_messages.c.source == bindparam("source"),
+    report_messages.c.epoch.between(bindparam("first"), bindparam("last")),
+)
 _CHART_COLUMNS = reports.c.id, reports.c.epoch, reports.c.a0_ns, reports.c.status, reports.c.note
 _CHART_REPORTS = _IN_ORDER.where(reports.c.epoch.between(START, END)).with_only_columns(*_CHART_COLUMNS)
 _ACCEPTED_EPOCHS = _NEWEST_REVISIONS.where(reports.c.status == "accepted").with_only_columns(reports.c.epoch)
@@ -33,8 +40,9 @@ _NEXT_NAME = select(func.min(reports.c.source)).where(reports.c.source > _FIRST_
 _NAMES = _FIRST_NAME.union_all(select(_NEXT_NAME.scalar_subquery()).where(_FIRST_NAME.c.source.is_not(None)))
 _SOURCES = select(_NAMES.c.source).where(_NAMES.c.source.is_not(None))
 _UNREVIEWED = reports.c.review.is_(None)
-_REVIVALS = select(reports).where(reports.c.revived_at.between(START, LATEST), _UNREVIEWED)
-_REVIVED = _REVIVALS.order_by(reports.c.revived_at, reports.c.id)
+_REVIVED_OR_REVERTED = select(reports).where(
+    reports.c.revived_at.between(START, LATEST) | reports.c.reverted_at.between(START, LATEST), _UNREVIEWED
+)
 _QUARANTINED = select(reports).where(
     reports.c.newest, _OF_SOURCE, reports.c.status == "quarantined", reports.c.epoch >= START
 )
@@ -117,8 +125,27 @@ def reports_filed_by(
 
 
 def revisions_of(db: Connection, source: str, epoch: datetime) -> Sequence[AnyRow]:
-    query = select(reports).where(reports.c.source == source, reports.c.epoch == epoch)
-    return db.execute(query.order_by(reports.c.revision)).all()
+    return revisions_between(db, source, epoch, epoch)
+
+
+def revisions_between(db: Connection, source: str, first: datetime, last: datetime) -> Sequence[AnyRow]:
+    return db.execute(_REVISIONS_BETWEEN, {"source": source, "first": first, "last": last}).all()
+
+
+def messages_between(db: Connection, source: str, first: datetime, last: datetime) -> Sequence[AnyRow]:
+    return db.execute(_MESSAGES_BETWEEN, {"source": source, "first": first, "last": last}).all()
+
+
+def add_messages(db: Connection, rows: list[dict[str, Any]]) -> None:
+    if rows:
+        db.execute(insert(report_messages).inline(), rows)
+
+
+def has_sent(db: Connection, token_name: str, source: str) -> bool:
+    """Return whether a usno token of this name has posted or imported any report of the source."""
+    writes = select(audit.c.seq).where(audit.c.actor == token_name, audit.c.role == "usno")
+    query = select(reports.c.id).where(reports.c.source == source, reports.c.seq.in_(writes))
+    return db.scalar(query.limit(1)) is not None
 
 
 def has_source(db: Connection, source: str) -> bool:
@@ -181,9 +208,10 @@ def suspects(
     return latest and db.execute(query.order_by(reports.c.epoch).limit(1)).first(), latest
 
 
-def revived_since(db: Connection, start: datetime) -> list[AnyRow]:
-    """Return the unreviewed revisions of rejected reports that have arrived since `start`."""
-    return [row for row in db.execute(_REVIVED, {"start": start}) if row.newest]
+def revived_since(db: Connection, start: datetime, *, or_reverted: bool = False) -> list[AnyRow]:
+    """Return the unreviewed revisions since `start` that undid a rejection, or if asked, a correction."""
+    rows = sorted(db.execute(_REVIVED_OR_REVERTED, {"start": start}), key=lambda row: row.id)
+    return [row for row in rows if row.newest and (or_reverted or row.revived_at)]
 
 
 def any_not_rejected(db: Connection) -> bool:

@@ -73,7 +73,7 @@ class ImportOut(Reply):
     format: str = Field(examples=["tempo2"], description="The format that the file was read as.")
     added: int = Field(0, description="New reports; for a clock file or a leap list, its new entries.")
     revised: int = Field(0, description="Reports that got a new value.")
-    unchanged: int = Field(0, description="Rows that were stored already.")
+    unchanged: int = Field(0, description="Rows that were stored already, or are outdated.")
     skipped: int = Field(0, description="Rows or tracks that were left out; the warnings say why.")
     warnings: list[str] = Field([], description="What an operator should know; each names its lines.")
     dry_run: bool = Field(False, description="True if nothing was stored.")

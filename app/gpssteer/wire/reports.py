@@ -28,6 +28,9 @@ _A1 = "The rate of that offset, in ns/day. Positive: GPS is gaining."
 _SIGMA = "The standard uncertainty of a0_ns, in ns."
 _SIGMA_RATE = "The standard uncertainty of a1_ns_per_day, in ns/day."
 _LEAPS = "GPS − UTC in whole seconds at the epoch. A report that contradicts the leap table is quarantined."
+_ISSUED_AT = (
+    "When the sender made these values. Of the messages for one epoch, the latest issued is in force."
+)
 _PHASE = "The offset after the step less that before, in ns. Positive: it moved ahead."
 _RATE = "The rate after the step less that before, in ns/day."
 _SOURCE = "The source, if only its reports stepped and the steered scale did not."
@@ -51,6 +54,8 @@ class ReportIn(Body):
     source: Source = Field(
         default="usno", description="Who measured it. The policy says whose reports steer."
     )
+    issued_at: Time | None = Field(default=None, description=_ISSUED_AT)
+    reason: Reason | None = Field(default=None, description="Why the values were corrected.")
 
     @field_validator("a0_ns")
     @classmethod
@@ -82,15 +87,22 @@ class ReportOut(Reply):
     revision: int = Field(description="The revision, counted from 1 for each source and epoch.")
     newest: bool = Field(description="False once a later revision has replaced it.")
     status: ReportStatus = Field(description="The report's status. Only accepted reports are used.")
-    note: str | None = Field(description="Why it was quarantined, or taken as a step.")
-    review: Literal["accept", "reject"] | None = Field(description="An operator's decision on it.")
-    steers: bool = Field(description="Whether it is from the policy's steering source.")
+    note: str | None = Field(description="Why it was quarantined, withdrawn, or taken as a step.")
+    review: Literal["accept", "reject"] | None = Field(description="An operator's decision, or a withdrawal.")
+    steers: bool = Field(description="Whether it is the newest revision, from the policy's steering source.")
     received_at: datetime = Field(description="When the service stored it.")
     suspicion: Literal["sign", "unit"] | None = Field(
         default=None, description="What may be wrong with a quarantined report that would otherwise fit."
     )
     stands_in: bool = Field(default=False, description="Whether it is from a backup source, and steers.")
     revises_rejected: bool = Field(default=False, description="Whether it replaced a rejected report.")
+    issued_at: datetime | None = Field(default=None, description=_ISSUED_AT)
+    reason: str | None = Field(default=None, description="The sender's reason for these values.")
+    withdrawn: bool = Field(default=False, description="Whether it is rejected because it was taken back.")
+    outdated: bool = Field(
+        default=False,
+        description="True if the post was outdated and changed nothing; this is what is in force.",
+    )
 
 
 class ReviewIn(Body):

@@ -56,7 +56,8 @@ PAST_REWRITTEN = Kind(
     view="history",
     meaning="A report that came in the last 30 days has an old date, and lies far from the reports of then.",
     cure="Have its sender check the date. If it is wrong, send the value under the right one, and send the "
-    "old value again (GET /v1/reports/{id}/revisions has it) or reject this one. If it is right, accept it.",
+    "old value again with an `issued_at` (GET /v1/reports/{id}/revisions has it) or reject this one. If it "
+    "is right, accept it.",
     explains=("report_quarantined", "source_silent", "stale_reports"),
 )
 WHILE_BRAKING = "while the steering brakes"
@@ -136,6 +137,16 @@ SOURCES_DISAGREE = Kind(
     "or make the other the policy's `source`. "
     "If it is there to stay, announce it: `gpssteer steps add --epoch {time} --source NAME --reason TEXT`.",
     explains=("a1_contradicted", "step_accepted", *_OF_LOST_REPORTS),
+)
+REPORT_REVERTED = Kind(
+    code="report_reverted",
+    severity="warning",
+    view="history",
+    meaning="In the last 30 days, a report with no `issued_at` brought back values that had been corrected.",
+    cure="Ask its sender which values are right (GET /v1/reports/{id}/revisions lists them), and have those "
+    "sent again with a new `issued_at`. Or, if these are right, accept them: "
+    "`gpssteer review accept {id} --reason TEXT`.",
+    lapses=True,
 )
 REJECTION_REVISED = Kind(
     code="rejection_revised",

@@ -8,7 +8,7 @@ from gpssteer.api.access import Operator, OperatorTx, ReadTx, TheService, UsnoOr
 from gpssteer.api.csv_replies import Layout, laid_out_by
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router, on_resend
-from gpssteer.formats.export import REPORT_COLUMNS, report_marks
+from gpssteer.formats.export import MESSAGE_COLUMNS, REPORT_COLUMNS, report_marks
 from gpssteer.service.reports import filing, known_steps
 from gpssteer.service.reports.sources import quantities
 from gpssteer.service.write_path import Service
@@ -23,7 +23,8 @@ Announcer = access.UsnoOrOperator  # kept as a released name
 def post_report(tx: UsnoTx, body: wire.ReportIn, response: Response) -> wire.ReportOut:
     """Store a report. Role: usno.
 
-    Sending it again changes nothing. Other values for the same source and epoch make a new revision.
+    Sending it again changes nothing. Other values for the same source and epoch make a new revision, unless
+    their `issued_at` is outdated. Other values under the same `issued_at` give 409.
     """
     report, is_new = filing.post(tx, body)
     response.status_code = 201 if is_new else 200
@@ -35,7 +36,7 @@ def _as_imported(service: Service, source: str | None = None, **_: object) -> La
     """Return a CSV layout that can be imported again as the same reports."""
     with service.reading() as tx:
         marks = partial(report_marks, tx.policy, quantities=quantities(tx, source))
-    return Layout([*REPORT_COLUMNS, *marks()], lambda it: vars(it) | marks(it.source))
+    return Layout([*REPORT_COLUMNS, *marks(), *MESSAGE_COLUMNS], lambda it: vars(it) | marks(it.source))
 
 
 @router.get("/reports")
@@ -80,6 +81,15 @@ def review_report(tx: OperatorTx, report_id: RowId, body: wire.ReviewIn) -> wire
     A later review or a new revision overrules this. Revising a rejected report raises `rejection_revised`.
     """
     return filing.review_one(tx, report_id, body)
+
+
+@router.post("/reports/{id}/withdraw")
+def withdraw_report(tx: UsnoOrOperatorTx, report_id: RowId, body: wire.WithdrawalIn) -> wire.ReportOut:
+    """Take a report back. It becomes rejected, and a resend does not revive it. Role: usno or operator.
+
+    A usno token must have the name of one that has sent reports of that source.
+    """
+    return filing.withdraw(tx, report_id, body.reason)
 
 
 @router.post("/steps", status_code=201, responses=on_resend(wire.AnnouncedStep))

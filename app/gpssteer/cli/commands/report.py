@@ -1,10 +1,15 @@
+from typing import TYPE_CHECKING
+
 import typer
 
-from gpssteer.cli.arguments import REQUIRED, option
-from gpssteer.cli.output import REMOTE, print_facts, print_heading
-from gpssteer.cli.remote import Remote, optional_time, remote_command
-from gpssteer.errors import InvalidInput
+from gpssteer.cli.arguments import REQUIRED, argument, flag, option
+from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json
+from gpssteer.cli.remote import ReasonOption, Remote, optional_time, remote_command
+from gpssteer.errors import GpssteerError, InvalidInput
 from gpssteer.steering.words import gaining_or_losing, minute, names_for, who_is_ahead
+
+if TYPE_CHECKING:
+    from gpssteer.wire.reports import ReportOut
 
 app = typer.Typer()
 
@@ -22,6 +27,9 @@ def report(
     sigma_ns_per_day: float | None = option("The standard uncertainty of a1."),
     leap_seconds: int | None = option("GPS − UTC in whole seconds, to check against the leap table."),
     source: str | None = option("Who measured it. Default: usno."),
+    issued_at: str | None = option("When these values were made, in UTC. Keep it when you resend.", "TIME"),
+    reason: str | None = option("Why the values were corrected."),
+    strict: bool = flag("Exit with 1 if the report is quarantined.", "--strict"),
 ) -> None:
     """Post one report of the offset (role: usno)."""
     if (epoch is None) == (mjd is None):
@@ -35,14 +43,34 @@ def report(
         sigma_ns_per_day=sigma_ns_per_day,
         leap_seconds=leap_seconds,
         source=source,
+        issued_at=optional_time(issued_at),
+        reason=reason,
     )
-    remote.exit_if_json(stored)
+    _show(remote, stored)
+    if strict and stored.status == "quarantined":
+        raise GpssteerError(f"report {stored.id} is quarantined; correct it, or have an operator accept it")
+
+
+@remote_command(app, rich_help_panel=REMOTE)
+def withdraw(
+    remote: Remote,
+    reason: ReasonOption,
+    report_id: int = argument("The report's id.", "ID", default=REQUIRED, min=1),
+) -> None:
+    """Take back a report that you sent (role: usno or operator). Sending it again does not revive it."""
+    _show(remote, remote.client.withdraw_report(report_id, reason))
+
+
+def _show(remote: Remote, stored: "ReportOut") -> None:
+    if remote.as_json:
+        return print_json(stored)
     policy = remote.client.policy()
     rate = "" if stored.a1_ns_per_day is None else f" and {gaining_or_losing(stored.a1_ns_per_day)}"
-    use = "" if stored.steers else ", kept for comparison: it does not steer"
+    use = "" if stored.source == policy.source else ", kept for comparison: it does not steer"
     if stored.source in policy.backup_sources:
         use = f", a backup, which {'stands in' if stored.stands_in else 'does not stand in'} here"
-    print_heading(f"Report {stored.id} (revision {stored.revision}) is {stored.status}")
+    outdated = "The message is outdated, and changed nothing. " if stored.outdated else ""
+    print_heading(f"{outdated}Report {stored.id} (revision {stored.revision}) is {stored.status}")
     offset = who_is_ahead(stored.a0_ns, names_for(policy.scale, policy.reference))
     facts = [("It says", f"at {minute(stored.epoch)} {offset}{rate}"), ("Source", stored.source + use)]
     print_facts([*facts, ("Note", stored.note)] if stored.note else facts)

@@ -109,10 +109,14 @@ def _rows_from_tracks(tx: Tx, file: ReportFile, source: str, reply: ImportOut) -
 def _store_rows(tx: Tx, source: str, rows: list[Row], reply: ImportOut) -> None:
     last_rows = {row.report.epoch: row for row in rows}
     first, last = min(last_rows), max(last_rows)
-    filing = file_reports(tx, source, [row.report for row in rows])
+    filing = file_reports(tx, source, rows)
     reply.added += filing.added
     reply.revised += len(filing.revisions)
     reply.unchanged += filing.unchanged
+    if filing.outdated:
+        reply.warnings.append(
+            f"{filing.outdated:,} outdated for source {quoted(source)}: later values are in force, and stay"
+        )
     if not filing.changed:
         return
     if filing.revisions:

@@ -1,16 +1,18 @@
-"""Store, read and review reports. A report is never overwritten: a new value is stored as a revision."""
+"""Store, read, review and withdraw reports. Values are never overwritten: new ones are a revision."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from itertools import groupby
 from typing import Any
 
 from gpssteer.alarms.catalogue.reports import STEP_SHOWN
-from gpssteer.errors import Conflict, InvalidInput, NotFound
+from gpssteer.errors import Conflict, Forbidden, InvalidInput, NotFound
+from gpssteer.formats.records import Row
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation.updating import reassess_reports
+from gpssteer.service.host.clock import CLOCK_SLACK
+from gpssteer.service.reports.messages import ReportHistory
 from gpssteer.service.reports.sources import source_named
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reports import Report, UnambiguousReport
@@ -29,46 +31,39 @@ class Filing:
     revisions: list[tuple[Report, Report]] = field(default_factory=list)
     unchanged: int = 0
     revived: list[datetime] = field(default_factory=list)  # the epochs of rejected reports that were revised
+    outdated: int = 0  # these are among the unchanged
 
     @property
     def changed(self) -> bool:
         return bool(self.added or self.revisions)
 
 
-def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
-    """Store and assess the reports that are new. The caller audits, and runs the cycle.
+def file_reports(tx: Tx, source: str, reports: Sequence[Report | Row]) -> Filing:
+    """Store and assess the reports that are new. The caller audits those, and runs the cycle.
 
-    If an epoch has several reports, each later one is a revision. Those up to the one that is already stored
-    are skipped, so sending the same batch twice changes nothing.
+    If an epoch has several reports, they are taken in turn. Sending the same batch twice changes nothing.
     """
-    by_epoch: dict[datetime, list[Report]] = defaultdict(list)
-    for report in reports:
-        tx.refuse_future(report.epoch, "epoch")
-        by_epoch[report.epoch].append(report)
-    if not by_epoch:
-        return Filing()
-    existing = {row.epoch: row for row in stored.newest_between(tx.db, source, min(by_epoch), max(by_epoch))}
-
+    histories = _histories(tx, source, [it if isinstance(it, Row) else Row(it) for it in reports])
     filing, replaced = Filing(), []
     new_rows: list[dict[str, Any]] = []
-    for epoch in sorted(by_epoch):
-        row = existing.get(epoch)
+    for history in histories:
+        row = history.stored[-1] if history.stored else None
         previous, revision = (stored.report_from(row), row.revision) if row else (None, 0)
-        values = [report for report, _ in groupby(by_epoch[epoch])]
-        if previous in values:
-            values = values[len(values) - values[::-1].index(previous) :]
-        if row and values:
-            replaced.append({"report_id": row.id, "newest": False})
         # A revision undoes a rejection. So does a further revision, if nobody has reviewed the first.
-        revives = bool(row and values and (row.review == "reject" or (row.revived_at and not row.review)))
-        if revives:
-            filing.revived.append(epoch)
-        for count, report in enumerate(values, start=1):
-            new_row = _row(tx, source, report, revision + count, newest=count == len(values))
+        revives = (
+            row and not row.withdrawn_by and (row.review == "reject" or (row.revived_at and not row.review))
+        )
+        if row and history.revisions:
+            replaced.append({"report_id": row.id, "newest": False})
+            filing.revived += [row.epoch] if revives else []
+        for count, message in enumerate(history.revisions, start=1):
+            report = message.report
+            new_row = _row(tx, source, message, revision + count, newest=count == len(history.revisions))
             if row:
                 backdated = _is_large_revision(tx, row, report)
+                new_row["reverted_at"] = tx.now if history.reverts(message) else None
             else:
-                backdated = len(reports) == 1 and _arrives_very_late(tx, epoch)
+                backdated = len(reports) == 1 and _arrives_very_late(tx, report.epoch)
             new_row["revived_at"] = tx.now if revives else None
             new_row["backdated_at"] = tx.now if backdated else None
             new_rows.append(new_row)
@@ -78,11 +73,57 @@ def file_reports(tx: Tx, source: str, reports: Sequence[Report]) -> Filing:
                 filing.added += 1
             previous = report
     filing.unchanged = len(reports) - len(new_rows)
+    filing.outdated = _store_messages(tx, source, histories)
     if new_rows:
         stored.change(tx.db, replaced)
         stored.add(tx.db, new_rows)
         reassess_reports(tx, source, new_rows[0]["epoch"], new_rows[-1]["epoch"])
+    for history in histories:
+        if (
+            history.stored
+            and history.revisions
+            and (old := history.withdrawal_of(history.revisions[-1].report))
+        ):
+            again = stored.newest_between(tx.db, source, old.epoch, old.epoch)
+            apply_decision(tx, again, "reject", old.withdrawn_because, withdrawn_by=old.withdrawn_by)
     return filing
+
+
+def _histories(tx: Tx, source: str, messages: Sequence[Row]) -> list[ReportHistory]:
+    """Return the history of each epoch that the messages name, in order of epoch, with the messages taken."""
+    by_epoch: dict[datetime, list[Row]] = defaultdict(list)
+    for message in messages:
+        tx.refuse_future(message.report.epoch, "epoch")
+        if message.issued_at:  # one in the future would make every correction outdated until then
+            tx.refuse_future(message.issued_at, "issued_at", CLOCK_SLACK)
+        by_epoch[message.report.epoch].append(message)
+    if not by_epoch:
+        return []
+    histories: dict[datetime, ReportHistory] = defaultdict(ReportHistory)
+    which = source, min(by_epoch), max(by_epoch)
+    for row in stored.revisions_between(tx.db, *which):
+        histories[row.epoch].stored.append(row)
+    for row in stored.messages_between(tx.db, *which) if any(it.issued_at for it in messages) else ():
+        histories[row.epoch].issued[row.issued_at] = stored.report_from(row)
+    for epoch, of_epoch in by_epoch.items():
+        histories[epoch].take(of_epoch)
+    return [histories[epoch] for epoch in sorted(by_epoch)]
+
+
+def _store_messages(tx: Tx, source: str, histories: Sequence[ReportHistory]) -> int:
+    """Store the dated messages, and audit those that made no revision. Return how many were outdated."""
+    stored.add_messages(tx.db, [_message_row(tx, source, it) for own in histories for it in own.newly_dated])
+    confirmed = {own.stored[-1].id: own.confirmation for own in histories if own.confirmation}
+    changes = (
+        {"report_id": report_id, "issued_at": it.issued_at, "reason": it.reason, "reverted_at": None}
+        for report_id, it in confirmed.items()
+    )
+    stored.change(tx.db, changes)
+    outdated = [it for own in histories for it in own.outdated]
+    for action, messages in ("report.confirm", list(confirmed.values())), ("report.outdated", outdated):
+        if messages:  # an import may have thousands, so only the last is shown
+            tx.audit(action, messages=len(messages), **_message_row(tx, source, messages[-1]))
+    return len(outdated)
 
 
 def _arrives_very_late(tx: Tx, epoch: datetime) -> bool:
@@ -96,46 +137,63 @@ def _is_large_revision(tx: Tx, row: AnyRow, report: Report) -> bool:
     return bool(row.status == "accepted" or row.backdated_at) and abs(report.a0_ns - row.a0_ns) > threshold_ns
 
 
-def _row(tx: Tx, source: str, report: Report, revision: int, *, newest: bool) -> dict[str, Any]:
+def _message_row(tx: Tx, source: str, message: Row) -> dict[str, Any]:
+    report = message.report
     return {
         "seq": tx.seq,
         "source": source,
         "epoch": report.epoch,
-        "revision": revision,
         "a0_ns": report.a0_ns,
         "a1_ns_per_day": report.a1_ns_per_day,
         "sigma_ns": report.sigma_ns,
         "sigma_ns_per_day": report.sigma_ns_per_day,
         "leap_seconds": report.leap_seconds,
+        "issued_at": message.issued_at,
+        "reason": message.reason,
+    }
+
+
+def _row(tx: Tx, source: str, message: Row, revision: int, *, newest: bool) -> dict[str, Any]:
+    return _message_row(tx, source, message) | {
+        "revision": revision,
         "received_at": tx.now,
-        "unambiguous": isinstance(report, UnambiguousReport) or None,
+        "unambiguous": isinstance(message.report, UnambiguousReport) or None,
+        "reverted_at": None,
         "newest": newest,
         "status": "accepted",
     }
 
 
 def _out(tx: Tx, row: AnyRow) -> ReportOut:
-    values = dict(row._mapping, stands_in=bool(row.stands_in), revises_rejected=bool(row.revived_at))
-    if row.revived_at and not row.review:
+    values = dict(row._mapping, revises_rejected=bool(row.revived_at), withdrawn=bool(row.withdrawn_by))
+    values["steers"] = row.newest and row.source == tx.policy.source
+    values["stands_in"] = row.newest and bool(row.stands_in)
+    if row.withdrawn_by:
+        values["note"] = f"Withdrawn by {row.withdrawn_by}: {row.withdrawn_because}"
+    elif row.revived_at and not row.review:
         note = "It revises a report that an operator had rejected"
         values["note"] = f"{note}. {row.note}" if row.note else note
-    return ReportOut(**values, mjd=to_mjd(row.epoch), steers=row.source == tx.policy.source)
+    return ReportOut(**values, mjd=to_mjd(row.epoch))
 
 
 def post(tx: Tx, body: ReportIn) -> tuple[ReportOut, bool]:
-    """Store one report. Return it, and whether it is new."""
+    """Take one message. Return the revision in force, and whether it is new."""
     try:
         epoch = body.epoch or from_mjd(body.mjd or 0)
     except InvalidInput as error:
         raise InvalidInput(f"mjd: {error}", field="mjd") from None
-    source, values = source_named(tx, body.source), body.model_dump(exclude={"epoch", "mjd", "source"})
-    changed = file_reports(tx, source, [Report(epoch, **values)]).changed
+    source = source_named(tx, body.source)
+    values = body.model_dump(exclude={"epoch", "mjd", "source", "issued_at", "reason"})
+    message = Row(Report(epoch, **values), issued_at=body.issued_at, reason=body.reason)
+    filing = file_reports(tx, source, [message])
     report = _out(tx, stored.newest_between(tx.db, source, epoch, epoch)[0])
-    if changed:
+    report.outdated = bool(filing.outdated)
+    if filing.changed:
         audited = {"id", "source", "epoch", "a0_ns", "revision", "status", "revises_rejected"}
-        tx.audit("report.post", **report.model_dump(include=audited))
+        given = body.model_dump(include={"issued_at", "reason"}, exclude_none=True)
+        tx.audit("report.post", **report.model_dump(include=audited), **given)
         run_cycle(tx)
-    return report, changed
+    return report, filing.changed
 
 
 def get_row(tx: Tx, report_id: int) -> AnyRow:
@@ -168,6 +226,8 @@ def review_range(tx: Tx, body: RangeReviewIn) -> RangeReviewOut:
             "check its name and the dates"
         )
     chosen = [row for row in rows if body.status in (None, row.status)]
+    if body.start < body.end:  # only a review of that one report overrules its sender's withdrawal
+        chosen = [row for row in chosen if not row.withdrawn_by]
     changed = apply_decision(tx, chosen, body.decision, body.reason)
     result = RangeReviewOut(
         source=source,
@@ -184,25 +244,55 @@ def review_range(tx: Tx, body: RangeReviewIn) -> RangeReviewOut:
     return result
 
 
-def review_one(tx: Tx, report_id: int, body: ReviewIn) -> ReportOut:
-    row = get_row(tx, report_id)
+def _require_newest(tx: Tx, row: AnyRow, verb: str) -> None:
     if not row.newest:
         newest = stored.newest_between(tx.db, row.source, row.epoch, row.epoch)[0]
-        raise Conflict(f"report {report_id} has been revised; review its newest revision, report {newest.id}")
+        raise Conflict(f"report {row.id} has been revised; {verb} its newest revision, report {newest.id}")
+
+
+def withdraw(tx: Tx, report_id: int, reason: str) -> ReportOut:
+    row = get_row(tx, report_id)
+    # This goes by name and source, so that a sender keeps its reports when its token is renewed.
+    if tx.actor.role == "usno" and not stored.has_sent(tx.db, tx.actor.name, row.source):
+        raise Forbidden(
+            f"report {report_id} is from {row.source!r}, for which the token {tx.actor.name!r} has sent "
+            "nothing; check the id, or ask an operator to withdraw it"
+        )
+    if not row.withdrawn_by:
+        _require_newest(tx, row, "if you mean to, withdraw")
+        apply_decision(tx, [row], "reject", reason, withdrawn_by=tx.actor.name)
+        tx.audit("report.withdraw", id=row.id, source=row.source, epoch=row.epoch, reason=reason)
+        run_cycle(tx)
+    return get(tx, report_id)
+
+
+def review_one(tx: Tx, report_id: int, body: ReviewIn) -> ReportOut:
+    row = get_row(tx, report_id)
+    _require_newest(tx, row, "review")
     if apply_decision(tx, [row], body.decision, body.reason):
         tx.audit("report.review", id=row.id, **body.model_dump())
         run_cycle(tx)
     return get(tx, report_id)
 
 
-def apply_decision(tx: Tx, rows: Sequence[AnyRow], decision: RangeDecision, reason: str) -> list[AnyRow]:
+def apply_decision(
+    tx: Tx, rows: Sequence[AnyRow], decision: RangeDecision, reason: str, withdrawn_by: str | None = None
+) -> list[AnyRow]:
     """Review one source's newest revisions, sorted by epoch. Return those changed; the caller audits."""
     if decision == "reset":
         columns: dict[str, Any] = {"review": None, "revived_at": None}
-        changed = [row for row in rows if row.review or row.revived_at]
+        changed = [row for row in rows if row.review or row.revived_at or row.reverted_at]
     else:
-        columns, changed = {"review": decision}, [row for row in rows if row.review != decision]
+        columns, changed = (
+            {"review": decision},
+            [row for row in rows if row.review != decision or withdrawn_by],
+        )
     if changed:
+        columns |= {
+            "reverted_at": None,
+            "withdrawn_by": withdrawn_by,
+            "withdrawn_because": withdrawn_by and reason,
+        }
         record = {"seq": tx.seq, "reviewed_at": tx.now, "reviewed_by": tx.actor.name}
         record |= {"decision": decision, "reason": reason}
         stored.add_reviews(tx.db, [record | {"report_id": row.id} for row in changed])

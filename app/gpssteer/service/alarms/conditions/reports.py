@@ -66,8 +66,17 @@ def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
         critical_ns = _CRITICAL_STEP_SHARE * policy.tolerance_ns
         alarm = wording.of_step(largest.epoch, largest.unexplained_ns, critical_ns)
         yield alarm.model_copy(update={"covers": [f"the step at {minute(it.epoch)}" for it in steps]})
-    if revised := reports.revived_since(tx.db, tx.now - REVIVAL_SHOWN):
+    undoing = reports.revived_since(tx.db, tx.now - REVIVAL_SHOWN, or_reverted=True)  # one query, for speed
+    if revised := [row for row in undoing if row.revived_at]:
         yield _of_revised_rejection(revised)
+    if reverted := [row for row in undoing if row.reverted_at]:
+        last, more = reverted[-1], f"; so do {len(reverted) - 1:,} more" if len(reverted) > 1 else ""
+        yield kinds.REPORT_REVERTED.alarm(
+            f"Report {last.id}, from {last.source} for {minute(last.epoch)}, brings back values that had "
+            f"been corrected ({last.a0_ns:+,.1f} ns), and may be an old message sent again{more}.",
+            covers=(f"report {it.id}" for it in reverted),
+            id=last.id,
+        )
 
 
 def _of_quarantine(tx: Tx, start: datetime, contrary_epoch: datetime | None) -> Iterator[Alarm]:
