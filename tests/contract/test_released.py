@@ -72,11 +72,11 @@ def assert_opens_whole(release, url, *, restored=False):
     with in_process(url) as api:
         for path, recorded in replies.items():
             assert recorded and holds(api.items(path), recorded), path
-        assert_views_agree_with_the_api(api)
         # It goes on from the stored estimator and composite, and from every counter of ids.
         api.advance(datetime.fromisoformat(api.get("/v1/status")["now"]) + DAY)
         fill_every_table(api)
         assert verify(api.service).differing == []
+        assert_views_agree_with_the_api(api)
 
 
 @pytest.mark.slow
