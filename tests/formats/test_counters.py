@@ -71,7 +71,7 @@ layouts = pytest.mark.parametrize("write", [bare, stamped, beside_an_mjd])
 def test_glitches_do_not_move_a_report(write):
     cells = readings_s()
     cells[1000] = "+0.020000000000"
-    cells[3500:3600] = ["+0.000000200000"] * 100
+    cells[3500:3600] = ["+0.000000200000", "+0.000000200001"] * 50
     file = log(write, cells)
     assert_follows_the_truth(file)
     assert "7,201 readings" in file.warnings[0] and "and 96 more: left out" in file.warnings[0]

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from gpssteer.formats.export import EXERCISE as EXERCISE
 from gpssteer.steering.words import minute, names_for
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 from gpssteer.wire import bulletin as wire
 from gpssteer.wire.ledger import AmendmentOut, EntryValues
 from gpssteer.wire.reports import StepOut
 
-EXERCISE = "EXERCISE: these values are from a rehearsal."
 _VERDICTS = {True: "met", False: "NOT MET", None: "no data"}
 _SPREAD_HEADINGS = ("RMS, ns", "95%, ns", "Peak, ns", "Days")
 

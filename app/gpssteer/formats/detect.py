@@ -11,7 +11,7 @@ Whatever sign and unit the file has, its reports come back as the steered scale 
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from shlex import quote
 
@@ -21,6 +21,7 @@ from gpssteer.formats.bipm.web_service import looks_like_bipm_json, read_bipm_js
 from gpssteer.formats.cggtts import looks_like_cggtts, read_cggtts
 from gpssteer.formats.clock_files import ClockFile as ClockFile
 from gpssteer.formats.clock_files import looks_like_clock_file, read_clock_file
+from gpssteer.formats.export import EXERCISE
 from gpssteer.formats.leap_lists import LeapList as LeapList
 from gpssteer.formats.leap_lists import looks_like_leap_list, read_leap_list
 from gpssteer.formats.options import TABLE_FORMATS, option
@@ -47,11 +48,15 @@ AnyFile = ReportFile | LeapList | ClockFile | NavFile
 
 def read_file(data: bytes, options: ReadOptions, leaps: LeapTable | None = None) -> AnyFile:
     """Return the reports, leap seconds, clock readings or UTC parameters that a file holds."""
-    file = _read(unpack(data), options, leaps)
+    try:
+        file = _read(unpack(data), options, leaps)
+    except InvalidInput as error:
+        error.args = (_not_asking_again(str(error), options),)
+        raise
     if not isinstance(file, ReportFile):
         return file
     warnings = []
-    if (options.start or options.interval) and file.format != "counter":
+    if (options.start or options.interval) and file.format != "counter" and not file.is_dated_by_start:
         warnings.append(f"{option('start')} and {option('interval')} are ignored: the file has its own times")
     if file.scale != GPS and options.sign in ("gps-utc", "utc-gps"):
         # Someone with a file of GPS − UTC(k) would write gps-utc, and mean the opposite.
@@ -60,6 +65,22 @@ def read_file(data: bytes, options: ReadOptions, leaps: LeapTable | None = None)
             f"sign {options.sign} is read as {read_as}; scale-reference and reference-scale are plainer"
         )
     return replace(file, warnings=[*file.warnings, *warnings])
+
+
+def _not_asking_again(message: str, options: ReadOptions) -> str:
+    """Reword a refusal that asks for an option which was given."""
+    from gpssteer.formats.tables.grid import NEEDS_TIMES
+
+    for name, given in asdict(options).items():
+        if given:
+            message = message.replace(
+                f"set {option(name)} to", f"change {option(name)} from {quoted(given)} to"
+            )
+    if options.start or options.interval:
+        message = message.replace(
+            NEEDS_TIMES, ". Undated readings must be numbers, each after any time of day"
+        )
+    return message
 
 
 def _read(data: bytes, options: ReadOptions, leaps: LeapTable | None) -> AnyFile:
@@ -72,7 +93,7 @@ def _read(data: bytes, options: ReadOptions, leaps: LeapTable | None) -> AnyFile
         case "cggtts":
             return read_cggtts(text, options)
         case "tempo2":
-            return read_tempo2(text, options)
+            return replace(read_tempo2(text, options), from_exercise=EXERCISE in text[:4096])
         case "usno-tracks":
             from gpssteer.formats.usno_tracks import read_usno_tracks
 
@@ -174,7 +195,8 @@ def read_reports(data: bytes, options: ReadOptions, leaps: LeapTable | None = No
         if file.scale != GPS and file.quantity in ("GPS − UTC", "GPS − UTC(USNO)"):
             remedy = "to steer GPS time, leave out --scale"
         elif file.clock and file.clock != file.scale and not how_to_vouch(file):
-            remedy = f"if it is {file.clock} that you steer, add --scale {quote(file.clock)}"
+            verb = "change to" if options.scale else "add"
+            remedy = f"if it is {file.clock} that you steer, {verb} --scale {quote(file.clock)}"
         raise InvalidInput(f"{not_ours(file)}; {remedy}{how_to_vouch(file)}")
     return _without_rejected(_of_one_source(file, options.source))
 
@@ -182,7 +204,8 @@ def read_reports(data: bytes, options: ReadOptions, leaps: LeapTable | None = No
 def not_ours(file: ReportFile) -> str:
     """Return a message that says why a file of `Kind.OTHER` cannot be used for steering."""
     whom = "" if file.scale == GPS else f" {file.scale}"
-    return f"the file holds another quantity, {file.quantity}, which must not steer{whom}"
+    heading = f" (column {quoted(file.heading)})" if file.heading else ""
+    return f"the file holds another quantity, {file.quantity}, which must not steer{whom}{heading}"
 
 
 def how_to_vouch(file: ReportFile) -> str:

@@ -29,6 +29,7 @@ REPORT_COLUMNS = (
     "received_at",
 )
 MESSAGE_COLUMNS = "issued_at", "reason"  # these come last, so that older columns keep their places
+EXERCISE = "EXERCISE: these values are from a rehearsal."
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
 

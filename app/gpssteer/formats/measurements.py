@@ -25,9 +25,11 @@ from gpssteer.formats.rows import (
 from gpssteer.formats.scales import difference
 from gpssteer.formats.tables.epochs import EpochReader, in_column
 from gpssteer.formats.tables.grid import Table, cell_at
-from gpssteer.formats.tables.headings import EPOCH_ROLES, Role
+from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Role
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
 from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing
+from gpssteer.formats.tables.partial_dates import with_whole_dates
+from gpssteer.formats.tables.reading import ignored_columns, is_from_exercise
 from gpssteer.formats.tables.text_tables import find_text_table
 from gpssteer.formats.tables.workbook import looks_like_workbook, read_workbook
 from gpssteer.formats.text import numbered_lines, quoted, to_text, unpack
@@ -40,6 +42,8 @@ _QUANTITY = "{} − UTC as received from GPS"
 _RECEIVED_MINUS_UTC = re.compile(r"(UTC\(GPS\)_C0(P|')|bUTC\W?_?GPS\W?) − (UTC|UTC\(USNO\))", re.I)
 _UTC_MINUS_RECEIVED = re.compile(r"UTC ?- ?bUTC\W?_?GPS\W?", re.I)
 _SATELLITE = re.compile(r"(?:G|PRN)? ?(\d\d?)", re.I | re.A)
+_OF_A_PRN = "(gps)?(satellite|sat|sv|(satellite|sat|sv)?prn)(no|nr|num|number|id|name|code)?"
+_OF_AN_EXPORT = "id|wrong|revision|receivedat|exercise"
 
 # In Circular T's section on the UTC that each GNSS broadcasts, rows are days, and columns are systems.
 _CAPTION = re.compile(r"\bMJD\b.*\bUTC ?- ?bUTC_GNSS\b")
@@ -69,6 +73,7 @@ class MeasurementFile:
     measurements: list[Measurement]  # one for each time and satellite, oldest first
     skipped: int = 0
     warnings: list[str] = field(default_factory=list)
+    from_exercise: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +87,7 @@ class _Day:
 
 
 def read_measurements(data: bytes, options: ReadOptions) -> MeasurementFile:
-    data, options = unpack(data), replace(options, scale=None)
+    data, options = unpack(data), replace(options, scale=None, measurements=True)
     text = "" if looks_like_workbook(data) else to_text(data)
     if looks_like_circular_t(text) or _has_broadcast_utc(text):
         return _from_reports(_read_broadcast_utc(text, options))
@@ -105,20 +110,21 @@ def _table_of_errors(data: bytes, text: str, options: ReadOptions) -> Table | No
             table = read_workbook(data, options.sheet)
         else:
             table = read_json(text) if looks_like_json(text) else find_text_table(text)
-        if _column(table, "errorns") is not None:
+        if _columns(table, "errorns"):
             return table
     return None
 
 
-def _column(table: Table, *names: str) -> int | None:
+def _columns(table: Table, pattern: str) -> list[int]:
     texts = (re.sub(r"[\W_]", "", heading.text).lower() for heading in table.headings)
-    return next((column for column, text in enumerate(texts) if text in names), None)
+    return [column for column, text in enumerate(texts) if re.fullmatch(pattern, text)]
 
 
 def _from_table(table: Table, options: ReadOptions) -> MeasurementFile:
     """Read a table with the API's own column names, so that the API's listing can be imported again."""
     sign, unit = options.settle_sign("gps-utc", "error_ns"), options.settle_unit("ns", "error_ns")
-    error_at, satellite_at = _column(table, "errorns") or 0, _column(table, "satellite", "sat", "prn", "sv")
+    table, _ = with_whole_dates(table, options.start)
+    error_at, satellite_at = _columns(table, "errorns")[0], next(iter(_columns(table, _OF_A_PRN)), None)
     lines = list(islice(table.lines, MAX_ROWS + 1))
     check_row_count(len(lines))
     index = {it.role: column for column, it in reversed(list(enumerate(table.headings)))}
@@ -127,8 +133,17 @@ def _from_table(table: Table, options: ReadOptions) -> MeasurementFile:
     numeric = [error_at, index.get(Role.MJD, error_at)]
     cells = (cell_at(row, column) for _, row in lines for column in numeric)
     numbers = NumberReader(cells, options.decimal, table.separator)
-    index.pop(Role.UNKNOWN, None)
+    index = {role: index[role] for role in DATE_AND_TIME_ROLES if role in index} | {Role.OFFSET: error_at}
+    index |= {} if satellite_at is None else {Role.SOURCE: satellite_at}
     epochs = EpochReader(table.headings, index, [row for _, row in lines], numbers, options.date_order)
+    others = [it for it in epochs.other_columns() if it not in _columns(table, _OF_AN_EXPORT)]
+    for column in others if satellite_at is None else ():
+        has_names = any(re.fullmatch(r"G\d\d", as_text(cell_at(row, column))) for _, row in lines)
+        if has_names or column in _columns(table, ".*(prn|satellite|vehicle|svn).*"):
+            name = quoted(table.headings[column].text)
+            raise InvalidInput(
+                f"column {name} may name satellites; head it PRN if it has their PRNs, or delete it"
+            )
     found, skips = {}, Skips()
     for line, row in lines:
         try:
@@ -144,11 +159,13 @@ def _from_table(table: Table, options: ReadOptions) -> MeasurementFile:
     if not found:
         raise skips.nothing_left("measurements")
     warnings = [*table.warnings, *epochs.warnings(), *numbers.warnings(), *skips.warnings()]
+    warnings += ignored_columns(table, others, lines)
     if repeats := len(lines) - skips.count - len(found):
         warnings.append(f"{repeats:,} of the rows repeat a time and satellite; the later row is taken")
     measurements, reference = [found[key] for key in sorted(found)], "UTC(USNO)"
     quantity = _QUANTITY.format(reference)
-    return MeasurementFile(table.format, quantity, sign, unit, reference, measurements, skips.count, warnings)
+    known = table.format, quantity, sign, unit, reference
+    return MeasurementFile(*known, measurements, skips.count, warnings, is_from_exercise(table, lines))
 
 
 def _error_ns(cell: Cell, numbers: NumberReader) -> float:
@@ -175,9 +192,8 @@ def _from_reports(file: ReportFile) -> MeasurementFile:
     found = [Measurement(at, factor * it.report.a0_ns + 0.0, line=it.line) for at, it in sorted(rows.items())]
     sign = "gps-utc" if (file.sign == "gps-utc") == (factor == 1) else "utc-gps"
     quantity = _QUANTITY.format(file.reference)
-    return MeasurementFile(
-        file.format, quantity, sign, file.unit, file.reference, found, file.skipped, file.warnings
-    )
+    known = file.format, quantity, sign, file.unit, file.reference
+    return MeasurementFile(*known, found, file.skipped, file.warnings, file.from_exercise)
 
 
 def _not_measurements(held: str) -> InvalidInput:

@@ -65,6 +65,9 @@ class ReportFile:
     signal: str | None = None
     scale: str = "GPS"  # the steered scale that it was read for
     clock: str | None = None  # the local clock that it names, spelled as a policy's `scale` would be
+    heading: str | None = None  # in a table, that of the offsets, if it names the two scales
+    from_exercise: bool = False  # whether it is marked as downloaded in an exercise
+    is_dated_by_start: bool = False  # whether the `start` option has completed its times
 
     @property
     def reports(self) -> list[Report]:

@@ -11,7 +11,9 @@ from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column
 from gpssteer.formats.tables.grid import Table, cell_at, rank
 from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Role
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
-from gpssteer.formats.tables.numbers import NumberReader, is_missing
+from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing, is_true
+from gpssteer.formats.tables.partial_dates import with_whole_dates
+from gpssteer.formats.tables.reading import ignored_columns
 from gpssteer.formats.tables.text_tables import find_aligned, find_delimited
 from gpssteer.formats.tables.workbook import looks_like_workbook, read_workbook
 from gpssteer.formats.text import plain, quoted, to_exact_text, unpack
@@ -22,7 +24,13 @@ from gpssteer.timekeeping.instants import stamp
 _STEP, _DRIFT, _PHASE = _COLUMNS = "frequency_step_ns_per_day", "drift_ns_per_day2", "phase_ns"
 _EXAMPLE = f"head it like 'date,{_STEP}', with {_DRIFT} and {_PHASE} if you need them"
 # A column of steering under any other heading must not be ignored as a remark.
-_LIKE_STEERING = re.compile(r"^(freq\w*?)?step|^drift|^phase")
+_LIKE_STEERING = re.compile(r"^(freq\w*?)?step|^drift|^phase(?!before)")
+# Numbers under any other heading may be steering too. These are the ledger's own, and what people note down.
+_NOT_STEERING = re.compile(
+    r"^(directive|ticket|entry|row)?(id|n|no|nr|number)$|^(ticket|entry|row|index|void|exercise)$|fractional"
+    r"|total|before|after|peak|setting|offset|temp|humid|pressure|note|remark|comment|reason|operator|who|by$"
+)
+_AMOUNT = re.compile(r"[-+(]? ?(?=[\d.,' ]*[1-9])[\d.,' ]+([eE][-+]?\d+)?[-)]? ?[^\d\s]{0,8}")
 # No real step in ns/day is this small, but every fractional frequency is.
 _SURELY_FRACTIONAL = 1e-8
 _HALF_A_SECOND_NS = 5e8
@@ -36,11 +44,20 @@ class LoggedSteer:
     phase_ns: float = 0.0
 
 
-def read_steers(data: bytes, options: ReadOptions) -> list[LoggedSteer]:
-    """Return the logged steers; an empty file has none. Only `date_order` and `decimal` apply as options."""
+def read_steers(data: bytes, options: ReadOptions, warnings: list[str] | None = None) -> list[LoggedSteer]:
+    """Return the logged steers; an empty file has none. Columns that are left out are added to `warnings`.
+
+    Only `date_order` and `decimal` apply as options.
+    """
     if (table := _table(unpack(data))) is None:
         return []
-    reader = _Reader(table, lines := list(table.lines), options)
+    try:
+        table, _ = with_whole_dates(table, None)
+    except InvalidInput as error:  # the option start is that of the reports
+        raise InvalidInput(f"its rows lack whole dates; {_EXAMPLE}") if error.field else error from None
+    void = [column for column, heading in enumerate(table.headings) if heading.text.lower() == "void"]
+    lines = [line for line in table.lines if not any(is_true(cell_at(line[1], it)) for it in void)]
+    reader = _Reader(table, lines, options)
     steers: list[LoggedSteer] = []
     for number, cells in lines:
         try:
@@ -49,6 +66,8 @@ def read_steers(data: bytes, options: ReadOptions) -> list[LoggedSteer]:
                 _check_order(steers[-2], steers[-1])
         except InvalidInput as error:
             raise at_line(error, number) from None
+    if warnings is not None:
+        warnings += [*ignored_columns(table, reader.ignored, lines), *reader.epochs.warnings()]
     return steers
 
 
@@ -75,6 +94,10 @@ def _columns(table: Table) -> dict[str, int]:
     return {name: headings.index(_normalized(name)) for name in _COLUMNS if _normalized(name) in headings}
 
 
+def _is_amount(cell: Cell) -> bool:
+    return _AMOUNT.fullmatch(as_text(cell)) is not None
+
+
 class _Reader:
     def __init__(self, table: Table, lines: list[tuple[int, Cells]], options: ReadOptions) -> None:
         self._columns = _columns(table)
@@ -94,10 +117,18 @@ class _Reader:
         values = (cell_at(cells, column) for cells in rows for column in self._columns.values())
         self._numbers = NumberReader(values, options.decimal, table.separator)
         roles = dict(zip((Role.OFFSET, Role.RATE, Role.SIGMA), self._columns.values(), strict=False))
-        self._epochs = EpochReader(table.headings, times | roles, rows, self._numbers, options.date_order)
+        self.epochs = EpochReader(table.headings, times | roles, rows, self._numbers, options.date_order)
+        others = self.epochs.other_columns()
+        self.ignored = [it for it in others if any(_is_amount(cell_at(cells, it)) for cells in rows)]
+        for column in self.ignored:
+            if not _NOT_STEERING.search(_normalized(name := table.headings[column].text)):
+                raise InvalidInput(
+                    f"column {quoted(name or column + 1)} holds values, but is not one that a log has; "
+                    f"{_EXAMPLE}, and begin the heading of any other numbers with 'note'"
+                )
 
     def read(self, cells: Cells, line: int) -> LoggedSteer:
-        if (applied_at := self._epochs.read(cells, line)) is None:
+        if (applied_at := self.epochs.read(cells, line)) is None:
             raise InvalidInput("the time is a placeholder; give the time of the steer")
         step, drift, phase_ns = (self._value(cells, name) for name in _COLUMNS)
         if step is None and not (drift or phase_ns):

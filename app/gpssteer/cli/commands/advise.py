@@ -63,7 +63,9 @@ def advise(
         raise InvalidInput(f"--stepper-total cannot be {stepper_total:g}; give it in ns/day: 1e-14 is 0.864")
     moment = None if at is None else today if at.strip().lower() == "now" else parse_utc(at)
     file = files.load_record(paths, reading)
-    page = advise_on(file, policy, moment, _read_steers(steers, reading), stepper_total)
+    of_log: list[str] = []
+    page = advise_on(file, policy, moment, _read_steers(steers, reading, of_log), stepper_total)
+    page.warnings += [f"In the log of steers, {warning}." for warning in of_log]
     # Old GPS records are often studied, but a laboratory might enter this old advice today.
     if at is None and not policy.names.is_gps and today - page.at > timedelta(days=1):
         page.warnings.insert(
@@ -73,12 +75,12 @@ def advise(
     _print_page(page, files.describe(file), policy, has_log=steers is not None)
 
 
-def _read_steers(path: Path | None, reading: ReadOptions) -> Sequence["LoggedSteer"]:
+def _read_steers(path: Path | None, reading: ReadOptions, warnings: list[str]) -> Sequence["LoggedSteer"]:
     if path is None:
         return ()
     from gpssteer.formats.steers import read_steers
 
-    return files.parse_file(path, lambda data: read_steers(data, reading))
+    return files.parse_file(path, lambda data: read_steers(data, reading, warnings))
 
 
 def _print_page(page: "AdvicePage", file_summary: str, policy: "Policy", *, has_log: bool) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.counters.reduction import FEWEST_READINGS, Readings, Vector, is_dense, reduced
-from gpssteer.formats.counters.values import is_no_reading, reading_in, split_unit
+from gpssteer.formats.counters.values import is_no_reading, reading_in
 from gpssteer.formats.options import ReadOptions, option, parse_interval_s, parse_start
 from gpssteer.formats.records import ReportFile
 from gpssteer.formats.rows import Skips, name_lines
@@ -19,7 +19,7 @@ from gpssteer.formats.screening import screened
 from gpssteer.formats.tables.dates import is_date
 from gpssteer.formats.tables.grid import SEARCHED_LINES, Table, is_comment
 from gpssteer.formats.tables.headings import Heading, Role, read_heading
-from gpssteer.formats.tables.numbers import NumberReader, is_number
+from gpssteer.formats.tables.numbers import NumberReader, is_value, split_unit
 from gpssteer.formats.tables.reading import read_table
 from gpssteer.formats.text import numbered_lines
 from gpssteer.timekeeping.instants import LATEST, stamp
@@ -73,7 +73,7 @@ def _cell(line: str) -> str | None:
 
 
 def _is_reading(cell: str) -> bool:
-    return is_no_reading(cell) or is_number(split_unit(cell)[0])
+    return is_no_reading(cell) or is_value(cell)
 
 
 def read_bare_readings(text: str, options: ReadOptions) -> ReportFile:
@@ -242,20 +242,22 @@ def undated_columns(text: str) -> UndatedColumns | None:
     separator = next((mark for mark in "\t;," if mark in last), None)
     lines = lines[:-1] or lines  # the last may be cut off
     rows = [(number, [it.strip(' "') for it in line.split(separator)]) for number, line in lines]
-    first = next((place for place, (_, cells) in enumerate(rows) if any(map(_is_value, cells))), None)
+    first = next((place for place, (_, cells) in enumerate(rows) if any(map(is_value, cells))), None)
     if first is None or len(top := rows[first][1]) < 2 or is_date(top[0]) or any(":" in it for it in top):
         return None
     data = [cells for _, cells in rows[first:] if len(cells) >= len(top)]
     numeric = [
         column
         for column in range(len(top))
-        if sum(_is_value(it[column]) or is_no_reading(it[column]) for it in data) > 0.8 * len(data)
-        and any(_is_value(it[column]) for it in data)
+        if sum(is_value(it[column]) or is_no_reading(it[column]) for it in data) > 0.8 * len(data)
+        and any(is_value(it[column]) for it in data)
     ]
     is_counted = len(numeric) > 1 and _counts_up([it[numeric[0]] for it in data])
     if not numeric or (is_date(top[numeric[0]]) and len(numeric) > 1):
         return None
     number, headings = rows[max(first - 1, 0)]
+    if first and any(read_heading(it).role in (Role.YEAR, Role.DAY_OF_YEAR) for it in headings):
+        return None
     count_at = numeric[0] if is_counted else None
     return UndatedColumns(separator, headings * bool(first), number, numeric, count_at)
 
@@ -265,10 +267,6 @@ def is_counted_with_commas(text: str) -> bool:
     cells = [line for line in text[:4096].split("\n")[:-1] if line[:1].isdigit()]
     counts = [int(match[1]) for cell in cells if (match := _COUNT_AND_MORE.fullmatch(cell))]
     return len(counts) == len(cells) > 2 and counts[0] <= 1 and all(b == a + 1 for a, b in pairwise(counts))
-
-
-def _is_value(cell: str) -> bool:
-    return is_number(split_unit(cell)[0])
 
 
 def _counts_up(cells: list[str]) -> bool:

@@ -31,6 +31,11 @@ FEWEST_READINGS = 200
 _GLITCH_SIGMAS, _LEAST_SCATTER_NS = 5.0, 1.0
 # A serial line garbles a reading now and then. Above this fraction, the whole file is being misread.
 _MOST_UNREADABLE = 0.1
+# This is more than a receiver's sawtooth, which also takes turns between two levels.
+_LEAST_GAP_OF_SOURCES_NS = 50
+# A jump is this many usual changes. Five equal readings after one are more than a step needs to be believed.
+_JUMP, _SHORTEST_STUCK_RUN = 10, 5
+STUCK = "the device repeats one value, far more often than its noise allows, so it is taken as stuck"
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,16 +66,55 @@ def reduced(readings: Readings, sign: str, unit: str, skips: Skips) -> tuple[lis
         unix_s, offsets_ns, lines = unix_s[order], offsets_ns[order], lines[order]
     del steps
 
+    summary = f"{len(unix_s):,} readings are reduced to one report each {WINDOW_S // 60} minutes"
+    _refuse_alternation(offsets_ns[:10_000])
+    if len(offsets_ns) > 1 and not np.ptp(offsets_ns):
+        warnings.append("every reading has the same value; check that the device is not stuck")
+    if (stuck := stuck_readings(offsets_ns, needs_jump=False)).any():
+        for line in lines[stuck].tolist():
+            skips.add(line, STUCK)
+        unix_s, offsets_ns, lines = unix_s[~stuck], offsets_ns[~stuck], lines[~stuck]
+
     rows, glitches = [], []
     for at_s, window in _windows(unix_s):
         a0_ns, kept = _fit_window(unix_s[window] - at_s, offsets_ns[window])
         report = Report(datetime.fromtimestamp(round(at_s, 3), UTC), round(a0_ns, 3) + 0.0)
         rows.append(Row(report, int(lines[(window.start + window.stop) // 2])))
         glitches += lines[window][~kept].tolist()
-    summary = f"{len(unix_s):,} readings are reduced to one report each {WINDOW_S // 60} minutes"
     if glitches:
         summary += f"; {name_lines(sorted(glitches))}: left out, as far from the readings around"
     return rows, [summary, *warnings]
+
+
+def _refuse_alternation(offsets_ns: Vector) -> None:
+    if len(offsets_ns) < FEWEST_READINGS / 2:
+        return
+    next_ns, *later_ns = (np.median(np.abs(offsets_ns[lag:] - offsets_ns[:-lag])) for lag in range(1, 9))
+    if next_ns > max(_JUMP * min(later_ns), _LEAST_GAP_OF_SOURCES_NS):
+        raise InvalidInput(
+            f"the readings take turns between levels {next_ns:,.0f} ns apart, so the log mixes sources; "
+            "keep the lines of one, or name each line's source in a column headed source"
+        )
+
+
+def stuck_readings(offsets_ns: Vector, *, needs_jump: bool) -> NDArray[np.bool_]:
+    """Return a mask of the runs of one value that are too long for how often this device repeats a reading.
+
+    A quiet, coarse counter has long runs of its own, so there a run must also begin or end with a jump.
+    """
+    starts = np.flatnonzero(np.diff(offsets_ns, prepend=np.nan))
+    lengths = np.diff(starts, append=len(offsets_ns))
+    if len(starts) < _SHORTEST_STUCK_RUN or lengths.max() < _SHORTEST_STUCK_RUN:
+        return np.zeros(len(offsets_ns), dtype=bool)
+    usual_length = np.minimum(lengths, np.quantile(lengths, 0.9, method="lower")).mean()
+    repeat_chance = max(1 - 1 / usual_length, 0.1)
+    # The chance is so small that a month of readings at 1 Hz has no such run.
+    is_frozen = (repeat_chance ** (lengths - 1) < 1e-12) & (repeat_chance < 0.6 and not needs_jump)
+    changes_ns = np.abs(np.diff(offsets_ns[starts]))
+    jumps = np.pad(changes_ns > _JUMP * np.median(changes_ns), 1)
+    at_jump = jumps[:-1] | jumps[1:]
+    shortest = max(1.5 * lengths[~(at_jump | is_frozen)].max(initial=0), _SHORTEST_STUCK_RUN)
+    return np.repeat(is_frozen | (at_jump & (lengths >= shortest)), lengths)
 
 
 def _usable(

@@ -1,12 +1,12 @@
 """Interpret a counter's values, which may carry a unit, wrap at one second, or mean "no reading"."""
 
 import math
-import re
 
-from gpssteer.formats.options import NS_PER_UNIT, unit_named
+from gpssteer.formats.options import NS_PER_UNIT
 from gpssteer.formats.rows import name_lines, offset_ns, scaled
 from gpssteer.formats.scales import GPS, Difference
 from gpssteer.formats.tables.numbers import Cell, NumberReader, is_missing
+from gpssteer.formats.tables.numbers import split_unit as split_unit
 
 NO_READING = "there is no reading"
 SECOND_NS = 1e9
@@ -14,12 +14,6 @@ SECOND_NS = 1e9
 WRAP_TOLERANCE_NS = 1e7
 # SCPI instruments send 9.91E+37 for no reading, and ±9.9E+37 for an overflow.
 SCPI_NO_READING = (9.9e37, 9.91e37)
-_TRAILING_UNIT = re.compile(r"(.*\d) ?([^\W\d_]{1,2})")
-
-
-def split_unit(cell: str) -> tuple[str, str | None]:
-    match = _TRAILING_UNIT.fullmatch(cell)
-    return (match[1], unit) if match and (unit := unit_named(match[2])) else (cell, None)
 
 
 def reading_in(unit: str, cell: Cell, numbers: NumberReader) -> float:

@@ -1,19 +1,22 @@
 """Choose the columns of a table to read, and find the sign and the unit of each."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import NS_PER_UNIT, ReadOptions, option
 from gpssteer.formats.records import Kind
 from gpssteer.formats.scales import GPS, Difference, unnamed_difference
+from gpssteer.formats.tables.grid import Line, cell_at
 from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Heading, Role, read_heading
+from gpssteer.formats.tables.numbers import as_text, is_value, split_unit
 from gpssteer.formats.tables.time_of_day import heads_a_time_of_day
 from gpssteer.formats.text import quoted
 
 MEASURES = (Role.RATE, Role.SIGMA, Role.RATE_SIGMA)
 _BARE_SIGMA = re.compile(r"sigma|σ|uncertainty|rms|std\w*", re.I)
-_OF_THE_MESSAGE = (Role.SOURCE, Role.STATUS, Role.ISSUED_AT, Role.REASON)
+_OF_THE_MESSAGE = (Role.SOURCE, Role.STATUS, Role.ISSUED_AT, Role.REASON, Role.EXERCISE)
 _SINGLE = (*DATE_AND_TIME_ROLES, *_OF_THE_MESSAGE, Role.LEAP_SECONDS, Role.SCALE, Role.REFERENCE)
 
 
@@ -28,13 +31,19 @@ class Columns:
     is_named: bool = False  # whether the heading names the two scales
 
 
-def choose_columns(headings: list[Heading], options: ReadOptions) -> Columns:
+def choose_columns(
+    headings: list[Heading], options: ReadOptions, first_lines: Sequence[Line] = ()
+) -> Columns:
     scale = options.steered
     headings = [_for_scale(heading, scale) for heading in headings]
     index = {role: found[0] for role in _SINGLE if (found := _with_role(headings, role))}
     _check_epochs(headings, index)
     index[Role.OFFSET] = _offset_column(headings, options.column, scale)
     offset = headings[index[Role.OFFSET]]
+    values = filter(is_value, (cell_at(cells, index[Role.OFFSET]) for _, cells in first_lines))
+    units = [split_unit(as_text(cell))[1] for cell in values]
+    if units and all(units) and not (offset.unit or options.unit):
+        offset = replace(offset, unit=units[0])
     where = f"column {quoted(offset.text)}"
     if not (offset.sign or offset.unit or options.sign or options.unit):
         signs = "gps-utc or utc-gps" if scale == GPS else "scale-reference or reference-scale"

@@ -1,6 +1,7 @@
 """Read dates as people and spreadsheets write them. A time with no zone is UTC."""
 
 import re
+from calendar import isleap
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
@@ -20,7 +21,8 @@ _GAP = r"(?:[-/ ]|[.,] ?)"
 DATE_PATTERN = (
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? )?"
     rf"(?P<date>\d{{1,4}}(?P<mark>[-/.])\d{{1,2}}(?P=mark)\d{{1,4}}|{_DAY}{_GAP}?{_MONTH}{_GAP}?\d{{2,4}}"
-    rf"|{_MONTH}{_GAP}{_DAY}{_GAP}\d{{2,4}}|\d{{4}}{_GAP}{_MONTH}{_GAP}{_DAY})"
+    rf"|{_MONTH}{_GAP}{_DAY}{_GAP}\d{{2,4}}|\d{{4}}{_GAP}{_MONTH}{_GAP}{_DAY}"
+    r"|(?:19|20)\d\d[-/:][0-3]\d\d)"
 )
 TIME_PATTERN = (
     r"(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?(?: ?(?P<half>[ap])\.?m\.?)?"
@@ -28,7 +30,7 @@ TIME_PATTERN = (
 )
 ZONE_PATTERN = r"(?P<zone>[-+](?:0\d|1[0-4])(?::?[0-5]\d)?)"
 _WRITTEN_DATE = re.compile(
-    rf"{DATE_PATTERN}(?:(?:t|,? +){TIME_PATTERN} ?{ZONE_PATTERN}?| ?(?:z|utc|gmt))?", re.I | re.A
+    rf"{DATE_PATTERN}(?:(?:[t:]|,? +){TIME_PATTERN} ?{ZONE_PATTERN}?| ?(?:z|utc|gmt))?", re.I | re.A
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d)|\d{8}(?:$|T\d)", re.A)
 _COUNT = re.compile(r"\d{5,13}(?:[.,]\d*)?|\d[.,]\d+[eE]\+?0?4|\d\d[,' ]\d{3}(?:[.,]\d*)?", re.A)
@@ -53,6 +55,13 @@ def read_iso(cell: Cell) -> datetime | None:
             moment = datetime.fromisoformat(cell.upper())
             return in_gps_era(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
     return None
+
+
+def on_day_of_year(year: int, day: float) -> datetime:
+    """Return the time of a day of the year, which is counted from 1 and may have a fraction."""
+    if not (1980 <= year < 2200 and 1 <= day < 366 + isleap(year)):
+        raise InvalidInput(f"has day {day:g} of {year}, which is not a date; correct or delete the row")
+    return datetime(year, 1, 1, tzinfo=UTC) + timedelta(seconds=round((day - 1) * SECONDS_PER_DAY, 3))
 
 
 class DateReader:
@@ -83,6 +92,8 @@ class DateReader:
             return from_mjd(UNIX_ZERO_MJD + seconds / SECONDS_PER_DAY)
         if count > JULIAN_ZERO:
             return from_mjd(count - JULIAN_ZERO)
+        if count > 1_980_000:
+            return on_day_of_year(int(count // 1000), count % 1000)
         if self._counts is None:
             raise InvalidInput(
                 f"has {count:g}, which could be an MJD or a spreadsheet's serial date; "
@@ -93,6 +104,8 @@ class DateReader:
 
     def _day(self, match: re.Match[str]) -> datetime:
         parts = re.findall(r"\d+|[a-z]{3,}", match["date"].lower())
+        if len(parts) == 2:
+            return on_day_of_year(int(parts[0]), int(parts[1]))
         if len(parts[0]) == 4 and parts[0].isdigit():
             order = "ymd"
         elif not match["mark"]:

@@ -14,7 +14,7 @@ from gpssteer.formats.rows import epoch_of_mjd, name_lines
 from gpssteer.formats.tables import time_of_day
 from gpssteer.formats.tables.dates import UNIX_ZERO_MJD, DateReader, is_date, read_iso
 from gpssteer.formats.tables.grid import cell_at
-from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role
+from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Heading, Role
 from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing, is_number
 from gpssteer.formats.tables.time_of_day import TimeReader, is_clock_time
 from gpssteer.formats.text import quoted
@@ -123,6 +123,11 @@ class EpochReader:
 
     def is_undated(self, cells: Cells) -> bool:
         return self._date_cell(cells) == "" and (self._mjd is None or cell_at(cells, self._mjd) == "")
+
+    def other_columns(self) -> list[int]:
+        """Return the columns that have no role in the index, and no part in the epoch."""
+        unused = (column for column in range(len(self._headings)) if column not in self._used)
+        return [column for column in unused if self._headings[column].role not in DATE_AND_TIME_ROLES]
 
     def warnings(self) -> list[str]:
         """Return warnings about ignored columns of times. Call this after every row has been read."""

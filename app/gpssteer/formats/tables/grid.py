@@ -3,21 +3,24 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.tables.dates import TIME_PATTERN, is_date
 from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role, is_unit, read_heading
-from gpssteer.formats.tables.numbers import Cell, is_number
+from gpssteer.formats.tables.numbers import Cell, as_text, is_number, is_value
+from gpssteer.formats.tables.time_of_day import could_be_times
 from gpssteer.formats.text import plain
 
 Line = tuple[int, Sequence[Cell]]
 
 SEARCHED_LINES = 200
 MAX_COLUMNS = 256
+NEEDS_TIMES = ". Readings with no times need the options start and interval (--start, --interval)"
 _TIME = re.compile(TIME_PATTERN, re.I)
 # A spreadsheet's error, such as #N/A or ####, starts with the same mark as a comment.
 _COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?]|#+\s*$)")
+_NO_DATA = re.compile(r"[-\s=+:_|]*+(?:[(\[]?(?:\+?/-|±) ?[\d.,]+ ?[^\W\d]{0,2}[)\]]?\s*)?")
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,12 +57,16 @@ def cell_at(cells: Sequence[Cell], index: int) -> Cell:
 
 
 def is_blank(cells: Sequence[Cell]) -> bool:
-    """Return whether the row is empty, a comment, or a line of dashes."""
+    """Return whether the row is empty, a comment, a line of dashes, or a remark such as (+/- 20 ns)."""
     if cells and isinstance(cells[0], str) and cells[0][:1].isdigit():
         return False
     if not cells or is_comment(cells[0]):
         return True
-    return all(isinstance(cell, str) and not cell.strip(" \t-=+:_|") for cell in cells)
+    return all(isinstance(cell, str) and _NO_DATA.fullmatch(cell) for cell in cells)
+
+
+def is_time_of_day(cell: Cell) -> bool:
+    return isinstance(cell, str) and _TIME.fullmatch(cell) is not None
 
 
 def headings_of(cells: Sequence[Cell]) -> list[Heading] | None:
@@ -84,7 +91,9 @@ def top_at(index: int, headings: list[Heading], below: Sequence[Sequence[Cell]])
         at
         for at, cells in filled[:5]
         for i in epochs
-        if is_date(cell := cell_at(cells, i)) or (headings[i].role is Role.YEAR and is_number(cell))
+        if is_date(cell := cell_at(cells, i))
+        or is_time_of_day(cell)
+        or (headings[i].role in (Role.YEAR, Role.DAY_OF_YEAR) and is_number(cell))
     )
     return Top(headings, end, next(dated, None), index)
 
@@ -125,16 +134,29 @@ def bare_headings(rows: Sequence[Sequence[Cell]]) -> list[Heading] | None:
     """Return column numbers as headings for a table that has none. Its first column must be the date."""
     first = next((cells for cells in rows if not is_blank(cells)), ())
     cells = {i: cell for i in range(len(first)) if (cell := cell_at(first, i)) != ""}
-    if not 2 <= len(cells) <= MAX_COLUMNS or not is_date(cells.pop(date_at := min(cells))):
+    if not 2 <= len(cells) <= MAX_COLUMNS:
         return None
-    times = [i for i, cell in cells.items() if i == date_at + 1 and _TIME.fullmatch(str(cell))]
+    if not (is_date(date := cells.pop(date_at := min(cells))) or is_time_of_day(date)):
+        return None
+    has_time = is_time_of_day(cells.get(date_at + 1, "")) or (len(cells) > 1 and _has_seconds(rows, date_at))
+    times = [date_at + 1] * has_time
     values = [i for i in cells if i not in times]
-    if not values or not all(is_number(cells[i]) for i in values):
+    if not values or not all(is_value(cells[i]) for i in values):
         return None
     roles = dict.fromkeys(values, Role.OFFSET if len(values) == 1 else Role.UNKNOWN)
     roles |= {date_at: Role.DATE} | dict.fromkeys(times, Role.TIME)
     columns = range(max(roles) + 1)
     return [Heading(str(i + 1) if i in roles else "", roles.get(i, Role.UNKNOWN)) for i in columns]
+
+
+def _has_seconds(rows: Sequence[Sequence[Cell]], date_at: int) -> bool:
+    """Return whether days repeat, and the numbers beside them rise through each day as its time would."""
+    pairs = [(cell_at(it, date_at), cell_at(it, date_at + 1)) for it in rows if not is_blank(it)]
+    pairs = [(day, time) for day, time in pairs if could_be_times([time, 1000.0])]
+    times = [(day, float(as_text(time).replace(",", "."))) for day, time in pairs]
+    rises = [later[1] > earlier[1] for earlier, later in pairwise(times) if earlier[0] == later[0]]
+    is_ordered = len(rises) >= len(times) / 3 and sum(rises) > 0.9 * len(rises)
+    return is_ordered and could_be_times([time for _, time in times])
 
 
 def bare_top(rows: Sequence[Sequence[Cell]]) -> Top | None:
@@ -144,8 +166,7 @@ def bare_top(rows: Sequence[Sequence[Cell]]) -> Top | None:
 def no_table(where: str = "the file") -> InvalidInput:
     return InvalidInput(
         f"{where} is in no known format, or its table lacks headings; a table needs a column headed MJD, "
-        "date or epoch, and one such as 'GPS-UTC (ns)' or a0_ns (the steered scale − UTC). "
-        "Readings with no times need the options start and interval (--start, --interval)"
+        f"date or epoch, and one such as 'GPS-UTC (ns)' or a0_ns (the steered scale − UTC){NEEDS_TIMES}"
     )
 
 

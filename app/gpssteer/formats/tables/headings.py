@@ -17,6 +17,7 @@ class Role(Enum):
     YEAR = auto()
     MONTH = auto()
     DAY = auto()  # the day of the month beside a year and a month, or else the whole epoch
+    DAY_OF_YEAR = auto()
     HOUR = auto()
     MINUTE = auto()
     SECOND = auto()
@@ -32,10 +33,11 @@ class Role(Enum):
     REASON = auto()
     SCALE = auto()  # in an export, the steered scale
     REFERENCE = auto()  # in an export, the reference that it is measured against
+    EXERCISE = auto()  # in an export, whether it is from an exercise
     UNKNOWN = auto()
 
 
-EPOCH_ROLES = (Role.MJD, Role.DATE, Role.TIME, Role.DAY)
+EPOCH_ROLES = (Role.MJD, Role.DATE, Role.TIME, Role.DAY, Role.DAY_OF_YEAR)
 DATE_AND_TIME_ROLES = (*EPOCH_ROLES, Role.YEAR, Role.MONTH, Role.HOUR, Role.MINUTE, Role.SECOND, Role.ZONE)
 
 
@@ -78,6 +80,9 @@ _NAMES = {
     "at": Role.DAY,  # the API's name for the time of a measurement
     "year": Role.YEAR,
     "month": Role.MONTH,
+    "exercise": Role.EXERCISE,
+    **dict.fromkeys(("doy", "dayofyear", "dayoftheyear", "yday", "ddd"), Role.DAY_OF_YEAR),
+    **dict.fromkeys(("yeardoy", "yyyyddd", "yyyydoy"), Role.DATE),
     **dict.fromkeys(("hour", "hours", "hourutc", "hh", "hr"), Role.HOUR),
     **dict.fromkeys(("minute", "minutes"), Role.MINUTE),
     "second": Role.SECOND,
@@ -101,7 +106,8 @@ _UNIT = r"(?:in )?([^\W\d_]+)(?:(?: ?/ ?|[ _-]per[ _-])(d|day|h|hour|s|sec|secon
 _BRACKETED_UNIT = re.compile(rf"(.*?) ?[(\[] ?{_UNIT} ?[)\]]", re.I)
 _TRAILING_UNIT = re.compile(rf"(.*?)[ _,/-]+{_UNIT}", re.I)
 _PER_DAY = {"d": 1.0, "h": 24.0, "s": float(SECONDS_PER_DAY)}
-_SCALE = r"(gps[ _]?time|[a-z][a-z0-9]*(?: ?\([a-z0-9, ]{1,12}\)|\(\w{13,64}\))?(?:_c[c0]p?'?)?)"
+_CODE = r" ?\([a-z0-9, ]{1,12}\)|\(\w{13,64}\)|(?<=utc) ?\([^\W\d][^()\s]{1,63}\)"
+_SCALE = rf"(gps[ _]?time|[a-z][a-z0-9]*(?:{_CODE})?(?:_c[c0]p?'?)?)"
 _DIFFERENCE = re.compile(rf"{_SCALE} ?- ?{_SCALE}", re.I)
 _KNOWN_SCALE = re.compile(r"GPS|UTC|TAI|USNO|GLONASS|^(TA|EAL|TT|TDB|UT1|GLO|GAL|GST|BD[ST])\b", re.I)
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.options import option
+from gpssteer.formats.options import option, unit_named
 from gpssteer.formats.text import quoted
 
 # A workbook or JSON holds real numbers; any other cell is text, stripped.
@@ -26,6 +26,8 @@ _GROUPED_DECIMALS = re.compile(
 )
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.A)
 _ACCOUNTANTS_MINUS = re.compile(r"\((\d[^()]*)\)|(\d.*)-")
+_FALSE = re.compile(r"0([.,]0*)?|f\w*|n\w*|onwaar|usann|epätosi|hamis|yanl.ş|ложь", re.I)
+_TRAILING_UNIT = re.compile(r"(.*\d) ?([^\W\d_]{1,2})")
 _TO_PYTHON = str.maketrans(",dD", ".ee")
 _MARKS = {"point": ".", "comma": ","}
 
@@ -38,9 +40,24 @@ def is_missing(cell: Cell) -> bool:
     return cell.lower() in _MISSING if isinstance(cell, str) else math.isnan(cell)
 
 
+def is_true(cell: Cell) -> bool:
+    """Return whether a flag is set. A spreadsheet saves True and False in its own language."""
+    return not is_missing(cell) and not _FALSE.fullmatch(as_text(cell))
+
+
 def is_number(cell: Cell) -> bool:
     patterns = (_PLAIN, _GROUPED, _GROUPED_DECIMALS)
     return not isinstance(cell, str) or any(pattern.fullmatch(cell) for pattern in patterns)
+
+
+def is_value(cell: Cell) -> bool:
+    """Return whether the cell is a number, with or without a unit of time."""
+    return not isinstance(cell, str) or is_number(split_unit(cell)[0])
+
+
+def split_unit(cell: str) -> tuple[str, str | None]:
+    match = _TRAILING_UNIT.fullmatch(cell)
+    return (match[1], unit) if match and (unit := unit_named(match[2])) else (cell, None)
 
 
 class NumberReader:

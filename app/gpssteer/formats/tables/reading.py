@@ -6,14 +6,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import astuple, replace
 from datetime import datetime
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from math import nan
 
 import numpy as np
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.counters import values
-from gpssteer.formats.counters.reduction import FEWEST_READINGS, Readings, is_dense, reduced
+from gpssteer.formats.counters.reduction import (
+    FEWEST_READINGS,
+    STUCK,
+    Readings,
+    is_dense,
+    reduced,
+    stuck_readings,
+)
 from gpssteer.formats.export import unguarded
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.records import Kind, ReportFile, Row
@@ -32,12 +39,15 @@ from gpssteer.formats.screening import PLACEHOLDER_ZERO, screened, split_placeho
 from gpssteer.formats.tables.columns import MEASURES, Columns, choose_columns
 from gpssteer.formats.tables.dates import DateReader, is_date
 from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column
-from gpssteer.formats.tables.grid import Line, Table, cell_at
+from gpssteer.formats.tables.grid import SEARCHED_LINES, Line, Table, cell_at
 from gpssteer.formats.tables.headings import Role
-from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing
+from gpssteer.formats.tables.mixed_sources import column_of_sources, of_one_source
+from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing, is_true, is_value
+from gpssteer.formats.tables.partial_dates import with_whole_dates
 from gpssteer.formats.text import plain, quoted
 from gpssteer.steering.policy import SOURCE_PATTERN
 from gpssteer.steering.reports import MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report, UnambiguousReport
+from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
 # These rows show how the table writes its dates and numbers: at one a second, more than a day of them.
 _SAMPLE_ROWS = 100_000
@@ -51,16 +61,26 @@ _SOURCE = re.compile(SOURCE_PATTERN)
 
 
 def read_table(table: Table, options: ReadOptions) -> ReportFile:
-    columns = choose_columns(table.headings, options)
+    table, is_dated_by_start = with_whole_dates(table, options.start)
+    first_lines = list(islice(lines := iter(table.lines), SEARCHED_LINES))
+    columns = choose_columns(table.headings, options, first_lines)
     skips = Skips()
-    lines = _data_lines(table, columns, skips)
+    lines = _data_lines(replace(table, lines=chain(first_lines, lines)), columns, skips)
     sample = list(islice(lines, _SAMPLE_ROWS))
     reader = _RowReader(table, columns, [cells for _, cells in sample], options)
-    if columns.index.keys().isdisjoint({Role.SOURCE, Role.ISSUED_AT}) and _is_a_log(sample, reader.epochs):
-        readings = _LogReader(table, columns, reader).read(chain(sample, lines), skips)
+    is_of_messages = not columns.index.keys().isdisjoint({Role.SOURCE, Role.ISSUED_AT})
+    is_log = not is_of_messages and _is_a_log(sample, reader.epochs)
+    others = {it: table.headings[it] for it in reader.epochs.other_columns() if not is_of_messages}
+    lines = chain(sample, lines)
+    if (column := column_of_sources(others, sample, reader.time_and_offset, is_log)) is not None:
+        lines = of_one_source(lines, column, others[column], sample, options.source, skips)
+        own = list(islice(lines, _SAMPLE_ROWS))
+        is_log, lines = _is_a_log(own, reader.epochs), chain(own, lines)
+    if is_log:
+        readings = _LogReader(table, columns, reader).read(lines, skips)
         rows, row_warnings = reduced(readings, columns.sign, columns.unit, skips)
     else:
-        rows, row_warnings = reader.rows(chain(sample, lines), skips), reader.warnings()
+        rows, row_warnings = reader.rows(lines, skips), reader.warnings()
     meaning = replace(_meaning(table, columns, reader.scales, reader.references), sign=columns.sign)
     if {Role.SOURCE, Role.STATUS} <= columns.index.keys():
         # Our own export is not screened: its rows were stored once, and must come back unchanged.
@@ -74,13 +94,54 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
             if table.format == "columns":
                 rows = [replace(row, report=UnambiguousReport(*astuple(row.report))) for row in rows]
         rows, date_warnings = screened(rows, skips)
+        if not (is_log or is_of_messages):
+            _refuse_lost_times(rows, reader.epochs)
+            rows = _without_stuck(rows, skips)
         row_warnings = [*reader.epochs.warnings(), *date_warnings, *row_warnings]
     if not rows:
         raise skips.nothing_left("rows of data")
     rows, repeats = in_order_of_revision(rows)
     warnings = [*table.warnings, *columns.warnings, *reader.numbers.warnings()]
     warnings += repeats + row_warnings + skips.warnings()
-    return meaning.file(table.format, columns.unit, rows, skips.count, warnings)
+    if options.measurements:
+        warnings += ignored_columns(table, list(others), sample)
+    return replace(
+        meaning.file(table.format, columns.unit, rows, skips.count, warnings),
+        heading=table.headings[columns.index[Role.OFFSET]].text if columns.is_named else None,
+        from_exercise=is_from_exercise(table, sample),
+        is_dated_by_start=is_dated_by_start,
+    )
+
+
+def ignored_columns(table: Table, columns: list[int], lines: Sequence[Line]) -> list[str]:
+    """Return a warning that names those of the columns that are not empty."""
+    filled = [it for it in columns if not all(is_missing(cell_at(cells, it)) for _, cells in lines)]
+    names = ", ".join(quoted(table.headings[it].text or f"column {it + 1}") for it in filled)
+    return [f"the values in {names} are ignored"] if filled else []
+
+
+def is_from_exercise(table: Table, lines: Sequence[Line]) -> bool:
+    marks = [column for column, heading in enumerate(table.headings) if heading.role is Role.EXERCISE]
+    return any(is_true(cell_at(cells, column)) for column in marks for _, cells in lines)
+
+
+def _refuse_lost_times(rows: list[Row], epochs: EpochReader) -> None:
+    """Refuse days of many values each. They are a log whose times were not found, rather than revisions."""
+    days = {row.report.epoch for row in rows}
+    is_daily = len(days) == 1 or all(day.timestamp() % SECONDS_PER_DAY == 0 for day in days)
+    if is_daily and len(rows) >= 12 and len({row.report for row in rows}) >= 3 * len(days):
+        cure = epochs.warnings() or ["give each row its date, and its time under the heading 'time' or 'SoD'"]
+        raise InvalidInput(
+            f"{len(rows):,} rows share {len(days):,} of the dates, with other values: {cure[0]}"
+        )
+
+
+def _without_stuck(rows: list[Row], skips: Skips) -> list[Row]:
+    """Drop a device's code for no reading. The gate finds a feed of reports that only stops changing."""
+    stuck = stuck_readings(np.array([row.report.a0_ns for row in rows]), needs_jump=True)
+    for row in compress(rows, stuck):
+        skips.add(row.line or 0, STUCK)
+    return list(compress(rows, ~stuck))
 
 
 def _exported_quantity(table: Table, sample: Sequence[Line], otherwise: Difference) -> Difference:
@@ -124,7 +185,7 @@ def _data_lines(table: Table, columns: Columns, skips: Skips) -> Iterator[Line]:
     offset_at = columns.index[Role.OFFSET]
     offset_heading = table.headings[offset_at].text
     dates = [columns.index[role] for role in (Role.MJD, Role.DATE) if role in columns.index]
-    for line in table.lines:
+    for place, line in enumerate(table.lines):
         number, cells = line
         if isinstance(first := cells[0], str) and not first[:1].isdigit():
             if cell_at(cells, offset_at) == offset_heading and not offset_heading.isdigit():
@@ -132,7 +193,16 @@ def _data_lines(table: Table, columns: Columns, skips: Skips) -> Iterator[Line]:
             if _SUMMARY.fullmatch(first.strip()) and not any(is_date(cell_at(cells, i)) for i in dates):
                 skips.add(number, "a summary of the rows, not a measurement")
                 continue
+            if place == 0 and _continues_headings(cells, offset_at):
+                what = quoted(" ".join(map(as_text, cells)))
+                raise InvalidInput(f"{what} is a second line of headings; join it to the first", line=number)
         yield line
+
+
+def _continues_headings(cells: Cells, offset_at: int) -> bool:
+    offset = cell_at(cells, offset_at)
+    has_date = any(is_date(cell_at(cells, column)) for column in range(len(cells)))
+    return not (has_date or is_value(offset) or values.is_no_reading(offset))
 
 
 class _RowReader:
@@ -167,6 +237,15 @@ class _RowReader:
             else:
                 skips.add(number, found)
         return rows
+
+    def time_and_offset(self, line: Line) -> tuple[float, float] | None:
+        """Return a row's Unix time and its offset in ns, or None if it lacks either."""
+        with suppress(InvalidInput):
+            sign, unit = self._columns.sign, self._columns.unit
+            value = values.reading_in(unit, self._cell(line[1], Role.OFFSET), self.numbers)
+            if epoch := self.epochs.read(line[1], line[0]):
+                return epoch.timestamp(), values.unwrapped_offset_ns(value, sign, unit)
+        return None
 
     def _row(self, cells: Cells, line: int) -> Row | str:
         """Return the row that these cells give, or the reason for skipping them."""

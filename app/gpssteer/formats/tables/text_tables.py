@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, takewhile
+from statistics import mode
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.tables import grid
@@ -42,8 +43,10 @@ _HEADING = re.compile(
     r"| ++(?=[(\[]|(?:in +)?[mun\u00b5p]s(?:/\w+)?(?!\S))| per (?=day))+",
     re.I,
 )
-_DATE_AND_TIME = re.compile(rf"{DATE_PATTERN}(?:(?:t| +){TIME_PATTERN}{ZONE_PATTERN}?)?(?!\S)|\S+", re.I)
-_DATE = re.compile(rf"{DATE_PATTERN}(?!\S)|\S+", re.I)
+_DATE = rf"{DATE_PATTERN}(?!\S)"
+_DATE_AND_TIME = rf"{DATE_PATTERN}(?:(?:[t:]| +){TIME_PATTERN}{ZONE_PATTERN}?)?(?!\S)"
+_WITH_A_UNIT = r"[-+]?[\d.,]+(?:e[-+]?\d+)? (?-i:[mun\u00b5\u03bcp]?s)(?!\S)"
+_CELL = re.compile(rf"{_DATE_AND_TIME}|{_WITH_A_UNIT}|\S+", re.I)
 
 
 def find_text_table(text: str) -> Table:
@@ -167,11 +170,15 @@ def _refuse_surplus(cells: list[str], separator: str, number: int) -> None:
 class _Layout:
     """The column positions of one row of headings, by which the lines below are split."""
 
-    def __init__(self, spans: list[tuple[int, int]], headings: list[Heading]) -> None:
+    def __init__(self, spans: list[tuple[int, int]], headings: list[Heading], rows: list[str]) -> None:
         self._spans = spans
         roles = [heading.role for heading in headings]
         has_time = any(map(heads_a_time_of_day, headings))
-        self._word = _DATE if has_time and Role.DATE in roles else _DATE_AND_TIME
+        has_units = any(heading.text.lower() in ("unit", "units") for heading in headings)
+        date = _DATE if has_time and Role.DATE in roles else _DATE_AND_TIME
+        self._word = re.compile("|".join([date, *[_WITH_A_UNIT] * (not has_units), r"\S+"]), re.I)
+        self._unknown = [column for column, role in enumerate(roles[:-1]) if role is Role.UNKNOWN]
+        self._has_notes = any(len(list(self._word.finditer(row))) >= len(spans) for row in rows)
         self._ends_in_notes = roles[-1] in (Role.UNKNOWN, Role.REASON)
         of_the_epoch = takewhile(lambda it: it.role in EPOCH_ROLES or heads_a_time_of_day(it), headings)
         self._epoch_columns = len(list(of_the_epoch))
@@ -187,24 +194,45 @@ class _Layout:
             self._cuts[shape] = _slices(cells, line)
         return cells
 
+    def is_under_headings(self, line: str, cells: list[str]) -> bool:
+        places = zip(_slices(cells, line), self._spans, strict=False)
+        return all(it.start == it.stop or (start < it.stop and it.start < end) for it, (start, end) in places)
+
     def _split(self, line: str) -> list[str] | None:
         columns = len(self._spans)
         line = _PLUS_OR_MINUS.sub(lambda sign: " " * len(sign[0]), re.sub(r"\s#\s.*", "", line))
-        words = [match[0] for match in self._word.finditer(line)]
+        matches = list(self._word.finditer(line))
+        words = [match[0] for match in matches]
         phrases = list(_PHRASE.finditer(line))
         if len(phrases) == columns:
             cells = [phrase[0] for phrase in phrases]
             # Wide values can close the gap between two columns while a note opens another.
-            if not self._ends_in_notes or " " not in cells[-1] or self._by_position(phrases):
+            is_doubtful = (self._ends_in_notes and " " in cells[-1]) or any(map(_holds_two_numbers, cells))
+            if not is_doubtful or self._by_position(phrases):
                 return cells
         placed = self._by_position(phrases)
         if placed and len(phrases) > 1 and not (len(words) == columns and self._runs_together(placed)):
             return placed
-        if len(words) == columns or (self._ends_in_notes and len(words) >= columns - 1):
+        if len(words) == columns or (self._ends_in_notes and self._fits_with_notes(matches)):
             return [*words[: columns - 1], " ".join(words[columns - 1 :])]
         if len(words) == self._epoch_columns and is_date(words[0]):
             return words + [""] * (columns - len(words))  # a day with no reading
         return placed
+
+    def _fits_with_notes(self, words: list[re.Match[str]]) -> bool:
+        """Return whether a note, or the lack of one, explains why words and headings differ in count.
+
+        The other cause is that an unknown heading is really several, or half of one, which shifts the cells.
+        """
+        values, notes = words[: len(self._spans) - 1], words[len(self._spans) - 1 :]
+        if len(values) < len(self._spans) - 1:
+            return False
+        if self._by_position(values) == [*(it[0] for it in values), ""]:
+            return True
+        if not notes:
+            return self._has_notes or not any(is_number(values[it][0]) for it in self._unknown)
+        numbers = sum(is_number(it[0]) for it in notes)
+        return numbers == 0 if self._unknown else numbers < len(notes)
 
     def _runs_together(self, cells: list[str]) -> bool:
         """Return whether a cell holds two values: a wide number may be only one space from the next."""
@@ -225,6 +253,29 @@ class _Layout:
         return cells
 
 
+def _holds_two_numbers(cell: str) -> bool:
+    return sum(map(is_number, cell.split())) > 1 and not (is_number(cell) or is_date(cell))
+
+
+def _spans_over_columns(words: list[tuple[int, int]], rows: list[str]) -> list[tuple[int, int]]:
+    """Join the words of a heading line by the column of data that each lies over; none if that is unclear."""
+    cells = [[match.span() for match in _CELL.finditer(row)] for row in rows]
+    count = mode(map(len, cells)) if cells else 0
+    even = zip(*(row for row in cells if len(row) == count), strict=True)
+    columns = [(min(left for left, _ in it), max(right for _, right in it)) for it in even]
+    spans: list[tuple[int, int]] = []
+    for start, end in words if columns else ():
+        gaps = [max(left - end, start - right) for left, right in columns]
+        under = [column for column, gap in enumerate(gaps) if gap < 0] or [gaps.index(min(gaps))]
+        if under == [len(spans) - 1] and (len(spans) == 1 or start - spans[-1][1] == 1):
+            spans[-1] = spans[-1][0], end
+        elif under == [len(spans)] or (end == words[-1][1] and under == list(range(len(spans), count))):
+            spans.append((start, end))
+        else:
+            return []
+    return spans if spans and under[-1] == count - 1 else []
+
+
 def _slices(cells: list[str], line: str) -> list[slice]:
     """Return where each cell is in the line, or an empty list if one does not appear there unchanged."""
     places, end = [], 0
@@ -240,36 +291,50 @@ def find_aligned(text: str) -> tuple[Top, Table] | None:
     found: list[tuple[Top, _Layout]] = []
     for index, line in enumerate(head):
         uncommented = re.sub(r"^\s*[#%]+", lambda mark: " " * len(mark[0]), line[:2000])
-        choices = []
-        for pattern in (_HEADING_PHRASE, _HEADING):
-            matches = list(pattern.finditer(uncommented))
-            if headings := grid.headings_of([match[0] for match in matches]):
-                layout = _Layout([match.span() for match in matches], headings)
-                below = [layout.split(row) or row.split() for row in head[index + 1 : index + 30]]
-                choices.append((grid.top_at(index, headings, below), layout))
-        if choices:
-            found.append(max(choices, key=lambda pair: (*grid.rank(pair[0])[:2], _count_units(pair[0]))))
+        if choices := list(_ways_to_split(uncommented, index, head[index + 1 : index + 30])):
+            found.append(max(choices, key=lambda choice: choice[0])[1:])
     if top := grid.best_top(top for top, _ in found):
         layout = next(layout for candidate, layout in found if candidate is top)
-    elif top := grid.bare_top([[match[0] for match in _DATE_AND_TIME.finditer(row)] for row in head]):
-        layout = _Layout([(0, 0)] * len(top.headings), top.headings)
+    elif top := grid.bare_top([[match[0] for match in _CELL.finditer(row)] for row in head]):
+        layout = _Layout([(0, 0)] * len(top.headings), top.headings, [])
     else:
         return None
     title = " ".join(text.split("\n", top.start)[: top.start])
-    return top, Table("columns", top.headings, _aligned_lines(text, top, layout), title=title)
+    lines = _aligned_lines(text, top, layout, head[top.start].strip() if top.end else "")
+    return top, Table("columns", top.headings, lines, title=title)
 
 
-def _count_units(top: Top) -> int:
-    return sum(heading.unit is not None for heading in top.headings)
+def _ways_to_split(line: str, index: int, below: list[str]) -> Iterator[tuple[tuple[int, ...], Top, _Layout]]:
+    """Yield each way to take the line as headings, with a key that is larger for a better way."""
+    phrases, words = ([it.span() for it in pattern.finditer(line)] for pattern in (_HEADING_PHRASE, _HEADING))
+    rows = [row for row in below if not grid.is_blank([row.strip()]) and row.strip() != line.strip()]
+    for spans in (phrases, words, None):
+        if spans is None:  # headings one blank apart, some of several words
+            spans = [] if line.lstrip()[:1].isdigit() else _spans_over_columns(words, rows)
+        if headings := grid.headings_of([line[start:end] for start, end in spans]):
+            layout = _Layout(spans, headings, rows)
+            cells = [layout.split(row) or row.split() if row in rows else [] for row in below]
+            top = grid.top_at(index, headings, cells)
+            split = [
+                (row, it)
+                for row in rows
+                if (it := layout.split(row)) and not any(map(_holds_two_numbers, it))
+            ]
+            fitting = len(split) / max(len(rows), 1)
+            # Counts can agree by chance, where one heading has two words and another covers two columns.
+            is_aligned = all(layout.is_under_headings(*it) for it in split[:3])
+            units = sum(heading.unit is not None for heading in top.headings)
+            yield (*grid.rank(top)[:2], fitting > 0.5, fitting > 0.9, units, is_aligned), top, layout
 
 
-def _aligned_lines(text: str, top: Top, layout: _Layout) -> Iterator[Line]:
+def _aligned_lines(text: str, top: Top, layout: _Layout, headings: str) -> Iterator[Line]:
     for number, line in islice(numbered_lines(text), top.end, None):
-        if grid.is_blank([line.lstrip()]):
+        if grid.is_blank([stripped := line.strip()]) or stripped == headings:
             continue
         if (cells := layout.split(line.expandtabs())) is None:
             raise InvalidInput(
-                f"{quoted(line)} does not fit the {len(top.headings)} columns; correct or delete the row",
+                f"{quoted(line)} does not fit the {len(top.headings)} columns; correct or delete the row, "
+                "or put each heading over its column, two blanks from the next",
                 line=number,
             )
         yield number, cells

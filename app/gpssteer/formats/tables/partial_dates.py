@@ -1,0 +1,112 @@
+"""Complete the dates of a table that gives only a day of the year, or only a time of day."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import chain, islice
+
+from gpssteer.errors import InvalidInput
+from gpssteer.formats.options import option, parse_start
+from gpssteer.formats.rows import at_line
+from gpssteer.formats.tables.dates import is_date, on_day_of_year
+from gpssteer.formats.tables.epochs import Cells, in_column
+from gpssteer.formats.tables.grid import Line, Table, cell_at, is_time_of_day
+from gpssteer.formats.tables.headings import EPOCH_ROLES, Role
+from gpssteer.formats.tables.numbers import Cell, NumberReader, is_number
+from gpssteer.formats.tables.time_of_day import time_reader
+from gpssteer.timekeeping.instants import DAY, stamp
+
+_NUMBERS = NumberReader((), None, ";")
+# A start may be rounded. One that is further from the first row is likely in another time zone.
+_START_SLACK = timedelta(minutes=20)
+_Dater = Callable[[Cell, Cells], datetime]
+
+
+def with_whole_dates(table: Table, start: str | None) -> tuple[Table, bool]:
+    """Return the table with a whole date in each row, and whether it took that from `start`."""
+    first = list(islice(lines := iter(table.lines), 5))
+    table = replace(table, lines=chain(first, lines))
+    index = {it.role: column for column, it in reversed(list(enumerate(table.headings)))}
+    epochs = [index[role] for role in EPOCH_ROLES if role in index]
+
+    def columns_with(test: Callable[[Cell], bool]) -> list[int]:
+        return [it for it in epochs if any(test(cell_at(cells, it)) for _, cells in first)]
+
+    if Role.MONTH in index or Role.MJD in index or columns_with(is_date):
+        return _redated(table, None, None), False
+    day_at = index.get(Role.DAY_OF_YEAR, index.get(Role.DAY) if Role.YEAR in index else None)
+    if day_at is not None and Role.YEAR in index:
+        return _redated(
+            table, day_at, lambda day, cells: _in_year(cell_at(cells, index[Role.YEAR]), day)
+        ), False
+    if day_at is None and not (times := columns_with(is_time_of_day)):
+        return table, False
+    if start is None:
+        lacks = "a time of day but no date" if day_at is None else "a day of the year but no year"
+        raise InvalidInput(
+            f"the rows have {lacks}; set {option('start')} to the date of the first, like 2026-03-01",
+            field="start",
+        )
+    if day_at is not None:
+        return _redated(table, day_at, _days_from(parse_start(start))), True
+    return _redated(
+        table, times[0], _times_from(parse_start(start), time_reader(table.headings[times[0]], ()))
+    ), True
+
+
+def _redated(table: Table, column: int | None, dater: _Dater | None) -> Table:
+    """Replace a column's cells with whole dates. Any other day of the year is not needed."""
+    headings = [
+        replace(it, role=Role.UNKNOWN) if it.role is Role.DAY_OF_YEAR else it for it in table.headings
+    ]
+    if column is None or dater is None:
+        return replace(table, headings=headings)
+    headings[column] = replace(headings[column], role=Role.DATE)
+
+    def lines() -> Iterator[Line]:
+        for number, cells in table.lines:
+            if is_number(cell := cell_at(cells, column)) or is_time_of_day(cell):
+                try:
+                    cells = [*cells[:column], stamp(dater(cell, cells)), *cells[column + 1 :]]
+                except InvalidInput as error:
+                    raise at_line(in_column(headings[column].text, error), number) from None
+            yield number, cells
+
+    return replace(table, headings=headings, lines=lines())
+
+
+def _in_year(year: Cell, day: Cell) -> datetime:
+    number = int(_NUMBERS.read(year))
+    return on_day_of_year(1980 + (number - 80) % 100 if number < 100 else number, _NUMBERS.read(day))
+
+
+def _days_from(start: datetime) -> _Dater:
+    year, last_day = start.year, float(f"{start:%j}")
+
+    def dater(cell: Cell, _: Sequence[Cell]) -> datetime:
+        nonlocal year, last_day
+        day = _NUMBERS.read(cell)
+        year, last_day = year + (day < last_day - 183), day
+        return on_day_of_year(year, day)
+
+    return dater
+
+
+def _times_from(start: datetime, read_time: Callable[[Cell], timedelta]) -> _Dater:
+    midnight, last = start.replace(hour=0, minute=0, second=0, microsecond=0), None
+
+    def dater(cell: Cell, _: Sequence[Cell]) -> datetime:
+        nonlocal midnight, last
+        moment = midnight + read_time(cell)
+        if last is None and start != midnight:
+            days = round((start - moment) / DAY)
+            if abs(moment + days * DAY - start) > _START_SLACK:
+                raise InvalidInput(f"has {cell}, but the start is {stamp(start)}; start from a date alone")
+        else:
+            days = last is not None and moment < last
+            if last and days and last - moment < DAY / 2:
+                raise InvalidInput(f"has {cell}, a little before the row above; give the rows their dates")
+        midnight, last = midnight + days * DAY, moment + days * DAY
+        return last
+
+    return dater
