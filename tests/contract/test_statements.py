@@ -74,6 +74,7 @@ def files(api, size):
     """Each has ten rows for each of `size`."""
     mjds = [to_mjd(START) - 10 * size + day for day in range(10 * size)]
     table = "mjd,a0_ns\n" + "".join(f"{mjd},100\n" for mjd in mjds)
+    dated = "mjd,a0_ns,issued_at\n" + "".join(f"{mjd},100,{stamp(START)}\n" for mjd in mjds)
     export = "source,mjd,a0_ns,status\n" + "".join(f"old,{mjd},100,rejected\n" for mjd in mjds)
     phases = true_phases(np.ones(size), 10 * size)
     times = [api.now - index * HOUR for index in range(1, 10 * size)]
@@ -81,6 +82,8 @@ def files(api, size):
     return {
         "reports": (table, {}),
         "revisions": (table.replace(",100", ",101"), {}),
+        "dated rows": (dated, {"source": "dated"}),
+        "confirmed rows": (dated.replace("T00:", "T01:"), {"source": "dated"}),
         "a new source": (table, {"source": "new"}),
         "a backup": (table, {"source": "spare"}),
         "rejected reports": (export, {}),
@@ -102,6 +105,7 @@ def writes(api, size):
     yield "POST /v1/reports/{id}/review", "operator", {"decision": "reject"} | WHY, {}
     accept = all_time | {"source": "usno", "decision": "accept"} | WHY
     yield "POST /v1/reports/review", "operator", accept, {}
+    yield "POST /v1/reports/{id}/withdraw", "usno", WHY, {}
     yield "POST /v1/steps", "usno", {"epoch": early, "phase_ns": 1} | WHY, {}
     yield "POST /v1/steps/{id}/withdraw", "usno", WHY, {}
     yield "POST /v1/ledger", "mcs", {"applied_at": early, "frequency_step_ns_per_day": 0.01} | WHY, {}

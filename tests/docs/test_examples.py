@@ -95,7 +95,45 @@ def test_the_example_record_is_what_its_script_writes():
     assert written == (ROOT / "examples/gps2utc.clk").read_text()
 
 
+def fill_outbox(folder, monkeypatch, **messages):
+    monkeypatch.chdir(folder)
+    (folder / "outbox").mkdir()
+    for name, message in messages.items():
+        (folder / f"outbox/{name}.json").write_text(json.dumps(message))
+
+
+def test_the_daily_job_survives_a_lost_reply_and_names_each_fault(server, tmp_path, monkeypatch):
+    day = {"epoch": "2019-12-31T00:00:00Z", "issued_at": "2019-12-31T06:00:00Z", "a0_ns": 147}
+    fill_outbox(
+        tmp_path,
+        monkeypatch,
+        first=day,
+        correction=day | {"issued_at": "2019-12-31T09:00:00Z", "a0_ns": 127, "reason": "Cable delay"},
+        doubted={"epoch": "2020-01-01T00:00:00Z", "a0_ns": 128, "leap_seconds": 3},
+        early={"epoch": "2020-01-02T00:00:00Z", "a0_ns": 129},
+    )
+    monkeypatch.setenv("GPSSTEER_URL", server.url)
+    monkeypatch.setenv("GPSSTEER_TOKEN", server.token("usno"))
+    send, losses = httpx.HTTPTransport.handle_request, [httpx.ReadError("reset")]
+
+    def lose_the_first_reply(transport, request):
+        reply = send(transport, request)
+        if losses:
+            reply.close()
+            raise losses.pop()
+        return reply
+
+    monkeypatch.setattr(httpx.HTTPTransport, "handle_request", lose_the_first_reply)
+    with pytest.raises(SystemExit) as failure:
+        exec(*blocks("docs/usno.md", "python"), {})
+    doubted, early = sorted(str(failure.value).splitlines())
+    assert "leap seconds" in doubted and "in the future" in early and not losses
+    assert [path.name for path in tmp_path.glob("outbox/*.json")] == ["early.json"]
+    assert [report["a0_ns"] for report in server.items("/v1/reports")] == [127, 128]
+
+
 def test_the_pages_for_usno_the_mcs_and_operators(tmp_path, monkeypatch, capsys):
+    fill_outbox(tmp_path, monkeypatch, old={"mjd": 61041, "a0_ns": 312.5}, new={"mjd": 61042, "a0_ns": 308})
     with serving(f"sqlite:///{tmp_path}/db.sqlite", datetime(2026, 1, 2, tzinfo=UTC)) as server:
         monkeypatch.setenv("GPSSTEER_URL", server.url)
         for page, role in (("usno", "usno"), ("mcs", "mcs"), ("api", "viewer"), ("operators", "operator")):

@@ -5,7 +5,6 @@ from datetime import timedelta
 
 from gpssteer.steering.laws import law_names
 from gpssteer.store import outbox
-from gpssteer.store.tables.reports import report_messages
 from gpssteer.timekeeping.instants import stamp, to_mjd
 from tests.support.api import DAY, HOUR
 from tests.support.clocks import switch_reference_and_back
@@ -95,7 +94,8 @@ def fill_every_table(api):
         api.report(100.1 + day / 3, 1e-300, sigma_ns=2.5, leap_seconds=18)
         api.ack()
         api.advance(DAY + timedelta(microseconds=1))
-    api.report(101.0)
+    dated = api.report(101.0, issued_at=stamp(api.now), **REASON)
+    api.ok("usno", "POST", f"/v1/reports/{dated['id']}/withdraw", REASON)
     revised = api.report(5000.0)
     api.ok("operator", "POST", f"/v1/reports/{revised['id']}/review", {"decision": "reject"} | REASON)
     step = api.ok("usno", "POST", "/v1/steps", {"epoch": stamp(api.now), "phase_ns": 7.5} | REASON)
@@ -106,7 +106,5 @@ def fill_every_table(api):
     api.ok("operator", "POST", f"/v1/alarms/{api.items('/v1/alarms')[0]['id']}/ack", REASON)
     with api.service.database.transaction() as db:
         outbox.add_address(db, f"the digest of an address of {api.now}")
-        message = {"seq": 1, "source": "nist", "epoch": api.now, "issued_at": api.now, "a0_ns": 1.5}
-        db.execute(report_messages.insert(), message)
     api.set_policy(law="castro")
     api.ok("operator", "POST", "/v1/directives", {"frequency_step_ns_per_day": -2} | REASON)

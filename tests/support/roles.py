@@ -18,6 +18,7 @@ WRITERS = {
     "PUT /v1/leap-seconds/expiry": {"operator"},
     "POST /v1/reports": {"usno"},
     "POST /v1/reports/{id}/review": {"operator"},
+    "POST /v1/reports/{id}/withdraw": {"usno", "operator"},
     "POST /v1/imports": {"usno", "mcs", "operator"},  # and then by the kind of file
     "POST /v1/directives": {"operator"},
     "POST /v1/directives/{id}/ack": {"mcs"},

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from gpssteer.service import tokens
 from gpssteer.service.transaction import COMMAND_LINE
 from gpssteer.service.verification import verify
+from gpssteer.store.tables.reports import report_messages
 from gpssteer.timekeeping.instants import stamp
 from tests.support.api import DAY, HOUR, START, in_process
 from tests.support.command import refusal, run
@@ -144,6 +145,13 @@ def test_an_issued_at_in_the_future_is_refused_but_for_a_little_skew(lite):
     lite.refused(422, "usno", "POST", "/v1/imports", table(message(147, 25)))
     assert everything(lite) == before
     assert post(lite, 147, issued_at=stamp(lite.now + timedelta(seconds=5)))["revision"] == 1
+
+
+def test_a_message_stored_under_a_false_time_does_not_block_corrections(lite):
+    post(lite, 147, 1)
+    with lite.service.database.transaction() as db:
+        db.execute(report_messages.update().values(issued_at=lite.now + 365 * DAY))
+    assert post(lite, 127, 2)["a0_ns"] == 127
 
 
 @pytest.mark.parametrize(

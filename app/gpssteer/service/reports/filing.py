@@ -106,7 +106,7 @@ def _histories(tx: Tx, source: str, messages: Sequence[Row]) -> list[ReportHisto
     for row in stored.messages_between(tx.db, *which) if any(it.issued_at for it in messages) else ():
         histories[row.epoch].issued[row.issued_at] = stored.report_from(row)
     for epoch, of_epoch in by_epoch.items():
-        histories[epoch].take(of_epoch)
+        histories[epoch].take(of_epoch, tx.now + CLOCK_SLACK)
     return [histories[epoch] for epoch in sorted(by_epoch)]
 
 

@@ -27,9 +27,10 @@ class ReportHistory:
     outdated: list[Row] = field(default_factory=list)
     confirmation: Row | None = None  # a later message with the values of the newest stored revision
 
-    def take(self, messages: Sequence[Row]) -> None:
+    def take(self, messages: Sequence[Row], until: datetime) -> None:
+        """Take messages in turn. A stored date after `until` is from a false time, and outdates nothing."""
         in_force = report_from(self.stored[-1]) if self.stored else None
-        latest = max(self.issued, default=GPS_EPOCH)
+        latest = max((it for it in self.issued if it <= until), default=GPS_EPOCH)
         # A batch that is sent again must not go through its earlier values again.
         start = max((n for n, it in enumerate(messages) if it.report == in_force), default=0)
         for n, message in enumerate(messages):

@@ -1,4 +1,4 @@
-// The panel in which an operator accepts or rejects quarantined and rejected reports.
+// The panel in which an operator accepts or rejects reports, and a sender withdraws one.
 
 import { items, send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
@@ -73,6 +73,43 @@ const confirmRange = (body, found) =>
     act: async () => `${count((await send("POST", "/v1/reports/review", body)).reviewed, "report")} changed.`,
   });
 
+/** Ask for a source and a day, then ask which of that day's reports to withdraw. */
+function findToWithdraw({ now, source: steeringSource }) {
+  const source = el("input", { required: true, autocomplete: "off", value: steeringSource });
+  const date = timeInput({ value: day(now), placeholder: "YYYY-MM-DD", required: true });
+  confirm({
+    title: "Withdraw a report",
+    body: [field("Source", source), field("Measured on, in UTC", date)],
+    verb: "Find it",
+    async act() {
+      const listed = await items("/v1/reports", { source: source.value.trim(), ...typedRange(date, date) });
+      const found = listed.filter((it) => !it.withdrawn).reverse();
+      if (!found.length) throw new Error("That source has no report to withdraw on that day.");
+      withdrawOneOf(found);
+      return `Found ${count(found.length, "report")}.`;
+    },
+  });
+}
+
+function withdrawOneOf(reports) {
+  const describe = (it) => `${it.id}: ${minute(it.epoch)}, ${signed(it.a0_ns)} ns, ${it.status}`;
+  const choices = reports.map((it) => el("option", { value: it.id }, describe(it)));
+  const chosen = el("select", choices);
+  confirm({
+    title: `Withdraw a report from ${reports[0].source}`,
+    body: [
+      field("Report", chosen),
+      el("p", "It stays on record, and will not count. Sending the same values again does not bring it back."),
+    ],
+    needsReason: true,
+    verb: "Withdraw the report",
+    async act(reason) {
+      const { id } = await send("POST", `/v1/reports/${chosen.value}/withdraw`, { reason });
+      return `Report ${id} is withdrawn.`;
+    },
+  });
+}
+
 export function reviewPanel(role) {
   const node = el("section.card", { hidden: true });
   const rows = { quarantined: ROWS_AT_ONCE, rejected: ROWS_AT_ONCE };
@@ -90,6 +127,11 @@ export function reviewPanel(role) {
           }),
         ),
       );
+    const withdrawal = (report) =>
+      button("Withdraw", () => withdrawOneOf([report]), {
+        kind: "small",
+        "aria-label": `Withdraw report ${report.id}`,
+      });
     const more = () => {
       rows[status] *= 4;
       render();
@@ -102,6 +144,7 @@ export function reviewPanel(role) {
           ["Offset, ns", (it) => signed(it.a0_ns), "number"],
           ["Why", (it) => it.note, "prose"],
           role === "operator" && ["Review", actions, "actions"],
+          role === "usno" && status === "quarantined" && ["Take back", withdrawal, "actions"],
         ],
         reports[status].slice(0, rows[status]),
       ),
@@ -128,7 +171,12 @@ export function reviewPanel(role) {
           el("summary", `Rejected reports (${size(rejected, 0)})`),
           listing("rejected", ["accept"]),
         ),
-      role === "operator" && el("div", button("Review a range", () => reviewRange(present), { kind: "small" })),
+      (role === "operator" || role === "usno") &&
+        el(
+          "div.row",
+          role === "operator" && button("Review a range", () => reviewRange(present), { kind: "small" }),
+          button("Withdraw a report", () => findToWithdraw(present), { kind: "small" }),
+        ),
     );
   }
 
