@@ -20,6 +20,7 @@ from gpssteer.api.headers import MEANINGS, Gzip
 from gpssteer.api.importing import start_import_process
 from gpssteer.api.routes import all_routes
 from gpssteer.api.timer import ticking
+from gpssteer.api.waiting import WaitingRequests
 from gpssteer.service.cached_replies import CurrentDirective
 from gpssteer.service.settings import Settings, load_settings
 from gpssteer.service.write_path import Service
@@ -37,7 +38,8 @@ def create_app(service: Service, settings: Settings) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        with nullcontext() if service.exercise else ticking(service, settings.timer_s) as app.state.timer:
+        timer = nullcontext() if service.exercise else ticking(service, settings.timer_s)
+        with timer as app.state.timer, app.state.waiting.ending_at_shutdown():
             async with create_task_group() as background:
                 if settings.warm_imports:
                     background.start_soon(_warm_up)
@@ -53,6 +55,7 @@ def create_app(service: Service, settings: Settings) -> FastAPI:
     app.state.timer = None
     app.state.throttle = WriteThrottle(settings.writes_per_s)
     app.state.current = CurrentDirective(service)
+    app.state.waiting = WaitingRequests(service)
     app.state.poll_threads = CapacityLimiter(2)
     app.state.writers = Semaphore(16)
     app.state.body_bytes = {}  # the size of each large body in memory, by the id of its request

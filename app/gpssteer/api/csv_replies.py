@@ -48,6 +48,7 @@ def _paths(model: type[BaseModel]) -> Iterator[tuple[str, tuple[str, ...]]]:
             yield from ((f"{column}.{deeper}", (name, *path)) for deeper, path in _paths(inner))
         else:
             yield column, (name,)
+    yield from ((name, (name,)) for name in model.model_computed_fields)
 
 
 def _at(value: object, path: Sequence[str]) -> object:

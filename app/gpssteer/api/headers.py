@@ -45,9 +45,17 @@ def or_not_modified(request: Request, response: Response) -> Response:
     etag = response.headers.get("etag")
     if etag is None:
         etag = response.headers["etag"] = f'"{blake2b(response.body, digest_size=12).hexdigest()}"'
+    is_unchanged = is_cached(etag, known_etags(request))
+    return Response(status_code=304, headers={"ETag": etag}) if is_unchanged else response
+
+
+def known_etags(request: Request) -> set[str]:
     lines = request.headers.getlist("if-none-match")
-    cached = {tag.strip().removeprefix("W/") for line in lines for tag in line.split(",")}
-    return Response(status_code=304, headers={"ETag": etag}) if cached & {etag, "*"} else response
+    return {tag.strip().removeprefix("W/") for line in lines for tag in line.split(",")}
+
+
+def is_cached(etag: str, known: Collection[str]) -> bool:
+    return etag in known or "*" in known
 
 
 def prefers_gzip(accept_encoding: str) -> bool:

@@ -5,8 +5,9 @@ import multiprocessing
 import os
 import signal
 import socket
+import sys
 import threading
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,6 +22,7 @@ from gpssteer.store import disk_space
 from gpssteer.store.database import Database
 
 _GRACE_S = 30
+_MACOS_MOST_FILES = 10_240  # its hard limit reads as infinite
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -64,8 +66,20 @@ def _app(disk_full_seq: ctypes.c_int64 | None = None) -> Any:
     return app_from_environment()
 
 
+def _allow_more_connections() -> None:
+    """Raise the limit on open files as far as is allowed. The usual 1,024 is too few for waiting requests."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):
+            most = _MACOS_MOST_FILES if hard == resource.RLIM_INFINITY else hard
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, most), hard))
+
+
 def run(listener: socket.socket, workers: int = 1, tls: tuple[Path, Path] | None = None) -> None:
     """Serve the database that the environment names. On Ctrl-C or SIGTERM, finish the replies and stop."""
+    _allow_more_connections()
     disk_full_seq = multiprocessing.RawValue(ctypes.c_int64, -1) if workers > 1 else None
     config = uvicorn.Config(
         partial(_app, disk_full_seq),

@@ -12,8 +12,9 @@ from gpssteer.wire.frames import CnavFrame, LnavFrame
 
 
 class BroadcastCalls(Connection):
-    def utc_parameters(self) -> IssuedSet:
-        return self.call(IssuedSet, "GET", "/v1/nav/utc")
+    def utc_parameters(self, *, wait_s: float = 0) -> IssuedSet:
+        """Return the UTC parameters, after waiting up to `wait_s` (at most 60) for others than last time."""
+        return self._poll(IssuedSet, "/v1/nav/utc", wait_s)
 
     def lnav_words(self, **query: Any) -> list[str]:
         """Return LNAV subframe 4, page 18, as ten hex words. `upload_id` chooses the parameter set."""

@@ -73,7 +73,8 @@ class Connection:
         if base.scheme not in ("http", "https") or not base.host or (base.port or 0) > 65535:
             raise InvalidInput(f"the service's URL cannot be used; write it like {DEFAULT_URL}")
         self._where = f"{base.scheme}://{base.netloc.decode()}"
-        self._retries = retries
+        self._retries, self._timeout_s = retries, timeout_s
+        self._last_polls: dict[str, httpx.Response] = {}
         self._http = http_client(
             base,
             base_url=base,
@@ -128,8 +129,22 @@ class Connection:
 
     def call(self, model: type[_Reply], method: str, path: str, **options: Any) -> _Reply:
         """Send a request to any route, and parse the reply into this wire model."""
+        return self._parsed(model, self.request(method, path, **options))
+
+    def _poll(self, model: type[_Reply], path: str, wait_s: float) -> _Reply:
+        """Return a route's reply, after waiting up to `wait_s` for it to differ from the last one."""
+        last, options = self._last_polls.pop(path, None), dict[str, Any]()
+        if wait_s:
+            timeout = httpx.Timeout(self._timeout_s + wait_s, connect=self._http.timeout.connect)
+            headers = {"If-None-Match": last.headers.get("ETag", "")} if last else {}
+            options = {"params": {"wait": wait_s}, "headers": headers, "timeout": timeout}
+        reply = self.request("GET", path, **options)
+        self._last_polls[path] = reply = last if last and reply.status_code == 304 else reply
+        return self._parsed(model, reply)
+
+    def _parsed(self, model: type[_Reply], reply: httpx.Response) -> _Reply:
         try:
-            return model.model_validate_json(self.request(method, path, **options).content)
+            return model.model_validate_json(reply.content)
         except ValidationError:
             raise Unreachable(f"the reply from {self._where} is not gpssteer's; check the URL") from None
 

@@ -1,5 +1,6 @@
 """The client's methods for directives and the ledger."""
 
+import time
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
@@ -15,12 +16,16 @@ def _entered(applied_at: datetime | str | None, step: float | None, drift: float
 
 
 class SteeringCalls(Connection):
-    def current_directive(self) -> DirectiveOut | None:
-        """Return the newest directive, or None before the first. Enter it only while it is `issued`."""
+    def current_directive(self, *, wait_s: float = 0) -> DirectiveOut | None:
+        """Return the newest directive, or None before the first. Enter it only while `issued` and `due`.
+
+        With `wait_s` (at most 60), wait up to that long for it to differ from what this method last returned.
+        """
         try:
-            return self.call(DirectiveOut, "GET", "/v1/directives/current")
+            return self._poll(DirectiveOut, "/v1/directives/current", wait_s)
         except ProblemError as error:
             if error.status == 404 and error.field == "directive":
+                time.sleep(min(wait_s, 1))  # there is no ETag to wait on, and a caller's loop must not spin
                 return None
             raise
 

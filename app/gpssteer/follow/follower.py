@@ -12,7 +12,9 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
+from types import FrameType
 
 from gpssteer.client import Client, ProblemError, Unreachable
 from gpssteer.errors import Forbidden
@@ -23,12 +25,13 @@ from gpssteer.follow.time_check import TimeCheck
 from gpssteer.steering.advice import cadence
 from gpssteer.steering.directives import MANUAL
 from gpssteer.steering.words import minute
+from gpssteer.wire.base import MAX_WAIT_S
 from gpssteer.wire.clocks import ReferenceDetailOut
 from gpssteer.wire.directives import DirectiveOut
 from gpssteer.wire.policy import PolicyOut
 from gpssteer.wire.status import StatusOut
 
-_SIGNAL_CHECK_S = 0.2
+_LEAST_PAUSE_S = 0.2  # between requests to a server that does not wait, as before release 1.3
 
 
 @dataclass
@@ -48,6 +51,7 @@ class Follower:
     _dry_run_id: int | None = field(default=None, init=False)
     _proposed_id: int | None = field(default=None, init=False)
     _announced: datetime | None = field(default=None, init=False)
+    _last_seen: DirectiveOut | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         self._time_check = TimeCheck(self.folder.path / "time.json", self.client)
@@ -82,6 +86,13 @@ class Follower:
             self._report_if_proposed(status.directive)
         self._compared = True
 
+    def await_change(self, until_s: float) -> None:
+        """Return once the directive is not as the last poll saw it, or at this monotonic time."""
+        while (left_s := until_s - time.monotonic()) > 0:
+            if self.client.current_directive(wait_s=min(left_s, MAX_WAIT_S)) != self._last_seen:
+                return
+            time.sleep(min(left_s, _LEAST_PAUSE_S))
+
     def _report_if_proposed(self, directive: DirectiveOut | None) -> None:
         if directive and directive.status == "proposed" and directive.id != self._proposed_id:
             self._proposed_id = directive.id
@@ -92,6 +103,7 @@ class Follower:
 
     def _status(self) -> StatusOut:
         status = self.client.status()
+        self._last_seen = status.directive
         if status.exercise and not self.exercise:
             raise Halt("the service is running an exercise; add --exercise if this stepper is a mock one")
         self._time_fault = None if status.exercise else self._time_check.fault(status.now)
@@ -105,18 +117,14 @@ class Follower:
         left_s = (directive.expires_at - status.now).total_seconds()
         if not status.exercise and left_s <= self.stepper.timeout_s:
             return None
-        return directive if directive.law == MANUAL or self._is_time_to_steer(status.now) else None
+        return directive if directive.law == MANUAL or self._is_time_to_steer(status) else None
 
-    def _is_time_to_steer(self, now: datetime) -> bool:
-        """Return whether a steer is due. A directive is open on every day, so `follow` keeps the cadence."""
-        policy = self.client.policy()
-        if policy.steer_every_days == 1:
-            return True
-        # An entry of zero does not count, so that the first reports after a holdover are used at once.
-        entries = self.client.ledger(start=now - timedelta(days=policy.steer_every_days))
-        steered_at = [it.applied_at for it in entries if it.frequency_step_ns_per_day]
-        next_at = cadence.next_steer_at(policy, steered_at[-1]) if steered_at else now
-        if cadence.is_time_to_steer(policy, next_at, now, self.early):
+    def _is_time_to_steer(self, status: StatusOut) -> bool:
+        """Return whether the service's time for the next steer has come."""
+        # `due` is true sooner, for an operator whose hour varies. To use that each time would shorten the
+        # interval that the law plans for.
+        next_at = status.next_steer_at or status.now
+        if cadence.is_time_to_steer(self.client.policy(), next_at, status.now, self.early):
             return True
         if next_at != self._announced:
             self._announced = next_at
@@ -291,37 +299,38 @@ class Follower:
 
 
 @contextmanager
-def _signals() -> Iterator[list[int]]:
-    """Collect SIGINT and SIGTERM in a list instead of exiting, so that an entry under way is finished."""
-    received: list[int] = []
+def _on_stop_signals(handler: Callable[[int, FrameType | None], object]) -> Iterator[None]:
     with ExitStack() as on_exit:
         for number in (signal.SIGINT, signal.SIGTERM):
-            previous = signal.signal(number, lambda number, _: received.append(number))
-            on_exit.callback(signal.signal, number, previous)
-        yield received
+            on_exit.callback(signal.signal, number, signal.signal(number, handler))
+        yield
 
 
 def run(follower: Follower, every_s: float | None) -> None:
     """Poll until a signal comes, despite temporary faults. With no `every_s`, poll once and raise faults."""
-    with _signals() as received:
+    # During a poll a signal is only noted, so that an entry under way is finished.
+    received: list[int] = []
+    with _on_stop_signals(lambda number, _: received.append(number)), suppress(KeyboardInterrupt):
         if every_s is None:
             follower.poll()
             return
         last_fault = None
         while not received:
-            fault = _fault_in_poll(follower)
+            fault = _fault_in(follower.poll)
             if fault and fault != last_fault:
                 follower.warn(f"{fault} (trying again every {every_s:g} s)")
             elif last_fault and not fault:
                 follower.say("The fault has passed.")
             last_fault, due_s = fault, time.monotonic() + every_s
-            while not received and (left_s := due_s - time.monotonic()) > 0:
-                time.sleep(min(left_s, _SIGNAL_CHECK_S))
+            with _on_stop_signals(signal.default_int_handler):
+                if not received and (fault or _fault_in(partial(follower.await_change, due_s))):
+                    time.sleep(max(0, due_s - time.monotonic()))
 
 
-def _fault_in_poll(follower: Follower) -> str | None:
+def _fault_in(work: Callable[[], None]) -> str | None:
+    """Do the work, and return the cause if it fails in a way that may pass."""
     try:
-        follower.poll()
+        work()
     except (Unreachable, CommandFailed) as error:
         return str(error)
     except ProblemError as error:

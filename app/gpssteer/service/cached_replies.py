@@ -11,19 +11,24 @@ from gpssteer.service import directives, tokens
 from gpssteer.service.caches import UntilNextWrite
 from gpssteer.service.transaction import Tx, service_time
 from gpssteer.service.write_path import Service
-from gpssteer.steering.directives import OPEN
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import LATEST
 
 
 @dataclass(frozen=True, slots=True)
 class Rendered:
-    """The current directive as JSON, with its ETag and what decides how long it stays valid."""
+    """A polled reply as JSON, with its ETag and what decides how long it stays valid."""
 
     json: bytes
     etag: str
     last_write: tuple[int, datetime]
     good_until: datetime
+
+
+def rendered(tx: Tx, reply: BaseModel, good_until: datetime = LATEST) -> Rendered:
+    json = reply.model_dump_json().encode()
+    etag = f'"{blake2b(json, digest_size=12).hexdigest()}"'
+    return Rendered(json, etag, (tx.state.seq, tx.state.now), good_until)
 
 
 class CurrentDirective:
@@ -57,10 +62,8 @@ class CurrentDirective:
             return last
         with service.reading() as tx:
             directive = directives.current(tx)
-        json = directive.model_dump_json().encode()
-        good_until = directive.expires_at if directive.status in OPEN else LATEST
-        etag = f'"{blake2b(json, digest_size=12).hexdigest()}"'
-        return self._replies.put(service, tx, Rendered(json, etag, (tx.state.seq, tx.state.now), good_until))
+            good_until = directives.changes_at(tx, directive)
+        return self._replies.put(service, tx, rendered(tx, directive, good_until))
 
 
 class ReplyCache:

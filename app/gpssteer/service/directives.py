@@ -8,14 +8,16 @@ from gpssteer.service.cycle import close, issue, run_cycle
 from gpssteer.service.estimation.present import situation
 from gpssteer.service.ledger.slips import slips_of
 from gpssteer.service.transaction import Tx
+from gpssteer.steering.advice import cadence
 from gpssteer.steering.advice.stepper import require_possible
 from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import Usage, exceeds, safe_until
 from gpssteer.steering.outlook import outlook
 from gpssteer.store import directives as stored
+from gpssteer.store import ledger
 from gpssteer.store.paging import AnyRow, Span
-from gpssteer.timekeeping.instants import DAY
+from gpssteer.timekeeping.instants import DAY, LATEST
 from gpssteer.wire.directives import Adopted, Applied, DirectiveOut, ManualIn
 
 
@@ -23,6 +25,27 @@ def status_at(row: AnyRow, now: datetime) -> DirectiveStatus:
     """Return a directive's status. It counts as expired at once, before the timer has closed it."""
     status: DirectiveStatus = row.status
     return "expired" if status in OPEN and now >= row.expires_at else status
+
+
+def _next_steer_at(tx: Tx) -> datetime:
+    entries = ledger.covering(tx.db, tx.now - tx.policy.steer_every_days * DAY)
+    return cadence.due_at(tx.policy, entries, tx.now)
+
+
+def _is_due(tx: Tx, row: AnyRow) -> bool:
+    if tx.policy.steer_every_days == 1:
+        return True
+    if status_at(row, tx.now) not in OPEN:
+        return False
+    return row.law == MANUAL or cadence.is_time_to_steer(tx.policy, tx.once(_next_steer_at), tx.now)
+
+
+def changes_at(tx: Tx, directive: DirectiveOut) -> datetime:
+    """Return when time alone will change this reply, by making the directive due or expired."""
+    if directive.status not in OPEN:
+        return LATEST
+    due_from = LATEST if directive.due else tx.once(_next_steer_at) - cadence.leeway(tx.policy)
+    return min(directive.expires_at, due_from)
 
 
 def directive_out(tx: Tx, row: AnyRow) -> DirectiveOut:
@@ -54,7 +77,9 @@ def directive_out(tx: Tx, row: AnyRow) -> DirectiveOut:
         fields["held_by"] = None
         if row.held_by and fields["status"] == "issued":
             fields["warning"] = f"This overrides the alarm {row.held_by}, under which it may do harm."
-    return DirectiveOut(**fields, reference=reference, applied=applied, exercise=tx.exercise)
+    return DirectiveOut(
+        **fields, due=_is_due(tx, row), reference=reference, applied=applied, exercise=tx.exercise
+    )
 
 
 def get_row(tx: Tx, directive_id: int) -> AnyRow:

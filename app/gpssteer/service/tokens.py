@@ -15,11 +15,11 @@ from gpssteer.wire.base import Role
 _NEW_ONE = "ask for a new one (`gpssteer token create`)"
 
 
-def _refusal(row: AnyRow, what: str) -> Unauthenticated:
+def _named_refusal(row: AnyRow, what: str) -> Unauthenticated:
     """Return the refusal of a known token. The log names it, so that an operator can find who uses it."""
-    refusal = Unauthenticated(f"the token {what}; {_NEW_ONE}")
-    vars(refusal)["log_fields"] = {"token_id": row.id, "token_name": row.name}
-    return refusal
+    error = Unauthenticated(f"the token {what}; {_NEW_ONE}")
+    vars(error)["log_fields"] = {"token_id": row.id, "token_name": row.name}
+    return error
 
 
 def digest_of(token: str) -> str:
@@ -57,24 +57,33 @@ def revoke(tx: Tx, id_or_name: str) -> AnyRow:
 def checked(service: Service, token: str) -> AnyRow:
     """Return a valid token's row. It is read each time, so a revocation acts at once on every replica."""
     with service.database.statement() as db:
-        return valid(service, tokens.token_with(db, digest_of(token)))
+        row = tokens.token_with(db, digest_of(token))
+    if error := refusal(service, row):
+        raise error
+    assert row is not None
+    return row
 
 
 def check_again(service: Service, tx: Tx, actor: Actor) -> None:
     """Refuse a request whose token has been revoked, or has expired, since the request began."""
-    if actor.token_id is not None:
-        valid(service, next((it for it in tokens.all_tokens(tx.db) if it.id == actor.token_id), None))
+    for row in tokens.all_tokens(tx.db):
+        if row.id == actor.token_id and (error := refusal(service, row)):
+            raise error
 
 
-def valid(service: Service, row: AnyRow | None) -> AnyRow:
-    """Return a token's row, or refuse a token that is unknown, revoked or expired."""
+def by_digest(tx: Tx) -> dict[str, AnyRow]:
+    return {row.sha256: row for row in tokens.all_tokens(tx.db)}
+
+
+def refusal(service: Service, row: AnyRow | None) -> Unauthenticated | None:
+    """Return the error for a token that is unknown, revoked or expired, or None for a valid one."""
     if row is None:
-        raise Unauthenticated(f"the token is not known here; check it, or {_NEW_ONE}")
+        return Unauthenticated(f"the token is not known here; check it, or {_NEW_ONE}")
     if row.revoked_at:
-        raise _refusal(row, "has been revoked")
+        return _named_refusal(row, "has been revoked")
     if has_expired(service, row):
-        raise _refusal(row, f"expired at {stamp(row.expires_at)}")
-    return row
+        return _named_refusal(row, f"expired at {stamp(row.expires_at)}")
+    return None
 
 
 def has_expired(service: Service, row: AnyRow) -> bool:

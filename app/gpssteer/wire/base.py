@@ -13,6 +13,7 @@ from gpssteer.timekeeping.instants import in_gps_era, range_end, range_start
 
 Role = Literal["usno", "mcs", "operator", "viewer"]
 Item = TypeVar("Item")
+MAX_WAIT_S = 60  # the largest `wait` of a request
 
 _RFC_3339 = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(?P<zone>Z|[+-]\d\d:?\d\d)?", re.ASCII)
 _EXAMPLE = "2026-07-29T00:00:00Z"

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, computed_field
 
 from gpssteer.steering.directives import DirectiveStatus
 from gpssteer.wire.base import Body, Reason, Reply, Time, with_examples
@@ -77,19 +77,24 @@ class AdviceOut(Reply):
     issued_at: datetime = Field(description="When it was computed.")
     expires_at: datetime = Field(description="Do not enter it from this time on.")
     limited: bool = Field(description="Whether the law's demand was trimmed to the limit.")
-    hold: bool = Field(
-        description="Whether this is a holdover, because the reports are stale. A holdover is zero unless "
-        "it must counter a known rate or drift, so enter its values as usual."
-    )
+    hold: bool = Field(description="The older name of `holdover`. It has nothing to do with `held_by`.")
     reason: str = Field(description="Why, in one sentence for an operator.")
     estimate: DirectiveBasis | None = Field(description="The estimate that it came from, if there was one.")
     parabola_starts_at: datetime | None = Field(description="When the parabola of Castro's law starts.")
     parabola_ends_at: datetime | None = Field(description="When the parabola of Castro's law ends.")
 
+    @computed_field(  # type: ignore[prop-decorator]
+        description="Whether the reports are stale, so that the law was not used. A holdover is zero unless "
+        "it must counter a known rate or drift, so enter its values as usual."
+    )
+    @property
+    def holdover(self) -> bool:
+        return self.hold
+
 
 class DirectiveOut(AdviceOut):
     id: int = Field(description="The id with which to acknowledge it.")
-    status: DirectiveStatus = Field(description="Enter it only while this is `issued`.")
+    status: DirectiveStatus = Field(description="Enter it only while this is `issued`, and it is `due`.")
     policy_version: int = Field(description="The version of the policy under which it was made.")
     reference: Adopted = Field(description="The adopted values if it is entered at issued_at, step included.")
     decided_by: str | None = Field(description="Who wrote, approved or rejected it.")
@@ -103,6 +108,11 @@ class DirectiveOut(AdviceOut):
     )
     warning: str | None = Field(
         default=None, description="Given while it is `issued`, if an operator has overridden a hold for it."
+    )
+    due: bool = Field(
+        default=True,
+        description="Whether it is time to steer. At a daily cadence, always. At a slower one, only while "
+        "the directive is open, and is manual or the status has `steer_due`.",
     )
 
 

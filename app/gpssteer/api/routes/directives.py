@@ -16,6 +16,7 @@ from gpssteer.api.access import (
 from gpssteer.api.headers import UNCHANGED
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
+from gpssteer.api.waiting import Wait
 from gpssteer.errors import Conflict
 from gpssteer.service import directives
 from gpssteer.service.ledger import reading, recording
@@ -27,13 +28,19 @@ router = new_router("Directives")
 
 
 @router.get("/directives/current", response_model=DirectiveOut, responses=UNCHANGED)
-async def current_directive(request: Request, credentials: Credentials) -> Response:
-    """Return the newest directive with an ETag, or 404 before the first. Enter it only while `issued`."""
+async def current_directive(request: Request, credentials: Credentials, wait_s: Wait = 0) -> Response:
+    """Return the newest directive with an ETag, or 404 before the first.
+
+    Enter it only while it is `issued` and `due`. With `wait`, the reply may be 429.
+    """
     state, token = request.app.state, token_in(credentials)
-    # The poll has threads of its own, so that it never queues behind dashboards or waiting writers.
-    current = state.current.without_query(token) or await to_thread.run_sync(
-        state.current.fetch, token, limiter=state.poll_threads
-    )
+    if wait_s:
+        current = await state.waiting.reply(request, token, directives.current, wait_s)
+    else:
+        # The poll has threads of its own, so that it never queues behind dashboards or waiting writers.
+        current = state.current.without_query(token) or await to_thread.run_sync(
+            state.current.fetch, token, limiter=state.poll_threads
+        )
     return Response(current.json, headers={"ETag": current.etag}, media_type="application/json")
 
 

@@ -1,16 +1,20 @@
 from typing import Annotated, Literal
 
-from fastapi import Query
+from anyio import to_thread
+from fastapi import Query, Request, Response
 from fastapi.responses import PlainTextResponse
 
-from gpssteer.api.access import Anyone, ReadTx, TheService
+from gpssteer.api.access import Anyone, Credentials, ReadTx, TheService, token_in
 from gpssteer.api.csv_replies import Layout, laid_out_by, layout_of
 from gpssteer.api.headers import UNCHANGED
 from gpssteer.api.parameters import Paged, QueryTime, RowId
 from gpssteer.api.requests import new_router
+from gpssteer.api.waiting import Wait
 from gpssteer.errors import InvalidInput
+from gpssteer.service import tokens
 from gpssteer.service.broadcast import frames, parameters, scores
 from gpssteer.service.broadcast.issued import require_gps
+from gpssteer.service.cached_replies import Rendered, rendered
 from gpssteer.wire import frames as wire
 from gpssteer.wire.base import Page
 from gpssteer.wire.broadcast import IssuedSet, ScoreOut, UploadOut
@@ -19,10 +23,24 @@ from gpssteer.wire.on_air import Satellite
 router = new_router("Navigation message")
 
 
-@router.get("/nav/utc", responses=UNCHANGED)
-def get_utc_parameters(tx: ReadTx) -> IssuedSet:
-    """Return the UTC parameters to upload; 404 before any report, 409 if they fail the release guard."""
-    return parameters.current(tx)
+@router.get("/nav/utc", response_model=IssuedSet, responses=UNCHANGED)
+async def get_utc_parameters(request: Request, credentials: Credentials, wait_s: Wait = 0) -> Response:
+    """Return the UTC parameters to upload; 404 before any report, 409 if they fail the release guard.
+
+    With `wait`, the reply may be 429.
+    """
+    state, token = request.app.state, token_in(credentials)
+
+    def fetch() -> Rendered:
+        tokens.checked(state.service, token)
+        with state.service.reading() as tx:
+            return rendered(tx, parameters.current(tx))
+
+    if wait_s:
+        current = await state.waiting.reply(request, token, parameters.current, wait_s)
+    else:
+        current = await to_thread.run_sync(fetch)
+    return Response(current.json, headers={"ETag": current.etag}, media_type="application/json")
 
 
 @router.get("/nav/utc/lnav", responses=UNCHANGED)

@@ -41,7 +41,9 @@ def follow(
         "Poll once and exit, for an hourly or daily cron job. steer_every_days still applies.", "--once"
     ),
     dry_run: bool = flag("Read the stepper, and only show what would be entered.", "--dry-run"),
-    every: float = option("The time between polls.", "SECONDS", default=60),
+    every: float = option(
+        "The longest time between polls. A new directive starts one at once.", "SECONDS", default=60
+    ),
     clamp: float | None = option(
         "Never steer the total fractional frequency beyond ± this value. Default: the policy's "
         "stepper_range_ns_per_day, or else 1e-12.",

@@ -29,8 +29,12 @@ def is_time_to_steer(
     policy: LawPolicy, due_at: datetime, now: datetime, early: timedelta | None = None
 ) -> bool:
     """Return whether to steer now: on every day at a daily cadence, and else from `early` before `due_at`."""
-    early = _EARLY_SHARE * policy.steer_every_days * DAY if early is None else early
-    return policy.steer_every_days == 1 or now >= due_at - early
+    return policy.steer_every_days == 1 or now >= due_at - (leeway(policy) if early is None else early)
+
+
+def leeway(policy: LawPolicy) -> timedelta:
+    """Return how long before its time a steer counts as due."""
+    return _EARLY_SHARE * policy.steer_every_days * DAY
 
 
 def may_go_unanswered(policy: LawPolicy, since: datetime, now: datetime) -> bool:
