@@ -35,4 +35,4 @@ def assert_checks_by_hand(steps, reported, entered):
                 assert number in known or is_count or is_reported, (number, step)
         known.add(abs(value))
     assert steps[-1]["value"] == entered
-    assert len(steps) == 1 or abs(value_of(steps[-1]["formula"])) in known
+    assert "*" not in steps[-1]["formula"]  # it only repeats earlier lines

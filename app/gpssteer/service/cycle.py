@@ -19,9 +19,13 @@ def memory(tx: Tx) -> cycle.Memory:
     return cycle.Memory(**{field.name: tx.state_now(field.name) for field in fields(cycle.Memory)})
 
 
-def decide(tx: Tx, present: cycle.Situation, newest: AnyRow | None) -> cycle.Outcome:
+def decide(
+    tx: Tx, present: cycle.Situation, newest: AnyRow | None, *, explained: bool = False
+) -> cycle.Outcome:
     """Return what the cycle would do now, given the newest directive. Nothing is stored."""
-    return cycle.run(present, memory(tx), directives.state_from(newest) if newest else None)
+    return cycle.run(
+        present, memory(tx), directives.state_from(newest) if newest else None, explained=explained
+    )
 
 
 def close(tx: Tx, directive_id: int, status: DirectiveStatus) -> None:
@@ -34,7 +38,7 @@ def run_cycle(tx: Tx) -> None:
     with tx.freezing():
         present = tx.once(situation)
     newest = directives.newest(tx.db)
-    outcome = decide(tx, present, newest)
+    outcome = decide(tx, present, newest, explained=True)
     if newest and outcome.closing:
         close(tx, newest.id, outcome.closing)
     if outcome.advice:
@@ -78,6 +82,9 @@ def issue(tx: Tx, present: cycle.Situation, advice: Advice, expires_at: datetime
         "reference_bias_ns": bias_ns,
         "reference_rate_ns_per_day": rate_ns_per_day + advice.steer.frequency_step_ns_per_day,
     }
+    if explanation := advice.explanation:
+        report_ids = [present.report_ids[it.epoch] for it in explanation.reports]
+        row["explanation"] = directives.packed_explanation(report_ids, explanation.steps)
     return directives.add(tx.db, row | directives.columns_of(advice))
 
 

@@ -6,9 +6,11 @@ the limit.
 """
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
+from itertools import zip_longest
 from typing import Any
 
 from gpssteer import __version__, cycle
@@ -24,6 +26,7 @@ from gpssteer.steering.outlook import outlook
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reference import COMPOSITE, Reference
 from gpssteer.steering.reports import Report
+from gpssteer.steering.working import Explanation
 from gpssteer.store import control, directives, facts, leaps, reports, schema, steps
 from gpssteer.store.paging import AnyRow
 from gpssteer.store.seals import seal_of
@@ -32,6 +35,7 @@ from gpssteer.timekeeping.leaps import LeapTable, packaged_table
 
 # Another processor may round the last decimal of a directive differently.
 _TOLERANCE = 1.5 * 10**-DECIMALS
+_NUMBER = re.compile(r"(-?\d+\.?\d*(?:e[+-]\d+)?)")
 _UNUSABLE = (GpssteerError, ValueError, ArithmeticError, LookupError, TypeError)
 
 
@@ -115,6 +119,9 @@ class Replay:
                 self._amended_times += [self.entries[row.entry_id].applied_at, row.applied_at]
                 self.entries[row.entry_id] = values_of(row)
 
+    def report(self, report_id: int) -> Report | None:
+        return self._reports.get(report_id, ("", None))[1]
+
     def _file(self, source: str, report: Report, review: Decision | None) -> None:
         self._last_epoch = max(self._last_epoch, report.epoch)
         self.station.file([report], review, source)
@@ -160,12 +167,32 @@ def _past_the_limit(replay: Replay, row: AnyRow) -> list[Difference]:
     return [] if fits else [Difference("within_limit", False, True)]
 
 
+def _read_alike(stored: str, expected: str) -> bool:
+    """Return whether two lines differ only in their last digits, as they may on another processor."""
+    ours, theirs = _NUMBER.split(stored), _NUMBER.split(expected)
+    numbers = zip(map(float, ours[1::2]), map(float, theirs[1::2]), strict=True)
+    return ours[::2] == theirs[::2] and all(math.isclose(*it, rel_tol=1e-5, abs_tol=1e-4) for it in numbers)
+
+
+def _wrongly_explained(replay: Replay, row: AnyRow, expected: Explanation) -> list[Difference]:
+    """Return the first line of the stored explanation that is not the expected one."""
+    report_ids, lines = directives.explanation_from(row)
+    if [replay.report(it) for it in report_ids] != list(expected.reports):
+        return [Difference("explanation.reports", report_ids, [it.epoch for it in expected.reports])]
+    for pair in zip_longest(lines, expected.steps):
+        texts = [f"{it.name}: {it.formula} = {it.value} {it.unit}" if it else "nothing" for it in pair]
+        if pair[0] != pair[1] and not _read_alike(*texts):
+            return [Difference("explanation", *texts)]
+    return []
+
+
 def _check_by_recomputing(replay: Replay, row: AnyRow, manual: Steer | None) -> list[Difference]:
     now = row.issued_at
     situation = replay.station.situation(now)
     situation = replace(situation, base_rate_ns_per_day=replay.reference.base_rate_ns_per_day)
     if manual is None:
-        advice, expires_at = cycle.advise(situation), now + DAY
+        explained = row.software_version == __version__ or bool(getattr(row, "explanation", None))
+        advice, expires_at = cycle.advise(situation, explained=explained), now + DAY
     else:
         seen = outlook(situation.estimate, situation.ledger, now) if situation.estimate else None
         advice, expires_at = Advice(MANUAL, manual, "", outlook=seen), min(row.expires_at, now + DAY)
@@ -174,7 +201,8 @@ def _check_by_recomputing(replay: Replay, row: AnyRow, manual: Steer | None) -> 
     # The reason is not compared, because a later release may reword it. Nor are the parabola's ends: they
     # come from dividing by a rate that may be nearly zero, and the drift checks the same inputs.
     expected = {name: it for name, it in columns.items() if not name.startswith(("reason", "parabola"))}
-    return _differences(row, expected) + (_past_the_limit(replay, row) if manual else [])
+    found = _differences(row, expected) + (_past_the_limit(replay, row) if manual else [])
+    return found or (_wrongly_explained(replay, row, advice.explanation) if advice.explanation else [])
 
 
 def _check_without_recomputing(replay: Replay, row: AnyRow, audited: Mapping[str, Any]) -> list[Difference]:

@@ -1,13 +1,17 @@
 """Queries on directives. Each row comes with its ledger entry, if it has one that is not void."""
 
+import json
+import zlib
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
+from itertools import accumulate, pairwise
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveState, DirectiveStatus, advice_columns
 from gpssteer.steering.ledger import Steer
+from gpssteer.steering.working import Step
 from gpssteer.store.paging import AnyRow, RowPage, Span, among, page_of
 from gpssteer.store.seals import seal_of
 from gpssteer.store.tables.steering import directives, ledger
@@ -49,6 +53,23 @@ _NEWEST = _ALL.where(_ADVISED).order_by(directives.c.id.desc()).limit(1)
 
 def columns_of(advice: Advice) -> dict[str, Any]:
     return advice_columns(advice)
+
+
+def packed_explanation(report_ids: Sequence[int], steps: Sequence[Step]) -> bytes:
+    """Return an explanation as compressed JSON. A report never changes, so its id stands for it."""
+    gaps = [after - before for before, after in pairwise([0, *report_ids])]  # they compress, and ids do not
+    return zlib.compress(json.dumps([gaps, steps], ensure_ascii=False, separators=(",", ":")).encode())
+
+
+def explanation_from(row: AnyRow) -> tuple[list[int], list[Step]]:
+    """Return the ids of the reports and the steps. Both are empty if the directive has no explanation."""
+    # `verify` may be reading a schema from before the column.
+    packed = getattr(row, "explanation", None)
+    try:
+        gaps, steps = json.loads(zlib.decompress(packed)) if packed else ([], [])
+    except zlib.error as error:
+        raise ValueError(f"the explanation of directive {row.id} is damaged") from error
+    return list(accumulate(gaps)), [Step(*it) for it in steps]
 
 
 def steer_from(row: AnyRow) -> Steer:

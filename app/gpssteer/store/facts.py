@@ -30,7 +30,7 @@ _KINDS = {
     "step_withdrawal": (step_withdrawals, ("step_id",)),
     "entry": (ledger, ("directive_id", *_VALUES)),  # present values; amendments hold the earlier ones
     "amendment": (amendments, ("entry_id", *_VALUES, *(f"was_{name}" for name in _VALUES))),
-    "directive": (directives, (*SEALED[1:], "seal")),
+    "directive": (directives, (*SEALED[1:], "seal", "explanation")),
 }
 _ISSUES = ("directive.issue", "directive.write", "ledger.record")
 

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, bindparam, delete, func, insert, select, upda
 
 from gpssteer.formats.records import Track
 from gpssteer.steering.reports import Report, UnambiguousReport
-from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, page_of
+from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, among, page_of
 from gpssteer.store.tables.control import audit
 from gpssteer.store.tables.reports import estimates, report_messages, reports, reviews, tracks
 from gpssteer.timekeeping.instants import LATEST
@@ -81,6 +81,10 @@ def reports_from(rows: Sequence[AnyRow]) -> list[Report]:
 
 def by_id(db: Connection, report_id: int) -> AnyRow | None:
     return db.execute(_BY_ID, {"id": report_id}).first()
+
+
+def with_ids(db: Connection, ids: Sequence[int]) -> Sequence[AnyRow]:
+    return db.execute(select(reports).where(among(reports.c.id, ids)).order_by(reports.c.epoch)).all()
 
 
 def newest_between(db: Connection, source: str, first: datetime, last: datetime) -> Sequence[AnyRow]:

@@ -46,4 +46,4 @@ def _release(tx: Tx, directive: AnyRow) -> None:
     """Replace the held directive with a new one, because it may have been entered or be out of date."""
     close(tx, directive.id, "superseded")
     present = tx.once(situation)
-    issue_advice(tx, present, cycle.advise(present))
+    issue_advice(tx, present, cycle.advise(present, explained=True))

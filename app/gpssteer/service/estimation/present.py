@@ -1,7 +1,7 @@
 """The current estimate, with the known steps, the forward pass's findings and the backup sources."""
 
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import lru_cache
 
 from gpssteer import cycle
@@ -15,6 +15,7 @@ from gpssteer.steering.known_steps.checking import as_found
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.means import mean_window
 from gpssteer.steering.outlook import Outlook, outlook
+from gpssteer.steering.reports import Report
 from gpssteer.store import estimates, ledger, reports
 from gpssteer.store import steps as stored
 from gpssteer.store.paging import AnyRow
@@ -66,11 +67,16 @@ def situation(tx: Tx) -> cycle.Situation:
     policy, policy_version = tx.policy_and_version
     newest, window, ledger_from = estimate(tx), [], tx.now - max(2, policy.steer_every_days) * DAY
     reference, reference_version = tx.read(ledger.reference)
+    as_sent: dict[datetime, Report] = {}
+    rows: Sequence[AnyRow] = ()
     if newest:
         rows = estimates.accepted_since(tx.db, newest.epoch - timedelta(days=policy.mean_days))
         steps = known_steps(tx)
-        read = ((reports.report_from(row), (row.less_ns, row.less_ns_per_day), row.step) for row in rows)
-        accepted = ((as_if_after_steps(report, less, steps, tx.now), step) for report, less, step in read)
+        as_sent = {report.epoch: report for report in reports.reports_from(rows)}
+        read = zip(
+            as_sent.values(), reports.columns_of(rows, "less_ns", "less_ns_per_day", "step"), strict=True
+        )
+        accepted = ((as_if_after_steps(it, (ns, rate), steps, tx.now), step) for it, (ns, rate, step) in read)
         window = mean_window(accepted, policy.mean_days)
         # Stale reports are not used for steering, so the ledger since then, which may be long, is not read.
         oldest_usable = tx.now - timedelta(policy.stale_after_days + policy.mean_days)
@@ -88,6 +94,8 @@ def situation(tx: Tx) -> cycle.Situation:
         findings(tx),
         doubts(tx),
         base_rate_ns_per_day=reference.base_rate_ns_per_day,
+        reports_as_sent=as_sent,
+        report_ids=dict(reports.columns_of(rows, "epoch", "id")),
     )
 
 

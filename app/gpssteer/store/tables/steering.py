@@ -1,6 +1,6 @@
 """The tables of directives, of the ledger of what was entered, and of the reference clock."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Text, false, true
+from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, LargeBinary, Text, false, true
 
 from gpssteer.store.tables import Id, Instant, fact_table, required
 
@@ -28,6 +28,7 @@ directives = fact_table(
     required("reference_bias_ns", Double),
     required("reference_rate_ns_per_day", Double),
     Column("seal", Text),  # a digest of the columns above
+    Column("explanation", LargeBinary),  # see `directives.packed_explanation`; null unless a law made it
     # Only the columns below ever change.
     required("status", Text),
     Column("open", Boolean, unique=True),  # true or null, so the database itself allows one open directive
