@@ -51,6 +51,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} finds no writable database. Make it writable, or promote a standby."
 
+      - alert: GpssteerNotificationFailing
+        # Route this one by another way than the service's own messages.
+        expr: max(last_over_time(gpssteer_notification_failing{job="gpssteer"}[3m])) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: gpssteer's messages are not reaching an address. GET /v1/status gives the cause.
+
       - alert: GpssteerTimerFailed
         # A scrape reaches one worker of several, hence the long look back.
         expr: max_over_time(gpssteer_timer_failed{job="gpssteer"}[15m]) == 1

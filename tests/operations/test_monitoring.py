@@ -132,6 +132,7 @@ WELL = {
     "report_late_after_seconds{}": 172_800,
     "database_writable{}": 1,
     "timer_failed{}": 0,
+    "notification_failing{}": 0,
     "server_errors_total{}": 3,
     'request_duration_seconds_count{status="503",}': 3,
 }
@@ -148,6 +149,7 @@ SCENES = {
     "a laboratory's tolerance": ({"tolerance_ns{}": 50}, {"OffsetHeadingPastTolerance": (60, MINUTES)}),
     "a late report": ({"report_age_seconds{}": 3 * 86_400}, {"ReportLate": (0, MINUTES)}),
     "weekly reports": ({"report_age_seconds{}": 7 * 86_400, "report_late_after_seconds{}": 9 * 86_400}, {}),
+    "a dead pager": ({"notification_failing{}": 1}, {"NotificationFailing": (0, MINUTES)}),
     "read-only": ({"database_writable{}": 0}, {"DatabaseReadOnly": (5, MINUTES)}),
     "one worker's timer": ({"timer_failed{}": lambda minute: minute % 7 == 0}, {"TimerFailed": (0, MINUTES)}),
 }

@@ -56,6 +56,10 @@ class _Gauges(Collector):
             "limit_used_ns_per_day": ("Steering in the last 24 hours.", status.limit_used_ns_per_day),
             "limit_ns_per_day": ("The limit on steering in any 24 hours.", status.limit_ns_per_day),
             "alarms": ("How many alarms stand.", len(status.alarms)),
+            "notification_failing": (
+                "How many addresses are failing to take messages.",
+                sum(alarm.code == "notification_failing" for alarm in status.alarms),
+            ),
             "exercise": ("1 in an exercise, 0 when live.", status.exercise),
             "database_writable": ("0 while the database is read-only.", self.writable),
             "timer_failed": ("1 if the timer of the process that answered is dead.", self.timer_failed),

@@ -77,7 +77,7 @@ def _finish(tx: Tx) -> None:
             tx.become_snapshot(clear_cache=True)
             alarms = checking.active(tx)
         for occurrence_id, event in occurrences.store(tx, alarms):
-            if event.what != "eased" and event.what != "extended":
+            if event.is_news:
                 outbox.enqueue(tx, occurrence_id, event.what, event.alarm)
     if tx.state_changes:
         now = tx.now if serving else tx.state.now or tx.now

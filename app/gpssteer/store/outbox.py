@@ -1,12 +1,12 @@
 """Queries on the notifications about alarms, and on each address's progress through them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, delete, exists, func, insert, or_, select, update
 
-from gpssteer.store.paging import AnyRow
+from gpssteer.store.paging import AnyRow, among
 from gpssteer.store.tables.alarms import addresses, outbox
 
 _RELEASED = outbox.c.hold_s.is_(None)
@@ -33,8 +33,10 @@ _NEXT = (
     .where(or_(_FOR_ALL, outbox.c.only_for == bindparam("digest")))
     .where(or_(outbox.c.host_at > bindparam("old_before"), ~_OVERTAKEN))
     .order_by(outbox.c.id)
-    .limit(1)
 )
+_NEWEST_OF_EACH = select(func.max(outbox.c.id)).where(_FOR_ALL).group_by(outbox.c.code, outbox.c.subject)
+_UNCLEARED = select(outbox).where(outbox.c.id.in_(_NEWEST_OF_EACH), outbox.c.state != "cleared")
+_FAILING = select(addresses.c.name, addresses.c.fault).where(addresses.c.fault.is_not(None))
 
 
 def add(db: Connection, row: dict[str, Any]) -> None:
@@ -63,10 +65,16 @@ def delayed(db: Connection) -> Sequence[AnyRow]:
     return db.execute(_DELAYED).all()
 
 
-def next_for(db: Connection, address: AnyRow, old_before: datetime) -> AnyRow | None:
-    """Return the next notification to send. An old one is skipped if its alarm has a later one."""
+def uncleared(db: Connection) -> Sequence[AnyRow]:
+    """Return the newest notification about each alarm, unless that is a clearing."""
+    return db.execute(_UNCLEARED.order_by(outbox.c.id)).all()
+
+
+def unsent_to(db: Connection, address: AnyRow, old_before: datetime) -> list[AnyRow]:
+    """Return the notifications to send, in order. An old one is not begun if its alarm has a later one."""
     values = {"sent_id": address.sent_id, "digest": address.digest, "old_before": old_before}
-    return db.execute(_NEXT, values).first()
+    begun = select(outbox).where(among(outbox.c.id, address.unsent or ())).order_by(outbox.c.id)
+    return [*(db.execute(begun) if address.unsent else ()), *db.execute(_NEXT, values)]
 
 
 def address(db: Connection, digest: str) -> AnyRow | None:
@@ -78,15 +86,21 @@ def add_address(db: Connection, digest: str) -> None:
     last_id = db.execute(select(func.max(outbox.c.id)).where(_RELEASED)).scalar()
     progress = {"sent_id": last_id or 0, "failures": 0, "turn": 0, "rest_s": 0}
     db.execute(insert(addresses), {"digest": digest} | progress)
-    newest = select(func.max(outbox.c.id)).where(_FOR_ALL).group_by(outbox.c.code, outbox.c.subject)
-    active = select(outbox).where(outbox.c.id.in_(newest), outbox.c.state != "cleared")
-    for row in db.execute(active.order_by(outbox.c.id)).all():
+    for row in uncleared(db):
         _copy(db, row, only_for=digest)
 
 
-def next_turn(db: Connection, address: AnyRow, **changes: int) -> None:
+def next_turn(db: Connection, address: AnyRow, **changes: Any) -> None:
     changed = changes | {"turn": address.turn + 1}
     db.execute(update(addresses).where(addresses.c.digest == address.digest), changed)
+
+
+def failing_addresses(db: Connection) -> Sequence[AnyRow]:
+    return db.execute(_FAILING).all()
+
+
+def forget_faults(db: Connection, except_digests: Collection[str]) -> None:
+    db.execute(update(addresses).where(addresses.c.digest.not_in(except_digests)).values(fault=None))
 
 
 def forget_addresses(db: Connection) -> None:

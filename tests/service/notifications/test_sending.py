@@ -34,8 +34,7 @@ def send(api, pager):
     def send(seconds=1):
         for _ in range(seconds):
             now_s[0] += 1
-            while sender.turn():
-                pass
+            sender.send_due()
 
     send()
     return send
@@ -58,6 +57,7 @@ def test_one_message_for_each_change_outlives_a_failing_gateway(api, pager, send
 
 @on_sqlite
 def test_an_alarm_that_turns_critical_is_sent_again(api, pager, send):
+    api.report(20)
     api.ok("operator", "PATCH", "/v1/policy", {"source": "other"})
     api.advance(DAY)
     api.report(20, epoch=api.now - 10 * DAY, source="other")
@@ -109,7 +109,7 @@ def test_a_disk_that_fills_is_an_alarm(api, pager, send, monkeypatch, free_mib, 
 def test_two_replicas_send_one_copy_and_a_kill_loses_none(database_url, pager):
     with replicas(2, database_url, GPSSTEER_NOTIFY_URLS=pager.url) as (one, other):
         quiet_days(one, 5)
-        eventually(lambda: len(pager.titles("stale_reports")) in (1, 2), "a first message")
+        eventually(lambda: pager.titles("broadcast_uncertain"), "a first message")
         report = wild_report(one)
         eventually(lambda: pager.titles("report_quarantined"), "the message")
         pager.failing = True

@@ -1,4 +1,4 @@
-"""The service's database and tokens"""
+"""The service's database, tokens and messages"""
 
 from gpssteer.alarms import EVERYTHING, Kind
 
@@ -28,6 +28,15 @@ TOKEN_EXPIRING = Kind(
     meaning="A token expires within 7 days, or has expired and left a role that writes with no valid token.",
     cure="Make another with `gpssteer token create --role {role} --name NAME`, and give it to whoever uses "
     "this one. Then run `gpssteer token revoke {id}`.",
+)
+NOTIFICATION_FAILING = Kind(
+    code="notification_failing",
+    severity="warning",
+    meaning="An address has taken no message for a minute, or has refused one. Its other recipients, and the "
+    "other addresses, still get theirs.",
+    cure="Read the active alarms here, since somebody has missed one. Mend the gateway or the recipient, and "
+    "try it with `gpssteer notify test`: what was missed is then sent within a minute, which clears this. Or "
+    "correct or remove that address in GPSSTEER_NOTIFY_URLS, and restart each server.",
 )
 ALARM_CHECK_FAILED = Kind(
     code="alarm_check_failed",

@@ -18,7 +18,8 @@ def test() -> None:
     addresses = addresses_in(load_settings().notify_urls.get_secret_value())
     if not addresses:
         raise InvalidInput("there is no address; set GPSSTEER_NOTIFY_URLS as the server has it")
-    message = Message("test", "gpssteer TEST", "This is a test, and no alarm. Alarms will come the same way.")
+    body = "This is a test, and no alarm. Alarms will come the same way. Close any incident that it opens."
+    message = Message("test", "gpssteer TEST", body)
     failed = False
     for address in addresses:
         cause = address.send(message)

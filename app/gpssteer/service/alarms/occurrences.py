@@ -36,6 +36,15 @@ class Event(NamedTuple):
     alarm: Alarm
     occurrence: AnyRow | None  # None if the alarm has just been raised
 
+    @property
+    def is_news(self) -> bool:
+        """Whether to notify people. An extension is news if somebody has noted the alarm as handled."""
+        return (
+            bool(self.occurrence and self.occurrence.note)
+            if self.what == "extended"
+            else self.what != "eased"
+        )
+
 
 def _active_by_key(tx: Tx) -> dict[tuple[str, str | None], AnyRow]:
     return {(row.code, row.subject): row for row in tx.read(stored_alarms.active)}

@@ -5,15 +5,59 @@ import logging
 import os
 import re
 import socket
+import textwrap
+import time
+from collections.abc import Iterator
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from typing import Any
 
 from gpssteer.errors import InvalidInput
-from gpssteer.service.notifications.messages import Message
+from gpssteer.service.notifications import pagers
+from gpssteer.service.notifications.messages import Message, new_incident
 
 SEND_LIMIT_S = 45
+# Apprise's own limit is 4 s. A gateway that answers later has taken the message, and would get it again.
+_ANSWER_LIMIT_S = 30
 # An address may contain commas but no space, so a stray word is refused and never becomes part of one.
 _SEPARATOR = re.compile(r"[,;]*\s[\s,;]*|[,;]+(?=[A-Za-z0-9]+://)")
-_APPRISE_TYPES = {"warning": "warning", "critical": "failure", "cleared": "success"}
+_APPRISE_TYPES = {"warning": "warning", "critical": "failure", "follow-up": "warning", "cleared": "success"}
+# Each cause of a failure in our own words, because Apprise's may quote the address. The first match counts.
+_CAUSES = {
+    r"error=([1-5]\d\d)\b": "the gateway answered {}",
+    r"\((53[045]), b": "the mail server refused the login, with {}",
+    r"\(([45]\d\d), b": "the mail server answered {}",
+    r"timed out|did not finish": "the gateway did not answer in time",
+    r"CERTIFICATE_VERIFY_FAILED": "the gateway's TLS certificate is not trusted",
+    r"\[SSL|STARTTLS": "the gateway does not speak TLS as the address says",
+    r"\[Errno -\d|getaddrinfo|nodename": "the gateway's host name cannot be resolved",
+    r"Connection refused": "the gateway refused the connection",
+    r"Connection (?:aborted|reset|unexpectedly closed)": "the gateway closed the connection",
+    r"(?i)connection error": "the gateway cannot be reached",
+}
+
+
+@dataclass
+class _Attempt:
+    """One attempt at one part of a message. It stands in for Apprise's record of who has got that part."""
+
+    salt: str
+    earlier: frozenset[str]
+    accepted: list[str] = field(default_factory=list)
+
+    def _mark(self, recipient: object) -> str:
+        return hashlib.sha256(f"{self.salt}{recipient!r}".encode()).hexdigest()[:16]  # it may be a secret
+
+    def is_delivered(self, recipient: object) -> bool:
+        return self._mark(recipient) in self.earlier
+
+    def mark_delivered(self, recipient: object) -> None:
+        if type(recipient) is not object:  # which is Apprise's mark for a whole piece
+            self.accepted.append(self._mark(recipient))
+
+
+# Apprise sends from a thread that may outlive its time limit. That thread keeps its own attempt.
+_attempt: ContextVar[_Attempt] = ContextVar("attempt")
 
 
 class Address:
@@ -22,7 +66,7 @@ class Address:
 
         self.name = f"address {position}"
         asset = apprise.AppriseAsset(app_id="gpssteer", app_desc="gpssteer")
-        plugin = apprise.Apprise.instantiate(url, asset)
+        plugin: Any = apprise.Apprise.instantiate(url, asset)
         if plugin is None or not 0 <= (plugin.port or 0) <= 65535:
             raise InvalidInput(
                 f"GPSSTEER_NOTIFY_URLS: {self.name} is not one that Apprise can use; write it like "
@@ -30,32 +74,94 @@ class Address:
                 "sign"
             )
         if plugin.overflow_mode == apprise.OverflowMode.UPSTREAM:
-            # A long message that the gateway always refused would block all later ones.
-            plugin.overflow_mode = apprise.OverflowMode.TRUNCATE
-        self._apprise = apprise.Apprise(plugin)
+            plugin.overflow_mode = apprise.OverflowMode.SPLIT
+        if not re.search(r"[?&]rto=", url):
+            plugin.socket_read_timeout = _ANSWER_LIMIT_S
+        if not re.search(r"[?&]cto=", url):  # for mail, this one limits every step
+            plugin.socket_connect_timeout = _ANSWER_LIMIT_S
+        plugin.optional = False  # or a failure would count as sent
+        plugin.is_delivered = lambda key, *_, **__: _attempt.get().is_delivered(key)
+        plugin.mark_delivered = lambda key, *_, **__: _attempt.get().mark_delivered(key)
+        self._is_mail = hasattr(plugin, "smtp_host")
+        if self._is_mail:  # a copy that is refused fails the mail that carries it, so each gets its own
+            copied = (plugin.cc | plugin.bcc) - {mailbox for _, mailbox in plugin.targets}
+            plugin.targets += [(False, mailbox) for mailbox in sorted(copied)]
+            plugin.cc, plugin.bcc = set(), set()
+        if pagers.key_attribute(plugin):
+            pagers.prepare(plugin)
+        self._plugin, self._apprise = plugin, apprise.Apprise(plugin)
         # The hash is slow, because it goes into backups and the address may contain a weak password.
         self.digest = hashlib.pbkdf2_hmac("sha256", os.fsencode(url), b"gpssteer address", 200_000).hex()
 
-    def send(self, message: Message) -> str | None:
-        """Send the message. Return None if the gateway accepted it, or else the cause of the failure."""
-        result = self._apprise.notify(
-            f"{message.body}\nSent from {socket.gethostname()}.",
+    def send(self, message: Message, taken: set[str] | None = None) -> str | None:
+        """Send the message. Return None if every recipient has all of it, or else the cause of the failure.
+
+        `taken` gains a mark for each part that reaches a recipient. What it marks is not sent again.
+        """
+        taken, cause, began_s = set() if taken is None else taken, None, time.monotonic()
+        key_attribute, kind = pagers.key_attribute(self._plugin), _APPRISE_TYPES.get(message.state, "info")
+        if key_attribute and message.state in ("follow-up", "test"):
+            kind = "failure"  # a follow-up keeps its incident critical, and a test must call somebody
+        for number, (incident, title, body) in enumerate(self._parts(message)):
+            if str(number) in taken:
+                continue
+            if (left_s := began_s + SEND_LIMIT_S - time.monotonic()) < _ANSWER_LIMIT_S:
+                return cause or "the gateway is too slow to take all its parts at once"
+            if key_attribute:
+                setattr(self._plugin, key_attribute, incident)
+            _attempt.set(attempt := _Attempt(f"{self.digest} {number}", frozenset(taken)))
+            # As text, it is escaped for a gateway that takes markup. Only `debug` logs a socket's error.
+            result = self._apprise.notify(body, title, kind, "text", timeout=left_s, log_level=logging.DEBUG)
+            taken.update([str(number)] if result else attempt.accepted)
+            if not result:
+                cause = cause or _cause_in(result)
+                if self._is_mail:  # a recipient at which the server hangs must not always come first
+                    self._plugin.targets = [*self._plugin.targets[1:], *self._plugin.targets[:1]]
+                if not taken:
+                    break
+        return cause
+
+    def _parts(self, message: Message) -> Iterator[tuple[str, str, str]]:
+        """Yield the incident, title and body of each request. A text that is too long is sent in parts."""
+        plugin, title, body = (
+            self._plugin,
             message.title,
-            _APPRISE_TYPES.get(message.state, "info"),
-            body_format="text",  # so that it is escaped for a gateway that takes markup
-            timeout=SEND_LIMIT_S,
+            f"{message.body}\nSent from {socket.gethostname()}.",
         )
-        return None if result else _cause_in(result)
+        if message.state == "cleared" and (pagers.key_attribute(plugin) or pagers.only_opens(plugin)):
+            if not pagers.only_opens(plugin):
+                yield from ((key, "", body[: plugin.body_maxlen]) for key in message.incidents)
+            return
+        incident = message.incidents[-1] if message.incidents else new_incident(message.state)
+        if plugin.title_maxlen <= 0:
+            title, body = "", f"{title}\n{body}"
+        if plugin.body_max_line_count:
+            body = body.replace("\n", " ")
+        room = plugin.body_maxlen - (len(title) + 2 if plugin.overflow_amalgamate_title else 0)
+        if len(body) <= room or plugin.overflow_mode == "truncate":
+            yield incident, title, body
+            return
+        mark = "EXERCISE " if message.title.startswith("EXERCISE") else ""
+        pieces = textwrap.wrap(body, max(room - len(f"{mark}(10/10) "), 20), break_on_hyphens=False)
+        for number, piece in enumerate(pieces, 1):
+            yield incident, title, f"{mark}({number}/{len(pieces)}) {piece}"
 
 
 def _cause_in(result: Any) -> str:
-    """Return the cause of a failure in our own words, because Apprise's may quote the address."""
-    logged = " ".join(entry.message for entry in result.logs())
-    if status := re.search(r"error=([1-5]\d\d)\b", logged):
-        return f"the gateway answered {status[1]}"
-    if "connection error" in logged.lower():
-        return "the gateway cannot be reached, or refused the connection or the login"
-    return "the gateway did not take it"
+    # The other lines of the level `debug` quote the message, whose words might match.
+    lines = (it.message for it in result.logs() if it.level != "DEBUG" or "Exception" in it.message[:30])
+    logged = " ".join(lines)
+    matches = (
+        words.format(*it.groups()) for pattern, words in _CAUSES.items() if (it := re.search(pattern, logged))
+    )
+    cause = next(matches, "the gateway did not take it")
+    mailboxes = re.findall(r'Sending email to "(\S+)" failed', logged)
+    return f"{cause} for {', '.join(sorted(mailboxes))}" if mailboxes else cause
+
+
+def is_refusal(cause: str) -> bool:
+    """Return whether a failure will not pass by itself, as one of a gateway that is busy or down may."""
+    return bool(re.search(r"gateway answered 4(?!08|29)|mail server answered 5|refused the login", cause))
 
 
 def addresses_in(text: str) -> list[Address]:

@@ -1,4 +1,4 @@
-"""Send the outbox in order. Each address has its own thread and position, so none waits for another.
+"""Send the outbox. Each address has its own thread and backlog, so none waits for another.
 
 Replicas take turns through the address's row in the database. No lock is held during a call to a gateway. So
 if a server is killed after the gateway accepts a message and before that is recorded, the message is sent
@@ -6,17 +6,20 @@ again.
 """
 
 import logging
+import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import datetime
 from threading import Event, Thread
+from typing import Any
 
 from gpssteer.errors import GpssteerError
 from gpssteer.service.alarms.conditions import service as conditions
 from gpssteer.service.notifications import messages, outbox
-from gpssteer.service.notifications.addresses import SEND_LIMIT_S, Address
+from gpssteer.service.notifications.addresses import SEND_LIMIT_S, Address, is_refusal
+from gpssteer.service.notifications.backlog import Backlog, Unsent
 from gpssteer.service.notifications.messages import Message
 from gpssteer.service.transaction import Tx
 from gpssteer.service.write_path import Service
@@ -29,6 +32,7 @@ _POLL_S = 0.5
 _LEASE_S = SEND_LIMIT_S + 15  # how long other replicas leave an address to the one that is sending
 # A fault of the database is notified only after this long. A restart or failover of PostgreSQL takes less.
 _FAULT_DELAY_S = 10.0
+_FAILING_AFTER_S = 60.0
 _log = logging.getLogger(__name__)
 
 
@@ -40,9 +44,10 @@ class _DatabaseFaults:
     """Notifications that the database has failed or recovered. They cannot be stored, so stay in memory."""
 
     def __init__(self, *, exercise: bool) -> None:
-        self.unsent: deque[Message] = deque(maxlen=8)
+        self.unsent: deque[tuple[Message, set[str]]] = deque(maxlen=8)  # each with its parts taken
         self._exercise = exercise
         self._notified: Alarm | None = None
+        self._incidents: list[str] = []
         self._changed_s: float | None = None  # since when the fault has differed from the one notified
         self._cleared_s: deque[float] = deque(maxlen=8)
 
@@ -58,11 +63,17 @@ class _DatabaseFaults:
         if monotonic_s - self._changed_s < delay_s:
             return
         if fault:
-            self.unsent.append(messages.about(fault, "critical", now, exercise=self._exercise))
+            self._incidents.append(messages.new_incident(fault.code))
+            self._queue(fault, "critical", now)
         elif self._notified:
-            self.unsent.append(messages.about(self._notified, "cleared", now, exercise=self._exercise))
+            self._queue(self._notified, "cleared", now)
+            self._incidents.clear()
             self._cleared_s.append(monotonic_s)
         self._notified, self._changed_s = fault, None
+
+    def _queue(self, fault: Alarm, state: messages.State, now: datetime) -> None:
+        message = messages.about(fault, state, now, exercise=self._exercise, incidents=[*self._incidents])
+        self.unsent.append((message, set()))
 
 
 class Sender:
@@ -80,7 +91,9 @@ class Sender:
         self._faults = _DatabaseFaults(exercise=exercise)
         self._fault_failures, self._fault_retry_at_s = 0, 0.0
         self._turn_seen: tuple[int, float] = -1, 0.0  # the address's turn, and when it was first seen
-        self._unrecorded_id: int | None = None  # of a message that was sent, but is not yet recorded as sent
+        self._retry_at_s: dict[tuple[tuple[int, int], ...], float] = {}  # by messages' ids and failures
+        self._failing_since_s: float | None = None
+        self._unrecorded: dict[str, Any] = {}  # the result of the last attempt, until it is stored
 
     def run(self, stopped: Event) -> None:
         while not stopped.is_set():
@@ -92,6 +105,11 @@ class Sender:
                 _log.error("sending to %s failed (%s)", self._address.name, type(error).__name__)
                 stopped.wait(_LEASE_S)
 
+    def send_due(self) -> None:
+        """Send all that is due now, with no waiting."""
+        while self.turn():
+            pass
+
     def turn(self) -> bool:
         """Do what is due, and return whether more may be due at once."""
         fault, more = None, False
@@ -100,12 +118,12 @@ class Sender:
                 fault = self._fault_not_in_the_outbox(tx)
                 row = stored_outbox.address(tx.db, self._address.digest)
                 due = any(outbox.is_due(it, tx) for it in stored_outbox.delayed(tx.db))
-                message = row and stored_outbox.next_for(tx.db, row, tx.host_now - DAY)
-            if row is None or due or self._unrecorded_id:
+                rows = stored_outbox.unsent_to(tx.db, row, tx.host_now - DAY) if row else []
+            if row is None or due or self._unrecorded:
                 self._update_outbox()
                 more = True
-            elif message and self._has_waited(row):
-                more = self._send(row, message)
+            else:
+                more = self._send_next(row, Backlog(row, rows, tx.host_now - DAY))
         except GpssteerError as error:
             fault = fault or conditions.of_failed_database(self._service.database.file, error)
         self._faults.observe(fault, self._service.clock(), self._monotonic_s())
@@ -121,75 +139,118 @@ class Sender:
     def _was_sent(self, tx: Tx, alarm: Alarm) -> bool:
         row = stored_outbox.address(tx.db, self._address.digest)
         newest = stored_outbox.newest_about(tx.db, alarm.code, "", 1)
-        return bool(row and newest and newest[0].state == "critical" and newest[0].id <= row.sent_id)
+        if not (row and newest and newest[0].state == "critical"):
+            return False
+        return newest[0].id <= row.sent_id and str(newest[0].id) not in (row.unsent or ())
 
     def _update_outbox(self) -> None:
-        """Register a new address, record the last message as sent, and release delayed ones that are due."""
+        """Register a new address, record the last attempt, and release delayed messages that are due."""
         with self._service.database.transaction() as db:
             tx = Tx(db, self._service.clock)
             row = stored_outbox.address(db, self._address.digest)
             if row is None:
                 stored_outbox.add_address(db, self._address.digest)
-            elif self._unrecorded_id:
-                sent_id = max(row.sent_id, self._unrecorded_id)
-                stored_outbox.next_turn(db, row, sent_id=sent_id, failures=0, rest_s=0)
+            elif self._unrecorded:
+                stored_outbox.next_turn(db, row, rest_s=0, **self._unrecorded)
             for delayed in stored_outbox.delayed(db):
                 if outbox.is_due(delayed, tx):
                     stored_outbox.release(db, delayed)
-        self._unrecorded_id = None
+        self._unrecorded = {}
 
     def _has_waited(self, row: AnyRow) -> bool:
         if self._turn_seen[0] != row.turn:
             self._turn_seen = row.turn, self._monotonic_s()
         return bool(self._monotonic_s() - self._turn_seen[1] >= row.rest_s)
 
-    def _take_turn(self, turn: int, **changes: int) -> bool:
-        """Advance the address from this turn to the next. Return False if another replica already has."""
+    def _take_turn(self, turn: int) -> bool:
+        """Take the address for one attempt. Return False if another replica already has."""
         with self._service.database.transaction() as db:
             row = stored_outbox.address(db, self._address.digest)
             if row is None or row.turn != turn:
                 return False
-            stored_outbox.next_turn(db, row, **changes)
+            stored_outbox.next_turn(db, row, rest_s=_LEASE_S)
         return True
 
-    def _send(self, row: AnyRow, stored: AnyRow) -> bool:
-        if not self._take_turn(row.turn, rest_s=_LEASE_S):
+    def _due(self, backlog: Backlog) -> tuple[Unsent, ...]:
+        """Return the messages to try now: new ones first, critical before others, then the longest due."""
+        now_s = self._monotonic_s()
+        by_key = {tuple((it.row.id, it.failures) for it in each): each for each in backlog.candidates()}
+        self._retry_at_s = {
+            key: self._retry_at_s.get(key, now_s + _backoff_s(failures))
+            for key in by_key
+            if (failures := min(it.failures for it in by_key[key]))
+        }
+        due = [key for key in by_key if self._retry_at_s.get(key, now_s) <= now_s]
+        due.sort(key=lambda key: (self._retry_at_s.get(key, -math.inf), not by_key[key][-1].is_critical))
+        return by_key[due[0]] if due else ()
+
+    def _send_next(self, row: AnyRow, backlog: Backlog) -> bool:
+        if not backlog.has_failures:
+            self._failing_since_s = None
+        due = self._due(backlog)
+        if not (due and self._has_waited(row)):
             return False
-        if not self._deliver(Message(stored.state, stored.title, stored.body)):
-            self._take_turn(row.turn + 1, failures=row.failures + 1, rest_s=_backoff_s(row.failures + 1))
-            return False
-        self._unrecorded_id = stored.id
-        self._update_outbox()
+        for attempt, unsent in enumerate(due):
+            if not self._take_turn(row.turn + 2 * attempt):  # an attempt's start and its end are each a turn
+                return False
+            if self._attempt(backlog, unsent):
+                break
         return True
+
+    def _attempt(self, backlog: Backlog, unsent: Unsent) -> bool:
+        """Try a message and store the result. Return whether any more of it was taken."""
+        began_s, before = self._monotonic_s(), len(unsent.taken)
+        cause = self._deliver(unsent.message, unsent.taken)
+        progressed = not cause or len(unsent.taken) > before
+        fault: dict[str, str | None] = {}
+        if cause and not progressed:
+            backlog.record_failure(unsent)
+            if self._failing_since_s is None:
+                self._failing_since_s = began_s
+            failing_s = self._monotonic_s() - self._failing_since_s
+            if unsent.taken or is_refusal(cause) or failing_s >= _FAILING_AFTER_S:
+                fault = {"name": self._address.name, "fault": cause}
+        else:
+            backlog.record_success(unsent, whole=not cause)
+        self._unrecorded = backlog.columns() | (fault if backlog.has_failures else {"fault": None})
+        self._update_outbox()
+        return progressed
 
     def _send_fault(self) -> None:
         unsent = self._faults.unsent
         if not unsent or self._monotonic_s() < self._fault_retry_at_s:
             return
-        if self._deliver(unsent[0]):
+        (message, taken), *later = unsent
+        # As in the backlog, a message that fails must not keep later news from anyone.
+        may_be_passed = any(taken or it.state == "critical" for it, _ in later)
+        if not self._deliver(message, taken) or may_be_passed:
             unsent.popleft()
             self._fault_failures = 0
         else:
             self._fault_failures += 1
             self._fault_retry_at_s = self._monotonic_s() + _backoff_s(self._fault_failures)
 
-    def _deliver(self, message: Message) -> bool:
-        name, cause = self._address.name, self._address.send(message)
+    def _deliver(self, message: Message, taken: set[str]) -> str | None:
+        name, cause = self._address.name, self._address.send(message, taken)
         if cause:
             _log.error("%s did not get %r, and will be tried again: %s", name, message.title, cause)
         else:
             _log.info("%s got %r", name, message.title)
-        return not cause
+        return cause
+
+
+def forget_other_addresses(service: Service, addresses: Sequence[Address]) -> None:
+    """Clear the alarms of addresses that were removed. A replica that still has one raises it again."""
+    with service.database.transaction() as db:
+        stored_outbox.forget_faults(db, [it.digest for it in addresses])
 
 
 @contextmanager
 def sending(database_url: str, addresses: Sequence[Address], *, exercise: bool) -> Iterator[None]:
     """Send notifications while the block runs. Those that are unsent at its end stay in the outbox."""
-    if not addresses:
-        yield
-        return
     stopped = Event()
     with closing(Service(database_url, pool_size=max(2, len(addresses)))) as service:
+        forget_other_addresses(service, addresses)
         senders = [Sender(service, address, exercise=exercise) for address in addresses]
         threads = [Thread(target=it.run, args=[stopped], name="sender", daemon=True) for it in senders]
         for thread in threads:

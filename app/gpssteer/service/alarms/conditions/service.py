@@ -8,7 +8,7 @@ from gpssteer.alarms.catalogue import service as kinds
 from gpssteer.errors import GpssteerError
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.words import minute
-from gpssteer.store import disk_space, tokens
+from gpssteer.store import disk_space, outbox, tokens
 from gpssteer.store.database import takes_writes
 from gpssteer.wire.alarms import Alarm
 
@@ -19,6 +19,9 @@ def raised(tx: Tx) -> Iterator[Alarm]:
     if alarm := of_disk(tx):
         yield alarm
     yield from _of_tokens(tx)
+    for name, fault in outbox.failing_addresses(tx.db):
+        message = f"Messages to {name} of GPSSTEER_NOTIFY_URLS are failing: {fault}."
+        yield kinds.NOTIFICATION_FAILING.alarm(message, subject=name)
 
 
 def of_disk(tx: Tx) -> Alarm | None:
