@@ -60,11 +60,11 @@ PAGERS = {
     f"opsgenie://{KEY}/@ann/@bob": "/close?identifierType=alias",
     f"jira://{KEY}": "/close?identifierType=alias",
     f"splunk://duty@{KEY}": '"message_type": "RECOVERY"',
-    f"pagertree://int_{KEY}": '"event_type": "resolve"',
+    "pagertree://int_xxxxxxxxxxx": '"event_type": "resolve"',
     f"signl4://{KEY}": '"X-S4-Status": "resolved"',
     f"squadcast://{KEY}": '"status": "resolve"',
     f"ilert://{KEY}": '"eventType": "RESOLVE"',
-    f"incidentio://{KEY}@{'A' * 26}": '"status": "resolved"',
+    f"incidentio://{'A' * 26}/{KEY}": '"status": "resolved"',
     f"firehydrant://{KEY}": '"status": "CLOSED"',
     "goalert://localhost/aaaaaaaa-aaaa-4aaa-aaaa-aaaaaaaaaaaa": '"action": "close"',
     f"opsimate://{KEY}@localhost": '"status": "resolved"',
@@ -77,7 +77,7 @@ def test_a_pager_opens_an_incident_and_closes_the_same_one_after_a_restart(http,
         assert Address(1, url).send(message) is None
         assert {(key in it, closing in it) for it in http.taken} == {(True, False)}
         opened, http.taken = http.taken, []
-    assert CURE.split()[-3] in opened[-1]
+    assert all(word in " ".join(opened) for word in re.findall(r"[a-z]{4,}", CURE))
     assert Address(1, url).send(CLEARING) is None
     assert [(re.search(r"key-\d", it)[0], closing in it) for it in http.taken] == [
         ("key-0", True),
@@ -158,14 +158,14 @@ def mail_server():
                 self.wfile.write(reply + b"\r\n")
 
     with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler) as server:
-        server.heard, server.dead = [], {"dead@lab.example"}
+        server.heard, server.dead = [], {"dead@lab.example", "gone@lab.example"}
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         yield server
         server.shutdown()
 
 
-@pytest.mark.parametrize("dead", [",dead@lab.example", "&cc=dead@lab.example"])
-def test_a_dead_mailbox_is_named_and_the_other_gets_each_message_once(sqlite_api, mail_server, dead):
+@pytest.mark.slow
+def test_a_dead_mailbox_is_named_and_the_other_gets_each_message_once(sqlite_api, mail_server):
     def states(mailbox, code):
         return [
             it.split()[2] for to, it in mail_server.heard if to == f"{mailbox}@lab.example" and code in it
@@ -173,7 +173,7 @@ def test_a_dead_mailbox_is_named_and_the_other_gets_each_message_once(sqlite_api
 
     api, port = sqlite_api, mail_server.server_address[1]
     quiet_days(api, 5)
-    url = f"mailto://127.0.0.1:{port}?from=steer@lab.example&to=duty@lab.example{dead}"
+    url = f"mailto://127.0.0.1:{port}?from=steer@lab.example&to=dead@lab.example,duty@lab.example&cc=gone@lab.example"
     send = sending_to(api.service, *addresses_in(url))
     report = wild_report(api)
     send()
@@ -184,7 +184,7 @@ def test_a_dead_mailbox_is_named_and_the_other_gets_each_message_once(sqlite_api
     assert states("duty", "report_quarantined") == ["WARNING:", "CLEARED:"]
     assert states("duty", "stale_reports") == ["CRITICAL:"]
     (alarm,) = (it for it in standing(api) if it["code"] == "notification_failing")
-    assert alarm["message"].endswith("the mail server answered 550 for dead@lab.example.")
+    assert alarm["message"].endswith("the mail server answered 550 for dead@lab.example, gone@lab.example.")
 
     mail_server.dead.clear()
     send(60)

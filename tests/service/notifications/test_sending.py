@@ -42,6 +42,7 @@ def send(api, pager):
 
 def test_one_message_for_each_change_outlives_a_failing_gateway(api, pager, send, caplog):
     quiet_days(api)
+    send()
     pager.failing = True
     report = wild_report(api)
     cure = first(api)["cure"]

@@ -30,6 +30,7 @@ BROADCAST_MISSED = Kind(
     view="broadcast",
     meaning="The set in force was over 100 ns from the newest report.",
     cure="Upload the newest set, and check that every steer was acknowledged as it was entered.",
+    lapses=True,
 )
 CNAV_UNAVAILABLE = Kind(
     code="cnav_unavailable",

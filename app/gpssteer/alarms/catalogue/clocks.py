@@ -21,6 +21,7 @@ REFERENCE_CLOCK_FAILED = Kind(
         AFTER_A_SWITCH: _CONFIRM,
     },
     explains=("offset_past_500_ns", "offset_past_1_us", "report_quarantined", "broadcast_uncertain"),
+    lapses=True,
 )
 CLOCK_READINGS_STALE = Kind(
     code="clock_readings_stale",
@@ -35,4 +36,5 @@ CLOCK_JUMP_AMBIGUOUS = Kind(
     view="clocks",
     meaning="Two clocks parted in the last 3 days, with no third to say which had jumped.",
     cure="Check the offset with {names.reporter}, exclude the faulty clock, and add a third.",
+    lapses=True,
 )

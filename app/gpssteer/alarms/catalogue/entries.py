@@ -87,6 +87,7 @@ ENTRY_LONG_EXPIRED = Kind(
     view="log",
     meaning="An entry of the last 3 days is dated over 6 hours after its directive expired.",
     cure=_check_the_entry(_TIME),
+    lapses=True,
 )
 ENTRY_BEFORE_ISSUE = Kind(
     code="entry_before_issue",
@@ -94,6 +95,7 @@ ENTRY_BEFORE_ISSUE = Kind(
     view="log",
     meaning="An entry of the last 3 days is dated before its directive was issued.",
     cure=_check_the_entry(_TIME),
+    lapses=True,
 )
 UNAPPROVED_ENTRY = Kind(
     code="unapproved_entry",
@@ -101,6 +103,7 @@ UNAPPROVED_ENTRY = Kind(
     view="log",
     meaning="An entry of the last 3 days is for a directive that was rejected, or never approved.",
     cure=_check_the_entry(_VALUES, "find out why, and "),
+    lapses=True,
 )
 ACKNOWLEDGED_TWICE = Kind(
     code="acknowledged_twice",
@@ -111,6 +114,7 @@ ACKNOWLEDGED_TWICE = Kind(
     "record the second: `gpssteer ledger record --applied-at TIME --step=STEP --drift=DRIFT --reason TEXT`. "
     "Then confirm the first: `gpssteer ledger confirm {id} --reason TEXT`.",
     explains=_WRONG_LEDGER_SYMPTOMS,
+    lapses=True,
 )
 WHEN_IT_MAY_BE_THE_CLOCK = "when it is a warning"
 AFTER_A_SLIP = "while an entry's size is in question"

@@ -25,6 +25,7 @@ ON_AIR_WRONG = Kind(
         f"cure their alarms first. Upload the newest set (`gpssteer nav show`), then {_MEASURE_AGAIN}",
         WHEN_BOTH: f"{{cure}} Then {_MEASURE_AGAIN}",
     },
+    lapses=True,
 )
 UPLOAD_OVERDUE = Kind(
     code="upload_overdue",

@@ -59,6 +59,7 @@ PAST_REWRITTEN = Kind(
     "old value again with an `issued_at` (GET /v1/reports/{id}/revisions has it) or reject this one. If it "
     "is right, accept it.",
     explains=("report_quarantined", "source_silent", "stale_reports"),
+    lapses=True,
 )
 WHILE_BRAKING = "while the steering brakes"
 STALE_REPORTS = Kind(
@@ -76,6 +77,7 @@ REPORT_QUARANTINED = Kind(
     view="history",
     meaning="A report of the last 30 days of the record awaits review.",
     cure="Check it with its sender, then accept or reject it, or have a revision sent.",
+    lapses=True,
 )
 WHEN_FOLLOWED = "when the estimate is following them"
 AFTER_A_STEP = "when they follow an announced step"
@@ -93,6 +95,7 @@ REPORTS_DISAGREE = Kind(
         "announce it again. Otherwise: {cure}",
     },
     explains=("report_quarantined", "stale_reports", *_OF_THE_BROADCAST),
+    leads_to=("step_accepted",),
 )
 SIGN_SUSPECT = Kind(
     code="sign_suspect",
@@ -105,6 +108,7 @@ SIGN_SUSPECT = Kind(
     "earlier reports and not these, reject the earlier ones. If the signs are right and the clock was "
     "stepped, say so: `gpssteer steps add --epoch {time} --reason TEXT`.",
     explains=("sources_disagree", "a1_contradicted", *_OF_LOST_REPORTS),
+    lapses=True,
 )
 UNIT_SUSPECT = Kind(
     code="unit_suspect",
@@ -114,6 +118,7 @@ UNIT_SUSPECT = Kind(
     cure="Ask the sender which unit it uses: a report is in ns. Have those in another unit sent again, or "
     "reject them. Do not accept them.",
     explains=("sources_disagree", "a1_contradicted", *_OF_LOST_REPORTS),
+    lapses=True,
 )
 STEP_ACCEPTED = Kind(
     code="step_accepted",
@@ -126,6 +131,7 @@ STEP_ACCEPTED = Kind(
     "`gpssteer steps add --epoch {time} --reason TEXT`. "
     "For a cable or a receiver, add `--source NAME`, and the step is not steered out.",
     explains=(*_OF_THE_OFFSET, *_OF_THE_BROADCAST),
+    lapses=True,
 )
 SOURCES_DISAGREE = Kind(
     code="sources_disagree",
@@ -155,4 +161,5 @@ REJECTION_REVISED = Kind(
     meaning="A rejected report was revised in the last 30 days, and the gate has judged the new value.",
     cure="Accept it if the new value is right, and reject it again if not. `gpssteer review` takes a whole "
     "range.",
+    lapses=True,
 )

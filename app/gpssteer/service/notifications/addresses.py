@@ -110,7 +110,7 @@ class Address:
             if key_attribute:
                 setattr(self._plugin, key_attribute, incident)
             _attempt.set(attempt := _Attempt(f"{self.digest} {number}", frozenset(taken)))
-            # As text, it is escaped for a gateway that takes markup. Only `debug` logs a socket's error.
+            # As text, it is escaped for a gateway that takes markup.
             result = self._apprise.notify(body, title, kind, "text", timeout=left_s, log_level=logging.DEBUG)
             taken.update([str(number)] if result else attempt.accepted)
             if not result:
@@ -148,9 +148,7 @@ class Address:
 
 
 def _cause_in(result: Any) -> str:
-    # The other lines of the level `debug` quote the message, whose words might match.
-    lines = (it.message for it in result.logs() if it.level != "DEBUG" or "Exception" in it.message[:30])
-    logged = " ".join(lines)
+    logged = " ".join(entry.message for entry in result.logs())
     matches = (
         words.format(*it.groups()) for pattern, words in _CAUSES.items() if (it := re.search(pattern, logged))
     )
@@ -176,6 +174,11 @@ def addresses_in(text: str) -> list[Address]:
     return list(found.values())
 
 
+def _may_give_a_cause(record: logging.LogRecord) -> bool:
+    """Pass Apprise's warnings, and the error of a socket, which it logs only at the level `debug`."""
+    return record.levelno >= logging.WARNING or str(record.msg).startswith("Socket Exception")
+
+
 def _prepare_libraries() -> None:
     """Keep addresses out of the log, and let loopback addresses bypass any proxy."""
     for name in ("apprise", "urllib3", "requests_oauthlib", "oauthlib"):  # each may log an address
@@ -183,6 +186,8 @@ def _prepare_libraries() -> None:
         logger.propagate = False
         if not logger.handlers:
             logger.addHandler(logging.NullHandler())
+    logging.getLogger("apprise").setLevel(logging.DEBUG)
+    logging.getLogger("apprise").addFilter(_may_give_a_cause)
     exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
     if exempt != "*" and "localhost,127.0.0.1,::1" not in exempt:
         os.environ["no_proxy"] = f"{exempt},localhost,127.0.0.1,::1".lstrip(",")

@@ -33,7 +33,8 @@ class Unsent:
 class Backlog:
     def __init__(self, address: AnyRow, rows: Sequence[AnyRow], old_before: datetime) -> None:
         self._sent_id = max([address.sent_id, *(row.id for row in rows)])
-        self._failures, self._old_before = address.failures, old_before
+        self.failures: int = address.failures  # since the address last took anything
+        self._old_before = old_before
         self._queues: dict[tuple[str, str], list[Unsent]] = defaultdict(list)
         for row in rows:
             failures, taken = (address.unsent or {}).get(str(row.id), (0, ()))
@@ -55,15 +56,15 @@ class Backlog:
     def record_success(self, unsent: Unsent, *, whole: bool) -> None:
         """Record that all or part of a message was taken. It replaces the earlier ones about its alarm."""
         queue = self._queues[unsent.row.code, unsent.row.subject]
-        place, self._failures = queue.index(unsent), 0
+        place, self.failures = queue.index(unsent), 0
         queue[: place + 1] = [] if whole else [it for it in queue[: place + 1] if it.taken]
 
     def record_failure(self, unsent: Unsent) -> None:
         """Count a failure. Give up an old message that is out of date, or is a clearing that is refused."""
         queue = self._queues[unsent.row.code, unsent.row.subject]
         unsent.failures += 1
-        self._failures += 1
-        is_refused = unsent.taken or unsent.failures > self._failures  # another got through since it failed
+        self.failures += 1
+        is_refused = unsent.taken or unsent.failures > self.failures  # another got through since it failed
         is_needless = unsent is not queue[-1] or (unsent.row.state == "cleared" and is_refused)
         if is_needless and unsent.row.host_at < self._old_before:
             queue.remove(unsent)
@@ -71,4 +72,4 @@ class Backlog:
     def columns(self) -> dict[str, Any]:
         """Return the backlog as the address's row stores it."""
         unsent = {it.row.id: (it.failures, sorted(it.taken)) for each in self._queues.values() for it in each}
-        return {"sent_id": self._sent_id, "failures": self._failures, "unsent": unsent}
+        return {"sent_id": self._sent_id, "failures": self.failures, "unsent": unsent}

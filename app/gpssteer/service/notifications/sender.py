@@ -176,7 +176,7 @@ class Sender:
         now_s = self._monotonic_s()
         by_key = {tuple((it.row.id, it.failures) for it in each): each for each in backlog.candidates()}
         self._retry_at_s = {
-            key: self._retry_at_s.get(key, now_s + _backoff_s(failures))
+            key: self._retry_at_s.get(key, now_s + (_backoff_s(failures) if backlog.failures else 0))
             for key in by_key
             if (failures := min(it.failures for it in by_key[key]))
         }
