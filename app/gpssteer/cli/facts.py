@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from gpssteer.steering.directives import MANUAL
+from gpssteer.steering.directives import MANUAL, OPEN
 from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
 from gpssteer.steering.words import GPS, Names, gaining_or_losing, minute, rate_change_in_words, who_is_ahead
 
@@ -72,6 +72,8 @@ def directive_heading(directive: "DirectiveOut") -> str:
     }.get(directive.status, "do not enter it")
     if directive.status == "proposed" and directive.held_by:
         action = f"do not enter it while {directive.held_by} holds the steering"
+    elif directive.status == "issued" and not directive.due:
+        action = "do not enter it, since no steer is due"
     exercise = "EXERCISE: " if directive.exercise else ""
     return f"{exercise}Directive {directive.id} ({directive.law}) is {directive.status}: {action}"
 
@@ -115,7 +117,7 @@ def of_return_to_tolerance(outlook: "SteeringOutlook") -> Facts:
 def between_steers(outlook: "SteeringOutlook", directive: "DirectiveOut") -> str | None:
     """Return a heading that says to enter nothing, or None if the directive should be shown as usual."""
     # A law issues a directive every day, but when steers are days apart most of them are meant to expire.
-    is_from_law = directive.status == "issued" and directive.law != MANUAL
+    is_from_law = directive.status in OPEN and directive.law != MANUAL and not directive.held_by
     if outlook.steer_due or not outlook.next_steer_at or not is_from_law:
         return None
     exercise = "EXERCISE: " if directive.exercise else ""

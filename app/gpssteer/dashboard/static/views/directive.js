@@ -12,8 +12,7 @@ export const TONES = { applied: "good", expired: "warning", rejected: "critical"
 export const isOpen = (directive) => ["proposed", "issued"].includes(directive?.status);
 
 /** A law issues a directive every day, but when steers are days apart most of them are meant to expire. */
-export const isBetweenSteers = ({ steer_due: isDue, directive }) =>
-  !isDue && isOpen(directive) && directive.law !== "manual" && !directive.held_by;
+export const isBetweenSteers = ({ directive }) => isOpen(directive) && !directive.due && !directive.held_by;
 
 const overtaken =
   (directive, advice) =>
@@ -119,8 +118,8 @@ function actions(status, role) {
   ];
 }
 
-function whatToDo({ status, hold, held_by: alarm, applied, decided_by: who, decision_reason: why }, role) {
-  const what = hold ? "this hold" : "this";
+function whatToDo({ status, holdover, held_by: alarm, applied, decided_by: who, decision_reason: why }, role) {
+  const what = holdover ? "this holdover" : "this";
   switch (status) {
     case "issued":
       return [
