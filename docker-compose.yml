@@ -9,6 +9,15 @@ x-gpssteer: &gpssteer
     GPSSTEER_DATABASE_URL: postgresql://gpssteer@db/gpssteer
     # Kept out of the URL, so that it may hold any character.
     PGPASSWORD: ${POSTGRES_PASSWORD:?put POSTGRES_PASSWORD in .env}
+    # The other settings come from .env or the shell. An empty one keeps its default.
+    GPSSTEER_DATABASE_POOL_SIZE: ${GPSSTEER_DATABASE_POOL_SIZE:-}
+    GPSSTEER_TIMER_S: ${GPSSTEER_TIMER_S:-}
+    GPSSTEER_WRITES_PER_S: ${GPSSTEER_WRITES_PER_S:-}
+    GPSSTEER_WARM_IMPORTS: ${GPSSTEER_WARM_IMPORTS:-}
+    GPSSTEER_LOG_LEVEL: ${GPSSTEER_LOG_LEVEL:-}
+    GPSSTEER_CORS_ORIGINS: ${GPSSTEER_CORS_ORIGINS:-}
+    GPSSTEER_ROOT_PATH: ${GPSSTEER_ROOT_PATH:-}
+    GPSSTEER_NOTIFY_URLS: ${GPSSTEER_NOTIFY_URLS:-}
   init: true
   read_only: true
   tmpfs: [/tmp]

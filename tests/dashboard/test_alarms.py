@@ -41,4 +41,3 @@ def test_an_old_note_is_dated_and_does_not_cover_a_second_wild_report(site, tab,
     tab.main.locator("details", has_text="A test: ignore").get_by_text("Recent events").click()
     expect(tab.main.get_by_text("note from test-operator: A test: ignore")).to_be_visible()
     expect(tab.main.get_by_text(f"extended to report {second['id']}")).to_be_visible()
-    tab.page.screenshot(path="/tmp/notify_now.png")

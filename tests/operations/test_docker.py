@@ -12,6 +12,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from sqlalchemy import make_url
 
+from gpssteer.service.settings import Settings
 from tests.support import docker
 from tests.support.databases import postgresql_url, rows_of, scratch_database
 from tests.support.needs import ROOT, program
@@ -52,6 +53,16 @@ def test_compose_has_no_secret_and_starts_things_in_order():
     assert service["ports"] == [f"127.0.0.1:8000:{docker.last('EXPOSE')}"]
 
 
+def test_compose_passes_on_every_setting_and_an_empty_one_keeps_its_default(monkeypatch):
+    given = docker.services()["gpssteer"]["environment"]
+    names = {f"GPSSTEER_{name.upper()}" for name in Settings.model_fields}
+    assert {name for name in given if name.startswith("GPSSTEER_")} == names
+    for name in names - {"GPSSTEER_DATABASE_URL"}:  # that one is the `db` service's
+        assert given[name] == f"${{{name}:-}}"
+        monkeypatch.setenv(name, "")
+    assert Settings().model_fields_set <= {"database_url"}
+
+
 @pytest.fixture
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
@@ -77,7 +88,7 @@ def test_composes_own_commands_bring_up_a_healthy_service(free_port, tmp_path):
 
     password = make_url(postgresql_url()).password or PASSWORD  # the server behind may ask for its own
     with scratch_database("postgresql") as url, proxied(url, password) as proxy:
-        given = services["gpssteer"]["environment"].items()
+        given = [it for it in services["gpssteer"]["environment"].items() if not it[1].endswith(":-}")]
         env = environment(**{name: REQUIRED_PASSWORD.sub(lambda _: password, text) for name, text in given})
         env["GPSSTEER_DATABASE_URL"] = re.sub(r"(//[^:/@]+):[^@/]*@", r"\1@", proxy.url)
         assert exit_code([program(ready), *options], PGPORT=str(proxy.port)) == 0
