@@ -34,7 +34,9 @@ def _time_or_mjd(value: object) -> datetime:
 QueryTime = Annotated[datetime, BeforeValidator(_time_or_mjd)]
 RangeStart = Annotated[base.RangeStart, BeforeValidator(_with_plus)]
 RangeEnd = Annotated[base.RangeEnd, BeforeValidator(_with_plus)]
-RowId = Annotated[int, Path(alias="id", ge=0, lt=2**63, description="The `id` from a reply or a listing.")]
+RowId = Annotated[
+    int, Path(alias="id", ge=0, lt=2**63, description="The `id` from a reply or a listing.", examples=[1])
+]
 From = Annotated[RangeStart | None, Query(alias="from", description=f"The start, included. {RANGE_FORMS}")]
 To = Annotated[RangeEnd | None, Query(alias="to", description=f"The end, included. {RANGE_FORMS}")]
 

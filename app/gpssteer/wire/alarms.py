@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from gpssteer.wire.base import Body, Reason, Reply
+from gpssteer.wire.base import Body, Reason, Reply, with_examples
 
 
 class AlarmEvent(Reply):
@@ -70,7 +70,9 @@ class OccurrenceOut(Reply):
 
 
 class NoteIn(Body):
-    reason: Reason = Field(description="A note for the next shift.", examples=["USNO will send a revision"])
+    model_config = with_examples({"reason": "USNO will send a revision"})
+
+    reason: Reason = Field(description="A note for the next shift.")
     last_event_id: int | None = Field(
         default=None,
         description="The last event that you have seen. The note is refused if the alarm has been extended "

@@ -17,6 +17,8 @@ MAX_WAIT_S = 60  # the largest `wait` of a request
 
 _RFC_3339 = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(?P<zone>Z|[+-]\d\d:?\d\d)?", re.ASCII)
 _EXAMPLE = "2026-07-29T00:00:00Z"
+# The day before the README's rehearsal starts, so that a request's example is never refused as in the future.
+EXAMPLE_TIME = "2026-01-01T00:00:00Z"
 
 
 def zoned(value: object) -> datetime:
@@ -53,13 +55,13 @@ def _checked_reason(text: str) -> str:
     return text.strip()
 
 
-Time = Annotated[datetime, BeforeValidator(zoned), Field(examples=[_EXAMPLE])]
+Time = Annotated[datetime, BeforeValidator(zoned), Field(examples=[EXAMPLE_TIME])]
 RANGE_FORMS = "Give a time, a date for that whole UTC day, an MJD, or Unix milliseconds."
 RangeStart = Annotated[datetime, _read_by(range_start)]
 RangeEnd = Annotated[datetime, _read_by(range_end)]
 Reason = Annotated[
     str,
-    Field(min_length=1, max_length=1000, description="Why, for the audit trail."),
+    Field(min_length=1, max_length=1000, description="Why, for the audit trail.", examples=["A trial"]),
     AfterValidator(_checked_reason),
 ]
 Source = Annotated[str, Field(pattern=SOURCE_PATTERN)]

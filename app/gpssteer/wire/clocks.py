@@ -14,7 +14,7 @@ from gpssteer.ensemble.readings import (
     check_name,
 )
 from gpssteer.errors import InvalidInput
-from gpssteer.wire.base import Body, Reason, Reply, Time, with_examples
+from gpssteer.wire.base import EXAMPLE_TIME, Body, Reason, Reply, Time, with_examples
 from gpssteer.wire.directives import ReferenceOut
 
 ClockStatus = Literal["active", "monitored", "provisional", "probation", "missing", "excluded"]
@@ -29,7 +29,7 @@ _LONG_TERM_WEIGHT = "The clock's share of the composite's rate, from 0 to 1, set
 
 class ClockReadingsIn(Body):
     model_config = with_examples(
-        {"epoch": "2026-07-28T00:00:00Z", "readings": {"MASER1": 0, "CS2": -41.7, "G05": 5298.8}}
+        {"epoch": EXAMPLE_TIME, "readings": {"MASER1": 0, "CS2": -41.7, "G05": 5298.8}}
     )
 
     epoch: Time | None = Field(default=None, description="When the clocks were read. Give this or mjd.")
@@ -85,7 +85,7 @@ class ClockPatch(Body):
 
 
 class ReferenceIn(Body):
-    model_config = with_examples({"clock": "MASER1"})
+    model_config = with_examples({"clock": "composite"})
 
     clock: str = Field(
         min_length=1, max_length=MAX_NAME_LENGTH, description="A clock's name, or `composite`."

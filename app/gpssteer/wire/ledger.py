@@ -48,12 +48,16 @@ class AmendIn(Body):
 class RangeAmendIn(Body):
     """One correction for every entry in a range of time."""
 
+    model_config = with_examples(
+        {"from": "2025-12-29", "to": "2025-12-31", "action": "reverse", "reason": "The cable was reversed"}
+    )
+
     start: RangeStart = Field(alias="from", description=f"The first `applied_at`, included. {RANGE_FORMS}")
     end: RangeEnd = Field(alias="to", description=f"The last `applied_at`, included. {RANGE_FORMS}")
     action: RangeAction = Field(
         description="`reverse`: the opposite was entered. `void`: nothing was. `restore`: undo those two."
     )
-    reason: Reason = Field(examples=["The stepper's cable was reversed"])
+    reason: Reason
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

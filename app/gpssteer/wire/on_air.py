@@ -31,6 +31,8 @@ SatelliteStatus = Literal["good", "overdue", "wrong", "unheard", "retired"]
 
 
 class UploadAckIn(Body):
+    model_config = with_examples({"satellites": ["G05"]})
+
     satellites: list[Satellite] = Field(min_length=1, max_length=256, description="Those that took it.")
     at: Time | None = Field(default=None, description="When they took the upload. Default: now.")
 

@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY, MAX_SIGMA
 from gpssteer.wire.base import (
+    EXAMPLE_TIME,
     RANGE_FORMS,
     Body,
     RangeEnd,
@@ -37,7 +38,7 @@ _SOURCE = "The source, if only its reports stepped and the steered scale did not
 
 
 class ReportIn(Body):
-    model_config = with_examples({"epoch": "2026-07-28T00:00:00Z", "a0_ns": 12.5, "a1_ns_per_day": -0.4})
+    model_config = with_examples({"epoch": EXAMPLE_TIME, "a0_ns": 12.5, "a1_ns_per_day": -0.4})
 
     epoch: Time | None = Field(default=None, description="When it was measured. Give this or mjd.")
     mjd: float | None = Field(default=None, description="The epoch as a Modified Julian Date of UTC.")
@@ -116,8 +117,8 @@ class RangeReviewIn(Body):
     model_config = with_examples(
         {
             "source": "usno",
-            "from": "2026-07-01T00:00:00Z",
-            "to": "2026-07-28T00:00:00Z",
+            "from": "2025-12-01T00:00:00Z",
+            "to": EXAMPLE_TIME,
             "decision": "reject",
             "reason": "The spare receiver's file was imported as usno",
         }
@@ -165,7 +166,7 @@ class StepIn(Body):
     """A known step. Give phase, rate or both; one left out is zero. With neither, the size is estimated."""
 
     model_config = with_examples(
-        {"epoch": "2026-07-28T09:30:00Z", "phase_ns": 42.0, "source": "usno", "reason": "New cable"}
+        {"epoch": "2026-01-01T09:30:00Z", "phase_ns": 42.0, "source": "usno", "reason": "New cable"}
     )
 
     epoch: Time = Field(description="When the step happened, or will happen.")

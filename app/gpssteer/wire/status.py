@@ -101,7 +101,9 @@ class RestoreConfirmed(Reply):
 
 
 class ExerciseTimeIn(Body):
-    now: Time = Field(description="The time to move to; never an earlier one.")
+    now: Time = Field(
+        description="The time to move to; never an earlier one.", examples=["2026-01-03T00:00:00Z"]
+    )
 
 
 class ExerciseTimeOut(Reply):

@@ -12,7 +12,7 @@ from gpssteer.wire.base import Page
 
 router = new_router("Clocks")
 
-_Name = Annotated[str, Path(description="The clock's name, as in its readings.")]
+_Name = Annotated[str, Path(description="The clock's name, as in its readings.", examples=["CS2"])]
 _OneClock = Annotated[str | None, Query(description="Only this clock.")]
 
 
