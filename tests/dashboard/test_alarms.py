@@ -33,7 +33,8 @@ def test_a_held_directive_says_why_and_a_confirmation_frees_it(site, tab):
 
 
 def test_an_old_note_is_dated_and_does_not_cover_a_second_wild_report(site, tab, wild_report):
-    site.ok("operator", "POST", f"/v1/alarms/{first(site)['id']}/ack", {"reason": "A test: ignore"})
+    (alarm,) = site.items("/v1/alarms", code="report_quarantined")
+    site.ok("operator", "POST", f"/v1/alarms/{alarm['id']}/ack", {"reason": "A test: ignore"})
     site.advance(DAY)
     second = site.report(-2e5)
     tab.sign_in(site.token("operator"))
