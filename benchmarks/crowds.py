@@ -59,7 +59,7 @@ def waiting(kind):
                     link = stack.enter_context(socket.create_connection(("127.0.0.1", server.port), 60))
                     link.sendall(f"GET {path}?wait=60 {head}If-None-Match: {etags[path]}\r\n\r\n".encode())
                     links.append(link)
-                server.get("/healthz")  # it is answered after the others have been read
+                server.send("mcs", "GET", CURRENT, wait=1)  # it is answered once the others are waiting
                 time.sleep(1)
                 crowded.append(post())
                 replied_s = time.perf_counter()

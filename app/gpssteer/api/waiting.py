@@ -99,6 +99,7 @@ class WaitingRequests:
                 if is_news or now_s >= waiter.until_s or self._stopping:
                     waiter.outcome = outcome
                     waiter.scope.cancel()
+                    await sleep(0)  # one by one, so that other requests do not wait for a thousand replies
             await sleep(_PERIOD_S)
 
     def _look(self, waiters: list[_Waiter]) -> list[Rendered | Exception]:
