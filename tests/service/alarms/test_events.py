@@ -7,8 +7,10 @@ import json
 import pytest
 
 from gpssteer.timekeeping.instants import stamp
+from tests.contract.record import RELEASES
+from tests.contract.test_released import load_dump
 from tests.support.alarms import WHY, as_operator, quiet_days, reject, standing, wild_report
-from tests.support.api import DAY, HOUR
+from tests.support.api import DAY, HOUR, in_process
 from tests.support.databases import run_sql
 from tests.support.on_air import upload
 
@@ -121,6 +123,20 @@ def test_an_occurrence_from_before_the_upgrade_keeps_its_note_until_something_is
     assert active(api, "report_quarantined")["note"]
     wild_report(api)
     assert not active(api, "report_quarantined")["note"]
+
+
+@pytest.mark.slow
+def test_the_upgrade_recovers_earlier_events_from_the_audit_trail(database_kind, database_url):
+    load_dump(RELEASES / "0011", database_kind, database_url)
+    replies = json.loads((RELEASES / "0011/replies.json").read_text())
+    raised = {it["detail"]["id"]: it for it in replies["/v1/audit"] if it["action"] == "alarm.raise"}
+    with in_process(database_url) as api:
+        occurrences = api.items("/v1/alarms")
+    assert any(it["note"] for it in replies["/v1/alarms"])
+    for old, new in zip(replies["/v1/alarms"], occurrences, strict=False):
+        assert new["first_message"] == raised[old["id"]]["detail"]["message"]
+        notes = [(it["at"], it["acknowledged_by"], it["note"]) for it in new["events"] if it["note"]]
+        assert notes == [(old["acknowledged_at"], old["acknowledged_by"], old["note"])] * bool(old["note"])
 
 
 @pytest.mark.parametrize(("day", "is_listed"), [(-1, False), (0, True), (1, True), (2, True), (3, False)])

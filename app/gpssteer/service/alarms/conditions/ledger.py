@@ -43,7 +43,6 @@ def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
         yield entry_kinds.DIRECTIVE_EXPIRED.alarm(
             f"Directive {expired.id} expired unacknowledged at {minute(expired.expires_at)}.",
             case=entry_kinds.WHEN_VOIDED if voided else None,
-            covers=[f"directive {expired.id}"],
             id=voided and voided.id,
         )
         return
