@@ -27,7 +27,15 @@ def upgrade() -> None:
     op.execute(f"""
         CREATE VIEW view_reports AS
         SELECT epoch AS time, id, source, epoch, a0_ns, a1_ns_per_day, sigma_ns, sigma_ns_per_day,
-            leap_seconds, revision, status, note, review, suspicion,
+            leap_seconds, revision, status, review, suspicion, issued_at, reason,
+            withdrawn_by IS NOT NULL AS withdrawn,
+            CASE
+                WHEN withdrawn_by IS NOT NULL
+                    THEN 'Withdrawn by ' || withdrawn_by || ': ' || withdrawn_because
+                WHEN revived_at IS NOT NULL AND review IS NULL
+                    THEN 'It revises a report that an operator had rejected' || coalesce('. ' || note, '')
+                ELSE note
+            END AS note,
             source = coalesce(
                 (SELECT {_from_json("settings", source="text")} FROM policies ORDER BY id DESC LIMIT 1),
                 'usno'
@@ -38,7 +46,8 @@ def upgrade() -> None:
     op.execute("""
         CREATE VIEW view_directives AS
         SELECT d.issued_at AS time, d.id, d.status, d.law, d.frequency_step_ns_per_day, d.drift_ns_per_day2,
-            d.issued_at, d.expires_at, d.limited, d.reason, d.policy_version, d.decided_by, d.decision_reason,
+            d.issued_at, d.expires_at, d.limited, d.hold AS holdover, d.reason, d.policy_version,
+            d.decided_by, d.decision_reason,
             CASE WHEN d.decided_by IS NULL OR d.status = 'proposed' THEN d.held_by END AS held_by,
             l.applied_at, l.frequency_step_ns_per_day AS applied_frequency_step_ns_per_day,
             l.drift_ns_per_day2 AS applied_drift_ns_per_day2, l.broke_limit AS applied_broke_limit

@@ -70,3 +70,9 @@ def test_tokens_are_printed_alone_stored_hashed_and_revoked(api):
     token("revoke", 1)
     assert (identity(first).status_code, identity(second).status_code) == (401, 200)
     assert [line.split()[-1] for line in token("list").splitlines()[2:]] == ["revoked", "valid"]
+
+
+def test_an_export_names_the_quantity_of_another_source(server):
+    server.ok("usno", "POST", "/v1/imports", b"MJD,TAI-TA(NIST) (ns)\n58848,34", source="ta")
+    text = run("export", GPSSTEER_URL=server.url, GPSSTEER_TOKEN=server.token("viewer"))
+    assert [row["quantity"] for row in csv.DictReader(text.splitlines())] == ["TAI − TA(NIST)"]

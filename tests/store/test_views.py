@@ -12,7 +12,7 @@ from gpssteer.timekeeping.instants import stamp
 from tests.support.api import DAY, HOUR, START, in_process
 from tests.support.command import run
 from tests.support.databases import rows_of, run_sql, scratch_database
-from tests.support.histories import fill_every_table
+from tests.support.histories import REASON, fill_every_table
 from tests.support.needs import ROOT
 from tests.support.views import assert_views_agree_with_the_api, nearly, rows_of_views
 
@@ -27,6 +27,10 @@ def offsets(api):
 def test_the_views_agree_with_the_api_and_survive_a_restore_over_an_unused_database(database_url, tmp_path):
     with in_process(f"sqlite:///{tmp_path}/db") as api:
         fill_every_table(api)
+        rejected, *_, withdrawn = api.items("/v1/reports", source="usno")[:3]
+        api.ok("usno", "POST", f"/v1/reports/{withdrawn['id']}/withdraw", REASON)
+        api.ok("operator", "POST", f"/v1/reports/{rejected['id']}/review", {"decision": "reject"} | REASON)
+        api.report(99, epoch=datetime.fromisoformat(rejected["epoch"]), issued_at=stamp(api.now), **REASON)
         assert_views_agree_with_the_api(api)
         before = rows_of_views(api.service.database_url)
         run("backup", tmp_path / "backup.gz", GPSSTEER_DATABASE_URL=api.service.database_url)

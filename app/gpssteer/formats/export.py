@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 
 from pydantic_core import to_jsonable_python
 
+from gpssteer.steering.words import names_for
+
 if TYPE_CHECKING:
     from gpssteer.steering.policy import Policy
 
@@ -55,7 +57,7 @@ def report_marks(
     against = policy.reference if source == policy.source else None
     reference_mark = {} if policy.reference == "UTC" else {"measured_against": against}
     marks = {**scale_mark(policy.scale), **reference_mark}
-    if quantities and set(quantities.values()) != {policy.names.difference}:
+    if quantities and set(quantities.values()) != {names_for(policy.scale, policy.reference).difference}:
         marks["quantity"] = quantities.get(source or "")
     return marks
 
