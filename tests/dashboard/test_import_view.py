@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from tests.support.browser import served_here
 from tests.support.formats import circular_t
 
 
@@ -45,3 +46,37 @@ def test_bare_readings_are_given_their_times(site, tab):
     expect(tab.main).to_contain_text("Imported.")
     stored = [(report["epoch"][:10], report["a0_ns"]) for report in site.items("/v1/reports")]
     assert stored == [("2019-12-30", -5), ("2019-12-31", -6)]
+
+
+def test_an_empty_service_first_asks_what_it_steers(site, tab):
+    tab.sign_in(site.token("operator"), "import")
+    expect(tab.main.get_by_role("heading", name="What does this service steer?")).to_be_visible()
+    choose(tab, "MJD,GPS-UTC (ms)\n58840,0.5\n58841,-0.7\n58842,0.2\n")
+    expect(tab.main).to_contain_text(
+        "First value+500,000.0 nsLast value+200,000.0 nsLargest value−700,000.0 ns"
+    )
+    expect(tab.main).to_contain_text("700 times the tolerance")
+    tab.main.get_by_label("Scale's name").fill("UTC(XLAB)")
+    tab.button("Name the scale").click()
+    tab.confirm("Confirm the scale")
+    expect(tab.main).to_contain_text("Circular T")
+    expect(tab.main.get_by_role("heading", name="What does this service steer?")).to_be_hidden()
+
+    table = "MJD,UTC-UTC(XLAB) (ns)\n58840,5\n"
+    site.ok("usno", "POST", "/v1/imports", table.encode())
+    site.ok("operator", "POST", "/v1/reports/1/review", {"decision": "reject", "reason": "too early"})
+    choose(tab, table)
+    tab.button("Confirm the import").click()
+    expect(tab.main).to_contain_text("Still rejected: 1 report.")
+
+
+def test_an_exercises_file_needs_a_tick_in_a_live_service(tab_on, tmp_path):
+    with served_here(f"sqlite:///{tmp_path}/live.sqlite", None) as site, tab_on(site.url) as tab:
+        tab.sign_in(site.token("usno"), "now")
+        tab.open("import")
+        choose(tab, "mjd,a0_ns,exercise\n58840,5,TRUE\n")
+        expect(tab.main).to_contain_text("downloaded in an exercise")
+        expect(tab.button("Confirm the import")).to_be_disabled()
+        tab.main.get_by_label("Its values are real").check()
+        tab.button("Confirm the import").click()
+        expect(tab.main).to_contain_text("Imported.")

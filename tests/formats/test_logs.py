@@ -217,6 +217,11 @@ def test_unknown_numbers_in_a_log_of_steers_are_refused(heading, cell):
     assert (heading or "2") in str(caught.value)
 
 
+def test_a_row_that_lacks_its_time_of_day_is_named():
+    file = read("MJD,SoD,GPS-UTC (ns)\n61100,,1\n61100,72000,2\n")
+    assert file.warnings == ["line 2: there is no time of day, so midnight is taken"]
+
+
 def test_harmless_numbers_in_a_log_of_steers_are_named_and_void_rows_are_left_out():
     rows = [
         ["year", "doy", STEP, "Temperature", "void", "who"],
@@ -232,7 +237,7 @@ def test_no_column_of_measurements_is_dropped_without_being_named():
         return read_measurements(f"time,{heading},error_ns\n2026-03-03,{cell},5\n".encode(), ReadOptions())
 
     for heading in ("PRN no.", "Sat ID", "GPS satellite", "SV#"):
-        assert measured(heading, 13).measurements[0].satellite == "G13"
+        assert measured(heading, 13.0).measurements[0].satellite == "G13"
     assert measured("elevation", 13).warnings == ["the values in 'elevation' are ignored"]
     for heading, cell in (("SVN", 43), ("Quelle", "G13")):
         with pytest.raises(InvalidInput, match=f"column '{heading}' may name satellites"):

@@ -179,8 +179,10 @@ def parse_file(path: Path, parse: Callable[[bytes], _Parsed]) -> _Parsed:
 
 def _load(path: Path, options: ReadOptions) -> "ReportFile":
     from gpssteer.formats.detect import read_reports
+    from gpssteer.formats.export import EXERCISE
 
-    return parse_file(path, lambda data: read_reports(data, options))
+    file = parse_file(path, lambda data: read_reports(data, options))
+    return replace(file, warnings=[EXERCISE.rstrip("."), *file.warnings]) if file.from_exercise else file
 
 
 def describe(file: "ReportFile") -> str:

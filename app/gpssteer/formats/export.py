@@ -62,6 +62,11 @@ def report_marks(
     return marks
 
 
+def marked_columns(columns: Iterable[str], exercise: bool) -> list[str]:
+    """End an exercise's columns with its mark, which a spreadsheet keeps. A live export has none."""
+    return [name for name in columns if name != "exercise"] + ["exercise"] * exercise
+
+
 def table_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> Iterator[str]:
     """Yield the header line, then one line for each row. Numbers keep every digit."""
     yield _line(columns)

@@ -41,7 +41,7 @@ _QUANTITY = "{} − UTC as received from GPS"
 # The readers name this quantity with broadcast UTC first, except in a series of the BIPM's web service.
 _RECEIVED_MINUS_UTC = re.compile(r"(UTC\(GPS\)_C0(P|')|bUTC\W?_?GPS\W?) − (UTC|UTC\(USNO\))", re.I)
 _UTC_MINUS_RECEIVED = re.compile(r"UTC ?- ?bUTC\W?_?GPS\W?", re.I)
-_SATELLITE = re.compile(r"(?:G|PRN)? ?(\d\d?)", re.I | re.A)
+_SATELLITE = re.compile(r"(?:G|PRN)? ?(\d\d?)(?:[.,]0+)?", re.I | re.A)
 _OF_A_PRN = "(gps)?(satellite|sat|sv|(satellite|sat|sv)?prn)(no|nr|num|number|id|name|code)?"
 _OF_AN_EXPORT = "id|wrong|revision|receivedat|exercise"
 

@@ -76,6 +76,7 @@ class ReadOptions:
     start: str | None = None  # the time of the first reading, in a file with no times
     interval: str | None = None  # the time between its readings, such as 1s
     measurements: bool = False  # the file holds the error of broadcast UTC, not reports
+    from_exercise: bool = False  # a live service may store the file although it is from an exercise
 
     def __post_init__(self) -> None:
         if self.start is not None:

@@ -20,6 +20,9 @@ class ImportOptions(BaseModel):
     measurements: bool = Field(
         False, description="True if the file holds measured errors of broadcast UTC, which never steer."
     )
+    from_exercise: bool = Field(
+        False, description="True to store in a live service a file that was downloaded in an exercise."
+    )
     format: str | None = Field(None, description=f"One of {', '.join(FORMATS)}.")
     sign: str | None = Field(
         None,
@@ -94,3 +97,10 @@ class ImportOut(Reply):
     quarantined: int = Field(0, description="New or revised reports that were quarantined for review.")
     revisions: list[RevisionOut] = Field([], description="The old and the new value of each revision.")
     scale: str | None = Field(None, description="The steered scale, for reports.", examples=["GPS"])
+    first_ns: float | None = Field(None, description="The earliest value as it is stored, in ns.")
+    last_ns: float | None = Field(None, description="The latest value as it is stored, in ns.")
+    largest_ns: float | None = Field(None, description="The value that is furthest from zero, in ns.")
+    still_rejected: int = Field(0, description="Unchanged reports that were rejected earlier, and stay so.")
+    from_exercise: bool = Field(
+        False, description="True if the file is an exercise's and the service is live."
+    )

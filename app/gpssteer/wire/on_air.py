@@ -107,6 +107,9 @@ class MeasurementOut(Reply):
     wrong: bool = Field(description="Whether it is past the policy's `satellite_tolerance_ns`.")
     revision: int = Field(description="1 at first; each new value for this time and satellite adds 1.")
     received_at: datetime = Field(description="When the service stored it.")
+    exercise: bool = Field(
+        default=False, description="True in an exercise: a live service does not import it."
+    )
 
 
 class MeasurementReceipt(MeasurementOut):

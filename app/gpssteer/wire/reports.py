@@ -104,6 +104,9 @@ class ReportOut(Reply):
         default=False,
         description="True if the post was outdated and changed nothing; this is what is in force.",
     )
+    exercise: bool = Field(
+        default=False, description="True in an exercise: a live service does not import it."
+    )
 
 
 class ReviewIn(Body):

@@ -12,6 +12,7 @@ from gpssteer.api import csv_replies
 from gpssteer.api.access import Anyone, ReadTx, TheService
 from gpssteer.api.parameters import From, QueryTime, To
 from gpssteer.api.requests import new_router
+from gpssteer.formats.export import marked_columns
 from gpssteer.service import forecasts, history
 from gpssteer.service.cached_replies import ReplyCache
 from gpssteer.service.reports.sources import quantities
@@ -81,11 +82,13 @@ def get_history(
     """
     if reply_format == "csv" and "points" in request.query_params:
         with service.reading() as tx:
-            return _as_csv(_rows_of(history.over_range(tx, start, end, points, source)), at_the_time)
+            return _as_csv(
+                _rows_of(history.over_range(tx, start, end, points, source)), at_the_time, tx.exercise
+            )
     if reply_format == "csv":
         parts = _in_parts(service, start, end, source)
         first = next(parts)  # before the reply begins, so that a refusal is a problem document
-        return _as_csv(chain(first, chain.from_iterable(parts)), at_the_time)
+        return _as_csv(chain(first, chain.from_iterable(parts)), at_the_time, service.exercise)
     query = start, end, points, source
     json = _histories.json(service, query, lambda tx: history.over_range(tx, *query))
     return Response(json, media_type="application/json")
@@ -115,12 +118,13 @@ def _rows_of(whole: HistoryOut, before: datetime | None = None) -> Iterator[csv_
     return merge(*map(rows, _SERIES), key=itemgetter("at"))
 
 
-def _as_csv(rows: Iterable[csv_replies.Row], at_the_time: bool) -> Response:
+def _as_csv(rows: Iterable[csv_replies.Row], at_the_time: bool, exercise: bool) -> Response:
     columns = dict.fromkeys(("series", "at"))
     for model, time in _SERIES.values():
         columns |= dict.fromkeys(name for name in csv_replies.layout_of(model).columns if name != time)
     wanted = (row for row in rows if at_the_time or row["series"] != "estimate_at_the_time")
-    return csv_replies.streamed("history", [*columns, "quantity"], wanted)
+    marked = ({**row, "exercise": exercise} for row in wanted)
+    return csv_replies.streamed("history", marked_columns([*columns, "quantity"], exercise), marked)
 
 
 @router.post("/forecasts", response_model=ForecastOut)

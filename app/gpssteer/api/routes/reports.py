@@ -8,7 +8,7 @@ from gpssteer.api.access import Operator, OperatorTx, ReadTx, TheService, UsnoOr
 from gpssteer.api.csv_replies import Layout, laid_out_by
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router, on_resend
-from gpssteer.formats.export import MESSAGE_COLUMNS, REPORT_COLUMNS, report_marks
+from gpssteer.formats.export import MESSAGE_COLUMNS, REPORT_COLUMNS, marked_columns, report_marks
 from gpssteer.service.reports import filing, known_steps
 from gpssteer.service.reports.sources import quantities
 from gpssteer.service.write_path import Service
@@ -36,7 +36,8 @@ def _as_imported(service: Service, source: str | None = None, **_: object) -> La
     """Return a CSV layout that can be imported again as the same reports."""
     with service.reading() as tx:
         marks = partial(report_marks, tx.policy, quantities=quantities(tx, source))
-    return Layout([*REPORT_COLUMNS, *marks(), *MESSAGE_COLUMNS], lambda it: vars(it) | marks(it.source))
+    columns = marked_columns([*REPORT_COLUMNS, *marks(), *MESSAGE_COLUMNS], service.exercise)
+    return Layout(columns, lambda it: vars(it) | marks(it.source))
 
 
 @router.get("/reports")

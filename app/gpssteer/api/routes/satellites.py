@@ -3,8 +3,10 @@ from typing import Annotated
 from fastapi import Path, Query, Response
 
 from gpssteer.api.access import McsTx, OperatorTx, ReadTx, TheService, UsnoOrOperator
+from gpssteer.api.csv_replies import Layout, laid_out_by
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router, on_resend
+from gpssteer.formats.export import marked_columns
 from gpssteer.service.alarms.occurrences import with_occurrences
 from gpssteer.service.broadcast import measurements, observations, satellites
 from gpssteer.service.write_path import Service
@@ -63,7 +65,12 @@ def post_measurement(
     return receipt.model_copy(update={"alarms": _with_their_ids(service, receipt.alarms)})
 
 
+def _as_imported(service: Service, **_: object) -> Layout:
+    return Layout(marked_columns(wire.MeasurementOut.model_fields, service.exercise), vars)
+
+
 @router.get("/nav/measurements")
+@laid_out_by(_as_imported)
 def list_measurements(
     tx: ReadTx, paging: Paged, satellite: _OneSatellite = None
 ) -> Page[wire.MeasurementOut]:

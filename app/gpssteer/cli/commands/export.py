@@ -24,7 +24,13 @@ def export(
     output: Path | None = option("The file to write. Default: standard output.", "--output -o"),
 ) -> None:
     """Export stored records as CSV or JSON. Exported reports can be imported again unchanged."""
-    from gpssteer.formats.export import MESSAGE_COLUMNS, REPORT_COLUMNS, report_marks, table_csv
+    from gpssteer.formats.export import (
+        MESSAGE_COLUMNS,
+        REPORT_COLUMNS,
+        marked_columns,
+        report_marks,
+        table_csv,
+    )
     from gpssteer.wire.directives import DirectiveOut, LedgerEntryOut
     from gpssteer.wire.on_air import MeasurementOut
     from gpssteer.wire.status import AuditOut
@@ -46,6 +52,8 @@ def export(
         quantities = {it.source: it.quantity for it in client.sources() if it.source in exported}
         columns += (*report_marks(policy, None, quantities), *MESSAGE_COLUMNS)
         rows = [row | report_marks(policy, row["source"], quantities) for row in rows]
+    if what in ("reports", "measurements"):
+        columns = tuple(marked_columns(columns, any(row["exercise"] for row in rows)))
     text = json_text(rows) + "\n" if remote.as_json else "".join(table_csv(columns, rows))
     # Nothing is written before this point, so a failed download leaves no partial file.
     write_output(output, text.encode())

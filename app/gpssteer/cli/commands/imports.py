@@ -11,7 +11,7 @@ from gpssteer.cli import files
 from gpssteer.cli.arguments import REQUIRED, argument, flag, option, parse_span
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json, print_table, printable
 from gpssteer.cli.remote import Remote, remote_command
-from gpssteer.errors import GpssteerError
+from gpssteer.errors import GpssteerError, InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.steering.words import minute
 
@@ -27,10 +27,19 @@ _DRY_RUN = flag("Show what would change, and store nothing.", "--dry-run")
 _MEASUREMENTS = flag(
     "The file has measured errors of the broadcast UTC. They check it, and never steer.", "--measurements"
 )
+_FROM_EXERCISE = flag("Store an exercise's file although the service is live.", "--from-exercise")
 
 
-def _query(reading: ReadOptions, dry_run: bool, measurements: bool) -> dict[str, Any]:
-    return asdict(reading) | {"dry_run": dry_run, "measurements": measurements or None}
+def _query(reading: ReadOptions, dry_run: bool, measurements: bool, from_exercise: bool) -> dict[str, Any]:
+    flags = {"measurements": measurements or None, "from_exercise": from_exercise or None}
+    return asdict(reading) | flags | {"dry_run": dry_run}
+
+
+def _ask_what_is_steered(client: "Client") -> None:
+    policy = client.policy()
+    is_empty = policy.version == 1 and policy.scale == "GPS" and next(client.reports(limit=1), None) is None
+    if is_empty and not typer.confirm("This service is empty. Is it GPS time that it steers?", err=True):
+        raise InvalidInput("nothing is imported; first name your scale: gpssteer policy 'scale=UTC(LAB)'")
 
 
 def _send(client: "Client", name: str, content: bytes, query: dict[str, Any]) -> "ImportOut":
@@ -49,6 +58,7 @@ def import_files(
     paths: list[Path] = argument("Files in any known format; - is stdin.", "FILE...", default=REQUIRED),
     dry_run: bool = _DRY_RUN,
     measurements: bool = _MEASUREMENTS,
+    from_exercise: bool = _FROM_EXERCISE,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -57,7 +67,14 @@ def import_files(
     Each file is stored completely or not at all. The first refused file stops the command.
     """
     files.refuse_one_start_for_many(reading, len(paths) > 1)
-    query = _query(reading, dry_run, measurements)
+    # Only a person is asked. A script gets a warning from the service, if the file leaves it open.
+    if (
+        sys.stdin.isatty()
+        and sys.stdout.isatty()
+        and not (dry_run or measurements or remote.as_json or reading.scale)
+    ):
+        _ask_what_is_steered(remote.client)
+    query = _query(reading, dry_run, measurements, from_exercise)
     for path in paths:
         reply = _send(remote.client, path.name, files.read_bytes(path), query)
         _show(path.name, reply, remote.as_json)
@@ -77,6 +94,7 @@ def pull(
     max_mib: int = option("The largest download allowed, in MiB.", default=256, min=1, max=256),
     dry_run: bool = _DRY_RUN,
     measurements: bool = _MEASUREMENTS,
+    from_exercise: bool = _FROM_EXERCISE,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -93,7 +111,9 @@ def pull(
     client = remote.client
 
     def send(name: str, content: bytes, is_dry_run: bool) -> "ImportOut":
-        return _send(client, name, content, _query(reading, dry_run or is_dry_run, measurements))
+        return _send(
+            client, name, content, _query(reading, dry_run or is_dry_run, measurements, from_exercise)
+        )
 
     puller = Puller(download, reading, send, partial(_show, as_json=remote.as_json), remote.as_json)
     while True:
@@ -120,14 +140,19 @@ def _show(name: str, reply: "ImportOut", as_json: bool) -> None:
 
 def print_import(name: str, reply: "ImportOut") -> None:
     counts = ", ".join(f"{getattr(reply, name):,} {name}" for name in _COUNTS)
+    counts += f"; {reply.still_rejected:,} stay rejected" * bool(reply.still_rejected)
+    if reply.from_exercise:
+        print_heading(f"{name} is from an EXERCISE: a live service stores it only with --from-exercise")
     print_heading(f"{name}: {counts}" + (" (a dry run: nothing was stored)" if reply.dry_run else ""))
     values = f" ({files.describe_values(reply.sign, reply.unit)})" if reply.sign and reply.unit else ""
     signal = f" of signal {reply.signal}" if reply.signal else ""
     first, last = reply.first_epoch, reply.last_epoch
+    values_ns = {"first": reply.first_ns, "last": reply.last_ns, "largest": reply.largest_ns}
     facts = [
         ("Format", reply.format),
         ("Quantity", reply.quantity and reply.quantity + values),
         ("Dates", first and last and f"{minute(first)} to {minute(last)}"),
+        ("Values", ", ".join(f"{which} {ns:+,.1f} ns" for which, ns in values_ns.items() if ns is not None)),
         ("Source", ", ".join(reply.sources)),
         ("Tracks", reply.tracks and f"{reply.tracks:,}{signal}"),
         *(("Warning", warning) for warning in reply.warnings),

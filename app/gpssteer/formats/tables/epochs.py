@@ -59,6 +59,7 @@ class EpochReader:
         self._known_times_s: dict[object, float] = {}
         self._time_of_day = self._find_time_of_day(index)
         self._ignored_lines: dict[str, list[int]] = {}
+        self._untimed_lines: list[int] = []
 
     def read(self, cells: Cells, line: int) -> datetime | None:
         """Return the row's epoch, or None for a placeholder."""
@@ -145,6 +146,8 @@ class EpochReader:
         ]
         cure = "a time of day in UTC must be headed 'time', or 'SoD' if it is in seconds"
         found = [f"{', '.join(unread[:12])} ignored; {cure}"] if unread else []
+        if self._untimed_lines:
+            found.append(f"{name_lines(self._untimed_lines)}: there is no time of day, so midnight is taken")
         return found + [
             f"{name_lines(lines)}: column {quoted(name)} is ignored: it disagrees with the rest of the epoch"
             for name, lines in self._ignored_lines.items()
@@ -170,6 +173,7 @@ class EpochReader:
 
     def _with_time_of_day(self, epoch: datetime, cells: Cells, line: int) -> datetime:
         if self._time_of_day is None or (since_midnight := self._time_of_day(cells)) is None:
+            self._untimed_lines += [line] if line and self._time_of_day and epoch.time() == _MIDNIGHT else []
             return epoch
         if epoch.time() == _MIDNIGHT:
             return epoch + since_midnight

@@ -62,6 +62,9 @@ def import_file(tx: Tx, file: MeasurementFile) -> ImportOut:
         reference=file.reference,
         first_epoch=due[0].at,
         last_epoch=due[-1].at,
+        first_ns=due[0].error_ns,
+        last_ns=due[-1].error_ns,
+        largest_ns=max((it.error_ns for it in due), key=abs),
     )
 
 
@@ -101,4 +104,4 @@ def _is_wrong(tx: Tx, error_ns: float) -> bool:
 
 def _out(tx: Tx, row: AnyRow) -> MeasurementOut:
     columns = row._asdict() | {"satellite": row.satellite or None}
-    return MeasurementOut(**columns, wrong=_is_wrong(tx, row.error_ns))
+    return MeasurementOut(**columns, wrong=_is_wrong(tx, row.error_ns), exercise=tx.exercise)

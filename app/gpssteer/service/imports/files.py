@@ -14,6 +14,7 @@ from gpssteer.formats.detect import read_file
 from gpssteer.formats.leap_lists import LeapList
 from gpssteer.formats.measurements import read_measurements
 from gpssteer.formats.options import ReadOptions, option
+from gpssteer.formats.records import ReportFile
 from gpssteer.formats.rinex_nav import NavFile
 from gpssteer.service import tokens
 from gpssteer.service.broadcast import measurements, observations
@@ -22,6 +23,7 @@ from gpssteer.service.imports.reports import import_reports
 from gpssteer.service.leaps import import_leap_list
 from gpssteer.service.transaction import Actor, Clock, Tx, host_clock
 from gpssteer.service.write_path import Service
+from gpssteer.store import reports
 from gpssteer.wire.base import Role
 from gpssteer.wire.imports import ImportOut
 
@@ -44,8 +46,9 @@ def import_file(
     if options.measurements:
         _require_role(actor, "a file of measurements", "usno", "operator")
         measured = read_measurements(data, options)
+        notice = _exercise_notice(service, measured.from_exercise, options, dry_run)
         with _storing(service, actor, dry_run) as tx:
-            return measurements.import_file(tx, measured).model_copy(update={"dry_run": dry_run})
+            return _finished(tx, measurements.import_file(tx, measured), notice, dry_run)
     file = read_file(data, replace(options, scale=scale), leaps)
     if isinstance(file, LeapList):
         _require_role(actor, "a leap-second list", "operator")
@@ -55,6 +58,7 @@ def import_file(
         _require_role(actor, "a navigation file", "usno", "operator")
     else:
         _require_role(actor, "a file of reports", "usno", "operator")
+    notice = _exercise_notice(service, isinstance(file, ReportFile) and file.from_exercise, options, dry_run)
 
     with _storing(service, actor, dry_run) as tx:
         if isinstance(file, LeapList):
@@ -66,8 +70,38 @@ def import_file(
         elif tx.policy.scale != scale:
             raise Conflict("the policy's scale changed while the file was read; send the file again")
         else:
+            question = _what_is_steered(tx, options)
             reply = import_reports(tx, file, options.source)
-    return reply.model_copy(update={"dry_run": dry_run})
+            reply.warnings += question
+        return _finished(tx, reply, notice, dry_run)
+
+
+def _exercise_notice(service: Service, is_marked: bool, options: ReadOptions, dry_run: bool) -> list[str]:
+    """Refuse to store an exercise's file in a live service, unless the user insists. Return a warning."""
+    if not is_marked or service.exercise:
+        return []
+    notice = "the file was downloaded in an EXERCISE, and this service is live"
+    if not (options.from_exercise or dry_run):
+        cure = f"nothing is stored; if its values are real, add {option('from_exercise')}"
+        raise InvalidInput(f"{notice}, so {cure}", field="from_exercise")
+    return [notice]
+
+
+def _what_is_steered(tx: Tx, options: ReadOptions) -> list[str]:
+    """Return a warning for a new service's first file, if that does not itself say what it measures."""
+    is_new = tx.policy_and_version[1] == 1 and tx.policy.names.is_gps and not reports.any_not_rejected(tx.db)
+    question = (
+        "what does this service steer? It is new, so it takes these values for GPS − UTC. For a laboratory's "
+        "clock, set the policy's scale before any import: gpssteer policy 'scale=UTC(LAB)'"
+    )
+    return [question] if is_new and options.sign and not options.scale else []
+
+
+def _finished(tx: Tx, reply: ImportOut, notice: list[str], dry_run: bool) -> ImportOut:
+    if notice and (reply.added or reply.revised):
+        tx.audit("import.from_exercise", added=reply.added, revised=reply.revised, sources=reply.sources)
+    warnings = [*notice, *reply.warnings]
+    return reply.model_copy(update={"dry_run": dry_run, "from_exercise": bool(notice), "warnings": warnings})
 
 
 @contextmanager

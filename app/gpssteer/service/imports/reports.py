@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
+from datetime import datetime
 from functools import partial
+from shlex import quote
 
 from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.formats.detect import only_source, sources_of
@@ -23,6 +25,8 @@ from gpssteer.timekeeping.instants import DAY, stamp, to_mjd
 from gpssteer.wire.imports import ImportOut, RevisedValues, RevisionOut
 
 MAX_SOURCES = 100
+# A clock that is being brought in may be two or three tolerances out. A wrong unit gives a factor of 1,000.
+_FAR_PAST_TOLERANCE = 3
 _AUDITED = {"format", "quantity", "sign", "unit", "sources", "added", "revised", "first_epoch", "last_epoch"}
 
 
@@ -53,6 +57,7 @@ def import_reports(tx: Tx, file: ReportFile, source: str | None) -> ImportOut:
         _skip_future(tx, reply, which, len(future), len(file.rows))
         epochs = [epoch for epoch in epochs if not tx.is_future(epoch)]
     reply.first_epoch, reply.last_epoch = min(epochs), max(epochs)
+    _describe_values(tx, file, reply)
 
     for name, rows in by_source.items():
         if rows := [row for row in rows if not tx.is_future(row.report.epoch)]:
@@ -66,6 +71,19 @@ def import_reports(tx: Tx, file: ReportFile, source: str | None) -> ImportOut:
             update_reference(tx)
         run_cycle(tx)
     return reply
+
+
+def _describe_values(tx: Tx, file: ReportFile, reply: ImportOut) -> None:
+    if not (due := [report for report in file.latest() if not tx.is_future(report.epoch)]):
+        return
+    largest = max(due, key=lambda report: abs(report.a0_ns))
+    reply.first_ns, reply.last_ns, reply.largest_ns = due[0].a0_ns, due[-1].a0_ns, largest.a0_ns
+    times = abs(largest.a0_ns) / tx.policy.tolerance_ns
+    if times > _FAR_PAST_TOLERANCE and file.kind is not Kind.OTHER:
+        reply.warnings.append(
+            f"the largest value, {largest.a0_ns:+,.0f} ns on {largest.epoch:%Y-%m-%d}, is {times:,.0f} times "
+            f"the tolerance of {tx.policy.tolerance_ns:,g} ns; check that the unit is really {file.unit}"
+        )
 
 
 def _by_source(tx: Tx, file: ReportFile, source: str | None) -> dict[str, list[Row]]:
@@ -117,6 +135,10 @@ def _store_rows(tx: Tx, source: str, rows: list[Row], reply: ImportOut) -> None:
         reply.warnings.append(
             f"{filing.outdated:,} outdated for source {quoted(source)}: later values are in force, and stay"
         )
+    if filing.unchanged:
+        _note_still_rejected(
+            tx, source, [epoch for epoch, row in last_rows.items() if not row.rejected], reply
+        )
     if not filing.changed:
         return
     if filing.revisions:
@@ -153,6 +175,18 @@ def _store_rows(tx: Tx, source: str, rows: list[Row], reply: ImportOut) -> None:
         reply.warnings.append(
             f"{len(quarantined):,} quarantined for source {quoted(source)}, the latest of "
             f"{stamp(quarantined[-1].epoch)}; they move nothing until an operator accepts them"
+        )
+
+
+def _note_still_rejected(tx: Tx, source: str, epochs: list[datetime], reply: ImportOut) -> None:
+    stored = reports.reports_between(tx.db, source, min(epochs), max(epochs)) if epochs else ()
+    if rejected := sorted({row.epoch for row in stored if row.status == "rejected"}.intersection(epochs)):
+        reply.still_rejected += len(rejected)
+        which = f"--source {quote(source)} --from {stamp(rejected[0])} --to {stamp(rejected[-1])}"
+        reply.warnings.append(
+            f"{len(rejected):,} of the reports were rejected earlier, and stay rejected, so they steer "
+            "nothing; to use them, an operator resets them in History, or runs "
+            f"`gpssteer review reset {which} --reason WHY`"
         )
 
 

@@ -173,7 +173,7 @@ def _out(tx: Tx, row: AnyRow) -> ReportOut:
     elif row.revived_at and not row.review:
         note = "It revises a report that an operator had rejected"
         values["note"] = f"{note}. {row.note}" if row.note else note
-    return ReportOut(**values, mjd=to_mjd(row.epoch))
+    return ReportOut(**values, exercise=tx.exercise, mjd=to_mjd(row.epoch))
 
 
 def post(tx: Tx, body: ReportIn) -> tuple[ReportOut, bool]:

@@ -4,6 +4,7 @@ import { newestOnly, send } from "../lib/api.js";
 import { el, show } from "../lib/dom.js";
 import { button, empty, facts, field, heading, note, table } from "../lib/parts.js";
 import { count, day, minute, names, sentence, signed, size } from "../lib/words.js";
+import { scaleQuestion } from "./scale-question.js";
 
 const MOST_BYTES = 256 * 2 ** 20;
 const MOST_REVISIONS_SHOWN = 200;
@@ -65,6 +66,10 @@ function fileSummary(result) {
     ],
     result.quantity && ["Stored as", result.quantity, result.sign && `In ns; positive: ${stored} is ahead`],
     result.first_epoch && ["Dates", day(result.first_epoch), `to ${day(result.last_epoch)}`],
+    ...["first", "last", "largest"].map(
+      (which) =>
+        result[`${which}_ns`] != null && [`${sentence(which)} value`, `${signed(result[`${which}_ns`])} ns`],
+    ),
     result.sources.length > 0 && ["Source", result.sources.join(", ")],
   ]);
 }
@@ -76,6 +81,10 @@ const counts = (result) =>
       size(result[name], 0),
     ]),
   );
+
+// The first warning of an exercise's file has a note of its own.
+const warnings = (result) =>
+  result.warnings.slice(result.from_exercise ? 1 : 0).map((warning) => note("warning", sentence(warning)));
 
 function revisions(result) {
   const values = ({ a0_ns: offset, a1_ns_per_day: rate }) =>
@@ -153,18 +162,26 @@ export function create(role) {
       return say(note("critical", el("strong", "It cannot be imported. "), sentence(result.message)));
     }
     const changesData = result.added + result.revised > 0;
+    const insisting = result.from_exercise ? { from_exercise: true } : {};
+    const confirmButton = button("Confirm the import", () => store({ ...query, ...insisting }), {
+      kind: changesData && !result.from_exercise ? "primary" : "plain",
+    });
+    confirmButton.disabled = result.from_exercise;
+    const sure = el("input", { type: "checkbox", onchange: () => (confirmButton.disabled = !sure.checked) });
     say(
+      result.from_exercise &&
+        note(
+          "critical",
+          el("p", el("strong", "This file was downloaded in an exercise, and this service is live.")),
+          el("label.sure", sure, "Its values are real: store them, and steer on them"),
+        ),
       el("p.eyebrow", "Dry run: nothing is stored yet"),
       fileSummary(result),
       counts(result),
-      result.warnings.map((warning) => note("warning", sentence(warning))),
+      warnings(result),
       revisions(result),
       !changesData && note("neutral", "It adds and revises nothing."),
-      el(
-        "div.row",
-        button("Confirm the import", () => store(query), { kind: changesData ? "primary" : "plain" }),
-        button("Cancel", cancel),
-      ),
+      el("div.row", confirmButton, button("Cancel", cancel)),
     );
   }
 
@@ -174,14 +191,17 @@ export function create(role) {
     try {
       const result = await send("POST", "/v1/imports", file.bytes, query);
       say(
-        note(
-          "good",
-          el("strong", "Imported. "),
-          "See ",
-          el("a", { href: "#now" }, "Now"),
-          " for its effect.",
-        ),
+        result.still_rejected
+          ? note("warning", el("strong", `Still rejected: ${count(result.still_rejected, "report")}.`))
+          : note(
+              "good",
+              el("strong", "Imported. "),
+              "See ",
+              el("a", { href: "#now" }, "Now"),
+              " for its effect.",
+            ),
         counts(result),
+        result.still_rejected > 0 && warnings(result),
       );
       file = null;
       dispatchEvent(new Event("written"));
@@ -219,7 +239,8 @@ export function create(role) {
     el("strong", "Drop a file here, or choose one"),
     el("span.quiet", `${taken}; gzipped or not.`),
   );
-  const node = el("div.stack", title, drop, outcome, options);
+  const question = scaleQuestion(role);
+  const node = el("div.stack", title, question.node, drop, outcome, options);
   // A drop is accepted anywhere on the page. Otherwise the browser would leave the page to show the file.
   for (const type of ["dragover", "dragleave", "drop"]) {
     addEventListener(type, (event) => {
@@ -229,5 +250,5 @@ export function create(role) {
       if (type === "drop") choose([...event.dataTransfer.files]);
     });
   }
-  return { node };
+  return { node, tick: question.tick };
 }

@@ -24,6 +24,7 @@ import {
 import { alarmNote } from "./alarms.js";
 import { directiveCard, directiveTable, isBetweenSteers, isOpen } from "./directive.js";
 import { standIns, toleranceInWords } from "./history-figure.js";
+import { scaleQuestion } from "./scale-question.js";
 import { backupsCard } from "./sources.js";
 
 const DAYS_BACK = 21;
@@ -170,6 +171,7 @@ function pathInWords({ with_directive: steered, without_directive: alone }) {
 }
 
 export function create(role) {
+  const question = scaleQuestion(role);
   const [top, caption, recent] = [el("div.stack"), el("p.quiet"), el("div")];
   const path = chart("The offset: the last three weeks, and the predicted path", { kind: "low" });
   const lower = el(
@@ -181,6 +183,7 @@ export function create(role) {
   const newest = newestOnly();
 
   function tick(status) {
+    question.tick(status);
     const hasEstimate = status.offset_ns !== null;
     lower.hidden = !hasEstimate;
     show(
@@ -215,5 +218,5 @@ export function create(role) {
     await path.draw(() => pathFigure(past, forecast));
   }
 
-  return { node: el("div.stack", top, lower), tick, load };
+  return { node: el("div.stack", question.node, top, lower), tick, load };
 }
