@@ -4,7 +4,7 @@ import random
 from datetime import timedelta
 
 from gpssteer.steering.laws import law_names
-from gpssteer.store import outbox
+from gpssteer.store import clocks, false_time, outbox
 from gpssteer.timekeeping.instants import stamp, to_mjd
 from tests.support.api import DAY, HOUR
 from tests.support.clocks import switch_reference_and_back
@@ -106,5 +106,11 @@ def fill_every_table(api):
     api.ok("operator", "POST", f"/v1/alarms/{api.items('/v1/alarms')[0]['id']}/ack", REASON)
     with api.service.database.transaction() as db:
         outbox.add_address(db, f"the digest of an address of {api.now}")
+        # An exercise's time cannot be false, so these are stored directly.
+        false_time.add_change(db, seq=1, was=api.now - HOUR, now=api.now)
+        dates = {"written": api.now, "corrected": api.now}
+        false_time.add_corrections(db, [{"seq": 1, "kind": "reports", "fact_id": revised["id"]} | dates])
+        clocks.keep_checkpoint(db, clocks.load(db))
+        clocks.exchange_withdrawn(db, [clocks.EpochReadings(1, api.now, False, {"Rb/σ": 1.5})], [])
     api.set_policy(law="castro")
     api.ok("operator", "POST", "/v1/directives", {"frequency_step_ns_per_day": -2} | REASON)

@@ -45,9 +45,12 @@ class ControlCalls(Connection):
         body = {"reason": reason} | ({} if last_event_id is None else {"last_event_id": last_event_id})
         return self._post_repeatable(OccurrenceOut, f"/v1/alarms/{int(alarm_id)}/ack", body)
 
-    def confirm_time(self, reason: str) -> wire.TimeConfirmed:
-        """Confirm that the host's clock is now right, so that the service's time moves to it."""
-        return self.call(wire.TimeConfirmed, "POST", "/v1/time/confirm", json={"reason": reason})
+    def confirm_time(
+        self, reason: str, *, now: datetime | str | None = None, dry_run: bool = False
+    ) -> wire.TimeConfirmed:
+        """Move the service's time to its host's clock. `now`, by your own clock, checks that clock."""
+        body = {"reason": reason} | {name: it for name, it in (("now", now), ("dry_run", dry_run)) if it}
+        return self.call(wire.TimeConfirmed, "POST", "/v1/time/confirm", json=body)
 
     def confirm_restore(self, reason: str) -> wire.RestoreConfirmed:
         """Confirm that the ledger is complete again after a restore, so that steering resumes."""

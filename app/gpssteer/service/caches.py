@@ -38,8 +38,10 @@ class UntilNextWrite(Generic[_Answer]):
         """Return a result that does not depend on the time, and that write number `seq` last changed."""
         if seq >= tx.seq:  # that write is this transaction, which may still be rolled back
             return work(tx)
-        entry = self._by_owner.get(tx.db.engine, {}).get(seq)
-        return entry.answer if entry else self.put(tx.db.engine, tx, work(tx), seq)
+        # A restore uses a write's number again, and a confirmation changes what it wrote.
+        key = seq, tx.state.id_floor, tx.state_now("time_confirmed_at")
+        entry = self._by_owner.get(tx.db.engine, {}).get(key)
+        return entry.answer if entry else self.put(tx.db.engine, tx, work(tx), key)
 
     def get(self, owner: object, state: AnyRow, now: datetime, key: Hashable = None) -> _Answer | None:
         entry = self._by_owner.get(owner, {}).get(key)

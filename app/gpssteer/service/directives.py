@@ -77,6 +77,8 @@ def directive_out(tx: Tx, row: AnyRow) -> DirectiveOut:
         fields["held_by"] = None
         if row.held_by and fields["status"] == "issued":
             fields["warning"] = f"This overrides the alarm {row.held_by}, under which it may do harm."
+    if fields["status"] == "issued" and tx.is_newly_restored:  # no write has stored the hold yet
+        fields |= {"status": "proposed", "held_by": "restore_unconfirmed", "warning": None}
     return DirectiveOut(
         **fields, due=_is_due(tx, row), reference=reference, applied=applied, exercise=tx.exercise
     )
@@ -140,9 +142,9 @@ def write_manual(tx: Tx, body: ManualIn) -> DirectiveOut:
     steer, present = Steer(body.frequency_step_ns_per_day, body.drift_ns_per_day2), situation(tx)
     require_possible(steer, present)
     limit = tx.policy.limit_ns_per_day
-    expires_at = safe_until(steer, present.ledger, limit, tx.now)
+    expires_at = safe_until(steer, present.ledger_for_limit, limit, tx.now)
     if expires_at is None:
-        used = Usage(present.ledger.since(tx.now - DAY)).in_day_to(tx.now)
+        used = Usage(present.ledger_for_limit.since(tx.now - DAY)).in_day_to(tx.now)
         too_large = exceeds(steer.effort_ns_per_day, limit)
         usage = "" if too_large else f", of which the last 24 hours used {used:.4g}"
         raise InvalidInput(

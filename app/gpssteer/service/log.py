@@ -115,6 +115,7 @@ _ACTIONS: dict[str, tuple[LogKind, Callable[[_Detail], str]]] = {
         "alarm",
         lambda it: f"Confirmed the host's clock. The time had been {_time(it['was'])}.",
     ),
+    "restore.detect": ("alarm", lambda it: f"Found that writes after {_time(it['as_of'])} were lost."),
     "restore.confirm": ("alarm", lambda it: f"Confirmed the restore of the backup of {_time(it['as_of'])}."),
 }
 

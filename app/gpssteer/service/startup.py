@@ -1,13 +1,14 @@
 """Make a database ready to serve."""
 
+from collections.abc import Callable
 from datetime import datetime
 
 from gpssteer.errors import Conflict
 from gpssteer.service import leaps
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation.updating import rebuild_estimates
-from gpssteer.service.host.clock import CLOCK_SLACK
-from gpssteer.service.transaction import CYCLE, Tx
+from gpssteer.service.host import starting
+from gpssteer.service.transaction import COMMAND_LINE, CYCLE, Tx
 from gpssteer.service.write_path import Service
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reference import COMPOSITE, Reference
@@ -19,10 +20,16 @@ from gpssteer.timekeeping.leaps import packaged_table
 ESTIMATOR_VERSION = 6
 
 
-def prepare(service: Service, exercise_start: datetime | None = None) -> None:
-    """Migrate the database, set or check its mode, and do the work that became due since it last ran."""
+def prepare(
+    service: Service, exercise_start: datetime | None = None, *, wait: Callable[[], None] = lambda: None
+) -> None:
+    """Migrate the database, set or check its mode, and do the work that became due since it last ran.
+
+    `wait` is called if the time is in doubt. It must last until every running replica's timer has had a turn.
+    """
     schema.upgrade(service.database)
     mode = "live" if exercise_start is None else "exercise"
+    roll_called = mode == "live" and starting.call_roll(service.writing(COMMAND_LINE), wait)
     with service.writing(CYCLE) as tx:
         if tx.state.mode is None:
             _begin(tx, mode, exercise_start or tx.host_now)
@@ -32,8 +39,8 @@ def prepare(service: Service, exercise_start: datetime | None = None) -> None:
                 if tx.exercise
                 else "this database is live; leave out --exercise, or give the exercise a database of its own"
             )
-        elif tx.now - tx.state.now > CLOCK_SLACK:
-            tx.state_changes |= {"outage_from": tx.state.now, "outage_until": tx.now}
+        elif not tx.exercise:
+            starting.settle_time(tx, service.steady_clock, roll_called=roll_called)
         if tx.state.estimator_version != ESTIMATOR_VERSION:
             rebuild_estimates(tx)
             tx.state_changes["estimator_version"] = ESTIMATOR_VERSION

@@ -18,7 +18,8 @@ from gpssteer.wire.status import StatusOut
 
 def get(tx: Tx) -> StatusOut:
     policy, estimate, newest = tx.policy, present.estimate(tx), tx.read(directives.newest)
-    applied, outlook, doubts = present.recent_ledger(tx), present.outlook_now(tx), present.doubts(tx)
+    outlook, doubts = present.outlook_now(tx), present.doubts(tx)
+    counted = tx.once(present.situation).ledger_for_limit
     return StatusOut(
         **replies.situation_fields(tx.once(present.situation)),
         now=tx.now,
@@ -35,7 +36,7 @@ def get(tx: Tx) -> StatusOut:
         stale=is_stale(estimate, policy, tx.now),
         law=policy.law,
         limit_ns_per_day=policy.limit_ns_per_day,
-        limit_used_ns_per_day=Usage(applied.entries).in_day_to(tx.now),
+        limit_used_ns_per_day=Usage(counted.entries).in_day_to(tx.now),
         reference_clock=tx.read(ledger.reference)[0].clock,
         directive=directive_out(tx, newest) if newest else None,
         broadcast=parameters.summary(tx),

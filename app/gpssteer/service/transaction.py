@@ -70,6 +70,7 @@ class Tx:
         self.now = service_time(self.exercise, self.state.now, self.host_now)
         self.seq: int = self.state.seq + 1
         self.state_changes: dict[str, Any] = {}
+        self.audited: tuple[int, datetime] | None = None  # the number and time of its audit rows
         self.after_commit: list[Callable[[], None]] = []
         self._cache: dict[tuple[object, int | None], Any] = {}
         self._caching = actor is None
@@ -115,6 +116,10 @@ class Tx:
         """The version of the known steps, and the steps in force. With no version, no query is run."""
         version = self.state_now("steps_version")
         return version, () if version is None else self.read(steps.in_force, version)
+
+    @property
+    def is_newly_restored(self) -> bool:
+        return bool(self.state_now("restored_as_of") and not self.state_now("restore_held_at"))
 
     def state_now(self, column: str) -> Any:
         """Return a column of the service's state, with this transaction's own changes."""
@@ -169,4 +174,4 @@ class Tx:
         who = {"actor": actor.name, "role": actor.role, "token_id": actor.token_id}
         what = {"action": action, "detail": to_jsonable_python(detail)}
         audit.add_audit(self.db, {"seq": self.seq, "at": self.now} | who | what)
-        self.state_changes["seq"] = self.seq
+        self.state_changes["seq"], self.audited = self.seq, (self.seq, self.now)

@@ -15,6 +15,7 @@ from typing import Any
 
 from gpssteer import __version__, cycle
 from gpssteer.errors import Conflict, GpssteerError, NotFound, Unavailable
+from gpssteer.service.host import timeline
 from gpssteer.service.ledger.reading import Values, values_before, values_of
 from gpssteer.service.write_path import Service
 from gpssteer.simulation.station import Station
@@ -78,6 +79,7 @@ class Replay:
         self._amended_times: list[datetime] = []
         self._reports: dict[int, tuple[str, Report]] = {}
         self._last_epoch = GPS_EPOCH
+        self._confirmation: AnyRow | None = None
 
     @property
     def station(self) -> Station:
@@ -90,6 +92,12 @@ class Replay:
             ledger.replace_from(start, (Entry(it.applied_at, it.steer) for it in in_order))
             self._station.replace_ledger(ledger, start)
         return self._station
+
+    def ledger_by_age(self, now: datetime) -> Ledger | None:
+        if self._confirmation is None or now >= self._confirmation.now + timeline.LIMIT_REACH:
+            return None
+        entries = ((id, it.applied_at, it.steer) for id, it in self.entries.items() if not it.void)
+        return timeline.ledger_by_age(self._confirmation, entries)
 
     def take(self, kind: str, row: AnyRow) -> None:
         match kind:
@@ -118,6 +126,8 @@ class Replay:
             case "amendment":
                 self._amended_times += [self.entries[row.entry_id].applied_at, row.applied_at]
                 self.entries[row.entry_id] = values_of(row)
+            case "time_change" if row.limit_shifts is not None:
+                self._confirmation = row
 
     def report(self, report_id: int) -> Report | None:
         return self._reports.get(report_id, ("", None))[1]
@@ -163,7 +173,8 @@ def _context_columns(replay: Replay, now: datetime, steer: Steer) -> dict[str, A
 def _past_the_limit(replay: Replay, row: AnyRow) -> list[Difference]:
     station = replay.station
     steer, limit = directives.steer_from(row), station.policy.limit_ns_per_day
-    fits = share_that_fits(steer, station.ledger, limit, row.issued_at, row.expires_at) == 1
+    counted = replay.ledger_by_age(row.issued_at) or station.ledger
+    fits = share_that_fits(steer, counted, limit, row.issued_at, row.expires_at) == 1
     return [] if fits else [Difference("within_limit", False, True)]
 
 
@@ -188,7 +199,7 @@ def _wrongly_explained(replay: Replay, row: AnyRow, expected: Explanation) -> li
 
 def _check_by_recomputing(replay: Replay, row: AnyRow, manual: Steer | None) -> list[Difference]:
     now = row.issued_at
-    situation = replay.station.situation(now)
+    situation = replace(replay.station.situation(now), ledger_by_age=replay.ledger_by_age(now))
     situation = replace(situation, base_rate_ns_per_day=replay.reference.base_rate_ns_per_day)
     if manual is None:
         explained = row.software_version == __version__ or bool(getattr(row, "explanation", None))

@@ -33,6 +33,12 @@ class Situation:
     # These two are for the explanation. They give the mean window's reports by epoch, before any correction.
     reports_as_sent: Mapping[datetime, Report] = field(default_factory=dict)
     report_ids: Mapping[datetime, int] = field(default_factory=dict)
+    # Only for two days after a confirmation of the time, when an entry's date does not give its true age.
+    ledger_by_age: Ledger | None = None
+
+    @property
+    def ledger_for_limit(self) -> Ledger:
+        return self.ledger_by_age or self.ledger
 
     @property
     def stale(self) -> bool:

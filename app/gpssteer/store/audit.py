@@ -1,16 +1,34 @@
 """Queries on the audit trail, which records who wrote what, and when."""
 
 from collections.abc import Collection, Sequence
+from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, bindparam, func, insert, select
 
-from gpssteer.store.paging import RowPage, Span, page_of
+from gpssteer.store.paging import START, RowPage, Span, page_of
 from gpssteer.store.tables.control import audit
+
+_LAST_WRITE = select(audit.c.seq, audit.c.at).order_by(audit.c.id.desc()).limit(1)
+_WRITE = select(audit.c.id).where(audit.c.at == START, audit.c.seq == bindparam("seq")).limit(1)
 
 
 def add_audit(db: Connection, row: dict[str, Any]) -> None:
     db.execute(insert(audit).inline(), row)
+
+
+def last_write(db: Connection) -> tuple[int, datetime] | None:
+    row = db.execute(_LAST_WRITE).first()
+    return (row.seq, row.at) if row else None
+
+
+def has_write(db: Connection, seq: int, at: datetime) -> bool:
+    return db.scalar(_WRITE, {"start": at, "seq": seq}) is not None
+
+
+def last_time_until(db: Connection, until: datetime) -> datetime | None:
+    last: datetime | None = db.scalar(select(func.max(audit.c.at)).where(audit.c.at <= until))
+    return last
 
 
 def audit_page(db: Connection, span: Span, action: str | None) -> RowPage:

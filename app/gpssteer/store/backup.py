@@ -6,10 +6,10 @@ Tables are found by reflection, never from the models, since the schema may be o
 from base64 import b64decode, b64encode
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import IO, Any
 
-from sqlalchemy import Connection, cast, create_engine, event, exc, func, inspect, select
+from sqlalchemy import Connection, cast, create_engine, event, exc, func, inspect, select, update
 from sqlalchemy.schema import Column, MetaData, Table
 from sqlalchemy.types import JSON, DateTime, LargeBinary, NullType, Text
 
@@ -19,6 +19,7 @@ from gpssteer.store import backup_file, control, outbox, schema
 from gpssteer.store.database import Database
 from gpssteer.store.revisions import known_revisions
 from gpssteer.store.tables import NEVER_REUSED, Instant, all_tables
+from gpssteer.store.tables.steering import directives
 from gpssteer.timekeeping.instants import stamp
 
 _BATCH_ROWS = 2000
@@ -168,13 +169,18 @@ def reset_sequences(db: Connection, tables: Sequence[Table]) -> None:
                 db.execute(select(func.setval(sequence, func.coalesce(func.max(column), 0) + 1, False)))
 
 
-def _mark_as_restored(db: Connection, made_at: datetime) -> None:
+def mark_as_restored(
+    db: Connection, age: timedelta, as_of: datetime | None = None, floor_seen: int = 0
+) -> None:
+    """Record that the writes of the last `age` may be missing, and skip the ids that they may have used."""
     state, tables = control.state(db), all_tables().tables
     if state.mode is None:  # it was never served, so nothing can have been steered
         return
     newest = max(db.scalar(select(func.max(tables[name].c.id))) or 0 for name in NEVER_REUSED)
-    floor = max(newest, state.id_floor) + _LOST_IDS + round(abs(datetime.now(UTC) - made_at).total_seconds())
-    as_of = state.restored_as_of or state.now
+    floor = max(newest, state.id_floor, floor_seen) + _LOST_IDS + round(abs(age).total_seconds())
+    as_of = state.restored_as_of or as_of or state.now
+    # An operator's override of an earlier hold must not pass this one.
+    db.execute(update(directives).where(directives.c.status == "issued").values(held_by=None))
     control.save_state(db, {"id_floor": floor, "restored_as_of": as_of, "restore_held_at": None})
     if db.dialect.name == "postgresql":
         for name in NEVER_REUSED:
@@ -182,7 +188,7 @@ def _mark_as_restored(db: Connection, made_at: datetime) -> None:
     outbox.forget_addresses(db)
 
 
-def restore_backup(database: Database, file: IO[bytes]) -> Contents:
+def restore_backup(database: Database, file: IO[bytes], now: datetime | None = None) -> Contents:
     """Create the backup's schema, load its rows and migrate to this release, all in one transaction."""
     header = backup_file.check(file)
     revision = header.get("revision")
@@ -198,5 +204,5 @@ def restore_backup(database: Database, file: IO[bytes]) -> Contents:
         counts = _load(db, backup_file.records(file), tables)
         reset_sequences(db, tables)
         schema.upgrade_within(db)
-        _mark_as_restored(db, datetime.fromisoformat(header["made_at"]))
+        mark_as_restored(db, (now or datetime.now(UTC)) - datetime.fromisoformat(header["made_at"]))
     return Contents(revision, str(header.get("made_at")), counts)

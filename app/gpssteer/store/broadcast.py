@@ -20,10 +20,11 @@ _UPLOADS_IN = select(uploads.c.id, uploads.c.issued_at, uploads.c.parameters).wh
 )
 _ISSUED_BETWEEN = uploads.c.issued_at.between(START, END)
 _UPLOADS_BETWEEN = select(uploads).where(_ISSUED_BETWEEN, _NOT_WITHDRAWN).order_by(uploads.c.id)
-_ISSUE_IN_FORCE = select(func.max(uploads.c.issued_at)).where(uploads.c.issued_at <= START).scalar_subquery()
+_LAST_ISSUE = select(func.max(uploads.c.issued_at)).where(_NOT_WITHDRAWN)
+_ISSUE_IN_FORCE = _LAST_ISSUE.where(uploads.c.issued_at <= START).scalar_subquery()
 _ISSUED = (
     select(uploads.c.issued_at, uploads.c.parameters)
-    .where(uploads.c.issued_at.between(func.coalesce(_ISSUE_IN_FORCE, START), END))
+    .where(uploads.c.issued_at.between(func.coalesce(_ISSUE_IN_FORCE, START), END), _NOT_WITHDRAWN)
     .order_by(uploads.c.issued_at, uploads.c.id)
 )
 _MOST_IDS = 10_000  # a statement can have only so many parameters

@@ -4,20 +4,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from itertools import takewhile
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, insert, select, true, update
+from sqlalchemy import Connection, bindparam, delete, insert, select, true, update
 
 from gpssteer.ensemble.composite import Scale
 from gpssteer.ensemble.events import FAULTS, JUMPS, Event, Kind
 from gpssteer.ensemble.state import State
 from gpssteer.steering.reference import Reference
-from gpssteer.store.paging import AnyRow, AnySelect, RowPage, Span, page_of, within
+from gpssteer.store.paging import AnyRow, AnySelect, RowPage, Span, among, page_of, within
 from gpssteer.store.tables.ensemble import clock_epochs, clock_events, ensemble_state, reference_switches
 from gpssteer.store.tables.steering import reference_clocks
+from gpssteer.store.tables.time import ensemble_checkpoints as checkpoints
+from gpssteer.store.tables.time import withdrawn_readings
+from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST
 
 _CHUNK = 512
+_CHECKPOINTS_KEPT = 40  # more days than a false time can last unnoticed
 _STATE = select(ensemble_state)
 _INSERT_STATE, _UPDATE_STATE = insert(ensemble_state), update(ensemble_state)
 _INSERT_EPOCHS = insert(clock_epochs)
@@ -52,6 +56,16 @@ class Published:
     gps_s: float
     scale: Scale
     closes_file: bool = False
+    seq: int = 0
+
+
+class EpochReadings(NamedTuple):
+    """One epoch's readings, against the composite, with the number of the write that first stored them."""
+
+    seq: int
+    epoch: datetime
+    closes_file: bool
+    readings: dict[str, float]
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,13 +118,52 @@ def between(db: Connection, start: datetime, end: datetime, *, backward: bool = 
                 np.frombuffer(row.weights, "<f8"),
                 np.frombuffer(row.long_term_weights, "<f8") if row.long_term_weights else None,
             )
-            yield Published(row.epoch, row.gps_s, scale, row.closes_file)
+            yield Published(row.epoch, row.gps_s, scale, row.closes_file, row.seq)
         if len(rows) < _CHUNK:
             return
         if backward:
             end = rows[-1].epoch - datetime.resolution
         else:
             start = rows[-1].epoch + datetime.resolution
+
+
+def keep_checkpoint(db: Connection, saved: Saved) -> None:
+    kept = select(checkpoints.c.epoch).where(checkpoints.c.epoch < saved.epoch)
+    kept = kept.order_by(checkpoints.c.epoch.desc()).limit(_CHECKPOINTS_KEPT)
+    db.execute(delete(checkpoints).where(checkpoints.c.epoch.not_in(kept)))
+    db.execute(insert(checkpoints), {"epoch": saved.epoch, "state": saved.state.to_bytes()})
+
+
+def checkpoint_before(db: Connection, epoch: datetime) -> tuple[datetime, State]:
+    query = select(checkpoints).where(checkpoints.c.epoch < epoch).order_by(checkpoints.c.epoch.desc())
+    row = db.execute(query.limit(1)).first()
+    return (row.epoch, State.from_bytes(row.state)) if row else (GPS_EPOCH, State())
+
+
+def readings_after(db: Connection, epoch: datetime, names: Sequence[str]) -> Iterator[EpochReadings]:
+    for it in between(db, epoch + datetime.resolution, LATEST):
+        pairs = zip(it.scale.ids, it.scale.clock_minus_composite_ns.tolist(), strict=True)
+        yield EpochReadings(it.seq, it.epoch, it.closes_file, {names[id]: ns for id, ns in pairs})
+
+
+def unpublish_from(db: Connection, epoch: datetime) -> None:
+    """Delete the scale from this epoch on, with the events that were found in it, and the state."""
+    db.execute(delete(clock_events).where(_events.epoch >= epoch, _events.actor.is_(None)))
+    for table in (clock_epochs, checkpoints):
+        db.execute(delete(table).where(table.c.epoch >= epoch))
+    db.execute(delete(ensemble_state))
+
+
+def withdrawn(db: Connection) -> list[EpochReadings]:
+    return [EpochReadings(*row[1:]) for row in db.execute(select(withdrawn_readings))]
+
+
+def exchange_withdrawn(
+    db: Connection, new: Sequence[EpochReadings], restored: Sequence[EpochReadings]
+) -> None:
+    db.execute(delete(withdrawn_readings).where(among(withdrawn_readings.c.seq, {it.seq for it in restored})))
+    if new:
+        db.execute(insert(withdrawn_readings), [it._asdict() for it in new])
 
 
 def reference_at(db: Connection, moment: datetime) -> Reference:

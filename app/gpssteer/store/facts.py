@@ -16,6 +16,7 @@ from gpssteer.store.tables.broadcast import leap_tables
 from gpssteer.store.tables.control import audit, policies
 from gpssteer.store.tables.reports import reports, reviews, step_withdrawals, steps
 from gpssteer.store.tables.steering import amendments, directives, ledger, reference_clocks
+from gpssteer.store.tables.time import time_changes
 
 _REPORT = ("source", "epoch", "a0_ns", "a1_ns_per_day", "sigma_ns", "sigma_ns_per_day", "leap_seconds")
 _VALUES = ("applied_at", "frequency_step_ns_per_day", "drift_ns_per_day2", "void")
@@ -30,6 +31,7 @@ _KINDS = {
     "step_withdrawal": (step_withdrawals, ("step_id",)),
     "entry": (ledger, ("directive_id", *_VALUES)),  # present values; amendments hold the earlier ones
     "amendment": (amendments, ("entry_id", *_VALUES, *(f"was_{name}" for name in _VALUES))),
+    "time_change": (time_changes, ("now", "limit_shifts")),
     "directive": (directives, (*SEALED[1:], "seal", "explanation")),
 }
 _ISSUES = ("directive.issue", "directive.write", "ledger.record")

@@ -43,6 +43,7 @@ _WITH_DIRECTIVE = select(
     ledger,
     directives.c.law,
     directives.c.issued_at,
+    directives.c.true_issued_at,
     directives.c.expires_at,
     directives.c.cleared,
     directives.c.reason,

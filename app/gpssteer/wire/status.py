@@ -8,7 +8,7 @@ from pydantic import Field
 from gpssteer.wire.alarms import Alarm
 from gpssteer.wire.base import Body, Reply, Role, Time
 from gpssteer.wire.broadcast import BroadcastStatus
-from gpssteer.wire.directives import DirectiveOut
+from gpssteer.wire.directives import DecisionIn, DirectiveOut
 from gpssteer.wire.ledger import EntryHistoryOut
 from gpssteer.wire.outlook import Integrity, SteeringOutlook
 from gpssteer.wire.reports import BackupOut
@@ -75,8 +75,24 @@ class AuditOut(Reply):
     detail: dict[str, Any] = Field(description="The values written, which depend on the action.")
 
 
+class TimeConfirmIn(DecisionIn):
+    now: Time | None = Field(
+        default=None,
+        description="The time by the caller's own clock. A replica whose clock is over a minute from it "
+        "refuses. It must be given to overrule a replica that is running.",
+    )
+    dry_run: bool = Field(default=False, description="Say what would happen, and change nothing.")
+
+
+class CorrectedFacts(Reply):
+    kind: str = Field(examples=["reports"], description="The kind of fact.")
+    action: str = Field(description="`redated`, `withdrawn`, or `restored` to what was first written.")
+    count: int = Field(description="How many there are. Clock readings are counted by the epoch.")
+    ids: list[int] = Field(description="Their ids. Clock readings have none.")
+
+
 class TimeConfirmed(Reply):
-    """The result of confirming the host's clock. The lists are empty unless the time has gone back."""
+    """The result of confirming the host's clock, with what it shows to have been written at a false time."""
 
     now: datetime = Field(description="The service's time, which is now the host's.")
     was: datetime = Field(description="The service's time before the confirmation.")
@@ -87,17 +103,18 @@ class TimeConfirmed(Reply):
         default=[], description="The ids of UTC parameters issued at the false time."
     )
     redated_entries: list[int] = Field(
-        default=[],
-        description="The ids of ledger entries that lay in the future. Each is moved back as far as the "
-        "time went back, so that it still counts against the limit.",
+        default=[], description="The ids of ledger entries that are moved to their true time."
     )
     written_then: list[AuditOut] = Field(
         default=[], description="What tokens wrote at the false time. Check any dates in it yourself."
     )
+    corrected: list[CorrectedFacts] = Field(default=[], description="Every fact that is corrected, by kind.")
+    warnings: list[str] = Field(default=[], description="Why the steering stays held, if it does.")
+    dry_run: bool = Field(default=False, description="Whether this was only tried, and nothing has changed.")
 
 
 class RestoreConfirmed(Reply):
-    as_of: datetime = Field(description="The time of the last write in the backup.")
+    as_of: datetime = Field(description="The time of the last write before those that may be lost.")
 
 
 class ExerciseTimeIn(Body):

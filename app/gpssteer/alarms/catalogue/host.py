@@ -3,8 +3,8 @@
 from gpssteer.alarms import EVERYTHING, Kind
 
 _CHECK_THE_CLOCK = (
-    "Check the host's clock against another. If it is wrong, correct it. If it is right and this still "
-    "stands, say so: `gpssteer confirm time --reason TEXT`."
+    "Check that host's clock against another. If it is wrong, correct it, or stop that replica. If it is "
+    "right and this still stands, say so, through that replica: `gpssteer confirm time --reason TEXT`."
 )
 
 HOST_CLOCK_BEHIND = Kind(
@@ -18,8 +18,8 @@ HOST_CLOCK_BEHIND = Kind(
 HOST_CLOCK_AHEAD = Kind(
     code="host_clock_ahead",
     severity="critical",
-    meaning="The host's clock has leapt forward by over a minute and stayed there, as after a suspension. "
-    "The service's time has not followed it.",
+    meaning="A host's clock has leapt forward by over a minute and stayed there, as after a suspension, or a "
+    "replica has started ahead of one that runs. The service's time has not followed it.",
     cure=_CHECK_THE_CLOCK,
     explains=EVERYTHING,
     holds=True,
@@ -28,8 +28,7 @@ REPORTS_IN_THE_FUTURE = Kind(
     code="reports_in_the_future",
     severity="critical",
     view="history",
-    meaning="The service's time has been taken back, and reports that came at the false time are ahead of "
-    "it.",
+    meaning="The service's time has been taken back, and reports that count are dated later than it.",
     cure="Reject them, and have them sent with their true epochs: "
     "`gpssteer review reject --source {source} --from {start} --to {end} --reason TEXT`.",
     explains=EVERYTHING,
@@ -39,8 +38,8 @@ RESTORE_UNCONFIRMED = Kind(
     code="restore_unconfirmed",
     severity="critical",
     view="log",
-    meaning="The database is from a backup, and nobody has said that its ledger is whole. After 24 hours it "
-    "is a warning, and steering goes on.",
+    meaning="The database is from a backup or has lost writes, and nobody has said that its ledger is whole. "
+    "After 24 hours it is a warning, and steering goes on.",
     cure="From the log that {names.enterer} keeps, record whatever was entered since {time} and is not in "
     "the ledger: `gpssteer ledger record --applied-at TIME --step=STEP --drift=DRIFT --reason TEXT`. Have "
     "the reports since then sent again. Then run `gpssteer confirm restore --reason TEXT`.",

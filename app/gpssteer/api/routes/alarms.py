@@ -2,7 +2,7 @@ from typing import Annotated
 
 from fastapi import Query
 
-from gpssteer.api.access import OperatorOrMcsTx, OperatorTx, ReadTx
+from gpssteer.api.access import Operator, OperatorOrMcsTx, OperatorTx, ReadTx, TheService
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.service.alarms import occurrences
@@ -10,7 +10,7 @@ from gpssteer.service.host import confirming
 from gpssteer.wire.alarms import NoteIn, OccurrenceOut
 from gpssteer.wire.base import Page
 from gpssteer.wire.directives import DecisionIn
-from gpssteer.wire.status import RestoreConfirmed, TimeConfirmed
+from gpssteer.wire.status import RestoreConfirmed, TimeConfirmed, TimeConfirmIn
 
 router = new_router("Alarms")
 
@@ -39,9 +39,10 @@ def acknowledge_alarm(tx: OperatorOrMcsTx, occurrence_id: RowId, body: NoteIn) -
 
 
 @router.post("/time/confirm")
-def confirm_time(tx: OperatorTx, body: DecisionIn) -> TimeConfirmed:
+def confirm_time(service: TheService, actor: Operator, body: TimeConfirmIn) -> TimeConfirmed:
     """Confirm the host's clock, so that the service's time moves to it, forward or back. Role: operator."""
-    return confirming.confirm_time(tx, body.reason)
+    with service.writing(actor, dry_run=body.dry_run) as tx:
+        return confirming.confirm_time(tx, body)
 
 
 @router.post("/restore/confirm")

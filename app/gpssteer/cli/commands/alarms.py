@@ -1,3 +1,5 @@
+from datetime import UTC, datetime
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -14,6 +16,7 @@ _confirm = add_group(
     app, "confirm", REMOTE, "Confirm the host's clock or a restore, so that steering resumes."
 )
 _Id = Annotated[int, typer.Argument(help="The alarm's id, as `status` shows it.", metavar="ID")]
+own_time = partial(datetime.now, UTC)
 _Reason = Annotated[str, typer.Option(help="What you checked, which is kept in the audit trail.")]
 
 
@@ -65,18 +68,21 @@ def ack(
 
 
 @remote_command(_confirm)
-def time(remote: Remote, reason: _Reason) -> None:
-    """Confirm that the host's clock is right. The service's time moves to it, forward or back."""
-    result = remote.client.confirm_time(reason)
+def time(
+    remote: Remote,
+    reason: _Reason,
+    dry_run: bool = flag("Say what would happen, and change nothing.", "--dry-run"),
+) -> None:
+    """Confirm that the host's clock is right, as this machine's must be. The service's time moves to it."""
+    result = remote.client.confirm_time(reason, now=own_time(), dry_run=dry_run)
     remote.exit_if_json(result)
-    print(f"The service's time is {minute(result.now)}. It was {minute(result.was)}.")
-    for what, ids in (
-        ("Withdrew directives", result.withdrawn_directives),
-        ("Withdrew sets of UTC parameters", result.withdrawn_uploads),
-        ("Check the new times of ledger entries", result.redated_entries),
-    ):
-        if ids:
-            print(f"{what}: {', '.join(map(str, ids))}.")
+    tense = "would be" if dry_run else "is"
+    print(f"The service's time {tense} {minute(result.now)}, in place of {minute(result.was)}.")
+    for warning in result.warnings:
+        print(printable(warning))
+    if result.corrected:
+        facts = ((it.kind, it.action, it.count, " ".join(map(str, it.ids[:10]))) for it in result.corrected)
+        print_table(("Facts", "Would be" if dry_run else "Are", "Count", "First ids"), facts)
     if result.written_then:
         print("These were written at the false time. Check any date that they hold:")
         rows = ((minute(it.at), it.actor, it.action, it.detail.get("id")) for it in result.written_then)

@@ -1,4 +1,5 @@
 import logging
+import time
 from contextlib import closing
 from pathlib import Path
 
@@ -62,7 +63,7 @@ def serve(
     with server.listen(host, port) as listener:
         with closing(Service(settings.database_url)) as service:
             new = is_new_database(service.database)
-            prepare(service, start)
+            prepare(service, start, wait=lambda: time.sleep(min(settings.timer_s, 30) + 2))
         logging.getLogger(__name__).info(
             "serving %s at %s from %s%s",
             "an exercise" if start else "live",

@@ -12,6 +12,7 @@ from gpssteer.navmsg.rinex import header_lines, sto_record
 from gpssteer.navmsg.utc import TARGET_NS, UtcParameters
 from gpssteer.service.broadcast import scores
 from gpssteer.service.broadcast.issued import cnav_fields, is_gps, require_gps, signal_of
+from gpssteer.service.host.faults import disputing
 from gpssteer.service.transaction import Tx
 from gpssteer.store import broadcast as stored
 from gpssteer.store import estimates
@@ -68,7 +69,9 @@ def _issued(tx: Tx, row: AnyRow) -> IssuedSet:
 
 
 def current(tx: Tx, upload_id: int | None = None) -> IssuedSet:
-    return _issued(tx, _get_row(tx, upload_id))
+    issued = _issued(tx, _get_row(tx, upload_id))
+    disputed = upload_id is None and disputing(tx)
+    return issued.model_copy(update={"meets_100_ns": False}) if disputed else issued
 
 
 def listing(tx: Tx, span: Span) -> tuple[list[UploadOut], str | None]:
@@ -124,7 +127,7 @@ def summary(tx: Tx) -> BroadcastStatus | None:
         issued_at=row.issued_at,
         sigma_ns=row.parameters["sigma_ns"],
         bound_ns=row.parameters.get("bound_ns"),
-        meets_100_ns=row.parameters["meets_100_ns"] and not why_not_released(tx, row),
+        meets_100_ns=row.parameters["meets_100_ns"] and not (why_not_released(tx, row) or disputing(tx)),
         leap_verified=row.parameters["leap_verified"],
         target_ns=TARGET_NS,
         scored=len(recent),

@@ -107,9 +107,22 @@ def _append(
     """Extend the scale. Return the new state, the last epoch as published, and the number of events."""
     last = epochs[-1]
     tx.refuse_future(last.epoch, "epoch")
-    state, count = saved.state if saved else State(), 0
+    state = saved.state if saved else State()
     if saved and epochs[0].gps_s <= state.gps_s:
         raise _out_of_order(epochs[0].epoch, saved)
+    if saved and saved.epoch.date() != last.epoch.date():
+        clocks.keep_checkpoint(tx.db, saved)
+    state, published, count, lasting = extend(tx, tx.seq, state, epochs, closes_file)
+    clocks.save(tx.db, Saved(state, last.epoch, tx.now))
+    jumps.announce(tx, lasting)
+    return state, published, count
+
+
+def extend(
+    tx: Tx, seq: int, state: State, epochs: Sequence[Readings], closes_file: bool
+) -> tuple[State, Published, int, list[LastingJump]]:
+    """Publish epochs. Return the new state, the last epoch, the number of events and the lasting jumps."""
+    last, count = epochs[-1], 0
     lasting: list[LastingJump] = []
     for start in range(0, len(epochs), _BATCH):
         batch: list[Published] = []
@@ -120,12 +133,10 @@ def _append(
             batch.append(Published(readings.epoch, readings.gps_s, scale, closes_file and readings is last))
             events += [(readings.epoch, event) for event in outcome.events]
             lasting += outcome.lasting_jumps
-        clocks.publish(tx.db, tx.seq, batch)
+        clocks.publish(tx.db, seq, batch)
         clocks.add_events(tx.db, tx.seq, tx.now, events)
         count += len(events)
-    clocks.save(tx.db, Saved(state, last.epoch, tx.now))
-    jumps.announce(tx, lasting)
-    return state, batch[-1], count
+    return state, batch[-1], count, lasting
 
 
 def _out_of_order(epoch: datetime, saved: Saved) -> Conflict:

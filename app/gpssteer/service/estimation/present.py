@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 
 from gpssteer import cycle
+from gpssteer.service.host import timeline
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.checkpoints import packed, unpacked
 from gpssteer.steering.estimator.doubt import Doubt
@@ -16,8 +17,9 @@ from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.means import mean_window
 from gpssteer.steering.outlook import Outlook, outlook
 from gpssteer.steering.reports import Report
-from gpssteer.store import estimates, ledger, reports
+from gpssteer.store import estimates, false_time, ledger, reports
 from gpssteer.store import steps as stored
+from gpssteer.store.directives import steer_from
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.reports import BackupOut
@@ -94,9 +96,20 @@ def situation(tx: Tx) -> cycle.Situation:
         findings(tx),
         doubts(tx),
         base_rate_ns_per_day=reference.base_rate_ns_per_day,
+        ledger_by_age=_ledger_by_age(tx),
         reports_as_sent=as_sent,
         report_ids=dict(reports.columns_of(rows, "epoch", "id")),
     )
+
+
+def _ledger_by_age(tx: Tx) -> Ledger | None:
+    confirmed_at = tx.state_now("time_confirmed_at")
+    is_recent = confirmed_at and tx.now < confirmed_at + timeline.LIMIT_REACH
+    if not (is_recent and (confirmation := false_time.last_confirmation(tx.db))):
+        return None
+    reach = timeline.LIMIT_REACH + timedelta(seconds=max([0, *confirmation.limit_shifts.values()]))
+    rows = ledger.covering_rows(tx.db, tx.now - reach)
+    return timeline.ledger_by_age(confirmation, ((row.id, row.applied_at, steer_from(row)) for row in rows))
 
 
 def recent_ledger(tx: Tx) -> Ledger:

@@ -1,14 +1,14 @@
-"""The host's clock, checked against the monotonic clock.
+"""The host's clock, checked against the monotonic clock and the other replicas.
 
     the clocks agree ─▶ use the host's time
-    the host's jumps ─▶ count on by the monotonic clock ─▶ the jump is undone: nothing is recorded
+    the host's jumps ─▶ count on by the monotonic clock ─▶ the jump is undone: no alarm
                                                         └▶ it lasts: an alarm, until the time is confirmed
 
-Small jumps add up, since the monotonic time is only slewed toward the host's. When a process starts, it can
-check the host's clock only against the time of the last write.
+Small jumps add up, since the monotonic time is only slewed toward the host's.
 """
 
 import math
+import multiprocessing
 import platform
 import threading
 import time
@@ -16,9 +16,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter
 
 from gpssteer.store.paging import AnyRow
+from gpssteer.timekeeping.instants import GPS_EPOCH
 
 # Two hosts' clocks may differ by this much without a fault.
 CLOCK_SLACK = timedelta(minutes=1)
@@ -26,20 +27,32 @@ CLOCK_SLACK = timedelta(minutes=1)
 _MAX_SLEW = 1e-3
 # A time daemon gets this long to undo a bad jump. A resumed machine steers on its old time for this long.
 _JUMP_GRACE_S = 30.0
-_THIS_HOST = platform.node()
+# The workers of one server share its name.
+_SERVER = multiprocessing.parent_process() or multiprocessing.current_process()
+_THIS_REPLICA = f"{platform.node()} (process {_SERVER.pid})"
 # The lock is global so that a `SteadyClock` can be pickled for the child process of an import.
 _LOCK = threading.Lock()
 
 
-class Fault(BaseModel):
-    """A difference between one host's clock and the service's time. It is stored, so all replicas hold."""
+class ReplicaClock(BaseModel):
+    """One replica's clock. While any disagrees with the service's time, the state lists them all."""
 
     host: str
     host_minus_service_s: float
+    lasting: bool = True  # false while a jump may yet be undone
+    first_seq: int | None = None  # the first write since the difference began
+    seen_at: datetime = GPS_EPOCH
+
+    def differs_from(self, ahead_s: float = 0.0) -> bool:
+        """Return whether the clock disagrees with one that is this far ahead of the service's time."""
+        return abs(self.host_minus_service_s - ahead_s) > CLOCK_SLACK.total_seconds()
 
 
-def fault_in(json: str | None) -> Fault | None:
-    return Fault.model_validate_json(json) if json else None
+REPLICA_CLOCKS = TypeAdapter(list[ReplicaClock])
+
+
+def clocks_in(json: str | None) -> list[ReplicaClock]:
+    return REPLICA_CLOCKS.validate_json(json) if json else []
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +60,8 @@ class Reading:
     steady: datetime  # the host's time, without any jump
     host_time: datetime
     may_pass: bool = False  # the host's clock has only just jumped, and may yet jump back
-    host: str = _THIS_HOST
+    host: str = _THIS_REPLICA
+    checked: bool = False  # it is from a `SteadyClock`
 
 
 class SteadyClock:
@@ -57,17 +71,23 @@ class SteadyClock:
         self,
         host_clock: Callable[[], datetime],
         monotonic_s: Callable[[], float] = time.monotonic,
-        host: str = _THIS_HOST,
+        host: str = _THIS_REPLICA,
     ) -> None:
         self._host_clock, self._monotonic_s, self._host = host_clock, monotonic_s, host
         self._steady, self._read_s = host_clock(), monotonic_s()
         self._jumped_s = math.inf
         # These describe the newest service state that `read` was given.
-        self._seq, self._state_seen_s = -1, self._read_s
+        self._version, self._state_seen_s = (0, 0), self._read_s
         self._confirmed_at: datetime | None = None
 
     def __call__(self) -> datetime:
         return self.read().steady
+
+    def count_from(self, now: datetime) -> Reading:
+        """Count on from this time, because the host's is in doubt."""
+        with _LOCK:
+            self._steady, self._read_s, self._jumped_s = now, self._monotonic_s(), -math.inf
+        return self.read()
 
     def read(self, state: AnyRow | None = None) -> Reading:
         """Read the clock. The service's `state` tells it what other processes have done."""
@@ -75,9 +95,11 @@ class SteadyClock:
             host_time, now_s = self._host_clock(), self._monotonic_s()
             elapsed = timedelta(seconds=now_s - self._read_s)
             steady = self._steady + elapsed
-            if state is not None and state.mode == "live" and state.seq >= self._seq:
+            # A restore lowers the write number, but raises the floor of the ids.
+            if state is not None and state.mode == "live" and (state.id_floor, state.seq) >= self._version:
                 steady = self._reconciled(state, steady, host_time, now_s - self._state_seen_s)
-                self._seq, self._state_seen_s, self._confirmed_at = state.seq, now_s, state.time_confirmed_at
+                self._version, self._state_seen_s = (state.id_floor, state.seq), now_s
+                self._confirmed_at = state.time_confirmed_at
             if abs(host_time - steady) <= CLOCK_SLACK:
                 max_slew = _MAX_SLEW * abs(elapsed)
                 self._steady = steady + max(-max_slew, min(host_time - steady, max_slew))
@@ -85,25 +107,28 @@ class SteadyClock:
             else:
                 self._steady, self._jumped_s = steady, min(self._jumped_s, now_s)
             self._read_s = now_s
-            return Reading(steady, host_time, 0 <= now_s - self._jumped_s < _JUMP_GRACE_S, self._host)
+            may_pass = 0 <= now_s - self._jumped_s < _JUMP_GRACE_S
+            return Reading(steady, host_time, may_pass, self._host, checked=True)
 
     def _reconciled(self, state: AnyRow, steady: datetime, host_time: datetime, unseen_s: float) -> datetime:
-        """Return the steady time, corrected for faults and confirmations in the service's state."""
-        if self._seq < 0:
-            # A restart does not confirm the time, so a recorded jump still applies.
-            fault = fault_in(state.clock_fault)
-            if fault and fault.host == self._host and fault.host_minus_service_s > 0:
-                steady, self._jumped_s = host_time - timedelta(seconds=fault.host_minus_service_s), -math.inf
-        elif (confirmed := state.time_confirmed_at) != self._confirmed_at:
+        """Return the steady time, corrected for disputes, confirmations and other replicas' writes."""
+        earliest = state.now - CLOCK_SLACK
+        if self._version == (0, 0):
+            # A restart confirms nothing, and may bring a new host name. So any recorded jump may be ours.
+            jumps_s = (it.host_minus_service_s for it in clocks_in(state.clock_fault) if it.differs_from())
+            unjumped = (host_time - timedelta(seconds=it) for it in jumps_s)
+            steady, self._jumped_s = min([steady, *(it for it in unjumped if it >= earliest)]), -math.inf
+        elif state.time_confirmed_at != self._confirmed_at:
             # The time was confirmed since the state was last read, perhaps for another replica's clock.
-            latest = confirmed + timedelta(seconds=unseen_s) + CLOCK_SLACK
-            fitting = (it for it in (host_time, steady) if confirmed - CLOCK_SLACK <= it <= latest)
-            steady = next(fitting, state.now)
+            latest = state.now + timedelta(seconds=unseen_s) + CLOCK_SLACK
+            steady = next((it for it in (host_time, steady) if earliest <= it <= latest), state.now)
         # If the clock falls back into the outage that a start recorded, it was wrong at that start.
-        began, ended = state.outage_from, state.outage_until
-        wrong_at_start = began and began <= host_time + CLOCK_SLACK < ended
-        # A steady time that is earlier than the last write does not show that the host's is wrong.
-        return host_time if wrong_at_start or steady < state.now - CLOCK_SLACK else steady
+        if state.outage_from and state.outage_from <= host_time + CLOCK_SLACK < state.outage_until:
+            self._jumped_s = -math.inf
+        if steady >= earliest:
+            return steady
+        # Another replica ran while this one did not, or this one started with a clock that is behind.
+        return host_time if abs(host_time - state.now) <= CLOCK_SLACK else state.now
 
 
 def read_clock(clock: Callable[[], datetime], state: AnyRow) -> Reading:

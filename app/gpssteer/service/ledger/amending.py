@@ -1,8 +1,8 @@
 """Correct entries of the ledger. Their earlier values are kept, with who changed them and why."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any, get_args
 
 from gpssteer.errors import InvalidInput
@@ -16,7 +16,6 @@ from gpssteer.steering.directives import DirectiveStatus
 from gpssteer.store import directives
 from gpssteer.store import ledger as stored
 from gpssteer.store.paging import AnyRow
-from gpssteer.timekeeping.instants import LATEST
 from gpssteer.wire.ledger import AmendIn, EntryHistoryOut, RangeAction, RangeAmendIn, RangeAmendOut
 
 _Change = tuple[AnyRow, Values]  # an entry, and its new values
@@ -69,13 +68,11 @@ def amend_range(tx: Tx, body: RangeAmendIn) -> RangeAmendOut:
     return RangeAmendOut(items=reading.entries_out(tx, changed), unchanged=len(rows) - len(changes))
 
 
-def redate(tx: Tx, by: timedelta, reason: str) -> list[int]:
-    """Shift the time of every entry that is in the future, and return the ids. The caller runs the cycle."""
-    rows = stored.between(tx.db, tx.now + timedelta.resolution, LATEST)
-    changes = [(row, replace(values_of(row), applied_at=row.applied_at + by)) for row in rows]
-    if changes:
+def redate(tx: Tx, times: Mapping[int, datetime], reason: str) -> None:
+    """Give entries new times, by their ids. The caller audits, and runs the cycle."""
+    rows = (reading.get_row(tx, entry_id) for entry_id in times)
+    if changes := [(row, replace(values_of(row), applied_at=times[row.id])) for row in rows]:
         _rewrite(tx, changes, "amend", reason)
-    return [row.id for row in rows]
 
 
 def _values_after(action: RangeAction, entry: AnyRow, earlier: Sequence[AnyRow]) -> Values:

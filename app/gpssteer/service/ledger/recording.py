@@ -7,6 +7,7 @@ from gpssteer import __version__
 from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.service import directives
 from gpssteer.service.cycle import run_cycle
+from gpssteer.service.host import faults
 from gpssteer.service.ledger import reading
 from gpssteer.service.ledger.slips import describe_steer
 from gpssteer.service.ledger.writing import enter, mcs_clock_slack
@@ -84,9 +85,14 @@ def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
     row = directives.get_row(tx, directive_id)
     given = body.model_dump(exclude={"applied_at"}, exclude_none=True)
     steer = Steer(**asdict(steer_from(row)) | given)
-    slack = mcs_clock_slack(tx)
+    slack, issued_at = mcs_clock_slack(tx), row.true_issued_at or row.issued_at
+    applied_at = body.applied_at
+    # In a dispute the MCS's clock may be the true one. The entry gets the service's time, and is corrected
+    # with it. To refuse the entry would leave it out of the limit.
+    if applied_at and not issued_at - slack <= applied_at <= tx.now + slack and faults.disputing(tx):
+        applied_at = None
     if entry := stored.of_directive(tx.db, row.id):
-        _check_is_a_resend(tx, entry, steer, body.applied_at, slack)
+        _check_is_a_resend(tx, entry, steer, applied_at, slack)
         note_a_second_token(tx, row.id)
         return directives.get(tx, row.id)
     if not row.cleared and len(given) < 2:
@@ -96,16 +102,16 @@ def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:
             "so do not enter it; if it has been entered all the same, acknowledge it again with both "
             "frequency_step_ns_per_day and drift_ns_per_day2"
         )
-    applied_at = body.applied_at or tx.now
-    if applied_at < row.issued_at - slack or tx.is_future(applied_at, slack):
+    applied_at = applied_at or tx.now
+    if applied_at < issued_at - slack or tx.is_future(applied_at, slack):
         problem = "in the future" if tx.is_future(applied_at) else "too early"
         raise InvalidInput(
             f"applied_at {stamp(applied_at)} is {problem}; "
-            f"give a time from the directive's issue, {stamp(row.issued_at)}, to now, {stamp(tx.now)}",
+            f"give a time from the directive's issue, {stamp(issued_at)}, to now, {stamp(tx.now)}",
             field="applied_at",
         )
     # The MCS has its own clock, but it cannot have entered a directive before its issue, or after now.
-    applied_at = min(max(applied_at, row.issued_at), tx.now)
+    applied_at = min(max(applied_at, issued_at), tx.now)
     enter(tx, row.id, applied_at, steer)
     stored_directives.set_status(tx.db, row.id, "applied")
     tx.audit("directive.ack", id=row.id, was=row.status, applied_at=applied_at, **asdict(steer))

@@ -83,7 +83,8 @@ def slips_of(
         use = f"{excess_use:.4g} ns/day"
         found["limit_broken"] = f"It takes the change of rate to {use} in 24 hours, past the limit."
     if directive is not None and directive.law != RECORDED:
-        issued, expired = directive.issued_at, directive.expires_at
+        issued = directive.true_issued_at or directive.issued_at
+        expired = issued + (directive.expires_at - directive.issued_at)
         if opposes(steer, advised):
             found["entry_opposite_sign"] = f"Its sign is opposite to the advice, {describe_steer(advised)}."
         if excess_use is None and _is_far_from(steer, advised, least_step_ns_per_day):

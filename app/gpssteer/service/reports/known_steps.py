@@ -30,7 +30,7 @@ def add(tx: Tx, step: KnownStep, reason: str, *, clock: str | None = None) -> in
 
 def withdraw(tx: Tx, step_id: int, reason: str) -> bool:
     """Withdraw a step, and return whether it was still in force. The caller runs the cycle."""
-    row = _get_row(tx, step_id)
+    row = get_row(tx, step_id)
     if row.withdrawn_at:
         return False
     who = {"seq": tx.seq, "withdrawn_at": tx.now, "withdrawn_by": tx.actor.name}
@@ -45,7 +45,7 @@ def _after_change(tx: Tx, epoch: datetime) -> None:
     update_estimates(tx, epoch)
 
 
-def _get_row(tx: Tx, step_id: int) -> AnyRow:
+def get_row(tx: Tx, step_id: int) -> AnyRow:
     row = stored.by_id(tx.db, step_id)
     if row is None:
         raise NotFound(f"there is no step {step_id}; GET /v1/steps lists them")
@@ -65,7 +65,7 @@ def between(tx: Tx, start: datetime, end: datetime) -> list[StepOut]:
 
 def is_confirmed(tx: Tx, step_id: int) -> bool:
     """Return whether a later report was accepted and agrees with the step, with no further step needed."""
-    first = estimates.first_since(tx.db, _get_row(tx, step_id).epoch + JUST_AFTER)
+    first = estimates.first_since(tx.db, get_row(tx, step_id).epoch + JUST_AFTER)
     contradicted = step_id in present.findings(tx).step_factors
     return first is not None and first.unexplained_ns is None and not contradicted
 
@@ -88,7 +88,7 @@ def source_error_ns(tx: Tx, source: str, epoch: datetime) -> float:
 
 
 def get(tx: Tx, step_id: int) -> StepOut:
-    return _out(tx, _get_row(tx, step_id))
+    return _out(tx, get_row(tx, step_id))
 
 
 def listing(tx: Tx, span: Span) -> tuple[list[StepOut], str | None]:

@@ -155,6 +155,6 @@ def _fit_in_words(fit: Fitted, at: datetime, situation: Situation) -> str:
     if fit.limited:
         clauses.append(f"trimmed to keep within {limit:g} ns/day in any 24 hours")
     crowded = is_cut_by_earlier_entries(fit.steer, fit.limited, limit, least_step)
-    if crowded and (freed_at := more_allowance_at(situation.ledger, situation.now)):
+    if crowded and (freed_at := more_allowance_at(situation.ledger_for_limit, situation.now)):
         clauses[-1] += f", and another follows when there is more room, at {minute(freed_at)}"
     return "".join(f"; {clause}" for clause in clauses)

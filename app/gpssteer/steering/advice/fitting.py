@@ -40,7 +40,7 @@ def _within_limit(demand: Steer, situation: Situation, may_spread: bool, work: W
     policy, change = situation.policy, demand.change_ns_per_day
 
     def cut(steer: Steer, work: Working = UNRECORDED) -> tuple[Steer, bool]:
-        return trimmed(steer, situation.ledger, policy.limit_ns_per_day, situation.now, work)
+        return trimmed(steer, situation.ledger_for_limit, policy.limit_ns_per_day, situation.now, work)
 
     if not policy.allows_drift:
         total, _ = stepper.totals(situation)

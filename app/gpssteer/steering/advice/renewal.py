@@ -18,11 +18,11 @@ _ROUNDING_SHARE = 1e-11  # of the largest number, whose rounding affects all the
 def needs_successor(
     situation: Situation, newest: DirectiveState, seen_ledger_version: int, news: bool
 ) -> bool:
-    now, ledger, limit = situation.now, situation.ledger, situation.policy.limit_ns_per_day
+    now, ledger, limit = situation.now, situation.ledger_for_limit, situation.policy.limit_ns_per_day
     # An acknowledgement of some other directive is a change of input too.
     news = news or situation.ledger_version not in (seen_ledger_version, newest.ledger_version)
     if newest.status == "applied":
-        last_applied = ledger.in_force(now)
+        last_applied = situation.ledger.in_force(now)
         if last_applied is None or now >= last_applied.drift_ends_at:
             return True
         # Even with no report today, an MCS that fetches a little earlier than yesterday needs a directive.

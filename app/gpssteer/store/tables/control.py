@@ -1,6 +1,6 @@
 """The tables of the service's state, its tokens, its audit trail and its policies."""
 
-from sqlalchemy import JSON, BigInteger, Column, Index, Integer, Table, Text
+from sqlalchemy import JSON, BigInteger, Boolean, Column, Index, Integer, Table, Text
 
 from gpssteer.store.tables import Id, Instant, fact_table, id_never_reused, metadata, required
 
@@ -10,7 +10,7 @@ service_state = Table(
     metadata,
     Column("id", Integer, primary_key=True, autoincrement=False),
     Column("mode", Text),  # live or exercise; null until the first `serve`
-    Column("now", Instant),  # the exercise's time; when live, that of the last write
+    Column("now", Instant),  # the exercise's time; when live, that of the last write or heartbeat
     required("seq", BigInteger),
     required("estimator_version", Integer),  # of the estimates and checkpoints
     Column("findings", Text),  # JSON: what the estimator found besides the estimate
@@ -19,7 +19,8 @@ service_state = Table(
     # From the last write before a start to the first after it: an outage, unless the clock was wrong.
     Column("outage_from", Instant),
     Column("outage_until", Instant),
-    Column("clock_fault", Text),  # JSON: which host's clock disagrees with the service's time, and how
+    Column("clock_fault", Text),  # JSON: each replica's clock, while any disagrees with the service's time
+    Column("roll_call", Boolean),  # true from when a replica starts until any writes its time
     Column("restored_as_of", Instant),  # the backup's last write; null once the restore is confirmed
     Column("restore_held_at", Instant),  # when the restored database was first served
     required("id_floor", BigInteger, server_default="1"),  # see `id_never_reused`

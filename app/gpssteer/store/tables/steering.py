@@ -36,6 +36,7 @@ directives = fact_table(
     Column("decided_by", Text),
     Column("decision_reason", Text),
     Column("held_by", Text),  # the code of an alarm that held the steering while it was open
+    Column("true_issued_at", Instant),  # set if a confirmation has corrected `issued_at`
     Index(None, "status", "id"),
     ids_never_reused=True,
 )

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from gpssteer.alarms.catalogue import host as kinds
 from gpssteer.service.host.clock import CLOCK_SLACK
-from gpssteer.service.host.faults import clock_fault
+from gpssteer.service.host.faults import disputing
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
 from gpssteer.steering.words import minute
@@ -22,8 +22,9 @@ def raised(tx: Tx) -> Iterator[Alarm]:
     if as_of := tx.state.restored_as_of:
         holds = tx.now < (tx.state.restore_held_at or tx.now) + DAY
         yield kinds.RESTORE_UNCONFIRMED.alarm(
-            f"The database is from a backup that ends at {minute(as_of)}. Steering since then may be missing "
-            f"from the ledger{', so directives are held for up to 24 hours' if holds else ''}.",
+            f"The database is from a backup or has lost writes, and is whole up to {minute(as_of)}. Steering "
+            "since then may be missing from the ledger"
+            f"{', so directives are held for up to 24 hours' if holds else ''}.",
             severity="critical" if holds else "warning",
             names=tx.policy.names,
             time=stamp(as_of),
@@ -31,7 +32,7 @@ def raised(tx: Tx) -> Iterator[Alarm]:
 
 
 def of_clock(tx: Tx) -> Iterator[Alarm]:
-    if fault := clock_fault(tx):
+    for fault in [it for it in disputing(tx) if it.lasting and it.differs_from()][:1]:
         ahead = timedelta(seconds=fault.host_minus_service_s)
         yield (kinds.HOST_CLOCK_AHEAD if ahead > timedelta() else kinds.HOST_CLOCK_BEHIND).alarm(
             f"The clock of the host {fault.host} reads {minute(tx.now + ahead)}, and the service's time is "
