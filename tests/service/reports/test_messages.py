@@ -227,6 +227,16 @@ def test_an_undated_return_to_corrected_values_is_stored_with_an_alarm_that_clea
     assert lite.items("/v1/alarms", code="report_reverted")[0]["cleared_at"]
 
 
+def test_the_old_value_with_an_issued_at_cures_a_rewritten_past(sqlite_api):
+    sqlite_api.advance(START + 20 * DAY)
+    days = (message(130, epoch=stamp(START + day * DAY)) for day in range(21))
+    sqlite_api.ok("usno", "POST", "/v1/imports", table(*days))
+    post(sqlite_api, 900)
+    assert "past_rewritten" in sqlite_api.alarms()
+    post(sqlite_api, 130, issued_at=stamp(sqlite_api.now))
+    assert not sqlite_api.alarms()
+
+
 def test_a_withdrawn_report_stays_withdrawn_whatever_is_sent_again(api):
     offset_ns = begun(api).get("/v1/estimate")["offset_ns"]
     wrong = post(api, 147, 1)
