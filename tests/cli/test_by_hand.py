@@ -174,3 +174,15 @@ def test_a_log_with_the_wrong_sign_is_noticed(save):
             log += f"{stamp(when(day))},-8\n"
     page = advise(save("record.csv", as_table(reports)), *LAB, "--steers", save("log.csv", log))
     assert any("show the opposite of the steers in the log" in warning for warning in page["warnings"])
+    shown = run("advise", save("record.csv", as_table(reports)), *LAB, "--steers", save("log.csv", log))
+    assert (page["held_by"], "Enter nothing: the reports" in shown) == ("steering_not_seen", True)
+    assert "Frequency step" not in shown
+
+
+@pytest.mark.parametrize(("rate", "is_offered"), [(0, True), (60, False), (-60, False)])
+def test_a_laboratory_far_out_gets_one_instruction(save, rate, is_offered):
+    rows = "".join(f"{58849 + day},{13_700 + rate * (day - 10)}\n" for day in range(10))
+    shown = " ".join(run("advise", save("far.csv", f"mjd,a0_ns\n{rows}"), *LAB).split())
+    assert shown.count("Enter") == 1 and "first" not in shown and "before you" not in shown
+    assert ("A phase step of -13700.0 ns" in shown, "in place of that advice" in shown) == (is_offered,) * 2
+    assert ("Do not step the phase now" in shown) != is_offered

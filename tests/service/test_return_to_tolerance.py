@@ -9,9 +9,12 @@ from pytest import approx
 from gpssteer.cli.arguments import parse_assignments
 from gpssteer.service import replies
 from gpssteer.service.alarms.conditions import offset, wording
+from gpssteer.simulation.station import Station
 from gpssteer.steering.laws import View, law_named, law_names
 from gpssteer.steering.policy import PRESETS, Policy
+from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import stamp
+from gpssteer.timekeeping.leaps import packaged_table
 from tests.support.api import DAY, HOUR, START
 from tests.support.truth import Loop, Served, clock, when
 
@@ -164,9 +167,17 @@ def test_a_laboratory_far_out_is_offered_the_phase_step_and_that_brings_it_home(
     assert (api.get("/v1/status")["days_to_tolerance"], api.alarms()) == (0, set())
 
 
-def test_a_step_of_phase_during_a_slew_is_offered_only_after_the_brake():
-    (alarm,) = wording.of_offset(9000, Policy(**LAB), rate_ns_per_day=-180)
-    assert re.search("first stop its rate of -180.0 ns/day.*--phase-ns=-9000.0", alarm.cure)
+def test_the_cure_during_a_slew_is_only_to_steer_and_that_brings_it_home():
+    policy = Policy(**LAB | {"limit_ns_per_day": 100})
+    station, cures = Station(policy, packaged_table()), []
+    for now in (START + day * DAY for day in range(0, 98, 7)):
+        steered_ns, rate = station.ledger.added(now)
+        station.file([Report(now, 13_700 + steered_ns, rate)])
+        cures.append("".join(it.cure for it in wording.of_offset(13_700 + steered_ns, policy, rate)))
+        station.record(now, station.run(now).advice.steer)
+    assert "--phase-ns=-13700.0" in cures[0] and "in place of the open directive" in cures[0]
+    assert "steer on time" in cures[1] and "Do not step the phase now: at -100.0 ns/day" in cures[1]
+    assert not any("directive write" in it for it in cures) and cures[-1] == ""
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -8,6 +8,7 @@ from typing import Any
 from gpssteer.calls.connection import Connection, ProblemError, checked_body
 from gpssteer.wire import ledger as wire
 from gpssteer.wire.directives import AckIn, DirectiveOut, LedgerEntryOut, ManualIn, Slip
+from gpssteer.wire.explanations import ExplanationOut
 from gpssteer.wire.status import LogItem
 
 
@@ -31,6 +32,10 @@ class SteeringCalls(Connection):
 
     def directive(self, directive_id: int) -> DirectiveOut:
         return self.call(DirectiveOut, "GET", f"/v1/directives/{directive_id}")
+
+    def explanation(self, directive_id: int) -> ExplanationOut:
+        """Return the working of a directive, line by line."""
+        return self.call(ExplanationOut, "GET", f"/v1/directives/{directive_id}/explanation")
 
     def directives(self, **query: Any) -> Iterator[DirectiveOut]:
         """Yield the directives. The filters are `start`, `end` and `status`."""

@@ -2,14 +2,17 @@
 
 from typing import TYPE_CHECKING
 
+from gpssteer.cli.output import print_facts, print_heading
 from gpssteer.steering.directives import MANUAL, OPEN
 from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
 from gpssteer.steering.words import GPS, Names, gaining_or_losing, minute, rate_change_in_words, who_is_ahead
+from gpssteer.steering.working import digits_of
 
 if TYPE_CHECKING:
     from gpssteer.wire.alarms import AlarmEvent
     from gpssteer.wire.broadcast import UtcValues
     from gpssteer.wire.directives import AdviceOut, Applied, DirectiveOut
+    from gpssteer.wire.explanations import ExplanationOut
     from gpssteer.wire.outlook import SteeringOutlook
     from gpssteer.wire.reports import BackupOut
 
@@ -84,6 +87,26 @@ def of_directive(directive: "DirectiveOut", names: Names = GPS) -> Facts:
     if directive.decision_reason:
         facts.append(("Decision", f"{directive.decided_by}: {directive.decision_reason}"))
     return facts + (_of_entry(directive.applied, names) if directive.applied else [])
+
+
+def print_explanation(explanation: "ExplanationOut") -> None:
+    if explanation.reports:
+        print()
+        print_heading("Reports")
+        print_facts(
+            (
+                minute(it.epoch),
+                f"a0 {it.a0_ns:.12g} ns"
+                + ("" if it.a1_ns_per_day is None else f", a1 {it.a1_ns_per_day:.12g} ns/day"),
+            )
+            for it in explanation.reports
+        )
+    print()
+    print_heading("Working" + (f". {explanation.note}" if explanation.note else ""))
+    for number, step in enumerate(explanation.steps, start=1):
+        value = digits_of(step.value)
+        worked = value if step.formula == value else f"{step.formula} = {value}"
+        print_facts([(f"{number:2}.", f"{step.name}: {worked} {step.unit}")])
 
 
 def of_utc(utc: "UtcValues") -> Facts:

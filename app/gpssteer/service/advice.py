@@ -1,13 +1,14 @@
 """The `advise` command's work: one cycle on a file of reports and a log of steers, with no database."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import datetime
 from itertools import pairwise
 from statistics import median
 from typing import TYPE_CHECKING
 
 from gpssteer import cycle
+from gpssteer.alarms.catalogue.entries import STEERING_NOT_SEEN
 from gpssteer.alarms.catalogue.reports import QUARANTINE_SHOWN, STEP_SHOWN
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.records import Kind, ReportFile
@@ -25,6 +26,7 @@ from gpssteer.steering.policy import BATCH_DELAY_DAYS, Policy
 from gpssteer.steering.situation import Situation
 from gpssteer.timekeeping.instants import DAY, days_between, stamp
 from gpssteer.timekeeping.leaps import packaged_table
+from gpssteer.wire.explanations import ExplainedReport, ExplainedStep, ExplanationOut
 from gpssteer.wire.outlook import AdvicePage
 
 if TYPE_CHECKING:
@@ -41,6 +43,8 @@ def advise_on(
     at: datetime | None = None,
     steers: Sequence["LoggedSteer"] = (),
     stepper_total_ns_per_day: float | None = None,
+    *,
+    explained: bool = False,
 ) -> AdvicePage:
     """Return the advice for the time `at`, which defaults to a day after the last report.
 
@@ -62,7 +66,7 @@ def advise_on(
     if stepper_total_ns_per_day is not None:
         base = stepper_total_ns_per_day - station.ledger.added(now)[1]
         situation = replace(situation, base_rate_ns_per_day=base)
-    outcome = cycle.run(situation, cycle.Memory(), None)
+    outcome = cycle.run(situation, cycle.Memory(), None, explained=explained)
     if (advice := outcome.advice) is None or (present := advice.outlook) is None:
         last = rulings[-1]
         raise InvalidInput(f"no report can be used. The last, of {stamp(last.epoch)}: {last.note}")
@@ -91,6 +95,8 @@ def advise_on(
         new_total_fractional=new_total / NS_PER_DAY_IN_UNIT_RATE,
         following_steer_at=next_steer_at(policy, now),
         utc=replies.utc_values(outcome.upload.parameters) if outcome.upload else None,
+        held_by=STEERING_NOT_SEEN.code if situation.findings.unseen else None,
+        explanation=_explanation(advice),
         warnings=[
             *_of_log(situation),
             *_of_offset(situation, present.offset_ns, present.rate_ns_per_day),
@@ -102,6 +108,16 @@ def advise_on(
             *[f"The reference is {file.reference}: read that for UTC in this advice."] * is_of_a_local_clock,
             *file.warnings,
         ],
+    )
+
+
+def _explanation(advice: Advice) -> ExplanationOut | None:
+    if advice.explanation is None:
+        return None
+    return ExplanationOut(
+        reason=advice.reason,
+        reports=[ExplainedReport(id=None, **asdict(it)) for it in advice.explanation.reports],
+        steps=[ExplainedStep(**it._asdict()) for it in advice.explanation.steps],
     )
 
 
@@ -138,12 +154,15 @@ def _of_offset(situation: Situation, offset_ns: float, rate_ns_per_day: float) -
         too_low = "limit_ns_per_day" in changes and not policy.names.is_gps
         yield f"{why} {cure}{' For a rubidium, use --preset rubidium instead.' * too_low}"
     yield from (alarm.message for alarm in wording.of_offset(offset_ns, policy))
-    if abs(offset_ns) > policy.tolerance_ns and not policy.names.is_gps:
+    if abs(offset_ns) <= policy.tolerance_ns or policy.names.is_gps or situation.findings.unseen:
+        return
+    if wording.would_run_out_again(rate_ns_per_day, policy):
+        yield f"Do not step the phase now: at {rate_ns_per_day:+,.1f} ns/day it would soon be out again."
+    else:
         yield (
-            f"To be back at once, step the phase by {-offset_ns:+.1f} ns, put that in the column phase_ns of "
-            "your --steers log, and ask again before you change the frequency."
-            + f" At {rate_ns_per_day:+,.1f} ns/day it would soon be out again, so stop that rate first."
-            * wording.would_run_out_again(rate_ns_per_day, policy)
+            f"The advice above slews it back. A phase step of {-offset_ns:+.1f} ns would be quicker. If you "
+            "make one in place of that advice, put it in the column phase_ns of your --steers log, and ask "
+            "again."
         )
 
 

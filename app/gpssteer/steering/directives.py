@@ -45,6 +45,8 @@ def advice_columns(advice: Advice) -> dict[str, Any]:
 
 def last_line(steer: Steer) -> tuple[str, float, str]:
     """Return the name, value and unit of the line that ends a directive's working."""
+    if not steer.effort_ns_per_day:
+        return "The directive changes nothing", 0.0, "ns/day"
     if not steer.drift_ns_per_day2:
         return "The directive's frequency step", steer.frequency_step_ns_per_day, "ns/day"
     if not steer.frequency_step_ns_per_day:

@@ -188,12 +188,14 @@ class Recorder(Working):
         unrounded = result
         while isinstance(unrounded, Number) and unrounded.operands and not unrounded.symbol:
             (unrounded,) = unrounded.operands
-        is_cut = to_decimals(unrounded) != result
+        is_cut = to_decimals(unrounded) != to_decimals(result)
         self.step(f"{name}, cut to six decimals" if is_cut else name, unrounded, unit)
         for digits in _DIGITS:
             with suppress(ArithmeticError, ValueError):  # too few digits can leave a divisor of zero
                 steps = self._steps(digits)
-                if to_decimals(steps[-1].value, toward_zero=is_cut) == result and self._is_faithful(steps):
+                if to_decimals(steps[-1].value, toward_zero=is_cut) == to_decimals(
+                    result
+                ) and self._is_faithful(steps):
                     break
         else:
             steps = self._steps(_EXACT_DIGITS)

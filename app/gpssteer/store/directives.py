@@ -49,6 +49,16 @@ _NEWEST_CLOSED = select(
     )
 )
 _NEWEST = _ALL.where(_ADVISED).order_by(directives.c.id.desc()).limit(1)
+# Compression starts from the commonest names, which saves a quarter. Stored rows need this very text.
+_PHRASES = (
+    "Estimated offset at the time of the steer|Rate toward zero offset|A rate is sensible above|"
+    "Limit in any 24 hours|Trimmed to the limit|Variance of the ages|Age of the report of |"
+    "Slope of the offsets, for lack of a good a1|Mean age of the reports|Mean of the reported rates|"
+    "Mean of the reported offsets|Mean offset, with that taken out|Time constant|Damping rate λ|"
+    "Steering since the first report, in that mean|Offset added by steering since the first report|"
+    "Offset, carried to the time of the steer|Change of rate by the damped law, −λ²·offset − 2λ·rate|"
+    "The directive's frequency step|The directive's drift for one day"
+).encode()
 
 
 def columns_of(advice: Advice) -> dict[str, Any]:
@@ -58,7 +68,11 @@ def columns_of(advice: Advice) -> dict[str, Any]:
 def packed_explanation(report_ids: Sequence[int], steps: Sequence[Step]) -> bytes:
     """Return an explanation as compressed JSON. A report never changes, so its id stands for it."""
     gaps = [after - before for before, after in pairwise([0, *report_ids])]  # they compress, and ids do not
-    return zlib.compress(json.dumps([gaps, steps], ensure_ascii=False, separators=(",", ":")).encode())
+    text, packer = (
+        json.dumps([gaps, steps], ensure_ascii=False, separators=(",", ":")),
+        zlib.compressobj(zdict=_PHRASES),
+    )
+    return packer.compress(text.encode()) + packer.flush()
 
 
 def explanation_from(row: AnyRow) -> tuple[list[int], list[Step]]:
@@ -66,7 +80,9 @@ def explanation_from(row: AnyRow) -> tuple[list[int], list[Step]]:
     # `verify` may be reading a schema from before the column.
     packed = getattr(row, "explanation", None)
     try:
-        gaps, steps = json.loads(zlib.decompress(packed)) if packed else ([], [])
+        gaps, steps = (
+            json.loads(zlib.decompressobj(zdict=_PHRASES).decompress(packed)) if packed else ([], [])
+        )
     except zlib.error as error:
         raise ValueError(f"the explanation of directive {row.id} is damaged") from error
     return list(accumulate(gaps)), [Step(*it) for it in steps]

@@ -7,6 +7,7 @@ from pydantic import Field
 from gpssteer.wire.base import Reply
 from gpssteer.wire.broadcast import UtcValues
 from gpssteer.wire.directives import AdviceOut
+from gpssteer.wire.explanations import ExplanationOut
 
 
 class SteeringOutlook(Reply):
@@ -67,3 +68,5 @@ class AdvicePage(Integrity, SteeringOutlook):
     new_total_ns_per_day: float = 0  # the stepper's total after the directive's step
     new_total_fractional: float = 0
     following_steer_at: datetime | None = None  # if the directive is entered at `at`
+    held_by: str | None = None  # the code of an alarm under which the directive is not to be entered
+    explanation: ExplanationOut | None = None  # with --explain

@@ -12,10 +12,6 @@ AT_A_SLOW_CADENCE = "at a slow cadence"
 IN_A_LABORATORY = "for a scale other than GPS"
 WHILE_IT_MOVES_FAST = "for such a scale that is moving fast"
 _STEER = "Check the reports, and steer on time: `days_to_tolerance` says how long the return will take."
-_STEP = (
-    "step the phase by {phase} ns, and record that: "
-    "`gpssteer steps add --phase-ns={phase} --epoch TIME --reason TEXT`."
-)
 OFFSET_PAST_1_US = Kind(
     code="offset_past_1_us",
     severity="critical",
@@ -24,9 +20,11 @@ OFFSET_PAST_1_US = Kind(
     cases={
         AT_A_SLOW_CADENCE: "Check the reports, and steer on time. To return sooner, set steer_every_days=1 "
         "meanwhile.",
-        IN_A_LABORATORY: f"{_STEER} To be back at once, {_STEP}",
-        WHILE_IT_MOVES_FAST: f"{_STEER} To be back sooner, first stop its rate of {{rate}} ns/day with "
-        f"`gpssteer directive write`, or it will run out again. Then {_STEP}",
+        IN_A_LABORATORY: _STEER + " Or, to be back at once, step the phase by {phase} ns in place of the "
+        "open directive, and record that: `gpssteer steps add --phase-ns={phase} --epoch TIME --reason "
+        "TEXT`. A new directive follows.",
+        WHILE_IT_MOVES_FAST: _STEER + " Do not step the phase now: at {rate} ns/day it would soon be out "
+        "again.",
     },
     explains=("cnav_unavailable",),
 )

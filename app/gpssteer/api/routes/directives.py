@@ -18,11 +18,12 @@ from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.api.waiting import Wait
 from gpssteer.errors import Conflict
-from gpssteer.service import directives
+from gpssteer.service import directives, explanations
 from gpssteer.service.ledger import reading, recording
 from gpssteer.steering.directives import DirectiveStatus
 from gpssteer.wire.base import Page
 from gpssteer.wire.directives import AckIn, DecisionIn, DirectiveOut, LedgerEntryOut, ManualIn
+from gpssteer.wire.explanations import ExplanationOut
 
 router = new_router("Directives")
 
@@ -71,6 +72,12 @@ def write_manual_directive(service: TheService, actor: Operator, body: ManualIn)
 def get_directive(tx: ReadTx, directive_id: RowId) -> DirectiveOut:
     """Return one directive, with what the MCS entered for it."""
     return directives.get(tx, directive_id)
+
+
+@router.get("/directives/{id}/explanation")
+def explain_directive(tx: ReadTx, directive_id: RowId) -> ExplanationOut:
+    """Return the working of a directive, as of its issue. Each line can be checked on a calculator."""
+    return explanations.get(tx, directive_id)
 
 
 @router.post("/directives/{id}/ack")

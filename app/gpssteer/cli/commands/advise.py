@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from gpssteer.cli import facts, files
-from gpssteer.cli.arguments import PRESET_HELP, chosen_settings, option
+from gpssteer.cli.arguments import PRESET_HELP, chosen_settings, flag, option
 from gpssteer.cli.output import OFFLINE, JsonOption, exit_if_json, print_facts, print_heading
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
@@ -47,6 +47,7 @@ def advise(
     stepper_total: float | None = option(
         "The stepper's present setting in ns/day (1e-14 is 0.864). Default: the sum of --steers.", "NS/DAY"
     ),
+    explain: bool = flag("Also show the working, line by line, to check on a calculator.", "--explain"),
     *,
     reading: ReadOptions,
 ) -> None:
@@ -64,7 +65,9 @@ def advise(
     moment = None if at is None else today if at.strip().lower() == "now" else parse_utc(at)
     file = files.load_record(paths, reading)
     of_log: list[str] = []
-    page = advise_on(file, policy, moment, _read_steers(steers, reading, of_log), stepper_total)
+    page = advise_on(
+        file, policy, moment, _read_steers(steers, reading, of_log), stepper_total, explained=explain
+    )
     page.warnings += [f"In the log of steers, {warning}." for warning in of_log]
     # Old GPS records are often studied, but a laboratory might enter this old advice today.
     if at is None and not policy.names.is_gps and today - page.at > timedelta(days=1):
@@ -88,13 +91,17 @@ def _print_page(page: "AdvicePage", file_summary: str, policy: "Policy", *, has_
     print_heading(f"{page.scale} − {page.reference} at {minute(page.at)}")
     print_facts([*_of_clock(page, names), *_of_inputs(page, names, has_log), ("File", file_summary)])
     print()
-    if page.steer_due or page.next_steer_at is None:
+    if page.held_by:
+        print_heading("Enter nothing: the reports do not show the steers in the log")
+    elif page.steer_due or page.next_steer_at is None:
         unless = "" if has_log else ", if nothing was entered in the last 24 hours"
         print_heading(f"Enter this ({page.directive.law} law){unless}")
         print_facts([*facts.of_advice(page.directive, names), *_of_plan(page, policy)])
     else:
         print_heading(f"Enter nothing: the next steer is due at {minute(page.next_steer_at)}")
         print_facts([("Stepper", f"leave it at {facts.stepper_setting(page.stepper_total_ns_per_day)}")])
+    if page.explanation:
+        facts.print_explanation(page.explanation)
     if page.utc:
         print()
         print_heading("Broadcast these UTC parameters")

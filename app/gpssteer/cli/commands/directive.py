@@ -5,16 +5,16 @@ import typer
 from gpssteer.cli import facts
 from gpssteer.cli.arguments import add_group, argument, option
 from gpssteer.cli.entries import YesOption, ask_about_slips, print_slips
-from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json
+from gpssteer.cli.output import REMOTE, exit_if_json, print_facts, print_heading, print_json
 from gpssteer.cli.remote import ReasonOption, Remote, optional_time, remote_command
 from gpssteer.errors import NotFound
-from gpssteer.steering.words import Names, names_for
+from gpssteer.steering.words import Names, minute, names_for
 
 if TYPE_CHECKING:
     from gpssteer.wire.directives import DirectiveOut
 
 app = typer.Typer()
-_directive = add_group(app, "directive", REMOTE, "Show, acknowledge, approve, reject or write a directive.")
+_directive = add_group(app, "directive", REMOTE, "Show, explain, acknowledge, decide or write a directive.")
 
 # There is no default, because the current directive may have changed since the operator read it.
 _Id = Annotated[int, typer.Argument(metavar="ID", min=1, help="The id that `directive show` printed.")]
@@ -23,6 +23,13 @@ _Id = Annotated[int, typer.Argument(metavar="ID", min=1, help="The id that `dire
 def _names(remote: Remote) -> Names | None:
     """Return the names to print, or None for JSON. Call it first, or its failure could hide a write."""
     return None if remote.as_json else names_for((policy := remote.client.policy()).scale, policy.reference)
+
+
+def _fetched(remote: Remote, directive_id: int | None) -> "DirectiveOut":
+    directive = remote.client.directive(directive_id) if directive_id else remote.client.current_directive()
+    if directive is None:
+        raise NotFound("there is no directive yet; post a report first")
+    return directive
 
 
 def _print(directive: "DirectiveOut", names: Names | None, heading: str | None = None) -> None:
@@ -42,11 +49,24 @@ def show(
 ) -> None:
     """Show a directive: what to enter, and why."""
     names = _names(remote)
-    directive = remote.client.directive(directive_id) if directive_id else remote.client.current_directive()
-    waiting = facts.between_steers(remote.client.status(), directive) if names and directive else None
-    if directive is None:
-        raise NotFound("there is no directive yet; post a report first")
+    directive = _fetched(remote, directive_id)
+    waiting = facts.between_steers(remote.client.status(), directive) if names else None
     _print(directive, names, waiting)
+
+
+@remote_command(_directive)
+def explain(
+    remote: Remote,
+    directive_id: int | None = argument("The directive's id. Default: the newest.", "ID", min=1),
+) -> None:
+    """Show the working of a directive, line by line, to check on a calculator."""
+    directive = _fetched(remote, directive_id)
+    explanation = remote.client.explanation(directive.id)
+    exit_if_json(remote.as_json, explanation)
+    exercise = "EXERCISE: " * directive.exercise
+    print_heading(f"{exercise}Directive {directive.id} ({directive.law}), of {minute(directive.issued_at)}")
+    print_facts([("Why", explanation.reason)])
+    facts.print_explanation(explanation)
 
 
 @remote_command(_directive)

@@ -11,7 +11,7 @@ def _demand(view: View, policy: LawPolicy) -> Demand:
     # One day's drift stands for the whole interval. A time constant of under two intervals oscillates.
     time_constant_days = work.given("Time constant", policy.damped_time_constant_days, "days")
     time_constant_days = work.at_least("Time constant, two intervals", time_constant_days, 2 * days, "days")
-    per_day = work.step("Damping rate λ", 1 / time_constant_days, "1/day")
+    per_day = work.step("Damping rate λ", 1 / time_constant_days, "per day")
     drift = days * (-(per_day**2) * view.offset_ns - 2 * per_day * view.rate_ns_per_day)
     seen = offset_in_words(view.offset_ns, view.rate_ns_per_day, policy.names)
     action = action_in_words(drift, policy.names)

@@ -46,9 +46,9 @@ def _demand(view: View, policy: LawPolicy) -> Demand:
         # Between steers the drift bends the offset. Allow for that, so that the daily offsets average zero.
         offset = work.step("Offset, less the drift's bend", offset - own_drift * (days**2 - 1) / 12, "ns")
     offset_gain, rate_gain = gains(policy.optimal_effort_days, policy.steer_every_days)
-    offset_gain = work.given("Gain on the offset, from optimal_effort_days", offset_gain, "1/day")
+    offset_gain = work.given("Gain on the offset, from optimal_effort_days", offset_gain, "per day")
     rate_gain = work.given("Gain on the rate", rate_gain, "")
-    slope = work.step("Closing rate for each ns of offset", offset_gain / rate_gain, "1/day")
+    slope = work.step("Closing rate for each ns of offset", offset_gain / rate_gain, "per day")
 
     # The clock's own drift may work against the brake, and then takes its part of the limit first.
     limit = work.given(LIMIT, policy.limit_ns_per_day, "ns/day") / days

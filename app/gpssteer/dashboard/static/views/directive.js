@@ -6,6 +6,7 @@ import { el } from "../lib/dom.js";
 import { badge, button, field, note, table } from "../lib/parts.js";
 import { setting, slipsOf, timeInput, typedTime, typedValues, values } from "../lib/steer.js";
 import { daysBetween, entry, lawName, minute, names, sentence, span } from "../lib/words.js";
+import { workingButton } from "./explanation.js";
 
 export const TONES = { applied: "good", expired: "warning", rejected: "critical" };
 
@@ -114,6 +115,7 @@ function actions(status, role) {
       directive.status === "proposed" &&
       button("Approve", approve, { kind: directive.held_by ? "plain" : "primary" }),
     ["operator", "mcs"].includes(role) && isOpen(directive) && button("Reject", reject),
+    workingButton(directive),
     role === "operator" && button("Write a manual directive", () => writeManual(status), { kind: "link" }),
   ];
 }

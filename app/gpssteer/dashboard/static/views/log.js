@@ -8,6 +8,7 @@ import { second } from "../lib/steer.js";
 import { alarmNote } from "./alarms.js";
 import * as corrections from "./corrections.js";
 import { TONES } from "./directive.js";
+import { workingButton } from "./explanation.js";
 
 const KINDS = {
   All: "",
@@ -33,6 +34,7 @@ function what(item) {
     entry && entry.amended && !entry.void && el("p", el("strong", "Now: "), `${values}.`),
     entry && isDoubtful(entry) && entry.slips.map((slip) => el("p.slip", slip.message)),
     item.reason && el("small", item.reason),
+    item.directive && workingButton(item.directive),
   ];
 }
 
