@@ -15,14 +15,23 @@ def _from_json(column: str, **types: str) -> str:
 
 def upgrade() -> None:
     estimate = dict.fromkeys(("offset_ns", "rate_ns_per_day", "sigma_ns", "sigma_ns_per_day"), "float8")
+    if op.get_bind().dialect.name == "sqlite":
+        error_s = "(julianday(issued_at) - julianday(true_issued_at)) * 86400"
+    else:
+        error_s = "extract(epoch FROM issued_at - true_issued_at)"
+    # An estimate for a date that proved false is left out, by the hour that withdraws UTC parameters too.
+    date_is_true = f"(true_issued_at IS NULL OR abs({error_s}) <= 3600)"
     # A directive keeps the estimate that it came from. The audit trail has it for a day with no directive.
     op.execute(f"""
         CREATE VIEW view_offset AS
         SELECT issued_at AS time, {", ".join(estimate)}, id AS directive_id
-        FROM directives WHERE offset_ns IS NOT NULL
+        FROM directives WHERE offset_ns IS NOT NULL AND {date_is_true}
         UNION ALL
-        SELECT at, {_from_json("detail", **estimate, directive_id="bigint")}
-        FROM audit WHERE action = 'estimate.record'
+        SELECT * FROM (
+            SELECT at, {_from_json("detail", **estimate, directive_id="bigint")}
+            FROM audit WHERE action = 'estimate.record'
+        ) AS recorded
+        WHERE EXISTS (SELECT 1 FROM directives WHERE id = recorded.directive_id AND {date_is_true})
     """)
     op.execute(f"""
         CREATE VIEW view_reports AS
@@ -45,7 +54,8 @@ def upgrade() -> None:
     """)
     op.execute("""
         CREATE VIEW view_directives AS
-        SELECT d.issued_at AS time, d.id, d.status, d.law, d.frequency_step_ns_per_day, d.drift_ns_per_day2,
+        SELECT coalesce(d.true_issued_at, d.issued_at) AS time, d.id, d.status, d.law,
+            d.frequency_step_ns_per_day, d.drift_ns_per_day2,
             d.issued_at, d.expires_at, d.limited, d.hold AS holdover, d.reason, d.policy_version,
             d.decided_by, d.decision_reason,
             CASE WHEN d.decided_by IS NULL OR d.status = 'proposed' THEN d.held_by END AS held_by,

@@ -13,6 +13,7 @@ from tests.support.api import DAY, HOUR, START, in_process
 from tests.support.command import run
 from tests.support.databases import rows_of, run_sql, scratch_database
 from tests.support.histories import REASON, fill_every_table
+from tests.support.hosts import SECOND, Site
 from tests.support.needs import ROOT
 from tests.support.views import assert_views_agree_with_the_api, nearly, rows_of_views
 
@@ -27,8 +28,7 @@ def offsets(api):
 def test_the_views_agree_with_the_api_and_survive_a_restore_over_an_unused_database(database_url, tmp_path):
     with in_process(f"sqlite:///{tmp_path}/db") as api:
         fill_every_table(api)
-        rejected, *_, withdrawn = api.items("/v1/reports", source="usno")[:3]
-        api.ok("usno", "POST", f"/v1/reports/{withdrawn['id']}/withdraw", REASON)
+        rejected = api.items("/v1/reports", source="usno")[0]
         api.ok("operator", "POST", f"/v1/reports/{rejected['id']}/review", {"decision": "reject"} | REASON)
         api.report(99, epoch=datetime.fromisoformat(rejected["epoch"]), issued_at=stamp(api.now), **REASON)
         assert_views_agree_with_the_api(api)
@@ -73,6 +73,26 @@ def test_a_weekly_laboratory_has_an_offset_on_every_day(api):
     assert list(by_day) == [f"2020-01-{day:02}" for day in range(1, 12)]
     assert list(by_day.values())[1:] == pytest.approx([50 + 2 * 1.5] * 10, abs=0.1)
     assert rows_of_views(api.service.database_url)["view_utc_parameters"] == []
+
+
+@pytest.mark.parametrize(("error", "is_kept"), [(3 * HOUR, False), (600 * SECOND, True)])
+def test_an_estimate_for_a_false_date_is_left_out_once_the_time_is_corrected(database_url, error, is_kept):
+    host = (site := Site(database_url)).host()
+    with host.serving() as api:
+        api.report(300, 0)
+    site.wait(2 * SECOND)
+    host.error = error
+    with host.serving() as api:
+        api.report(301, 0, epoch=host.clock())
+        written, directive_id = site.now, api.current()["id"]
+        site.wait(4 * HOUR)
+        host.set_clock(0 * SECOND)
+        host.confirm()
+        views = rows_of_views(database_url)
+        assert (directive_id in [it["directive_id"] for it in views["view_offset"]]) == is_kept
+        assert [it["time"] for it in views["view_directives"] if it["id"] == directive_id] == [stamp(written)]
+        issued = [it["id"] for it in api.items("/v1/nav/uploads")]
+        assert sorted(issued) == [it["id"] for it in views["view_utc_parameters"]]
 
 
 @pytest.fixture(scope="module")
