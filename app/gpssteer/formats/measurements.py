@@ -23,13 +23,13 @@ from gpssteer.formats.rows import (
     offset_ns,
 )
 from gpssteer.formats.scales import difference
+from gpssteer.formats.tables.columns import ignored_columns, is_from_exercise
 from gpssteer.formats.tables.epochs import EpochReader, in_column
 from gpssteer.formats.tables.grid import Table, cell_at
 from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Role
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
 from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing
 from gpssteer.formats.tables.partial_dates import with_whole_dates
-from gpssteer.formats.tables.reading import ignored_columns, is_from_exercise
 from gpssteer.formats.tables.text_tables import find_text_table
 from gpssteer.formats.tables.workbook import looks_like_workbook, read_workbook
 from gpssteer.formats.text import numbered_lines, quoted, to_text, unpack

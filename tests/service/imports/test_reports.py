@@ -170,7 +170,8 @@ def test_an_import_that_revises_a_rejected_report_says_so(api):
     send(api, "mjd,a0_ns\n60020,5\n60021,900\n")
     wrong = api.items("/v1/reports")[-1]
     api.ok("operator", "POST", f"/v1/reports/{wrong['id']}/review", {"decision": "reject", "reason": "Wild"})
-    assert "rejected" not in " ".join(send(api, "mjd,a0_ns\n60020,6\n60021,900\n")["warnings"])
+    resent = send(api, "mjd,a0_ns\n60020,6\n60021,900\n")
+    assert resent["still_rejected"] == 1 and "had been rejected" not in " ".join(resent["warnings"])
     warnings = send(api, "mjd,a0_ns\n60020,6\n60021,901\n")["warnings"]
     assert any("had been rejected by an operator, the latest of 2023-03-18" in it for it in warnings)
 

@@ -36,13 +36,19 @@ from gpssteer.formats.rows import (
 )
 from gpssteer.formats.scales import RAPID_UTC, Difference, difference, differences_in
 from gpssteer.formats.screening import PLACEHOLDER_ZERO, screened, split_placeholders
-from gpssteer.formats.tables.columns import MEASURES, Columns, choose_columns
+from gpssteer.formats.tables.columns import (
+    MEASURES,
+    Columns,
+    choose_columns,
+    ignored_columns,
+    is_from_exercise,
+)
 from gpssteer.formats.tables.dates import DateReader, is_date
 from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column
 from gpssteer.formats.tables.grid import SEARCHED_LINES, Line, Table, cell_at
 from gpssteer.formats.tables.headings import Role
 from gpssteer.formats.tables.mixed_sources import column_of_sources, of_one_source
-from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing, is_true, is_value
+from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing, is_value
 from gpssteer.formats.tables.partial_dates import with_whole_dates
 from gpssteer.formats.text import plain, quoted
 from gpssteer.steering.policy import SOURCE_PATTERN
@@ -111,18 +117,6 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
         from_exercise=is_from_exercise(table, sample),
         is_dated_by_start=is_dated_by_start,
     )
-
-
-def ignored_columns(table: Table, columns: list[int], lines: Sequence[Line]) -> list[str]:
-    """Return a warning that names those of the columns that are not empty."""
-    filled = [it for it in columns if not all(is_missing(cell_at(cells, it)) for _, cells in lines)]
-    names = ", ".join(quoted(table.headings[it].text or f"column {it + 1}") for it in filled)
-    return [f"the values in {names} are ignored"] if filled else []
-
-
-def is_from_exercise(table: Table, lines: Sequence[Line]) -> bool:
-    marks = [column for column, heading in enumerate(table.headings) if heading.role is Role.EXERCISE]
-    return any(is_true(cell_at(cells, column)) for column in marks for _, cells in lines)
 
 
 def _refuse_lost_times(rows: list[Row], epochs: EpochReader) -> None:
