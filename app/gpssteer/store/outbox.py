@@ -100,7 +100,8 @@ def failing_addresses(db: Connection) -> Sequence[AnyRow]:
 
 
 def forget_faults(db: Connection, except_digests: Collection[str]) -> None:
-    db.execute(update(addresses).where(addresses.c.digest.not_in(except_digests)).values(fault=None))
+    others = addresses.c.fault.is_not(None) & addresses.c.digest.not_in(except_digests)
+    db.execute(update(addresses).where(others).values(fault=None))
 
 
 def forget_addresses(db: Connection) -> None:

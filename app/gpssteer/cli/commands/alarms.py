@@ -37,7 +37,7 @@ def list_alarms(
             it.severity,
             minute(it.raised_at),
             it.cleared_at and minute(it.cleared_at),
-            "; ".join(facts.of_alarm_event(event) for event in it.events if event.note),
+            "; ".join(f"{e.acknowledged_by}: {e.note} ({minute(e.at)})" for e in it.events if e.note),
         )
         for it in occurrences
     )

@@ -123,14 +123,12 @@ class Address:
 
     def _parts(self, message: Message) -> Iterator[tuple[str, str, str]]:
         """Yield the incident, title and body of each request. A text that is too long is sent in parts."""
-        plugin, title, body = (
-            self._plugin,
-            message.title,
-            f"{message.body}\nSent from {socket.gethostname()}.",
-        )
-        if message.state == "cleared" and (pagers.key_attribute(plugin) or pagers.only_opens(plugin)):
-            if not pagers.only_opens(plugin):
-                yield from ((key, "", body[: plugin.body_maxlen]) for key in message.incidents)
+        plugin, title = self._plugin, message.title
+        body = f"{message.body}\nSent from {socket.gethostname()}."
+        if message.state == "cleared" and pagers.only_opens(plugin):
+            return
+        if message.state == "cleared" and pagers.key_attribute(plugin):
+            yield from ((key, "", body[: plugin.body_maxlen]) for key in message.incidents)
             return
         incident = message.incidents[-1] if message.incidents else new_incident(message.state)
         if plugin.title_maxlen <= 0:

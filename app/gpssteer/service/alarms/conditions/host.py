@@ -36,7 +36,8 @@ def of_clock(tx: Tx) -> Iterator[Alarm]:
         ahead = timedelta(seconds=fault.host_minus_service_s)
         yield (kinds.HOST_CLOCK_AHEAD if ahead > timedelta() else kinds.HOST_CLOCK_BEHIND).alarm(
             f"The clock of the host {fault.host} reads {minute(tx.now + ahead)}, and the service's time is "
-            f"{minute(tx.now)}."
+            f"{minute(tx.now)}.",
+            covers=[f"host {fault.host}"],
         )
 
 
@@ -47,6 +48,7 @@ def _of_future_reports(tx: Tx) -> Iterator[Alarm]:
             yield kinds.REPORTS_IN_THE_FUTURE.alarm(
                 f"The source {source!r} has reports dated as late as {minute(rows[-1].epoch)}.",
                 subject=source,
+                covers=(f"report {row.id}" for row in rows),
                 source=shlex.quote(source),
                 start=stamp(rows[0].epoch),
                 end=stamp(rows[-1].epoch),
