@@ -133,7 +133,7 @@ TAIL_MOST_SIGMAS = 6.0
 SEPARATED_SIGMAS = 3.0
 SEPARATED_SIGMAS_WITHOUT_LEDGER = 2.0
 # But that solution lags hard steering, which a wrong ledger causes. So it gets more once the steering
-# detector's ratio reaches this. Under `optimal` that costs 0.1% of good days; 3σ on all days would cost 2%.
+# detector's ratio reaches this. Under `optimal` that costs under 1% of good days; 3σ always would cost 2%.
 SUSPECT_LEDGER_RATIO = 4.0
 SEPARATED_SIGMAS_WITHOUT_SUSPECT_LEDGER = 3.5
 SOLUTION_LEAST_REPORTS = 4

@@ -134,10 +134,10 @@ STEERING_NOT_SEEN = Kind(
     meaning="The reports do not show the steering that the ledger holds, or show its opposite. It is a "
     "warning while the clock's own drift could mimic that, and the offset is in no danger.",
     cure=_CORRECT_THE_LEDGER
-    + "Failing that, the clock has changed: set law=optimal, whose steering no clock can "
+    + "If both were right, the clock has changed: set law=optimal, whose steering no clock can "
     "mimic, and approve each directive until this clears.",
     cases={
-        WHEN_IT_MAY_BE_THE_CLOCK: _CORRECT_THE_LEDGER + "Failing that, the clock has changed: carry on.",
+        WHEN_IT_MAY_BE_THE_CLOCK: _CORRECT_THE_LEDGER + "If both were right, it is the clock: carry on.",
         AFTER_A_SLIP: "Once that entry is amended or confirmed, this cure will say what else to check.",
     },
     explains=tuple(
