@@ -1,12 +1,16 @@
 """A request with `wait` is answered as soon as its reply changes, and holds nothing meanwhile."""
 
+import os
 import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import httpx
 import pytest
+from sqlalchemy import make_url
 
 from gpssteer.api import waiting
 from gpssteer.client import Client, ProblemError
@@ -16,7 +20,8 @@ from gpssteer.service.transaction import COMMAND_LINE
 from gpssteer.service.write_path import Service
 from tests.support.api import DAY, HOUR, START, in_process
 from tests.support.follow import MockStepper, ask_for, steps_in_ledger
-from tests.support.processes import eventually, replicas, started
+from tests.support.needs import program
+from tests.support.processes import eventually, replicas, running, started
 
 CURRENT, UTC = POLLED = "/v1/directives/current", "/v1/nav/utc"
 each_route = pytest.mark.parametrize("path", POLLED)
@@ -158,6 +163,39 @@ def test_it_hears_of_a_write_through_another_process_and_ends_at_shutdown(databa
             assert status() == 304
         assert one.process.wait(SOON_S) == 0
         assert "error" not in {entry["level"] for entry in one.log_entries()}
+
+
+@contextmanager
+def behind_a_pooler(database_url):
+    """Yield the database's URL at a PgBouncer in transaction mode, which uses its sessions in turn."""
+    url = make_url(database_url)
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    target = {"host": url.host, "port": url.port, "user": url.username, "password": url.password}
+    target["connect_query"] = f"'SET {url.query['options'].removeprefix('-c')}'"
+    with TemporaryDirectory() as folder:
+        settings, log = Path(folder, "pgbouncer.ini"), Path(folder, "log")
+        settings.write_text(
+            f"[databases]\n{url.database} = {' '.join(f'{key}={it}' for key, it in target.items() if it)}\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+            "auth_type = any\npool_mode = transaction\nserver_round_robin = 1\n"
+        )
+        not_as_root = ["--user", "nobody"] if os.geteuid() == 0 else []
+        with running([program("pgbouncer"), *not_as_root, settings], {}, log):
+            eventually(lambda: "listening on" in log.read_text(), "PgBouncer to start")
+            yield url.set(host="127.0.0.1", port=port, query={}).render_as_string(hide_password=False)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("database_kind", ["postgresql"])
+def test_it_works_behind_a_pooler_in_transaction_mode(database_url):
+    with behind_a_pooler(database_url) as url, in_process(url) as api, in_process(url) as other:
+        with other.service.reading():  # so that the pooler opens a second session
+            api.report(500, 0)
+        assert {api.current()["id"] for _ in range(12)} == {1}  # a driver prepares what it often repeats
+        with waiting_for(api, *POLLED) as replies:
+            other.report(520, 0)
+            assert [it.json() for it in replies()] == [other.current(), other.get(UTC)]
 
 
 def test_the_client_waits_for_something_other_than_it_last_returned(sqlite_api):

@@ -164,8 +164,13 @@ class Server:
         connection = _Connection.connect(**parameters)
         try:
             connection.execute(self._session)
-            if connection.execute("SHOW transaction_read_only").fetchone() == ("on",):
+            question = "SELECT current_setting('transaction_read_only'), pg_backend_pid()"
+            ((read_only, backend_pid),) = connection.execute(question)
+            if read_only == "on":
                 connection.good_until_s = time.monotonic() + _READ_ONLY_LIFE_S
+            # A pooler gives an id of its own, and may send the next statement to another session.
+            if backend_pid != connection.info.backend_pid:
+                connection.prepare_threshold = None
         except ConnectionTimeout:
             raise ConnectionTimeout(_QUEUED) from None
         if "," in (parameters.get("host") or os.environ.get("PGHOST", "")):
