@@ -55,6 +55,7 @@ services:
 
   gpssteer:
     <<: *gpssteer
+    hostname: gpssteer # alarms about the clock name it, and the default changes with each container
     command: [serve, --host, 0.0.0.0, --port, "8000", --workers, "2"]
     ports:
       - "127.0.0.1:8000:8000" # add TLS before you open it to a network

@@ -24,7 +24,7 @@ def upgrade() -> None:
     # A directive keeps the estimate that it came from. The audit trail has it for a day with no directive.
     op.execute(f"""
         CREATE VIEW view_offset AS
-        SELECT issued_at AS time, {", ".join(estimate)}, id AS directive_id
+        SELECT coalesce(true_issued_at, issued_at) AS time, {", ".join(estimate)}, id AS directive_id
         FROM directives WHERE offset_ns IS NOT NULL AND {date_is_true}
         UNION ALL
         SELECT * FROM (

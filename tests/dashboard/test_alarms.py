@@ -1,9 +1,12 @@
 """Alarms on the Now view and in the Log."""
 
+from datetime import UTC, datetime, timedelta
+
 from playwright.sync_api import expect
 
 from tests.support.alarms import first
 from tests.support.api import DAY, HOUR
+from tests.support.browser import served_here
 from tests.support.databases import run_sql
 
 
@@ -42,3 +45,19 @@ def test_an_old_note_is_dated_and_does_not_cover_a_second_wild_report(site, tab,
     tab.main.locator("details", has_text="A test: ignore").get_by_text("Recent events").click()
     expect(tab.main.get_by_text("note from test-operator: A test: ignore")).to_be_visible()
     expect(tab.main.get_by_text(f"extended to report {second['id']}")).to_be_visible()
+
+
+def test_the_dry_run_is_shown_before_the_time_is_confirmed(tab_on, tmp_path):
+    url, error = f"sqlite:///{tmp_path}/live.sqlite", [30 * DAY]
+    with served_here(url, None, clock=lambda: datetime.now(UTC) + error[0]) as site, tab_on(site.url) as tab:
+        site.report(300, 0, epoch=datetime.now(UTC) + error[0])
+        site.ack()
+        error[0] = timedelta()
+        tab.sign_in(site.token("operator"))
+        tab.button("Confirm the host's clock").click()
+        corrections = tab.page.get_by_role("dialog").get_by_role("row")
+        expect(corrections.filter(has_text="Ledger entries")).to_contain_text("redated")
+        expect(corrections.filter(has_text="Reports")).to_contain_text("withdrawn")
+        assert first(site)["code"] == "host_clock_behind"
+        tab.confirm("The host's clock is right", "Checked against NTP")
+        expect(tab.main).not_to_contain_text("host_clock_behind")

@@ -25,6 +25,11 @@ def test_systemd_finds_no_fault():
     assert (done.returncode, "gpssteer" in done.stdout + done.stderr) == (0, False), done.stderr
 
 
+def test_the_service_starts_the_wait_for_the_clock_and_comes_after_it():
+    for name in ("Wants", "After"):
+        assert "systemd-time-wait-sync.service" in setting("gpssteer.service", name)[0].split()
+
+
 @pytest.mark.parametrize("unit", ["gpssteer.service", "gpssteer-follow.service"])
 def test_the_commands_have_only_options_that_exist(unit):
     (line,) = setting(unit, "ExecStart")

@@ -21,7 +21,7 @@ ESTIMATOR_VERSION = 6
 
 
 def prepare(
-    service: Service, exercise_start: datetime | None = None, *, wait: Callable[[], None] = lambda: None
+    service: Service, exercise_start: datetime | None = None, *, wait: Callable[[], object] = lambda: None
 ) -> None:
     """Migrate the database, set or check its mode, and do the work that became due since it last ran.
 

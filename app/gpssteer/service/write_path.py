@@ -79,6 +79,10 @@ class Service:
         seen, tx = self.witness.newest, Tx(db, self.steady_clock, actor)
         if whole_until := self.witness.lost_after(tx, seen):
             backup.mark_as_restored(db, tx.now - whole_until, whole_until, seen.id_floor)
+            if seen.time_confirmed_at != tx.state.time_confirmed_at and isinstance(
+                self.steady_clock, SteadyClock
+            ):
+                self.steady_clock.count_from(tx.state.now)  # the lost confirmation must be made again
             marking = Tx(db, self.steady_clock, CYCLE)
             marking.audit("restore.detect", as_of=whole_until)
             _finish(marking)

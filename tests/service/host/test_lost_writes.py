@@ -5,7 +5,7 @@ import pytest
 from gpssteer.service.verification import verify
 from gpssteer.timekeeping.instants import stamp
 from tests.support.alarms import WHY, first, follow_cure, standing
-from tests.support.api import HOUR
+from tests.support.api import DAY, HOUR
 from tests.support.hosts import SECOND
 
 on_sqlite = pytest.mark.parametrize("database_kind", ["sqlite"])
@@ -85,3 +85,20 @@ def test_to_lose_only_heartbeats_is_no_loss(site, host):
         fail_over()
         site.wait()
         assert (standing(api), api.current()["status"]) == ([], "issued")
+
+
+@on_sqlite
+def test_a_lost_confirmation_must_be_made_again_and_so_does_not_reopen_the_limit(site, host):
+    with host.serving() as api:
+        api.set_policy(staleness_days=60, law="optimal", steps_only=True)
+        api.report(5000, 0)
+        assert (api.ack()["frequency_step_ns_per_day"], api.current()["status"]) == (-8.64, "applied")
+        fail_over = site.standby()
+        host.set_clock(2 * DAY)
+        host.confirm()
+        fail_over()
+        site.wait()
+        assert first(api)["code"] == "host_clock_ahead"
+        host.confirm()
+        api.ok("operator", "POST", "/v1/restore/confirm", WHY)
+        assert (api.current()["status"], api.current()["frequency_step_ns_per_day"]) == ("issued", 0)

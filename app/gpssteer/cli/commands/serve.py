@@ -1,5 +1,5 @@
 import logging
-import time
+import threading
 from contextlib import closing
 from pathlib import Path
 
@@ -63,7 +63,8 @@ def serve(
     with server.listen(host, port) as listener:
         with closing(Service(settings.database_url)) as service:
             new = is_new_database(service.database)
-            prepare(service, start, wait=lambda: time.sleep(min(settings.timer_s, 30) + 2))
+            # Not `time.sleep`, which fails under libfaketime, with which a false clock is rehearsed.
+            prepare(service, start, wait=lambda: threading.Event().wait(min(settings.timer_s, 30) + 2))
         logging.getLogger(__name__).info(
             "serving %s at %s from %s%s",
             "an exercise" if start else "live",

@@ -9,7 +9,7 @@ from gpssteer.service.transaction import Clock, Tx
 from gpssteer.store import control, false_time
 
 
-def call_roll(writing: AbstractContextManager[Tx], wait: Callable[[], None]) -> bool:
+def call_roll(writing: AbstractContextManager[Tx], wait: Callable[[], object]) -> bool:
     """If the time is in doubt, ask any running replica to store its own. Return whether this was asked."""
     with writing as tx:
         if tx.state.mode != "live" or not (tx.state.clock_fault or tx.now - tx.state.now > CLOCK_SLACK):

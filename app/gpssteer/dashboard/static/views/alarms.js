@@ -3,7 +3,7 @@
 import { send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
 import { el } from "../lib/dom.js";
-import { button, note } from "../lib/parts.js";
+import { button, note, table, toast } from "../lib/parts.js";
 import { count, minute, sentence } from "../lib/words.js";
 
 /** Show the parts of an alarm's cure that are between backticks as code. */
@@ -36,22 +36,39 @@ function acknowledge({ id, code, message, events }) {
   });
 }
 
-function confirmTime({ message }) {
+const FACTS = {
+  ledger: "Ledger entries",
+  uploads: "UTC parameter sets",
+  steps: "Known steps",
+  satellite_uploads: "Uploads to satellites",
+};
+const CORRECTED = [
+  ["Written at the false time", (it) => FACTS[it.kind] ?? sentence(it.kind.replace("_", " "))],
+  ["Count", (it) => it.count],
+  ["Will be", (it) => it.action],
+];
+
+/** Show a dry run first. Both requests give this browser's time, which a replica with another refuses. */
+async function confirmTime({ message }) {
+  const request = (body) => send("POST", "/v1/time/confirm", { now: new Date().toISOString(), ...body });
+  const tried = await request({ reason: "A dry run", dry_run: true }).catch((error) => {
+    toast(sentence(error.message), "critical");
+  });
+  if (!tried) return;
+  const { now, was, corrected, warnings, written_then: written } = tried;
+  const actions = [...new Set(written.map((it) => it.action))].join(", ");
   confirm({
     title: "Confirm the host's clock",
     body: [
       el("p", message),
-      el("p", "The service's time will go to the host's, and whatever it issued at a later time is withdrawn."),
+      el("p", `The service's time will ${now === was ? "stay at" : `go from ${minute(was)} to`} ${minute(now)}.`),
+      corrected.length > 0 && table("Corrections", CORRECTED, corrected, (it) => it.kind + it.action),
+      written.length > 0 && el("p", `Afterwards, check the dates in ${count(written.length, "write")}: ${actions}.`),
+      ...warnings.map((text) => note("warning", text)),
     ],
     needsReason: true,
     verb: "The host's clock is right",
-    async act(reason) {
-      const { now, written_then: written } = await send("POST", "/v1/time/confirm", { reason });
-      const check = ` Check the dates of ${count(written.length, "write")} made at the false time: ${[
-        ...new Set(written.map((it) => it.action)),
-      ].join(", ")}.`;
-      return `The service's time is ${minute(now)}.${written.length ? check : ""}`;
-    },
+    act: async (reason) => `The service's time is ${minute((await request({ reason })).now)}.`,
   });
 }
 

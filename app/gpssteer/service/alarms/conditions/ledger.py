@@ -49,7 +49,7 @@ def of_directives(tx: Tx, newest: AnyRow | None) -> Iterator[Alarm]:
     # With reports less than a day apart, each directive is superseded before it can expire.
     answered_id = max(applied_id, rejected_id)
     first = newest if newest.id == answered_id + 1 else directives.first_after(tx.db, answered_id)
-    if first and not (expired or first.held_by) and tx.now >= first.issued_at + DAY:
+    if first and not (expired or first.held_by) and tx.now >= (first.true_issued_at or first.issued_at) + DAY:
         yield entry_kinds.DIRECTIVES_UNANSWERED.alarm(
             f"Neither directive {first.id}, of {minute(first.issued_at)}, nor any later one has been "
             "acknowledged or rejected."
@@ -64,7 +64,7 @@ def _is_between_steers(tx: Tx) -> bool:
     answered = [entry.applied_at for entry in ledger.covering(tx.db, tx.now).entries]
     if rejected_id or not answered:
         row = directives.by_id(tx.db, rejected_id) if rejected_id else directives.first_after(tx.db, 0)
-        answered += [row.issued_at] if row else []
+        answered += [row.true_issued_at or row.issued_at] if row else []
     return may_go_unanswered(tx.policy, max(answered), tx.now)
 
 
