@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from gpssteer.wire.alarms import Alarm
-from gpssteer.wire.base import Body, Reply, Role, Time
+from gpssteer.wire.base import Body, Reply, Role, Time, with_examples
 from gpssteer.wire.broadcast import BroadcastStatus
 from gpssteer.wire.directives import DecisionIn, DirectiveOut
 from gpssteer.wire.ledger import EntryHistoryOut
@@ -76,6 +76,8 @@ class AuditOut(Reply):
 
 
 class TimeConfirmIn(DecisionIn):
+    model_config = with_examples({"reason": "Checked against NTP", "dry_run": True})
+
     now: Time | None = Field(
         default=None,
         description="The time by the caller's own clock. A replica whose clock is over a minute from it "
