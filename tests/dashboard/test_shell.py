@@ -96,7 +96,9 @@ def test_a_viewer_sees_no_actions(site, tab):
     only_reading = {
         "history": {"All", "10 years", "1 year", "90 days", "30 days", "7 days", "1 day"}
         | {"‹ Earlier", "Later ›", "Download CSV", "Show"},  # noqa: RUF001
-        "log": {"All", "Alarms", "Directives", "Entries", "Reviews", "Policy", "Show", "Show older ones"},
+        "log": {"All", "Alarms", "Directives", "Entries", "Reviews", "Policy", "Show", "Show older ones"}
+        | {"Show the working"},
+        "now": {"Show the working"},
         "broadcast": {"Copy"},
         "clocks": {"A", "B"},
         "bulletin": {"Latest 30 days", "Last month", "This year", "Last year", "Show"}

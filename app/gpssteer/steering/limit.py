@@ -29,7 +29,7 @@ class Usage:
         for count, at in enumerate(self._times[1:], start=1):
             self._totals_before.append(self._total(count, at))
         # The total is a straight line between these times.
-        self.corners = [*self._times, *(at + DAY for at in self._times)]
+        self.corners = list({*self._times, *(at + DAY for at in self._times)})
 
     def _total(self, count: int, at: datetime) -> float:
         if not count:
@@ -87,10 +87,12 @@ def share_that_fits(
     """Return the share of `steer`, from 0 to 1, that keeps the limit if entered between these times."""
     # The windows are compared as plain floats, and only the fullest is written down.
     step, drift = abs(float(steer.frequency_step_ns_per_day)), abs(float(steer.drift_ns_per_day2))
-    windows = _worst_windows(ledger, earliest, latest) if step or drift else ()
-    overfull = [
-        (used, days) for used, days in windows if exceeds(used + step + drift * days, limit_ns_per_day)
-    ]
+    # Most steers would fit even if every recent entry shared their window, which is far quicker to find.
+    recent = sum(it.steer.effort_ns_per_day for it in ledger.since(earliest - DAY))
+    if not (step or drift) or recent + step + drift <= limit_ns_per_day:
+        return 1.0
+    windows = set(_worst_windows(ledger, earliest, latest))
+    overfull = [it for it in windows if exceeds(it[0] + step + drift * it[1], limit_ns_per_day)]
     if not overfull:
         return 1.0
     used, days = min(overfull, key=lambda it: _share(limit_ns_per_day - it[0], step + drift * it[1]))

@@ -138,8 +138,9 @@ class _Mean:
         self, what: str, unit: str, rows: Sequence[_Row], work: Working, *, itemised: bool, is_dense: bool
     ) -> None:
         self._epochs, weights, sent, corrections, steering = zip(*rows, strict=True)
-        self._each = work if itemised or min(weights) < 1 else UNRECORDED
-        self._weights = self.for_each(f"Weight of the {what} of", weights, "", 1)
+        is_weighted = min(weights) < 1
+        self._each = work if itemised or is_weighted else UNRECORDED
+        self._weights = self.for_each(f"Weight of the {what} of", weights, "", 1) if is_weighted else ()
         if is_dense:
             values = work.given_each(f"Mean {what}, less steering, around", self._epochs, sent, unit, None)
         else:
@@ -150,7 +151,7 @@ class _Mean:
             ("Known steps and a backup's bias", corrections),
             ("Steering since the first report", steering),
         ):
-            if max(map(abs, parts)) > _NEGLIGIBLE:
+            if any(parts) and max(map(abs, parts)) > _NEGLIGIBLE:
                 each = self.for_each(f"{cause}, in the {what} of", parts, unit, 0)
                 self.unsteered -= work.step(f"{cause}, in that mean", self.of(each), unit)
                 self.each_unsteered = map(sub, self.each_unsteered, each)
@@ -163,5 +164,7 @@ class _Mean:
         return self._each.given_each(name, self._epochs, values, unit, unless)
 
     def of(self, values: Sequence[float]) -> float:
+        if not self._weights:
+            return sum(values) / len(values)
         total: float = sum(map(mul, self._weights, values))
         return total / sum(self._weights)

@@ -27,8 +27,9 @@ class Fitted:
 
 
 def fitted(demand: Steer, situation: Situation, *, may_spread: bool, work: Working = UNRECORDED) -> Fitted:
-    change = demand.change_ns_per_day
-    allowed = stepper.within_range(change, situation.policy, *stepper.totals(situation), work=work)
+    change = allowed = demand.change_ns_per_day
+    if situation.policy.stepper_range_ns_per_day:
+        allowed = stepper.within_range(change, situation.policy, *stepper.totals(situation), work=work)
     if allowed == change:
         return _within_limit(demand, situation, may_spread, work)
     step_share = float(demand.frequency_step_ns_per_day) / float(change)
