@@ -292,5 +292,5 @@ def test_the_commands(server):
     assert "quarantined" in refusal(*report(9000, 1), "--strict", "--json", **where)
     sent = json.loads(run(*report(127, 2), "--reason", "A typo", "--strict", "--json", **where))
     assert "outdated" in run(*report(9000, 1), "--strict", **where)
-    assert run("export", **where).splitlines()[-1].endswith("02:00:00.000000Z,A typo")
+    assert run("export", **where).splitlines()[-1].endswith("02:00:00.000000Z,A typo,True")
     assert "is rejected" in run("withdraw", sent["id"], "--reason", "No signal", **where)
