@@ -147,7 +147,8 @@ class _StrictRoute(APIRoute):
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
-        options, is_conditional = sorted(set(_query_names(self.dependant))), 304 in self.responses
+        described = (it["name"] for it in (self.openapi_extra or {}).get("parameters", ()))
+        options, is_conditional = sorted({*_query_names(self.dependant), *described}), 304 in self.responses
 
         async def leniently(request: Request) -> Response:
             response = await handle(request)

@@ -9,19 +9,18 @@ import asyncio
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import Context
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Annotated
 
 from anyio import CancelScope, current_time, sleep, to_thread
-from fastapi import Query, Request
+from fastapi import Request
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
 from gpssteer.api.headers import is_cached, known_etags
-from gpssteer.errors import GpssteerError, TooFast
+from gpssteer.errors import GpssteerError, InvalidInput, TooFast
 from gpssteer.service import tokens
 from gpssteer.service.cached_replies import Rendered, rendered
 from gpssteer.service.caches import UntilNextWrite
@@ -33,16 +32,24 @@ from gpssteer.wire.base import MAX_WAIT_S
 MAX_WAITING = 2000  # in one process; twice the number in the benchmark
 _PERIOD_S = 0.2  # a look takes about 2 ms, so this costs 1% of a processor
 Read = Callable[[Tx], BaseModel]
-Wait = Annotated[
-    float,
-    Query(
-        alias="wait",
-        ge=0,
-        le=MAX_WAIT_S,
-        description="With If-None-Match, the most seconds to wait for a change before the reply 304. Past "
-        f"{MAX_WAITING:,} waiting requests in one worker, the reply is 429 in place of a wait.",
-    ),
-]
+# The routes describe `wait` with this, and read it with `wait_in`. FastAPI's own way would slow each poll.
+_WAIT = {
+    "name": "wait",
+    "in": "query",
+    "required": False,
+    "description": "With If-None-Match, the most seconds to wait for a change before the reply 304. Past "
+    f"{MAX_WAITING:,} waiting requests in one worker, the reply is 429 in place of a wait.",
+    "schema": {"type": "number", "minimum": 0, "maximum": MAX_WAIT_S, "default": 0},
+}
+TAKES_WAIT = {"parameters": [_WAIT]}
+
+
+def wait_in(request: Request) -> float:
+    """Return the seconds that the request asks to wait."""
+    with suppress(ValueError):
+        if 0 <= (wait_s := float(request.query_params.get("wait", 0))) <= MAX_WAIT_S:
+            return wait_s
+    raise InvalidInput(f"wait is not a number of seconds from 0 to {MAX_WAIT_S}; give one", field="wait")
 
 
 @dataclass(eq=False, slots=True)

@@ -16,7 +16,7 @@ from gpssteer.api.access import (
 from gpssteer.api.headers import UNCHANGED
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
-from gpssteer.api.waiting import Wait
+from gpssteer.api.waiting import TAKES_WAIT, wait_in
 from gpssteer.errors import Conflict
 from gpssteer.service import directives, explanations
 from gpssteer.service.ledger import reading, recording
@@ -28,14 +28,14 @@ from gpssteer.wire.explanations import ExplanationOut
 router = new_router("Directives")
 
 
-@router.get("/directives/current", response_model=DirectiveOut, responses=UNCHANGED)
-async def current_directive(request: Request, credentials: Credentials, wait_s: Wait = 0) -> Response:
+@router.get("/directives/current", response_model=DirectiveOut, responses=UNCHANGED, openapi_extra=TAKES_WAIT)
+async def current_directive(request: Request, credentials: Credentials) -> Response:
     """Return the newest directive with an ETag, or 404 before the first.
 
     Enter it only while it is `issued` and `due`. With `wait`, the reply may be 429.
     """
     state, token = request.app.state, token_in(credentials)
-    if wait_s:
+    if wait_s := wait_in(request):
         current = await state.waiting.reply(request, token, directives.current, wait_s)
     else:
         # The poll has threads of its own, so that it never queues behind dashboards or waiting writers.

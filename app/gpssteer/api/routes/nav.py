@@ -9,7 +9,7 @@ from gpssteer.api.csv_replies import Layout, laid_out_by, layout_of
 from gpssteer.api.headers import UNCHANGED
 from gpssteer.api.parameters import Paged, QueryTime, RowId
 from gpssteer.api.requests import new_router
-from gpssteer.api.waiting import Wait
+from gpssteer.api.waiting import TAKES_WAIT, wait_in
 from gpssteer.errors import InvalidInput
 from gpssteer.service import tokens
 from gpssteer.service.broadcast import frames, parameters, scores
@@ -23,8 +23,8 @@ from gpssteer.wire.on_air import Satellite
 router = new_router("Navigation message")
 
 
-@router.get("/nav/utc", response_model=IssuedSet, responses=UNCHANGED)
-async def get_utc_parameters(request: Request, credentials: Credentials, wait_s: Wait = 0) -> Response:
+@router.get("/nav/utc", response_model=IssuedSet, responses=UNCHANGED, openapi_extra=TAKES_WAIT)
+async def get_utc_parameters(request: Request, credentials: Credentials) -> Response:
     """Return the UTC parameters to upload; 404 before any report, 409 if they fail the release guard.
 
     With `wait`, the reply may be 429.
@@ -36,7 +36,7 @@ async def get_utc_parameters(request: Request, credentials: Credentials, wait_s:
         with state.service.reading() as tx:
             return rendered(tx, parameters.current(tx))
 
-    if wait_s:
+    if wait_s := wait_in(request):
         current = await state.waiting.reply(request, token, parameters.current, wait_s)
     else:
         current = await to_thread.run_sync(fetch)
