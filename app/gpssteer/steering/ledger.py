@@ -48,7 +48,7 @@ class Entry:
     def carried_to(self, at: datetime) -> tuple[float, float]:
         """Return the added phase (ns) and rate (ns/day) at a later time, if no other entry comes between."""
         days = days_between(self.applied_at, at)
-        drifting_days = min(days, 1.0)
+        drifting_days = days if days < 1 else 1.0  # `min` would slow the forecasts
         stepped = self.rate_before_ns_per_day + self.steer.frequency_step_ns_per_day
         drifted = self.steer.drift_ns_per_day2 * drifting_days
         return self.phase_before_ns + stepped * days + drifted * (days - drifting_days / 2), stepped + drifted

@@ -35,7 +35,8 @@ class Usage:
         if not count:
             return 0.0
         entry = self._entries[count - 1]
-        drifted = abs(entry.steer.drift_ns_per_day2) * min(days_between(entry.applied_at, at), 1.0)
+        if drifted := abs(entry.steer.drift_ns_per_day2):
+            drifted *= min(days_between(entry.applied_at, at), 1.0)
         return self._totals_before[count - 1] + abs(entry.steer.frequency_step_ns_per_day) + drifted
 
     def through(self, at: datetime) -> float:
