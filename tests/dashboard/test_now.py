@@ -47,7 +47,7 @@ def test_a_refresh_moves_neither_the_focus_nor_the_directive_under_a_confirmatio
     step = tab.dialog.get_by_label("Frequency step, ns/day")
     step.fill("1,5")
     tab.button("Confirm entry").click()
-    expect(tab.dialog).to_contain_text("Give both values as numbers")
+    expect(tab.dialog).to_contain_text("Frequency step, ns/day: give a number")
     step.fill("+1.5")
     site.set_policy(law="bang_bang")
     tab.wait_a_poll()

@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from gpssteer.errors import InvalidInput
+from gpssteer.steering.settings.laws import NAME_PATTERN
 from gpssteer.wire.base import FieldProblem
 
 _PLACES = ("body", "query", "path", "header")
 _OUT_OF_RANGE = ("greater_than", "greater_than_equal", "less_than", "less_than_equal")
 _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
-_NAMES = ("source", "backup_sources", "scale")
 _MOST_SHOWN = 10
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -37,7 +37,7 @@ def _message(fault: Mapping[str, Any], name: str, model: type[BaseModel] | None)
         return "it is required"
     if kind == "tuple_type":
         return 'give a list, such as ["first", "second"]'
-    if kind == "string_pattern_mismatch" and name.partition(".")[0] in _NAMES:
+    if kind == "string_pattern_mismatch" and fault["ctx"]["pattern"] == NAME_PATTERN:
         return "give 1 to 64 characters, with no control character and no space at either end"
     return str(fault["msg"]).removeprefix("Value error, ")
 

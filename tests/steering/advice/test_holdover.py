@@ -81,7 +81,7 @@ def test_a_known_drift_is_still_cancelled(side, steps_only):
     room = ControlRoom(quiet(drift_ns_per_day2=3 * side), 119, law="optimal", steps_only=steps_only)
     peak_ns, reasons = silent_for_a_month(room, 60)
     assert peak_ns <= 100  # left alone, 3·25²/2 = 938
-    assert all(it.startswith("Hold:") and "cancel the drift" in it for it in reasons[65:90])
+    assert all(it.startswith("Holdover:") and "cancel the drift" in it for it in reasons[65:90])
 
 
 def test_a_quiet_clock_at_rest_is_left_alone():

@@ -7,7 +7,7 @@ BROADCAST_REFUSED = Kind(
     severity="critical",
     view="broadcast",
     meaning="No UTC parameters can be released. The message says why.",
-    cure="Leave the last upload on the satellites until there is a new set.",
+    cure="Leave the last upload on the satellites until there is a new parameter set.",
     explains=("upload_overdue",),
 )
 OF_A_STEP = "when a known step is in doubt"
@@ -28,8 +28,8 @@ BROADCAST_MISSED = Kind(
     code="broadcast_missed",
     severity="warning",
     view="broadcast",
-    meaning="The set in force was over 100 ns from the newest report.",
-    cure="Upload the newest set, and check that every steer was acknowledged as it was entered.",
+    meaning="The parameter set in force was over 100 ns from the newest report.",
+    cure="Upload the newest parameter set, and check that every steer was acknowledged as it was entered.",
     lapses=True,
 )
 CNAV_UNAVAILABLE = Kind(

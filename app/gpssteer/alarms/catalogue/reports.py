@@ -65,7 +65,7 @@ WHILE_BRAKING = "while the steering brakes"
 STALE_REPORTS = Kind(
     code="stale_reports",
     severity="critical",
-    meaning="There has been no usable report for `staleness_days`, so the steering only holds or brakes. It "
+    meaning="There has been no usable report for `staleness_days`, so the steering is in holdover. It "
     "is a warning if there has never been one.",
     cure="Get a fresh report, and review any that are quarantined.",
     cases={WHILE_BRAKING: "Keep entering the directives: they are not zero. {cure}"},

@@ -2,11 +2,14 @@
 //
 // A view is `create(role)`, which returns {node, tick?(status), load?(status)}. `tick` runs at every poll;
 // `load` fetches more, and runs when the view is opened, when the status changes, and twice a minute.
+// A view with a long list may add `showMore()`, which a link to a row uses until that row is shown.
 
 import { demoControls } from "./demo.js";
 import { forgetToken, get, keepToken, request, token } from "./lib/api.js";
 import { el, show } from "./lib/dom.js";
 import { note } from "./lib/parts.js";
+import { ignoreRepeats } from "./lib/presses.js";
+import { readLink, reveal } from "./lib/reveal.js";
 import { adoptScale, count, iso, minute, names, sentence, span } from "./lib/words.js";
 import * as broadcast from "./views/broadcast.js";
 import * as bulletin from "./views/bulletin.js";
@@ -31,7 +34,7 @@ let loaded = {};
 
 // Only GPS has a navigation message.
 const offered = () => Object.keys(VIEWS).filter((name) => names.isGps || name !== "broadcast");
-const askedView = () => offered().find((name) => name === location.hash.slice(1)) ?? "now";
+const askedView = () => offered().find((name) => name === readLink(location.hash).view) ?? "now";
 
 function takeTokenFromLink() {
   const link = new URLSearchParams(location.hash.slice(1));
@@ -94,7 +97,7 @@ function showTrouble(error) {
     const age = span(status.report_age_days);
     text = [
       el("strong", "The data are stale. "),
-      `The last usable report is ${age} old${status.directive?.hold === false ? "" : ", and steering is on hold"}.`,
+      `The last usable report is ${age} old${status.directive?.hold === false ? "" : ", and steering is in holdover"}.`,
     ];
   }
   show(place("trouble"), text && note(error ? "critical" : "warning", text));
@@ -137,6 +140,13 @@ async function identify() {
   if (reply.headers.has("X-Gpssteer-Demo")) await demoControls(place("demo"), me.role);
 }
 
+async function followLink(view) {
+  const { places } = readLink(location.hash);
+  if (!places.length) return;
+  window.history.replaceState(null, "", `#${current}`); // so that the same link works again
+  await reveal(view, places);
+}
+
 async function poll() {
   clearTimeout(timer);
   const turn = ++polls;
@@ -159,6 +169,7 @@ async function poll() {
       loaded = { summary: summaryOf(status), at: answeredAt };
     }
     showTrouble(null);
+    await followLink(view);
   } catch (error) {
     if (error.status === 401) return signOut(error.message);
     if (error.status === undefined) console.error(error); // a bug in the dashboard, not an error from the service
@@ -208,6 +219,7 @@ place("skip").onclick = (event) => {
   event.preventDefault();
   main.focus();
 };
+ignoreRepeats();
 takeTokenFromLink();
 if (token()) start();
 else askForToken();

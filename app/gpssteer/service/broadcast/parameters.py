@@ -34,7 +34,10 @@ def why_not_released(tx: Tx, newest: AnyRow | None) -> str | None:
     if tx.read(estimates.newest) is None:
         return "the steering source no longer has an accepted report; post or accept one"
     if tx.now > newest.issued_at + _MAX_AGE:
-        return "the newest set is days old, so the timer is not running; see the log, and restart the service"
+        return (
+            "the newest parameter set is days old, so the timer is not running; "
+            "see the log, and restart the service"
+        )
     return None
 
 
@@ -44,7 +47,7 @@ def _get_row(tx: Tx, upload_id: int | None) -> AnyRow:
     if upload_id is not None:
         row = stored.upload(tx.db, upload_id)
         if row is None:
-            raise NotFound(f"there is no set {upload_id}; GET /v1/nav/uploads lists them")
+            raise NotFound(f"there is no parameter set {upload_id}; GET /v1/nav/uploads lists them")
         return row
     row = tx.read(stored.newest_upload)
     if fault := why_not_released(tx, row):

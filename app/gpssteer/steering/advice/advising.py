@@ -46,7 +46,7 @@ def _as_sent(situation: Situation) -> list[Report]:
 def _advice(situation: Situation, work: Working) -> Advice:
     now, policy, ledger, estimate = situation.now, situation.policy, situation.ledger, situation.estimate
     if estimate is None:
-        return Advice(policy.law, NO_STEER, "Hold: the steering source has no usable report.", hold=True)
+        return Advice(policy.law, NO_STEER, "Holdover: the steering source has no usable report.", hold=True)
     if situation.stale:
         return _holdover(situation, estimate, work)
 
@@ -85,7 +85,9 @@ def _holdover(situation: Situation, estimate: Estimate, work: Working) -> Advice
     now, policy = situation.now, situation.policy
     age_days = work.given("Age of the last usable report", days_between(estimate.epoch, now), "days")
     most_days = work.given("Age past which the law is not used", policy.stale_after_days, "days")
-    reason = f"Hold: the last usable report is {age_days:.1f} days old, past the limit of {most_days:g} days."
+    reason = (
+        f"Holdover: the last usable report is {age_days:.1f} days old, past the limit of {most_days:g} days."
+    )
     fit, at = Fitted(NO_STEER, limited=False), expected_entry(policy, situation.ledger, now)
     if demand := brake(situation, estimate, at, work):
         fit = fitted(demand.steer, situation, may_spread=False, work=work)

@@ -11,9 +11,9 @@ export const forgetToken = () => sessionStorage.removeItem(TOKEN);
 
 /** An error reply from the service. Status 0 means that there was no reply. */
 export class Problem extends Error {
-  constructor(status, detail, field) {
+  constructor(status, detail, { field, errors: faults } = {}, sent = undefined) {
     super(detail);
-    Object.assign(this, { status, field });
+    Object.assign(this, { status, field, faults, sent });
   }
 }
 
@@ -39,7 +39,7 @@ export async function request(method, path, { query = {}, body } = {}) {
   });
   if (reply.ok) return reply;
   const problem = await reply.json().catch(() => ({}));
-  throw new Problem(reply.status, problem.detail ?? `The service answered ${reply.status}.`, problem.field);
+  throw new Problem(reply.status, problem.detail ?? `The service answered ${reply.status}.`, problem, body);
 }
 
 export const get = async (path, query) => (await request("GET", path, { query })).json();

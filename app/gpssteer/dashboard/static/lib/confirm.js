@@ -2,9 +2,10 @@
 
 import { el, show } from "./dom.js";
 import { button, field, note, toast } from "./parts.js";
-import { sentence } from "./words.js";
+import { clearMarks, refusal } from "./refusal.js";
 
 const NO_ANSWER = "The service did not answer, so this may or may not have been stored. Close this and look.";
+const OUT_OF_SIGHT = "[hidden], details:not([open])";
 let opened = 0;
 
 /**
@@ -19,8 +20,7 @@ export function confirm({ title, body, verb, act, needsReason = false, overtaken
   const [warning, failure] = [el("div", { role: "alert" }), el("div", { role: "alert" })];
   const reason = el("input", { required: true, maxlength: 1000, autocomplete: "off" });
   const submit = el("button.primary", { type: "submit" }, verb);
-  // With nothing to type, Cancel has the focus, so that holding Enter too long confirms nothing.
-  const cancel = button("Cancel", () => dialog.close(), { autofocus: !needsReason });
+  const cancel = button("Cancel", () => dialog.close());
   const onStatus = ({ detail }) => {
     const text = overtaken(detail);
     show(warning, text && note("warning", text));
@@ -52,6 +52,7 @@ export function confirm({ title, body, verb, act, needsReason = false, overtaken
   async function onsubmit(event) {
     event.preventDefault();
     submit.disabled = cancel.disabled = true;
+    clearMarks(dialog);
     try {
       if (await mustAsk()) {
         show(failure);
@@ -62,11 +63,11 @@ export function confirm({ title, body, verb, act, needsReason = false, overtaken
       dialog.close();
       dispatchEvent(new Event("written"));
     } catch (error) {
-      const text = error.status === 0 ? NO_ANSWER : sentence(error.message);
+      const text = error.status === 0 ? NO_ANSWER : refusal(error, dialog);
       if (dialog.open) show(failure, note("critical", text));
       else toast(text, "critical");
       submit.disabled = cancel.disabled = false;
-      submit.focus();
+      (dialog.querySelector("[aria-invalid]") ?? submit).focus();
     }
   }
 
@@ -95,4 +96,8 @@ export function confirm({ title, body, verb, act, needsReason = false, overtaken
   addEventListener("status", onStatus);
   document.body.append(dialog);
   dialog.showModal();
+  // With nothing to type, Cancel has the focus, so that a second Enter confirms nothing.
+  const first = [...dialog.querySelectorAll("input, select")].find((it) => !it.closest(OUT_OF_SIGHT)) ?? cancel;
+  first.focus();
+  first.select?.(); // otherwise a 2 typed before the suggested 0 would make 20
 }

@@ -1,7 +1,10 @@
 // Building and updating the page. A string only ever becomes a text node, never markup.
 
+import { oneAtATime } from "./presses.js";
+
 const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 const HANDLERS = ["onclick", "onchange"];
+const KEPT = ["open", "tabindex"]; // set by the user or by a link, and not by a view
 
 /** Create an element: `el("p.quiet", {title}, ...children)`. Attributes are optional; false and null are skipped. */
 export function el(selector, ...children) {
@@ -10,7 +13,8 @@ export function el(selector, ...children) {
   if (classes.length) node.className = classes.join(" ");
   const attributes = children[0]?.constructor === Object ? children.shift() : {};
   for (const [name, value] of Object.entries(attributes)) {
-    if (name.startsWith("on")) node[name] = value;
+    if (value && (name === "onclick" || name === "onsubmit")) node[name] = oneAtATime(value);
+    else if (name.startsWith("on")) node[name] = value;
     else if (name === "style") Object.assign(node.style, value);
     else if (value !== false && value != null) node.setAttribute(name, value === true ? "" : value);
   }
@@ -44,7 +48,7 @@ function updated(old, fresh) {
     return old;
   }
   for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
-    if (name === "open" || old.getAttribute(name) === fresh.getAttribute(name)) continue;
+    if (KEPT.includes(name) || old.getAttribute(name) === fresh.getAttribute(name)) continue;
     if (name === "style") old.style.cssText = fresh.style.cssText;
     else if (fresh.hasAttribute(name)) old.setAttribute(name, fresh.getAttribute(name));
     else old.removeAttribute(name);

@@ -1,6 +1,7 @@
 // Components that the views share: badges, buttons, cards, tables and so on.
 
 import { el, show } from "./dom.js";
+import { refusal } from "./refusal.js";
 
 // Each tone has a shape as well as a colour.
 const MARKS = { good: "✓", warning: "!", critical: "✕", neutral: "–" };
@@ -76,7 +77,7 @@ export const guarded = (work) => async (event) => {
   try {
     await work(event);
   } catch (error) {
-    toast(error.message, "critical");
+    toast(refusal(error), "critical");
   }
 };
 

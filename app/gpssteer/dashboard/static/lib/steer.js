@@ -3,9 +3,11 @@
 import { get } from "./api.js";
 import { el, show } from "./dom.js";
 import { field } from "./parts.js";
+import { unreadable } from "./refusal.js";
 import { effect, entry, iso, scientific, typedNumber } from "./words.js";
 
 const NS_PER_DAY_IN_UNIT_RATE = 86_400e9;
+const GIVE_A_NUMBER = "give a number, such as -1.25";
 
 /** Format a stepper's total as a fractional frequency, with the seven digits that the stepper is sent. */
 export const setting = (nsPerDay) => scientific(Number(nsPerDay.toFixed(6)) / NS_PER_DAY_IN_UNIT_RATE, 6);
@@ -37,7 +39,9 @@ export function typedValues(start) {
   const keys = ["frequency_step_ns_per_day", "drift_ns_per_day2"];
   const echo = el("div", { "aria-live": "polite" }, values(start));
   const oninput = () => show(echo, values(read()));
-  const inputs = keys.map((name) => el("input", { value: entry(start[name]), autocomplete: "off", oninput }));
+  const inputs = keys.map((name) =>
+    el("input", { name, value: entry(start[name]), autocomplete: "off", oninput }),
+  );
   // An unedited field keeps its original value at full precision.
   const read = () =>
     Object.fromEntries(
@@ -47,8 +51,8 @@ export function typedValues(start) {
       ]),
     );
   const checked = () => {
-    if (Object.values(read()).some(Number.isNaN))
-      throw new Error("Give both values as numbers, such as -1.25.");
+    const unread = inputs.find((it) => Number.isNaN(read()[it.name]));
+    if (unread) throw unreadable(unread, GIVE_A_NUMBER);
     return read();
   };
   const fields = el(
@@ -59,21 +63,29 @@ export function typedValues(start) {
   return { echo, fields, checked };
 }
 
+/** Read an input's number, or undefined if it is blank. */
+export function optionalNumber(input) {
+  if (!input.value.trim()) return undefined;
+  const value = typedNumber(input.value);
+  if (Number.isNaN(value)) throw unreadable(input, GIVE_A_NUMBER);
+  return value;
+}
+
 export const timeInput = (attributes) =>
   el("input", { placeholder: "YYYY-MM-DD hh:mm:ss", autocomplete: "off", ...attributes });
 
 export const second = (time) => iso(time).slice(0, 19).replace("T", " ");
 
-export function typedTime(text, what = "the time of entry") {
-  const parts = text.trim().match(/^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(?:Z|UTC)?$/i);
-  if (!parts) throw new Error(`Give ${what} in UTC, like 2026-07-29 06:30:00.`);
+export function typedTime(input) {
+  const parts = (input.value ?? input).trim().match(/^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(?:Z|UTC)?$/i);
+  if (!parts) throw unreadable(input, "write it like 2026-07-29 06:30:00");
   return `${parts[1]}T${parts[2]}Z`;
 }
 
 /** Read the ends of a range. A date is sent as it is, and the service takes that whole day. */
 export function typedRange(first, last) {
-  const end = (text) => (/^\d{4}-\d\d-\d\d$/.test(text) ? text : typedTime(text, "both dates or times"));
-  return { from: end(first.value.trim()), to: end(last.value.trim()) };
+  const end = (input) => input.value.trim().match(/^\d{4}-\d\d-\d\d$/)?.[0] ?? typedTime(input);
+  return { from: end(first), to: end(last) };
 }
 
 /** Ask the service why these values look like a mistake, for the `doubts` of a confirmation. */

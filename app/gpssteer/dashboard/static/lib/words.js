@@ -44,6 +44,14 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 export const spaced = (name) => sentence(name.replaceAll("_", " "));
 
+const UNITS = { _ns_per_day2: "ns/day²", _ns_per_day: "ns/day", _ns: "ns", _days: "days", _sigmas: "σ" };
+
+/** Return the label for a field of the API, such as "Limit, ns/day" for limit_ns_per_day. */
+export function labelOf(name) {
+  const ending = Object.keys(UNITS).find((it) => name.endsWith(it));
+  return ending ? `${spaced(name.slice(0, -ending.length))}, ${UNITS[ending]}` : spaced(name);
+}
+
 export const lawName = (law) => (law === "bang_bang" ? "Bang-bang" : spaced(law));
 
 export const iso = (time) => new Date(time).toISOString();

@@ -1,10 +1,12 @@
-// An active alarm and its actions. The service names the view in which the cause can be corrected.
+// An active alarm and its actions. Its links lead to the controls that cure it.
 
 import { send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
 import { el } from "../lib/dom.js";
 import { button, note, table, toast } from "../lib/parts.js";
+import { refusal } from "../lib/refusal.js";
 import { count, minute, sentence } from "../lib/words.js";
+import { cureLinks } from "./cures.js";
 
 /** Show the parts of an alarm's cure that are between backticks as code. */
 const withCode = (text) => text.split("`").map((part, index) => (index % 2 ? el("code", part) : part));
@@ -52,7 +54,7 @@ const CORRECTED = [
 async function confirmTime({ message }) {
   const request = (body) => send("POST", "/v1/time/confirm", { now: new Date().toISOString(), ...body });
   const tried = await request({ reason: "A dry run", dry_run: true }).catch((error) => {
-    toast(sentence(error.message), "critical");
+    toast(refusal(error), "critical");
   });
   if (!tried) return;
   const { now, was, corrected, warnings, written_then: written } = tried;
@@ -92,7 +94,8 @@ const CONFIRMATIONS = [
 ];
 
 export function alarmNote(alarm, role, shownIn) {
-  const { id, code, severity, view, since } = alarm;
+  const { id, code, severity, since } = alarm;
+  const links = cureLinks(alarm, shownIn);
   const offer = (label, act, name = label) =>
     button(label, () => act(alarm), { kind: "small", "aria-label": name, "data-key": `${label} ${id}` });
   const actions = [
@@ -104,13 +107,8 @@ export function alarmNote(alarm, role, shownIn) {
   return note(
     severity,
     el("p", el("strong", `${sentence(severity)}: `), alarm.message),
-    el(
-      "p",
-      el("strong", "What to do: "),
-      withCode(alarm.cure),
-      " ",
-      ![shownIn, "now"].includes(view) && el("a", { href: `#${view}` }, `Open ${sentence(view)}`),
-    ),
+    el("p", el("strong", "What to do: "), withCode(alarm.cure)),
+    links.length > 0 && el("p.row", el("strong", "Go to:"), links),
     lastNote(alarm),
     alarm.events.length > 1 && el("details", el("summary", "Recent events"), el("ul", alarm.events.map(eventLine))),
     el(

@@ -4,8 +4,17 @@ import { items, send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
 import { el, show } from "../lib/dom.js";
 import { field } from "../lib/parts.js";
-import { second, slipsOf, timeInput, typedRange, typedTime, typedValues, values } from "../lib/steer.js";
-import { entry, minute, names, typedNumber } from "../lib/words.js";
+import {
+  optionalNumber,
+  second,
+  slipsOf,
+  timeInput,
+  typedRange,
+  typedTime,
+  typedValues,
+  values,
+} from "../lib/steer.js";
+import { entry, minute, names } from "../lib/words.js";
 
 const FOLLOWS = "The estimate, the limit and the next directive follow at once.";
 const RANGE_ACTIONS = {
@@ -21,11 +30,11 @@ const change = (id, body) => send("POST", `/v1/ledger/${id}/amend`, body);
 
 export function amend(stored) {
   const { echo, fields, checked } = typedValues(stored);
-  const time = timeInput({ value: second(stored.applied_at), required: true });
+  const time = timeInput({ name: "applied_at", value: second(stored.applied_at), required: true });
   // Only edited values are sent, so the others keep their precision and any amendment by someone else.
   const typed = () => ({
     ...Object.fromEntries(Object.entries(checked()).filter(([name, value]) => value !== stored[name])),
-    ...(time.value !== time.defaultValue && { applied_at: typedTime(time.value) }),
+    ...(time.value !== time.defaultValue && { applied_at: typedTime(time) }),
   });
   confirm({
     title: `Amend entry ${stored.id}`,
@@ -72,8 +81,8 @@ export const confirmEntry = (stored) =>
 
 export function record() {
   const { echo, fields, checked } = typedValues({ frequency_step_ns_per_day: 0, drift_ns_per_day2: 0 });
-  const time = timeInput({ required: true });
-  const typed = () => ({ ...checked(), applied_at: typedTime(time.value) });
+  const time = timeInput({ name: "applied_at", required: true });
+  const typed = () => ({ ...checked(), applied_at: typedTime(time) });
   confirm({
     title: "Record past steering",
     body: [
@@ -137,11 +146,7 @@ export function amendRange(alarms) {
 
 export function giveOpening(clock) {
   const [bias, rate] = [0, 1].map(() => el("input", { autocomplete: "off" }));
-  const time = timeInput();
-  const number = ({ value }) => {
-    if (Number.isNaN(typedNumber(value)) && value.trim()) throw new Error("Give numbers, such as -12.5.");
-    return value.trim() ? typedNumber(value) : null;
-  };
+  const time = timeInput({ name: "epoch" });
   confirm({
     title: "Give the opening bias and rate",
     body: [
@@ -155,8 +160,8 @@ export function giveOpening(clock) {
     needsReason: true,
     verb: "Adopt these values",
     async act(reason) {
-      const epoch = time.value.trim() ? typedTime(time.value, "the time") : null;
-      const body = { bias_ns: number(bias), rate_ns_per_day: number(rate), epoch, reason };
+      const epoch = time.value.trim() ? typedTime(time) : null;
+      const body = { bias_ns: optionalNumber(bias), rate_ns_per_day: optionalNumber(rate), epoch, reason };
       await send("POST", "/v1/ledger/openings", body);
       return "The opening values are adopted.";
     },

@@ -28,13 +28,13 @@ const overtaken =
 function acknowledge(directive) {
   const { echo, fields, checked } = typedValues(directive);
   const isLate = !isOpen(directive);
-  const time = timeInput({ required: isLate });
+  const time = timeInput({ name: "applied_at", required: isLate });
   const when = field(
     "Time of entry, UTC",
     time,
     `It was issued at ${minute(directive.issued_at)}.${isLate ? "" : " Blank means now."}`,
   );
-  const typed = () => ({ ...checked(), ...(time.value.trim() && { applied_at: typedTime(time.value) }) });
+  const typed = () => ({ ...checked(), ...(time.value.trim() && { applied_at: typedTime(time) }) });
   confirm({
     title: `Acknowledge directive ${directive.id}`,
     body: [

@@ -3,6 +3,7 @@
 import { newestOnly, send } from "../lib/api.js";
 import { el, show } from "../lib/dom.js";
 import { button, empty, facts, field, heading, note, table } from "../lib/parts.js";
+import { clearMarks, inPageWords, refusal } from "../lib/refusal.js";
 import { count, day, minute, names, sentence, signed, size } from "../lib/words.js";
 import { scaleQuestion } from "./scale-question.js";
 
@@ -84,7 +85,9 @@ const counts = (result) =>
 
 // The first warning of an exercise's file has a note of its own.
 const warnings = (result) =>
-  result.warnings.slice(result.from_exercise ? 1 : 0).map((warning) => note("warning", sentence(warning)));
+  result.warnings
+    .slice(result.from_exercise ? 1 : 0)
+    .map((warning) => note("warning", sentence(inPageWords(warning))));
 
 function revisions(result) {
   const values = ({ a0_ns: offset, a1_ns_per_day: rate }) =>
@@ -156,11 +159,9 @@ export function create(role) {
       send("POST", "/v1/imports", file.bytes, { ...query, dry_run: true }).catch((error) => error),
     );
     if (!result) return;
-    for (const input of inputs) input.setAttribute("aria-invalid", input.name === result.field);
-    if (result instanceof Error) {
-      options.open ||= result.field in settings;
-      return say(note("critical", el("strong", "It cannot be imported. "), sentence(result.message)));
-    }
+    clearMarks(options);
+    if (result instanceof Error)
+      return say(note("critical", el("strong", "It cannot be imported. "), refusal(result, options)));
     const changesData = result.added + result.revised > 0;
     const insisting = result.from_exercise ? { from_exercise: true } : {};
     const confirmButton = button("Confirm the import", () => store({ ...query, ...insisting }), {
@@ -207,7 +208,7 @@ export function create(role) {
       dispatchEvent(new Event("written"));
     } catch (error) {
       const again = "Importing the same file twice does no harm.";
-      say(note("critical", sentence(error.message), " ", again), el("div", button("Try again", dryRun)));
+      say(note("critical", refusal(error, options), " ", again), el("div", button("Try again", dryRun)));
     }
     isStoring = false;
     picker.focus();
@@ -232,7 +233,7 @@ export function create(role) {
     else show(outcome, note("critical", "Choose one file at a time, of at most 256 MiB, and not a folder."));
   }
 
-  const picker = el("input", { type: "file", onchange: () => choose([...picker.files]) });
+  const picker = el("input", { type: "file", name: "file", onchange: () => choose([...picker.files]) });
   const drop = el(
     "label.drop",
     picker,

@@ -20,7 +20,12 @@ const KINDS = {
 };
 const ROWS_AT_ONCE = 30;
 const MOST_ROWS = 1920;
-const DATE_FIELD = { pattern: "\\d{4}-\\d\\d-\\d\\d", placeholder: "YYYY-MM-DD", autocomplete: "off" };
+const DATE_FIELD = {
+  pattern: "\\d{4}-\\d\\d-\\d\\d",
+  placeholder: "YYYY-MM-DD",
+  title: "YYYY-MM-DD",
+  autocomplete: "off",
+};
 
 // An entry's state and buttons go with the row that put it in the ledger, not with each amendment.
 const entryMadeBy = (item) => ["directive.ack", "ledger.record"].includes(item.action) && item.entry;
@@ -70,7 +75,7 @@ function actions(item) {
 export function create(role) {
   const mayCorrect = ["mcs", "operator"].includes(role);
   let asked = { kind: "", limit: ROWS_AT_ONCE };
-  let status;
+  let status, hasOlder;
   const newest = newestOnly();
   const [alarms, list] = [el("div.stack"), el("div.stack")];
   const kinds = el("div.ranges", { role: "group", "aria-label": "Kind" });
@@ -106,6 +111,7 @@ export function create(role) {
   async function draw() {
     const page = await newest(get("/v1/log", { ...asked, newest_first: true }));
     if (!page) return;
+    hasOlder = Boolean(page.next);
     show(
       kinds,
       Object.entries(KINDS).map(([label, kind]) =>
@@ -127,6 +133,16 @@ export function create(role) {
       page.next && older(),
       asked.kind === "alarm" && el("div", button("Save the alarms as CSV", saveAlarms, { kind: "small" })),
     );
+  }
+
+  /** List more entries, for a link to one that is not shown. Return false if there are no more to list. */
+  async function showMore() {
+    const isOfAllEntries = asked.kind === "entry" && !asked.from && !asked.to;
+    if (isOfAllEntries && !(hasOlder && asked.limit < MOST_ROWS)) return false;
+    asked = { kind: "entry", limit: isOfAllEntries ? asked.limit * 4 : ROWS_AT_ONCE };
+    first.value = last.value = "";
+    await draw();
+    return true;
   }
 
   function tick(fresh) {
@@ -172,5 +188,5 @@ export function create(role) {
       list,
     ),
   );
-  return { node, tick, load: draw };
+  return { node, tick, load: draw, showMore };
 }

@@ -5,15 +5,9 @@ import { chart } from "../lib/chart.js";
 import { confirm } from "../lib/confirm.js";
 import { el, show } from "../lib/dom.js";
 import { button, field, note, table } from "../lib/parts.js";
-import { entry, lawName, minute, names, sentence, spaced, typedNumber } from "../lib/words.js";
+import { clearMarks, refusal, unreadable } from "../lib/refusal.js";
+import { entry, labelOf, lawName, minute, names, sentence, typedNumber } from "../lib/words.js";
 import { SCORES, bandFor, runsFigure } from "./runs.js";
-
-const UNITS = { _ns_per_day2: "ns/day²", _ns_per_day: "ns/day", _ns: "ns", _days: "days", _sigmas: "σ" };
-
-function labelOf(name) {
-  const ending = Object.keys(UNITS).find((it) => name.endsWith(it));
-  return ending ? `${spaced(name.slice(0, -ending.length))}, ${UNITS[ending]}` : spaced(name);
-}
 
 function inWords(name, value) {
   if (Array.isArray(value)) return value.join(", ") || "none";
@@ -109,10 +103,8 @@ export function policyPanel(role, status, days) {
     controls.forEach((it) => it.node.classList.toggle("changed", changed().includes(it)));
 
   function discard() {
-    for (const it of controls) {
-      it.write(policy[it.name]);
-      it.input.removeAttribute("aria-invalid");
-    }
+    for (const it of controls) it.write(policy[it.name]);
+    clearMarks(node);
     markChanges();
     show(failure);
   }
@@ -163,23 +155,18 @@ export function policyPanel(role, status, days) {
     if (forecast) await plot.draw(() => runsFigure(forecast.runs, (run) => sentence(run.name)));
   }
 
-  function refuse(text, name) {
-    show(failure, note("critical", text));
-    const { input } = controls.find((it) => name?.split(".").includes(it.name)) ?? {};
-    input?.setAttribute("aria-invalid", "true");
-    input?.closest("details")?.setAttribute("open", "");
+  function refuse(error) {
+    show(failure, note("critical", refusal(error, node)));
   }
 
   async function onsubmit(event) {
     event.preventDefault();
     show(failure);
-    for (const it of controls) it.input.removeAttribute("aria-invalid");
+    clearMarks(node);
     const unread = changed().find((it) => Number.isNaN(it.read()));
-    if (unread) return refuse(`${labelOf(unread.name)}: give a number, such as 2.5.`, unread.name);
+    if (unread) return refuse(unreadable(unread.input, "give a number, such as 2.5"));
     if (!changed().length) return show(failure, note("neutral", "Nothing is changed yet."));
-    await propose(Object.fromEntries(changed().map((it) => [it.name, it.read()]))).catch((error) =>
-      refuse(error.message, error.field),
-    );
+    await propose(Object.fromEntries(changed().map((it) => [it.name, it.read()]))).catch(refuse);
   }
 
   async function load() {

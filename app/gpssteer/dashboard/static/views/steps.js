@@ -4,25 +4,8 @@ import { items, send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
 import { el, show } from "../lib/dom.js";
 import { badge, button, field, table } from "../lib/parts.js";
-import { minute, names, signed, typedNumber } from "../lib/words.js";
-
-const timeInput = (time) =>
-  el("input", {
-    required: true,
-    autocomplete: "off",
-    pattern: "\\d{4}-\\d\\d-\\d\\d \\d\\d:\\d\\d(:\\d\\d)?",
-    title: "YYYY-MM-DD HH:MM",
-    value: minute(time).slice(0, 16),
-  });
-
-const typedTime = (input) => `${input.value.replace(" ", "T")}Z`;
-
-function optionalNumber(input, what) {
-  if (!input.value.trim()) return undefined;
-  const value = typedNumber(input.value);
-  if (Number.isNaN(value)) throw new Error(`The ${what} is not a number. Write it like -12.5.`);
-  return value;
-}
+import { optionalNumber, timeInput, typedTime } from "../lib/steer.js";
+import { minute, names, signed } from "../lib/words.js";
 
 function sizeOf({ phase_ns: phase, rate_ns_per_day: rate, estimated_phase_ns: estimated }) {
   if (phase === null && rate === null)
@@ -40,7 +23,7 @@ const reasonsOf = (step) => [
 ];
 
 function announce(now) {
-  const epoch = timeInput(now);
+  const epoch = timeInput({ name: "epoch", required: true, value: minute(now).slice(0, 16) });
   const [phase, rate, source] = [0, 1, 2].map(() => el("input", { autocomplete: "off" }));
   confirm({
     title: "Announce a step",
@@ -55,8 +38,8 @@ function announce(now) {
     async act(reason) {
       const step = await send("POST", "/v1/steps", {
         epoch: typedTime(epoch),
-        phase_ns: optionalNumber(phase, "phase"),
-        rate_ns_per_day: optionalNumber(rate, "rate"),
+        phase_ns: optionalNumber(phase),
+        rate_ns_per_day: optionalNumber(rate),
         source: source.value.trim() || undefined,
         reason,
       });

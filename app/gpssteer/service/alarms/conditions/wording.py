@@ -31,7 +31,9 @@ def of_step(epoch: datetime, size_ns: float | None = None, grave_ns: float = 100
 def of_stale_reports(
     source: str, last_epoch: datetime | None, now: datetime, *, braking: bool = False
 ) -> Alarm:
-    effect = "steering only brakes what is known of the rate and drift" if braking else "steering is on hold"
+    effect = (
+        "steering only brakes what is known of the rate and drift" if braking else "steering is in holdover"
+    )
     return kinds.STALE_REPORTS.alarm(
         f"The last usable report is {days_between(last_epoch, now):.1f} days old, so {effect}."
         if last_epoch
