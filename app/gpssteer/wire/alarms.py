@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from gpssteer.wire.base import Body, Reason, Reply, with_examples
+from gpssteer.wire.base import Body, Reason, Reply, optional, with_examples
 
 
 class AlarmEvent(Reply):
@@ -28,26 +28,18 @@ class Alarm(Reply):
     severity: Literal["warning", "critical"] = Field(description="A critical alarm needs someone now.")
     message: str = Field(description="What is wrong.")
     cure: str = Field(description="What to do.")
-    subject: str | None = Field(
-        default=None, description="What distinguishes alarms of one code, such as a source's name."
-    )
-    view: str = Field(default="now", description="The dashboard's view in which to cure it.")
-    holds_steering: bool = Field(default=False, description="If true, new directives are `proposed`.")
-    explained_by: str | None = Field(
-        default=None, description="The code of an active alarm that may be its cause."
-    )
-    id: int | None = Field(
-        default=None, description="The occurrence's id. Null until a write or the timer stores it."
-    )
-    since: datetime | None = Field(default=None, description="When this occurrence was raised.")
-    acknowledged_by: str | None = Field(default=None, description="The token that acknowledged it.")
-    note: str | None = Field(
-        default=None, description="The latest note. Null again once the alarm is extended or made critical."
-    )
-    acknowledged_at: datetime | None = Field(default=None, description="When that note was left.")
-    events: list[AlarmEvent] = Field(default=[], description="Its last three events of each kind, in order.")
+    subject: str | None = optional("What distinguishes alarms of one code, such as a source's name.")
+    view: str = optional("The dashboard's view in which to cure it.", default="now")
+    holds_steering: bool = optional("If true, new directives are `proposed`.", default=False)
+    explained_by: str | None = optional("The code of an active alarm that may be its cause.")
+    id: int | None = optional("The occurrence's id. Null until a write or the timer stores it.")
+    since: datetime | None = optional("When this occurrence was raised.")
+    acknowledged_by: str | None = optional("The token that acknowledged it.")
+    note: str | None = optional("The latest note. Null again once the alarm is extended or made critical.")
+    acknowledged_at: datetime | None = optional("When that note was left.")
+    events: list[AlarmEvent] = optional("Its last three events of each kind, in order.", default=[])
     # The service stores these to notice what is new. They can be thousands, so no reply has them.
-    covers: list[str] = Field(default=[], exclude=True, description="The reports, entries and the like.")
+    covers: list[str] = optional("The reports, entries and the like.", default=[], exclude=True)
 
 
 class OccurrenceOut(Reply):
@@ -65,16 +57,15 @@ class OccurrenceOut(Reply):
     acknowledged_at: datetime | None = Field(description="When it was last acknowledged.")
     acknowledged_by: str | None = Field(description="The name of the token that acknowledged it.")
     note: str | None = Field(description="The latest note, unless it was extended or made critical since.")
-    first_message: str | None = Field(default=None, description="The message with which it was raised.")
-    events: list[AlarmEvent] = Field(default=[], description="All its events, with every note, in order.")
+    first_message: str | None = optional("The message with which it was raised.")
+    events: list[AlarmEvent] = optional("All its events, with every note, in order.", default=[])
 
 
 class NoteIn(Body):
     model_config = with_examples({"reason": "USNO will send a revision"})
 
     reason: Reason = Field(description="A note for the next shift.")
-    last_event_id: int | None = Field(
-        default=None,
-        description="The last event that you have seen. The note is refused if the alarm has been extended "
-        "or made critical since.",
+    last_event_id: int | None = optional(
+        "The last event that you have seen. The note is refused if the alarm has been extended "
+        "or made critical since."
     )

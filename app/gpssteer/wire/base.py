@@ -67,6 +67,11 @@ Reason = Annotated[
 Source = Annotated[str, Field(pattern=SOURCE_PATTERN)]
 
 
+def optional(description: str, *, default: Any = None, **rules: Any) -> Any:
+    """Declare a field that may be left out. `rules` go to Pydantic's `Field`."""
+    return Field(default=default, description=description, **rules)
+
+
 class Body(BaseModel):
     """The base of requests. A misspelt field, `true` for a number, or NaN is refused, never guessed at."""
 
@@ -81,7 +86,7 @@ class Reply(BaseModel):
 
 class Page(Reply, Generic[Item]):
     items: list[Item] = Field(description="The items of this page, oldest first.")
-    next: str | None = Field(default=None, description="The path of the next page; null on the last.")
+    next: str | None = optional("The path of the next page; null on the last.")
 
 
 class FieldProblem(Reply):
@@ -92,18 +97,16 @@ class FieldProblem(Reply):
 class Problem(Reply):
     """An RFC 9457 problem document."""
 
-    type: str = Field(
-        default="about:blank", description="Always `about:blank`: the status says what kind it is."
-    )
+    type: str = optional("Always `about:blank`: the status says what kind it is.", default="about:blank")
     title: str = Field(examples=["Unprocessable Content"], description="The name of the status.")
     status: int = Field(examples=[422], description="The HTTP status.")
     detail: str = Field(
         description="The cause and the cure.",
         examples=[f"epoch: the time has no zone; end it with Z for UTC, like {_EXAMPLE}"],
     )
-    field: str | None = Field(default=None, description="The field at fault, if there is one.")
-    line: int | None = Field(default=None, description="The line of the file at fault, if there is one.")
-    errors: list[FieldProblem] = Field(default=[], description="Each fault of a request that is not valid.")
+    field: str | None = optional("The field at fault, if there is one.")
+    line: int | None = optional("The line of the file at fault, if there is one.")
+    errors: list[FieldProblem] = optional("Each fault of a request that is not valid.", default=[])
 
 
 def with_examples(*examples: dict[str, Any]) -> ConfigDict:

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pydantic import Field
 
-from gpssteer.wire.base import Reply
+from gpssteer.wire.base import Reply, optional
 
 _BOUND = (
     "The largest error of a receiver's UTC 24 hours after issue, in ns, if any one input is wrong, other "
@@ -25,7 +25,7 @@ class UtcValues(Reply):
     dn: int = Field(description="The UTC day of week wnlsf that ends with the leap; Sunday is 1.")
     delta_t_lsf: int = Field(description="GPS − UTC in whole seconds, after the leap at wnlsf and dn.")
     sigma_ns: float = Field(description="1σ of the prediction, 24 hours after issue.")
-    bound_ns: float | None = Field(default=None, description=_BOUND)
+    bound_ns: float | None = optional(_BOUND)
     meets_100_ns: bool = Field(
         description="Whether twice sigma_ns is within 100 ns, bound_ns is 150 or less, and no leap is "
         "disputed."
@@ -72,7 +72,7 @@ class BroadcastStatus(Reply):
     issued_at: datetime = Field(description="When it was issued.")
     sigma_ns: float = Field(description="1σ of its prediction, 24 hours after issue.")
     meets_100_ns: bool = Field(description="Whether it can be released, and promises 100 ns.")
-    bound_ns: float | None = Field(default=None, description=_BOUND)
+    bound_ns: float | None = optional(_BOUND)
     leap_verified: bool = Field(description=_VERIFIED)
     target_ns: float = Field(examples=[100], description="The largest error that is aimed for, in ns.")
     scored: int = Field(description="How many reports had parameters in force. If 0, the errors are null.")

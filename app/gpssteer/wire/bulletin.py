@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
-from gpssteer.wire.base import Reply
+from gpssteer.wire.base import Reply, optional
 
 BulletinFormat = Literal["json", "csv", "tempo2", "html"]
 
@@ -25,10 +25,10 @@ class BulletinDay(Reply):
 class Spread(Reply):
     """The size of an offset or an error, in ns. The figures are null if there is nothing to measure."""
 
-    rms_ns: float | None = Field(default=None, description="The root mean square.")
-    p95_ns: float | None = Field(default=None, description="The 95th percentile of the absolute value.")
-    peak_ns: float | None = Field(default=None, description="The largest absolute value.")
-    span_days: float = Field(default=0, description="The time that the figures cover.")
+    rms_ns: float | None = optional("The root mean square.")
+    p95_ns: float | None = optional("The 95th percentile of the absolute value.")
+    peak_ns: float | None = optional("The largest absolute value.")
+    span_days: float = optional("The time that the figures cover.", default=0)
 
 
 class SatelliteSpread(Spread):
@@ -67,9 +67,9 @@ class BulletinEvent(Reply):
 
 class BulletinStep(BulletinEvent):
     announced: bool = Field(description="False if it was detected; `at` is then the first report to show it.")
-    phase_ns: float | None = Field(default=None, description="The offset after the step less that before.")
-    rate_ns_per_day: float | None = Field(default=None, description="The rate after less before, in ns/day.")
-    source: str | None = Field(default=None, description="The source, if only its reports stepped.")
+    phase_ns: float | None = optional("The offset after the step less that before.")
+    rate_ns_per_day: float | None = optional("The rate after less before, in ns/day.")
+    source: str | None = optional("The source, if only its reports stepped.")
 
 
 class BulletinOutage(BulletinEvent):
@@ -93,17 +93,16 @@ class BulletinOut(Reply):
     issued_at: dt.datetime = Field(description="When these figures were computed.")
     exercise: bool = Field(description="True in an exercise: never use it in a real system.")
     scale: str = Field(examples=["GPS"], description="The time scale that is steered.")
-    reference: str = Field(default="UTC", description="What the scale is measured against.")
+    reference: str = optional("What the scale is measured against.", default="UTC")
     source: str = Field(description="The steering source.")
     offset: Spread = Field(description="The statistics of the daily offsets.")
     broadcast: Spread | None = Field(
         description="The broadcast offset less the smoothed offset. It uses the satellites' parameters "
         "where any are known, and elsewhere the newest issued. Null when the scale is not GPS."
     )
-    measured: Spread | None = Field(
-        default=None,
-        description="The broadcast error as USNO measured it; each day that has measurements counts once. "
-        "Null if the period has none.",
+    measured: Spread | None = optional(
+        "The broadcast error as USNO measured it; each day that has measurements counts once. "
+        "Null if the period has none."
     )
     satellites: list[SatelliteSpread] = Field(description="Each satellite's broadcast error, where known.")
     targets: list[BulletinTarget] = Field(description="Each figure to meet, and whether it was met.")

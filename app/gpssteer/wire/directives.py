@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field, computed_field
 
 from gpssteer.steering.directives import DirectiveStatus
-from gpssteer.wire.base import Body, Reason, Reply, Time, with_examples
+from gpssteer.wire.base import Body, Reason, Reply, Time, optional, with_examples
 
 _STEP = "The change of rate to enter at once, in ns/day. Positive speeds GPS time up."
 _DRIFT = "The drift to run for one day after the step, in ns/day². Positive speeds GPS time up."
@@ -58,8 +58,8 @@ class Applied(Reply):
     drift_ns_per_day2: float = Field(description="The drift entered, in ns/day². Positive: faster.")
     recorded_by: str = Field(description="The name of the token that recorded it.")
     broke_limit: bool = Field(description="Whether it broke the limit on steering in any 24 hours.")
-    slips: list[Slip] = Field(default=[], description="Likely mistakes. Each is an alarm unless `confirmed`.")
-    confirmed: bool = Field(default=False, description="Whether somebody has confirmed these values.")
+    slips: list[Slip] = optional("Likely mistakes. Each is an alarm unless `confirmed`.", default=[])
+    confirmed: bool = optional("Whether somebody has confirmed these values.", default=False)
 
 
 class AdviceOut(Reply):
@@ -102,17 +102,15 @@ class DirectiveOut(AdviceOut):
     applied_at: datetime | None = Field(description="When it was entered; null until then.")
     applied: Applied | None = Field(description="What was really entered; null until then.")
     exercise: bool = Field(description="True in an exercise: never enter it into a real system.")
-    entry_id: int | None = Field(default=None, description="Its ledger entry's id, while it is `applied`.")
-    held_by: str | None = Field(
-        default=None, description="The code of the alarm that makes it `proposed`, or did while it was open."
+    entry_id: int | None = optional("Its ledger entry's id, while it is `applied`.")
+    held_by: str | None = optional(
+        "The code of the alarm that makes it `proposed`, or did while it was open."
     )
-    warning: str | None = Field(
-        default=None, description="Given while it is `issued`, if an operator has overridden a hold for it."
-    )
-    due: bool = Field(
-        default=True,
-        description="Whether it is time to steer. At a daily cadence, always. At a slower one, only while "
+    warning: str | None = optional("Given while it is `issued`, if an operator has overridden a hold for it.")
+    due: bool = optional(
+        "Whether it is time to steer. At a daily cadence, always. At a slower one, only while "
         "the directive is open, and is manual or the status has `steer_due`.",
+        default=True,
     )
 
 
@@ -121,9 +119,9 @@ class AckIn(Body):
 
     model_config = with_examples({})
 
-    applied_at: Time | None = Field(default=None, description="When the MCS entered it.")
-    frequency_step_ns_per_day: float | None = Field(default=None, ge=-_MOST, le=_MOST, description=_STEP)
-    drift_ns_per_day2: float | None = Field(default=None, ge=-_MOST, le=_MOST, description=_DRIFT)
+    applied_at: Time | None = optional("When the MCS entered it.")
+    frequency_step_ns_per_day: float | None = optional(_STEP, ge=-_MOST, le=_MOST)
+    drift_ns_per_day2: float | None = optional(_DRIFT, ge=-_MOST, le=_MOST)
 
 
 class DecisionIn(Body):
@@ -131,8 +129,8 @@ class DecisionIn(Body):
 
 
 class ManualIn(Body):
-    frequency_step_ns_per_day: float = Field(default=0, ge=-_MOST, le=_MOST, description=_STEP, examples=[-2])
-    drift_ns_per_day2: float = Field(default=0, ge=-_MOST, le=_MOST, description=_DRIFT)
+    frequency_step_ns_per_day: float = optional(_STEP, default=0, ge=-_MOST, le=_MOST, examples=[-2])
+    drift_ns_per_day2: float = optional(_DRIFT, default=0, ge=-_MOST, le=_MOST)
     reason: Reason = Field(examples=["Take out the rate left by the clock swap"])
 
 
@@ -145,6 +143,6 @@ class LedgerEntryOut(Applied):
     )
     phase_before_ns: float = Field(description="The phase that all earlier steering had added by then.")
     rate_before_ns_per_day: float = Field(description="The rate that all earlier steering had added.")
-    void: bool = Field(default=False, description="True if it was never entered, and so is ignored.")
-    amended: bool = Field(default=False, description="If true, GET /v1/ledger/{id} has its earlier values.")
-    reason: str | None = Field(default=None, description="Why it was recorded, if it had no directive.")
+    void: bool = optional("True if it was never entered, and so is ignored.", default=False)
+    amended: bool = optional("If true, GET /v1/ledger/{id} has its earlier values.", default=False)
+    reason: str | None = optional("Why it was recorded, if it had no directive.")

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from pydantic import Field
 
-from gpssteer.wire.base import Reply
+from gpssteer.wire.base import Reply, optional
 
 
 class ExplainedReport(Reply):
@@ -31,7 +31,7 @@ class ExplanationOut(Reply):
     """How a directive was computed, as of its issue. Nothing that is written later changes it."""
 
     reason: str = Field(description="The directive's reason, in one sentence.")
-    note: str | None = Field(default=None, description="Why the working is not complete, if it is not.")
+    note: str | None = optional("Why the working is not complete, if it is not.")
     reports: list[ExplainedReport] = Field(
         description="The reports in the means, oldest first. Empty if it started from the Kalman estimate."
     )

@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import Field, field_validator, model_validator
 
 from gpssteer.steering.laws import law_names
-from gpssteer.wire.base import Body, Reply, with_examples
+from gpssteer.wire.base import Body, Reply, optional, with_examples
 from gpssteer.wire.policy import PolicyPatch
 
 MAX_FORECAST_DAYS = 365
@@ -16,20 +16,18 @@ _OFFSET = "GPS − UTC − leap seconds, in ns. Positive: GPS is ahead."
 class ForecastIn(Body):
     model_config = with_examples({"days": 90}, {"policy": {"damped_time_constant_days": 10}})
 
-    days: int = Field(default=90, ge=1, le=MAX_FORECAST_DAYS, description="How many days to look ahead.")
-    laws: list[str] | None = Field(
-        default=None,
+    days: int = optional("How many days to look ahead.", default=90, ge=1, le=MAX_FORECAST_DAYS)
+    laws: list[str] | None = optional(
+        "The laws to run, each with the present settings. Default: all. Empty: none.",
         max_length=len(law_names()),
-        description="The laws to run, each with the present settings. Default: all. Empty: none.",
         examples=[["damped", "optimal"]],
     )
-    policy: PolicyPatch | None = Field(
-        default=None,
-        description="In place of `laws`: a change of policy, to run as `proposed` beside the `present` one. "
-        "Nothing is stored, and past reports are not judged again.",
+    policy: PolicyPatch | None = optional(
+        "In place of `laws`: a change of policy, to run as `proposed` beside the `present` one. "
+        "Nothing is stored, and past reports are not judged again."
     )
-    band_ns: float = Field(
-        default=100, gt=0, le=1e9, description="The offset has settled once it stays within this, in ns."
+    band_ns: float = optional(
+        "The offset has settled once it stays within this, in ns.", default=100, gt=0, le=1e9
     )
 
     @field_validator("laws")
@@ -79,9 +77,7 @@ class PredictedDay(Reply):
     offset_ns: float = Field(description=_OFFSET)
     rate_ns_per_day: float = Field(description="The offset's rate, in ns/day.")
     sigma_ns: float = Field(description="The offset's σ in ns, widened for the status's `doubts`.")
-    bound_ns: float | None = Field(
-        default=None, description="The largest error, in ns, if any one input so far is wrong."
-    )
+    bound_ns: float | None = optional("The largest error, in ns, if any one input so far is wrong.")
 
 
 class ForecastOut(Reply):

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from gpssteer.wire.base import Body, Reply, Time, with_examples
+from gpssteer.wire.base import Body, Reply, Time, optional, with_examples
 
 _WORDS = "22C1663E 216E0C6C 1E0200F7 000074AF 3DC001D8 00000000 00000000 002419BA 0392C1D9 3C55554C"
 EXAMPLE_FRAME: dict[str, Any] = {"lnav": _WORDS.split(), "at": "2006-07-06T18:06:04Z"}
@@ -46,28 +46,28 @@ class _FrameQuery(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     upload_id: UploadId = None
-    alert: int | None = Field(None, description="The alert flag, 1 bit. Default: 0.")
+    alert: int | None = optional("The alert flag, 1 bit. Default: 0.")
 
     def inputs(self) -> dict[str, Any]:
         return self.model_dump(exclude={"upload_id"}, exclude_none=True)
 
 
 class LnavQuery(_FrameQuery):
-    tlm_message: int | None = Field(None, description="The telemetry message, 14 bits. Default: 0.")
-    tlm_bit23: int | None = Field(None, description="Bit 23 of the telemetry word. Default: 0.")
-    tlm_bit24: int | None = Field(None, description="Bit 24 of the telemetry word. Default: 0.")
-    tow_count: int | None = Field(None, description=f"{_TOW_COUNT} Default: 89, the week's first page 18.")
-    anti_spoof: int | None = Field(None, description="The anti-spoof flag, 1 bit. Default: 1.")
+    tlm_message: int | None = optional("The telemetry message, 14 bits. Default: 0.")
+    tlm_bit23: int | None = optional("Bit 23 of the telemetry word. Default: 0.")
+    tlm_bit24: int | None = optional("Bit 24 of the telemetry word. Default: 0.")
+    tow_count: int | None = optional(f"{_TOW_COUNT} Default: 89, the week's first page 18.")
+    anti_spoof: int | None = optional("The anti-spoof flag, 1 bit. Default: 1.")
     alpha: _Coefficients = None
     beta: _Coefficients = None
-    word10_reserved14: int | None = Field(None, description="The 14 reserved bits of word 10. Default: 0.")
+    word10_reserved14: int | None = optional("The 14 reserved bits of word 10. Default: 0.")
 
 
 class CnavQuery(_FrameQuery):
-    prn: int | None = Field(None, description="The satellite's PRN, 6 bits. Default: 1.")
-    tow_count: int | None = Field(None, description=f"{_TOW_COUNT} Default: 0.")
-    clock_bits_39_127: str | None = Field(None, description="The clock's 89 bits, in hex. Default: 0.")
-    reserved51: str | None = Field(None, description="51 reserved bits, in hex. Default: 0.")
+    prn: int | None = optional("The satellite's PRN, 6 bits. Default: 1.")
+    tow_count: int | None = optional(f"{_TOW_COUNT} Default: 0.")
+    clock_bits_39_127: str | None = optional("The clock's 89 bits, in hex. Default: 0.")
+    reserved51: str | None = optional("51 reserved bits, in hex. Default: 0.")
 
 
 class LnavFrame(Reply):
@@ -93,11 +93,11 @@ class DecodeIn(Body):
 
     model_config = with_examples(EXAMPLE_FRAME)
 
-    lnav: Annotated[list[str | int] | str | None, BeforeValidator(_checked_words)] = Field(
-        default=None, description="Ten words in hex, in any of the three ways in which receivers log them."
+    lnav: Annotated[list[str | int] | str | None, BeforeValidator(_checked_words)] = optional(
+        "Ten words in hex, in any of the three ways in which receivers log them."
     )
-    cnav: str | None = Field(default=None, description="A CNAV message as 75 hex digits.")
-    at: Time | None = Field(default=None, description="When the frame was received. Default: now.")
+    cnav: str | None = optional("A CNAV message as 75 hex digits.")
+    at: Time | None = optional("When the frame was received. Default: now.")
 
     @model_validator(mode="after")
     def _one_frame(self) -> Self:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
-from gpssteer.wire.base import Reply
+from gpssteer.wire.base import Reply, optional
 from gpssteer.wire.reports import BackupOut, ReportStatus, StepOut
 
 _QUANTITY = "What the reports measure: the policy's offset, unless an imported file named another quantity."
@@ -84,11 +84,11 @@ class HistoryOut(Reply):
         description="The estimate at reports and through gaps, until the newest report goes stale."
     )
     steering: list[HistorySteering] = Field(description="What the MCS really entered.")
-    source_in_use: str | None = Field(default=None, description="The source or backup that steers now.")
-    backups: list[BackupOut] = Field(default=[], description="The backup sources, with their biases now.")
-    stand_ins: list[HistoryStandIn] = Field(default=[], description="The backups' reports that steered.")
-    steps: list[StepOut] = Field(default=[], description="The known steps that are in force.")
-    quantity: str = Field(default="GPS − UTC", description=_QUANTITY)
-    estimate_at_the_time: list[EstimateAtTheTime] = Field(
-        default=[], description="The estimate as it was made each day. An imported past has none."
+    source_in_use: str | None = optional("The source or backup that steers now.")
+    backups: list[BackupOut] = optional("The backup sources, with their biases now.", default=[])
+    stand_ins: list[HistoryStandIn] = optional("The backups' reports that steered.", default=[])
+    steps: list[StepOut] = optional("The known steps that are in force.", default=[])
+    quantity: str = optional(_QUANTITY, default="GPS − UTC")
+    estimate_at_the_time: list[EstimateAtTheTime] = optional(
+        "The estimate as it was made each day. An imported past has none.", default=[]
     )

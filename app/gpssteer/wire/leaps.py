@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from gpssteer.wire.base import Body, Page, Reason, Reply, Time
+from gpssteer.wire.base import Body, Page, Reason, Reply, Time, optional
 
 
 def _not_the_leap_itself(value: object) -> object:
@@ -20,7 +20,7 @@ class LeapIn(Body):
         examples=["2030-01-01T00:00:00Z"],
     )
     tai_minus_utc: int = Field(ge=0, le=146, description="TAI − UTC from then on, in s.", examples=[38])
-    reason: Reason | None = Field(default=None, description="For the audit trail.", examples=["Bulletin C"])
+    reason: Reason | None = optional("For the audit trail.", examples=["Bulletin C"])
 
 
 class ResetIn(Body):
@@ -50,9 +50,7 @@ class LeapTableOut(Page[LeapOut]):
         description="From then on, there may be a leap that the table lacks, unless it is final."
     )
     verified: bool = Field(description="False once the table has expired.")
-    final: bool = Field(
-        default=False, description="Whether it reaches the end of leap seconds, and so never expires."
-    )
+    final: bool = optional("Whether it reaches the end of leap seconds, and so never expires.", default=False)
     origin: str = Field(description="What last changed the table.", examples=["tzdata"])
     changed_at: datetime = Field(description="When the table last changed.")
 
@@ -62,13 +60,13 @@ class InstantQuery(BaseModel):
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
-    utc: str | None = Field(default=None, description="RFC 3339, with a zone; the second may be 60.")
-    at: str | None = Field(default=None, description="The same as `utc`.")
-    mjd: float | None = Field(default=None, description="The Modified Julian Date of UTC.")
-    gps: str | None = Field(default=None, description="GPS time as a date and time, with no zone.")
-    gps_week: int | None = Field(default=None, description="The GPS week from 1980-01-06, with no rollover.")
-    gps_second: float | None = Field(default=None, description="The second of the GPS week. Default: 0.")
-    tai: str | None = Field(default=None, description="TAI as a date and time, with no zone.")
+    utc: str | None = optional("RFC 3339, with a zone; the second may be 60.")
+    at: str | None = optional("The same as `utc`.")
+    mjd: float | None = optional("The Modified Julian Date of UTC.")
+    gps: str | None = optional("GPS time as a date and time, with no zone.")
+    gps_week: int | None = optional("The GPS week from 1980-01-06, with no rollover.")
+    gps_second: float | None = optional("The second of the GPS week. Default: 0.")
+    tai: str | None = optional("TAI as a date and time, with no zone.")
 
     @model_validator(mode="before")
     @classmethod

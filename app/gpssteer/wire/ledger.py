@@ -5,17 +5,8 @@ from typing import Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from gpssteer.wire.base import (
-    RANGE_FORMS,
-    Body,
-    RangeEnd,
-    RangeStart,
-    Reason,
-    Reply,
-    Time,
-    with_examples,
-    without_defaults,
-)
+from gpssteer.wire import base
+from gpssteer.wire.base import Body, Reason, Reply, Time, optional, with_examples, without_defaults
 from gpssteer.wire.directives import Drift, LedgerEntryOut, Slip, Step
 
 RangeAction = Literal["reverse", "void", "restore"]
@@ -37,11 +28,11 @@ class AmendIn(Body):
         json_schema_extra=without_defaults({"examples": [{"drift_ns_per_day2": -1.25, "reason": "Typo"}]})
     )
 
-    applied_at: Time | None = Field(default=None, description="When it was really entered.")
-    frequency_step_ns_per_day: Step | None = Field(default=None, description="The true step, in ns/day.")
-    drift_ns_per_day2: Drift | None = Field(default=None, description="The true drift, in ns/day².")
-    void: bool | None = Field(default=None, description="True: nothing was entered. False takes that back.")
-    confirm: bool = Field(default=False, description="True: the entry is right, so clear its alarms.")
+    applied_at: Time | None = optional("When it was really entered.")
+    frequency_step_ns_per_day: Step | None = optional("The true step, in ns/day.")
+    drift_ns_per_day2: Drift | None = optional("The true drift, in ns/day².")
+    void: bool | None = optional("True: nothing was entered. False takes that back.")
+    confirm: bool = optional("True: the entry is right, so clear its alarms.", default=False)
     reason: Reason
 
 
@@ -52,8 +43,10 @@ class RangeAmendIn(Body):
         {"from": "2025-12-29", "to": "2025-12-31", "action": "reverse", "reason": "The cable was reversed"}
     )
 
-    start: RangeStart = Field(alias="from", description=f"The first `applied_at`, included. {RANGE_FORMS}")
-    end: RangeEnd = Field(alias="to", description=f"The last `applied_at`, included. {RANGE_FORMS}")
+    start: base.RangeStart = Field(
+        alias="from", description=f"The first `applied_at`, included. {base.RANGE_FORMS}"
+    )
+    end: base.RangeEnd = Field(alias="to", description=f"The last `applied_at`, included. {base.RANGE_FORMS}")
     action: RangeAction = Field(
         description="`reverse`: the opposite was entered. `void`: nothing was. `restore`: undo those two."
     )
@@ -71,11 +64,9 @@ class OpeningIn(Body):
 
     model_config = with_examples({"bias_ns": 1500, "rate_ns_per_day": -12, "reason": "Taking over"})
 
-    epoch: Time | None = Field(default=None, description="When these values applied. Default: now.")
-    bias_ns: float | None = Field(
-        default=None, ge=-1e12, le=1e12, description="GPS time − the reference clock at the epoch, in ns."
-    )
-    rate_ns_per_day: float | None = Field(default=None, ge=-1e9, le=1e9, description="Its rate, in ns/day.")
+    epoch: Time | None = optional("When these values applied. Default: now.")
+    bias_ns: float | None = optional("GPS time − the reference clock at the epoch, in ns.", ge=-1e12, le=1e12)
+    rate_ns_per_day: float | None = optional("Its rate, in ns/day.", ge=-1e9, le=1e9)
     reason: Reason
 
 

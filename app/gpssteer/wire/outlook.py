@@ -2,9 +2,7 @@
 
 from datetime import datetime
 
-from pydantic import Field
-
-from gpssteer.wire.base import Reply
+from gpssteer.wire.base import Reply, optional
 from gpssteer.wire.broadcast import UtcValues
 from gpssteer.wire.directives import AdviceOut
 from gpssteer.wire.explanations import ExplanationOut
@@ -13,37 +11,33 @@ from gpssteer.wire.explanations import ExplanationOut
 class SteeringOutlook(Reply):
     """When the offset will return to tolerance, when to steer next, and the stepper's present setting."""
 
-    days_to_tolerance: float | None = Field(
-        default=None,
-        description="The days until the offset stays within the tolerance, if every steer is entered; 0 if "
-        "it does now. Null with no estimate, or if the policy would not bring it there in two years.",
+    days_to_tolerance: float | None = optional(
+        "The days until the offset stays within the tolerance, if every steer is entered; 0 if "
+        "it does now. Null with no estimate, or if the policy would not bring it there in two years."
     )
-    next_steer_at: datetime | None = Field(
-        default=None,
-        description="`steer_every_days` after the last steer, so in the past if one is overdue. It is now if "
-        "there was none to count from, and null with no estimate.",
+    next_steer_at: datetime | None = optional(
+        "`steer_every_days` after the last steer, so in the past if one is overdue. It is now if "
+        "there was none to count from, and null with no estimate."
     )
-    steer_due: bool = Field(
+    steer_due: bool = optional(
+        "False between the steers of a slow cadence, when a law's directive is not to be entered.",
         default=True,
-        description="False between the steers of a slow cadence, when a law's directive is not to be "
-        "entered.",
     )
-    stepper_total_ns_per_day: float = Field(
-        default=0,
-        description="What the stepper should be set to now: the opening rate and all steering since, in "
+    stepper_total_ns_per_day: float = optional(
+        "What the stepper should be set to now: the opening rate and all steering since, in "
         "ns/day. 8.64 is a fractional frequency of 1e-13.",
+        default=0,
     )
 
 
 class Integrity(Reply):
-    bound_ns: float | None = Field(
-        default=None,
-        description="The largest error of offset_ns, in ns, if any one input is wrong: a1, a source that "
+    bound_ns: float | None = optional(
+        "The largest error of offset_ns, in ns, if any one input is wrong: a1, a source that "
         "has a backup, an announced step or the ledger.",
         examples=[48.0],
     )
-    bound_covers: str | None = Field(
-        default=None, description="In words, which wrong inputs the bound allows for now, and which not."
+    bound_covers: str | None = optional(
+        "In words, which wrong inputs the bound allows for now, and which not."
     )
 
 

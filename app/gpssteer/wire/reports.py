@@ -9,18 +9,8 @@ from typing import Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY, MAX_SIGMA
-from gpssteer.wire.base import (
-    EXAMPLE_TIME,
-    RANGE_FORMS,
-    Body,
-    RangeEnd,
-    RangeStart,
-    Reason,
-    Reply,
-    Source,
-    Time,
-    with_examples,
-)
+from gpssteer.wire import base
+from gpssteer.wire.base import EXAMPLE_TIME, Body, Reason, Reply, Source, Time, optional, with_examples
 
 ReportStatus = Literal["accepted", "quarantined", "rejected"]
 RangeDecision = Literal["accept", "reject", "reset"]
@@ -40,23 +30,19 @@ _SOURCE = "The source, if only its reports stepped and the steered scale did not
 class ReportIn(Body):
     model_config = with_examples({"epoch": EXAMPLE_TIME, "a0_ns": 12.5, "a1_ns_per_day": -0.4})
 
-    epoch: Time | None = Field(default=None, description="When it was measured. Give this or mjd.")
-    mjd: float | None = Field(default=None, description="The epoch as a Modified Julian Date of UTC.")
+    epoch: Time | None = optional("When it was measured. Give this or mjd.")
+    mjd: float | None = optional("The epoch as a Modified Julian Date of UTC.")
     a0_ns: float = Field(
         description=_A0,
         json_schema_extra={"exclusiveMinimum": -MAX_OFFSET_NS, "exclusiveMaximum": MAX_OFFSET_NS},
     )
-    a1_ns_per_day: float | None = Field(
-        default=None, ge=-MAX_RATE_NS_PER_DAY, le=MAX_RATE_NS_PER_DAY, description=_A1
-    )
-    sigma_ns: float | None = Field(default=None, gt=0, le=MAX_SIGMA, description=_SIGMA)
-    sigma_ns_per_day: float | None = Field(default=None, gt=0, le=MAX_SIGMA, description=_SIGMA_RATE)
-    leap_seconds: int | None = Field(default=None, ge=-128, le=127, description=_LEAPS)
-    source: Source = Field(
-        default="usno", description="Who measured it. The policy says whose reports steer."
-    )
-    issued_at: Time | None = Field(default=None, description=_ISSUED_AT)
-    reason: Reason | None = Field(default=None, description="Why the values were corrected.")
+    a1_ns_per_day: float | None = optional(_A1, ge=-MAX_RATE_NS_PER_DAY, le=MAX_RATE_NS_PER_DAY)
+    sigma_ns: float | None = optional(_SIGMA, gt=0, le=MAX_SIGMA)
+    sigma_ns_per_day: float | None = optional(_SIGMA_RATE, gt=0, le=MAX_SIGMA)
+    leap_seconds: int | None = optional(_LEAPS, ge=-128, le=127)
+    source: Source = optional("Who measured it. The policy says whose reports steer.", default="usno")
+    issued_at: Time | None = optional(_ISSUED_AT)
+    reason: Reason | None = optional("Why the values were corrected.")
 
     @field_validator("a0_ns")
     @classmethod
@@ -92,21 +78,18 @@ class ReportOut(Reply):
     review: Literal["accept", "reject"] | None = Field(description="An operator's decision, or a withdrawal.")
     steers: bool = Field(description="Whether it is the newest revision, from the policy's steering source.")
     received_at: datetime = Field(description="When the service stored it.")
-    suspicion: Literal["sign", "unit"] | None = Field(
-        default=None, description="What may be wrong with a quarantined report that would otherwise fit."
+    suspicion: Literal["sign", "unit"] | None = optional(
+        "What may be wrong with a quarantined report that would otherwise fit."
     )
-    stands_in: bool = Field(default=False, description="Whether it is from a backup source, and steers.")
-    revises_rejected: bool = Field(default=False, description="Whether it replaced a rejected report.")
-    issued_at: datetime | None = Field(default=None, description=_ISSUED_AT)
-    reason: str | None = Field(default=None, description="The sender's reason for these values.")
-    withdrawn: bool = Field(default=False, description="Whether it is rejected because it was taken back.")
-    outdated: bool = Field(
-        default=False,
-        description="True if the post was outdated and changed nothing; this is what is in force.",
+    stands_in: bool = optional("Whether it is from a backup source, and steers.", default=False)
+    revises_rejected: bool = optional("Whether it replaced a rejected report.", default=False)
+    issued_at: datetime | None = optional(_ISSUED_AT)
+    reason: str | None = optional("The sender's reason for these values.")
+    withdrawn: bool = optional("Whether it is rejected because it was taken back.", default=False)
+    outdated: bool = optional(
+        "True if the post was outdated and changed nothing; this is what is in force.", default=False
     )
-    exercise: bool = Field(
-        default=False, description="True in an exercise: a live service does not import it."
-    )
+    exercise: bool = optional("True in an exercise: a live service does not import it.", default=False)
 
 
 class ReviewIn(Body):
@@ -128,14 +111,14 @@ class RangeReviewIn(Body):
     )
 
     source: Source = Field(description="The source whose reports are reviewed.")
-    start: RangeStart = Field(alias="from", description=f"The first epoch, included. {RANGE_FORMS}")
-    end: RangeEnd = Field(alias="to", description=f"The last epoch, included. {RANGE_FORMS}")
+    start: base.RangeStart = Field(alias="from", description=f"The first epoch, included. {base.RANGE_FORMS}")
+    end: base.RangeEnd = Field(alias="to", description=f"The last epoch, included. {base.RANGE_FORMS}")
     decision: RangeDecision = Field(
         description="`reset` takes earlier decisions back, so that the gate decides."
     )
     reason: Reason
-    status: ReportStatus | None = Field(default=None, description="Only the reports that have this status.")
-    dry_run: bool = Field(default=False, description="Count the reports, and change nothing.")
+    status: ReportStatus | None = optional("Only the reports that have this status.")
+    dry_run: bool = optional("Count the reports, and change nothing.", default=False)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -159,10 +142,10 @@ class BackupOut(Reply):
     state: Literal["in_use", "ready", "no_overlap", "disagrees"] = Field(
         description="With `no_overlap`, its bias is not yet known, so it cannot replace the steering source."
     )
-    bias_ns: float | None = Field(default=None, description="Its reports less the steering source's, in ns.")
-    bias_sigma_ns: float | None = Field(default=None, description="The standard uncertainty of the bias.")
-    comparisons: int = Field(default=0, description="How many comparisons the bias was estimated from.")
-    compared_at: datetime | None = Field(default=None, description="The epoch of the last comparison.")
+    bias_ns: float | None = optional("Its reports less the steering source's, in ns.")
+    bias_sigma_ns: float | None = optional("The standard uncertainty of the bias.")
+    comparisons: int = optional("How many comparisons the bias was estimated from.", default=0)
+    compared_at: datetime | None = optional("The epoch of the last comparison.")
 
 
 class StepIn(Body):
@@ -173,13 +156,11 @@ class StepIn(Body):
     )
 
     epoch: Time = Field(description="When the step happened, or will happen.")
-    phase_ns: float | None = Field(default=None, gt=-MAX_OFFSET_NS, lt=MAX_OFFSET_NS, description=_PHASE)
-    rate_ns_per_day: float | None = Field(
-        default=None, ge=-MAX_RATE_NS_PER_DAY, le=MAX_RATE_NS_PER_DAY, description=_RATE
-    )
-    sigma_ns: float = Field(default=0, ge=0, le=MAX_SIGMA, description="The σ of phase_ns.")
-    sigma_ns_per_day: float = Field(default=0, ge=0, le=MAX_SIGMA, description="The σ of rate_ns_per_day.")
-    source: Source | None = Field(default=None, description=_SOURCE)
+    phase_ns: float | None = optional(_PHASE, gt=-MAX_OFFSET_NS, lt=MAX_OFFSET_NS)
+    rate_ns_per_day: float | None = optional(_RATE, ge=-MAX_RATE_NS_PER_DAY, le=MAX_RATE_NS_PER_DAY)
+    sigma_ns: float = optional("The σ of phase_ns.", default=0, ge=0, le=MAX_SIGMA)
+    sigma_ns_per_day: float = optional("The σ of rate_ns_per_day.", default=0, ge=0, le=MAX_SIGMA)
+    source: Source | None = optional(_SOURCE)
     reason: Reason
 
     @model_validator(mode="after")

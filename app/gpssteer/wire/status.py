@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from gpssteer.wire.alarms import Alarm
-from gpssteer.wire.base import Body, Reply, Role, Time, with_examples
+from gpssteer.wire.base import Body, Reply, Role, Time, optional, with_examples
 from gpssteer.wire.broadcast import BroadcastStatus
 from gpssteer.wire.directives import DecisionIn, DirectiveOut
 from gpssteer.wire.ledger import EntryHistoryOut
@@ -45,16 +45,14 @@ class StatusOut(Integrity, SteeringOutlook):
     )
     alarms: list[Alarm] = Field(description="The active alarms: most severe first, each after its causes.")
     version: str = Field(description="The release of gpssteer.")
-    scale: str = Field(default="GPS", description="The steered scale. The offset is this less `reference`.")
-    reference: str = Field(default="UTC", description="What the scale is measured against.")
-    tolerance_ns: float = Field(default=1000, description="The largest offset that the policy allows, in ns.")
-    source_in_use: str | None = Field(
-        default=None, description="The source of the newest accepted report: `source`, or a backup."
-    )
-    backups: list[BackupOut] = Field(default=[], description="The policy's backup sources, best first.")
-    doubts: list[str] = Field(
+    scale: str = optional("The steered scale. The offset is this less `reference`.", default="GPS")
+    reference: str = optional("What the scale is measured against.", default="UTC")
+    tolerance_ns: float = optional("The largest offset that the policy allows, in ns.", default=1000)
+    source_in_use: str | None = optional("The source of the newest accepted report: `source`, or a backup.")
+    backups: list[BackupOut] = optional("The policy's backup sources, best first.", default=[])
+    doubts: list[str] = optional(
+        "What has widened the σs or the bound beyond the estimator's own.",
         default=[],
-        description="What has widened the σs or the bound beyond the estimator's own.",
         examples=[["known step"]],
     )
 
@@ -78,12 +76,11 @@ class AuditOut(Reply):
 class TimeConfirmIn(DecisionIn):
     model_config = with_examples({"reason": "Checked against NTP", "dry_run": True})
 
-    now: Time | None = Field(
-        default=None,
-        description="The time by the caller's own clock. A replica whose clock is over a minute from it "
-        "refuses. It must be given to overrule a replica that is running.",
+    now: Time | None = optional(
+        "The time by the caller's own clock. A replica whose clock is over a minute from it "
+        "refuses. It must be given to overrule a replica that is running."
     )
-    dry_run: bool = Field(default=False, description="Say what would happen, and change nothing.")
+    dry_run: bool = optional("Say what would happen, and change nothing.", default=False)
 
 
 class CorrectedFacts(Reply):
@@ -98,21 +95,19 @@ class TimeConfirmed(Reply):
 
     now: datetime = Field(description="The service's time, which is now the host's.")
     was: datetime = Field(description="The service's time before the confirmation.")
-    withdrawn_directives: list[int] = Field(
-        default=[], description="The ids of directives issued at the false time, and not entered."
+    withdrawn_directives: list[int] = optional(
+        "The ids of directives issued at the false time, and not entered.", default=[]
     )
-    withdrawn_uploads: list[int] = Field(
-        default=[], description="The ids of UTC parameters issued at the false time."
+    withdrawn_uploads: list[int] = optional("The ids of UTC parameters issued at the false time.", default=[])
+    redated_entries: list[int] = optional(
+        "The ids of ledger entries that are moved to their true time.", default=[]
     )
-    redated_entries: list[int] = Field(
-        default=[], description="The ids of ledger entries that are moved to their true time."
+    written_then: list[AuditOut] = optional(
+        "What tokens wrote at the false time. Check any dates in it yourself.", default=[]
     )
-    written_then: list[AuditOut] = Field(
-        default=[], description="What tokens wrote at the false time. Check any dates in it yourself."
-    )
-    corrected: list[CorrectedFacts] = Field(default=[], description="Every fact that is corrected, by kind.")
-    warnings: list[str] = Field(default=[], description="Why the steering stays held, if it does.")
-    dry_run: bool = Field(default=False, description="Whether this was only tried, and nothing has changed.")
+    corrected: list[CorrectedFacts] = optional("Every fact that is corrected, by kind.", default=[])
+    warnings: list[str] = optional("Why the steering stays held, if it does.", default=[])
+    dry_run: bool = optional("Whether this was only tried, and nothing has changed.", default=False)
 
 
 class RestoreConfirmed(Reply):
@@ -130,7 +125,7 @@ class ExerciseTimeOut(Reply):
 
 
 class Health(Reply):
-    status: str = Field(default="ok", description="Always `ok`: a fault is a 503.")
+    status: str = optional("Always `ok`: a fault is a 503.", default="ok")
 
 
 class LogItem(Reply):
