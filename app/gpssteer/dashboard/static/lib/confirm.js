@@ -68,6 +68,7 @@ export function confirm({ title, body, verb, act, needsReason = false, overtaken
       else toast(text, "critical");
       submit.disabled = cancel.disabled = false;
       (dialog.querySelector("[aria-invalid]") ?? submit).focus();
+      failure.scrollIntoView({ block: "nearest" });
     }
   }
 

@@ -5,7 +5,7 @@ import { labelOf, sentence } from "./words.js";
 // Fields whose own name would mean little, for a form that has no input for them.
 const LABELS = { applied_at: "Time of entry", at: "Time", epoch: "Time", effective: "Date" };
 const WITH_UNIT = /_(ns|ns_per_day2?|days|sigmas)$/;
-const OPTION = /the (\w+) option \(--[\w-]+\)([^;]*)/;
+const OPTION = /the (\w+) option \(--[\w-]+\)([^;]*)/g;
 // Quoted text is the user's own or a command, so it is never reworded.
 const WORD = /"[^"]*"|“[^”]*”|(?<!\w)'[^']*'|`[^`]*`|(?<![\w/.=-])[a-z]\w*_\w+(?![\w/=]|\.\w)/g;
 const PHRASES = [
@@ -18,6 +18,7 @@ const PHRASES = [
   [/^Input should be/, "give"],
   [/^(?:String|List|Tuple|Value) should have (.*?)(?: after validation.*)?$/, "give $1"],
   [/^not an RFC 3339 time.*/, "there is no such time; write it like 2026-07-29 06:30:00"],
+  [/^the epoch (?=\d)/, "the time "],
   [/^not a /, "it is not a "],
   [/(?:add|change to) --scale|with no server, add the like of --scale/, "set the policy's scale to"],
   [/name it in the policy's scale or, /, ""],
@@ -42,7 +43,7 @@ const labelFor = (name, form) => labelOn(nearest(name, form)) ?? LABELS[name] ??
 
 /** Replace each option by its label, and the values that follow it by the words in its list. */
 function withOptions(text, form) {
-  return text.replace(new RegExp(OPTION, "g"), (_, name, rest) => {
+  return text.replace(OPTION, (_, name, rest) => {
     const choices = [...(nearest(name, form)?.options ?? [])];
     const [values, others = ""] = rest.split(/(?=the \w+ option \()(.*)/s);
     const shown = values.replace(/[\w-]+/g, (word) => choices.find((it) => it.value === word)?.text ?? word);

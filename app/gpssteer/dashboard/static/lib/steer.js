@@ -84,7 +84,12 @@ export function typedTime(input) {
 
 /** Read the ends of a range. A date is sent as it is, and the service takes that whole day. */
 export function typedRange(first, last) {
-  const end = (input) => input.value.trim().match(/^\d{4}-\d\d-\d\d$/)?.[0] ?? typedTime(input);
+  function end(input) {
+    const text = input.value.trim();
+    if (!/^\d{4}-\d\d-\d\d$/.test(text)) return typedTime(input);
+    if (!new Date(text).toJSON()?.startsWith(text)) throw unreadable(input, "there is no such date");
+    return text;
+  }
   return { from: end(first), to: end(last) };
 }
 
