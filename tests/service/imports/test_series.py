@@ -34,6 +34,8 @@ LONG_AGO = datetime(1990, 1, 1, tzinfo=UTC)
         ("/2026/01/log-2026-01-31.csv", "/2026/02/log-2026-02-01.csv"),
         ("/20240228.csv", "/20240229.csv"),
         ("/2026-12.csv", "/2027-01.csv"),
+        ("/result_2026-01.csv", "/result_2026-02.csv"),  # "ult_" in a word is no ultra-rapid product
+        ("/default_20260131.csv", "/default_20260201.csv"),
         ("/2026/cirt.099", "/2026/cirt.100"),
         ("/cirt.999", "/cirt.1000"),
         ("/60999.cctf", "/61000.cctf"),

@@ -60,6 +60,7 @@ _POSSIBLY_DATED_NAMES = [
         r"(?P<yy>\d\d)[-_]?(?P<month>\d\d)\D*$",  # 2612.csv
     )
 ]
+_ULTRA_RAPID_PRODUCT = re.compile(r"\d\w{3}(UL[TA]|NRT)_\d{11}_", re.I | re.A)  # IGS0OPSULT_20240660000_
 # Archives name their folders by date. The meaning of a two-digit name depends on the parent folder.
 _FOLDERS = ("year", "day_of_year", "gps_week", "yy")
 _SUBFOLDERS = {"year": "month", "month": "day", "day_of_year": "hour"}
@@ -104,7 +105,7 @@ def _other_steps(match: re.Match[str], fields: Mapping[str, str]) -> list[timede
 
 
 def _is_ultra_rapid(match: re.Match[str], fields: Mapping[str, str]) -> bool:
-    return bool(re.search("UL[TA]_|NRT_", match.string, re.I)) or {"gps_week", "hour"} <= fields.keys()
+    return bool(_ULTRA_RAPID_PRODUCT.search(match.string)) or {"gps_week", "hour"} <= fields.keys()
 
 
 def _time_of(fields: Mapping[str, str]) -> datetime:
