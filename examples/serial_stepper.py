@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Drive a stepper on a serial port, for `gpssteer follow`. It needs pyserial.
+"""Drive a stepper on a serial port, for `gpssteer follow`. It needs only Python's standard library.
 
     gpssteer follow --enter "examples/serial_stepper.py enter prs10 /dev/ttyUSB0" \\
                     --read-back "examples/serial_stepper.py read prs10 /dev/ttyUSB0"
@@ -13,12 +13,13 @@ None of those states the sign, so check by hand that a positive value makes your
 """
 
 import argparse
+import fcntl
 import math
 import os
 import re
+import select
 import sys
-
-import serial
+import termios
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 TRIES = 3  # an HROG-10 may ignore a query
@@ -29,20 +30,41 @@ class Fault(Exception):
 
 
 class Line:
-    def __init__(self, port: serial.Serial, ending: bytes) -> None:
-        self.port, self.ending = port, ending
+    """A serial port, with eight data bits, no parity and one stop bit. It stays open until the exit."""
+
+    def __init__(self, path: str, baud: int, timeout_s: float, ending: bytes, xonxoff: bool) -> None:
+        self.timeout_s, self.ending = timeout_s, ending
+        if not (speed := getattr(termios, f"B{baud}", None)):
+            raise Fault(f"{baud} is not a standard speed; give a --baud such as 9600")
+        self.port = os.open(path, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
+        try:
+            fcntl.flock(self.port, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise Fault("another program is using the port") from None
+        _, _, control, _, _, _, characters = termios.tcgetattr(self.port)
+        control = (control & termios.HUPCL) | termios.CS8 | termios.CREAD | termios.CLOCAL
+        characters[termios.VMIN] = characters[termios.VTIME] = 0
+        flow = termios.IXON | termios.IXOFF if xonxoff else 0
+        termios.tcsetattr(self.port, termios.TCSANOW, [flow, 0, control, 0, speed, speed, characters])
 
     def send(self, command: str) -> None:
-        self.port.write(command.encode() + self.ending)
+        unsent = command.encode() + self.ending
+        while unsent:
+            if not select.select([], [self.port], [], self.timeout_s)[1]:
+                raise Fault(f"{command} could not be sent; check the device and the cable")
+            unsent = unsent[os.write(self.port, unsent) :]
+
+    def _next_byte(self) -> bytes:
+        return os.read(self.port, 1) if select.select([self.port], [], [], self.timeout_s)[0] else b""
 
     def ask(self, query: str, pattern: str = f"({NUMBER})") -> float:
         """The number in the first whole line that is an answer. An echo or a prompt is passed over."""
         heard = b""
         for _ in range(TRIES):
-            self.port.reset_input_buffer()
+            termios.tcflush(self.port, termios.TCIFLUSH)
             self.send(query)
             heard = b""
-            while len(heard) < 1000 and (byte := self.port.read(1)):
+            while len(heard) < 1000 and (byte := self._next_byte()):
                 heard += byte
                 if byte in b"\r\n":
                     last = re.split(r"[\r\n>]", heard[:-1].decode(errors="replace"))[-1]
@@ -112,21 +134,18 @@ def main() -> None:
     parser.add_argument("--baud", type=int, default=9600)
     parser.add_argument("--timeout", type=float, default=2, help="seconds to wait for each answer")
     options = parser.parse_args()
-    device, waits = DEVICES[options.device], {"timeout": options.timeout, "write_timeout": options.timeout}
+    device = DEVICES[options.device]
     try:
         frequency = wanted_frequency() if options.action == "enter" else None
-        with serial.Serial(
-            options.port, options.baud, xonxoff=device.xonxoff, exclusive=True, **waits
-        ) as port:
-            line = Line(port, device.ending)
-            present = device.read(line)  # so nothing is sent to a device that does not answer as it should
-            if frequency is None:
-                print(f"{present:.15g}")
-            else:
-                device.enter(line, frequency)
-                device.read(line)  # its answer shows that the command has been taken
-    except (Fault, serial.SerialException) as fault:
-        sys.exit(f"{options.port}: {fault}")
+        line = Line(options.port, options.baud, options.timeout, device.ending, device.xonxoff)
+        present = device.read(line)  # so nothing is sent to a device that does not answer as it should
+        if frequency is None:
+            print(f"{present:.15g}")
+        else:
+            device.enter(line, frequency)
+            device.read(line)  # its answer shows that the command has been taken
+    except (Fault, OSError, termios.error) as fault:
+        sys.exit(f"{options.port}: {fault.args[-1]}")
 
 
 if __name__ == "__main__":

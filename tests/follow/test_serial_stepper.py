@@ -1,19 +1,25 @@
 """The example's serial driver, against mock devices on a pseudo-terminal."""
 
 import os
+import re
 import select
 import shlex
 import subprocess
 import sys
+import termios
 import threading
 import tty
+import venv
 
 import pytest
+import serial
 from pytest import approx
 
 from gpssteer.steering.policy import PRESETS
 from tests.support.follow import NS_PER_DAY, steps_in_ledger
 from tests.support.needs import ROOT
+
+DRIVER = ROOT / "examples/serial_stepper.py"
 
 
 class Device:
@@ -45,9 +51,16 @@ class Device:
                     self.heard.append(line.decode().strip())
                     os.write(self._own, (self.answer(*self.heard[-1].split()) or "").encode())
 
+    @property
+    def path(self):
+        return os.ttyname(self._users)
+
+    def settings(self):
+        return termios.tcgetattr(self._users)
+
     def command(self, action, *options):
-        words = [sys.executable, ROOT / "examples/serial_stepper.py", action, self.name]
-        return shlex.join(map(str, [*words, os.ttyname(self._users), *options]))
+        words = [sys.executable, "-I", "-S", DRIVER, action, self.name]  # with no installed package
+        return shlex.join(map(str, [*words, self.path, *options]))
 
     def run(self, action, *options, frequency=""):
         words, variables = shlex.split(self.command(action, *options)), {"GPSSTEER_FREQUENCY": frequency}
@@ -139,3 +152,28 @@ def test_what_a_rubidium_cannot_do_is_refused(locked, frequency, cure):
         device.locked = locked
         result = device.run("enter", frequency=frequency)
     assert (result.returncode, cure in result.stderr, device.frequency) == (1, True, 0)
+
+
+def test_it_starts_as_the_systemd_unit_starts_it_on_a_python_with_no_pyserial(tmp_path):
+    venv.create(tmp_path, symlinks=True)
+    unit = (ROOT / "examples/systemd/gpssteer-follow.service").read_text()
+    path = re.search("^Environment=PATH=(.*)", unit, re.M)[1].replace("/opt/gpssteer", str(tmp_path))
+
+    def run(*words):
+        return subprocess.run(words, env={"PATH": path}, cwd="/", capture_output=True, text=True, timeout=60)
+
+    assert "No module named 'serial'" in run("python3", "-c", "import serial").stderr
+    with Rubidium() as device:
+        device.frequency = 3e-12
+        assert run(DRIVER, "read", "prs10", device.path).stdout == "3e-12\n"
+
+
+@pytest.mark.parametrize(("kind", "xonxoff"), [(Hrog10, False), (Rubidium, True)])
+def test_the_port_is_set_and_locked_as_pyserial_does_it(kind, xonxoff):
+    with kind() as device:
+        assert device.run("read", "--baud", 19200).returncode == 0
+        ours = device.settings()
+        with serial.Serial(device.path, 19200, xonxoff=xonxoff, exclusive=True):
+            assert device.settings() == ours
+            assert "another program is using the port" in device.run("read").stderr
+        assert "not a standard speed" in device.run("read", "--baud", 9601).stderr
