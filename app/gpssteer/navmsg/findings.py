@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 from gpssteer.navmsg.layout import Layout
 from gpssteer.navmsg.receiver import Polynomial, Scales, Signal
-from gpssteer.navmsg.utc import leap_fields
+from gpssteer.navmsg.utc import LEAP_NOTICE, leap_fields
 from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK, gps_seconds
-from gpssteer.timekeeping.instants import GPS_EPOCH, SECONDS_PER_DAY
+from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, SECONDS_PER_DAY
 from gpssteer.timekeeping.leaps import TAI_MINUS_GPS_S, LeapTable
 
 _TOLERANCE_NS = 1000.0
@@ -19,9 +19,12 @@ _MIN_LEAP_NOTICE = timedelta(days=7)
 
 
 class Finding(NamedTuple):
-    """One problem with a parameter set. A `remark` alone does not mean that a receiver's UTC may be wrong."""
+    """One problem with a parameter set.
 
-    kind: Literal["implausible", "stale", "misleading", "remark"]
+    A `remark` alone does not mean that a receiver's UTC may be wrong. With `outdated`, it is not wrong yet.
+    """
+
+    kind: Literal["implausible", "stale", "misleading", "outdated", "remark"]
     text: str
 
 
@@ -59,24 +62,44 @@ def of_frame(
             yield Finding("remark", text)
 
 
+def leap_error_s(signal: Signal, at: datetime, leaps: LeapTable) -> int:
+    """Return a parameter set's GPS − UTC in whole seconds, less the leap table's."""
+    is_past_leap = (at - GPS_EPOCH).days >= signal.leap_day
+    return (signal.delta_t_lsf if is_past_leap else signal.delta_t_ls) - leaps.gps_minus_utc_s(at)
+
+
+def leap_fault(signal: Signal, at: datetime, leaps: LeapTable) -> str | None:
+    """Say what a parameter set's leap fields do that makes a receiver's UTC wrong, at this time or later."""
+    if error_s := leap_error_s(signal, at, leaps):
+        return f"puts a receiver's UTC {abs(error_s)} s {'behind' if error_s > 0 else 'ahead'}"
+    coming = leaps.next_leap(at)
+    if signal.delta_t_lsf != leaps.gps_minus_utc_s(at):
+        midnight = GPS_EPOCH + signal.leap_day * DAY
+        if not coming or coming.effective != midnight or leap_error_s(signal, midnight, leaps):
+            return f"announces a leap at the end of {midnight - DAY:%Y-%m-%d} that is not in the leap table"
+    elif coming and coming.effective - at <= LEAP_NOTICE:
+        return f"lacks the announcement of the leap at the end of {coming.effective - DAY:%Y-%m-%d}"
+    return None
+
+
 def _leap_disagreement(signal: Signal, scales: Scales, at: datetime, leaps: LeapTable) -> Finding | None:
     ours = leap_fields(at, leaps)
-    our_day = ours.wnlsf_full * 7 + ours.dn
+    our_day, error_s = ours.wnlsf_full * 7 + ours.dn, leap_error_s(signal, at, leaps)
     if signal.delta_t_ls != signal.delta_t_lsf:
         # Satellites still announce a leap for some hours after it, so accept any leap in the table.
         midnight = GPS_EPOCH + timedelta(days=max(signal.leap_day, 0))
         around = (midnight - timedelta(seconds=1), midnight)
         if [leaps.gps_minus_utc_s(each) for each in around] != [signal.delta_t_ls, signal.delta_t_lsf]:
             leap = f"from {signal.delta_t_ls} to {signal.delta_t_lsf} s at the end of {around[0]:%Y-%m-%d}"
-            return Finding("misleading", f"the frame has a leap {leap}, and the table has not")
-    theirs = signal.leap_seconds(gps_seconds(at, leaps))
-    if theirs != ours.delta_t_ls:
-        text = f"the frame gives GPS − UTC = {theirs} s, and the table {ours.delta_t_ls} s"
+            text = f"the frame has a leap {leap}, and the table has not"
+            return Finding("misleading" if error_s else "outdated", text)
+    if error_s:
+        text = f"the frame gives GPS − UTC = {ours.delta_t_ls + error_s} s, and the table {ours.delta_t_ls} s"
         return Finding("misleading", text)
     coming = leaps.next_leap(at)
     if coming and ours.delta_t_lsf != ours.delta_t_ls and signal.delta_t_lsf == ours.delta_t_ls:
         return Finding(
-            "misleading" if coming.effective - at <= _MIN_LEAP_NOTICE else "remark",
+            "outdated" if coming.effective - at <= _MIN_LEAP_NOTICE else "remark",
             f"the frame does not announce the leap to {coming.tai_minus_utc - TAI_MINUS_GPS_S} s "
             f"that takes effect on {coming.effective:%Y-%m-%d}",
         )

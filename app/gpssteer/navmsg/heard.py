@@ -1,13 +1,13 @@
 """UTC parameters as received from a satellite, in a frame or a navigation file, and the check of them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from gpssteer.navmsg import cnav, lnav
-from gpssteer.navmsg.findings import Finding, of_frame, of_line
+from gpssteer.navmsg.findings import Finding, leap_error_s, of_frame, of_line
 from gpssteer.navmsg.layout import integer_fields
 from gpssteer.navmsg.receiver import CNAV, LNAV, Polynomial, Signal
 from gpssteer.navmsg.utc import TARGET_NS
@@ -21,6 +21,12 @@ _LAYOUT_AND_SCALES = {"LNAV": (lnav.LAYOUT, LNAV), "CNAV": (cnav.LAYOUT, CNAV)}
 
 def satellite_name(prn: int) -> str:
     return f"G{prn:02}"
+
+
+def never_seen(names: Iterable[str], known: Collection[str]) -> list[str]:
+    """Return a warning for each name that may be a typing mistake. While none is known, there is none."""
+    new = sorted(set(names).difference(known)) if known else []
+    return [f"{name} has never been seen before: no upload or frame of it is on record" for name in new]
 
 
 class Heard(NamedTuple):
@@ -95,7 +101,7 @@ def judge(
     offset_ns = heard.polynomial.offset_ns(gps_s)
     findings = [*of_line(heard.polynomial, gps_s), *_frame_findings(heard, leaps)]
     # Our own old parameters are overdue, not wrong, and the offset may really be more than 1 µs.
-    excused = {"remark", "stale", "implausible"} if is_ours else {"remark"}
+    excused = {"remark", "stale", "outdated", "implausible"} if is_ours else {"remark"}
     if heard.satellite is None:  # a receiver may write a header from parameters that are weeks old
         excused.add("stale")
     error_ns = offset_ns - truth.offset_ns if truth else None
@@ -105,6 +111,8 @@ def judge(
         elif abs(error_ns) > tolerance_ns + 2 * truth.sigma_ns:
             text = f"far from the estimate: it gives {offset_ns:+,.0f} ns, which is {error_ns:+,.0f} ns out"
             findings.append(Finding("misleading", text))
+        if (is_ours or leaps.vouches_for(heard.at)) and (signal := heard.signal(leaps)):
+            error_ns += 1e9 * leap_error_s(signal, heard.at, leaps)
     faults = [text for kind, text in findings if kind not in excused]
     return Verdict(offset_ns, error_ns, [text for _, text in findings], faults)
 

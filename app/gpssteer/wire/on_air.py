@@ -13,6 +13,7 @@ from gpssteer.wire.frames import EXAMPLE_FRAME, DecodeIn
 
 _SATELLITE = "^[Gg](0?[1-9]|[1-5][0-9]|6[0-3])$"
 _ERROR = "UTC(USNO) − UTC as received from GPS, in ns. Positive: receivers' UTC is behind."
+_SET_ERROR = "offset_ns less the estimate, plus any error in the count of leap seconds"
 _MOST_ERROR_NS = 1e12  # a wrong count of leap seconds is a real error, of up to 128 s
 
 
@@ -72,7 +73,7 @@ class HeardSet(Reply):
     tot_s: int = Field(description="The reference time, in seconds of GPS week wnt_full.")
     wnt_full: int = Field(description="The reference week, counted from 1980-01-06.")
     offset_ns: float = Field(description="GPS − UTC − leap seconds that the parameters give at `at`.")
-    error_ns: float | None = Field(description="offset_ns less the estimate; null before the first report.")
+    error_ns: float | None = Field(description=f"{_SET_ERROR}; null before the first report.")
     wrong: bool = Field(description="Whether any of the warnings puts a receiver's UTC in doubt.")
     warnings: list[str] = Field(description="What looks wrong with the parameters.")
 
@@ -143,7 +144,13 @@ class SatelliteOut(Reply):
     observed_at: datetime | None = Field(description="When it was last observed.")
     age_days: float = Field(description="Days since its parameters were issued; if foreign, judged by tot.")
     offset_ns: float = Field(description="GPS − UTC − leap seconds that its parameters give now.")
-    error_ns: float | None = Field(description="offset_ns less the estimate; null with no estimate.")
+    error_ns: float | None = Field(description=f"{_SET_ERROR}; null with no estimate.")
+    leap_error_s: int | None = Field(
+        default=None, description="Its count of leap seconds now, less the table's; null if that is unknown."
+    )
+    leap_fault: str | None = Field(
+        default=None, description="How its leap fields make a receiver's UTC wrong, now or later, if they do."
+    )
     measured_at: datetime | None = Field(default=None, description="When USNO last measured it.")
     measured_error_ns: float | None = Field(default=None, description=_ERROR)
 

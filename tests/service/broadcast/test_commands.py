@@ -50,3 +50,27 @@ def test_each_cure_clears_its_alarm(tmp_path):
         assert "and overdue" in command("operator", "satellites", "restore", "G07", "--reason", "A slip")
         assert "> STO G09 CNVX" in command("mcs", "nav", "show", "--format", "rinex4", "--prn", 9)
         assert "not a GPS satellite" in command("mcs", "satellites", "uploaded", 1, "R05", by=refusal)
+
+
+@pytest.mark.slow
+def test_a_person_is_asked_about_a_satellite_that_was_never_seen(tmp_path, monkeypatch):
+    asked = []
+    monkeypatch.setattr("gpssteer.cli.commands.satellites.can_ask", lambda: True)
+    monkeypatch.setattr("typer.confirm", lambda question, **_: asked.append(question))  # the answer is no
+    with served_here(f"sqlite:///{tmp_path}/db") as api:
+
+        def command(role, *arguments, by=run):
+            return by("satellites", *arguments, GPSSTEER_URL=api.url, GPSSTEER_TOKEN=api.token(role))
+
+        api.report(50, 0)
+        for name in ("G05", "g5"):
+            command("mcs", "uploaded", 1, name)
+        assert asked == []
+        for role, *words in (
+            ("mcs", "uploaded", 1, "G05", "G50"),
+            ("usno", "heard", "G50", *api.get("/v1/nav/utc/lnav")["lnav"]),
+            ("usno", "measured", "G50", "--error-ns", 2),
+        ):
+            assert "nothing was stored" in command(role, *words, by=refusal)
+        assert (len(asked), len(api.items("/v1/satellites")), api.items("/v1/nav/measurements")) == (3, 1, [])
+        assert "G50 has never been seen before" in command("mcs", "uploaded", 1, "G50", "--yes")

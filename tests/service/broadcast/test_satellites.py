@@ -74,16 +74,17 @@ def test_a_new_set_that_is_far_out_is_overdue(api):
     assert overdue(api) is None
 
 
-def test_a_set_that_lacks_the_leap_is_overdue_a_day_before_it(tmp_path):
+def test_a_set_that_lacks_the_leap_is_overdue_once_it_is_to_be_broadcast(tmp_path):
     with in_process(f"sqlite:///{tmp_path}/db", datetime(2016, 6, 30, tzinfo=UTC)) as api:
         api.report(0, 0)
         upload(api, "G05")
-        api.advance(datetime(2016, 12, 30, 12, tzinfo=UTC))
-        api.report(0, 0)
+        api.advance(datetime(2017, 1, 1, tzinfo=UTC) - 183 * DAY - HOUR)
+        assert overdue(api) is None
+        api.advance(HOUR)
         upload(api, "G07")
-        assert "leap" not in overdue(api)["message"]
-        api.advance(DAY)
-        assert "does not have the leap table's seconds" in overdue(api)["message"]
+        assert overdue(api)["message"] == (
+            "The set on G05 lacks the announcement of the leap at the end of 2016-12-31."
+        )
         assert [it["status"] for it in satellites(api).values()] == ["overdue", "good"]
 
 
@@ -124,6 +125,14 @@ def test_an_acknowledgement_sent_again_counts_once(api):
     assert upload(api, "G05", at=stamp(START))["unchanged"] == ["G05"]
     assert [it["at"] for it in api.items("/v1/satellites/G05/uploads")] == [stamp(START)]
     assert [it["action"] for it in api.items("/v1/audit")].count("upload.ack") == 2
+
+
+def test_a_satellite_that_was_never_seen_is_remarked_on_unless_all_are_new(sqlite_api):
+    sqlite_api.report(50, 0)
+    assert upload(sqlite_api, "G05")["warnings"] == []
+    hear(sqlite_api, "G09")
+    (warning,) = upload(sqlite_api, "g5", "G09", "G50")["warnings"]
+    assert warning.startswith("G50 has never been seen before")
 
 
 def test_what_cannot_be_is_refused_and_nothing_is_stored(api):

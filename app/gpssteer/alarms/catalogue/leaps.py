@@ -27,7 +27,7 @@ LEAP_TABLE_DISPUTED = Kind(
     view="broadcast",
     meaning="The leap table and the installed tzdata disagree on a leap.",
     cure="Check IERS Bulletin C. Withdraw or announce that leap, or POST /v1/leap-seconds/reset.",
-    explains=("report_quarantined", "on_air_wrong"),
+    explains=("report_quarantined", "on_air_wrong", "upload_overdue"),
 )
 LEAP_COUNT_DISPUTED = Kind(
     code="leap_count_disputed",
@@ -38,5 +38,5 @@ LEAP_COUNT_DISPUTED = Kind(
     cure="Settle the leap from IERS Bulletin C. If the table lacks it, import the newest leap-seconds.list, "
     "or announce it with POST /v1/leap-seconds. If the table has one too many, POST /v1/leap-seconds/reset. "
     "If the reports are wrong, reject them or have revisions sent. To accept them settles nothing.",
-    explains=("report_quarantined", "stale_reports", "broadcast_uncertain", "on_air_wrong"),
+    explains=("report_quarantined", "stale_reports", "broadcast_uncertain", "on_air_wrong", "upload_overdue"),
 )

@@ -31,7 +31,8 @@ UPLOAD_OVERDUE = Kind(
     code="upload_overdue",
     severity="warning",
     view="broadcast",
-    meaning="A satellite's set is too old, or too far out, to trust.",
+    meaning="A satellite's set is too old or too far out to trust, or its leap fields differ from the leap "
+    "table. It is critical once they put a receiver's UTC out by whole seconds.",
     cure="Upload the newest set to each (`gpssteer nav show`), and record that "
     f"(`gpssteer satellites uploaded`). {_RETIRE}",
 )

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gpssteer.cli.arguments import REQUIRED, add_group, argument, frame_text, option
+from gpssteer.cli.entries import YesOption, ask, can_ask
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table
 from gpssteer.cli.remote import ReasonOption, Remote, optional_time, remote_command
 from gpssteer.steering.words import minute
@@ -38,15 +39,28 @@ def _row(it: "SatelliteOut") -> list[object]:
     return [it.name, it.status, it.upload_id or "foreign", f"{it.age_days:,.1f}", error, *times]
 
 
+def _ask_if_new(remote: Remote, names: list[str], yes: bool) -> None:
+    from gpssteer.navmsg.heard import never_seen
+    from gpssteer.wire.faults import validated
+    from gpssteer.wire.on_air import UploadAckIn
+
+    if names and not yes and can_ask():
+        names = validated(UploadAckIn, {"satellites": names}).satellites
+        if warnings := never_seen(names, [it.name for it in remote.client.satellites()]):
+            ask(warnings, "Is that the right name?")
+
+
 @remote_command(_satellites)
 def uploaded(
     remote: Remote,
     upload_id: int = argument("The parameter set's id, from `nav show`.", "SET", default=REQUIRED),
     names: list[str] = argument("The satellites, such as G05 G07.", "SATELLITE...", default=REQUIRED),
     at: _At = None,
+    yes: YesOption = False,
 ) -> None:
     """Record that a parameter set was uploaded to these satellites (role: mcs)."""
     satellites = " ".join(names).replace(",", " ").split()
+    _ask_if_new(remote, satellites, yes)
     reply = remote.client.acknowledge_upload(upload_id, satellites, optional_time(at))
     remote.exit_if_json(reply)
     print_heading(f"Set {reply.upload_id}")
@@ -60,6 +74,7 @@ def heard(
     name: _Name,
     frame: list[str] = argument("An LNAV or CNAV frame in hex; - reads standard input.", default=REQUIRED),
     at: _At = None,
+    yes: YesOption = False,
 ) -> None:
     """Record a frame received from a satellite (role: usno or operator).
 
@@ -69,6 +84,7 @@ def heard(
 
     text = frame_text(frame)
     form = "cnav" if looks_like_cnav(text) else "lnav"
+    _ask_if_new(remote, [name], yes)
     reply = remote.client.observe(name, optional_time(at), **{form: text})
     remote.exit_if_json(reply)
     verdict = "WRONG" if reply.wrong else "right"
@@ -89,6 +105,7 @@ def measured(
     error_ns: float = option("UTC(USNO) − UTC as received from GPS, in ns.", default=REQUIRED),
     name: str | None = argument("The satellite, such as G05. Default: GPS as a whole.", "[SATELLITE]"),
     at: _At = None,
+    yes: YesOption = False,
 ) -> None:
     """Record a measured error of UTC as received from GPS (role: usno or operator).
 
@@ -98,6 +115,7 @@ def measured(
     from gpssteer.wire.on_air import MeasurementIn
 
     validated(MeasurementIn, {"error_ns": error_ns})  # checked here, because JSON cannot carry a NaN
+    _ask_if_new(remote, [name] if name else [], yes)
     reply = remote.client.measure(error_ns, optional_time(at), satellite=name)
     remote.exit_if_json(reply)
     verdict = f"{reply.error_ns:+,.1f} ns, {'WRONG' if reply.wrong else 'within the tolerance'}"

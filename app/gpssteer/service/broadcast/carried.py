@@ -2,16 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from gpssteer.navmsg.receiver import Polynomial
+from gpssteer.navmsg.findings import leap_error_s, leap_fault
+from gpssteer.navmsg.receiver import Polynomial, Signal
 from gpssteer.service.broadcast.issued import FRESH, signal_of
 from gpssteer.service.transaction import Tx
 from gpssteer.store import broadcast
 from gpssteer.store import on_air as stored
-from gpssteer.timekeeping.instants import GPS_EPOCH
+from gpssteer.timekeeping.instants import DAY, GPS_EPOCH
+from gpssteer.timekeeping.leaps import LeapTable
 
 
 @dataclass(slots=True)
@@ -23,10 +26,12 @@ class Carried:
     upload_id: int | None  # None for a parameter set that this service did not issue
     polynomial: Polynomial
     leap_seconds: int  # at `since`; an error of one changes the offset only by its rate times 1 s
+    leap_error_s: int = 0  # the set's count of leap seconds, less the table's; 0 for a foreign set
 
     def offset_ns(self, moment: datetime) -> float:
-        """Return GPS − UTC − leap seconds, as a receiver computed it from this parameter set."""
-        return self.polynomial.offset_ns((moment - GPS_EPOCH).total_seconds() + self.leap_seconds)
+        """Return GPS − UTC as a receiver computed it from this parameter set, less the true leap seconds."""
+        gps_s = (moment - GPS_EPOCH).total_seconds() + self.leap_seconds
+        return self.polynomial.offset_ns(gps_s) + 1e9 * self.leap_error_s
 
 
 class _Record(NamedTuple):
@@ -57,26 +62,38 @@ def carried_between(tx: Tx, start: datetime, end: datetime) -> dict[str, list[Ca
     records.pop(stored.UNNAMED, None)
 
     ids = {record.upload_id for each in records.values() for record in each if record.upload_id is not None}
-    issued = {row.id: signal_of(row).polynomial for row in broadcast.uploads_in(tx.db, ids)}
+    issued = {row.id: signal_of(row) for row in broadcast.uploads_in(tx.db, ids)}
     spans = {name: _spans(tx, sorted(records[name]), issued, start, end) for name in sorted(records)}
     return {name: each for name, each in spans.items() if each}
 
 
 def _spans(
-    tx: Tx, records: Sequence[_Record], issued: Mapping[int, Polynomial], start: datetime, end: datetime
+    tx: Tx, records: Sequence[_Record], issued: Mapping[int, Signal], start: datetime, end: datetime
 ) -> list[Carried]:
     spans: list[Carried] = []
     for since, until, record in _intervals(records, end):
         since = max(since, start)
         if since >= until:
             continue
-        polynomial = record.polynomial or issued[record.upload_id or 0]
+        polynomial = record.polynomial or issued[record.upload_id or 0].polynomial
         last = spans[-1] if spans else None
         if last and (last.until, last.upload_id, last.polynomial) == (since, record.upload_id, polynomial):
             last.until = until
         else:
             spans.append(Carried(since, until, record.upload_id, polynomial, tx.leaps.gps_minus_utc_s(since)))
-    return spans
+    return [part for it in spans for part in _cut_at_leaps(it, issued.get(it.upload_id or 0), tx.leaps)]
+
+
+def _cut_at_leaps(span: Carried, signal: Signal | None, leaps: LeapTable) -> list[Carried]:
+    """Return the parts of an interval, in each of which the error in the leap seconds stays the same."""
+    if signal is None or not (leap_fault(signal, span.since, leaps) or leap_fault(signal, span.until, leaps)):
+        return [span]
+    midnights = {GPS_EPOCH + signal.leap_day * DAY, *(leap.effective for leap in leaps.leaps)}
+    cuts = sorted(at for at in midnights if span.since < at < span.until)
+    return [
+        replace(span, since=since, until=until, leap_error_s=leap_error_s(signal, since, leaps))
+        for since, until in pairwise([span.since, *cuts, span.until])
+    ]
 
 
 def _intervals(records: Sequence[_Record], end: datetime) -> Iterator[tuple[datetime, datetime, _Record]]:

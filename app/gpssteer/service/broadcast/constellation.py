@@ -8,6 +8,7 @@ from itertools import chain
 from types import SimpleNamespace
 from typing import NamedTuple, cast
 
+from gpssteer.navmsg.findings import leap_error_s, leap_fault
 from gpssteer.navmsg.heard import BestEstimate, Heard
 from gpssteer.navmsg.receiver import Polynomial, Signal
 from gpssteer.service.broadcast.issued import FRESH, presumed_issue, signal_of, truths_at, verdict_on
@@ -18,7 +19,7 @@ from gpssteer.store import broadcast
 from gpssteer.store import on_air as stored
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.gpstime import gps_seconds
-from gpssteer.timekeeping.instants import DAY, LATEST, days_between
+from gpssteer.timekeeping.instants import LATEST, days_between
 from gpssteer.wire.on_air import SatelliteOut, SatelliteStatus
 
 
@@ -105,8 +106,6 @@ class _Survey:
         self._tx, self._gps_s = tx, gps_seconds(tx.now, tx.leaps)
         self._uploads, self._retired, self._measured = records.uploads, records.retired, records.measured
         self._heard, self._issued = {row.satellite: row for row, _ in records.observations}, records.issued
-        # Look a day ahead, to leave time for an upload that has the leap second.
-        self._tomorrow = gps_seconds(tx.now + DAY, tx.leaps), tx.leaps.gps_minus_utc_s(tx.now + DAY)
         self.names = sorted({*self._uploads, *self._heard} - {stored.UNNAMED})
         self.overdue: dict[str, str] = {}
         self.wrong: dict[str, list[SatelliteFault]] = defaultdict(list)
@@ -140,7 +139,8 @@ class _Survey:
         truths = truths_at(self._tx, [self._tx.now, *(row.at for row, _ in observations)])
         for row, heard in observations:
             verdict = verdict_on(self._tx, heard, row.upload_id, truths)
-            error_ns = verdict.offset_ns if verdict.error_ns is None else verdict.error_ns
+            # This leaves out whole seconds, which a measurement of pulses cannot see.
+            error_ns = verdict.offset_ns - (truths[row.at].offset_ns if row.at in truths else 0)
             if (faults := verdict.faults) and not self._was_measured_right_since(row, error_ns):
                 upload = self._uploads.get(row.satellite)
                 since = upload is not None and time_order(upload) > time_order(row)
@@ -151,14 +151,18 @@ class _Survey:
     def satellite(self, name: str) -> SatelliteOut:
         upload, heard, measured = self._uploads.get(name), self._heard.get(name), self._measured.get(name)
         last = max(filter(None, (upload, heard)), key=time_order)
-        carried = self._carried(last, last is heard)
-        age_days = max(days_between(carried.made_at, self._tx.now), 0)
+        if upload and heard and self._may_be_of(upload, heard):
+            last = upload
+        carried, now, leaps = self._carried(last, last is heard), self._tx.now, self._tx.leaps
+        error_s = leap_error_s(carried.signal, now, leaps) if carried.signal else None
+        fault = leap_fault(carried.signal, now, leaps) if carried.signal else None
+        age_days = max(days_between(carried.made_at, now), 0)
         offset_ns = carried.polynomial.offset_ns(self._gps_s)
         error_ns = offset_ns - self._truth.offset_ns if self._truth else None
-        status, reason = self._status(name, last, self._why_overdue(carried, age_days, error_ns))
+        status, reason = self._status(name, last, self._why_overdue(fault, age_days, error_ns), fault)
         return SatelliteOut(
             name=name,
-            status=status,
+            status="wrong" if error_s and status == "overdue" else status,
             reason=reason,
             retired=name in self._retired,
             known_from="observation" if last is heard else "upload",
@@ -168,37 +172,46 @@ class _Survey:
             observed_at=heard.at if heard else None,
             age_days=age_days,
             offset_ns=offset_ns,
-            error_ns=error_ns,
+            error_ns=None if error_ns is None else error_ns + 1e9 * (error_s or 0),
+            leap_error_s=error_s,
+            leap_fault=fault,
             measured_at=measured.at if measured else None,
             measured_error_ns=measured.error_ns if measured else None,
         )
+
+    def _may_be_of(self, upload: AnyRow, heard: AnyRow) -> bool:
+        """Return whether a file, which has no leap fields, may have taken the uploaded set for another."""
+        if heard.frame or heard.upload_id in (None, upload.upload_id):
+            return False
+        return self._issued[heard.upload_id][0].polynomial == self._issued[upload.upload_id][0].polynomial
 
     def _carried(self, last: AnyRow, was_heard: bool) -> _Carried:
         if last.upload_id is None:
             heard = stored.heard_from(last)
             made_at = min(presumed_issue(last.tot_gps_s), last.at)
-            return _Carried(heard.polynomial, heard.signal(self._tx.leaps), made_at)
+            leaps = self._tx.leaps  # once it has expired, the satellite may know better
+            signal = heard.signal(leaps) if leaps.vouches_for(self._tx.now) else None
+            return _Carried(heard.polynomial, signal, made_at)
         signal, issued_at = self._issued[last.upload_id]
         return _Carried(stored.polynomial_in(last) if was_heard else signal.polynomial, signal, issued_at)
 
-    def _why_overdue(self, carried: _Carried, age_days: float, error_ns: float | None) -> str | None:
+    def _why_overdue(self, of_leap: str | None, age_days: float, error_ns: float | None) -> str | None:
         tx = self._tx
-        reasons = []
+        reasons = [of_leap] if of_leap else []
         if age_days > tx.policy.satellite_overdue_days:
             reasons.append(f"is {age_days:,.1f} days old")
         if error_ns is not None and abs(error_ns) > tx.policy.satellite_tolerance_ns:
             reasons.append(f"is {error_ns:+,.0f} ns from the estimate")
-        gps_s, leap_seconds = self._tomorrow
-        if carried.signal and carried.signal.leap_seconds(gps_s) != leap_seconds:
-            reasons.append("does not have the leap table's seconds")
         return f"its set {' and '.join(reasons)}" if reasons else None
 
-    def _status(self, name: str, last: AnyRow, why_overdue: str | None) -> tuple[SatelliteStatus, str | None]:
+    def _status(
+        self, name: str, last: AnyRow, why_overdue: str | None, of_leap: str | None
+    ) -> tuple[SatelliteStatus, str | None]:
         if name in self._retired:
             return "retired", self._retired[name].reason
         wrong, is_known = self.wrong[name], name in self._uploads or self._tx.now - last.at <= FRESH
-        # A wrong foreign parameter set is reported only as wrong. With no upload recorded, none is overdue.
-        if why_overdue and is_known and self._uploads and not (wrong and last.upload_id is None):
+        # A wrong foreign set is reported only as wrong. With no upload recorded, only a leap counts.
+        if why_overdue and is_known and (self._uploads or of_leap) and not (wrong and last.upload_id is None):
             self.overdue[name] = why_overdue
         if wrong:
             return "wrong", f"heard wrong in {wrong[-1].reason}"

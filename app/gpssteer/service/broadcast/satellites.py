@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from gpssteer.errors import InvalidInput, NotFound
+from gpssteer.navmsg.heard import never_seen
 from gpssteer.service.broadcast import parameters
 from gpssteer.service.broadcast.constellation import constellation_now, time_order
 from gpssteer.service.broadcast.issued import require_gps
@@ -42,12 +43,13 @@ def acknowledge(tx: Tx, upload_id: int, body: UploadAckIn) -> UploadAckOut:
         )
     named = set(body.satellites)
     known = sorted(named & _already_recorded(tx, upload_id, body.at))
+    warnings = never_seen(named, {it.name for it in listing(tx)})
     if new := sorted(named.difference(known)):
         stored.add_uploads(tx.db, tx.seq, upload_id, at, new)
         tx.audit("upload.ack", upload_id=upload_id, satellites=new, at=at)
-    retired = sorted(named & {row.satellite for row in stored.last_retirements(tx.db, LATEST) if row.retired})
-    warning = f"retired, so raising no alarm until an operator restores them: {', '.join(retired)}"
-    warnings = [warning] if retired else []
+    retirements = stored.last_retirements(tx.db, LATEST)
+    if retired := sorted(named & {row.satellite for row in retirements if row.retired}):
+        warnings.append(f"retired, so raising no alarm until an operator restores them: {', '.join(retired)}")
     return UploadAckOut(upload_id=upload_id, at=at, satellites=new, unchanged=known, warnings=warnings)
 
 

@@ -1,9 +1,9 @@
 """Conditions of the alarms about the UTC parameters that the satellites broadcast."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from gpssteer.alarms.catalogue import on_air as kinds
-from gpssteer.service.broadcast.constellation import SatelliteFault, constellation_now
+from gpssteer.service.broadcast.constellation import Constellation, SatelliteFault, constellation_now
 from gpssteer.service.broadcast.issued import FRESH, is_gps
 from gpssteer.service.transaction import Tx
 from gpssteer.wire.alarms import Alarm
@@ -14,7 +14,7 @@ def raised(tx: Tx) -> list[Alarm]:
         return []
     state = constellation_now(tx)
     wrong = [_of_wrong(state.wrong, state.measured_wrong)] if state.wrong or state.measured_wrong else []
-    return [*wrong, _of_overdue(state.overdue)] if state.overdue else wrong
+    return [*wrong, _of_overdue(state)] if state.overdue else wrong
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -48,9 +48,17 @@ def _as_heard(wrong: Sequence[SatelliteFault]) -> str:
     return message
 
 
-def _of_overdue(reasons: Mapping[str, str]) -> Alarm:
-    names = list(reasons)
-    which = f"For {names[0]}," if len(names) > 1 else "The cause:"
+def _of_overdue(state: Constellation) -> Alarm:
+    of_leap = [it for it in state.satellites if it.leap_fault and it.name in state.overdue]
+    sentences = [
+        f"The set on {_listed([it.name for it in of_leap if it.leap_fault == fault])} {fault}."
+        for fault in dict.fromkeys(it.leap_fault for it in of_leap)
+    ]
+    if others := sorted(state.overdue.keys() - {it.name for it in of_leap}):
+        which = f"For {others[0]}," if len(others) > 1 else "The cause:"
+        sentences.append(f"An upload is overdue for {_listed(others)}. {which} {state.overdue[others[0]]}.")
     return kinds.UPLOAD_OVERDUE.alarm(
-        f"An upload is overdue for {_listed(names)}. {which} {reasons[names[0]]}.", covers=names
+        " ".join(sentences),
+        severity="critical" if any(it.leap_error_s for it in of_leap) else None,
+        covers=[*state.overdue, *(["leap fields"] if of_leap else [])],
     )
