@@ -6,15 +6,17 @@ import signal
 import socket
 import subprocess
 from contextlib import closing
-from datetime import datetime
+from datetime import UTC, datetime
 from itertools import pairwise
 
 import pytest
 
 from gpssteer.cli.commands import demo as command
+from gpssteer.dashboard.demo import story
 from gpssteer.service.verification import verify
 from gpssteer.service.write_path import Service
-from tests.support.api import DAY
+from gpssteer.timekeeping.instants import stamp
+from tests.support.api import DAY, in_process
 from tests.support.browser import running_demo
 from tests.support.command import refusal
 from tests.support.needs import program
@@ -65,6 +67,34 @@ def _check_the_story(demo):
     satellites = demo.get("/v1/satellites")["items"]
     assert [(it["name"], it["status"]) for it in satellites if it["status"] != "good"] == [("G17", "overdue")]
     assert len(satellites) == 32
+
+    alarms = {(it["code"], it["severity"]): it for it in demo.get("/v1/alarms")["items"]}
+    (wild,) = (it for it in history["reports"] if it["status"] == "quarantined")
+    assert alarms["report_quarantined", "warning"]["raised_at"] == wild["epoch"]
+    silent_from, silent_until = max(pairwise(epochs), key=lambda pair: pair[1] - pair[0])
+    raised, cleared = (
+        datetime.fromisoformat(alarms["stale_reports", "critical"][name])
+        for name in ("raised_at", "cleared_at")
+    )
+    assert silent_from < raised < cleared == silent_until
+
+
+@pytest.mark.slow
+def test_a_leap_that_is_announced_late_is_uploaded_in_time(tmp_path, monkeypatch):
+    monkeypatch.setattr(story, "_FIRST_UPLOAD_DAY", 1)
+    monkeypatch.setattr(story.Story, "past_days", 6)
+    midnight = datetime(2021, 7, 1, tzinfo=UTC)
+    with in_process(f"sqlite:///{tmp_path}/db", midnight - 8 * DAY) as api:
+        played = story.Story(api.service, api.now)
+        played.play_the_past()
+        assert api.get("/v1/satellites/G17")["status"] == "overdue"
+        api.ok("operator", "POST", "/v1/leap-seconds", {"effective": stamp(midnight), "tai_minus_utc": 38})
+        assert "upload_overdue" in api.alarms()
+        for _ in range(4):
+            played.play_a_day()
+        assert api.get("/v1/leap-seconds")["gps_minus_utc_s"] == 19
+        assert {it["status"] for it in api.items("/v1/satellites")} == {"good"}
+        assert api.items("/v1/alarms", code="on_air_wrong") == []
 
 
 def test_the_laboratory_is_steered_weekly_and_its_pages_use_its_own_names(tab_on):

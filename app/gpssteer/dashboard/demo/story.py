@@ -57,9 +57,8 @@ class Story:
         self._day = -1
 
     def play_the_past(self) -> None:
-        with self._service.writing(_OPERATOR) as tx:  # one commit, for a quick start on a slow disk
-            while self._day < self.past_days:
-                self._play(tx)
+        while self._day < self.past_days:
+            self.play_a_day()  # a write for each day, since alarms are stored as a write ends
 
     def play_a_day(self) -> str:
         """Simulate one more day, and return a description of what happened."""
@@ -131,11 +130,12 @@ def upload(tx: Tx, half: int) -> None:
     except Conflict:  # after a user's changes, there may be no parameter set to upload
         return
     names = [name for name in _SATELLITES[half::2] if name != _OVERDUE_SATELLITE or _takes_uploads(tx)]
+    names += [it.name for it in satellites.listing(tx) if it.leap_fault]  # these cannot wait for their turn
     satellites.acknowledge(tx, upload_id, UploadAckIn(satellites=names))
 
 
 def _takes_uploads(tx: Tx) -> bool:
-    """Return whether G17 gets uploads. It gets its first, then none until the user records a second."""
+    """Return whether G17 gets uploads. After its first, it waits for the user or for a leap."""
     if not satellites.listing(tx):
         return True
     return len(satellites.uploads_to(tx, _OVERDUE_SATELLITE, Span(limit=2))[0]) > 1
