@@ -3,10 +3,9 @@
 import { get, items, newestOnly, request } from "../lib/api.js";
 import { axis, chart, colour, column, dots, level, timeAxis } from "../lib/chart.js";
 import { el, show } from "../lib/dom.js";
-import { badge, card, copyable, empty, facts, heading, note, table } from "../lib/parts.js";
+import { badge, card, copyable, empty, heading, note, table } from "../lib/parts.js";
 import {
   GPS_EPOCH,
-  day,
   daysAfter,
   minute,
   offsetInWords,
@@ -17,6 +16,8 @@ import {
   trend,
 } from "../lib/words.js";
 import { constellationCard } from "./constellation.js";
+import { leapCard } from "./leaps.js";
+import { rememberCopied, rememberShown } from "./uploads.js";
 
 function parameters(set, boundCovers) {
   const rate = set.a1_s_per_s * 86_400e9;
@@ -72,29 +73,6 @@ function frames(uploadId) {
     frame("RINEX 3 header", "rinex", lines),
     frame("RINEX 4 records", "rinex", lines, { version: 4 }),
   ]);
-}
-
-function leapCard({ gps_minus_utc_s: seconds, next_leap: next, items: leaps, ...validity }) {
-  const { expires, final, verified, origin } = validity;
-  const expiry = final ? "Never: leap seconds are ending" : expires ? day(expires) : "It does not say";
-  const last = leaps.findLast((leap) => !leap.pending && leap.step_s);
-  const when = (leap) => `End of ${day(daysAfter(leap.effective, -1))}`;
-  const what = (leap, tense) => `A second ${tense} ${leap.step_s > 0 ? "added" : "dropped"}`;
-  return el(
-    "section.card",
-    el(
-      "div.spread",
-      el("h2", "Leap seconds"),
-      verified ? badge("good", "The table is in date") : badge("critical", "The table has expired"),
-    ),
-    facts([
-      ["GPS − UTC", `${seconds} s`, "In whole seconds, now"],
-      ["Next leap", next ? when(next) : "None announced", next && what(next, "will be")],
-      last && ["Last leap", when(last), what(last, "was")],
-      ["The table expires", expiry, `From ${origin}`],
-    ]),
-    !verified && el("p", el("a", { href: "#import" }, "Import"), " a new leap-seconds.list from the IERS."),
-  );
 }
 
 function scoresFigure(scores, target) {
@@ -178,9 +156,9 @@ export function create(role) {
   async function uploadCards({ broadcast, alarms, bound_covers: boundCovers }) {
     const refusal = alarms.find((alarm) => alarm.code === "broadcast_refused");
     if (refusal)
-      return note("critical", el("p", el("strong", sentence(refusal.message))), el("p", refusal.cure));
+      return { cards: note("critical", el("p", el("strong", sentence(refusal.message))), el("p", refusal.cure)) };
     if (!broadcast) {
-      return empty(
+      const cards = empty(
         "There is nothing to upload yet",
         el(
           "p",
@@ -189,9 +167,10 @@ export function create(role) {
           ", or have USNO post one.",
         ),
       );
+      return { cards };
     }
     const set = await get("/v1/nav/utc");
-    return [
+    const cards = [
       parameters(set, boundCovers),
       card(
         "Frames",
@@ -202,6 +181,7 @@ export function create(role) {
         ),
       ),
     ];
+    return { cards, set };
   }
 
   async function load(status) {
@@ -216,12 +196,14 @@ export function create(role) {
       ]),
     );
     if (!replies) return;
-    const [cards, satellites, leapTable, scores, measurements] = replies;
-    const isRefused = status.alarms.some((alarm) => alarm.code === "broadcast_refused");
-    const uploadId = isRefused ? null : broadcast?.upload_id;
-    show(onAir, (broadcast || satellites.length > 0) && constellationCard(satellites, uploadId, role));
+    const [{ cards, set }, satellites, leapTable, scores, measurements] = replies;
+    if (set) rememberShown(set);
+    // Frames are copied with their buttons, or with the keyboard.
+    upload.oncopy = () => set && rememberCopied(set);
+    upload.onclick = ({ target }) => target.closest(".copyable button") && rememberCopied(set);
+    show(onAir, (broadcast || satellites.length > 0) && constellationCard(satellites, broadcast, role));
     show(upload, cards);
-    show(leaps, leapCard(leapTable));
+    show(leaps, leapCard(leapTable, satellites, status.now, role));
     past.hidden = !broadcast;
     plot.node.hidden = !scores.length;
     if (broadcast) show(verdict, scoresInWords(broadcast));

@@ -3,33 +3,22 @@
 import { send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
 import { el } from "../lib/dom.js";
-import { badge, button, field, mark, table } from "../lib/parts.js";
-import { count, minute, sentence, signed, span } from "../lib/words.js";
+import { badge, button, guarded, mark, table } from "../lib/parts.js";
+import { minute, sentence, signed, span } from "../lib/words.js";
+import { recordUpload } from "./uploads.js";
 
 // The statuses are in order of urgency.
 const TONES = { wrong: "critical", overdue: "warning", good: "good", unheard: "neutral", retired: "neutral" };
 
 const needsUpload = ({ status }) => status === "wrong" || status === "overdue";
 const isKnown = ({ status }) => TONES[status] !== "neutral";
-const errorOf = ({ error_ns: ns }) =>
-  ns == null ? "No estimate" : `${signed(ns, Math.abs(ns) < 10 ? 1 : 0)} ns`;
-const ageOf = ({ age_days: days }) => (days < 1 / 1440 ? "New" : `${span(days)} old`);
 
-function recordUpload(uploadId, satellites) {
-  const due = satellites.filter(needsUpload).map((it) => it.name);
-  const typed = el("input", { required: true, autocomplete: "off", value: due.join(" ") });
-  confirm({
-    title: `Record an upload of set ${uploadId}`,
-    body: field("Satellites", typed, "Those that have taken this set just now, such as G05 G07."),
-    verb: "Record the upload",
-    async act() {
-      const names = typed.value.split(/[\s,;]+/).filter(Boolean);
-      const reply = await send("POST", `/v1/nav/uploads/${uploadId}/ack`, { satellites: names });
-      const taken = count(reply.satellites.length + reply.unchanged.length, "satellite");
-      return [`Set ${uploadId} is on record for ${taken}.`, ...reply.warnings.map(sentence)].join(" ");
-    },
-  });
+function errorOf({ error_ns: ns, leap_error_s: seconds }) {
+  if (seconds) return `${signed(seconds, 0)} s`;
+  return ns == null ? "No estimate" : `${signed(ns, Math.abs(ns) < 10 ? 1 : 0)} ns`;
 }
+
+const ageOf = ({ age_days: days }) => (days < 1 / 1440 ? "New" : `${span(days)} old`);
 
 function changeRetirement({ name, retired }) {
   const verb = retired ? "Restore" : "Retire";
@@ -85,13 +74,11 @@ const tally = (satellites) =>
     return number > 0 && badge(tone, `${number} ${status}`);
   });
 
-/** Return the card of satellites. `uploadId` is the parameter set to upload now, if there is one. */
-export function constellationCard(satellites, uploadId, role) {
+/** Return the card of satellites. `broadcast` is the status's summary of the newest set, if there is one. */
+export function constellationCard(satellites, broadcast, role) {
   const urgent = satellites.filter(needsUpload);
-  const record =
-    role === "mcs" &&
-    uploadId &&
-    button("Record an upload", () => recordUpload(uploadId, satellites), { kind: "small" });
+  const open = guarded(() => recordUpload(broadcast, satellites, urgent.map((it) => it.name)));
+  const record = role === "mcs" && broadcast && button("Record an upload", open, { kind: "small" });
   return el(
     "section.card",
     el("div.spread", el("h2", "On air"), el("div.row", tally(satellites), record)),
