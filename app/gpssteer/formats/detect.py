@@ -31,7 +31,7 @@ from gpssteer.formats.records import ReportFile as ReportFile
 from gpssteer.formats.rinex_nav import NavFile as NavFile
 from gpssteer.formats.rinex_nav import NoUtcParameters, looks_like_rinex_nav, read_rinex_nav
 from gpssteer.formats.scales import GPS
-from gpssteer.formats.tables.grid import Table
+from gpssteer.formats.tables.grid import NEEDS_TIMES, Table
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
 from gpssteer.formats.tables.workbook import looks_like_workbook, read_workbook
 from gpssteer.formats.tempo2 import looks_like_tempo2, read_tempo2
@@ -69,17 +69,12 @@ def read_file(data: bytes, options: ReadOptions, leaps: LeapTable | None = None)
 
 def _not_asking_again(message: str, options: ReadOptions) -> str:
     """Reword a refusal that asks for an option which was given."""
-    from gpssteer.formats.tables.grid import NEEDS_TIMES
-
     for name, given in asdict(options).items():
         if given:
-            message = message.replace(
-                f"set {option(name)} to", f"change {option(name)} from {quoted(given)} to"
-            )
+            change = f"change {option(name)} from {quoted(given)} to"
+            message = message.replace(f"set {option(name)} to", change)
     if options.start or options.interval:
-        message = message.replace(
-            NEEDS_TIMES, ". Undated readings must be numbers, each after any time of day"
-        )
+        return message.replace(NEEDS_TIMES, ". Undated readings must be numbers, each after any time of day")
     return message
 
 

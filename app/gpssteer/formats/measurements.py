@@ -8,23 +8,14 @@ from datetime import datetime
 from itertools import islice
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.bipm.circular_t import looks_like_circular_t
+from gpssteer.formats.bipm.circular_t import NO_VALUE, joined_issues, looks_like_circular_t
 from gpssteer.formats.counters.values import NO_READING, is_no_reading
 from gpssteer.formats.detect import read_file
 from gpssteer.formats.options import ReadOptions, option
 from gpssteer.formats.records import Kind, ReportFile, Row
-from gpssteer.formats.rows import (
-    MAX_ROWS,
-    PLACEHOLDER,
-    Skips,
-    at_line,
-    check_row_count,
-    in_order_of_revision,
-    offset_ns,
-)
+from gpssteer.formats.rows import MAX_ROWS, PLACEHOLDER, Skips, check_row_count, offset_ns
 from gpssteer.formats.scales import difference
-from gpssteer.formats.tables.columns import ignored_columns, is_from_exercise
-from gpssteer.formats.tables.epochs import EpochReader, in_column
+from gpssteer.formats.tables.epochs import Cells, EpochReader, read_in_column
 from gpssteer.formats.tables.grid import Table, cell_at
 from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Role
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
@@ -80,7 +71,6 @@ class MeasurementFile:
 class _Day:
     """A row of Circular T's section on broadcast UTC."""
 
-    line: int
     mjd: int
     headings: list[str]
     cells: list[str]
@@ -89,7 +79,7 @@ class _Day:
 def read_measurements(data: bytes, options: ReadOptions) -> MeasurementFile:
     data, options = unpack(data), replace(options, scale=None, measurements=True)
     text = "" if looks_like_workbook(data) else to_text(data)
-    if looks_like_circular_t(text) or _has_broadcast_utc(text):
+    if looks_like_circular_t(text) or any(it.search(text[:262144]) for it in (_CAPTION, _OLDER_HEADINGS)):
         return _from_reports(_read_broadcast_utc(text, options))
     if table := _table_of_errors(data, text, options):
         return _from_table(table, options)
@@ -127,7 +117,7 @@ def _from_table(table: Table, options: ReadOptions) -> MeasurementFile:
     error_at, satellite_at = _columns(table, "errorns")[0], next(iter(_columns(table, _OF_A_PRN)), None)
     lines = list(islice(table.lines, MAX_ROWS + 1))
     check_row_count(len(lines))
-    index = {it.role: column for column, it in reversed(list(enumerate(table.headings)))}
+    index = table.first_column_by_role()
     if not index.keys() & set(EPOCH_ROLES):
         raise InvalidInput("no column is a date; head one at, MJD or date")
     numeric = [error_at, index.get(Role.MJD, error_at)]
@@ -144,35 +134,27 @@ def _from_table(table: Table, options: ReadOptions) -> MeasurementFile:
             raise InvalidInput(
                 f"column {name} may name satellites; head it PRN if it has their PRNs, or delete it"
             )
-    found, skips = {}, Skips()
-    for line, row in lines:
-        try:
-            if is_no_reading(error := cell_at(row, error_at)):
-                skips.add(line, NO_READING)
-            elif at := epochs.read(row, line):
-                satellite = None if satellite_at is None else _satellite(cell_at(row, satellite_at))
-                found[at, satellite or ""] = Measurement(at, _error_ns(error, numbers), satellite, line)
-            else:
-                skips.add(line, PLACEHOLDER)
-        except InvalidInput as problem:
-            raise at_line(problem, line) from None
+
+    def read(line: int, row: Cells) -> Measurement | str:
+        if is_no_reading(error := cell_at(row, error_at)):
+            return NO_READING
+        if not (at := epochs.read(row, line)):
+            return PLACEHOLDER
+        satellite = None if satellite_at is None else _satellite(cell_at(row, satellite_at))
+        error_ns = read_in_column("error_ns", lambda it: offset_ns(numbers.read(it), "gps-utc", "ns"), error)
+        return Measurement(at, error_ns, satellite, line)
+
+    skips = Skips()
+    found = {(it.at, it.satellite or ""): it for it in skips.read_each(lines, read)}
     if not found:
         raise skips.nothing_left("measurements")
     warnings = [*table.warnings, *epochs.warnings(), *numbers.warnings(), *skips.warnings()]
-    warnings += ignored_columns(table, others, lines)
+    warnings += table.ignored_warnings(others, lines)
     if repeats := len(lines) - skips.count - len(found):
         warnings.append(f"{repeats:,} of the rows repeat a time and satellite; the later row is taken")
-    measurements, reference = [found[key] for key in sorted(found)], "UTC(USNO)"
-    quantity = _QUANTITY.format(reference)
-    known = table.format, quantity, sign, unit, reference
-    return MeasurementFile(*known, measurements, skips.count, warnings, is_from_exercise(table, lines))
-
-
-def _error_ns(cell: Cell, numbers: NumberReader) -> float:
-    try:
-        return offset_ns(numbers.read(cell), "gps-utc", "ns")
-    except InvalidInput as error:
-        raise in_column("error_ns", error) from None
+    measurements = [found[key] for key in sorted(found)]
+    known = table.format, _QUANTITY.format("UTC(USNO)"), sign, unit, "UTC(USNO)"
+    return MeasurementFile(*known, measurements, skips.count, warnings, table.is_from_exercise(lines))
 
 
 def _satellite(cell: Cell) -> str | None:
@@ -191,8 +173,7 @@ def _from_reports(file: ReportFile) -> MeasurementFile:
     rows = {row.report.epoch: row for row in file.rows}
     found = [Measurement(at, factor * it.report.a0_ns + 0.0, line=it.line) for at, it in sorted(rows.items())]
     sign = "gps-utc" if (file.sign == "gps-utc") == (factor == 1) else "utc-gps"
-    quantity = _QUANTITY.format(file.reference)
-    known = file.format, quantity, sign, file.unit, file.reference
+    known = file.format, _QUANTITY.format(file.reference), sign, file.unit, file.reference
     return MeasurementFile(*known, found, file.skipped, file.warnings, file.from_exercise)
 
 
@@ -204,43 +185,29 @@ def _not_measurements(held: str) -> InvalidInput:
     )
 
 
-def _has_broadcast_utc(text: str) -> bool:
-    return bool(_CAPTION.search(text[:262144]) or _OLDER_HEADINGS.search(text[:262144]))
-
-
 def _read_broadcast_utc(text: str, options: ReadOptions) -> ReportFile:
     """Return the GPS column of every issue as broadcast UTC − UTC. Issues may come in any order."""
     meaning = difference("UTC", "bUTC_GPS")
     unit = options.settle_unit("ns", "Circular T")
-    tables = sorted(filter(None, _broadcast_tables(text)), key=lambda days: days[0].mjd)
+    tables = sorted(filter(None, _broadcast_tables(text)), key=lambda days: days[0][1].mjd)
     if not tables:
         raise InvalidInput(
             "the file has no table of UTC − bUTC_GNSS, which is section 4 of Circular T; give a whole issue"
         )
-    rows: list[Row] = []
+
+    def read(line: int, day: _Day) -> Row | str:
+        if (value := _gps_value(day)) is None:
+            return NO_VALUE
+        return Row(Report(from_mjd(day.mjd), offset_ns(value, meaning.sign, unit)), line)
+
     skips = Skips()
-    for days in tables:
-        own = []
-        for day in days:
-            try:
-                if (value := _gps_value(day)) is None:
-                    skips.add(day.line, "the BIPM has no value for a date")
-                else:
-                    own.append(Row(Report(from_mjd(day.mjd), offset_ns(value, meaning.sign, unit)), day.line))
-            except InvalidInput as error:
-                raise at_line(error, day.line) from None
-        # Each issue repeats the last date of the one before.
-        rows += own[1:] if rows and own and rows[-1].report == own[0].report else own
-        check_row_count(len(rows))
-    if not rows:
-        raise skips.nothing_left("values for GPS")
-    rows, repeats = in_order_of_revision(rows)
+    rows, repeats = joined_issues((skips.read_each(days, read) for days in tables), skips, "values for GPS")
     return meaning.file("circular-t", unit, rows, skips.count, repeats + skips.warnings())
 
 
-def _broadcast_tables(text: str) -> Iterator[list[_Day]]:
+def _broadcast_tables(text: str) -> Iterator[list[tuple[int, _Day]]]:
     headings: list[str] = []
-    days: list[_Day] = []
+    days: list[tuple[int, _Day]] = []
     is_below_caption = False
     for number, line in numbered_lines(text):
         older = _OLDER_HEADINGS.search(line)
@@ -248,7 +215,7 @@ def _broadcast_tables(text: str) -> Iterator[list[_Day]]:
             yield days
             headings, days = (older[1] if older else line if is_below_caption else "").split(), []
         elif headings and (row := _ROW.fullmatch(line)):
-            days.append(_Day(number, int(row[1]), headings, row[2].split()))
+            days.append((number, _Day(int(row[1]), headings, row[2].split())))
         is_below_caption = bool(_CAPTION.search(line))
     yield days
 

@@ -1,9 +1,10 @@
 """Conversions and checks that apply to every row of reports, whatever the format."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from itertools import pairwise
+from typing import TypeVar
 
 from gpssteer.errors import InvalidInput, TooLarge
 from gpssteer.formats.options import NS_PER_UNIT
@@ -14,6 +15,8 @@ from gpssteer.timekeeping.instants import END_MJD, FIRST_MJD, from_mjd, stamp, t
 MAX_ROWS = 1_000_000
 PLACEHOLDER = "padding: a placeholder far from the data, not a measurement"
 _ALL_NINES = 99_999
+_Line = TypeVar("_Line")
+_Read = TypeVar("_Read")
 
 
 def scaled(value: float, factor: float) -> float:
@@ -65,9 +68,7 @@ def at_line(error: InvalidInput, line: int) -> InvalidInput:
 def name_lines(lines: list[int]) -> str:
     if len(lines) < 10_000:  # only short lists can name a line twice
         lines = list(dict.fromkeys(lines))
-    if len(lines) == 1:
-        return f"line {lines[0]}"
-    return f"lines {first_few(lines, 5)}"
+    return f"line {lines[0]}" if len(lines) == 1 else f"lines {first_few(lines, 5)}"
 
 
 def first_few(items: Sequence[object], most: int) -> str:
@@ -83,6 +84,23 @@ class Skips:
 
     def add(self, line: int, reason: str) -> None:
         self._lines.setdefault(reason, []).append(line)
+
+    def read_each(
+        self, lines: Iterable[tuple[int, _Line]], read: Callable[[int, _Line], _Read | str]
+    ) -> list[_Read]:
+        """Return what `read` makes of each numbered line. Text is a reason to skip the line."""
+        kept = []
+        for number, line in lines:
+            try:
+                found = read(number, line)
+            except InvalidInput as error:
+                raise at_line(error, number) from None
+            if isinstance(found, str):
+                self.add(number, found)
+            else:
+                kept.append(found)
+                check_row_count(len(kept))
+        return kept
 
     @property
     def count(self) -> int:
@@ -109,9 +127,8 @@ def check_row_count(count: int) -> None:
 def in_order_of_issue(rows: list[Row]) -> list[Row]:
     """Sort each report's rows by `issued_at`, within the places that they hold. Undated rows do not move."""
     dated: dict[tuple[str | None, datetime], list[Row]] = {}
-    for _, _, row in sorted(
-        ((it.issued_at, n, it) for n, it in enumerate(rows) if it.issued_at), reverse=True
-    ):
+    issued = [(row.issued_at, place, row) for place, row in enumerate(rows) if row.issued_at]
+    for _, _, row in sorted(issued, reverse=True):
         dated.setdefault((row.source, row.report.epoch), []).append(row)
     return [dated[row.source, row.report.epoch].pop() if row.issued_at else row for row in rows]
 

@@ -7,8 +7,7 @@ from datetime import datetime
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.rows import at_line
-from gpssteer.formats.tables.columns import ignored_columns
-from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column
+from gpssteer.formats.tables.epochs import Cells, EpochReader, read_in_column
 from gpssteer.formats.tables.grid import Table, cell_at, rank
 from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Role
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
@@ -53,8 +52,8 @@ def read_steers(data: bytes, options: ReadOptions, warnings: list[str] | None = 
         return []
     try:
         table, _ = with_whole_dates(table, None)
-    except InvalidInput as error:  # the option start is that of the reports
-        raise InvalidInput(f"its rows lack whole dates; {_EXAMPLE}") if error.field else error from None
+    except InvalidInput:  # it asks for the option start, which is that of the reports
+        raise InvalidInput(f"its rows lack whole dates; {_EXAMPLE}") from None
     void = [column for column, heading in enumerate(table.headings) if heading.text.lower() == "void"]
     lines = [line for line in table.lines if not any(is_true(cell_at(line[1], it)) for it in void)]
     reader = _Reader(table, lines, options)
@@ -67,7 +66,7 @@ def read_steers(data: bytes, options: ReadOptions, warnings: list[str] | None = 
         except InvalidInput as error:
             raise at_line(error, number) from None
     if warnings is not None:
-        warnings += [*ignored_columns(table, reader.ignored, lines), *reader.epochs.warnings()]
+        warnings += [*table.ignored_warnings(reader.ignored, lines), *reader.epochs.warnings()]
     return steers
 
 
@@ -140,10 +139,7 @@ class _Reader:
     def _value(self, cells: Cells, name: str) -> float | None:
         if name not in self._columns or is_missing(cell := cell_at(cells, self._columns[name])):
             return None
-        try:
-            value = self._numbers.read(cell)
-        except InvalidInput as error:
-            raise in_column(name, error) from None
+        value = read_in_column(name, self._numbers.read, cell)
         if name == _STEP and 0 < abs(value) < _SURELY_FRACTIONAL:
             raise InvalidInput(
                 f"{value:g} looks like a fractional frequency; give the step in ns/day: 1e-14 is 0.864"

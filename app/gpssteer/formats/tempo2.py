@@ -19,7 +19,6 @@ from gpssteer.formats.rows import (
     in_order_of_revision,
     is_outside_gps_time,
     name_lines,
-    offset_too_large,
 )
 from gpssteer.formats.scales import GPS, Difference
 from gpssteer.formats.screening import screened
@@ -93,8 +92,8 @@ def read_tempo2(text: str, options: ReadOptions) -> ReportFile:
         for number in wrapped:
             skips.add(number, "a value just short of a second, as from a counter that has wrapped")
         rows, wrapped = [row for row in rows if row.line not in wrapped], {}
-    if wrapped and not values.may_wrap(meaning):
-        raise at_line(offset_too_large(wrapped[min(wrapped)], unit), min(wrapped))
+    if wrapped:
+        values.check_may_wrap(meaning, wrapped[min(wrapped)], unit, min(wrapped))
     rows, date_warnings = screened(rows, skips)
     if not rows:
         raise skips.nothing_left("rows of data")

@@ -1,7 +1,7 @@
 """Read section 1 of Circular T, or the weekly UTCr, and the notes that announce a laboratory's steps."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -31,7 +31,7 @@ _NOTE_MARKS = re.compile(r"(?:\(\d+(?:, ?\d+)*\)[\s,]*)+$")
 _CELL = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?![^\s+-])|\S+")
 _NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)?", re.A)
 _UNCERTAINTIES = 3
-_NO_VALUE = "the BIPM has no value for a date"
+NO_VALUE = "the BIPM has no value for a date"
 
 _NOTE_START = re.compile(r"\s*\((\d+)\)\s*(?:([A-Za-z\d]{1,6})\s*:)?\s*(.*)")
 _ABOUT_A_STEP = re.compile(r"step|jump|change|calibrat", re.I)
@@ -66,12 +66,12 @@ def read_circular_t(text: str, options: ReadOptions) -> ReportFile:
     meaning = difference(issues[0].reference, f"UTC({code})", options.steered)
     options.settle_sign(meaning.sign, "Circular T")
     unit = options.settle_unit(issues[-1].unit, "Circular T")
-    rows: list[Row] = []
-    skips, warnings = Skips(), []
+    skips, warnings = Skips(), list[str]()
     unended_line = text.count("\n") + 1
-    for issue in issues:
+
+    def rows_of(issue: _Issue) -> list[Row]:
         if not (found := _row_of(code, issue)):
-            continue
+            return []
         number, line, start = found
         try:
             values = _values(issue, line, start, is_last=number == unended_line)
@@ -79,22 +79,31 @@ def read_circular_t(text: str, options: ReadOptions) -> ReportFile:
         except InvalidInput as error:
             raise at_line(error, number) from None
         for _ in range(len(values) - len(own)):
-            skips.add(number, _NO_VALUE)
+            skips.add(number, NO_VALUE)
         if out_of_order([row.report.epoch for row in own]):
             warnings.append(order_warning([number]))
         elif len({later[0] - earlier[0] for earlier, later in pairwise(issue.columns)}) > 1:
             warnings.append(
                 f"line {number}: the MJDs above it are not evenly spaced; check for a mistyped one"
             )
+        marks = _NOTE_MARKS.search(line.rstrip()[-40:])
+        warnings.extend(note_warnings(code, number, marks[0] if marks else "", issue.lines, values))
+        return own
+
+    rows, repeats = joined_issues(map(rows_of, issues), skips, f"values of UTC({code})")
+    return meaning.file("circular-t", unit, rows, skips.count, warnings + repeats + skips.warnings())
+
+
+def joined_issues(issues: Iterable[list[Row]], skips: Skips, what: str) -> tuple[list[Row], list[str]]:
+    """Return the rows of issues that come oldest first, and warnings about revised dates."""
+    rows: list[Row] = []
+    for own in issues:
         # Each issue repeats the last date of the one before.
         rows += own[1:] if rows and own and rows[-1].report == own[0].report else own
         check_row_count(len(rows))
-        marks = _NOTE_MARKS.search(line.rstrip()[-40:])
-        warnings += note_warnings(code, number, marks[0] if marks else "", issue.lines, values)
     if not rows:
-        raise skips.nothing_left(f"values of UTC({code})")
-    rows, repeats = in_order_of_revision(rows)
-    return meaning.file("circular-t", unit, rows, skips.count, warnings + repeats + skips.warnings())
+        raise skips.nothing_left(what)
+    return in_order_of_revision(rows)
 
 
 def _issues(text: str) -> Iterator[_Issue]:

@@ -221,11 +221,8 @@ class UndatedColumns:
         if wanted is not None:
             found = [it for it in found if wanted in (str(it + 1), *self.headings[it : it + 1])]
         if len(found) != 1:
-            raise InvalidInput(
-                f"it is not clear which column holds the readings; set {option('column')} to one of "
-                f"{numbers}",
-                field="column",
-            )
+            cure = f"set {option('column')} to one of {numbers}"
+            raise InvalidInput(f"it is not clear which column holds the readings; {cure}", field="column")
         return found[0]
 
     def extract(self, text: str, column: int) -> str:

@@ -3,10 +3,9 @@
 import math
 
 from gpssteer.formats.options import NS_PER_UNIT
-from gpssteer.formats.rows import name_lines, offset_ns, scaled
+from gpssteer.formats.rows import at_line, name_lines, offset_ns, offset_too_large, scaled
 from gpssteer.formats.scales import GPS, Difference
-from gpssteer.formats.tables.numbers import Cell, NumberReader, is_missing
-from gpssteer.formats.tables.numbers import split_unit as split_unit
+from gpssteer.formats.tables.numbers import Cell, NumberReader, is_missing, split_unit
 
 NO_READING = "there is no reading"
 SECOND_NS = 1e9
@@ -38,9 +37,10 @@ def is_wrapped(value: float, unit: str) -> bool:
     return abs(abs(value) * NS_PER_UNIT[unit] - SECOND_NS) < WRAP_TOLERANCE_NS
 
 
-def may_wrap(meaning: Difference) -> bool:
-    """Return whether a counter could have measured this. In GPS − UTC, one second is likely a leap second."""
-    return meaning.scale != GPS or meaning.clock is not None
+def check_may_wrap(meaning: Difference, value: float, unit: str, line: int) -> None:
+    """Refuse a wrapped value that no counter measured. In GPS − UTC, one second is likely a leap second."""
+    if meaning.scale == GPS and meaning.clock is None:
+        raise at_line(offset_too_large(value, unit), line)
 
 
 def unwrapped_offset_ns(value: float, sign: str, unit: str) -> float:

@@ -8,9 +8,9 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import NS_PER_UNIT, ReadOptions, option
 from gpssteer.formats.records import Kind
 from gpssteer.formats.scales import GPS, Difference, unnamed_difference
-from gpssteer.formats.tables.grid import Line, Table, cell_at
+from gpssteer.formats.tables.grid import Line, cell_at
 from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Heading, Role, read_heading
-from gpssteer.formats.tables.numbers import as_text, is_missing, is_true, is_value, split_unit
+from gpssteer.formats.tables.numbers import as_text, is_value, split_unit
 from gpssteer.formats.tables.time_of_day import heads_a_time_of_day
 from gpssteer.formats.text import quoted
 
@@ -59,8 +59,8 @@ def choose_columns(
             field="column",
         )
     sign, unit = options.settle_sign(offset.sign, where), options.settle_unit(offset.unit, where)
-    columns = Columns(sign, unit, offset.meaning or unnamed_difference(sign, scale), index)
-    columns.is_named = offset.meaning is not None
+    meaning = offset.meaning or unnamed_difference(sign, scale)
+    columns = Columns(sign, unit, meaning, index, is_named=offset.meaning is not None)
     others = [headings[i] for i in _with_role(headings, Role.OFFSET) if i != index[Role.OFFSET]]
     if others:
         columns.warnings.append(f"the offsets are taken from {where}, not from {_names(others)}")
@@ -72,18 +72,6 @@ def choose_columns(
             names = _names([headings[i] for i in found])
             columns.warnings.append(f"{names} ignored: it is not clear which belongs to {where}")
     return columns
-
-
-def ignored_columns(table: Table, columns: list[int], lines: Sequence[Line]) -> list[str]:
-    """Return a warning that names those of the columns that are not empty."""
-    filled = [it for it in columns if not all(is_missing(cell_at(cells, it)) for _, cells in lines)]
-    names = ", ".join(quoted(table.headings[it].text or f"column {it + 1}") for it in filled)
-    return [f"the values in {names} are ignored"] if filled else []
-
-
-def is_from_exercise(table: Table, lines: Sequence[Line]) -> bool:
-    marks = [column for column, heading in enumerate(table.headings) if heading.role is Role.EXERCISE]
-    return any(is_true(cell_at(cells, column)) for column in marks for _, cells in lines)
 
 
 def _for_scale(heading: Heading, scale: str) -> Heading:

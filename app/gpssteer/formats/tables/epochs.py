@@ -7,7 +7,7 @@ from datetime import UTC, datetime, time, timedelta
 from functools import lru_cache, partial
 from math import isfinite, nan
 from operator import itemgetter
-from typing import Any
+from typing import Any, TypeVar
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.rows import epoch_of_mjd, name_lines
@@ -21,6 +21,7 @@ from gpssteer.formats.text import quoted
 from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY, stamp
 
 Cells = Sequence[Cell]
+_Value = TypeVar("_Value")
 _RowTimeReader = Callable[[Cells], timedelta | None]
 
 _UTC_ZONE = re.compile(r"(UTC?|GMT|Z|Etc/UTC)?([+-]?0+(:00)?)?", re.I)
@@ -34,6 +35,13 @@ _BESIDE_AN_HOUR = (("minute", "minutes", "min", "mm", "m"), ("second", "seconds"
 def in_column(name: str, error: InvalidInput) -> InvalidInput:
     joint = " " if str(error).startswith(("has ", "is ")) else ": "
     return InvalidInput(f"column {quoted(name)}{joint}{error}", field=error.field)
+
+
+def read_in_column(name: str, read: Callable[[Cell], _Value], cell: Cell) -> _Value:
+    try:
+        return read(cell)
+    except InvalidInput as error:
+        raise in_column(name, error) from None
 
 
 class EpochReader:
@@ -230,18 +238,16 @@ class EpochReader:
             return None if is_missing(cell := cell_of(cells)) else reader(cell)
 
         with_times = self._epochs_with_times()
+        is_needed = 2 * len(with_times) <= len(self._sample)
         try:
             read_time = partial(read, time_of_day.time_reader(heading, list(map(cell_of, self._sample))))
-            if 2 * len(with_times) <= len(self._sample):
-                self._used.update(columns)
-                return read_time
-            # The dates have their own times, so the column only has to agree with them.
-            if all(_agree(epoch, read_time(cells)) for epoch, cells in with_times):
+            # If the dates have their own times, the column only has to agree with them.
+            if is_needed or all(_agree(epoch, read_time(cells)) for epoch, cells in with_times):
                 self._used.update(columns)
         except InvalidInput:
-            if 2 * len(with_times) <= len(self._sample):
+            if is_needed:
                 raise
-        return None
+        return read_time if is_needed else None
 
     def _minute_and_second(self) -> list[int]:
         texts, columns = [heading.text.lower() for heading in self._headings], []

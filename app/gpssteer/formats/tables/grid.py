@@ -8,9 +8,9 @@ from itertools import islice, pairwise
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.tables.dates import TIME_PATTERN, is_date
 from gpssteer.formats.tables.headings import EPOCH_ROLES, Heading, Role, is_unit, read_heading
-from gpssteer.formats.tables.numbers import Cell, as_text, is_number, is_value
+from gpssteer.formats.tables.numbers import Cell, as_text, is_missing, is_number, is_true, is_value
 from gpssteer.formats.tables.time_of_day import could_be_times
-from gpssteer.formats.text import plain
+from gpssteer.formats.text import plain, quoted
 
 Line = tuple[int, Sequence[Cell]]
 
@@ -31,6 +31,19 @@ class Table:
     separator: str | None = None
     warnings: tuple[str, ...] = ()
     title: str = ""
+
+    def first_column_by_role(self) -> dict[Role, int]:
+        return {it.role: column for column, it in reversed(list(enumerate(self.headings)))}
+
+    def ignored_warnings(self, columns: Iterable[int], lines: Sequence[Line]) -> list[str]:
+        """Return a warning that names those of the columns that are not empty."""
+        filled = [it for it in columns if not all(is_missing(cell_at(cells, it)) for _, cells in lines)]
+        names = ", ".join(quoted(self.headings[it].text or f"column {it + 1}") for it in filled)
+        return [f"the values in {names} are ignored"] if filled else []
+
+    def is_from_exercise(self, lines: Sequence[Line]) -> bool:
+        marks = [column for column, heading in enumerate(self.headings) if heading.role is Role.EXERCISE]
+        return any(is_true(cell_at(cells, column)) for column in marks for _, cells in lines)
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,6 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import option
 from gpssteer.formats.rows import Skips, first_few
 from gpssteer.formats.tables.grid import Line, cell_at
-from gpssteer.formats.tables.headings import Heading
 from gpssteer.formats.tables.numbers import as_text, is_missing
 from gpssteer.formats.text import quoted
 
@@ -23,16 +22,17 @@ _MOST_SOURCES, _ROWS_TRIED = 16, 1000
 
 
 def column_of_sources(
-    headings: dict[int, Heading],
+    headings: dict[int, str],
     sample: Sequence[Line],
     measure: Callable[[Line], tuple[float, float] | None],
     is_log: bool,
 ) -> int | None:
     """Return which of these columns tells sources apart. `measure` gives a row's time and offset in ns."""
-    named = [column for column, heading in headings.items() if _OF_A_SOURCE.fullmatch(heading.text)]
+    named = [column for column, heading in headings.items() if _OF_A_SOURCE.fullmatch(heading)]
     for column in sorted(headings, key=lambda it: it not in named):
         labels = {_label(line, column) for line in (sample if column in named else sample[:_ROWS_TRIED])}
-        if not 1 < len(labels - {""}) <= _MOST_SOURCES and not (column in named and len(labels - {""}) > 1):
+        count = len(labels - {""})
+        if count < 2 or (count > _MOST_SOURCES and column not in named):
             continue
         rows = sorted((*it, _label(line, column)) for line in sample[:_ROWS_TRIED] if (it := measure(line)))
         across_ns = [abs(a[1] - b[1]) for a, b in pairwise(rows) if a[2] != b[2]]
@@ -41,22 +41,14 @@ def column_of_sources(
             return column
         by_label = sorted(rows, key=lambda row: row[2])
         within_ns = [abs(a[1] - b[1]) for a, b in pairwise(by_label) if a[2] == b[2]]
-        if (
-            take_turns
-            and len(within_ns) >= len(rows) / 2
-            and median(across_ns) > 5 * max(median(within_ns), 1)
-        ):
+        labels_repeat = len(within_ns) >= len(rows) / 2
+        if take_turns and labels_repeat and median(across_ns) > 5 * max(median(within_ns), 1):
             return column
     return next((column for column in named if is_log and len(sample) > _ROWS_TRIED), None)
 
 
 def of_one_source(
-    lines: Iterator[Line],
-    column: int,
-    heading: Heading,
-    sample: Sequence[Line],
-    wanted: str | None,
-    skips: Skips,
+    lines: Iterator[Line], column: int, heading: str, sample: Sequence[Line], wanted: str | None, skips: Skips
 ) -> Iterator[Line]:
     """Yield the wanted source's lines. If the column has several sources, one of them must be wanted."""
     labels = {it.casefold(): it for line in sample if (it := _label(line, column))}
@@ -66,7 +58,7 @@ def of_one_source(
             labels[label.casefold()] = label
         if chosen not in labels and len(labels) > 1:
             raise InvalidInput(
-                f"column {quoted(heading.text)} names several sources, which are never averaged; set "
+                f"column {quoted(heading)} names several sources, which are never averaged; set "
                 f"{option('source')} to one of {first_few([quoted(it) for it in labels.values()], 9)}",
                 field="source",
             )

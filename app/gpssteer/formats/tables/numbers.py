@@ -99,8 +99,10 @@ class NumberReader:
         if match := _ACCOUNTANTS_MINUS.fullmatch(text):
             text = "-" + (match[1] or match[2])
         if match := _AMBIGUOUS.fullmatch(text):
-            is_decimal = self._is_decimal(match[1], text)
-            return float(text.replace(match[1], "." if is_decimal else ""))
+            mark = match[1]
+            if not self._given_mark and mark not in self._surely_decimal:
+                raise _ambiguous(text, text.replace(",", "."), text.replace(mark, ""))
+            return float(text.replace(mark, "." if self._given_mark in (None, mark) else ""))
         if _PLAIN.fullmatch(text):
             return float(text.translate(_TO_PYTHON))
         thousands, decimals = _GROUPED.fullmatch(text), _GROUPED_DECIMALS.fullmatch(text)
@@ -110,13 +112,6 @@ class NumberReader:
         if decimals and (decimals["mark"] == self._given_mark or not (thousands or text.count(" ") == 1)):
             return _ungrouped(decimals) if self._given_mark in (None, decimals["mark"]) else None
         return _ungrouped(thousands) if thousands and self._given_mark != thousands["group"] else None
-
-    def _is_decimal(self, mark: str, text: str) -> bool:
-        if self._given_mark:
-            return mark == self._given_mark
-        if mark in self._surely_decimal:
-            return True
-        raise _ambiguous(text, text.replace(",", "."), text.replace(mark, ""))
 
 
 def _ambiguous(text: str, one: str, other: str) -> InvalidInput:

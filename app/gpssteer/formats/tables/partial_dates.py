@@ -1,6 +1,6 @@
 """Complete the dates of a table that gives only a day of the year, or only a time of day."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import chain, islice
@@ -25,20 +25,21 @@ _Dater = Callable[[Cell, Cells], datetime]
 def with_whole_dates(table: Table, start: str | None) -> tuple[Table, bool]:
     """Return the table with a whole date in each row, and whether it took that from `start`."""
     first = list(islice(lines := iter(table.lines), 5))
-    table = replace(table, lines=chain(first, lines))
-    index = {it.role: column for column, it in reversed(list(enumerate(table.headings)))}
+    index = table.first_column_by_role()
+    # A day of the year either becomes the date, or is not needed.
+    headings = [replace(h, role=Role.UNKNOWN) if h.role is Role.DAY_OF_YEAR else h for h in table.headings]
+    table = replace(table, headings=headings, lines=chain(first, lines))
     epochs = [index[role] for role in EPOCH_ROLES if role in index]
 
     def columns_with(test: Callable[[Cell], bool]) -> list[int]:
         return [it for it in epochs if any(test(cell_at(cells, it)) for _, cells in first)]
 
     if Role.MONTH in index or Role.MJD in index or columns_with(is_date):
-        return _redated(table, None, None), False
+        return table, False
     day_at = index.get(Role.DAY_OF_YEAR, index.get(Role.DAY) if Role.YEAR in index else None)
     if day_at is not None and Role.YEAR in index:
-        return _redated(
-            table, day_at, lambda day, cells: _in_year(cell_at(cells, index[Role.YEAR]), day)
-        ), False
+        year_at = index[Role.YEAR]
+        return _redated(table, day_at, lambda day, cells: _in_year(cell_at(cells, year_at), day)), False
     if day_at is None and not (times := columns_with(is_time_of_day)):
         return table, False
     if start is None:
@@ -49,18 +50,13 @@ def with_whole_dates(table: Table, start: str | None) -> tuple[Table, bool]:
         )
     if day_at is not None:
         return _redated(table, day_at, _days_from(parse_start(start))), True
-    return _redated(
-        table, times[0], _times_from(parse_start(start), time_reader(table.headings[times[0]], ()))
-    ), True
+    dater = _times_from(parse_start(start), time_reader(headings[times[0]], ()))
+    return _redated(table, times[0], dater), True
 
 
-def _redated(table: Table, column: int | None, dater: _Dater | None) -> Table:
-    """Replace a column's cells with whole dates. Any other day of the year is not needed."""
-    headings = [
-        replace(it, role=Role.UNKNOWN) if it.role is Role.DAY_OF_YEAR else it for it in table.headings
-    ]
-    if column is None or dater is None:
-        return replace(table, headings=headings)
+def _redated(table: Table, column: int, dater: _Dater) -> Table:
+    """Replace a column's cells with whole dates."""
+    headings = list(table.headings)
     headings[column] = replace(headings[column], role=Role.DATE)
 
     def lines() -> Iterator[Line]:
@@ -83,7 +79,7 @@ def _in_year(year: Cell, day: Cell) -> datetime:
 def _days_from(start: datetime) -> _Dater:
     year, last_day = start.year, float(f"{start:%j}")
 
-    def dater(cell: Cell, _: Sequence[Cell]) -> datetime:
+    def dater(cell: Cell, _: Cells) -> datetime:
         nonlocal year, last_day
         day = _NUMBERS.read(cell)
         year, last_day = year + (day < last_day - 183), day
@@ -95,7 +91,7 @@ def _days_from(start: datetime) -> _Dater:
 def _times_from(start: datetime, read_time: Callable[[Cell], timedelta]) -> _Dater:
     midnight, last = start.replace(hour=0, minute=0, second=0, microsecond=0), None
 
-    def dater(cell: Cell, _: Sequence[Cell]) -> datetime:
+    def dater(cell: Cell, _: Cells) -> datetime:
         nonlocal midnight, last
         moment = midnight + read_time(cell)
         if last is None and start != midnight:

@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import astuple, replace
 from datetime import datetime
@@ -12,39 +12,16 @@ from math import nan
 import numpy as np
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.counters import values
-from gpssteer.formats.counters.reduction import (
-    FEWEST_READINGS,
-    STUCK,
-    Readings,
-    is_dense,
-    reduced,
-    stuck_readings,
-)
+from gpssteer.formats.counters import reduction, values
 from gpssteer.formats.export import unguarded
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.records import Kind, ReportFile, Row
-from gpssteer.formats.rows import (
-    PLACEHOLDER,
-    Skips,
-    at_line,
-    check_row_count,
-    in_order_of_revision,
-    name_lines,
-    offset_too_large,
-    scaled,
-)
+from gpssteer.formats.rows import PLACEHOLDER, Skips, at_line, in_order_of_revision, name_lines, scaled
 from gpssteer.formats.scales import RAPID_UTC, Difference, difference, differences_in
 from gpssteer.formats.screening import PLACEHOLDER_ZERO, screened, split_placeholders
-from gpssteer.formats.tables.columns import (
-    MEASURES,
-    Columns,
-    choose_columns,
-    ignored_columns,
-    is_from_exercise,
-)
+from gpssteer.formats.tables.columns import MEASURES, Columns, choose_columns
 from gpssteer.formats.tables.dates import DateReader, is_date
-from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column
+from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column, read_in_column
 from gpssteer.formats.tables.grid import SEARCHED_LINES, Line, Table, cell_at
 from gpssteer.formats.tables.headings import Role
 from gpssteer.formats.tables.mixed_sources import column_of_sources, of_one_source
@@ -76,17 +53,17 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
     reader = _RowReader(table, columns, [cells for _, cells in sample], options)
     is_of_messages = not columns.index.keys().isdisjoint({Role.SOURCE, Role.ISSUED_AT})
     is_log = not is_of_messages and _is_a_log(sample, reader.epochs)
-    others = {it: table.headings[it] for it in reader.epochs.other_columns() if not is_of_messages}
+    others = {it: table.headings[it].text for it in reader.epochs.other_columns() if not is_of_messages}
     lines = chain(sample, lines)
     if (column := column_of_sources(others, sample, reader.time_and_offset, is_log)) is not None:
         lines = of_one_source(lines, column, others[column], sample, options.source, skips)
         own = list(islice(lines, _SAMPLE_ROWS))
         is_log, lines = _is_a_log(own, reader.epochs), chain(own, lines)
     if is_log:
-        readings = _LogReader(table, columns, reader).read(lines, skips)
-        rows, row_warnings = reduced(readings, columns.sign, columns.unit, skips)
+        readings = _LogReader(columns, reader).read(lines, skips)
+        rows, row_warnings = reduction.reduced(readings, columns.sign, columns.unit, skips)
     else:
-        rows, row_warnings = reader.rows(lines, skips), reader.warnings()
+        rows, row_warnings = skips.read_each(lines, reader.row), reader.warnings()
     meaning = replace(_meaning(table, columns, reader.scales, reader.references), sign=columns.sign)
     if {Role.SOURCE, Role.STATUS} <= columns.index.keys():
         # Our own export is not screened: its rows were stored once, and must come back unchanged.
@@ -110,11 +87,11 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
     warnings = [*table.warnings, *columns.warnings, *reader.numbers.warnings()]
     warnings += repeats + row_warnings + skips.warnings()
     if options.measurements:
-        warnings += ignored_columns(table, list(others), sample)
+        warnings += table.ignored_warnings(others, sample)
     return replace(
         meaning.file(table.format, columns.unit, rows, skips.count, warnings),
         heading=table.headings[columns.index[Role.OFFSET]].text if columns.is_named else None,
-        from_exercise=is_from_exercise(table, sample),
+        from_exercise=table.is_from_exercise(sample),
         is_dated_by_start=is_dated_by_start,
     )
 
@@ -132,9 +109,9 @@ def _refuse_lost_times(rows: list[Row], epochs: EpochReader) -> None:
 
 def _without_stuck(rows: list[Row], skips: Skips) -> list[Row]:
     """Drop a device's code for no reading. The gate finds a feed of reports that only stops changing."""
-    stuck = stuck_readings(np.array([row.report.a0_ns for row in rows]), needs_jump=True)
+    stuck = reduction.stuck_readings(np.array([row.report.a0_ns for row in rows]), needs_jump=True)
     for row in compress(rows, stuck):
-        skips.add(row.line or 0, STUCK)
+        skips.add(row.line or 0, reduction.STUCK)
     return list(compress(rows, ~stuck))
 
 
@@ -206,9 +183,8 @@ class _RowReader:
         cells = (cell_at(row, column) for row in sample for column in numeric)
         self.numbers = NumberReader(cells, options.decimal, table.separator)
         self.epochs = EpochReader(table.headings, columns.index, sample, self.numbers, options.date_order)
-        self._issue_times = DateReader(
-            [self._cell(row, Role.ISSUED_AT) for row in sample], options.date_order
-        )
+        issue_times = [self._cell(row, Role.ISSUED_AT) for row in sample]
+        self._read_issue_time = DateReader(issue_times, options.date_order).read
         self.scales: set[str] = set()
         self.references: set[str] = set()
         self._zero_sigmas: list[int] = []
@@ -218,30 +194,26 @@ class _RowReader:
         zeros = f"{name_lines(self._zero_sigmas)}: a sigma of zero is taken as unknown"
         return [zeros] * bool(self._zero_sigmas) + values.wrap_warnings(self._wrapped)
 
-    def rows(self, lines: Iterable[Line], skips: Skips) -> list[Row]:
-        rows = []
-        for number, cells in lines:
-            try:
-                found = self._row(cells, number)
-            except InvalidInput as error:
-                raise at_line(error, number) from None
-            if isinstance(found, Row):
-                rows.append(found)
-                check_row_count(len(rows))
-            else:
-                skips.add(number, found)
-        return rows
+    def offset(self, cell: Cell) -> float:
+        """Return an offset in the file's own sign and unit."""
+        try:
+            return values.reading_in(self._columns.unit, cell, self.numbers)
+        except InvalidInput as error:
+            raise in_column(self._name(Role.OFFSET), error) from None
+
+    def is_rejected(self, cells: Cells) -> bool:
+        return str(self._cell(cells, Role.STATUS)).lower() == "rejected"
 
     def time_and_offset(self, line: Line) -> tuple[float, float] | None:
         """Return a row's Unix time and its offset in ns, or None if it lacks either."""
         with suppress(InvalidInput):
             sign, unit = self._columns.sign, self._columns.unit
-            value = values.reading_in(unit, self._cell(line[1], Role.OFFSET), self.numbers)
+            value = self.offset(self._cell(line[1], Role.OFFSET))
             if epoch := self.epochs.read(line[1], line[0]):
                 return epoch.timestamp(), values.unwrapped_offset_ns(value, sign, unit)
         return None
 
-    def _row(self, cells: Cells, line: int) -> Row | str:
+    def row(self, line: int, cells: Cells) -> Row | str:
         """Return the row that these cells give, or the reason for skipping them."""
         offset = self._cell(cells, Role.OFFSET)
         if values.is_no_reading(offset) and self.epochs.is_undated(cells):
@@ -255,13 +227,9 @@ class _RowReader:
             raise
         if epoch is None or values.is_no_reading(offset):
             return values.NO_READING if epoch else PLACEHOLDER
-        try:
-            value = values.reading_in(self._columns.unit, offset, self.numbers)
-        except InvalidInput as error:
-            raise in_column(self._name(Role.OFFSET), error) from None
+        value = self.offset(offset)
         if values.is_wrapped(value, self._columns.unit):
-            if not values.may_wrap(self._columns.meaning):
-                raise offset_too_large(value, self._columns.unit)
+            values.check_may_wrap(self._columns.meaning, value, self._columns.unit, line)
             self._wrapped.append(line)
         report = Report(
             epoch,
@@ -275,10 +243,8 @@ class _RowReader:
             self.scales.add(unguarded(str(scale)))
         if reference := self._cell(cells, Role.REFERENCE):
             self.references.add(unguarded(str(reference)))
-        is_rejected = str(self._cell(cells, Role.STATUS)).lower() == "rejected"
-        return Row(
-            report, line, self._source(cells), is_rejected, self._issued_at(cells), self._reason(cells)
-        )
+        source, issued_at, reason = self._source(cells), self._issued_at(cells), self._reason(cells)
+        return Row(report, line, source, self.is_rejected(cells), issued_at, reason)
 
     def _cell(self, cells: Cells, role: Role) -> Cell:
         column = self._index.get(role)
@@ -288,10 +254,7 @@ class _RowReader:
         return self._headings[self._index[role]].text
 
     def _number(self, cells: Cells, role: Role) -> float:
-        try:
-            return self.numbers.read(self._cell(cells, role))
-        except InvalidInput as error:
-            raise in_column(self._name(role), error) from None
+        return read_in_column(self._name(role), self.numbers.read, self._cell(cells, role))
 
     def _source(self, cells: Cells) -> str | None:
         if not self._cell(cells, Role.SOURCE):
@@ -304,14 +267,9 @@ class _RowReader:
         return source
 
     def _issued_at(self, cells: Cells) -> datetime | None:
-        try:
-            return (
-                None
-                if is_missing(cell := self._cell(cells, Role.ISSUED_AT))
-                else self._issue_times.read(cell)
-            )
-        except InvalidInput as error:
-            raise in_column(self._name(Role.ISSUED_AT), error) from None
+        if is_missing(cell := self._cell(cells, Role.ISSUED_AT)):
+            return None
+        return read_in_column(self._name(Role.ISSUED_AT), self._read_issue_time, cell)
 
     def _reason(self, cells: Cells) -> str | None:
         if not self._cell(cells, Role.REASON):
@@ -347,42 +305,41 @@ class _RowReader:
 
 
 def _is_a_log(sample: Sequence[Line], epochs: EpochReader) -> bool:
-    unix_s, middle = [], max(len(sample) // 2 - FEWEST_READINGS, 0)
-    for number, cells in sample[middle : middle + 2 * FEWEST_READINGS]:
+    unix_s, middle = [], max(len(sample) // 2 - reduction.FEWEST_READINGS, 0)
+    for number, cells in sample[middle : middle + 2 * reduction.FEWEST_READINGS]:
         with suppress(InvalidInput):
             unix_s += [epoch.timestamp()] if (epoch := epochs.read(cells, number)) else []
-    return is_dense(unix_s)
+    return reduction.is_dense(unix_s)
 
 
 class _LogReader:
     """A reader of a counter's log. It may have millions of rows, so only times and offsets are kept."""
 
-    def __init__(self, table: Table, columns: Columns, reader: _RowReader) -> None:
-        self._epochs, self._numbers, self._unit = reader.epochs, reader.numbers, columns.unit
-        self._offset_at, self._status_at = columns.index[Role.OFFSET], columns.index.get(Role.STATUS)
-        self._heading = table.headings[self._offset_at].text
+    def __init__(self, columns: Columns, reader: _RowReader) -> None:
+        self._reader = reader
+        self._offset_at, self._has_status = columns.index[Role.OFFSET], Role.STATUS in columns.index
         self._unix_s, self._values, self._lines = array("d"), array("d"), array("q")
         self._unreadable: list[int] = []
         self._first_error: InvalidInput | None = None
 
-    def read(self, lines: Iterator[Line], skips: Skips) -> Readings:
+    def read(self, lines: Iterator[Line], skips: Skips) -> reduction.Readings:
         while block := list(islice(lines, _BLOCK_ROWS)):
             if not self._add_plain_block(block):
                 for number, cells in block:
                     self._add_row(number, cells, skips)
         unix_s, offsets, numbers = map(np.asarray, (self._unix_s, self._values, self._lines))
-        return Readings(unix_s, offsets, numbers, self._unreadable, self._first_error)
+        return reduction.Readings(unix_s, offsets, numbers, self._unreadable, self._first_error)
 
     def _add_plain_block(self, block: list[Line]) -> bool:
         numbers, rows = zip(*block, strict=True)
-        has_rejected = self._status_at is not None and any(map(self._is_rejected, rows))
-        if has_rejected or not self._numbers.reads_as_python:
+        has_rejected = self._has_status and any(map(self._reader.is_rejected, rows))
+        if has_rejected or not self._reader.numbers.reads_as_python:
             return False
         try:
             offsets = [float(cells[self._offset_at]) for cells in rows]
         except (ValueError, IndexError):
             return False
-        if (unix_s := self._epochs.read_plain(rows)) is None:
+        if (unix_s := self._reader.epochs.read_plain(rows)) is None:
             return False
         self._unix_s.extend(unix_s)
         self._values.extend(offsets)
@@ -391,26 +348,17 @@ class _LogReader:
 
     def _add_row(self, number: int, cells: Cells, skips: Skips) -> None:
         try:
-            epoch, value = self._epochs.read(cells, number), self._value(cells)
+            epoch, offset = self._reader.epochs.read(cells, number), cell_at(cells, self._offset_at)
+            value = nan if values.is_no_reading(offset) else self._reader.offset(offset)
         except InvalidInput as error:
             if error.field:  # the user must set an option, so the line is not just garbled
                 raise at_line(error, number) from None
             self._unreadable.append(number)
             self._first_error = self._first_error or at_line(error, number)
             return
-        if epoch is None or self._is_rejected(cells):
+        if epoch is None or (self._has_status and self._reader.is_rejected(cells)):
             skips.add(number, "the row is marked as rejected" if epoch else PLACEHOLDER)
             return
         self._unix_s.append(epoch.timestamp())
         self._values.append(value)
         self._lines.append(number)
-
-    def _value(self, cells: Cells) -> float:
-        cell = cell_at(cells, self._offset_at)
-        try:
-            return nan if values.is_no_reading(cell) else values.reading_in(self._unit, cell, self._numbers)
-        except InvalidInput as error:
-            raise in_column(self._heading, error) from None
-
-    def _is_rejected(self, cells: Cells) -> bool:
-        return self._status_at is not None and str(cell_at(cells, self._status_at)).lower() == "rejected"

@@ -63,12 +63,11 @@ def _captioned_table(text: str) -> Table | None:
         return None
     if not heading.sign or heading.role is not Role.OFFSET:
         return None
-    try:
+    with suppress(InvalidInput):
         table = _find_table("\n" * caption[0].count("\n") + text[caption.end() :])
-    except InvalidInput:
-        return None
-    is_bare = [it.text for it in table.headings] == ["1", "2"]
-    return replace(table, headings=[table.headings[0], heading]) if is_bare else None
+        if [it.text for it in table.headings] == ["1", "2"]:  # it has no headings of its own
+            return replace(table, headings=[table.headings[0], heading])
+    return None
 
 
 def _find_table(text: str) -> Table:
@@ -104,10 +103,8 @@ def find_delimited(text: str) -> tuple[Top, Table] | None:
         rows, last_lines = _first_rows(head, separator)
         if top := grid.find_top(rows) or grid.bare_top(rows):
             lines = _delimited_lines(text, separator, last_lines[top.end], top)
-            name = "tsv" if separator == "\t" else "csv"
-            found.append(
-                (top, Table(name, top.headings, lines, separator, title=grid.title_above(top, rows)))
-            )
+            name, title = "tsv" if separator == "\t" else "csv", grid.title_above(top, rows)
+            found.append((top, Table(name, top.headings, lines, separator, title=title)))
     return max(found, key=lambda pair: grid.rank(pair[0]), default=None)
 
 
@@ -315,11 +312,8 @@ def _ways_to_split(line: str, index: int, below: list[str]) -> Iterator[tuple[tu
             layout = _Layout(spans, headings, rows)
             cells = [layout.split(row) or row.split() if row in rows else [] for row in below]
             top = grid.top_at(index, headings, cells)
-            split = [
-                (row, it)
-                for row in rows
-                if (it := layout.split(row)) and not any(map(_holds_two_numbers, it))
-            ]
+            split = [(row, it) for row in rows if (it := layout.split(row))]
+            split = [(row, it) for row, it in split if not any(map(_holds_two_numbers, it))]
             fitting = len(split) / max(len(rows), 1)
             # Counts can agree by chance, where one heading has two words and another covers two columns.
             is_aligned = all(layout.is_under_headings(*it) for it in split[:3])

@@ -10,9 +10,9 @@ from functools import cache
 
 from gpssteer.errors import Conflict, Forbidden, InvalidInput
 from gpssteer.formats.clock_files import ClockFile
-from gpssteer.formats.detect import read_file
+from gpssteer.formats.detect import AnyFile, read_file
 from gpssteer.formats.leap_lists import LeapList
-from gpssteer.formats.measurements import read_measurements
+from gpssteer.formats.measurements import MeasurementFile, read_measurements
 from gpssteer.formats.options import ReadOptions, option
 from gpssteer.formats.records import ReportFile
 from gpssteer.formats.rinex_nav import NavFile
@@ -24,11 +24,18 @@ from gpssteer.service.leaps import import_leap_list
 from gpssteer.service.transaction import Actor, Clock, Tx, host_clock
 from gpssteer.service.write_path import Service
 from gpssteer.store import reports
-from gpssteer.wire.base import Role
 from gpssteer.wire.imports import ImportOut
 
 _SPARE_BYTES = 2**22  # for all that the child process receives beside the file
 _STUCK_CPU_S = 120  # far more than any one call into SQLite or NumPy takes for the largest file
+# For each kind of file, its name in a refusal, and the roles that may send it.
+_SENDERS = {
+    MeasurementFile: ("a file of measurements", ("usno", "operator")),
+    ReportFile: ("a file of reports", ("usno", "operator")),
+    NavFile: ("a navigation file", ("usno", "operator")),
+    ClockFile: ("a file of clock readings", ("mcs", "operator")),
+    LeapList: ("a leap-second list", ("operator",)),
+}
 
 
 def import_file(
@@ -44,24 +51,19 @@ def import_file(
             field="scale",
         )
     if options.measurements:
-        _require_role(actor, "a file of measurements", "usno", "operator")
-        measured = read_measurements(data, options)
-        notice = _exercise_notice(service, measured.from_exercise, options, dry_run)
-        with _storing(service, actor, dry_run) as tx:
-            return _finished(tx, measurements.import_file(tx, measured), notice, dry_run)
-    file = read_file(data, replace(options, scale=scale), leaps)
-    if isinstance(file, LeapList):
-        _require_role(actor, "a leap-second list", "operator")
-    elif isinstance(file, ClockFile):
-        _require_role(actor, "a file of clock readings", "mcs", "operator")
-    elif isinstance(file, NavFile):
-        _require_role(actor, "a navigation file", "usno", "operator")
+        _require_role(actor, MeasurementFile)
+        file: AnyFile | MeasurementFile = read_measurements(data, options)
     else:
-        _require_role(actor, "a file of reports", "usno", "operator")
-    notice = _exercise_notice(service, isinstance(file, ReportFile) and file.from_exercise, options, dry_run)
+        file = read_file(data, replace(options, scale=scale), leaps)
+        _require_role(actor, type(file))
+    is_marked = isinstance(file, ReportFile | MeasurementFile) and file.from_exercise
+    notice = _exercise_notice(options, dry_run) if is_marked and not service.exercise else []
 
-    with _storing(service, actor, dry_run) as tx:
-        if isinstance(file, LeapList):
+    with service.writing(actor, dry_run=dry_run) as tx:
+        tokens.check_again(service, tx, actor)  # sending and parsing the file may have taken minutes
+        if isinstance(file, MeasurementFile):
+            reply = measurements.import_file(tx, file)
+        elif isinstance(file, LeapList):
             reply = import_leap_list(tx, file)
         elif isinstance(file, ClockFile):
             reply = import_clock_file(tx, file)
@@ -73,13 +75,14 @@ def import_file(
             question = _what_is_steered(tx, options)
             reply = import_reports(tx, file, options.source)
             reply.warnings += question
-        return _finished(tx, reply, notice, dry_run)
+        if notice and (reply.added or reply.revised):
+            tx.audit("import.from_exercise", added=reply.added, revised=reply.revised, sources=reply.sources)
+    warnings = [*notice, *reply.warnings]
+    return reply.model_copy(update={"dry_run": dry_run, "from_exercise": bool(notice), "warnings": warnings})
 
 
-def _exercise_notice(service: Service, is_marked: bool, options: ReadOptions, dry_run: bool) -> list[str]:
+def _exercise_notice(options: ReadOptions, dry_run: bool) -> list[str]:
     """Refuse to store an exercise's file in a live service, unless the user insists. Return a warning."""
-    if not is_marked or service.exercise:
-        return []
     notice = "the file was downloaded in an EXERCISE, and this service is live"
     if not (options.from_exercise or dry_run):
         cure = f"nothing is stored; if its values are real, add {option('from_exercise')}"
@@ -97,21 +100,8 @@ def _what_is_steered(tx: Tx, options: ReadOptions) -> list[str]:
     return [question] if is_new and options.sign and not options.scale else []
 
 
-def _finished(tx: Tx, reply: ImportOut, notice: list[str], dry_run: bool) -> ImportOut:
-    if notice and (reply.added or reply.revised):
-        tx.audit("import.from_exercise", added=reply.added, revised=reply.revised, sources=reply.sources)
-    warnings = [*notice, *reply.warnings]
-    return reply.model_copy(update={"dry_run": dry_run, "from_exercise": bool(notice), "warnings": warnings})
-
-
-@contextmanager
-def _storing(service: Service, actor: Actor, dry_run: bool) -> Iterator[Tx]:
-    with service.writing(actor, dry_run=dry_run) as tx:
-        tokens.check_again(service, tx, actor)  # sending and parsing the file may have taken minutes
-        yield tx
-
-
-def _require_role(actor: Actor, what: str, *roles: Role) -> None:
+def _require_role(actor: Actor, kind: type) -> None:
+    what, roles = _SENDERS[kind]
     if actor.role not in roles:
         raise Forbidden(f"{what} needs a token of the role {' or '.join(roles)}, and yours is {actor.role}")
 

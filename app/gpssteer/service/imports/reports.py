@@ -135,10 +135,9 @@ def _store_rows(tx: Tx, source: str, rows: list[Row], reply: ImportOut) -> None:
         reply.warnings.append(
             f"{filing.outdated:,} outdated for source {quoted(source)}: later values are in force, and stay"
         )
+    rejected = {epoch for epoch, row in last_rows.items() if row.rejected}
     if filing.unchanged:
-        _note_still_rejected(
-            tx, source, [epoch for epoch, row in last_rows.items() if not row.rejected], reply
-        )
+        _note_still_rejected(tx, source, last_rows.keys() - rejected, reply)
     if not filing.changed:
         return
     if filing.revisions:
@@ -159,13 +158,13 @@ def _store_rows(tx: Tx, source: str, rows: list[Row], reply: ImportOut) -> None:
             f"{len(filing.revisions):,} revised for source {quoted(source)}; "
             f"the latest is {stamp(new.epoch)}, from {old.a0_ns:g} to {new.a0_ns:g} ns"
         )
-    if revived := [epoch for epoch in filing.revived if not last_rows[epoch].rejected]:
+    if revived := [epoch for epoch in filing.revived if epoch not in rejected]:
         reply.warnings.append(
             f"{len(revived):,} of the revised reports of source {quoted(source)} had been rejected by an "
             f"operator, the latest of {stamp(max(revived))}; a rejection does not pass to a new value, "
             "so review each again, and reject it if it is still wrong"
         )
-    if rejected := {epoch for epoch, row in last_rows.items() if row.rejected}:
+    if rejected:
         # An exported file marks the rejected reports. Only those that are new here are rejected again.
         filed = reports.reports_filed_by(tx.db, tx.seq, source, min(rejected), max(rejected))
         chosen = [row for row in filed if row.epoch in rejected]
@@ -178,9 +177,9 @@ def _store_rows(tx: Tx, source: str, rows: list[Row], reply: ImportOut) -> None:
         )
 
 
-def _note_still_rejected(tx: Tx, source: str, epochs: list[datetime], reply: ImportOut) -> None:
+def _note_still_rejected(tx: Tx, source: str, epochs: set[datetime], reply: ImportOut) -> None:
     stored = reports.reports_between(tx.db, source, min(epochs), max(epochs)) if epochs else ()
-    if rejected := sorted({row.epoch for row in stored if row.status == "rejected"}.intersection(epochs)):
+    if rejected := sorted({row.epoch for row in stored if row.status == "rejected"} & epochs):
         reply.still_rejected += len(rejected)
         which = f"--source {quote(source)} --from {stamp(rejected[0])} --to {stamp(rejected[-1])}"
         reply.warnings.append(
@@ -203,7 +202,15 @@ def keep_and_reduce(
     by_signal = reports.tracks_between(tx.db, source, first - 2 * DAY, last + DAY)
     existing = {(track.epoch, track.prn): track for track in by_signal.pop(signal, [])}
     if by_signal:
-        raise _two_signals(source, next(iter(by_signal)), signal)
+        # The receiver's delay differs between signals, so a fit to both would give a false rate.
+        stored = next(iter(by_signal))
+        theirs, ours = (f"signal {name}" if name else "USNO's track table" for name in (stored, signal))
+        same = f"set {option('signal')} to {stored}, or " if stored and signal else ""
+        raise Conflict(
+            f"the tracks of source {quoted(source)} around these days are of {theirs}, not {ours}; "
+            f"{same}give another source",
+            field="signal",
+        )
 
     # Tracks are kept so that files sent one by one give the same reports as files sent together.
     new = [track for track in tracks if existing.get((track.epoch, track.prn)) != track]
@@ -220,14 +227,3 @@ def keep_and_reduce(
         if report.epoch in days or (report.epoch in affected and report != filed.get(report.epoch))
     ]
     return found, len(new)
-
-
-def _two_signals(source: str, stored: str | None, offered: str | None) -> Conflict:
-    """Return the error for mixed signals. Their receiver delays differ, so a fit would give a false rate."""
-    theirs, ours = (f"signal {name}" if name else "USNO's track table" for name in (stored, offered))
-    same = f"set {option('signal')} to {stored}, or " if stored and offered else ""
-    return Conflict(
-        f"the tracks of source {quoted(source)} around these days are of {theirs}, not {ours}; "
-        f"{same}give another source",
-        field="signal",
-    )
