@@ -143,6 +143,18 @@ def test_sources_that_take_turns_are_refused_until_one_is_chosen(heading, gap_ns
     assert np.mean([ns for _, ns in offsets(text, source="b")]) == approx(70 + gap_ns, abs=0.5)
 
 
+def test_a_source_that_begins_after_the_sampled_rows_is_not_joined_to_the_one_before(monkeypatch):
+    monkeypatch.setattr("gpssteer.formats.tables.reading._SAMPLE_ROWS", 1100)
+    cells = [f"{it + (70 if n < 1200 else 300):.1f},{'AB'[n >= 1200]}" for n, it in enumerate(noise(1500))]
+    text = log(cells, 10, "time,GPS-UTC (ns),peer")
+    assert "names several sources" in refusal(text)
+    assert np.mean([ns for _, ns in offsets(text, source="A")]) == approx(70, abs=0.5)
+    assert "line 1202: source 'B' begins only here" in refusal(text, source="B")
+    heading, *rows = text.split("\n")
+    second_part = "\n".join([heading, *rows[1200:]])
+    assert np.mean([ns for _, ns in offsets(second_part, source="B")]) == approx(300, abs=0.5)
+
+
 def test_sources_with_no_names_are_refused_and_other_labels_are_harmless():
     assert "400 ns apart" in refusal(log(400 * (n % 2) for n in range(300)))
     rows = [f"{it:.1f},{7 + n % 3},{'AB'[n > 150]}" for n, it in enumerate(noise(300))]

@@ -55,6 +55,8 @@ def of_one_source(
     chosen = (wanted or "").casefold()
     for line in lines:
         if (label := _label(line, column)) and label.casefold() not in labels:
+            if labels and label.casefold() == chosen:  # the other source's lines have been yielded
+                raise InvalidInput(f"source {quoted(label)} begins only here; split the file", line=line[0])
             labels[label.casefold()] = label
         if chosen not in labels and len(labels) > 1:
             raise InvalidInput(
