@@ -37,6 +37,7 @@ RangeEnd = Annotated[base.RangeEnd, BeforeValidator(_with_plus)]
 RowId = Annotated[
     int, Path(alias="id", ge=0, lt=2**63, description="The `id` from a reply or a listing.", examples=[1])
 ]
+DryRun = Annotated[bool, Query(description="Give the reply, with its `warnings`, but store nothing.")]
 From = Annotated[RangeStart | None, Query(alias="from", description=f"The start, included. {RANGE_FORMS}")]
 To = Annotated[RangeEnd | None, Query(alias="to", description=f"The end, included. {RANGE_FORMS}")]
 

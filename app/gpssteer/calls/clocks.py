@@ -24,11 +24,18 @@ class ClockCalls(Connection):
         return self.call(wire.ClockDetailOut, "GET", _path_of(name))
 
     def change_clock(
-        self, name: str, reason: str, *, excluded: bool | None = None, anchor: bool | None = None
-    ) -> wire.ClockOut:
+        self,
+        name: str,
+        reason: str,
+        *,
+        excluded: bool | None = None,
+        anchor: bool | None = None,
+        dry_run: bool = False,
+    ) -> wire.ChangedClock:
         """Exclude or restore a clock, or set whether it is a drift anchor."""
         body = checked_body(wire.ClockPatch, excluded=excluded, anchor=anchor, reason=reason)
-        return self.call(wire.ClockOut, "PATCH", _path_of(name), json=body, repeatable=True)
+        query = {"dry_run": dry_run or None}
+        return self.call(wire.ChangedClock, "PATCH", _path_of(name), json=body, params=query, repeatable=True)
 
     def reference(self) -> wire.ReferenceDetailOut:
         return self.call(wire.ReferenceDetailOut, "GET", "/v1/reference")

@@ -7,15 +7,19 @@ from typing import Any
 from gpssteer.calls.connection import Connection
 from gpssteer.wire import status as wire
 from gpssteer.wire.alarms import OccurrenceOut
-from gpssteer.wire.policy import PolicyOut
+from gpssteer.wire.policy import ChangedPolicy, PolicyOut
 
 
 class ControlCalls(Connection):
     def policy(self) -> PolicyOut:
         return self.call(PolicyOut, "GET", "/v1/policy")
 
-    def change_policy(self, **settings: Any) -> PolicyOut:
-        return self.call(PolicyOut, "PATCH", "/v1/policy", json=settings, repeatable=True)
+    def change_policy(
+        self, *, if_version: int | None = None, dry_run: bool = False, **settings: Any
+    ) -> ChangedPolicy:
+        """Change settings. With `if_version`, it is refused unless that version is still in force."""
+        query = {"if_version": if_version, "dry_run": dry_run or None}
+        return self.call(ChangedPolicy, "PATCH", "/v1/policy", json=settings, params=query, repeatable=True)
 
     def status(self) -> wire.StatusOut:
         return self.call(wire.StatusOut, "GET", "/v1/status")

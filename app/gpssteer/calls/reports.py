@@ -80,12 +80,14 @@ class ReportCalls(Connection):
         sigma_ns: float | None = None,
         sigma_ns_per_day: float | None = None,
         source: str | None = None,
+        dry_run: bool = False,
     ) -> wire.AnnouncedStep:
         """Announce a step (after − before) of the offset or of one source. With no size, it is estimated."""
         size = {"phase_ns": phase_ns, "rate_ns_per_day": rate_ns_per_day}
         more = {"sigma_ns": sigma_ns, "sigma_ns_per_day": sigma_ns_per_day, "source": source}
         body = validated(wire.StepIn, given(size | more) | {"epoch": epoch, "reason": reason})
-        return self._post_repeatable(wire.AnnouncedStep, "/v1/steps", body.model_dump(exclude_unset=True))
+        path = "/v1/steps" + "?dry_run=true" * dry_run
+        return self._post_repeatable(wire.AnnouncedStep, path, body.model_dump(exclude_unset=True))
 
     def steps(self, **query: Any) -> Iterator[wire.StepOut]:
         """Yield the known steps. The filters are `start` and `end`."""

@@ -1,9 +1,9 @@
-"""Printing of ledger entries, and the question that is asked before a slip (a likely mistake) is stored."""
+"""Printing of ledger entries, and the questions that are asked before a likely mistake is stored."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Protocol, TypeVar
 
 import typer
 
@@ -20,6 +20,14 @@ YesOption = Annotated[
 ]
 
 
+class _HasWarnings(Protocol):
+    @property
+    def warnings(self) -> list[str]: ...
+
+
+_Reply = TypeVar("_Reply", bound=_HasWarnings)
+
+
 def can_ask() -> bool:
     """Return whether all three standard streams are terminals, so that a question cannot block a script."""
     return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
@@ -30,6 +38,18 @@ def ask(lines: Iterable[str], question: str) -> None:
         print(printable(line), file=sys.stderr)
     if not typer.confirm(question, default=False, err=True):
         raise Conflict("nothing was stored")
+
+
+def write_with_warnings(write: Callable[..., _Reply], yes: bool, as_json: bool) -> _Reply:
+    """Call a write of the client, and print its warnings. At a terminal, ask about a dry run's first."""
+    shown = write(dry_run=True).warnings if can_ask() and not yes else []
+    if shown:
+        ask((f"Warning: {it}" for it in shown), "Store it all the same?")
+    reply = write()
+    for warning in reply.warnings:
+        if warning not in shown and not as_json:
+            print(printable(f"Warning: {warning}"))
+    return reply
 
 
 def ask_about_slips(

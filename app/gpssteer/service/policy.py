@@ -1,5 +1,7 @@
 """Read and change the policy. Each change is stored as a new version."""
 
+from collections.abc import Iterator
+
 from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.formats.records import Kind
 from gpssteer.formats.scales import difference
@@ -9,9 +11,11 @@ from gpssteer.service.reports.sources import source_named, why_not_steering
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import forward_pass_settings, ranked_sources
 from gpssteer.steering.policy import Policy
+from gpssteer.steering.words import minute
 from gpssteer.store import audit, control, reports
 from gpssteer.store.paging import AnyRow, Span
-from gpssteer.wire.policy import PolicyOut, PolicyPatch
+from gpssteer.timekeeping.instants import days_between
+from gpssteer.wire.policy import ChangedPolicy, PolicyOut, PolicyPatch
 
 _IMPORTS_SEARCHED = 200
 
@@ -39,9 +43,17 @@ def _with_known_spellings(tx: Tx, policy: Policy) -> Policy:
     return policy.model_copy(update={"source": source, "backup_sources": tuple(backups)})
 
 
-def change(tx: Tx, patch: PolicyPatch) -> PolicyOut:
-    old = tx.policy
+def change(
+    tx: Tx, patch: PolicyPatch, *, if_version: int | None = None, dry_run: bool = False
+) -> ChangedPolicy:
+    old, in_force = tx.policy, get(tx)
     new = patch.applied_to(old)
+    if if_version not in (None, in_force.version) and new != old:  # a resend overwrites nothing
+        raise Conflict(
+            f"the policy is at version {in_force.version}, set by {in_force.changed_by} at "
+            f"{minute(in_force.changed_at)}, and you saw version {if_version}; preview your change again",
+            field="if_version",
+        )
     if new.scale != old.scale and reports.any_not_rejected(tx.db):
         raise Conflict(
             f"the stored reports are of {old.names.difference}, and would be read as {new.names.difference}; "
@@ -52,11 +64,23 @@ def change(tx: Tx, patch: PolicyPatch) -> PolicyOut:
         new = _with_known_spellings(tx, new)
     if new.source != old.source and "reference" not in patch.model_fields_set:
         new = new.model_copy(update={"reference": _reference_from_files(tx, new) or new.reference})
-    if _store_if_changed(tx, new):
+    warnings = list(_source_warnings(tx, old, new))
+    if not dry_run and _store_if_changed(tx, new):
         if forward_pass_settings(new) != forward_pass_settings(old):
             rebuild_estimates(tx)
         run_cycle(tx)
-    return get(tx)
+    return ChangedPolicy(**dict(get(tx)) | dict(new), warnings=warnings)
+
+
+def _source_warnings(tx: Tx, old: Policy, new: Policy) -> Iterator[str]:
+    """Yield a warning for each newly chosen source that has no recent reports, as after a slip in a name."""
+    for name in ranked_sources(new):
+        is_chosen = name != old.source if name == new.source else name not in ranked_sources(old)
+        last = reports.newest_accepted_epoch(tx.db, name)
+        if is_chosen and (last is None or days_between(last, tx.now) > new.staleness_days):
+            since = f" since {minute(last)}" if last else ""
+            known = ", ".join(reports.sources(tx.db)) or "none yet"
+            yield f"The source {name!r} has no reports to steer on{since}. Sources with reports: {known}."
 
 
 def update_reference(tx: Tx) -> None:

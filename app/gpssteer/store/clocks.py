@@ -7,7 +7,7 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection, bindparam, delete, insert, select, true, update
+from sqlalchemy import Connection, bindparam, delete, func, insert, select, true, update
 
 from gpssteer.ensemble.composite import Scale
 from gpssteer.ensemble.events import FAULTS, JUMPS, Event, Kind
@@ -15,7 +15,7 @@ from gpssteer.ensemble.state import State
 from gpssteer.steering.reference import Reference
 from gpssteer.store.paging import AnyRow, AnySelect, RowPage, Span, among, page_of, within
 from gpssteer.store.tables.ensemble import clock_epochs, clock_events, ensemble_state, reference_switches
-from gpssteer.store.tables.steering import reference_clocks
+from gpssteer.store.tables.steering import openings, reference_clocks
 from gpssteer.store.tables.time import ensemble_checkpoints as checkpoints
 from gpssteer.store.tables.time import withdrawn_readings
 from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST
@@ -35,9 +35,10 @@ _INSERT_EVENTS = insert(clock_events)
 _NEWEST_FIRST = select(clock_events).order_by(_events.id.desc())
 _LAST_SWITCHED = _REFERENCES.where(reference_clocks.c.switched).limit(1)
 _SWITCH_SEQ = _LAST_SWITCHED.with_only_columns(reference_clocks.c.seq).scalar_subquery()
-_LAST_FAULT = _NEWEST_FIRST.where(
+_FAULTS = _NEWEST_FIRST.where(
     _events.clock == bindparam("clock"), _events.kind.in_(FAULTS), _events.seq > _SWITCH_SEQ
-).limit(1)
+)
+_FIRST_SEQ = select(clock_epochs.c.seq).order_by(clock_epochs.c.epoch).limit(1).scalar_subquery()
 _LAST_AMBIGUOUS = _NEWEST_FIRST.where(_events.ambiguous == true()).limit(1)
 _DETECTED_AT = select(clock_events).where(_events.epoch == bindparam("epoch"), _events.actor.is_(None))
 _SHOWN_AT = _DETECTED_AT.order_by(_events.id)
@@ -235,8 +236,17 @@ def jump_epochs(db: Connection, clock: str, start: datetime) -> set[datetime]:
     return set(db.scalars(jumps.where(_events.epoch >= start)))
 
 
-def last_fault_since_switch(db: Connection, clock: str) -> AnyRow | None:
-    return db.execute(_LAST_FAULT, {"clock": clock}).first()
+def last_fault_since_switch(
+    db: Connection, clock: str, least_ns: float = 0, least_ns_per_day: float = 0
+) -> AnyRow | None:
+    """Return the clock's last dropout, or jump of at least one of these sizes."""
+    phase, rate = func.abs(_events.phase_step_ns), func.abs(_events.rate_step_ns_per_day)
+    large = (_events.kind == "dropout") | (phase >= least_ns) | (rate >= least_ns_per_day)
+    return db.execute(_FAULTS.where(large).limit(1), {"clock": clock}).first()
+
+
+def openings_since_first_reading(db: Connection) -> Sequence[AnyRow]:
+    return db.execute(select(openings).where(openings.c.seq > _FIRST_SEQ)).all()
 
 
 def last_ambiguous(db: Connection) -> AnyRow | None:

@@ -178,6 +178,15 @@ class ClockOut(Reply):
         default=False,
         description="True after a large prediction error, until it proves to be a jump or a misreading.",
     )
+    tied_to_gps: bool = Field(
+        default=False,
+        description="Whether an opening has given the reference's bias and rate since the first reading. If "
+        "not, `clock_minus_gps` and `clock_minus_utc` take the composite's arbitrary zero for GPS time.",
+    )
+
+
+class ChangedClock(ClockOut):
+    warnings: list[str] = Field(default=[], description="What looks wrong with the change.")
 
 
 class StabilityPoint(Reply):

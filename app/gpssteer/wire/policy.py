@@ -57,3 +57,9 @@ else:
         **_ranged,
     )
     PolicyOut = create_model("PolicyOut", __base__=_Version, __doc__="One version of the policy.", **_plain)
+
+
+class ChangedPolicy(PolicyOut):
+    """The policy after a change. A dry run gives the new settings, with the version that is in force."""
+
+    warnings: list[str] = Field(default=[], description="What looks wrong with the change.")

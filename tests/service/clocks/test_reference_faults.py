@@ -210,3 +210,42 @@ def test_a_dry_run_shows_the_switch_and_a_poor_clock_gets_a_warning(api):
     assert poor["better_clock"] in ("C01", "C02", "C03")
     assert f"{poor['better_clock']!r} is a better choice" in poor["warnings"][0]
     assert room.switch("C04") == poor | {"dry_run": False} == api.get("/v1/reference")
+
+
+@on_sqlite
+@pytest.mark.parametrize(
+    ("size_ns", "tolerance_ns", "matters"), [(0.5, 20, False), (3, 1000, False), (3, 100, True)]
+)
+def test_a_jump_that_is_slight_for_the_tolerance_is_only_an_event(api, size_ns, tolerance_ns, matters):
+    api.set_policy(tolerance_ns=tolerance_ns)
+    room = Room(api, noises=(0.1,) * 4)
+    room.jump(size_ns)
+    for count, ready in ((1, False), (4, False), (3, True)):
+        room.read(count)
+        assert (api.get("/v1/clocks/C00")["ready"], room.status()[1] is not None) == (ready, matters)
+    (event,) = api.items("/v1/clock-events", clock="C00", kind="phase_jump")
+    assert (event["phase_step_ns"], len(room.steps())) == (pytest.approx(size_ns, abs=0.1), matters)
+
+
+@on_sqlite
+def test_a_slight_jump_hides_no_earlier_fault(api):
+    room = Room(api, noises=(0.1,) * 4)
+    room.misread[193, 0] = 500
+    room.read(60)
+    room.jump(0.5)
+    room.read(8)
+    assert api.items("/v1/clock-events", clock="C00", kind="phase_jump")[-1]["phase_step_ns"] < 1
+    assert "jumped by +500" in room.status()[1]["message"]
+
+
+def test_a_jump_is_dated_by_its_readings_and_announced_by_the_service(api):
+    room = Room(api)
+    room.jump(-300, column=1)
+    api.advance(DAY)
+    room.switch("C01")
+    room.read(13)
+    message = room.status()[1]["message"]
+    assert "'C01' jumped at 2020-01-03 00:15 UTC, before the switch" in message
+    assert "ns at 2020-01-04 00:00 UTC" in message
+    (record,) = api.items("/v1/audit", action="step.announce")
+    assert (room.steps()[0]["announced_by"], record["actor"]) == ("cycle", "cycle")

@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import Path, Query, Response
 
 from gpssteer.api.access import McsTx, Operator, OperatorTx, ReadTx, TheService
-from gpssteer.api.parameters import Paged
+from gpssteer.api.parameters import DryRun, Paged
 from gpssteer.api.requests import new_router, on_resend
 from gpssteer.ensemble.events import Kind
 from gpssteer.service.clocks import events, members, readings, reference, timescale
@@ -40,7 +40,9 @@ def get_clock(tx: ReadTx, name: _Name) -> wire.ClockDetailOut:
 
 
 @router.patch("/clocks/{name:path}")
-def change_clock(tx: OperatorTx, name: _Name, body: wire.ClockPatch) -> wire.ClockOut:
+def change_clock(
+    tx: OperatorTx, name: _Name, body: wire.ClockPatch, dry_run: DryRun = False
+) -> wire.ChangedClock:
     """Exclude a clock from the composite, restore it, or make it a drift anchor. Role: operator."""
     return members.change(tx, name, body)
 
@@ -71,10 +73,7 @@ def get_reference(tx: ReadTx) -> wire.ReferenceDetailOut:
 
 @router.put("/reference")
 def put_reference(
-    service: TheService,
-    actor: Operator,
-    body: wire.ReferenceIn,
-    dry_run: Annotated[bool, Query(description="The same as `dry_run` in the body.")] = False,
+    service: TheService, actor: Operator, body: wire.ReferenceIn, dry_run: DryRun = False
 ) -> wire.ReferenceDetailOut:
     """Make another clock, or `composite`, the reference. Role: operator.
 

@@ -1,11 +1,16 @@
+from typing import Annotated
+
+from fastapi import Query
+
 from gpssteer.api.access import OperatorTx, ReadTx
-from gpssteer.api.parameters import Paged
+from gpssteer.api.parameters import DryRun, Paged
 from gpssteer.api.requests import new_router
 from gpssteer.service import policy
 from gpssteer.wire.base import Page
-from gpssteer.wire.policy import PolicyOut, PolicyPatch
+from gpssteer.wire.policy import ChangedPolicy, PolicyOut, PolicyPatch
 
 router = new_router("Policy")
+_IfVersion = Annotated[int | None, Query(description="The version that you saw. If it is not in force: 409.")]
 
 
 @router.get("/policy")
@@ -15,9 +20,11 @@ def get_policy(tx: ReadTx) -> PolicyOut:
 
 
 @router.patch("/policy")
-def change_policy(tx: OperatorTx, body: PolicyPatch) -> PolicyOut:
+def change_policy(
+    tx: OperatorTx, body: PolicyPatch, dry_run: DryRun = False, if_version: _IfVersion = None
+) -> ChangedPolicy:
     """Change settings. This makes a new version, and the cycle runs on it at once. Role: operator."""
-    return policy.change(tx, body)
+    return policy.change(tx, body, if_version=if_version, dry_run=dry_run)
 
 
 @router.get("/policy/versions")

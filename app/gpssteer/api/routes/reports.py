@@ -6,7 +6,7 @@ from fastapi import Query, Response
 from gpssteer.api import access
 from gpssteer.api.access import Operator, OperatorTx, ReadTx, TheService, UsnoOrOperatorTx, UsnoTx
 from gpssteer.api.csv_replies import Layout, laid_out_by
-from gpssteer.api.parameters import Paged, RowId
+from gpssteer.api.parameters import DryRun, Paged, RowId
 from gpssteer.api.requests import new_router, on_resend
 from gpssteer.formats.export import MESSAGE_COLUMNS, REPORT_COLUMNS, marked_columns, report_marks
 from gpssteer.service.reports import filing, known_steps
@@ -93,12 +93,14 @@ def withdraw_report(tx: UsnoOrOperatorTx, report_id: RowId, body: wire.Withdrawa
     return filing.withdraw(tx, report_id, body.reason)
 
 
-@router.post("/steps", status_code=201, responses=on_resend(wire.AnnouncedStep))
-def announce_step(tx: UsnoOrOperatorTx, body: wire.StepIn, response: Response) -> wire.AnnouncedStep:
+@router.post("/steps", status_code=201, responses=on_resend(wire.AnnouncedStep, "A resend or a dry run."))
+def announce_step(
+    tx: UsnoOrOperatorTx, body: wire.StepIn, response: Response, dry_run: DryRun = False
+) -> wire.AnnouncedStep:
     """Announce a past or future step of the offset, or of one source's reports. Role: usno or operator."""
     step, is_new = known_steps.announce(tx, body)
-    response.status_code = 201 if is_new else 200
-    response.headers["Location"] = f"/v1/steps/{step.id}"
+    response.status_code = 201 if is_new and not dry_run else 200
+    response.headers.update({} if dry_run else {"Location": f"/v1/steps/{step.id}"})
     return step
 
 

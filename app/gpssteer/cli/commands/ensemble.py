@@ -1,9 +1,11 @@
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gpssteer.cli.arguments import argument, flag, option
-from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table, printable
+from gpssteer.cli.entries import YesOption, write_with_warnings
+from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.words import minute
@@ -26,6 +28,7 @@ def ensemble(
         "Take the clock out of the composite, or put it back.", "--exclude/--restore"
     ),
     reason: _Reason = None,
+    yes: YesOption = False,
 ) -> None:
     """Show the clocks in the composite. An operator can exclude one, or mark it as free of drift."""
     client = remote.client
@@ -34,7 +37,8 @@ def ensemble(
     elif clock is None or reason is None:
         raise InvalidInput("a change needs a clock and a reason, like CS1 --anchor --reason 'A caesium'")
     else:
-        clocks = [client.change_clock(clock, reason, excluded=excluded, anchor=anchor)]
+        change = partial(client.change_clock, clock, reason, excluded=excluded, anchor=anchor)
+        clocks = [write_with_warnings(change, yes, remote.as_json)]
     remote.exit_if_json(clocks if clock is None else clocks[0])
     if not clocks:
         print("No clock has been read yet.")
@@ -62,12 +66,16 @@ def reference(
     clock: str | None = argument("Switch to this clock, or to `composite`."),
     dry_run: bool = flag("Only preview the switch.", "--dry-run"),
     reason: _Reason = None,
+    yes: YesOption = False,
 ) -> None:
     """Show the reference clock from which GPS time is derived. An operator can switch to another."""
     if dry_run and clock is None:
         raise InvalidInput("--dry-run needs the clock to switch to, or `composite`")
-    client = remote.client
-    found = client.reference() if clock is None else client.switch_reference(clock, reason, dry_run=dry_run)
+    if clock is None:
+        found = remote.client.reference()
+    else:
+        switch = partial(remote.client.switch_reference, clock, reason, dry_run=dry_run)
+        found = write_with_warnings(switch, yes or dry_run, remote.as_json)
     remote.exit_if_json(found)
 
     def uncertainty(sigma: float | None) -> str:
@@ -81,5 +89,3 @@ def reference(
         ("Adopted rate", f"{found.rate_ns_per_day:+,.6f} ns/day{uncertainty(found.sigma_ns_per_day)}"),
     ]
     print_facts(facts)
-    for warning in found.warnings if clock else ():
-        print(printable(f"Warning: {warning}"))

@@ -1,8 +1,10 @@
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gpssteer.cli.arguments import add_group, option
+from gpssteer.cli.entries import YesOption, write_with_warnings
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table
 from gpssteer.cli.remote import ReasonOption, Remote, remote_command
 from gpssteer.steering.words import minute
@@ -37,9 +39,11 @@ def add(
     sigma_ns: float | None = option("The phase step's standard uncertainty."),
     sigma_ns_per_day: float | None = option("The rate step's standard uncertainty."),
     source: str | None = option("The source, if only its reports stepped."),
+    yes: YesOption = False,
 ) -> None:
     """Announce a step (role: usno or operator). If you give no size, it is estimated from later reports."""
-    step = remote.client.announce_step(
+    announce = partial(
+        remote.client.announce_step,
         parse_utc(epoch),
         reason,
         phase_ns=phase_ns,
@@ -48,9 +52,10 @@ def add(
         sigma_ns_per_day=sigma_ns_per_day,
         source=source,
     )
+    step = write_with_warnings(announce, yes, remote.as_json)
     remote.exit_if_json(step)
     print_heading(f"Step {step.id} is a step of {_subject(step)} at {minute(step.epoch)}")
-    print_facts([("Size", _size(step)), *(("WARNING", warning) for warning in step.warnings)])
+    print_facts([("Size", _size(step))])
 
 
 @remote_command(_steps, "list")

@@ -11,6 +11,7 @@ from gpssteer.service.reports import known_steps
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.known_steps.announced import KnownStep
 from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY
+from gpssteer.steering.words import minute
 from gpssteer.store import clocks, estimates, reports
 from gpssteer.store.paging import Span
 from gpssteer.timekeeping.instants import DAY, LATEST, SECONDS_PER_DAY, days_between
@@ -19,15 +20,29 @@ from gpssteer.wire.reports import StepOut
 _MAX_STEPS = 10_000
 
 
+def least_sizes(tx: Tx) -> tuple[float, float]:
+    """Return the least jumps in phase (ns) and rate (ns/day) that matter; reports take up the rest."""
+    # No report can confirm under 1 ns. GPS gets 5 ns, about a report's noise, or a rate of that in 5 days.
+    least_ns = max(1.0, tx.policy.tolerance_ns / 200)
+    return least_ns, least_ns / 5
+
+
+def matters(tx: Tx, phase_ns: float, rate_ns_per_day: float = 0.0) -> bool:
+    least_ns, least_ns_per_day = least_sizes(tx)
+    return abs(phase_ns) >= least_ns or abs(rate_ns_per_day) >= least_ns_per_day
+
+
 def announce(tx: Tx, jumps: Sequence[LastingJump]) -> None:
     """Store the reference clock's jumps as known steps."""
     if not jumps:
         return
     clock, since = clocks.reference_since(tx.db, LATEST)
     # A switch continues from the old clock's last good model, so it has already undone that clock's jumps.
-    found = [step for jump in jumps if jump.clock == clock and (step := _step_of(tx, jump, since))]
-    for step in found:
-        reason = f"The reference clock {clock!r} jumped, as the other clocks confirm."
+    found = [(it.gps_s, step) for it in jumps if it.clock == clock and (step := _step_of(tx, it, since))]
+    for gps_s, step in found:
+        seen = utc_of(tx, gps_s)
+        when = f"{minute(seen)}, before the switch to it" if seen < since else minute(step.epoch)
+        reason = f"The reference clock {clock!r} jumped at {when}, as the other clocks confirm."
         known_steps.add(tx, step, reason, clock=clock)
     if found:
         run_cycle(tx)
@@ -44,7 +59,7 @@ def _step_of(tx: Tx, jump: LastingJump, since: datetime) -> KnownStep | None:
     epoch = max(_first_evidence(tx, utc_of(tx, jump.last_good_gps_s), seen), since)
     phase_ns = jump.phase_ns + jump.rate_ns_per_day * days_between(seen, epoch)
     step = KnownStep(epoch, phase_ns, jump.rate_ns_per_day, jump.sigma_ns, jump.sigma_ns_per_day)
-    return None if _announced_by_hand(tx, step) else step
+    return step if matters(tx, phase_ns, jump.rate_ns_per_day) and not _announced_by_hand(tx, step) else None
 
 
 def _first_evidence(tx: Tx, last_good: datetime, seen: datetime) -> datetime:

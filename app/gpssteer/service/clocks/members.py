@@ -38,7 +38,11 @@ class _Comparison:
         self._reference_clock = ledger.reference(tx.db)[0].clock
         self._has_recent_readings = has_recent_readings(tx, saved)
         applied = ledger.covering(tx.db, saved.epoch, saved.epoch)
-        then = stored.reference_at(tx.db, saved.epoch)
+        openings = stored.openings_since_first_reading(tx.db)
+        has_bias = any(it.bias_ns is not None for it in openings)
+        self._is_tied = has_bias and any(it.rate_ns_per_day is not None for it in openings)
+        # An opening says what GPS time was all along, so it counts even if it follows the last readings.
+        then = stored.reference_at(tx.db, max([saved.epoch, *(it.recorded_at for it in openings)]))
         drift, _ = applied.running_drift(saved.epoch)
         gps_minus_reference = Polynomial(*then.adopted(applied, saved.epoch), drift)
         self._gps_minus_composite = gps_minus_reference + reference_minus_composite(
@@ -81,6 +85,7 @@ class _Comparison:
             anchor=clock.named_anchor,
             anchoring=clock.anchoring,
             in_doubt=clock.in_doubt,
+            tied_to_gps=self._is_tied,
         )
 
 
@@ -139,7 +144,7 @@ def get(tx: Tx, name: str) -> wire.ClockDetailOut:
     )
 
 
-def change(tx: Tx, name: str, body: wire.ClockPatch) -> wire.ClockOut:
+def change(tx: Tx, name: str, body: wire.ClockPatch) -> wire.ChangedClock:
     saved, id = _find(tx, name)
     before = clock_summary(saved.state, id)
     if body.anchor not in (None, before.named_anchor):
@@ -153,4 +158,9 @@ def change(tx: Tx, name: str, body: wire.ClockPatch) -> wire.ClockOut:
         event = Event(name, "excluded" if excluding else "restored")
         stored.add_events(tx.db, tx.seq, tx.now, [(tx.now, event)], body.reason, tx.actor.name)
         tx.audit("clock.exclude" if excluding else "clock.restore", clock=name, reason=body.reason)
-    return _Comparison(tx, saved).describe(clock_summary(saved.state, id))
+    clock = _Comparison(tx, saved).describe(clock_summary(saved.state, id))
+    warning = (
+        f"{name!r} is the reference. Excluding it does not change that: {tx.policy.names.time} is still "
+        "reckoned from it, with a critical alarm. Switch the reference to the composite or a ready clock."
+    )
+    return wire.ChangedClock(**dict(clock), warnings=[warning] if excluding and clock.is_reference else [])

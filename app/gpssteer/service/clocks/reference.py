@@ -24,6 +24,8 @@ from gpssteer.wire.clocks import ReferenceDetailOut, ReferenceIn
 _LARGE_SHARE_OF_LIMIT = 0.5
 # Another clock is suggested if it would leave at most this fraction of the rate's σ.
 _BETTER_SIGMA_RATIO = 0.8
+# Readings may come as one file a day.
+STALE_READINGS_DAYS = 1.5
 
 
 def get(tx: Tx) -> ReferenceDetailOut:
@@ -93,6 +95,12 @@ def assess_switch(tx: Tx, saved: Saved, old: str, new: str, now_s: float) -> Swi
     (old_ns, old_rate), (new_ns, new_rate) = (_sigmas(saved.state, it, now_s) for it in (old, new))
     sigma_ns_per_day, better = hypot(old_rate, new_rate), None
     warnings = list(_fault_warnings(tx, saved.state, old)) if old != COMPOSITE else []
+    age_days = days_between(saved.epoch, tx.now)
+    if age_days > max(STALE_READINGS_DAYS, 3 * saved.state.interval_days):
+        warnings.append(
+            f"The last clock readings are {age_days:,.1f} days old, so whatever the clocks have done since "
+            f"becomes a step of {tx.policy.names.time}. Send fresh readings before a switch."
+        )
     if sigma_ns_per_day > _LARGE_SHARE_OF_LIMIT * tx.policy.limit_ns_per_day:
         better, suggestion = _better_choice(tx, saved, old, sigma_ns_per_day, now_s)
         warnings.append(

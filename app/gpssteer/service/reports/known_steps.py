@@ -8,7 +8,7 @@ from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation import present
 from gpssteer.service.estimation.updating import JUST_AFTER, update_estimates
 from gpssteer.service.reports.sources import source_named
-from gpssteer.service.transaction import Tx
+from gpssteer.service.transaction import CYCLE, Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
 from gpssteer.steering.known_steps.announced import KnownStep
 from gpssteer.steering.words import minute
@@ -18,12 +18,15 @@ from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.reports import AnnouncedStep, StepIn, StepOut
 
+_FAR_AHEAD = 21 * DAY  # less than the least slip of the month
+
 
 def add(tx: Tx, step: KnownStep, reason: str, *, clock: str | None = None) -> int:
     """Store and audit a step, update the estimates, and return its id. The caller runs the cycle."""
-    who = {"seq": tx.seq, "announced_at": tx.now, "announced_by": tx.actor.name}
+    by = CYCLE if clock else tx.actor  # whoever sent the readings did not announce a clock's jump
+    who = {"seq": tx.seq, "announced_at": tx.now, "announced_by": by.name}
     step_id = stored.add(tx.db, asdict(step) | who | {"clock": clock, "reason": reason})
-    tx.audit("step.announce", id=step_id, **asdict(step), clock=clock, reason=reason)
+    tx.audit("step.announce", by=by, id=step_id, **asdict(step), clock=clock, reason=reason)
     _after_change(tx, step.epoch)
     return step_id
 
@@ -116,6 +119,8 @@ def announce(tx: Tx, body: StepIn) -> tuple[AnnouncedStep, bool]:
         for key, it in others.items()
         if abs(it.epoch - step.epoch) <= DAY
     ]
+    if (ahead := step.epoch - tx.now) > _FAR_AHEAD:
+        warnings.append(f"The step is {ahead.days:,} days ahead, and has no effect yet. Check its date.")
     if source and source not in ranked_sources(tx.policy):
         warnings.append(f"The source {source!r} neither steers nor is a backup, so this changes nothing yet.")
     return AnnouncedStep(**dict(get(tx, step_id)), warnings=warnings), is_new

@@ -6,8 +6,8 @@ from datetime import timedelta
 from gpssteer.alarms.catalogue import clocks as kinds
 from gpssteer.ensemble.status import clock_summary
 from gpssteer.service.clocks.events import event_out
-from gpssteer.service.clocks.jumps import size_in_words
-from gpssteer.service.clocks.reference import last_readings_at, silent, why_unready
+from gpssteer.service.clocks.jumps import least_sizes, matters, size_in_words
+from gpssteer.service.clocks.reference import STALE_READINGS_DAYS, last_readings_at, silent, why_unready
 from gpssteer.service.reports import known_steps
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reference import COMPOSITE
@@ -19,8 +19,6 @@ from gpssteer.wire.alarms import Alarm
 
 # A fault that has ended may have moved GPS time, and USNO's reports take days to show that.
 _FAULT_SHOWN = timedelta(days=3)
-# Readings may come as one file a day.
-_SILENCE_DAYS = 1.5
 
 
 def raised(tx: Tx) -> list[Alarm]:
@@ -43,9 +41,8 @@ def _of_unconfirmed_jump(tx: Tx, reference: str) -> Alarm | None:
     step, names = found[-1], tx.policy.names
     more = f" Nor has any confirmed {len(found) - 1} more before it." if len(found) > 1 else ""
     return kinds.REFERENCE_CLOCK_FAILED.alarm(
-        f"The reference clock {step.clock!r} jumped by {size_in_words(step)} at "
-        f"{minute(step.epoch)}, and {names.time} with it. The estimate has taken the step; no report has yet "
-        f"confirmed it.{more}",
+        f"{step.reason} So {names.time} stepped by {size_in_words(step)} at {minute(step.epoch)}. The "
+        f"estimate has taken the step; no report has yet confirmed it.{more}",
         case=kinds.AFTER_A_JUMP if step.clock == reference else kinds.AFTER_A_SWITCH,
         names=names,
         covers=(f"step {it.id}" for it in found),
@@ -55,8 +52,15 @@ def _of_unconfirmed_jump(tx: Tx, reference: str) -> Alarm | None:
 
 def _of_fault(tx: Tx, saved: Saved, name: str) -> Alarm | None:
     clock, names = clock_summary(saved.state, saved.state.id_of(name)), tx.policy.names
-    fault = clocks.last_fault_since_switch(tx.db, name)
-    if clock.ready and not (fault and tx.now - fault.recorded_at < _FAULT_SHOWN):
+    fault = clocks.last_fault_since_switch(tx.db, name, *least_sizes(tx))
+    departure = clock.clock_minus_composite - clock.trusted_minus_composite_at(clock.last_gps_s)
+    # A clock is in doubt and on probation after any jump, however slight.
+    is_slightly_off = (
+        clock.status not in ("excluded", "missing")
+        and clocks.last_fault_since_switch(tx.db, name) != fault
+        and not matters(tx, departure.phase_ns)
+    )
+    if (clock.ready or is_slightly_off) and not (fault and tx.now - fault.recorded_at < _FAULT_SHOWN):
         return None
     state = "has recovered from a fault" if clock.ready else f"is not in good order: {why_unready(clock)}"
     event = f" At {stamp(fault.epoch)}: {event_out(fault).message}" if fault else ""
@@ -69,7 +73,7 @@ def _of_fault(tx: Tx, saved: Saved, name: str) -> Alarm | None:
 
 
 def _of_silence(tx: Tx, saved: Saved, name: str) -> Iterator[Alarm]:
-    if silent(tx, saved, _SILENCE_DAYS):
+    if silent(tx, saved, STALE_READINGS_DAYS):
         names = tx.policy.names
         yield kinds.CLOCK_READINGS_STALE.alarm(
             f"There are no clock readings since {stamp(last_readings_at(tx, saved))}, so a fault of "
