@@ -77,7 +77,7 @@ export const timeInput = (attributes) =>
 export const second = (time) => iso(time).slice(0, 19).replace("T", " ");
 
 export function typedTime(input) {
-  const parts = (input.value ?? input).trim().match(/^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(?:Z|UTC)?$/i);
+  const parts = input.value.trim().match(/^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(?:Z|UTC)?$/i);
   if (!parts) throw unreadable(input, "write it like 2026-07-29 06:30:00");
   return `${parts[1]}T${parts[2]}Z`;
 }

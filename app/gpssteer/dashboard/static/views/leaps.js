@@ -21,7 +21,7 @@ function monthStartsAfter(time) {
 
 function announce(last, now) {
   const midnights = monthStartsAfter(last.pending ? last.effective : now);
-  const effective = el("select", midnights.map((it) => el("option", { value: it }, when(it))));
+  const effective = el("select", { name: "effective" }, midnights.map((it) => el("option", { value: it }, when(it))));
   // Every leap so far has been at the end of June or December.
   effective.value = midnights.find((it) => /-0[17]-01T/.test(it));
   const step = el("select", el("option", { value: 1 }, "Added"), el("option", { value: -1 }, "Dropped"));

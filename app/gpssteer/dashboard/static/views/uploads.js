@@ -40,7 +40,6 @@ function label(set, isNewest) {
 /** Open the dialog. `broadcast` is the status's summary of the newest set, and `due` names satellites to offer. */
 export async function recordUpload(broadcast, satellites, due) {
   const sets = (await items("/v1/nav/uploads", { from: oldestOffered(broadcast) })).reverse();
-  if (document.querySelector("dialog[open]")) return; // a second click came during the request
   const choice = el("select", sets.map((it, index) => el("option", { value: it.id }, label(it, index === 0))));
   const [remembered, remark] = [taken(), el("div", { role: "status" })];
   if (sets.some((it) => it.id === remembered?.id)) choice.value = remembered.id;
@@ -52,7 +51,7 @@ export async function recordUpload(broadcast, satellites, due) {
   choice.onchange();
   const typed = el("input", { required: true, autocomplete: "off", value: due.join(" ") });
   const names = () => typed.value.split(/[\s,;]+/).filter(Boolean);
-  const time = timeInput();
+  const time = timeInput({ name: "at" });
   confirm({
     title: "Record an upload",
     body: [
@@ -64,7 +63,7 @@ export async function recordUpload(broadcast, satellites, due) {
     verb: "Record the upload",
     doubts: () => neverSeen(names(), satellites),
     async act() {
-      const at = time.value.trim() ? typedTime(time.value, "the time of the upload") : undefined;
+      const at = time.value.trim() ? typedTime(time) : undefined;
       const reply = await send("POST", `/v1/nav/uploads/${choice.value}/ack`, { satellites: names(), at });
       sessionStorage.removeItem(TAKEN);
       const number = count(reply.satellites.length + reply.unchanged.length, "satellite");
