@@ -47,7 +47,7 @@ def _ask_if_new(remote: Remote, names: list[str], yes: bool) -> None:
     if names and not yes and can_ask():
         names = validated(UploadAckIn, {"satellites": names}).satellites
         if warnings := never_seen(names, [it.name for it in remote.client.satellites()]):
-            ask(warnings, "Is that the right name?")
+            ask((f"Warning: {it}" for it in warnings), "Store it all the same?")
 
 
 @remote_command(_satellites)
