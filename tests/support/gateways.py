@@ -28,7 +28,8 @@ def sending_to(service, *addresses, exercise=True):
     def send(seconds=0):
         now_s[0] += seconds
         for sender in senders:
-            sender.send_due()
+            while sender.turn():
+                pass
 
     send()  # the first round registers each address
     return send

@@ -52,9 +52,8 @@ class CurrentDirective:
         now = service_time(self._service.exercise, state.now, self._service.steady_clock())
         last = self._replies.get(self._service, state, now)
         # After a failover, the database may be back at the write that a cached reply was made for.
-        return (
-            last if last and now < last.good_until and state.seq >= self._service.witness.newest.seq else None
-        )
+        has_every_write = state.seq >= self._service.witness.newest.seq
+        return last if last and now < last.good_until and has_every_write else None
 
     def fetch(self, token: str) -> Rendered:
         """Check the token in the database, and return the current directive."""

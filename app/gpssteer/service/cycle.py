@@ -2,12 +2,14 @@
 
 from dataclasses import asdict, fields
 from datetime import datetime
+from typing import Any
 
 from gpssteer import __version__, cycle
 from gpssteer.errors import Conflict
 from gpssteer.service.estimation.present import situation
 from gpssteer.service.transaction import CYCLE, Tx
 from gpssteer.steering.directives import MANUAL, Advice, DirectiveStatus
+from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.outlook import outlook
 from gpssteer.store import broadcast, directives, ledger
 from gpssteer.store.paging import AnyRow
@@ -23,9 +25,8 @@ def decide(
     tx: Tx, present: cycle.Situation, newest: AnyRow | None, *, explained: bool = False
 ) -> cycle.Outcome:
     """Return what the cycle would do now, given the newest directive. Nothing is stored."""
-    return cycle.run(
-        present, memory(tx), directives.state_from(newest) if newest else None, explained=explained
-    )
+    state = directives.state_from(newest) if newest else None
+    return cycle.run(present, memory(tx), state, explained=explained)
 
 
 def close(tx: Tx, directive_id: int, status: DirectiveStatus) -> None:
@@ -67,25 +68,28 @@ def issue(tx: Tx, present: cycle.Situation, advice: Advice, expires_at: datetime
     """Store a new open directive, and return its id. The previous one must already be closed."""
     manual = advice.law == MANUAL
     cleared = manual or not tx.policy.require_approval
+    row: dict[str, Any] = {"status": "issued" if cleared else "proposed", "cleared": cleared}
+    row["decided_by"] = tx.actor.name if manual else None
+    if explanation := advice.explanation:
+        report_ids = [present.report_ids[it.epoch] for it in explanation.reports]
+        row["explanation"] = directives.packed_explanation(report_ids, explanation.steps)
+    return add_directive(tx, advice, present.ledger, tx.now, expires_at=expires_at, **row)
+
+
+def add_directive(tx: Tx, advice: Advice, applied: Ledger, at: datetime, **columns: Any) -> int:
+    """Store a directive that is dated `at`, with the reference's bias and rate then, and return its id."""
     reference, _ = ledger.reference(tx.db)
-    bias_ns, rate_ns_per_day = reference.adopted(present.ledger, tx.now)
+    bias_ns, rate_ns_per_day = reference.adopted(applied, at)
     row = {
         "seq": tx.seq,
         "software_version": __version__,
-        "policy_version": present.policy_version,
-        "issued_at": tx.now,
-        "expires_at": expires_at,
-        "status": "issued" if cleared else "proposed",
-        "cleared": cleared,
-        "decided_by": tx.actor.name if manual else None,
+        "policy_version": tx.policy_and_version[1],
+        "issued_at": at,
         "reference_clock": reference.clock,
         "reference_bias_ns": bias_ns,
         "reference_rate_ns_per_day": rate_ns_per_day + advice.steer.frequency_step_ns_per_day,
     }
-    if explanation := advice.explanation:
-        report_ids = [present.report_ids[it.epoch] for it in explanation.reports]
-        row["explanation"] = directives.packed_explanation(report_ids, explanation.steps)
-    return directives.add(tx.db, row | directives.columns_of(advice))
+    return directives.add(tx.db, row | columns | directives.columns_of(advice))
 
 
 def move_exercise_time(tx: Tx, now: datetime) -> None:

@@ -66,21 +66,12 @@ def _situation_under(tx: Tx, policy: Policy) -> cycle.Situation:
 def _run(name: str, present: cycle.Situation, free: Estimate, asked: wire.ForecastIn) -> wire.ForecastRun:
     trace = forecast.under_policy(present, free, asked.days)
     days = zip(trace.offsets_ns, [*trace.steers, NO_STEER], [*trace.limited, False], strict=True)
-    return wire.ForecastRun(
-        name=name,
-        law=present.policy.law,
-        score=wire.ForecastScore(**asdict(score(trace, 0, asked.band_ns))),
-        path=[
-            wire.ForecastDay(
-                at=present.now + day * DAY,
-                offset_ns=offset_ns,
-                frequency_step_ns_per_day=steer.frequency_step_ns_per_day,
-                drift_ns_per_day2=steer.drift_ns_per_day2,
-                limited=limited,
-            )
-            for day, (offset_ns, steer, limited) in enumerate(days)
-        ],
-    )
+    path = [
+        wire.ForecastDay(at=present.now + day * DAY, offset_ns=offset_ns, **asdict(steer), limited=limited)
+        for day, (offset_ns, steer, limited) in enumerate(days)
+    ]
+    scored = wire.ForecastScore(**asdict(score(trace, 0, asked.band_ns)))
+    return wire.ForecastRun(name=name, law=present.policy.law, score=scored, path=path)
 
 
 def _predicted_days(

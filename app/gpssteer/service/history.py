@@ -21,14 +21,7 @@ from gpssteer.store import estimates, ledger
 from gpssteer.store import reports as stored_reports
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import GPS_EPOCH, days_between, stamp
-from gpssteer.wire.history import (
-    EstimateAtTheTime,
-    EstimateOut,
-    HistoryOut,
-    HistoryReport,
-    HistoryStandIn,
-    HistorySteering,
-)
+from gpssteer.wire import history as wire
 
 # A gap between reports is drawn with at most this many points, and at most one a day.
 _MAX_POINTS_PER_GAP = 16
@@ -60,12 +53,12 @@ class _Curve:
         added_ns = [self._added(at)[0] for at in times]
         return self._smoother.offsets_ns(self.days(times)) + np.array(added_ns, dtype=np.float64)
 
-    def points(self, times: Sequence[datetime]) -> list[EstimateOut]:
+    def points(self, times: Sequence[datetime]) -> list[wire.EstimateOut]:
         free, points = self._smoother.at(self.days(times)), []
         for index, at in enumerate(times):
             added_ns, added_ns_per_day = self._added(at)
             doubts = self._doubts if at > self.epochs[-1] else ()
-            point = EstimateOut(
+            point = wire.EstimateOut(
                 at=at,
                 offset_ns=free.offset_ns[index] + added_ns,
                 rate_ns_per_day=free.rate_ns_per_day[index] + added_ns_per_day,
@@ -81,7 +74,7 @@ def _days(origin: datetime, times: Iterable[datetime]) -> Array:
     return np.array([days_between(origin, at) for at in times])
 
 
-def estimate(tx: Tx, at: datetime | None) -> EstimateOut:
+def estimate(tx: Tx, at: datetime | None) -> wire.EstimateOut:
     at = at or tx.now
     rows = estimates.estimates_around(tx.db, at, at, LOOK_AHEAD_REPORTS)
     if not rows:
@@ -92,7 +85,7 @@ def estimate(tx: Tx, at: datetime | None) -> EstimateOut:
     return _Curve(tx, rows, at, at).points([at])[0]
 
 
-def estimates_at(tx: Tx, times: Sequence[datetime]) -> list[EstimateOut]:
+def estimates_at(tx: Tx, times: Sequence[datetime]) -> list[wire.EstimateOut]:
     """Return the estimates at these sorted times, leaving out times before the first accepted report."""
     rows = estimates.estimates_around(tx.db, times[0], times[-1], LOOK_AHEAD_REPORTS) if times else ()
     times = [at for at in times if rows and at >= rows[0].epoch]
@@ -101,7 +94,7 @@ def estimates_at(tx: Tx, times: Sequence[datetime]) -> list[EstimateOut]:
 
 def over_range(
     tx: Tx, start: datetime | None, end: datetime | None, points: int, source: str | None
-) -> HistoryOut:
+) -> wire.HistoryOut:
     """Return the reports, estimates and steering in a range, each thinned to about `points`."""
     if start and end and start > end:
         raise InvalidInput("`from` is later than `to`; swap them", field="from")
@@ -112,9 +105,10 @@ def over_range(
     steering = ledger.steering_between(tx.db, first, last)
     stand_ins = estimates.stand_ins_between(tx.db, tx.policy.backup_sources, first, last)
     at_the_time = estimates.at_the_time(tx.db, first, last)
+    peaks_at_the_time = _peak_rows(at_the_time, points, "at", "offset_ns")
     curve, curve_thinned = _curve(tx, first, last, points)
     firsts = [last, *(it.epoch for it in reports[:1]), *(it.applied_at for it in steering[:1])]
-    return HistoryOut(
+    return wire.HistoryOut(
         start=start or min(*firsts, curve[0].at if curve else last),
         end=last,
         source=source,
@@ -129,22 +123,20 @@ def over_range(
         stand_ins=_thinned_stand_ins(stand_ins, points, present.known_steps(tx)),
         steps=known_steps.between(tx, first, last),
         quantity=quantities(tx, source)[source],
-        estimate_at_the_time=[
-            EstimateAtTheTime(**row._mapping) for row in _peak_rows(at_the_time, points, "at", "offset_ns")
-        ],
+        estimate_at_the_time=[wire.EstimateAtTheTime(**row._mapping) for row in peaks_at_the_time],
     )
 
 
 def part_of_range(
     tx: Tx, start: datetime | None, end: datetime | None, source: str | None
-) -> tuple[HistoryOut, datetime | None]:
+) -> tuple[wire.HistoryOut, datetime | None]:
     """Return a range's first part, not thinned, and the start of the next. Both parts include that time."""
     source = source_named(tx, source or tx.policy.source)
     edge = estimates.epoch_after_rows(tx.db, source, start or GPS_EPOCH, end or tx.now, _REPORTS_PER_PART)
     return over_range(tx, start, edge or end, sys.maxsize, source), edge
 
 
-def _curve(tx: Tx, start: datetime, end: datetime, points: int) -> tuple[list[EstimateOut], bool]:
+def _curve(tx: Tx, start: datetime, end: datetime, points: int) -> tuple[list[wire.EstimateOut], bool]:
     """Return the points of the estimate's curve, and whether they were thinned."""
     rows = estimates.estimates_around(tx.db, start, end, LOOK_AHEAD_REPORTS)
     if not rows:
@@ -167,13 +159,13 @@ def _curve(tx: Tx, start: datetime, end: datetime, points: int) -> tuple[list[Es
     return curve.points([times[index] for index in kept]), True
 
 
-def _thinned_reports(rows: Sequence[AnyRow], points: int) -> list[HistoryReport]:
+def _thinned_reports(rows: Sequence[AnyRow], points: int) -> list[wire.HistoryReport]:
     if len(rows) > points:
         _, epochs, offsets_ns, statuses, notes = zip(*rows, strict=True)
         marked = (np.array(statuses) != "accepted") | np.array(notes, dtype=bool)
         kept = peaks_and_marked(_days(GPS_EPOCH, epochs), np.array(offsets_ns), marked, points)
         rows = [rows[index] for index in kept]
-    return [HistoryReport(**row._mapping) for row in rows]
+    return [wire.HistoryReport(**row._mapping) for row in rows]
 
 
 def _peak_rows(rows: Sequence[AnyRow], points: int, time: str, value: str) -> Sequence[AnyRow]:
@@ -184,20 +176,20 @@ def _peak_rows(rows: Sequence[AnyRow], points: int, time: str, value: str) -> Se
     return [rows[index] for index in peaks(_days(GPS_EPOCH, times), np.array(values), points)]
 
 
-def _thinned_stand_ins(rows: Sequence[AnyRow], points: int, known: Steps) -> list[HistoryStandIn]:
+def _thinned_stand_ins(rows: Sequence[AnyRow], points: int, known: Steps) -> list[wire.HistoryStandIn]:
     # `less_ns` includes known steps of the offset. Leave those out: they are not errors of the report.
     return [
-        HistoryStandIn(
+        wire.HistoryStandIn(
             **dict(row._mapping, less_ns=row.less_ns - total(offset_steps(known, row.epoch), row.epoch)[0])
         )
         for row in _peak_rows(rows, points, "epoch", "a0_ns")
     ]
 
 
-def _thinned_steering(rows: Sequence[AnyRow], points: int) -> list[HistorySteering]:
+def _thinned_steering(rows: Sequence[AnyRow], points: int) -> list[wire.HistorySteering]:
     if len(rows) > points:
         times, _, steps, drifts, uses, broke_limit = zip(*rows, strict=True)
         signed_uses = np.copysign(uses, np.add(steps, drifts))
         kept = peaks_and_marked(_days(GPS_EPOCH, times), signed_uses, np.array(broke_limit), points)
         rows = [rows[index] for index in kept]
-    return [HistorySteering(**row._mapping) for row in rows]
+    return [wire.HistorySteering(**row._mapping) for row in rows]

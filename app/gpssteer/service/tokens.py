@@ -15,13 +15,6 @@ from gpssteer.wire.base import Role
 _NEW_ONE = "ask for a new one (`gpssteer token create`)"
 
 
-def _named_refusal(row: AnyRow, what: str) -> Unauthenticated:
-    """Return the refusal of a known token. The log names it, so that an operator can find who uses it."""
-    error = Unauthenticated(f"the token {what}; {_NEW_ONE}")
-    vars(error)["log_fields"] = {"token_id": row.id, "token_name": row.name}
-    return error
-
-
 def digest_of(token: str) -> str:
     # 256 random bits need neither salt nor a slow hash.
     return sha256(token.encode()).hexdigest()
@@ -79,11 +72,12 @@ def refusal(service: Service, row: AnyRow | None) -> Unauthenticated | None:
     """Return the error for a token that is unknown, revoked or expired, or None for a valid one."""
     if row is None:
         return Unauthenticated(f"the token is not known here; check it, or {_NEW_ONE}")
-    if row.revoked_at:
-        return _named_refusal(row, "has been revoked")
-    if has_expired(service, row):
-        return _named_refusal(row, f"expired at {stamp(row.expires_at)}")
-    return None
+    if not (row.revoked_at or has_expired(service, row)):
+        return None
+    what = "has been revoked" if row.revoked_at else f"expired at {stamp(row.expires_at)}"
+    error = Unauthenticated(f"the token {what}; {_NEW_ONE}")
+    vars(error)["log_fields"] = {"token_id": row.id, "token_name": row.name}  # to find who still uses it
+    return error
 
 
 def has_expired(service: Service, row: AnyRow) -> bool:

@@ -34,7 +34,8 @@ def send(api, pager):
     def send(seconds=1):
         for _ in range(seconds):
             now_s[0] += 1
-            sender.send_due()
+            while sender.turn():
+                pass
 
     send()
     return send

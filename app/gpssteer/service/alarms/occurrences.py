@@ -39,11 +39,9 @@ class Event(NamedTuple):
     @property
     def is_news(self) -> bool:
         """Whether to notify people. An extension is news if somebody has noted the alarm as handled."""
-        return (
-            bool(self.occurrence and self.occurrence.note)
-            if self.what == "extended"
-            else self.what != "eased"
-        )
+        if self.what == "extended":
+            return bool(self.occurrence and self.occurrence.note)
+        return self.what != "eased"
 
 
 def _active_by_key(tx: Tx) -> dict[tuple[str, str | None], AnyRow]:
@@ -122,9 +120,8 @@ def _store_event(tx: Tx, event: Event) -> int:
 
 
 def _add_event(tx: Tx, alarm_id: int, kind: str, **columns: str) -> None:
-    stored_alarms.add_event(
-        tx.db, {"seq": tx.seq, "alarm_id": alarm_id, "at": tx.now, "kind": kind} | columns
-    )
+    row = {"seq": tx.seq, "alarm_id": alarm_id, "at": tx.now, "kind": kind}
+    stored_alarms.add_event(tx.db, row | columns)
 
 
 def _by_occurrence(rows: Iterable[AnyRow]) -> dict[int, list[AlarmEvent]]:

@@ -3,10 +3,9 @@
 from dataclasses import asdict
 from datetime import datetime, timedelta
 
-from gpssteer import __version__
 from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.service import directives
-from gpssteer.service.cycle import run_cycle
+from gpssteer.service.cycle import add_directive, run_cycle
 from gpssteer.service.host import faults
 from gpssteer.service.ledger import reading
 from gpssteer.service.ledger.slips import describe_steer
@@ -61,23 +60,9 @@ def _existing_entry(tx: Tx, body: RecordIn, steer: Steer, slack: timedelta) -> A
 
 def _add_placeholder_directive(tx: Tx, body: RecordIn, steer: Steer) -> int:
     """Store a closed directive for the entry to refer to, and return its id."""
-    at, (reference, _) = body.applied_at, stored.reference(tx.db)
-    bias_ns, rate_ns_per_day = reference.adopted(stored.covering(tx.db, at, at), at)
-    row = {
-        "seq": tx.seq,
-        "software_version": __version__,
-        "policy_version": tx.policy_and_version[1],
-        "issued_at": at,
-        "expires_at": at,
-        "status": "applied",
-        "cleared": True,
-        "decided_by": tx.actor.name,
-        "reference_clock": reference.clock,
-        "reference_bias_ns": bias_ns,
-        "reference_rate_ns_per_day": rate_ns_per_day + steer.frequency_step_ns_per_day,
-    }
-    advice = Advice(RECORDED, steer, body.reason)
-    return stored_directives.add(tx.db, row | stored_directives.columns_of(advice))
+    at, advice = body.applied_at, Advice(RECORDED, steer, body.reason)
+    closed = {"expires_at": at, "status": "applied", "cleared": True, "decided_by": tx.actor.name}
+    return add_directive(tx, advice, stored.covering(tx.db, at, at), at, **closed)
 
 
 def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:

@@ -5,15 +5,17 @@ import logging
 import os
 import re
 import socket
+import sys
 import textwrap
 import time
 from collections.abc import Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
+from urllib.parse import quote
 
 from gpssteer.errors import InvalidInput
-from gpssteer.service.notifications import pagers
 from gpssteer.service.notifications.messages import Message, new_incident
 
 SEND_LIMIT_S = 45
@@ -35,6 +37,23 @@ _CAUSES = {
     r"Connection (?:aborted|reset|unexpectedly closed)": "the gateway closed the connection",
     r"(?i)connection error": "the gateway cannot be reached",
 }
+# The attribute of each paging service's plugin that holds the key of an incident, by the plugin's class.
+_KEY_ATTRIBUTES = {
+    "NotifyFireHydrant": "dedup",
+    "NotifyGoAlert": "dedup",
+    "NotifyILert": "dedup",
+    "NotifyIncidentIO": "dedup",
+    "NotifyJira": "alias",
+    "NotifyOpsgenie": "alias",
+    "NotifyOpsiMate": "dedup",
+    "NotifyPagerDuty": "dedup",
+    "NotifyPagerTree": "thirdparty",
+    "NotifySIGNL4": "external_id",
+    "NotifySplunk": "entity_id",
+    "NotifySquadcast": "dedup",
+}
+# Every message to these opens an incident, so they must get no clearing.
+_CANNOT_CLOSE = ("NotifyBetterStack", "NotifySpike", "NotifyXMatters")
 
 
 @dataclass
@@ -87,8 +106,15 @@ class Address:
             copied = (plugin.cc | plugin.bcc) - {mailbox for _, mailbox in plugin.targets}
             plugin.targets += [(False, mailbox) for mailbox in sorted(copied)]
             plugin.cc, plugin.bcc = set(), set()
-        if pagers.key_attribute(plugin):
-            pagers.prepare(plugin)
+        # Left alone, a pager's plugin opens an incident for a clearing, puts all alarms into one, or sends
+        # nothing. It must open one for each alarm, and close that one when the alarm clears.
+        self._key_attribute = _KEY_ATTRIBUTES.get(type(plugin).__name__)
+        self._only_opens = type(plugin).__name__ in _CANNOT_CLOSE and getattr(plugin, "mode", None) != "logs"
+        if self._key_attribute:
+            plugin.action = "map"  # the type of each message then says whether to open or to close
+        if self._key_attribute == "alias":
+            plugin.batch_size = plugin.default_batch_size  # a second request with the same alias calls nobody
+            plugin.send = partial(_send_by_alias, plugin, plugin.send)
         self._plugin, self._apprise = plugin, apprise.Apprise(plugin)
         # The hash is slow, because it goes into backups and the address may contain a weak password.
         self.digest = hashlib.pbkdf2_hmac("sha256", os.fsencode(url), b"gpssteer address", 200_000).hex()
@@ -99,16 +125,16 @@ class Address:
         `taken` gains a mark for each part that reaches a recipient. What it marks is not sent again.
         """
         taken, cause, began_s = set() if taken is None else taken, None, time.monotonic()
-        key_attribute, kind = pagers.key_attribute(self._plugin), _APPRISE_TYPES.get(message.state, "info")
-        if key_attribute and message.state in ("follow-up", "test"):
+        kind = _APPRISE_TYPES.get(message.state, "info")
+        if self._key_attribute and message.state in ("follow-up", "test"):
             kind = "failure"  # a follow-up keeps its incident critical, and a test must call somebody
         for number, (incident, title, body) in enumerate(self._parts(message)):
             if str(number) in taken:
                 continue
             if (left_s := began_s + SEND_LIMIT_S - time.monotonic()) < _ANSWER_LIMIT_S:
                 return cause or "the gateway is too slow to take all its parts at once"
-            if key_attribute:
-                setattr(self._plugin, key_attribute, incident)
+            if self._key_attribute:
+                setattr(self._plugin, self._key_attribute, incident)
             _attempt.set(attempt := _Attempt(f"{self.digest} {number}", frozenset(taken)))
             # As text, it is escaped for a gateway that takes markup.
             result = self._apprise.notify(body, title, kind, "text", timeout=left_s, log_level=logging.DEBUG)
@@ -125,9 +151,9 @@ class Address:
         """Yield the incident, title and body of each request. A text that is too long is sent in parts."""
         plugin, title = self._plugin, message.title
         body = f"{message.body}\nSent from {socket.gethostname()}."
-        if message.state == "cleared" and pagers.only_opens(plugin):
+        if message.state == "cleared" and self._only_opens:
             return
-        if message.state == "cleared" and pagers.key_attribute(plugin):
+        if message.state == "cleared" and self._key_attribute:
             yield from ((key, "", body[: plugin.body_maxlen]) for key in message.incidents)
             return
         incident = message.incidents[-1] if message.incidents else new_incident(message.state)
@@ -143,6 +169,18 @@ class Address:
         pieces = textwrap.wrap(body, max(room - len(f"{mark}(10/10) "), 20), break_on_hyphens=False)
         for number, piece in enumerate(pieces, 1):
             yield incident, title, f"{mark}({number}/{len(pieces)}) {piece}"
+
+
+def _send_by_alias(plugin: Any, send: Any, body: str, notify_type: str, **options: Any) -> Any:
+    """Close an alert by its alias. Apprise would use an id that it forgets at a restart, or send nothing."""
+    import requests
+
+    if notify_type != "success":
+        return send(body, notify_type=notify_type, **options)
+    urls = getattr(sys.modules[type(plugin).__module__], f"{plugin.service_name.upper()}_API_LOOKUP")
+    url = f"{urls[plugin.region_name]}/{quote(plugin.alias, safe='')}/close"
+    payload = {"source": plugin.app_desc, "note": body}
+    return plugin._fetch(requests.post, url, payload, {"identifierType": "alias"})[0]
 
 
 def _cause_in(result: Any) -> str:

@@ -8,9 +8,10 @@ again.
 import logging
 import math
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from datetime import datetime
 from threading import Event, Thread
 from typing import Any
@@ -19,8 +20,7 @@ from gpssteer.errors import GpssteerError
 from gpssteer.service.alarms.conditions import service as conditions
 from gpssteer.service.notifications import messages, outbox
 from gpssteer.service.notifications.addresses import SEND_LIMIT_S, Address, is_refusal
-from gpssteer.service.notifications.backlog import Backlog, Unsent
-from gpssteer.service.notifications.messages import Message
+from gpssteer.service.notifications.messages import CRITICAL_STATES, Message
 from gpssteer.service.transaction import Tx
 from gpssteer.service.write_path import Service
 from gpssteer.store import outbox as stored_outbox
@@ -38,6 +38,73 @@ _log = logging.getLogger(__name__)
 
 def _backoff_s(failures: int) -> int:
     return min(1 << min(failures, 6), 60)
+
+
+@dataclass(eq=False)
+class _Unsent:
+    row: AnyRow  # of the outbox
+    failures: int
+    taken: set[str]  # the parts that have reached a recipient, as `Address.send` marks them
+
+    @property
+    def message(self) -> Message:
+        return Message(self.row.state, self.row.title, self.row.body, self.row.incidents or ())
+
+    @property
+    def is_critical(self) -> bool:
+        return self.row.state in CRITICAL_STATES
+
+
+class _Backlog:
+    """The notifications that one address has yet to take, and which of them may be tried next.
+
+    Each alarm has its own queue, so a message that a gateway refuses never delays another alarm's. Within a
+    queue the first is always tried first. If it fails, a later one may pass it and replace it, but only a
+    critical message may pass a critical one that nobody has got.
+    """
+
+    def __init__(self, address: AnyRow, rows: Sequence[AnyRow], old_before: datetime) -> None:
+        self._sent_id = max([address.sent_id, *(row.id for row in rows)])
+        self.failures: int = address.failures  # since the address last took anything
+        self._old_before = old_before
+        self._queues: dict[tuple[str, str], list[_Unsent]] = defaultdict(list)
+        for row in rows:
+            failures, taken = (address.unsent or {}).get(str(row.id), (0, ()))
+            self._queues[row.code, row.subject].append(_Unsent(row, failures, set(taken)))
+
+    @property
+    def has_failures(self) -> bool:
+        return any(it.failures for queue in self._queues.values() for it in queue)
+
+    def candidates(self) -> list[tuple[_Unsent, ...]]:
+        """Return each queue's first message, with the one to try if that fails."""
+        found: list[tuple[_Unsent, ...]] = []
+        for queue in self._queues.values():
+            urgent = [it for it in queue if it.is_critical and not it.taken]
+            second = (urgent or queue)[-1]
+            found.append((second,) if second is queue[0] else (queue[0], second))
+        return found
+
+    def record_success(self, unsent: _Unsent, *, whole: bool) -> None:
+        """Record that all or part of a message was taken. It replaces the earlier ones about its alarm."""
+        queue = self._queues[unsent.row.code, unsent.row.subject]
+        place, self.failures = queue.index(unsent), 0
+        queue[: place + 1] = [] if whole else [it for it in queue[: place + 1] if it.taken]
+
+    def record_failure(self, unsent: _Unsent) -> None:
+        """Count a failure. Give up an old message that is out of date, or is a clearing that is refused."""
+        queue = self._queues[unsent.row.code, unsent.row.subject]
+        unsent.failures += 1
+        self.failures += 1
+        is_refused = unsent.taken or unsent.failures > self.failures  # another got through since it failed
+        is_needless = unsent is not queue[-1] or (unsent.row.state == "cleared" and is_refused)
+        if is_needless and unsent.row.host_at < self._old_before:
+            queue.remove(unsent)
+
+    def columns(self) -> dict[str, Any]:
+        """Return the backlog as the address's row stores it."""
+        unsent = {it.row.id: (it.failures, sorted(it.taken)) for each in self._queues.values() for it in each}
+        return {"sent_id": self._sent_id, "failures": self.failures, "unsent": unsent}
 
 
 class _DatabaseFaults:
@@ -105,11 +172,6 @@ class Sender:
                 _log.error("sending to %s failed (%s)", self._address.name, type(error).__name__)
                 stopped.wait(_LEASE_S)
 
-    def send_due(self) -> None:
-        """Send all that is due now, with no waiting."""
-        while self.turn():
-            pass
-
     def turn(self) -> bool:
         """Do what is due, and return whether more may be due at once."""
         fault, more = None, False
@@ -123,7 +185,7 @@ class Sender:
                 self._update_outbox()
                 more = True
             else:
-                more = self._send_next(row, Backlog(row, rows, tx.host_now - DAY))
+                more = self._send_next(row, _Backlog(row, rows, tx.host_now - DAY))
         except GpssteerError as error:
             fault = fault or conditions.of_failed_database(self._service.database.file, error)
         self._faults.observe(fault, self._service.clock(), self._monotonic_s())
@@ -171,7 +233,7 @@ class Sender:
             stored_outbox.next_turn(db, row, rest_s=_LEASE_S)
         return True
 
-    def _due(self, backlog: Backlog) -> tuple[Unsent, ...]:
+    def _due(self, backlog: _Backlog) -> tuple[_Unsent, ...]:
         """Return the messages to try now: new ones first, critical before others, then the longest due."""
         now_s = self._monotonic_s()
         by_key = {tuple((it.row.id, it.failures) for it in each): each for each in backlog.candidates()}
@@ -184,7 +246,7 @@ class Sender:
         due.sort(key=lambda key: (self._retry_at_s.get(key, -math.inf), not by_key[key][-1].is_critical))
         return by_key[due[0]] if due else ()
 
-    def _send_next(self, row: AnyRow, backlog: Backlog) -> bool:
+    def _send_next(self, row: AnyRow, backlog: _Backlog) -> bool:
         if not backlog.has_failures:
             self._failing_since_s = None
         due = self._due(backlog)
@@ -197,7 +259,7 @@ class Sender:
                 break
         return True
 
-    def _attempt(self, backlog: Backlog, unsent: Unsent) -> bool:
+    def _attempt(self, backlog: _Backlog, unsent: _Unsent) -> bool:
         """Try a message and store the result. Return whether any more of it was taken."""
         began_s, before = self._monotonic_s(), len(unsent.taken)
         cause = self._deliver(unsent.message, unsent.taken)

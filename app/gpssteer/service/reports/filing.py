@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Any
 
@@ -12,15 +12,17 @@ from gpssteer.formats.records import Row
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation.updating import reassess_reports
 from gpssteer.service.host.clock import CLOCK_SLACK
-from gpssteer.service.reports.messages import ReportHistory
 from gpssteer.service.reports.sources import source_named
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reports import Report, UnambiguousReport
 from gpssteer.store import estimates
 from gpssteer.store import reports as stored
 from gpssteer.store.paging import AnyRow, Span
-from gpssteer.timekeeping.instants import from_mjd, stamp, to_mjd
+from gpssteer.store.reports import report_from
+from gpssteer.timekeeping.instants import GPS_EPOCH, from_mjd, stamp, to_mjd
 from gpssteer.wire.reports import RangeDecision, RangeReviewIn, RangeReviewOut, ReportIn, ReportOut, ReviewIn
+
+_REPORT_FIELDS = [it.name for it in fields(Report)]
 
 
 @dataclass
@@ -38,6 +40,75 @@ class Filing:
         return bool(self.added or self.revisions)
 
 
+@dataclass(slots=True)
+class _ReportHistory:
+    """What is stored for one source and epoch, and what the messages given to `take` add to it.
+
+    Messages may arrive twice and out of order. Among dated ones, the latest `issued_at` wins. An undated one
+    counts when it arrives. A withdrawal is of the values, so that no message brings them back.
+    """
+
+    stored: list[AnyRow] = field(default_factory=list)  # the revisions, oldest first
+    issued: dict[datetime, Report] = field(default_factory=dict)  # the values under each `issued_at`
+    revisions: list[Row] = field(default_factory=list)
+    newly_dated: list[Row] = field(default_factory=list)
+    outdated: list[Row] = field(default_factory=list)
+    confirmation: Row | None = None  # a later message with the values of the newest stored revision
+
+    def take(self, messages: Sequence[Row], until: datetime) -> None:
+        """Take messages in turn. A stored date after `until` is from a false time, and outdates nothing."""
+        in_force = report_from(self.stored[-1]) if self.stored else None
+        latest = max((it for it in self.issued if it <= until), default=GPS_EPOCH)
+        # A batch that is sent again must not go through its earlier values again.
+        start = max((n for n, it in enumerate(messages) if it.report == in_force), default=0)
+        for n, message in enumerate(messages):
+            is_new, differs = self._record_date(message), message.report != in_force
+            if n < start and not is_new:
+                continue
+            if message.issued_at:
+                latest = max(latest, message.issued_at)
+                is_outdated = message.issued_at < latest or (differs and not is_new)
+            else:
+                is_outdated = differs and self.withdrawal_of(message.report) is not None
+            if is_outdated:
+                self.outdated.append(message)
+            elif differs:
+                self.revisions.append(message)
+                in_force = message.report
+            elif is_new and self.revisions:
+                self.revisions[-1] = message
+            elif is_new:
+                self.confirmation = message
+
+    def _record_date(self, message: Row) -> bool:
+        """Return whether the message has a new `issued_at`. Refuse other values under a known one."""
+        if message.issued_at is None:
+            return False
+        if (known := self.issued.get(message.issued_at)) is None:
+            self.issued[message.issued_at] = message.report
+            self.newly_dated.append(message)
+        elif known != message.report:
+            raise Conflict(
+                f"another message for {stamp(known.epoch)} was issued at {stamp(message.issued_at)}, with "
+                f"other values (its a0_ns is {known.a0_ns:.15g}); give a correction a later issued_at",
+                field="issued_at",
+                line=message.line,
+            )
+        return known is None
+
+    def withdrawal_of(self, report: Report) -> AnyRow | None:
+        """Return the last stored revision with these values, if it is withdrawn."""
+        last = next((row for row in reversed(self.stored) if report_from(row) == report), None)
+        return last if last and last.withdrawn_by else None
+
+    def reverts(self, message: Row) -> bool:
+        """Return whether an undated message brings back corrected values. Restoring a correction does not."""
+        if message.issued_at or message.report not in map(report_from, self.stored):
+            return False
+        trusted = [row for row in self.stored if not row.reverted_at and row.review != "reject"]
+        return bool(trusted) and message.report != report_from(trusted[-1])
+
+
 def file_reports(tx: Tx, source: str, reports: Sequence[Report | Row]) -> Filing:
     """Store and assess the reports that are new. The caller audits those, and runs the cycle.
 
@@ -48,7 +119,7 @@ def file_reports(tx: Tx, source: str, reports: Sequence[Report | Row]) -> Filing
     new_rows: list[dict[str, Any]] = []
     for history in histories:
         row = history.stored[-1] if history.stored else None
-        previous, revision = (stored.report_from(row), row.revision) if row else (None, 0)
+        previous, revision = (report_from(row), row.revision) if row else (None, 0)
         # A revision undoes a rejection. So does a further revision, if nobody has reviewed the first.
         revives = (
             row and not row.withdrawn_by and (row.review == "reject" or (row.revived_at and not row.review))
@@ -58,14 +129,20 @@ def file_reports(tx: Tx, source: str, reports: Sequence[Report | Row]) -> Filing
             filing.revived += [row.epoch] if revives else []
         for count, message in enumerate(history.revisions, start=1):
             report = message.report
-            new_row = _row(tx, source, message, revision + count, newest=count == len(history.revisions))
             if row:
                 backdated = _is_large_revision(tx, row, report)
-                new_row["reverted_at"] = tx.now if history.reverts(message) else None
             else:
                 backdated = len(reports) == 1 and _arrives_very_late(tx, report.epoch)
-            new_row["revived_at"] = tx.now if revives else None
-            new_row["backdated_at"] = tx.now if backdated else None
+            new_row = _message_row(tx, source, message) | {
+                "revision": revision + count,
+                "newest": count == len(history.revisions),
+                "status": "accepted",
+                "unambiguous": isinstance(report, UnambiguousReport) or None,
+                "received_at": tx.now,
+                "reverted_at": tx.now if row and history.reverts(message) else None,
+                "revived_at": tx.now if revives else None,
+                "backdated_at": tx.now if backdated else None,
+            }
             new_rows.append(new_row)
             if previous:
                 filing.revisions.append((previous, report))
@@ -79,17 +156,13 @@ def file_reports(tx: Tx, source: str, reports: Sequence[Report | Row]) -> Filing
         stored.add(tx.db, new_rows)
         reassess_reports(tx, source, new_rows[0]["epoch"], new_rows[-1]["epoch"])
     for history in histories:
-        if (
-            history.stored
-            and history.revisions
-            and (old := history.withdrawal_of(history.revisions[-1].report))
-        ):
+        if history.revisions and (old := history.withdrawal_of(history.revisions[-1].report)):
             again = stored.newest_between(tx.db, source, old.epoch, old.epoch)
             apply_decision(tx, again, "reject", old.withdrawn_because, withdrawn_by=old.withdrawn_by)
     return filing
 
 
-def _histories(tx: Tx, source: str, messages: Sequence[Row]) -> list[ReportHistory]:
+def _histories(tx: Tx, source: str, messages: Sequence[Row]) -> list[_ReportHistory]:
     """Return the history of each epoch that the messages name, in order of epoch, with the messages taken."""
     by_epoch: dict[datetime, list[Row]] = defaultdict(list)
     for message in messages:
@@ -99,18 +172,18 @@ def _histories(tx: Tx, source: str, messages: Sequence[Row]) -> list[ReportHisto
         by_epoch[message.report.epoch].append(message)
     if not by_epoch:
         return []
-    histories: dict[datetime, ReportHistory] = defaultdict(ReportHistory)
+    histories: dict[datetime, _ReportHistory] = defaultdict(_ReportHistory)
     which = source, min(by_epoch), max(by_epoch)
     for row in stored.revisions_between(tx.db, *which):
         histories[row.epoch].stored.append(row)
     for row in stored.messages_between(tx.db, *which) if any(it.issued_at for it in messages) else ():
-        histories[row.epoch].issued[row.issued_at] = stored.report_from(row)
+        histories[row.epoch].issued[row.issued_at] = report_from(row)
     for epoch, of_epoch in by_epoch.items():
         histories[epoch].take(of_epoch, tx.now + CLOCK_SLACK)
     return [histories[epoch] for epoch in sorted(by_epoch)]
 
 
-def _store_messages(tx: Tx, source: str, histories: Sequence[ReportHistory]) -> int:
+def _store_messages(tx: Tx, source: str, histories: Sequence[_ReportHistory]) -> int:
     """Store the dated messages, and audit those that made no revision. Return how many were outdated."""
     stored.add_messages(tx.db, [_message_row(tx, source, it) for own in histories for it in own.newly_dated])
     confirmed = {own.stored[-1].id: own.confirmation for own in histories if own.confirmation}
@@ -138,30 +211,9 @@ def _is_large_revision(tx: Tx, row: AnyRow, report: Report) -> bool:
 
 
 def _message_row(tx: Tx, source: str, message: Row) -> dict[str, Any]:
-    report = message.report
-    return {
-        "seq": tx.seq,
-        "source": source,
-        "epoch": report.epoch,
-        "a0_ns": report.a0_ns,
-        "a1_ns_per_day": report.a1_ns_per_day,
-        "sigma_ns": report.sigma_ns,
-        "sigma_ns_per_day": report.sigma_ns_per_day,
-        "leap_seconds": report.leap_seconds,
-        "issued_at": message.issued_at,
-        "reason": message.reason,
-    }
-
-
-def _row(tx: Tx, source: str, message: Row, revision: int, *, newest: bool) -> dict[str, Any]:
-    return _message_row(tx, source, message) | {
-        "revision": revision,
-        "received_at": tx.now,
-        "unambiguous": isinstance(message.report, UnambiguousReport) or None,
-        "reverted_at": None,
-        "newest": newest,
-        "status": "accepted",
-    }
+    values = {name: getattr(message.report, name) for name in _REPORT_FIELDS}  # `asdict` is slow
+    envelope = {"issued_at": message.issued_at, "reason": message.reason}
+    return {"seq": tx.seq, "source": source} | values | envelope
 
 
 def _out(tx: Tx, row: AnyRow) -> ReportOut:
@@ -283,16 +335,11 @@ def apply_decision(
         columns: dict[str, Any] = {"review": None, "revived_at": None}
         changed = [row for row in rows if row.review or row.revived_at or row.reverted_at]
     else:
-        columns, changed = (
-            {"review": decision},
-            [row for row in rows if row.review != decision or withdrawn_by],
-        )
+        columns = {"review": decision}
+        changed = [row for row in rows if row.review != decision or withdrawn_by]
     if changed:
-        columns |= {
-            "reverted_at": None,
-            "withdrawn_by": withdrawn_by,
-            "withdrawn_because": withdrawn_by and reason,
-        }
+        withdrawal = {"withdrawn_by": withdrawn_by, "withdrawn_because": withdrawn_by and reason}
+        columns |= withdrawal | {"reverted_at": None}
         record = {"seq": tx.seq, "reviewed_at": tx.now, "reviewed_by": tx.actor.name}
         record |= {"decision": decision, "reason": reason}
         stored.add_reviews(tx.db, [record | {"report_id": row.id} for row in changed])

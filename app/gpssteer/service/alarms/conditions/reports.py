@@ -1,6 +1,6 @@
 """Conditions of the alarms about reports that are stale, quarantined, or at odds with the estimate."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 
 from gpssteer.alarms.catalogue import reports as kinds
@@ -13,7 +13,7 @@ from gpssteer.steering.ledger import NO_STEER
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.situation import is_stale
 from gpssteer.steering.sources.bias import Bias
-from gpssteer.steering.words import Names, minute
+from gpssteer.steering.words import minute
 from gpssteer.store import directives, estimates, reports
 from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY, stamp
@@ -68,7 +68,12 @@ def of_reports(tx: Tx, last_epoch: datetime | None) -> Iterator[Alarm]:
         yield alarm.model_copy(update={"covers": [f"the step at {minute(it.epoch)}" for it in steps]})
     undoing = reports.revived_since(tx.db, tx.now - REVIVAL_SHOWN, or_reverted=True)  # one query, for speed
     if revised := [row for row in undoing if row.revived_at]:
-        yield _of_revised_rejection(revised)
+        last, more = revised[-1], f"; so do {len(revised) - 1} more" if len(revised) > 1 else ""
+        yield kinds.REJECTION_REVISED.alarm(
+            f"Report {last.id}, from {last.source} for {minute(last.epoch)}, revises one that an operator "
+            f"had rejected, and is {last.status}{more}.",
+            covers=(f"report {it.id}" for it in revised),
+        )
     if reverted := [row for row in undoing if row.reverted_at]:
         last, more = reverted[-1], f"; so do {len(reverted) - 1:,} more" if len(reverted) > 1 else ""
         yield kinds.REPORT_REVERTED.alarm(
@@ -88,44 +93,29 @@ def _of_quarantine(tx: Tx, start: datetime, contrary_epoch: datetime | None) -> 
     whose = "" if latest.source == tx.policy.source else f", from {latest.source},"
     report = f"Report {latest.id} of {minute(latest.epoch)}{whose}"
     held = [it for row in newest for it in reports.suspicions_since(tx.db, row.source, start)]
-
-    def named(suspicion: str | None = None) -> list[str]:
-        return [f"report {its_id}" for its_id, its_suspicion in held if suspicion in (None, its_suspicion)]
-
-    yield kinds.REPORT_QUARANTINED.alarm(wording.quarantined(report, count, latest.note), covers=named())
-    for row in newest:
-        first, last = reports.suspects(tx.db, row.source, start, "sign")
-        if first and last:
-            yield _of_wrong_sign(
-                first, last, tx.policy.names, named("sign"), critical=last.epoch == contrary_epoch
-            )
-            break
-    for row in newest:
-        first, last = reports.suspects(tx.db, row.source, start, "unit")
-        if first and last:
-            yield kinds.UNIT_SUSPECT.alarm(
-                f"Reports from {row.source}, of {minute(first.epoch)} to {minute(last.epoch)}, are set "
-                f"aside. Of the last: {last.note.rpartition('. ')[2]}.",
-                severity="critical" if last.epoch == contrary_epoch else "warning",
-                covers=named("unit"),
-            )
-            break
+    covers = (f"report {its_id}" for its_id, _ in held)
+    yield kinds.REPORT_QUARANTINED.alarm(wording.quarantined(report, count, latest.note), covers=covers)
+    for suspicion, kind in ("sign", kinds.SIGN_SUSPECT), ("unit", kinds.UNIT_SUSPECT):
+        for row in newest:
+            first, last = reports.suspects(tx.db, row.source, start, suspicion)
+            if first and last:
+                yield kind.alarm(
+                    _describe_suspects(first, last, suspicion),
+                    severity="critical" if last.epoch == contrary_epoch else "warning",
+                    names=tx.policy.names,
+                    covers=(f"report {its_id}" for its_id, why in held if why == suspicion),
+                    time=stamp(first.epoch),
+                )
+                break
 
 
-def _of_wrong_sign(first: AnyRow, last: AnyRow, names: Names, covers: list[str], *, critical: bool) -> Alarm:
-    which = (
-        f"The report of {minute(first.epoch)} from {first.source} mirrors the others, and is"
-        if first.id == last.id
-        else f"Reports from {first.source}, of {minute(first.epoch)} to {minute(last.epoch)}, "
-        "mirror the prediction, and are"
-    )
-    return kinds.SIGN_SUSPECT.alarm(
-        f"{which} set aside: the sign may be wrong.",
-        severity="critical" if critical else "warning",
-        names=names,
-        covers=covers,
-        time=stamp(first.epoch),
-    )
+def _describe_suspects(first: AnyRow, last: AnyRow, suspicion: str) -> str:
+    several = f"Reports from {first.source}, of {minute(first.epoch)} to {minute(last.epoch)},"
+    if suspicion == "unit":
+        return f"{several} are set aside. Of the last: {last.note.rpartition('. ')[2]}."
+    one = f"The report of {minute(first.epoch)} from {first.source} mirrors the others, and is"
+    which = one if first.id == last.id else f"{several} mirror the prediction, and are"
+    return f"{which} set aside: the sign may be wrong."
 
 
 def _of_disagreement(source: str, bias: Bias, outvoted: Mapping[str, str], policy: Policy) -> Alarm:
@@ -143,14 +133,4 @@ def _of_disagreement(source: str, bias: Bias, outvoted: Mapping[str, str], polic
         severity="critical" if critical else "warning",
         subject=source,
         time=stamp(since),
-    )
-
-
-def _of_revised_rejection(revised: Sequence[AnyRow]) -> Alarm:
-    latest, count = revised[-1], len(revised)
-    return kinds.REJECTION_REVISED.alarm(
-        f"Report {latest.id}, from {latest.source} for {minute(latest.epoch)}, revises one that an "
-        f"operator had rejected, and is {latest.status}"
-        + (f"; so do {count - 1} more." if count > 1 else "."),
-        covers=(f"report {it.id}" for it in revised),
     )
