@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import Mock
 
 import httpx
 import pytest
@@ -144,6 +145,15 @@ def test_a_database_that_fails_ends_each_wait_with_503(sqlite_api, monkeypatch):
     with waiting_for(sqlite_api, *POLLED) as replies, monkeypatch.context() as patch:
         patch.setattr(sqlite_api.service, "reading", fail)
         assert [it.status_code for it in replies()] == [503, 503]
+    assert sqlite_api.get(CURRENT, wait=60)["status"] == "issued"
+
+
+def test_a_host_that_cannot_start_a_thread_leaves_no_request_waiting(sqlite_api, monkeypatch):
+    run_sync = Mock(side_effect=RuntimeError("can't start new thread"))
+    sqlite_api.report(500, 0)
+    with waiting_for(sqlite_api, *POLLED) as replies, monkeypatch.context() as patch:
+        patch.setattr(waiting, "to_thread", Mock(run_sync=run_sync))
+        assert [it.status_code for it in replies()] == [500, 500]
     assert sqlite_api.get(CURRENT, wait=60)["status"] == "issued"
 
 

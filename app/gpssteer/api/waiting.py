@@ -99,7 +99,10 @@ class WaitingRequests:
     async def _watch(self) -> None:
         # A request that comes during a look is left for the next, since it may know of a later write.
         while waiters := list(self._waiters):
-            outcomes = await to_thread.run_sync(self._look, waiters)
+            try:
+                outcomes = await to_thread.run_sync(self._look, waiters)
+            except Exception as error:  # if this task died, no wait would ever end
+                outcomes = [error] * len(waiters)
             now_s = current_time()
             for waiter, outcome in zip(waiters, outcomes, strict=True):
                 is_news = isinstance(outcome, Exception) or not is_cached(outcome.etag, waiter.etags)
@@ -111,15 +114,12 @@ class WaitingRequests:
 
     def _look(self, waiters: list[_Waiter]) -> list[Rendered | Exception]:
         """Return what each request would be answered now."""
-        try:
-            with self._service.reading() as tx:
-                rows = self._tokens.of(tx, tokens.by_digest)
-                replies = {read: _reply_or_refusal(tx, read) for read in {it.read for it in waiters}}
-            return [
-                tokens.refusal(self._service, rows.get(it.token_digest)) or replies[it.read] for it in waiters
-            ]
-        except Exception as error:
-            return [error] * len(waiters)
+        with self._service.reading() as tx:
+            rows = self._tokens.of(tx, tokens.by_digest)
+            replies = {read: _reply_or_refusal(tx, read) for read in {it.read for it in waiters}}
+        return [
+            tokens.refusal(self._service, rows.get(it.token_digest)) or replies[it.read] for it in waiters
+        ]
 
     @contextmanager
     def ending_at_shutdown(self) -> Iterator[None]:
