@@ -9,12 +9,13 @@ from types import UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 from urllib.parse import parse_qs, urlsplit
 
+from anyio import to_thread
 from fastapi import Query, Response
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
 
 from gpssteer.api.parameters import Paging
-from gpssteer.api.threads import run_in_thread
+from gpssteer.api.threads import queue
 from gpssteer.formats.export import table_csv
 from gpssteer.wire.base import Page
 
@@ -78,7 +79,8 @@ def streamed(
 
 
 async def _chunks(lines: Iterator[str]) -> AsyncIterator[str]:
-    while chunk := await run_in_thread(lambda: "".join(islice(lines, _LINES_A_CHUNK)), "heavy reads"):
+    heavy_reads = queue("heavy reads")
+    while chunk := await to_thread.run_sync("".join, islice(lines, _LINES_A_CHUNK), limiter=heavy_reads):
         yield chunk
 
 

@@ -41,12 +41,7 @@ _ERRORS = {
     "4XX": "The request was refused; `detail` gives the cause and the cure. Nothing was stored.",
     "503": "The database cannot be used just now; see Retry-After.",
 }
-_HEADERS_OF_ERRORS = {
-    "401": "WWW-Authenticate",
-    "403": "WWW-Authenticate",
-    "429": "Retry-After",
-    "503": "Retry-After",
-}
+_STATUSES_WITH_HEADER = {"WWW-Authenticate": ("401", "403"), "Retry-After": ("429", "503")}
 _IF_NONE_MATCH = {
     "name": "If-None-Match",
     "in": "header",
@@ -74,8 +69,7 @@ def _errors(route: APIRoute, operation: dict[str, Any]) -> Iterator[str]:
 
 def _headers(route: APIRoute, status: str, response: dict[str, Any]) -> Iterator[str]:
     yield from ("X-Request-Id", "X-Gpssteer-Exercise")
-    if status in _HEADERS_OF_ERRORS:
-        yield _HEADERS_OF_ERRORS[status]
+    yield from (name for name, statuses in _STATUSES_WITH_HEADER.items() if status in statuses)
     if status in _ERRORS:
         return
     if route.methods == {"GET"}:

@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import anyio
 from anyio import to_process, to_thread
-from anyio.lowlevel import RunVar
 
+from gpssteer.api.threads import queue
 from gpssteer.errors import Unavailable
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.text import unpack
@@ -20,13 +20,12 @@ from gpssteer.wire.imports import ImportOut
 _IN_THREAD_BYTES = 128 * 2**10
 _WORKBOOK_COMPRESSION = 8
 _GROUP_SIGNALS = {signal.SIGINT, signal.SIGTERM}  # a terminal and systemd send them to the whole group
-_LOCK: RunVar[anyio.Lock] = RunVar("import_lock")
 
 
 async def start_import_process() -> None:
     """Start the process early, since it takes a second to load. The first import reports any failure."""
     with suppress(anyio.BrokenWorkerProcess, OSError):
-        async with _import_lock():
+        async with queue("imports"):
             await _ensure_process()
 
 
@@ -45,30 +44,18 @@ async def _ensure_process(file_bytes: int = 0) -> None:
 async def run_import(
     service: Service, actor: Actor, data: bytes, options: ReadOptions, dry_run: bool
 ) -> ImportOut:
-    async with _import_lock():
-        return await _run(service, actor, data, options, dry_run)
-
-
-def _import_lock() -> anyio.Lock:
-    """Return the lock that lets a process run only one import at a time, to bound its memory."""
-    if _LOCK.get(None) is None:
-        _LOCK.set(anyio.Lock())
-    return _LOCK.get()
-
-
-async def _run(service: Service, actor: Actor, data: bytes, options: ReadOptions, dry_run: bool) -> ImportOut:
-    data = await to_thread.run_sync(unpack, data)
-    size = len(data) * (_WORKBOOK_COMPRESSION if data.startswith(b"PK") else 1)
-    # An injected clock cannot be passed to another process.
-    if size <= _IN_THREAD_BYTES or service.clock is not host_clock:
-        return await to_thread.run_sync(import_file, service, actor, data, options, dry_run)
-    try:
-        await _ensure_process(len(data))
-        return await to_process.run_sync(
-            files.import_in_child, service.database_url, actor, data, options, dry_run, service.steady_clock
-        )
-    except (anyio.BrokenWorkerProcess, MemoryError, OSError):
-        raise Unavailable(
-            "the process of the import ended, perhaps for lack of memory; the file is stored whole or not "
-            "at all, so send it again, or split it"
-        ) from None
+    async with queue("imports"):  # one at a time, to bound the memory
+        data = await to_thread.run_sync(unpack, data)
+        size = len(data) * (_WORKBOOK_COMPRESSION if data.startswith(b"PK") else 1)
+        # An injected clock cannot be passed to another process.
+        if size <= _IN_THREAD_BYTES or service.clock is not host_clock:
+            return await to_thread.run_sync(import_file, service, actor, data, options, dry_run)
+        try:
+            await _ensure_process(len(data))
+            url, clock = service.database_url, service.steady_clock
+            return await to_process.run_sync(files.import_in_child, url, actor, data, options, dry_run, clock)
+        except (anyio.BrokenWorkerProcess, MemoryError, OSError):
+            raise Unavailable(
+                "the process of the import ended, perhaps for lack of memory; the file is stored whole or "
+                "not at all, so send it again, or split it"
+            ) from None

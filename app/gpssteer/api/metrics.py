@@ -1,7 +1,7 @@
 """Prometheus metrics. Gauges are read from the database at each scrape, so all replicas agree."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest, multiprocess
@@ -23,6 +23,14 @@ LATENCY = Histogram(
 )
 # This exists from the start. A histogram's series appears only at its first request, which `increase` misses.
 SERVER_ERRORS = Counter("gpssteer_server_errors", "Replies with a status of 5xx.", registry=_THIS_PROCESS)
+
+
+def _labelled(name: str, text: str, labels: list[str], series: Iterable[Sequence[str]]) -> Metric:
+    """Return a gauge that is 1 for each of these sets of its labels' values."""
+    gauge = GaugeMetricFamily(f"gpssteer_{name}", text, labels=labels)
+    for values in series:
+        gauge.add_metric(values, 1)
+    return gauge
 
 
 @dataclass(eq=False)
@@ -75,23 +83,14 @@ class _Gauges(Collector):
                 "directive_limited": ("1 if the newest directive was trimmed.", directive.limited),
                 "directive_holdover": ("1 if the newest directive is a holdover.", directive.hold),
             }
-            state = GaugeMetricFamily("gpssteer_directive", "The newest one's status.", labels=["status"])
-            state.add_metric([directive.status], 1)
-            yield state
+            yield _labelled("directive", "The newest one's status.", ["status"], [[directive.status]])
         for name, (text, value) in gauges.items():
             if value is not None:
                 yield GaugeMetricFamily(f"gpssteer_{name}", text, float(value))
-        alarms = GaugeMetricFamily(
-            "gpssteer_alarm", "1 for each alarm that stands.", labels=["code", "severity"]
-        )
-        for labels in sorted({(alarm.code, alarm.severity) for alarm in status.alarms}):
-            alarms.add_metric(labels, 1)
-        yield alarms
-        info = GaugeMetricFamily(
-            "gpssteer_info", "What is steered, and by what.", labels=["scale", "law", "version"]
-        )
-        info.add_metric([self.policy.scale, status.law, status.version], 1)
-        yield info
+        alarms = sorted({(alarm.code, alarm.severity) for alarm in status.alarms})
+        yield _labelled("alarm", "1 for each alarm that stands.", ["code", "severity"], alarms)
+        info = self.policy.scale, status.law, status.version
+        yield _labelled("info", "What is steered, and by what.", ["scale", "law", "version"], [info])
 
 
 def rendered(

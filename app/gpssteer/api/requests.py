@@ -7,7 +7,7 @@ from functools import partial, wraps
 from inspect import iscoroutinefunction
 from typing import Any, get_args
 
-from anyio import current_time, move_on_after
+from anyio import current_time, move_on_after, to_thread
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
@@ -132,7 +132,7 @@ def _in_one_thread(endpoint: Callable[..., Any], path: str) -> Callable[..., Any
     @wraps(endpoint)
     async def run(**arguments: Any) -> Any:
         queue = threads.queue_for(path, arguments.values())
-        return await threads.run_in_thread(partial(endpoint, **arguments), queue)
+        return await to_thread.run_sync(partial(endpoint, **arguments), limiter=queue)
 
     return endpoint if iscoroutinefunction(endpoint) else run
 

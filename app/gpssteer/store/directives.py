@@ -68,21 +68,17 @@ def columns_of(advice: Advice) -> dict[str, Any]:
 def packed_explanation(report_ids: Sequence[int], steps: Sequence[Step]) -> bytes:
     """Return an explanation as compressed JSON. A report never changes, so its id stands for it."""
     gaps = [after - before for before, after in pairwise([0, *report_ids])]  # they compress, and ids do not
-    text, packer = (
-        json.dumps([gaps, steps], ensure_ascii=False, separators=(",", ":")),
-        zlib.compressobj(zdict=_PHRASES),
-    )
+    text = json.dumps([gaps, steps], ensure_ascii=False, separators=(",", ":"))
+    packer = zlib.compressobj(zdict=_PHRASES)
     return packer.compress(text.encode()) + packer.flush()
 
 
 def explanation_from(row: AnyRow) -> tuple[list[int], list[Step]]:
     """Return the ids of the reports and the steps. Both are empty if the directive has no explanation."""
-    # `verify` may be reading a schema from before the column.
-    packed = getattr(row, "explanation", None)
+    if not getattr(row, "explanation", None):  # `verify` may be reading a schema from before the column
+        return [], []
     try:
-        gaps, steps = (
-            json.loads(zlib.decompressobj(zdict=_PHRASES).decompress(packed)) if packed else ([], [])
-        )
+        gaps, steps = json.loads(zlib.decompressobj(zdict=_PHRASES).decompress(row.explanation))
     except zlib.error as error:
         raise ValueError(f"the explanation of directive {row.id} is damaged") from error
     return list(accumulate(gaps)), [Step(*it) for it in steps]
@@ -145,8 +141,7 @@ def page(db: Connection, span: Span, status: str | None) -> RowPage:
 
 def add(db: Connection, row: dict[str, Any]) -> int:
     row = row | {"open": row["status"] in OPEN or None, "seal": seal_of(row)}
-    directive_id: int = db.execute(insert(directives).returning(directives.c.id), row).scalar_one()
-    return directive_id
+    return int(db.execute(insert(directives).returning(directives.c.id), row).scalar_one())
 
 
 def set_status(db: Connection, directive_id: int, status: DirectiveStatus, **changes: Any) -> None:

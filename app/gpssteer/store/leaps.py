@@ -6,7 +6,6 @@ from datetime import datetime
 from functools import lru_cache
 
 from sqlalchemy import Connection, bindparam, insert, select
-from sqlalchemy.exc import NoResultFound
 
 from gpssteer.store.paging import AnyRow
 from gpssteer.store.tables.broadcast import leap_tables
@@ -26,11 +25,8 @@ def leap_table_from(leaps_json: str, expires: datetime | None) -> LeapTable:
 
 def newest_leap_table(db: Connection) -> LeapTable | None:
     """Return the leap table in force, or None if the database has never been served."""
-    try:
-        row = newest_leap_table_row(db)
-    except NoResultFound:
-        return None
-    return leap_table_from(row.leaps, row.expires)
+    row = db.execute(_NEWEST_LEAP_TABLE).first()
+    return leap_table_from(row.leaps, row.expires) if row else None
 
 
 def newest_leap_table_row(db: Connection) -> AnyRow:

@@ -91,8 +91,7 @@ def steering_between(db: Connection, start: datetime, end: datetime) -> Sequence
 
 def version(db: Connection) -> int:
     """Return the ledger's version, which grows with each new entry and with each change to one."""
-    newest: int = db.execute(_VERSION).scalar_one()
-    return newest
+    return int(db.execute(_VERSION).scalar_one())
 
 
 # The next four queries include void entries, and give each entry with what its directive advised.
@@ -125,11 +124,7 @@ def _sums(entry: Entry) -> dict[str, float]:
 
 def add(db: Connection, entry: Entry, later: Sequence[Entry], facts: dict[str, Any]) -> None:
     """Store an entry, and update the cumulative phase and rate of the entries applied after it."""
-    values = {
-        "applied_at": entry.applied_at,
-        "frequency_step_ns_per_day": entry.steer.frequency_step_ns_per_day,
-        "drift_ns_per_day2": entry.steer.drift_ns_per_day2,
-    }
+    values = {"applied_at": entry.applied_at} | asdict(entry.steer)
     versioning = {"version": version(db) + 1, "changed_at": facts["recorded_at"]}
     db.execute(insert(ledger).inline(), facts | values | versioning | _sums(entry))
     if later:

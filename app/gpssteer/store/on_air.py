@@ -12,14 +12,9 @@ from sqlalchemy.schema import Table
 
 from gpssteer.navmsg.heard import LAST_PRN, Heard
 from gpssteer.navmsg.receiver import Polynomial
-from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, among, page_of
-from gpssteer.store.tables.broadcast import (
-    measurements,
-    observations,
-    satellite_retirements,
-    satellite_uploads,
-    satellites,
-)
+from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, among, matching, page_of
+from gpssteer.store.tables.broadcast import measurements, observations, satellite_uploads, satellites
+from gpssteer.store.tables.broadcast import satellite_retirements as retirements
 from gpssteer.timekeeping.instants import LATEST
 
 UNNAMED = ""
@@ -49,10 +44,10 @@ def _after_start(table: Table, *columns: str) -> AnySelect:
 
 
 _LAST_UPLOADS = _last_of_each(satellite_uploads)
-_LAST_RETIREMENTS = _last_of_each(satellite_retirements)
+_LAST_RETIREMENTS = _last_of_each(retirements)
 _LAST_HEARD = union_all(_last_of_each(observations, "LNAV"), _last_of_each(observations, "CNAV"))
 _LATER_UPLOADS = _after_start(satellite_uploads)
-_LATER_RETIREMENTS = _after_start(satellite_retirements)
+_LATER_RETIREMENTS = _after_start(retirements)
 _LATER_HEARD = _after_start(observations, "id", "seq", "satellite", "at", "upload_id", *Polynomial._fields)
 _HEARD_WITHIN = select(observations).where(observations.c.at.between(START, END))
 _UPLOADED_AT = select(satellite_uploads.c.satellite).where(
@@ -63,7 +58,7 @@ _LAST_MEASUREMENTS = _last_of_each(measurements)
 _LAST_WRITES = select(
     *(
         select(table.c.seq).order_by(table.c.id.desc()).limit(1).scalar_subquery()
-        for table in (measurements, observations, satellite_retirements, satellite_uploads)
+        for table in (measurements, observations, retirements, satellite_uploads)
     )
 )
 
@@ -112,7 +107,7 @@ def add_uploads(db: Connection, seq: int, upload_id: int, at: datetime, to: Sequ
 
 
 def add_retirement(db: Connection, row: dict[str, Any]) -> None:
-    db.execute(insert(satellite_retirements), row)
+    db.execute(insert(retirements), row)
 
 
 def polynomial_in(row: AnyRow) -> Polynomial:
@@ -140,9 +135,7 @@ def add_heard(db: Connection, seq: int, now: datetime, new: Sequence[tuple[Heard
 
 
 def observation_page(db: Connection, span: Span, satellite: str | None) -> RowPage:
-    query = select(observations)
-    if satellite:
-        query = query.where(observations.c.satellite == satellite)
+    query = select(observations).where(*matching(observations, satellite=satellite))
     return page_of(db, query, observations.c.at, observations.c.id, span)
 
 
@@ -167,5 +160,5 @@ def add_measurements(db: Connection, rows: Sequence[dict[str, Any]], revised_ids
 
 
 def measurement_page(db: Connection, span: Span, satellite: str | None) -> RowPage:
-    query = _NEWEST_REVISIONS.where(measurements.c.satellite == satellite) if satellite else _NEWEST_REVISIONS
+    query = _NEWEST_REVISIONS.where(*matching(measurements, satellite=satellite))
     return page_of(db, query, measurements.c.at, measurements.c.id, span)

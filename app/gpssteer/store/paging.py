@@ -1,11 +1,11 @@
-"""Keyset paging: the next page is found by its key, never by counting rows."""
+"""Parts that queries share, and keyset paging: the next page is found by its key, never by counting rows."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, bindparam, or_
+from sqlalchemy import ColumnElement, Connection, Row, Select, Table, bindparam, or_
 
 from gpssteer.errors import InvalidInput
 from gpssteer.store.tables import Instant
@@ -38,6 +38,11 @@ def within(query: AnySelect, time: ColumnElement[Any], span: Span) -> AnySelect:
 def among(row_id: ColumnElement[Any], ids: Collection[int]) -> ColumnElement[bool]:
     """Build an IN condition with literal ids, since they may exceed a statement's limit on parameters."""
     return row_id.in_(bindparam(None, [int(it) for it in ids], literal_execute=True))
+
+
+def matching(table: Table, **filters: str | None) -> list[ColumnElement[bool]]:
+    """Return a condition for each filter that is given: that the column of its name equals it."""
+    return [table.c[name] == value for name, value in filters.items() if value is not None]
 
 
 def _position(cursor: str) -> tuple[datetime, int]:

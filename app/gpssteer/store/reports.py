@@ -9,7 +9,7 @@ from sqlalchemy import Connection, bindparam, delete, func, insert, select, upda
 
 from gpssteer.formats.records import Track
 from gpssteer.steering.reports import Report, UnambiguousReport
-from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, among, page_of
+from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, among, matching, page_of
 from gpssteer.store.tables.control import audit
 from gpssteer.store.tables.reports import estimates, report_messages, reports, reviews, tracks
 from gpssteer.timekeeping.instants import LATEST
@@ -18,15 +18,14 @@ _BY_ID = select(reports).where(reports.c.id == bindparam("id"))
 _OF_SOURCE = reports.c.source == bindparam("source")
 _NEWEST_REVISIONS = select(reports).where(_OF_SOURCE, reports.c.newest)
 _IN_ORDER = _NEWEST_REVISIONS.order_by(reports.c.epoch)
-_BETWEEN = _IN_ORDER.where(reports.c.epoch.between(bindparam("first"), bindparam("last")))
-_REVISIONS = select(reports).where(_OF_SOURCE, reports.c.epoch.between(bindparam("first"), bindparam("last")))
-_REVISIONS_BETWEEN = _REVISIONS.order_by(reports.c.epoch, reports.c.revision)
+_IN_RANGE = reports.c.epoch.between(START, END)
+_BETWEEN = _IN_ORDER.where(_IN_RANGE)
+_REVISIONS = select(reports).where(_OF_SOURCE, _IN_RANGE).order_by(reports.c.epoch, reports.c.revision)
 _MESSAGES_BETWEEN = select(report_messages).where(
-    report_messages.c.source == bindparam("source"),
-    report_messages.c.epoch.between(bindparam("first"), bindparam("last")),
+    report_messages.c.source == bindparam("source"), report_messages.c.epoch.between(START, END)
 )
 _CHART_COLUMNS = reports.c.id, reports.c.epoch, reports.c.a0_ns, reports.c.status, reports.c.note
-_CHART_REPORTS = _IN_ORDER.where(reports.c.epoch.between(START, END)).with_only_columns(*_CHART_COLUMNS)
+_CHART_REPORTS = _BETWEEN.with_only_columns(*_CHART_COLUMNS)
 _ACCEPTED_EPOCHS = _NEWEST_REVISIONS.where(reports.c.status == "accepted").with_only_columns(reports.c.epoch)
 _NEWEST_ACCEPTED_EPOCH = _ACCEPTED_EPOCHS.order_by(reports.c.epoch.desc()).limit(1)
 _RANKED_SINCE = select(reports).where(
@@ -89,7 +88,7 @@ def with_ids(db: Connection, ids: Sequence[int]) -> Sequence[AnyRow]:
 
 def newest_between(db: Connection, source: str, first: datetime, last: datetime) -> Sequence[AnyRow]:
     """Return the newest revision of each of the source's reports in this range, in order of epoch."""
-    return db.execute(_BETWEEN, {"source": source, "first": first, "last": last}).all()
+    return db.execute(_BETWEEN, {"source": source, "start": first, "end": last}).all()
 
 
 def reports_between(db: Connection, source: str, start: datetime, end: datetime) -> Sequence[AnyRow]:
@@ -121,10 +120,7 @@ def reports_filed_by(
     db: Connection, seq: int, source: str, first: datetime, last: datetime, status: str | None = None
 ) -> Sequence[AnyRow]:
     """Return the newest revisions that the write numbered `seq` added, in order of epoch."""
-    in_range = select(reports).where(reports.c.source == source, reports.c.epoch.between(first, last))
-    query = in_range.where(reports.c.seq == seq, reports.c.newest)
-    if status is not None:
-        query = query.where(reports.c.status == status)
+    query = _newest(source, status).where(reports.c.epoch.between(first, last), reports.c.seq == seq)
     return db.execute(query.order_by(reports.c.epoch)).all()
 
 
@@ -133,11 +129,11 @@ def revisions_of(db: Connection, source: str, epoch: datetime) -> Sequence[AnyRo
 
 
 def revisions_between(db: Connection, source: str, first: datetime, last: datetime) -> Sequence[AnyRow]:
-    return db.execute(_REVISIONS_BETWEEN, {"source": source, "first": first, "last": last}).all()
+    return db.execute(_REVISIONS, {"source": source, "start": first, "end": last}).all()
 
 
 def messages_between(db: Connection, source: str, first: datetime, last: datetime) -> Sequence[AnyRow]:
-    return db.execute(_MESSAGES_BETWEEN, {"source": source, "first": first, "last": last}).all()
+    return db.execute(_MESSAGES_BETWEEN, {"source": source, "start": first, "end": last}).all()
 
 
 def add_messages(db: Connection, rows: list[dict[str, Any]]) -> None:
@@ -181,10 +177,7 @@ def add_reviews(db: Connection, rows: list[dict[str, Any]]) -> None:
 
 
 def _newest(source: str | None, status: str | None) -> AnySelect:
-    query = select(reports).where(reports.c.newest)
-    if source is not None:
-        query = query.where(reports.c.source == source)
-    return query if status is None else query.where(reports.c.status == status)
+    return select(reports).where(reports.c.newest, *matching(reports, source=source, status=status))
 
 
 def page(db: Connection, span: Span, source: str | None, status: str | None) -> RowPage:

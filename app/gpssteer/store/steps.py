@@ -38,8 +38,7 @@ def page(db: Connection, span: Span) -> RowPage:
 
 
 def add(db: Connection, row: dict[str, Any]) -> int:
-    step_id: int = db.execute(insert(steps).returning(steps.c.id), row).scalar_one()
-    return step_id
+    return int(db.execute(insert(steps).returning(steps.c.id), row).scalar_one())
 
 
 def add_withdrawal(db: Connection, row: dict[str, Any]) -> None:

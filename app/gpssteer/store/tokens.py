@@ -32,8 +32,7 @@ def all_tokens(db: Connection) -> Sequence[AnyRow]:
 
 
 def add_token(db: Connection, row: dict[str, Any]) -> int:
-    token_id: int = db.execute(insert(tokens).returning(tokens.c.id), row).scalar_one()
-    return token_id
+    return int(db.execute(insert(tokens).returning(tokens.c.id), row).scalar_one())
 
 
 def revoke_token(db: Connection, token_id: int, now: datetime) -> None:

@@ -3,16 +3,8 @@ from typing import Annotated
 from anyio import to_thread
 from fastapi import Query, Request, Response
 
-from gpssteer.api.access import (
-    Credentials,
-    Mcs,
-    Operator,
-    OperatorOrMcsTx,
-    OperatorTx,
-    ReadTx,
-    TheService,
-    token_in,
-)
+from gpssteer.api import access
+from gpssteer.api.access import Mcs, Operator, OperatorOrMcsTx, OperatorTx, ReadTx, TheService
 from gpssteer.api.headers import UNCHANGED
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
@@ -29,12 +21,12 @@ router = new_router("Directives")
 
 
 @router.get("/directives/current", response_model=DirectiveOut, responses=UNCHANGED, openapi_extra=TAKES_WAIT)
-async def current_directive(request: Request, credentials: Credentials) -> Response:
+async def current_directive(request: Request, credentials: access.Credentials) -> Response:
     """Return the newest directive with an ETag, or 404 before the first.
 
     Enter it only while it is `issued` and `due`. With `wait`, the reply may be 429.
     """
-    state, token = request.app.state, token_in(credentials)
+    state, token = request.app.state, access.token_in(credentials)
     if wait_s := wait_in(request):
         current = await state.waiting.reply(request, token, directives.current, wait_s)
     else:

@@ -18,28 +18,20 @@ from gpssteer.service.cached_replies import ReplyCache
 from gpssteer.service.reports.sources import quantities
 from gpssteer.service.write_path import Service
 from gpssteer.steering.policy import SOURCE_PATTERN
+from gpssteer.wire import history as wire
 from gpssteer.wire.base import Page
 from gpssteer.wire.forecasts import ForecastIn, ForecastOut
-from gpssteer.wire.history import (
-    EstimateAtTheTime,
-    EstimateOut,
-    HistoryOut,
-    HistoryReport,
-    HistoryStandIn,
-    HistorySteering,
-    SourceOut,
-)
 from gpssteer.wire.reports import StepOut
 
 MAX_POINTS = 20_000
 # The series of a history, each with its items' model and the name of their time field.
 _SERIES: dict[str, tuple[type[BaseModel], str]] = {
-    "estimate": (EstimateOut, "at"),
-    "reports": (HistoryReport, "epoch"),
-    "stand_ins": (HistoryStandIn, "epoch"),
-    "steering": (HistorySteering, "applied_at"),
+    "estimate": (wire.EstimateOut, "at"),
+    "reports": (wire.HistoryReport, "epoch"),
+    "stand_ins": (wire.HistoryStandIn, "epoch"),
+    "steering": (wire.HistorySteering, "applied_at"),
     "steps": (StepOut, "epoch"),
-    "estimate_at_the_time": (EstimateAtTheTime, "at"),
+    "estimate_at_the_time": (wire.EstimateAtTheTime, "at"),
 }
 _AT_THE_TIME = "Add the series `estimate_at_the_time` to the CSV. The JSON always has it."
 
@@ -50,18 +42,18 @@ _histories, _forecasts = ReplyCache(), ReplyCache()
 @router.get("/estimate")
 def get_estimate(
     tx: ReadTx, at: Annotated[QueryTime | None, Query(description="A time or an MJD. Default: now.")] = None
-) -> EstimateOut:
+) -> wire.EstimateOut:
     """Return the best estimate of GPS − UTC at a time. A time before the first accepted report gives 404."""
     return history.estimate(tx, at)
 
 
 @router.get("/sources")
-def list_sources(tx: ReadTx) -> Page[SourceOut]:
+def list_sources(tx: ReadTx) -> Page[wire.SourceOut]:
     """List every source that has reports, with the quantity that they measure."""
-    return Page(items=[SourceOut(source=name, quantity=it) for name, it in quantities(tx).items()])
+    return Page(items=[wire.SourceOut(source=name, quantity=it) for name, it in quantities(tx).items()])
 
 
-@router.get("/history", response_model=HistoryOut, responses=csv_replies.RESPONSES)
+@router.get("/history", response_model=wire.HistoryOut, responses=csv_replies.RESPONSES)
 def get_history(
     request: Request,
     service: TheService,
@@ -80,16 +72,14 @@ def get_history(
     A long series is thinned, but keeps its peaks, quarantined reports, steps and breaches of the limit. The
     CSV is one table in order of time, whose column `series` tells the rows apart.
     """
+    query = start, end, points, source
     if reply_format == "csv" and "points" in request.query_params:
         with service.reading() as tx:
-            return _as_csv(
-                _rows_of(history.over_range(tx, start, end, points, source)), at_the_time, tx.exercise
-            )
+            return _as_csv(_rows_of(history.over_range(tx, *query)), at_the_time, tx.exercise)
     if reply_format == "csv":
         parts = _in_parts(service, start, end, source)
         first = next(parts)  # before the reply begins, so that a refusal is a problem document
         return _as_csv(chain(first, chain.from_iterable(parts)), at_the_time, service.exercise)
-    query = start, end, points, source
     json = _histories.json(service, query, lambda tx: history.over_range(tx, *query))
     return Response(json, media_type="application/json")
 
@@ -106,11 +96,11 @@ def _in_parts(
             return
 
 
-def _rows_of(whole: HistoryOut, before: datetime | None = None) -> Iterator[csv_replies.Row]:
+def _rows_of(whole: wire.HistoryOut, before: datetime | None = None) -> Iterator[csv_replies.Row]:
     def rows(series: str) -> Iterator[csv_replies.Row]:
         model, time = _SERIES[series]
         of_reports = {"source": whole.source, "quantity": whole.quantity}
-        same = {"series": series} | (of_reports if model is HistoryReport else {})
+        same = {"series": series} | (of_reports if model is wire.HistoryReport else {})
         items = (it for it in getattr(whole, series) if before is None or getattr(it, time) < before)
         for row in map(csv_replies.layout_of(model).row_of, items):
             yield {**row, **same, "at": row[time]}

@@ -11,7 +11,7 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 
 from gpssteer.api.addressing import link_prefix
-from gpssteer.api.headers import prefers_gzip
+from gpssteer.api.headers import is_cached, known_etags, prefers_gzip
 from gpssteer.errors import NotFound
 
 router = APIRouter(include_in_schema=False)
@@ -68,8 +68,7 @@ def _reply(request: Request, name: str) -> Response:
         "ETag": f"W/{file.etag}",
         "Vary": "Accept-Encoding",
     }
-    cached = ",".join(request.headers.getlist("if-none-match"))
-    if file.etag in cached or cached == "*":
+    if is_cached(file.etag, known_etags(request)):
         return Response(status_code=304, headers=headers)
     if prefers_gzip(",".join(request.headers.getlist("accept-encoding"))):
         return Response(file.gzipped, 200, headers | {"Content-Encoding": "gzip"}, _MEDIA_TYPES[path.suffix])
