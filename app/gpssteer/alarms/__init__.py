@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Literal
@@ -71,6 +71,11 @@ class Kind:
         if self.explains == EVERYTHING:
             return other.explains != EVERYTHING and self.code not in other.explains
         return other.code in self.explains
+
+
+def kind_makers(*, view: View) -> tuple[partial[Kind], partial[Kind]]:
+    """Return the makers of a warning and of a critical kind of alarm. Their kinds default to this view."""
+    return partial(Kind, severity="warning", view=view), partial(Kind, severity="critical", view=view)
 
 
 @cache

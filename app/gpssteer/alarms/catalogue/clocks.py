@@ -1,17 +1,16 @@
 """The clocks"""
 
-from gpssteer.alarms import Kind
+from gpssteer.alarms import kind_makers
 
+warning, critical = kind_makers(view="clocks")
 AFTER_A_JUMP = "when its jump was taken as a step"
 AFTER_A_SWITCH = "when the reference has been moved since that jump"
 _CONFIRM = (
     "Get a report from {names.reporter}. If it shows no such step, only the clock's readings jumped: "
     "withdraw step {id} (POST /v1/steps/{id}/withdraw)."
 )
-REFERENCE_CLOCK_FAILED = Kind(
+REFERENCE_CLOCK_FAILED = critical(
     code="reference_clock_failed",
-    severity="critical",
-    view="clocks",
     meaning="The reference clock jumped, dropped out or was excluded. A jump that was taken as a step keeps "
     "it critical until a report confirms that. It is a warning for 3 days after a recovery.",
     cure="Move the reference to the composite or a ready clock. Any jump of the reference is shared by "
@@ -23,17 +22,13 @@ REFERENCE_CLOCK_FAILED = Kind(
     explains=("offset_past_500_ns", "offset_past_1_us", "report_quarantined", "broadcast_uncertain"),
     lapses=True,
 )
-CLOCK_READINGS_STALE = Kind(
+CLOCK_READINGS_STALE = warning(
     code="clock_readings_stale",
-    severity="warning",
-    view="clocks",
     meaning="A named clock is the reference, and its readings have stopped.",
     cure="Have {names.enterer} send its clock readings again.",
 )
-CLOCK_JUMP_AMBIGUOUS = Kind(
+CLOCK_JUMP_AMBIGUOUS = warning(
     code="clock_jump_ambiguous",
-    severity="warning",
-    view="clocks",
     meaning="Two clocks parted in the last 3 days, with no third to say which had jumped.",
     cure="Check the offset with {names.reporter}, exclude the faulty clock, and add a third.",
     lapses=True,

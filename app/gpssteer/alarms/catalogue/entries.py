@@ -1,6 +1,8 @@
 """Directives and the ledger"""
 
-from gpssteer.alarms import Kind
+from gpssteer.alarms import kind_makers
+
+warning, critical = kind_makers(view="log")
 
 # Symptoms of a ledger that differs from what was entered: predictions are wrong, so good reports look bad.
 _WRONG_LEDGER_SYMPTOMS = (
@@ -25,9 +27,9 @@ _WRONG_LEDGER_SYMPTOMS = (
 _ANSWER = "If it was entered, acknowledge it with the time of entry. If not, enter the current one."
 WHEN_VOIDED = "when its entry was voided"
 
-DIRECTIVE_EXPIRED = Kind(
+DIRECTIVE_EXPIRED = warning(
     code="directive_expired",
-    severity="warning",
+    view="now",
     meaning="A directive expired, and no later one has been applied. At a slow cadence, a steer is a day "
     "overdue.",
     cure=_ANSWER,
@@ -36,9 +38,9 @@ DIRECTIVE_EXPIRED = Kind(
         "--reason TEXT`. If not, enter the current one."
     },
 )
-DIRECTIVES_UNANSWERED = Kind(
+DIRECTIVES_UNANSWERED = warning(
     code="directives_unanswered",
-    severity="warning",
+    view="now",
     meaning="For a day, directives have been superseded with none acknowledged or rejected.",
     cure=_ANSWER,
 )
@@ -54,61 +56,47 @@ def _check_the_entry(flags: str, if_right: str = "") -> str:
 
 _VALUES, _TIME = "--step=STEP --drift=DRIFT", "--applied-at TIME"
 
-LIMIT_BROKEN = Kind(
+LIMIT_BROKEN = critical(
     code="limit_broken",
-    severity="critical",
-    view="log",
     meaning="An entry takes the change of rate past the limit. It stands until that is amended or confirmed.",
     cure=_check_the_entry(
         _VALUES, "tell {names.reporter}, leave it to the next directives to make up for it, and "
     ),
     explains=("entry_opposite_sign", *_WRONG_LEDGER_SYMPTOMS),
 )
-ENTRY_OPPOSITE_SIGN = Kind(
+ENTRY_OPPOSITE_SIGN = critical(
     code="entry_opposite_sign",
-    severity="critical",
-    view="log",
     meaning="An entry's sign is opposite to its directive's. It stands until that is amended or confirmed.",
     cure=_check_the_entry(_VALUES),
     explains=_WRONG_LEDGER_SYMPTOMS,
 )
-ENTRY_WRONG_SIZE = Kind(
+ENTRY_WRONG_SIZE = critical(
     code="entry_wrong_size",
-    severity="critical",
-    view="log",
     meaning="An entry is over three times its directive, or under a third of it and not zero. It stands "
     "until that is amended or confirmed.",
     cure=_check_the_entry(_VALUES),
     explains=_WRONG_LEDGER_SYMPTOMS,
 )
-ENTRY_LONG_EXPIRED = Kind(
+ENTRY_LONG_EXPIRED = warning(
     code="entry_long_expired",
-    severity="warning",
-    view="log",
     meaning="An entry of the last 3 days is dated over 6 hours after its directive expired.",
     cure=_check_the_entry(_TIME),
     lapses=True,
 )
-ENTRY_BEFORE_ISSUE = Kind(
+ENTRY_BEFORE_ISSUE = warning(
     code="entry_before_issue",
-    severity="warning",
-    view="log",
     meaning="An entry of the last 3 days is dated before its directive was issued.",
     cure=_check_the_entry(_TIME),
     lapses=True,
 )
-UNAPPROVED_ENTRY = Kind(
+UNAPPROVED_ENTRY = warning(
     code="unapproved_entry",
-    severity="warning",
-    view="log",
     meaning="An entry of the last 3 days is for a directive that was rejected, or never approved.",
     cure=_check_the_entry(_VALUES, "find out why, and "),
     lapses=True,
 )
-ACKNOWLEDGED_TWICE = Kind(
+ACKNOWLEDGED_TWICE = warning(
     code="acknowledged_twice",
-    severity="warning",
-    view="log",
     meaning="In the last 3 days, a second token has acknowledged a directive. The ledger holds it once.",
     cure="Let only one console enter directives, and revoke the other's token. If both did enter this one, "
     "record the second: `gpssteer ledger record --applied-at TIME --step=STEP --drift=DRIFT --reason TEXT`. "
@@ -127,10 +115,8 @@ _CORRECT_THE_LEDGER = (
     "it is not, mend that, and have every wrong report sent again, or reject them. To reject all: "
     "`gpssteer review reject --source {source} --from {first} --to {last} --reason TEXT`. "
 )
-STEERING_NOT_SEEN = Kind(
+STEERING_NOT_SEEN = critical(
     code="steering_not_seen",
-    severity="critical",
-    view="log",
     meaning="The reports do not show the steering that the ledger holds, or show its opposite. It is a "
     "warning while the clock's own drift could mimic that, and the offset is in no danger.",
     cure=_CORRECT_THE_LEDGER

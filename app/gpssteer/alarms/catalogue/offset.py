@@ -1,10 +1,11 @@
 """The offset"""
 
-from gpssteer.alarms import Kind
+from gpssteer.alarms import kind_makers
 
-OFFSET_PAST_500_NS = Kind(
+warning, critical = kind_makers(view="now")
+
+OFFSET_PAST_500_NS = warning(
     code="offset_past_500_ns",
-    severity="warning",
     meaning="The estimate is past half of `tolerance_ns`, whatever that is.",
     cure="Check that directives are being entered and that the rate is turning toward zero.",
 )
@@ -12,9 +13,8 @@ AT_A_SLOW_CADENCE = "at a slow cadence"
 IN_A_LABORATORY = "for a scale other than GPS"
 WHILE_IT_MOVES_FAST = "for such a scale that is moving fast"
 _STEER = "Check the reports, and steer on time: `days_to_tolerance` says how long the return will take."
-OFFSET_PAST_1_US = Kind(
+OFFSET_PAST_1_US = critical(
     code="offset_past_1_us",
-    severity="critical",
     meaning="The estimate is outside `tolerance_ns`, whatever that is.",
     cure="Confirm the offset with {names.reporter}, and enter every directive on time. Never step the phase.",
     cases={
@@ -31,9 +31,8 @@ OFFSET_PAST_1_US = Kind(
 AT_THE_END_OF_THE_RANGE = "when the stepper's range is too small"
 WITH_TOO_LOW_A_LIMIT = "when a laboratory's limit is too low"
 TOO_LATE = "when no setting would help"
-OFFSET_WILL_PASS_TOLERANCE = Kind(
+OFFSET_WILL_PASS_TOLERANCE = warning(
     code="offset_will_pass_tolerance",
-    severity="warning",
     view="compare",
     meaning="Even if every steer is entered, the policy in force lets the offset leave the tolerance in the "
     "next 90 days, or does not bring it back in two years.",

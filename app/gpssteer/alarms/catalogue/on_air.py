@@ -1,7 +1,8 @@
 """The satellites"""
 
-from gpssteer.alarms import Kind
+from gpssteer.alarms import kind_makers
 
+warning, critical = kind_makers(view="broadcast")
 _RETIRE = "If a satellite is out of service, retire it (`gpssteer satellites retire`)."
 
 WHEN_UNNAMED = "when a navigation file does not name the satellite"
@@ -10,10 +11,8 @@ _MEASURE_AGAIN = (
     "post a later measurement of the same satellite, or of the whole if none is named (`gpssteer satellites "
     "measured`). If the measurement was the mistake, post the right value for its time."
 )
-ON_AIR_WRONG = Kind(
+ON_AIR_WRONG = critical(
     code="on_air_wrong",
-    severity="critical",
-    view="broadcast",
     meaning="A satellite was heard with a wrong set, or UTC as received was measured past the tolerance.",
     cure="If another alarm doubts the reports, the ledger or the leap table, cure it first: the fault may be "
     "here. Upload the newest set to each (`gpssteer nav show`), then post or import what is heard from "
@@ -27,10 +26,8 @@ ON_AIR_WRONG = Kind(
     },
     lapses=True,
 )
-UPLOAD_OVERDUE = Kind(
+UPLOAD_OVERDUE = warning(
     code="upload_overdue",
-    severity="warning",
-    view="broadcast",
     meaning="A satellite's set is too old or too far out to trust, or its leap fields differ from the leap "
     "table. It is critical once they put a receiver's UTC out by whole seconds.",
     cure="Upload the newest set to each (`gpssteer nav show`), and record that "
