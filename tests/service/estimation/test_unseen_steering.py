@@ -1,6 +1,7 @@
 """The MCS acknowledges as ever, but enters the opposite, or nothing."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -101,16 +102,23 @@ def test_the_alarm_says_which_and_since_when_and_its_cure_works(sqlite_api, gain
         world.day(later)
 
 
-def held_by_reversed_reports(api):
+def held_by_reversed_reports(api, source="usno"):
     """Return the world, the last day, and the true reports. Each was sent with the wrong sign."""
-    world = Served(api, clock("composite", offset_ns=400), 60, law="optimal")
+    world = Served(api, clock("composite", offset_ns=400), 60, law="optimal", source=source)
+    world.post = partial(world.post, source=source)
     true = [world.measure(day) for day in range(20)]
-    world.load([mirrored(report) for report in true])
+    world.load([mirrored(report) for report in true], source)
     for day in range(21, 35):
         world.day(day, spoil=lambda report: (true.append(report), mirrored(report))[1])
         if api.current()["held_by"]:
             return world, day, true
     raise AssertionError("the steering was never held")
+
+
+def test_the_cure_can_be_typed_for_a_source_whose_name_has_a_space(sqlite_api, monkeypatch):
+    held_by_reversed_reports(sqlite_api, "time lab")
+    follow_cure(sqlite_api, monkeypatch, first(sqlite_api), "review reject")
+    assert {it["status"] for it in sqlite_api.items("/v1/reports")} == {"rejected"}
 
 
 @pytest.mark.parametrize("cure", ["send again", "reject"])

@@ -1,5 +1,6 @@
 """The condition of the alarm that the reports do not show the steering in the ledger."""
 
+import shlex
 from collections.abc import Iterator
 from datetime import timedelta
 
@@ -40,7 +41,7 @@ def raised(tx: Tx) -> Iterator[Alarm]:
         action="reverse" if unseen.fault == "reversed" else "void",
         start=stamp(unseen.since),
         end=stamp(end + timedelta(seconds=1)),
-        source=source,
+        source=shlex.quote(source),
         first=stamp(first),
         last=stamp(last),
     )
