@@ -111,9 +111,8 @@ class Connection:
                 cure = f"is it serving?{proxy_hint(self._http.base_url)}"
                 failure, again = Unreachable(f"cannot reach {self._where} ({error}); {cure}"), True
             except httpx.RequestError as error:
-                cure = "see whether it was stored before you try again"
-                if repeatable:
-                    cure = "it is safe to try again"
+                check_first = "see whether it was stored before you try again"
+                cure = "it is safe to try again" if repeatable else check_first
                 failure, again = Unreachable(f"no reply from {self._where} ({error}); {cure}"), repeatable
             else:
                 if reply.is_success or reply.status_code == 304:

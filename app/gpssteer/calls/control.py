@@ -46,14 +46,14 @@ class ControlCalls(Connection):
         self, alarm_id: int, reason: str, last_event_id: int | None = None
     ) -> OccurrenceOut:
         """Leave a note. It is refused if the alarm has become worse since the event `last_event_id`."""
-        body = {"reason": reason} | ({} if last_event_id is None else {"last_event_id": last_event_id})
+        body = {"reason": reason, "last_event_id": last_event_id}
         return self._post_repeatable(OccurrenceOut, f"/v1/alarms/{int(alarm_id)}/ack", body)
 
     def confirm_time(
         self, reason: str, *, now: datetime | str | None = None, dry_run: bool = False
     ) -> wire.TimeConfirmed:
         """Move the service's time to its host's clock. `now`, by your own clock, checks that clock."""
-        body = {"reason": reason} | {name: it for name, it in (("now", now), ("dry_run", dry_run)) if it}
+        body = {"reason": reason, "now": now or None, "dry_run": dry_run or None}
         return self.call(wire.TimeConfirmed, "POST", "/v1/time/confirm", json=body)
 
     def confirm_restore(self, reason: str) -> wire.RestoreConfirmed:

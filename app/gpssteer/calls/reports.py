@@ -86,7 +86,7 @@ class ReportCalls(Connection):
         size = {"phase_ns": phase_ns, "rate_ns_per_day": rate_ns_per_day}
         more = {"sigma_ns": sigma_ns, "sigma_ns_per_day": sigma_ns_per_day, "source": source}
         body = validated(wire.StepIn, given(size | more) | {"epoch": epoch, "reason": reason})
-        path = "/v1/steps" + "?dry_run=true" * dry_run
+        path = "/v1/steps?dry_run=true" if dry_run else "/v1/steps"
         return self._post_repeatable(wire.AnnouncedStep, path, body.model_dump(exclude_unset=True))
 
     def steps(self, **query: Any) -> Iterator[wire.StepOut]:

@@ -13,7 +13,7 @@ from gpssteer.ensemble.composite import Scale
 from gpssteer.ensemble.events import FAULTS, JUMPS, Event, Kind
 from gpssteer.ensemble.state import State
 from gpssteer.steering.reference import Reference
-from gpssteer.store.paging import AnyRow, AnySelect, RowPage, Span, among, page_of, within
+from gpssteer.store.paging import AnyRow, AnySelect, RowPage, Span, among, matching, page_of, within
 from gpssteer.store.tables.ensemble import clock_epochs, clock_events, ensemble_state, reference_switches
 from gpssteer.store.tables.steering import openings, reference_clocks
 from gpssteer.store.tables.time import ensemble_checkpoints as checkpoints
@@ -214,20 +214,19 @@ def events_shown_at(db: Connection, epoch: datetime) -> Sequence[AnyRow]:
     return db.execute(_SHOWN_AT, {"epoch": epoch}).all()
 
 
-def _matching(clock: str | None, kind: Kind | None) -> AnySelect:
-    query = select(clock_events).where(_events.clock == clock) if clock else select(clock_events)
-    return query.where(_events.kind == kind) if kind else query
+def _events_of(clock: str | None, kind: Kind | None) -> AnySelect:
+    return select(clock_events).where(*matching(clock_events, clock=clock or None, kind=kind))
 
 
 def event_page(db: Connection, span: Span, clock: str | None, kind: Kind | None) -> RowPage:
-    return page_of(db, _matching(clock, kind), _events.epoch, _events.id, span, by_id=True)
+    return page_of(db, _events_of(clock, kind), _events.epoch, _events.id, span, by_id=True)
 
 
 def latest_events(
     db: Connection, span: Span, clock: str | None, kind: Kind | None = None
 ) -> Sequence[AnyRow]:
     """Return the last `span.limit` events, oldest first."""
-    query = within(_matching(clock, kind), _events.epoch, span)
+    query = within(_events_of(clock, kind), _events.epoch, span)
     return db.execute(query.order_by(_events.id.desc()).limit(span.limit)).all()[::-1]
 
 

@@ -5,16 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from gpssteer.ensemble import readings as clock_readings
 from gpssteer.ensemble.events import Kind
-from gpssteer.ensemble.readings import (
-    MAX_CLOCKS,
-    MAX_CLOCKS_AN_EPOCH,
-    MAX_NAME_LENGTH,
-    MAX_READING_NS,
-    check_name,
-)
+from gpssteer.ensemble.readings import MAX_CLOCKS, MAX_CLOCKS_AN_EPOCH, MAX_NAME_LENGTH, MAX_READING_NS
 from gpssteer.errors import InvalidInput
-from gpssteer.wire.base import EXAMPLE_TIME, Body, Reason, Reply, Time, with_examples
+from gpssteer.wire.base import EXAMPLE_TIME, Body, Reason, Reply, Time, optional, with_examples
 from gpssteer.wire.directives import ReferenceOut
 
 ClockStatus = Literal["active", "monitored", "provisional", "probation", "missing", "excluded"]
@@ -32,8 +27,8 @@ class ClockReadingsIn(Body):
         {"epoch": EXAMPLE_TIME, "readings": {"MASER1": 0, "CS2": -41.7, "G05": 5298.8}}
     )
 
-    epoch: Time | None = Field(default=None, description="When the clocks were read. Give this or mjd.")
-    mjd: float | None = Field(default=None, description="The epoch as a Modified Julian Date of UTC.")
+    epoch: Time | None = optional("When the clocks were read. Give this or mjd.")
+    mjd: float | None = optional("The epoch as a Modified Julian Date of UTC.")
     readings: dict[str, Annotated[float, Field(ge=-MAX_READING_NS, le=MAX_READING_NS)]] = Field(
         description="By name, each clock minus any one reference, in ns. Positive: the clock is ahead. "
         "The reference may differ from epoch to epoch; if it is one of the clocks, give it as 0. "
@@ -48,7 +43,7 @@ class ClockReadingsIn(Body):
             raise ValueError(f"{len(readings)} clocks were given; give 1 to {MAX_CLOCKS_AN_EPOCH} an epoch")
         try:
             for name in readings:
-                check_name(name)
+                clock_readings.check_name(name)
         except InvalidInput as error:
             raise ValueError(str(error)) from None
         return readings
@@ -63,14 +58,11 @@ class ClockReadingsIn(Body):
 class ClockPatch(Body):
     model_config = with_examples({"excluded": True, "reason": "Tube replacement."})
 
-    excluded: bool | None = Field(default=None, description="True takes the clock out; false restores it.")
-    status: Literal["excluded", "active"] | None = Field(
-        default=None, description="`excluded`, given as a status."
-    )
+    excluded: bool | None = optional("True takes the clock out; false restores it.")
+    status: Literal["excluded", "active"] | None = optional("`excluded`, given as a status.")
     reason: Reason
-    anchor: bool | None = Field(
-        default=None,
-        description="True marks it as a clock with no drift, such as a caesium; false undoes that.",
+    anchor: bool | None = optional(
+        "True marks it as a clock with no drift, such as a caesium; false undoes that."
     )
 
     @model_validator(mode="after")
@@ -90,21 +82,20 @@ class ReferenceIn(Body):
     clock: str = Field(
         min_length=1, max_length=MAX_NAME_LENGTH, description="A clock's name, or `composite`."
     )
-    reason: Reason | None = Field(default=None, description="Why, for the audit trail.")
-    dry_run: bool = Field(default=False, description="Show what the switch would give, and change nothing.")
+    reason: Reason | None = optional("Why, for the audit trail.")
+    dry_run: bool = optional("Show what the switch would give, and change nothing.", default=False)
 
 
 class ReferenceDetailOut(ReferenceOut):
     """The reference, with the uncertainty of the switch to it. The σs are null if no switch is on record."""
 
-    sigma_ns: float | None = Field(default=None, description="The σ of the switch's phase step, in ns.")
-    sigma_ns_per_day: float | None = Field(default=None, description="The σ of its rate step, in ns/day.")
-    better_clock: str | None = Field(
-        default=None,
-        description="A clock, or `composite`, with a smaller σ of rate, if this σ is over half the limit.",
+    sigma_ns: float | None = optional("The σ of the switch's phase step, in ns.")
+    sigma_ns_per_day: float | None = optional("The σ of its rate step, in ns/day.")
+    better_clock: str | None = optional(
+        "A clock, or `composite`, with a smaller σ of rate, if this σ is over half the limit."
     )
-    warnings: list[str] = Field(default=[], description="The warnings at the time of the switch.")
-    dry_run: bool = Field(default=False, description="True if nothing was stored.")
+    warnings: list[str] = optional("The warnings at the time of the switch.", default=[])
+    dry_run: bool = optional("True if nothing was stored.", default=False)
 
 
 class TimescaleItem(Reply):
@@ -112,7 +103,7 @@ class TimescaleItem(Reply):
     clock: str = Field(description="The clock's name.")
     clock_minus_composite_ns: float = Field(description="Positive: the clock is ahead of the composite.")
     weight: float = Field(description=_WEIGHT)
-    long_term_weight: float = Field(default=0, description=_LONG_TERM_WEIGHT)
+    long_term_weight: float = optional(_LONG_TERM_WEIGHT, default=0)
 
 
 class ClockEventOut(Reply):
@@ -168,25 +159,24 @@ class ClockOut(Reply):
     clock_minus_composite: ClockPolynomial = Field(description="The clock against the composite.")
     clock_minus_gps: ClockPolynomial = Field(description="The clock against GPS time: A0, A1 and A2.")
     clock_minus_utc: ClockLine | None = Field(description="The clock against UTC; null with no report.")
-    long_term_weight: float = Field(default=0, description=_LONG_TERM_WEIGHT)
-    long_term_noise_ns_per_sqrt_day: float | None = Field(
-        default=None, description="The white frequency noise that would give its error over 8 days."
+    long_term_weight: float = optional(_LONG_TERM_WEIGHT, default=0)
+    long_term_noise_ns_per_sqrt_day: float | None = optional(
+        "The white frequency noise that would give its error over 8 days."
     )
-    anchor: bool = Field(default=False, description="Whether an operator has marked it as having no drift.")
-    anchoring: bool = Field(default=False, description="Whether it now fixes the composite's drift.")
-    in_doubt: bool = Field(
-        default=False,
-        description="True after a large prediction error, until it proves to be a jump or a misreading.",
+    anchor: bool = optional("Whether an operator has marked it as having no drift.", default=False)
+    anchoring: bool = optional("Whether it now fixes the composite's drift.", default=False)
+    in_doubt: bool = optional(
+        "True after a large prediction error, until it proves to be a jump or a misreading.", default=False
     )
-    tied_to_gps: bool = Field(
-        default=False,
-        description="Whether an opening has given the reference's bias and rate since the first reading. If "
+    tied_to_gps: bool = optional(
+        "Whether an opening has given the reference's bias and rate since the first reading. If "
         "not, `clock_minus_gps` and `clock_minus_utc` take the composite's arbitrary zero for GPS time.",
+        default=False,
     )
 
 
 class ChangedClock(ClockOut):
-    warnings: list[str] = Field(default=[], description="What looks wrong with the change.")
+    warnings: list[str] = optional("What looks wrong with the change.", default=[])
 
 
 class StabilityPoint(Reply):
@@ -198,7 +188,7 @@ class StabilityPoint(Reply):
 class WeightPoint(Reply):
     epoch: datetime = Field(description="When the clock was read.")
     weight: float = Field(description=_WEIGHT)
-    long_term_weight: float = Field(default=0, description=_LONG_TERM_WEIGHT)
+    long_term_weight: float = optional(_LONG_TERM_WEIGHT, default=0)
 
 
 class ClockDetailOut(ClockOut):

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, WithJsonSchema
 
 from gpssteer.navmsg.heard import LAST_PRN, Message, satellite_name
 from gpssteer.wire.alarms import Alarm
-from gpssteer.wire.base import Body, Reason, Reply, Time, with_examples
+from gpssteer.wire.base import Body, Reason, Reply, Time, optional, with_examples
 from gpssteer.wire.frames import EXAMPLE_FRAME, DecodeIn
 
 _SATELLITE = "^[Gg](0?[1-9]|[1-5][0-9]|6[0-3])$"
@@ -35,7 +35,7 @@ class UploadAckIn(Body):
     model_config = with_examples({"satellites": ["G05"]})
 
     satellites: list[Satellite] = Field(min_length=1, max_length=256, description="Those that took it.")
-    at: Time | None = Field(default=None, description="When they took the upload. Default: now.")
+    at: Time | None = optional("When they took the upload. Default: now.")
 
 
 class UploadAckOut(Reply):
@@ -95,9 +95,9 @@ class MeasurementIn(Body):
 
     model_config = with_examples({"error_ns": 2.1})
 
-    at: Time | None = Field(default=None, description="When it was measured. Default: now.")
+    at: Time | None = optional("When it was measured. Default: now.")
     error_ns: float = Field(ge=-_MOST_ERROR_NS, le=_MOST_ERROR_NS, description=_ERROR)
-    satellite: Satellite | None = Field(default=None, description="Omit it for all satellites together.")
+    satellite: Satellite | None = optional("Omit it for all satellites together.")
 
 
 class MeasurementOut(Reply):
@@ -108,9 +108,7 @@ class MeasurementOut(Reply):
     wrong: bool = Field(description="Whether it is past the policy's `satellite_tolerance_ns`.")
     revision: int = Field(description="1 at first; each new value for this time and satellite adds 1.")
     received_at: datetime = Field(description="When the service stored it.")
-    exercise: bool = Field(
-        default=False, description="True in an exercise: a live service does not import it."
-    )
+    exercise: bool = optional("True in an exercise: a live service does not import it.", default=False)
 
 
 class MeasurementReceipt(MeasurementOut):
@@ -145,14 +143,14 @@ class SatelliteOut(Reply):
     age_days: float = Field(description="Days since its parameters were issued; if foreign, judged by tot.")
     offset_ns: float = Field(description="GPS − UTC − leap seconds that its parameters give now.")
     error_ns: float | None = Field(description=f"{_SET_ERROR}; null with no estimate.")
-    leap_error_s: int | None = Field(
-        default=None, description="Its count of leap seconds now, less the table's; null if that is unknown."
+    leap_error_s: int | None = optional(
+        "Its count of leap seconds now, less the table's; null if that is unknown."
     )
-    leap_fault: str | None = Field(
-        default=None, description="How its leap fields make a receiver's UTC wrong, now or later, if they do."
+    leap_fault: str | None = optional(
+        "How its leap fields make a receiver's UTC wrong, now or later, if they do."
     )
-    measured_at: datetime | None = Field(default=None, description="When USNO last measured it.")
-    measured_error_ns: float | None = Field(default=None, description=_ERROR)
+    measured_at: datetime | None = optional("When USNO last measured it.")
+    measured_error_ns: float | None = optional(_ERROR)
 
 
 class SatellitePatch(Body):

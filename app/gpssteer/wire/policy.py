@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import ConfigDict, Field, create_model
 
 from gpssteer.steering.policy import PRESETS, Policy
-from gpssteer.wire.base import Body, Reply, without_defaults
+from gpssteer.wire.base import Body, Reply, optional, without_defaults
 from gpssteer.wire.faults import validated
 
 _DESCRIBED: dict[str, Any] = {"examples": [{"law": "optimal"}], "x-presets": PRESETS}
@@ -62,4 +62,4 @@ else:
 class ChangedPolicy(PolicyOut):
     """The policy after a change. A dry run gives the new settings, with the version that is in force."""
 
-    warnings: list[str] = Field(default=[], description="What looks wrong with the change.")
+    warnings: list[str] = optional("What looks wrong with the change.", default=[])
