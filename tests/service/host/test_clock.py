@@ -151,3 +151,38 @@ def test_a_replica_that_resumes_takes_the_time_of_one_that_ran(site, host):
         assert api.ack()["applied"]["applied_at"] == stamp(site.now)
         site.wait(40 * SECOND)
         assert standing(api) == []
+
+
+@on_sqlite
+def test_replicas_that_are_wrong_in_opposite_ways_do_not_clear_each_others_alarm(site, host):
+    behind = site.host("two")
+    with host.serving() as api, behind.serving():
+        behind.error = -DAY
+        host.set_clock(DAY)
+        for _ in range(3):
+            site.wait(20 * SECOND)
+        for code in ("host_clock_ahead", "host_clock_behind"):
+            assert [it["cleared_at"] for it in api.items("/v1/alarms", code=code)] == [None]
+
+
+@on_sqlite
+def test_an_outage_counts_though_the_clock_is_known_to_be_behind(site, host):
+    with host.serving():
+        host.set_clock(-YEAR)
+    site.wait(HOUR)
+    with host.serving() as api:
+        assert (first(api)["code"], host.service_minus_truth()) == ("host_clock_behind", NOTHING)
+
+
+@on_sqlite
+def test_a_mistaken_confirmation_backward_is_undone_though_a_suspension_follows(site, host):
+    with host.serving() as api:
+        api.report(300, 0)
+        entered_at = api.ack()["applied"]["applied_at"]
+        host.set_clock(-HOUR)
+        host.confirm()
+        site.wait(2 * HOUR)
+        site.suspend(DAY, host)
+        host.set_clock(NOTHING)
+        host.confirm()
+        assert [it["applied_at"] for it in api.items("/v1/ledger")] == [entered_at]

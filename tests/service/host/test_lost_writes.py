@@ -102,3 +102,34 @@ def test_a_lost_confirmation_must_be_made_again_and_so_does_not_reopen_the_limit
         host.confirm()
         api.ok("operator", "POST", "/v1/restore/confirm", WHY)
         assert (api.current()["status"], api.current()["frequency_step_ns_per_day"]) == ("issued", 0)
+
+
+@on_sqlite
+def test_unattended_no_step_is_issued_while_a_lost_drift_may_use_the_limit(site, host):
+    with host.serving() as api:
+        api.set_policy(staleness_days=60, law="optimal")
+        api.report(5000, 0)
+        for role in ("mcs", "viewer"):
+            api.token(role)
+        fail_over = site.standby()
+        api.ack(frequency_step_ns_per_day=0, drift_ns_per_day2=-8.64)
+        fail_over()
+        site.wait()
+        site.wait(47 * HOUR)
+        assert api.current()["status"] == "proposed"
+        site.wait(HOUR)
+        assert api.current()["status"] == "issued"
+
+
+@on_sqlite
+def test_the_time_of_a_loss_goes_back_with_the_services_time(site, host):
+    with host.serving() as api:
+        api.token("viewer")
+        host.set_clock(10 * DAY)
+        host.confirm()
+        fail_over, whole_until = site.standby(), site.now
+        api.report(300, 0)
+        fail_over()
+        host.set_clock(0 * DAY)
+        host.confirm()
+        assert stamp(whole_until) in first(api)["cure"]

@@ -39,10 +39,10 @@ RESTORE_UNCONFIRMED = Kind(
     severity="critical",
     view="log",
     meaning="The database is from a backup or has lost writes, and nobody has said that its ledger is whole. "
-    "After 24 hours it is a warning, and steering goes on.",
-    cure="From the log that {names.enterer} keeps, record whatever was entered since {time} and is not in "
-    "the ledger: `gpssteer ledger record --applied-at TIME --step=STEP --drift=DRIFT --reason TEXT`. Have "
-    "the reports since then sent again. Then run `gpssteer confirm restore --reason TEXT`.",
+    "After 24 hours, or 48 if the policy gives frequency steps, it is a warning, and steering goes on.",
+    cure="From the log that {names.enterer} keeps, record whatever was entered and is missing from the "
+    "ledger: `gpssteer ledger record --applied-at TIME --step=STEP --drift=DRIFT --reason TEXT`. "
+    "Have the reports since {time} sent again. Then run `gpssteer confirm restore --reason TEXT`.",
     explains=EVERYTHING,
     holds=True,
 )

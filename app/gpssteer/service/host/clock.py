@@ -116,8 +116,8 @@ class SteadyClock:
         if self._version == (0, 0):
             # A restart confirms nothing, and may bring a new host name. So any recorded jump may be ours.
             jumps_s = (it.host_minus_service_s for it in clocks_in(state.clock_fault) if it.differs_from())
-            unjumped = (host_time - timedelta(seconds=it) for it in jumps_s)
-            steady, self._jumped_s = min([steady, *(it for it in unjumped if it >= earliest)]), -math.inf
+            possible = [steady, *(host_time - timedelta(seconds=it) for it in jumps_s)]
+            steady, self._jumped_s = min((it for it in possible if it >= earliest), default=steady), -math.inf
         elif state.time_confirmed_at != self._confirmed_at:
             # The time was confirmed since the state was last read, perhaps for another replica's clock.
             latest = state.now + timedelta(seconds=unseen_s) + CLOCK_SLACK

@@ -64,6 +64,8 @@ def _move_time(tx: Tx, now: datetime, dispute_seq: int, reason: str) -> TimeConf
     tx.clock_reading = replace(tx.clock_reading, steady=now, may_pass=False)
     tx.state_changes.update(time_confirmed_at=now, outage_from=None, outage_until=None)
     tx.state_changes.update(steering_basis="", upload_at=None)  # so that the cycle issues both again
+    if as_of := tx.state.restored_as_of:  # it may be false too, and too early does no harm
+        tx.state_changes["restored_as_of"] = min(as_of, as_of + (now - was))
     if held_at := tx.state.restore_held_at:
         tx.state_changes["restore_held_at"] = min(held_at + max(now - was, timedelta()), now)
     stored_shifts = [(seq, by.total_seconds()) for seq, by in shifts]

@@ -50,10 +50,12 @@ def explain(changes: Sequence[AnyRow], was: datetime, now: datetime, dispute_seq
         undone = [*undoing, *((seq, -by) for seq, by in shifts)]
         if shifts and abs(rest + jump) <= CLOCK_SLACK:
             return undone
-        if shifts and was < change.was <= now and rest + jump > _NOTHING:  # with an outage besides
-            return [*undone, (dispute_seq, rest + jump)]
         first_seq = shifts[-1][0] if shifts else change.seq
         gap = _gap_before(first_seq, changes)
+        # A negative gap is time that ran backward, so the confirmation that made it was a mistake.
+        is_refuted = was < change.was <= now or gap < -CLOCK_SLACK
+        if shifts and is_refuted and rest + jump > _NOTHING:  # with an outage besides
+            return [*undone, (dispute_seq, rest + jump)]
         for others, back in (([], move), (undoing, rest)):
             if -gap - CLOCK_SLACK <= back < _NOTHING:
                 return [*others, (first_seq, back)]

@@ -9,9 +9,10 @@ from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.host.faults import disputing
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
+from gpssteer.steering.laws import law_named
 from gpssteer.steering.words import minute
 from gpssteer.store import reports
-from gpssteer.timekeeping.instants import DAY, LATEST, stamp
+from gpssteer.timekeeping.instants import LATEST, stamp
 from gpssteer.wire.alarms import Alarm
 
 
@@ -20,11 +21,13 @@ def raised(tx: Tx) -> Iterator[Alarm]:
     if tx.state.time_confirmed_at:
         yield from _of_future_reports(tx)
     if as_of := tx.state.restored_as_of:
-        holds = tx.now < (tx.state.restore_held_at or tx.now) + DAY
+        # A lost drift may run for a day. A drift can follow it at once, but a step only a day later.
+        hours = 24 if tx.policy.allows_drift and not law_named(tx.policy.law).steps else 48
+        holds = tx.now < (tx.state.restore_held_at or tx.now) + timedelta(hours=hours)
         yield kinds.RESTORE_UNCONFIRMED.alarm(
             f"The database is from a backup or has lost writes, and is whole up to {minute(as_of)}. Steering "
             "since then may be missing from the ledger"
-            f"{', so directives are held for up to 24 hours' if holds else ''}.",
+            f"{f', so directives are held for up to {hours} hours' if holds else ''}.",
             severity="critical" if holds else "warning",
             names=tx.policy.names,
             time=stamp(as_of),
@@ -32,13 +35,16 @@ def raised(tx: Tx) -> Iterator[Alarm]:
 
 
 def of_clock(tx: Tx) -> Iterator[Alarm]:
-    for fault in [it for it in disputing(tx) if it.lasting and it.differs_from()][:1]:
-        ahead = timedelta(seconds=fault.host_minus_service_s)
-        yield (kinds.HOST_CLOCK_AHEAD if ahead > timedelta() else kinds.HOST_CLOCK_BEHIND).alarm(
-            f"The clock of the host {fault.host} reads {minute(tx.now + ahead)}, and the service's time is "
-            f"{minute(tx.now)}.",
-            covers=[f"host {fault.host}"],
-        )
+    """Yield the same alarms in every replica, or each would clear those of the others at its every turn."""
+    wrong = [it for it in disputing(tx) if it.lasting and it.differs_from()]
+    for kind, sign in ((kinds.HOST_CLOCK_AHEAD, 1), (kinds.HOST_CLOCK_BEHIND, -1)):
+        if clocks := [it for it in wrong if sign * it.host_minus_service_s > 0]:
+            reads = tx.now + timedelta(seconds=clocks[0].host_minus_service_s)
+            yield kind.alarm(
+                f"The clock of the host {clocks[0].host} reads {minute(reads)}, and the service's time is "
+                f"{minute(tx.now)}.",
+                covers=sorted(f"host {it.host}" for it in clocks),
+            )
 
 
 def _of_future_reports(tx: Tx) -> Iterator[Alarm]:
