@@ -4,9 +4,9 @@ from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
 
 from gpssteer.service.host import timeline
-from gpssteer.service.notifications.backlog import Backlog
+from gpssteer.service.notifications.sender import _Backlog
 
-_explain, _candidates = timeline.explain, Backlog.candidates
+_explain, _candidates = timeline.explain, _Backlog.candidates
 
 
 def _explain_by_outages_alone(changes, *move):
@@ -30,7 +30,7 @@ FIXES = {
     # A failover offers an applied directive again.
     "witness": {"host.lost_writes.Witness.lost_after": lambda *_: None},
     # A message that a gateway refuses blocks all that follow.
-    "queue-for-each-alarm": {"notifications.backlog.Backlog.candidates": _oldest_alone},
+    "queue-for-each-alarm": {"notifications.sender._Backlog.candidates": _oldest_alone},
 }
 
 
