@@ -58,12 +58,12 @@ def test_a_leap_is_announced_while_an_earlier_set_is_being_uploaded(site, tab, t
         operator.button("Announce a leap").click()
         expect(operator.dialog).to_contain_text("TAI − UTC goes from 37 s to 38 s")
         operator.confirm("Announce the leap", "Bulletin C")
-        expect(operator.main).to_contain_text("The set on G05, G07 lacks the announcement")
+        expect(operator.main).to_contain_text("The parameter set on G05, G07 lacks the announcement")
         assert site.get("/v1/leap-seconds")["next_leap"]["effective"] == "2020-07-01T00:00:00Z"
 
         expect(offered()).to_have_value(str(copied))
         expect(tab.dialog).to_contain_text(
-            f"You copied the frames of set {copied}. Set {copied + 1} is newer."
+            f"You copied the frames of parameter set {copied}. Parameter set {copied + 1} is newer."
         )
         tab.dialog.get_by_label("Satellites").fill("g7 G50")
         tab.dialog.get_by_label("When").fill("2020-01-01 02:30")

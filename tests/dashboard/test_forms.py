@@ -44,6 +44,16 @@ def test_an_error_names_the_label_and_marks_the_field(site, tab):
     tab.forgive("422")
 
 
+def test_an_error_in_a_list_quotes_the_item(site, tab):
+    site.report(500, 0)
+    tab.sign_in(site.token("mcs"), "broadcast")
+    tab.button("Record an upload").click()
+    expect(tab.dialog.get_by_label("Satellites")).to_be_focused()
+    tab.page.keyboard.type("G05 E11\n")
+    expect(tab.dialog).to_contain_text("Satellites, “E11”: it is not a GPS satellite")
+    tab.forgive("422")
+
+
 def test_a_repeated_press_acts_once(site, tab):
     site.report(500, 0)
     tab.sign_in(site.token("operator"))

@@ -28,7 +28,7 @@ def test_each_cure_clears_its_alarm(tmp_path):
         assert "G05, G07, G09" in command("mcs", "satellites", "uploaded", newest_set(), "G05,G07", "g9")
         api.advance(4 * DAY)
         api.report(50, 0)
-        assert "G07  its set is 4.0 days old" in command("viewer", "satellites", "list")
+        assert "G07  its parameter set is 4.0 days old" in command("viewer", "satellites", "list")
         command("mcs", "satellites", "uploaded", newest_set(), "G05", "G09")
         assert "G07 is retired" in command("operator", "satellites", "retire", "G07", "--reason", "No fuel")
         assert alarms() == set()

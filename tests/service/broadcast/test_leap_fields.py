@@ -52,7 +52,7 @@ def test_a_wrong_leap_is_a_warning_before_it_and_whole_seconds_after(api, told_s
     upload(api, "G05")
     assert not hear(api, "G07", frame)["wrong"]  # its receivers are right so far
     assert [(it["severity"], it["message"]) for it in alarms(api).values()] == [
-        ("warning", f"The set on G07 {fault}.")
+        ("warning", f"The parameter set on G07 {fault}.")
     ]
     assert api.get("/v1/satellites/G07")["error_ns"] == approx(0, abs=1)
 

@@ -52,7 +52,8 @@ def test_an_old_set_is_overdue_until_an_upload_or_retirement(api):
     steady_days(api, 1)
     upload(api, "G09")
     assert (
-        overdue(api)["message"] == "An upload is overdue for G05 and G07. For G05, its set is 4.0 days old."
+        overdue(api)["message"]
+        == "An upload is overdue for G05 and G07. For G05, its parameter set is 4.0 days old."
     )
 
     assert retire(api, "G07")["status"] == "retired"
@@ -69,7 +70,7 @@ def test_a_new_set_that_is_far_out_is_overdue(api):
     api.report(50, 0)
     upload(api, "G05")
     api.report(200, 0)  # a revision
-    assert overdue(api)["message"].endswith("its set is -150 ns from the estimate.")
+    assert overdue(api)["message"].endswith("its parameter set is -150 ns from the estimate.")
     upload(api, "G05")
     assert overdue(api) is None
 
@@ -83,7 +84,7 @@ def test_a_set_that_lacks_the_leap_is_overdue_once_it_is_to_be_broadcast(tmp_pat
         api.advance(HOUR)
         upload(api, "G07")
         assert overdue(api)["message"] == (
-            "The set on G05 lacks the announcement of the leap at the end of 2016-12-31."
+            "The parameter set on G05 lacks the announcement of the leap at the end of 2016-12-31."
         )
         assert [it["status"] for it in satellites(api).values()] == ["overdue", "good"]
 

@@ -36,7 +36,7 @@ def check(files: Mapping[str, NavFile], record: ReportFile | None, leaps: LeapTa
     warnings = [f"{name}: {warning}" for name, file in files.items() for warning in file.warnings]
     if record and (uncovered := sum(it.error_ns is None for it in sets)):
         warnings.append(
-            f"no usable report is near the time of {uncovered:,} of the sets, so they have no error"
+            f"no usable report is near the time of {uncovered:,} parameter sets, so they have no error"
         )
     if record and record.kind is Kind.LOCAL_CLOCK:
         warnings.append(

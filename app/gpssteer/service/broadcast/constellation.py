@@ -202,7 +202,7 @@ class _Survey:
             reasons.append(f"is {age_days:,.1f} days old")
         if error_ns is not None and abs(error_ns) > tx.policy.satellite_tolerance_ns:
             reasons.append(f"is {error_ns:+,.0f} ns from the estimate")
-        return f"its set {' and '.join(reasons)}" if reasons else None
+        return f"its parameter set {' and '.join(reasons)}" if reasons else None
 
     def _status(
         self, name: str, last: AnyRow, why_overdue: str | None, of_leap: str | None

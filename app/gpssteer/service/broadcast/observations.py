@@ -90,7 +90,7 @@ def import_nav_file(tx: Tx, file: NavFile) -> ImportOut:
         )
     due = sorted((it for it in file.sets if not tx.is_future(it[1].at, CLOCK_SLACK)), key=lambda it: it[1].at)
     future = len(file.sets) - len(due)
-    future_warnings = tx.skip_future(f"{future:,} of the sets", future, len(file.sets))
+    future_warnings = tx.skip_future(f"{future:,} of the parameter sets", future, len(file.sets))
     first, last = due[0][1].at, due[-1][1].at
     if added := record(tx, [heard for _, heard in due]):
         tx.audit("observation.import", added=added, first=first, last=last)

@@ -37,8 +37,8 @@ def acknowledge(tx: Tx, upload_id: int, body: UploadAckIn) -> UploadAckOut:
     issued_at, at = parameters.current(tx, upload_id).issued_at, body.at or tx.now
     if at < issued_at - CLOCK_SLACK or tx.is_future(at, CLOCK_SLACK):
         raise InvalidInput(
-            f"set {upload_id} cannot have been uploaded at {stamp(at)}; check its id, or give a time from "
-            f"its issue, {stamp(issued_at)}, to the service's time, {stamp(tx.now)}",
+            f"parameter set {upload_id} cannot have been uploaded at {stamp(at)}; check its id, or give a "
+            f"time from its issue, {stamp(issued_at)}, to the service's time, {stamp(tx.now)}",
             field="at",
         )
     named = set(body.satellites)

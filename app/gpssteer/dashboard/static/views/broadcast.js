@@ -41,7 +41,7 @@ function parameters(set, boundCovers) {
     ),
     el(
       "p.quiet",
-      `Set ${set.id}, issued ${minute(set.issued_at)}; ± ${size(set.sigma_ns)} ns (1σ) a day later` +
+      `Parameter set ${set.id}, issued ${minute(set.issued_at)}; ± ${size(set.sigma_ns)} ns (1σ) a day later` +
         (set.bound_ns === null ? "." : `, with a bound of ${size(set.bound_ns, 0)} ns. ${boundCovers ?? ""}`),
     ),
     table(
@@ -132,7 +132,7 @@ const scoresInWords = ({
         badge(within === scored ? "good" : "warning", `${within} of the last ${scored} within ${target} ns`),
         el("span.quiet", `RMS ${size(rms)} ns; largest ${size(peak)} ns`),
       ]
-    : el("span.quiet", "None yet: a set is scored when a report of a later time comes.");
+    : el("span.quiet", "None yet: a parameter set is scored when a report of a later time comes.");
 
 export function create(role) {
   const newest = newestOnly();

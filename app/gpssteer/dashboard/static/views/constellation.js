@@ -49,7 +49,7 @@ const listing = (name, satellites, role) =>
     [
       ["Satellite", (it) => it.name, "name"],
       ["Status", (it) => badge(TONES[it.status], sentence(it.status))],
-      ["Set", (it) => String(it.upload_id ?? "Foreign"), "number"],
+      ["Parameter set", (it) => String(it.upload_id ?? "Foreign"), "number"],
       ["Age", (it) => span(it.age_days), "number"],
       ["Error", errorOf, "number"],
       ["Uploaded", (it) => it.uploaded_at && minute(it.uploaded_at)],
@@ -84,7 +84,7 @@ export function constellationCard(satellites, broadcast, role) {
     el("div.spread", el("h2", "On air"), el("div.row", tally(satellites), record)),
     satellites.length
       ? [
-          el("p.quiet", "Each satellite's set less the estimate now, and the age of that set."),
+          el("p.quiet", "Each satellite's parameter set less the estimate now, and that set's age."),
           el("ul.constellation", { "aria-label": "Satellites" }, satellites.map(tile)),
           urgent.length > 0 && listing("Satellites that need an upload", urgent, role),
           el("details", el("summary", "Every satellite"), listing("Every satellite", satellites, role)),

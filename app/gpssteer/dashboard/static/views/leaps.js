@@ -46,7 +46,7 @@ function announce(last, now) {
         tai_minus_utc: last.tai_minus_utc + Number(step.value),
         reason,
       });
-      return `${when(leap.effective)}: the leap is announced. Each satellite needs a set that has it.`;
+      return `${when(leap.effective)}: the leap is announced. Each satellite needs a parameter set that has it.`;
     },
   });
 }
@@ -54,7 +54,7 @@ function announce(last, now) {
 const withdraw = (leap) =>
   confirm({
     title: "Withdraw the leap second",
-    body: el("p", `${when(leap.effective)}. Each satellite that announces it will need a new set before then.`),
+    body: el("p", `${when(leap.effective)}. Each satellite that announces it will need a new parameter set before then.`),
     needsReason: true,
     verb: "Withdraw the leap",
     async act(reason) {
@@ -67,7 +67,7 @@ function faultsOnAir(satellites) {
   const faulty = satellites.filter((it) => it.leap_fault && ["overdue", "wrong"].includes(it.status));
   return [...new Set(faulty.map((it) => it.leap_fault))].map((fault) => {
     const these = faulty.filter((it) => it.leap_fault === fault);
-    const text = `The set on ${these.map((it) => it.name).join(", ")} ${fault}.`;
+    const text = `The parameter set on ${these.map((it) => it.name).join(", ")} ${fault}.`;
     return note(these[0].leap_error_s ? "critical" : "warning", text);
   });
 }

@@ -45,8 +45,8 @@ export async function recordUpload(broadcast, satellites, due) {
   if (sets.some((it) => it.id === remembered?.id)) choice.value = remembered.id;
   choice.onchange = () => {
     const id = Number(choice.value);
-    const why = id === remembered?.id ? `You ${remembered.how} the frames of set ${id}. ` : "";
-    show(remark, id !== sets[0].id && note("warning", `${why}Set ${sets[0].id} is newer.`));
+    const why = id === remembered?.id ? `You ${remembered.how} the frames of parameter set ${id}. ` : "";
+    show(remark, id !== sets[0].id && note("warning", `${why}Parameter set ${sets[0].id} is newer.`));
   };
   choice.onchange();
   const typed = el("input", { required: true, autocomplete: "off", value: due.join(" ") });
@@ -67,7 +67,7 @@ export async function recordUpload(broadcast, satellites, due) {
       const reply = await send("POST", `/v1/nav/uploads/${choice.value}/ack`, { satellites: names(), at });
       sessionStorage.removeItem(TAKEN);
       const number = count(reply.satellites.length + reply.unchanged.length, "satellite");
-      return [`Set ${reply.upload_id} is on record for ${number}.`, ...reply.warnings.map(sentence)].join(" ");
+      return [`Parameter set ${reply.upload_id} is on record for ${number}.`, ...reply.warnings.map(sentence)].join(" ");
     },
   });
 }

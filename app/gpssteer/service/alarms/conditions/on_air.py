@@ -51,7 +51,7 @@ def _as_heard(wrong: Sequence[SatelliteFault]) -> str:
 def _of_overdue(state: Constellation) -> Alarm:
     of_leap = [it for it in state.satellites if it.leap_fault and it.name in state.overdue]
     sentences = [
-        f"The set on {_listed([it.name for it in of_leap if it.leap_fault == fault])} {fault}."
+        f"The parameter set on {_listed([it.name for it in of_leap if it.leap_fault == fault])} {fault}."
         for fault in dict.fromkeys(it.leap_fault for it in of_leap)
     ]
     if others := sorted(state.overdue.keys() - {it.name for it in of_leap}):
