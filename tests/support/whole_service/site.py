@@ -100,7 +100,8 @@ class Host:
 
     def notify(self):
         for sender in self.senders:
-            sender.send_due()
+            while sender.turn():
+                pass
 
     def stop(self):
         self.service, self.senders = None, []
