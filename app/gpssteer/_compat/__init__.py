@@ -28,9 +28,11 @@ def _old_names_by_module() -> dict[str, dict[str, str]]:
             found.setdefault(parent, {}).setdefault(child, module)
             module = parent
     # A module that moved whole is one object under both paths, so its new self answers for its old names.
-    for module in found.keys() & MOVED.keys():
-        if names := {name: key for name, key in found[module].items() if ":" in key}:
-            found.setdefault(MOVED[module], {}).update(names)
+    # One that became a package is still there, and answers for itself.
+    for old, new in MOVED.items():
+        names = {name: key for name, key in found.get(old, {}).items() if ":" in key}
+        if names and not new.startswith(f"{old}."):
+            found.setdefault(new, {}).update(names)
     return found
 
 
