@@ -1,5 +1,6 @@
-"""Read, write, approve and reject directives."""
+"""Read, explain, write, approve and reject directives."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from gpssteer.errors import Conflict, InvalidInput, NotFound
@@ -10,15 +11,23 @@ from gpssteer.service.ledger.slips import slips_of
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.advice import cadence
 from gpssteer.steering.advice.stepper import require_possible
-from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus
+from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus, last_line
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import Usage, exceeds, safe_until
 from gpssteer.steering.outlook import outlook
+from gpssteer.steering.working import Recorder, Step
 from gpssteer.store import directives as stored
-from gpssteer.store import ledger
+from gpssteer.store import ledger, reports
 from gpssteer.store.paging import AnyRow, Span
 from gpssteer.timekeeping.instants import DAY, LATEST
 from gpssteer.wire.directives import Adopted, Applied, DirectiveOut, ManualIn
+from gpssteer.wire.explanations import ExplainedReport, ExplainedStep, ExplanationOut
+
+_WHY_NO_WORKING = {
+    MANUAL: "An operator chose these values, so no law was worked.",
+    stored.RECORDED: "This steering had no directive. These are the values as first recorded.",
+}
+_FROM_AN_EARLIER_RELEASE = "The release that issued it kept only these values."
 
 
 def status_at(row: AnyRow, now: datetime) -> DirectiveStatus:
@@ -108,6 +117,35 @@ def current(tx: Tx) -> DirectiveOut:
 def listing(tx: Tx, span: Span, status: str | None) -> tuple[list[DirectiveOut], str | None]:
     rows, cursor = stored.page(tx.db, span, status)
     return [directive_out(tx, row) for row in rows], cursor
+
+
+def explanation(tx: Tx, directive_id: int) -> ExplanationOut:
+    """Return the working of a directive, or make one from what is known of a directive that has none."""
+    row = get_row(tx, directive_id)
+    report_ids, steps = stored.explanation_from(row)
+    return ExplanationOut(
+        reason=row.reason,
+        note=None if steps else _WHY_NO_WORKING.get(row.law, _FROM_AN_EARLIER_RELEASE),
+        reports=[ExplainedReport(**it._mapping) for it in reports.with_ids(tx.db, report_ids)],
+        steps=[ExplainedStep(**it._asdict()) for it in steps or _what_is_known(row)],
+    )
+
+
+def _what_is_known(row: AnyRow) -> Sequence[Step]:
+    work = Recorder()
+    for name, value, unit in (
+        ("Estimated offset", row.offset_ns, "ns"),
+        ("Estimated rate", row.rate_ns_per_day, "ns/day"),
+        ("Offset that the law used", row.law_offset_ns, "ns"),
+        ("Rate that the law used", row.law_rate_ns_per_day, "ns/day"),
+    ):
+        if value is not None:
+            work.given(name, value, unit)
+    steer = stored.steer_from(row)
+    if steer.frequency_step_ns_per_day and steer.drift_ns_per_day2:
+        step = work.given("Frequency step", steer.frequency_step_ns_per_day, "ns/day")
+        steer = Steer(step, work.given("Drift for one day", steer.drift_ns_per_day2, "ns/day²"))
+    return work.explanation(*last_line(steer)).steps
 
 
 def approve(tx: Tx, directive_id: int, reason: str) -> DirectiveOut:

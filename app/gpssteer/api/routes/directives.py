@@ -10,7 +10,7 @@ from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.api.waiting import TAKES_WAIT, wait_in
 from gpssteer.errors import Conflict
-from gpssteer.service import directives, explanations
+from gpssteer.service import directives
 from gpssteer.service.ledger import reading, recording
 from gpssteer.steering.directives import DirectiveStatus
 from gpssteer.wire.base import Page
@@ -69,7 +69,7 @@ def get_directive(tx: ReadTx, directive_id: RowId) -> DirectiveOut:
 @router.get("/directives/{id}/explanation")
 def explain_directive(tx: ReadTx, directive_id: RowId) -> ExplanationOut:
     """Return the working of a directive, as of its issue. Each line can be checked on a calculator."""
-    return explanations.get(tx, directive_id)
+    return directives.explanation(tx, directive_id)
 
 
 @router.post("/directives/{id}/ack")
