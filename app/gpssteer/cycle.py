@@ -70,9 +70,8 @@ def run(
     if newest is None:
         renew = estimate is not None
     else:
-        renew = needs_successor(
-            situation, newest, memory.ledger_version, steering_basis != memory.steering_basis
-        )
+        news = steering_basis != memory.steering_basis
+        renew = needs_successor(situation, newest, memory.ledger_version, news)
     closing = newest.closing_status(now) if renew and newest else None
 
     upload, upload_at, fault = None, memory.upload_at, memory.upload_fault

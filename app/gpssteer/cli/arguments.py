@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gpssteer.errors import InvalidInput
-from gpssteer.timekeeping.instants import parse_utc
+from gpssteer.timekeeping.instants import parse_utc, range_end, range_start
 
 REQUIRED = ...  # Typer's default for a parameter that must be given
 PRESET_HELP = "A ready-made group of settings: laboratory or rubidium. Settings that you give override it."
@@ -25,6 +25,10 @@ LeapsOption = Annotated[
     Path | None,
     typer.Option("--leaps", metavar="FILE", help="A leap-second list newer than the one in tzdata."),
 ]
+FROM = typer.Option("--from", metavar="TIME", help="Start at this UTC time or date.")
+TO = typer.Option("--to", metavar="TIME", help="End at this UTC time, or with the whole of this date.")
+FromOption = Annotated[str | None, FROM]
+ToOption = Annotated[str | None, TO]
 
 
 def add_group(app: typer.Typer, name: str, panel: str, text: str) -> typer.Typer:
@@ -103,6 +107,12 @@ def parse_span(text: str) -> timedelta:
 def time_or_span(text: str, now: datetime) -> datetime:
     """Parse a UTC time, or a span such as 90d that is counted from `now`."""
     return now + parse_span(text) if text[-1:].islower() and text[-1] != "z" else parse_utc(text)
+
+
+def range_query(start: str | None, end: str | None) -> dict[str, datetime | None]:
+    """Return --from and --to as the arguments of a listing of the client."""
+    first = None if start is None else range_start(start)
+    return {"start": first, "end": None if end is None else range_end(end)}
 
 
 def frame_text(arguments: Sequence[str]) -> str:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from gpssteer.cli.output import print_facts, print_heading
+from gpssteer.cli.output import print_facts, print_section
 from gpssteer.steering.directives import MANUAL, OPEN
 from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
 from gpssteer.steering.words import GPS, Names, gaining_or_losing, minute, rate_change_in_words, who_is_ahead
@@ -11,7 +11,7 @@ from gpssteer.steering.working import digits_of
 if TYPE_CHECKING:
     from gpssteer.wire.alarms import AlarmEvent
     from gpssteer.wire.broadcast import UtcValues
-    from gpssteer.wire.directives import AdviceOut, Applied, DirectiveOut
+    from gpssteer.wire.directives import AdviceOut, DirectiveOut
     from gpssteer.wire.explanations import ExplanationOut
     from gpssteer.wire.outlook import SteeringOutlook
     from gpssteer.wire.reports import BackupOut
@@ -58,15 +58,6 @@ def of_advice(advice: "AdviceOut", names: Names = GPS) -> Facts:
     return facts
 
 
-def _of_entry(applied: "Applied", names: Names) -> Facts:
-    return [
-        ("Entered", f"{minute(applied.applied_at)}, as recorded by {applied.recorded_by}"),
-        ("Step entered", rate_change_in_words(applied.frequency_step_ns_per_day, "ns/day", names)),
-        ("Drift entered", rate_change_in_words(applied.drift_ns_per_day2, "ns/day²", names)),
-        *([("WARNING", "This entry broke the limit.")] if applied.broke_limit else []),
-    ]
-
-
 def directive_heading(directive: "DirectiveOut") -> str:
     action = {
         "issued": f"enter it before {minute(directive.expires_at)}, then acknowledge it",
@@ -86,23 +77,24 @@ def of_directive(directive: "DirectiveOut", names: Names = GPS) -> Facts:
     facts += of_advice(directive, names)
     if directive.decision_reason:
         facts.append(("Decision", f"{directive.decided_by}: {directive.decision_reason}"))
-    return facts + (_of_entry(directive.applied, names) if directive.applied else [])
+    if applied := directive.applied:
+        facts += [
+            ("Entered", f"{minute(applied.applied_at)}, as recorded by {applied.recorded_by}"),
+            ("Step entered", rate_change_in_words(applied.frequency_step_ns_per_day, "ns/day", names)),
+            ("Drift entered", rate_change_in_words(applied.drift_ns_per_day2, "ns/day²", names)),
+            *([("WARNING", "This entry broke the limit.")] if applied.broke_limit else []),
+        ]
+    return facts
 
 
 def print_explanation(explanation: "ExplanationOut") -> None:
-    if explanation.reports:
-        print()
-        print_heading("Reports")
-        print_facts(
-            (
-                minute(it.epoch),
-                f"a0 {it.a0_ns:.12g} ns"
-                + ("" if it.a1_ns_per_day is None else f", a1 {it.a1_ns_per_day:.12g} ns/day"),
-            )
-            for it in explanation.reports
-        )
-    print()
-    print_heading("Working" + (f". {explanation.note}" if explanation.note else ""))
+    reports = []
+    for it in explanation.reports:
+        a1 = "" if it.a1_ns_per_day is None else f", a1 {it.a1_ns_per_day:.12g} ns/day"
+        reports.append((minute(it.epoch), f"a0 {it.a0_ns:.12g} ns{a1}"))
+    if reports:
+        print_section("Reports", reports)
+    print_section("Working" + (f". {explanation.note}" if explanation.note else ""))
     for number, step in enumerate(explanation.steps, start=1):
         value = digits_of(step.value)
         worked = value if step.formula == value else f"{step.formula} = {value}"

@@ -35,12 +35,11 @@ def print_check(found: NavCheck) -> None:
         sets = [it for it in found.sets if it.file == name]
         print_heading(name)
         print_table(headings, (_row(it, has_errors) for it in sets))
-        if any(it.warnings for it in sets):
-            print_facts(
-                ("WRONG" if it.wrong else "Warning", f"line {it.line}, {it.satellite or 'header'}: {warning}")
-                for it in sets
-                for warning in it.warnings
-            )
+        print_facts(
+            ("WRONG" if it.wrong else "Warning", f"line {it.line}, {it.satellite or 'header'}: {warning}")
+            for it in sets
+            for warning in it.warnings
+        )
         print()
     wrong, count = sum(it.wrong for it in found.sets), len(found.sets)
     print_heading(f"{count:,} set{'' if count == 1 else 's'}, {f'{wrong:,}' if wrong else 'none'} wrong")

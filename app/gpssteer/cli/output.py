@@ -86,6 +86,12 @@ def print_facts(facts: Iterable[tuple[str, str]]) -> None:
             print(" " * (widest + 4) + line)
 
 
+def print_section(heading: str, facts: Iterable[tuple[str, str]] = (), style: str = "bold") -> None:
+    print()
+    print_heading(heading, style)
+    print_facts(facts)
+
+
 def _width() -> int:
     return shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_OF_A_PIPE
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gpssteer.cli.output import JsonOption, exit_if_json
-from gpssteer.timekeeping.instants import parse_utc, range_end, range_start
+from gpssteer.timekeeping.instants import parse_utc
 
 if TYPE_CHECKING:
     from gpssteer.client import Client
@@ -24,20 +24,10 @@ _TOKEN_HELP = "A token from `token create`. Prefer the variable: other users can
 UrlOption = Annotated[str | None, _server_option("--url", envvar="GPSSTEER_URL", help=_URL_HELP)]
 TokenOption = Annotated[str | None, _server_option("--token", envvar="GPSSTEER_TOKEN", help=_TOKEN_HELP)]
 ReasonOption = Annotated[str, typer.Option(help="Your reason, which is kept in the audit trail.")]
-FROM = typer.Option("--from", metavar="TIME", help="Start at this UTC time or date.")
-TO = typer.Option("--to", metavar="TIME", help="End at this UTC time, or with the whole of this date.")
-FromOption = Annotated[str | None, FROM]
-ToOption = Annotated[str | None, TO]
 
 
 def optional_time(text: str | None) -> datetime | None:
     return None if text is None else parse_utc(text)
-
-
-def range_query(start: str | None, end: str | None) -> dict[str, datetime | None]:
-    """Return --from and --to as the arguments of a listing of the client."""
-    first = None if start is None else range_start(start)
-    return {"start": first, "end": None if end is None else range_end(end)}
 
 
 def connect(url: str | None, token: str | None) -> "Client":

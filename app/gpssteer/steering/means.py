@@ -105,9 +105,8 @@ def means_now(
     if spread >= (_SHORTEST_SLOPE_DAYS / 2) ** 2:
         spread = detail.step("Variance of the ages", spread, "days²")
         products = [(age - it) * (x - offset) for it, x in zip(ages, means.each_unsteered, strict=True)]
-        rate = detail.step(
-            "Slope of the offsets, for lack of a good a1", means.of(products) / spread, "ns/day"
-        )
+        slope = means.of(products) / spread
+        rate = detail.step("Slope of the offsets, for lack of a good a1", slope, "ns/day")
     elif rates:
         rate = _Mean("rate", "ns/day", rates, detail, itemised=False, is_dense=is_dense).unsteered
     else:
@@ -115,10 +114,8 @@ def means_now(
         rate = detail.given("Estimated rate, for lack of an a1 or a slope", rate, "ns/day")
     if detail is not work:
         offset = work.given("Mean offset, less the steering since the first report", offset, "ns")
-        age, rate = (
-            work.given(_MEAN_AGE, age, "days"),
-            work.given("Rate without that steering", rate, "ns/day"),
-        )
+        age = work.given(_MEAN_AGE, age, "days")
+        rate = work.given("Rate without that steering", rate, "ns/day")
 
     steered_ns, steered_rate = since_start(now, ledger.added(now))
     steered_ns = work.given("Offset added by steering since the first report", steered_ns, "ns", 0)

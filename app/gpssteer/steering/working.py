@@ -104,6 +104,10 @@ def sqrt(value: float) -> float:
     return _number(math.sqrt(value), "sqrt", value) if type(value) is Number else math.sqrt(value)
 
 
+def _chosen(bound: float, function: str, value: float) -> float:
+    return _number(bound, function, value, bound) if Number in (type(value), type(bound)) else bound
+
+
 def to_decimals(value: float, *, toward_zero: bool = False) -> float:
     """Return the value with a directive's decimals. Formulas go on showing the line that it came from."""
     rounded = round(value, DECIMALS) + 0.0  # adding zero turns −0.0 into 0.0
@@ -135,14 +139,11 @@ class Working:
 
     def at_least(self, name: str, value: float, least: float, unit: str) -> float:
         """Return the larger of two values. It is a step only if `value` has to give way."""
-        return value if value >= least else self.step(name, self._chosen("max", value, least), unit)
+        return value if value >= least else self.step(name, _chosen(least, "max", value), unit)
 
     def at_most(self, name: str, value: float, most: float, unit: str) -> float:
         """Return the smaller of two values. It is a step only if `value` has to give way."""
-        return value if value <= most else self.step(name, self._chosen("min", value, most), unit)
-
-    def _chosen(self, function: str, value: float, bound: float) -> float:
-        return bound
+        return value if value <= most else self.step(name, _chosen(most, "min", value), unit)
 
 
 UNRECORDED = Working()
@@ -176,9 +177,6 @@ class Recorder(Working):
         self._lines.append((name, number, unit))
         return number
 
-    def _chosen(self, function: str, value: float, bound: float) -> float:
-        return _number(bound, function, value, bound)
-
     def explanation(self, name: str, result: float, unit: str, reports: Sequence[Report] = ()) -> Explanation:
         """Return the lines, and a last one for the result.
 
@@ -193,19 +191,13 @@ class Recorder(Working):
         for digits in _DIGITS:
             with suppress(ArithmeticError, ValueError):  # too few digits can leave a divisor of zero
                 steps = self._steps(digits)
-                if to_decimals(steps[-1].value, toward_zero=is_cut) == to_decimals(
-                    result
-                ) and self._is_faithful(steps):
+                ends_right = to_decimals(steps[-1].value, toward_zero=is_cut) == to_decimals(result)
+                pairs = ((step.value, used) for step, (_, used, _) in zip(steps, self._lines, strict=True))
+                if ends_right and all(math.isclose(*pair, rel_tol=1e-7, abs_tol=1e-3) for pair in pairs):
                     break
         else:
             steps = self._steps(_EXACT_DIGITS)
         return Explanation(reports, [*steps[:-1], steps[-1]._replace(value=float(result))])
-
-    def _is_faithful(self, steps: Sequence[Step]) -> bool:
-        pairs = zip(steps, self._lines, strict=True)
-        return all(
-            math.isclose(shown.value, used, rel_tol=1e-7, abs_tol=1e-3) for shown, (_, used, _) in pairs
-        )
 
     def _steps(self, digits: int) -> list[Step]:
         steps, earlier = [], dict[int, _Formula]()

@@ -4,9 +4,13 @@ from datetime import UTC, datetime
 
 import pytest
 
-from gpssteer.cli.pull.series import later_paths
+from gpssteer.cli.pull import series
 
 LONG_AGO = datetime(1990, 1, 1, tzinfo=UTC)
+
+
+def later_paths(path, now):
+    return list(series.later_paths(path, now))
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -8,7 +7,7 @@ import typer
 
 from gpssteer.cli import facts, files
 from gpssteer.cli.arguments import PRESET_HELP, chosen_settings, flag, option
-from gpssteer.cli.output import OFFLINE, JsonOption, exit_if_json, print_facts, print_heading
+from gpssteer.cli.output import OFFLINE, JsonOption, exit_if_json, print_facts, print_heading, print_section
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.steering.laws import law_names
@@ -16,7 +15,6 @@ from gpssteer.steering.words import Names, minute, names_for
 from gpssteer.timekeeping.instants import parse_utc
 
 if TYPE_CHECKING:
-    from gpssteer.formats.steers import LoggedSteer
     from gpssteer.steering.policy import Policy
     from gpssteer.wire.outlook import AdvicePage
 
@@ -65,9 +63,12 @@ def advise(
     moment = None if at is None else today if at.strip().lower() == "now" else parse_utc(at)
     file = files.load_record(paths, reading)
     of_log: list[str] = []
-    page = advise_on(
-        file, policy, moment, _read_steers(steers, reading, of_log), stepper_total, explained=explain
-    )
+    logged = []
+    if steers:
+        from gpssteer.formats.steers import read_steers
+
+        logged = files.parse_file(steers, lambda data: read_steers(data, reading, of_log))
+    page = advise_on(file, policy, moment, logged, stepper_total, explained=explain)
     page.warnings += [f"In the log of steers, {warning}." for warning in of_log]
     # Old GPS records are often studied, but a laboratory might enter this old advice today.
     if at is None and not policy.names.is_gps and today - page.at > timedelta(days=1):
@@ -78,38 +79,25 @@ def advise(
     _print_page(page, files.describe(file), policy, has_log=steers is not None)
 
 
-def _read_steers(path: Path | None, reading: ReadOptions, warnings: list[str]) -> Sequence["LoggedSteer"]:
-    if path is None:
-        return ()
-    from gpssteer.formats.steers import read_steers
-
-    return files.parse_file(path, lambda data: read_steers(data, reading, warnings))
-
-
 def _print_page(page: "AdvicePage", file_summary: str, policy: "Policy", *, has_log: bool) -> None:
     names = policy.names if policy.names.is_gps else names_for(page.scale, page.reference)
     print_heading(f"{page.scale} − {page.reference} at {minute(page.at)}")
     print_facts([*_of_clock(page, names), *_of_inputs(page, names, has_log), ("File", file_summary)])
-    print()
     if page.held_by:
-        print_heading("Enter nothing: the reports do not show the steers in the log")
+        print_section("Enter nothing: the reports do not show the steers in the log")
     elif page.steer_due or page.next_steer_at is None:
         unless = "" if has_log else ", if nothing was entered in the last 24 hours"
-        print_heading(f"Enter this ({page.directive.law} law){unless}")
-        print_facts([*facts.of_advice(page.directive, names), *_of_plan(page, policy)])
+        advice = facts.of_advice(page.directive, names) + _of_plan(page, policy)
+        print_section(f"Enter this ({page.directive.law} law){unless}", advice)
     else:
-        print_heading(f"Enter nothing: the next steer is due at {minute(page.next_steer_at)}")
-        print_facts([("Stepper", f"leave it at {facts.stepper_setting(page.stepper_total_ns_per_day)}")])
+        stepper = "Stepper", f"leave it at {facts.stepper_setting(page.stepper_total_ns_per_day)}"
+        print_section(f"Enter nothing: the next steer is due at {minute(page.next_steer_at)}", [stepper])
     if page.explanation:
         facts.print_explanation(page.explanation)
     if page.utc:
-        print()
-        print_heading("Broadcast these UTC parameters")
-        print_facts(facts.of_utc(page.utc))
+        print_section("Broadcast these UTC parameters", facts.of_utc(page.utc))
     if page.warnings:
-        print()
-        print_heading("Warnings", "bold yellow")
-        print_facts(("!", warning) for warning in page.warnings)
+        print_section("Warnings", (("!", warning) for warning in page.warnings), "bold yellow")
 
 
 def _of_clock(page: "AdvicePage", names: Names) -> facts.Facts:

@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from gpssteer.cli import facts
-from gpssteer.cli.arguments import REQUIRED, add_group, flag, option
+from gpssteer.cli.arguments import REQUIRED, FromOption, ToOption, add_group, flag, option, range_query
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table, printable
-from gpssteer.cli.remote import FromOption, Remote, ToOption, range_query, remote_command
+from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.steering.words import minute
 
 app = typer.Typer()
@@ -30,17 +30,11 @@ def list_alarms(
     """List each occurrence that was active at any time in the range, with its dated notes."""
     occurrences = list(remote.client.alarms(standing=only_active or None, **range_query(start, end)))
     remote.exit_if_json(occurrences)
-    rows = (
-        (
-            it.id,
-            it.code,
-            it.severity,
-            minute(it.raised_at),
-            it.cleared_at and minute(it.cleared_at),
-            "; ".join(f"{e.acknowledged_by}: {e.note} ({minute(e.at)})" for e in it.events if e.note),
-        )
-        for it in occurrences
-    )
+    rows = []
+    for it in occurrences:
+        span = minute(it.raised_at), it.cleared_at and minute(it.cleared_at)
+        notes = (f"{e.acknowledged_by}: {e.note} ({minute(e.at)})" for e in it.events if e.note)
+        rows.append((it.id, it.code, it.severity, *span, "; ".join(notes)))
     print_table(("Id", "Code", "Severity", "Raised", "Cleared", "Notes"), rows)
 
 
@@ -81,8 +75,8 @@ def time(
     for warning in result.warnings:
         print(printable(warning))
     if result.corrected:
-        facts = ((it.kind, it.action, it.count, " ".join(map(str, it.ids[:10]))) for it in result.corrected)
-        print_table(("Facts", "Would be" if dry_run else "Are", "Count", "First ids"), facts)
+        moved = ((it.kind, it.action, it.count, " ".join(map(str, it.ids[:10]))) for it in result.corrected)
+        print_table(("Facts", "Would be" if dry_run else "Are", "Count", "First ids"), moved)
     if result.written_then:
         print("These were written at the false time. Check any date that they hold:")
         rows = ((minute(it.at), it.actor, it.action, it.detail.get("id")) for it in result.written_then)

@@ -63,12 +63,8 @@ def _years(era: "Errors") -> str:
 def _row(name: str, errors: "Errors") -> list[str]:
     from gpssteer.cli.simulation.results import figure
 
-    percentiles = (
-        errors.one_day_median_ns,
-        errors.two_point_median_ns,
-        errors.one_day_p95_ns,
-        errors.two_point_p95_ns,
-    )
+    medians = errors.one_day_median_ns, errors.two_point_median_ns
+    percentiles = *medians, errors.one_day_p95_ns, errors.two_point_p95_ns
     rms = errors.one_day_rms_ns, errors.two_point_rms_ns, errors.ratio
     within = f"{errors.within_2_sigma_percent:.0f}%"
     return [name, f"{errors.predictions:,}", *map(figure, percentiles), within, *map(figure, rms)]

@@ -65,9 +65,8 @@ def _written_atomically(path: Path) -> Iterator[IO[bytes]]:
     _remove_abandoned_files(path.parent)
     with ExitStack() as held:
         # A supervisor's SIGTERM is treated like Ctrl-C, so that the file is removed at once.
-        held.callback(
-            signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
-        )
+        old_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        held.callback(signal.signal, signal.SIGTERM, old_handler)
         with NamedTemporaryFile(
             dir=path.parent, prefix=_PARTIAL_PREFIX, suffix=_PARTIAL_SUFFIX, delete=False
         ) as file:

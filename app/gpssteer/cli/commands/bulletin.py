@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal
 import typer
 
 from gpssteer.cli.arguments import option
-from gpssteer.cli.output import REMOTE, print_heading, print_table, printable, write_output
+from gpssteer.cli.output import REMOTE, print_heading, print_section, print_table, printable, write_output
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.timekeeping.instants import range_start
@@ -32,8 +32,7 @@ def _print(bulletin: "BulletinOut") -> None:
         print(printable(text))
     short = len(bulletin.days) <= _MOST_DAYS_SHOWN
     for table in (*wording.figures(bulletin), *wording.details(bulletin), *[wording.daily(bulletin)] * short):
-        print()
-        print_heading(table.title)
+        print_section(table.title)
         if table.rows:
             print_table(table.headings, table.rows)
         else:

@@ -5,7 +5,7 @@ import typer
 from gpssteer.cli import facts
 from gpssteer.cli.arguments import add_group, argument, option
 from gpssteer.cli.entries import YesOption, ask_about_slips, print_slips
-from gpssteer.cli.output import REMOTE, exit_if_json, print_facts, print_heading, print_json
+from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json
 from gpssteer.cli.remote import ReasonOption, Remote, optional_time, remote_command
 from gpssteer.errors import NotFound
 from gpssteer.steering.words import Names, minute, names_for
@@ -18,6 +18,7 @@ _directive = add_group(app, "directive", REMOTE, "Show, explain, acknowledge, de
 
 # There is no default, because the current directive may have changed since the operator read it.
 _Id = Annotated[int, typer.Argument(metavar="ID", min=1, help="The id that `directive show` printed.")]
+_ID_OR_NEWEST = argument("The directive's id. Default: the newest.", "ID", min=1)
 
 
 def _names(remote: Remote) -> Names | None:
@@ -43,10 +44,7 @@ def _print(directive: "DirectiveOut", names: Names | None, heading: str | None =
 
 
 @remote_command(_directive)
-def show(
-    remote: Remote,
-    directive_id: int | None = argument("The directive's id. Default: the newest.", "ID", min=1),
-) -> None:
+def show(remote: Remote, directive_id: int | None = _ID_OR_NEWEST) -> None:
     """Show a directive: what to enter, and why."""
     names = _names(remote)
     directive = _fetched(remote, directive_id)
@@ -55,14 +53,11 @@ def show(
 
 
 @remote_command(_directive)
-def explain(
-    remote: Remote,
-    directive_id: int | None = argument("The directive's id. Default: the newest.", "ID", min=1),
-) -> None:
+def explain(remote: Remote, directive_id: int | None = _ID_OR_NEWEST) -> None:
     """Show the working of a directive, line by line, to check on a calculator."""
     directive = _fetched(remote, directive_id)
     explanation = remote.client.explanation(directive.id)
-    exit_if_json(remote.as_json, explanation)
+    remote.exit_if_json(explanation)
     exercise = "EXERCISE: " * directive.exercise
     print_heading(f"{exercise}Directive {directive.id} ({directive.law}), of {minute(directive.issued_at)}")
     print_facts([("Why", explanation.reason)])

@@ -4,9 +4,9 @@ from typing import Literal
 
 import typer
 
-from gpssteer.cli.arguments import argument, option
+from gpssteer.cli.arguments import FromOption, ToOption, argument, option, range_query
 from gpssteer.cli.output import REMOTE, json_text, write_output
-from gpssteer.cli.remote import FromOption, Remote, ToOption, range_query, remote_command
+from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import InvalidInput
 
 app = typer.Typer()
@@ -24,13 +24,7 @@ def export(
     output: Path | None = option("The file to write. Default: standard output.", "--output -o"),
 ) -> None:
     """Export stored records as CSV or JSON. Exported reports can be imported again unchanged."""
-    from gpssteer.formats.export import (
-        MESSAGE_COLUMNS,
-        REPORT_COLUMNS,
-        marked_columns,
-        report_marks,
-        table_csv,
-    )
+    from gpssteer.formats import export as tables
     from gpssteer.wire.directives import DirectiveOut, LedgerEntryOut
     from gpssteer.wire.on_air import MeasurementOut
     from gpssteer.wire.status import AuditOut
@@ -40,7 +34,7 @@ def export(
     span = range_query(start, end)
     client = remote.client
     columns, listing = {
-        "reports": (REPORT_COLUMNS, client.reports),
+        "reports": (tables.REPORT_COLUMNS, client.reports),
         "directives": (tuple(DirectiveOut.model_fields), client.directives),
         "ledger": (tuple(LedgerEntryOut.model_fields), client.ledger),
         "audit": (tuple(AuditOut.model_fields), client.audit),
@@ -50,11 +44,11 @@ def export(
     if what == "reports":
         policy, exported = client.policy(), {row["source"] for row in rows}
         quantities = {it.source: it.quantity for it in client.sources() if it.source in exported}
-        columns += (*report_marks(policy, None, quantities), *MESSAGE_COLUMNS)
-        rows = [row | report_marks(policy, row["source"], quantities) for row in rows]
+        columns += (*tables.report_marks(policy, None, quantities), *tables.MESSAGE_COLUMNS)
+        rows = [row | tables.report_marks(policy, row["source"], quantities) for row in rows]
     if what in ("reports", "measurements"):
-        columns = tuple(marked_columns(columns, any(row["exercise"] for row in rows)))
-    text = json_text(rows) + "\n" if remote.as_json else "".join(table_csv(columns, rows))
+        columns = tuple(tables.marked_columns(columns, any(row["exercise"] for row in rows)))
+    text = json_text(rows) + "\n" if remote.as_json else "".join(tables.table_csv(columns, rows))
     # Nothing is written before this point, so a failed download leaves no partial file.
     write_output(output, text.encode())
     if output:

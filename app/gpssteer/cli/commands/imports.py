@@ -68,11 +68,8 @@ def import_files(
     """
     files.refuse_one_start_for_many(reading, len(paths) > 1)
     # Only a person is asked. A script gets a warning from the service, if the file leaves it open.
-    if (
-        sys.stdin.isatty()
-        and sys.stdout.isatty()
-        and not (dry_run or measurements or remote.as_json or reading.scale)
-    ):
+    at_terminal = sys.stdin.isatty() and sys.stdout.isatty()
+    if at_terminal and not (dry_run or measurements or remote.as_json or reading.scale):
         _ask_what_is_steered(remote.client)
     query = _query(reading, dry_run, measurements, from_exercise)
     for path in paths:
@@ -111,9 +108,8 @@ def pull(
     client = remote.client
 
     def send(name: str, content: bytes, is_dry_run: bool) -> "ImportOut":
-        return _send(
-            client, name, content, _query(reading, dry_run or is_dry_run, measurements, from_exercise)
-        )
+        query = _query(reading, dry_run or is_dry_run, measurements, from_exercise)
+        return _send(client, name, content, query)
 
     puller = Puller(download, reading, send, partial(_show, as_json=remote.as_json), remote.as_json)
     while True:

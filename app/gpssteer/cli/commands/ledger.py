@@ -3,20 +3,10 @@ from typing import Annotated, Literal
 
 import typer
 
-from gpssteer.cli.arguments import add_group, option
+from gpssteer.cli.arguments import FROM, TO, FromOption, ToOption, add_group, option, range_query
 from gpssteer.cli.entries import YesOption, ask, ask_about_slips, can_ask, print_entries, print_entry, second
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json, printable
-from gpssteer.cli.remote import (
-    FROM,
-    TO,
-    FromOption,
-    ReasonOption,
-    Remote,
-    ToOption,
-    optional_time,
-    range_query,
-    remote_command,
-)
+from gpssteer.cli.remote import ReasonOption, Remote, optional_time, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.timekeeping.instants import parse_utc, range_end, range_start
 

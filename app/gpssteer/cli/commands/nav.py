@@ -76,10 +76,8 @@ def decode(
     """Decode any frame as a receiver would, and warn of what looks wrong. No server is needed."""
     from gpssteer.navmsg.inspection import inspect_text
 
-    text = arguments.frame_text(frame)
-    found = inspect_text(
-        text, datetime.now(UTC) if at is None else parse_utc(at), arguments.leap_table(leaps)
-    )
+    text, moment = arguments.frame_text(frame), datetime.now(UTC) if at is None else parse_utc(at)
+    found = inspect_text(text, moment, arguments.leap_table(leaps))
     output.exit_if_json(as_json, asdict(found))
     lead = f"{abs(found.tot_lead_hours):,.1f} h {'ahead' if found.tot_lead_hours >= 0 else 'ago'}"
     output.print_heading(f"{found.format.upper()} frame, as read at {minute(found.at)}")

@@ -1,11 +1,10 @@
-from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from gpssteer.cli.arguments import argument, flag, option
+from gpssteer.cli.arguments import FromOption, ToOption, argument, flag, option
 from gpssteer.cli.output import REMOTE, print_heading
-from gpssteer.cli.remote import FromOption, ReasonOption, Remote, ToOption, remote_command
+from gpssteer.cli.remote import ReasonOption, Remote, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.words import minute
 from gpssteer.timekeeping.instants import range_end, range_start
@@ -14,14 +13,7 @@ if TYPE_CHECKING:
     from gpssteer.wire.reports import RangeReviewOut
 
 app = typer.Typer()
-
-
-class _Decision(StrEnum):
-    accept = "accept"
-    reject = "reject"
-    reset = "reset"
-
-
+_Decision = Literal["accept", "reject", "reset"]
 _DONE = {"accept": "accepted", "reject": "rejected", "reset": "handed back to the gate"}
 
 
@@ -52,7 +44,7 @@ def review(
     else:
         raise InvalidInput("give either a report's ID, or all of --source, --from and --to")
     result = client.review_reports(
-        *which, decision.value, reason, status="quarantined" if quarantined else None, dry_run=dry_run
+        *which, decision, reason, status="quarantined" if quarantined else None, dry_run=dry_run
     )
     remote.exit_if_json(result)
     print_heading(_in_words(result))

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from gpssteer.cli import facts
-from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json, printable
+from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json, print_section, printable
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import GpssteerError
 from gpssteer.steering.words import minute, names_for
@@ -58,20 +58,15 @@ def _print_page(present: "StatusOut", level: str) -> None:
     print_facts(lines)
     if present.directive:
         waiting = facts.between_steers(present, present.directive)
-        print()
-        print_heading(waiting or facts.directive_heading(present.directive))
-        if not waiting:
-            print_facts(facts.of_directive(present.directive, names))
+        lines = [] if waiting else facts.of_directive(present.directive, names)
+        print_section(waiting or facts.directive_heading(present.directive), lines)
     for alarm in present.alarms:
-        print()
-        colour = "red" if alarm.severity == "critical" else "yellow"
-        print_heading(f"{alarm.severity.upper()}: {alarm.code}", f"bold {colour}")
         lines = [("What", alarm.message), ("Cure", alarm.cure)]
         if alarm.since:
             holds = ", and it holds the steering" if alarm.holds_steering else ""
             lines.append(("Since", f"{minute(alarm.since)}, as alarm {alarm.id}{holds}"))
         if len(alarm.events) > 1:
-            lines += (
-                ("" if index else "Events", facts.of_alarm_event(it)) for index, it in enumerate(alarm.events)
-            )
-        print_facts(lines)
+            first, *later = map(facts.of_alarm_event, alarm.events)
+            lines += [("Events", first), *(("", it) for it in later)]
+        colour = "red" if alarm.severity == "critical" else "yellow"
+        print_section(f"{alarm.severity.upper()}: {alarm.code}", lines, f"bold {colour}")

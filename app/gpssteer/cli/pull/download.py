@@ -14,7 +14,7 @@ from platformdirs import user_cache_path
 
 from gpssteer import __version__
 from gpssteer.calls.environment import http_client
-from gpssteer.cli.pull.series import later_names
+from gpssteer.cli.pull.series import later_paths
 from gpssteer.errors import InvalidInput, TooLarge, Unavailable
 
 _MAX_REDIRECTS = 5
@@ -48,10 +48,8 @@ class Download:
     ) -> None:
         self.is_expected = is_expected  # False for a name that is tried only in case the series has it
         try:
-            self._url = httpx.URL(address)
-            usable = (
-                self._url.scheme in ("http", "https") and self._url.host and (self._url.port or 0) < 2**16
-            )
+            self._url = url = httpx.URL(address)
+            usable = url.scheme in ("http", "https") and url.host and (url.port or 0) < 2**16
         except (httpx.InvalidURL, UnicodeError):
             usable = False
         if not usable:
@@ -70,7 +68,7 @@ class Download:
 
     def later_issues(self) -> list["Download"]:
         """Return the files to try for the next issue of the series, in order."""
-        if not (paths := later_names(self._url.path, datetime.now(UTC))):
+        if not (paths := later_paths(self._url.path, datetime.now(UTC))):
             raise InvalidInput(f"{self.name} has no number in its file's name; drop --onward")
         bounds = self._timeout_s, self._retries, self._most_bytes
         return [Download(str(self._url.copy_with(path=it)), *bounds, paths[it]) for it in paths]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from operator import methodcaller
 
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, MJD_EPOCH
 
@@ -13,19 +14,13 @@ _HOUR = timedelta(hours=1)
 _SPANS = {"M": _HOUR / 60, "H": _HOUR, "D": DAY, "W": 7 * DAY}
 _IGS_CENTRES = "ig[sru]|co[dfm]|es[aru]|em[ru]|gf[zu]|gbm|gr[gm]|jp[lr]|mit|ngs|si[oru]|wum"
 
+_TIME_CODES = {"year": "%Y", "yy": "%y", "month": "%m", "day": "%d", "hour": "%H", "minute": "%M"}
+_TIME_CODES |= {"day_of_year": "%j", "iso_week": "%V", "gps_day": "%w"}
 # For each named group of the patterns below, this formats an issue's time as the group's text.
 _FIELDS: dict[str, Callable[[datetime], str]] = {
-    "year": lambda it: f"{it:%Y}",
-    "yy": lambda it: f"{it:%y}",
-    "month": lambda it: f"{it:%m}",
-    "day": lambda it: f"{it:%d}",
-    "day_of_year": lambda it: f"{it:%j}",
-    "hour": lambda it: f"{it:%H}",
+    **{field: methodcaller("strftime", code) for field, code in _TIME_CODES.items()},
     "hour_letter": lambda it: chr(ord("a") + it.hour),
-    "minute": lambda it: f"{it:%M}",
-    "iso_week": lambda it: f"{it:%V}",
     "gps_week": lambda it: f"{(it - GPS_EPOCH).days // 7:04}",
-    "gps_day": lambda it: f"{it:%w}",
     "mjd_thousands": lambda it: f"{(it - MJD_EPOCH).days // 1000}",
     "mjd_rest": lambda it: f"{(it - MJD_EPOCH).days % 1000:03}",
 }
@@ -66,12 +61,7 @@ _FOLDERS = ("year", "day_of_year", "gps_week", "yy")
 _SUBFOLDERS = {"year": "month", "month": "day", "day_of_year": "hour"}
 
 
-def later_paths(path: str, now: datetime) -> list[str]:
-    """Return the paths at which a later issue may be, in order, or none if the name has no number."""
-    return list(later_names(path, now))
-
-
-def later_names(path: str, now: datetime) -> dict[str, bool]:
+def later_paths(path: str, now: datetime) -> dict[str, bool]:
     """Map each path to try, in order, to whether the series should have it. Others lie between issues."""
     folder, _, name = path.rpartition("/")
     number = re.search(r"\d{1,9}(?=[^\d/]*$)", path)

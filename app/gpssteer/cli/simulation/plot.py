@@ -71,7 +71,7 @@ def _chart(results: Results) -> go.Figure:
         shared = {"name": law, "legendgroup": law, "mode": "lines"}
         line = {"color": colour, "dash": dash, "width": 1.6}
         chart.add_scatter(x=trace.sample_days, y=trace.offsets_ns, line=line, row=1, col=1, **shared)
-        changes = [steer.frequency_step_ns_per_day + steer.drift_ns_per_day2 for steer in trace.steers]
+        changes = [steer.change_ns_per_day for steer in trace.steers]
         line = {"color": colour, "width": 1, "shape": "hv"}
         chart.add_scatter(y=changes, line=line, showlegend=False, row=row, col=1, **shared)
         title = {"text": f"{law}<br>ns/day", "font_size": 12}

@@ -29,14 +29,8 @@ def advise(situation: Situation, *, explained: bool = False) -> Advice:
     uses_means = not advice.hold and law_named(advice.law).uses_means
     explanation = work.explanation(*last_line(advice.steer), _as_sent(situation) if uses_means else ())
     # Only plain floats may leave, or later arithmetic would go on recording itself.
-    offset_ns, rate_ns_per_day = advice.law_offset_ns, advice.law_rate_ns_per_day
-    return replace(
-        advice,
-        steer=Steer(float(advice.steer.frequency_step_ns_per_day), float(advice.steer.drift_ns_per_day2)),
-        law_offset_ns=None if offset_ns is None else float(offset_ns),
-        law_rate_ns_per_day=None if rate_ns_per_day is None else float(rate_ns_per_day),
-        explanation=explanation,
-    )
+    steer = Steer(float(advice.steer.frequency_step_ns_per_day), float(advice.steer.drift_ns_per_day2))
+    return replace(advice, steer=steer, explanation=explanation)
 
 
 def _as_sent(situation: Situation) -> list[Report]:
@@ -68,8 +62,8 @@ def _advice(situation: Situation, work: Working) -> Advice:
         f"{demand.reason}{_fit_in_words(fit, at, situation)}.",
         limited=fit.limited,
         outlook=present,
-        law_offset_ns=view.offset_ns,
-        law_rate_ns_per_day=view.rate_ns_per_day,
+        law_offset_ns=float(view.offset_ns),
+        law_rate_ns_per_day=float(view.rate_ns_per_day),
         parabola_starts_at=demand.parabola_starts_at,
         parabola_ends_at=demand.parabola_ends_at,
     )
@@ -101,9 +95,8 @@ def brake(situation: Situation, free: Estimate, at: datetime, work: Working = UN
     policy = situation.policy
     offset_ns, whole_rate = _estimated(outlook(free, situation.ledger, at), work)
     # A value is known if it exceeds its σ at the last report. But a rate from steering must count.
-    least_rate = work.given(
-        "A rate is known above", min(free.sigma_ns_per_day, policy.limit_ns_per_day), "ns/day"
-    )
+    least_rate = min(free.sigma_ns_per_day, policy.limit_ns_per_day)
+    least_rate = work.given("A rate is known above", least_rate, "ns/day")
     rate = whole_rate if abs(whole_rate) > least_rate else 0.0
     drift = free.drift_ns_per_day2 if abs(free.drift_ns_per_day2) > free.sigma_ns_per_day2 else 0.0
     drift = work.given("The clock's own drift", drift, "ns/day²", 0)

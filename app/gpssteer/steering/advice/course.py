@@ -95,8 +95,7 @@ def _simulated_course(
         if day + 0.5 >= steer_day:
             steer_day += policy.steer_every_days
             demand = law.demand(View(now + day * DAY, offset_ns, rate, drift), policy).steer
-            asked = demand.frequency_step_ns_per_day + demand.drift_ns_per_day2
-            change = stepper.within_range(max(-limit, min(limit, asked)), policy, total)
+            change = stepper.within_range(max(-limit, min(limit, demand.change_ns_per_day)), policy, total)
             change = stepper.in_whole_steps(change, policy, total, limit)
             step = 0.0 if demand.drift_ns_per_day2 and policy.allows_drift else change
         offset_ns += rate + (step + change + drift) / 2

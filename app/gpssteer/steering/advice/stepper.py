@@ -40,10 +40,8 @@ def in_whole_steps(
     """Return the nearest change, at most `most`, that leaves the total in range and on a whole step."""
     if (least := policy.stepper_step_ns_per_day) is None:
         return change
-    least, total = (
-        work.given("The stepper's least step", least, "ns/day"),
-        work.given(_TOTAL, total, "ns/day"),
-    )
+    least = work.given("The stepper's least step", least, "ns/day")
+    total = work.given(_TOTAL, total, "ns/day")
     slack = _ON_A_STEP * least
     below = math.floor(work.step("New total, in least steps", (total + change) / least, ""))
     for count in sorted((below, below + 1), key=lambda it: round(abs(it * least - total - change), DECIMALS)):

@@ -1,6 +1,6 @@
 """What the forward pass finds besides the estimate, and how known steps are put back into its results."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING
@@ -111,20 +111,16 @@ def as_if_after_steps(report: Report, taken_out: tuple[float, float], steps: Ste
 
 def doubts_at(now: datetime, findings: Findings, steps: Steps, tolerance_ns: float) -> tuple[Doubt, ...]:
     """Return the findings' doubts, and those from known steps that no accepted report has followed."""
-    return (*findings.doubts, *_step_doubts(now, findings.steps_open_from, steps, tolerance_ns))
-
-
-def _step_doubts(
-    now: datetime, open_from: datetime | None, steps: Steps, tolerance_ns: float
-) -> Iterator[Doubt]:
+    doubts, open_from = list(findings.doubts), findings.steps_open_from
     for step in steps.values():
         if step.source or open_from is None or step.epoch < open_from:
             continue
         if not step.sized:
-            yield Doubt("known step", step.epoch, tolerance_ns)
-        elif step.epoch > now:  # the broadcast is a straight line, and cannot include a future step
-            yield Doubt("known step", step.epoch, *step.carried_to(step.epoch))
-        else:
-            yield Doubt("known step", step.epoch, *step.carried_to(step.epoch), bound_only=True)
-            if step.sigma_ns or step.sigma_ns_per_day:
-                yield Doubt("known step", step.epoch, step.sigma_ns, step.sigma_ns_per_day)
+            doubts.append(Doubt("known step", step.epoch, tolerance_ns))
+            continue
+        # The broadcast is a straight line, and cannot include a future step. So that widens the σ too.
+        is_past = step.epoch <= now
+        doubts.append(Doubt("known step", step.epoch, *step.carried_to(step.epoch), bound_only=is_past))
+        if is_past and (step.sigma_ns or step.sigma_ns_per_day):
+            doubts.append(Doubt("known step", step.epoch, step.sigma_ns, step.sigma_ns_per_day))
+    return tuple(doubts)

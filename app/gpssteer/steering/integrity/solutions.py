@@ -24,9 +24,7 @@ _WALK = layout.NOISE.start + 1
 
 
 class NoiseAndGate(NamedTuple):
-    noises: list[
-        float
-    ]  # the clock's four noises as the filter bank has learnt them, ordered as in an Estimate
+    noises: list[float]  # the clock's four, as the filter bank has learnt them, in an Estimate's order
     report_ns2: float  # the variance of a report's a0
     gate: Gate
 
