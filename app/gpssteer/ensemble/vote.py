@@ -54,7 +54,9 @@ def vote(
     outlying = (outlying & has_variance) | stepped
     members = next(rank & ~outlying for rank in ranks if (rank & ~outlying).any())
     if not has_variance[members].all():
-        variance = np.where(members & ~has_variance, _initial_variance(clocks, opinion_ns, members), variance)
+        # For a clock with no record, take the squared distance from the members' median.
+        distance_ns = np.where(clocks["readings"] > 0, opinion_ns - median(opinion_ns[members]), 0)
+        variance = np.where(members & ~has_variance, distance_ns**2 + RESOLUTION_NS**2, variance)
     # A variance from a few samples may be small by chance, so add a part of the members' median variance.
     padded_variance = variance + median(variance[members]) / (1 + clocks["samples"]) ** 2
     trend_limit = limit * noise.trend_sigma(clocks)
@@ -93,12 +95,6 @@ def _screen(
     noise_ratio = median(sigmas[voters]) / 0.8 if count >= _MIN_CLOCKS_TO_INFLATE else 1.0
     inflation = min(max(noise_ratio, 1), _MAX_INFLATION)
     return sigmas > inflation * np.maximum(limit, limit[centre]), inflation
-
-
-def _initial_variance(clocks: Clocks, opinion_ns: Floats, members: Mask) -> Floats:
-    """Return a variance for clocks with no record: the squared distance from the members' median."""
-    distance_ns: Floats = np.where(clocks["readings"] > 0, opinion_ns - median(opinion_ns[members]), 0)
-    return distance_ns**2 + RESOLUTION_NS**2
 
 
 def _worst(fault: Floats, last_weight: Floats) -> int:

@@ -68,10 +68,12 @@ class Layout:
             if span and type(value) is int and span[0] <= value <= span[1]:
                 shift, mask, _ = self._places[name]
                 bits = bits & ~(mask << shift) | (value & mask) << shift
-            else:
-                field = self._field(name)
+            elif field := self.fields.get(name):
                 cleared = bits & ~self._placed(field, [-1] * field.count)
                 bits = cleared | self._placed(field, self._checked(field, value))
+            else:
+                message = f"{self.title} has no field {name[:40]!r}; its fields are {', '.join(self.fields)}"
+                raise InvalidInput(message, field="fields")
         if missing := self._required.difference(fields):
             names = [name for name in self.fields if name in missing]
             raise InvalidInput(f"{self.title} needs {', '.join(names)}; give raw integers", field=names[0])
@@ -102,12 +104,6 @@ class Layout:
             shift, mask, sign = self._places[name]
             found[name] = ((bits >> shift & mask) ^ sign) - sign
         return found
-
-    def _field(self, name: str) -> Field:
-        if name not in self.fields:
-            message = f"{self.title} has no field {name[:40]!r}; its fields are {', '.join(self.fields)}"
-            raise InvalidInput(message, field="fields")
-        return self.fields[name]
 
     def _placed(self, field: Field, values: list[int]) -> int:
         shift, mask, _ = self._places[field.name]

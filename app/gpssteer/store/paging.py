@@ -45,7 +45,7 @@ def matching(table: Table, **filters: str | None) -> list[ColumnElement[bool]]:
     return [table.c[name] == value for name, value in filters.items() if value is not None]
 
 
-def _position(cursor: str) -> tuple[datetime, int]:
+def cursor_position(cursor: str) -> tuple[datetime, int]:
     try:
         microseconds, row_id = (int(part) for part in cursor.split("_"))
         if 0 <= row_id < 2**63:
@@ -72,7 +72,7 @@ def page_of(
     query, by_id = within(query, time, span), by_id or backward
     order = [row_id.desc()] if backward else [row_id] if by_id else [time, row_id]
     if span.after is not None:
-        last_time, last_id = _position(span.after)
+        last_time, last_id = cursor_position(span.after)
         later = row_id < last_id if backward else row_id > last_id
         query = query.where(later) if by_id else query.where(time >= last_time, or_(time > last_time, later))
     rows = db.execute(query.order_by(*order).limit(span.limit + 1)).all()

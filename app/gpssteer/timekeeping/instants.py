@@ -1,6 +1,5 @@
 """UTC instants and MJD. A zone-aware `datetime` in gpssteer is in UTC, and each of its days has 86,400 s."""
 
-import math
 import re
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
@@ -27,12 +26,11 @@ def to_mjd(moment: datetime) -> float:
 FIRST_MJD, END_MJD = to_mjd(GPS_EPOCH), to_mjd(LATEST)
 
 
-def from_mjd(mjd: float) -> datetime:
-    """Return the UTC instant, rounded to 1 ms."""
-    if not (math.isfinite(mjd) and FIRST_MJD <= mjd < END_MJD):
-        raise InvalidInput(
-            f"MJD {mjd:g} is outside GPS time; give one from 44244 (1980-01-06) to {END_MJD - 1:.0f}"
-        )
+def from_mjd(mjd: float, *, field: str | None = None) -> datetime:
+    """Return the UTC instant, rounded to 1 ms. An error names the request's `field`."""
+    if not FIRST_MJD <= mjd < END_MJD:  # which refuses NaN too
+        message = f"MJD {mjd:g} is outside GPS time; give one from 44244 (1980-01-06) to {END_MJD - 1:.0f}"
+        raise InvalidInput(message, field=field)
     # A float MJD is precise to only about 1 µs, and must give the same instant as the same time in ISO 8601.
     return MJD_EPOCH + timedelta(milliseconds=round(mjd * SECONDS_PER_DAY * 1000))
 

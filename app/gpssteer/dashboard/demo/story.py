@@ -129,16 +129,13 @@ def upload(tx: Tx, half: int) -> None:
         upload_id = parameters.current(tx).id
     except Conflict:  # after a user's changes, there may be no parameter set to upload
         return
-    names = [name for name in _SATELLITES[half::2] if name != _OVERDUE_SATELLITE or _takes_uploads(tx)]
-    names += [it.name for it in satellites.listing(tx) if it.leap_fault]  # these cannot wait for their turn
+    names, known = _SATELLITES[half::2], satellites.listing(tx)
+    # After its first upload, the overdue satellite waits for the user or for a leap.
+    its_turn = known and _OVERDUE_SATELLITE in names
+    if its_turn and len(satellites.uploads_to(tx, _OVERDUE_SATELLITE, Span(limit=2))[0]) < 2:
+        names.remove(_OVERDUE_SATELLITE)
+    names += [it.name for it in known if it.leap_fault]  # these cannot wait for their turn
     satellites.acknowledge(tx, upload_id, UploadAckIn(satellites=names))
-
-
-def _takes_uploads(tx: Tx) -> bool:
-    """Return whether G17 gets uploads. After its first, it waits for the user or for a leap."""
-    if not satellites.listing(tx):
-        return True
-    return len(satellites.uploads_to(tx, _OVERDUE_SATELLITE, Span(limit=2))[0]) > 1
 
 
 def listen(tx: Tx, day: int) -> None:

@@ -1,7 +1,7 @@
 """The parameter set that each satellite broadcasts now, and whether it can be trusted."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import chain
@@ -49,12 +49,6 @@ class Constellation:
     wrong: list[SatelliteFault]  # the newest first
     overdue: dict[str, str]  # the reason, by the satellite's name
     measured_wrong: Sequence[SatelliteFault] = ()  # the newest first
-
-
-class _Carried(NamedTuple):
-    polynomial: Polynomial
-    signal: Signal | None  # with the leap fields, where they are known
-    made_at: datetime
 
 
 _records_cache = UntilNextWrite[_LastRecords]()
@@ -109,17 +103,14 @@ class _Survey:
         self.names = sorted({*self._uploads, *self._heard} - {stored.UNNAMED})
         self.overdue: dict[str, str] = {}
         self.wrong: dict[str, list[SatelliteFault]] = defaultdict(list)
-        self.measured_wrong = dict(self._measured_out_of_tolerance())
+        self.measured_wrong: dict[str, SatelliteFault] = {}
+        for name, row in self._measured.items():  # no frame clears one: frames are judged by our own estimate
+            counts = row.is_news and name not in self._retired
+            if counts and abs(row.error_ns) > tx.policy.satellite_tolerance_ns:
+                reason = f"{row.error_ns:+,.0f} ns out at {minute(row.at)}"
+                self.measured_wrong[name] = SatelliteFault(name or None, row.at, reason, False)
         observations = [it for it in records.observations if self._is_current(it[0])]
         self._truth = self._judge(observations) if self.names or observations else None
-
-    def _measured_out_of_tolerance(self) -> Iterator[tuple[str, SatelliteFault]]:
-        """Yield the wrong measurements. A frame cannot clear one, since frames are judged by our estimate."""
-        for name, row in self._measured.items():
-            counts = row.is_news and name not in self._retired
-            if counts and abs(row.error_ns) > self._tx.policy.satellite_tolerance_ns:
-                reason = f"{row.error_ns:+,.0f} ns out at {minute(row.at)}"
-                yield name, SatelliteFault(name or None, row.at, reason, False)
 
     def _was_measured_right_since(self, heard: AnyRow, offset_error_ns: float) -> bool:
         """Return whether a later measurement rules out this error. The measuring receivers use only LNAV."""
@@ -153,11 +144,12 @@ class _Survey:
         last = max(filter(None, (upload, heard)), key=time_order)
         if upload and heard and self._may_be_of(upload, heard):
             last = upload
-        carried, now, leaps = self._carried(last, last is heard), self._tx.now, self._tx.leaps
-        error_s = leap_error_s(carried.signal, now, leaps) if carried.signal else None
-        fault = leap_fault(carried.signal, now, leaps) if carried.signal else None
-        age_days = max(days_between(carried.made_at, now), 0)
-        offset_ns = carried.polynomial.offset_ns(self._gps_s)
+        now, leaps = self._tx.now, self._tx.leaps
+        polynomial, signal, made_at = self._carried(last, last is heard)
+        error_s = leap_error_s(signal, now, leaps) if signal else None
+        fault = leap_fault(signal, now, leaps) if signal else None
+        age_days = max(days_between(made_at, now), 0)
+        offset_ns = polynomial.offset_ns(self._gps_s)
         error_ns = offset_ns - self._truth.offset_ns if self._truth else None
         status, reason = self._status(name, last, self._why_overdue(fault, age_days, error_ns), fault)
         return SatelliteOut(
@@ -185,15 +177,15 @@ class _Survey:
             return False
         return self._issued[heard.upload_id][0].polynomial == self._issued[upload.upload_id][0].polynomial
 
-    def _carried(self, last: AnyRow, was_heard: bool) -> _Carried:
+    def _carried(self, last: AnyRow, was_heard: bool) -> tuple[Polynomial, Signal | None, datetime]:
+        """Return a record's parameter set, the same with its leap fields if known, and when it was made."""
         if last.upload_id is None:
-            heard = stored.heard_from(last)
-            made_at = min(presumed_issue(last.tot_gps_s), last.at)
-            leaps = self._tx.leaps  # once it has expired, the satellite may know better
+            heard, leaps = stored.heard_from(last), self._tx.leaps
+            # Once the leap table has expired, the satellite may know better.
             signal = heard.signal(leaps) if leaps.vouches_for(self._tx.now) else None
-            return _Carried(heard.polynomial, signal, made_at)
+            return heard.polynomial, signal, min(presumed_issue(last.tot_gps_s), last.at)
         signal, issued_at = self._issued[last.upload_id]
-        return _Carried(stored.polynomial_in(last) if was_heard else signal.polynomial, signal, issued_at)
+        return stored.polynomial_in(last) if was_heard else signal.polynomial, signal, issued_at
 
     def _why_overdue(self, of_leap: str | None, age_days: float, error_ns: float | None) -> str | None:
         tx = self._tx

@@ -30,22 +30,19 @@ def post(tx: Tx, body: ObservationIn) -> tuple[ObservationReceipt, bool]:
         heard = heard_in_lnav(body.satellite, body.lnav, at, tx.leaps)
     else:
         heard = heard_in_cnav(body.satellite, body.cnav or "", at, tx.leaps)
-    added = _add(tx, [heard]) if _is_heard_again(tx, heard) else record(tx, [heard])
+    # A frame can come back after a different one, while an exercise's time stands still.
+    came_back = at == tx.now and any(
+        (row.satellite, row.message, row.at) == (heard.satellite, heard.message, at)
+        and stored.heard_from(row) != heard
+        for row in stored.last_heard(tx.db, at)
+    )
+    added = _add(tx, [heard]) if came_back else record(tx, [heard])
     rows = (row for row in stored.heard_within(tx.db, at, at) if stored.heard_from(row) == heard)
     row = max(rows, key=time_order)
     if added:
         tx.audit("observation.post", id=row.id, satellite=heard.satellite, message=heard.message, at=at)
     (observation,) = _with_verdicts(tx, [row])
     return ObservationReceipt(**dict(observation), alarms=on_air.raised(tx)), bool(added)
-
-
-def _is_heard_again(tx: Tx, heard: Heard) -> bool:
-    """Return whether a frame came back after a different one, while an exercise's time stood still."""
-    return heard.at == tx.now and any(
-        (row.satellite, row.message, row.at) == (heard.satellite, heard.message, heard.at)
-        and stored.heard_from(row) != heard
-        for row in stored.last_heard(tx.db, tx.now)
-    )
 
 
 def record(tx: Tx, heard: Sequence[Heard]) -> int:

@@ -1,7 +1,5 @@
 """List the satellites, record the uploads to each, and retire or restore one."""
 
-from datetime import datetime
-
 from gpssteer.errors import InvalidInput, NotFound
 from gpssteer.navmsg.heard import never_seen
 from gpssteer.service.broadcast import parameters
@@ -42,24 +40,18 @@ def acknowledge(tx: Tx, upload_id: int, body: UploadAckIn) -> UploadAckOut:
             field="at",
         )
     named = set(body.satellites)
-    known = sorted(named & _already_recorded(tx, upload_id, body.at))
+    resent = named & stored.uploaded_at(tx.db, upload_id, body.at) if body.at else named
+    if at == tx.now:  # while an exercise's time stands still, one set can be uploaded twice at one instant
+        resent = resent & _carrying(tx, upload_id)
     warnings = never_seen(named, {it.name for it in listing(tx)})
-    if new := sorted(named.difference(known)):
+    if new := sorted(named - resent):
         stored.add_uploads(tx.db, tx.seq, upload_id, at, new)
         tx.audit("upload.ack", upload_id=upload_id, satellites=new, at=at)
     retirements = stored.last_retirements(tx.db, LATEST)
     if retired := sorted(named & {row.satellite for row in retirements if row.retired}):
         warnings.append(f"retired, so raising no alarm until an operator restores them: {', '.join(retired)}")
+    known = sorted(resent)
     return UploadAckOut(upload_id=upload_id, at=at, satellites=new, unchanged=known, warnings=warnings)
-
-
-def _already_recorded(tx: Tx, upload_id: int, at: datetime | None) -> set[str]:
-    """Return the satellites for which this acknowledgement is a resend."""
-    if at is None:
-        return _carrying(tx, upload_id)
-    then = stored.uploaded_at(tx.db, upload_id, at)
-    # While an exercise's time stands still, one parameter set can be uploaded twice at one instant.
-    return then & _carrying(tx, upload_id) if at == tx.now else then
 
 
 def _carrying(tx: Tx, upload_id: int) -> set[str]:

@@ -8,7 +8,7 @@ from gpssteer.ensemble.doubt import LastingJump
 from gpssteer.ensemble.events import Event
 from gpssteer.ensemble.readings import Readings
 from gpssteer.ensemble.state import State
-from gpssteer.errors import Conflict, InvalidInput
+from gpssteer.errors import Conflict
 from gpssteer.formats.clock_records import ClockFile
 from gpssteer.service.clocks import jumps
 from gpssteer.service.clocks.events import event_out
@@ -27,7 +27,7 @@ _NEVER_REWRITTEN = "the published scale is never rewritten"
 
 def post(tx: Tx, body: ClockReadingsIn) -> tuple[ClockReadingsOut, bool]:
     """Store one epoch of readings. Return the scale at that epoch, and whether the readings were new."""
-    epoch = body.epoch or _from_mjd(body.mjd or 0)
+    epoch = body.epoch or from_mjd(body.mjd or 0, field="mjd")
     readings = Readings(epoch, gps_seconds(epoch, tx.leaps), body.readings)
     saved = clocks.load(tx.db)
     if saved and epoch <= saved.epoch:
@@ -45,25 +45,19 @@ def post(tx: Tx, body: ClockReadingsIn) -> tuple[ClockReadingsOut, bool]:
     return ClockReadingsOut(epoch=epoch, clocks=items_of(state, published), events=shown), is_new
 
 
-def _from_mjd(mjd: float) -> datetime:
-    try:
-        return from_mjd(mjd)
-    except InvalidInput as error:
-        raise InvalidInput(str(error), field="mjd") from None
-
-
 def import_clock_file(tx: Tx, file: ClockFile) -> ImportOut:
     """Import a file of readings. The reply counts one reading for each clock at each epoch."""
     saved = clocks.load(tx.db)
     old = [readings for readings in file.epochs if saved and readings.epoch <= saved.epoch]
     new = file.epochs[len(old) :]
     skipped_epochs = _check_published(tx, saved, old, file) if saved and old else []
+    boundary = "skipped {}: an earlier file ended there with other readings, which stand"
     reply = ImportOut(
         format=file.format,
         added=_count(new),
         unchanged=_count(old) - _count(skipped_epochs),
         skipped=file.skipped + _count(skipped_epochs),
-        warnings=[*file.warnings, *map(_boundary_warning, skipped_epochs)],
+        warnings=[*file.warnings, *(boundary.format(stamp(it.epoch)) for it in skipped_epochs)],
         quantity="each clock − the file's reference",
         unit=file.unit,
         first_epoch=file.epochs[0].epoch,
@@ -95,10 +89,6 @@ def _check_published(tx: Tx, saved: Saved, old: list[Readings], file: ClockFile)
                 raise _conflicting(readings.epoch, found)
             skipped_epochs.append(readings)
     return skipped_epochs
-
-
-def _boundary_warning(readings: Readings) -> str:
-    return f"skipped {stamp(readings.epoch)}: an earlier file ended there with other readings, which stand"
 
 
 def _append(

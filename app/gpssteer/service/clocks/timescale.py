@@ -1,16 +1,14 @@
 """Read the published time scale: each clock's offset from the composite, and its weight, at each epoch."""
 
-from collections.abc import Iterator
 from datetime import datetime
 from itertools import islice
 
 from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import clock_summary
-from gpssteer.errors import InvalidInput
 from gpssteer.service.transaction import Tx
 from gpssteer.store import clocks
 from gpssteer.store.clocks import Published
-from gpssteer.store.paging import Span
+from gpssteer.store.paging import Span, cursor_position
 from gpssteer.timekeeping.gpstime import week_second_to_utc
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, LATEST
 from gpssteer.wire.clocks import TimescaleItem
@@ -45,27 +43,16 @@ def listing(tx: Tx, span: Span, clock: str | None) -> tuple[list[TimescaleItem],
         # This only shortens the search. The margin allows for a leap table that has changed since.
         start = max(start, utc_of(tx, member.first_gps_s) - DAY)
         end = min(end, utc_of(tx, member.last_gps_s) + DAY)
-    after = (GPS_EPOCH, -1) if span.after is None else _position(span.after)
-    found = list(islice(_places(tx, max(start, after[0]), end, id, after), span.limit + 1))
+    after = (GPS_EPOCH, -1) if span.after is None else cursor_position(span.after)
+    places = (
+        (published, place)
+        for published in clocks.between(tx.db, max(start, after[0]), end)
+        for place in (range(len(published.scale.ids)) if id is None else published.scale.places_of(id))
+        if (published.epoch, place) > after
+    )
+    found = list(islice(places, span.limit + 1))
     items = [_item(state, *place) for place in found[: span.limit]]
     if len(found) <= span.limit:
         return items, None
     last, place = found[span.limit - 1]
     return items, f"{(last.epoch - GPS_EPOCH) // datetime.resolution}_{place}"
-
-
-def _places(
-    tx: Tx, start: datetime, end: datetime, id: int | None, after: tuple[datetime, int]
-) -> Iterator[tuple[Published, int]]:
-    for published in clocks.between(tx.db, start, end):
-        places = range(len(published.scale.ids)) if id is None else published.scale.places_of(id)
-        yield from ((published, place) for place in places if (published.epoch, place) > after)
-
-
-def _position(cursor: str) -> tuple[datetime, int]:
-    try:
-        microseconds, place = map(int, cursor.split("_"))
-        return GPS_EPOCH + microseconds * datetime.resolution, place
-    except (ValueError, OverflowError):
-        message = "`after` is not a cursor; follow the `next` link of a page"
-        raise InvalidInput(message, field="after") from None

@@ -75,9 +75,8 @@ def situation(tx: Tx) -> cycle.Situation:
         rows = estimates.accepted_since(tx.db, newest.epoch - timedelta(days=policy.mean_days))
         steps = known_steps(tx)
         as_sent = {report.epoch: report for report in reports.reports_from(rows)}
-        read = zip(
-            as_sent.values(), reports.columns_of(rows, "less_ns", "less_ns_per_day", "step"), strict=True
-        )
+        columns = reports.columns_of(rows, "less_ns", "less_ns_per_day", "step")
+        read = zip(as_sent.values(), columns, strict=True)
         accepted = ((as_if_after_steps(it, (ns, rate), steps, tx.now), step) for it, (ns, rate, step) in read)
         window = mean_window(accepted, policy.mean_days)
         # Stale reports are not used for steering, so the ledger since then, which may be long, is not read.
