@@ -8,12 +8,28 @@ const NO_ANSWER = "The service did not answer, so this may or may not have been 
 const OUT_OF_SIGHT = "[hidden], details:not([open])";
 let opened = 0;
 
+/** Stop a write if what its dialog showed is no longer so, as when someone else has made a change since. */
+export function requireUnchanged(shown, present, what) {
+  if (JSON.stringify(shown) !== JSON.stringify(present))
+    throw new Error(`${what} changed after this was shown, so nothing was stored. Preview it again.`);
+}
+
 /**
  * `act(reason)` does the write, and returns a message of success.
- * `doubts()` resolves to reasons why the write looks like a mistake. If any, the user must tick a box.
+ * `doubts()` resolves to reasons why the write looks like a mistake. If any, the user must tick a box,
+ * which is labelled `insisting`.
  * `overtaken(status)` returns a warning if the situation has changed while the dialog was open.
  */
-export function confirm({ title, body, verb, act, needsReason = false, overtaken = () => null, doubts }) {
+export function confirm({
+  title,
+  body,
+  verb,
+  act,
+  needsReason = false,
+  overtaken = () => null,
+  doubts,
+  insisting = "It is what was really entered",
+}) {
   const question = el("div", { role: "alert" });
   const sure = el("input", { type: "checkbox" });
   let asked;
@@ -38,7 +54,7 @@ export function confirm({ title, body, verb, act, needsReason = false, overtaken
         "warning",
         el("p", el("strong", "This looks like a slip, and is not stored yet.")),
         found.map((text) => el("p", text)),
-        el("label.sure", sure, "It is what was really entered"),
+        el("label.sure", sure, insisting),
       ),
     );
     return !sure.checked;

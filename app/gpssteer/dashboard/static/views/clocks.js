@@ -2,10 +2,11 @@
 
 import { get, items, newestOnly, send } from "../lib/api.js";
 import { axis, chart, column, line, stroke, timeAxis } from "../lib/chart.js";
-import { confirm } from "../lib/confirm.js";
+import { confirm, requireUnchanged } from "../lib/confirm.js";
 import { el, show } from "../lib/dom.js";
-import { badge, bar, button, card, empty, facts, guarded, heading, note, table } from "../lib/parts.js";
-import { count, minute, names, signed, size, spaced, span } from "../lib/words.js";
+import { badge, bar, button, card, empty, facts, field, guarded, heading, note, table } from "../lib/parts.js";
+import { optionalNumber } from "../lib/steer.js";
+import { count, daysBetween, minute, names, signed, size, spaced, span } from "../lib/words.js";
 
 const COMPOSITE = "composite";
 const EVENTS_SHOWN = 30;
@@ -29,7 +30,9 @@ const within = (sigma, unit) => sigma != null && `σ ${size(sigma, 2)} ${unit}`;
 // The dialog shows the result of a dry run before the user confirms the switch.
 const moveReference = (clock) =>
   guarded(async () => {
-    const preview = await send("PUT", "/v1/reference", { clock, dry_run: true });
+    const tried = () =>
+      Promise.all([get("/v1/reference"), send("PUT", "/v1/reference", { clock, dry_run: true })]);
+    const [old, preview] = await tried();
     confirm({
       title: `Reckon ${names.time} from ${named(clock)}`,
       body: [
@@ -47,6 +50,10 @@ const moveReference = (clock) =>
       needsReason: true,
       verb: "Switch the reference",
       async act(reason) {
+        const [present, { warnings }] = await tried();
+        requireUnchanged(old.clock, present.clock, "The reference");
+        // A warning's figures change with every reading, so only a further warning stops the switch.
+        requireUnchanged(false, warnings.length > preview.warnings.length, "The state of the clocks");
         await send("PUT", "/v1/reference", { clock, reason });
         return `The reference is ${named(clock)}.`;
       },
@@ -77,19 +84,55 @@ function anchorWords({ anchor, anchoring }) {
   return anchoring ? "An anchor" : "Not an anchor";
 }
 
-function changeExclusion({ name, excluded }) {
+async function changeExclusion({ name, excluded }) {
   const verb = excluded ? "Restore" : "Exclude";
+  const change = (reason, query) => send("PATCH", pathOf(name), { excluded: !excluded, reason }, query);
+  const tried = async () => (await change("A dry run", { dry_run: true })).warnings;
+  const warnings = await tried();
   confirm({
     title: `${verb} ${name}`,
-    body: el(
-      "p",
-      excluded ? "It serves probation, and then has weight again." : "It is still tracked, with no weight.",
-    ),
+    body: [
+      el(
+        "p",
+        excluded ? "It serves probation, and then has weight again." : "It is still tracked, with no weight.",
+      ),
+      warnings.map((text) => note("warning", text)),
+    ],
     needsReason: true,
     verb: `${verb} the clock`,
     async act(reason) {
-      await send("PATCH", pathOf(name), { excluded: !excluded, reason });
+      requireUnchanged(warnings, await tried(), "The reference");
+      await change(reason);
       return `${name} is ${excluded ? "restored" : "excluded"}.`;
+    },
+  });
+}
+
+/** Give an opening, which is worked out from how far one clock was from the steered scale. */
+function tie(clock) {
+  const [phase, rate] = [0, 1].map(() => el("input", { required: true, autocomplete: "off" }));
+  confirm({
+    title: `Tie the clocks to ${names.time}`,
+    body: [
+      el("p", `Give ${clock.name} − ${names.time} at ${minute(clock.epoch)}, as measured.`),
+      el("div.pair", field("Phase, ns", phase), field("Rate, ns/day", rate)),
+      note("warning", "This steers nothing, but sets the adopted bias and rate that directives carry."),
+    ],
+    needsReason: true,
+    verb: "Tie the clocks",
+    async act(reason) {
+      const all = await items("/v1/clocks");
+      // The composite may have moved on while the dialog was open, so go back to the epoch that was shown.
+      const days = daysBetween(all[0].epoch, clock.epoch);
+      const reference = all.find((it) => it.is_reference)?.clock_minus_composite;
+      const { a0_ns: a0 = 0, a1_ns_per_day: a1 = 0 } = reference ?? {};
+      await send("POST", "/v1/ledger/openings", {
+        epoch: clock.epoch,
+        bias_ns: clock.clock_minus_composite.a0_ns - (a0 + a1 * days) - optionalNumber(phase),
+        rate_ns_per_day: clock.clock_minus_composite.a1_ns_per_day - a1 - optionalNumber(rate),
+        reason,
+      });
+      return `The clocks are tied to ${names.time}.`;
     },
   });
 }
@@ -140,7 +183,12 @@ function clockTable(clocks, chosen, choose) {
 }
 
 function clockFacts(clock, role) {
-  const { clock_minus_gps: gps, clock_minus_utc: utc } = clock;
+  const { clock_minus_gps: gps, clock_minus_utc: utc, tied_to_gps: isTied } = clock;
+  const against = (other, it) => [
+    `Clock − ${other}`,
+    `${signed(it.a0_ns)} ns`,
+    `${signed(it.a1_ns_per_day, 2)} ns/day`,
+  ];
   const noise = (value) => value != null && `Noise ${size(value, 2)} ns/√day`;
   return [
     el(
@@ -156,12 +204,14 @@ function clockFacts(clock, role) {
           button(clock.anchor ? "Release as anchor" : "Name as anchor", () => changeAnchor(clock), {
             kind: "small",
           }),
-          button(clock.excluded ? "Restore" : "Exclude", () => changeExclusion(clock), { kind: "small" }),
+          button(clock.excluded ? "Restore" : "Exclude", guarded(() => changeExclusion(clock)), {
+            kind: "small",
+          }),
         ),
     ),
     facts([
-      [`Clock − ${names.time}`, `${signed(gps.a0_ns)} ns`, `${signed(gps.a1_ns_per_day, 2)} ns/day`],
-      utc && [`Clock − ${names.reference}`, `${signed(utc.a0_ns)} ns`, `${signed(utc.a1_ns_per_day, 2)} ns/day`],
+      isTied ? against(names.time, gps) : against("composite", clock.clock_minus_composite),
+      isTied && utc && against(names.reference, utc),
       ["Short-term weight", percent(clock.weight), noise(clock.noise_ns_per_sqrt_day)],
       ["Long-term weight", percent(clock.long_term_weight), noise(clock.long_term_noise_ns_per_sqrt_day)],
       ["Drift", `${signed(2 * clock.clock_minus_composite.a2_ns_per_day2, 2)} ns/day²`, anchorWords(clock)],
@@ -171,6 +221,12 @@ function clockFacts(clock, role) {
         clock.status === "probation" && `${clock.probation_readings_left} more on probation`,
       ],
     ]),
+    !isTied &&
+      el(
+        "p.quiet",
+        `The composite's zero is arbitrary, so no clock is yet known against ${names.time}. `,
+        role === "operator" && button(`Tie the clocks to ${names.time}`, () => tie(clock), { kind: "link" }),
+      ),
   ];
 }
 

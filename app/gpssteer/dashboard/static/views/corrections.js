@@ -1,7 +1,7 @@
 // The dialogs with which the Log view corrects the ledger.
 
-import { items, send } from "../lib/api.js";
-import { confirm } from "../lib/confirm.js";
+import { get, items, send } from "../lib/api.js";
+import { confirm, requireUnchanged } from "../lib/confirm.js";
 import { el, show } from "../lib/dom.js";
 import { field } from "../lib/parts.js";
 import {
@@ -26,7 +26,15 @@ const RANGE_ACTIONS = {
 export const inFigures = (it) =>
   `step ${entry(it.frequency_step_ns_per_day)} ns/day, drift ${entry(it.drift_ns_per_day2)} ns/day²`;
 
-const change = (id, body) => send("POST", `/v1/ledger/${id}/amend`, body);
+const VALUES = ["applied_at", "frequency_step_ns_per_day", "drift_ns_per_day2", "void"];
+const picked = (entry, fields = VALUES) => fields.map((name) => entry[name]);
+
+/** Amend an entry, unless someone else has amended one of these fields since it was shown. */
+async function change(stored, body, fields) {
+  const path = `/v1/ledger/${stored.id}`;
+  requireUnchanged(picked(stored, fields), picked(await get(path), fields), `Entry ${stored.id}`);
+  await send("POST", `${path}/amend`, body);
+}
 
 export function amend(stored) {
   const { echo, fields, checked } = typedValues(stored);
@@ -51,7 +59,7 @@ export function amend(stored) {
       return slipsOf(typed(), stored.directive_id);
     },
     async act(reason) {
-      await change(stored.id, { ...typed(), reason });
+      await change(stored, { ...typed(), reason }, Object.keys(typed()));
       return `Entry ${stored.id} is amended.`;
     },
   });
@@ -64,7 +72,7 @@ function confirmChange(stored, { title, says, body, done }) {
     needsReason: true,
     verb: `${title} the entry`,
     async act(reason) {
-      await change(stored.id, { ...body, reason });
+      await change(stored, { ...body, reason });
       return `Entry ${stored.id} ${done}.`;
     },
   });
@@ -117,13 +125,13 @@ export function amendRange(alarms) {
   );
   const range = () => typedRange(first, last);
 
-  async function preview() {
-    try {
-      const stored = await items("/v1/ledger", { ...range(), include_void: true });
-      show(found, `Entries in this range: ${stored.length}.`);
-    } catch {
-      show(found); // a time is incomplete, and submitting the form will report that
-    }
+  const entries = async () =>
+    (await items("/v1/ledger", { ...range(), include_void: true })).map((it) => picked(it));
+  let shown;
+
+  function preview() {
+    shown = entries().catch(() => null); // a time is incomplete, and submitting the form will report that
+    shown.then((stored) => show(found, stored && `Entries in this range: ${stored.length}.`));
   }
 
   preview();
@@ -138,6 +146,8 @@ export function amendRange(alarms) {
     needsReason: true,
     verb: "Amend the entries",
     async act(reason) {
+      const present = await entries();
+      requireUnchanged((await shown) ?? present, present, "The entries in this range");
       const done = await send("POST", "/v1/ledger/amendments", { ...range(), action: action.value, reason });
       return `Entries changed: ${done.items.length}. Left as they were: ${done.unchanged}.`;
     },

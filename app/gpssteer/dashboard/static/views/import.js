@@ -1,6 +1,7 @@
 // The Import view takes a file, shows a dry run, and stores the file when the user confirms.
 
 import { newestOnly, send } from "../lib/api.js";
+import { requireUnchanged } from "../lib/confirm.js";
 import { el, show } from "../lib/dom.js";
 import { button, empty, facts, field, heading, note, table } from "../lib/parts.js";
 import { clearMarks, inPageWords, refusal } from "../lib/refusal.js";
@@ -164,7 +165,7 @@ export function create(role) {
       return say(note("critical", el("strong", "It cannot be imported. "), refusal(result, options)));
     const changesData = result.added + result.revised > 0;
     const insisting = result.from_exercise ? { from_exercise: true } : {};
-    const confirmButton = button("Confirm the import", () => store({ ...query, ...insisting }), {
+    const confirmButton = button("Confirm the import", () => store({ ...query, ...insisting }, result), {
       kind: changesData && !result.from_exercise ? "primary" : "plain",
     });
     confirmButton.disabled = result.from_exercise;
@@ -186,11 +187,15 @@ export function create(role) {
     );
   }
 
-  async function store(query) {
+  async function store(query, shown) {
     isStoring = true;
     say(el("p.quiet", "Importing…"));
     try {
-      const result = await send("POST", "/v1/imports", file.bytes, query);
+      const post = (more) => send("POST", "/v1/imports", file.bytes, { ...query, ...more });
+      // Only a file of reports can overwrite what someone else has stored since the dry run.
+      const present = shown.sources.length ? await post({ dry_run: true }) : shown;
+      requireUnchanged(shown.revisions, present.revisions, "The reports that it revises");
+      const result = await post();
       say(
         result.still_rejected
           ? note("warning", el("strong", `Still rejected: ${count(result.still_rejected, "report")}.`))

@@ -115,7 +115,22 @@ export function policyPanel(role, status, days) {
     show(failure, note("neutral", "The marked settings are filled in. Name your scale and source too."));
   }
 
+  /** Describe what someone else has changed since the version `seen`. */
+  function changesSince(seen) {
+    const changes = controls
+      .filter(({ name }) => !same(seen[name], policy[name]))
+      .map(({ name }) => `${labelOf(name)} is now ${inWords(name, policy[name])}.`);
+    return [
+      `The policy was changed by ${policy.changed_by} at ${minute(policy.changed_at)}, after this preview.`,
+      ...changes,
+      "Your change was not stored. Cancel, and preview it again.",
+    ].join(" ");
+  }
+
   async function propose(patch) {
+    await load();
+    const seen = policy;
+    const change = (query) => send("PATCH", "/v1/policy", patch, { if_version: seen.version, ...query });
     const { offset_ns: offset } = status();
     // A forecast starts from the present estimate, which another source or scale would replace.
     const startsAfresh = "source" in patch || "scale" in patch;
@@ -123,6 +138,7 @@ export function policyPanel(role, status, days) {
       offset !== null &&
       !startsAfresh &&
       (await send("POST", "/v1/forecasts", { days: days(), policy: patch, band_ns: bandFor(offset) }));
+    const { warnings } = await change({ dry_run: true });
     const changesEstimator = Object.keys(patch).some((name) => /^(source$|backup_sources$|gate_)/.test(name));
     confirm({
       title: "Change the policy",
@@ -132,11 +148,12 @@ export function policyPanel(role, status, days) {
           Object.entries(patch).map(([name, value]) =>
             el(
               "li",
-              `${labelOf(name)}: from ${inWords(name, policy[name])} to `,
+              `${labelOf(name)}: from ${inWords(name, seen[name])} to `,
               el("strong", inWords(name, value)),
             ),
           ),
         ),
+        warnings.map((text) => note("warning", text)),
         changesEstimator &&
           note("warning", "This has every report judged again, which a preview cannot show."),
         forecast
@@ -146,7 +163,11 @@ export function policyPanel(role, status, days) {
       ],
       verb: "Confirm the change",
       async act() {
-        policy = await send("PATCH", "/v1/policy", patch);
+        policy = await change().catch(async (error) => {
+          if (error.field !== "if_version") throw error;
+          await load();
+          throw new Error(changesSince(seen));
+        });
         for (const it of controls)
           if (it.name in patch || !it.node.matches(".changed")) it.write(policy[it.name]);
         return `Policy version ${policy.version} is in force.`;

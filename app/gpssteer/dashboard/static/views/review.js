@@ -1,7 +1,7 @@
 // The panel in which an operator accepts or rejects reports, and a sender withdraws one.
 
 import { items, send } from "../lib/api.js";
-import { confirm } from "../lib/confirm.js";
+import { confirm, requireUnchanged } from "../lib/confirm.js";
 import { el, show } from "../lib/dom.js";
 import { badge, button, facts, field, table } from "../lib/parts.js";
 import { timeInput, typedRange } from "../lib/steer.js";
@@ -70,7 +70,11 @@ const confirmRange = (body, found) =>
     title: `${sentence(body.decision)} ${count(found.reviewed, "report")} from ${found.source}`,
     body: el("p", `They are of ${minute(found.first_epoch)} to ${minute(found.last_epoch)}.`),
     verb: `${sentence(body.decision)} them`,
-    act: async () => `${count((await send("POST", "/v1/reports/review", body)).reviewed, "report")} changed.`,
+    async act() {
+      const review = (more) => send("POST", "/v1/reports/review", { ...body, ...more });
+      requireUnchanged(found, await review({ dry_run: true }), "The reports in this range");
+      return `${count((await review()).reviewed, "report")} changed.`;
+    },
   });
 
 /** Ask for a source and a day, then ask which of that day's reports to withdraw. */

@@ -1,6 +1,6 @@
 // The question that an empty service asks first. Once reports are stored, its scale can no longer be changed.
 
-import { send } from "../lib/api.js";
+import { get, send } from "../lib/api.js";
 import { confirm } from "../lib/confirm.js";
 import { el } from "../lib/dom.js";
 import { button, card, field } from "../lib/parts.js";
@@ -14,12 +14,14 @@ export function scaleQuestion(role) {
   function onsubmit(event) {
     event.preventDefault();
     const name = scale.value.trim();
+    const seen = get("/v1/policy");
     confirm({
       title: `Steer ${name}`,
       body: el("p", `Reports will be read as ${name} − UTC. Then choose a preset for your clock, in Compare.`),
       verb: "Confirm the scale",
       async act() {
-        return `This service steers ${(await send("PATCH", "/v1/policy", { scale: name })).scale}.`;
+        const query = { if_version: (await seen).version };
+        return `This service steers ${(await send("PATCH", "/v1/policy", { scale: name }, query)).scale}.`;
       },
     });
   }

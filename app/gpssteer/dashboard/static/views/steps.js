@@ -25,6 +25,13 @@ const reasonsOf = (step) => [
 function announce(now) {
   const epoch = timeInput({ name: "epoch", required: true, value: minute(now).slice(0, 16) });
   const [phase, rate, source] = [0, 1, 2].map(() => el("input", { autocomplete: "off" }));
+  const typed = () => ({
+    epoch: typedTime(epoch),
+    phase_ns: optionalNumber(phase),
+    rate_ns_per_day: optionalNumber(rate),
+    source: source.value.trim() || undefined,
+  });
+  const post = (reason, query) => send("POST", "/v1/steps", { ...typed(), reason }, query);
   confirm({
     title: "Announce a step",
     body: [
@@ -35,16 +42,9 @@ function announce(now) {
     ],
     needsReason: true,
     verb: "Announce the step",
-    async act(reason) {
-      const step = await send("POST", "/v1/steps", {
-        epoch: typedTime(epoch),
-        phase_ns: optionalNumber(phase),
-        rate_ns_per_day: optionalNumber(rate),
-        source: source.value.trim() || undefined,
-        reason,
-      });
-      return [`Step ${step.id} is announced.`, ...step.warnings].join(" ");
-    },
+    doubts: async () => (await post("A dry run", { dry_run: true })).warnings,
+    insisting: "Announce it all the same",
+    act: async (reason) => `Step ${(await post(reason)).id} is announced.`,
   });
 }
 
