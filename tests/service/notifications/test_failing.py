@@ -4,8 +4,11 @@ from datetime import timedelta
 
 import pytest
 
+from gpssteer.service.notifications import outbox
 from gpssteer.service.notifications.sender import forget_other_addresses
+from gpssteer.service.transaction import COMMAND_LINE
 from gpssteer.service.write_path import tick
+from gpssteer.wire.alarms import Alarm
 from tests.support.alarms import WHY, first, quiet_days, reject, standing, wild_report
 from tests.support.api import DAY
 from tests.support.databases import run_sql
@@ -168,3 +171,22 @@ def test_an_extension_is_sent_only_if_it_ends_a_note(sqlite_api):
     assert [messages_after_a_wild_report() for _ in range(2)] == [1, 1]
     api.ok("operator", "POST", f"/v1/alarms/{first(api)['id']}/ack", WHY)
     assert messages_after_a_wild_report() == 2
+
+
+def test_an_alarm_that_returns_after_its_follow_up_closed_the_incident_opens_another(sqlite_api):
+    api, gateway = sqlite_api, FakeGateway()
+    quiet_days(api, 1)
+    send = sending_to(api.service, gateway)
+    cause, symptom = (
+        Alarm(code=code, severity="critical", message="It is so.", cure="Look.")
+        for code in ("reports_disagree", "step_accepted")
+    )
+    occurrence = api.items("/v1/alarms")[0]["id"]
+    flap = [("raised", cause), ("cleared", cause)]  # so that the next clearing is delayed
+    for event, alarm in [*flap, flap[0], ("raised", symptom), flap[1], ("cleared", symptom), flap[0]]:
+        with api.service.writing(COMMAND_LINE) as tx:
+            outbox.enqueue(tx, occurrence, event, alarm)
+        send()
+    opened = {it.incidents[-1] for it in gateway.heard if it.state == "critical"}
+    closed = {key for it in gateway.heard if it.state == "cleared" for key in it.incidents}
+    assert len(opened - closed) == 1

@@ -62,17 +62,21 @@ def enqueue(tx: Tx, alarm_id: int, event: str, alarm: Alarm) -> None:
         return
     subject = alarm.subject or ""
     earlier = list(outbox.newest_about(tx.db, alarm.code, subject, 3 * len(_CLEARING_DELAYS_S)))
+    others = [it for it in outbox.uncleared(tx.db) if (it.code, it.subject) != (alarm.code, subject)]
     if event != "cleared" and earlier:
         returned = bool(earlier[0].hold_s) and not is_due(earlier[0], tx)
+        is_news = event == "extended"
         if returned:
-            outbox.drop(tx.db, earlier.pop(0))
+            outbox.drop(tx.db, clearing := earlier.pop(0))
+            # The clearing may have left its incident to a follow-up, which has closed it since.
+            still_open = {key for it in (clearing, *others) for key in it.incidents or ()}
+            is_news |= bool(earlier and earlier[0].incidents and earlier[0].incidents[-1] not in still_open)
         elif earlier[0].hold_s:
             outbox.release(tx.db, earlier[0])
-        if earlier and event != "extended" and _is_repeat(alarm, earlier[0], tx.now, returned=returned):
+        if earlier and not is_news and _is_repeat(alarm, earlier[0], tx.now, returned=returned):
             return
     was_notified = bool(earlier) and earlier[0].state != "cleared"
     incidents = list(earlier[0].incidents or ()) if was_notified else []
-    others = [it for it in outbox.uncleared(tx.db) if (it.code, it.subject) != (alarm.code, subject)]
     state: messages.State = alarm.severity
     delay_s = 0
     if event == "cleared":
