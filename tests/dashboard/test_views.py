@@ -102,10 +102,9 @@ def test_the_policy_form_has_every_setting_and_keeps_what_is_typed(site, tab):
     expect(limit).to_be_focused()
 
     limit.press("Enter")
-    tab.button("Confirm the change").click()
-    expect(tab.dialog).to_contain_text("at most 8.64")
+    expect(tab.main.get_by_role("alert").filter(has_text="at most 8.64")).to_be_visible()
+    expect(tab.dialog).to_have_count(0)
     tab.forgive("422")
-    tab.button("Cancel").click()
     limit.fill("4")
     limit.press("Enter")
     tab.confirm("Confirm the change")
