@@ -208,3 +208,17 @@ def test_a_report_of_the_false_time_that_is_let_back_in_holds_the_steering(site,
         assert (first(api)["code"], api.current()["status"]) == ("reports_in_the_future", "proposed")
         follow_cure(api, monkeypatch, first(api), "review reject")
         assert (standing(api), api.current()["status"]) == ([], "issued")
+
+
+@on_sqlite
+def test_a_move_back_finds_the_writes_that_an_earlier_confirmation_moved_forward(site, host):
+    with host.serving() as api:
+        api.report(300, 0)
+        site.suspend(30 * DAY, host)
+        host.set_clock(NOTHING)
+        api.ok("usno", "POST", "/v1/nav/measurements", {"error_ns": 2.5})
+        host.confirm()
+        site.wait(2 * DAY)
+        host.set_clock(-31 * DAY)
+        host.confirm()
+        assert api.items("/v1/nav/measurements")[0]["at"] <= stamp(host.clock())

@@ -71,7 +71,8 @@ def _gap_before(seq: int, changes: Sequence[AnyRow]) -> timedelta:
 
 def first_write_after(db: Connection, changes: Sequence[AnyRow], now: datetime) -> int | None:
     """Return the first write whose time, as corrected so far, is later than `now`."""
-    times = false_time.write_times(db, after=now)
+    most_added = sum((max(by, _NOTHING) for it in changes for _, by in _shifts_of(it)), _NOTHING)
+    times = false_time.write_times(db, after=now - most_added)
     return min((seq for seq, at in times.items() if at + correction_of(seq, changes) > now), default=None)
 
 
