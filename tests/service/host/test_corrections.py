@@ -222,3 +222,20 @@ def test_a_move_back_finds_the_writes_that_an_earlier_confirmation_moved_forward
         host.set_clock(-31 * DAY)
         host.confirm()
         assert api.items("/v1/nav/measurements")[0]["at"] <= stamp(host.clock())
+
+
+@on_sqlite
+def test_the_exclusion_of_the_only_earlier_clock_does_not_block_a_confirmation(site, host):
+    def read(api, names):
+        readings = {name: 100.0 * n for n, name in enumerate(names)}
+        api.ok("mcs", "POST", "/v1/clock-readings", {"epoch": stamp(host.clock()), "readings": readings})
+
+    with host.serving() as api:
+        read(api, "A")
+    host.error = YEAR
+    with host.serving() as api:
+        read(api, "ABC")
+        api.ok("operator", "PATCH", "/v1/clocks/A", {"status": "excluded"} | WHY)
+        host.set_clock(NOTHING)
+        host.confirm()
+        assert [(it["name"], it["excluded"]) for it in api.items("/v1/clocks")] == [("A", False)]

@@ -1,6 +1,7 @@
 """Take the composite back to before readings that had a false date, or put such readings back."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from itertools import groupby
 
@@ -8,6 +9,7 @@ from gpssteer.ensemble.composite import take_epoch
 from gpssteer.ensemble.readings import Readings
 from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import exclude, name_anchor, restore
+from gpssteer.errors import Conflict
 from gpssteer.service.clocks.readings import extend
 from gpssteer.service.transaction import Tx
 from gpssteer.store import clocks, false_time
@@ -54,8 +56,10 @@ def _readings(tx: Tx, stored: EpochReadings) -> Readings:
 
 def _with_choices_of(latest: State, state: State, tx: Tx) -> State:
     """Return an earlier state with the exclusions and anchors that operators have chosen since."""
-    for name, was, now in zip(state.names, state.clocks, latest.clocks, strict=False):
+    clocks_then_and_now = zip(state.names, state.clocks, latest.clocks, strict=False)
+    for name, was, now in sorted(clocks_then_and_now, key=lambda it: it[2]["excluded"]):  # restore first
         state = name_anchor(state, name, now["named_anchor"])
         if was["excluded"] != now["excluded"]:
-            state = (exclude if now["excluded"] else restore)(state, name, tx.policy)
+            with suppress(Conflict):  # the only clock that is left must stay in the composite
+                state = (exclude if now["excluded"] else restore)(state, name, tx.policy)
     return state
