@@ -49,9 +49,7 @@ class Service:
         seen = self.witness.newest
         with self.database.snapshot() as db:
             tx = Tx(db, self.steady_clock)
-            if whole_until := self.witness.lost_after(
-                tx, seen
-            ):  # shown at once, and stored by the next write
+            if whole_until := self.witness.lost_after(tx, seen):  # shown now, and stored by the next write
                 tx.state_changes.update(restored_as_of=whole_until, restore_held_at=None)
                 tx.become_snapshot()
             yield tx
@@ -79,10 +77,9 @@ class Service:
         seen, tx = self.witness.newest, Tx(db, self.steady_clock, actor)
         if whole_until := self.witness.lost_after(tx, seen):
             backup.mark_as_restored(db, tx.now - whole_until, whole_until, seen.id_floor)
-            if seen.time_confirmed_at != tx.state.time_confirmed_at and isinstance(
-                self.steady_clock, SteadyClock
-            ):
-                self.steady_clock.count_from(tx.state.now)  # the lost confirmation must be made again
+            lost_a_confirmation = seen.time_confirmed_at != tx.state.time_confirmed_at
+            if lost_a_confirmation and isinstance(self.steady_clock, SteadyClock):
+                self.steady_clock.count_from(tx.state.now)  # so that it must be made again
             marking = Tx(db, self.steady_clock, CYCLE)
             marking.audit("restore.detect", as_of=whole_until)
             _finish(marking)

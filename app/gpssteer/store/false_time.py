@@ -83,15 +83,13 @@ def set_dates(db: Connection, kind: str, column: str, by_id: Mapping[int, dateti
 
 def move_stamps(db: Connection, moves: Mapping[datetime, datetime], now: datetime) -> None:
     """Move timestamps. Each equals the time of the write that set it, which may not have added its row."""
+    earliest = min([now, *moves])
     for kind, columns in _STAMPS.items():
         table = all_tables().tables[kind]
         for column in columns:
-            rows = db.execute(
-                select(table.c.id, table.c[column]).where(table.c[column] >= min([now, *moves]))
-            )
-            set_dates(
-                db, kind, column, {id: new for id, at in rows if (new := min(moves.get(at, at), now)) != at}
-            )
+            rows = db.execute(select(table.c.id, table.c[column]).where(table.c[column] >= earliest))
+            moved = {id: new for id, at in rows if (new := min(moves.get(at, at), now)) != at}
+            set_dates(db, kind, column, moved)
 
 
 def supersede_directives(db: Connection, first_seq: int, now: datetime) -> None:

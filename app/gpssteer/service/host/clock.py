@@ -48,11 +48,15 @@ class ReplicaClock(BaseModel):
         return abs(self.host_minus_service_s - ahead_s) > CLOCK_SLACK.total_seconds()
 
 
-REPLICA_CLOCKS = TypeAdapter(list[ReplicaClock])
+_REPLICA_CLOCKS = TypeAdapter(list[ReplicaClock])
 
 
 def clocks_in(json: str | None) -> list[ReplicaClock]:
-    return REPLICA_CLOCKS.validate_json(json) if json else []
+    return _REPLICA_CLOCKS.validate_json(json) if json else []
+
+
+def as_stored(clocks: list[ReplicaClock]) -> str | None:
+    return _REPLICA_CLOCKS.dump_json(clocks).decode() if clocks else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,8 +79,8 @@ class SteadyClock:
     ) -> None:
         self._host_clock, self._monotonic_s, self._host = host_clock, monotonic_s, host
         self._steady, self._read_s = host_clock(), monotonic_s()
-        self._jumped_s = math.inf
-        # These describe the newest service state that `read` was given.
+        self._jumped_s = math.inf  # when the jump began: +inf with no jump, -inf if one gets no grace
+        # These describe the newest service state that `read` was given. Version (0, 0) means none yet.
         self._version, self._state_seen_s = (0, 0), self._read_s
         self._confirmed_at: datetime | None = None
 

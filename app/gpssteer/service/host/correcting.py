@@ -6,9 +6,8 @@ or computed for a false date means nothing at any other, and is withdrawn.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import datetime, timedelta
-from functools import partial
 from typing import Any
 
 from gpssteer.service.clocks.rewinding import rewind
@@ -37,35 +36,32 @@ class Correction:
         self._done: list[CorrectedFacts] = []
 
     def run(self) -> list[CorrectedFacts]:
-        tx = self._tx
-        before = self._changes[:-1]
-        moves = {at + correction_of(seq, before): at + self._error(seq) for seq, at in self._times.items()}
+        tx, before = self._tx, self._changes[:-1]
+        moves = {at + correction_of(seq, before): at + self._shift(seq) for seq, at in self._times.items()}
         false_time.move_stamps(tx.db, moves, tx.now)
         false_time.supersede_directives(tx.db, self._first_seq, tx.now)
         self._move("directives", "true_issued_at")
-        self._move("ledger", "applied_at", partial(redate, tx, reason=self._reason))
+        self._move("ledger", "applied_at")
         for kind in ("satellite_uploads", "satellite_retirements", "observations", "measurements"):
             self._move(kind, "at")
-        self._withdraw("uploads", "issued_at", self._set_uploads)
-        self._withdraw("reports", "epoch", self._set_reports)
-        self._withdraw("steps", "epoch", self._set_steps)
-        withdrawn, restored = rewind(tx, self._first_seq, self._is_false, lambda seq: not self._error(seq))
+        uploads = {id: tx.now if it else None for id, it in self._rejudge("uploads", "issued_at").items()}
+        false_time.set_dates(tx.db, "uploads", "withdrawn_at", uploads)
+        self._set_reports(self._rejudge("reports", "epoch"))
+        self._set_steps(self._rejudge("steps", "epoch"))
+        withdrawn, restored = rewind(tx, self._first_seq, self._is_false, lambda seq: not self._shift(seq))
         self._note("clock_readings", "withdrawn", [], withdrawn)
         self._note("clock_readings", "restored", [], restored)
         return self._done
 
-    def _error(self, seq: int) -> timedelta:
+    def _shift(self, seq: int) -> timedelta:
         return correction_of(seq, self._changes)
 
     def _true_date(self, seq: int, date: datetime) -> datetime:
         """Correct a date if it came from the false time. One from a sender's own true clock stays."""
-        age, error = self._times.get(seq, date) - date, self._error(seq)
-        # Either it is the write's own time, or it is given as past and had not yet come.
-        return (
-            date + error
-            if -CLOCK_SLACK <= age <= CLOCK_SLACK or timedelta() < age < -error - CLOCK_SLACK
-            else date
-        )
+        age, shift = self._times.get(seq, date) - date, self._shift(seq)
+        is_time_of_write = abs(age) <= CLOCK_SLACK
+        had_not_come = timedelta() < age < -shift - CLOCK_SLACK  # though it was given as past
+        return date + shift if is_time_of_write or had_not_come else date
 
     def _is_false(self, seq: int, date: datetime) -> bool:
         error = abs(self._true_date(seq, date) - date)
@@ -76,17 +72,13 @@ class Correction:
             self._done.append(CorrectedFacts(kind=kind, action=action, count=count or len(ids), ids=ids))
 
     def _record(self, kind: str, dates: Mapping[int, tuple[datetime, datetime]], action: str) -> None:
-        shared = {"seq": self._tx.seq, "kind": kind}
-        rows = [
-            shared | {"fact_id": id, "written": was, "corrected": now} for id, (was, now) in dates.items()
-        ]
+        write = {"seq": self._tx.seq, "kind": kind}
+        rows = [write | {"fact_id": id, "written": was, "corrected": now} for id, (was, now) in dates.items()]
         false_time.add_corrections(self._tx.db, rows)
         self._note(kind, action, [id for id, (was, now) in dates.items() if was != now])
         self._note(kind, "restored", [id for id, (was, now) in dates.items() if was == now])
 
-    def _move(
-        self, kind: str, column: str, store: Callable[[dict[int, datetime]], None] | None = None
-    ) -> None:
+    def _move(self, kind: str, column: str) -> None:
         db, dates = self._tx.db, {}
         earlier = false_time.corrections_of(db, kind)
         for id, seq, date in false_time.dated_facts(db, kind, column, self._first_seq):
@@ -94,22 +86,22 @@ class Correction:
             true = self._true_date(seq, written) if seq >= self._first_seq else date
             if (true := min(true, self._tx.now)) != date:
                 dates[id] = written, true
-        (store or partial(false_time.set_dates, db, kind, column))({id: it for id, (_, it) in dates.items()})
+        true_dates = {id: true for id, (_, true) in dates.items()}
+        if kind == "ledger":  # an entry is amended, so that its old time stays on record
+            redate(self._tx, true_dates, self._reason)
+        else:
+            false_time.set_dates(db, kind, column, true_dates)
         self._record(kind, dates, "redated")
 
-    def _withdraw(self, kind: str, column: str, store: Callable[[dict[int, bool]], None]) -> None:
-        """Call `store` with whether each fact is false, for those of which that has changed."""
+    def _rejudge(self, kind: str, column: str) -> dict[int, bool]:
+        """Record and return the facts to withdraw (true) and to restore (false), by their ids."""
         earlier, dates = false_time.corrections_of(self._tx.db, kind), {}
         for id, seq, date in false_time.dated_facts(self._tx.db, kind, column, self._first_seq):
             is_false = self._is_false(seq, date)
             if is_false != (id in earlier and earlier[id].corrected != date):
                 dates[id] = date, self._true_date(seq, date) if is_false else date
-        store({id: written != true for id, (written, true) in dates.items()})
         self._record(kind, dates, "withdrawn")
-
-    def _set_uploads(self, is_false: dict[int, bool]) -> None:
-        times = {id: self._tx.now if it else None for id, it in is_false.items()}
-        false_time.set_dates(self._tx.db, "uploads", "withdrawn_at", times)
+        return {id: written != true for id, (written, true) in dates.items()}
 
     def _set_reports(self, is_false: dict[int, bool]) -> None:
         db, batches = self._tx.db, defaultdict[tuple[str, Any], list[AnyRow]](list)

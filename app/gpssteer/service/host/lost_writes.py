@@ -8,7 +8,7 @@ from gpssteer.store import audit
 
 
 class _Write(NamedTuple):
-    id_floor: int
+    id_floor: int  # each restore raises it
     seq: int
     now: datetime | None
     time_confirmed_at: datetime | None
@@ -24,22 +24,22 @@ class Witness:
     def lost_after(self, tx: Tx, seen: _Write) -> datetime | None:
         """Return the time after which writes are lost, if any are. Take `seen` before `tx` begins."""
         state = tx.state
-        if (state.id_floor, state.seq, state.now) == seen[:3]:
+        if (state.id_floor, state.seq, state.now) == (seen.id_floor, seen.seq, seen.now):
             return None
         # Another replica may have used the lost numbers again, so the audit trail is checked too. A higher
         # floor shows that the restore is already on record.
-        fell, on_record = (state.id_floor, state.seq) < seen[:2], state.id_floor > seen.id_floor
+        fell = (state.id_floor, state.seq) < (seen.id_floor, seen.seq)
+        on_record = state.id_floor > seen.id_floor
         if seen.audited and not on_record and (fell or not audit.has_write(tx.db, *seen.audited)):
             return audit.last_time_until(tx.db, seen.audited[1]) or tx.now
-        self._note(
-            _Write(state.id_floor, state.seq, state.now, state.time_confirmed_at, audit.last_write(tx.db))
-        )
+        self._note(tx, audit.last_write(tx.db))
         return None
 
     def committed(self, tx: Tx) -> None:
-        id_floor, seq, now, confirmed_at = map(tx.state_now, _Write._fields[:4])
-        self._note(_Write(id_floor, seq, now, confirmed_at, tx.audited or self.newest.audited))
+        self._note(tx, tx.audited or self.newest.audited)
 
-    def _note(self, write: _Write) -> None:
-        if write[:2] >= self.newest[:2]:
-            self.newest = write
+    def _note(self, tx: Tx, audited: tuple[int, datetime] | None) -> None:
+        id_floor, seq = tx.state_now("id_floor"), tx.state_now("seq")
+        if (id_floor, seq) >= (self.newest.id_floor, self.newest.seq):
+            now, confirmed_at = tx.state_now("now"), tx.state_now("time_confirmed_at")
+            self.newest = _Write(id_floor, seq, now, confirmed_at, audited)

@@ -39,9 +39,10 @@ def correction_of(seq: int, changes: Iterable[AnyRow]) -> timedelta:
 
 def explain(changes: Sequence[AnyRow], was: datetime, now: datetime, dispute_seq: int) -> list[Shift] | None:
     """Return the shifts for a move from `was` to `now`, or None for a move back that no jump explains."""
-    move = rest = now - was
+    # Go back through the jumps, supposing that each confirmation on the way was a mistake.
+    move = rest = now - was  # `rest` is what is left of the move once those are undone
     undoing: list[Shift] = []
-    running, until = _NOTHING, was
+    running, until = _NOTHING, was  # `running` is how long the service has run since the jump
     for change in reversed(changes):
         running, until = running + (until - change.now), change.was
         if running > _LONGEST_UNNOTICED:
