@@ -7,7 +7,7 @@ from gpssteer.errors import Conflict
 from gpssteer.service import leaps
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation.updating import rebuild_estimates
-from gpssteer.service.host import faults
+from gpssteer.service.host import starting
 from gpssteer.service.transaction import COMMAND_LINE, CYCLE, Tx
 from gpssteer.service.write_path import Service
 from gpssteer.steering.policy import Policy
@@ -29,7 +29,7 @@ def prepare(
     """
     schema.upgrade(service.database)
     mode = "live" if exercise_start is None else "exercise"
-    roll_called = mode == "live" and faults.call_roll(service.writing(COMMAND_LINE), wait)
+    roll_called = mode == "live" and starting.call_roll(service.writing(COMMAND_LINE), wait)
     with service.writing(CYCLE) as tx:
         if tx.state.mode is None:
             _begin(tx, mode, exercise_start or tx.host_now)
@@ -40,7 +40,7 @@ def prepare(
                 else "this database is live; leave out --exercise, or give the exercise a database of its own"
             )
         elif not tx.exercise:
-            faults.settle_time(tx, service.steady_clock, roll_called=roll_called)
+            starting.settle_time(tx, service.steady_clock, roll_called=roll_called)
         if tx.state.estimator_version != ESTIMATOR_VERSION:
             rebuild_estimates(tx)
             tx.state_changes["estimator_version"] = ESTIMATOR_VERSION

@@ -48,15 +48,11 @@ class ReplicaClock(BaseModel):
         return abs(self.host_minus_service_s - ahead_s) > CLOCK_SLACK.total_seconds()
 
 
-_REPLICA_CLOCKS = TypeAdapter(list[ReplicaClock])
+REPLICA_CLOCKS = TypeAdapter(list[ReplicaClock])
 
 
 def clocks_in(json: str | None) -> list[ReplicaClock]:
-    return _REPLICA_CLOCKS.validate_json(json) if json else []
-
-
-def as_stored(clocks: list[ReplicaClock]) -> str | None:
-    return _REPLICA_CLOCKS.dump_json(clocks).decode() if clocks else None
+    return REPLICA_CLOCKS.validate_json(json) if json else []
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from gpssteer.errors import Conflict
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.host import faults, timeline
-from gpssteer.service.host.clock import CLOCK_SLACK, as_stored
+from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.host.correcting import Correction
 from gpssteer.service.transaction import Tx
 from gpssteer.store import false_time, ledger
@@ -42,7 +42,7 @@ def confirm_time(tx: Tx, body: TimeConfirmIn) -> TimeConfirmed:
         for clock in clocks[1:]:
             clock.host_minus_service_s -= own.host_minus_service_s
             clock.lasting, clock.first_seq, clock.seen_at = True, tx.seq, now
-        tx.state_changes["clock_fault"] = as_stored(clocks[1:] if against else [])
+        tx.state_changes["clock_fault"] = faults.as_stored(clocks[1:] if against else [])
     warning = "The clock of the host {} disagrees. The steering is held until it is corrected, or stopped."
     result = result.model_copy(update={"dry_run": body.dry_run, "warnings": [*map(warning.format, against)]})
     tx.audit("time.confirm", reason=body.reason, **result.model_dump(exclude={"written_then", "dry_run"}))

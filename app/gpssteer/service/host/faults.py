@@ -1,16 +1,10 @@
-"""Disputes about the time. Each replica records its clock in the service's state, so that all hold alike.
+"""Disputes about the time. Each replica records its clock in the service's state, so that all hold alike."""
 
-At a start, a clock that is ahead looks just like an outage. So a *roll call* asks if any replica still runs.
-"""
-
-from collections.abc import Callable
-from contextlib import AbstractContextManager
 from datetime import timedelta
 from typing import Any
 
-from gpssteer.service.host.clock import CLOCK_SLACK, ReplicaClock, SteadyClock, as_stored, clocks_in
-from gpssteer.service.transaction import Clock, Tx
-from gpssteer.store import control, false_time
+from gpssteer.service.host.clock import CLOCK_SLACK, REPLICA_CLOCKS, ReplicaClock, clocks_in
+from gpssteer.service.transaction import Tx
 
 # An idle service stores its time this often, so that a replica that starts or resumes finds it well within
 # `CLOCK_SLACK`. A replica that has not recorded its clock for three such periods has stopped.
@@ -36,6 +30,10 @@ def disputing(tx: Tx) -> list[ReplicaClock]:
     return clocks if any(it.differs_from() for it in clocks) else []
 
 
+def as_stored(clocks: list[ReplicaClock]) -> str | None:
+    return REPLICA_CLOCKS.dump_json(clocks).decode() if clocks else None
+
+
 def heartbeat(tx: Tx) -> dict[str, Any]:
     """Return the changes to the state that show this replica's clock to the others, if any are due."""
     clocks, recorded = disputing(tx), clocks_in(tx.state_now("clock_fault"))
@@ -48,31 +46,3 @@ def heartbeat(tx: Tx) -> dict[str, Any]:
 
 def _outline(clocks: list[ReplicaClock]) -> set[tuple[object, ...]]:
     return {(it.host, it.differs_from(), it.lasting, it.first_seq) for it in clocks}
-
-
-def call_roll(writing: AbstractContextManager[Tx], wait: Callable[[], object]) -> bool:
-    """If the time is in doubt, ask any running replica to store its own. Return whether this was asked."""
-    with writing as tx:
-        if tx.state.mode != "live" or not (tx.state.clock_fault or tx.now - tx.state.now > CLOCK_SLACK):
-            return False
-        control.save_state(tx.db, {"roll_call": True})
-    wait()
-    return True
-
-
-def settle_time(tx: Tx, clock: Clock, *, roll_called: bool) -> None:
-    """Take the time since the last write for an outage, unless there is evidence against that."""
-    last, answered = tx.state.now, roll_called and not tx.state.roll_call
-    if tx.now - last > CLOCK_SLACK:
-        # If the clock is back at a time that a confirmation gave up, either of the two may be wrong.
-        confirmed = false_time.last_confirmation(tx.db)
-        returned = confirmed and confirmed.now <= last < confirmed.was <= tx.now + CLOCK_SLACK
-        if isinstance(clock, SteadyClock) and (answered or returned):
-            tx.clock_reading = clock.count_from(last)
-            tx.now = tx.host_now = tx.clock_reading.steady
-        else:
-            tx.state_changes |= {"outage_from": last, "outage_until": tx.now}
-            false_time.add_change(tx.db, seq=tx.seq, was=last, now=tx.now)
-    if roll_called and not answered:  # any other clock on record is that of a replica that has stopped
-        own = [it for it in disputing(tx)[:1] if it.differs_from()]
-        tx.state_changes["clock_fault"] = as_stored(own)
