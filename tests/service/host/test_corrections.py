@@ -239,3 +239,15 @@ def test_the_exclusion_of_the_only_earlier_clock_does_not_block_a_confirmation(s
         host.set_clock(NOTHING)
         host.confirm()
         assert [(it["name"], it["excluded"]) for it in api.items("/v1/clocks")] == [("A", False)]
+
+
+@on_sqlite
+def test_steering_that_is_recorded_only_after_a_confirmation_is_no_older_for_it(site, host):
+    with host.serving() as api:
+        far_out(api)
+        entry = {"applied_at": stamp(site.now), "frequency_step_ns_per_day": -8.64}
+        for error in (10 * DAY, 20 * DAY):
+            host.set_clock(error)
+            host.confirm()
+        api.ok("operator", "POST", "/v1/ledger", WHY | entry)
+        assert (offered(api), verify(api.service).differing) == (("issued", 0), [])

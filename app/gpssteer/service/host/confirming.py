@@ -73,11 +73,13 @@ def _move_time(tx: Tx, now: datetime, dispute_seq: int, reason: str) -> TimeConf
     corrected = Correction(tx, first_seq, reason).run()
 
     # No time passes in a confirmation, so each entry stays as old as it was, as far as the limit goes.
-    limit_shifts = {}
+    limit_shifts = {timeline.LATER_ENTRIES: (now - was).total_seconds()}
+    if last and was < last.now + timeline.LIMIT_REACH:
+        limit_shifts[timeline.LATER_ENTRIES] += last.limit_shifts.get(str(timeline.LATER_ENTRIES), 0)
     for entry in ledger.covering_rows(tx.db, GPS_EPOCH):
         at = counted[entry.id] + (now - was)
         at = max(at, entry.applied_at) if explained else at  # an outage may have been taken back
-        if at != entry.applied_at and max(at, entry.applied_at) > now - timeline.LIMIT_REACH:
+        if max(at, entry.applied_at) > now - timeline.LIMIT_REACH:
             limit_shifts[entry.id] = (at - entry.applied_at).total_seconds()
     false_time.set_limit_shifts(tx.db, tx.seq, limit_shifts)
 

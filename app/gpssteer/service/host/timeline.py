@@ -24,6 +24,8 @@ Shift = tuple[int, timedelta]  # the number of the first write that it corrects,
 _LONGEST_UNNOTICED = timedelta(days=30)
 # An older entry uses none of the limit: a drift runs for one day, and the window is one day.
 LIMIT_REACH = 2 * DAY
+# The id, which no entry has, of the limit's shift for steering that is recorded only after a confirmation.
+LATER_ENTRIES = 0
 _NOTHING = timedelta()
 
 
@@ -81,7 +83,8 @@ def counted_from(confirmation: AnyRow | None, entry_id: int, applied_at: datetim
     """Return the time from which the limit counts an entry, after the last confirmation."""
     if confirmation is None:
         return applied_at
-    shift = timedelta(seconds=confirmation.limit_shifts.get(str(entry_id), 0))
+    shifts_s = confirmation.limit_shifts
+    shift = timedelta(seconds=shifts_s.get(str(entry_id), max(0, shifts_s.get(str(LATER_ENTRIES), 0))))
     return min(applied_at + shift, max(applied_at, confirmation.now))  # it may since have been amended
 
 
