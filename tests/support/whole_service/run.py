@@ -13,7 +13,7 @@ from tests.support.api import DAY, HOUR
 from tests.support.whole_service import invariants
 from tests.support.whole_service.invariants import Broken, require
 from tests.support.whole_service.parties import OPERATOR, REFUSALS, Parties, alarms_at, write
-from tests.support.whole_service.site import NOTHING, SECOND, TIMER, Site
+from tests.support.whole_service.site import NOTHING, SECOND, TIMER, Endless, Site
 
 MINUTE = 60 * SECOND
 STEPS = 8
@@ -98,6 +98,8 @@ class Run:
             self._recover()
         except Broken as broken:
             return broken
+        except Endless:
+            return Broken(4, "a sender never finishes")
         except GpssteerError as refusal:
             return Broken(3, f"a request is refused: {refusal}")
         except Exception as error:

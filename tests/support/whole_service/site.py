@@ -25,6 +25,11 @@ from tests.support.gateways import FakeGateway
 
 NOTHING, SECOND = timedelta(), timedelta(seconds=1)
 TIMER = 5 * SECOND
+_MOST_TURNS = 200  # a run makes a few dozen messages at most
+
+
+class Endless(Exception):
+    """A sender always has more to do."""
 
 
 @cache
@@ -100,8 +105,8 @@ class Host:
 
     def notify(self):
         for sender in self.senders:
-            while sender.turn():
-                pass
+            if all(sender.turn() for _ in range(_MOST_TURNS)):
+                raise Endless
 
     def stop(self):
         self.service, self.senders = None, []

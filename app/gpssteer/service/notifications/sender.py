@@ -208,7 +208,7 @@ class Sender:
     def _update_outbox(self) -> None:
         """Register a new address, record the last attempt, and release delayed messages that are due."""
         with self._service.database.transaction() as db:
-            tx = Tx(db, self._service.clock)
+            tx = Tx(db, self._service.steady_clock)  # as in `turn`, or what is due there never is here
             row = stored_outbox.address(db, self._address.digest)
             if row is None:
                 stored_outbox.add_address(db, self._address.digest)
