@@ -12,7 +12,7 @@ from sqlalchemy import Connection, bindparam, delete, func, insert, select, true
 from gpssteer.ensemble.composite import Scale
 from gpssteer.ensemble.events import FAULTS, JUMPS, Event, Kind
 from gpssteer.ensemble.state import State
-from gpssteer.steering.reference import Reference
+from gpssteer.steering.reference import COMPOSITE, Reference
 from gpssteer.store.paging import AnyRow, AnySelect, RowPage, Span, among, matching, page_of, within
 from gpssteer.store.tables.ensemble import clock_epochs, clock_events, ensemble_state, reference_switches
 from gpssteer.store.tables.steering import openings, reference_clocks
@@ -167,9 +167,13 @@ def exchange_withdrawn(
         db.execute(insert(withdrawn_readings), [it._asdict() for it in new])
 
 
-def reference_at(db: Connection, moment: datetime) -> Reference:
-    """Return the reference in force at this moment, or the first one if the moment is before it."""
-    row = _references_back_from(db, moment)[0]
+def reference_at(db: Connection, moment: datetime, state: State | None = None) -> Reference:
+    """Return the reference in force at this moment, or the first one if the moment is before it.
+
+    Given a state, pass over any clock that it lacks because all of that clock's readings were withdrawn.
+    """
+    rows = _references_back_from(db, moment)
+    row = next(it for it in rows if state is None or it.clock in (COMPOSITE, *state.names))
     return Reference(row.clock, row.epoch, row.base_bias_ns, row.base_rate_ns_per_day)
 
 

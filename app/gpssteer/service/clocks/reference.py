@@ -1,7 +1,7 @@
 """Read and switch the reference: the clock, or the composite, on which GPS time is based."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from math import hypot
 
@@ -17,7 +17,7 @@ from gpssteer.steering.words import minute
 from gpssteer.store import clocks, ledger
 from gpssteer.store.clocks import Saved, Switch
 from gpssteer.timekeeping.gpstime import gps_seconds
-from gpssteer.timekeeping.instants import days_between, stamp
+from gpssteer.timekeeping.instants import LATEST, days_between, stamp
 from gpssteer.wire.clocks import ReferenceDetailOut, ReferenceIn
 
 # A rate error of this fraction of the limit takes half a day of steering to undo.
@@ -59,9 +59,14 @@ def switch(tx: Tx, body: ReferenceIn) -> ReferenceDetailOut:
     state, now_s = saved.state, gps_seconds(tx.now, tx.leaps)
     if name != COMPOSITE:
         check_ready(tx, saved, clock_summary(state, state.id_of(name)))
-    gap = reference_minus_composite(tx, state, old.clock, tx.now, now_s) - minus_composite(state, name, now_s)
-    new = old.moved_to(name, tx.now, gap.phase_ns, gap.rate_ns_per_day)
-    quality = assess_switch(tx, saved, old.clock, name, now_s)
+    base = clocks.reference_at(tx.db, LATEST, state)
+    gap = reference_minus_composite(tx, state, base.clock, tx.now, now_s)
+    gap -= minus_composite(state, name, now_s)
+    new = base.moved_to(name, tx.now, gap.phase_ns, gap.rate_ns_per_day)
+    quality = assess_switch(tx, saved, base.clock, name, now_s)
+    if base.clock != old.clock:
+        lost = f"{old.clock!r} has no readings, so {tx.policy.names.time} carries on from {base.clock!r}."
+        quality = replace(quality, warnings=(lost, *quality.warnings))
     if not body.dry_run:
         ledger.add_reference(tx.db, tx.seq, new)
         clocks.add_switch(tx.db, tx.seq, quality)

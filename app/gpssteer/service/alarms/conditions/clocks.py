@@ -24,7 +24,7 @@ _FAULT_SHOWN = timedelta(days=3)
 def raised(tx: Tx) -> list[Alarm]:
     name = tx.read(ledger.reference)[0].clock
     saved = None if name == COMPOSITE else clocks.load(tx.db)
-    failed = _of_unconfirmed_jump(tx, name) or (saved and _of_fault(tx, saved, name))
+    failed = _of_unconfirmed_jump(tx, name) or (name != COMPOSITE and _of_fault(tx, saved, name))
     return [
         *([failed] if failed else ()),
         *(_of_silence(tx, saved, name) if saved else ()),
@@ -50,7 +50,10 @@ def _of_unconfirmed_jump(tx: Tx, reference: str) -> Alarm | None:
     )
 
 
-def _of_fault(tx: Tx, saved: Saved, name: str) -> Alarm | None:
+def _of_fault(tx: Tx, saved: Saved | None, name: str) -> Alarm | None:
+    if saved is None or name not in saved.state.names:
+        lost = f"The reference clock {name!r} has no readings: they had a false date, and were withdrawn."
+        return kinds.REFERENCE_CLOCK_FAILED.alarm(lost, names=tx.policy.names, covers=[f"clock {name!r}"])
     clock, names = clock_summary(saved.state, saved.state.id_of(name)), tx.policy.names
     fault = clocks.last_fault_since_switch(tx.db, name, *least_sizes(tx))
     departure = clock.clock_minus_composite - clock.trusted_minus_composite_at(clock.last_gps_s)
