@@ -251,3 +251,62 @@ def test_steering_that_is_recorded_only_after_a_confirmation_is_no_older_for_it(
             host.confirm()
         api.ok("operator", "POST", "/v1/ledger", WHY | entry)
         assert (offered(api), verify(api.service).differing) == (("issued", 0), [])
+
+
+def read_for_hours(api, end, hours, names):
+    for epoch in (end - n * HOUR for n in reversed(range(hours))):
+        count = round((epoch - START) / HOUR)
+        readings = {name: 100 * "ABCD".index(name) + (ord(name) * count**2 % 7) / 100 for name in names}
+        api.ok("mcs", "POST", "/v1/clock-readings", {"epoch": stamp(epoch), "readings": readings})
+
+
+@on_sqlite
+@pytest.mark.slow
+@pytest.mark.parametrize("earlier", ["ABC", ""])
+def test_a_reference_whose_readings_were_all_withdrawn_is_an_alarm_that_a_switch_cures(site, host, earlier):
+    with host.serving() as api:
+        api.report(300, 0)
+        read_for_hours(api, site.now, 6 * bool(earlier), earlier)
+    host.error = YEAR
+    with host.serving() as api:
+        for _ in range(30):
+            site.wait(HOUR)
+            read_for_hours(api, host.clock(), 1, "ABCD")
+        assert abs(api.ok("operator", "PUT", "/v1/reference", {"clock": "D"} | WHY)["bias_ns"]) > 100
+        host.set_clock(NOTHING)
+        host.confirm()
+        api.report(300, 0, epoch=site.now)
+        assert (api.current()["status"], api.get("/v1/reference")["clock"]) == ("issued", "D")
+        assert [it["name"] for it in api.items("/v1/clocks")] == list(earlier)
+        assert first(api)["code"] == "reference_clock_failed"
+        assert "withdrawn" in first(api)["message"]
+        read_for_hours(api, site.now, 1, "ABC")
+        assert len(api.items("/v1/clocks")) == 3
+
+        site.wait()
+        cured = api.ok("operator", "PUT", "/v1/reference", {"clock": "composite"} | WHY)
+        # GPS time was the composite before the switch to D, and no steer has been entered.
+        assert (cured["bias_ns"], cured["rate_ns_per_day"]) == (0, 0)
+        assert "'D'" in cured["warnings"][0]
+        assert "reference_clock_failed" not in [it["code"] for it in standing(api)]
+        assert len(api.items("/v1/clocks")) == 3
+        assert verify(api.service).differing == []
+
+
+@on_sqlite
+@pytest.mark.parametrize("errors", [[-3 * DAY, NOTHING], [-6 * HOUR, NOTHING]], ids=str)
+def test_readings_that_are_put_back_keep_their_exclusions_anchors_and_weights(site, host, errors):
+    with host.serving() as api:
+        for hour in range(12):
+            site.wait(HOUR)
+            read_for_hours(api, site.now, 1, "ABC" if hour < 2 else "ABCD")
+            if hour == 2:
+                api.ok("operator", "PATCH", "/v1/clocks/D", {"status": "excluded"} | WHY)
+                api.ok("operator", "PATCH", "/v1/clocks/B", {"anchor": True} | WHY)
+        weights = [it["weight"] for it in api.items("/v1/timescale")]
+        for error in errors:
+            host.set_clock(error)
+            assert "clock_readings" in [it["kind"] for it in host.confirm()["corrected"]]
+        chosen = [(it["name"], it["excluded"], it["anchor"]) for it in api.items("/v1/clocks")]
+        assert chosen == [("A", False, False), ("B", False, True), ("C", False, False), ("D", True, False)]
+        assert [it["weight"] for it in api.items("/v1/timescale")] == pytest.approx(weights, abs=1e-6)

@@ -42,7 +42,9 @@ class _Comparison:
         has_bias = any(it.bias_ns is not None for it in openings)
         self._is_tied = has_bias and any(it.rate_ns_per_day is not None for it in openings)
         # An opening says what GPS time was all along, so it counts even if it follows the last readings.
-        then = stored.reference_at(tx.db, max([saved.epoch, *(it.recorded_at for it in openings)]), saved.state)
+        then = stored.reference_at(
+            tx.db, max([saved.epoch, *(it.recorded_at for it in openings)]), saved.state
+        )
         drift, _ = applied.running_drift(saved.epoch)
         gps_minus_reference = Polynomial(*then.adopted(applied, saved.epoch), drift)
         self._gps_minus_composite = gps_minus_reference + reference_minus_composite(
