@@ -7,6 +7,7 @@ from tests.support.whole_service.run import Run
 
 pytestmark = pytest.mark.slow
 
+ONCE_FAILED = (140, 289)
 # For each fix, a seed that needs it and the invariant that breaks. `--without` finds others, if draws change.
 NEEDED_BY = {
     "limit-by-age": (57, 1),
@@ -18,7 +19,7 @@ NEEDED_BY = {
 }
 
 
-@pytest.mark.parametrize("seed", sorted({10, *(seed for seed, _ in NEEDED_BY.values())}))
+@pytest.mark.parametrize("seed", sorted({*ONCE_FAILED, *(seed for seed, _ in NEEDED_BY.values())}))
 def test_every_invariant_holds(seed):
     run = Run(seed)
     broken = run.play()

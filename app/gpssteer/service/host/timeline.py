@@ -44,6 +44,7 @@ def explain(changes: Sequence[AnyRow], was: datetime, now: datetime, dispute_seq
     # Go back through the jumps, supposing that each confirmation on the way was a mistake.
     move = rest = now - was  # `rest` is what is left of the move once those are undone
     undoing: list[Shift] = []
+    partly: list[Shift] = []  # confirmations undone, with an outage besides; an exact match is preferred
     running, until = _NOTHING, was  # `running` is how long the service has run since the jump
     for change in reversed(changes):
         running, until = running + (until - change.now), change.was
@@ -57,13 +58,13 @@ def explain(changes: Sequence[AnyRow], was: datetime, now: datetime, dispute_seq
         gap = _gap_before(first_seq, changes)
         # A negative gap is time that ran backward, so the confirmation that made it was a mistake.
         is_refuted = was < change.was <= now or gap < -CLOCK_SLACK
-        if shifts and is_refuted and rest + jump > _NOTHING:  # with an outage besides
-            return [*undone, (dispute_seq, rest + jump)]
+        if shifts and is_refuted and rest + jump > _NOTHING:
+            partly = [*undone, (dispute_seq, rest + jump)]
         for others, back in (([], move), (undoing, rest)):
-            if -gap - CLOCK_SLACK <= back < _NOTHING:
+            if not partly and -gap - CLOCK_SLACK <= back < _NOTHING:
                 return [*others, (first_seq, back)]
         undoing, rest = undone, rest + (jump if shifts else _NOTHING)
-    return [(dispute_seq, move)] if move > _NOTHING else None
+    return partly or ([(dispute_seq, move)] if move > _NOTHING else None)
 
 
 def _gap_before(seq: int, changes: Sequence[AnyRow]) -> timedelta:
