@@ -94,7 +94,7 @@ def reports(first_day, end_day):
 
 
 def post(serve):
-    return "posting a report", in_turns(with_a_year(serve), "usno", reports(11, 211)), 1.7
+    return "posting a report", in_turns(with_a_year(serve), "usno", reports(11, 211)), 1.15
 
 
 def satellites(serve):
@@ -104,11 +104,11 @@ def satellites(serve):
         mcs.ask("POST", f"/v1/nav/uploads/{mcs.get('/v1/nav/utc')['id']}/ack", {"satellites": names})
         for name in names:
             usno.ask("POST", "/v1/nav/observations", {"satellite": name} | usno.get("/v1/nav/utc/lnav"))
-    return "posting one with 32 satellites", in_turns(pair, "usno", reports(11, 211)), 1.7
+    return "posting one with 32 satellites", in_turns(pair, "usno", reports(11, 211)), 1.15
 
 
 def poll(serve):
-    return "the MCS's poll", in_turns(with_a_year(serve), "mcs", [("GET", CURRENT)] * 3000), 1.0
+    return "the MCS's poll", in_turns(with_a_year(serve), "mcs", [("GET", CURRENT)] * 3000), 1.05
 
 
 def long_import(serve):
@@ -116,7 +116,7 @@ def long_import(serve):
     # Dry runs, so that each finds the database empty. The first starts the process that does them.
     request = [("POST", "/v1/imports?dry_run=true", record(YEARS_33, TODAY))]
     costs = [[it.cost_s("usno", request) for it in pair] for _ in range(1 + ROUNDS)]
-    return "importing 33 years", np.mean(costs[1:], axis=0), 1.3
+    return "importing 33 years", np.mean(costs[1:], axis=0), 1.15
 
 
 def advise(trees):
@@ -132,7 +132,7 @@ def advise(trees):
         return cpu_s, time.perf_counter() - started
 
     costs = [[cost_s(tree) for tree in trees] for _ in range(1 + 2 * ROUNDS)]
-    return "advise on the example", np.median(costs[1:], axis=0), 0.5
+    return "advise on the example", np.median(costs[1:], axis=0), 1.05
 
 
 def main():
