@@ -180,9 +180,10 @@ def write_manual(tx: Tx, body: ManualIn) -> DirectiveOut:
     steer, present = Steer(body.frequency_step_ns_per_day, body.drift_ns_per_day2), situation(tx)
     require_possible(steer, present)
     limit = tx.policy.limit_ns_per_day
-    expires_at = safe_until(steer, present.ledger_for_limit, limit, tx.now)
+    both = present.ledger_for_limit, present.ledger  # they differ only after a confirmation of the time
+    expires_at = min((safe_until(steer, it, limit, tx.now) for it in both), key=lambda at: at or tx.now)
     if expires_at is None:
-        used = Usage(present.ledger_for_limit.since(tx.now - DAY)).in_day_to(tx.now)
+        used = max(Usage(it.since(tx.now - DAY)).in_day_to(tx.now) for it in both)
         too_large = exceeds(steer.effort_ns_per_day, limit)
         usage = "" if too_large else f", of which the last 24 hours used {used:.4g}"
         raise InvalidInput(

@@ -98,6 +98,24 @@ def test_no_confirmation_opens_the_limit_sooner_than_a_true_day_or_keeps_it_shut
         assert verify(api.service).differing == []
 
 
+@on_sqlite
+def test_a_drift_that_ran_through_a_suspension_spends_the_limit_for_that_time_too(site, host):
+    with host.serving() as api:
+        far_out(api)
+        api.ack(frequency_step_ns_per_day=0, drift_ns_per_day2=-8.64)
+        site.suspend(6 * HOUR, host)
+        site.wait(40 * SECOND)
+        host.confirm()
+        api.ack(frequency_step_ns_per_day=0, drift_ns_per_day2=0)
+        site.wait(2 * 60 * SECOND)
+        api.set_policy(staleness_days=50)  # so that another directive is issued
+        # A quarter of a day's drift has run, which leaves three quarters of the limit.
+        assert offered(api) == ("issued", pytest.approx(-6.48, abs=0.01))
+        api.refused(422, "operator", "POST", "/v1/directives", {"frequency_step_ns_per_day": 6.5} | WHY)
+        api.ok("operator", "POST", "/v1/directives", {"frequency_step_ns_per_day": 6.4} | WHY)
+        assert verify(api.service).differing == []
+
+
 def test_all_that_a_false_start_wrote_is_corrected_and_true_facts_are_taken_again(site, host):
     with host.serving() as api:
         for hours in (30, 20, 10):

@@ -41,7 +41,11 @@ def _within_limit(demand: Steer, situation: Situation, may_spread: bool, work: W
     policy, change = situation.policy, demand.change_ns_per_day
 
     def cut(steer: Steer, work: Working = UNRECORDED) -> tuple[Steer, bool]:
-        return trimmed(steer, situation.ledger_for_limit, policy.limit_ns_per_day, situation.now, work)
+        ledger, limit, now = situation.ledger_for_limit, policy.limit_ns_per_day, situation.now
+        if situation.ledger_by_age:  # if the confirmed leap was real, a drift ran on through it
+            both = ledger, situation.ledger
+            ledger = min(both, key=lambda it: trimmed(steer, it, limit, now)[0].effort_ns_per_day)
+        return trimmed(steer, ledger, limit, now, work)
 
     if not policy.allows_drift:
         total, _ = stepper.totals(situation)

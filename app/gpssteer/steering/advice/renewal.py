@@ -34,7 +34,8 @@ def needs_successor(
         # A law whose directive was rejected would only ask for the same again.
         return news or newest.manual
     elif newest.manual:
-        return share_that_fits(newest.steer, ledger, limit, now, newest.expires_at) < 1
+        both = ledger, situation.ledger
+        return any(share_that_fits(newest.steer, it, limit, now, newest.expires_at) < 1 for it in both)
     # Yesterday's step, entered minutes late, must delay today's by minutes and not by a day.
     least_step = situation.policy.stepper_step_ns_per_day
     was_trimmed = is_cut_by_earlier_entries(newest.steer, newest.limited, limit, least_step)
