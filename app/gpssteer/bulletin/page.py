@@ -8,6 +8,7 @@ from datetime import timedelta
 from hashlib import sha256
 from html import escape
 from itertools import groupby
+from pathlib import Path
 
 from gpssteer import __version__
 from gpssteer.bulletin import wording
@@ -15,42 +16,7 @@ from gpssteer.steering.words import names_for
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 from gpssteer.wire.bulletin import BulletinDay, BulletinOut
 
-_STYLE = """
-@page { margin: 14mm }
-body { max-width: 50rem; margin: 1.5rem auto; padding: 0 1rem; background: #fff; color: #18212c;
-  font: 14px/1.4 system-ui, sans-serif; font-variant-numeric: tabular-nums; overflow-wrap: break-word }
-h1 { margin: 0; font-size: 1.6em }
-h2 { margin: 1.2em 0 .3em; font-size: 1.1em; break-after: avoid }
-p { margin: .4em 0 }
-.exercise { padding: .3em .6em; border: 2px solid; font-weight: 700 }
-.pair { display: grid; gap: 0 2em; grid-template-columns: repeat(auto-fit, minmax(min(100%, 19rem), 1fr)) }
-.pair, figure, tr, .months table { break-inside: avoid }
-.months { display: grid; gap: 1em 1.5em; grid-template-columns: repeat(auto-fill, minmax(18em, 1fr));
-  align-items: start; font-size: .8em }
-.months td { padding-block: 0; border: 0 }
-.months tr:nth-child(5n) td { border-bottom: 1px solid #d5dae1 }
-table { width: 100%; border-collapse: collapse }
-th, td { padding: .15em .4em; border-bottom: 1px solid #d5dae1; text-align: left; vertical-align: top }
-th { border-color: #556170; font-size: .9em; vertical-align: bottom }
-tr > :first-child { padding-left: 0 }
-.numbers tr > :not(:first-child) { text-align: right }
-.text td:last-child { width: 65%; overflow-wrap: anywhere }
-figure { margin: 1em 0 0 }
-figcaption, footer { color: #556170; font-size: .9em }
-footer { margin-top: 1.5em }
-svg { display: block; width: 100% }
-text { fill: #556170; font-size: 11px }
-polyline { fill: none; stroke-linejoin: round }
-circle { fill: #1b62b5 }
-.grid { stroke: #e4e8ed }
-.zero { stroke: #8791a0 }
-.band { fill: #1b62b5; opacity: .2 }
-.value { stroke: #1b62b5; stroke-width: 1.3 }
-.provisional { stroke-dasharray: 4 3 }
-.bars { fill: #c25700 }
-@media screen and (max-width: 40rem) { body > figure { overflow-x: auto } body > figure svg { width: 38rem } }
-@media print { body { max-width: none; margin: 0; padding: 0; font-size: 9pt } }
-"""
+_STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
 # The page's Content-Security-Policy header, which allows its own style and nothing else.
 CONTENT_POLICY = (
     f"default-src 'none'; style-src 'sha256-{b64encode(sha256(_STYLE.encode()).digest()).decode()}'; "
