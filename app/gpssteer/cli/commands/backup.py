@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import NamedTemporaryFile, TemporaryFile
-from typing import IO, TYPE_CHECKING
+from typing import IO
 
 import typer
 
@@ -14,9 +14,6 @@ from gpssteer.cli.arguments import REQUIRED, argument, flag
 from gpssteer.cli.local import local_service
 from gpssteer.cli.output import SERVER, printable
 from gpssteer.errors import Conflict, GpssteerError, InvalidInput
-
-if TYPE_CHECKING:
-    from gpssteer.store.backup import Contents
 
 app = typer.Typer()
 _STREAM = Path("-")
@@ -83,8 +80,7 @@ def _written_atomically(path: Path) -> Iterator[IO[bytes]]:
         os.close(folder)
 
 
-def _summary(contents: "Contents") -> str:
-    rows = contents.rows
+def _summary(rows: dict[str, int]) -> str:
     return (
         f"{sum(rows.values()):,} rows in {len(rows)} tables "
         f"({rows['reports']:,} reports, {rows['directives']:,} directives)"
@@ -111,7 +107,7 @@ def backup(
             contents = write_backup(service.database, output, service.clock())
     except OSError as error:
         raise InvalidInput(f"cannot write {file} ({error.strerror}); choose another place") from None
-    report = f"Backed up {_summary(contents)} from {service.database.name} to {file}."
+    report = f"Backed up {_summary(contents.rows)} from {service.database.name} to {file}."
     print(printable(report), file=sys.stderr if file == _STREAM else sys.stdout)
 
 
@@ -133,7 +129,8 @@ def restore(
             contents = restore_backup(service.database, source)
     except OSError as error:
         raise InvalidInput(f"cannot read {file} ({error.strerror}); check its name") from None
-    print(printable(f"Restored {_summary(contents)} into {service.database.name}, as of {contents.made_at}."))
+    summary = _summary(contents.rows)
+    print(printable(f"Restored {summary} into {service.database.name}, as of {contents.made_at}."))
     print(
         "Directives will be held for 24 hours, or until `gpssteer confirm restore`. "
         "First record whatever was entered since the backup.",

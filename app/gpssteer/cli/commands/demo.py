@@ -1,9 +1,9 @@
 import signal
+import socket
 import sys
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
 
 import typer
 
@@ -12,9 +12,6 @@ from gpssteer.cli.arguments import flag, option
 from gpssteer.cli.output import SERVER, printable
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
-
-if TYPE_CHECKING:
-    import socket
 
 app = typer.Typer()
 
@@ -29,7 +26,7 @@ _LABORATORY_STORY = (
 )
 
 
-def _listen(port: int | None) -> "socket.socket":
+def _listen(port: int | None) -> socket.socket:
     from gpssteer.api.server import listen
 
     try:

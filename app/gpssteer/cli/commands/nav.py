@@ -1,7 +1,7 @@
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import typer
 
@@ -12,9 +12,6 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.steering.words import minute, who_is_ahead
 from gpssteer.timekeeping.instants import parse_utc
-
-if TYPE_CHECKING:
-    from gpssteer.client import Client
 
 app = typer.Typer()
 _nav = add_group(
@@ -34,17 +31,16 @@ def show(
     from gpssteer.cli.facts import of_utc
     from gpssteer.client import ProblemError
 
-    client = remote.client
     if form:
-        frame = _frame(client, form, prn=prn)
+        frame = _frame(remote, form, prn=prn)
         remote.exit_if_json({form: frame.split() if form == "lnav" else frame})
         print(*map(output.printable, frame.splitlines()), sep="\n")
         return
-    issued = client.utc_parameters()
+    issued = remote.client.utc_parameters()
     remote.exit_if_json(issued)
-    facts = [*of_utc(issued), ("LNAV", _frame(client, "lnav", issued.id))]
+    facts = [*of_utc(issued), ("LNAV", _frame(remote, "lnav", issued.id))]
     try:
-        facts.append(("CNAV", _frame(client, "cnav", issued.id, prn)))
+        facts.append(("CNAV", _frame(remote, "cnav", issued.id, prn)))
     except ProblemError as refusal:
         facts.append(("CNAV", f"none: {refusal}"))
     if not issued.leap_verified:
@@ -55,13 +51,13 @@ def show(
     output.print_facts(facts)
 
 
-def _frame(client: "Client", form: _Format, upload_id: int | None = None, prn: int | None = None) -> str:
+def _frame(remote: Remote, form: _Format, upload_id: int | None = None, prn: int | None = None) -> str:
     if form == "lnav":
-        return " ".join(client.lnav_words(upload_id=upload_id))
+        return " ".join(remote.client.lnav_words(upload_id=upload_id))
     if form == "cnav":
-        return client.cnav_message(upload_id=upload_id, prn=prn)
+        return remote.client.cnav_message(upload_id=upload_id, prn=prn)
     version = {"rinex2": 2, "rinex": 3, "rinex4": 4}[form]
-    return client.rinex_lines(version, upload_id=upload_id, satellite=prn and f"G{prn:02}")
+    return remote.client.rinex_lines(version, upload_id=upload_id, satellite=prn and f"G{prn:02}")
 
 
 @_nav.command()

@@ -1,3 +1,8 @@
+import json
+import ssl
+from contextlib import closing
+from http.client import HTTPConnection, HTTPException, HTTPSConnection
+
 import typer
 
 from gpssteer.cli.arguments import option
@@ -9,10 +14,6 @@ _TIMEOUT_S = 6
 
 
 def _get_readyz(host: str, port: int) -> tuple[int, bytes]:
-    import ssl
-    from contextlib import closing
-    from http.client import HTTPConnection, HTTPException, HTTPSConnection
-
     def answer(connection: HTTPConnection) -> tuple[int, bytes]:
         with closing(connection):
             connection.request("GET", "/readyz")
@@ -35,9 +36,6 @@ def ready(
     port: int = option("The port that the server listens on.", default=8000, min=1, max=65535),
 ) -> None:
     """Check the server's health. Exit with 0 if /readyz answers 200, over HTTP or HTTPS, or else with 1."""
-    import json
-    from http.client import HTTPException
-
     try:
         status, body = _get_readyz(host, port)
     except (OSError, HTTPException, UnicodeError) as error:

@@ -1,4 +1,4 @@
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -8,9 +8,6 @@ from gpssteer.cli.remote import ReasonOption, Remote, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.words import minute
 from gpssteer.timekeeping.instants import range_end, range_start
-
-if TYPE_CHECKING:
-    from gpssteer.wire.reports import RangeReviewOut
 
 app = typer.Typer()
 _Decision = Literal["accept", "reject", "reset"]
@@ -47,14 +44,10 @@ def review(
         *which, decision, reason, status="quarantined" if quarantined else None, dry_run=dry_run
     )
     remote.exit_if_json(result)
-    print_heading(_in_words(result))
-
-
-def _in_words(result: "RangeReviewOut") -> str:
     left = f"; {result.unchanged:,} left as they were" if result.unchanged else ""
     if not (result.first_epoch and result.last_epoch):
-        return f"Nothing to change{left}"
+        return print_heading(f"Nothing to change{left}")
     span = " to ".join(dict.fromkeys(map(minute, (result.first_epoch, result.last_epoch))))
     count = f"{result.reviewed:,} report{'s' * (result.reviewed > 1)}"
     done = "would be " * result.dry_run + _DONE[result.decision]
-    return f"{count} from {result.source}, of {span}, {done}{left}"
+    print_heading(f"{count} from {result.source}, of {span}, {done}{left}")

@@ -1,13 +1,9 @@
-from typing import TYPE_CHECKING
-
 import typer
 
 from gpssteer import __version__
 from gpssteer.cli.local import local_service
 from gpssteer.cli.output import SERVER, JsonOption, print_json, printable
-
-if TYPE_CHECKING:
-    from gpssteer.service.verification import Difference, Differing
+from gpssteer.steering.words import minute
 
 app = typer.Typer()
 _FAULTS = {
@@ -18,21 +14,8 @@ _FAULTS = {
 }
 
 
-def _in_words(difference: "Difference") -> str:
-    stored, expected = (
-        f"{value:.10g}" if isinstance(value, float) else value
-        for value in (difference.stored, difference.expected)
-    )
-    return _FAULTS.get(difference.field) or f"{difference.field} is {stored}, and should be {expected}"
-
-
-def _print(directive: "Differing") -> None:
-    when = f" of {directive.issued_at:%Y-%m-%d %H:%M} UTC" if directive.issued_at else ""
-    other = directive.software_version not in (None, __version__)
-    release = f", issued by gpssteer {directive.software_version}," if other else ""
-    print(printable(f"Directive {directive.id}{when}{release} differs:"))
-    for difference in directive.differences:
-        print(printable(f"  {_in_words(difference)}"))
+def _shown(value: object) -> object:
+    return f"{value:.10g}" if isinstance(value, float) else value
 
 
 @app.command(rich_help_panel=SERVER)
@@ -46,7 +29,13 @@ def verify(as_json: JsonOption = False) -> None:
         print_json(result)
     else:
         for directive in result.differing:
-            _print(directive)
+            when = f" of {minute(directive.issued_at)}" if directive.issued_at else ""
+            other = directive.software_version not in (None, __version__)
+            release = f", issued by gpssteer {directive.software_version}," if other else ""
+            print(printable(f"Directive {directive.id}{when}{release} differs:"))
+            for it in directive.differences:
+                differs = f"{it.field} is {_shown(it.stored)}, and should be {_shown(it.expected)}"
+                print(printable(f"  {_FAULTS.get(it.field, differs)}"))
         recorded = f", {result.recorded:,} recorded" if result.recorded else ""
         checked = f"Directives checked: {result.directives:,} ({result.manual:,} manual{recorded})."
         print(checked, f"Differing: {len(result.differing):,}." if result.differing else "All agree.")
