@@ -15,8 +15,7 @@ from gpssteer.steering.bound import uncertainty
 from gpssteer.steering.directives import Advice, DirectiveState
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.outlook import Outlook, best_line_for_a_day, outlook
-from gpssteer.steering.situation import Situation as Situation
-from gpssteer.steering.situation import is_stale as is_stale
+from gpssteer.steering.situation import Situation as Situation, is_stale as is_stale
 from gpssteer.timekeeping.instants import DAY
 
 # UTC parameters are refitted this often even if no input changes, so that they cover the day ahead.

@@ -5,8 +5,7 @@ from importlib import import_module
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from gpssteer.ensemble.composite import step
 from gpssteer.ensemble.readings import MAX_CLOCKS, MAX_READING_NS, Readings

@@ -5,8 +5,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from gpssteer.errors import GpssteerError
 from gpssteer.formats.export import reports_csv

@@ -4,8 +4,7 @@ from dataclasses import asdict
 from datetime import UTC, datetime
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from gpssteer.formats.detect import read_file
 from gpssteer.formats.export import reports_csv

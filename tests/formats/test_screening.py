@@ -5,8 +5,7 @@ from datetime import UTC, datetime, timedelta
 from itertools import combinations, pairwise
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from gpssteer.formats.screening import out_of_order
 from gpssteer.timekeeping.instants import to_mjd

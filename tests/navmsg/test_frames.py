@@ -1,8 +1,7 @@
 """Tests of encoding and decoding LNAV and CNAV, with arbitrary fields."""
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from gpssteer.errors import InvalidInput
 from gpssteer.navmsg import cnav, lnav

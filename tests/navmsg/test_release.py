@@ -5,8 +5,7 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from gpssteer.navmsg import release as releasing
 from gpssteer.navmsg.release import ReleaseRefused, release, release_cnav

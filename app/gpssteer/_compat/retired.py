@@ -9,8 +9,8 @@ from gpssteer.service.alarms.checking import as_symptom_of
 from gpssteer.service.alarms.conditions import broadcast, host, leaps, on_air, wording
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.policy import Policy
+from gpssteer.store import AnyRow
 from gpssteer.store.ledger import UNCONFIRMED
-from gpssteer.store.paging import AnyRow
 from gpssteer.store.tables.steering import directives, ledger
 from gpssteer.wire.alarms import Alarm
 

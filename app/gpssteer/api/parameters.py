@@ -9,7 +9,7 @@ from fastapi import Depends, Path, Query, Request
 from pydantic import BeforeValidator
 
 from gpssteer.errors import InvalidInput
-from gpssteer.store.paging import Span
+from gpssteer.store import Span
 from gpssteer.timekeeping.instants import from_mjd
 from gpssteer.wire import base
 from gpssteer.wire.base import RANGE_FORMS, Item, Page, zoned

@@ -26,7 +26,7 @@ from gpssteer.service.cached_replies import Rendered, rendered
 from gpssteer.service.caches import UntilNextWrite
 from gpssteer.service.transaction import Tx
 from gpssteer.service.write_path import Service
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow
 from gpssteer.wire.base import MAX_WAIT_S
 
 MAX_WAITING = 2000  # in one process; twice the number in the benchmark

@@ -19,17 +19,17 @@ from gpssteer.errors import InvalidInput
 from gpssteer.formats.bipm.circular_t import looks_like_circular_t, read_circular_t
 from gpssteer.formats.bipm.web_service import looks_like_bipm_json, read_bipm_json
 from gpssteer.formats.cggtts import looks_like_cggtts, read_cggtts
-from gpssteer.formats.clock_files import ClockFile as ClockFile
-from gpssteer.formats.clock_files import looks_like_clock_file, read_clock_file
+from gpssteer.formats.clock_files import ClockFile as ClockFile, looks_like_clock_file, read_clock_file
 from gpssteer.formats.export import EXERCISE
-from gpssteer.formats.leap_lists import LeapList as LeapList
-from gpssteer.formats.leap_lists import looks_like_leap_list, read_leap_list
-from gpssteer.formats.options import TABLE_FORMATS, option
-from gpssteer.formats.options import ReadOptions as ReadOptions
-from gpssteer.formats.records import Kind as Kind
-from gpssteer.formats.records import ReportFile as ReportFile
-from gpssteer.formats.rinex_nav import NavFile as NavFile
-from gpssteer.formats.rinex_nav import NoUtcParameters, looks_like_rinex_nav, read_rinex_nav
+from gpssteer.formats.leap_lists import LeapList as LeapList, looks_like_leap_list, read_leap_list
+from gpssteer.formats.options import TABLE_FORMATS, ReadOptions as ReadOptions, option
+from gpssteer.formats.records import Kind as Kind, ReportFile as ReportFile
+from gpssteer.formats.rinex_nav import (
+    NavFile as NavFile,
+    NoUtcParameters,
+    looks_like_rinex_nav,
+    read_rinex_nav,
+)
 from gpssteer.formats.scales import GPS
 from gpssteer.formats.tables.grid import NEEDS_TIMES, Table
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json

@@ -17,8 +17,7 @@ from gpssteer.service.transaction import Tx
 from gpssteer.steering.estimator.clock_model import Array
 from gpssteer.steering.estimator.estimate import unpacked
 from gpssteer.steering.estimator.smoother import LOOK_AHEAD_REPORTS
-from gpssteer.store import broadcast, estimates, ledger, on_air, reports
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, broadcast, estimates, ledger, on_air, reports
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, days_between, to_mjd
 from gpssteer.wire import bulletin as wire
 

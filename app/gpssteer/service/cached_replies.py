@@ -11,7 +11,7 @@ from gpssteer.service import directives, tokens
 from gpssteer.service.caches import UntilNextWrite
 from gpssteer.service.transaction import Tx, service_time
 from gpssteer.service.write_path import Service
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow
 from gpssteer.timekeeping.instants import LATEST
 
 

@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 from gpssteer.service.transaction import Tx
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow
 
 _Answer = TypeVar("_Answer")
 # Without a write only ages and predictions change, and in this time the change does not matter.

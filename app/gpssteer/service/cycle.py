@@ -11,8 +11,7 @@ from gpssteer.service.transaction import CYCLE, Tx
 from gpssteer.steering.directives import MANUAL, Advice, DirectiveStatus
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.outlook import outlook
-from gpssteer.store import broadcast, directives, ledger
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, broadcast, directives, ledger
 from gpssteer.timekeeping.instants import DAY, stamp
 
 

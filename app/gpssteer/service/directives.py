@@ -16,9 +16,7 @@ from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import Usage, exceeds, safe_until
 from gpssteer.steering.outlook import outlook
 from gpssteer.steering.working import Recorder, Step
-from gpssteer.store import directives as stored
-from gpssteer.store import ledger, reports
-from gpssteer.store.paging import AnyRow, Span
+from gpssteer.store import AnyRow, Span, directives as stored, ledger, reports
 from gpssteer.timekeeping.instants import DAY, LATEST
 from gpssteer.wire.directives import Adopted, Applied, DirectiveOut, ManualIn
 from gpssteer.wire.explanations import ExplainedReport, ExplainedStep, ExplanationOut
@@ -94,10 +92,9 @@ def directive_out(tx: Tx, row: AnyRow) -> DirectiveOut:
 
 
 def get_row(tx: Tx, directive_id: int) -> AnyRow:
-    row = stored.by_id(tx.db, directive_id)
-    if row is None:
-        raise NotFound(f"there is no directive {directive_id}; GET /v1/directives/current gives the newest")
-    return row
+    if row := stored.by_id(tx.db, directive_id):
+        return row
+    raise NotFound(f"there is no directive {directive_id}; GET /v1/directives/current gives the newest")
 
 
 def get(tx: Tx, directive_id: int) -> DirectiveOut:

@@ -17,9 +17,7 @@ from gpssteer.steering.estimator.estimate import unpacked
 from gpssteer.steering.estimator.smoother import LOOK_AHEAD_REPORTS, Smoother
 from gpssteer.steering.known_steps.announced import Steps, offset_steps, total
 from gpssteer.steering.thinning import peaks, peaks_and_marked
-from gpssteer.store import estimates, ledger
-from gpssteer.store import reports as stored_reports
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, estimates, ledger, reports as stored_reports
 from gpssteer.timekeeping.instants import GPS_EPOCH, days_between, stamp
 from gpssteer.wire import history as wire
 

@@ -9,8 +9,7 @@ from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation.present import findings
 from gpssteer.service.estimation.updating import rebuild_estimates
 from gpssteer.service.transaction import Tx
-from gpssteer.store import leaps
-from gpssteer.store.paging import Span
+from gpssteer.store import Span, leaps
 from gpssteer.timekeeping import leaps as leap_tables
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.timekeeping.leaps import TAI_MINUS_GPS_S, Leap, LeapTable, packaged_table

@@ -12,8 +12,7 @@ from gpssteer.service.ledger.slips import describe_steer
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.words import minute
-from gpssteer.store import audit, directives, ledger
-from gpssteer.store.paging import AnyRow, Span
+from gpssteer.store import AnyRow, Span, audit, directives, ledger
 from gpssteer.wire.status import AuditOut, LogItem, LogKind
 
 _Detail = dict[str, Any]

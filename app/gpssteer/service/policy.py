@@ -12,8 +12,7 @@ from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import forward_pass_settings, ranked_sources
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.words import minute
-from gpssteer.store import audit, control, reports
-from gpssteer.store.paging import AnyRow, Span
+from gpssteer.store import AnyRow, Span, audit, control, reports
 from gpssteer.timekeeping.instants import days_between
 from gpssteer.wire.policy import ChangedPolicy, PolicyOut, PolicyPatch
 

@@ -12,8 +12,7 @@ from gpssteer.service.transaction import COMMAND_LINE, CYCLE, Tx
 from gpssteer.service.write_path import Service
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reference import COMPOSITE, Reference
-from gpssteer.store import control, ledger, schema
-from gpssteer.store import leaps as stored_leaps
+from gpssteer.store import control, leaps as stored_leaps, ledger, schema
 from gpssteer.timekeeping.leaps import packaged_table
 
 # Increase this when the estimator's arithmetic or stored form changes. Estimates are then recomputed.

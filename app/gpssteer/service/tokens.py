@@ -7,8 +7,7 @@ from hashlib import sha256
 from gpssteer.errors import Conflict, InvalidInput, NotFound, Unauthenticated
 from gpssteer.service.transaction import Actor, Tx
 from gpssteer.service.write_path import Service
-from gpssteer.store import tokens
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, tokens
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.wire.base import Role
 

@@ -14,8 +14,7 @@ from sqlalchemy import Connection
 from gpssteer.errors import Conflict, InvalidInput
 from gpssteer.service.host.clock import read_clock
 from gpssteer.steering.policy import Policy
-from gpssteer.store import audit, control, leaps, steps
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, audit, control, leaps, steps
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.timekeeping.leaps import LeapTable
 from gpssteer.wire.base import Role

@@ -28,8 +28,7 @@ from gpssteer.steering.policy import Policy
 from gpssteer.steering.reference import COMPOSITE, Reference
 from gpssteer.steering.reports import Report
 from gpssteer.steering.working import Explanation
-from gpssteer.store import control, directives, facts, leaps, reports, schema, steps
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, control, directives, facts, leaps, reports, schema, steps
 from gpssteer.store.seals import seal_of
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH
 from gpssteer.timekeeping.leaps import LeapTable, packaged_table

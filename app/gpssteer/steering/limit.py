@@ -8,8 +8,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
 from gpssteer.steering.ledger import Entry, Ledger, Steer
-from gpssteer.steering.working import DECIMALS as DECIMALS
-from gpssteer.steering.working import UNRECORDED, Working, to_decimals
+from gpssteer.steering.working import DECIMALS as DECIMALS, UNRECORDED, Working, to_decimals
 from gpssteer.timekeeping.instants import DAY, days_between
 
 PAPER_LIMIT_NS_PER_DAY = 8.64

@@ -13,11 +13,20 @@ from gpssteer.ensemble.composite import Scale
 from gpssteer.ensemble.events import FAULTS, JUMPS, Event, Kind
 from gpssteer.ensemble.state import State
 from gpssteer.steering.reference import COMPOSITE, Reference
-from gpssteer.store.paging import AnyRow, AnySelect, RowPage, Span, among, matching, page_of, within
+from gpssteer.store.paging import (
+    AnyRow,
+    AnySelect,
+    RowPage,
+    Span,
+    among,
+    execute_for_each,
+    matching,
+    page_of,
+    within,
+)
 from gpssteer.store.tables.ensemble import clock_epochs, clock_events, ensemble_state, reference_switches
 from gpssteer.store.tables.steering import openings, reference_clocks
-from gpssteer.store.tables.time import ensemble_checkpoints as checkpoints
-from gpssteer.store.tables.time import withdrawn_readings
+from gpssteer.store.tables.time import ensemble_checkpoints as checkpoints, withdrawn_readings
 from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST
 
 _CHUNK = 512
@@ -163,8 +172,7 @@ def exchange_withdrawn(
     db: Connection, new: Sequence[EpochReadings], restored: Sequence[EpochReadings]
 ) -> None:
     db.execute(delete(withdrawn_readings).where(among(withdrawn_readings.c.seq, {it.seq for it in restored})))
-    if new:
-        db.execute(insert(withdrawn_readings), [it._asdict() for it in new])
+    execute_for_each(db, insert(withdrawn_readings), [it._asdict() for it in new])
 
 
 def reference_at(db: Connection, moment: datetime, state: State | None = None) -> Reference:
@@ -209,8 +217,9 @@ def add_events(
     actor: str | None = None,
 ) -> None:
     common = {"seq": seq, "recorded_at": now, "reason": reason, "actor": actor}
-    if events:
-        db.execute(_INSERT_EVENTS, [common | {"epoch": epoch} | asdict(event) for epoch, event in events])
+    execute_for_each(
+        db, _INSERT_EVENTS, [common | {"epoch": epoch} | asdict(event) for epoch, event in events]
+    )
 
 
 def events_shown_at(db: Connection, epoch: datetime) -> Sequence[AnyRow]:

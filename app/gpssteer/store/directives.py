@@ -12,7 +12,7 @@ from sqlalchemy import Connection, bindparam, func, insert, select, update
 from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveState, DirectiveStatus, advice_columns
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.working import Step
-from gpssteer.store.paging import AnyRow, RowPage, Span, among, page_of
+from gpssteer.store.paging import AnyRow, RowPage, Span, among, execute_for_each, page_of
 from gpssteer.store.seals import seal_of
 from gpssteer.store.tables.steering import directives, ledger
 
@@ -151,6 +151,5 @@ def set_status(db: Connection, directive_id: int, status: DirectiveStatus, **cha
 
 def set_closed_statuses(db: Connection, statuses: Mapping[int, DirectiveStatus]) -> None:
     """Change the statuses of these directives. Neither the old status nor the new may be an open one."""
-    if statuses:
-        changes = [{"directive_id": directive_id, "status": it} for directive_id, it in statuses.items()]
-        db.execute(update(directives).where(directives.c.id == bindparam("directive_id")), changes)
+    changes = [{"directive_id": directive_id, "status": it} for directive_id, it in statuses.items()]
+    execute_for_each(db, update(directives).where(directives.c.id == bindparam("directive_id")), changes)

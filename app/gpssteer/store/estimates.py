@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, column, delete, func, insert, select, table
 
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.store.paging import END, START, AnyRow
+from gpssteer.store.paging import END, START, AnyRow, execute_for_each
 from gpssteer.store.tables import Instant
 from gpssteer.store.tables.reports import checkpoints, estimates, reports
 
@@ -127,8 +127,7 @@ def stand_ins_between(
 
 def replace_from(db: Connection, start: datetime, rows: list[dict[str, Any]]) -> None:
     db.execute(_DROP_ESTIMATES, {"start": start})
-    if rows:
-        db.execute(insert(estimates), rows)
+    execute_for_each(db, insert(estimates), rows)
 
 
 def checkpoint_before(db: Connection, epoch: datetime) -> AnyRow | None:
@@ -142,5 +141,4 @@ def drop_outgrown_checkpoints(db: Connection, before: datetime) -> None:
 
 def replace_checkpoints_from(db: Connection, start: datetime, rows: list[dict[str, Any]]) -> None:
     db.execute(_DROP_CHECKPOINTS, {"start": start})
-    if rows:
-        db.execute(insert(checkpoints), rows)
+    execute_for_each(db, insert(checkpoints), rows)

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, func, insert, select, union, update
 
 from gpssteer.store.directives import RECORDED
-from gpssteer.store.paging import AnyRow, among
+from gpssteer.store.paging import AnyRow, among, execute_for_each
 from gpssteer.store.tables import all_tables
 from gpssteer.store.tables.broadcast import uploads
 from gpssteer.store.tables.control import audit
@@ -71,14 +71,13 @@ def corrections_of(db: Connection, kind: str) -> dict[int, AnyRow]:
 
 
 def add_corrections(db: Connection, rows: Sequence[dict[str, Any]]) -> None:
-    if rows:
-        db.execute(insert(corrections), rows)
+    execute_for_each(db, insert(corrections), rows)
 
 
 def set_dates(db: Connection, kind: str, column: str, by_id: Mapping[int, datetime | None]) -> None:
     table = all_tables().tables[kind]
-    if rows := [{"fact_id": fact_id, column: date} for fact_id, date in by_id.items()]:
-        db.execute(update(table).where(table.c.id == bindparam("fact_id")), rows)
+    rows = [{"fact_id": fact_id, column: date} for fact_id, date in by_id.items()]
+    execute_for_each(db, update(table).where(table.c.id == bindparam("fact_id")), rows)
 
 
 def move_stamps(db: Connection, moves: Mapping[datetime, datetime], now: datetime) -> None:

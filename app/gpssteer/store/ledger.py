@@ -13,7 +13,7 @@ from sqlalchemy import Connection, bindparam, func, insert, or_, select, update
 
 from gpssteer.steering.ledger import Entry, Ledger, Steer
 from gpssteer.steering.reference import Reference
-from gpssteer.store.paging import END, START, AnyRow, RowPage, Span, among, page_of
+from gpssteer.store.paging import END, START, AnyRow, RowPage, Span, among, execute_for_each, page_of
 from gpssteer.store.tables.control import policies
 from gpssteer.store.tables.steering import amendments, directives, ledger, openings, reference_clocks
 from gpssteer.timekeeping.instants import LATEST
@@ -135,8 +135,7 @@ def add(db: Connection, entry: Entry, later: Sequence[Entry], facts: dict[str, A
 
 def change(db: Connection, changes: Sequence[dict[str, Any]]) -> None:
     """Update entries. Each change holds `entry_id` and new values, all for the same columns."""
-    if changes:
-        db.execute(_CHANGE, changes)
+    execute_for_each(db, _CHANGE, changes)
 
 
 def suspect_since(db: Connection, start: datetime) -> Sequence[AnyRow]:

@@ -13,8 +13,13 @@ from sqlalchemy.schema import Table
 from gpssteer.navmsg.heard import LAST_PRN, Heard
 from gpssteer.navmsg.receiver import Polynomial
 from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, among, matching, page_of
-from gpssteer.store.tables.broadcast import measurements, observations, satellite_uploads, satellites
-from gpssteer.store.tables.broadcast import satellite_retirements as retirements
+from gpssteer.store.tables.broadcast import (
+    measurements,
+    observations,
+    satellite_retirements as retirements,
+    satellite_uploads,
+    satellites,
+)
 from gpssteer.timekeeping.instants import LATEST
 
 UNNAMED = ""

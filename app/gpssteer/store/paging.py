@@ -1,11 +1,11 @@
 """Parts that queries share, and keyset paging: the next page is found by its key, never by counting rows."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, Table, bindparam, or_
+from sqlalchemy import ColumnElement, Connection, Executable, Row, Select, Table, bindparam, or_
 
 from gpssteer.errors import InvalidInput
 from gpssteer.store.tables import Instant
@@ -43,6 +43,12 @@ def among(row_id: ColumnElement[Any], ids: Collection[int]) -> ColumnElement[boo
 def matching(table: Table, **filters: str | None) -> list[ColumnElement[bool]]:
     """Return a condition for each filter that is given: that the column of its name equals it."""
     return [table.c[name] == value for name, value in filters.items() if value is not None]
+
+
+def execute_for_each(db: Connection, statement: Executable, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Run a statement for each row. Given no rows, SQLAlchemy would run it once with no values."""
+    if rows:
+        db.execute(statement, rows)
 
 
 def cursor_position(cursor: str) -> tuple[datetime, int]:

@@ -9,7 +9,18 @@ from sqlalchemy import Connection, bindparam, delete, func, insert, select, upda
 
 from gpssteer.formats.records import Track
 from gpssteer.steering.reports import Report, UnambiguousReport
-from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, among, matching, page_of
+from gpssteer.store.paging import (
+    END,
+    START,
+    AnyRow,
+    AnySelect,
+    RowPage,
+    Span,
+    among,
+    execute_for_each,
+    matching,
+    page_of,
+)
 from gpssteer.store.tables.control import audit
 from gpssteer.store.tables.reports import estimates, report_messages, reports, reviews, tracks
 from gpssteer.timekeeping.instants import LATEST
@@ -137,8 +148,7 @@ def messages_between(db: Connection, source: str, first: datetime, last: datetim
 
 
 def add_messages(db: Connection, rows: list[dict[str, Any]]) -> None:
-    if rows:
-        db.execute(insert(report_messages).inline(), rows)
+    execute_for_each(db, insert(report_messages).inline(), rows)
 
 
 def has_sent(db: Connection, token_name: str, source: str) -> bool:
@@ -157,14 +167,12 @@ def sources(db: Connection) -> Sequence[str]:
 
 
 def add(db: Connection, rows: list[dict[str, Any]]) -> None:
-    if rows:
-        db.execute(insert(reports).inline(), rows)
+    execute_for_each(db, insert(reports).inline(), rows)
 
 
 def change(db: Connection, changes: Iterable[dict[str, Any]]) -> None:
     """Update reports. Each change holds `report_id` and new values, all for the same columns."""
-    if rows := list(changes):
-        db.execute(_CHANGE, rows)
+    execute_for_each(db, _CHANGE, list(changes))
 
 
 def add_review(db: Connection, row: dict[str, Any]) -> None:
@@ -172,8 +180,7 @@ def add_review(db: Connection, row: dict[str, Any]) -> None:
 
 
 def add_reviews(db: Connection, rows: list[dict[str, Any]]) -> None:
-    if rows:
-        db.execute(insert(reviews), rows)
+    execute_for_each(db, insert(reviews), rows)
 
 
 def _newest(source: str | None, status: str | None) -> AnySelect:
@@ -244,8 +251,9 @@ def tracks_between(
 
 
 def drop_tracks(db: Connection, source: str, old: Sequence[Track]) -> None:
-    if old:
-        db.execute(_DROP_TRACK, [{"source": source, "epoch": track.epoch, "prn": track.prn} for track in old])
+    execute_for_each(
+        db, _DROP_TRACK, [{"source": source, "epoch": track.epoch, "prn": track.prn} for track in old]
+    )
 
 
 def add_tracks(db: Connection, source: str, signal: str | None, new: Sequence[Track]) -> None:
@@ -254,5 +262,4 @@ def add_tracks(db: Connection, source: str, signal: str | None, new: Sequence[Tr
         | {"gps_minus_reference_ns": track.gps_minus_reference_ns}
         for track in new
     ]
-    if rows:
-        db.execute(insert(tracks), rows)
+    execute_for_each(db, insert(tracks), rows)

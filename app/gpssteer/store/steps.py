@@ -7,8 +7,7 @@ from sqlalchemy import Connection, insert, select
 
 from gpssteer.steering.known_steps.announced import KnownStep
 from gpssteer.store.paging import AnyRow, RowPage, Span, page_of
-from gpssteer.store.tables.reports import step_withdrawals as withdrawals
-from gpssteer.store.tables.reports import steps
+from gpssteer.store.tables.reports import step_withdrawals as withdrawals, steps
 
 _ALL = select(
     steps,

@@ -5,8 +5,7 @@ from datetime import timedelta
 from itertools import count, pairwise, permutations
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from gpssteer.service import tokens
 from gpssteer.service.transaction import COMMAND_LINE

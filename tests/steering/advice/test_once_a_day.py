@@ -3,8 +3,7 @@
 import random
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from gpssteer.steering.laws import law_names
 from tests.support.control_room import MINUTE, ControlRoom, quiet

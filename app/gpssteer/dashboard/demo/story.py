@@ -9,8 +9,7 @@ from gpssteer.errors import Conflict
 from gpssteer.navmsg.heard import satellite_name
 from gpssteer.service import directives
 from gpssteer.service.broadcast import observations, parameters, satellites
-from gpssteer.service.clocks import readings as clock_readings
-from gpssteer.service.clocks import reference
+from gpssteer.service.clocks import readings as clock_readings, reference
 from gpssteer.service.cycle import move_exercise_time
 from gpssteer.service.ledger import recording
 from gpssteer.service.reports import filing
@@ -18,8 +17,7 @@ from gpssteer.service.transaction import Actor, Tx
 from gpssteer.service.write_path import Service
 from gpssteer.simulation.plants import MODELS, Sample, as_steered, modelled
 from gpssteer.steering.words import capital, who_is_ahead
-from gpssteer.store import ledger as stored_ledger
-from gpssteer.store.paging import Span
+from gpssteer.store import Span, ledger as stored_ledger
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.clocks import ClockReadingsIn, ReferenceIn
 from gpssteer.wire.directives import AckIn

@@ -14,8 +14,7 @@ from gpssteer.service.directives import status_at
 from gpssteer.service.estimation.present import situation
 from gpssteer.service.transaction import CYCLE, Tx
 from gpssteer.steering.directives import MANUAL, OPEN
-from gpssteer.store import directives
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, directives
 from gpssteer.wire.alarms import Alarm
 
 

@@ -13,8 +13,7 @@ from typing import Literal, NamedTuple
 from gpssteer.errors import Conflict, NotFound
 from gpssteer.service.alarms.checking import are_all_known
 from gpssteer.service.transaction import CYCLE, Tx
-from gpssteer.store import alarms as stored_alarms
-from gpssteer.store.paging import AnyRow, Span
+from gpssteer.store import AnyRow, Span, alarms as stored_alarms
 from gpssteer.wire.alarms import Alarm, AlarmEvent, OccurrenceOut
 
 _AUDIT_ACTIONS = {
@@ -162,10 +161,9 @@ def listing(
 
 
 def get(tx: Tx, alarm_id: int) -> OccurrenceOut:
-    row = stored_alarms.by_id(tx.db, alarm_id)
-    if row is None:
-        raise NotFound(f"there is no alarm {alarm_id}; GET /v1/alarms?standing=true lists those that stand")
-    return _with_events(tx, [row])[0]
+    if row := stored_alarms.by_id(tx.db, alarm_id):
+        return _with_events(tx, [row])[0]
+    raise NotFound(f"there is no alarm {alarm_id}; GET /v1/alarms?standing=true lists those that stand")
 
 
 def acknowledge(tx: Tx, alarm_id: int, reason: str, last_event_id: int | None = None) -> OccurrenceOut:

@@ -11,8 +11,7 @@ from gpssteer.navmsg.findings import leap_error_s, leap_fault
 from gpssteer.navmsg.receiver import Polynomial, Signal
 from gpssteer.service.broadcast.issued import FRESH, signal_of
 from gpssteer.service.transaction import Tx
-from gpssteer.store import broadcast
-from gpssteer.store import on_air as stored
+from gpssteer.store import broadcast, on_air as stored
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH
 from gpssteer.timekeeping.leaps import LeapTable
 

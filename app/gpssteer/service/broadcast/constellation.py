@@ -15,9 +15,7 @@ from gpssteer.service.broadcast.issued import FRESH, presumed_issue, signal_of, 
 from gpssteer.service.caches import UntilNextWrite
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.words import minute
-from gpssteer.store import broadcast
-from gpssteer.store import on_air as stored
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, broadcast, on_air as stored
 from gpssteer.timekeeping.gpstime import gps_seconds
 from gpssteer.timekeeping.instants import LATEST, days_between
 from gpssteer.wire.on_air import SatelliteOut, SatelliteStatus

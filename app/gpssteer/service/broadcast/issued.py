@@ -14,9 +14,7 @@ from gpssteer.navmsg.utc import TOT_LEAD_S, Line, UtcParameters
 from gpssteer.service import history
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.words import names_for
-from gpssteer.store import broadcast as stored
-from gpssteer.store import leaps
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, broadcast as stored, leaps
 from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK
 from gpssteer.timekeeping.instants import GPS_EPOCH
 from gpssteer.timekeeping.leaps import LeapTable

@@ -9,8 +9,7 @@ from gpssteer.service.alarms.conditions import on_air
 from gpssteer.service.broadcast.issued import FRESH, is_gps, require_gps
 from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.transaction import Tx
-from gpssteer.store import on_air as stored
-from gpssteer.store.paging import AnyRow, Span
+from gpssteer.store import AnyRow, Span, on_air as stored
 from gpssteer.wire.imports import ImportOut
 from gpssteer.wire.on_air import MeasurementIn, MeasurementOut, MeasurementReceipt
 

@@ -13,8 +13,7 @@ from gpssteer.service.broadcast.frames import heard_fields
 from gpssteer.service.broadcast.issued import FRESH, IssuedLookup, is_gps, require_gps, truths_at, verdict_on
 from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.transaction import Tx
-from gpssteer.store import on_air as stored
-from gpssteer.store.paging import AnyRow, Span
+from gpssteer.store import AnyRow, Span, on_air as stored
 from gpssteer.wire.imports import ImportOut
 from gpssteer.wire.on_air import ObservationIn, ObservationOut, ObservationReceipt
 

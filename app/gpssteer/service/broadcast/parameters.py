@@ -14,10 +14,7 @@ from gpssteer.service.broadcast import scores
 from gpssteer.service.broadcast.issued import cnav_fields, is_gps, require_gps, signal_of
 from gpssteer.service.host.faults import disputing
 from gpssteer.service.transaction import Tx
-from gpssteer.store import broadcast as stored
-from gpssteer.store import estimates
-from gpssteer.store import leaps as stored_leaps
-from gpssteer.store.paging import AnyRow, Span
+from gpssteer.store import AnyRow, Span, broadcast as stored, estimates, leaps as stored_leaps
 from gpssteer.timekeeping.gpstime import gps_seconds
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.broadcast import BroadcastStatus, IssuedSet, Prediction, UploadOut
@@ -45,10 +42,9 @@ def _get_row(tx: Tx, upload_id: int | None) -> AnyRow:
     """Return the parameter set with this id, or with no id the one to upload now."""
     require_gps(tx)
     if upload_id is not None:
-        row = stored.upload(tx.db, upload_id)
-        if row is None:
-            raise NotFound(f"there is no parameter set {upload_id}; GET /v1/nav/uploads lists them")
-        return row
+        if row := stored.upload(tx.db, upload_id):
+            return row
+        raise NotFound(f"there is no parameter set {upload_id}; GET /v1/nav/uploads lists them")
     row = tx.read(stored.newest_upload)
     if fault := why_not_released(tx, row):
         raise Conflict(f"no UTC parameters can be released: {fault}")

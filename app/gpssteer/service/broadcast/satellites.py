@@ -7,8 +7,7 @@ from gpssteer.service.broadcast.constellation import constellation_now, time_ord
 from gpssteer.service.broadcast.issued import require_gps
 from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.transaction import Tx
-from gpssteer.store import on_air as stored
-from gpssteer.store.paging import Span
+from gpssteer.store import Span, on_air as stored
 from gpssteer.timekeeping.instants import LATEST, stamp
 from gpssteer.wire.on_air import SatelliteOut, SatellitePatch, SatelliteUploadOut, UploadAckIn, UploadAckOut
 

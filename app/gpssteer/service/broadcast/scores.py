@@ -6,8 +6,7 @@ from gpssteer.navmsg.utc import UtcParameters
 from gpssteer.service.caches import UntilNextWrite
 from gpssteer.service.reports import known_steps
 from gpssteer.service.transaction import Tx
-from gpssteer.store import broadcast as stored
-from gpssteer.store.paging import AnyRow, Span
+from gpssteer.store import AnyRow, Span, broadcast as stored
 from gpssteer.wire.broadcast import ScoreOut
 
 _RECENT_REPORTS = 90

@@ -3,8 +3,7 @@
 from gpssteer.ensemble.events import Kind
 from gpssteer.ensemble.state import State
 from gpssteer.service.transaction import Tx
-from gpssteer.store import clocks
-from gpssteer.store.paging import AnyRow, Span
+from gpssteer.store import AnyRow, Span, clocks
 from gpssteer.wire.clocks import ClockEventOut
 
 _MESSAGES: dict[Kind, str] = {

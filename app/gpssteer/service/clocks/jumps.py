@@ -12,8 +12,7 @@ from gpssteer.service.transaction import Tx
 from gpssteer.steering.known_steps.announced import KnownStep
 from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY
 from gpssteer.steering.words import minute
-from gpssteer.store import clocks, estimates, reports
-from gpssteer.store.paging import Span
+from gpssteer.store import Span, clocks, estimates, reports
 from gpssteer.timekeeping.instants import DAY, LATEST, SECONDS_PER_DAY, days_between
 from gpssteer.wire.reports import StepOut
 

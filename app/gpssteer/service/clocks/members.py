@@ -17,10 +17,8 @@ from gpssteer.service.clocks.timescale import utc_of
 from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.outlook import Outlook, outlook
-from gpssteer.store import clocks as stored
-from gpssteer.store import ledger
+from gpssteer.store import Span, clocks as stored, ledger
 from gpssteer.store.clocks import Saved
-from gpssteer.store.paging import Span
 from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST
 from gpssteer.wire import clocks as wire
 from gpssteer.wire.history import EstimateOut

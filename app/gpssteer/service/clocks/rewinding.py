@@ -12,9 +12,8 @@ from gpssteer.ensemble.status import exclude, name_anchor, restore
 from gpssteer.errors import Conflict
 from gpssteer.service.clocks.readings import extend
 from gpssteer.service.transaction import Tx
-from gpssteer.store import audit, clocks, false_time
+from gpssteer.store import AnyRow, audit, clocks, false_time
 from gpssteer.store.clocks import EpochReadings, Saved
-from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.gpstime import gps_seconds
 
 

@@ -6,9 +6,9 @@ from itertools import islice
 from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import clock_summary
 from gpssteer.service.transaction import Tx
-from gpssteer.store import clocks
+from gpssteer.store import Span, clocks
 from gpssteer.store.clocks import Published
-from gpssteer.store.paging import Span, cursor_position
+from gpssteer.store.paging import cursor_position
 from gpssteer.timekeeping.gpstime import week_second_to_utc
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, LATEST
 from gpssteer.wire.clocks import TimescaleItem

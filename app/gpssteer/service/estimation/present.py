@@ -17,10 +17,8 @@ from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.means import mean_window
 from gpssteer.steering.outlook import Outlook, outlook
 from gpssteer.steering.reports import Report
-from gpssteer.store import estimates, false_time, ledger, reports
-from gpssteer.store import steps as stored
+from gpssteer.store import AnyRow, estimates, false_time, ledger, reports, steps as stored
 from gpssteer.store.directives import steer_from
-from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.reports import BackupOut
 

@@ -13,8 +13,7 @@ from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.rulings import Ruling, screen
 from gpssteer.steering.forward_pass.runner import ForwardPass, ReportContext, SourceReport, ranked_sources
-from gpssteer.store import estimates, ledger, reports
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, estimates, ledger, reports
 from gpssteer.timekeeping.instants import GPS_EPOCH, LATEST
 
 _REPORTS_PER_KEPT_CHECKPOINT = 128

@@ -18,7 +18,7 @@ from datetime import datetime, timedelta
 
 from pydantic import BaseModel, TypeAdapter
 
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow
 from gpssteer.timekeeping.instants import GPS_EPOCH
 
 # Two hosts' clocks may differ by this much without a fault.

@@ -17,8 +17,7 @@ from gpssteer.service.host.timeline import correction_of
 from gpssteer.service.ledger.amending import redate
 from gpssteer.service.reports import filing, known_steps
 from gpssteer.service.transaction import Tx
-from gpssteer.store import false_time, steps
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, false_time, steps
 from gpssteer.wire.status import CorrectedFacts
 
 # At the usual rates, a date that is out by less than this changes a report or a parameter set by under 1 ns.

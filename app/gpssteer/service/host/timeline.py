@@ -15,8 +15,7 @@ from sqlalchemy import Connection
 
 from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.steering.ledger import Entry, Ledger, Steer
-from gpssteer.store import false_time
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, false_time
 from gpssteer.timekeeping.instants import DAY
 
 Shift = tuple[int, timedelta]  # the number of the first write that it corrects, and what to add to its time

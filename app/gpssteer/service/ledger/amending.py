@@ -13,9 +13,7 @@ from gpssteer.service.ledger.slips import opposes, slips_in
 from gpssteer.service.ledger.writing import changing
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.directives import DirectiveStatus
-from gpssteer.store import directives
-from gpssteer.store import ledger as stored
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, directives, ledger as stored
 from gpssteer.wire.ledger import AmendIn, EntryHistoryOut, RangeAction, RangeAmendIn, RangeAmendOut
 
 _Change = tuple[AnyRow, Values]  # an entry, and its new values

@@ -15,8 +15,7 @@ from gpssteer.service.cycle import run_cycle
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reference import Reference
-from gpssteer.store import ledger
-from gpssteer.store.paging import AnyRow, Span
+from gpssteer.store import AnyRow, Span, ledger
 from gpssteer.timekeeping.instants import days_between, stamp
 from gpssteer.wire.ledger import OpeningIn, OpeningOut
 

@@ -12,9 +12,8 @@ from gpssteer.service.ledger.slips import REACH, slips_in, slips_of, use_of_limi
 from gpssteer.service.ledger.writing import entry_in, limits_for
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.ledger import NO_STEER, Entry, Steer
-from gpssteer.store import ledger as stored
+from gpssteer.store import AnyRow, Span, ledger as stored
 from gpssteer.store.directives import RECORDED, steer_from
-from gpssteer.store.paging import AnyRow, Span
 from gpssteer.wire.directives import LedgerEntryOut
 from gpssteer.wire.ledger import AmendmentOut, EntryHistoryOut, EntryValues, SlipsOut
 
@@ -52,10 +51,9 @@ def all_values(entry: AnyRow, amendments: Sequence[AnyRow]) -> list[Values]:
 
 
 def get_row(tx: Tx, entry_id: int) -> AnyRow:
-    row = stored.by_id(tx.db, entry_id)
-    if row is None:
-        raise NotFound(f"there is no entry {entry_id}; GET /v1/ledger lists them, each with its directive_id")
-    return row
+    if row := stored.by_id(tx.db, entry_id):
+        return row
+    raise NotFound(f"there is no entry {entry_id}; GET /v1/ledger lists them, each with its directive_id")
 
 
 def amendment_out(row: AnyRow) -> AmendmentOut:

@@ -13,10 +13,8 @@ from gpssteer.service.ledger.writing import enter, mcs_clock_slack
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.directives import Advice
 from gpssteer.steering.ledger import Steer
-from gpssteer.store import directives as stored_directives
-from gpssteer.store import ledger as stored
+from gpssteer.store import AnyRow, directives as stored_directives, ledger as stored
 from gpssteer.store.directives import RECORDED, steer_from
-from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.wire.directives import AckIn, DirectiveOut
 from gpssteer.wire.ledger import EntryHistoryOut, RecordIn

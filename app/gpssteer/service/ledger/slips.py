@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 from gpssteer.steering.ledger import Entry, Steer
 from gpssteer.steering.limit import Usage, exceeds
 from gpssteer.steering.words import minute
+from gpssteer.store import AnyRow
 from gpssteer.store.directives import RECORDED, steer_from
-from gpssteer.store.paging import AnyRow
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.directives import Slip
 

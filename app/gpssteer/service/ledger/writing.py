@@ -11,10 +11,8 @@ from gpssteer.service.ledger.slips import REACH, use_of_limit
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
 from gpssteer.steering.ledger import Entry, Ledger, Steer
-from gpssteer.store import control, reports
-from gpssteer.store import ledger as stored
+from gpssteer.store import AnyRow, Span, control, ledger as stored, reports
 from gpssteer.store.directives import steer_from
-from gpssteer.store.paging import AnyRow, Span
 
 
 def mcs_clock_slack(tx: Tx) -> timedelta:

@@ -13,8 +13,7 @@ from gpssteer.alarms import kinds
 from gpssteer.alarms.catalogue.reports import STALE_REPORTS
 from gpssteer.service.notifications import messages
 from gpssteer.service.transaction import Tx
-from gpssteer.store import alarms, outbox
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, alarms, outbox
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.alarms import Alarm
 

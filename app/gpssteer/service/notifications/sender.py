@@ -23,8 +23,7 @@ from gpssteer.service.notifications.addresses import SEND_LIMIT_S, Address, is_r
 from gpssteer.service.notifications.messages import CRITICAL_STATES, Message
 from gpssteer.service.transaction import Tx
 from gpssteer.service.write_path import Service
-from gpssteer.store import outbox as stored_outbox
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, outbox as stored_outbox
 from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY
 from gpssteer.wire.alarms import Alarm
 

@@ -15,9 +15,7 @@ from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.reports.sources import source_named
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reports import Report, UnambiguousReport
-from gpssteer.store import estimates
-from gpssteer.store import reports as stored
-from gpssteer.store.paging import AnyRow, Span
+from gpssteer.store import AnyRow, Span, estimates, reports as stored
 from gpssteer.store.reports import report_from
 from gpssteer.timekeeping.instants import GPS_EPOCH, from_mjd, stamp, to_mjd
 from gpssteer.wire.reports import RangeDecision, RangeReviewIn, RangeReviewOut, ReportIn, ReportOut, ReviewIn
@@ -249,10 +247,9 @@ def post(tx: Tx, body: ReportIn) -> tuple[ReportOut, bool]:
 
 
 def get_row(tx: Tx, report_id: int) -> AnyRow:
-    row = stored.by_id(tx.db, report_id)
-    if row is None:
-        raise NotFound(f"there is no report {report_id}; GET /v1/reports lists them")
-    return row
+    if row := stored.by_id(tx.db, report_id):
+        return row
+    raise NotFound(f"there is no report {report_id}; GET /v1/reports lists them")
 
 
 def get(tx: Tx, report_id: int) -> ReportOut:

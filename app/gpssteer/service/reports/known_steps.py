@@ -12,9 +12,7 @@ from gpssteer.service.transaction import CYCLE, Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
 from gpssteer.steering.known_steps.announced import KnownStep
 from gpssteer.steering.words import minute
-from gpssteer.store import estimates
-from gpssteer.store import steps as stored
-from gpssteer.store.paging import AnyRow, Span
+from gpssteer.store import AnyRow, Span, estimates, steps as stored
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.reports import AnnouncedStep, StepIn, StepOut
 
@@ -49,10 +47,9 @@ def _after_change(tx: Tx, epoch: datetime) -> None:
 
 
 def get_row(tx: Tx, step_id: int) -> AnyRow:
-    row = stored.by_id(tx.db, step_id)
-    if row is None:
-        raise NotFound(f"there is no step {step_id}; GET /v1/steps lists them")
-    return row
+    if row := stored.by_id(tx.db, step_id):
+        return row
+    raise NotFound(f"there is no step {step_id}; GET /v1/steps lists them")
 
 
 def _out(tx: Tx, row: AnyRow) -> StepOut:

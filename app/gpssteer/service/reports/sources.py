@@ -12,8 +12,7 @@ from gpssteer.formats.text import quoted
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import ranked_sources
 from gpssteer.steering.words import names_for
-from gpssteer.store import audit
-from gpssteer.store import reports as stored
+from gpssteer.store import audit, reports as stored
 
 # A laboratory's default sources, named for what its scale is compared with. Each has its own bias.
 _CIRCULAR_T, _UTCR, _LINK = _LABORATORY_SOURCES = "circular-t", "utcr", "link"
@@ -93,7 +92,7 @@ def check_source(tx: Tx, file: ReportFile, source: str) -> list[str]:
 
 
 def _steering_names(tx: Tx) -> list[str]:
-    return [name.casefold() for name in (tx.policy.source, *tx.policy.backup_sources)]
+    return [name.casefold() for name in ranked_sources(tx.policy)]
 
 
 def _how_to_steer(file: ReportFile) -> str:

@@ -12,8 +12,7 @@ from gpssteer.service.transaction import Tx
 from gpssteer.steering.advice.cadence import may_go_unanswered
 from gpssteer.steering.directives import MANUAL
 from gpssteer.steering.words import minute
-from gpssteer.store import alarms, directives, ledger
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, alarms, directives, ledger
 from gpssteer.timekeeping.instants import DAY
 from gpssteer.wire.alarms import Alarm
 

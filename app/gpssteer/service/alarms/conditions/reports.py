@@ -14,8 +14,7 @@ from gpssteer.steering.policy import Policy
 from gpssteer.steering.situation import is_stale
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.steering.words import minute
-from gpssteer.store import directives, estimates, reports
-from gpssteer.store.paging import AnyRow
+from gpssteer.store import AnyRow, directives, estimates, reports
 from gpssteer.timekeeping.instants import DAY, stamp
 from gpssteer.wire.alarms import Alarm
 

@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 
-from gpssteer.alarms.catalogue import offset as offset_kinds
-from gpssteer.alarms.catalogue import reports as kinds
+from gpssteer.alarms.catalogue import offset as offset_kinds, reports as kinds
 from gpssteer.alarms.catalogue.leaps import LEAP_COUNT_DISPUTED
 from gpssteer.navmsg.utc import MAX_BOUND_NS, MAX_SIGMA_NS, UtcParameters
 from gpssteer.steering.advice.course import HORIZON_DAYS, course, outruns_the_limit, wander_ns_per_day
