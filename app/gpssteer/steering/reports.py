@@ -46,7 +46,6 @@ class UnambiguousReport(Report):
 
 
 def subtracted(report: Report, phase_ns: float, rate_ns_per_day: float) -> Report:
-    """Return the report with a phase and a rate subtracted from its values."""
     if not (phase_ns or rate_ns_per_day):
         return report
     a1 = None if report.a1_ns_per_day is None else report.a1_ns_per_day - rate_ns_per_day

@@ -12,7 +12,7 @@ from typing import Any
 from gpssteer.steering import tuning
 from gpssteer.steering.advice import stepper
 from gpssteer.steering.advice.cadence import due_at
-from gpssteer.steering.estimator.estimate import NOISE, Estimate
+from gpssteer.steering.estimator.estimate import WALK, Estimate
 from gpssteer.steering.laws import View, law_named
 from gpssteer.steering.limit import PAPER_LIMIT_NS_PER_DAY
 from gpssteer.steering.outlook import Outlook, outlook
@@ -32,7 +32,6 @@ _SIGNIFICANT_SIGMAS = 2
 _LIMITS_NS_PER_DAY = (PAPER_LIMIT_NS_PER_DAY, 86.4, 864.0, 8640.0, 86_400.0)
 # At first the estimator takes a rubidium's ageing for wander, and a margin of one σ then loses the clock.
 _MARGIN_SIGMAS = 3
-_RANDOM_WALK_OF_RATE = NOISE.start + 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,7 +104,7 @@ def _simulated_course(
 
 def wander_ns_per_day(estimate: Estimate, policy: Policy) -> float:
     """Return the σ of the rate's random walk between steers, or 0 if a caesium could have that much."""
-    walk = estimate.numbers.item(_RANDOM_WALK_OF_RATE)
+    walk = estimate.numbers.item(WALK)
     return math.sqrt(walk * policy.steer_every_days) if walk > tuning.CAESIUM_LARGEST_WALK else 0.0
 
 

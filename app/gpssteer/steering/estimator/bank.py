@@ -128,7 +128,7 @@ class Bank:
             innovation_ns_per_day, rate_odds = self._update_rate(columns, report.a1_ns_per_day, report)
             odds *= rate_odds
             if not step_variances:
-                a1_variance = self._learn_a1_variance(innovation_ns_per_day)
+                a1_variance = learnt_variance(a1_variance, innovation_ns_per_day**2, self.reports)
 
         np.multiply(_CLOCK_BLEND, sizes, out=columns[layout.NOISE])
         weights = _weigh(self.weights, odds)
@@ -164,11 +164,6 @@ class Bank:
         sizes = self.sizes_ns2 * (np.minimum(nis, tuning.NOISE_CLIP_SIGMAS2) * pace + (1 - pace))
         return np.minimum(np.maximum(sizes, 100 * _LEAST_VARIANCE), _MOST_VARIANCE)
 
-    def _learn_a1_variance(self, innovation_ns_per_day: float) -> float:
-        square = min(innovation_ns_per_day**2, tuning.NOISE_CLIP_SIGMAS2 * self.a1_variance)
-        pace = learning_pace(self.reports, tuning.NOISE_MEMORY_REPORTS)
-        return bounded(self.a1_variance + pace * (square - self.a1_variance))
-
     def to_bytes(self) -> bytes:
         rows = np.vstack([self.columns, self.weights, self.sizes_ns2])
         return np.append(rows, [self.a1_variance, self.reports]).astype("<f8").tobytes()
@@ -184,6 +179,12 @@ def learning_pace(lessons: float, memory: float) -> float:
     """Return the weight of a new sample in a running mean that has had `lessons` samples."""
     # It is large at first, so that the first guess soon fades, and falls to 1/`memory`.
     return max(1 / memory, 2.5 / (lessons + 4))
+
+
+def learnt_variance(variance: float, sample: float, lessons: int) -> float:
+    """Return a running variance after one more sample, which is clipped in case it is an outlier."""
+    pace = learning_pace(lessons, tuning.NOISE_MEMORY_REPORTS)
+    return bounded(variance + pace * (min(sample, tuning.NOISE_CLIP_SIGMAS2 * variance) - variance))
 
 
 def bounded(variance: float) -> float:

@@ -1,6 +1,7 @@
 """The JSON form of checkpoints. Every number comes back exactly, and reading one runs no stored code."""
 
 from base64 import b64decode, b64encode
+from collections.abc import Callable
 from functools import cache
 from typing import Annotated, Any, TypeVar
 
@@ -11,6 +12,7 @@ from gpssteer.steering.estimator.bank import Bank
 from gpssteer.steering.estimator.clock_model import Array
 
 _Value = TypeVar("_Value")
+_adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
 
 PackedArray = Annotated[
     Array,
@@ -24,19 +26,12 @@ PackedBank = Annotated[
 ]
 
 
-@cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
-
-
 def packed(value: object) -> bytes:
     """Return a dataclass as JSON."""
-    kind: type = type(value)
-    return _adapter(kind).dump_json(value)
+    return _adapter(type(value)).dump_json(value)
 
 
 def unpacked(kind: type[_Value], data: bytes | str) -> _Value:
     """Return the dataclass that `packed` wrote."""
-    plain: type = kind
-    value: _Value = _adapter(plain).validate_json(data)
+    value: _Value = _adapter(kind).validate_json(data)
     return value

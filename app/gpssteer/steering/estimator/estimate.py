@@ -19,6 +19,7 @@ COVARIANCE = slice(STATES, STATES + STATES**2)
 NOISE = slice(COVARIANCE.stop, COVARIANCE.stop + NOISES)
 STEP = slice(NOISE.stop, NOISE.stop + 2)  # the variances of any step of offset and of rate just before
 OFFSET_VARIANCE, RATE_VARIANCE, DRIFT_VARIANCE = STATES, 2 * STATES + 1, 3 * STATES + 2
+WALK = NOISE.start + 1  # the random-walk frequency noise
 
 # Only one triangle of the covariance is stored.
 _CELLS = np.arange(COVARIANCE.start, COVARIANCE.stop).reshape(STATES, STATES)

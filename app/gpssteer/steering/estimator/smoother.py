@@ -48,9 +48,9 @@ class Smoother:
     def at(self, days: Array) -> Path:
         """Return the path at times from the first estimate on. Past the last estimate it is a prediction."""
         before = np.searchsorted(self._days, days, side="right") - 1
-        means, covariances = _predicted(
-            self._means[before], self._covariances[before], days - self._days[before], self._noises[before]
-        )
+        transitions, added = _motion(days - self._days[before], self._noises[before])
+        means = transitions @ self._means[before]
+        covariances = transitions @ self._covariances[before] @ transitions.mT + added
         inside = before < len(self._days) - 1
         before = before[inside]
         remaining_days = self._days[before + 1] - days[inside]
@@ -73,11 +73,6 @@ def _motion(days: Array, noises: Array) -> tuple[Array, Array]:
     spans, which = np.unique(days, return_inverse=True)  # most are one day
     transitions, unit_noises = motion(spans)
     return transitions[which], np.einsum("nk,nkij->nij", noises, unit_noises[which])
-
-
-def _predicted(means: Array, covariances: Array, days: Array, noises: Array) -> tuple[Array, Array]:
-    transitions, added = _motion(days, noises)
-    return transitions @ means, transitions @ covariances @ transitions.mT + added
 
 
 def _backward_steps(

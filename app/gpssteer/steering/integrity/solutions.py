@@ -20,8 +20,6 @@ from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
 
-_WALK = layout.NOISE.start + 1
-
 
 class NoiseAndGate(NamedTuple):
     noises: list[float]  # the clock's four, as the filter bank has learnt them, in an Estimate's order
@@ -103,7 +101,7 @@ class Solution(NamedTuple):
             numbers = _predicted(_updated(numbers, self.outlier, bank), point.epoch, noises)
         learnt_ns2 = white_ns2 if self.reports >= tuning.EARLY_REPORTS else 0.0
         # Steering within the limit matters little a day ahead. More than that must be expected to go on.
-        numbers[_WALK] = walk + max(more_walk - tuning.STEERING_LARGEST_WALK, 0.0)
+        numbers[layout.WALK] = walk + max(more_walk - tuning.STEERING_LARGEST_WALK, 0.0)
         estimate = _updated(numbers, point, bank)
         return Solution(estimate, self.reports + 1, step_point, self.jumped_at, learnt_ns2, tail_sigmas)
 
@@ -149,7 +147,7 @@ class WithoutLedger(NamedTuple):
         """The estimate, with more noise after a jump of rate: if steering caused one, it may cause more."""
         estimate = self.solution.estimate
         numbers = estimate.numbers.copy()
-        numbers[_WALK] += self.jump_walk
+        numbers[layout.WALK] += self.jump_walk
         return Estimate(estimate.epoch, numbers)
 
     def after_an_admitted_report(self) -> "WithoutLedger":

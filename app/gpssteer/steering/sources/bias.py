@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from gpssteer.steering import tuning
-from gpssteer.steering.estimator.bank import bounded, learning_pace
+from gpssteer.steering.estimator.bank import learnt_variance
 from gpssteer.steering.gate.filter_state import Gate
 from gpssteer.timekeeping.instants import days_between
 
@@ -93,18 +93,14 @@ class Bias:
         settling = age_days < tuning.USUAL_BIAS_SETTLES_IN_DAYS
         usual_pace = 1 / (self.comparisons + 1) if settling else days / tuning.USUAL_BIAS_MEMORY_DAYS
         if apart_before_ns is not None:
-            jitter_ns2 = self._averaged_variance(jitter_ns2, (apart_ns - apart_before_ns) ** 2 / 2)
+            jitter_ns2 = learnt_variance(jitter_ns2, (apart_ns - apart_before_ns) ** 2 / 2, self.comparisons)
         return replace(
             self,
             epoch=epoch,
             backup_minus_source_ns=self.backup_minus_source_ns + learnt_ns,
             less_usual_ns=self.less_usual_ns + learnt_ns - clipped_ns * usual_pace,
-            scatter_ns2=self._averaged_variance(self.scatter_ns2, residual_ns**2),
+            scatter_ns2=learnt_variance(self.scatter_ns2, residual_ns**2, self.comparisons),
             jitter_ns2=jitter_ns2,
             comparisons=self.comparisons + 1,
             witness=self.comparisons + 1 >= tuning.COMPARISONS_THAT_SETTLE,
         )
-
-    def _averaged_variance(self, variance: float, sample: float) -> float:
-        pace = learning_pace(self.comparisons, tuning.NOISE_MEMORY_REPORTS)
-        return bounded(variance + pace * (min(sample, tuning.NOISE_CLIP_SIGMAS2 * variance) - variance))
