@@ -1,6 +1,8 @@
 """A plot of a simulation's results, as one HTML page that needs no network."""
 
 from html import escape
+from pathlib import Path
+from string import Template
 
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
@@ -18,26 +20,7 @@ _LINES = [
     ("#E69F00", "12px,2px,2px,2px"),
 ]
 _OFFSET_HEIGHT_PX, _STRIP_HEIGHT_PX = 420, 70
-_PAGE = """<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{title}</title>
-<style>
-body {{ font: 15px/1.5 system-ui, sans-serif; max-width: 72rem; margin: 1.5rem auto; padding: 0 1rem }}
-h1 {{ font-size: 1.4rem }}
-.wide {{ overflow-x: auto }}
-table {{ border-collapse: collapse; font-variant-numeric: tabular-nums }}
-th, td {{ padding: .2rem .9rem; text-align: right; border-bottom: 1px solid #ddd }}
-th:first-child, td:first-child {{ text-align: left; padding-left: 0 }}
-p {{ color: #555 }}
-</style>
-<h1>{title}</h1>
-<div class="wide"><table>{table}</table></div>
-<p>{notes}</p>
-{chart}
-</html>
-"""
+_PAGE = Template(Path(__file__).with_name("plot.html").read_text(encoding="utf-8"))
 
 
 def as_html(results: Results) -> str:
@@ -48,7 +31,7 @@ def as_html(results: Results) -> str:
         *results.warnings,
         "The strips show daily steering between the limits. Click the legend to hide a law; drag to zoom.",
     ]
-    return _PAGE.format(
+    return _PAGE.substitute(
         title=escape(results.title),
         table="".join(f"<tr>{row}</tr>" for row in (heading, *rows)),
         notes="<br>".join(map(escape, notes)),
