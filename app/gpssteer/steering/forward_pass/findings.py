@@ -3,21 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TYPE_CHECKING
 
 from gpssteer.steering import tuning
 from gpssteer.steering.estimator.clock_model import OFFSET, RATE
 from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.estimator.estimate import Estimate
+from gpssteer.steering.forward_pass.state import PassState, Rollback
 from gpssteer.steering.integrity.solutions import Separation
 from gpssteer.steering.integrity.steering_detector import UnseenSteering
 from gpssteer.steering.known_steps.announced import Steps, offset_steps, total
 from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.steering.sources.leap_disputes import LeapCount, LeapCounts, disputed
-
-if TYPE_CHECKING:
-    from gpssteer.steering.forward_pass.state import PassState, Rollback
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +43,7 @@ class Findings:
 
 
 def findings_of(
-    state: "PassState", rollback: "Rollback | None", leap_counts: LeapCounts, ranked: Sequence[str]
+    state: PassState, rollback: Rollback | None, leap_counts: LeapCounts, ranked: Sequence[str]
 ) -> Findings:
     """Collect the findings from each stage of a forward pass. `ranked` names the sources, best first."""
     monitor, steps, biases, steering = state.monitor, state.steps, state.backups.biases, ranked[0]

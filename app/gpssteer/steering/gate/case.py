@@ -62,6 +62,9 @@ class Case:
         unproven = self.innovation if alone and misreading else state.unproven
         misses = (*state.misses[-1:], self.innovation)
         state = replace(state, misses=misses, misreading=misreading, unproven=unproven)
-        note = ". ".join(filter(None, (self.objection, misreading.note if misreading else None)))
-        suspicion = misreading.suspicion if misreading else None
-        return Explained(state, run, [Verdict(self.report.epoch, None, note, suspicion=suspicion)])
+        return Explained(state, run, [quarantined(self.report, misreading, self.objection)])
+
+
+def quarantined(report: Report, misreading: Misreading | None, *reasons: str | None) -> Verdict:
+    note = ". ".join(filter(None, (*reasons, misreading.note if misreading else None)))
+    return Verdict(report.epoch, None, note, suspicion=misreading.suspicion if misreading else None)

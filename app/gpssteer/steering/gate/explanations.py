@@ -1,6 +1,6 @@
 """The explanations that the gate tries for each report. The first one that holds gives the verdict.
 
-Each is a function of a `Case` that returns None if it does not hold. `_IN_ORDER` lists them.
+Each is a function of a `Case` that returns None if it does not hold. `explained` lists them.
 """
 
 import math
@@ -10,7 +10,7 @@ from dataclasses import replace
 from gpssteer.steering import tuning
 from gpssteer.steering.estimator.doubt import Innovation
 from gpssteer.steering.gate import early_reports, steps
-from gpssteer.steering.gate.case import Case, Explained
+from gpssteer.steering.gate.case import Case, Explained, quarantined
 from gpssteer.steering.gate.filter_state import FilterState, Gate
 from gpssteer.steering.gate.misreading import mirrored_rate, misreading_of
 from gpssteer.steering.gate.state import Pending, Run, Status, TrackerState, Verdict, accepted, taken_on_trust
@@ -35,13 +35,9 @@ def _bad_early_report(case: Case) -> Explained | None:
             verdicts.append(accepted(after))
         elif it.accepted:
             misreading = None if it.offered.unambiguous else misreading_of(outvoted.last, it.offered)
-            notes = [
-                "It came too early to be checked, and the reports that followed contradict it",
-                outvoted.objection if index == outvoted.index else None,
-                misreading.note if misreading else None,
-            ]
-            note, suspicion = ". ".join(filter(None, notes)), misreading.suspicion if misreading else None
-            verdicts.append(Verdict(it.offered.report.epoch, None, note, suspicion=suspicion))
+            why = "It came too early to be checked, and the reports that followed contradict it"
+            objection = outvoted.objection if index == outvoted.index else None
+            verdicts.append(quarantined(it.offered.report, misreading, why, objection))
     return Explained(TrackerState(outvoted.last, None), (), verdicts)
 
 
@@ -110,24 +106,18 @@ def _outlier(case: Case) -> Explained:
     return case.in_quarantine(run[max(1, len(run) // 4) :] if tried else run)
 
 
-_IN_ORDER = (
-    _bad_early_report,
-    _announced_step,
-    _accepted_by_operator,
-    _noise,
-    _wrong_rate,
-    _wrong_sign_or_unit,
-    _real_step,
-    _outlier,
-)
-
-
 def explained(case: Case) -> Explained:
     """Return the outcome of the first explanation that fits the report."""
-    for explain in _IN_ORDER:
-        if found := explain(case):
-            return found
-    raise AssertionError("the last explanation always holds")
+    return (
+        _bad_early_report(case)
+        or _announced_step(case)
+        or _accepted_by_operator(case)
+        or _noise(case)
+        or _wrong_rate(case)
+        or _wrong_sign_or_unit(case)
+        or _real_step(case)
+        or _outlier(case)
+    )
 
 
 def _unproven_innovation(before: FilterState, report: Report, gate: Gate) -> Innovation | None:

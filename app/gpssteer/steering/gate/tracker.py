@@ -13,9 +13,8 @@ from gpssteer.steering import tuning
 from gpssteer.steering.estimator.checkpoints import packed, unpacked
 from gpssteer.steering.estimator.doubt import Doubt, doubt_from_innovations
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.steering.gate import early_reports
 from gpssteer.steering.gate.case import Case
-from gpssteer.steering.gate.early_reports import EarlyReport
+from gpssteer.steering.gate.early_reports import EarlyReport, is_over
 from gpssteer.steering.gate.explanations import explained
 from gpssteer.steering.gate.filter_state import OFFSETS_THAT_CHECK_A_RATE, FilterState, Gate
 from gpssteer.steering.gate.misreading import Offered
@@ -108,7 +107,7 @@ class Tracker:
         self.state, self._run, verdicts = explained(case)
         if self.state.opening is not None:
             early = (*self.state.opening, EarlyReport(offered, verdicts[-1].estimate is not None, vouched))
-            over = early_reports.is_over(early) or any(verdict.step for verdict in verdicts)
+            over = is_over(early) or any(verdict.step for verdict in verdicts)
             self.state = replace(self.state, opening=None if over else early)
         return verdicts
 

@@ -25,7 +25,6 @@ from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.timekeeping.instants import days_between
 
-Outvoted = Mapping[str, str]  # by source, the reason, as a clause that follows the source's name
 _NO_REPORTS = SourceChecks()
 
 
@@ -55,7 +54,7 @@ class Arrival(NamedTuple):
 class Monitor(NamedTuple):
     sources: Mapping[str, SourceChecks]
     without_ledger: WithoutLedger | None
-    outvoted: Outvoted
+    outvoted: Mapping[str, str]  # by source, the reason, as a clause that follows the source's name
 
     def of(self, source: str) -> SourceChecks:
         return self.sources.get(source, _NO_REPORTS)
@@ -91,7 +90,14 @@ class Monitor(NamedTuple):
         return Monitor(self.sources, solved, self.outvoted)
 
     def after_vote(self, steering: str, biases: Mapping[str, Bias]) -> "Monitor":
-        return self._replace(outvoted=after_a_vote(self.outvoted, steering, biases, self.sources))
+        """Return the monitor with the sources that are outvoted now. Each stays so until it agrees again."""
+        disagreeing = [name for name, bias in biases.items() if bias.disagrees]
+        kept = {name: why for name, why in self.outvoted.items() if name in disagreeing}
+        undecided = [name for name in disagreeing if name not in kept]
+        if steering in self.outvoted and undecided:
+            return self._replace(outvoted=kept | {steering: self.outvoted[steering]})
+        losers = filter(None, (_loser(steering, backup, biases, self) for backup in undecided))
+        return self._replace(outvoted=kept | dict(losers))
 
     def handover(self, before: str | None, source: str, estimate: Estimate | None) -> Leeway | None:
         """Return how much wider the gate must be when `source` takes over from an outvoted one, `before`."""
@@ -143,22 +149,8 @@ def _is_ready(solution: Solution, newest: datetime) -> bool:
     return alive and solution.reports >= tuning.SOLUTION_LEAST_REPORTS
 
 
-def after_a_vote(
-    outvoted: Outvoted, steering: str, biases: Mapping[str, Bias], sources: Mapping[str, SourceChecks]
-) -> Outvoted:
-    """Return the sources that are outvoted now. A source stays outvoted until it agrees again."""
-    disagreeing = {name: bias for name, bias in biases.items() if bias.disagrees}
-    kept = {name: why for name, why in outvoted.items() if name in disagreeing}
-    if steering in outvoted and disagreeing.keys() - kept.keys():
-        return kept | {steering: outvoted[steering]}
-    for backup in [name for name in disagreeing if name not in kept]:
-        if verdict := _loser(steering, backup, biases, sources):
-            kept[verdict[0]] = verdict[1]
-    return kept
-
-
 def _loser(
-    steering: str, backup: str, biases: Mapping[str, Bias], sources: Mapping[str, SourceChecks]
+    steering: str, backup: str, biases: Mapping[str, Bias], monitor: Monitor
 ) -> tuple[str, str] | None:
     """Return which of the steering source and this backup is wrong, and why, or None if nothing shows it."""
     bias = biases[backup]
@@ -171,7 +163,7 @@ def _loser(
                 return backup, f"differs from both {steering} and {name}"
             if abs(third.apart_ns - bias.apart_ns) < near_ns:
                 return steering, f"differs from both {backup} and {name}"
-    of_steering, of_backup = (_evidence(sources.get(name, _NO_REPORTS), since) for name in (steering, backup))
+    of_steering, of_backup = (_evidence(monitor.of(name), since) for name in (steering, backup))
     for why in of_steering:
         if of_steering[why] != of_backup[why]:
             return (steering if of_steering[why] else backup), why

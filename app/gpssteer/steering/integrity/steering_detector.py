@@ -13,7 +13,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -22,13 +22,11 @@ from gpssteer.steering.estimator.checkpoints import PackedArray
 from gpssteer.steering.estimator.clock_model import NOISES, OFFSET, RATE, Array, flat_motion
 from gpssteer.steering.estimator.estimate import COVARIANCE, MEAN, NOISE, STEP, update
 from gpssteer.steering.gate.filter_state import PackedEstimate
+from gpssteer.steering.gate.tracker import Leeway, Tracker, Verdict
 from gpssteer.steering.integrity.onsets import Onsets
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
-
-if TYPE_CHECKING:
-    from gpssteer.steering.gate.tracker import Leeway, Tracker, Verdict
 
 Fault = Literal["not entered", "reversed"]
 _MISSING_SHARES: dict[Fault, float] = {"not entered": 1.0, "reversed": 2.0}  # of the ledger's steering
@@ -124,10 +122,10 @@ class SteeringDetector:
 
 def detector_after(
     detector: SteeringDetector | None,
-    verdicts: "Sequence[Verdict]",
-    tracker: "Tracker",
+    verdicts: Sequence[Verdict],
+    tracker: Tracker,
     ledger: Ledger,
-    leeway: "Leeway | None",
+    leeway: Leeway | None,
 ) -> SteeringDetector | None:
     """Return the detector after the gate's verdicts. It restarts if the gate was widened by `leeway`."""
     if any(verdict.estimate is None for verdict in verdicts[:-1]):
@@ -156,9 +154,8 @@ def _confirmed(
     old: UnseenSteering | None, best: "_Hypothesis", epoch: datetime, entered_ns_per_day: float
 ) -> UnseenSteering:
     error = _MISSING_SHARES[best.fault] * abs(entered_ns_per_day)
-    if old is None:
-        return UnseenSteering(best.fault, best.since, epoch, error, 1, best.certain)
-    return UnseenSteering(best.fault, best.since, epoch, error, old.proofs + 1, old.certain or best.certain)
+    proofs, was_certain = (old.proofs, old.certain) if old else (0, False)
+    return UnseenSteering(best.fault, best.since, epoch, error, proofs + 1, was_certain or best.certain)
 
 
 def _is_refuted(unseen: UnseenSteering, onsets: Onsets) -> bool:
