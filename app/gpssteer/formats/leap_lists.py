@@ -146,15 +146,14 @@ def _checked_list(
 ) -> LeapList:
     if not rows:
         raise InvalidInput(f"the list is truncated: it ends before its first leap second; {_REMEDY}")
-    leaps: list[Leap] = []
-    for number, leap in rows:
+    leaps = tuple(leap for _, leap in rows)
+    for place, (number, leap) in enumerate(rows):
         if leap.effective >= LATEST:
             raise InvalidInput(f"{leap} is past the year 2199; {_REMEDY}", line=number)
-        if leaps:
-            check_follows(leaps[-1], leap, line=number)
-        leaps.append(leap)
+        if place:
+            check_follows(leaps[place - 1], leap, line=number)
     if expires is None:
         warnings.append("the list has no expiry date, so the leap table keeps its own")
     elif expires >= LATEST:
         raise InvalidInput(f"the list's expiry, {expires:%Y-%m-%d}, is past the year 2199; {_REMEDY}")
-    return LeapList(name, LeapTable(tuple(leaps), expires), tuple(warnings))
+    return LeapList(name, LeapTable(leaps, expires), tuple(warnings))

@@ -85,6 +85,10 @@ class Skips:
     def add(self, line: int, reason: str) -> None:
         self._lines.setdefault(reason, []).append(line)
 
+    def add_all(self, lines: Iterable[int], reason: str) -> None:
+        for line in lines:
+            self.add(line, reason)
+
     def read_each(
         self, lines: Iterable[tuple[int, _Line]], read: Callable[[int, _Line], _Read | str]
     ) -> list[_Read]:

@@ -17,7 +17,7 @@ from gpssteer.formats.tables.text_tables import find_aligned, find_delimited
 from gpssteer.formats.tables.workbook import looks_like_workbook, read_workbook
 from gpssteer.formats.text import plain, quoted, to_exact_text, unpack
 from gpssteer.steering.ledger import Steer
-from gpssteer.steering.reports import MAX_RATE_NS_PER_DAY
+from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY
 from gpssteer.timekeeping.instants import stamp
 
 _STEP, _DRIFT, _PHASE = _COLUMNS = "frequency_step_ns_per_day", "drift_ns_per_day2", "phase_ns"
@@ -32,7 +32,6 @@ _NOT_STEERING = re.compile(
 _AMOUNT = re.compile(r"[-+(]? ?(?=[\d.,' ]*[1-9])[\d.,' ]+([eE][-+]?\d+)?[-)]? ?[^\d\s]{0,8}")
 # No real step in ns/day is this small, but every fractional frequency is.
 _SURELY_FRACTIONAL = 1e-8
-_HALF_A_SECOND_NS = 5e8
 
 
 @dataclass(frozen=True, slots=True)
@@ -144,7 +143,7 @@ class _Reader:
             raise InvalidInput(
                 f"{value:g} looks like a fractional frequency; give the step in ns/day: 1e-14 is 0.864"
             )
-        if abs(value) > (_HALF_A_SECOND_NS if name == _PHASE else MAX_RATE_NS_PER_DAY):
+        if abs(value) > (MAX_OFFSET_NS if name == _PHASE else MAX_RATE_NS_PER_DAY):
             raise InvalidInput(f"{value:g} is too large for {name}; check the unit")
         return value
 

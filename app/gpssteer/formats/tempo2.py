@@ -20,7 +20,6 @@ from gpssteer.formats.rows import (
     is_outside_gps_time,
     name_lines,
 )
-from gpssteer.formats.scales import GPS, Difference
 from gpssteer.formats.screening import screened
 from gpssteer.formats.text import leading_comments, numbered_lines, quoted
 from gpssteer.steering.reports import Report
@@ -50,7 +49,7 @@ _MIXED = (
 )
 
 
-def looks_like_tempo2(text: str, scale: str = GPS) -> bool:
+def looks_like_tempo2(text: str, scale: str = scales.GPS) -> bool:
     return _find_header(text, scale) is not None
 
 
@@ -89,8 +88,7 @@ def read_tempo2(text: str, options: ReadOptions) -> ReportFile:
             longer.append(number)
     # A few wrapped values inside a long record are misreadings, not a sign that the two pulses changed order.
     if wrapped and len(rows) > _ROWS_PER_WRAPPED_ROW * len(wrapped) and rows[-1].line not in wrapped:
-        for number in wrapped:
-            skips.add(number, "a value just short of a second, as from a counter that has wrapped")
+        skips.add_all(wrapped, "a value just short of a second, as from a counter that has wrapped")
         rows, wrapped = [row for row in rows if row.line not in wrapped], {}
     if wrapped:
         values.check_may_wrap(meaning, wrapped[min(wrapped)], unit, min(wrapped))
@@ -111,7 +109,7 @@ def read_tempo2(text: str, options: ReadOptions) -> ReportFile:
     return meaning.file("tempo2", unit, rows, skips.count, warnings + skips.warnings())
 
 
-def _meaning(text: str, names: tuple[str, str] | None, options: ReadOptions) -> Difference:
+def _meaning(text: str, names: tuple[str, str] | None, options: ReadOptions) -> scales.Difference:
     if names:
         meaning = scales.difference(names[1], names[0], options.steered)
         options.settle_sign(meaning.sign, f"the header '# {names[0]} {names[1]}'")
@@ -148,7 +146,7 @@ def _clock_names(line: str, scale: str) -> tuple[str, str] | None:
     return (first, second) if is_name and ("(" in known or (known == second and known.isupper())) else None
 
 
-def _renames_the_clock(line: str, names: tuple[str, str] | None, meaning: Difference) -> bool:
+def _renames_the_clock(line: str, names: tuple[str, str] | None, meaning: scales.Difference) -> bool:
     """Return whether a comment is a second header that differs only in its name for the local clock."""
     later = _clock_names(line, meaning.scale)
     if not later or scales.difference(later[1], later[0], meaning.scale) == meaning:

@@ -4,18 +4,15 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpssteer.formats.records import ReportFile, Row, Track
 from gpssteer.steering.reports import MAX_OFFSET_NS, MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report, UnambiguousReport
 from gpssteer.timekeeping.instants import DAY, days_between
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    Vector = NDArray[np.float64]
+Vector = NDArray[np.float64]
 
 WINDOW = timedelta(hours=38)
 # Over less time than this, a slope is mostly noise.
@@ -63,7 +60,7 @@ def daily_reports(tracks: Iterable[Track]) -> list[Report]:
     return reports
 
 
-def _fit(noon: datetime, days: "Vector", values_ns: "Vector") -> Report:
+def _fit(noon: datetime, days: Vector, values_ns: Vector) -> Report:
     if len(days) < 3 or np.ptp(days) < _SHORTEST_LINE_DAYS:
         return _median_report(noon, days, values_ns)
     residuals = values_ns - _robust_slope(days, values_ns) * days
@@ -91,7 +88,7 @@ def _fit(noon: datetime, days: "Vector", values_ns: "Vector") -> Report:
     return UnambiguousReport(noon, _rounded(a0), _rounded(a1), _sigma(sigma_a0), _sigma(sigma_a1))
 
 
-def _median_report(noon: datetime, days: "Vector", values_ns: "Vector") -> Report:
+def _median_report(noon: datetime, days: Vector, values_ns: Vector) -> Report:
     """Return the median of the day's own tracks, with no rate, for a day where no line can be fitted."""
     values_ns = values_ns[days >= -0.5]
     a0 = np.median(values_ns)
@@ -99,7 +96,7 @@ def _median_report(noon: datetime, days: "Vector", values_ns: "Vector") -> Repor
     return UnambiguousReport(noon, _rounded(a0), sigma_ns=sigma)
 
 
-def _robust_slope(days: "Vector", values_ns: "Vector") -> float:
+def _robust_slope(days: Vector, values_ns: Vector) -> float:
     """Return Siegel's repeated median slope of at most 100 tracks. Nearly half may be outliers."""
     sample = np.linspace(0, len(days) - 1, min(len(days), 100)).round().astype(int)
     days, values_ns = days[sample], values_ns[sample]
@@ -108,7 +105,7 @@ def _robust_slope(days: "Vector", values_ns: "Vector") -> float:
     return float(np.median(np.nanmedian(slopes, axis=1)))
 
 
-def _scatter(residuals: "Vector") -> float:
+def _scatter(residuals: Vector) -> float:
     return max(SIGMAS_PER_MAD * float(np.median(np.abs(residuals))), _RESOLUTION_NS)
 
 

@@ -49,7 +49,7 @@ _KNOWN = (
     ),
     (r"^\$G[A-Z]{4},\d", "a receiver's NMEA log", _NO_CLOCKS),
     (
-        r"\A\* *TW\w+\.\d+\s.*^\* *FORMAT +\d",
+        r"(?s)\A\* *TW\w+\.\d+\s.*^\* *FORMAT +\d",
         "a two-way (TWSTFT) file",
         "give a table of the clocks' difference",
     ),
@@ -59,14 +59,10 @@ _KNOWN = (
         "post the clocks' readings to /v1/clock-readings",
     ),
 )
-_PATTERNS = [
-    (re.compile(mark, re.I | re.M | (re.S if "TW" in mark else 0)), name, remedy)
-    for mark, name, remedy in _KNOWN
-]
 
 
 def refuse_unsupported(text: str) -> None:
     head = text[:_HEAD]
-    for pattern, name, remedy in _PATTERNS:
-        if pattern.search(head):
+    for pattern, name, remedy in _KNOWN:
+        if re.search(pattern, head, re.I | re.M):
             raise InvalidInput(f"the file is {name}, an unsupported format; {remedy}")

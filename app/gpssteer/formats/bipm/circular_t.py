@@ -73,21 +73,20 @@ def read_circular_t(text: str, options: ReadOptions) -> ReportFile:
         if not (found := _row_of(code, issue)):
             return []
         number, line, start = found
+        marks = match[0] if (match := _NOTE_MARKS.search(line[-40:])) else ""
         try:
-            values = _values(issue, line, start, is_last=number == unended_line)
+            values = _values(issue, line.removesuffix(marks), start, is_last=number == unended_line)
             own = [_row(mjd, it, issue, meaning.sign, number) for mjd, it in values if it is not None]
         except InvalidInput as error:
             raise at_line(error, number) from None
-        for _ in range(len(values) - len(own)):
-            skips.add(number, NO_VALUE)
+        skips.add_all((number for _, it in values if it is None), NO_VALUE)
         if out_of_order([row.report.epoch for row in own]):
             warnings.append(order_warning([number]))
         elif len({later[0] - earlier[0] for earlier, later in pairwise(issue.columns)}) > 1:
             warnings.append(
                 f"line {number}: the MJDs above it are not evenly spaced; check for a mistyped one"
             )
-        marks = _NOTE_MARKS.search(line.rstrip()[-40:])
-        warnings.extend(note_warnings(code, number, marks[0] if marks else "", issue.lines, values))
+        warnings.extend(note_warnings(code, number, marks, issue.lines, values))
         return own
 
     rows, repeats = joined_issues(map(rows_of, issues), skips, f"values of UTC({code})")
@@ -169,7 +168,7 @@ def _choose_laboratory(issues: list[_Issue], options: ReadOptions) -> str:
 def _row_of(code: str, issue: _Issue) -> tuple[int, str, int] | None:
     """Return the number and text of the laboratory's line, and the position at which its values begin."""
     starts = ((number, line, _LABORATORY.match(line)) for number, line in issue.lines)
-    found = [(number, line, it.end()) for number, line, it in starts if it and it[1].upper() == code]
+    found = [(number, line.rstrip(), it.end()) for number, line, it in starts if it and it[1].upper() == code]
     if len(found) > 1:
         raise InvalidInput(
             f"{code} has a second row under one row of dates; give each issue with its own headings",
@@ -180,9 +179,7 @@ def _row_of(code: str, issue: _Issue) -> tuple[int, str, int] | None:
 
 def _values(issue: _Issue, line: str, start: int, *, is_last: bool) -> _Series:
     """Return each MJD with its value, which is UTC − UTC(k) in the issue's unit."""
-    line = line.rstrip()
-    marks = _NOTE_MARKS.search(line[-40:])
-    cells = list(_CELL.finditer(line, start, len(line) - (len(marks[0]) if marks else 0)))
+    cells = list(_CELL.finditer(line, start))
     count = len(issue.columns)
     is_complete = len(cells) == count + _UNCERTAINTIES * issue.has_uncertainties
     if is_last and not (is_complete and (issue.has_uncertainties or cells[-1].end() == issue.columns[-1][1])):

@@ -71,8 +71,7 @@ def reduced(readings: Readings, sign: str, unit: str, skips: Skips) -> tuple[lis
     if len(offsets_ns) > 1 and not np.ptp(offsets_ns):
         warnings.append("every reading has the same value; check that the device is not stuck")
     if (stuck := stuck_readings(offsets_ns, needs_jump=False)).any():
-        for line in lines[stuck].tolist():
-            skips.add(line, STUCK)
+        skips.add_all(lines[stuck].tolist(), STUCK)
         unix_s, offsets_ns, lines = unix_s[~stuck], offsets_ns[~stuck], lines[~stuck]
 
     rows, glitches = [], []
@@ -133,13 +132,9 @@ def _usable(
         if readings.first_error and len(readings.unreadable) >= too_large.sum():
             raise readings.first_error
         raise at_line(offset_too_large(float(measured[too_large][0]), unit), int(lines[too_large][0]))
-    for reason, left_out in (
-        (values.NO_READING, lines[missing].tolist()),
-        ("the reading is half a second or more", lines[too_large].tolist()),
-        ("the line cannot be read", readings.unreadable),
-    ):
-        for line in left_out:
-            skips.add(line, reason)
+    skips.add_all(lines[missing].tolist(), values.NO_READING)
+    skips.add_all(lines[too_large].tolist(), "the reading is half a second or more")
+    skips.add_all(readings.unreadable, "the line cannot be read")
     warnings = values.wrap_warnings(lines[wrapped].tolist())
     if usable.all():
         return readings.unix_s, offsets_ns, lines, warnings

@@ -205,8 +205,7 @@ class _FileReader:
         if (message := _MESSAGES.get(name.upper())) is None:
             raise InvalidInput(f"GPS has no message {quoted(name)}; mend it to LNAV or CNVX", line=line)
         if _is_a_placeholder_record(third, date):
-            self._skip_placeholder(line, "no values")
-            return
+            return self._skip_placeholder(line, "no values")
         if (tot_gps_s := dates.gps_s_of(date)) is None:
             raise InvalidInput(f"{quoted(second[:19])} is not a date of GPS time; mend it", line=line + 1)
         values = _matched(_STO_VALUES, third, "the time of sending, A0, A1 and A2", line + 2)

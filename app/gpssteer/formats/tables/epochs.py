@@ -16,7 +16,6 @@ from gpssteer.formats.tables.dates import UNIX_ZERO_MJD, DateReader, is_date, re
 from gpssteer.formats.tables.grid import cell_at
 from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Heading, Role
 from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing, is_number
-from gpssteer.formats.tables.time_of_day import TimeReader, is_clock_time
 from gpssteer.formats.text import quoted
 from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY, stamp
 
@@ -219,13 +218,13 @@ class EpochReader:
             if column not in self._used
             and (time_of_day.heads_a_time_of_day(heading) or heading.role is Role.DATE)
             and (cells := self._filled(column))
-            and (heading.text.lower() != "t" or any(map(is_clock_time, cells)))
+            and (heading.text.lower() != "t" or any(map(time_of_day.is_clock_time, cells)))
         ]
         if not found:
             return None
         first = next((index[role] for role in (Role.TIME, Role.HOUR) if index.get(role) in found), found[0])
         heading, columns = self._headings[first], [first]
-        if heading.role is Role.HOUR and not any(map(is_clock_time, self._filled(first))):
+        if heading.role is Role.HOUR and not any(map(time_of_day.is_clock_time, self._filled(first))):
             columns += self._minute_and_second()
         self._time_name, self._time_columns = heading.text, columns
 
@@ -234,7 +233,7 @@ class EpochReader:
                 return cell
             return ":".join(_two_digits(cell_at(cells, column)) for column in columns)
 
-        def read(reader: TimeReader, cells: Cells) -> timedelta | None:
+        def read(reader: time_of_day.TimeReader, cells: Cells) -> timedelta | None:
             return None if is_missing(cell := cell_of(cells)) else reader(cell)
 
         with_times = self._epochs_with_times()

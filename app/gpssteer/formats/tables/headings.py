@@ -180,9 +180,8 @@ def _split_difference(name: str, scale: str) -> tuple[Difference | None, str]:
         if not (match := _DIFFERENCE.match(name, start)):
             continue
         sides = [_scale_name(side) for side in match.groups()]
-        if not any(map(_KNOWN_SCALE.search, sides)) or any(side.lower() in _COMMON_WORDS for side in sides):
-            continue
-        return difference(sides[0], sides[1], scale), f"{name[: match.start()]} {name[match.end() :]}"
+        if any(map(_KNOWN_SCALE.search, sides)) and not any(side.lower() in _COMMON_WORDS for side in sides):
+            return difference(sides[0], sides[1], scale), f"{name[: match.start()]} {name[match.end() :]}"
     return None, name
 
 

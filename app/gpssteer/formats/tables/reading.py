@@ -71,8 +71,7 @@ def read_table(table: Table, options: ReadOptions) -> ReportFile:
     else:
         if _has_bipm_heading(columns):
             rows, zeros = split_placeholders(rows)
-            for row in zeros:
-                skips.add(row.line or 0, PLACEHOLDER_ZERO)
+            skips.add_all((row.line or 0 for row in zeros), PLACEHOLDER_ZERO)
             # The BIPM's own listings are in aligned columns; a spreadsheet may have been typed by hand.
             if table.format == "columns":
                 rows = [replace(row, report=UnambiguousReport(*astuple(row.report))) for row in rows]
@@ -110,8 +109,7 @@ def _refuse_lost_times(rows: list[Row], epochs: EpochReader) -> None:
 def _without_stuck(rows: list[Row], skips: Skips) -> list[Row]:
     """Drop a device's code for no reading. The gate finds a feed of reports that only stops changing."""
     stuck = reduction.stuck_readings(np.array([row.report.a0_ns for row in rows]), needs_jump=True)
-    for row in compress(rows, stuck):
-        skips.add(row.line or 0, reduction.STUCK)
+    skips.add_all((row.line or 0 for row in compress(rows, stuck)), reduction.STUCK)
     return list(compress(rows, ~stuck))
 
 

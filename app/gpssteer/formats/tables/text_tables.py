@@ -74,14 +74,11 @@ def _find_table(text: str) -> Table:
     delimited = find_delimited(text)
     if delimited and delimited[0].is_complete:
         return delimited[1]
-    found = [pair for pair in (delimited, find_aligned(plain(text))) if pair]
+    # Without data below it, a line of prose that has the word "date" is not a table.
+    found = [pair for pair in (delimited, find_aligned(plain(text))) if pair and any(grid.rank(pair[0])[:2])]
     if not found:
         raise grid.no_table()
-    top, table = max(found, key=lambda pair: grid.rank(pair[0]))
-    # Without data below it, a line of prose that has the word "date" is not a table.
-    if not any(grid.rank(top)[:2]):
-        raise grid.no_table()
-    return table
+    return max(found, key=lambda pair: grid.rank(pair[0]))[1]
 
 
 def _without_uncertainties(text: str) -> tuple[str, list[str]]:

@@ -63,9 +63,7 @@ def looks_like_a_time(heading: Heading, cells: Sequence[Cell]) -> bool:
 def could_be_times(cells: Sequence[Cell]) -> bool:
     """Return whether the cells could be seconds of the day or hhmmss, and are too large for temperatures."""
     numbers = [_number(cell) for cell in cells]
-    if not numbers or None in numbers:
-        return False
-    return 1000 <= max(filter(None, numbers), default=0) <= 240_000
+    return None not in numbers and 1000 <= max(filter(None, numbers), default=0) <= 240_000
 
 
 def is_clock_time(cell: Cell) -> bool:

@@ -12,7 +12,6 @@ from typing import Any
 from gpssteer.errors import GpssteerError, InvalidInput, TooLarge
 from gpssteer.formats.options import option
 from gpssteer.formats.tables import grid
-from gpssteer.formats.tables.grid import Line, Table, Top
 from gpssteer.formats.tables.numbers import Cell
 from gpssteer.formats.text import MAX_BYTES, quoted, too_large
 
@@ -23,7 +22,7 @@ def looks_like_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04") and (b"xl/" in data or b"[Content_Types].xml" in data[:4096])
 
 
-def read_workbook(data: bytes, sheet_name: str | None) -> Table:
+def read_workbook(data: bytes, sheet_name: str | None) -> grid.Table:
     import openpyxl
 
     # openpyxl warns of styles and extensions that it would drop on saving, which we never do.
@@ -36,7 +35,7 @@ def read_workbook(data: bytes, sheet_name: str | None) -> Table:
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         sheet, top = _choose_sheet(book.worksheets, sheet_name)
         title = grid.title_above(top, _rows(sheet))
-    return Table("xlsx", top.headings, _lines(sheet, top), title=title)
+    return grid.Table("xlsx", top.headings, _lines(sheet, top), title=title)
 
 
 @contextmanager
@@ -50,7 +49,7 @@ def _refusing_damage() -> Iterator[None]:
         raise InvalidInput("the file is cut off, damaged or not an xlsx workbook; save it again") from None
 
 
-def _choose_sheet(sheets: list[Any], name: str | None) -> tuple[Any, Top]:
+def _choose_sheet(sheets: list[Any], name: str | None) -> tuple[Any, grid.Top]:
     if name is None:
         wanted = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
     elif not (wanted := [sheet for sheet in sheets if sheet.title.casefold() == name.casefold()]):
@@ -71,7 +70,7 @@ def _which_sheet(problem: str, sheets: list[Any]) -> InvalidInput:
     return InvalidInput(f"{problem}; set {option('sheet')} to one of {names}", field="sheet")
 
 
-def _lines(sheet: Any, top: Top) -> Iterator[Line]:
+def _lines(sheet: Any, top: grid.Top) -> Iterator[grid.Line]:
     with _refusing_damage():
         for number, cells in enumerate(_rows(sheet), 1):
             if number > _EXCEL_ROWS:
