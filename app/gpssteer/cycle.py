@@ -66,25 +66,21 @@ def run(
     facts = f"{estimate and estimate.epoch} {versions} {situation.stale}"
     steering_basis = basis_after(memory.steering_basis, facts, _values_of(estimate))
 
-    if newest is None:
-        renew = estimate is not None
-    else:
-        news = steering_basis != memory.steering_basis
-        renew = needs_successor(situation, newest, memory.ledger_version, news)
+    news = steering_basis != memory.steering_basis
+    renew = needs_successor(situation, newest, memory.ledger_version, news) if newest else bool(estimate)
     closing = newest.closing_status(now) if renew and newest else None
 
     upload, upload_at, fault = None, memory.upload_at, memory.upload_fault
     upload_basis = memory.upload_basis
-    uploads = uploads and situation.policy.names.is_gps
-    if uploads:
+    if uploads and situation.policy.names.is_gps:
         upload_basis = _upload_basis(upload_basis, situation)
-    due = upload_at is None or now >= upload_at + UPLOAD_REFRESH
-    if uploads and (due or upload_basis != memory.upload_basis):
-        upload_at, fault = now, None
-        try:
-            upload = fit_upload(situation)
-        except ReleaseRefused as refusal:
-            fault = str(refusal)
+        due = upload_at is None or now >= upload_at + UPLOAD_REFRESH
+        if due or upload_basis != memory.upload_basis:
+            upload_at, fault = now, None
+            try:
+                upload = fit_upload(situation)
+            except ReleaseRefused as refusal:
+                fault = str(refusal)
 
     remembered = Memory(steering_basis, situation.ledger_version, upload_basis, upload_at, fault)
     return Outcome(remembered, closing, advise(situation, explained=explained) if renew else None, upload)

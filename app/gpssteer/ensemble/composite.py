@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpssteer.ensemble import doubt, long_term, models, noise, rate_and_drift
-from gpssteer.ensemble.doubt import LastingJump
 from gpssteer.ensemble.events import Event, Kind
-from gpssteer.ensemble.models import RESOLUTION_NS
 from gpssteer.ensemble.rate_and_drift import Interval
 from gpssteer.ensemble.readings import Readings
 from gpssteer.ensemble.state import Clocks, Floats, Ids, Mask, State
@@ -48,7 +46,7 @@ class Outcome:
     state: State
     scale: Scale
     events: list[Event]
-    lasting_jumps: list[LastingJump]
+    lasting_jumps: list[doubt.LastingJump]
 
 
 def step(state: State, readings: Readings, policy: EnsemblePolicy) -> tuple[State, Scale, list[Event]]:
@@ -263,7 +261,7 @@ def difference(state: State, scale: Scale, readings: Readings) -> Difference | N
     reference_ns = np.array([offered[name] for name in names]) - phases_ns
     changes_ns = np.abs(reference_ns - median(reference_ns))
     rounding_ns = 8 * np.spacing(np.abs(phases_ns).max() + abs(reference_ns[0]))
-    if np.ptp(reference_ns) > RESOLUTION_NS / 2 + rounding_ns:
+    if np.ptp(reference_ns) > models.RESOLUTION_NS / 2 + rounding_ns:
         worst = int(changes_ns.argmax())
         size_ns = changes_ns[worst] if len(names) > 2 else np.ptp(reference_ns)
         return Difference(f"{names[worst]!r} differs by {size_ns:.6g} ns")

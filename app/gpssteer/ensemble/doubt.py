@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpssteer.ensemble import models, noise
-from gpssteer.ensemble.models import RESOLUTION_NS
 from gpssteer.ensemble.state import Clocks, Floats, Mask
 from gpssteer.steering.settings.ensemble import EnsemblePolicy
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
@@ -65,7 +64,7 @@ def follow(
     drift = doubted["course_drift_ns_per_day2"]
     moved_ns = (measured_rate[which] - doubted["course_rate_ns_per_day"] - drift * dt / 2) * dt
     slope, run_days = _slope(doubted)
-    variance = doubted["course_variance_ns2_per_day"] * (dt + dt**2 / run_days) + RESOLUTION_NS**2
+    variance = doubted["course_variance_ns2_per_day"] * (dt + dt**2 / run_days) + models.RESOLUTION_NS**2
     broken = (doubted["run_readings"] > 1) & ((moved_ns - slope * dt) ** 2 > sigmas**2 * variance)
     # Any two readings lie on a line, so a new run begins with the last reading of the old run.
     doubted["run_gps_s"] = np.where(broken, doubted["last_gps_s"], doubted["run_gps_s"])
@@ -103,20 +102,18 @@ def _measure_jump(row: Clocks, name: str, witnessed: bool, policy: EnsemblePolic
     clock, confirm_s = row[0], 60 * policy.clock_confirm_minutes
     slope, run_days = (float(values[0]) for values in _slope(row))
     variance, rate_variance = clock["course_variance_ns2_per_day"], clock["course_rate_variance"]
-    lasted = (
-        clock["run_readings"] >= policy.clock_confirm_readings
-        and clock["last_gps_s"] - clock["run_gps_s"] >= confirm_s
-    )
+    course_s, run_s, last_s = (float(clock[it]) for it in ("course_gps_s", "run_gps_s", "last_gps_s"))
+    lasted = clock["run_readings"] >= policy.clock_confirm_readings and last_s - run_s >= confirm_s
     # A clock that has become noisy never completes a run, but must not stay in doubt for ever.
     overdue = (
         clock["doubt_readings"] >= max(policy.clock_probation_readings, 2 * policy.clock_confirm_readings)
-        and clock["last_gps_s"] - clock["course_gps_s"] >= 3 * confirm_s
+        and last_s - course_s >= 3 * confirm_s
     )
     if not lasted:
         if not overdue:
             return None
         variance = max(variance, clock["variance_ns2_per_day"])
-    slope_variance = (variance + RESOLUTION_NS**2 / run_days) / run_days
+    slope_variance = (variance + models.RESOLUTION_NS**2 / run_days) / run_days
     rate_sigma = np.sqrt(slope_variance + rate_variance)
     rate = slope if lasted and abs(slope) > _SIGNIFICANT_SIGMAS * rate_sigma else 0.0
     # The model restarted with a new rate, which is neither confirmed nor refuted: wait for a longer run.
@@ -125,29 +122,21 @@ def _measure_jump(row: Clocks, name: str, witnessed: bool, policy: EnsemblePolic
     if lasted and clock["relearnt"] and (rate or clock["misled"]):
         _resume(row, rate, slope_variance if rate else rate_variance)
 
-    before_days = (clock["run_gps_s"] - clock["course_gps_s"]) / SECONDS_PER_DAY
-    sigma_ns = np.sqrt((variance + rate_variance * before_days) * before_days + RESOLUTION_NS**2)
-    phase_ns = clock["run_departure_ns"]
+    before_days = (run_s - course_s) / SECONDS_PER_DAY
+    sigma_ns = np.sqrt((variance + rate_variance * before_days) * before_days + models.RESOLUTION_NS**2)
+    phase_ns = float(clock["run_departure_ns"])
     if rate:
         unseen_ns = min(abs(rate) * clock["usual_interval_days"], _SIGNIFICANT_SIGMAS * sigma_ns)
         sigma_ns = np.hypot(sigma_ns, unseen_ns * _READINGS_TO_NOTICE / 2)
     elif abs(phase_ns) < _SIGNIFICANT_SIGMAS * sigma_ns:
         phase_ns = 0.0
-    return LastingJump(
-        name,
-        float(clock["course_gps_s"]),
-        float(clock["run_gps_s"]),
-        float(phase_ns),
-        rate,
-        float(sigma_ns),
-        float(rate_sigma) if rate else 0.0,
-        witnessed and bool(clock["witnessed"]),
-    )
+    sigmas = float(sigma_ns), float(rate_sigma) if rate else 0.0
+    return LastingJump(name, course_s, run_s, phase_ns, rate, *sigmas, witnessed and bool(clock["witnessed"]))
 
 
 def _resume(row: Clocks, rate_step: float, rate_variance: float) -> None:
     """Rebuild the model from the course and the run, because it restarted on readings that may be bad."""
-    variance = row["course_variance_ns2_per_day"] + RESOLUTION_NS**2
+    variance = row["course_variance_ns2_per_day"] + models.RESOLUTION_NS**2
     rate = row["course_rate_ns_per_day"] + rate_step
     models.resume(row, rate, row["course_drift_ns_per_day2"], variance / max(rate_variance, 1e-300))
     noise.forget(row, np.ones(1, bool))

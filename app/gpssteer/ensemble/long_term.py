@@ -46,7 +46,6 @@ def drift_variance(clocks: Clocks) -> Floats:
 
 
 def weights(clocks: Clocks, short_weights: Floats, days: Floats, max_weight: float) -> Floats:
-    """Return the clocks' weights in the long-term scale."""
     members = short_weights > 0
     if not clocks["long_days"][members].any():
         return short_weights
@@ -108,7 +107,6 @@ def forget_rate(clocks: Clocks, which: Mask) -> None:
 
 
 def forget(clocks: Clocks, which: Mask) -> None:
-    """Clear the long-term record of the clocks in `which`."""
     if which.any():
         for name in clocks.dtype.names or ():
             if name.startswith("long_"):

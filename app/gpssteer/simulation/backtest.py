@@ -2,11 +2,11 @@
 
 import math
 from bisect import bisect_right
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import pairwise
+from itertools import groupby, pairwise
 from statistics import median
 
 from gpssteer.errors import InvalidInput
@@ -146,7 +146,4 @@ def _by_era(trials: Sequence[_Trial]) -> list[Errors]:
     """Return the errors for each era of 1, 2, 5, 10 or 25 calendar years."""
     span_years = trials[-1].epoch.year - trials[0].epoch.year + 1
     years = next((years for years in (1, 2, 5, 10) if span_years <= years * _MOST_ERAS), 25)
-    eras = defaultdict(list)
-    for trial in trials:
-        eras[trial.epoch.year // years].append(trial)
-    return [_errors(era) for era in eras.values()]
+    return [_errors(list(era)) for _, era in groupby(trials, lambda trial: trial.epoch.year // years)]

@@ -128,23 +128,22 @@ def welcome(demo: Demo, url: str, contents: str) -> str:
         report["source"] = status.source
     names = names_for(status.scale, status.reference)
     directive_id = status.directive.id if status.directive else 1
-    return "\n".join(
-        [
-            "An exercise, on a scratch database that is deleted when you press Ctrl-C.",
-            contents,
-            "",
-            "Open the dashboard, signed in as the operator:",
-            f"  {url}/#token={demo.tokens['operator']}",
-            "",
-            "Tokens:",
-            *(f"  {role:<9}{token}" for role, token in demo.tokens.items()),
-            "",
-            f"{capital(names.enterer)} fetches the directive, enters it, and says so:",
-            curl("mcs", "/v1/directives/current"),
-            curl("mcs", f"/v1/directives/{directive_id}/ack", {}),
-            f"{capital(names.reporter)} gives {names.difference} in ns, and a new directive follows:",
-            curl("usno", "/v1/reports", report),
-            "",
-            f"The API is described at {url}/docs",
-        ]
-    )
+    lines = [
+        "An exercise, on a scratch database that is deleted when you press Ctrl-C.",
+        contents,
+        "",
+        "Open the dashboard, signed in as the operator:",
+        f"  {url}/#token={demo.tokens['operator']}",
+        "",
+        "Tokens:",
+        *(f"  {role:<9}{token}" for role, token in demo.tokens.items()),
+        "",
+        f"{capital(names.enterer)} fetches the directive, enters it, and says so:",
+        curl("mcs", "/v1/directives/current"),
+        curl("mcs", f"/v1/directives/{directive_id}/ack", {}),
+        f"{capital(names.reporter)} gives {names.difference} in ns, and a new directive follows:",
+        curl("usno", "/v1/reports", report),
+        "",
+        f"The API is described at {url}/docs",
+    ]
+    return "\n".join(lines)
