@@ -178,7 +178,7 @@ class Follower:
         if directive.drift_ns_per_day2:
             raise Halt(
                 f"directive {directive.id} has a drift, and a stepper holds one frequency; as operator, "
-                + ("reject it" if directive.law == "manual" else "run `gpssteer policy steps_only=true`")
+                + ("reject it" if directive.law == MANUAL else "run `gpssteer policy steps_only=true`")
             )
         if self._time_fault:
             raise CommandFailed(self._time_fault)
@@ -331,10 +331,8 @@ def _fault_in(work: Callable[[], None]) -> str | None:
     """Do the work, and return the cause if it fails in a way that may pass."""
     try:
         work()
-    except (Unreachable, CommandFailed) as error:
-        return str(error)
-    except ProblemError as error:
-        if error.status < 500 and error.status != 429:
+    except (Unreachable, CommandFailed, ProblemError) as error:
+        if isinstance(error, ProblemError) and error.status < 500 and error.status != 429:
             raise
         return str(error)
     return None
