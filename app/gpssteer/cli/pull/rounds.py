@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from gpssteer.cli.output import printable
@@ -12,6 +12,14 @@ from gpssteer.formats.options import ReadOptions
 from gpssteer.wire.imports import ImportOut
 
 _MOST_ISSUES_A_ROUND = 600
+
+
+@dataclass(slots=True)
+class _Deferred:
+    """An issue that only revises stored reports, with the revised epochs that no later issue covers yet."""
+
+    download: Download
+    epochs: set[datetime]
 
 
 class Puller:
@@ -29,8 +37,7 @@ class Puller:
         as_json: bool,
     ) -> None:
         self._reading, self._send, self._show, self._as_json = reading, send, show, as_json
-        # Each issue that only revises stored reports, with the revised epochs that no later issue covers yet.
-        self._deferred: list[tuple[Download, set[datetime]]] = []
+        self._deferred: list[_Deferred] = []
         self._is_frequent = False  # whether an issue has come between the expected ones
         self._switch_to(download)
 
@@ -44,7 +51,7 @@ class Puller:
         If later issues leave one of its epochs uncovered, the issue itself was corrected, and is imported.
         """
         if self._import_onward(may_defer=True) and self._deferred:
-            self._switch_to(self._deferred[0][0])
+            self._switch_to(self._deferred[0].download)
             self._import_onward(may_defer=False)
             self._deferred = []
 
@@ -106,14 +113,15 @@ class Puller:
         trial = self._send(self._download.name, copy.content, True)
         if self._deferred:
             covered = self._epochs_in(copy, trial.scale)
-            for issue, epochs in self._deferred:
-                if epochs <= covered:
-                    self._say(f"{issue.name}: nothing new; a later issue has corrected it")
-            self._deferred = [(issue, left) for issue, epochs in self._deferred if (left := epochs - covered)]
+            for issue in self._deferred:
+                issue.epochs -= covered
+                if not issue.epochs:
+                    self._say(f"{issue.download.name}: nothing new; a later issue has corrected it")
+            self._deferred = [issue for issue in self._deferred if issue.epochs]
         # All stored tracks are reduced together, so an older file of tracks cannot undo a correction.
         if trial.added or trial.tracks or not trial.revisions:
             return False
-        self._deferred.append((self._download, {revision.epoch for revision in trial.revisions}))
+        self._deferred.append(_Deferred(self._download, {revision.epoch for revision in trial.revisions}))
         self._keep(copy, done=True)
         return True
 
