@@ -132,7 +132,7 @@ def restore(
     summary = _summary(contents.rows)
     print(printable(f"Restored {summary} into {service.database.name}, as of {contents.made_at}."))
     print(
-        "Directives will be held for 24 hours, or until `gpssteer confirm restore`. "
+        "Directives will be held until `gpssteer confirm restore`, or else for a day or two. "
         "First record whatever was entered since the backup.",
         file=sys.stderr,
     )
