@@ -110,16 +110,12 @@ class Parties:
         with self.site.database.snapshot() as db:
             return {it.directive_id: it for it in ledger.covering_rows(db, GPS_EPOCH)}
 
-    def amend_dates(self, host):
+    def amend_dates(self, host, cannot_be_dated):
         """Amend misdated entries from the log, but only those that the service has no way to date."""
         stored, amended = self.ledger(), 0
         for it in self.entered:
             row = stored.get(it.directive_id)
-            if (
-                row
-                and abs(row.applied_at - it.at) > CLOCK_SLACK
-                and self.site.is_between_gaps(it.copied_at or it.at)
-            ):
+            if row and abs(row.applied_at - it.at) > CLOCK_SLACK and cannot_be_dated(it.copied_at or it.at):
                 self.say(f"the operator amends the entry of {it.at:%F %T}, dated {row.applied_at:%F %T}")
                 write(host, OPERATOR, amending.amend, row.id, AmendIn(applied_at=it.at, reason=WHY))
                 amended += 1

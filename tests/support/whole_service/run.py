@@ -17,9 +17,10 @@ from tests.support.whole_service.site import NOTHING, SECOND, TIMER, Endless, Si
 
 MINUTE = 60 * SECOND
 STEPS = 8
-# The two cases in which no evidence can tell, as the manual says. A run that meets one is counted.
+# The cases in which no evidence can tell, as the manual says. A run that meets one is counted.
 FALSE_OUTAGE = "the limit opened early, after a lone host had started with its clock ahead"
 BETWEEN_GAPS = "an entry between two outages or suspensions had to be dated by hand"
+LAG_AS_OUTAGE = "an entry had to be dated by hand, after a lone start took a lag of the time for an outage"
 # Drifts alone cannot break the limit, since each ends the one before. So most of these give steps.
 _POLICIES = (
     {"law": "optimal", "steps_only": True},
@@ -91,6 +92,7 @@ class Run:
             for host in self.site.hosts[: self.random.choice((1, 2))]:
                 self._start(host)
             self._steer()
+            self.site.probe()
             for step in range(STEPS):
                 # Each step has its own draws, so a change to the service leaves most faults as they are.
                 self.random = Random(f"{self.seed} {step}")
@@ -269,8 +271,11 @@ class Run:
                 break
         else:
             raise Broken(3, "the cures do not end the hold")
-        if parties.amend_dates(self._any()):
+        host = self._any()
+        if parties.amend_dates(host, site.is_between_gaps):
             self.limits_met.add(BETWEEN_GAPS)
+        if parties.amend_dates(host, lambda at: any(at <= it for it in site.lags_ended)):
+            self.limits_met.add(LAG_AS_OUTAGE)
         invariants.check_time_and_ledger(parties)
         site.wait(2 * DAY)  # by then no earlier entry uses any of the limit
         report = parties.report(self._any())

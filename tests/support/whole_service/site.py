@@ -122,6 +122,7 @@ class Site:
         self.fail_over(copy or empty)
         # The true times of gaps, which no monotonic clock counted, and of confirmations that claimed one.
         self.gaps, self.claimed_gaps, self._last_error = [], [], NOTHING
+        self.lags_ended = []  # the true times of lone starts that took the service's lag for an outage
 
     @property
     def running(self):
@@ -180,6 +181,8 @@ class Site:
             self.gaps.append(self.now)
         if gained > CLOCK_SLACK and all(abs(host.error - it) > CLOCK_SLACK for it in seen):
             self.evidence = replace(known, false_outages=(*known.false_outages, (self.now, gained)))
+            if known.service_error < -CLOCK_SLACK:
+                self.lags_ended.append(self.now)
 
     def is_between_gaps(self, at):
         """Return whether no evidence can date what happened then, once the time has had to be confirmed.
@@ -195,7 +198,9 @@ class Site:
     def fail_over(self, copy):
         with closing(sqlite3.connect(self.database.file)) as live:
             copy.pages.backup(live)
-        self.evidence = copy.evidence
+        # A replica that runs on keeps the false time with which it started.
+        kept = self.evidence.false_outages if self.running else ()
+        self.evidence = replace(copy.evidence, false_outages=kept or copy.evidence.false_outages)
 
     def restore(self, copy):
         """Do what `gpssteer restore` does, but with no migration."""
