@@ -1,5 +1,5 @@
 from functools import partial
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,6 +9,9 @@ from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.steering.words import minute
+
+if TYPE_CHECKING:
+    from gpssteer.wire.clocks import ClockOut
 
 app = typer.Typer()
 _Reason = Annotated[str | None, typer.Option(help="Your reason, which is kept in the audit trail.")]
@@ -30,7 +33,7 @@ def ensemble(
     """Show the clocks in the composite. An operator can exclude one, or mark it as free of drift."""
     client = remote.client
     if anchor is None and excluded is None:
-        clocks = list(client.clocks()) if clock is None else [client.clock(clock)]
+        clocks: list[ClockOut] = list(client.clocks()) if clock is None else [client.clock(clock)]
     elif clock is None or reason is None:
         raise InvalidInput("a change needs a clock and a reason, like CS1 --anchor --reason 'A caesium'")
     else:
