@@ -48,6 +48,20 @@ def test_bare_readings_are_given_their_times(site, tab):
     assert stored == [("2019-12-30", -5), ("2019-12-31", -6)]
 
 
+def test_the_result_of_an_import_that_names_the_reference_stays_until_the_view_is_left(site, tab):
+    site.set_policy(scale="UTC(XLAB)")
+    tab.page.clock.install()
+    tab.sign_in(site.token("usno"), "import")
+    choose(tab, "MJD,UTC(XLAB) - GPS (ns)\n58847,5\n58848,6\n")
+    tab.button("Confirm the import").click()
+    expect(tab.main).to_contain_text("Imported.")
+    assert site.get("/v1/status")["reference"] == "GPS"
+    tab.wait_a_poll()
+    assert "Imported." in tab.main.inner_text()
+    tab.open("now")
+    expect(tab.main).to_contain_text("Offset, UTC(XLAB) − GPS")
+
+
 def test_an_empty_service_first_asks_what_it_steers(site, tab):
     tab.sign_in(site.token("operator"), "import")
     expect(tab.main.get_by_role("heading", name="What does this service steer?")).to_be_visible()

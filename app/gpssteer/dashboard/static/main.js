@@ -31,6 +31,7 @@ const views = new Map(); // views are kept, so a half-filled form survives a swi
 let me, identified, current, status, answeredAt, timer;
 let polls = 0; // counts polls, so that a reply is ignored once a later poll has started
 let loaded = {};
+let hasOldNames = false; // views hold the names of the scale and its reference, so a change reloads the page
 
 // Only GPS has a navigation message.
 const offered = () => Object.keys(VIEWS).filter((name) => names.isGps || name !== "broadcast");
@@ -156,8 +157,10 @@ async function poll() {
     const fresh = await get("/v1/status");
     if (turn !== polls) return;
     [status, answeredAt] = [fresh, Date.now()];
-    // Views hold the scale's names, so they are made once it is known, and again if it changes.
-    if (adoptScale(status.scale, status.reference) && views.size) return location.reload();
+    // An import may itself name the reference, and its result must stay until the user leaves it.
+    const canWait = current === "import" && status.scale === names.scale;
+    if (adoptScale(status.scale, status.reference) && views.size) hasOldNames = true;
+    if (hasOldNames && !canWait) return location.reload();
     if (current !== askedView()) openView();
     showShell();
     dispatchEvent(new CustomEvent("status", { detail: status }));
@@ -185,7 +188,7 @@ async function poll() {
 function start() {
   place("sign-out").hidden = false;
   addEventListener("hashchange", () => {
-    if (takeTokenFromLink()) return location.reload();
+    if (takeTokenFromLink() || hasOldNames) return location.reload();
     if (current) openView();
     scrollTo(0, 0);
     poll();
