@@ -7,7 +7,7 @@ from tests.support.whole_service.run import Run
 
 pytestmark = pytest.mark.slow
 
-ONCE_FAILED = (103, 140, 289)
+ONCE_FAILED = (103, 140, 289, 671)
 # For each fix, a seed that needs it and the invariant that breaks. `--without` finds others, if draws change.
 NEEDED_BY = {
     "limit-by-age": (57, 1),

@@ -79,6 +79,7 @@ class Replay:
         self._reports: dict[int, tuple[str, Report]] = {}
         self._last_epoch = GPS_EPOCH
         self._confirmation: AnyRow | None = None
+        self._recorded: dict[int, datetime] = {}  # of the entries since that confirmation
 
     @property
     def station(self) -> Station:
@@ -95,7 +96,8 @@ class Replay:
     def ledger_by_age(self, now: datetime) -> Ledger | None:
         if self._confirmation is None or now >= self._confirmation.now + timeline.LIMIT_REACH:
             return None
-        entries = ((id, it.applied_at, it.steer) for id, it in self.entries.items() if not it.void)
+        valid = ((id, it) for id, it in self.entries.items() if not it.void)
+        entries = ((id, it.applied_at, self._recorded.get(id, GPS_EPOCH), it.steer) for id, it in valid)
         return timeline.ledger_by_age(self._confirmation, entries)
 
     def take(self, kind: str, row: AnyRow) -> None:
@@ -122,11 +124,12 @@ class Replay:
                 )
                 self.station.record(first.applied_at, first.steer)
                 self.entries[row.id] = first
+                self._recorded[row.id] = getattr(row, "written_at", None) or GPS_EPOCH
             case "amendment":
                 self._amended_times += [self.entries[row.entry_id].applied_at, row.applied_at]
                 self.entries[row.entry_id] = values_of(row)
             case "time_change" if row.limit_shifts is not None:
-                self._confirmation = row
+                self._confirmation, self._recorded = row, {}
 
     def report(self, report_id: int) -> Report | None:
         return self._reports.get(report_id, ("", None))[1]

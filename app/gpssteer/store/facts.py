@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from heapq import merge
 from typing import Any
 
-from sqlalchemy import Connection, inspect, select
+from sqlalchemy import Connection, func, inspect, select
 
 from gpssteer.store.paging import AnyRow
 from gpssteer.store.revisions import known_revisions, stored_revision
@@ -34,6 +34,8 @@ _KINDS = {
     "time_change": (time_changes, ("now", "limit_shifts")),
     "directive": (directives, (*SEALED[1:], "seal", "explanation")),
 }
+# The time of each write, which no confirmation changes, unlike an entry's `recorded_at`.
+_WRITES = select(audit.c.seq, func.min(audit.c.at).label("written_at")).group_by(audit.c.seq).subquery()
 _ISSUES = ("directive.issue", "directive.write", "ledger.record")
 
 
@@ -46,6 +48,8 @@ def in_order(db: Connection) -> Iterator[tuple[str, AnyRow]]:
             continue
         present = {it["name"] for it in schema.get_columns(table.name)} if is_older else set(columns)
         query = select(table.c.id, table.c.seq, *(table.c[name] for name in columns if name in present))
+        if table is ledger:
+            query = query.add_columns(_WRITES.c.written_at).outerjoin(_WRITES, _WRITES.c.seq == ledger.c.seq)
         runs.append([(kind, row) for row in db.execute(query.order_by(table.c.seq, table.c.id))])
     return merge(*runs, key=lambda fact: fact[1].seq)
 

@@ -116,6 +116,23 @@ def test_a_drift_that_ran_through_a_suspension_spends_the_limit_for_that_time_to
         assert verify(api.service).differing == []
 
 
+def test_an_entry_copied_from_a_true_log_spends_the_limit_while_a_mistaken_confirmation_stands(site, host):
+    with host.serving() as api:
+        far_out(api)
+        host.set_clock(2 * DAY)
+        host.confirm()
+        site.wait(25 * HOUR)
+        entered = site.now
+        site.wait(7 * HOUR)
+        entry = {"applied_at": stamp(entered), "frequency_step_ns_per_day": -8.64}
+        api.ok("operator", "POST", "/v1/ledger", entry | WHY)
+        assert offered(api) == ("issued", 0)
+        host.set_clock(NOTHING)
+        host.confirm()
+        assert offered(api) == ("issued", 0)
+        assert verify(api.service).differing == []
+
+
 def test_all_that_a_false_start_wrote_is_corrected_and_true_facts_are_taken_again(site, host):
     with host.serving() as api:
         for hours in (30, 20, 10):

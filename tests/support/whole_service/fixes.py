@@ -20,7 +20,9 @@ def _oldest_alone(backlog):
 # The names are in the package gpssteer.service.
 FIXES = {
     # A confirmation after a suspension reopens the limit.
-    "limit-by-age": {"host.timeline.counted_from": lambda _confirmation, _id, applied_at: applied_at},
+    "limit-by-age": {
+        "host.timeline.counted_from": lambda _confirmation, _id, applied_at, _recorded: applied_at
+    },
     # A clock reading at a false time blocks every true one.
     "rewind-readings": {"host.correcting.rewind": lambda *_: (0, 0)},
     # A replica that starts ahead wins against one that runs.

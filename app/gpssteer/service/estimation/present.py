@@ -106,7 +106,8 @@ def _ledger_by_age(tx: Tx) -> Ledger | None:
         return None
     reach = timeline.LIMIT_REACH + timedelta(seconds=max([0, *confirmation.limit_shifts.values()]))
     rows = ledger.covering_rows(tx.db, tx.now - reach)
-    return timeline.ledger_by_age(confirmation, ((row.id, row.applied_at, steer_from(row)) for row in rows))
+    entries = ((row.id, row.applied_at, row.recorded_at, steer_from(row)) for row in rows)
+    return timeline.ledger_by_age(confirmation, entries)
 
 
 def recent_ledger(tx: Tx) -> Ledger:

@@ -57,7 +57,7 @@ def _move_time(tx: Tx, now: datetime, dispute_seq: int, reason: str) -> TimeConf
     shifts = explained or [(timeline.first_write_after(tx.db, changes, now) or tx.seq, now - was)]
     first_seq = min(seq for seq, _ in shifts)
     last, entries = false_time.last_confirmation(tx.db), ledger.covering_rows(tx.db, GPS_EPOCH)
-    counted = {it.id: timeline.counted_from(last, it.id, it.applied_at) for it in entries}
+    counted = {it.id: timeline.counted_from(last, it.id, it.applied_at, it.recorded_at) for it in entries}
     written = false_time.writes_by_tokens(tx.db, first_seq, _MAX_WRITES_LISTED)
 
     tx.now = tx.host_now = now
