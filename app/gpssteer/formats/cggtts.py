@@ -8,7 +8,7 @@ from datetime import timedelta
 from itertools import islice
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.options import ReadOptions, option
+from gpssteer.formats.options import ReadOptions, option, option_needed
 from gpssteer.formats.records import Kind, ReportFile, Track
 from gpssteer.formats.rows import PLACEHOLDER, Skips, check_row_count, epoch_of_mjd
 from gpssteer.formats.scales import GPS, Difference, difference, same_scale
@@ -291,11 +291,8 @@ def _choose_signal(counts: dict[str, int], wanted: str | None) -> str:
         return ""
     if wanted is not None:
         if wanted.upper() not in counts:
-            raise InvalidInput(
-                f"the file has no GPS tracks of signal {quoted(wanted)}; "
-                f"set {option('signal')} to one of {', '.join(sorted(counts)[:9])}",
-                field="signal",
-            )
+            problem = f"the file has no GPS tracks of signal {quoted(wanted)}"
+            raise option_needed(problem, "signal", f"one of {', '.join(sorted(counts)[:9])}")
         return wanted.upper()
     commonest = max(sorted(counts), key=counts.__getitem__)
     common_enough = (signal for signal in _BEST_SIGNALS if counts.get(signal, 0) >= counts[commonest] / 2)

@@ -22,7 +22,7 @@ from gpssteer.formats.cggtts import looks_like_cggtts, read_cggtts
 from gpssteer.formats.clock_files import ClockFile as ClockFile, looks_like_clock_file, read_clock_file
 from gpssteer.formats.export import EXERCISE
 from gpssteer.formats.leap_lists import LeapList as LeapList, looks_like_leap_list, read_leap_list
-from gpssteer.formats.options import TABLE_FORMATS, ReadOptions as ReadOptions, option
+from gpssteer.formats.options import TABLE_FORMATS, ReadOptions as ReadOptions, option, option_needed
 from gpssteer.formats.records import Kind as Kind, ReportFile as ReportFile
 from gpssteer.formats.rinex_nav import (
     NavFile as NavFile,
@@ -215,10 +215,7 @@ def only_source(file: ReportFile, source: str) -> ReportFile:
     rows = [row for row in file.rows if (row.source or USNO) == source]
     if not rows:
         names = ", ".join(map(quoted, sources_of(file)[:9]))
-        raise InvalidInput(
-            f"the table has no rows of source {quoted(source)}; set {option('source')} to one of {names}",
-            field="source",
-        )
+        raise option_needed(f"the table has no rows of source {quoted(source)}", "source", f"one of {names}")
     others = len(file.rows) - len(rows)
     warning = f"skipped {others:,} of the rows: they are of other sources than {quoted(source)}"
     return replace(file, rows=rows, skipped=file.skipped + others, warnings=[*file.warnings, warning])

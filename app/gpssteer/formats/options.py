@@ -132,6 +132,11 @@ def option(name: str) -> str:
     return f"the {name} option (--{name.replace('_', '-')})"
 
 
+def option_needed(problem: str, name: str, value: str) -> InvalidInput:
+    """Return the error for a problem that setting the option `name` to `value` would cure."""
+    return InvalidInput(f"{problem}; set {option(name)} to {value}", field=name)
+
+
 def _settle(name: str, stated: str | None, given: str | None, where: str, choices: str) -> str:
     if stated and given and stated != given:
         raise InvalidInput(
@@ -141,7 +146,7 @@ def _settle(name: str, stated: str | None, given: str | None, where: str, choice
         )
     if settled := stated or given:
         return settled
-    raise InvalidInput(f"{where} does not give the {name}; set {option(name)} to {choices}", field=name)
+    raise option_needed(f"{where} does not give the {name}", name, choices)
 
 
 def parse_start(text: str) -> datetime:

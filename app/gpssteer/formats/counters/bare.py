@@ -11,7 +11,7 @@ import numpy as np
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.counters.reduction import FEWEST_READINGS, Readings, Vector, is_dense, reduced
 from gpssteer.formats.counters.values import is_no_reading, reading_in
-from gpssteer.formats.options import ReadOptions, option, parse_interval_s, parse_start
+from gpssteer.formats.options import ReadOptions, option, option_needed, parse_interval_s, parse_start
 from gpssteer.formats.records import ReportFile
 from gpssteer.formats.rows import Skips, name_lines
 from gpssteer.formats.scales import differences_in, unnamed_difference
@@ -217,12 +217,11 @@ class UndatedColumns:
 
     def reading_column(self, wanted: str | None) -> int:
         found = [it for it in self.numeric if it != self.count]
-        numbers = ", ".join(str(it + 1) for it in found)
+        choices = "one of " + ", ".join(str(it + 1) for it in found)
         if wanted is not None:
             found = [it for it in found if wanted in (str(it + 1), *self.headings[it : it + 1])]
         if len(found) != 1:
-            cure = f"set {option('column')} to one of {numbers}"
-            raise InvalidInput(f"it is not clear which column holds the readings; {cure}", field="column")
+            raise option_needed("it is not clear which column holds the readings", "column", choices)
         return found[0]
 
     def extract(self, text: str, column: int) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.options import NS_PER_UNIT, ReadOptions, option
+from gpssteer.formats.options import NS_PER_UNIT, ReadOptions, option, option_needed
 from gpssteer.formats.records import Kind
 from gpssteer.formats.scales import GPS, Difference, unnamed_difference
 from gpssteer.formats.tables.grid import Line, cell_at
@@ -48,15 +48,11 @@ def choose_columns(
     if not (offset.sign or offset.unit or options.sign or options.unit):
         signs = "gps-utc or utc-gps" if scale == GPS else "scale-reference or reference-scale"
         bipm = "" if scale == GPS else " (the BIPM's files are reference-scale, in ns)"
-        raise InvalidInput(
-            f"{where} gives neither sign nor unit; set {option('sign')} to {signs} and "
-            f"{option('unit')} to s, ms, us, ns or ps{bipm}, or head it like '{scale}-UTC (ns)'",
-            field="sign",
-        )
+        rest = f"{option('unit')} to s, ms, us, ns or ps{bipm}, or head it like '{scale}-UTC (ns)'"
+        raise option_needed(f"{where} gives neither sign nor unit", "sign", f"{signs} and {rest}")
     if offset.per_day or (offset.role is Role.SIGMA and offset.text.lower().startswith(("sigma", "unc"))):
-        raise InvalidInput(
-            f"{where} holds another quantity than an offset; set {option('column')} to the offsets' heading",
-            field="column",
+        raise option_needed(
+            f"{where} holds another quantity than an offset", "column", "the offsets' heading"
         )
     sign, unit = options.settle_sign(offset.sign, where), options.settle_unit(offset.unit, where)
     meaning = offset.meaning or unnamed_difference(sign, scale)
@@ -120,8 +116,7 @@ def _offset_column(headings: list[Heading], wanted: str | None, scale: str) -> i
         raise InvalidInput(
             f"none of {_names(headings)} is an offset; head one like '{scale}-UTC (ns)' or a0_ns"
         )
-    names = _names([headings[i] for i in found or usable])
-    raise InvalidInput(f"{problem}; set {option('column')} to one of {names}", field="column")
+    raise option_needed(problem, "column", f"one of {_names([headings[i] for i in found or usable])}")
 
 
 def _normalized(text: str) -> str:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.options import option
+from gpssteer.formats.options import option_needed
 from gpssteer.formats.rows import epoch_of_mjd
 from gpssteer.formats.tables.numbers import Cell
 from gpssteer.formats.text import quoted
@@ -95,11 +95,8 @@ class DateReader:
         if count > 1_980_000:
             return on_day_of_year(int(count // 1000), count % 1000)
         if self._counts is None:
-            raise InvalidInput(
-                f"has {count:g}, which could be an MJD or a spreadsheet's serial date; "
-                f"set {option('date_order')} to mjd or serial",
-                field="date_order",
-            )
+            problem = f"has {count:g}, which could be an MJD or a spreadsheet's serial date"
+            raise option_needed(problem, "date_order", "mjd or serial")
         return epoch_of_mjd(count) if self._counts == "mjd" else from_mjd(count + _SERIAL_ZERO_MJD)
 
     def _day(self, match: re.Match[str]) -> datetime:
@@ -115,11 +112,8 @@ class DateReader:
         elif len(parts[2]) == 4 and int(parts[0]) == int(parts[1]):
             order = "dmy"
         else:
-            raise InvalidInput(
-                f"has {quoted(match['date'])}, in which the day and the month could be swapped; "
-                f"set {option('date_order')} to dmy, mdy or ymd",
-                field="date_order",
-            )
+            problem = f"has {quoted(match['date'])}, in which the day and the month could be swapped"
+            raise option_needed(problem, "date_order", "dmy, mdy or ymd")
         year, month, day = (parts[order.index(letter)] for letter in "ymd")
         if len(year) not in (2, 4):
             raise ValueError(year)

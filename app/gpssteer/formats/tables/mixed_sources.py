@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import median
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.options import option
+from gpssteer.formats.options import option_needed
 from gpssteer.formats.rows import Skips, first_few
 from gpssteer.formats.tables.grid import Line, cell_at
 from gpssteer.formats.tables.numbers import as_text, is_missing
@@ -59,11 +59,9 @@ def of_one_source(
                 raise InvalidInput(f"source {quoted(label)} begins only here; split the file", line=line[0])
             labels[label.casefold()] = label
         if chosen not in labels and len(labels) > 1:
-            raise InvalidInput(
-                f"column {quoted(heading)} names several sources, which are never averaged; set "
-                f"{option('source')} to one of {first_few([quoted(it) for it in labels.values()], 9)}",
-                field="source",
-            )
+            problem = f"column {quoted(heading)} names several sources, which are never averaged"
+            names = first_few([quoted(it) for it in labels.values()], 9)
+            raise option_needed(problem, "source", f"one of {names}")
         if chosen not in labels or label.casefold() == chosen:
             yield line
         else:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.options import option, unit_named
+from gpssteer.formats.options import option, option_needed, unit_named
 from gpssteer.formats.text import quoted
 
 # A workbook or JSON holds real numbers; any other cell is text, stripped.
@@ -115,10 +115,7 @@ class NumberReader:
 
 
 def _ambiguous(text: str, one: str, other: str) -> InvalidInput:
-    return InvalidInput(
-        f"has {quoted(text)}, which could be {one} or {other}; set {option('decimal')} to point or comma",
-        field="decimal",
-    )
+    return option_needed(f"has {quoted(text)}, which could be {one} or {other}", "decimal", "point or comma")
 
 
 def _could_group_either(text: str) -> bool:

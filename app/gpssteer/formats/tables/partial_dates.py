@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from itertools import chain, islice
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.options import option, parse_start
+from gpssteer.formats.options import option_needed, parse_start
 from gpssteer.formats.rows import at_line
 from gpssteer.formats.tables.dates import is_date, on_day_of_year
 from gpssteer.formats.tables.epochs import Cells, in_column
@@ -44,10 +44,7 @@ def with_whole_dates(table: Table, start: str | None) -> tuple[Table, bool]:
         return table, False
     if start is None:
         lacks = "a time of day but no date" if day_at is None else "a day of the year but no year"
-        raise InvalidInput(
-            f"the rows have {lacks}; set {option('start')} to the date of the first, like 2026-03-01",
-            field="start",
-        )
+        raise option_needed(f"the rows have {lacks}", "start", "the date of the first, like 2026-03-01")
     if day_at is not None:
         return _redated(table, day_at, _days_from(parse_start(start))), True
     dater = _times_from(parse_start(start), time_reader(headings[times[0]], ()))

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 from gpssteer.errors import GpssteerError, InvalidInput, TooLarge
-from gpssteer.formats.options import option
+from gpssteer.formats.options import option_needed
 from gpssteer.formats.tables import grid
 from gpssteer.formats.tables.numbers import Cell
 from gpssteer.formats.text import MAX_BYTES, quoted, too_large
@@ -67,7 +67,7 @@ def _choose_sheet(sheets: list[Any], name: str | None) -> tuple[Any, grid.Top]:
 
 def _which_sheet(problem: str, sheets: list[Any]) -> InvalidInput:
     names = ", ".join(quoted(sheet.title) for sheet in sheets[:9])
-    return InvalidInput(f"{problem}; set {option('sheet')} to one of {names}", field="sheet")
+    return option_needed(problem, "sheet", f"one of {names}")
 
 
 def _lines(sheet: Any, top: grid.Top) -> Iterator[grid.Line]:
