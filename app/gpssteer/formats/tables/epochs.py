@@ -31,16 +31,12 @@ _SAMPLE_ROWS = 200
 _BESIDE_AN_HOUR = (("minute", "minutes", "min", "mm", "m"), ("second", "seconds", "sec", "ss", "s"))
 
 
-def in_column(name: str, error: InvalidInput) -> InvalidInput:
-    joint = " " if str(error).startswith(("has ", "is ")) else ": "
-    return InvalidInput(f"column {quoted(name)}{joint}{error}", field=error.field)
-
-
 def read_in_column(name: str, read: Callable[[Cell], _Value], cell: Cell) -> _Value:
     try:
         return read(cell)
     except InvalidInput as error:
-        raise in_column(name, error) from None
+        joint = " " if str(error).startswith(("has ", "is ")) else ": "
+        raise InvalidInput(f"column {quoted(name)}{joint}{error}", field=error.field) from None
 
 
 class EpochReader:
@@ -76,18 +72,15 @@ class EpochReader:
             )
         date = self._date_cell(cells)
         if self._mjd is None or ((mjd := cell_at(cells, self._mjd)) == "" and date != ""):
-            try:
-                epoch = self._read_date(date)
-            except InvalidInput as error:
-                raise in_column(self._date_name, error) from None
-            return epoch and self._with_time_of_day(epoch, cells, line)
-        try:
-            epoch = epoch_of_mjd(self._numbers.read(mjd))
-        except InvalidInput as error:
-            raise in_column(self._headings[self._mjd].text, error) from None
-        if epoch is None or date == "":
-            return epoch and self._with_time_of_day(epoch, cells, line)
-        return self._from_mjd_and_date(epoch, date, cells, line)
+            epoch = read_in_column(self._date_name, self._read_date, date)
+        else:
+            epoch = read_in_column(self._headings[self._mjd].text, self._read_mjd, mjd)
+            if epoch and date != "":
+                return self._from_mjd_and_date(epoch, date, cells, line)
+        return epoch and self._with_time_of_day(epoch, cells, line)
+
+    def _read_mjd(self, cell: Cell) -> datetime | None:
+        return epoch_of_mjd(self._numbers.read(cell))
 
     def read_plain(self, rows: Sequence[Cells]) -> list[float] | None:
         """Return the Unix times of uniform rows in time order, much faster than `read`; else None."""
@@ -264,7 +257,7 @@ class EpochReader:
                 if (date := self._date_cell(cells)) != "" or self._mjd is None:
                     epoch = self._read_date(date)
                 else:
-                    epoch = epoch_of_mjd(self._numbers.read(cell_at(cells, self._mjd)))
+                    epoch = self._read_mjd(cell_at(cells, self._mjd))
                 if epoch and epoch.time() != _MIDNIGHT:
                     found.append((epoch, cells))
         return found

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 from itertools import chain, islice
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import option_needed, parse_start
 from gpssteer.formats.rows import at_line
 from gpssteer.formats.tables.dates import is_date, on_day_of_year
-from gpssteer.formats.tables.epochs import Cells, in_column
+from gpssteer.formats.tables.epochs import Cells, read_in_column
 from gpssteer.formats.tables.grid import Line, Table, cell_at, is_time_of_day
 from gpssteer.formats.tables.headings import EPOCH_ROLES, Role
 from gpssteer.formats.tables.numbers import Cell, NumberReader, is_number
@@ -19,7 +20,7 @@ from gpssteer.timekeeping.instants import DAY, stamp
 _NUMBERS = NumberReader((), None, ";")
 # A start may be rounded. One that is further from the first row is likely in another time zone.
 _START_SLACK = timedelta(minutes=20)
-_Dater = Callable[[Cell, Cells], datetime]
+_Dater = Callable[[Cells, Cell], datetime]
 
 
 def with_whole_dates(table: Table, start: str | None) -> tuple[Table, bool]:
@@ -39,7 +40,7 @@ def with_whole_dates(table: Table, start: str | None) -> tuple[Table, bool]:
     day_at = index.get(Role.DAY_OF_YEAR, index.get(Role.DAY) if Role.YEAR in index else None)
     if day_at is not None and Role.YEAR in index:
         year_at = index[Role.YEAR]
-        return _redated(table, day_at, lambda day, cells: _in_year(cell_at(cells, year_at), day)), False
+        return _redated(table, day_at, lambda cells, day: _in_year(cell_at(cells, year_at), day)), False
     if day_at is None and not (times := columns_with(is_time_of_day)):
         return table, False
     if start is None:
@@ -60,9 +61,10 @@ def _redated(table: Table, column: int, dater: _Dater) -> Table:
         for number, cells in table.lines:
             if is_number(cell := cell_at(cells, column)) or is_time_of_day(cell):
                 try:
-                    cells = [*cells[:column], stamp(dater(cell, cells)), *cells[column + 1 :]]
+                    date = read_in_column(headings[column].text, partial(dater, cells), cell)
                 except InvalidInput as error:
-                    raise at_line(in_column(headings[column].text, error), number) from None
+                    raise at_line(error, number) from None
+                cells = [*cells[:column], stamp(date), *cells[column + 1 :]]
             yield number, cells
 
     return replace(table, headings=headings, lines=lines())
@@ -76,7 +78,7 @@ def _in_year(year: Cell, day: Cell) -> datetime:
 def _days_from(start: datetime) -> _Dater:
     year, last_day = start.year, float(f"{start:%j}")
 
-    def dater(cell: Cell, _: Cells) -> datetime:
+    def dater(_: Cells, cell: Cell) -> datetime:
         nonlocal year, last_day
         day = _NUMBERS.read(cell)
         year, last_day = year + (day < last_day - 183), day
@@ -88,7 +90,7 @@ def _days_from(start: datetime) -> _Dater:
 def _times_from(start: datetime, read_time: Callable[[Cell], timedelta]) -> _Dater:
     midnight, last = start.replace(hour=0, minute=0, second=0, microsecond=0), None
 
-    def dater(cell: Cell, _: Cells) -> datetime:
+    def dater(_: Cells, cell: Cell) -> datetime:
         nonlocal midnight, last
         moment = midnight + read_time(cell)
         if last is None and start != midnight:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import astuple, replace
 from datetime import datetime
+from functools import partial
 from itertools import chain, compress, islice
 from math import nan
 
@@ -21,7 +22,7 @@ from gpssteer.formats.scales import RAPID_UTC, Difference, difference, differenc
 from gpssteer.formats.screening import PLACEHOLDER_ZERO, screened, split_placeholders
 from gpssteer.formats.tables.columns import MEASURES, Columns, choose_columns
 from gpssteer.formats.tables.dates import DateReader, is_date
-from gpssteer.formats.tables.epochs import Cells, EpochReader, in_column, read_in_column
+from gpssteer.formats.tables.epochs import Cells, EpochReader, read_in_column
 from gpssteer.formats.tables.grid import SEARCHED_LINES, Line, Table, cell_at
 from gpssteer.formats.tables.headings import Role
 from gpssteer.formats.tables.mixed_sources import column_of_sources, of_one_source
@@ -183,6 +184,9 @@ class _RowReader:
         self.epochs = EpochReader(table.headings, columns.index, sample, self.numbers, options.date_order)
         issue_times = [self._cell(row, Role.ISSUED_AT) for row in sample]
         self._read_issue_time = DateReader(issue_times, options.date_order).read
+        # An offset is read in the file's own sign and unit.
+        in_own_unit = partial(values.reading_in, columns.unit, numbers=self.numbers)
+        self.offset = partial(read_in_column, self._name(Role.OFFSET), in_own_unit)
         self.scales: set[str] = set()
         self.references: set[str] = set()
         self._zero_sigmas: list[int] = []
@@ -191,13 +195,6 @@ class _RowReader:
     def warnings(self) -> list[str]:
         zeros = f"{name_lines(self._zero_sigmas)}: a sigma of zero is taken as unknown"
         return [zeros] * bool(self._zero_sigmas) + values.wrap_warnings(self._wrapped)
-
-    def offset(self, cell: Cell) -> float:
-        """Return an offset in the file's own sign and unit."""
-        try:
-            return values.reading_in(self._columns.unit, cell, self.numbers)
-        except InvalidInput as error:
-            raise in_column(self._name(Role.OFFSET), error) from None
 
     def is_rejected(self, cells: Cells) -> bool:
         return str(self._cell(cells, Role.STATUS)).lower() == "rejected"
