@@ -21,7 +21,7 @@ from gpssteer.formats.rows import (
     name_lines,
 )
 from gpssteer.formats.screening import screened
-from gpssteer.formats.text import leading_comments, numbered_lines, quoted
+from gpssteer.formats.text import leading_comments, numbered_lines, quoted, to_float
 from gpssteer.steering.reports import Report
 
 _NAME = r"([^\W\d_][\w()'.-]{0,63})"
@@ -42,7 +42,6 @@ _SECOND_ROW = re.compile(
 _HEADINGS = re.compile(r"\s*MJD\b(?!.*(-|minus|(\b|_)([mun\u00b5\u03bcp]|milli|micro|nano|pico)s))", re.I)
 _HEADED_DIFFERENCE = re.compile(r"^\W*MJD\b.*?\s([\w()]+) ?- ?([\w()]+)", re.M)
 _ROWS_PER_WRAPPED_ROW = 100
-_TO_PYTHON = str.maketrans(",dD", ".ee")
 _MIXED = (
     "files headed UTC(GPS) may mix two quantities, GPS time and the UTC that GPS broadcasts; "
     "prefer one headed UTC(GPS)_CC or UTC(GPST)"
@@ -197,7 +196,7 @@ def _cells(line: str) -> list[str]:
 def _has_no_reading(cells: list[str]) -> bool:
     # Alone, "60001,5" may be an MJD and a value.
     is_empty = values.is_no_reading(cells[1]) if cells[1:] else "," not in cells[0]
-    return bool(is_empty and _NUMBER.fullmatch(cells[0]) and not is_outside_gps_time(_number(cells[0])))
+    return bool(is_empty and _NUMBER.fullmatch(cells[0]) and not is_outside_gps_time(to_float(cells[0])))
 
 
 def _reading(cells: list[str], line: str) -> tuple[datetime, float] | None:
@@ -207,17 +206,10 @@ def _reading(cells: list[str], line: str) -> tuple[datetime, float] | None:
     is_pair = len(cells) == 2 or has_a_remark
     if not (is_pair and _NUMBER.fullmatch(cells[0]) and _NUMBER.fullmatch(cells[1])):
         raise InvalidInput(f"{quoted(line)} is not an MJD and a value in seconds; correct or delete the row")
-    mjd, value_s = _number(cells[0]), _number(cells[1])
+    mjd, value_s = to_float(cells[0]), to_float(cells[1])
     if (not value_s and is_outside_gps_time(mjd)) or not (epoch := epoch_of_mjd(mjd)):
         return None
     return epoch, value_s
-
-
-def _number(cell: str) -> float:
-    try:
-        return float(cell)
-    except ValueError:
-        return float(cell.translate(_TO_PYTHON))
 
 
 def _refuse_cut_off_row(text: str) -> None:

@@ -46,6 +46,7 @@ _HTML = re.compile(r"\s*<(?:.{0,2000}?<)?(?:!doctype\s+html|html|head|body|title
 _CODE_FENCE = re.compile(r"^```\w* *$", re.M)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
 _UNDECODED = re.compile("[\udc80-\udcff]+")
+_TO_PYTHON = str.maketrans(",dD", ".ee")
 
 
 def unpack(data: bytes) -> bytes:
@@ -163,12 +164,8 @@ def _decode_legacy(data: bytes) -> str:
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """Yield each line that is not blank, with its number counted from 1."""
-    start, number = 0, 0
-    while start < len(text):
-        end = text.find("\n", start)
-        end = len(text) if end < 0 else end
-        line, start, number = text[start:end], end + 1, number + 1
-        if len(line) > 65536:
+    for number, match in enumerate(re.finditer("^.*", text, re.M), 1):
+        if len(line := match[0]) > 65536:
             raise InvalidInput(
                 "far too long for a row of data; check that this is the right file", line=number
             )
@@ -180,6 +177,11 @@ def leading_comments(text: str) -> str:
     """Return the comment lines (# or %) at the start of the text."""
     lines = (line.strip() for _, line in numbered_lines(text[:16384]))
     return "\n".join(takewhile(lambda line: line.lstrip('"').startswith(("#", "%")), lines))
+
+
+def to_float(number: str) -> float:
+    """Convert a number that may have a decimal comma, or Fortran's D before its exponent."""
+    return float(number.translate(_TO_PYTHON))
 
 
 def quoted(text: object) -> str:

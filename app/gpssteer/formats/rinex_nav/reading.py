@@ -7,7 +7,7 @@ from datetime import datetime
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.rinex_nav import dates
-from gpssteer.formats.text import quoted
+from gpssteer.formats.text import quoted, to_float
 from gpssteer.navmsg.heard import LAST_PRN, Heard, Message, satellite_name
 from gpssteer.navmsg.receiver import CNAV, LNAV, Polynomial
 from gpssteer.navmsg.utc import TOT_LEAD_S
@@ -142,7 +142,7 @@ class _FileReader:
         if _UNFILLED.match(text):
             return self._skip_placeholder(line, "no values")
         values = _matched(_HEADER_VALUES, text, "A0, A1, the second and the week", line)
-        a0_s, a1_s_per_s = _float(values[1]), _float(values[2])
+        a0_s, a1_s_per_s = to_float(values[1]), to_float(values[2])
         tot_s, given_week = int(values[3]), int(values[4])
         zeros = _is_zero(a0_s, a1_s_per_s)
         if zeros and (self._lacks_the_page or not 0 < tot_s < SECONDS_PER_WEEK):
@@ -209,7 +209,7 @@ class _FileReader:
         if (tot_gps_s := dates.gps_s_of(date)) is None:
             raise InvalidInput(f"{quoted(second[:19])} is not a date of GPS time; mend it", line=line + 1)
         values = _matched(_STO_VALUES, third, "the time of sending, A0, A1 and A2", line + 2)
-        sent_s, a0_s, a1_s_per_s, a2_s_per_s2 = map(_float, values.groups("0"))
+        sent_s, a0_s, a1_s_per_s, a2_s_per_s2 = map(to_float, values.groups("0"))
         polynomial = Polynomial(a0_s, a1_s_per_s, a2_s_per_s2, tot_gps_s)
         self._add(line, prn, message, dates.transmission_gps_s(sent_s, tot_gps_s, self._dates), polynomial)
 
@@ -240,7 +240,7 @@ def _is_a_placeholder_record(numbers: str, date: list[str]) -> bool:
     if not (sent := re.match(_NUMBER, numbers, re.I)) or not (rest := numbers[sent.end() :].strip()):
         return False
     values = _STO_VALUES.fullmatch(numbers)
-    are_zeros = values and _is_zero(_float(values[2]), _float(values[3]))
+    are_zeros = values and _is_zero(to_float(values[2]), to_float(values[3]))
     return bool(_UNFILLED.match(rest) or (are_zeros and not dates.gps_s_of(date)))
 
 
@@ -250,10 +250,6 @@ def _matched(pattern: re.Pattern[str], text: str, what: str, line: int) -> re.Ma
     raise InvalidInput(
         f"{quoted(text)} does not hold {what}; it is cut off or damaged, so fetch the file again", line=line
     )
-
-
-def _float(text: str) -> float:
-    return float(text.upper().replace("D", "E"))
 
 
 def _is_zero(a0_s: float, a1_s_per_s: float) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import option, option_needed, unit_named
-from gpssteer.formats.text import quoted
+from gpssteer.formats.text import quoted, to_float
 
 # A workbook or JSON holds real numbers; any other cell is text, stripped.
 Cell = str | float
@@ -28,7 +28,6 @@ _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.A)
 _ACCOUNTANTS_MINUS = re.compile(r"\((\d[^()]*)\)|(\d.*)-")
 _FALSE = re.compile(r"0([.,]0*)?|f\w*|n\w*|onwaar|usann|epätosi|hamis|yanl.ş|ложь", re.I)
 _TRAILING_UNIT = re.compile(r"(.*\d) ?([^\W\d_]{1,2})")
-_TO_PYTHON = str.maketrans(",dD", ".ee")
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -104,7 +103,7 @@ class NumberReader:
                 raise _ambiguous(text, text.replace(",", "."), text.replace(mark, ""))
             return float(text.replace(mark, "." if self._given_mark in (None, mark) else ""))
         if _PLAIN.fullmatch(text):
-            return float(text.translate(_TO_PYTHON))
+            return to_float(text)
         thousands, decimals = _GROUPED.fullmatch(text), _GROUPED_DECIMALS.fullmatch(text)
         if thousands and decimals and not self._given_mark and self._is_mixed:
             raise _ambiguous(text, *(f"{_ungrouped(it):.15g}" for it in (decimals, thousands)))
@@ -123,7 +122,7 @@ def _could_group_either(text: str) -> bool:
 
 
 def _ungrouped(match: re.Match[str]) -> float:
-    return float(match[0].replace(match["group"], "").translate(_TO_PYTHON))
+    return to_float(match[0].replace(match["group"], ""))
 
 
 def _decimal_mark(text: str) -> str | None:
