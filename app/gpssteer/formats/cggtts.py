@@ -130,10 +130,6 @@ def _known_checksum_errors(line_ends: int) -> dict[int, str]:
     }
 
 
-class _UnusableTrack(Exception):
-    """A track that must be skipped. The message gives the reason."""
-
-
 def looks_like_cggtts(text: str) -> bool:
     return VERSION_LINE.search(text[:4096]) is not None
 
@@ -150,12 +146,11 @@ def read_cggtts(text: str, options: ReadOptions) -> ReportFile:
         if VERSION_LINE.match(line):
             headers.append(_check_same_clock(headers, read_header(number, line, lines), number))
         elif headers and not line.lstrip().lower().startswith("hhmmss"):
-            try:
-                signal, track, was_wrapped = _track(line, headers[-1].labels)
-            except _UnusableTrack as reason:
-                skips.add(number, str(reason))
-                bad_checksums += str(reason) == _BAD_CHECKSUM
+            if isinstance(found := _track(line, headers[-1].labels), str):
+                skips.add(number, found)
+                bad_checksums += found == _BAD_CHECKSUM
             else:
+                signal, track, was_wrapped = found
                 by_signal[signal].append((number, track))
                 wrapped |= was_wrapped
     if not headers:
@@ -226,7 +221,7 @@ def _meaning(header: Header, options: ReadOptions) -> Difference:
     return found if scale == GPS else replace(found, kind=Kind.OTHER)
 
 
-def _cells(line: str, labels: list[str]) -> dict[str, str]:
+def _cells(line: str, labels: list[str]) -> dict[str, str] | str:
     """Split a track at spaces, since writers misalign columns; or by column, if a value has blanks."""
     # A comment may follow the checksum.
     words = list(re.finditer(r"\S+", line))[: len(labels)]
@@ -243,8 +238,8 @@ def _cells(line: str, labels: list[str]) -> dict[str, str]:
         cell |= {label: cell[label].replace(" ", "0") for label in ("SAT", "STTIME")}
         return cell | ({"FRC": line[place - 4 : place].strip()} if "FRC" in labels else {})
     if not is_whole:
-        raise _UnusableTrack("the track is cut short, so its checksum cannot hold")
-    raise _UnusableTrack("a value overflows its column" if overflows else _BAD_CHECKSUM)
+        return "the track is cut short, so its checksum cannot hold"
+    return "a value overflows its column" if overflows else _BAD_CHECKSUM
 
 
 def _checksum_matches(line: str, place: int, stated: str) -> bool:
@@ -254,34 +249,35 @@ def _checksum_matches(line: str, place: int, stated: str) -> bool:
     return stated.upper().zfill(2) in [f"{value:02X}" for value in allowed]
 
 
-def _track(line: str, labels: list[str]) -> tuple[str, Track, bool]:
-    """Return the signal, the track, and whether its value was taken modulo one second."""
-    cell = _cells(line, labels)
+def _track(line: str, labels: list[str]) -> tuple[str, Track, bool] | str:
+    """Return the signal, the track, and whether its value was taken modulo one second; or why to skip it."""
+    if isinstance(cell := _cells(line, labels), str):
+        return cell
     # Version 02 numbers GLONASS from 101.
     system = "GLONASS" if re.fullmatch(r"1\d\d", cell["SAT"]) else _SYSTEMS.get(cell["SAT"][:1])
     if system:
-        raise _UnusableTrack(f"{system} tracks do not measure GPS time")
+        return f"{system} tracks do not measure GPS time"
     if _NO_VALUE.fullmatch(cell["REFSYS"]):
-        raise _UnusableTrack("the track has no value (all nines, or blank)")
+        return "the track has no value (all nines, or blank)"
     if all(re.fullmatch(r"[-+]?0+", cell.get(label, "")) for label in ("REFSV", "SRSV", "REFSYS")):
-        raise _UnusableTrack("the track is filled with zeros")
+        return "the track is filled with zeros"
 
     needed = [cell["SAT"], cell["MJD"], cell["STTIME"].zfill(6), cell["TRKL"] or "0", cell["REFSYS"]]
     # Version 01 has no column for the signal: it knew only the C/A code on L1.
     if not (match := _FIELDS.fullmatch(" ".join([*needed, cell.get("FRC", "L1C")]))):
-        raise _UnusableTrack("the satellite, time or value cannot be read")
+        return "the satellite, time or value cannot be read"
     prn, mjd, hours, minutes, seconds, length_s, value = map(int, match.groups()[:7])
     try:
         day = epoch_of_mjd(mjd)
     except InvalidInput:
-        raise _UnusableTrack("the date is before GPS time") from None
+        return "the date is before GPS time"
     if day is None:
-        raise _UnusableTrack(PLACEHOLDER)
+        return PLACEHOLDER
     start = day + timedelta(hours=hours, minutes=minutes, seconds=seconds)
     middle = start + timedelta(seconds=0 if length_s == 9999 else length_s / 2)
     near_zero = (value + _ONE_SECOND // 2) % _ONE_SECOND - _ONE_SECOND // 2
     if abs(near_zero) == _ONE_SECOND // 2:
-        raise _UnusableTrack("the value is half a second")
+        return "the value is half a second"
     return match[8].upper(), Track(middle, noon_of(start), prn, -near_zero / 10), near_zero != value
 
 
