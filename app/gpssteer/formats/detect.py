@@ -24,12 +24,7 @@ from gpssteer.formats.export import EXERCISE
 from gpssteer.formats.leap_lists import LeapList as LeapList, looks_like_leap_list, read_leap_list
 from gpssteer.formats.options import TABLE_FORMATS, ReadOptions as ReadOptions, option, option_needed
 from gpssteer.formats.records import Kind as Kind, ReportFile as ReportFile
-from gpssteer.formats.rinex_nav import (
-    NavFile as NavFile,
-    NoUtcParameters,
-    looks_like_rinex_nav,
-    read_rinex_nav,
-)
+from gpssteer.formats.rinex_nav import NavFile, NoUtcParameters, looks_like_rinex_nav, read_rinex_nav
 from gpssteer.formats.scales import GPS
 from gpssteer.formats.tables.grid import NEEDS_TIMES, Table
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json

@@ -1,19 +1,38 @@
-"""Read UTC parameters from a navigation file's header lines and its STO (system time offset) records."""
+"""Read the GPS UTC parameters that a receiver recorded in a RINEX navigation file, versions 2 to 4.
+
+They are in header lines and in STO (system time offset) records. When they were received is worked out from
+the file's dates, in GPS seconds.
+"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import pairwise
+from typing import NamedTuple
 
 from gpssteer.errors import InvalidInput
-from gpssteer.formats.rinex_nav import dates
 from gpssteer.formats.text import quoted, to_float
 from gpssteer.navmsg.heard import LAST_PRN, Heard, Message, satellite_name
 from gpssteer.navmsg.receiver import CNAV, LNAV, Polynomial
 from gpssteer.navmsg.utc import TOT_LEAD_S
 from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK, gps_to_utc, nearest_week, week_second_to_gps
-from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, SECONDS_PER_DAY
-from gpssteer.timekeeping.leaps import LeapTable
+from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, LATEST, SECONDS_PER_DAY
+from gpssteer.timekeeping.leaps import MONTHS, LeapTable
+
+__path__: list[str] = []  # this was a package, and Python looks for its old submodules only in one
+
+TIME = r"(\d{4}|\d\d?)" + r"[ \t]+(\d\d?)" * 5
+_EPHEMERIS = re.compile(rf"^[ \t]*(?:[A-Z][ \d]\d|\d\d?)[ \t]+{TIME}(?:\.\d)?[ \t+-]", re.M | re.A)
+_CREATED = re.compile(r"\b(\d{4})[-/]?(\d\d)[-/]?(\d\d)[ T](\d\d):?(\d\d):?(\d\d)?", re.A)
+_CREATED_IN_WORDS = re.compile(rf"\b(\d\d?)-({'|'.join(MONTHS)})-(\d{{4}}|\d\d) (\d\d?):(\d\d)", re.I | re.A)
+
+# A running receiver gets an ephemeris every two hours, and a header's date may be in any zone.
+_SESSION_GAP_S = 14 * 3600
+# An ephemeris is dated two hours after it is first sent.
+_EPHEMERIS_LEAD_S = 2 * 3600
+_UNKNOWN_TIME_S = 0.9999e9
+END_S = (LATEST - GPS_EPOCH).total_seconds()
 
 _VERSION = r"^[ \t]*(\d\.?\d*)[ \t]+"
 _BEGINS = re.compile(
@@ -29,7 +48,7 @@ _HEADER_VALUES = re.compile(
     rf"{_NUMBER * 2}\s*(\d{{1,6}})\s+(\d{{1,4}})(?:\s+G ?(\d\d?)\b.*|\s.*)?", re.I | re.A
 )
 _STO_VALUES = re.compile(rf"{_NUMBER * 3}(?:{_NUMBER})?\s*", re.I | re.A)
-_STO_DATE = re.compile(rf"\s*{dates.TIME}(?:\.0*)?\s+([A-Z]{{4}})\b.*", re.I | re.A)
+_STO_DATE = re.compile(rf"\s*{TIME}(?:\.0*)?\s+([A-Z]{{4}})\b.*", re.I | re.A)
 _STO_HEAD = re.compile(r">\s*STO\s+([A-Z])(?: ?(\d\d?))?\s+([A-Z]\w*).*", re.I | re.A)
 _STO = re.compile(r"^[ \t]*(>[ \t]*STO\b.*)(?:\n\s*([^>\s].*))?(?:\n\s*([^>\s].*))?", re.I | re.M)
 _USUAL_DELAY_DAYS = 7
@@ -55,6 +74,12 @@ class NavFile:
     sets: list[tuple[int, Heard]] = field(default_factory=list)  # each parameter set with its line number
     skipped: int = 0  # time offsets of other systems
     warnings: list[str] = field(default_factory=list)
+
+
+class RecordingPeriod(NamedTuple):
+    first: float
+    middle: float
+    last: float
 
 
 def looks_like_rinex_nav(text: str) -> bool:
@@ -109,8 +134,8 @@ class _FileReader:
             if not text.endswith("COMMENT") and (match := _LABEL.search(text)):
                 self._labelled.append((line, match[1], text[: match.start()].strip()))
         texts = {label: text for _, label, text in reversed(self._labelled)}
-        self._created_gps_s = dates.creation_gps_s(texts.get("PGM / RUN", ""))
-        self._dates = dates.recording_period(self._body, self._created_gps_s)
+        self._created_gps_s = creation_gps_s(texts.get("PGM / RUN", ""))
+        self._dates = recording_period(self._body, self._created_gps_s)
         # The leap second count comes in the same page as the UTC parameters, and has not been 0 since 1981.
         self._lacks_the_page = texts.get("LEAP SECONDS", "").split()[:1] == ["0"]
 
@@ -206,12 +231,12 @@ class _FileReader:
             raise InvalidInput(f"GPS has no message {quoted(name)}; mend it to LNAV or CNVX", line=line)
         if _is_a_placeholder_record(third, date):
             return self._skip_placeholder(line, "no values")
-        if (tot_gps_s := dates.gps_s_of(date)) is None:
+        if (tot_gps_s := gps_s_of(date)) is None:
             raise InvalidInput(f"{quoted(second[:19])} is not a date of GPS time; mend it", line=line + 1)
         values = _matched(_STO_VALUES, third, "the time of sending, A0, A1 and A2", line + 2)
         sent_s, a0_s, a1_s_per_s, a2_s_per_s2 = map(to_float, values.groups("0"))
         polynomial = Polynomial(a0_s, a1_s_per_s, a2_s_per_s2, tot_gps_s)
-        self._add(line, prn, message, dates.transmission_gps_s(sent_s, tot_gps_s, self._dates), polynomial)
+        self._add(line, prn, message, transmission_gps_s(sent_s, tot_gps_s, self._dates), polynomial)
 
     def _add(
         self, line: int, prn: str | None, message: Message, gps_s: float, polynomial: Polynomial
@@ -230,7 +255,7 @@ class _FileReader:
         self._found.sets.append((line, Heard(satellite, message, self._utc(gps_s, line), polynomial)))
 
     def _utc(self, gps_s: float, line: int) -> datetime:
-        if not 0 <= gps_s < dates.END_S:
+        if not 0 <= gps_s < END_S:
             raise InvalidInput("the time of sending is outside GPS time; mend the line", line=line)
         return gps_to_utc(week_second_to_gps(0, gps_s), self._leaps)
 
@@ -241,7 +266,7 @@ def _is_a_placeholder_record(numbers: str, date: list[str]) -> bool:
         return False
     values = _STO_VALUES.fullmatch(numbers)
     are_zeros = values and _is_zero(to_float(values[2]), to_float(values[3]))
-    return bool(_UNFILLED.match(rest) or (are_zeros and not dates.gps_s_of(date)))
+    return bool(_UNFILLED.match(rest) or (are_zeros and not gps_s_of(date)))
 
 
 def _matched(pattern: re.Pattern[str], text: str, what: str, line: int) -> re.Match[str]:
@@ -262,3 +287,68 @@ def _has_a_real_tot(polynomial: Polynomial, message: Message, received_gps_s: fl
     tot_s = polynomial.tot_gps_s % SECONDS_PER_WEEK
     is_a_count = tot_s > 0 and tot_s % (LNAV if message == "LNAV" else CNAV).tot_s == 0
     return is_a_count and _TOT_AHEAD_S[0] <= polynomial.tot_gps_s - received_gps_s <= _TOT_AHEAD_S[1]
+
+
+def gps_s_of(date: Sequence[str]) -> int | None:
+    """Convert six date fields to GPS seconds, or None. Writers may round up to second 60 or hour 24."""
+    year, month, day, hour, minute, second = map(int, date)
+    year += 0 if year > 99 else 1900 if year >= 80 else 2000
+    try:
+        days = (GPS_EPOCH.replace(year, month, day) - GPS_EPOCH).days
+    except ValueError:
+        return None
+    gps_s = days * SECONDS_PER_DAY + 3600 * hour + 60 * minute + second
+    return gps_s if hour <= 24 and max(minute, second) <= 60 and 0 <= gps_s < END_S else None
+
+
+def recording_period(body: str, made_gps_s: float | None = None) -> RecordingPeriod | None:
+    """Return when the receiver was recording, as the ephemerides show, or None if there are none."""
+    times = sorted(filter(None, map(gps_s_of, _EPHEMERIS.findall(body))))
+    if not times:
+        return None
+    session = _last_session(times, made_gps_s)
+    first, middle = min(times[len(times) // 20], session[0]), session[(len(session) - 1) // 2]
+    return RecordingPeriod(*(time - _EPHEMERIS_LEAD_S for time in (first, middle, session[-1])))
+
+
+def _last_session(times: Sequence[int], made_gps_s: float | None) -> Sequence[int]:
+    """Return the last plausible run of times. Receivers also write old ephemerides, and misdate a few."""
+    cuts = [index for index in range(1, len(times)) if times[index] - times[index - 1] > _SESSION_GAP_S]
+    sessions = [times[start:end] for start, end in pairwise([0, *cuts, len(times)])]
+
+    def is_plausible(session: Sequence[int]) -> bool:
+        if made_gps_s and session[0] > made_gps_s + _SESSION_GAP_S:
+            return len(session) > len(times) / 2
+        is_recent = made_gps_s is not None and session[-1] > made_gps_s - 2 * SECONDS_PER_DAY
+        return is_recent or len(session) > max(1, len(times) / 10)
+
+    return next(filter(is_plausible, reversed(sessions)), max(sessions, key=len))
+
+
+def transmission_gps_s(sent_s: float, tot_gps_s: int, dates: RecordingPeriod | None) -> float:
+    """Return the time of transmission of a record, which gives only a second of the week."""
+    if abs(sent_s) >= _UNKNOWN_TIME_S:
+        return dates.middle if dates else tot_gps_s - TOT_LEAD_S
+    # That second should count from the week of tot, but writers often count from the week of transmission.
+    sent_gps_s = tot_gps_s - tot_gps_s % SECONDS_PER_WEEK + sent_s
+    if 0 <= sent_s < SECONDS_PER_WEEK:
+        # A parameter set is sent from four days before its tot to three days after.
+        sent_gps_s = _in_the_week_around(sent_gps_s, tot_gps_s - SECONDS_PER_DAY / 2)
+    if dates is None:
+        return sent_gps_s
+    nearest_s = min(max(sent_gps_s, dates.first), dates.last)
+    is_stale = abs(sent_gps_s - nearest_s) > SECONDS_PER_WEEK
+    return _in_the_week_around(sent_gps_s, dates.middle if is_stale else nearest_s)
+
+
+def _in_the_week_around(gps_s: float, middle_s: float) -> float:
+    return gps_s - round((gps_s - middle_s) / SECONDS_PER_WEEK) * SECONDS_PER_WEEK
+
+
+def creation_gps_s(text: str) -> int | None:
+    """Return the file's creation time from PGM / RUN BY / DATE, in digits or like 07-MAR-24 00:10."""
+    if found := _CREATED_IN_WORDS.search(text):
+        day, month, year, hour, minute = found.groups()
+        return gps_s_of([year, str(MONTHS.index(month.upper()) + 1), day, hour, minute, "0"])
+    found = _CREATED.search(text)
+    return gps_s_of(found.groups("0")) if found else None
