@@ -55,6 +55,7 @@ MOVED: dict[str, str] = {
     "formats.tables.aligned": "formats.tables.text_tables",
     "formats.tables.delimited": "formats.tables.text_tables",
     "formats.tables.reading:find_text_table": "formats.tables.text_tables:find_text_table",
+    "navmsg.findings": "navmsg.inspection",
     "navmsg.heard:Truth": "navmsg.heard:BestEstimate",
     "service._host.clock": "service.host.clock",
     "service.alarms:QUARANTINE_SHOWN": "alarms.catalogue.reports:QUARANTINE_SHOWN",

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from gpssteer.navmsg import cnav, lnav
-from gpssteer.navmsg.findings import Finding, leap_error_s, of_frame, of_line
+from gpssteer.navmsg.inspection import Finding, leap_error_s, of_frame, of_line
 from gpssteer.navmsg.layout import integer_fields
 from gpssteer.navmsg.receiver import CNAV, LNAV, Polynomial, Signal
 from gpssteer.navmsg.utc import TARGET_NS

@@ -7,7 +7,7 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from gpssteer.navmsg.findings import leap_error_s, leap_fault
+from gpssteer.navmsg.inspection import leap_error_s, leap_fault
 from gpssteer.navmsg.receiver import Polynomial, Signal
 from gpssteer.service.broadcast.issued import FRESH, signal_of
 from gpssteer.service.transaction import Tx

@@ -8,8 +8,8 @@ from itertools import chain
 from types import SimpleNamespace
 from typing import NamedTuple, cast
 
-from gpssteer.navmsg.findings import leap_error_s, leap_fault
 from gpssteer.navmsg.heard import BestEstimate, Heard
+from gpssteer.navmsg.inspection import leap_error_s, leap_fault
 from gpssteer.navmsg.receiver import Polynomial, Signal
 from gpssteer.service.broadcast.issued import FRESH, presumed_issue, signal_of, truths_at, verdict_on
 from gpssteer.service.caches import UntilNextWrite
