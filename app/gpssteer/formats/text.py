@@ -28,13 +28,6 @@ _NOT_TEXT = {
     rb"\xd0\xcf\x11\xe0": "is an old or password-protected Office file; save it as plain xlsx or CSV",
     rb"%PDF-": "is a PDF; give the data as text or xlsx",
 }
-# The UTF-32 marks come first, because one of them begins with a UTF-16 mark.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 # NFKC is not used, because it would turn a footnote mark after a number into one more digit.
 _PLAIN = {
     **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},  # full-width ASCII
@@ -124,21 +117,21 @@ def plain(text: str) -> str:
 
 
 def _decode(data: bytes) -> str:
-    if encoding := _wide_encoding(data):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            raise InvalidInput(f"the {encoding.upper()} text is cut off or damaged; save it again") from None
+    encoding = _wide_encoding(data)
     try:
-        return data.decode()
+        return data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
+        if encoding:
+            raise InvalidInput(f"the {encoding.upper()} text is cut off or damaged; save it again") from None
         return _decode_legacy(data)
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
+    # The UTF-32 marks come first, because one of them begins with a UTF-16 mark.
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     # Without a byte-order mark, mostly ASCII text in UTF-16 still has a zero in every other byte.
     even, odd = data[:512:2], data[1:512:2]
     if odd.count(0) > 0.7 * len(odd) and even.count(0) < 0.1 * len(even):

@@ -87,10 +87,9 @@ def _names(headings: list[Heading]) -> str:
 
 
 def _check_epochs(headings: list[Heading], index: dict[Role, int]) -> None:
-    if not any(role in index for role in EPOCH_ROLES):
+    if not (roles := [role for role in EPOCH_ROLES if role in index]):
         raise InvalidInput(f"none of {_names(headings)} is a date; head one column MJD, date or epoch")
-    role = next(role for role in EPOCH_ROLES if role in index)
-    if len(found := _with_role(headings, role)) > 1:
+    if len(found := _with_role(headings, roles[0])) > 1:
         names = _names([headings[i] for i in found])
         raise InvalidInput(f"each of {names} could be the date of a report; rename all but one")
 
