@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gpssteer.bulletin import figures
-from gpssteer.bulletin.on_air import OnAir, broadcast_errors
+from gpssteer.bulletin.figures import OnAir, broadcast_errors
 from gpssteer.steering.ledger import Ledger, Steer
 from tests.support.api import DAY, HOUR, START
 

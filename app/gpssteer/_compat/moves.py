@@ -11,6 +11,7 @@ MOVED: dict[str, str] = {
     "api.routes.reference": "api.routes.clocks",
     "api.routes.steps": "api.routes.reports",
     "bulletin.events": "bulletin.wording",
+    "bulletin.on_air": "bulletin.figures",
     "bulletin.plots": "bulletin.page",
     "bulletin.record": "bulletin.figures",
     "calls.bulletin": "calls.reports",

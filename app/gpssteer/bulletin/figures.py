@@ -1,12 +1,13 @@
-"""The bulletin's figures: statistics of the offset and the steering, targets, outages and settled days."""
+"""The bulletin's figures: offset, broadcast error and steering, targets, outages and settled days."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from itertools import pairwise
 from statistics import median
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gpssteer.ensemble.stability import time_stability
 from gpssteer.navmsg.utc import TARGET_NS
@@ -27,6 +28,8 @@ _OUTAGE_FACTOR = 1.5
 _NEIGHBOURS = 5
 # A day is settled once all future reports together are expected to move it by less than this many σ.
 _SETTLED_SIGMAS = 0.1
+# Broadcast error is sampled this often, and at each change of parameter set, so that no brief one is missed.
+_SAMPLE_EVERY = timedelta(hours=6)
 
 
 def spread(values_ns: Array, weights_days: Array) -> wire.Spread:
@@ -148,7 +151,7 @@ def first_unsettled(epochs: Sequence[datetime], numbers: Array, times: Sequence[
     """
     before = [at for at in times if epochs and epochs[0] <= at < epochs[-1]]
     if before:
-        days, at_days = (np.array([days_between(epochs[0], at) for at in it]) for it in (epochs, before))
+        days, at_days = _days(epochs[0], epochs), _days(epochs[0], before)
         certain = numbers.copy()
         certain[-1, COVARIANCE] = 0
         now_ns, least_ns = (Smoother(days, it).at(at_days).sigma_ns for it in (numbers, certain))
@@ -156,3 +159,88 @@ def first_unsettled(epochs: Sequence[datetime], numbers: Array, times: Sequence[
         if len(movable):
             return before[int(movable[0])]
     return next((at for at in times if not epochs or at >= epochs[-1]), None)
+
+
+@dataclass(frozen=True, slots=True)
+class OnAir:
+    """The period in which one parameter set was broadcast, and the offset that it gave."""
+
+    since: datetime
+    until: datetime
+    offset_ns: Callable[[datetime], float]  # a straight line
+
+
+@dataclass(frozen=True, slots=True)
+class _Pieces:
+    """Intervals that each lie within one parameter set's period, with the error at both ends of each."""
+
+    ends_days: Array  # two rows: the starts and the ends
+    errors_ns: Array  # the error at each of those times
+
+    def weighted(self, days: Array, shares: ArrayLike) -> tuple[Array, Array]:
+        """Return the errors and their weights in days. `shares` scales each interval between `days`."""
+        counted_days = np.r_[0, np.cumsum(np.diff(days) * np.asarray(shares))]
+        before, after = np.interp(self.ends_days, days, counted_days)
+        return self.errors_ns.ravel(), np.tile((after - before) / 2, 2)
+
+
+def broadcast_errors(
+    issued: Sequence[OnAir],
+    carried: Mapping[str, Sequence[OnAir]],
+    start: datetime,
+    end: datetime,
+    smoothed_ns: Callable[[Sequence[datetime]], Array],
+) -> tuple[wire.Spread, list[wire.SatelliteSpread]]:
+    """Return the spread of the broadcast error, overall and for each satellite.
+
+    The error is the offset that the UTC parameters gave, minus the smoothed offset, while they were on air.
+    Each sequence of periods must be in order, have no overlap, and lie between `start` and `end`.
+    """
+    carried = {name: spans for name, spans in sorted(carried.items()) if spans}
+    ends = {at for spans in (issued, *carried.values()) for span in spans for at in (span.since, span.until)}
+    if not ends:
+        return wire.Spread(), []
+    regular = {start + count * _SAMPLE_EVERY for count in range((end - start) // _SAMPLE_EVERY + 1)}
+    first, last = min(ends), max(ends)
+    times = sorted(ends | {at for at in regular if first < at < last})
+    days, truth_ns = _days(start, times), smoothed_ns(times)
+    grid_days = _days(start, sorted(regular))
+    by_satellite = {name: _pieces(spans, start, grid_days, days, truth_ns) for name, spans in carried.items()}
+
+    # Each instant counts once. The satellites with known parameters share it; if none, the issued set counts.
+    sinces, untils = map(np.sort, _edges_days(start, [span for spans in carried.values() for span in spans]))
+    begun, ended = (np.searchsorted(edges, days[:-1], side="right") for edges in (sinces, untils))
+    known = begun - ended
+    of_issued = _pieces(issued, start, days, days, truth_ns)
+    weighted = [
+        of_issued.weighted(days, known == 0),
+        *(pieces.weighted(days, 1 / np.maximum(known, 1)) for pieces in by_satellite.values()),
+    ]
+    overall = spread(*(np.concatenate(column) for column in zip(*weighted, strict=True)))
+    return overall, [
+        wire.SatelliteSpread(name=name, **dict(spread(*pieces.weighted(days, 1.0))))
+        for name, pieces in by_satellite.items()
+    ]
+
+
+def _days(origin: datetime, times: Sequence[datetime]) -> Array:
+    return np.array([days_between(origin, at) for at in times], dtype=np.float64)
+
+
+def _edges_days(origin: datetime, spans: Sequence[OnAir]) -> tuple[Array, Array]:
+    return _days(origin, [span.since for span in spans]), _days(origin, [span.until for span in spans])
+
+
+def _pieces(
+    spans: Sequence[OnAir], origin: datetime, cuts_days: Array, days: Array, truth_ns: Array
+) -> _Pieces:
+    spans = [span for span in spans if span.since < span.until]
+    sinces, untils = _edges_days(origin, spans)
+    first_ns = np.array([span.offset_ns(span.since) for span in spans])
+    rates = (np.array([span.offset_ns(span.until) for span in spans]) - first_ns) / (untils - sinces)
+    edges = np.unique(np.concatenate([sinces, untils, cuts_days]))
+    which = np.searchsorted(sinces, edges[:-1], side="right") - 1
+    inside = edges[:-1] < np.r_[untils, -np.inf][which]  # before the first span, `which` is −1
+    which, both = which[inside], np.stack([edges[:-1][inside], edges[1:][inside]])
+    broadcast_ns = first_ns[which] + rates[which] * (both - sinces[which])
+    return _Pieces(both, broadcast_ns - np.interp(both, days, truth_ns))

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta
 import numpy as np
 
 from gpssteer.bulletin import figures, wording
-from gpssteer.bulletin.on_air import OnAir, broadcast_errors
+from gpssteer.bulletin.figures import OnAir, broadcast_errors
 from gpssteer.errors import InvalidInput
 from gpssteer.service.broadcast.carried import carried_between
 from gpssteer.service.history import estimates_at
