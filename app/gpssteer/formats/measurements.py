@@ -15,12 +15,11 @@ from gpssteer.formats.options import ReadOptions, option
 from gpssteer.formats.records import Kind, ReportFile, Row
 from gpssteer.formats.rows import MAX_ROWS, PLACEHOLDER, Skips, check_row_count, offset_ns
 from gpssteer.formats.scales import difference
-from gpssteer.formats.tables.epochs import Cells, EpochReader, read_in_column
+from gpssteer.formats.tables.epochs import Cells, EpochReader, read_in_column, with_whole_dates
 from gpssteer.formats.tables.grid import Table, cell_at
 from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Role
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
 from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing
-from gpssteer.formats.tables.partial_dates import with_whole_dates
 from gpssteer.formats.tables.text_tables import find_text_table
 from gpssteer.formats.tables.workbook import looks_like_workbook, read_workbook
 from gpssteer.formats.text import numbered_lines, quoted, to_text, unpack

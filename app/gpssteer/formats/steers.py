@@ -7,12 +7,11 @@ from datetime import datetime
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.rows import at_line
-from gpssteer.formats.tables.epochs import Cells, EpochReader, read_in_column
+from gpssteer.formats.tables.epochs import Cells, EpochReader, read_in_column, with_whole_dates
 from gpssteer.formats.tables.grid import Table, cell_at, rank
 from gpssteer.formats.tables.headings import DATE_AND_TIME_ROLES, EPOCH_ROLES, Role
 from gpssteer.formats.tables.json_objects import looks_like_json, read_json
 from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing, is_true
-from gpssteer.formats.tables.partial_dates import with_whole_dates
 from gpssteer.formats.tables.text_tables import find_aligned, find_delimited
 from gpssteer.formats.tables.workbook import looks_like_workbook, read_workbook
 from gpssteer.formats.text import plain, quoted, to_exact_text, unpack

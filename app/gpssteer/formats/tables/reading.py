@@ -22,12 +22,11 @@ from gpssteer.formats.scales import RAPID_UTC, Difference, difference, differenc
 from gpssteer.formats.screening import PLACEHOLDER_ZERO, screened, split_placeholders
 from gpssteer.formats.tables.columns import MEASURES, Columns, choose_columns
 from gpssteer.formats.tables.dates import DateReader, is_date
-from gpssteer.formats.tables.epochs import Cells, EpochReader, read_in_column
+from gpssteer.formats.tables.epochs import Cells, EpochReader, read_in_column, with_whole_dates
 from gpssteer.formats.tables.grid import SEARCHED_LINES, Line, Table, cell_at
 from gpssteer.formats.tables.headings import Role
 from gpssteer.formats.tables.mixed_sources import column_of_sources, of_one_source
 from gpssteer.formats.tables.numbers import Cell, NumberReader, as_text, is_missing, is_value
-from gpssteer.formats.tables.partial_dates import with_whole_dates
 from gpssteer.formats.text import plain, quoted
 from gpssteer.steering.policy import SOURCE_PATTERN
 from gpssteer.steering.reports import MAX_RATE_NS_PER_DAY, MAX_SIGMA, Report, UnambiguousReport
