@@ -17,7 +17,7 @@ class Uncertainty:
 
 
 def uncertainty(situation: Situation, free: Estimate, at: datetime) -> Uncertainty:
-    """Return the σs, widened by any doubts, and the bound of the situation's estimate `free` at this time."""
+    """Return the σs and the bound of the free-running estimate at this time. Any doubts make them larger."""
     own, doubts, found, ledger = free.predict(at), situation.doubts, situation.findings, situation.ledger
     # One of these solutions is free of the fault, so it is within a few of its own σ of the truth.
     bounds_ns = [

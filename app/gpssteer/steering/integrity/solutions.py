@@ -61,7 +61,7 @@ class Solution(NamedTuple):
         return self.reported_at > self.estimate.epoch
 
     def is_due(self, report: Report) -> bool:
-        """Return whether it is time for another report. Denser ones are slow, and add a link's daily wave."""
+        """Return whether to use this report. Using more would cost time, and let in a link's daily wave."""
         return days_between(self.reported_at, report.epoch) >= tuning.SOLUTION_LEAST_INTERVAL_DAYS
 
     def after(
