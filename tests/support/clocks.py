@@ -9,7 +9,7 @@ from gpssteer.ensemble.composite import take_epoch
 from gpssteer.ensemble.readings import Readings
 from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import clock_summary
-from gpssteer.steering.settings.ensemble import EnsemblePolicy
+from gpssteer.steering.policy import EnsemblePolicy
 
 START = datetime(2020, 1, 1, tzinfo=UTC)
 START_GPS_S = 2086 * 604_800 + 3 * 86_400 + 18

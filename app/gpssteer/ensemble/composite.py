@@ -10,7 +10,7 @@ from gpssteer.ensemble.rate_and_drift import Interval
 from gpssteer.ensemble.readings import Readings
 from gpssteer.ensemble.state import Clocks, Floats, Ids, Mask, State
 from gpssteer.ensemble.vote import Vote, median, vote
-from gpssteer.steering.settings.ensemble import EnsemblePolicy
+from gpssteer.steering.policy import EnsemblePolicy
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
 # These three limits are in units of a clock's usual interval between readings. A clock that was absent for

@@ -11,7 +11,7 @@ import numpy as np
 
 from gpssteer.ensemble import models, noise
 from gpssteer.ensemble.state import Clocks, Floats, Mask
-from gpssteer.steering.settings.ensemble import EnsemblePolicy
+from gpssteer.steering.policy import EnsemblePolicy
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
 # A jump in a longer gap between readings cannot be dated, and the reports will have shown it already.

@@ -12,7 +12,7 @@ from gpssteer.ensemble.readings import Readings
 from gpssteer.ensemble.stability import stability
 from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import Status, clock_summary, name_anchor
-from gpssteer.steering.settings.ensemble import EnsemblePolicy
+from gpssteer.steering.policy import EnsemblePolicy
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from gpssteer.ensemble import long_term, models
 from gpssteer.ensemble.state import State
 from gpssteer.ensemble.vote import capped_weights
 from gpssteer.errors import Conflict
-from gpssteer.steering.settings.ensemble import EnsemblePolicy
+from gpssteer.steering.policy import EnsemblePolicy
 from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 
 Status = Literal["active", "monitored", "provisional", "probation", "missing", "excluded"]

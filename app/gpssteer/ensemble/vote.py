@@ -12,7 +12,7 @@ import numpy as np
 from gpssteer.ensemble import noise
 from gpssteer.ensemble.models import RESOLUTION_NS
 from gpssteer.ensemble.state import Clocks, Floats, Mask
-from gpssteer.steering.settings.ensemble import EnsemblePolicy
+from gpssteer.steering.policy import EnsemblePolicy
 
 _MIN_SAMPLES_TO_SCREEN = 3
 _MIN_CLOCKS_TO_INFLATE = 5

@@ -12,10 +12,8 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
+from gpssteer.steering.law_settings import NAME_PATTERN, LawPolicy, Setting
 from gpssteer.steering.laws import law_names
-from gpssteer.steering.settings import Setting
-from gpssteer.steering.settings.ensemble import EnsemblePolicy
-from gpssteer.steering.settings.laws import NAME_PATTERN, LawPolicy
 
 SOURCE_PATTERN = NAME_PATTERN
 _SourceName = Annotated[str, Field(pattern=SOURCE_PATTERN)]
@@ -41,6 +39,33 @@ PRESETS: dict[str, dict[str, object]] = {
         "stepper_range_ns_per_day": 172_800,
     },
 }
+
+
+class EnsemblePolicy(BaseModel):
+    # The settings for the composite clock.
+    clock_probation_readings: int = Setting(default=24, ge=8, le=10_000).described(
+        "The number of good readings for which a clock has zero weight when it is new, returns "
+        "after more than four missed readings, is restored or has changed its rate."
+    )
+    clock_recovery_readings: int = Setting(default=6, ge=2, le=10_000).described(
+        "After a phase jump, a clock has zero weight for this many good readings in a row."
+    )
+    clock_max_weight: float = Setting(default=0.3, ge=0.01, le=0.5).described(
+        "The largest share of the composite that one clock may have. With too few clocks for "
+        "that, it is 1/(clocks − 1), and 0.5 for two."
+    )
+    clock_jump_sigmas: float = Setting(default=5.0, ge=3, le=20).described(
+        "A clock has jumped if its prediction error exceeds this many standard deviations."
+    )
+    clock_weight_memory_readings: int = Setting(default=150, ge=10, le=100_000).described(
+        "A clock's weight comes from its prediction errors, averaged over this many readings."
+    )
+    clock_confirm_readings: int = Setting(default=3, ge=3, le=10_000).described(
+        "The number of readings in a row that must agree before a jump counts as real."
+    )
+    clock_confirm_minutes: float = Setting(default=60.0, ge=0, le=10_000).described(
+        "The readings that confirm a jump must span this many minutes."
+    )
 
 
 class OnAirPolicy(BaseModel):

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from gpssteer.errors import InvalidInput
-from gpssteer.steering.settings.laws import NAME_PATTERN
+from gpssteer.steering.law_settings import NAME_PATTERN
 from gpssteer.wire.base import FieldProblem
 
 _PLACES = ("body", "query", "path", "header")

@@ -29,7 +29,7 @@ def clocks(
 
     from gpssteer.ensemble.ranking import rank
     from gpssteer.ensemble.readings import Readings
-    from gpssteer.steering.settings.ensemble import EnsemblePolicy
+    from gpssteer.steering.policy import EnsemblePolicy
 
     epochs: list[Readings] = []
     warnings, skipped = [], 0

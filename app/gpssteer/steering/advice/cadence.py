@@ -2,8 +2,8 @@
 
 from datetime import datetime, timedelta
 
+from gpssteer.steering.law_settings import LawPolicy
 from gpssteer.steering.ledger import NO_STEER, Ledger
-from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.timekeeping.instants import DAY
 
 _ON_THE_HOUR = timedelta(hours=1)

@@ -3,9 +3,9 @@
 import math
 
 from gpssteer.errors import InvalidInput
+from gpssteer.steering.law_settings import LawPolicy
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import DECIMALS
-from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.steering.situation import Situation
 from gpssteer.steering.working import UNRECORDED, Working, to_decimals
 from gpssteer.timekeeping.instants import DAY

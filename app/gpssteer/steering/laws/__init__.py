@@ -7,8 +7,8 @@ from functools import cache
 from importlib import import_module
 from pkgutil import iter_modules
 
+from gpssteer.steering.law_settings import LawPolicy
 from gpssteer.steering.ledger import Steer
-from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.steering.working import UNRECORDED, Working
 
 INTERVAL = "Time between steers"  # its name in the working

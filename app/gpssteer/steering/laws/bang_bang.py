@@ -1,9 +1,9 @@
 """The bang-bang law: a drift of constant size, reversed on the parabola that comes to rest at zero."""
 
+from gpssteer.steering.law_settings import LawPolicy
 from gpssteer.steering.laws import Demand, Law, View
 from gpssteer.steering.ledger import NO_STEER, Steer
 from gpssteer.steering.limit import LIMIT
-from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.steering.words import action_in_words, offset_in_words
 
 

@@ -1,8 +1,8 @@
 """Castro's parabola: coast toward zero, then one constant drift lands the offset and its rate together."""
 
+from gpssteer.steering.law_settings import LawPolicy
 from gpssteer.steering.laws import Demand, Law, View
 from gpssteer.steering.ledger import NO_STEER, Steer
-from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.steering.words import offset_in_words
 from gpssteer.timekeeping.instants import DAY
 

@@ -1,8 +1,8 @@
 """The paper's critically damped oscillator: the offset follows (K1 + K2·t)·e^(−λt)."""
 
+from gpssteer.steering.law_settings import LawPolicy
 from gpssteer.steering.laws import Demand, Law, View
 from gpssteer.steering.ledger import Steer
-from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.steering.words import action_in_words, offset_in_words
 
 

@@ -6,10 +6,10 @@ It minimises the sum of each day's offset² and each steer's (τ·step)², where
 import cmath
 from functools import lru_cache
 
+from gpssteer.steering.law_settings import LawPolicy
 from gpssteer.steering.laws import Demand, Law, View
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import LIMIT
-from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.steering.words import action_in_words, offset_in_words
 from gpssteer.steering.working import sqrt
 

@@ -1,8 +1,8 @@
 """Winkler's fourfold way: frequency steps, by four rules that an operator can follow by eye."""
 
+from gpssteer.steering.law_settings import LawPolicy
 from gpssteer.steering.laws import Demand, Law, View
 from gpssteer.steering.ledger import NO_STEER, Steer
-from gpssteer.steering.settings.laws import LawPolicy
 from gpssteer.steering.words import offset_in_words
 from gpssteer.steering.working import Working
 

@@ -1,11 +1,10 @@
 """The policy's settings that a law may read: what is steered, how often, and each law's constants."""
 
-from typing import Self
+from typing import Any, Self
 
-from pydantic import BaseModel, ValidationInfo, field_validator, model_validator
+from pydantic import BaseModel, Field, ValidationInfo, field_validator, model_validator
 
 from gpssteer.steering.limit import PAPER_LIMIT_NS_PER_DAY, STEPPER_ROUNDING_NS_PER_DAY
-from gpssteer.steering.settings import Setting
 from gpssteer.steering.words import Names, names_for, scale_spelled
 
 # Any name of up to 64 characters, with no control character and no space at either end.
@@ -13,6 +12,16 @@ NAME_PATTERN = r"^[^\x00-\x20\x7f-\xa0]([^\x00-\x1f\x7f-\x9f]{0,62}[^\x00-\x20\x
 
 # The most that the API takes for one step: a fractional frequency of about 1e-8.
 _MOST_NS_PER_DAY = 1e6
+
+
+class Setting:
+    """A pydantic `Field` in two parts, so that its default and range stand beside its name."""
+
+    def __init__(self, **default_and_range: Any) -> None:
+        self._arguments = default_and_range
+
+    def described(self, description: str) -> Any:
+        return Field(description=description, **self._arguments)
 
 
 class LawPolicy(BaseModel):
