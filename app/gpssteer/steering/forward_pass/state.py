@@ -12,8 +12,7 @@ from gpssteer.steering.gate.tracker import Leeway, Tracker, TrackerState
 from gpssteer.steering.integrity.monitor import Arrival, Monitor
 from gpssteer.steering.integrity.single_source import SourceChecks
 from gpssteer.steering.integrity.steering_detector import SteeringDetector
-from gpssteer.steering.known_steps.checking import StepChecks, StepState
-from gpssteer.steering.known_steps.sizing import StepSizes
+from gpssteer.steering.known_steps.checking import StepChecks, StepSizes, StepState
 from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.backups import Backups
 from gpssteer.steering.sources.leap_disputes import LeapCounts

@@ -19,7 +19,7 @@ from gpssteer.steering.gate.filter_state import Gate
 from gpssteer.steering.gate.tracker import Leeway, Tracker
 from gpssteer.steering.integrity.single_source import SourceChecks
 from gpssteer.steering.integrity.solutions import NoiseAndGate, Separation, Solution, WithoutLedger
-from gpssteer.steering.known_steps.sizing import PrecedingSteps
+from gpssteer.steering.known_steps.checking import PrecedingSteps
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.bias import Bias
