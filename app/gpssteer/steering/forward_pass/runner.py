@@ -15,7 +15,6 @@ from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.forward_pass.findings import Findings, findings_of
 from gpssteer.steering.forward_pass.rulings import Decision, Ruling, ruling_from, screen
 from gpssteer.steering.forward_pass.state import Rollback, from_checkpoint, to_checkpoint
-from gpssteer.steering.gate.filter_state import Gate
 from gpssteer.steering.gate.tracker import Leeway, Verdict
 from gpssteer.steering.integrity.monitor import Arrival
 from gpssteer.steering.integrity.steering_detector import detector_after
@@ -59,11 +58,10 @@ class ForwardPass:
     """The forward pass, which turns reports into an estimate and findings, one report at a time."""
 
     def __init__(self, policy: Policy, checkpoint: bytes | None = None, *, watching: bool = True) -> None:
-        self._gate = Gate(policy.gate_sigmas, policy.gate_floor_ns)
-        self._ranking = Ranking(ranked_sources(policy), self._gate)
+        self._ranking = Ranking(ranked_sources(policy))
         # Turning off the steering detector saves time, and changes no estimate.
         self._runs_detector = watching
-        self._state, self._leap_counts = from_checkpoint(checkpoint, self._gate)
+        self._state, self._leap_counts = from_checkpoint(checkpoint, policy)
         self._rollback: Rollback | None = None
         # By epoch, the source and the correction of each report that the gate may rule on again.
         self._pending: dict[datetime, tuple[str, tuple[float, float]]] = {}
@@ -88,7 +86,7 @@ class ForwardPass:
         free, correction = state.less_steps_and_bias(arrival)
 
         # Beside the estimate runs the solution that is free of the ledger.
-        state.monitor = state.monitor.with_steering_left_in(arrival, free, state.tracker, self._gate)
+        state.monitor = state.monitor.with_steering_left_in(arrival, free, state.tracker)
 
         # The gate passes what it accepts to the filter bank, which gives the estimate.
         self._pending = {**({} if self.final else self._pending), report.epoch: (source, correction)}
@@ -172,7 +170,7 @@ class ForwardPass:
         # A backup cannot be compared with the estimate until its bias is known.
         if bias or (source == self._ranking.steering and has_other_inputs):
             correction = state.steps.correction(arrival.passed, bias.usual_ns if bias else 0.0)
-            state.monitor = state.monitor.with_source_alone(arrival, correction, state.tracker, self._gate)
+            state.monitor = state.monitor.with_source_alone(arrival, correction, state.tracker)
 
     def _rule_if_not_steering(self, arrival: Arrival) -> Ruling | None:
         """Return the ruling on a report of an idle backup or of an outvoted source, and otherwise None."""

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from gpssteer.steering.estimator.checkpoints import packed, unpacked
 from gpssteer.steering.forward_pass.rulings import Ruling
-from gpssteer.steering.gate.filter_state import Gate
 from gpssteer.steering.gate.tracker import Leeway, Tracker, TrackerState
 from gpssteer.steering.integrity.monitor import Arrival, Monitor
 from gpssteer.steering.integrity.single_source import SourceChecks
 from gpssteer.steering.integrity.steering_detector import SteeringDetector
 from gpssteer.steering.known_steps.checking import StepChecks, StepSizes, StepState
+from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.backups import Backups
 from gpssteer.steering.sources.leap_disputes import LeapCounts
@@ -101,10 +101,10 @@ def to_checkpoint(state: PassState, leap_counts: LeapCounts) -> bytes:
     return packed(_Checkpoint(state.tracker.state, stored, state.monitor, leap_counts))
 
 
-def from_checkpoint(data: bytes | None, gate: Gate) -> tuple[PassState, LeapCounts]:
+def from_checkpoint(data: bytes | None, policy: Policy) -> tuple[PassState, LeapCounts]:
     """Return the stored state and leap counts. With no data, return those from before the first report."""
     checkpoint = unpacked(_Checkpoint, data) if data else _Checkpoint(TrackerState(), _StoredState())
-    tracker, it = Tracker(gate.sigmas, gate.floor_ns, checkpoint.tracker), checkpoint.fold
+    tracker, it = Tracker(policy.gate_sigmas, policy.gate_floor_ns, checkpoint.tracker), checkpoint.fold
     monitor, steps = checkpoint.monitor, StepState(it.sizes, it.announced, it.steps_open_from)
     state = PassState(tracker, monitor, it.backups, steps, it.watch, it.source_in_use, it.a1_unused_at)
     return state, checkpoint.counts

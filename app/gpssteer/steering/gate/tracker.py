@@ -31,7 +31,7 @@ class Tracker:
     """The gate and filter for reports of the free-running clock, in strictly increasing order of epoch."""
 
     def __init__(self, gate_sigmas: float, gate_floor_ns: float, state: TrackerState | None = None) -> None:
-        self._gate = Gate(gate_sigmas, gate_floor_ns)
+        self.gate = Gate(gate_sigmas, gate_floor_ns)
         self.state = state or TrackerState()
         self._run: Run = ()
 
@@ -62,7 +62,7 @@ class Tracker:
 
     def admits(self, report: Report, *, closely: bool = False, leeway: Leeway | None = None) -> bool:
         """Return whether the report is inside the gate, or the narrower one after an announced step."""
-        gate = Gate(tuning.CONTINUED_FIT_SIGMAS) if closely else self._gate
+        gate = Gate(tuning.CONTINUED_FIT_SIGMAS) if closely else self.gate
         current, leeway = self.state.belief, leeway or Leeway()
         return leeway.unsized or not (current and current.objection(report, gate, leeway.variances))
 
@@ -103,7 +103,7 @@ class Tracker:
             self.state = TrackerState(current, (EarlyReport(offered, True, vouched),))
             return [accepted(current)]
         before = replace(state, opening=None) if leeway else state
-        case = Case(before, state.belief, self._run, self._gate, offered, vouched, leeway)
+        case = Case(before, state.belief, self._run, self.gate, offered, vouched, leeway)
         self.state, self._run, verdicts = explained(case)
         if self.state.opening is not None:
             early = (*self.state.opening, EarlyReport(offered, verdicts[-1].estimate is not None, vouched))

@@ -15,7 +15,6 @@ from gpssteer.steering import tuning
 from gpssteer.steering.estimator.bank import bounded
 from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.estimator.estimate import Estimate
-from gpssteer.steering.gate.filter_state import Gate
 from gpssteer.steering.gate.tracker import Leeway, Tracker
 from gpssteer.steering.integrity.single_source import SourceChecks
 from gpssteer.steering.integrity.solutions import NoiseAndGate, Separation, Solution, WithoutLedger
@@ -63,19 +62,17 @@ class Monitor(NamedTuple):
         return Monitor({**self.sources, source: checks}, self.without_ledger, self.outvoted)
 
     def with_source_alone(
-        self, arrival: Arrival, correction: tuple[float, float], tracker: Tracker, gate: Gate
+        self, arrival: Arrival, correction: tuple[float, float], tracker: Tracker
     ) -> "Monitor":
         """Return the monitor with this report added to its source's own solution and a1 check."""
         free, checks = subtracted(arrival.unsteered, *correction), self.of(arrival.source)
         if _is_misread(free, tracker):
             return self
-        bank = NoiseAndGate.of(tracker.state.belief, free, gate)
+        bank = NoiseAndGate.of(tracker, free)
         checks = checks.updated(free, arrival.steered, bank, arrival.leeway_for(checks.solution))
         return self.with_checks(arrival.source, checks)
 
-    def with_steering_left_in(
-        self, arrival: Arrival, free: Report, tracker: Tracker, gate: Gate
-    ) -> "Monitor":
+    def with_steering_left_in(self, arrival: Arrival, free: Report, tracker: Tracker) -> "Monitor":
         """Return the monitor with this report added to the solution that does not rely on the ledger."""
         solved, (steered_ns, steered_rate) = self.without_ledger, arrival.steered
         if (solved and not solved.solution.is_due(free)) or _is_misread(free, tracker):
@@ -85,7 +82,7 @@ class Monitor(NamedTuple):
             return Monitor(self.sources, WithoutLedger(Solution.first(report), steered_rate), self.outvoted)
         if solved.jump_walk and tracker.admits(free.without_a1()):
             solved = solved.after_an_admitted_report()
-        bank = NoiseAndGate.of(tracker.state.belief, report, gate)
+        bank = NoiseAndGate.of(tracker, report)
         solved = solved.after(report, steered_rate, bank, arrival.leeway_for(solved.solution))
         return Monitor(self.sources, solved, self.outvoted)
 

@@ -15,7 +15,7 @@ from gpssteer.steering.estimator.bank import Bank
 from gpssteer.steering.estimator.clock_model import OFFSET, STATES, Array, flat_motion
 from gpssteer.steering.estimator.estimate import Estimate, update
 from gpssteer.steering.gate.filter_state import FilterState, Gate, PackedEstimate
-from gpssteer.steering.gate.state import Leeway
+from gpssteer.steering.gate.tracker import Leeway, Tracker
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
@@ -27,11 +27,11 @@ class NoiseAndGate(NamedTuple):
     gate: Gate
 
     @classmethod
-    def of(cls, state: FilterState | None, report: Report, gate: Gate) -> "NoiseAndGate":
-        state = state or FilterState.first(report)
+    def of(cls, tracker: Tracker, report: Report) -> "NoiseAndGate":
+        state = tracker.state.belief or FilterState.first(report)
         scatter_ns2 = state.link.scatter_ns2 if state.link else 0.0
         report_ns2 = max(state.bank.report_variances(report)[0], scatter_ns2)
-        return cls(state.daily.numbers[layout.NOISE].tolist(), report_ns2, gate)
+        return cls(state.daily.numbers[layout.NOISE].tolist(), report_ns2, tracker.gate)
 
 
 class Point(NamedTuple):

@@ -128,7 +128,6 @@ class Ranking(NamedTuple):
     """The sources, best first. Its methods apply one report to `Backups`, according to its source's rank."""
 
     sources: tuple[str, ...]
-    gate: Gate
 
     @property
     def steering(self) -> str:
@@ -137,7 +136,7 @@ class Ranking(NamedTuple):
     def compared(self, backups: Backups, source: str, report: Report, tracker: Tracker) -> Backups:
         """Compare a backup's report, less the ledger and the known steps, with the better sources."""
         reading = _reading(source, report, tracker)
-        return backups.compared(reading, self._better(source), _rate_ns_per_day(tracker), self.gate)
+        return backups.compared(reading, self._better(source), _rate_ns_per_day(tracker), tracker.gate)
 
     def recorded(
         self, backups: Backups, source: str, free: Report, tracker: Tracker, *, accepted: bool
@@ -146,7 +145,7 @@ class Ranking(NamedTuple):
         if not (worse := self.sources[self.sources.index(source) + 1 :]):
             return backups
         reading = _reading(source, free, tracker)
-        return backups.having_heard(reading, accepted, worse, _rate_ns_per_day(tracker), self.gate)
+        return backups.having_heard(reading, accepted, worse, _rate_ns_per_day(tracker), tracker.gate)
 
     def stands_in(
         self, backups: Backups, source: str, free: Report, tracker: Tracker, outvoted: Container[str]
@@ -156,7 +155,7 @@ class Ranking(NamedTuple):
             case "silence":
                 estimate = tracker.estimate
                 innovation_ns = free.a0_ns - estimate.line_at(free.epoch)[0] if estimate else 0.0
-                backups = backups.running_alone(source, free.epoch, innovation_ns, self.gate)
+                backups = backups.running_alone(source, free.epoch, innovation_ns, tracker.gate)
                 return backups, not backups.biases[source].distrusted
             case "quarantine":
                 # Unless the steering source is outvoted, only a verified backup that fits may replace it.
