@@ -46,6 +46,10 @@ class TrackerState:
     misreading: Misreading | None = None
     unproven: Innovation | None = None  # a large innovation while only a few reports support the filter state
 
+    def innovation_ns(self, report: Report) -> float:
+        """Return the report's offset less the prediction from the newest estimate, or 0 if there is none."""
+        return report.a0_ns - self.belief.estimate.line_at(report.epoch)[0] if self.belief else 0.0
+
 
 class Status(Enum):
     """The status of a pending report, which later reports may yet show to be part of a step."""
@@ -57,10 +61,6 @@ class Status(Enum):
     ANNOUNCED = auto()  # accepted, as it follows a step that was announced with no size
     CONTESTED = auto()  # as ANNOUNCED, but it contradicts the one before, so the next decides between them
     TURNED = auto()  # contested, and meanwhile read with the one before as a step of rate
-
-    @property
-    def quarantined(self) -> bool:
-        return self in (Status.OUTLIER, Status.MISREAD)
 
     @property
     def announced(self) -> bool:

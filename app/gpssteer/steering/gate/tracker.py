@@ -18,7 +18,7 @@ from gpssteer.steering.gate.early_reports import EarlyReport, is_over
 from gpssteer.steering.gate.explanations import explained
 from gpssteer.steering.gate.filter_state import OFFSETS_THAT_CHECK_A_RATE, FilterState, Gate
 from gpssteer.steering.gate.misreading import Offered
-from gpssteer.steering.gate.state import Leeway, Run, TrackerState, Verdict, accepted, taken_on_trust
+from gpssteer.steering.gate.state import Leeway, Run, Status, TrackerState, Verdict, accepted, taken_on_trust
 from gpssteer.steering.reports import Report, UnambiguousReport
 from gpssteer.timekeeping.instants import GPS_EPOCH, days_between
 
@@ -43,7 +43,7 @@ class Tracker:
     @property
     def settled(self) -> bool:
         """Whether no quarantined report may yet prove to be part of a step."""
-        return not any(it.status.quarantined for it in self._run)
+        return not any(it.status in (Status.OUTLIER, Status.MISREAD) for it in self._run)
 
     @property
     def final(self) -> bool:

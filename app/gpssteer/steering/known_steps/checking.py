@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from gpssteer.steering import tuning
 from gpssteer.steering.estimator.doubt import Doubt
-from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.gate.tracker import Leeway, Tracker, TrackerState
 from gpssteer.steering.known_steps.announced import KnownStep, Steps, total
 from gpssteer.steering.reports import Report, subtracted
@@ -29,8 +28,6 @@ class PrecedingSteps:
 
     def total(self, sizes_ns: Mapping[int, float]) -> tuple[float, float]:
         """Return the steps' phase (ns) and rate (ns/day), with the measured sizes of a source's steps."""
-        if not self.steps:
-            return 0.0, 0.0
         # An unsized step of the offset itself is left out, because the gate follows it.
         phase_ns, rate_ns_per_day = total(self.steps.values(), self.epoch)
         learnt_ns = sum(sizes_ns.get(key, 0.0) for key, step in self.steps.items() if step.source)
@@ -249,7 +246,7 @@ class StepState(NamedTuple):
         """Return the state after the gate's verdict on a report. `before` is the gate's earlier state."""
         (sizes, announced, open_from), prior = self, before.belief
         if passed.steps:
-            sizes = sizes.from_offset(passed, _innovation_ns(free, prior.estimate if prior else None))
+            sizes = sizes.from_offset(passed, before.innovation_ns(free))
         if not accepted:
             return StepState(sizes, announced, open_from)
         if prior and open_from and (passed.steps or announced.unproven):
@@ -265,8 +262,4 @@ class StepState(NamedTuple):
     def _test(self, probe: StepProbe, passed: PrecedingSteps) -> tuple[float, bool]:
         """Return the report's innovation (ns) if these steps precede it, and whether that fits closely."""
         free = self._corrected(probe, passed)
-        return _innovation_ns(free, probe.tracker.estimate), probe.tracker.admits(free, closely=True)
-
-
-def _innovation_ns(free: Report, estimate: Estimate | None) -> float:
-    return free.a0_ns - estimate.line_at(free.epoch)[0] if estimate else 0.0
+        return probe.tracker.state.innovation_ns(free), probe.tracker.admits(free, closely=True)

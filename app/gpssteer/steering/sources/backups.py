@@ -153,8 +153,7 @@ class Ranking(NamedTuple):
         """Return the backups' new state, and whether this backup's corrected report goes to the gate."""
         match backups.opening_for(source, free.epoch, self._better(source)):
             case "silence":
-                estimate = tracker.estimate
-                innovation_ns = free.a0_ns - estimate.line_at(free.epoch)[0] if estimate else 0.0
+                innovation_ns = tracker.state.innovation_ns(free)
                 backups = backups.running_alone(source, free.epoch, innovation_ns, tracker.gate)
                 return backups, not backups.biases[source].distrusted
             case "quarantine":
