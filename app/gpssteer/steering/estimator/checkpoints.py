@@ -2,6 +2,7 @@
 
 from base64 import b64decode, b64encode
 from collections.abc import Callable
+from datetime import datetime
 from functools import cache
 from typing import Annotated, Any, TypeVar
 
@@ -10,6 +11,7 @@ from pydantic import PlainSerializer, PlainValidator, TypeAdapter
 
 from gpssteer.steering.estimator.bank import Bank
 from gpssteer.steering.estimator.clock_model import Array
+from gpssteer.steering.estimator.estimate import Estimate
 
 _Value = TypeVar("_Value")
 _adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
@@ -23,6 +25,11 @@ PackedBank = Annotated[
     Bank,
     PlainValidator(lambda text: Bank.from_bytes(b64decode(text))),
     PlainSerializer(lambda bank: b64encode(bank.to_bytes()).decode()),
+]
+PackedEstimate = Annotated[
+    Estimate,
+    PlainValidator(lambda pair: Estimate.from_bytes(datetime.fromisoformat(pair[0]), bytes.fromhex(pair[1]))),
+    PlainSerializer(lambda it: [it.epoch.isoformat(), it.to_bytes().hex()]),
 ]
 
 

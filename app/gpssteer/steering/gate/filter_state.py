@@ -2,14 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
-from datetime import datetime
-from typing import Annotated, NamedTuple
-
-from pydantic import PlainSerializer, PlainValidator
+from typing import NamedTuple
 
 from gpssteer.steering import tuning
 from gpssteer.steering.estimator.bank import Bank
-from gpssteer.steering.estimator.checkpoints import PackedBank
+from gpssteer.steering.estimator.checkpoints import PackedBank, PackedEstimate
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.estimator.link_filter import LinkFilter
 from gpssteer.steering.reports import Report
@@ -18,12 +15,6 @@ from gpssteer.timekeeping.instants import days_between
 # Any two offsets lie on a line, so only a third, or an a1, is a check on the rate.
 OFFSETS_THAT_CHECK_A_RATE = 3
 _QUANTITIES = ("offset", "ns"), ("rate", "ns/day")
-
-PackedEstimate = Annotated[
-    Estimate,
-    PlainValidator(lambda pair: Estimate.from_bytes(datetime.fromisoformat(pair[0]), bytes.fromhex(pair[1]))),
-    PlainSerializer(lambda it: [it.epoch.isoformat(), it.to_bytes().hex()]),
-]
 
 
 class Gate(NamedTuple):

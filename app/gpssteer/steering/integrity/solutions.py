@@ -12,9 +12,10 @@ from typing import NamedTuple
 from gpssteer.steering import tuning
 from gpssteer.steering.estimator import estimate as layout
 from gpssteer.steering.estimator.bank import Bank
+from gpssteer.steering.estimator.checkpoints import PackedEstimate
 from gpssteer.steering.estimator.clock_model import OFFSET, STATES, Array, flat_motion
 from gpssteer.steering.estimator.estimate import Estimate, update
-from gpssteer.steering.gate.filter_state import FilterState, Gate, PackedEstimate
+from gpssteer.steering.gate.filter_state import FilterState, Gate
 from gpssteer.steering.gate.tracker import Leeway, Tracker
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report

@@ -18,10 +18,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from gpssteer.steering import tuning
-from gpssteer.steering.estimator.checkpoints import PackedArray
+from gpssteer.steering.estimator.checkpoints import PackedArray, PackedEstimate
 from gpssteer.steering.estimator.clock_model import NOISES, OFFSET, RATE, Array, flat_motion
 from gpssteer.steering.estimator.estimate import COVARIANCE, MEAN, NOISE, STEP, update
-from gpssteer.steering.gate.filter_state import PackedEstimate
 from gpssteer.steering.gate.tracker import Leeway, Tracker, Verdict
 from gpssteer.steering.integrity.onsets import Onsets
 from gpssteer.steering.ledger import Ledger
