@@ -133,18 +133,16 @@ class LinkFilter:
         kept = _IDENTITY - gain[:, None] * row
         nis = min(innovation_ns**2 / (prior_ns2 + noise_ns2), tuning.NOISE_CLIP_SIGMAS2)
         pace = learning_pace(self.lessons, tuning.LINK_NOISE_MEMORY_REPORTS)
-        link = LinkFilter(
+        link = replace(
+            self,
             epoch=report.epoch,
-            born_at=self.born_at,
             crowded_at=report.epoch,
             mean=mean + gain * innovation_ns,
             covariance=kept.dot(covariance).dot(kept.T) + gain[:, None] * (gain * noise_ns2),
             noise_ns2=bounded(self.noise_ns2 * (1 + pace * (nis - 1))),
-            a1_scatter=self.a1_scatter,
             lessons=self.lessons + 1,
             reports=self.reports + 1,
-            a1_misses=self.a1_misses,
-            a1_miss_sum=self.a1_miss_sum,
+            passed_over=0,
         )
         return link, prior_ns2 * noise_ns2 / (prior_ns2 + noise_ns2)
 
