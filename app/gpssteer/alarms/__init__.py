@@ -67,11 +67,6 @@ class Kind:
             covers=list(covers),
         )
 
-    def may_cause(self, other: "Kind") -> bool:
-        if self.explains == EVERYTHING:
-            return other.explains != EVERYTHING and self.code not in other.explains
-        return other.code in self.explains
-
 
 def kind_makers(*, view: View) -> tuple[partial[Kind], partial[Kind]]:
     """Return the makers of a warning and of a critical kind of alarm. Their kinds default to this view."""

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterable
-from functools import cache
 
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -79,11 +78,8 @@ def as_symptom_of(cause: str, symptom: Alarm) -> Alarm:
 
 
 def _explains(cause: Alarm, symptom: Alarm) -> bool:
+    explained, explained_back = kinds()[cause.code].explains, kinds()[symptom.code].explains
+    if explained != EVERYTHING:
+        return symptom.code in explained
     # An alarm that explains every other does so only while it is critical.
-    explains_all = kinds()[cause.code].explains == EVERYTHING
-    return _may_cause(cause.code, symptom.code) and (cause.severity == "critical" or not explains_all)
-
-
-@cache
-def _may_cause(cause: str, symptom: str) -> bool:
-    return kinds()[cause].may_cause(kinds()[symptom])
+    return cause.severity == "critical" and explained_back != EVERYTHING and cause.code not in explained_back
