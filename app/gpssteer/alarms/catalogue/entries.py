@@ -1,29 +1,14 @@
 """Directives and the ledger"""
 
 from gpssteer.alarms import kind_makers
+from gpssteer.alarms.catalogue.reports import OF_LOST_REPORTS, OF_THE_OFFSET
 
 warning, critical = kind_makers(view="log")
 
 # Symptoms of a ledger that differs from what was entered: predictions are wrong, so good reports look bad.
-_WRONG_LEDGER_SYMPTOMS = (
-    "a1_contradicted",
-    "unit_suspect",
-    "steering_not_seen",
-    "report_quarantined",
-    "reports_disagree",
-    "sign_suspect",
-    "step_accepted",
-    "stale_reports",
-    "offset_past_500_ns",
-    "offset_past_1_us",
-    "offset_will_pass_tolerance",
-    "broadcast_uncertain",
-    "broadcast_missed",
-    "broadcast_refused",
-    "cnav_unavailable",
-    "on_air_wrong",
-    "upload_overdue",
-)
+_OF_WRONG_PREDICTIONS = ("a1_contradicted", "unit_suspect", "step_accepted", *OF_LOST_REPORTS, *OF_THE_OFFSET)
+_UNSEEN_SYMPTOMS = (*_OF_WRONG_PREDICTIONS, "broadcast_refused", "cnav_unavailable")
+_WRONG_LEDGER_SYMPTOMS = ("steering_not_seen", "sign_suspect", *_UNSEEN_SYMPTOMS)
 _ANSWER = "If it was entered, acknowledge it with the time of entry. If not, enter the current one."
 WHEN_VOIDED = "when its entry was voided"
 
@@ -126,8 +111,6 @@ STEERING_NOT_SEEN = critical(
         WHEN_IT_MAY_BE_THE_CLOCK: _CORRECT_THE_LEDGER + "If both were right, it is the clock: carry on.",
         AFTER_A_SLIP: "Once that entry is amended or confirmed, this cure will say what else to check.",
     },
-    explains=tuple(
-        code for code in _WRONG_LEDGER_SYMPTOMS if code not in ("steering_not_seen", "sign_suspect")
-    ),
+    explains=_UNSEEN_SYMPTOMS,
     holds=True,
 )

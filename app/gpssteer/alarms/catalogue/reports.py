@@ -11,9 +11,9 @@ QUARANTINE_SHOWN = timedelta(days=30)
 STEP_SHOWN = timedelta(days=7)
 
 # Groups of symptoms, for `explains`.
-_OF_THE_OFFSET = ("offset_past_500_ns", "offset_past_1_us", "offset_will_pass_tolerance")
-_OF_THE_BROADCAST = ("broadcast_uncertain", "broadcast_missed", "on_air_wrong", "upload_overdue")
-_OF_LOST_REPORTS = ("report_quarantined", "reports_disagree", "stale_reports", *_OF_THE_BROADCAST)
+OF_THE_OFFSET = ("offset_past_500_ns", "offset_past_1_us", "offset_will_pass_tolerance")
+OF_THE_BROADCAST = ("broadcast_uncertain", "broadcast_missed", "on_air_wrong", "upload_overdue")
+OF_LOST_REPORTS = ("report_quarantined", "reports_disagree", "stale_reports", *OF_THE_BROADCAST)
 
 SOURCE_SILENT = warning(
     code="source_silent",
@@ -27,7 +27,7 @@ SOURCE_STUCK = critical(
     "steers.",
     cure="Have its sender mend the feed, and check that it is in ns. Do not accept the repeats: reject them, "
     "or have revisions sent. The source is used again from its first new value.",
-    explains=("sources_disagree", "a1_contradicted", "step_accepted", *_OF_LOST_REPORTS, *_OF_THE_OFFSET),
+    explains=("sources_disagree", "a1_contradicted", "step_accepted", *OF_LOST_REPORTS, *OF_THE_OFFSET),
 )
 A1_CONTRADICTED = warning(
     code="a1_contradicted",
@@ -42,7 +42,7 @@ STEP_CONTRADICTED = warning(
     cure="Withdraw it: `gpssteer steps withdraw {id} --reason TEXT`. If there was a step, announce it again "
     "with its true time and size: after less before, and with `--source NAME` if only that source's reports "
     "moved.",
-    explains=("step_accepted", "sources_disagree", "sign_suspect", *_OF_LOST_REPORTS, *_OF_THE_OFFSET),
+    explains=("step_accepted", "sources_disagree", "sign_suspect", *OF_LOST_REPORTS, *OF_THE_OFFSET),
 )
 PAST_REWRITTEN = warning(
     code="past_rewritten",
@@ -82,7 +82,7 @@ REPORTS_DISAGREE = critical(
         AFTER_A_STEP: "Check the step that was just announced. If its size is wrong, withdraw it and "
         "announce it again. Otherwise: {cure}",
     },
-    explains=("report_quarantined", "stale_reports", *_OF_THE_BROADCAST),
+    explains=("report_quarantined", "stale_reports", *OF_THE_BROADCAST),
     leads_to=("step_accepted",),
 )
 SIGN_SUSPECT = warning(
@@ -93,7 +93,7 @@ SIGN_SUSPECT = warning(
     "{names.scale} is ahead. Have those with the wrong sign sent again, or reject them. If that is the "
     "earlier reports and not these, reject the earlier ones. If the signs are right and the clock was "
     "stepped, say so: `gpssteer steps add --epoch {time} --reason TEXT`.",
-    explains=("sources_disagree", "a1_contradicted", *_OF_LOST_REPORTS),
+    explains=("sources_disagree", "a1_contradicted", *OF_LOST_REPORTS),
     lapses=True,
 )
 UNIT_SUSPECT = warning(
@@ -101,7 +101,7 @@ UNIT_SUSPECT = warning(
     meaning="Quarantined reports would fit in another unit. It turns critical as `sign_suspect` does.",
     cure="Ask the sender which unit it uses: a report is in ns. Have those in another unit sent again, or "
     "reject them. Do not accept them.",
-    explains=("sources_disagree", "a1_contradicted", *_OF_LOST_REPORTS),
+    explains=("sources_disagree", "a1_contradicted", *OF_LOST_REPORTS),
     lapses=True,
 )
 STEP_ACCEPTED = warning(
@@ -112,7 +112,7 @@ STEP_ACCEPTED = warning(
     "record it; if a step was announced wrongly, withdraw it. If the clock itself stepped, say so: "
     "`gpssteer steps add --epoch {time} --reason TEXT`. "
     "For a cable or a receiver, add `--source NAME`, and the step is not steered out.",
-    explains=(*_OF_THE_OFFSET, *_OF_THE_BROADCAST),
+    explains=(*OF_THE_OFFSET, *OF_THE_BROADCAST),
     lapses=True,
 )
 SOURCES_DISAGREE = warning(
@@ -122,7 +122,7 @@ SOURCES_DISAGREE = warning(
     cure="Find which of the two changed. If that was a fault, mend it and reject its wrong reports, "
     "or make the other the policy's `source`. "
     "If it is there to stay, announce it: `gpssteer steps add --epoch {time} --source NAME --reason TEXT`.",
-    explains=("a1_contradicted", "step_accepted", *_OF_LOST_REPORTS),
+    explains=("a1_contradicted", "step_accepted", *OF_LOST_REPORTS),
 )
 REPORT_REVERTED = warning(
     code="report_reverted",
