@@ -35,8 +35,7 @@ def close(tx: Tx, directive_id: int, status: DirectiveStatus) -> None:
 
 def run_cycle(tx: Tx) -> None:
     """Run the cycle. Every write that can change its result calls this once, as its last step."""
-    with tx.freezing():
-        present = tx.once(situation)
+    present = tx.freeze(situation)
     newest = directives.newest(tx.db)
     outcome = decide(tx, present, newest, explained=True)
     if newest and outcome.closing:

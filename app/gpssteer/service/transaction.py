@@ -1,7 +1,6 @@
 """A transaction of the service. Every use case is a plain function that takes one."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -55,7 +54,7 @@ class Tx:
     """One transaction: its connection, its time, who acts in it, and a cache of what it has read.
 
     A read-only snapshot cannot change, so it caches every answer. Until its use case is done, a write caches
-    only what it reads inside `freezing` or with a `version`.
+    only what it reads through `freeze` or with a `version`.
     """
 
     def __init__(self, db: Connection, clock: Clock, actor: Actor | None = None) -> None:
@@ -93,13 +92,12 @@ class Tx:
     def _clear_cache(self) -> None:
         self._cache = {key: answer for key, answer in self._cache.items() if key[1] is not None}
 
-    @contextmanager
-    def freezing(self) -> Iterator[None]:
-        """Cache what this block reads, for the alarms. The rest of the write must not change that data."""
+    def freeze(self, work: Callable[["Tx"], _Answer]) -> _Answer:
+        """Cache `work` and what it reads, for the alarms. The rest of the write must not change that data."""
         self._clear_cache()
         before, self._caching = self._caching, True
         try:
-            yield
+            return self.once(work)
         finally:
             self._caching = before
 

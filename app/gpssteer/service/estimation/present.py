@@ -110,19 +110,14 @@ def _ledger_by_age(tx: Tx) -> Ledger | None:
     return timeline.ledger_by_age(confirmation, entries)
 
 
-def recent_ledger(tx: Tx) -> Ledger:
-    """Return the ledger for at least the last two days."""
-    return tx.once(situation).ledger
-
-
 def outlook_now(tx: Tx) -> Outlook | None:
     """Return the predicted offset now. It is cached, since the status and several alarms need it."""
     return tx.once(_outlook_now)
 
 
 def _outlook_now(tx: Tx) -> Outlook | None:
-    estimate = tx.once(situation).estimate
-    return outlook(estimate, recent_ledger(tx), tx.now) if estimate else None
+    present = tx.once(situation)
+    return outlook(present.estimate, present.ledger, tx.now) if present.estimate else None
 
 
 def source_in_use(tx: Tx) -> str:

@@ -28,7 +28,11 @@ def record(tx: Tx, body: RecordIn) -> tuple[EntryHistoryOut, bool]:
     steer = Steer(body.frequency_step_ns_per_day, body.drift_ns_per_day2)
     if existing := _existing_entry(tx, body, steer, slack):
         return reading.histories(tx, [existing])[0], False
-    directive_id, applied_at = _add_placeholder_directive(tx, body, steer), min(body.applied_at, tx.now)
+    # Every entry refers to a directive, so this one gets a closed placeholder.
+    at, advice = body.applied_at, Advice(RECORDED, steer, body.reason)
+    closed = {"expires_at": at, "status": "applied", "cleared": True, "decided_by": tx.actor.name}
+    directive_id = add_directive(tx, advice, stored.covering(tx.db, at, at), at, **closed)
+    applied_at = min(at, tx.now)
     enter(tx, directive_id, applied_at, steer)
     tx.audit("ledger.record", id=directive_id, applied_at=applied_at, **asdict(steer), reason=body.reason)
     run_cycle(tx)
@@ -54,13 +58,6 @@ def _existing_entry(tx: Tx, body: RecordIn, steer: Steer, slack: timedelta) -> A
                 field="applied_at",
             )
     return None
-
-
-def _add_placeholder_directive(tx: Tx, body: RecordIn, steer: Steer) -> int:
-    """Store a closed directive for the entry to refer to, and return its id."""
-    at, advice = body.applied_at, Advice(RECORDED, steer, body.reason)
-    closed = {"expires_at": at, "status": "applied", "cleared": True, "decided_by": tx.actor.name}
-    return add_directive(tx, advice, stored.covering(tx.db, at, at), at, **closed)
 
 
 def acknowledge(tx: Tx, directive_id: int, body: AckIn) -> DirectiveOut:

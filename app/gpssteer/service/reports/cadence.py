@@ -24,10 +24,6 @@ class Cadence:
     every: timedelta  # the usual time from one delivery to the next
     is_a_guess: bool = False  # too few deliveries have been seen
 
-    def intervals_since(self, now: datetime) -> float:
-        """Return the time since the last delivery, in usual intervals. Up to about 1 is on time."""
-        return (now - self.heard_at) / self.every
-
 
 def cadence_of(tx: Tx, source: str) -> Cadence | None:
     """Return the cadence of the newest reports of any status, or None if there are fewer than two."""
@@ -68,4 +64,5 @@ def silence_of(tx: Tx, source: str) -> Cadence | None:
     if not newest or tx.now - newest[0].received_at < _MIN_SILENCE:
         return None
     cadence = cadence_of(tx, source)
-    return cadence if cadence and cadence.intervals_since(tx.now) > _SILENT_AFTER_INTERVALS else None
+    is_silent = cadence and (tx.now - cadence.heard_at) / cadence.every > _SILENT_AFTER_INTERVALS
+    return cadence if is_silent else None

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from gpssteer.alarms.catalogue.entries import AFTER_A_SLIP, STEERING_NOT_SEEN, WHEN_IT_MAY_BE_THE_CLOCK
 from gpssteer.service.alarms.conditions import ledger, wording
-from gpssteer.service.estimation.present import findings, outlook_now, recent_ledger, source_in_use
+from gpssteer.service.estimation.present import findings, outlook_now, situation, source_in_use
 from gpssteer.service.transaction import Tx
 from gpssteer.steering import tuning
 from gpssteer.store import reports
@@ -18,7 +18,8 @@ def raised(tx: Tx) -> Iterator[Alarm]:
     unseen = findings(tx).unseen
     if unseen is None:
         return
-    end, last_entry = unseen.until, recent_ledger(tx).in_force(tx.now)
+    applied = tx.once(situation).ledger
+    end, last_entry = unseen.until, applied.in_force(tx.now)
     # If the newest reports that could show the fault still do, the entries after them are suspect too.
     if last_entry and unseen.unshown_days <= tuning.ENTRY_LAG_DAYS:
         end = max(end, last_entry.applied_at)
@@ -29,15 +30,13 @@ def raised(tx: Tx) -> Iterator[Alarm]:
         case = AFTER_A_SLIP
     source = source_in_use(tx)
     first, last = reports.epoch_range(tx.db, source)
-    entries = recent_ledger(tx).entries
+    suspect = (it for it in applied.entries if unseen.since <= it.applied_at <= end)
     yield STEERING_NOT_SEEN.alarm(
         wording.steering_not_seen(unseen),
         severity="critical" if critical else "warning",
         case=case,
         names=tx.policy.names,
-        covers=(
-            f"the entry of {stamp(it.applied_at)}" for it in entries if unseen.since <= it.applied_at <= end
-        ),
+        covers=(f"the entry of {stamp(it.applied_at)}" for it in suspect),
         action="reverse" if unseen.fault == "reversed" else "void",
         start=stamp(unseen.since),
         end=stamp(end + timedelta(seconds=1)),
