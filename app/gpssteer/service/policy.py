@@ -7,16 +7,14 @@ from gpssteer.formats.records import Kind
 from gpssteer.formats.scales import difference
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.estimation.updating import rebuild_estimates
-from gpssteer.service.reports.sources import source_named, why_not_steering
+from gpssteer.service.reports.sources import last_quantity_of_clock, source_named, why_not_steering
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.forward_pass.runner import forward_pass_settings, ranked_sources
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.words import minute
-from gpssteer.store import AnyRow, Span, audit, control, reports
+from gpssteer.store import AnyRow, Span, control, reports
 from gpssteer.timekeeping.instants import days_between
 from gpssteer.wire.policy import ChangedPolicy, PolicyOut, PolicyPatch
-
-_IMPORTS_SEARCHED = 200
 
 
 def _out(row: AnyRow) -> PolicyOut:
@@ -90,13 +88,10 @@ def update_reference(tx: Tx) -> None:
 
 def _reference_from_files(tx: Tx, policy: Policy) -> str | None:
     """Return the last reference that a file of the steering source named. UTCr counts as UTC."""
-    if policy.names.is_gps:
+    if policy.names.is_gps or (quantity := last_quantity_of_clock(tx, policy.source)) is None:
         return None
-    for past in audit.imports_into(tx.db, policy.source, _IMPORTS_SEARCHED):
-        if past.get("clock"):
-            named = difference(policy.scale, past["quantity"].rpartition(" − ")[2], policy.scale)
-            return named.reference[:64].strip() if named.kind is Kind.LOCAL_CLOCK else "UTC"
-    return None
+    named = difference(policy.scale, quantity.rpartition(" − ")[2], policy.scale)
+    return named.reference[:64].strip() if named.kind is Kind.LOCAL_CLOCK else "UTC"
 
 
 def _store_if_changed(tx: Tx, new: Policy) -> bool:

@@ -101,10 +101,15 @@ def _how_to_steer(file: ReportFile) -> str:
     return f"; to steer that clock itself, set the policy's scale to {quoted(file.clock)} before any import"
 
 
+def last_quantity_of_clock(tx: Tx, source: str) -> str | None:
+    """Return the quantity in the source's last file that named a clock, if that import is recent."""
+    recent = audit.imports_into(tx.db, source, among_latest=200)
+    return next((past["quantity"] for past in recent if past.get("clock")), None)
+
+
 def _reference_mismatch(tx: Tx, file: ReportFile, source: str) -> str | None:
     """Return a message if the file names another reference than the source's last such file did."""
-    recent = audit.imports_into(tx.db, source, among_latest=200)
-    last = next((past["quantity"] for past in recent if past.get("clock")), None)
+    last = last_quantity_of_clock(tx, source)
     if file.clock is None or last in (None, file.quantity):
         return None
     return f"source {quoted(source)} was last given {last}, and this file holds {file.quantity}"
