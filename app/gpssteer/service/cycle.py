@@ -9,8 +9,9 @@ from gpssteer.errors import Conflict
 from gpssteer.service.estimation.present import situation
 from gpssteer.service.transaction import CYCLE, Tx
 from gpssteer.steering.directives import MANUAL, Advice, DirectiveStatus
-from gpssteer.steering.ledger import Ledger
+from gpssteer.steering.ledger import Ledger, Steer
 from gpssteer.steering.outlook import outlook
+from gpssteer.steering.reference import Reference
 from gpssteer.store import AnyRow, broadcast, directives, ledger
 from gpssteer.timekeeping.instants import DAY, stamp
 
@@ -77,17 +78,22 @@ def issue(tx: Tx, present: cycle.Situation, advice: Advice, expires_at: datetime
 def add_directive(tx: Tx, advice: Advice, applied: Ledger, at: datetime, **columns: Any) -> int:
     """Store a directive that is dated `at`, with the reference's bias and rate then, and return its id."""
     reference, _ = ledger.reference(tx.db)
+    context = context_columns(tx.policy_and_version[1], reference, applied, at, advice.steer)
+    row = {"seq": tx.seq, "software_version": __version__, "issued_at": at}
+    return directives.add(tx.db, row | context | columns | directives.columns_of(advice))
+
+
+def context_columns(
+    policy_version: int, reference: Reference, applied: Ledger, at: datetime, steer: Steer
+) -> dict[str, Any]:
+    """Return the columns of a directive that come from the policy, the reference and the ledger."""
     bias_ns, rate_ns_per_day = reference.adopted(applied, at)
-    row = {
-        "seq": tx.seq,
-        "software_version": __version__,
-        "policy_version": tx.policy_and_version[1],
-        "issued_at": at,
+    return {
+        "policy_version": policy_version,
         "reference_clock": reference.clock,
         "reference_bias_ns": bias_ns,
-        "reference_rate_ns_per_day": rate_ns_per_day + advice.steer.frequency_step_ns_per_day,
+        "reference_rate_ns_per_day": rate_ns_per_day + steer.frequency_step_ns_per_day,
     }
-    return directives.add(tx.db, row | columns | directives.columns_of(advice))
 
 
 def move_exercise_time(tx: Tx, now: datetime) -> None:

@@ -15,6 +15,7 @@ from typing import Any
 
 from gpssteer import __version__, cycle
 from gpssteer.errors import Conflict, GpssteerError, NotFound, Unavailable
+from gpssteer.service.cycle import context_columns
 from gpssteer.service.host import timeline
 from gpssteer.service.ledger.reading import Values, values_before, values_of
 from gpssteer.service.write_path import Service
@@ -161,17 +162,6 @@ def _audited_steer(audited: Mapping[str, Any]) -> Steer:
     return Steer(audited["frequency_step_ns_per_day"], audited["drift_ns_per_day2"])
 
 
-def _context_columns(replay: Replay, now: datetime, steer: Steer) -> dict[str, Any]:
-    """Return the columns of a directive that come from the policy, the reference and the ledger."""
-    bias_ns, rate_ns_per_day = replay.reference.adopted(replay.station.ledger, now)
-    return {
-        "policy_version": replay.policy_version,
-        "reference_clock": replay.reference.clock,
-        "reference_bias_ns": bias_ns,
-        "reference_rate_ns_per_day": rate_ns_per_day + steer.frequency_step_ns_per_day,
-    }
-
-
 def _past_the_limit(replay: Replay, row: AnyRow) -> list[Difference]:
     station = replay.station
     steer, limit = directives.steer_from(row), station.policy.limit_ns_per_day
@@ -210,7 +200,7 @@ def _check_by_recomputing(replay: Replay, row: AnyRow, manual: Steer | None) -> 
         seen = outlook(situation.estimate, situation.ledger, now) if situation.estimate else None
         advice, expires_at = Advice(MANUAL, manual, "", outlook=seen), min(row.expires_at, now + DAY)
     columns = directives.columns_of(advice) | {"expires_at": expires_at}
-    columns |= _context_columns(replay, now, advice.steer)
+    columns |= context_columns(replay.policy_version, replay.reference, situation.ledger, now, advice.steer)
     # The reason is not compared, because a later release may reword it. Nor are the parabola's ends: they
     # come from dividing by a rate that may be nearly zero, and the drift checks the same inputs.
     expected = {name: it for name, it in columns.items() if not name.startswith(("reason", "parabola"))}
@@ -225,8 +215,8 @@ def _check_without_recomputing(replay: Replay, row: AnyRow, audited: Mapping[str
         "issued_at": now,
         "expires_at": min(row.expires_at, now + DAY) if audited["manual"] else now + DAY,
     }
-    expected |= asdict(steer) | _context_columns(replay, now, steer)
-    return _differences(row, expected) + _past_the_limit(replay, row)
+    context = context_columns(replay.policy_version, replay.reference, replay.station.ledger, now, steer)
+    return _differences(row, expected | asdict(steer) | context) + _past_the_limit(replay, row)
 
 
 def _check(
