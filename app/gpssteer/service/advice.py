@@ -18,7 +18,6 @@ from gpssteer.simulation.station import Station
 from gpssteer.steering.advice.cadence import next_steer_at
 from gpssteer.steering.advice.course import remedy
 from gpssteer.steering.directives import Advice
-from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day
 from gpssteer.steering.forward_pass.rulings import Ruling
 from gpssteer.steering.known_steps.announced import KnownStep
 from gpssteer.steering.ledger import NO_STEER, NS_PER_DAY_IN_UNIT_RATE
@@ -83,13 +82,9 @@ def advise_on(
         last_report_epoch=last_epoch,
         scale=policy.scale,
         reference=file.reference if policy.reference == "UTC" else policy.reference,
-        offset_ns=present.offset_ns,
-        rate_ns_per_day=present.rate_ns_per_day,
         rate_fractional=present.rate_ns_per_day / NS_PER_DAY_IN_UNIT_RATE,
         drift_ns_per_day2=present.clock_drift_ns_per_day2,
         drift_fractional_per_day=present.clock_drift_ns_per_day2 / NS_PER_DAY_IN_UNIT_RATE,
-        sigma_ns=widened_ns(present.sigma_ns, situation.doubts, now),
-        sigma_ns_per_day=widened_ns_per_day(present.sigma_ns_per_day, situation.doubts, now),
         directive=replies.advice_out(advice, now),
         new_total_ns_per_day=new_total,
         new_total_fractional=new_total / NS_PER_DAY_IN_UNIT_RATE,

@@ -1,7 +1,6 @@
 """The status: the present offset, directive, UTC parameters and alarms, in one reply."""
 
 from gpssteer import __version__
-from gpssteer.cycle import is_stale
 from gpssteer.service import replies
 from gpssteer.service.alarms import checking
 from gpssteer.service.alarms.occurrences import with_occurrences
@@ -9,7 +8,6 @@ from gpssteer.service.broadcast import parameters
 from gpssteer.service.directives import directive_out
 from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
-from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day
 from gpssteer.steering.limit import Usage
 from gpssteer.store import directives, ledger
 from gpssteer.timekeeping.instants import days_between
@@ -17,26 +15,21 @@ from gpssteer.wire.status import StatusOut
 
 
 def get(tx: Tx) -> StatusOut:
-    policy, estimate, newest = tx.policy, present.estimate(tx), tx.read(directives.newest)
-    outlook, doubts = present.outlook_now(tx), present.doubts(tx)
-    counted = tx.once(present.situation).ledger_for_limit
+    situation, newest = tx.once(present.situation), tx.read(directives.newest)
+    policy, estimate, outlook = tx.policy, situation.estimate, present.outlook_now(tx)
     return StatusOut(
-        **replies.situation_fields(tx.once(present.situation)),
+        **replies.situation_fields(situation),
         now=tx.now,
         exercise=tx.exercise,
-        offset_ns=outlook.offset_ns if outlook else None,
-        rate_ns_per_day=outlook.rate_ns_per_day if outlook else None,
-        sigma_ns=widened_ns(outlook.sigma_ns, doubts, tx.now) if outlook else None,
-        sigma_ns_per_day=widened_ns_per_day(outlook.sigma_ns_per_day, doubts, tx.now) if outlook else None,
         margin_ns=policy.tolerance_ns - abs(outlook.offset_ns) if outlook else None,
         leap_seconds=tx.leaps.gps_minus_utc_s(tx.now),
         source=policy.source,
         last_report_epoch=estimate.epoch if estimate else None,
         report_age_days=days_between(estimate.epoch, tx.now) if estimate else None,
-        stale=is_stale(estimate, policy, tx.now),
+        stale=situation.stale,
         law=policy.law,
         limit_ns_per_day=policy.limit_ns_per_day,
-        limit_used_ns_per_day=Usage(counted.entries).in_day_to(tx.now),
+        limit_used_ns_per_day=Usage(situation.ledger_for_limit.entries).in_day_to(tx.now),
         reference_clock=tx.read(ledger.reference)[0].clock,
         directive=directive_out(tx, newest) if newest else None,
         broadcast=parameters.summary(tx),
@@ -47,5 +40,5 @@ def get(tx: Tx) -> StatusOut:
         tolerance_ns=policy.tolerance_ns,
         source_in_use=present.source_in_use(tx) if estimate else None,
         backups=present.backups(tx),
-        doubts=list(dict.fromkeys(doubt.cause for doubt in doubts if doubt.epoch <= tx.now)),
+        doubts=list(dict.fromkeys(doubt.cause for doubt in situation.doubts if doubt.epoch <= tx.now)),
     )
