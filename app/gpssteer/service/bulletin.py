@@ -44,11 +44,9 @@ def over_range(
     after_now = tx.now + timedelta.resolution  # includes a step entered at this instant, but no future drift
     days = [
         wire.BulletinDay(
+            **dict(it),
             date=it.at.date(),
             mjd=round(to_mjd(it.at)),
-            offset_ns=it.offset_ns,
-            sigma_ns=it.sigma_ns,
-            rate_ns_per_day=it.rate_ns_per_day,
             steering_ns_per_day=figures.rate_change(applied, it.at, min(it.at + DAY, after_now)),
             provisional=unsettled is not None and it.at >= unsettled,
         )

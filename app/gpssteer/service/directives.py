@@ -1,13 +1,15 @@
 """Read, explain, write, approve and reject directives."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from datetime import datetime
+from typing import Any
 
 from gpssteer.errors import Conflict, InvalidInput, NotFound
 from gpssteer.service import replies
 from gpssteer.service.cycle import close, issue, run_cycle
 from gpssteer.service.estimation.present import situation
-from gpssteer.service.ledger.slips import slips_of
+from gpssteer.service.ledger.slips import stored_slips
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.advice import cadence
 from gpssteer.steering.advice.stepper import require_possible
@@ -62,23 +64,6 @@ def directive_out(tx: Tx, row: AnyRow) -> DirectiveOut:
         bias_ns=row.reference_bias_ns,
         rate_ns_per_day=row.reference_rate_ns_per_day,
     )
-    applied = row.applied_at and Applied(
-        applied_at=row.applied_at,
-        frequency_step_ns_per_day=row.applied_step_ns_per_day,
-        drift_ns_per_day2=row.applied_drift_ns_per_day2,
-        recorded_by=row.recorded_by,
-        broke_limit=row.broke_limit,
-        slips=slips_of(
-            row,
-            stored.steer_from(row),
-            row.applied_at,
-            Steer(row.applied_step_ns_per_day, row.applied_drift_ns_per_day2),
-            row.peak_use_ns_per_day if row.broke_limit else None,
-            row.acknowledged_again_by,
-            tx.policy.stepper_step_ns_per_day,
-        ),
-        confirmed=row.confirmed,
-    )
     fields = replies.directive_fields(row._mapping) | {"status": status_at(row, tx.now)}
     if row.decided_by and row.status != "proposed":  # an operator's decision overrides the hold
         fields["held_by"] = None
@@ -86,9 +71,16 @@ def directive_out(tx: Tx, row: AnyRow) -> DirectiveOut:
             fields["warning"] = f"This overrides the alarm {row.held_by}, under which it may do harm."
     if fields["status"] == "issued" and tx.is_newly_restored:  # no write has stored the hold yet
         fields |= {"status": "proposed", "held_by": "restore_unconfirmed", "warning": None}
+    applied = row.applied_at and _applied(tx, row, fields)
     return DirectiveOut(
         **fields, due=_is_due(tx, row), reference=reference, applied=applied, exercise=tx.exercise
     )
+
+
+def _applied(tx: Tx, row: AnyRow, fields: dict[str, Any]) -> Applied:
+    advised, steer = stored.steer_from(row), Steer(row.applied_step_ns_per_day, row.applied_drift_ns_per_day2)
+    slips = stored_slips(row, advised, steer, tx.policy.stepper_step_ns_per_day)
+    return Applied(**fields | asdict(steer), slips=slips)
 
 
 def get_row(tx: Tx, directive_id: int) -> AnyRow:

@@ -78,12 +78,6 @@ def _predicted_days(
     present: cycle.Situation, free: Estimate, days: int, steer: Steer | None = None
 ) -> list[wire.PredictedDay]:
     return [
-        wire.PredictedDay(
-            at=it.at,
-            offset_ns=it.offset_ns,
-            rate_ns_per_day=it.rate_ns_per_day,
-            sigma_ns=(error := uncertainty(present, free, it.at)).sigma_ns,
-            bound_ns=error.bound_ns,
-        )
+        wire.PredictedDay(**asdict(it) | asdict(uncertainty(present, free, it.at)))  # which widens σ
         for it in forecast.left_alone(present, free, days, steer)
     ]

@@ -139,11 +139,8 @@ def listing(tx: Tx, span: Span, kind: LogKind | None, newest_first: bool) -> tup
         its_kind, in_words = _ACTIONS[row.action]
         directive = advised.get(directive_id)
         item = LogItem(
-            id=row.id,
-            at=row.at,
+            **row._mapping,
             kind=its_kind,
-            action=row.action,
-            actor=row.actor,
             summary=in_words(row.detail),
             reason=row.detail.get("reason", directive and directive.reason),
             directive=directive,

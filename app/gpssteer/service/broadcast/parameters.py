@@ -121,13 +121,11 @@ def summary(tx: Tx) -> BroadcastStatus | None:
         return None
     recent = scores.recent(tx)
     errors_ns = [score.error_ns for score in recent]
+    promised = row.parameters["meets_100_ns"] and not (why_not_released(tx, row) or disputing(tx))
     return BroadcastStatus(
+        **row.parameters | {"meets_100_ns": promised},
         upload_id=row.id,
         issued_at=row.issued_at,
-        sigma_ns=row.parameters["sigma_ns"],
-        bound_ns=row.parameters.get("bound_ns"),
-        meets_100_ns=row.parameters["meets_100_ns"] and not (why_not_released(tx, row) or disputing(tx)),
-        leap_verified=row.parameters["leap_verified"],
         target_ns=TARGET_NS,
         scored=len(recent),
         within_100_ns=sum(abs(error) <= TARGET_NS for error in errors_ns),

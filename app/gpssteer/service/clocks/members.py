@@ -1,6 +1,6 @@
 """Compare each member clock with the composite, GPS time and UTC. Exclude, restore or anchor a clock."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import islice
 
 import numpy as np
@@ -64,26 +64,18 @@ class _Comparison:
                 a1_ns_per_day=minus_gps.rate_ns_per_day + self._gps_minus_utc.rate_ns_per_day,
                 sigma_ns=self._gps_minus_utc.sigma_ns,
             )
+        fields = asdict(clock) | {"clock_minus_composite": _coefficients(minus_composite)}
         return wire.ClockOut(
-            name=clock.name,
-            status=clock.status,
-            weight=clock.weight,
+            **fields,
             excluded=clock.status == "excluded",
             is_reference=clock.name == self._reference_clock,
             ready=clock.ready and self._has_recent_readings,
-            probation_readings_left=clock.probation_readings_left,
-            readings=clock.readings,
             first_epoch=utc_of(self._tx, clock.first_gps_s),
             last_epoch=utc_of(self._tx, clock.last_gps_s),
-            noise_ns_per_sqrt_day=clock.noise_ns_per_sqrt_day,
             epoch=self._saved.epoch,
-            clock_minus_composite=_coefficients(minus_composite),
             clock_minus_gps=_coefficients(minus_gps),
             clock_minus_utc=minus_utc,
-            long_term_weight=clock.long_term_weight,
-            long_term_noise_ns_per_sqrt_day=clock.long_term_noise_ns_per_sqrt_day,
             anchor=clock.named_anchor,
-            anchoring=clock.anchoring,
             in_doubt=clock.in_doubt,
             tied_to_gps=self._is_tied,
         )

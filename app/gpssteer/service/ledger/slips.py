@@ -107,6 +107,9 @@ def slips_in(entry: AnyRow, least_step_ns_per_day: float | None = None) -> list[
     if entry.void:
         return []
     steer, advised = steer_from(entry), Steer(entry.advised_step_ns_per_day, entry.advised_drift_ns_per_day2)
-    excess_use = entry.peak_use_ns_per_day if entry.broke_limit else None
-    again_by = entry.acknowledged_again_by
-    return slips_of(entry, advised, entry.applied_at, steer, excess_use, again_by, least_step_ns_per_day)
+    return stored_slips(entry, advised, steer, least_step_ns_per_day)
+
+
+def stored_slips(row: AnyRow, advised: Steer, steer: Steer, least_step: float | None) -> list[Slip]:
+    excess_use = row.peak_use_ns_per_day if row.broke_limit else None
+    return slips_of(row, advised, row.applied_at, steer, excess_use, row.acknowledged_again_by, least_step)
