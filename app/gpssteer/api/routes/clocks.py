@@ -6,7 +6,7 @@ from gpssteer.api.access import McsTx, Operator, OperatorTx, ReadTx, TheService
 from gpssteer.api.parameters import DryRun, Paged
 from gpssteer.api.requests import new_router, on_resend
 from gpssteer.ensemble.events import Kind
-from gpssteer.service.clocks import events, members, readings, reference, timescale
+from gpssteer.service.clocks import members, readings, reference, timescale
 from gpssteer.wire import clocks as wire
 from gpssteer.wire.base import Page
 
@@ -56,7 +56,7 @@ def list_clock_events(
     latest: Annotated[bool, Query(description="The last `limit` events, not the first.")] = False,
 ) -> Page[wire.ClockEventOut]:
     """List jumps, dropouts, probations and exclusions as recorded. A clock that was never read gives 404."""
-    return paging.page(*events.listing(tx, paging.span, clock, kind, latest))
+    return paging.page(*timescale.event_listing(tx, paging.span, clock, kind, latest))
 
 
 @router.get("/timescale")

@@ -7,13 +7,11 @@ import numpy as np
 
 from gpssteer.ensemble.events import Event
 from gpssteer.ensemble.stability import stability
-from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import ClockSummary, Polynomial, clock_summary, exclude, name_anchor, restore
 from gpssteer.errors import InvalidInput, NotFound
 from gpssteer.service import history
-from gpssteer.service.clocks.events import event_out
 from gpssteer.service.clocks.reference import has_recent_readings, reference_minus_composite
-from gpssteer.service.clocks.timescale import utc_of
+from gpssteer.service.clocks.timescale import event_out, saved_or_empty, utc_of
 from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.outlook import Outlook, outlook
@@ -104,13 +102,9 @@ def listing(tx: Tx, span: Span) -> tuple[list[wire.ClockOut], str | None]:
     return [clock for _, clock in found[: span.limit]], cursor
 
 
-def _find(tx: Tx, name: str) -> tuple[Saved, int]:
-    saved = stored.load(tx.db) or Saved(State(), tx.now, tx.now)
-    return saved, saved.state.id_of(name)
-
-
 def get(tx: Tx, name: str) -> wire.ClockDetailOut:
-    saved, id = _find(tx, name)
+    saved = saved_or_empty(tx)
+    id = saved.state.id_of(name)
     clock = _Comparison(tx, saved).describe(clock_summary(saved.state, id))
     recent = islice(stored.between(tx.db, clock.first_epoch, clock.last_epoch, backward=True), _RECENT_EPOCHS)
     rows = []
@@ -137,7 +131,8 @@ def get(tx: Tx, name: str) -> wire.ClockDetailOut:
 
 
 def change(tx: Tx, name: str, body: wire.ClockPatch) -> wire.ChangedClock:
-    saved, id = _find(tx, name)
+    saved = saved_or_empty(tx)
+    id = saved.state.id_of(name)
     before = clock_summary(saved.state, id)
     if body.anchor not in (None, before.named_anchor):
         saved = replace(saved, state=name_anchor(saved.state, name, not before.named_anchor))

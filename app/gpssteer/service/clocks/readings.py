@@ -11,8 +11,7 @@ from gpssteer.ensemble.state import State
 from gpssteer.errors import Conflict
 from gpssteer.formats.clock_records import ClockFile
 from gpssteer.service.clocks import jumps
-from gpssteer.service.clocks.events import event_out
-from gpssteer.service.clocks.timescale import items_of
+from gpssteer.service.clocks.timescale import event_out, items_of
 from gpssteer.service.transaction import Tx
 from gpssteer.store import clocks
 from gpssteer.store.clocks import Published, Saved

@@ -9,6 +9,7 @@ from gpssteer.ensemble.state import State
 from gpssteer.ensemble.status import ClockSummary, Polynomial, clock_summary, trusted_sigmas
 from gpssteer.errors import Conflict
 from gpssteer.service.clocks import jumps
+from gpssteer.service.clocks.timescale import saved_or_empty
 from gpssteer.service.cycle import run_cycle
 from gpssteer.service.reports import known_steps
 from gpssteer.service.transaction import Tx
@@ -55,7 +56,7 @@ def switch(tx: Tx, body: ReferenceIn) -> ReferenceDetailOut:
     name = COMPOSITE if body.clock.lower() == COMPOSITE else body.clock
     if name == old.clock:
         return _out(tx, old, clocks.last_switch(tx.db), dry_run=body.dry_run)
-    saved = clocks.load(tx.db) or Saved(State(), tx.now, tx.now)
+    saved = saved_or_empty(tx)
     state, now_s = saved.state, gps_seconds(tx.now, tx.leaps)
     if name != COMPOSITE:
         check_ready(tx, saved, clock_summary(state, state.id_of(name)))

@@ -5,9 +5,9 @@ from datetime import timedelta
 
 from gpssteer.alarms.catalogue import clocks as kinds
 from gpssteer.ensemble.status import clock_summary
-from gpssteer.service.clocks.events import event_out
 from gpssteer.service.clocks.jumps import least_sizes, matters, size_in_words
 from gpssteer.service.clocks.reference import STALE_READINGS_DAYS, last_readings_at, silent, why_unready
+from gpssteer.service.clocks.timescale import event_out
 from gpssteer.service.reports import known_steps
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.reference import COMPOSITE
