@@ -12,7 +12,7 @@ from gpssteer.api.requests import new_router
 from gpssteer.api.waiting import TAKES_WAIT, wait_in
 from gpssteer.errors import InvalidInput
 from gpssteer.service import tokens
-from gpssteer.service.broadcast import frames, parameters, scores
+from gpssteer.service.broadcast import offline, parameters, scores
 from gpssteer.service.broadcast.issued import require_gps
 from gpssteer.service.cached_replies import Rendered, rendered
 from gpssteer.wire import frames as wire
@@ -104,7 +104,7 @@ def list_broadcast_scores(tx: ReadTx, paging: Paged) -> Page[ScoreOut]:
 @router.post("/nav/encode")
 def encode_frame(_: Anyone, body: wire.EncodeIn) -> wire.LnavFrame | wire.CnavFrame:
     """Encode raw fields as a frame. A value that does not fit is refused. Nothing is stored."""
-    return frames.encode(body)
+    return offline.encode(body)
 
 
 @router.post("/nav/decode")
@@ -120,4 +120,4 @@ def decode_frame(
             "`at` has one value in the query and another in the body; give it once", field="at"
         )
     with service.reading() as tx:
-        return frames.decode(body, at or body.at or tx.now, tx.leaps)
+        return offline.decode(body, at or body.at or tx.now, tx.leaps)

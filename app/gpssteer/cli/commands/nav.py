@@ -106,13 +106,13 @@ def check(
     The options on how to read a file apply to the --reports file.
     """
     from gpssteer.cli import nav_check
-    from gpssteer.service.broadcast import checking
+    from gpssteer.service.broadcast import offline
 
     if reading.steered != "GPS":
         raise InvalidInput("the satellites broadcast GPS − UTC, and no other scale; drop --scale")
     table = arguments.leap_table(leaps)
     record = files.load_record([reports], replace(reading, scale="GPS")) if reports else None
-    found = checking.check(nav_check.load(paths, table), record, table)
+    found = offline.check(nav_check.load(paths, table), record, table)
     (output.print_json if as_json else nav_check.print_check)(found)
     if strict and any(each.wrong for each in found.sets):
         raise typer.Exit(2)

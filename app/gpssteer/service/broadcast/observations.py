@@ -9,8 +9,8 @@ from gpssteer.navmsg.heard import Heard, heard_in_cnav, heard_in_lnav
 from gpssteer.navmsg.receiver import Polynomial
 from gpssteer.service.alarms.conditions import on_air
 from gpssteer.service.broadcast.constellation import constellation_now, time_order
-from gpssteer.service.broadcast.frames import heard_fields
 from gpssteer.service.broadcast.issued import FRESH, IssuedLookup, is_gps, require_gps, truths_at, verdict_on
+from gpssteer.service.broadcast.offline import heard_fields
 from gpssteer.service.host.clock import CLOCK_SLACK
 from gpssteer.service.transaction import Tx
 from gpssteer.store import AnyRow, Span, on_air as stored

@@ -1,25 +1,60 @@
-"""Check the UTC parameters in navigation files, with no database."""
+"""Encode, decode and check UTC parameters of any origin, in frames or navigation files, with no database."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.formats.rinex_nav import NavFile
-from gpssteer.navmsg.heard import BestEstimate, judge
-from gpssteer.service.broadcast.frames import heard_fields
+from gpssteer.navmsg import cnav, lnav
+from gpssteer.navmsg.heard import BestEstimate, Heard, Verdict, judge
+from gpssteer.navmsg.inspection import inspect_cnav, inspect_lnav
 from gpssteer.simulation.station import Station
 from gpssteer.steering.estimator.estimate import unpacked
 from gpssteer.steering.estimator.smoother import Smoother
 from gpssteer.steering.policy import Policy
-from gpssteer.timekeeping.gpstime import gps_seconds
+from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK, gps_seconds
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH, days_between
 from gpssteer.timekeeping.leaps import LeapTable
+from gpssteer.wire.frames import CnavFrame, DecodedOut, DecodeIn, EncodeIn, LnavFrame
 from gpssteer.wire.on_air import CheckedSet, NavCheck
 
 # Reports further than this from every parameter set would not change the estimates.
 _REACH = timedelta(days=365)
+
+
+def encode(body: EncodeIn) -> LnavFrame | CnavFrame:
+    if body.format == "lnav":
+        return LnavFrame(lnav=lnav.to_hex(lnav.encode(body.fields)))
+    return CnavFrame(cnav=cnav.to_hex(cnav.encode(body.fields)))
+
+
+def decode(body: DecodeIn, at: datetime, leaps: LeapTable) -> DecodedOut:
+    if body.lnav is not None:
+        return DecodedOut(**asdict(inspect_lnav(body.lnav, at, leaps)))
+    return DecodedOut(**asdict(inspect_cnav(body.cnav or "", at, leaps)))
+
+
+def heard_fields(heard: Heard, verdict: Verdict) -> dict[str, Any]:
+    """Return the fields of a `HeardSet`: an observed parameter set, and the verdict on it."""
+    a0_s, a1_s_per_s, a2_s_per_s2, tot_gps_s = heard.polynomial
+    return {
+        "satellite": heard.satellite,
+        "message": heard.message,
+        "at": heard.at,
+        "a0_s": a0_s,
+        "a1_s_per_s": a1_s_per_s,
+        "a2_s_per_s2": a2_s_per_s2,
+        "tot_s": tot_gps_s % SECONDS_PER_WEEK,
+        "wnt_full": tot_gps_s // SECONDS_PER_WEEK,
+        "offset_ns": verdict.offset_ns,
+        "error_ns": verdict.error_ns,
+        "wrong": bool(verdict.faults),
+        "warnings": verdict.warnings,
+    }
 
 
 def check(files: Mapping[str, NavFile], record: ReportFile | None, leaps: LeapTable) -> NavCheck:
