@@ -27,6 +27,7 @@ from gpssteer.wire.imports import ImportOut, RevisedValues, RevisionOut
 MAX_SOURCES = 100
 # A clock that is being brought in may be two or three tolerances out. A wrong unit gives a factor of 1,000.
 _FAR_PAST_TOLERANCE = 3
+_AS_READ = "format", "quantity", "sign", "unit", "reference", "scale", "signal", "skipped"
 _AUDITED = {"format", "quantity", "sign", "unit", "sources", "added", "revised", "first_epoch", "last_epoch"}
 
 
@@ -37,15 +38,8 @@ def import_reports(tx: Tx, file: ReportFile, source: str | None) -> ImportOut:
     by_source = _by_source(tx, file, source)
     epochs = [row.report.epoch for row in file.rows]
     reply = ImportOut(
-        format=file.format,
-        quantity=file.quantity,
-        sign=file.sign,
-        unit=file.unit,
-        reference=file.reference,
-        scale=file.scale,
-        signal=file.signal,
+        **{name: getattr(file, name) for name in _AS_READ},
         sources=sorted(by_source),
-        skipped=file.skipped,
         warnings=[*file.warnings, *(note for name in by_source for note in check_source(tx, file, name))],
     )
     new_tracks = 0
