@@ -21,8 +21,9 @@ if TYPE_CHECKING:
 _Parsed = TypeVar("_Parsed")
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="How to read the file")
+def _option(flag: str, metavar: str, text: str, panel: str | None = "How to read the file") -> Any:
+    """Return the annotation of an optional parameter that takes text."""
+    return Annotated[str | None, typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel)]
 
 
 FileArgument = Annotated[
@@ -34,42 +35,25 @@ FilesArgument = Annotated[
         metavar="FILE...", help="Files of reports; - is stdin. Where they overlap, the later file is used."
     ),
 ]
-FormatOption = Annotated[str | None, _option("--format", "NAME", f"One of {', '.join(REPORT_FORMATS)}.")]
-SignOption = Annotated[
-    str | None,
-    _option(
-        "--sign",
-        "SIGN",
-        "What the values are: gps-utc or utc-gps; for any scale, scale-reference or reference-scale.",
-    ),
-]
-UnitOption = Annotated[str | None, _option("--unit", "s|ms|us|ns|ps", "The unit of the values.")]
-DateOrderOption = Annotated[
-    str | None, _option("--date-order", "ORDER", "The form of dates: dmy, mdy, ymd, mjd or serial (Excel).")
-]
-DecimalOption = Annotated[str | None, _option("--decimal", "point|comma", "The decimal mark of the values.")]
-ColumnOption = Annotated[
-    str | None, _option("--column", "HEADING|N", "The column of offsets, by heading or by number from 1.")
-]
-SheetOption = Annotated[str | None, _option("--sheet", "NAME", "The sheet to read from a workbook.")]
-SignalOption = Annotated[str | None, _option("--signal", "CODE", "The CGGTTS signal to use, such as L1C.")]
-SourceOption = Annotated[
-    str | None,
-    _option("--source", "NAME", "The source of the reports, or the one to take from a table of several."),
-]
-LaboratoryOption = Annotated[
-    str | None, _option("--laboratory", "CODE", "Your code in Circular T, or your receiver's LAB in CGGTTS.")
-]
-ScaleOption = Annotated[
-    str | None,
-    typer.Option("--scale", metavar="NAME", help="The steered scale, if not GPS, such as 'UTC(AUS)'."),
-]
-_StartOption = Annotated[
-    str | None, _option("--start", "TIME", "The time of the first reading, in a file with no times.")
-]
-_IntervalOption = Annotated[
-    str | None, _option("--interval", "SPAN", "The time between readings that have no times, such as 1s.")
-]
+FormatOption = _option("--format", "NAME", f"One of {', '.join(REPORT_FORMATS)}.")
+SignOption = _option(
+    "--sign",
+    "SIGN",
+    "What the values are: gps-utc or utc-gps; for any scale, scale-reference or reference-scale.",
+)
+UnitOption = _option("--unit", "s|ms|us|ns|ps", "The unit of the values.")
+DateOrderOption = _option("--date-order", "ORDER", "The form of dates: dmy, mdy, ymd, mjd or serial (Excel).")
+DecimalOption = _option("--decimal", "point|comma", "The decimal mark of the values.")
+ColumnOption = _option("--column", "HEADING|N", "The column of offsets, by heading or by number from 1.")
+SheetOption = _option("--sheet", "NAME", "The sheet to read from a workbook.")
+SignalOption = _option("--signal", "CODE", "The CGGTTS signal to use, such as L1C.")
+SourceOption = _option(
+    "--source", "NAME", "The source of the reports, or the one to take from a table of several."
+)
+LaboratoryOption = _option(
+    "--laboratory", "CODE", "Your code in Circular T, or your receiver's LAB in CGGTTS."
+)
+ScaleOption = _option("--scale", "NAME", "The steered scale, if not GPS, such as 'UTC(AUS)'.", panel=None)
 # The keys are the fields of ReadOptions.
 _FILE_OPTIONS = {
     "format": FormatOption,
@@ -83,13 +67,13 @@ _FILE_OPTIONS = {
     "source": SourceOption,
     "scale": ScaleOption,
     "laboratory": LaboratoryOption,
-    "start": _StartOption,
-    "interval": _IntervalOption,
+    "start": _option("--start", "TIME", "The time of the first reading, in a file with no times."),
+    "interval": _option("--interval", "SPAN", "The time between readings that have no times, such as 1s."),
 }
 
 
-def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Add every file option to a command, which receives them, validated, as `reading: ReadOptions`."""
+def with_file_options(command: Callable[..., None], without: Sequence[str] = ()) -> Callable[..., None]:
+    """Add the file options to a command, which receives them, validated, as `reading: ReadOptions`."""
     signature = inspect.signature(command)
     own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
     # The prefix avoids a clash with a command's own parameter, such as `start` for --from.
@@ -97,6 +81,7 @@ def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
     added = [
         inspect.Parameter(names[name], inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
         for name, annotation in _FILE_OPTIONS.items()
+        if name not in without
     ]
 
     @wraps(command)
@@ -104,9 +89,8 @@ def with_file_options(command: Callable[..., None]) -> Callable[..., None]:
         reading = ReadOptions(**{field: keywords.pop(name, None) for field, name in names.items()})
         command(*arguments, **keywords, reading=reading)
 
-    # Typer builds a command's options from its signature and annotations.
+    # Typer builds a command's options from its signature.
     vars(run)["__signature__"] = signature.replace(parameters=[*own, *added])
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *added)}
     return run
 
 

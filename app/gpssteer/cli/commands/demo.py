@@ -2,6 +2,7 @@ import signal
 import socket
 import sys
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -46,20 +47,13 @@ def _exit_cleanly_on_signals() -> None:
 
 
 @app.command(rich_help_panel=SERVER)
+@partial(files.with_file_options, without=("laboratory", "start", "interval"))
 def demo(
     port: int | None = option("The port. Default: 8000, or a free one if that is taken.", min=0, max=65535),
     record: Path | None = option("Show this file of offsets, not simulated data.", "--import FILE"),
-    format: files.FormatOption = None,
-    sign: files.SignOption = None,
-    unit: files.UnitOption = None,
-    date_order: files.DateOrderOption = None,
-    decimal: files.DecimalOption = None,
-    column: files.ColumnOption = None,
-    sheet: files.SheetOption = None,
-    signal: files.SignalOption = None,
-    source: files.SourceOption = None,
     laboratory: bool = flag("Show a time laboratory that steers its own clock.", "--laboratory"),
-    scale: files.ScaleOption = None,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Start here: serve a demonstration with simulated history, on a temporary database."""
     import uvicorn
@@ -68,12 +62,11 @@ def demo(
     from gpssteer.service.write_path import Service
 
     _exit_cleanly_on_signals()
-    reading = ReadOptions(format, sign, unit, date_order, decimal, column, sheet, signal, source, scale=scale)
-    if scale and not record:
+    if reading.scale and not record:
         raise InvalidInput(
             "--scale names the scale of a record; add --import FILE, or give --laboratory alone"
         )
-    if laboratory and record and not scale:
+    if laboratory and record and not reading.scale:
         raise InvalidInput("a laboratory's record needs the name of its scale; add --scale, as in 'UTC(AUS)'")
     file = files.load_record([record], reading) if record else None
     with (
@@ -82,7 +75,7 @@ def demo(
         closing(Service(f"sqlite:///{Path(folder, 'demo.sqlite')}")) as service,
     ):
         if file:
-            made = setup.with_record(service, file, source, of_laboratory=laboratory)
+            made = setup.with_record(service, file, reading.source, of_laboratory=laboratory)
             contents = "\n".join([files.describe(file), *map(printable, file.warnings)])
         else:
             made = setup.with_story(service, of_laboratory=laboratory)
