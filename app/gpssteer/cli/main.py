@@ -44,22 +44,10 @@ class _Root(TyperGroup):
         return super().parse_args(ctx, args)
 
 
-def _offers(module_app: typer.Typer, command: str) -> bool:
-    names = [it.name or getattr(it.callback, "__name__", "") for it in module_app.registered_commands]
-    return command in names or any(it.name == command for it in module_app.registered_groups)
-
-
-def _apps_for(command: str) -> list[typer.Typer]:
-    """Return the Typer app that has the command, or all apps if none has it."""
-    names = [module.name for module in iter_modules(commands.__path__)]
-    # Modules whose names start with the command are tried first, so that usually only one is imported.
-    names.sort(key=lambda name: (not name.startswith(command), name))
-    apps = []
-    for name in names:
-        apps.append(import_module(f"{commands.__name__}.{name}").app)
-        if _offers(apps[-1], command):
-            return apps[-1:]
-    return apps
+def _modules_for(command: str) -> list[str]:
+    """Return the name of the module that has the command, or all the names if none is known to have it."""
+    names = sorted(module.name for module in iter_modules(commands.__path__))
+    return [name for name in names if command in commands.SHARED.get(name, [name])] or names
 
 
 def build(command: str = "") -> typer.Typer:
@@ -67,8 +55,8 @@ def build(command: str = "") -> typer.Typer:
     app = typer.Typer(
         cls=_Root, callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
     )
-    for module_app in [] if command == "--version" else _apps_for(command):
-        app.add_typer(module_app)
+    for name in [] if command == "--version" else _modules_for(command):
+        app.add_typer(import_module(f"{commands.__name__}.{name}").app)
     return app
 
 

@@ -1,5 +1,15 @@
 """The commands. Each module holds one command or a few related ones, in a Typer `app`.
 
-A command starts fastest if its module is named after it. `--help` imports every module, so each one imports
-the heavy parts of gpssteer inside its functions.
+A command loads only its own module, which is named after it or listed below. `--help` imports every module,
+so each one imports the heavy parts of gpssteer inside its functions.
 """
+
+SHARED = {
+    "alarms": ["alarms", "confirm"],
+    "backup": ["backup", "restore"],
+    "ensemble": ["ensemble", "reference"],
+    "imports": ["import", "pull"],
+    "ledger": ["ledger", "log"],
+    "report": ["report", "withdraw"],
+    "serve": ["serve", "migrate"],
+}
