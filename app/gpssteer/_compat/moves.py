@@ -15,6 +15,7 @@ MOVED: dict[str, str] = {
     "bulletin.plots": "bulletin.page",
     "bulletin.record": "bulletin.figures",
     "calls.bulletin": "calls.reports",
+    "cli.commands.review": "cli.commands.report",
     "cli.download": "cli.pull.download",
     "cli.frames": "cli.arguments",
     "cli.import_summary": "cli.commands.imports",

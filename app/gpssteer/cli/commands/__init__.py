@@ -10,6 +10,6 @@ SHARED = {
     "ensemble": ["ensemble", "reference"],
     "imports": ["import", "pull"],
     "ledger": ["ledger", "log"],
-    "report": ["report", "withdraw"],
+    "report": ["report", "withdraw", "review"],
     "serve": ["serve", "migrate"],
 }
