@@ -5,7 +5,7 @@ so each one imports the heavy parts of gpssteer inside its functions.
 """
 
 SHARED = {
-    "alarms": ["alarms", "confirm"],
+    "alarms": ["alarms", "confirm", "notify"],
     "backup": ["backup", "restore"],
     "ensemble": ["ensemble", "reference"],
     "imports": ["import", "pull"],

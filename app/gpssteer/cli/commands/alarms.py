@@ -6,8 +6,9 @@ import typer
 
 from gpssteer.cli import facts
 from gpssteer.cli.arguments import REQUIRED, FromOption, ToOption, add_group, flag, option, range_query
-from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table, printable
+from gpssteer.cli.output import REMOTE, SERVER, print_facts, print_heading, print_table, printable
 from gpssteer.cli.remote import Remote, remote_command
+from gpssteer.errors import InvalidInput
 from gpssteer.steering.words import minute
 
 app = typer.Typer()
@@ -18,6 +19,7 @@ _confirm = add_group(
 _Id = Annotated[int, typer.Argument(help="The alarm's id, as `status` shows it.", metavar="ID")]
 own_time = partial(datetime.now, UTC)
 _Reason = Annotated[str, typer.Option(help="What you checked, which is kept in the audit trail.")]
+_notify = add_group(app, "notify", SERVER, "Test the delivery of alarm notifications.")
 
 
 @remote_command(_alarms, "list")
@@ -88,3 +90,23 @@ def restore(remote: Remote, reason: _Reason) -> None:
     """Confirm that the restored ledger has every steer entered since the backup, so that steering resumes."""
     result = remote.client.confirm_restore(reason)
     print(f"Confirmed the restore of the backup that ends at {minute(result.as_of)}.")
+
+
+@_notify.command()
+def test() -> None:
+    """Send a test message to each address in GPSSTEER_NOTIFY_URLS. Exit with 1 if any delivery fails."""
+    from gpssteer.service.notifications.addresses import addresses_in
+    from gpssteer.service.notifications.messages import Message
+    from gpssteer.service.settings import load_settings
+
+    addresses = addresses_in(load_settings().notify_urls.get_secret_value())
+    if not addresses:
+        raise InvalidInput("there is no address; set GPSSTEER_NOTIFY_URLS as the server has it")
+    body = "This is a test, and no alarm. Alarms will come the same way. Close any incident that it opens."
+    message = Message("test", "gpssteer TEST", body)
+    failed = False
+    for address in addresses:
+        cause = address.send(message)
+        print(f"{address.name.capitalize()}: {f'NOT SENT; {cause}' if cause else 'sent'}.")
+        failed |= bool(cause)
+    raise typer.Exit(int(failed))
