@@ -24,6 +24,7 @@ MOVED: dict[str, str] = {
     "cli.progress": "cli.output",
     "cli.spans": "cli.arguments",
     "dashboard.demo.app": "dashboard.demo.setup",
+    "dashboard.demo.clocks": "dashboard.demo.story",
     "dashboard.demo.satellites": "dashboard.demo.story",
     "dashboard.demo.welcome": "dashboard.demo.setup",
     "ensemble.anchors": "ensemble.rate_and_drift",

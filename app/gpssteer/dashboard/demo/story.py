@@ -1,10 +1,12 @@
 """The demo's scenario, day by day. Only the clocks are simulated, and the rest is the real service."""
 
+import math
+import random
+from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import datetime, timedelta
-from itertools import islice
+from itertools import count, islice
 
-from gpssteer.dashboard.demo import clocks
 from gpssteer.errors import Conflict
 from gpssteer.navmsg.heard import satellite_name
 from gpssteer.service import directives
@@ -35,6 +37,27 @@ _OVERDUE_SATELLITE = "G17"  # it misses its uploads
 _SATELLITES = [satellite_name(prn) for prn in range(1, 33)]
 _DAYS_TO_HEAR_ALL = 11
 
+# There are twelve clocks, with a phase jump, a dropout and a clock that joins late.
+READINGS_A_DAY = 4
+# White frequency noise, in ns after one day.
+_NOISES_NS = {
+    "MASER-1": 0.9,
+    "MASER-2": 1.1,
+    "CS-1": 1.8,
+    "CS-2": 2.0,
+    "CS-3": 2.3,
+    "CS-4": 2.6,
+    "SV-01": 3.0,
+    "SV-02": 3.4,
+    "SV-03": 3.8,
+    "SV-04": 4.5,
+    "SV-05": 5.5,
+    "SV-06": 7.0,
+}
+_JUMPING_CLOCK, _JUMP_DAY, _JUMP_NS = "CS-2", 19, 450.0
+# Each of these clocks has no readings from the first day given until the second.
+_GAPS = {"SV-03": (23, 26), "SV-06": (0, 33)}
+
 _USNO, _OPERATOR = Actor("usno", "usno"), Actor("operator", "operator")
 
 
@@ -51,7 +74,7 @@ class Story:
     def __init__(self, service: Service, start: datetime) -> None:
         self._service = service
         self._samples = modelled(self._model, _SEED, start)
-        self._readings = clocks.readings(_SEED)
+        self._readings = readings(_SEED)
         self._day = -1
 
     def play_the_past(self) -> None:
@@ -72,9 +95,9 @@ class Story:
         while self._day and sample.report.epoch <= tx.now:  # the user has advanced the exercise time
             sample, epochs = self._next_day()
         move_exercise_time(acting_as(_OPERATOR, tx), sample.report.epoch)
-        for number, readings in enumerate(epochs, start=1):
+        for number, all_clocks in enumerate(epochs, start=1):
             epoch = tx.now - DAY + DAY * number / len(epochs)
-            ours = {name: ns for name, ns in readings.items() if name.startswith(self._clock_kinds)}
+            ours = {name: ns for name, ns in all_clocks.items() if name.startswith(self._clock_kinds)}
             clock_readings.post(acting_as(self._enterer, tx), ClockReadingsIn(epoch=epoch, readings=ours))
         if self._day == self._switch_day:
             reference.switch(acting_as(_OPERATOR, tx), ReferenceIn(clock=_SWITCH_TO, reason="A rehearsal."))
@@ -82,7 +105,7 @@ class Story:
 
     def _next_day(self) -> tuple[Sample, list[dict[str, float]]]:
         self._day += 1
-        epochs = clocks.READINGS_A_DAY if self._day >= self._first_clock_day else 0
+        epochs = READINGS_A_DAY if self._day >= self._first_clock_day else 0
         return next(self._samples), list(islice(self._readings, epochs))
 
     def _steer(self, tx: Tx) -> str:
@@ -119,6 +142,21 @@ def acting_as(actor: Actor, tx: Tx) -> Tx:
     tx.actor = actor
     tx.seq += 1
     return tx
+
+
+def readings(seed: int) -> Iterator[dict[str, float]]:
+    """Yield each clock minus MASER-1, in ns, for one epoch after another without end."""
+    normal, step_days = random.Random(seed).gauss, 1 / READINGS_A_DAY
+    phases_ns = {name: normal(0, 3000) for name in _NOISES_NS}
+    rates_ns_per_day = {name: normal(0, 15) for name in _NOISES_NS}
+    for epoch in count():
+        day = epoch * step_days
+        for name, noise_ns in _NOISES_NS.items():
+            phases_ns[name] += normal(rates_ns_per_day[name] * step_days, noise_ns * math.sqrt(step_days))
+        if day == _JUMP_DAY:
+            phases_ns[_JUMPING_CLOCK] += _JUMP_NS
+        unread = {name for name, (start, end) in _GAPS.items() if start <= day < end}
+        yield {name: ns - phases_ns["MASER-1"] for name, ns in phases_ns.items() if name not in unread}
 
 
 def upload(tx: Tx, half: int) -> None:
