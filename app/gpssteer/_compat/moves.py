@@ -40,6 +40,7 @@ MOVED: dict[str, str] = {
     "ensemble.state:MAX_CLOCKS": "ensemble.readings:MAX_CLOCKS",
     "ensemble.weights": "ensemble.vote",
     "ensemble.weights:middle": "ensemble.vote:weighted_median_index",
+    "follow.failures": "follow",
     "follow.frequency": "follow.stepper",
     "follow.running": "follow.follower",
     "formats._measurements": "formats.measurements",

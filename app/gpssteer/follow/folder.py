@@ -14,7 +14,7 @@ from platformdirs import user_data_path
 from pydantic import BaseModel, ValidationError
 
 from gpssteer.errors import InvalidInput
-from gpssteer.follow.failures import Halt
+from gpssteer.follow import Halt
 
 if sys.platform != "win32":
     import fcntl

@@ -18,7 +18,7 @@ from types import FrameType
 
 from gpssteer.client import Client, ProblemError, Unreachable
 from gpssteer.errors import Forbidden
-from gpssteer.follow.failures import CommandFailed, Halt
+from gpssteer.follow import CommandFailed, Halt
 from gpssteer.follow.folder import Folder, Intent
 from gpssteer.follow.stepper import Range, Stepper, fractional, in_words, ns_per_day
 from gpssteer.follow.time_check import TimeCheck

@@ -19,7 +19,7 @@ from tempfile import TemporaryFile
 from typing import IO
 
 from gpssteer.errors import InvalidInput
-from gpssteer.follow.failures import CommandFailed, Halt
+from gpssteer.follow import CommandFailed, Halt
 from gpssteer.follow.folder import Intent, Lock
 from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
 

@@ -68,7 +68,7 @@ def follow(
     The exit status is 3 if it has stopped because a person must check something.
     """
     from gpssteer.client import DEFAULT_URL
-    from gpssteer.follow.failures import Halt
+    from gpssteer.follow import Halt
     from gpssteer.follow.folder import Folder, usual_path
     from gpssteer.follow.follower import Follower, run
     from gpssteer.follow.stepper import Range, Stepper, fractional
