@@ -42,7 +42,7 @@ def _ask_what_is_steered(client: "Client") -> None:
         raise InvalidInput("nothing is imported; first name your scale: gpssteer policy 'scale=UTC(LAB)'")
 
 
-def _send(client: "Client", name: str, content: bytes, query: dict[str, Any]) -> "ImportOut":
+def _send(client: "Client", name: str, content: bytes, **query: Any) -> "ImportOut":
     from gpssteer.client import ProblemError
 
     try:
@@ -73,7 +73,7 @@ def import_files(
         _ask_what_is_steered(remote.client)
     query = _query(reading, dry_run, measurements, from_exercise)
     for path in paths:
-        reply = _send(remote.client, path.name, files.read_bytes(path), query)
+        reply = _send(remote.client, path.name, files.read_bytes(path), **query)
         _show(path.name, reply, remote.as_json)
 
 
@@ -105,12 +105,7 @@ def pull(
     files.refuse_one_start_for_many(reading, onward)
     if onward:
         download.next_issue()  # refuses a name with no number, before anything is fetched
-    client = remote.client
-
-    def send(name: str, content: bytes, is_dry_run: bool) -> "ImportOut":
-        query = _query(reading, dry_run or is_dry_run, measurements, from_exercise)
-        return _send(client, name, content, query)
-
+    send = partial(_send, remote.client, **_query(reading, dry_run, measurements, from_exercise))
     puller = Puller(download, reading, send, partial(_show, as_json=remote.as_json), remote.as_json)
     while True:
         try:

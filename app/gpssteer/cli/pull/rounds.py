@@ -25,14 +25,14 @@ class _Deferred:
 class Puller:
     """An importer of one URL, which remembers between rounds what it has already imported.
 
-    `send(name, content, is_dry_run)` posts a file to the service, and `show(name, reply)` prints the reply.
+    `send(name, content, **query)` posts a file to the service, and `show(name, reply)` prints the reply.
     """
 
     def __init__(
         self,
         download: Download,
         reading: ReadOptions,
-        send: Callable[[str, bytes, bool], ImportOut],
+        send: Callable[..., ImportOut],
         show: Callable[[str, ImportOut], None],
         as_json: bool,
     ) -> None:
@@ -110,7 +110,7 @@ class Puller:
         """Defer the issue if a dry run shows that it only revises, and return whether it was deferred."""
         if copy is self._copy and self._done_with_copy:
             return False
-        trial = self._send(self._download.name, copy.content, True)
+        trial = self._send(self._download.name, copy.content, dry_run=True)
         if self._deferred:
             covered = self._epochs_in(copy, trial.scale)
             for issue in self._deferred:
@@ -137,7 +137,7 @@ class Puller:
         if copy is self._copy and self._done_with_copy:
             self._say(f"{self._download.name}: not modified")
             return
-        reply = self._send(self._download.name, copy.content, False)
+        reply = self._send(self._download.name, copy.content)
         self._keep(copy, done=not reply.not_yet_due)
         self._show(self._download.name, reply)
 
