@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from gpssteer.cli.arguments import parse_assignments
+from gpssteer.cli.arguments import chosen_settings
 from gpssteer.service import replies
 from gpssteer.service.alarms.conditions import offset, wording
 from gpssteer.simulation.station import Station
@@ -41,7 +41,7 @@ def warning(loop, day):
 
 def take_the_cure(loop, alarm):
     typed = re.search(r"`gpssteer policy ([^`]*)`", alarm.cure)[1].split()
-    loop.station.set_policy(Policy(**loop.station.policy.model_dump() | parse_assignments(typed)))
+    loop.station.set_policy(Policy(**loop.station.policy.model_dump() | chosen_settings(None, typed, None)))
     return [it.partition("=")[0] for it in typed]
 
 

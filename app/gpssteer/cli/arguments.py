@@ -72,19 +72,15 @@ def typed_setting(name: str, text: str) -> tuple[str, Any]:
         return name, text
 
 
-def parse_assignments(assignments: Iterable[str] | None) -> dict[str, Any]:
-    settings: dict[str, Any] = {}
+def chosen_settings(preset: str | None, assignments: Iterable[str] | None, law: str | None) -> dict[str, Any]:
+    """Return the preset's settings, overridden by each NAME=VALUE and then by `law`."""
+    settings = preset_named(preset)
     for assignment in assignments or ():
         name, equals, text = assignment.partition("=")
         if not equals:
             raise InvalidInput(f"{assignment[:80]!r} is not a setting; write NAME=VALUE, like law=optimal")
         settings.update([typed_setting(name, text)])
-    return settings
-
-
-def chosen_settings(preset: str | None, assignments: Iterable[str] | None, law: str | None) -> dict[str, Any]:
-    """Return the preset's settings, overridden by each NAME=VALUE and then by `law`."""
-    return preset_named(preset) | parse_assignments(assignments) | ({} if law is None else {"law": law})
+    return settings if law is None else settings | {"law": law}
 
 
 def preset_named(name: str | None) -> dict[str, Any]:
