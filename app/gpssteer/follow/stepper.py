@@ -12,7 +12,6 @@ import shlex
 import shutil
 import signal
 import subprocess
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from tempfile import TemporaryFile
@@ -152,7 +151,7 @@ class Stepper:
         }
         self._run("--enter", values, f"{intent.target!r}\n")
 
-    def _run(self, option: str, values: Mapping[str, str], given: str) -> str:
+    def _run(self, option: str, values: dict[str, str], given: str) -> str:
         self.await_orphan()
         inherited = {name: value for name, value in os.environ.items() if name != "GPSSTEER_TOKEN"}
         try:
@@ -169,7 +168,7 @@ class Stepper:
                 stdin.seek(0)
                 process = subprocess.Popen(
                     self._commands[option],
-                    env=inherited | dict(values),
+                    env=inherited | values,
                     stdin=stdin,
                     stdout=stdout,
                     stderr=stderr,

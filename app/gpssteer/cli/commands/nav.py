@@ -1,4 +1,4 @@
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
@@ -7,11 +7,10 @@ import typer
 
 from gpssteer.cli import arguments, files, output
 from gpssteer.cli.arguments import REQUIRED, add_group, argument, flag, option
-from gpssteer.cli.remote import Remote, remote_command
+from gpssteer.cli.remote import Remote, optional_time, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.steering.words import minute, who_is_ahead
-from gpssteer.timekeeping.instants import parse_utc
 
 app = typer.Typer()
 _nav = add_group(
@@ -72,9 +71,9 @@ def decode(
     """Decode any frame as a receiver would, and warn of what looks wrong. No server is needed."""
     from gpssteer.navmsg.inspection import inspect_text
 
-    text, moment = arguments.frame_text(frame), datetime.now(UTC) if at is None else parse_utc(at)
+    text, moment = arguments.frame_text(frame), optional_time(at) or datetime.now(UTC)
     found = inspect_text(text, moment, arguments.leap_table(leaps))
-    output.exit_if_json(as_json, asdict(found))
+    output.exit_if_json(as_json, found)
     lead = f"{abs(found.tot_lead_hours):,.1f} h {'ahead' if found.tot_lead_hours >= 0 else 'ago'}"
     output.print_heading(f"{found.format.upper()} frame, as read at {minute(found.at)}")
     facts = [

@@ -1,5 +1,4 @@
 import re
-from dataclasses import asdict
 from datetime import UTC, datetime
 
 import typer
@@ -28,7 +27,7 @@ def time(
         mjd, when = float(when), None
     table, now = leap_table(leaps), datetime.now(UTC)
     instant = convert(table, now, utc=when, mjd=mjd, gps=gps, gps_week=week, gps_second=second, tai=tai)
-    exit_if_json(as_json, asdict(instant))
+    exit_if_json(as_json, instant)
     second_of_week = f"{instant.gps_second:.6f}".rstrip("0").rstrip(".")
     facts = [
         ("UTC", instant.utc + (", a leap second" if instant.in_leap_second else "")),

@@ -3,11 +3,12 @@
 import csv
 import io
 import math
+import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from gpssteer.cli.output import print_heading, print_table, printable
+from gpssteer.cli.output import print_heading, print_table, printable, write_output
 from gpssteer.errors import InvalidInput
 from gpssteer.simulation.replay import Scenario, Trace
 from gpssteer.simulation.scores import Score, score
@@ -144,7 +145,4 @@ def check_destinations(paths: list[Path], source: Path | None = None, *more: Pat
 
 
 def write(path: Path, text: str) -> None:
-    try:
-        path.write_text(text, encoding="utf-8", errors="replace")
-    except OSError as error:
-        raise InvalidInput(f"cannot write {str(path)!r}: {error.strerror}") from None
+    write_output(path, text.replace("\n", os.linesep).encode(errors="replace"))
