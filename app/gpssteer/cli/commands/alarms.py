@@ -16,10 +16,10 @@ _alarms = add_group(app, "alarms", REMOTE, "List past and active alarms, or show
 _confirm = add_group(
     app, "confirm", REMOTE, "Confirm the host's clock or a restore, so that steering resumes."
 )
+_notify = add_group(app, "notify", SERVER, "Test the delivery of alarm notifications.")
 _Id = Annotated[int, typer.Argument(help="The alarm's id, as `status` shows it.", metavar="ID")]
 own_time = partial(datetime.now, UTC)
 _Reason = Annotated[str, typer.Option(help="What you checked, which is kept in the audit trail.")]
-_notify = add_group(app, "notify", SERVER, "Test the delivery of alarm notifications.")
 
 
 @remote_command(_alarms, "list")
