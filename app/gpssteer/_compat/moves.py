@@ -67,7 +67,7 @@ MOVED: dict[str, str] = {
     "service.alarms:TOLERANCE_NS": "_compat.retired:TOLERANCE_NS",
     "service.alarms:of_directives": "service.alarms.conditions.ledger:of_directives",
     "service.alarms:of_entries": "service.alarms.conditions.ledger:of_entries",
-    "service.alarms:of_host_clock": "_compat.retired:of_host_clock",
+    "service.alarms:of_host_clock": "service.alarms.conditions.host:of_clock",
     "service.alarms:of_offset": "_compat.retired:of_offset",
     "service.alarms:of_reports": "service.alarms.conditions.reports:of_reports",
     "service.alarms:of_stale_reports": "service.alarms.conditions.wording:of_stale_reports",

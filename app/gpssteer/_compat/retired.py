@@ -6,7 +6,7 @@ from datetime import datetime
 from sqlalchemy import Connection
 
 from gpssteer.service.alarms.checking import as_symptom_of
-from gpssteer.service.alarms.conditions import broadcast, host, leaps, on_air, wording
+from gpssteer.service.alarms.conditions import broadcast, leaps, on_air, wording
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.policy import Policy
 from gpssteer.store import AnyRow
@@ -22,10 +22,6 @@ def of_offset(
 ) -> Iterator[Alarm]:
     for alarm in wording.of_offset(offset_ns, policy or Policy()):
         yield as_symptom_of("steering_not_seen", alarm) if steering_unseen else alarm
-
-
-def of_host_clock(tx: Tx) -> Iterator[Alarm]:
-    return host.of_clock(tx)
 
 
 def unconfirmed_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
