@@ -7,8 +7,7 @@ from typing import Any
 
 from gpssteer.calls.connection import Connection, ProblemError, checked_body
 from gpssteer.wire import ledger as wire
-from gpssteer.wire.directives import AckIn, DirectiveOut, LedgerEntryOut, ManualIn, Slip
-from gpssteer.wire.explanations import ExplanationOut
+from gpssteer.wire.directives import AckIn, DirectiveOut, ExplanationOut, LedgerEntryOut, ManualIn, Slip
 from gpssteer.wire.status import LogItem
 
 

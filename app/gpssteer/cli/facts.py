@@ -11,8 +11,7 @@ from gpssteer.steering.working import digits_of
 if TYPE_CHECKING:
     from gpssteer.wire.alarms import AlarmEvent
     from gpssteer.wire.broadcast import UtcValues
-    from gpssteer.wire.directives import AdviceOut, DirectiveOut
-    from gpssteer.wire.explanations import ExplanationOut
+    from gpssteer.wire.directives import AdviceOut, DirectiveOut, ExplanationOut
     from gpssteer.wire.outlook import SteeringOutlook
     from gpssteer.wire.reports import BackupOut
 

@@ -25,7 +25,7 @@ from gpssteer.steering.policy import BATCH_DELAY_DAYS, Policy
 from gpssteer.steering.situation import Situation
 from gpssteer.timekeeping.instants import DAY, days_between, stamp
 from gpssteer.timekeeping.leaps import packaged_table
-from gpssteer.wire.explanations import ExplainedReport, ExplainedStep, ExplanationOut
+from gpssteer.wire.directives import ExplainedReport, ExplainedStep, ExplanationOut
 from gpssteer.wire.outlook import AdvicePage
 
 if TYPE_CHECKING:

@@ -20,8 +20,15 @@ from gpssteer.steering.outlook import outlook
 from gpssteer.steering.working import Recorder, Step
 from gpssteer.store import AnyRow, Span, directives as stored, ledger, reports
 from gpssteer.timekeeping.instants import DAY, LATEST
-from gpssteer.wire.directives import Adopted, Applied, DirectiveOut, ManualIn
-from gpssteer.wire.explanations import ExplainedReport, ExplainedStep, ExplanationOut
+from gpssteer.wire.directives import (
+    Adopted,
+    Applied,
+    DirectiveOut,
+    ExplainedReport,
+    ExplainedStep,
+    ExplanationOut,
+    ManualIn,
+)
 
 _WHY_NO_WORKING = {
     MANUAL: "An operator chose these values, so no law was worked.",

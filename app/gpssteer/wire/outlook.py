@@ -4,8 +4,7 @@ from datetime import datetime
 
 from gpssteer.wire.base import Reply, optional
 from gpssteer.wire.broadcast import UtcValues
-from gpssteer.wire.directives import AdviceOut
-from gpssteer.wire.explanations import ExplanationOut
+from gpssteer.wire.directives import AdviceOut, ExplanationOut
 
 
 class SteeringOutlook(Reply):

@@ -14,8 +14,7 @@ from gpssteer.service import directives
 from gpssteer.service.ledger import reading, recording
 from gpssteer.steering.directives import DirectiveStatus
 from gpssteer.wire.base import Page
-from gpssteer.wire.directives import AckIn, DecisionIn, DirectiveOut, LedgerEntryOut, ManualIn
-from gpssteer.wire.explanations import ExplanationOut
+from gpssteer.wire.directives import AckIn, DecisionIn, DirectiveOut, ExplanationOut, LedgerEntryOut, ManualIn
 
 router = new_router("Directives")
 
