@@ -8,26 +8,14 @@ from sqlalchemy import Connection, bindparam, func, insert, select
 
 from gpssteer.cycle import Upload
 from gpssteer.navmsg.utc import UtcParameters
-from gpssteer.store.paging import END, START, AnyRow, RowPage, Span, page_of
+from gpssteer.store.paging import START, AnyRow, RowPage, Span, among, page_of
 from gpssteer.store.tables.broadcast import leap_tables, uploads
 from gpssteer.store.tables.reports import reports
 
 _NOT_WITHDRAWN = uploads.c.withdrawn_at.is_(None)
 _NEWEST_UPLOAD = select(uploads).where(_NOT_WITHDRAWN).order_by(uploads.c.id.desc()).limit(1)
 _UPLOAD = select(uploads).where(uploads.c.id == bindparam("id"))
-_UPLOADS_IN = select(uploads.c.id, uploads.c.issued_at, uploads.c.parameters).where(
-    uploads.c.id.in_(bindparam("ids", expanding=True))
-)
-_ISSUED_BETWEEN = uploads.c.issued_at.between(START, END)
-_UPLOADS_BETWEEN = select(uploads).where(_ISSUED_BETWEEN, _NOT_WITHDRAWN).order_by(uploads.c.id)
-_LAST_ISSUE = select(func.max(uploads.c.issued_at)).where(_NOT_WITHDRAWN)
-_ISSUE_IN_FORCE = _LAST_ISSUE.where(uploads.c.issued_at <= START).scalar_subquery()
-_ISSUED = (
-    select(uploads.c.issued_at, uploads.c.parameters)
-    .where(uploads.c.issued_at.between(func.coalesce(_ISSUE_IN_FORCE, START), END), _NOT_WITHDRAWN)
-    .order_by(uploads.c.issued_at, uploads.c.id)
-)
-_MOST_IDS = 10_000  # a statement can have only so many parameters
+_SETS = select(uploads.c.id, uploads.c.issued_at, uploads.c.parameters)
 
 _ACCEPTED = (reports.c.source == bindparam("source"), reports.c.newest, reports.c.status == "accepted")
 _MEASURED = (reports.c.id.label("report_id"), reports.c.epoch, reports.c.a0_ns)
@@ -73,18 +61,22 @@ def measurements(db: Connection, report_ids: set[int]) -> dict[int, AnyRow]:
 
 def uploads_in(db: Connection, upload_ids: set[int]) -> list[AnyRow]:
     """Return the id, the time of issue and the parameters of each of these uploads."""
-    ids = sorted(upload_ids)
-    batches = (ids[start : start + _MOST_IDS] for start in range(0, len(ids), _MOST_IDS))
-    return [row for batch in batches for row in db.execute(_UPLOADS_IN, {"ids": batch})]
+    query = _SETS.where(among(uploads.c.id, upload_ids))
+    return list(db.execute(query)) if upload_ids else []
 
 
 def uploads_between(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
-    return db.execute(_UPLOADS_BETWEEN, {"start": start, "end": end}).all()
+    query = select(uploads).where(uploads.c.issued_at.between(start, end), _NOT_WITHDRAWN)
+    return db.execute(query.order_by(uploads.c.id)).all()
 
 
 def issued_sets(db: Connection, start: datetime, end: datetime) -> list[tuple[datetime, UtcParameters]]:
     """Return each parameter set with its time of issue, beginning with the one in force at `start`."""
-    return [(at, UtcParameters(**it)) for at, it in db.execute(_ISSUED, {"start": start, "end": end})]
+    at = uploads.c.issued_at
+    in_force = select(func.max(at)).where(_NOT_WITHDRAWN, at <= start).scalar_subquery()
+    query = _SETS.where(at.between(func.coalesce(in_force, START), end), _NOT_WITHDRAWN)
+    rows = db.execute(query.order_by(at, uploads.c.id), {"start": start})
+    return [(row.issued_at, UtcParameters(**row.parameters)) for row in rows]
 
 
 def parameters_of(db: Connection, upload_ids: set[int]) -> dict[int, UtcParameters]:
