@@ -1,7 +1,7 @@
 """Queries on the composite clock: its state, its published scale, its events and its reference."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from itertools import takewhile
 from typing import Any, NamedTuple
@@ -13,17 +13,7 @@ from gpssteer.ensemble.composite import Scale
 from gpssteer.ensemble.events import FAULTS, JUMPS, Event, Kind
 from gpssteer.ensemble.state import State
 from gpssteer.steering.reference import COMPOSITE, Reference
-from gpssteer.store.paging import (
-    AnyRow,
-    AnySelect,
-    RowPage,
-    Span,
-    among,
-    execute_for_each,
-    matching,
-    page_of,
-    within,
-)
+from gpssteer.store.paging import AnyRow, AnySelect, RowPage, Span, among, execute_for_each, matching, page_of
 from gpssteer.store.tables.ensemble import clock_epochs, clock_events, ensemble_state, reference_switches
 from gpssteer.store.tables.steering import openings, reference_clocks
 from gpssteer.store.tables.time import ensemble_checkpoints as checkpoints, withdrawn_readings
@@ -239,8 +229,9 @@ def latest_events(
     db: Connection, span: Span, clock: str | None, kind: Kind | None = None
 ) -> Sequence[AnyRow]:
     """Return the last `span.limit` events, oldest first."""
-    query = within(_events_of(clock, kind), _events.epoch, span)
-    return db.execute(query.order_by(_events.id.desc()).limit(span.limit)).all()[::-1]
+    query, whole = _events_of(clock, kind), replace(span, after=None)
+    rows, _ = page_of(db, query, _events.epoch, _events.id, whole, backward=True)
+    return rows[::-1]
 
 
 def jump_epochs(db: Connection, clock: str, start: datetime) -> set[datetime]:
