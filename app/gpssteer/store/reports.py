@@ -13,7 +13,6 @@ from gpssteer.store.paging import (
     END,
     START,
     AnyRow,
-    AnySelect,
     RowPage,
     Span,
     among,
@@ -32,18 +31,12 @@ _IN_ORDER = _NEWEST_REVISIONS.order_by(reports.c.epoch)
 _IN_RANGE = reports.c.epoch.between(START, END)
 _BETWEEN = _IN_ORDER.where(_IN_RANGE)
 _REVISIONS = select(reports).where(_OF_SOURCE, _IN_RANGE).order_by(reports.c.epoch, reports.c.revision)
-_MESSAGES_BETWEEN = select(report_messages).where(
-    report_messages.c.source == bindparam("source"), report_messages.c.epoch.between(START, END)
-)
 _CHART_COLUMNS = reports.c.id, reports.c.epoch, reports.c.a0_ns, reports.c.status, reports.c.note
 _CHART_REPORTS = _BETWEEN.with_only_columns(*_CHART_COLUMNS)
 _ACCEPTED_EPOCHS = _NEWEST_REVISIONS.where(reports.c.status == "accepted").with_only_columns(reports.c.epoch)
 _NEWEST_ACCEPTED_EPOCH = _ACCEPTED_EPOCHS.order_by(reports.c.epoch.desc()).limit(1)
-_RANKED_SINCE = select(reports).where(
-    reports.c.source.in_(bindparam("sources", expanding=True)),
-    reports.c.newest,
-    reports.c.epoch.between(bindparam("first"), LATEST),
-)
+_OF_SOURCES = reports.c.source.in_(bindparam("sources", expanding=True))
+_RANKED_SINCE = select(reports).where(_OF_SOURCES, reports.c.newest, _IN_RANGE)
 # Step from each source's name to the next through the index, since DISTINCT would read every report.
 _FIRST_NAME = select(func.min(reports.c.source).label("source")).cte("names", recursive=True)
 _NEXT_NAME = select(func.min(reports.c.source)).where(reports.c.source > _FIRST_NAME.c.source)
@@ -123,7 +116,7 @@ def ranked_since(db: Connection, ranked: Sequence[str], first: datetime) -> Sequ
     """Return the newest revisions from these sources, sorted by epoch and then by the source's rank."""
     if len(ranked) == 1:
         return newest_between(db, ranked[0], first, LATEST)
-    rows = db.execute(_RANKED_SINCE, {"sources": list(ranked), "first": first})
+    rows = db.execute(_RANKED_SINCE, {"sources": list(ranked), "start": first, "end": LATEST})
     return sorted(rows, key=lambda row: (row.epoch, ranked.index(row.source)))
 
 
@@ -131,8 +124,8 @@ def reports_filed_by(
     db: Connection, seq: int, source: str, first: datetime, last: datetime, status: str | None = None
 ) -> Sequence[AnyRow]:
     """Return the newest revisions that the write numbered `seq` added, in order of epoch."""
-    query = _newest(source, status).where(reports.c.epoch.between(first, last), reports.c.seq == seq)
-    return db.execute(query.order_by(reports.c.epoch)).all()
+    query = _BETWEEN.where(reports.c.seq == seq, *matching(reports, status=status))
+    return db.execute(query, {"source": source, "start": first, "end": last}).all()
 
 
 def revisions_of(db: Connection, source: str, epoch: datetime) -> Sequence[AnyRow]:
@@ -144,7 +137,8 @@ def revisions_between(db: Connection, source: str, first: datetime, last: dateti
 
 
 def messages_between(db: Connection, source: str, first: datetime, last: datetime) -> Sequence[AnyRow]:
-    return db.execute(_MESSAGES_BETWEEN, {"source": source, "start": first, "end": last}).all()
+    query = select(report_messages).where(report_messages.c.source == source)
+    return db.execute(query.where(report_messages.c.epoch.between(first, last))).all()
 
 
 def add_messages(db: Connection, rows: list[dict[str, Any]]) -> None:
@@ -183,12 +177,9 @@ def add_reviews(db: Connection, rows: list[dict[str, Any]]) -> None:
     execute_for_each(db, insert(reviews), rows)
 
 
-def _newest(source: str | None, status: str | None) -> AnySelect:
-    return select(reports).where(reports.c.newest, *matching(reports, source=source, status=status))
-
-
 def page(db: Connection, span: Span, source: str | None, status: str | None) -> RowPage:
-    return page_of(db, _newest(source, status), reports.c.epoch, reports.c.id, span)
+    query = select(reports).where(reports.c.newest, *matching(reports, source=source, status=status))
+    return page_of(db, query, reports.c.epoch, reports.c.id, span)
 
 
 def quarantined_since(db: Connection, source: str, start: datetime) -> tuple[AnyRow | None, int]:
@@ -207,7 +198,7 @@ def suspects(
     db: Connection, source: str, start: datetime, suspicion: str
 ) -> tuple[AnyRow | None, AnyRow | None]:
     """Return the earliest and the latest report that is still quarantined under this suspicion."""
-    query = _newest(source, "quarantined").where(reports.c.epoch >= start, reports.c.suspicion == suspicion)
+    query = _QUARANTINED.where(reports.c.suspicion == suspicion).params(source=source, start=start)
     latest = db.execute(query.order_by(reports.c.epoch.desc()).limit(1)).first()
     return latest and db.execute(query.order_by(reports.c.epoch).limit(1)).first(), latest
 
