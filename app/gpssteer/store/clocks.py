@@ -28,19 +28,14 @@ _BETWEEN = select(clock_epochs).where(clock_epochs.c.epoch.between(bindparam("st
 _FORWARD = _BETWEEN.order_by(clock_epochs.c.epoch).limit(_CHUNK)
 _BACKWARD = _BETWEEN.order_by(clock_epochs.c.epoch.desc()).limit(_CHUNK)
 _REFERENCES = select(reference_clocks).order_by(reference_clocks.c.id.desc())
-_LAST_SWITCH = select(reference_switches).order_by(reference_switches.c.id.desc()).limit(1)
 _events = clock_events.c
-_INSERT_EVENTS = insert(clock_events)
 _NEWEST_FIRST = select(clock_events).order_by(_events.id.desc())
 _LAST_SWITCHED = _REFERENCES.where(reference_clocks.c.switched).limit(1)
 _SWITCH_SEQ = _LAST_SWITCHED.with_only_columns(reference_clocks.c.seq).scalar_subquery()
 _FAULTS = _NEWEST_FIRST.where(
     _events.clock == bindparam("clock"), _events.kind.in_(FAULTS), _events.seq > _SWITCH_SEQ
 )
-_FIRST_SEQ = select(clock_epochs.c.seq).order_by(clock_epochs.c.epoch).limit(1).scalar_subquery()
 _LAST_AMBIGUOUS = _NEWEST_FIRST.where(_events.ambiguous == true()).limit(1)
-_DETECTED_AT = select(clock_events).where(_events.epoch == bindparam("epoch"), _events.actor.is_(None))
-_SHOWN_AT = _DETECTED_AT.order_by(_events.id)
 
 
 @dataclass(frozen=True, slots=True)
@@ -192,7 +187,7 @@ def add_switch(db: Connection, seq: int, switch: Switch) -> None:
 
 
 def last_switch(db: Connection) -> Switch | None:
-    row = db.execute(_LAST_SWITCH).first()
+    row = db.execute(select(reference_switches).order_by(reference_switches.c.id.desc()).limit(1)).first()
     if row is None:
         return None
     return Switch(row.sigma_ns, row.sigma_ns_per_day, row.better_clock, tuple(row.warnings.splitlines()))
@@ -207,14 +202,14 @@ def add_events(
     actor: str | None = None,
 ) -> None:
     common = {"seq": seq, "recorded_at": now, "reason": reason, "actor": actor}
-    execute_for_each(
-        db, _INSERT_EVENTS, [common | {"epoch": epoch} | asdict(event) for epoch, event in events]
-    )
+    rows = [common | {"epoch": epoch} | asdict(event) for epoch, event in events]
+    execute_for_each(db, insert(clock_events), rows)
 
 
 def events_shown_at(db: Connection, epoch: datetime) -> Sequence[AnyRow]:
     """Return the events that were detected in the readings of this epoch."""
-    return db.execute(_SHOWN_AT, {"epoch": epoch}).all()
+    query = select(clock_events).where(_events.epoch == epoch, _events.actor.is_(None))
+    return db.execute(query.order_by(_events.id)).all()
 
 
 def _events_of(clock: str | None, kind: Kind | None) -> AnySelect:
@@ -249,7 +244,8 @@ def last_fault_since_switch(
 
 
 def openings_since_first_reading(db: Connection) -> Sequence[AnyRow]:
-    return db.execute(select(openings).where(openings.c.seq > _FIRST_SEQ)).all()
+    first_seq = select(clock_epochs.c.seq).order_by(clock_epochs.c.epoch).limit(1).scalar_subquery()
+    return db.execute(select(openings).where(openings.c.seq > first_seq)).all()
 
 
 def last_ambiguous(db: Connection) -> AnyRow | None:

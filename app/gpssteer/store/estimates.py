@@ -16,32 +16,13 @@ _NEWEST = select(estimates).order_by(_EPOCH.desc()).limit(1)
 _ACCEPTED = select(reports, estimates.c.step, estimates.c.less_ns, estimates.c.less_ns_per_day)
 _ACCEPTED_SINCE = _ACCEPTED.join_from(estimates, reports).where(_EPOCH >= START).order_by(_EPOCH.desc())
 _LAST_STEP = select(func.max(_EPOCH)).where(_EPOCH >= START, estimates.c.step)
-_UNEXPLAINED = (
-    select(_EPOCH, estimates.c.report_id, _UNEXPLAINED_NS)
-    .where(_EPOCH >= START, _UNEXPLAINED_NS.is_not(None))
-    .order_by(_EPOCH)
-)
+_STEPS_SINCE = select(_EPOCH).where(_EPOCH >= START, _UNEXPLAINED_NS.is_not(None)).order_by(_EPOCH)
+_UNEXPLAINED = _STEPS_SINCE.add_columns(estimates.c.report_id, _UNEXPLAINED_NS)
 _FIRST_SINCE = select(_EPOCH, _UNEXPLAINED_NS).where(_EPOCH >= START).order_by(_EPOCH).limit(1)
-_FIRST_AND_LAST = select(*(select(end(_EPOCH)).scalar_subquery() for end in (func.min, func.max)))
-_FOUND_STEPS = (
-    select(_EPOCH, _UNEXPLAINED_NS, reports.c.note)
-    .join_from(estimates, reports)
-    .where(_EPOCH >= START, _EPOCH < END, _UNEXPLAINED_NS.is_not(None))
-    .order_by(_EPOCH)
-)
 _ESTIMATES = select(_EPOCH, estimates.c.estimate).order_by(_EPOCH)
 _IN_FORCE = select(func.max(_EPOCH)).where(_EPOCH <= START).scalar_subquery()
 _ESTIMATES_WITHIN = _ESTIMATES.where(_EPOCH.between(func.coalesce(_IN_FORCE, START), END))
 _ESTIMATES_AFTER = _ESTIMATES.where(_EPOCH > END).limit(bindparam("most"))
-_REPORT_EPOCHS = select(reports.c.epoch).where(
-    reports.c.source == bindparam("source"), reports.c.newest, reports.c.epoch.between(START, END)
-)
-_STAND_INS = (
-    select(reports.c.id, reports.c.source, reports.c.epoch, reports.c.a0_ns, estimates.c.less_ns)
-    .join_from(estimates, reports)
-    .where(_EPOCH.between(START, END), reports.c.stands_in)
-    .order_by(_EPOCH)
-)
 _CHECKPOINTS_BEFORE = select(checkpoints).where(checkpoints.c.epoch < bindparam("epoch"))
 _CHECKPOINT_BEFORE = _CHECKPOINTS_BEFORE.order_by(checkpoints.c.epoch.desc()).limit(1)
 _JUST_BEFORE = _CHECKPOINT_BEFORE.with_only_columns(checkpoints.c.epoch).limit(3).correlate(None)
@@ -49,11 +30,6 @@ _DROP_OUTGROWN = delete(checkpoints).where(
     checkpoints.c.epoch.in_(_JUST_BEFORE), checkpoints.c.reports_since_kept > 0
 )
 _VIEW_OFFSET = table("view_offset", column("time", Instant), column("directive_id"))
-_AT_THE_TIME = (
-    select(_VIEW_OFFSET.c.time.label("at"), *map(column, ("offset_ns", "rate_ns_per_day", "sigma_ns")))
-    .where(_VIEW_OFFSET.c.time.between(START, END))
-    .order_by(*_VIEW_OFFSET.c)
-)
 _DROP_ESTIMATES = delete(estimates).where(_EPOCH >= START)
 _DROP_CHECKPOINTS = delete(checkpoints).where(checkpoints.c.epoch >= START)
 
@@ -84,13 +60,15 @@ def first_since(db: Connection, start: datetime) -> AnyRow | None:
 
 
 def first_and_newest_epochs(db: Connection) -> tuple[datetime, datetime] | None:
-    first, newest = db.execute(_FIRST_AND_LAST).one()
+    ends = (select(end(_EPOCH)).scalar_subquery() for end in (func.min, func.max))
+    first, newest = db.execute(select(*ends)).one()
     return (first, newest) if first else None
 
 
 def found_steps(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
     """Return the first epoch, the size and the note of each unannounced step. `end` is excluded."""
-    return db.execute(_FOUND_STEPS, {"start": start, "end": end}).all()
+    query = _STEPS_SINCE.add_columns(_UNEXPLAINED_NS, reports.c.note).join_from(estimates, reports)
+    return db.execute(query.where(_EPOCH < END), {"start": start, "end": end}).all()
 
 
 def estimates_around(db: Connection, start: datetime, end: datetime, most_after: int) -> list[AnyRow]:
@@ -103,26 +81,30 @@ def estimates_around(db: Connection, start: datetime, end: datetime, most_after:
 
 def at_the_time(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
     """Return the rows of `view_offset` in this range. Unlike the others here, they are never recomputed."""
-    return db.execute(_AT_THE_TIME, {"start": start, "end": end}).all()
+    at = _VIEW_OFFSET.c.time
+    query = select(at.label("at"), column("offset_ns"), column("rate_ns_per_day"), column("sigma_ns"))
+    return db.execute(query.where(at.between(start, end)).order_by(*_VIEW_OFFSET.c)).all()
 
 
 def epoch_after_rows(
     db: Connection, source: str, start: datetime, end: datetime, rows: int
 ) -> datetime | None:
     """Return the first epoch in the range that has `rows` estimates, or `rows` reports, before it."""
-    which = {"source": source, "start": start, "end": end}
-    epochs = (
-        _ESTIMATES.with_only_columns(_EPOCH).where(_EPOCH.between(START, END)),
-        _REPORT_EPOCHS.order_by(reports.c.epoch),
+    of_source = select(reports.c.epoch).where(reports.c.source == source, reports.c.newest)
+    queries = (
+        select(_EPOCH).where(_EPOCH.between(start, end)).order_by(_EPOCH),
+        of_source.where(reports.c.epoch.between(start, end)).order_by(reports.c.epoch),
     )
-    return min(filter(None, (db.scalar(it.offset(rows).limit(1), which) for it in epochs)), default=None)
+    return min(filter(None, (db.scalar(it.offset(rows).limit(1)) for it in queries)), default=None)
 
 
 def stand_ins_between(
     db: Connection, backups: Sequence[str], start: datetime, end: datetime
 ) -> Sequence[AnyRow]:
     """Return the reports of backup sources that were used for steering in this range."""
-    return db.execute(_STAND_INS, {"start": start, "end": end}).all() if backups else ()
+    query = select(reports.c.id, reports.c.source, reports.c.epoch, reports.c.a0_ns, estimates.c.less_ns)
+    query = query.join_from(estimates, reports).where(_EPOCH.between(start, end), reports.c.stands_in)
+    return db.execute(query.order_by(_EPOCH)).all() if backups else ()
 
 
 def replace_from(db: Connection, start: datetime, rows: list[dict[str, Any]]) -> None:

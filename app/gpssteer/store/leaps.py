@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from functools import lru_cache
 
-from sqlalchemy import Connection, bindparam, insert, select
+from sqlalchemy import Connection, insert, select
 
 from gpssteer.store.paging import AnyRow
 from gpssteer.store.tables.broadcast import leap_tables
@@ -13,7 +13,6 @@ from gpssteer.timekeeping.instants import stamp
 from gpssteer.timekeeping.leaps import Leap, LeapTable
 
 _EXPIRIES = select(leap_tables.c.origin, leap_tables.c.expires).order_by(leap_tables.c.id)
-_LEAP_TABLE = select(leap_tables).where(leap_tables.c.id == bindparam("id"))
 _NEWEST_LEAP_TABLE = select(leap_tables).order_by(leap_tables.c.id.desc()).limit(1)
 
 
@@ -34,7 +33,7 @@ def newest_leap_table_row(db: Connection) -> AnyRow:
 
 
 def leap_table(db: Connection, table_id: int) -> LeapTable:
-    row = db.execute(_LEAP_TABLE, {"id": table_id}).one()
+    row = db.execute(select(leap_tables).where(leap_tables.c.id == table_id)).one()
     return leap_table_from(row.leaps, row.expires)
 
 

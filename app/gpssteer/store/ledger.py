@@ -33,12 +33,6 @@ _COVERING_ROWS = select(ledger).where(_COVERS).order_by(*_IN_ORDER)
 _COVERING = _COVERING_ROWS.with_only_columns(
     ledger.c.applied_at, _STEP, _DRIFT, ledger.c.phase_before_ns, ledger.c.rate_before_ns_per_day
 )
-_LIMIT_USE = ledger.c.peak_use_ns_per_day.label("limit_use_ns_per_day")
-_CHART_ENTRIES = (
-    select(ledger.c.applied_at, ledger.c.directive_id, _STEP, _DRIFT, _LIMIT_USE, ledger.c.broke_limit)
-    .where(ledger.c.applied_at.between(START, END), ~ledger.c.void)
-    .order_by(*_IN_ORDER)
-)
 _WITH_DIRECTIVE = select(
     ledger,
     directives.c.law,
@@ -50,7 +44,6 @@ _WITH_DIRECTIVE = select(
     directives.c.frequency_step_ns_per_day.label("advised_step_ns_per_day"),
     directives.c.drift_ns_per_day2.label("advised_drift_ns_per_day2"),
 ).join_from(ledger, directives)
-_BY_ID = _WITH_DIRECTIVE.where(ledger.c.id == bindparam("id"))
 _OF_DIRECTIVE = _WITH_DIRECTIVE.where(ledger.c.directive_id == bindparam("id"))
 UNCONFIRMED = _WITH_DIRECTIVE.where(
     ledger.c.changed_at >= START, ~ledger.c.void, ~ledger.c.confirmed
@@ -86,7 +79,10 @@ def covering_rows(db: Connection, start: datetime, end: datetime = LATEST) -> Se
 
 
 def steering_between(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
-    return db.execute(_CHART_ENTRIES, {"start": start, "end": end}).all()
+    limit_use = ledger.c.peak_use_ns_per_day.label("limit_use_ns_per_day")
+    query = select(ledger.c.applied_at, ledger.c.directive_id, _STEP, _DRIFT, limit_use, ledger.c.broke_limit)
+    query = query.where(ledger.c.applied_at.between(start, end), ~ledger.c.void)
+    return db.execute(query.order_by(*_IN_ORDER)).all()
 
 
 def version(db: Connection) -> int:
@@ -96,7 +92,7 @@ def version(db: Connection) -> int:
 
 # The next four queries include void entries, and give each entry with what its directive advised.
 def by_id(db: Connection, entry_id: int) -> AnyRow | None:
-    return db.execute(_BY_ID, {"id": entry_id}).first()
+    return db.execute(_WITH_DIRECTIVE.where(ledger.c.id == entry_id)).first()
 
 
 def of_directive(db: Connection, directive_id: int) -> AnyRow | None:

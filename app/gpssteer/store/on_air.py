@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, bindparam, insert, literal_column, select, union_all, update
+from sqlalchemy import ColumnElement, Connection, insert, literal_column, select, union_all, update
 from sqlalchemy.schema import Table
 
 from gpssteer.navmsg.heard import LAST_PRN, Heard
@@ -54,10 +54,6 @@ _LAST_HEARD = union_all(_last_of_each(observations, "LNAV"), _last_of_each(obser
 _LATER_UPLOADS = _after_start(satellite_uploads)
 _LATER_RETIREMENTS = _after_start(retirements)
 _LATER_HEARD = _after_start(observations, "id", "seq", "satellite", "at", "upload_id", *Polynomial._fields)
-_HEARD_WITHIN = select(observations).where(observations.c.at.between(START, END))
-_UPLOADED_AT = select(satellite_uploads.c.satellite).where(
-    satellite_uploads.c.at == START, satellite_uploads.c.upload_id == bindparam("upload_id")
-)
 _NEWEST_REVISIONS = select(measurements).where(measurements.c.newest)
 _LAST_MEASUREMENTS = _last_of_each(measurements)
 _LAST_WRITES = select(
@@ -102,7 +98,8 @@ def facts_after(db: Connection, start: datetime, end: datetime) -> list[Sequence
 
 
 def uploaded_at(db: Connection, upload_id: int, at: datetime) -> set[str]:
-    return set(db.scalars(_UPLOADED_AT, {"start": at, "upload_id": upload_id}))
+    query = select(satellite_uploads.c.satellite).where(satellite_uploads.c.upload_id == upload_id)
+    return set(db.scalars(query.where(satellite_uploads.c.at == at)))
 
 
 def add_uploads(db: Connection, seq: int, upload_id: int, at: datetime, to: Sequence[str]) -> None:
@@ -124,7 +121,7 @@ def heard_from(row: AnyRow) -> Heard:
 
 
 def heard_within(db: Connection, start: datetime, end: datetime) -> Iterable[AnyRow]:
-    return db.execute(_HEARD_WITHIN, {"start": start, "end": end})
+    return db.execute(select(observations).where(observations.c.at.between(start, end)))
 
 
 def add_heard(db: Connection, seq: int, now: datetime, new: Sequence[tuple[Heard, int | None, bool]]) -> None:

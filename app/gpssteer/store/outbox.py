@@ -11,12 +11,6 @@ from gpssteer.store.tables.alarms import addresses, outbox
 
 _RELEASED = outbox.c.hold_s.is_(None)
 _FOR_ALL = outbox.c.only_for.is_(None)
-_NEWEST = (
-    select(outbox)
-    .where(outbox.c.code == bindparam("code"), outbox.c.subject == bindparam("subject"), _FOR_ALL)
-    .order_by(outbox.c.id.desc())
-    .limit(bindparam("count"))
-)
 _DELAYED = select(outbox).where(outbox.c.hold_s > 0)
 _ADDRESS = select(addresses).where(addresses.c.digest == bindparam("digest"))
 _later = outbox.alias("later")
@@ -58,7 +52,8 @@ def release(db: Connection, row: AnyRow) -> None:
 
 def newest_about(db: Connection, code: str, subject: str, count: int) -> Sequence[AnyRow]:
     """Return the last `count` notifications about this alarm, newest first."""
-    return db.execute(_NEWEST, {"code": code, "subject": subject, "count": count}).all()
+    query = select(outbox).where(outbox.c.code == code, outbox.c.subject == subject, _FOR_ALL)
+    return db.execute(query.order_by(outbox.c.id.desc()).limit(count)).all()
 
 
 def delayed(db: Connection) -> Sequence[AnyRow]:
