@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, get_args
 
 from sqlalchemy import Connection, bindparam, func, insert, select, update
 
@@ -37,17 +37,9 @@ _ADVISED = directives.c.law != RECORDED
 _BY_ID = _ALL.where(directives.c.id == bindparam("id"))
 _ADVISED_AFTER = select(directives).where(directives.c.id > bindparam("id"), _ADVISED)
 _FIRST_AFTER = _ADVISED_AFTER.order_by(directives.c.id).limit(1)
-_IDS_WITH = select(directives.c.id).where(directives.c.status == bindparam("status"), _ADVISED)
-_NEWEST_ID_WITH = _IDS_WITH.order_by(directives.c.id.desc()).limit(1)
-_NEWEST_CLOSED = select(
-    *(
-        select(func.coalesce(func.max(directives.c.id), 0))
-        .where(directives.c.status == status, _ADVISED)
-        .scalar_subquery()
-        .label(status)
-        for status in ("applied", "expired", "rejected")
-    )
-)
+_NEWEST_ID = select(func.coalesce(func.max(directives.c.id), 0)).where(_ADVISED)
+_NEWEST_ID_WITH = {it: _NEWEST_ID.where(directives.c.status == it) for it in get_args(DirectiveStatus)}
+_NEWEST_CLOSED = select(*(_NEWEST_ID_WITH[it].label(it) for it in ("applied", "expired", "rejected")))
 _NEWEST = _ALL.where(_ADVISED).order_by(directives.c.id.desc()).limit(1)
 # Compression starts from the commonest names, which saves a quarter. Stored rows need this very text.
 _PHRASES = (
@@ -122,7 +114,7 @@ def newest(db: Connection) -> AnyRow | None:
 
 def newest_id_with(db: Connection, status: DirectiveStatus) -> int:
     """Return the id of the newest directive with this status, or 0 if there is none."""
-    return db.scalar(_NEWEST_ID_WITH, {"status": status}) or 0
+    return int(db.execute(_NEWEST_ID_WITH[status]).scalar_one())
 
 
 def newest_closed(db: Connection) -> AnyRow:
