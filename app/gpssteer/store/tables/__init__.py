@@ -10,7 +10,7 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
 
-from sqlalchemy import BigInteger, ColumnElement, DateTime, Dialect, Integer, TypeDecorator
+from sqlalchemy import BigInteger, ColumnClause, DateTime, Dialect, Integer, TypeDecorator
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.schema import Column, MetaData, SchemaItem, Table
 from sqlalchemy.sql.visitors import InternalTraversal
@@ -64,17 +64,15 @@ def all_tables() -> MetaData:
     return metadata
 
 
-class _NextId(ColumnElement[int]):
-    _traverse_internals = [("table_name", InternalTraversal.dp_string)]  # noqa: RUF012
-    inherit_cache = True
+class _NextId(ColumnClause[int]):
+    """The next id of the table that has this name."""
 
-    def __init__(self, table_name: str) -> None:
-        self.table_name = table_name
+    inherit_cache = True
 
 
 @compiles(_NextId, "sqlite")
 def _at_least_id_floor(element: _NextId, *_: Any, **__: Any) -> str:
-    newest = f"SELECT coalesce(max(id), 0) FROM {element.table_name}"
+    newest = f"SELECT coalesce(max(id), 0) FROM {element.name}"
     return f"(SELECT max(id_floor, ({newest}) + 1) FROM service_state)"
 
 
