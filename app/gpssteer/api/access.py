@@ -99,7 +99,7 @@ UsnoOrOperatorTx = Annotated[Tx, writer("usno", "operator")]
 def in_transaction(endpoint: Callable[..., Any]) -> Callable[..., Any]:
     """Supply a route's `tx`, if it has one. A dependency would open and close it in other threads.
 
-    If the route takes `dry_run`, and it is true, the transaction is rolled back.
+    If the route or its body takes `dry_run`, and it is true, the transaction is rolled back.
     """
     own = signature(endpoint)
     if "tx" not in own.parameters:
@@ -109,7 +109,7 @@ def in_transaction(endpoint: Callable[..., Any]) -> Callable[..., Any]:
 
     @wraps(endpoint)
     def run(*, service: Service, actor: Actor, **arguments: Any) -> Any:
-        dry_run = arguments.get("dry_run", False)
+        dry_run = arguments.get("dry_run") or getattr(arguments.get("body"), "dry_run", False)
         with service.reading() if caller is _READER else service.writing(actor, dry_run=dry_run) as tx:
             return endpoint(tx, **arguments)
 

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from fastapi import Query
 
-from gpssteer.api.access import Operator, OperatorOrMcsTx, OperatorTx, ReadTx, TheService
+from gpssteer.api.access import OperatorOrMcsTx, OperatorTx, ReadTx
 from gpssteer.api.parameters import Paged, RowId
 from gpssteer.api.requests import new_router
 from gpssteer.service.alarms import occurrences
@@ -39,10 +39,9 @@ def acknowledge_alarm(tx: OperatorOrMcsTx, occurrence_id: RowId, body: NoteIn) -
 
 
 @router.post("/time/confirm")
-def confirm_time(service: TheService, actor: Operator, body: TimeConfirmIn) -> TimeConfirmed:
+def confirm_time(tx: OperatorTx, body: TimeConfirmIn) -> TimeConfirmed:
     """Confirm the host's clock, so that the service's time moves to it, forward or back. Role: operator."""
-    with service.writing(actor, dry_run=body.dry_run) as tx:
-        return confirming.confirm_time(tx, body)
+    return confirming.confirm_time(tx, body)
 
 
 @router.post("/restore/confirm")

@@ -4,7 +4,7 @@ from typing import Annotated
 from fastapi import Query, Response
 
 from gpssteer.api import access
-from gpssteer.api.access import Operator, OperatorTx, ReadTx, TheService, UsnoOrOperatorTx, UsnoTx
+from gpssteer.api.access import OperatorTx, ReadTx, UsnoOrOperatorTx, UsnoTx
 from gpssteer.api.csv_replies import Layout, laid_out_by
 from gpssteer.api.parameters import DryRun, Paged, RowId
 from gpssteer.api.requests import new_router, on_resend
@@ -53,13 +53,12 @@ def list_reports(
 
 
 @router.post("/reports/review")
-def review_reports(service: TheService, actor: Operator, body: wire.RangeReviewIn) -> wire.RangeReviewOut:
+def review_reports(tx: OperatorTx, body: wire.RangeReviewIn) -> wire.RangeReviewOut:
     """Apply one decision to a source's reports in a range, as after a mistaken import. Role: operator.
 
     A range with no reports gives 404.
     """
-    with service.writing(actor, dry_run=body.dry_run) as tx:
-        return filing.review_range(tx, body)
+    return filing.review_range(tx, body)
 
 
 @router.get("/reports/{id}")
