@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, func, insert, or_, select, update
 
-from gpssteer.store.paging import AnyRow, RowPage, Span, among, matching, page_of
+from gpssteer.store.paging import AnyRow, RowPage, Span, among, page_of
 from gpssteer.store.tables.alarms import alarm_events, alarms
 
 _ACTIVE = select(alarms).where(alarms.c.cleared_at.is_(None))
@@ -39,10 +39,9 @@ def change(db: Connection, occurrence_id: int, **changes: Any) -> None:
 def page(db: Connection, span: Span, is_active: bool | None, code: str | None) -> RowPage:
     """Return the occurrences that were active at any time in the span."""
     query = select(alarms) if is_active is None else _ACTIVE if is_active else _CLEARED
-    query = query.where(*matching(alarms, code=code))
     if span.start:
         query = query.where(or_(alarms.c.cleared_at.is_(None), alarms.c.cleared_at >= span.start))
-    return page_of(db, query, alarms.c.raised_at, alarms.c.id, replace(span, start=None))
+    return page_of(db, query, alarms.c.raised_at, alarms.c.id, replace(span, start=None), code=code)
 
 
 def add_event(db: Connection, row: dict[str, Any]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, func, insert, select
 
-from gpssteer.store.paging import START, AnyRow, RowPage, Span, matching, page_of
+from gpssteer.store.paging import START, AnyRow, RowPage, Span, page_of
 from gpssteer.store.tables.control import audit
 
 _LAST_WRITE = select(audit.c.seq, audit.c.at).order_by(audit.c.id.desc()).limit(1)
@@ -32,8 +32,7 @@ def last_time_until(db: Connection, until: datetime) -> datetime | None:
 
 
 def audit_page(db: Connection, span: Span, action: str | None) -> RowPage:
-    query = select(audit).where(*matching(audit, action=action))
-    return page_of(db, query, audit.c.at, audit.c.id, span, by_id=True)
+    return page_of(db, select(audit), audit.c.at, audit.c.id, span, by_id=True, action=action)
 
 
 def of_actions(db: Connection, actions: Collection[str]) -> Sequence[AnyRow]:

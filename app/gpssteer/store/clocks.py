@@ -13,7 +13,7 @@ from gpssteer.ensemble.composite import Scale
 from gpssteer.ensemble.events import FAULTS, JUMPS, Event, Kind
 from gpssteer.ensemble.state import State
 from gpssteer.steering.reference import COMPOSITE, Reference
-from gpssteer.store.paging import AnyRow, AnySelect, RowPage, Span, among, execute_for_each, matching, page_of
+from gpssteer.store.paging import AnyRow, RowPage, Span, among, execute_for_each, page_of
 from gpssteer.store.tables.ensemble import clock_epochs, clock_events, ensemble_state, reference_switches
 from gpssteer.store.tables.steering import openings, reference_clocks
 from gpssteer.store.tables.time import ensemble_checkpoints as checkpoints, withdrawn_readings
@@ -29,7 +29,8 @@ _FORWARD = _BETWEEN.order_by(clock_epochs.c.epoch).limit(_CHUNK)
 _BACKWARD = _BETWEEN.order_by(clock_epochs.c.epoch.desc()).limit(_CHUNK)
 _REFERENCES = select(reference_clocks).order_by(reference_clocks.c.id.desc())
 _events = clock_events.c
-_NEWEST_FIRST = select(clock_events).order_by(_events.id.desc())
+_EVENTS = select(clock_events)
+_NEWEST_FIRST = _EVENTS.order_by(_events.id.desc())
 _LAST_SWITCHED = _REFERENCES.where(reference_clocks.c.switched).limit(1)
 _SWITCH_SEQ = _LAST_SWITCHED.with_only_columns(reference_clocks.c.seq).scalar_subquery()
 _FAULTS = _NEWEST_FIRST.where(
@@ -208,24 +209,20 @@ def add_events(
 
 def events_shown_at(db: Connection, epoch: datetime) -> Sequence[AnyRow]:
     """Return the events that were detected in the readings of this epoch."""
-    query = select(clock_events).where(_events.epoch == epoch, _events.actor.is_(None))
+    query = _EVENTS.where(_events.epoch == epoch, _events.actor.is_(None))
     return db.execute(query.order_by(_events.id)).all()
 
 
-def _events_of(clock: str | None, kind: Kind | None) -> AnySelect:
-    return select(clock_events).where(*matching(clock_events, clock=clock or None, kind=kind))
-
-
 def event_page(db: Connection, span: Span, clock: str | None, kind: Kind | None) -> RowPage:
-    return page_of(db, _events_of(clock, kind), _events.epoch, _events.id, span, by_id=True)
+    return page_of(db, _EVENTS, _events.epoch, _events.id, span, by_id=True, clock=clock or None, kind=kind)
 
 
 def latest_events(
     db: Connection, span: Span, clock: str | None, kind: Kind | None = None
 ) -> Sequence[AnyRow]:
     """Return the last `span.limit` events, oldest first."""
-    query, whole = _events_of(clock, kind), replace(span, after=None)
-    rows, _ = page_of(db, query, _events.epoch, _events.id, whole, backward=True)
+    span, clock = replace(span, after=None), clock or None
+    rows, _ = page_of(db, _EVENTS, _events.epoch, _events.id, span, backward=True, clock=clock, kind=kind)
     return rows[::-1]
 
 

@@ -12,7 +12,7 @@ from sqlalchemy.schema import Table
 
 from gpssteer.navmsg.heard import LAST_PRN, Heard
 from gpssteer.navmsg.receiver import Polynomial
-from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, among, matching, page_of
+from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, among, page_of
 from gpssteer.store.tables.broadcast import (
     measurements,
     observations,
@@ -137,8 +137,7 @@ def add_heard(db: Connection, seq: int, now: datetime, new: Sequence[tuple[Heard
 
 
 def observation_page(db: Connection, span: Span, satellite: str | None) -> RowPage:
-    query = select(observations).where(*matching(observations, satellite=satellite))
-    return page_of(db, query, observations.c.at, observations.c.id, span)
+    return page_of(db, select(observations), observations.c.at, observations.c.id, span, satellite=satellite)
 
 
 def upload_page(db: Connection, span: Span, satellite: str) -> RowPage:
@@ -162,5 +161,4 @@ def add_measurements(db: Connection, rows: Sequence[dict[str, Any]], revised_ids
 
 
 def measurement_page(db: Connection, span: Span, satellite: str | None) -> RowPage:
-    query = _NEWEST_REVISIONS.where(*matching(measurements, satellite=satellite))
-    return page_of(db, query, measurements.c.at, measurements.c.id, span)
+    return page_of(db, _NEWEST_REVISIONS, measurements.c.at, measurements.c.id, span, satellite=satellite)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Executable, Row, Select, Table, bindparam, or_
+from sqlalchemy import ColumnElement, Connection, Executable, Row, Select, bindparam, or_
 
 from gpssteer.errors import InvalidInput
 from gpssteer.store.tables import Instant
@@ -40,11 +40,6 @@ def among(row_id: ColumnElement[Any], ids: Collection[int]) -> ColumnElement[boo
     return row_id.in_(bindparam(None, [int(it) for it in ids], literal_execute=True))
 
 
-def matching(table: Table, **filters: str | None) -> list[ColumnElement[bool]]:
-    """Return a condition for each filter that is given: that the column of its name equals it."""
-    return [table.c[name] == value for name, value in filters.items() if value is not None]
-
-
 def execute_for_each(db: Connection, statement: Executable, rows: Sequence[Mapping[str, Any]]) -> None:
     """Run a statement for each row. Given no rows, SQLAlchemy would run it once with no values."""
     if rows:
@@ -70,11 +65,14 @@ def page_of(
     *,
     by_id: bool = False,
     backward: bool = False,
+    **filters: str | None,
 ) -> RowPage:
     """Return a page of rows, and the next page's cursor. The query must select `time` and `row_id`.
 
     Rows are in order of time. With `by_id` they are in order of id, and with `backward` in descending id.
+    Each filter that is not None keeps only the rows in which the column of its name equals it.
     """
+    query = query.filter_by(**{name: value for name, value in filters.items() if value is not None})
     query, by_id = within(query, time, span), by_id or backward
     order = [row_id.desc()] if backward else [row_id] if by_id else [time, row_id]
     if span.after is not None:

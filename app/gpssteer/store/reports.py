@@ -9,17 +9,7 @@ from sqlalchemy import Connection, bindparam, delete, func, insert, select, upda
 
 from gpssteer.formats.records import Track
 from gpssteer.steering.reports import Report, UnambiguousReport
-from gpssteer.store.paging import (
-    END,
-    START,
-    AnyRow,
-    RowPage,
-    Span,
-    among,
-    execute_for_each,
-    matching,
-    page_of,
-)
+from gpssteer.store.paging import END, START, AnyRow, RowPage, Span, among, execute_for_each, page_of
 from gpssteer.store.tables.control import audit
 from gpssteer.store.tables.reports import estimates, report_messages, reports, reviews, tracks
 from gpssteer.timekeeping.instants import LATEST
@@ -124,7 +114,9 @@ def reports_filed_by(
     db: Connection, seq: int, source: str, first: datetime, last: datetime, status: str | None = None
 ) -> Sequence[AnyRow]:
     """Return the newest revisions that the write numbered `seq` added, in order of epoch."""
-    query = _BETWEEN.where(reports.c.seq == seq, *matching(reports, status=status))
+    query = _BETWEEN.where(reports.c.seq == seq)
+    if status is not None:
+        query = query.where(reports.c.status == status)
     return db.execute(query, {"source": source, "start": first, "end": last}).all()
 
 
@@ -178,8 +170,8 @@ def add_reviews(db: Connection, rows: list[dict[str, Any]]) -> None:
 
 
 def page(db: Connection, span: Span, source: str | None, status: str | None) -> RowPage:
-    query = select(reports).where(reports.c.newest, *matching(reports, source=source, status=status))
-    return page_of(db, query, reports.c.epoch, reports.c.id, span)
+    query = select(reports).where(reports.c.newest)
+    return page_of(db, query, reports.c.epoch, reports.c.id, span, source=source, status=status)
 
 
 def quarantined_since(db: Connection, source: str, start: datetime) -> tuple[AnyRow | None, int]:
