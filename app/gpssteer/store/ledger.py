@@ -20,14 +20,8 @@ from gpssteer.timekeeping.instants import LATEST
 
 _IN_ORDER = ledger.c.applied_at, ledger.c.id
 _STEP, _DRIFT = ledger.c.frequency_step_ns_per_day, ledger.c.drift_ns_per_day2
-_LAST_BEFORE = (
-    select(ledger.c.applied_at)
-    .where(ledger.c.applied_at < START, ~ledger.c.void)
-    .order_by(ledger.c.applied_at.desc())
-    .limit(1)
-    .correlate(None)
-    .scalar_subquery()
-)
+_BEFORE = (ledger.c.applied_at < START) & ~ledger.c.void
+_LAST_BEFORE = select(func.max(ledger.c.applied_at)).where(_BEFORE).correlate(None).scalar_subquery()
 _COVERS = ledger.c.applied_at.between(func.coalesce(_LAST_BEFORE, START), END) & ~ledger.c.void
 _COVERING_ROWS = select(ledger).where(_COVERS).order_by(*_IN_ORDER)
 _COVERING = _COVERING_ROWS.with_only_columns(
