@@ -68,7 +68,7 @@ def test_a_timer_that_fails_sticks_or_stops_fails_readyz(database_url, monkeypat
 
 def test_a_failure_to_warm_up_does_not_end_the_timer(database_url, monkeypatch, caplog):
     turns = Turns(monkeypatch)
-    monkeypatch.setattr("gpssteer.api.app.start_import_process", None)
+    monkeypatch.setattr("gpssteer.api.importing._ensure_process", None)
     with in_process(database_url, None, timer_s=0.05, warm_imports=True) as api:
         turns.await_more()
         assert not fault(api)

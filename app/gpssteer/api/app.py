@@ -1,7 +1,6 @@
 """Build the FastAPI application from its routes, middleware and timer."""
 
 import gc
-import logging
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, nullcontext
@@ -26,13 +25,6 @@ from gpssteer.service.settings import Settings, load_settings
 from gpssteer.service.write_path import Service
 
 
-async def _warm_up() -> None:
-    try:
-        await start_import_process()
-    except Exception:  # an uncaught error would end the lifespan, and the timer with it
-        logging.getLogger(__name__).exception("the process for large imports did not start")
-
-
 def create_app(service: Service, settings: Settings) -> FastAPI:
     """Build the API of a service. `startup.prepare` must have made its database ready."""
 
@@ -42,7 +34,7 @@ def create_app(service: Service, settings: Settings) -> FastAPI:
         with timer as app.state.timer, app.state.waiting.ending_at_shutdown():
             async with create_task_group() as background:
                 if settings.warm_imports:
-                    background.start_soon(_warm_up)
+                    background.start_soon(start_import_process)
                 yield
                 background.cancel_scope.cancel()
         service.close()

@@ -1,7 +1,7 @@
 """Run an import: a small one in a thread, and a large one in a process of its own."""
 
+import logging
 import signal
-from contextlib import suppress
 
 import anyio
 from anyio import to_process, to_thread
@@ -23,10 +23,14 @@ _GROUP_SIGNALS = {signal.SIGINT, signal.SIGTERM}  # a terminal and systemd send 
 
 
 async def start_import_process() -> None:
-    """Start the process early, since it takes a second to load. The first import reports any failure."""
-    with suppress(anyio.BrokenWorkerProcess, OSError):
+    """Start the process early, since it takes a second to load."""
+    try:
         async with queue("imports"):
             await _ensure_process()
+    except (anyio.BrokenWorkerProcess, OSError):
+        pass  # the first import reports it
+    except Exception:  # an uncaught error would end the lifespan, and the timer with it
+        logging.getLogger(__name__).exception("the process for large imports did not start")
 
 
 async def _ensure_process(file_bytes: int = 0) -> None:
