@@ -99,7 +99,7 @@ def with_csv(endpoint: Callable[..., Page[Any]], path: str) -> Callable[..., Any
         first = endpoint(**arguments)  # before the reply begins, so that a refusal is a problem document
         if reply_format == "json":
             return first
-        paging = next((it for it in arguments.values() if isinstance(it, Paging)), None)
+        paging = arguments.get("paging")
         is_one_page = paging is None or "limit" in paging.request.query_params
         items = first.items if is_one_page else chain(first.items, _later_items(first, endpoint, arguments))
         layout, next_path = layout_for(**arguments), first.next if is_one_page else None
@@ -114,8 +114,8 @@ def _later_items(
     page: Page[Any], endpoint: Callable[..., Page[Any]], arguments: dict[str, Any]
 ) -> Iterator[Any]:
     """Yield the later pages' items. Each page has its own transaction, so a slow client ties up little."""
-    name, paging = next(it for it in arguments.items() if isinstance(it[1], Paging))
+    paging: Paging = arguments["paging"]
     while page.next:
         span = replace(paging.span, after=parse_qs(urlsplit(page.next).query)["after"][0])
-        page = endpoint(**arguments | {name: replace(paging, span=span)})
+        page = endpoint(**arguments | {"paging": replace(paging, span=span)})
         yield from page.items

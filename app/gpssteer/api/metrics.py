@@ -13,16 +13,15 @@ from gpssteer.timekeeping.instants import SECONDS_PER_DAY
 from gpssteer.wire.status import StatusOut
 
 MEDIA_TYPE = "text/plain; version=0.0.4"
-_THIS_PROCESS = CollectorRegistry()
 LATENCY = Histogram(
     "gpssteer_request_duration_seconds",
     "Time to answer a request.",
     ["method", "route", "status"],
     buckets=(0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30),
-    registry=_THIS_PROCESS,
+    registry=None,  # each scrape makes its own
 )
 # This exists from the start. A histogram's series appears only at its first request, which `increase` misses.
-SERVER_ERRORS = Counter("gpssteer_server_errors", "Replies with a status of 5xx.", registry=_THIS_PROCESS)
+SERVER_ERRORS = Counter("gpssteer_server_errors", "Replies with a status of 5xx.", registry=None)
 
 
 def _labelled(name: str, text: str, labels: list[str], series: Iterable[Sequence[str]]) -> Metric:

@@ -131,7 +131,7 @@ def _in_one_thread(endpoint: Callable[..., Any], path: str) -> Callable[..., Any
 
     @wraps(endpoint)
     async def run(**arguments: Any) -> Any:
-        queue = threads.queue_for(path, arguments.values())
+        queue = threads.queue_for(path, arguments.get("paging"))
         return await to_thread.run_sync(partial(endpoint, **arguments), limiter=queue)
 
     return endpoint if iscoroutinefunction(endpoint) else run

@@ -4,7 +4,6 @@ Python runs one thread at a time. A second thread would finish such work no soon
 slows every write. A request that is in a queue holds no thread and no database connection.
 """
 
-from collections.abc import Iterable
 from typing import Literal, get_args
 
 from anyio import CapacityLimiter
@@ -25,8 +24,8 @@ def queue(name: Queue) -> CapacityLimiter:
     return _LIMITERS[name].get()
 
 
-def queue_for(path: str, arguments: Iterable[object]) -> CapacityLimiter | None:
-    """Return the queue for a route with these arguments, or None if it may run at once."""
-    if paging := next((it for it in arguments if isinstance(it, Paging)), None):
+def queue_for(path: str, paging: Paging | None) -> CapacityLimiter | None:
+    """Return the queue for a route and its paging, or None if it may run at once."""
+    if paging:
         return queue("heavy reads" if paging.span.limit > USUAL_PAGE else "pages")
     return queue("heavy reads") if path in _HEAVY_PATHS else None
