@@ -72,7 +72,8 @@ def page_of(
     Rows are in order of time. With `by_id` they are in order of id, and with `backward` in descending id.
     Each filter that is not None keeps only the rows in which the column of its name equals it.
     """
-    query = query.filter_by(**{name: value for name, value in filters.items() if value is not None})
+    columns = query.selected_columns
+    query = query.where(*(columns[name] == value for name, value in filters.items() if value is not None))
     query, by_id = within(query, time, span), by_id or backward
     order = [row_id.desc()] if backward else [row_id] if by_id else [time, row_id]
     if span.after is not None:

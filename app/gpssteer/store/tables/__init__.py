@@ -13,7 +13,6 @@ from typing import Any
 from sqlalchemy import BigInteger, ColumnClause, DateTime, Dialect, Integer, TypeDecorator
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.schema import Column, MetaData, SchemaItem, Table
-from sqlalchemy.sql.visitors import InternalTraversal
 
 metadata = MetaData(
     naming_convention={
