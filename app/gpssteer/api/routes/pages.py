@@ -2,7 +2,6 @@
 
 import gzip
 import re
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from hashlib import blake2b
 from importlib.util import find_spec
@@ -32,13 +31,6 @@ _CONTENT_POLICY = (
 )
 
 
-@dataclass(frozen=True, slots=True)
-class _File:
-    plain: bytes
-    gzipped: bytes
-    etag: str
-
-
 @cache
 def _paths() -> dict[str, Path]:
     """Return every file that may be requested, so that no text from a request is ever used as a path."""
@@ -50,29 +42,30 @@ def _paths() -> dict[str, Path]:
 
 
 @lru_cache(maxsize=256)
-def _loaded(path: Path, prefix: str) -> _File:
+def _loaded(path: Path, prefix: str) -> tuple[bytes, bytes, str]:
+    """Return the file as it is and gzipped, with its ETag."""
     plain = path.read_bytes()
     if prefix:
         plain = re.sub(rb'(src|href)="(?!#)', rb'\1="' + prefix.encode(), plain)
-    return _File(plain, gzip.compress(plain, 3), f'"{blake2b(plain, digest_size=12).hexdigest()}"')
+    return plain, gzip.compress(plain, 3), f'"{blake2b(plain, digest_size=12).hexdigest()}"'
 
 
 def _reply(request: Request, name: str) -> Response:
     if name not in _paths():
         raise NotFound("there is no such file; the dashboard is at /")
     path = _paths()[name]
-    file = _loaded(path, link_prefix(request) if path.suffix == ".html" else "")
+    plain, gzipped, etag = _loaded(path, link_prefix(request) if path.suffix == ".html" else "")
     headers = {
         "Cache-Control": "no-cache",  # cached, but checked each time, so an upgrade shows at once
         "Content-Security-Policy": _CONTENT_POLICY,
-        "ETag": f"W/{file.etag}",
+        "ETag": f"W/{etag}",
         "Vary": "Accept-Encoding",
     }
-    if is_cached(file.etag, known_etags(request)):
+    if is_cached(etag, known_etags(request)):
         return Response(status_code=304, headers=headers)
     if prefers_gzip(",".join(request.headers.getlist("accept-encoding"))):
-        return Response(file.gzipped, 200, headers | {"Content-Encoding": "gzip"}, _MEDIA_TYPES[path.suffix])
-    return Response(file.plain, 200, headers, _MEDIA_TYPES[path.suffix])
+        return Response(gzipped, 200, headers | {"Content-Encoding": "gzip"}, _MEDIA_TYPES[path.suffix])
+    return Response(plain, 200, headers, _MEDIA_TYPES[path.suffix])
 
 
 @router.api_route("/", methods=["GET", "HEAD"])
