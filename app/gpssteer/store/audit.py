@@ -27,8 +27,7 @@ def has_write(db: Connection, seq: int, at: datetime) -> bool:
 
 
 def last_time_until(db: Connection, until: datetime) -> datetime | None:
-    last: datetime | None = db.scalar(select(func.max(audit.c.at)).where(audit.c.at <= until))
-    return last
+    return db.execute(select(func.max(audit.c.at)).where(audit.c.at <= until)).scalar()
 
 
 def audit_page(db: Connection, span: Span, action: str | None) -> RowPage:

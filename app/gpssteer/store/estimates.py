@@ -46,8 +46,7 @@ def accepted_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
 
 
 def last_step_since(db: Connection, start: datetime) -> datetime | None:
-    epoch: datetime | None = db.scalar(_LAST_STEP, {"start": start})
-    return epoch
+    return db.execute(_LAST_STEP, {"start": start}).scalar()
 
 
 def unexplained_since(db: Connection, start: datetime) -> Sequence[AnyRow]:

@@ -21,10 +21,6 @@ _IN_ORDER = _NEWEST_REVISIONS.order_by(reports.c.epoch)
 _IN_RANGE = reports.c.epoch.between(START, END)
 _BETWEEN = _IN_ORDER.where(_IN_RANGE)
 _REVISIONS = select(reports).where(_OF_SOURCE, _IN_RANGE).order_by(reports.c.epoch, reports.c.revision)
-_CHART_COLUMNS = reports.c.id, reports.c.epoch, reports.c.a0_ns, reports.c.status, reports.c.note
-_CHART_REPORTS = _BETWEEN.with_only_columns(*_CHART_COLUMNS)
-_ACCEPTED_EPOCHS = _NEWEST_REVISIONS.where(reports.c.status == "accepted").with_only_columns(reports.c.epoch)
-_NEWEST_ACCEPTED_EPOCH = _ACCEPTED_EPOCHS.order_by(reports.c.epoch.desc()).limit(1)
 _OF_SOURCES = reports.c.source.in_(bindparam("sources", expanding=True))
 _RANKED_SINCE = select(reports).where(_OF_SOURCES, reports.c.newest, _IN_RANGE)
 # Step from each source's name to the next through the index, since DISTINCT would read every report.
@@ -87,12 +83,14 @@ def newest_between(db: Connection, source: str, first: datetime, last: datetime)
 
 def reports_between(db: Connection, source: str, start: datetime, end: datetime) -> Sequence[AnyRow]:
     """Return the same reports as `newest_between`, with only the columns that a chart needs."""
-    return db.execute(_CHART_REPORTS, {"source": source, "start": start, "end": end}).all()
+    columns = reports.c.id, reports.c.epoch, reports.c.a0_ns, reports.c.status, reports.c.note
+    query = _BETWEEN.with_only_columns(*columns)
+    return db.execute(query, {"source": source, "start": start, "end": end}).all()
 
 
 def newest_accepted_epoch(db: Connection, source: str) -> datetime | None:
-    epoch: datetime | None = db.scalar(_NEWEST_ACCEPTED_EPOCH, {"source": source})
-    return epoch
+    accepted = _NEWEST_REVISIONS.where(reports.c.status == "accepted").with_only_columns(reports.c.epoch)
+    return db.execute(accepted.order_by(reports.c.epoch.desc()).limit(1), {"source": source}).scalar()
 
 
 def epoch_range(db: Connection, source: str) -> tuple[datetime, datetime]:
