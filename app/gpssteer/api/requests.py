@@ -15,6 +15,7 @@ from pydantic import BaseModel
 
 from gpssteer.api import access, csv_replies, headers, threads
 from gpssteer.errors import InvalidInput, TooLarge, Unavailable
+from gpssteer.wire.base import Item
 
 MAX_JSON_BYTES = 2**20
 MAX_JSON_DEPTH = 16
@@ -177,6 +178,12 @@ class _StrictRoute(APIRoute):
 def on_resend(model: type[BaseModel], description: str = "A resend.") -> dict[int | str, Any]:
     """Declare the reply 200, which a POST gives in place of 201 if it had been stored already."""
     return {200: {"model": model, "description": description}}
+
+
+def with_status(response: Response, reply: Item, is_new: bool) -> Item:
+    """Return the reply, after setting the status to 201 if it is new, or to 200 for a resend."""
+    response.status_code = 201 if is_new else 200
+    return reply
 
 
 def new_router(tag: str, prefix: str = "/v1") -> APIRouter:

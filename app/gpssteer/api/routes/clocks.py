@@ -4,7 +4,7 @@ from fastapi import Path, Query, Response
 
 from gpssteer.api.access import McsTx, Operator, OperatorTx, ReadTx, TheService
 from gpssteer.api.parameters import DryRun, Paged
-from gpssteer.api.requests import new_router, on_resend
+from gpssteer.api.requests import new_router, on_resend, with_status
 from gpssteer.ensemble.events import Kind
 from gpssteer.service.clocks import members, readings, reference, timescale
 from gpssteer.wire import clocks as wire
@@ -22,9 +22,7 @@ def post_clock_readings(tx: McsTx, body: wire.ClockReadingsIn, response: Respons
 
     Sending the same readings again changes nothing. Other readings for that epoch, or earlier ones, get 409.
     """
-    reply, is_new = readings.post(tx, body)
-    response.status_code = 201 if is_new else 200
-    return reply
+    return with_status(response, *readings.post(tx, body))
 
 
 @router.get("/clocks")

@@ -6,7 +6,7 @@ from fastapi import Path, Query, Response
 
 from gpssteer.api.access import Anyone, Operator, OperatorTx, ReadTx, TheService
 from gpssteer.api.parameters import Paged
-from gpssteer.api.requests import new_router, on_resend
+from gpssteer.api.requests import new_router, on_resend, with_status
 from gpssteer.errors import InvalidInput
 from gpssteer.service import leaps
 from gpssteer.timekeeping.conversion import convert
@@ -32,9 +32,7 @@ def list_leap_seconds(tx: ReadTx, paging: Paged) -> LeapTableOut:
 )
 def announce_leap_second(tx: OperatorTx, body: LeapIn, response: Response) -> LeapOut:
     """Add a leap second, to be broadcast from 183 days before. It is safe to resend. Role: operator."""
-    leap, new = leaps.announce(tx, body)
-    response.status_code = 201 if new else 200
-    return leap
+    return with_status(response, *leaps.announce(tx, body))
 
 
 @router.post("/leap-seconds/reset")

@@ -4,7 +4,7 @@ from fastapi import Query, Response
 
 from gpssteer.api.access import OperatorTx, ReadTx, writer
 from gpssteer.api.parameters import Paged, QueryTime, RowId
-from gpssteer.api.requests import new_router, on_resend
+from gpssteer.api.requests import new_router, on_resend, with_status
 from gpssteer.service import log
 from gpssteer.service.ledger import amending, openings, reading, recording
 from gpssteer.service.transaction import Tx
@@ -20,9 +20,7 @@ _McsOrOperatorTx = Annotated[Tx, writer("mcs", "operator")]
 @router.post("/ledger", status_code=201, responses=on_resend(wire.EntryHistoryOut))
 def record_entry(tx: _McsOrOperatorTx, body: wire.RecordIn, reply: Response) -> wire.EntryHistoryOut:
     """Record past steering that had no directive. It is safe to resend. Role: mcs or operator."""
-    entry, is_new = recording.record(tx, body)
-    reply.status_code = 201 if is_new else 200
-    return entry
+    return with_status(reply, *recording.record(tx, body))
 
 
 @router.get("/ledger/slips")
@@ -65,9 +63,7 @@ def list_openings(tx: ReadTx, paging: Paged) -> Page[wire.OpeningOut]:
 @router.post("/ledger/openings", status_code=201, responses=on_resend(wire.OpeningOut))
 def open_ledger(tx: OperatorTx, body: wire.OpeningIn, reply: Response) -> wire.OpeningOut:
     """Set the adopted bias and rate on taking over, without steering. Resending is safe. Role: operator."""
-    opening, is_new = openings.record(tx, body)
-    reply.status_code = 201 if is_new else 200
-    return opening
+    return with_status(reply, *openings.record(tx, body))
 
 
 @router.get("/ledger/{id}")

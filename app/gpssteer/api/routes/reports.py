@@ -7,7 +7,7 @@ from gpssteer.api import access
 from gpssteer.api.access import OperatorTx, ReadTx, UsnoOrOperatorTx, UsnoTx
 from gpssteer.api.csv_replies import Layout, laid_out_by
 from gpssteer.api.parameters import DryRun, Paged, RowId
-from gpssteer.api.requests import new_router, on_resend
+from gpssteer.api.requests import new_router, on_resend, with_status
 from gpssteer.formats.export import MESSAGE_COLUMNS, REPORT_COLUMNS, marked_columns, report_marks
 from gpssteer.service.reports import filing, known_steps
 from gpssteer.service.reports.sources import quantities
@@ -26,8 +26,7 @@ def post_report(tx: UsnoTx, body: wire.ReportIn, response: Response) -> wire.Rep
     Sending it again changes nothing. Other values for the same source and epoch make a new revision, unless
     their `issued_at` is outdated. Other values under the same `issued_at` give 409.
     """
-    report, is_new = filing.post(tx, body)
-    response.status_code = 201 if is_new else 200
+    report = with_status(response, *filing.post(tx, body))
     response.headers["Location"] = f"/v1/reports/{report.id}"
     return report
 

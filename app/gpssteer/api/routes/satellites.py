@@ -5,7 +5,7 @@ from fastapi import Path, Query, Response
 from gpssteer.api.access import McsTx, OperatorTx, ReadTx, TheService, UsnoOrOperator
 from gpssteer.api.csv_replies import Layout, laid_out_by
 from gpssteer.api.parameters import Paged, RowId
-from gpssteer.api.requests import new_router, on_resend
+from gpssteer.api.requests import new_router, on_resend, with_status
 from gpssteer.formats.export import marked_columns
 from gpssteer.service.alarms.occurrences import with_occurrences
 from gpssteer.service.broadcast import measurements, observations, satellites
@@ -38,8 +38,7 @@ def post_observation(
 ) -> wire.ObservationReceipt:
     """Store a frame as received, and check it at once. It never affects steering. Role: usno or operator."""
     with service.writing(actor) as tx:
-        receipt, is_new = observations.post(tx, body)
-    response.status_code = 201 if is_new else 200
+        receipt = with_status(response, *observations.post(tx, body))
     return receipt.model_copy(update={"alarms": _with_their_ids(service, receipt.alarms)})
 
 
@@ -60,8 +59,7 @@ def post_measurement(
     It never affects steering, and it is safe to resend.
     """
     with service.writing(actor) as tx:
-        receipt, is_new = measurements.post(tx, body)
-    response.status_code = 201 if is_new else 200
+        receipt = with_status(response, *measurements.post(tx, body))
     return receipt.model_copy(update={"alarms": _with_their_ids(service, receipt.alarms)})
 
 
