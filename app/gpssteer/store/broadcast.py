@@ -61,8 +61,7 @@ def measurements(db: Connection, report_ids: set[int]) -> dict[int, AnyRow]:
 
 def uploads_in(db: Connection, upload_ids: set[int]) -> list[AnyRow]:
     """Return the id, the time of issue and the parameters of each of these uploads."""
-    query = _SETS.where(among(uploads.c.id, upload_ids))
-    return list(db.execute(query)) if upload_ids else []
+    return list(db.execute(_SETS.where(among(uploads.c.id, upload_ids)))) if upload_ids else []
 
 
 def uploads_between(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:

@@ -127,8 +127,7 @@ def first_after(db: Connection, directive_id: int) -> AnyRow | None:
 
 
 def page(db: Connection, span: Span, status: str | None) -> RowPage:
-    query = _ALL.where(directives.c.status == status) if status else _ALL
-    return page_of(db, query, directives.c.issued_at, directives.c.id, span, by_id=status is not None)
+    return page_of(db, _ALL, directives.c.issued_at, directives.c.id, span, by_id=bool(status), status=status)
 
 
 def add(db: Connection, row: dict[str, Any]) -> int:
