@@ -14,7 +14,6 @@ from gpssteer.store.tables.reports import reports
 
 _NOT_WITHDRAWN = uploads.c.withdrawn_at.is_(None)
 _NEWEST_UPLOAD = select(uploads).where(_NOT_WITHDRAWN).order_by(uploads.c.id.desc()).limit(1)
-_UPLOAD = select(uploads).where(uploads.c.id == bindparam("id"))
 _SETS = select(uploads.c.id, uploads.c.issued_at, uploads.c.parameters)
 
 _ACCEPTED = (reports.c.source == bindparam("source"), reports.c.newest, reports.c.status == "accepted")
@@ -46,7 +45,7 @@ def newest_upload(db: Connection) -> AnyRow | None:
 
 
 def upload(db: Connection, upload_id: int) -> AnyRow | None:
-    return db.execute(_UPLOAD, {"id": upload_id}).first()
+    return db.execute(select(uploads).where(uploads.c.id == upload_id)).first()
 
 
 def upload_page(db: Connection, span: Span, source: str) -> RowPage:

@@ -15,7 +15,6 @@ _EPOCH, _UNEXPLAINED_NS = estimates.c.epoch, estimates.c.unexplained_ns
 _NEWEST = select(estimates).order_by(_EPOCH.desc()).limit(1)
 _ACCEPTED = select(reports, estimates.c.step, estimates.c.less_ns, estimates.c.less_ns_per_day)
 _ACCEPTED_SINCE = _ACCEPTED.join_from(estimates, reports).where(_EPOCH >= START).order_by(_EPOCH.desc())
-_LAST_STEP = select(func.max(_EPOCH)).where(_EPOCH >= START, estimates.c.step)
 _STEPS_SINCE = select(_EPOCH).where(_EPOCH >= START, _UNEXPLAINED_NS.is_not(None)).order_by(_EPOCH)
 _UNEXPLAINED = _STEPS_SINCE.add_columns(estimates.c.report_id, _UNEXPLAINED_NS)
 _FIRST_SINCE = select(_EPOCH, _UNEXPLAINED_NS).where(_EPOCH >= START).order_by(_EPOCH).limit(1)
@@ -46,7 +45,7 @@ def accepted_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
 
 
 def last_step_since(db: Connection, start: datetime) -> datetime | None:
-    return db.execute(_LAST_STEP, {"start": start}).scalar()
+    return db.execute(select(func.max(_EPOCH)).where(estimates.c.epoch >= start, estimates.c.step)).scalar()
 
 
 def unexplained_since(db: Connection, start: datetime) -> Sequence[AnyRow]:
