@@ -80,7 +80,7 @@ def estimates_around(db: Connection, start: datetime, end: datetime, most_after:
 def at_the_time(db: Connection, start: datetime, end: datetime) -> Sequence[AnyRow]:
     """Return the rows of `view_offset` in this range. Unlike the others here, they are never recomputed."""
     at = _VIEW_OFFSET.c.time
-    query = select(at.label("at"), column("offset_ns"), column("rate_ns_per_day"), column("sigma_ns"))
+    query = select(at.label("at"), *map(column, ("offset_ns", "rate_ns_per_day", "sigma_ns")))
     return db.execute(query.where(at.between(start, end)).order_by(*_VIEW_OFFSET.c)).all()
 
 
