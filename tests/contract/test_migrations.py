@@ -10,6 +10,8 @@ from gpssteer.store import schema
 from gpssteer.store.database import Database
 from gpssteer.store.revisions import known_revisions
 from gpssteer.store.tables import all_tables
+from tests.support.api import in_process
+from tests.support.databases import migrate_if_empty, rows_of, run_sql, scratch_database
 
 
 @pytest.fixture
@@ -44,3 +46,31 @@ def test_a_migration_that_fails_leaves_nothing(database):
         raise ZeroDivisionError
     with database.snapshot(any_revision=True) as db:
         assert inspect(db).get_table_names() == []
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "SELECT 1",
+        "ALTER TABLE tokens RENAME COLUMN name TO other",
+        "CREATE UNIQUE INDEX extra ON tokens (revoked_at)",
+        "DROP VIEW view_offset",
+    ],
+)
+def test_a_scratch_database_is_as_alembic_leaves_it_whatever_the_last_test_did(
+    database_kind, database_url, change
+):
+    with scratch_database(database_kind) as url:
+        with in_process(url) as api:
+            api.report(5, 0)
+        run_sql(url, change)
+    with closing(Database(database_url)) as database:
+        schema.upgrade(database)
+    with scratch_database(database_kind) as url, closing(Database(url)) as database:
+        migrate_if_empty(database)
+        assert rows_of(url) == rows_of(database_url)
+        with database.transaction() as db:
+            assert compare_metadata(MigrationContext.configure(db), all_tables()) == []
+            assert "view_offset" in inspect(db).get_view_names()
+        with in_process(url) as api:
+            assert api.report(5, 0)["id"] == 1
