@@ -7,8 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before NumPy loads; tests run side by side
-for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
-    del os.environ[name]  # every request is to loopback
+for name in [name for name in os.environ if name.lower().endswith("_proxy") or name.startswith("SSL_CERT_")]:
+    del os.environ[name]  # every request is to loopback, and each new client would load the certificates
 # Or each of many starts compiles every library anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
