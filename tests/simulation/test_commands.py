@@ -172,7 +172,7 @@ def test_a_long_run_shows_progress_on_a_terminal_and_keeps_its_output_clean():
         (["missing.clk"], "there is no file"),
         (["--set", "castro_span_days=1"], "at least 4 and at most 365"),
         (["--set", "castro_span=9"], "did you mean castro_span_days"),
-        (["--set", "castro_span_days"], "has no value"),
+        (["--set", "castro_span_days"], "is not a setting"),
         (["--outage", "200"], "like 200:14"),
         (["--rate-jump", "900:5"], "from 0 to 500"),
         (["--batch-every", 0], "from 1 to 60"),

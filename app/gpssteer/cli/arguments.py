@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from gpssteer.cli.files import read_bytes
 from gpssteer.errors import InvalidInput
+from gpssteer.formats.text import to_text
 from gpssteer.timekeeping.instants import parse_utc, range_end, range_start
 
 REQUIRED = ...  # Typer's default for a parameter that must be given
@@ -79,7 +81,7 @@ def chosen_settings(preset: str | None, assignments: Iterable[str] | None, law: 
         name, equals, text = assignment.partition("=")
         if not equals:
             raise InvalidInput(f"{assignment[:80]!r} is not a setting; write NAME=VALUE, like law=optimal")
-        settings.update([typed_setting(name, text)])
+        settings.update([typed_setting(name, text.strip())])
     return settings if law is None else settings | {"law": law}
 
 
@@ -115,9 +117,6 @@ def frame_text(arguments: Sequence[str]) -> str:
     """Return the hex of a frame that was typed, or piped in with "-", either bare or as JSON."""
     text = " ".join(arguments)
     if text == "-":
-        from gpssteer.cli.files import read_bytes
-        from gpssteer.formats.text import to_text
-
         text = to_text(read_bytes(Path("-")))
     wrapped = _JSON_FRAME.fullmatch(text.strip())
     return wrapped[1] if wrapped else text
@@ -128,8 +127,6 @@ def leap_table(path: Path | None) -> "LeapTable":
 
     if path is None:
         return packaged_table()
-    from gpssteer.cli.files import read_bytes
     from gpssteer.formats.leap_lists import read_leap_list
-    from gpssteer.formats.text import to_text
 
     return merged(packaged_table(), read_leap_list(to_text(read_bytes(path))).table)

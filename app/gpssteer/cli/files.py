@@ -7,16 +7,15 @@ from dataclasses import replace
 from functools import wraps
 from pathlib import Path
 from shlex import quote
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import typer
 
 from gpssteer.cli.output import printable
 from gpssteer.errors import GpssteerError, InvalidInput
 from gpssteer.formats.options import REPORT_FORMATS, ReadOptions
-
-if TYPE_CHECKING:
-    from gpssteer.formats.records import ReportFile
+from gpssteer.formats.records import ReportFile
+from gpssteer.formats.text import MAX_BYTES, too_large
 
 _Parsed = TypeVar("_Parsed")
 
@@ -96,8 +95,6 @@ def with_file_options(command: Callable[..., None], without: Sequence[str] = ())
 
 def read_bytes(path: Path) -> bytes:
     """Return the content of a file, or of standard input if the path is "-"."""
-    from gpssteer.formats.text import MAX_BYTES, too_large
-
     try:
         if str(path) == "-":
             data = sys.stdin.buffer.read(MAX_BYTES + 1)
@@ -128,11 +125,11 @@ def load_reports(
     sheet: str | None = None,
     signal: str | None = None,
     source: str | None = None,
-) -> "ReportFile":
+) -> ReportFile:
     return _load(path, ReadOptions(format, sign, unit, date_order, decimal, column, sheet, signal, source))
 
 
-def load_record(paths: Sequence[Path], reading: ReadOptions) -> "ReportFile":
+def load_record(paths: Sequence[Path], reading: ReadOptions) -> ReportFile:
     """Read the files as one record, and add a warning if they seem to measure a clock other than GPS time."""
     from gpssteer.formats.joining import joined
 
@@ -161,7 +158,7 @@ def parse_file(path: Path, parse: Callable[[bytes], _Parsed]) -> _Parsed:
         raise type(error)(f"{printable(path.name)}: {error}", field=error.field) from None
 
 
-def _load(path: Path, options: ReadOptions) -> "ReportFile":
+def _load(path: Path, options: ReadOptions) -> ReportFile:
     from gpssteer.formats.detect import read_reports
     from gpssteer.formats.export import EXERCISE
 
@@ -169,7 +166,7 @@ def _load(path: Path, options: ReadOptions) -> "ReportFile":
     return replace(file, warnings=[EXERCISE.rstrip("."), *file.warnings]) if file.from_exercise else file
 
 
-def describe(file: "ReportFile") -> str:
+def describe(file: ReportFile) -> str:
     """Return a one-line summary of the file. Print it as plain text, never as Rich markup."""
     reports = file.latest()
     count = f"{len(reports):,} report{'' if len(reports) == 1 else 's'}"

@@ -12,7 +12,7 @@ from typer.core import TyperGroup
 
 from gpssteer import __version__
 from gpssteer.cli import commands
-from gpssteer.cli.output import printable
+from gpssteer.cli.output import print_error, printable
 from gpssteer.errors import GpssteerError
 
 
@@ -77,7 +77,7 @@ def main() -> None:
     except typer.TyperException as misuse:
         # With no arguments the help has been printed, and there is nothing to add.
         if message := " ".join(misuse.format_message().split()):
-            print(f"gpssteer: {printable(message)} (see --help)", file=sys.stderr)
+            print_error(f"{message} (see --help)")
         sys.exit(misuse.exit_code)
     except typer.Abort:
         sys.exit(1)

@@ -36,6 +36,10 @@ def printable(text: str) -> str:
     return "".join(character if character.isprintable() else "?" for character in text)
 
 
+def print_error(text: str) -> None:
+    print(f"gpssteer: {printable(text)}", file=sys.stderr, flush=True)
+
+
 def console() -> "Console":
     from rich.console import Console
 

@@ -6,14 +6,11 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING
 
 from pydantic_core import to_jsonable_python
 
+from gpssteer.steering.policy import Policy
 from gpssteer.steering.words import names_for
-
-if TYPE_CHECKING:
-    from gpssteer.steering.policy import Policy
 
 REPORT_COLUMNS = (
     "id",
@@ -47,7 +44,7 @@ def scale_mark(scale: str) -> dict[str, str]:
 
 
 def report_marks(
-    policy: "Policy", source: str | None = None, quantities: Mapping[str, str] | None = None
+    policy: Policy, source: str | None = None, quantities: Mapping[str, str] | None = None
 ) -> dict[str, str | None]:
     """Return the extra columns that say what is measured, where that is not GPS − UTC.
 

@@ -11,11 +11,11 @@ from gpssteer.cli.output import OFFLINE, JsonOption, exit_if_json, print_facts, 
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
 from gpssteer.steering.laws import law_names
+from gpssteer.steering.policy import Policy
 from gpssteer.steering.words import Names, minute, names_for
 from gpssteer.timekeeping.instants import parse_utc
 
 if TYPE_CHECKING:
-    from gpssteer.steering.policy import Policy
     from gpssteer.wire.outlook import AdvicePage
 
 app = typer.Typer()
@@ -51,7 +51,6 @@ def advise(
 ) -> None:
     """Compute the steer to enter and the UTC parameters from files of reports. Nothing is stored."""
     from gpssteer.service.advice import advise_on
-    from gpssteer.steering.policy import Policy
     from gpssteer.wire.faults import validated
 
     chosen = chosen_settings(preset, settings, law) | ({"scale": reading.scale} if reading.scale else {})
@@ -79,7 +78,7 @@ def advise(
     _print_page(page, files.describe(file), policy, has_log=steers is not None)
 
 
-def _print_page(page: "AdvicePage", file_summary: str, policy: "Policy", *, has_log: bool) -> None:
+def _print_page(page: "AdvicePage", file_summary: str, policy: Policy, *, has_log: bool) -> None:
     names = policy.names if policy.names.is_gps else names_for(page.scale, page.reference)
     print_heading(f"{page.scale} − {page.reference} at {minute(page.at)}")
     print_facts([*_of_clock(page, names), *_of_inputs(page, names, has_log), ("File", file_summary)])
@@ -119,7 +118,7 @@ def _of_inputs(page: "AdvicePage", names: Names, has_log: bool) -> facts.Facts:
     return lines
 
 
-def _of_plan(page: "AdvicePage", policy: "Policy") -> facts.Facts:
+def _of_plan(page: "AdvicePage", policy: Policy) -> facts.Facts:
     lines = []
     if not policy.allows_drift:
         before, after = map(facts.stepper_setting, (page.stepper_total_ns_per_day, page.new_total_ns_per_day))

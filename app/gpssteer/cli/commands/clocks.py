@@ -4,8 +4,11 @@ from typing import TYPE_CHECKING
 import typer
 
 from gpssteer.cli.arguments import REQUIRED, argument, option
+from gpssteer.cli.files import parse_file
 from gpssteer.cli.output import OFFLINE, JsonOption, exit_if_json, print_heading, print_table, printable
 from gpssteer.errors import InvalidInput
+from gpssteer.formats.text import to_text
+from gpssteer.timekeeping.leaps import packaged_table
 
 if TYPE_CHECKING:
     from gpssteer.ensemble.ranking import Ranking
@@ -64,10 +67,7 @@ def clocks(
 
 
 def _read(path: Path) -> "ClockFile":
-    from gpssteer.cli.files import parse_file
     from gpssteer.formats.clock_files import read_clock_file
-    from gpssteer.formats.text import to_text
-    from gpssteer.timekeeping.leaps import packaged_table
 
     return parse_file(path, lambda data: read_clock_file(to_text(data), packaged_table()))
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from gpssteer.cli.arguments import REQUIRED, flag, option
-from gpssteer.cli.output import REMOTE, printable
+from gpssteer.cli.output import REMOTE, print_error, printable
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import InvalidInput
 
@@ -109,5 +109,5 @@ def follow(
         try:
             run(follower, None if once else every)
         except Halt as halt:
-            print(f"gpssteer: {printable(str(halt))}", file=sys.stderr)
+            print_error(str(halt))
             raise typer.Exit(_EXIT_CODE_HALTED) from None

@@ -9,7 +9,7 @@ import typer
 
 from gpssteer.cli import files
 from gpssteer.cli.arguments import REQUIRED, argument, flag, option, parse_span
-from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json, print_table, printable
+from gpssteer.cli.output import REMOTE, print_error, print_facts, print_heading, print_json, print_table
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import GpssteerError, InvalidInput
 from gpssteer.formats.options import ReadOptions
@@ -114,8 +114,7 @@ def pull(
             # A server or a file may be fixed by the next round, but a refused token will not be.
             if interval is None or (isinstance(error, ProblemError) and error.status in (401, 403)):
                 raise
-            message = f"gpssteer: {printable(str(error))} (trying again in {every})"
-            print(message, file=sys.stderr, flush=True)
+            print_error(f"{error} (trying again in {every})")
         if interval is None:
             return
         time.sleep(interval.total_seconds())

@@ -7,9 +7,11 @@ import typer
 
 from gpssteer.cli import arguments, files, output
 from gpssteer.cli.arguments import REQUIRED, add_group, argument, flag, option
+from gpssteer.cli.facts import of_utc
 from gpssteer.cli.remote import Remote, optional_time, remote_command
 from gpssteer.errors import InvalidInput
 from gpssteer.formats.options import ReadOptions
+from gpssteer.navmsg.inspection import inspect_text
 from gpssteer.steering.words import minute, who_is_ahead
 
 app = typer.Typer()
@@ -27,7 +29,6 @@ def show(
     prn: int | None = option("The PRN to put in CNAV and RINEX 4. Default: 1.", min=1, max=63),
 ) -> None:
     """Show the UTC parameters to upload, with their LNAV and CNAV frames."""
-    from gpssteer.cli.facts import of_utc
     from gpssteer.client import ProblemError
 
     if form:
@@ -69,8 +70,6 @@ def decode(
     as_json: output.JsonOption = False,
 ) -> None:
     """Decode any frame as a receiver would, and warn of what looks wrong. No server is needed."""
-    from gpssteer.navmsg.inspection import inspect_text
-
     text, moment = arguments.frame_text(frame), optional_time(at) or datetime.now(UTC)
     found = inspect_text(text, moment, arguments.leap_table(leaps))
     output.exit_if_json(as_json, found)

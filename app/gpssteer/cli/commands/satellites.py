@@ -6,6 +6,8 @@ from gpssteer.cli.arguments import REQUIRED, add_group, argument, frame_text, op
 from gpssteer.cli.entries import YesOption, ask, can_ask
 from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_table
 from gpssteer.cli.remote import ReasonOption, Remote, optional_time, remote_command
+from gpssteer.navmsg.heard import never_seen
+from gpssteer.navmsg.inspection import looks_like_cnav
 from gpssteer.steering.words import minute
 
 if TYPE_CHECKING:
@@ -40,7 +42,6 @@ def _row(it: "SatelliteOut") -> list[object]:
 
 
 def _ask_if_new(remote: Remote, names: list[str], yes: bool) -> None:
-    from gpssteer.navmsg.heard import never_seen
     from gpssteer.wire.faults import validated
     from gpssteer.wire.on_air import UploadAckIn
 
@@ -80,8 +81,6 @@ def heard(
 
     For a navigation file, use `gpssteer import`.
     """
-    from gpssteer.navmsg.inspection import looks_like_cnav
-
     text = frame_text(frame)
     form = "cnav" if looks_like_cnav(text) else "lnav"
     _ask_if_new(remote, [name], yes)

@@ -1,4 +1,5 @@
 import logging
+import ssl
 import threading
 from contextlib import closing
 from pathlib import Path
@@ -9,13 +10,12 @@ from gpssteer.cli.arguments import option
 from gpssteer.cli.local import is_new_database, local_service
 from gpssteer.cli.output import SERVER
 from gpssteer.errors import InvalidInput
+from gpssteer.timekeeping.instants import parse_utc
 
 app = typer.Typer()
 
 
 def _checked_tls(certificate: Path | None, key: Path | None) -> tuple[Path, Path] | None:
-    import ssl
-
     def refuse_passphrase() -> str:
         # A worker, or a process under a supervisor, has no terminal at which to ask for it.
         raise InvalidInput(
@@ -53,7 +53,6 @@ def serve(
     from gpssteer.service.settings import load_settings
     from gpssteer.service.startup import prepare
     from gpssteer.service.write_path import Service
-    from gpssteer.timekeeping.instants import parse_utc
 
     start = None if exercise is None else parse_utc(exercise)
     tls = _checked_tls(tls_cert, tls_key)

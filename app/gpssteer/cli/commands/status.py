@@ -1,10 +1,9 @@
-import sys
 from typing import TYPE_CHECKING
 
 import typer
 
 from gpssteer.cli import facts
-from gpssteer.cli.output import REMOTE, print_facts, print_heading, print_json, print_section, printable
+from gpssteer.cli.output import REMOTE, print_error, print_facts, print_heading, print_json, print_section
 from gpssteer.cli.remote import Remote, remote_command
 from gpssteer.errors import GpssteerError
 from gpssteer.steering.words import minute, names_for
@@ -26,7 +25,7 @@ def status(remote: Remote) -> None:
     try:
         present = remote.client.status()
     except GpssteerError as error:
-        print(f"gpssteer: UNKNOWN: {printable(str(error))}", file=sys.stderr)
+        print_error(f"UNKNOWN: {error}")
         raise typer.Exit(_LEVELS.index("UNKNOWN")) from None
     level = max((_LEVELS.index(alarm.severity.upper()) for alarm in present.alarms), default=0)
     if remote.as_json:

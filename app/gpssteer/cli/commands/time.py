@@ -5,6 +5,7 @@ import typer
 
 from gpssteer.cli.arguments import LeapsOption, argument, leap_table, option
 from gpssteer.cli.output import OFFLINE, JsonOption, exit_if_json, print_facts
+from gpssteer.timekeeping.conversion import convert
 
 app = typer.Typer()
 
@@ -21,8 +22,6 @@ def time(
     as_json: JsonOption = False,
 ) -> None:
     """Convert one instant between UTC, GPS week and second, TAI and MJD."""
-    from gpssteer.timekeeping.conversion import convert
-
     if when and mjd is None and re.fullmatch(r"\d{5,6}(\.\d*)?", when):
         mjd, when = float(when), None
     table, now = leap_table(leaps), datetime.now(UTC)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from gpssteer.cli.output import printable
+from gpssteer.cli.output import print_error, printable
 from gpssteer.cli.pull.download import Copy, Download, NotThere
 from gpssteer.client import ProblemError
 from gpssteer.formats.options import ReadOptions
@@ -76,12 +76,12 @@ class Puller:
             if refusal and not found and not (may_defer and self._deferred):
                 raise refusal
             if refusal:
-                _warn(str(refusal))
+                print_error(str(refusal))
             if not found:
                 return True
             following, copy = found
             self._switch_to(following)
-        _warn(f"stopped after {_MOST_ISSUES_A_ROUND} issues; go on from {self._download.name}")
+        print_error(f"stopped after {_MOST_ISSUES_A_ROUND} issues; go on from {self._download.name}")
         return False
 
     def _fetch_next(self, copy: Copy) -> tuple[Download, Copy] | None:
@@ -94,11 +94,11 @@ class Puller:
                 continue
             # Some servers give the same page for every name, and that page is not a later issue.
             if later.content == copy.content:
-                _warn(f"{issue.name} is the same as {self._download.name}, so it is not taken as an issue")
+                print_error(f"{issue.name} is the same as {self._download.name}, so it is not a new issue")
                 continue
             if passed := [it for it in missing if it.is_expected or self._is_frequent]:
                 more = f", and {len(passed) - 1} more after it" * (len(passed) > 1)
-                _warn(f"{passed[0].name} is missing{more}; going on from {issue.name}")
+                print_error(f"{passed[0].name} is missing{more}; going on from {issue.name}")
             self._is_frequent = not missing and (self._is_frequent or not issue.is_expected)
             return issue, later
         if overdue := [it for it in missing if it.is_expected]:
@@ -148,7 +148,3 @@ class Puller:
 
     def _say(self, text: str) -> None:
         print(printable(text), file=sys.stderr if self._as_json else None, flush=True)
-
-
-def _warn(text: str) -> None:
-    print(f"gpssteer: {printable(text)}", file=sys.stderr, flush=True)

@@ -10,9 +10,11 @@ from itertools import islice
 from pathlib import Path
 
 from gpssteer.cli import files
-from gpssteer.cli.arguments import preset_named, typed_setting
+from gpssteer.cli.arguments import chosen_settings, preset_named
 from gpssteer.cli.output import printable
 from gpssteer.errors import InvalidInput
+from gpssteer.formats.detect import read_file
+from gpssteer.formats.joining import joined
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.records import Kind, ReportFile
 from gpssteer.simulation.plants import MODELS, Sample, modelled, recorded
@@ -39,12 +41,7 @@ def policy_with(settings: Iterable[str], preset: str | None = None) -> Policy:
     """Return the default policy, changed by the preset and then by each NAME=VALUE."""
     # The preset's law is left out, so that all the laws are still compared.
     values = {name: value for name, value in preset_named(preset).items() if name != "law"}
-    for setting in settings:
-        name, equals, value = setting.partition("=")
-        if not equals:
-            raise InvalidInput(f"--set {setting[:40]!r} has no value; write it like gate_sigmas=5")
-        values.update([typed_setting(name, value.strip())])
-    return validated(Policy, values)
+    return validated(Policy, values | chosen_settings(None, settings, None))
 
 
 def with_link(policy: Policy) -> Policy:
@@ -140,8 +137,6 @@ def load_clock(paths: Sequence[Path], reading: ReadOptions) -> ReportFile:
 
     A free-running scale must never steer the service, but it is a good record of an unsteered clock.
     """
-    from gpssteer.formats.joining import joined
-
     try:
         return files.load_record(paths, reading)
     except InvalidInput:
@@ -151,8 +146,6 @@ def load_clock(paths: Sequence[Path], reading: ReadOptions) -> ReportFile:
 
 
 def _against_tai(path: Path, reading: ReadOptions) -> ReportFile:
-    from gpssteer.formats.detect import read_file
-
     data = files.read_bytes(path)
     if isinstance(file := read_file(data, reading), ReportFile) and file.kind is Kind.OTHER:
         sides = file.quantity.split(" − ")
