@@ -23,7 +23,7 @@ from gpssteer.steering.known_steps.checking import StepProbe
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report, subtracted
-from gpssteer.steering.sources.backups import Ranking
+from gpssteer.steering.sources.backups import Reading
 from gpssteer.steering.sources.leap_disputes import counts_after
 from gpssteer.timekeeping.leaps import LeapTable
 
@@ -58,7 +58,7 @@ class ForwardPass:
     """The forward pass, which turns reports into an estimate and findings, one report at a time."""
 
     def __init__(self, policy: Policy, checkpoint: bytes | None = None, *, watching: bool = True) -> None:
-        self._ranking = Ranking(ranked_sources(policy))
+        self._steering, self._ranked = policy.source, ranked_sources(policy)
         # Turning off the steering detector saves time, and changes no estimate.
         self._runs_detector = watching
         self._state, self._leap_counts = from_checkpoint(checkpoint, policy)
@@ -112,7 +112,7 @@ class ForwardPass:
         return self._state.tracker.final and self._rollback is None
 
     def findings(self) -> Findings:
-        return findings_of(self._state, self._rollback, self._leap_counts, self._ranking.sources)
+        return findings_of(self._state, self._rollback, self._leap_counts, self._ranked)
 
     def copy(self) -> Self:
         twin = copy.copy(self)
@@ -156,7 +156,7 @@ class ForwardPass:
         state, source = self._state, arrival.source
         probe = StepProbe(source, arrival.unsteered, state.backups.bias_ns(source), state.tracker)
         state.steps, passed = state.steps.checked_by(probe, steps, in_use=source == state.source_in_use)
-        state.steps, resized = state.steps.sized_by(probe, passed, steers=source == self._ranking.steering)
+        state.steps, resized = state.steps.sized_by(probe, passed, steers=source == self._steering)
         if resized:
             state.backups = state.backups.after_a_step(source)
         return arrival._replace(passed=passed)
@@ -166,33 +166,34 @@ class ForwardPass:
         state, source = self._state, arrival.source
         bias = state.backups.biases.get(source)
         has_sent_a1 = arrival.sent.a1_ns_per_day is not None or state.monitor.of(source).a1_check
-        has_other_inputs = has_sent_a1 or len(self._ranking.sources) > 1
+        has_other_inputs = has_sent_a1 or len(self._ranked) > 1
         # A backup cannot be compared with the estimate until its bias is known.
-        if bias or (source == self._ranking.steering and has_other_inputs):
+        if bias or (source == self._steering and has_other_inputs):
             correction = state.steps.correction(arrival.passed, bias.usual_ns if bias else 0.0)
             state.monitor = state.monitor.with_source_alone(arrival, correction, state.tracker)
 
     def _rule_if_not_steering(self, arrival: Arrival) -> Ruling | None:
         """Return the ruling on a report of an idle backup or of an outvoted source, and otherwise None."""
         state, source, epoch = self._state, arrival.source, arrival.sent.epoch
-        if source != self._ranking.steering and not self._stands_in(arrival):
+        if source != self._steering and not self._stands_in(arrival):
             return Ruling(epoch, "accepted", source=source)
         if (why := state.monitor.outvoted.get(source)) and not arrival.vouched:
             free = subtracted(arrival.unsteered, *state.correction(arrival))
-            state.backups = self._ranking.recorded(state.backups, source, free, state.tracker, accepted=False)
+            self._record_for_backups(source, free, accepted=False)
             note = f"It is set aside until the sources agree again: {source} {why}"
             return Ruling(epoch, "quarantined", note, source=source)
         return None
 
     def _stands_in(self, arrival: Arrival) -> bool:
         """Compare a backup's report with the better sources, and return whether it goes to the gate."""
-        state, source, ranking = self._state, arrival.source, self._ranking
+        state, source, tracker = self._state, arrival.source, self._state.tracker
         with_bias = subtracted(arrival.unsteered, *state.steps.correction(arrival.passed, 0.0))
-        state.backups = ranking.compared(state.backups, source, with_bias, state.tracker)
+        reading, better = Reading.of(source, with_bias, tracker), self._ranked[: self._ranked.index(source)]
+        state.backups = state.backups.compared(reading, better, tracker.rate_ns_per_day, tracker.gate)
         if source in (outvoted := state.monitor.outvoted):
             return False
         free = subtracted(arrival.unsteered, *state.correction(arrival))
-        state.backups, stands_in = ranking.stands_in(state.backups, source, free, state.tracker, outvoted)
+        state.backups, stands_in = state.backups.stands_in(source, free, better, tracker, outvoted)
         return stands_in
 
     def _gate_and_filter(self, arrival: Arrival, free: Report, leeway: Leeway | None) -> list[Verdict]:
@@ -213,12 +214,19 @@ class ForwardPass:
         if verdicts[-1].without_a1:
             state.a1_unused_at = sent.epoch
         state.steps = state.steps.after_gate(arrival.passed, free, before, accepted=accepted)
-        state.backups = self._ranking.recorded(state.backups, source, free, tracker, accepted=accepted)
+        self._record_for_backups(source, free, accepted=accepted)
         return verdicts
+
+    def _record_for_backups(self, source: str, free: Report, *, accepted: bool) -> None:
+        """Record an accepted or quarantined report, for comparison with the sources that rank below it."""
+        state, tracker = self._state, self._state.tracker
+        if worse := self._ranked[self._ranked.index(source) + 1 :]:
+            reading, rate = Reading.of(source, free, tracker), tracker.rate_ns_per_day
+            state.backups = state.backups.having_heard(reading, accepted, worse, rate, tracker.gate)
 
     def _finish_with_vote(self, rulings: list[Ruling]) -> list[Ruling]:
         """Decide which sources are outvoted from now on, and return the rulings unchanged."""
-        state, steering = self._state, self._ranking.steering
+        state, steering = self._state, self._steering
         if state.backups.biases:
             state.monitor = state.monitor.after_vote(steering, state.backups.biases)
         if steering in state.monitor.outvoted:

@@ -41,6 +41,10 @@ class Tracker:
         return self.state.belief.estimate if self.state.belief else None
 
     @property
+    def rate_ns_per_day(self) -> float:
+        return estimate.rate_ns_per_day if (estimate := self.estimate) else 0.0
+
+    @property
     def settled(self) -> bool:
         """Whether no quarantined report may yet prove to be part of a step."""
         return not any(it.status in (Status.OUTLIER, Status.MISREAD) for it in self._run)

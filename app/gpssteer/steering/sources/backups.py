@@ -3,7 +3,7 @@
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from gpssteer.steering import tuning
 from gpssteer.steering.estimator.bank import bounded
@@ -25,6 +25,11 @@ class Reading:
     offset_ns: float
     sigma_ns: float
 
+    @classmethod
+    def of(cls, source: str, report: Report, tracker: Tracker) -> "Reading":
+        sigma_ns = report.sigma_ns or min(tracker.report_sigma_ns(report), tuning.LARGEST_GUESSED_SIGMA_NS)
+        return cls(source, report.epoch, report.a0_ns, sigma_ns)
+
 
 @dataclass(frozen=True, slots=True)
 class _Heard:
@@ -42,6 +47,21 @@ class Backups:
     def bias_ns(self, source: str) -> float | None:
         bias = self.biases.get(source)
         return bias.backup_minus_source_ns if bias else None
+
+    def stands_in(
+        self, source: str, free: Report, better: tuple[str, ...], tracker: Tracker, outvoted: Container[str]
+    ) -> tuple["Backups", bool]:
+        """Return the backups' new state, and whether this backup's corrected report goes to the gate."""
+        match self.opening_for(source, free.epoch, better):
+            case "silence":
+                innovation_ns = tracker.state.innovation_ns(free)
+                backups = self.running_alone(source, free.epoch, innovation_ns, tracker.gate)
+                return backups, not backups.biases[source].distrusted
+            case "quarantine":
+                # Unless the steering source is outvoted, only a verified backup that fits may replace it.
+                verified = self.biases[source].witness and tracker.state.opening is None
+                return self, better[0] in outvoted or (verified and tracker.admits(free))
+        return self, False
 
     def opening_for(self, source: str, epoch: datetime, better: tuple[str, ...]) -> StandInReason | None:
         """Return why this backup is needed, if it is: the better sources are silent, or quarantined."""
@@ -122,57 +142,6 @@ class Backups:
 
     def _with_bias(self, source: str, bias: Bias) -> "Backups":
         return replace(self, biases={**self.biases, source: bias})
-
-
-class Ranking(NamedTuple):
-    """The sources, best first. Its methods apply one report to `Backups`, according to its source's rank."""
-
-    sources: tuple[str, ...]
-
-    @property
-    def steering(self) -> str:
-        return self.sources[0]
-
-    def compared(self, backups: Backups, source: str, report: Report, tracker: Tracker) -> Backups:
-        """Compare a backup's report, less the ledger and the known steps, with the better sources."""
-        reading = _reading(source, report, tracker)
-        return backups.compared(reading, self._better(source), _rate_ns_per_day(tracker), tracker.gate)
-
-    def recorded(
-        self, backups: Backups, source: str, free: Report, tracker: Tracker, *, accepted: bool
-    ) -> Backups:
-        """Record an accepted or quarantined report, for comparison with the sources that rank below it."""
-        if not (worse := self.sources[self.sources.index(source) + 1 :]):
-            return backups
-        reading = _reading(source, free, tracker)
-        return backups.having_heard(reading, accepted, worse, _rate_ns_per_day(tracker), tracker.gate)
-
-    def stands_in(
-        self, backups: Backups, source: str, free: Report, tracker: Tracker, outvoted: Container[str]
-    ) -> tuple[Backups, bool]:
-        """Return the backups' new state, and whether this backup's corrected report goes to the gate."""
-        match backups.opening_for(source, free.epoch, self._better(source)):
-            case "silence":
-                innovation_ns = tracker.state.innovation_ns(free)
-                backups = backups.running_alone(source, free.epoch, innovation_ns, tracker.gate)
-                return backups, not backups.biases[source].distrusted
-            case "quarantine":
-                # Unless the steering source is outvoted, only a verified backup that fits may replace it.
-                verified = backups.biases[source].witness and tracker.state.opening is None
-                return backups, self.steering in outvoted or (verified and tracker.admits(free))
-        return backups, False
-
-    def _better(self, source: str) -> tuple[str, ...]:
-        return self.sources[: self.sources.index(source)]
-
-
-def _reading(source: str, report: Report, tracker: Tracker) -> Reading:
-    sigma_ns = report.sigma_ns or min(tracker.report_sigma_ns(report), tuning.LARGEST_GUESSED_SIGMA_NS)
-    return Reading(source, report.epoch, report.a0_ns, sigma_ns)
-
-
-def _rate_ns_per_day(tracker: Tracker) -> float:
-    return estimate.rate_ns_per_day if (estimate := tracker.estimate) else 0.0
 
 
 def _near(one: Reading, other: Reading) -> bool:
