@@ -174,26 +174,9 @@ class _Hypothesis(NamedTuple):
     ratio: float  # over "as acknowledged"
     over_bank: float  # over the filter bank's predictions
     over_rival: float  # over a step of the clock itself
-    if_drifting: float  # over "as acknowledged", on a clock whose drift wanders
-    misfit: float  # the mean square innovation that remains, in σ²
+    proven: bool
+    certain: bool  # it is proven even on a clock whose drift wanders
     scores: Array  # for every onset, the best ratio of any fault or rival
-
-    @property
-    def proven(self) -> bool:
-        return (
-            self.ratio >= tuning.PROVEN_RATIO * max(self.misfit, 1)
-            and self.over_bank >= tuning.OVER_BANK_RATIO
-            and self.over_rival >= tuning.OVER_RIVAL_RATIO
-            and self.if_drifting >= tuning.REFUTED_RATIO
-        )
-
-    @property
-    def certain(self) -> bool:
-        return (
-            self.proven
-            and self.if_drifting >= tuning.CERTAIN_RATIO * max(self.misfit, 1)
-            and self.over_rival >= tuning.CERTAIN_OVER_RIVAL_RATIO
-        )
 
 
 def _likeliest_fault(onsets: Onsets) -> _Hypothesis:
@@ -203,9 +186,17 @@ def _likeliest_fault(onsets: Onsets) -> _Hypothesis:
     name, share = list(_MISSING_SHARES.items())[fault]
     reach = bisect_left(onsets.epochs, since - timedelta(tuning.RIVAL_REACH_DAYS))
     over_bank, over_rival = ratio + onsets.over_bank(onset), ratio - float(rivals[reach:].max())
-    if_drifting, misfit = onsets.for_missing(share, drifting=True).item(onset), onsets.misfit(onset, ratio)
+    if_drifting = onsets.for_missing(share, drifting=True).item(onset)  # `ratio`, if the drift wanders
+    misfit = max(onsets.misfit(onset, ratio), 1)  # the mean square innovation that remains, in σ²
+    proven = (
+        ratio >= tuning.PROVEN_RATIO * misfit
+        and over_bank >= tuning.OVER_BANK_RATIO
+        and over_rival >= tuning.OVER_RIVAL_RATIO
+        and if_drifting >= tuning.REFUTED_RATIO
+    )
+    decisive = if_drifting >= tuning.CERTAIN_RATIO * misfit and over_rival >= tuning.CERTAIN_OVER_RIVAL_RATIO
     scores = np.maximum(ratios.max(axis=0), rivals)
-    return _Hypothesis(name, since, ratio, over_bank, over_rival, if_drifting, misfit, scores)
+    return _Hypothesis(name, since, ratio, over_bank, over_rival, proven, proven and decisive, scores)
 
 
 def _rubidium_noise(noises: Array, entered_ns_per_day: float, reports: int) -> Array:
