@@ -11,7 +11,6 @@ from gpssteer.errors import Unavailable
 from gpssteer.formats.options import ReadOptions
 from gpssteer.formats.text import unpack
 from gpssteer.service.imports import files
-from gpssteer.service.imports.files import import_file
 from gpssteer.service.transaction import Actor, host_clock
 from gpssteer.service.write_path import Service
 from gpssteer.wire.imports import ImportOut
@@ -53,7 +52,7 @@ async def run_import(
         size = len(data) * (_WORKBOOK_COMPRESSION if data.startswith(b"PK") else 1)
         # An injected clock cannot be passed to another process.
         if size <= _IN_THREAD_BYTES or service.clock is not host_clock:
-            return await to_thread.run_sync(import_file, service, actor, data, options, dry_run)
+            return await to_thread.run_sync(files.import_file, service, actor, data, options, dry_run)
         try:
             await _ensure_process(len(data))
             url, clock = service.database_url, service.steady_clock

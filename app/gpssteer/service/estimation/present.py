@@ -1,7 +1,7 @@
 """The current estimate, with the known steps, the forward pass's findings and the backup sources."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import lru_cache
 
 from gpssteer import cycle
@@ -16,7 +16,6 @@ from gpssteer.steering.known_steps.checking import as_found
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.means import mean_window
 from gpssteer.steering.outlook import Outlook, outlook
-from gpssteer.steering.reports import Report
 from gpssteer.store import AnyRow, estimates, false_time, ledger, reports, steps as stored
 from gpssteer.store.directives import steer_from
 from gpssteer.timekeeping.instants import DAY
@@ -67,12 +66,10 @@ def situation(tx: Tx) -> cycle.Situation:
     policy, policy_version = tx.policy_and_version
     newest, window, ledger_from = estimate(tx), [], tx.now - max(2, policy.steer_every_days) * DAY
     reference, reference_version = tx.read(ledger.reference)
-    as_sent: dict[datetime, Report] = {}
-    rows: Sequence[AnyRow] = ()
+    rows = estimates.accepted_since(tx.db, newest.epoch - timedelta(days=policy.mean_days)) if newest else ()
+    as_sent = {report.epoch: report for report in reports.reports_from(rows)}
     if newest:
-        rows = estimates.accepted_since(tx.db, newest.epoch - timedelta(days=policy.mean_days))
         steps = known_steps(tx)
-        as_sent = {report.epoch: report for report in reports.reports_from(rows)}
         columns = reports.columns_of(rows, "less_ns", "less_ns_per_day", "step")
         read = zip(as_sent.values(), columns, strict=True)
         accepted = ((as_if_after_steps(it, (ns, rate), steps, tx.now), step) for it, (ns, rate, step) in read)

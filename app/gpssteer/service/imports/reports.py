@@ -1,7 +1,6 @@
 """Import a file of reports or of satellite tracks, and describe the result."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from datetime import datetime
 from functools import partial
 from shlex import quote
@@ -142,8 +141,8 @@ def _store_rows(tx: Tx, source: str, rows: list[Row], reply: ImportOut) -> None:
                 epoch=new.epoch,
                 mjd=to_mjd(new.epoch),
                 line=lines[new],
-                old=RevisedValues.model_validate(asdict(old)),
-                new=RevisedValues.model_validate(asdict(new)),
+                old=RevisedValues.model_validate(old, from_attributes=True),
+                new=RevisedValues.model_validate(new, from_attributes=True),
             )
             for old, new in filing.revisions
         ]
