@@ -1,7 +1,8 @@
 """Past values of GPS − UTC: the smoothed free-running clock, plus the ledger and the known steps."""
 
+import math
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -25,6 +26,7 @@ from gpssteer.wire import history as wire
 _MAX_POINTS_PER_GAP = 16
 # A part of this size takes only a few MiB, and the smoother's look-ahead adds little work to it.
 _REPORTS_PER_PART = 2000
+_Point = tuple[datetime, float, bool]  # a time, a value, and whether the point is marked
 
 
 class _Curve:
@@ -103,7 +105,7 @@ def over_range(
     steering = ledger.steering_between(tx.db, first, last)
     stand_ins = estimates.stand_ins_between(tx.db, tx.policy.backup_sources, first, last)
     at_the_time = estimates.at_the_time(tx.db, first, last)
-    peaks_at_the_time = _peak_rows(at_the_time, points, "at", "offset_ns")
+    peaks_at_the_time = _thinned(at_the_time, points, lambda row: (row.at, row.offset_ns, False))
     curve, curve_thinned = _curve(tx, first, last, points)
     firsts = [last, *(it.epoch for it in reports[:1]), *(it.applied_at for it in steering[:1])]
     return wire.HistoryOut(
@@ -113,9 +115,9 @@ def over_range(
         report_count=len(reports),
         thinned=curve_thinned or max(map(len, (reports, steering, stand_ins, at_the_time))) > points,
         limit_ns_per_day=tx.policy.limit_ns_per_day,
-        reports=_thinned_reports(reports, points),
+        reports=[wire.HistoryReport(**row._mapping) for row in _thinned(reports, points, _report_point)],
         estimate=curve,
-        steering=_thinned_steering(steering, points),
+        steering=[wire.HistorySteering(**row._mapping) for row in _thinned(steering, points, _entry_point)],
         source_in_use=present.source_in_use(tx),
         backups=present.backups(tx),
         stand_ins=_thinned_stand_ins(stand_ins, points, present.known_steps(tx)),
@@ -157,21 +159,23 @@ def _curve(tx: Tx, start: datetime, end: datetime, points: int) -> tuple[list[wi
     return curve.points([times[index] for index in kept]), True
 
 
-def _thinned_reports(rows: Sequence[AnyRow], points: int) -> list[wire.HistoryReport]:
-    if len(rows) > points:
-        _, epochs, offsets_ns, statuses, notes = zip(*rows, strict=True)
-        marked = (np.array(statuses) != "accepted") | np.array(notes, dtype=bool)
-        kept = peaks_and_marked(_days(GPS_EPOCH, epochs), np.array(offsets_ns), marked, points)
-        rows = [rows[index] for index in kept]
-    return [wire.HistoryReport(**row._mapping) for row in rows]
-
-
-def _peak_rows(rows: Sequence[AnyRow], points: int, time: str, value: str) -> Sequence[AnyRow]:
-    """Return at most `points` rows, with the peaks of the column `value` kept."""
+def _thinned(rows: Sequence[AnyRow], points: int, point_of: Callable[[AnyRow], _Point]) -> Sequence[AnyRow]:
+    """Return at most `points` rows, with the peaks and the marked points kept."""
     if len(rows) <= points:
         return rows
-    times, values = zip(*stored_reports.columns_of(rows, time, value), strict=True)
-    return [rows[index] for index in peaks(_days(GPS_EPOCH, times), np.array(values), points)]
+    times, values, marked = zip(*map(point_of, rows), strict=True)
+    kept = peaks_and_marked(_days(GPS_EPOCH, times), np.array(values), np.array(marked), points)
+    return [rows[index] for index in kept]
+
+
+def _report_point(row: AnyRow) -> _Point:
+    _, epoch, a0_ns, status, note = row
+    return epoch, a0_ns, status != "accepted" or bool(note)
+
+
+def _entry_point(row: AnyRow) -> _Point:
+    applied_at, _, step, drift, limit_use, broke_limit = row
+    return applied_at, math.copysign(limit_use, step + drift), broke_limit
 
 
 def _thinned_stand_ins(rows: Sequence[AnyRow], points: int, known: Steps) -> list[wire.HistoryStandIn]:
@@ -180,14 +184,5 @@ def _thinned_stand_ins(rows: Sequence[AnyRow], points: int, known: Steps) -> lis
         wire.HistoryStandIn(
             **dict(row._mapping, less_ns=row.less_ns - total(offset_steps(known, row.epoch), row.epoch)[0])
         )
-        for row in _peak_rows(rows, points, "epoch", "a0_ns")
+        for row in _thinned(rows, points, lambda row: (row.epoch, row.a0_ns, False))
     ]
-
-
-def _thinned_steering(rows: Sequence[AnyRow], points: int) -> list[wire.HistorySteering]:
-    if len(rows) > points:
-        times, _, steps, drifts, uses, broke_limit = zip(*rows, strict=True)
-        signed_uses = np.copysign(uses, np.add(steps, drifts))
-        kept = peaks_and_marked(_days(GPS_EPOCH, times), signed_uses, np.array(broke_limit), points)
-        rows = [rows[index] for index in kept]
-    return [wire.HistorySteering(**row._mapping) for row in rows]
