@@ -45,7 +45,7 @@ def step_of_rate(before: FilterState, run: Sequence[Report], gate: Gate) -> list
         later_ns, later_ns_per_day = before.misses(report)
         slope = (later_ns - first_ns) / max(days_between(first.epoch, report.epoch), 1e-3)
         size = max(size, abs(slope), abs(later_ns_per_day))
-    variances = _far_wider(abs(first_ns) + 1), min(_far_wider(size), _LARGEST_RATE_STEP_NS_PER_DAY**2)
+    variances = far_wider(abs(first_ns) + 1), min(far_wider(size), _LARGEST_RATE_STEP_NS_PER_DAY**2)
     return _followed(before.forgetting_the_rate().after(first, variances), run[1:], gate)
 
 
@@ -62,10 +62,10 @@ def could_be_a_rate(before: FilterState, run: Sequence[Report]) -> bool:
 
 
 def forgetting_the_phase(before: FilterState, report: Report) -> FilterState:
-    return before.after(report, (_far_wider(abs(before.misses(report)[0]) + 1), 0.0))
+    return before.after(report, (far_wider(abs(before.misses(report)[0]) + 1), 0.0))
 
 
-def _far_wider(size: float) -> float:
+def far_wider(size: float) -> float:
     """Return a variance so large that the old value has almost no weight in the new one."""
     return (100 * size) ** 2
 

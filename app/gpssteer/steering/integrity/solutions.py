@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 from gpssteer.steering import tuning
 from gpssteer.steering.estimator import estimate as layout
-from gpssteer.steering.estimator.bank import Bank
+from gpssteer.steering.estimator.bank import Bank, bounded
 from gpssteer.steering.estimator.checkpoints import PackedEstimate
 from gpssteer.steering.estimator.clock_model import OFFSET, STATES, Array, flat_motion
 from gpssteer.steering.estimator.estimate import Estimate, update
 from gpssteer.steering.gate.filter_state import FilterState, Gate
+from gpssteer.steering.gate.steps import far_wider
 from gpssteer.steering.gate.tracker import Leeway, Tracker
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report
@@ -89,16 +90,15 @@ class Solution(NamedTuple):
             tail_sigmas = max(tuning.BOUND_SIGMAS, min(tail_sigmas, tuning.TAIL_MOST_SIGMAS))
         elif leeway and leeway.unsized and (self.outlier is None or self.contradicted):
             # An announced or accepted step is taken as one of phase, unless the last report was one too.
-            numbers[layout.OFFSET_VARIANCE] += _reset_variance(innovation_ns)
+            numbers[layout.OFFSET_VARIANCE] += bounded(far_wider(innovation_ns))
             step_point = point
         elif self.outlier is None:  # one outlier is skipped
             jumped_at = point.epoch if days <= tuning.JUMP_LONGEST_GAP_DAYS else None
             return self._replace(outlier=point, jumped_at=jumped_at)
         else:  # after two in a row, the solution restarts on the line through them
             numbers = _predicted(self.estimate, self.outlier.epoch, noises)
-            wide = _reset_variance(abs(innovation_ns) + abs(self.outlier.offset_ns - numbers.item(OFFSET)))
-            numbers[layout.OFFSET_VARIANCE] += wide
-            numbers[layout.RATE_VARIANCE] += wide
+            size_ns = abs(innovation_ns) + abs(self.outlier.offset_ns - numbers.item(OFFSET))
+            numbers[[layout.OFFSET_VARIANCE, layout.RATE_VARIANCE]] += bounded(far_wider(size_ns))
             numbers = _predicted(_updated(numbers, self.outlier, bank), point.epoch, noises)
         learnt_ns2 = white_ns2 if self.reports >= tuning.EARLY_REPORTS else 0.0
         # Steering within the limit matters little a day ahead. More than that must be expected to go on.
@@ -126,12 +126,6 @@ def _updated(numbers: Array, point: Point, bank: NoiseAndGate) -> Estimate:
         shares[0, 0] = (numbers.item(OFFSET) - point.offset_ns) / variance
         moments -= shares.dot(moments[1:2])
     return Estimate.of(point.epoch, numbers)
-
-
-def _reset_variance(size: float) -> float:
-    """Return a variance so large that the filter forgets an error of this size."""
-    # Without the cap, the variances of the next update would be lost to rounding.
-    return min((100 * size) ** 2, 1e12)
 
 
 class WithoutLedger(NamedTuple):
