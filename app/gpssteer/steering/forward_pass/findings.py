@@ -67,6 +67,7 @@ def findings_of(
     # Reversed reports look just like reversed steering, unless their format or a backup bears them out.
     agreeing = [name for name in solved if name in biases and not biases[name].disagrees]
     sign_known = in_use.unambiguous or (len(solved) > 1 and bool(agreeing))
+    without_ledger = monitor.without_ledger
     return Findings(
         stand_in=stand_in,
         biases=biases,
@@ -81,7 +82,7 @@ def findings_of(
         step_factors=steps.announced.factors,
         a1_unused_at=state.a1_unused_at,
         leap_dispute=disputed(leap_counts, ranked),
-        tail_sigmas=monitor.tail_sigmas,
+        tail_sigmas=without_ledger.solution.tail_sigmas if without_ledger else tuning.BOUND_SIGMAS,
         solved_sources=solved,
         has_a1=in_use.sends_a1,
         ledger_suspect=ratio >= tuning.SUSPECT_LEDGER_RATIO,

@@ -113,10 +113,6 @@ class Monitor(NamedTuple):
         if (it := self.without_ledger) and _is_ready(it.solution, estimate.epoch):
             yield Separation.of(it.estimate, estimate, steered=True)
 
-    @property
-    def tail_sigmas(self) -> float:
-        return self.without_ledger.solution.tail_sigmas if self.without_ledger else tuning.BOUND_SIGMAS
-
     def doubts(self, estimate: Estimate, steering: str, biases: Mapping[str, Bias]) -> Iterator[Doubt]:
         # One wild report is an outlier. With one from each of two sources, the estimate may be wrong.
         solutions = self.source_solutions(steering, estimate.epoch)
