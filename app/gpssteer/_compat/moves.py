@@ -255,6 +255,7 @@ MOVED: dict[str, str] = {
     "store.control:audit_page": "store.audit:audit_page",
     "store.control:revoke_token": "store.tokens:revoke_token",
     "store.control:token_with": "store.tokens:token_with",
+    "store.directives:columns_of": "steering.directives:advice_columns",
     "store.directives:standing_from": "store.directives:state_from",
     "store.ensemble": "store.clocks",
     "store.history": "store.estimates",

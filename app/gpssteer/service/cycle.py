@@ -8,7 +8,7 @@ from gpssteer import __version__, cycle
 from gpssteer.errors import Conflict
 from gpssteer.service.estimation.present import situation
 from gpssteer.service.transaction import CYCLE, Tx
-from gpssteer.steering.directives import MANUAL, Advice, DirectiveStatus
+from gpssteer.steering.directives import MANUAL, Advice, DirectiveStatus, advice_columns
 from gpssteer.steering.ledger import Ledger, Steer
 from gpssteer.steering.outlook import outlook
 from gpssteer.steering.reference import Reference
@@ -80,7 +80,7 @@ def add_directive(tx: Tx, advice: Advice, applied: Ledger, at: datetime, **colum
     reference, _ = ledger.reference(tx.db)
     context = context_columns(tx.policy_and_version[1], reference, applied, at, advice.steer)
     row = {"seq": tx.seq, "software_version": __version__, "issued_at": at}
-    return directives.add(tx.db, row | context | columns | directives.columns_of(advice))
+    return directives.add(tx.db, row | context | columns | advice_columns(advice))
 
 
 def context_columns(

@@ -20,7 +20,7 @@ from gpssteer.service.host import timeline
 from gpssteer.service.ledger.reading import Values, values_before, values_of
 from gpssteer.service.write_path import Service
 from gpssteer.simulation.station import Station
-from gpssteer.steering.directives import MANUAL, Advice
+from gpssteer.steering.directives import MANUAL, Advice, advice_columns
 from gpssteer.steering.forward_pass.rulings import Decision
 from gpssteer.steering.ledger import Entry, Ledger, Steer
 from gpssteer.steering.limit import DECIMALS, share_that_fits
@@ -199,7 +199,7 @@ def _check_by_recomputing(replay: Replay, row: AnyRow, manual: Steer | None) -> 
     else:
         seen = outlook(situation.estimate, situation.ledger, now) if situation.estimate else None
         advice, expires_at = Advice(MANUAL, manual, "", outlook=seen), min(row.expires_at, now + DAY)
-    columns = directives.columns_of(advice) | {"expires_at": expires_at}
+    columns = advice_columns(advice) | {"expires_at": expires_at}
     columns |= context_columns(replay.policy_version, replay.reference, situation.ledger, now, advice.steer)
     # The reason is not compared, because a later release may reword it. Nor are the parabola's ends: they
     # come from dividing by a rate that may be nearly zero, and the drift checks the same inputs.

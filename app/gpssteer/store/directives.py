@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 from sqlalchemy import Connection, bindparam, func, insert, select, update
 
-from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveState, DirectiveStatus, advice_columns
+from gpssteer.steering.directives import MANUAL, OPEN, DirectiveState, DirectiveStatus
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.working import Step
 from gpssteer.store.paging import AnyRow, RowPage, Span, among, execute_for_each, page_of
@@ -51,10 +51,6 @@ _PHRASES = (
     "Offset, carried to the time of the steer|Change of rate by the damped law, −λ²·offset − 2λ·rate|"
     "The directive's frequency step|The directive's drift for one day"
 ).encode()
-
-
-def columns_of(advice: Advice) -> dict[str, Any]:
-    return advice_columns(advice)
 
 
 def packed_explanation(report_ids: Sequence[int], steps: Sequence[Step]) -> bytes:
