@@ -10,7 +10,6 @@ from gpssteer.service.estimation.present import situation
 from gpssteer.service.transaction import CYCLE, Tx
 from gpssteer.steering.directives import MANUAL, Advice, DirectiveStatus, advice_columns
 from gpssteer.steering.ledger import Ledger, Steer
-from gpssteer.steering.outlook import outlook
 from gpssteer.steering.reference import Reference
 from gpssteer.store import AnyRow, broadcast, directives, ledger
 from gpssteer.timekeeping.instants import DAY, stamp
@@ -53,9 +52,8 @@ def run_cycle(tx: Tx) -> None:
 
 def _record_estimate(tx: Tx, present: cycle.Situation, newest: AnyRow) -> None:
     """Give `view_offset` its row for a day that may have no directive, since a manual one was entered."""
-    if present.estimate and newest.law == MANUAL and newest.issued_at.date() < tx.now.date():
-        estimate = asdict(outlook(present.estimate, present.ledger, tx.now))
-        tx.audit("estimate.record", by=CYCLE, directive_id=newest.id, **estimate)
+    if newest.law == MANUAL and newest.issued_at.date() < tx.now.date() and (estimate := present.outlook):
+        tx.audit("estimate.record", by=CYCLE, directive_id=newest.id, **asdict(estimate))
 
 
 def issue_advice(tx: Tx, present: cycle.Situation, advice: Advice) -> None:

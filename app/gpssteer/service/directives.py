@@ -16,7 +16,6 @@ from gpssteer.steering.advice.stepper import require_possible
 from gpssteer.steering.directives import MANUAL, OPEN, Advice, DirectiveStatus, last_line
 from gpssteer.steering.ledger import Steer
 from gpssteer.steering.limit import Usage, exceeds, safe_until
-from gpssteer.steering.outlook import outlook
 from gpssteer.steering.working import Recorder, Step
 from gpssteer.store import AnyRow, Span, directives as stored, ledger, reports
 from gpssteer.timekeeping.instants import DAY, LATEST
@@ -189,7 +188,6 @@ def write_manual(tx: Tx, body: ManualIn) -> DirectiveOut:
         )
     if (newest := stored.newest(tx.db)) and (closing := stored.state_from(newest).closing_status(tx.now)):
         close(tx, newest.id, closing)
-    predicted = outlook(present.estimate, present.ledger, tx.now) if present.estimate else None
-    directive_id = issue(tx, present, Advice(MANUAL, steer, body.reason, outlook=predicted), expires_at)
+    directive_id = issue(tx, present, Advice(MANUAL, steer, body.reason, outlook=present.outlook), expires_at)
     tx.audit("directive.write", id=directive_id, **body.model_dump())
     return get(tx, directive_id)

@@ -11,9 +11,7 @@ from gpssteer.steering.advice.cadence import due_at, is_time_to_steer
 from gpssteer.steering.advice.course import course, outruns_the_limit
 from gpssteer.steering.bound import uncertainty, what_the_bound_covers
 from gpssteer.steering.directives import Advice, advice_columns
-from gpssteer.steering.estimator.doubt import widened_ns, widened_ns_per_day
 from gpssteer.steering.ledger import NS_PER_DAY_IN_UNIT_RATE
-from gpssteer.steering.outlook import outlook
 from gpssteer.steering.situation import Situation
 from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY
 from gpssteer.wire.broadcast import UtcValues
@@ -42,17 +40,17 @@ def utc_values(parameters: UtcParameters) -> UtcValues:
 
 def situation_fields(situation: Situation) -> dict[str, Any]:
     """Return the offset, its bound, the return to tolerance and the next steer, for status and `advise`."""
-    free, doubts, now = situation.estimate, situation.doubts, situation.now
-    present = outlook(free, situation.ledger, now) if free else None
+    free, present, now = situation.estimate, situation.outlook, situation.now
+    unsure = uncertainty(situation, free, now) if free else None
     policy, ahead = situation.policy, course(situation)
     steer_at = due_at(policy, situation.ledger, now)
     days = ahead.returns_in_days if ahead and not outruns_the_limit(situation, ahead) else None
     return {
         "offset_ns": present.offset_ns if present else None,
         "rate_ns_per_day": present.rate_ns_per_day if present else None,
-        "sigma_ns": widened_ns(present.sigma_ns, doubts, now) if present else None,
-        "sigma_ns_per_day": widened_ns_per_day(present.sigma_ns_per_day, doubts, now) if present else None,
-        "bound_ns": uncertainty(situation, free, now).bound_ns if free else None,
+        "sigma_ns": unsure.sigma_ns if unsure else None,
+        "sigma_ns_per_day": unsure.sigma_ns_per_day if unsure else None,
+        "bound_ns": unsure.bound_ns if unsure else None,
         "bound_covers": what_the_bound_covers(situation) if free else None,
         "days_to_tolerance": days,
         "next_steer_at": steer_at if ahead else None,

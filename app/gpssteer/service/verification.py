@@ -24,7 +24,6 @@ from gpssteer.steering.directives import MANUAL, Advice, advice_columns
 from gpssteer.steering.forward_pass.rulings import Decision
 from gpssteer.steering.ledger import Entry, Ledger, Steer
 from gpssteer.steering.limit import DECIMALS, share_that_fits
-from gpssteer.steering.outlook import outlook
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reference import COMPOSITE, Reference
 from gpssteer.steering.reports import Report
@@ -197,8 +196,10 @@ def _check_by_recomputing(replay: Replay, row: AnyRow, manual: Steer | None) -> 
         explained = row.software_version == __version__ or bool(getattr(row, "explanation", None))
         advice, expires_at = cycle.advise(situation, explained=explained), now + DAY
     else:
-        seen = outlook(situation.estimate, situation.ledger, now) if situation.estimate else None
-        advice, expires_at = Advice(MANUAL, manual, "", outlook=seen), min(row.expires_at, now + DAY)
+        advice, expires_at = (
+            Advice(MANUAL, manual, "", outlook=situation.outlook),
+            min(row.expires_at, now + DAY),
+        )
     columns = advice_columns(advice) | {"expires_at": expires_at}
     columns |= context_columns(replay.policy_version, replay.reference, situation.ledger, now, advice.steer)
     # The reason is not compared, because a later release may reword it. Nor are the parabola's ends: they

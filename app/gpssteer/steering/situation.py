@@ -8,6 +8,7 @@ from gpssteer.steering.estimator.doubt import Doubt
 from gpssteer.steering.estimator.estimate import Estimate
 from gpssteer.steering.forward_pass.findings import Findings
 from gpssteer.steering.ledger import Ledger
+from gpssteer.steering.outlook import Outlook, outlook
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import days_between
@@ -39,6 +40,10 @@ class Situation:
     @property
     def ledger_for_limit(self) -> Ledger:
         return self.ledger_by_age or self.ledger
+
+    @property
+    def outlook(self) -> Outlook | None:
+        return outlook(self.estimate, self.ledger, self.now) if self.estimate else None
 
     @property
     def stale(self) -> bool:

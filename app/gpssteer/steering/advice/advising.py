@@ -86,8 +86,7 @@ def _holdover(situation: Situation, estimate: Estimate, work: Working) -> Advice
     if demand := brake(situation, estimate, at, work):
         fit = fitted(demand.steer, situation, may_spread=False, work=work)
         reason += f" {demand.reason}{_fit_in_words(fit, at, situation)}."
-    present = outlook(estimate, situation.ledger, now)
-    return Advice(policy.law, fit.steer, reason, fit.limited, hold=True, outlook=present)
+    return Advice(policy.law, fit.steer, reason, fit.limited, hold=True, outlook=situation.outlook)
 
 
 def brake(situation: Situation, free: Estimate, at: datetime, work: Working = UNRECORDED) -> Demand | None:

@@ -15,7 +15,7 @@ from gpssteer.steering.advice.cadence import due_at
 from gpssteer.steering.estimator.estimate import WALK, Estimate
 from gpssteer.steering.laws import View, law_named
 from gpssteer.steering.limit import PAPER_LIMIT_NS_PER_DAY
-from gpssteer.steering.outlook import Outlook, outlook
+from gpssteer.steering.outlook import Outlook
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.situation import Situation
 from gpssteer.timekeeping.instants import DAY, days_between
@@ -48,14 +48,13 @@ class Course:
 
 def course(situation: Situation, policy: Policy | None = None) -> Course | None:
     """Return the offset's course under the policy in force or the given one, or None with no estimate."""
-    if situation.estimate is None:
+    policy, estimate, present = policy or situation.policy, situation.estimate, situation.outlook
+    if estimate is None or present is None:
         return None
-    policy = policy or situation.policy
-    present = outlook(situation.estimate, situation.ledger, situation.now)
     rate = present.rate_ns_per_day
     if abs(present.offset_ns) <= policy.tolerance_ns:
-        rate = _significant_part(rate, situation.estimate.sigma_ns_per_day)
-    drift = _significant_part(present.clock_drift_ns_per_day2, situation.estimate.sigma_ns_per_day2)
+        rate = _significant_part(rate, estimate.sigma_ns_per_day)
+    drift = _significant_part(present.clock_drift_ns_per_day2, estimate.sigma_ns_per_day2)
     if _is_safe_unattended(present.offset_ns, rate, drift, policy):
         return Course()
     return _simulated_course(situation, policy, present, rate, drift)
