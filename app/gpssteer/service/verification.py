@@ -21,7 +21,6 @@ from gpssteer.service.ledger.reading import Values, values_before, values_of
 from gpssteer.service.write_path import Service
 from gpssteer.simulation.station import Station
 from gpssteer.steering.directives import MANUAL, Advice, advice_columns
-from gpssteer.steering.forward_pass.rulings import Decision
 from gpssteer.steering.ledger import Entry, Ledger, Steer
 from gpssteer.steering.limit import DECIMALS, share_that_fits
 from gpssteer.steering.policy import Policy
@@ -31,7 +30,7 @@ from gpssteer.steering.working import Explanation
 from gpssteer.store import AnyRow, control, directives, facts, leaps, reports, schema, steps
 from gpssteer.store.seals import seal_of
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH
-from gpssteer.timekeeping.leaps import LeapTable, packaged_table
+from gpssteer.timekeeping.leaps import packaged_table
 
 # Another processor may round the last decimal of a directive differently.
 _TOLERANCE = 1.5 * 10**-DECIMALS
@@ -74,10 +73,10 @@ class Replay:
         self.policy_version = 0
         self.reference = Reference(COMPOSITE, GPS_EPOCH)
         self.entries: dict[int, Values] = {}
+        self.reports: dict[int, Report] = {}
         self._first_held = first_held
         self._amended_times: list[datetime] = []
-        self._reports: dict[int, tuple[str, Report]] = {}
-        self._last_epoch = GPS_EPOCH
+        self._sources: dict[int, str] = {}  # of the reports
         self._confirmation: AnyRow | None = None
         self._recorded: dict[int, datetime] = {}  # of the entries since that confirmation
 
@@ -106,14 +105,15 @@ class Replay:
                 self.station.set_policy(control.policy_from(row.settings))
                 self.policy_version = row.id
             case "leap_table":
-                self._set_leaps(leaps.leap_table_from(row.leaps, row.expires))
+                self.station.set_leaps(leaps.leap_table_from(row.leaps, row.expires))
             case "reference":
                 self.reference = Reference(row.clock, row.epoch, row.base_bias_ns, row.base_rate_ns_per_day)
             case "report":
-                self._reports[row.id] = row.source, reports.report_from(row)
-                self._file(*self._reports[row.id], None)
+                self.reports[row.id], self._sources[row.id] = reports.report_from(row), row.source
+                self.station.file([self.reports[row.id]], source=row.source)
             case "review":
-                self._file(*self._reports[row.report_id], None if row.decision == "reset" else row.decision)
+                review = None if row.decision == "reset" else row.decision
+                self.station.file([self.reports[row.report_id]], review, self._sources[row.report_id])
             case "step":
                 self.station.add_step(row.id, steps.step_from(row))
             case "step_withdrawal":
@@ -130,20 +130,6 @@ class Replay:
                 self.entries[row.entry_id] = values_of(row)
             case "time_change" if row.limit_shifts is not None:
                 self._confirmation, self._recorded = row, {}
-
-    def report(self, report_id: int) -> Report | None:
-        return self._reports.get(report_id, ("", None))[1]
-
-    def _file(self, source: str, report: Report, review: Decision | None) -> None:
-        self._last_epoch = max(self._last_epoch, report.epoch)
-        self.station.file([report], review, source)
-
-    def _set_leaps(self, leaps: LeapTable) -> None:
-        changed = set(leaps.leaps) ^ set(self.station.leaps.leaps)
-        if any(leap.effective <= self._last_epoch for leap in changed):
-            self.station.set_leaps(leaps)
-        else:
-            self.station.leaps = leaps  # a new table comes twice a year; avoid a new forward pass
 
 
 def _agree(stored: Any, expected: Any) -> bool:
@@ -179,7 +165,7 @@ def _read_alike(stored: str, expected: str) -> bool:
 def _wrongly_explained(replay: Replay, row: AnyRow, expected: Explanation) -> list[Difference]:
     """Return the first line of the stored explanation that is not the expected one."""
     report_ids, lines = directives.explanation_from(row)
-    if [replay.report(it) for it in report_ids] != list(expected.reports):
+    if [replay.reports.get(it) for it in report_ids] != list(expected.reports):
         return [Difference("explanation.reports", report_ids, [it.epoch for it in expected.reports])]
     for pair in zip_longest(lines, expected.steps):
         texts = [f"{it.name}: {it.formula} = {it.value} {it.unit}" if it else "nothing" for it in pair]

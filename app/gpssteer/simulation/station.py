@@ -95,8 +95,10 @@ class Station:
             self._start_over()
 
     def set_leaps(self, leaps: LeapTable) -> None:
-        self.leaps = leaps
-        self._start_over()
+        changed, self.leaps = set(leaps.leaps) ^ set(self.leaps.leaps), leaps
+        # A new table comes twice a year. It needs a new forward pass only if it changes a report's count.
+        if self._keys and any(leap.effective <= self._keys[-1][0] for leap in changed):
+            self._start_over()
 
     def add_step(self, step_id: int, step: KnownStep) -> None:
         self._steps[step_id] = step
