@@ -19,15 +19,7 @@ from gpssteer.steering.limit import Usage, exceeds, safe_until
 from gpssteer.steering.working import Recorder, Step
 from gpssteer.store import AnyRow, Span, directives as stored, ledger, reports
 from gpssteer.timekeeping.instants import DAY, LATEST
-from gpssteer.wire.directives import (
-    Adopted,
-    Applied,
-    DirectiveOut,
-    ExplainedReport,
-    ExplainedStep,
-    ExplanationOut,
-    ManualIn,
-)
+from gpssteer.wire.directives import Adopted, Applied, DirectiveOut, ExplanationOut, ManualIn
 
 _WHY_NO_WORKING = {
     MANUAL: "An operator chose these values, so no law was worked.",
@@ -118,12 +110,13 @@ def explanation(tx: Tx, directive_id: int) -> ExplanationOut:
     """Return the working of a directive, or make one from what is known of a directive that has none."""
     row = get_row(tx, directive_id)
     report_ids, steps = stored.explanation_from(row)
-    return ExplanationOut(
-        reason=row.reason,
-        note=None if steps else _WHY_NO_WORKING.get(row.law, _FROM_AN_EARLIER_RELEASE),
-        reports=[ExplainedReport(**it._mapping) for it in reports.with_ids(tx.db, report_ids)],
-        steps=[ExplainedStep(**it._asdict()) for it in steps or _what_is_known(row)],
-    )
+    fields = {
+        "reason": row.reason,
+        "note": None if steps else _WHY_NO_WORKING.get(row.law, _FROM_AN_EARLIER_RELEASE),
+        "reports": reports.with_ids(tx.db, report_ids),
+        "steps": steps or _what_is_known(row),
+    }
+    return ExplanationOut.model_validate(fields, from_attributes=True)
 
 
 def _what_is_known(row: AnyRow) -> Sequence[Step]:
