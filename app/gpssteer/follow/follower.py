@@ -63,6 +63,7 @@ class Follower:
             self.range = self.range_under(self.client.policy())
         if intent := self.folder.intent():
             self._recover(intent)
+            self._compared = False
             status = self._status()
         self._obey_stop_file()
         if self._compared and not self._due(status):
@@ -250,7 +251,6 @@ class Follower:
         directive = self._directive_of(intent)
         if directive is None or directive.applied:
             self.folder.forget()
-            self._compared = False
             return
         reading = self.stepper.read() if intent.read is None else intent.read
         if intent.read is not None or (
@@ -259,7 +259,6 @@ class Follower:
             self._acknowledge(intent, reading)
         elif directive.status != "issued":
             self.folder.forget()
-        self._compared = False
 
     def _directive_of(self, intent: Intent) -> DirectiveOut | None:
         try:
