@@ -8,7 +8,7 @@ from gpssteer.wire.directives import AdviceOut, ExplanationOut
 
 
 class SteeringOutlook(Reply):
-    """When the offset will return to tolerance, when to steer next, and the stepper's present setting."""
+    """The return to tolerance, the time of the next steer, the stepper's setting and the offset's bound."""
 
     days_to_tolerance: float | None = optional(
         "The days until the offset stays within the tolerance, if every steer is entered; 0 if "
@@ -27,9 +27,6 @@ class SteeringOutlook(Reply):
         "ns/day. 8.64 is a fractional frequency of 1e-13.",
         default=0,
     )
-
-
-class Integrity(Reply):
     bound_ns: float | None = optional(
         "The largest error of offset_ns, in ns, if any one input is wrong: a1, a source that "
         "has a backup, an announced step or the ledger.",
@@ -40,7 +37,7 @@ class Integrity(Reply):
     )
 
 
-class AdvicePage(Integrity, SteeringOutlook):
+class AdvicePage(SteeringOutlook):
     at: datetime
     reports: int  # the number up to `at`, counting each epoch once
     quarantined: int

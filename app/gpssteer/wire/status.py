@@ -10,13 +10,13 @@ from gpssteer.wire.base import Body, Reply, Role, Time, optional, with_examples
 from gpssteer.wire.broadcast import BroadcastStatus
 from gpssteer.wire.directives import DecisionIn, DirectiveOut
 from gpssteer.wire.ledger import EntryHistoryOut
-from gpssteer.wire.outlook import Integrity, SteeringOutlook
+from gpssteer.wire.outlook import SteeringOutlook
 from gpssteer.wire.reports import BackupOut
 
 LogKind = Literal["directive", "entry", "review", "policy", "alarm"]
 
 
-class StatusOut(Integrity, SteeringOutlook):
+class StatusOut(SteeringOutlook):
     """The present state of GPS time. The estimate's fields are null until a report has been accepted."""
 
     now: datetime = Field(description="The service's time.")
