@@ -119,19 +119,17 @@ _ACTIONS: dict[str, tuple[LogKind, Callable[[_Detail], str]]] = {
 }
 
 
-def _directive_id(row: AnyRow, kind: LogKind) -> int | None:
-    """Return the id of the directive that the row concerns, or None if the row is not of this kind."""
-    if _ACTIONS[row.action][0] != kind:
-        return None
-    directive_id: int | None = row.detail.get("directive_id", row.detail.get("id"))
-    return directive_id
+def _directive_id(row: AnyRow, kind: LogKind) -> int:
+    """Return the id of the directive that the row concerns, or 0 if it has none or is not of this kind."""
+    directive_id: int = row.detail.get("directive_id", row.detail.get("id", 0))
+    return directive_id if _ACTIONS[row.action][0] == kind else 0
 
 
 def listing(tx: Tx, span: Span, kind: LogKind | None, newest_first: bool) -> tuple[list[LogItem], str | None]:
     actions = [action for action, (its_kind, _) in _ACTIONS.items() if kind in (None, its_kind)]
     rows, cursor = audit.page_of_actions(tx.db, span, actions, newest_first=newest_first)
-    directive_ids = [_directive_id(row, "directive") or 0 for row in rows]
-    entered_ids = [_directive_id(row, "entry") or 0 for row in rows]
+    directive_ids = [_directive_id(row, "directive") for row in rows]
+    entered_ids = [_directive_id(row, "entry") for row in rows]
     advised = {it.id: directive_out(tx, it) for it in directives.with_ids(tx.db, set(directive_ids))}
     entries = {it.directive_id: it for it in histories(tx, ledger.of_directives(tx.db, set(entered_ids)))}
     items = []
