@@ -15,7 +15,6 @@ from gpssteer.steering.advice.cadence import due_at
 from gpssteer.steering.estimator.estimate import WALK, Estimate
 from gpssteer.steering.laws import View, law_named
 from gpssteer.steering.limit import PAPER_LIMIT_NS_PER_DAY
-from gpssteer.steering.outlook import Outlook
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.situation import Situation
 from gpssteer.timekeeping.instants import DAY, days_between
@@ -57,7 +56,7 @@ def course(situation: Situation, policy: Policy | None = None) -> Course | None:
     drift = _significant_part(present.clock_drift_ns_per_day2, estimate.sigma_ns_per_day2)
     if _is_safe_unattended(present.offset_ns, rate, drift, policy):
         return Course()
-    return _simulated_course(situation, policy, present, rate, drift)
+    return _simulated_course(situation, policy, present.offset_ns, rate, drift)
 
 
 def _significant_part(value: float, sigma: float) -> float:
@@ -73,10 +72,9 @@ def _is_safe_unattended(offset_ns: float, rate: float, drift: float, policy: Pol
 
 
 def _simulated_course(
-    situation: Situation, policy: Policy, present: Outlook, rate: float, drift: float
+    situation: Situation, policy: Policy, offset_ns: float, rate: float, drift: float
 ) -> Course:
-    law, now, offset_ns = law_named(policy.law), situation.now, present.offset_ns
-    limit = policy.limit_ns_per_day
+    law, now, limit = law_named(policy.law), situation.now, policy.limit_ns_per_day
     total, _ = stepper.totals(situation)
     steer_day = days_between(now, max(due_at(policy, situation.ledger, now), now))
     last_day_out, leaves_in_days, farthest_ns = -1, None, 0.0
