@@ -25,7 +25,7 @@ from gpssteer.service.settings import Settings, load_settings
 from gpssteer.service.write_path import Service
 
 
-def create_app(service: Service, settings: Settings) -> FastAPI:
+def create_app(service: Service, settings: Settings, *, demo: bool = False) -> FastAPI:
     """Build the API of a service. `startup.prepare` must have made its database ready."""
 
     @asynccontextmanager
@@ -53,7 +53,7 @@ def create_app(service: Service, settings: Settings) -> FastAPI:
     app.state.body_bytes = {}  # the size of each large body in memory, by the id of its request
     app.add_middleware(Addressing, root_path=settings.root_path)
     app.add_middleware(Gzip)
-    app.add_middleware(Envelope, exercise=service.exercise)
+    app.add_middleware(Envelope, exercise=service.exercise, demo=demo)
     if settings.cors_origins:
         # Outermost, so that the page can read a 500 too. Tokens come in a header, so no cookie is allowed.
         app.add_middleware(

@@ -23,9 +23,11 @@ _log = logging.getLogger(__name__)
 
 
 class Envelope:
-    def __init__(self, app: ASGIApp, exercise: bool) -> None:
+    def __init__(self, app: ASGIApp, exercise: bool, demo: bool = False) -> None:
         self._app = app
-        self._headers = _DEFAULT_HEADERS | ({b"x-gpssteer-exercise": b"true"} if exercise else {})
+        # The second tells the dashboard to show the demo's buttons.
+        flags = {b"x-gpssteer-exercise": exercise, b"x-gpssteer-demo": demo}
+        self._headers = _DEFAULT_HEADERS | {name: b"true" for name, is_set in flags.items() if is_set}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":

@@ -5,8 +5,7 @@ import shlex
 from dataclasses import dataclass
 from typing import Annotated, Any, get_args
 
-from fastapi import APIRouter, FastAPI
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from fastapi import FastAPI
 
 from gpssteer.api.access import writer
 from gpssteer.api.app import create_app
@@ -76,40 +75,24 @@ def _with_tokens(service: Service, story: Story | None) -> Demo:
         return Demo(service, story, made, status.get(tx))
 
 
-def _with_demo_header(app: ASGIApp) -> ASGIApp:
-    """Add a header to every reply, which tells the dashboard to show the demo's buttons."""
-
-    async def marked(scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_marked(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                message["headers"] = [*message["headers"], (b"x-gpssteer-demo", b"true")]
-            await send(message)
-
-        await app(scope, receive, send_marked)
-
-    return marked
-
-
 def demo_app(demo: Demo) -> FastAPI:
     """Return the service's web app, with two more routes for the demo's buttons."""
     service, story = demo.service, demo.story
-    router = APIRouter(include_in_schema=False)
+    # Only defaults are used, so that the user's GPSSTEER_* variables cannot affect the demo.
+    settings = Settings.model_construct(database_url=service.database_url, warm_imports=False)
+    app = create_app(service, settings, demo=True)
 
-    @router.get("/demo")
+    @app.get("/demo", include_in_schema=False)
     def describe_demo(_: _OperatorOrMcs) -> dict[str, Any]:
         players = {role: demo.tokens[role] for role in ("operator", "mcs")}
         return {"can_play": story is not None, "scale": demo.status.scale, "tokens": players}
 
-    @router.post("/demo/next-day")
+    @app.post("/demo/next-day", include_in_schema=False)
     def play_next_day(_: _OperatorOrMcs) -> dict[str, str]:
         if story is None:
             raise Conflict("an imported record has no next day; start the demo without --import")
         return {"message": story.play_a_day()}
 
-    # Only defaults are used, so that the user's GPSSTEER_* variables cannot affect the demo.
-    app = create_app(service, Settings.model_construct(database_url=service.database_url, warm_imports=False))
-    app.include_router(router)
-    app.add_middleware(_with_demo_header)
     return app
 
 
