@@ -50,24 +50,20 @@ def causes_first(raised: Iterable[Alarm]) -> list[Alarm]:
     """Sort alarms by urgency, but put each after its possible causes, and make its cure name the first."""
     # Causes come first, because an operator acts on the first alarm in the list.
     alarms = sorted(raised, key=lambda it: (not it.holds_steering, it.severity != "critical"))
+    causes = [[n for n, other in enumerate(alarms) if _explains(other, alarm)] for alarm in alarms]
     order: list[int] = []
-
-    def causes(index: int) -> list[int]:
-        return [n for n, other in enumerate(alarms) if _explains(other, alarms[index])]
 
     def place(index: int, path: tuple[int, ...] = ()) -> None:
         if index not in order and index not in path:
-            for cause in causes(index):
+            for cause in causes[index]:
                 place(cause, (*path, index))
             order.append(index)
 
     for index in range(len(alarms)):
         place(index)
     return [
-        as_symptom_of(alarms[min(found, key=order.index)].code, alarms[index])
-        if (found := causes(index))
-        else alarms[index]
-        for index in order
+        as_symptom_of(alarms[min(causes[n], key=order.index)].code, alarms[n]) if causes[n] else alarms[n]
+        for n in order
     ]
 
 
