@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 import sys
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -35,17 +36,15 @@ def is_below(database: Path | None, mark: tuple[int, float]) -> bool:
     return any(free < min(mark[0], mark[1] * total) for free, total in spaces)
 
 
-def _free_and_total_bytes(database: Path) -> list[tuple[int, int]]:
-    """Return the free and total bytes of the file's disk, and of this process's file size limit if any."""
-    spaces = []
+def _free_and_total_bytes(database: Path) -> Iterator[tuple[int, int]]:
+    """Yield the free and total bytes of the file's disk, and of this process's file size limit if any."""
     with suppress(OSError):  # using the database will say what is wrong
         usage = shutil.disk_usage(database)
-        spaces.append((usage.free, usage.total))
+        yield usage.free, usage.total
         if sys.platform != "win32":
             import resource
 
             if (limit := resource.getrlimit(resource.RLIMIT_FSIZE)[0]) != resource.RLIM_INFINITY:
                 file = database.resolve()
                 size = max(it.stat().st_size for it in (file, file.with_name(f"{file.name}-wal")))
-                spaces.append((limit - size, limit))
-    return spaces
+                yield limit - size, limit

@@ -13,6 +13,7 @@ from gpssteer.store.database import takes_writes
 from gpssteer.wire.alarms import Alarm
 
 _TOKEN_NOTICE = timedelta(days=7)  # a whole week always includes working days
+_FULL = "The database's disk is full: reports and entries fail, or are about to."
 
 
 def raised(tx: Tx) -> Iterator[Alarm]:
@@ -31,15 +32,11 @@ def of_disk(tx: Tx) -> Alarm | None:
         return kinds.DISK_FULL.alarm(
             "The database refused the last write for want of room.", case="when a write was refused"
         )
-    return _of_free_space(Path(url.database or "")) if url.get_backend_name() == "sqlite" else None
-
-
-def _of_free_space(file: Path | None) -> Alarm | None:
+    file = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
     if not disk_space.is_below(file, disk_space.LOW):
         return None
     if disk_space.is_below(file, disk_space.FULL):
-        message = "The database's disk is full: reports and entries fail, or are about to."
-        return kinds.DISK_FULL.alarm(message)
+        return kinds.DISK_FULL.alarm(_FULL)
     return kinds.DISK_FULL.alarm("The database's disk is nearly full.", severity="warning")
 
 
@@ -70,7 +67,6 @@ def of_read_only_database(tx: Tx) -> Alarm | None:
 
 def of_failed_database(file: Path | None, error: GpssteerError) -> Alarm:
     """Return the alarm for a database that gave this error. A full disk is named if it may be the cause."""
-    full = _of_free_space(file)
-    if full and full.severity == "critical":
-        return full
+    if disk_space.is_below(file, disk_space.FULL):
+        return kinds.DISK_FULL.alarm(_FULL)
     return kinds.DATABASE_UNAVAILABLE.alarm(f"Nothing can be stored, and no other alarm told: {error}.")
