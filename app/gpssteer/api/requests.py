@@ -70,13 +70,12 @@ def _too_deep(value: Any) -> bool:
 
 
 def _parsed(body: bytes) -> Any:
-    too_deep = InvalidInput(
-        f"the JSON is nested over {MAX_JSON_DEPTH} deep; send the fields that /docs shows"
-    )
     try:
         value = json.loads(body, object_pairs_hook=_without_repeats)
+        if not _too_deep(value):
+            return value
     except RecursionError:
-        raise too_deep from None
+        pass
     except json.JSONDecodeError as error:
         raise InvalidInput(
             f"the body is not JSON: {error.msg} at column {error.colno}", line=error.lineno
@@ -85,9 +84,7 @@ def _parsed(body: bytes) -> Any:
         raise InvalidInput(
             "the body is not JSON in UTF-8, or holds a number of thousands of digits"
         ) from None
-    if _too_deep(value):
-        raise too_deep
-    return value
+    raise InvalidInput(f"the JSON is nested over {MAX_JSON_DEPTH} deep; send the fields that /docs shows")
 
 
 class _JsonRequest(Request):
