@@ -7,6 +7,7 @@ from base64 import b64decode, b64encode
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from itertools import groupby, islice
 from typing import IO, Any
 
 from sqlalchemy import Connection, cast, create_engine, event, exc, func, inspect, select, update
@@ -122,32 +123,27 @@ def _drop_unused_tables(db: Connection, name: str) -> None:
     db.exec_driver_sql("DROP TABLE alembic_version")
 
 
-def _batches(records: Iterator[Any], tables: dict[str, Table]) -> Iterator[tuple[str, list[dict[str, Any]]]]:
-    """Yield each batch of rows with its table's name. Every table gives at least one, perhaps empty."""
-    name, decoders = "", {}
-    batch: list[dict[str, Any]] = []
-    for record in records:
-        if name and (isinstance(record, dict) or len(batch) == _BATCH_ROWS):
-            yield name, batch
-            batch = []
-        if isinstance(record, dict):
-            name = record["table"]
-            decoders = {column: _decoder(tables[name].columns[column]) for column in record["columns"]}
-            continue
-        cells = zip(decoders.items(), record, strict=True)
-        batch.append({key: decode(it) if decode and it is not None else it for (key, decode), it in cells})
-    yield name, batch
+def _decoded(row: Sequence[Any], decoders: dict[str, Callable[[str], Any] | None]) -> dict[str, Any]:
+    cells = zip(decoders.items(), row, strict=True)
+    return {key: decode(it) if decode and it is not None else it for (key, decode), it in cells}
 
 
 def _load(db: Connection, records: Iterator[Any], ordered: Sequence[Table]) -> dict[str, int]:
     tables, counts = {table.name: table for table in ordered}, dict[str, int]()
     for table in reversed(ordered):
         db.execute(table.delete())  # the initial rows that the migrations inserted
+    name, decoders = "", {}
     try:
-        for name, batch in _batches(records, tables):
-            counts[name] = counts.get(name, 0) + len(batch)
-            if batch:
-                db.execute(tables[name].insert(), batch)
+        for are_headings, run in groupby(records, lambda record: isinstance(record, dict)):
+            if are_headings:  # several in a row, if tables are empty
+                for heading in run:
+                    name = heading["table"]
+                    decoders = {it: _decoder(tables[name].columns[it]) for it in heading["columns"]}
+                    counts.setdefault(name, 0)
+            else:
+                while batch := [_decoded(row, decoders) for row in islice(run, _BATCH_ROWS)]:
+                    db.execute(tables[name].insert(), batch)
+                    counts[name] += len(batch)
     except (exc.IntegrityError, exc.DataError) as error:
         cause = str(error.orig).splitlines()[0]
         raise InvalidInput(
