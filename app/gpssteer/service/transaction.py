@@ -89,24 +89,22 @@ class Tx:
         answer: _Answer = self._cache[work, version]
         return answer
 
-    def _clear_cache(self) -> None:
+    def clear_cache(self) -> None:
         self._cache = {key: answer for key, answer in self._cache.items() if key[1] is not None}
 
     def freeze(self, work: Callable[["Tx"], _Answer]) -> _Answer:
         """Cache `work` and what it reads, for the alarms. The rest of the write must not change that data."""
-        self._clear_cache()
+        self.clear_cache()
         before, self._caching = self._caching, True
         try:
             return self.once(work)
         finally:
             self._caching = before
 
-    def become_snapshot(self, *, clear_cache: bool = False) -> None:
+    def become_snapshot(self) -> None:
         """Show the write's changes in `state`, and cache every answer from here on."""
         self.state = cast(AnyRow, SimpleNamespace(**self._stored_state._asdict() | self.state_changes))
         self._caching = True
-        if clear_cache:
-            self._clear_cache()
 
     @property
     def steps_read(self) -> tuple[int | None, Sequence[AnyRow]]:

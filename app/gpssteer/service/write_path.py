@@ -101,7 +101,8 @@ def _finish(tx: Tx) -> None:
         alarms = checking.active(tx)
         if hold_or_release := hold.action(tx, alarms):
             hold_or_release()
-            tx.become_snapshot(clear_cache=True)
+            tx.clear_cache()
+            tx.become_snapshot()
             alarms = checking.active(tx)
         for occurrence_id, event in occurrences.store(tx, alarms):
             if event.is_news:
