@@ -46,10 +46,6 @@ class _Unsent:
     taken: set[str]  # the parts that have reached a recipient, as `Address.send` marks them
 
     @property
-    def message(self) -> Message:
-        return Message(self.row.state, self.row.title, self.row.body, self.row.incidents or ())
-
-    @property
     def is_critical(self) -> bool:
         return self.row.state in CRITICAL_STATES
 
@@ -260,8 +256,8 @@ class Sender:
 
     def _attempt(self, backlog: _Backlog, unsent: _Unsent) -> bool:
         """Try a message and store the result. Return whether any more of it was taken."""
-        began_s, before = self._monotonic_s(), len(unsent.taken)
-        cause = self._deliver(unsent.message, unsent.taken)
+        row, began_s, before = unsent.row, self._monotonic_s(), len(unsent.taken)
+        cause = self._deliver(Message(row.state, row.title, row.body, row.incidents or ()), unsent.taken)
         progressed = not cause or len(unsent.taken) > before
         fault: dict[str, str | None] = {}
         if cause and not progressed:
