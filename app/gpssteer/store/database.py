@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from sqlalchemy import URL, Connection, create_engine, event, exc, make_url
@@ -174,10 +174,9 @@ class Database:
 
     @contextmanager
     def _begun(self, any_revision: bool) -> Iterator[Connection]:
+        lock = sqlite.sole_writer(self.file, WRITE_WAIT_S) if self.file else nullcontext()
         # Connect first: that creates the database file, which the lock file is modelled on.
-        with self.statement() as connection, ExitStack() as stack:
-            if self.file:
-                stack.enter_context(sqlite.sole_writer(self.file, WRITE_WAIT_S))
+        with self.statement() as connection, lock:
             begin = "BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN ISOLATION LEVEL READ COMMITTED"
             connection.exec_driver_sql(begin)
             if not any_revision:
