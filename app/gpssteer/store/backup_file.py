@@ -11,27 +11,24 @@ import json
 import zlib
 from collections.abc import Iterable, Iterator
 from hashlib import sha256
+from itertools import chain, islice
 from typing import IO, Any
 
 from gpssteer.errors import InvalidInput
 
 FORMAT = 1
 _LONGEST_LINE = 2**26
+_JSON = json.JSONEncoder(separators=(",", ":"))
 
 
 def write(file: IO[bytes], header: dict[str, Any], records: Iterable[Any]) -> None:
     digest = sha256()
     with gzip.GzipFile("", "wb", compresslevel=4, fileobj=file, mtime=0) as packed:
-
-        def put(record: Any) -> None:
-            line = json.dumps(record, separators=(",", ":")).encode()
+        for record in chain([{"gpssteer_backup": FORMAT} | header], records):
+            line = _JSON.encode(record).encode()
             digest.update(line)
             packed.write(line + b"\n")
-
-        put({"gpssteer_backup": FORMAT} | header)
-        for record in records:
-            put(record)
-        put({"sha256": digest.hexdigest()})
+        packed.write(_JSON.encode({"sha256": digest.hexdigest()}).encode() + b"\n")
 
 
 def damaged(how: str) -> InvalidInput:
@@ -91,9 +88,7 @@ def check(file: IO[bytes]) -> dict[str, Any]:
 
 def records(file: IO[bytes]) -> Iterator[Any]:
     """Yield the records between the header and the checksum of a file that has passed `check`."""
-    lines = _lines(file)
-    next(lines)
-    for line in lines:
+    for line in islice(_lines(file), 1, None):
         record = _parsed(line)
         if isinstance(record, dict) and "sha256" in record:
             return
