@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import Path, Query, Response
 
-from gpssteer.api.access import Anyone, Operator, OperatorTx, ReadTx, TheService
+from gpssteer.api.access import OperatorTx, ReadTx
 from gpssteer.api.parameters import Paged
 from gpssteer.api.requests import new_router, on_resend, with_status
 from gpssteer.errors import InvalidInput
@@ -49,21 +49,18 @@ def move_leap_table_expiry(tx: OperatorTx, body: ExpiryIn) -> LeapTableOut:
 
 @router.delete("/leap-seconds/{effective}")
 def withdraw_leap_second(
-    service: TheService,
-    actor: Operator,
+    tx: OperatorTx,
     effective: Annotated[
         str, Path(description="The date on which it takes effect.", examples=["2030-01-01"])
     ],
     reason: Annotated[Reason | None, Query(description="Why, for the audit trail.")] = None,
 ) -> LeapTableOut:
     """Withdraw a leap second that is still in the future. Role: operator."""
-    moment = parse_utc(effective)
-    with service.writing(actor) as tx:
-        return leaps.withdraw(tx, moment, reason)
+    return leaps.withdraw(tx, parse_utc(effective), reason)
 
 
 @router.get("/time")
-def convert_time(service: TheService, _: Anyone, query: Annotated[InstantQuery, Query()]) -> InstantOut:
+def convert_time(tx: ReadTx, query: Annotated[InstantQuery, Query()]) -> InstantOut:
     """Convert one instant, by default now, to UTC, GPS time, TAI and MJD with the service's leap table."""
     if query.utc is not None and query.at is not None:
         raise InvalidInput("utc and at each name a time; give only one", field="at")
@@ -72,6 +69,5 @@ def convert_time(service: TheService, _: Anyone, query: Annotated[InstantQuery, 
         if not (zoned := _ZONED.fullmatch(utc)):
             raise InvalidInput("give UTC in RFC 3339, with its zone, like 2016-12-31T23:59:60Z", field="utc")
         utc = zoned[1] + zoned[2].replace(" ", "+")
-    with service.reading() as tx:
-        instant = convert(tx.leaps, tx.now, utc=utc, **query.model_dump(exclude={"utc", "at"}))
+    instant = convert(tx.leaps, tx.now, utc=utc, **query.model_dump(exclude={"utc", "at"}))
     return InstantOut(**asdict(instant))

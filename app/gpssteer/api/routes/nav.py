@@ -4,7 +4,7 @@ from anyio import to_thread
 from fastapi import Query, Request, Response
 from fastapi.responses import PlainTextResponse
 
-from gpssteer.api.access import Anyone, Credentials, ReadTx, TheService, token_in
+from gpssteer.api.access import Anyone, Credentials, ReadTx, token_in
 from gpssteer.api.csv_replies import Layout, laid_out_by, layout_of
 from gpssteer.api.headers import UNCHANGED
 from gpssteer.api.parameters import Paged, QueryTime, RowId
@@ -109,8 +109,7 @@ def encode_frame(_: Anyone, body: wire.EncodeIn) -> wire.LnavFrame | wire.CnavFr
 
 @router.post("/nav/decode")
 def decode_frame(
-    service: TheService,
-    _: Anyone,
+    tx: ReadTx,
     body: wire.DecodeIn,
     at: Annotated[QueryTime | None, Query(description="The same as `at` in the body.")] = None,
 ) -> wire.DecodedOut:
@@ -119,5 +118,4 @@ def decode_frame(
         raise InvalidInput(
             "`at` has one value in the query and another in the body; give it once", field="at"
         )
-    with service.reading() as tx:
-        return offline.decode(body, at or body.at or tx.now, tx.leaps)
+    return offline.decode(body, at or body.at or tx.now, tx.leaps)
