@@ -33,10 +33,11 @@ def over_range(
         raise InvalidInput("`from` is later than `to`; swap them", field="from")
     last = last or max((newest or tx.now).date(), first or date.min)
     first = first or max(last - timedelta(days=_DEFAULT_DAYS - 1), min((oldest or GPS_EPOCH).date(), last))
-    start, end = _midnight(first), _midnight(last) + DAY
+    start, end = datetime.combine(first, time(), UTC), datetime.combine(last, time(), UTC) + DAY
     # The smoother has values only between the oldest and the newest report.
     known = (max(start, oldest), min(end, newest)) if oldest and newest else (end, start)
-    times = _midnights(*known, end)
+    midnights = (start + count * DAY for count in range((end - start).days))
+    times = [at for at in midnights if known[0] <= at <= known[1]]
 
     rows = estimates.estimates_around(tx.db, start, end, LOOK_AHEAD_REPORTS)
     epochs = [row.epoch for row in rows]
@@ -83,16 +84,6 @@ def over_range(
     )
 
 
-def _midnight(day: date) -> datetime:
-    return datetime.combine(day, time(), UTC)
-
-
-def _midnights(earliest: datetime, latest: datetime, before: datetime) -> list[datetime]:
-    first = _midnight(earliest.date())
-    candidates = (first + count * DAY for count in range((latest - first) // DAY + 1))
-    return [at for at in candidates if earliest <= at < before]
-
-
 def _first_unsettled(tx: Tx, rows: Sequence[AnyRow], times: Sequence[datetime]) -> datetime | None:
     """Return the first of `times` whose value may still change, or None."""
     # Later values from a backup may change, because the steering source's own reports will replace them.
@@ -100,8 +91,6 @@ def _first_unsettled(tx: Tx, rows: Sequence[AnyRow], times: Sequence[datetime]) 
     if not times or (final and rows[-1].epoch < final):
         return None  # any new report will be beyond the smoother's look-ahead
     firm = [row for row in rows if final and row.epoch <= final]
-    if not firm:
-        return times[0]
     epochs, numbers = [row.epoch for row in firm], unpacked([row.estimate for row in firm])
     return figures.first_unsettled(epochs, numbers, times)
 
