@@ -11,7 +11,7 @@ from gpssteer.ensemble.status import ClockSummary, Polynomial, clock_summary, ex
 from gpssteer.errors import InvalidInput, NotFound
 from gpssteer.service import history
 from gpssteer.service.clocks.reference import has_recent_readings, reference_minus_composite
-from gpssteer.service.clocks.timescale import event_out, saved_or_empty, utc_of
+from gpssteer.service.clocks.timescale import event_out, item_at, saved_or_empty, utc_of
 from gpssteer.service.estimation import present
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.outlook import Outlook, outlook
@@ -107,25 +107,18 @@ def get(tx: Tx, name: str) -> wire.ClockDetailOut:
     id = saved.state.id_of(name)
     clock = _Comparison(tx, saved).describe(clock_summary(saved.state, id))
     recent = islice(stored.between(tx.db, clock.first_epoch, clock.last_epoch, backward=True), _RECENT_EPOCHS)
-    rows = []
-    for it in recent:
-        for place in it.scale.places_of(id):
-            weights = it.scale.weights[place], it.scale.long_term_weight_at(place)
-            rows.append((it.epoch, it.gps_s, it.scale.clock_minus_composite_ns[place], *weights))
-    rows.reverse()
-    jumps = stored.jump_epochs(tx.db, name, rows[0][0] if rows else clock.first_epoch)
-    jumps_gps_s = [gps_s for epoch, gps_s, *_ in rows if epoch in jumps]
-    points = stability(np.array([row[1] for row in rows]), np.array([row[2] for row in rows]), jumps_gps_s)
+    found = [(it.gps_s, item_at(saved.state, it, place)) for it in recent for place in it.scale.places_of(id)]
+    times_s, items = [gps_s for gps_s, _ in reversed(found)], [item for _, item in reversed(found)]
+    jumps = stored.jump_epochs(tx.db, name, items[0].epoch if items else clock.first_epoch)
+    jumps_s = [gps_s for gps_s, item in found if item.epoch in jumps]
+    points = stability(np.array(times_s), np.array([it.clock_minus_composite_ns for it in items]), jumps_s)
     # Keep the lowest weight of each run, so that thinning hides no period of zero weight.
-    run = len(rows) // _WEIGHT_POINTS + 1
-    lows = [min(rows[start : start + run], key=lambda row: row[3]) for start in range(0, len(rows), run)]
-    thinned = [
-        wire.WeightPoint(epoch=at, weight=short, long_term_weight=long) for at, *_, short, long in lows
-    ]
+    run = len(items) // _WEIGHT_POINTS + 1
+    lows = [min(items[start : start + run], key=lambda it: it.weight) for start in range(0, len(items), run)]
     return wire.ClockDetailOut(
         **dict(clock),
         stability=[wire.StabilityPoint.model_validate(point, from_attributes=True) for point in points],
-        weight_history=thinned,
+        weight_history=[wire.WeightPoint(**dict(it)) for it in lows],
         events=[event_out(row) for row in stored.latest_events(tx.db, Span(limit=_RECENT_EVENTS), name)],
     )
 

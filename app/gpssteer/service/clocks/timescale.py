@@ -36,10 +36,10 @@ def utc_of(tx: Tx, gps_s: float) -> datetime:
 
 
 def items_of(state: State, published: Published) -> list[TimescaleItem]:
-    return [_item(state, published, place) for place in range(len(published.scale.ids))]
+    return [item_at(state, published, place) for place in range(len(published.scale.ids))]
 
 
-def _item(state: State, published: Published, place: int) -> TimescaleItem:
+def item_at(state: State, published: Published, place: int) -> TimescaleItem:
     scale = published.scale
     return TimescaleItem(
         epoch=published.epoch,
@@ -67,7 +67,7 @@ def listing(tx: Tx, span: Span, clock: str | None) -> tuple[list[TimescaleItem],
         if (published.epoch, place) > after
     )
     found = list(islice(places, span.limit + 1))
-    items = [_item(state, *place) for place in found[: span.limit]]
+    items = [item_at(state, *place) for place in found[: span.limit]]
     if len(found) <= span.limit:
         return items, None
     last, place = found[span.limit - 1]
