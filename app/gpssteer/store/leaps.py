@@ -12,7 +12,6 @@ from gpssteer.store.tables.broadcast import leap_tables
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.timekeeping.leaps import Leap, LeapTable
 
-_EXPIRIES = select(leap_tables.c.origin, leap_tables.c.expires).order_by(leap_tables.c.id)
 _NEWEST_LEAP_TABLE = select(leap_tables).order_by(leap_tables.c.id.desc()).limit(1)
 
 
@@ -39,7 +38,7 @@ def leap_table(db: Connection, table_id: int) -> LeapTable:
 
 def expiries(db: Connection) -> Sequence[AnyRow]:
     """Return the origin and expiry of every version of the table, oldest first: about two a year."""
-    return db.execute(_EXPIRIES).all()
+    return db.execute(select(leap_tables.c.origin, leap_tables.c.expires).order_by(leap_tables.c.id)).all()
 
 
 def add_leap_table(db: Connection, seq: int, now: datetime, origin: str, table: LeapTable) -> None:

@@ -12,7 +12,7 @@ from sqlalchemy.schema import Table
 
 from gpssteer.navmsg.heard import LAST_PRN, Heard
 from gpssteer.navmsg.receiver import Polynomial
-from gpssteer.store.paging import END, START, AnyRow, AnySelect, RowPage, Span, among, page_of
+from gpssteer.store.paging import START, AnyRow, AnySelect, RowPage, Span, among, page_of
 from gpssteer.store.tables.broadcast import (
     measurements,
     observations,
@@ -43,17 +43,9 @@ def _last_of_each(table: Table, message: str | None = None) -> AnySelect:
     return select(table).where(table.c.id.in_(last_ids))
 
 
-def _after_start(table: Table, *columns: str) -> AnySelect:
-    chosen = [table.c[name] for name in columns] or list(table.c)
-    return select(*chosen).where(table.c.at > START, table.c.at <= END)
-
-
 _LAST_UPLOADS = _last_of_each(satellite_uploads)
 _LAST_RETIREMENTS = _last_of_each(retirements)
 _LAST_HEARD = union_all(_last_of_each(observations, "LNAV"), _last_of_each(observations, "CNAV"))
-_LATER_UPLOADS = _after_start(satellite_uploads)
-_LATER_RETIREMENTS = _after_start(retirements)
-_LATER_HEARD = _after_start(observations, "id", "seq", "satellite", "at", "upload_id", *Polynomial._fields)
 _NEWEST_REVISIONS = select(measurements).where(measurements.c.newest)
 _LAST_MEASUREMENTS = _last_of_each(measurements)
 _LAST_WRITES = select(
@@ -93,8 +85,9 @@ def last_heard(db: Connection, until: datetime) -> Sequence[AnyRow]:
 
 def facts_after(db: Connection, start: datetime, end: datetime) -> list[Sequence[AnyRow]]:
     """Return the uploads, the observations and the retirements in this range, each unsorted."""
-    queries = _LATER_UPLOADS, _LATER_HEARD, _LATER_RETIREMENTS
-    return [db.execute(query, {"start": start, "end": end}).all() for query in queries]
+    heard = observations.c["id", "seq", "satellite", "at", "upload_id", *Polynomial._fields]
+    column_sets = satellite_uploads.c, heard, retirements.c
+    return [db.execute(select(*it).where(it.at > start, it.at <= end)).all() for it in column_sets]
 
 
 def uploaded_at(db: Connection, upload_id: int, at: datetime) -> set[str]:
