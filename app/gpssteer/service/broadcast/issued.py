@@ -13,7 +13,6 @@ from gpssteer.navmsg.release import ReleaseRefused, release_cnav
 from gpssteer.navmsg.utc import TOT_LEAD_S, Line, UtcParameters
 from gpssteer.service import history
 from gpssteer.service.transaction import Tx
-from gpssteer.steering.words import names_for
 from gpssteer.store import AnyRow, broadcast as stored, leaps
 from gpssteer.timekeeping.gpstime import SECONDS_PER_WEEK
 from gpssteer.timekeeping.instants import GPS_EPOCH
@@ -27,7 +26,7 @@ _MAX_GAP_IN_A_QUERY = timedelta(days=120)
 
 
 def is_gps(tx: Tx) -> bool:
-    return names_for(tx.policy.scale).is_gps
+    return tx.policy.names.is_gps
 
 
 def require_gps(tx: Tx) -> None:
