@@ -1,6 +1,6 @@
 """Run a record of readings through the composite, and rank its clocks."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
@@ -39,18 +39,15 @@ Ranking = list[Ranked]
 def rank(epochs: Iterable[Readings], policy: EnsemblePolicy, anchors: Collection[str] = ()) -> Ranking:
     """Return the clocks by weight at the last epoch, then by mean weight. `epochs` must not be empty."""
     state, scales, times_s = State(), [], []
-    jumps_s: dict[str, list[float]] = defaultdict(list)
-    counts: Counter[tuple[str, str]] = Counter()
+    events_s: dict[tuple[str, str], list[float]] = defaultdict(list)  # their times, by clock and kind
     for readings in epochs:
         state, scale, events = step(state, readings, policy)
         scales.append(scale)
         times_s.append(readings.gps_s)
         for event in events:
-            counts[event.clock, event.kind] += 1
+            events_s[event.clock, event.kind].append(readings.gps_s)
             if event.kind == "joined" and event.clock in anchors:
                 state = name_anchor(state, event.clock, True)
-            if event.kind in JUMPS:
-                jumps_s[event.clock].append(readings.gps_s)
     ids = np.concatenate([scale.ids for scale in scales])
     gps_s = np.repeat(times_s, [len(scale.ids) for scale in scales])
     phases_ns = np.concatenate([scale.clock_minus_composite_ns for scale in scales])
@@ -58,7 +55,8 @@ def rank(epochs: Iterable[Readings], policy: EnsemblePolicy, anchors: Collection
     ranking = []
     for id, name in enumerate(state.names):
         clock, own = clock_summary(state, id), ids == id
-        point = next(iter(stability(gps_s[own], phases_ns[own], jumps_s[name], octaves=1)), None)
+        jumps_s = [at for kind in JUMPS for at in events_s[name, kind]]
+        point = next(iter(stability(gps_s[own], phases_ns[own], jumps_s, octaves=1)), None)
         ranking.append(
             Ranked(
                 name=name,
@@ -71,8 +69,8 @@ def rank(epochs: Iterable[Readings], policy: EnsemblePolicy, anchors: Collection
                 tau_s=point.tau_s if point else None,
                 allan_deviation=point.allan_deviation if point else None,
                 hadamard_deviation=point.hadamard_deviation if point else None,
-                jumps=counts[name, "phase_jump"] + counts[name, "rate_jump"],
-                dropouts=counts[name, "dropout"],
+                jumps=len(events_s[name, "phase_jump"]) + len(events_s[name, "rate_jump"]),
+                dropouts=len(events_s[name, "dropout"]),
                 long_term_weight=clock.long_term_weight,
                 anchoring=clock.anchoring,
             )
