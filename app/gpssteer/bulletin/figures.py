@@ -1,5 +1,6 @@
 """The bulletin's figures: offset, broadcast error and steering, targets, outages and settled days."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
@@ -18,7 +19,7 @@ from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.limit import DECIMALS, Usage
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.words import minute
-from gpssteer.timekeeping.instants import DAY, SECONDS_PER_DAY, days_between
+from gpssteer.timekeeping.instants import SECONDS_PER_DAY, days_between
 from gpssteer.wire import bulletin as wire
 
 _PAPER_OFFSET_NS, _PAPER_AFTER_THE_FACT_NS = 1000.0, 20.0
@@ -76,14 +77,11 @@ def deviations(
     Days in an outage are left out, and so is any τ below the spacing of the reports, because those would show
     only the smoother's interpolation.
     """
-    if not times:
-        return []
-    days, measured_ns = np.arange(len(times)), offsets_ns.copy()
+    measured_ns = offsets_ns.copy()
     for outage in outages:
         if outage.until:
-            after, before = (days_between(times[0], at) for at in (outage.at, outage.until))
-            measured_ns[(after < days) & (days < before)] = np.nan
-    jumps = [-((times[0] - at) // DAY) for at in steps]
+            measured_ns[bisect_right(times, outage.at) : bisect_left(times, outage.until)] = np.nan
+    jumps = [bisect_left(times, at) for at in steps]
     return [
         wire.Deviation(**asdict(point))
         for point in time_stability(measured_ns, SECONDS_PER_DAY, jumps)

@@ -44,7 +44,7 @@ def as_html(bulletin: BulletinOut) -> str:
         targets,
         f'<div class="pair">{stability}<div>{"".join(stability_plots(bulletin))}</div></div>',
         *map(_section, wording.details(bulletin)),
-        _months(wording.daily(bulletin)),
+        _months(wording.daily(bulletin)) if bulletin.days else "",
         f"<footer>Made by gpssteer {__version__}.</footer>\n</html>\n",
     ]
     return "\n".join(parts)
@@ -65,8 +65,6 @@ def _section(table: wording.Table) -> str:
 
 
 def _months(daily: wording.Table) -> str:
-    if not daily.rows:
-        return ""
     months = (list(rows) for _, rows in groupby(daily.rows, key=lambda row: row[0][:7]))
     tables = "".join(_table(replace(daily, rows=rows)) for rows in months)
     return f'<h2>{daily.title}</h2><div class="months">{tables}</div>'
