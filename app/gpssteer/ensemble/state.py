@@ -153,8 +153,7 @@ class State:
 def _from_first_layout(body: bytes) -> Clocks:
     old = np.frombuffer(body, _FIRST_LAYOUT)
     clocks = np.zeros(len(old), CLOCK)
-    for name in _FIRST_LAYOUT.names or ():
-        clocks[name] = old[name]
+    clocks[list(_FIRST_LAYOUT.names or ())] = old
     # In layout 1 a clock had one weight for both phase and rate, and every weighted clock was an anchor.
     clocks["long_weight"], clocks["anchoring"] = old["weight"], old["weight"] > 0
     # A clock that jumped at its last reading is in doubt. Its model has not learnt from that reading.
