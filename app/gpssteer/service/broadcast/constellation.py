@@ -21,15 +21,18 @@ from gpssteer.timekeeping.instants import LATEST, days_between
 from gpssteer.wire.on_air import SatelliteOut, SatelliteStatus
 
 
-@dataclass(frozen=True, slots=True)
 class _LastRecords:
     """Each satellite's last records. They are cached: every write checks them, but few change them."""
 
-    uploads: dict[str, AnyRow]
-    retired: dict[str, AnyRow]
-    measured: dict[str, AnyRow]
-    observations: list[tuple[AnyRow, Heard]]  # the last of each message type, in order of time
-    issued: dict[int, tuple[Signal, datetime]]  # the parameter sets named above, with their times of issue
+    def __init__(self, tx: Tx) -> None:
+        self.uploads = {row.satellite: row for row in _as_namespaces(stored.last_uploads(tx.db, LATEST))}
+        self.retired = {row.satellite: row for row in stored.last_retirements(tx.db, LATEST) if row.retired}
+        self.measured = {row.satellite: row for row in _as_namespaces(stored.last_measurements(tx.db))}
+        heard = sorted(_as_namespaces(stored.last_heard(tx.db, LATEST)), key=time_order)
+        self.observations = [(row, stored.heard_from(row)) for row in heard]  # the last of each message type
+        # The parameter sets named above, with their times of issue.
+        ids = {row.upload_id for row in (*self.uploads.values(), *heard)} - {None}
+        self.issued = {row.id: (signal_of(row), row.issued_at) for row in broadcast.uploads_in(tx.db, ids)}
 
 
 class SatelliteFault(NamedTuple):
@@ -60,7 +63,7 @@ def constellation_now(tx: Tx) -> Constellation:
 def _survey(tx: Tx) -> Constellation:
     if (seq := stored.last_write_on_air(tx.db)) is None:
         return Constellation([], [], {})
-    survey = _Survey(tx, _records_cache.since(tx, seq, _read_records))
+    survey = _Survey(tx, _records_cache.since(tx, seq, _LastRecords))
     satellites = [survey.satellite(name) for name in survey.names]
     by_name = sorted(chain(*survey.wrong.values()), key=lambda it: it.satellite or "")
     wrong = sorted(by_name, key=lambda it: it.at, reverse=True)
@@ -71,19 +74,6 @@ def _survey(tx: Tx) -> Constellation:
 def time_order(row: AnyRow) -> tuple[datetime, int, int]:
     """Return a sort key. Records of one instant, which are common in an exercise, sort as written."""
     return row.at, row.seq, row.id
-
-
-def _read_records(tx: Tx) -> _LastRecords:
-    uploads = _as_namespaces(stored.last_uploads(tx.db, LATEST))
-    observations = sorted(_as_namespaces(stored.last_heard(tx.db, LATEST)), key=time_order)
-    ids = {row.upload_id for row in (*uploads, *observations)} - {None}
-    return _LastRecords(
-        uploads={row.satellite: row for row in uploads},
-        retired={row.satellite: row for row in stored.last_retirements(tx.db, LATEST) if row.retired},
-        measured={row.satellite: row for row in _as_namespaces(stored.last_measurements(tx.db))},
-        observations=[(row, stored.heard_from(row)) for row in observations],
-        issued={row.id: (signal_of(row), row.issued_at) for row in broadcast.uploads_in(tx.db, ids)},
-    )
 
 
 def _as_namespaces(rows: Iterable[AnyRow]) -> list[AnyRow]:
