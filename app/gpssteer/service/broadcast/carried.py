@@ -9,9 +9,10 @@ from typing import Literal, NamedTuple
 
 from gpssteer.navmsg.inspection import leap_error_s, leap_fault
 from gpssteer.navmsg.receiver import Polynomial, Signal
+from gpssteer.service.broadcast.constellation import time_order
 from gpssteer.service.broadcast.issued import FRESH, signal_of
 from gpssteer.service.transaction import Tx
-from gpssteer.store import broadcast, on_air as stored
+from gpssteer.store import AnyRow, broadcast, on_air as stored
 from gpssteer.timekeeping.instants import DAY, GPS_EPOCH
 from gpssteer.timekeeping.leaps import LeapTable
 
@@ -34,12 +35,9 @@ class Carried:
 
 
 class _Record(NamedTuple):
-    at: datetime
-    seq: int
-    id: int
-    kind: Literal["upload", "heard", "retired", "restored"]
-    upload_id: int | None = None
-    polynomial: Polynomial | None = None
+    order: tuple[datetime, int, int]
+    kind: Literal["upload", "heard", "retirement"]
+    row: AnyRow
 
 
 def carried_between(tx: Tx, start: datetime, end: datetime) -> dict[str, list[Carried]]:
@@ -51,16 +49,14 @@ def carried_between(tx: Tx, start: datetime, end: datetime) -> dict[str, list[Ca
     uploads, heard, retirements = stored.facts_after(tx.db, start, end)
     records: dict[str, list[_Record]] = defaultdict(list)
     for row in (*stored.last_uploads(tx.db, start), *uploads):
-        records[row.satellite].append(_Record(row.at, row.seq, row.id, "upload", row.upload_id))
+        records[row.satellite].append(_Record(time_order(row), "upload", row))
     for row in (*stored.last_heard(tx.db, start), *heard):
-        foreign = stored.polynomial_in(row) if row.upload_id is None else None
-        records[row.satellite].append(_Record(row.at, row.seq, row.id, "heard", row.upload_id, foreign))
+        records[row.satellite].append(_Record(time_order(row), "heard", row))
     for row in (*stored.last_retirements(tx.db, start), *retirements):
-        kind: Literal["retired", "restored"] = "retired" if row.retired else "restored"
-        records[row.satellite].append(_Record(row.at, row.seq, row.id, kind))
+        records[row.satellite].append(_Record(time_order(row), "retirement", row))
     records.pop(stored.UNNAMED, None)
 
-    ids = {record.upload_id for each in records.values() for record in each if record.upload_id is not None}
+    ids = {it.row.upload_id for each in records.values() for it in each if it.kind != "retirement"} - {None}
     issued = {row.id: signal_of(row) for row in broadcast.uploads_in(tx.db, ids)}
     spans = {name: _spans(tx, sorted(records[name]), issued, start, end) for name in sorted(records)}
     return {name: each for name, each in spans.items() if each}
@@ -70,16 +66,16 @@ def _spans(
     tx: Tx, records: Sequence[_Record], issued: Mapping[int, Signal], start: datetime, end: datetime
 ) -> list[Carried]:
     spans: list[Carried] = []
-    for since, until, record in _intervals(records, end):
+    for since, until, row in _intervals(records, end):
         since = max(since, start)
         if since >= until:
             continue
-        polynomial = record.polynomial or issued[record.upload_id or 0].polynomial
+        polynomial = stored.polynomial_in(row) if row.upload_id is None else issued[row.upload_id].polynomial
         last = spans[-1] if spans else None
-        if last and (last.until, last.upload_id, last.polynomial) == (since, record.upload_id, polynomial):
+        if last and (last.until, last.upload_id, last.polynomial) == (since, row.upload_id, polynomial):
             last.until = until
         else:
-            spans.append(Carried(since, until, record.upload_id, polynomial, tx.leaps.gps_minus_utc_s(since)))
+            spans.append(Carried(since, until, row.upload_id, polynomial, tx.leaps.gps_minus_utc_s(since)))
     return [part for it in spans for part in _cut_at_leaps(it, issued.get(it.upload_id or 0), tx.leaps)]
 
 
@@ -95,13 +91,13 @@ def _cut_at_leaps(span: Carried, signal: Signal | None, leaps: LeapTable) -> lis
     ]
 
 
-def _intervals(records: Sequence[_Record], end: datetime) -> Iterator[tuple[datetime, datetime, _Record]]:
+def _intervals(records: Sequence[_Record], end: datetime) -> Iterator[tuple[datetime, datetime, AnyRow]]:
     """Yield the interval from each record to the next, with the record that names its parameter set."""
     evidence, has_uploads, is_retired = None, False, False
-    for record, until in zip(records, [*(it.at for it in records[1:]), end], strict=True):
-        if record.kind in ("retired", "restored"):
-            is_retired = record.kind == "retired"
+    for (_, kind, row), until in zip(records, [*(it.row.at for it in records[1:]), end], strict=True):
+        if kind == "retirement":
+            is_retired = row.retired
         else:
-            evidence, has_uploads = record, has_uploads or record.kind == "upload"
+            evidence, has_uploads = row, has_uploads or kind == "upload"
         if evidence and not is_retired:
-            yield record.at, until if has_uploads else min(until, evidence.at + FRESH), evidence
+            yield row.at, until if has_uploads else min(until, evidence.at + FRESH), evidence
