@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import Path, Query, Response
 
-from gpssteer.api.access import OperatorTx, ReadTx
+from gpssteer.api.access import Operator, OperatorTx, ReadTx, TheService
 from gpssteer.api.parameters import Paged
 from gpssteer.api.requests import new_router, on_resend, with_status
 from gpssteer.errors import InvalidInput
@@ -49,14 +49,17 @@ def move_leap_table_expiry(tx: OperatorTx, body: ExpiryIn) -> LeapTableOut:
 
 @router.delete("/leap-seconds/{effective}")
 def withdraw_leap_second(
-    tx: OperatorTx,
+    service: TheService,
+    actor: Operator,
     effective: Annotated[
         str, Path(description="The date on which it takes effect.", examples=["2030-01-01"])
     ],
     reason: Annotated[Reason | None, Query(description="Why, for the audit trail.")] = None,
 ) -> LeapTableOut:
     """Withdraw a leap second that is still in the future. Role: operator."""
-    return leaps.withdraw(tx, parse_utc(effective), reason)
+    moment = parse_utc(effective)
+    with service.writing(actor) as tx:
+        return leaps.withdraw(tx, moment, reason)
 
 
 @router.get("/time")
