@@ -19,7 +19,7 @@ from gpssteer.steering.gate.tracker import Leeway, Verdict
 from gpssteer.steering.integrity.monitor import Arrival
 from gpssteer.steering.integrity.steering_detector import detector_after
 from gpssteer.steering.known_steps.announced import Steps
-from gpssteer.steering.known_steps.checking import PrecedingSteps, StepProbe
+from gpssteer.steering.known_steps.checking import StepProbe
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.policy import Policy
 from gpssteer.steering.reports import Report, subtracted
@@ -75,8 +75,7 @@ class ForwardPass:
             return [replace(ruling, source=source)]
 
         # Subtract the ledger, the known steps and the bias. Not every report goes on to the gate.
-        steered, no_steps = givens.ledger.added_before(report.epoch), PrecedingSteps(report.epoch, {})
-        arrival = Arrival(source, report, review == "accept", steered, subtracted(report, *steered), no_steps)
+        arrival = Arrival.less_ledger(source, report, givens.ledger, vouched=review == "accept")
         if rulings := self._quarantine_if_stuck(arrival):
             return self._finish_with_vote(rulings)
         arrival = self._with_known_steps(arrival, givens.steps)

@@ -19,6 +19,7 @@ from gpssteer.steering.gate.tracker import Leeway, Tracker
 from gpssteer.steering.integrity.single_source import SourceChecks
 from gpssteer.steering.integrity.solutions import NoiseAndGate, Separation, Solution, WithoutLedger
 from gpssteer.steering.known_steps.checking import PrecedingSteps
+from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.reports import Report, subtracted
 from gpssteer.steering.sources.bias import Bias
 from gpssteer.timekeeping.instants import days_between
@@ -35,6 +36,12 @@ class Arrival(NamedTuple):
     steered: tuple[float, float]  # the ledger's phase and rate
     unsteered: Report  # less the ledger
     passed: PrecedingSteps  # the known steps before it
+
+    @classmethod
+    def less_ledger(cls, source: str, report: Report, ledger: Ledger, *, vouched: bool) -> "Arrival":
+        steered = ledger.added_before(report.epoch)
+        unsteered = subtracted(report, *steered)
+        return cls(source, report, vouched, steered, unsteered, PrecedingSteps(report.epoch, {}))
 
     def leeway_for(self, solution: Solution | None) -> Leeway | None:
         """Return how much wider a solution's gate must be, for known steps or an operator's acceptance."""
