@@ -18,7 +18,7 @@ _SETTINGS_SHOWN = {"source", "law", "limit_ns_per_day", "scale", "reference", "t
 
 def get(tx: Tx) -> StatusOut:
     situation, newest = tx.once(present.situation), tx.read(directives.newest)
-    policy, estimate, outlook = tx.policy, situation.estimate, present.outlook_now(tx)
+    policy, estimate, outlook = tx.policy, situation.estimate, situation.outlook
     return StatusOut(
         **replies.situation_fields(situation),
         **policy.model_dump(include=_SETTINGS_SHOWN),

@@ -182,10 +182,8 @@ def _check_by_recomputing(replay: Replay, row: AnyRow, manual: Steer | None) -> 
         explained = row.software_version == __version__ or bool(getattr(row, "explanation", None))
         advice, expires_at = cycle.advise(situation, explained=explained), now + DAY
     else:
-        advice, expires_at = (
-            Advice(MANUAL, manual, "", outlook=situation.outlook),
-            min(row.expires_at, now + DAY),
-        )
+        advice = Advice(MANUAL, manual, "", outlook=situation.outlook)
+        expires_at = min(row.expires_at, now + DAY)
     columns = advice_columns(advice) | {"expires_at": expires_at}
     columns |= context_columns(replay.policy_version, replay.reference, situation.ledger, now, advice.steer)
     # The reason is not compared, because a later release may reword it. Nor are the parabola's ends: they

@@ -15,7 +15,6 @@ from gpssteer.steering.known_steps.announced import Steps
 from gpssteer.steering.known_steps.checking import as_found
 from gpssteer.steering.ledger import Ledger
 from gpssteer.steering.means import mean_window
-from gpssteer.steering.outlook import Outlook, outlook
 from gpssteer.store import AnyRow, estimates, false_time, ledger, reports, steps as stored
 from gpssteer.store.directives import steer_from
 from gpssteer.timekeeping.instants import DAY
@@ -105,16 +104,6 @@ def _ledger_by_age(tx: Tx) -> Ledger | None:
     rows = ledger.covering_rows(tx.db, tx.now - reach)
     entries = ((row.id, row.applied_at, row.recorded_at, steer_from(row)) for row in rows)
     return timeline.ledger_by_age(confirmation, entries)
-
-
-def outlook_now(tx: Tx) -> Outlook | None:
-    """Return the predicted offset now. It is cached, since the status and several alarms need it."""
-    return tx.once(_outlook_now)
-
-
-def _outlook_now(tx: Tx) -> Outlook | None:
-    present = tx.once(situation)
-    return outlook(present.estimate, present.ledger, tx.now) if present.estimate else None
 
 
 def source_in_use(tx: Tx) -> str:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Any
 
@@ -19,6 +19,8 @@ from gpssteer.store import AnyRow, Span, estimates, reports as stored
 from gpssteer.store.reports import report_from
 from gpssteer.timekeeping.instants import GPS_EPOCH, from_mjd, stamp, to_mjd
 from gpssteer.wire.reports import RangeDecision, RangeReviewIn, RangeReviewOut, ReportIn, ReportOut, ReviewIn
+
+_REPORT_FIELDS = [it.name for it in fields(Report)]
 
 
 @dataclass
@@ -207,7 +209,7 @@ def _is_large_revision(tx: Tx, row: AnyRow, report: Report) -> bool:
 
 
 def _message_row(tx: Tx, source: str, message: Row) -> dict[str, Any]:
-    values = {name: getattr(message.report, name) for name in Report.__match_args__}  # `asdict` is slow
+    values = {name: getattr(message.report, name) for name in _REPORT_FIELDS}  # `asdict` is slow
     envelope = {"issued_at": message.issued_at, "reason": message.reason}
     return {"seq": tx.seq, "source": source} | values | envelope
 

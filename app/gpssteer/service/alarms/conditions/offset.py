@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gpssteer.alarms.catalogue import offset as kinds
 from gpssteer.service.alarms.conditions.wording import as_typed, of_offset, why_not_held
-from gpssteer.service.estimation.present import outlook_now, situation
+from gpssteer.service.estimation.present import situation
 from gpssteer.service.transaction import Tx
 from gpssteer.steering.advice.course import remedy
 from gpssteer.steering.situation import Situation
@@ -12,7 +12,7 @@ from gpssteer.wire.alarms import Alarm
 
 
 def raised(tx: Tx) -> Iterator[Alarm]:
-    if present := outlook_now(tx):
+    if present := tx.once(situation).outlook:
         yield from of_offset(present.offset_ns, tx.policy, present.rate_ns_per_day)
         yield from of_course(tx.once(situation))
 

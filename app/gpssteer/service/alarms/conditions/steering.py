@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from gpssteer.alarms.catalogue.entries import AFTER_A_SLIP, STEERING_NOT_SEEN, WHEN_IT_MAY_BE_THE_CLOCK
 from gpssteer.service.alarms.conditions import ledger, wording
-from gpssteer.service.estimation.present import findings, outlook_now, situation, source_in_use
+from gpssteer.service.estimation.present import findings, situation, source_in_use
 from gpssteer.service.transaction import Tx
 from gpssteer.steering import tuning
 from gpssteer.store import reports
@@ -47,7 +47,7 @@ def raised(tx: Tx) -> Iterator[Alarm]:
 
 
 def _may_leave_tolerance(tx: Tx) -> bool:
-    present = outlook_now(tx)
+    present = tx.once(situation).outlook
     if present is None:
         return False
     later_ns = present.offset_ns + tuning.DANGER_DAYS * present.rate_ns_per_day
