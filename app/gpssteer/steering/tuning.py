@@ -68,7 +68,7 @@ UNPROVEN_SIGMAS = 2.0
 UNCHECKED_RATE_NS_PER_DAY = 100.0  # the least doubt of a rate that only two offsets support
 
 # --- Backup sources and known steps ---
-# Chosen on the scenarios of tests/service/estimation/test_backups.py and test_known_steps.py.
+# Chosen on the scenarios in tests/service/: estimation/test_backups.py and reports/test_known_steps.py.
 
 COMPARED_WITHIN_DAYS = 0.5
 # A backup stands in once the better sources have missed this many reports, or after this long if sooner.
