@@ -229,7 +229,7 @@ ULTRA_RAPID = "WUM0MGXULT_2023{}00_01D_05M_CLK.CLK"
 def test_pull_onward_takes_every_issue_and_names_each_gap(command, web, monkeypatch, names, missing):
     warnings, today = [], SimpleNamespace(now=lambda _: datetime(2023, 2, 1, 6, tzinfo=UTC))
     monkeypatch.setattr("gpssteer.cli.pull.download.datetime", today)
-    monkeypatch.setattr("gpssteer.cli.pull.rounds._warn", warnings.append)
+    monkeypatch.setattr("gpssteer.cli.pull.rounds.print_error", warnings.append)
     web.files = {name: table(**{f"d{day}": day}) for day, name in enumerate(names, 1)}
     assert "not there yet" in command("pull", web.of(names[0]), "--onward")
     assert command.stored() == list(range(1, len(names) + 1))
