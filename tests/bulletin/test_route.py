@@ -16,9 +16,8 @@ from gpssteer.timekeeping.instants import stamp, to_mjd
 from tests.support import ledger, on_air
 from tests.support.api import DAY, HOUR, START, in_process
 from tests.support.command import refusal, run
+from tests.support.databases import on_sqlite
 from tests.support.needs import shared
-
-on_sqlite = pytest.mark.parametrize("database_kind", ["sqlite"])
 
 
 def bulletin(api, first=None, last=None, **query):

@@ -27,8 +27,10 @@ CHECKS = [
 @pytest.mark.slow
 def test_no_request_gets_a_500_or_a_reply_outside_the_schema(database_kind, database_url, tmp_path):
     examples = os.environ.get("GPSSTEER_TEST_EXAMPLES")
-    # Coverage, the slow phase, tries mostly what is refused before any database is asked.
+    # Coverage is the slow phase. Its valid extremes test the database; the rest is refused before any query.
     with_coverage = examples or database_kind == "postgresql"
+    if not examples:
+        (tmp_path / "schemathesis.toml").write_text('[phases.coverage.generation]\nmode = "positive"\n')
     options = {
         "--checks": ",".join(CHECKS),
         "--phases": "examples,coverage,fuzzing" if with_coverage else "examples,fuzzing",

@@ -22,6 +22,8 @@ from tests.support import docker
 from tests.support.needs import ROOT, program
 from tests.support.processes import environment, eventually, running
 
+SKIP_IMPORTS = "follow_imports = skip\nfollow_imports_for_stubs = true\n"
+
 
 def run(*command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=300, **options)
@@ -134,6 +136,9 @@ def test_released_names_work_and_have_their_types_when_installed_from_a_wheel(tm
     (tmp_path / "program.py").write_text("\n".join(lines))
     env = environment(PYTHONPATH="")
     run(python, "program.py", env=env, cwd=tmp_path)
+    # Only gpssteer's own types are in question, and those of its libraries take long to read.
+    libraries = ",".join(f"{it}.*" for it in ("alembic", "fastapi", "httpx", "numpy", "rich", "sqlalchemy"))
+    (tmp_path / "mypy.ini").write_text(f"[mypy]\n[mypy-{libraries}]\n{SKIP_IMPORTS}")
     check = [sys.executable, "-m", "mypy", "--python-executable", python, "program.py"]
     found = subprocess.run(check, env=env, cwd=tmp_path, capture_output=True, text=True).stdout
     assert re.findall(r"error: .*\[(.+)\]", found) == ["assignment", "call-arg"], found

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from gpssteer.service.verification import verify
 from tests.support.api import DAY, HOUR, START
+from tests.support.databases import on_sqlite
 from tests.support.ledger import Truth, days, steer_of
 
 
@@ -27,6 +28,7 @@ def test_a_once_a_day_mcs_brakes_every_day_through_an_outage_and_it_all_verifies
     assert verify(api.service).differing == []
 
 
+@on_sqlite
 def test_a_weekly_steer_wakes_nobody_until_one_is_missed(api):
     api.set_policy(scale="UTC(LAB)", law="optimal", steps_only=True, steer_every_days=7)
     truth = Truth(20, 0.5)

@@ -5,6 +5,7 @@ from pytest import approx
 
 from gpssteer.steering.laws import law_names
 from tests.support.api import DAY
+from tests.support.databases import on_sqlite
 
 
 def forecast(api, **body):
@@ -28,6 +29,7 @@ def test_every_law_runs_side_by_side_and_nothing_is_stored(api):
 
 
 @pytest.mark.parametrize("law", ["damped", "optimal", "castro"])
+@on_sqlite
 def test_a_forecast_is_what_the_service_then_does_with_a_noiseless_clock(api, law):
     api.set_policy(law=law)
     api.report(300, -12)
@@ -84,6 +86,7 @@ def test_stale_reports_hold_today_and_steering_resumes_with_the_next(api):
         ({"policy": {"source": "bipm"}}, "source"),
     ],
 )
+@on_sqlite
 def test_a_bad_request_is_refused(api, body, words):
     api.report(1)
     assert words in api.refused(422, "viewer", "POST", "/v1/forecasts", body)["detail"]

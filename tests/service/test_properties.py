@@ -18,7 +18,7 @@ from gpssteer.timekeeping.instants import stamp
 from gpssteer.timekeeping.leaps import packaged_table
 from tests.support import limit as plain
 from tests.support.api import DAY, HOUR, START, in_process
-from tests.support.databases import scratch_database
+from tests.support.databases import on_sqlite, scratch_database
 
 
 def days(text):
@@ -74,6 +74,7 @@ def check_limit_and_phase(api):
     assert len(api.items("/v1/directives", status="issued")) <= 1
 
 
+@on_sqlite
 @pytest.mark.slow
 @settings(max_examples=4)
 @given(seed=st.integers(0, 2**32))

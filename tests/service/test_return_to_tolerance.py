@@ -16,6 +16,7 @@ from gpssteer.steering.reports import Report
 from gpssteer.timekeeping.instants import stamp
 from gpssteer.timekeeping.leaps import packaged_table
 from tests.support.api import DAY, HOUR, START
+from tests.support.databases import on_sqlite
 from tests.support.truth import Loop, Served, clock, when
 
 LAB = {"scale": "UTC(LAB)", **PRESETS["laboratory"]}
@@ -99,6 +100,7 @@ def test_a_range_that_is_less_than_the_clocks_rate_is_named_and_a_wider_one_cure
 
 
 @pytest.mark.slow
+@on_sqlite
 def test_adjusting_the_clock_itself_cures_a_range_that_is_too_small(api):
     model = clock("composite", rate_ns_per_day=8)
     world = Served(api, model, 50, a1=False, **LAB, stepper_range_ns_per_day=2)

@@ -9,6 +9,7 @@ from functools import cache
 from tempfile import TemporaryDirectory
 
 import psycopg
+import pytest
 from sqlalchemy import event, inspect, make_url, select
 
 from gpssteer.store import schema
@@ -16,6 +17,8 @@ from gpssteer.store.database import Database
 from gpssteer.store.tables import all_tables
 from tests.support.needs import absent
 
+# For a test whose subject is not SQL.
+on_sqlite = pytest.mark.parametrize("database_kind", ["sqlite"])
 # Changes with any change to the definition of a schema. It is null once dead rows have grown the tables.
 _DEFINITION = """
     WITH ours AS (SELECT oid, xmin FROM pg_class WHERE oid IN (

@@ -22,9 +22,7 @@ from tests.support.alarms import (
     wild_report,
 )
 from tests.support.api import DAY, HOUR
-from tests.support.databases import rows_of
-
-on_sqlite = pytest.mark.parametrize("database_kind", ["sqlite"])
+from tests.support.databases import on_sqlite, rows_of
 
 
 def test_the_next_shift_sees_what_was_raised_noted_and_cleared(api, monkeypatch, caplog):

@@ -9,10 +9,10 @@ from gpssteer.service.verification import verify
 from gpssteer.timekeeping.instants import stamp
 from tests.support.api import DAY, HOUR, START
 from tests.support.clocks import model_clocks, rinex_clock
+from tests.support.databases import on_sqlite
 
 QUARTER = HOUR / 4
 ALARM = "reference_clock_failed"
-on_sqlite = pytest.mark.parametrize("database_kind", ["sqlite"])
 
 
 class Room:

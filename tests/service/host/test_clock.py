@@ -7,11 +7,10 @@ import pytest
 from gpssteer.timekeeping.instants import stamp
 from tests.support.alarms import WHY, first, follow_cure, standing
 from tests.support.api import DAY, HOUR
-from tests.support.databases import rows_of
+from tests.support.databases import on_sqlite, rows_of
 from tests.support.hosts import SECOND
 
 YEAR, NOTHING = 365 * DAY, timedelta()
-on_sqlite = pytest.mark.parametrize("database_kind", ["sqlite"])
 
 
 def promises(api):

@@ -9,11 +9,10 @@ from gpssteer.store.broadcast import issued_sets
 from gpssteer.timekeeping.instants import stamp
 from tests.support.alarms import WHY, as_operator, first, follow_cure, standing
 from tests.support.api import DAY, HOUR, START
-from tests.support.databases import rows_of
+from tests.support.databases import on_sqlite, rows_of
 from tests.support.hosts import SECOND
 
 YEAR, NOTHING = 365 * DAY, timedelta()
-on_sqlite = pytest.mark.parametrize("database_kind", ["sqlite"])
 
 
 def far_out(api):

@@ -6,9 +6,8 @@ from gpssteer.service.verification import verify
 from gpssteer.timekeeping.instants import stamp
 from tests.support.alarms import WHY, first, follow_cure, standing
 from tests.support.api import DAY, HOUR
+from tests.support.databases import on_sqlite
 from tests.support.hosts import SECOND
-
-on_sqlite = pytest.mark.parametrize("database_kind", ["sqlite"])
 
 
 def test_an_applied_directive_is_not_offered_again_no_id_is_reused_and_the_cure_works(

@@ -9,9 +9,8 @@ from gpssteer.timekeeping.instants import stamp
 from tests.support.alarms import WHY, first, follow_cure, quiet_days
 from tests.support.api import DAY, HOUR, in_process
 from tests.support.command import refusal, run
-from tests.support.databases import scratch_database
+from tests.support.databases import on_sqlite, scratch_database
 
-on_sqlite = pytest.mark.parametrize("database_kind", ["sqlite"])
 LISTINGS = ("directives", "ledger", "reports", "nav/uploads", "alarms", "audit")
 
 

@@ -12,9 +12,9 @@ from gpssteer.service.notifications.sender import Sender
 from tests.support.alarms import WHY, first, gateway, quiet_days, reject, wild_report
 from tests.support.api import DAY
 from tests.support.command import run
+from tests.support.databases import on_sqlite
 from tests.support.processes import eventually, gpssteer, replicas, serving
 
-on_sqlite = pytest.mark.parametrize("database_kind", ["sqlite"])
 RAISED, CLEARED = (f"EXERCISE gpssteer {state}: report_quarantined (GPS)" for state in ("WARNING", "CLEARED"))
 
 

@@ -10,6 +10,7 @@ from gpssteer.service.verification import verify
 from gpssteer.steering.laws import law_names
 from gpssteer.steering.policy import PRESETS
 from tests.support.api import DAY
+from tests.support.databases import on_sqlite
 from tests.support.truth import Loop, clock
 
 LAB = {"scale": "UTC(LAB)", "law": "optimal", "steps_only": True}
@@ -78,6 +79,7 @@ def test_a_manual_directive_that_the_stepper_cannot_do_is_refused(api, steer, cu
     ("settings", "entered", "broken"),
     [(LAB, -8.640009, False), (LAB, -8.66, True), ({"law": "winkler"}, -8.640009, True)],
 )
+@on_sqlite
 def test_a_steppers_rounding_of_a_full_step_does_not_break_the_limit(api, settings, entered, broken):
     api.set_policy(**settings)
     api.report(300, 20)
