@@ -30,6 +30,7 @@ def test_the_story_its_curl_lines_its_next_day_and_its_end(tmp_path):
     with running_demo(GPSSTEER_DATABASE_URL=f"sqlite:///{own}") as demo:
         _check_the_story(demo)
 
+        assert "alarm raised" not in demo.printed
         lines = [line for line in demo.printed.splitlines() if line.startswith("  curl")]
         replies = [json.loads(subprocess.run(it, shell=True, capture_output=True).stdout) for it in lines]
         assert [reply["status"] for reply in replies] == ["issued", "applied", "accepted"]

@@ -1,3 +1,4 @@
+import logging
 import signal
 import socket
 import sys
@@ -74,6 +75,7 @@ def demo(
         TemporaryDirectory(prefix="gpssteer-demo-") as folder,
         closing(Service(f"sqlite:///{Path(folder, 'demo.sqlite')}")) as service,
     ):
+        logging.getLogger("gpssteer.alarms").disabled = True  # past alarms would read as a failure to start
         if file:
             made = setup.with_record(service, file, reading.source, of_laboratory=laboratory)
             contents = "\n".join([files.describe(file), *map(printable, file.warnings)])
