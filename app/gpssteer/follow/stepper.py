@@ -70,7 +70,7 @@ class Range:
         return abs(present + step) > max(self.clamp, abs(present)) + _SAME
 
     def target(self, present: float, step: float) -> float:
-        """Return the new setting. It moves no further than the step, so the limit is still kept."""
+        """Return the stepper's setting after this step, cut to its clamp and rounded to its resolution."""
         # A stepper that is already past the clamp may move toward it, but is not forced to.
         wanted = min(max(present + step, min(-self.clamp, present)), max(self.clamp, present))
         if self.resolution:

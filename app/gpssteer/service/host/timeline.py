@@ -79,13 +79,16 @@ def first_write_after(db: Connection, changes: Sequence[AnyRow], now: datetime) 
     return min((seq for seq, at in times.items() if at + correction_of(seq, changes) > now), default=None)
 
 
-def counted_from(confirmation: AnyRow | None, id: int, applied_at: datetime, recorded: datetime) -> datetime:
+def counted_from(
+    confirmation: AnyRow | None, entry_id: int, applied_at: datetime, recorded_at: datetime
+) -> datetime:
     """Return the time from which the limit counts an entry, after the last confirmation."""
     if confirmation is None:
         return applied_at
     shifts_s = confirmation.limit_shifts
-    shift = timedelta(seconds=shifts_s.get(str(id), max(0, shifts_s.get(str(LATER_ENTRIES), 0))))
-    return min(applied_at + shift, max(applied_at, confirmation.now, recorded))  # it had been made by then
+    shift = timedelta(seconds=shifts_s.get(str(entry_id), max(0, shifts_s.get(str(LATER_ENTRIES), 0))))
+    # It cannot have been entered later than the confirmation or its own recording, whichever came last.
+    return min(applied_at + shift, max(applied_at, confirmation.now, recorded_at))
 
 
 def ledger_by_age(confirmation: AnyRow, entries: Iterable[tuple[int, datetime, datetime, Steer]]) -> Ledger:

@@ -81,7 +81,7 @@ class _Backlog:
         return found
 
     def record_success(self, unsent: _Unsent, *, whole: bool) -> None:
-        """Record that all or part of a message was taken. It replaces the earlier ones about its alarm."""
+        """Record that all or part of a message was delivered, and drop older ones about the same alarm."""
         queue = self._queues[unsent.row.code, unsent.row.subject]
         place, self.failures = queue.index(unsent), 0
         queue[: place + 1] = [] if whole else [it for it in queue[: place + 1] if it.taken]
@@ -255,7 +255,7 @@ class Sender:
         return True
 
     def _attempt(self, backlog: _Backlog, unsent: _Unsent) -> bool:
-        """Try a message and store the result. Return whether any more of it was taken."""
+        """Try a message and store the result. Return whether any more of it was delivered."""
         row, began_s, before = unsent.row, self._monotonic_s(), len(unsent.taken)
         cause = self._deliver(Message(row.state, row.title, row.body, row.incidents or ()), unsent.taken)
         progressed = not cause or len(unsent.taken) > before

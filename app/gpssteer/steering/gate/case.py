@@ -1,4 +1,4 @@
-"""A report that the gate is judging, and the result of an explanation of it."""
+"""The input and result of the gate's explanations: a report being judged, and the verdicts that follow."""
 
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
